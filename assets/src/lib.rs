@@ -1,0 +1,1 @@
+//! The imagery, outlines and viewer that are embedded in the mps tile server.

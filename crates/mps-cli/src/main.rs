@@ -1,0 +1,3 @@
+//! The `mps` command.
+
+fn main() {}

@@ -1,0 +1,38 @@
+//! What can be wrong with a caller's input.
+
+/// A value that the crate cannot accept. The message names it and says what it may be.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is malformed or outside its range.
+    #[error("{name} is {value}, but it must be {expected}")]
+    Invalid {
+        /// The parameter.
+        name: &'static str,
+        /// What it was.
+        value: String,
+        /// What it may be.
+        expected: &'static str,
+    },
+    /// The text is not the id of an MPS frame.
+    #[error(
+        "there is no frame {0:?}; MPS frames have ids such as world-e000, region-n45-e060, zone-n90 and cell-n52-w107"
+    )]
+    UnknownFrame(String),
+    /// The frame's projection does not show the place.
+    #[error("lat {lat}, lon {lon} is off the map in frame {frame}; choose a frame that shows it")]
+    OffTheMap {
+        /// The frame's id.
+        frame: String,
+        /// The place's latitude.
+        lat: f64,
+        /// The place's longitude.
+        lon: f64,
+    },
+}
+
+impl Error {
+    pub(crate) fn invalid(name: &'static str, value: impl std::fmt::Debug, expected: &'static str) -> Self {
+        Self::Invalid { name, value: format!("{value:?}"), expected }
+    }
+}

@@ -1,0 +1,47 @@
+//! Projections. Each file holds the formulas of one.
+
+mod aspect;
+mod azimuthal_equal_area;
+mod equidistant_conic;
+mod hammer;
+mod mercator;
+mod plate_carree;
+mod stereographic;
+
+use std::fmt::Debug;
+
+pub use azimuthal_equal_area::AzimuthalEqualArea;
+pub use equidistant_conic::EquidistantConic;
+pub use hammer::Hammer;
+pub use mercator::Mercator;
+pub use plate_carree::PlateCarree;
+pub use stereographic::Stereographic;
+
+use crate::{Ellipsoid, LatLon, Point};
+
+/// The share by which a point may pass an outline through rounding alone: a few micrometres.
+pub(crate) const OUTLINE_SLACK: f64 = 1e-12;
+
+/// A map from the Earth to a plane, with `x` to the right and `y` up.
+pub trait Projection: Debug + Send + Sync {
+    /// Where a place is drawn. `None` if the map does not show it.
+    fn forward(&self, place: LatLon) -> Option<Point>;
+
+    /// The place that is drawn at a point. `None` outside the outline.
+    fn inverse(&self, point: Point) -> Option<LatLon>;
+
+    /// Whether a point is inside the outline, that is, whether [`Self::inverse`] has an answer.
+    fn contains(&self, point: Point) -> bool {
+        self.inverse(point).is_some()
+    }
+
+    /// The figure whose ground the map's distortion is measured against.
+    fn ellipsoid(&self) -> Ellipsoid {
+        Ellipsoid::WGS84
+    }
+
+    /// The nominal length of the plane's unit, which may be a foot or a degree.
+    fn metres_per_unit(&self) -> f64 {
+        1.0
+    }
+}

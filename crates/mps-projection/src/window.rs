@@ -1,0 +1,133 @@
+//! Rectangles of pixels laid on a projection.
+
+use std::sync::Arc;
+
+use crate::{Affine, Grid, LatLon, Point, Projection};
+
+/// A rectangle of whole pixels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Rect {
+    /// The first column.
+    pub x: u32,
+    /// The first row.
+    pub y: u32,
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+impl Rect {
+    /// The rectangle of this size at the origin.
+    pub fn sized(width: u32, height: u32) -> Self {
+        Self { x: 0, y: 0, width, height }
+    }
+
+    /// The rectangle cut into parts of at most this size, row by row.
+    pub fn parts(self, width: u32, height: u32) -> impl Iterator<Item = Self> {
+        (0..self.height).step_by(height as usize).flat_map(move |down| {
+            (0..self.width).step_by(width as usize).map(move |across| Self {
+                x: self.x + across,
+                y: self.y + down,
+                width: width.min(self.width - across),
+                height: height.min(self.height - down),
+            })
+        })
+    }
+
+    /// The centre of a pixel, counted from the rectangle's first. The counts may be fractional.
+    pub fn centre_of(self, across: f64, down: f64) -> Point {
+        Point::new(f64::from(self.x) + across + 0.5, f64::from(self.y) + down + 0.5)
+    }
+}
+
+/// What one picture shows of one projection: a tile, a still map or a part of either.
+///
+/// Positions in a window are pixels from its top left corner, so the first pixel's centre is (0.5, 0.5).
+#[derive(Debug, Clone)]
+pub struct Window {
+    projection: Arc<dyn Projection>,
+    to_plane: Affine,
+    to_pixels: Affine,
+    width: u32,
+    height: u32,
+    density: u32,
+}
+
+impl Window {
+    /// The window whose pixels `to_plane` lays on the projection's plane.
+    pub fn new(projection: Arc<dyn Projection>, to_plane: Affine, width: u32, height: u32) -> Self {
+        Self { projection, to_plane, to_pixels: to_plane.inverse(), width, height, density: 1 }
+    }
+
+    /// The same ground with `factor` times as many pixels each way, for a dense screen.
+    pub fn denser(&self, factor: u32) -> Self {
+        let shrink = f64::from(factor).recip();
+        let size = Rect::sized(self.width * factor, self.height * factor);
+        Self { density: self.density * factor, ..self.mapped(Affine::scale(shrink, shrink), size) }
+    }
+
+    /// A part of the window, as a window of its own.
+    pub fn crop(&self, part: Rect) -> Self {
+        self.mapped(Affine::translation(Point::new(part.x.into(), part.y.into())), part)
+    }
+
+    fn mapped(&self, to_own_pixels: Affine, size: Rect) -> Self {
+        let to_plane = to_own_pixels.then(self.to_plane);
+        Self {
+            density: self.density,
+            ..Self::new(self.projection.clone(), to_plane, size.width, size.height)
+        }
+    }
+
+    /// The projection.
+    pub fn projection(&self) -> &dyn Projection {
+        &*self.projection
+    }
+
+    /// The map from the projection's plane to pixels.
+    pub fn to_pixels(&self) -> Affine {
+        self.to_pixels
+    }
+
+    /// Pixels across.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Pixels down.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// All of the window's pixels.
+    pub fn rect(&self) -> Rect {
+        Rect::sized(self.width, self.height)
+    }
+
+    /// Pixels per pixel of an ordinary screen. Line widths grow by it.
+    pub fn density(&self) -> u32 {
+        self.density
+    }
+
+    /// The fractional zoom with the window's nominal scale. Density does not change it.
+    pub fn zoom(&self) -> f64 {
+        let pixel = self.to_plane.determinant().abs().sqrt() * self.projection.metres_per_unit();
+        Grid::zoom_for(pixel * f64::from(self.density))
+    }
+
+    /// The place at a position. `None` outside the outline.
+    pub fn place(&self, position: Point) -> Option<LatLon> {
+        self.projection.inverse(self.to_plane.apply(position))
+    }
+
+    /// Whether a position is inside the outline.
+    pub fn contains(&self, position: Point) -> bool {
+        self.projection.contains(self.to_plane.apply(position))
+    }
+
+    /// The position of a place, which may lie outside the window. `None` if the map does not show it.
+    pub fn position(&self, place: LatLon) -> Option<Point> {
+        self.projection.forward(place).map(|point| self.to_pixels.apply(point))
+    }
+}

@@ -1,0 +1,1 @@
+//! Raster sources, the vectorised warp and the encoders of the mps tile server.

@@ -1,0 +1,1 @@
+//! The config, layers, cache and HTTP routes of the mps tile server.

@@ -1,0 +1,1 @@
+//! GeoJSON, graticule and Tissot overlays for the mps tile server.
