@@ -16,6 +16,15 @@ impl Ellipsoid {
         Self { radius, flattening: 0.0 }
     }
 
+    /// The ellipsoid with an equatorial and a polar radius.
+    pub(crate) fn with_radii(equatorial: f64, polar: f64) -> Self {
+        Self { radius: equatorial, flattening: (equatorial - polar) / equatorial }
+    }
+
+    pub(crate) fn is_sphere(self) -> bool {
+        self.flattening == 0.0
+    }
+
     /// The equatorial radius in metres, Snyder's a.
     pub const fn radius(self) -> f64 {
         self.radius

@@ -19,6 +19,14 @@ pub enum Error {
         "there is no frame {0:?}; MPS frames have ids such as world-e000, region-n45-e060, zone-n90 and cell-n52-w107"
     )]
     UnknownFrame(String),
+    /// The coordinate reference system is unknown, malformed or not supported.
+    #[error("cannot use the CRS \"{crs}\": {reason}")]
+    Crs {
+        /// Its code, its name or the start of its text.
+        crs: String,
+        /// What is wrong, and the cure.
+        reason: String,
+    },
     /// The frame's projection does not show the place.
     #[error("lat {lat}, lon {lon} is off the map in frame {frame}; choose a frame that shows it")]
     OffTheMap {

@@ -18,6 +18,7 @@
 
 mod affine;
 mod bounds;
+mod crs;
 mod distortion;
 mod ellipsoid;
 mod error;
@@ -34,6 +35,7 @@ mod window;
 
 pub use affine::Affine;
 pub use bounds::Bounds;
+pub use crs::Crs;
 pub use distortion::Distortion;
 pub use ellipsoid::Ellipsoid;
 pub use error::Error;

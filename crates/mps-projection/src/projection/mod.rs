@@ -2,10 +2,13 @@
 
 mod aspect;
 mod azimuthal_equal_area;
+mod borrowed;
 mod equidistant_conic;
 mod hammer;
 mod mercator;
+mod placed;
 mod plate_carree;
+mod shifted;
 mod stereographic;
 
 use std::fmt::Debug;
@@ -16,6 +19,7 @@ pub use hammer::Hammer;
 pub use mercator::Mercator;
 pub use plate_carree::PlateCarree;
 pub use stereographic::Stereographic;
+pub(crate) use {borrowed::Borrowed, placed::Placed, shifted::Shifted};
 
 use crate::{Ellipsoid, LatLon, Point};
 

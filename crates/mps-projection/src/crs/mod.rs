@@ -1,0 +1,126 @@
+//! Coordinate reference systems, from an EPSG code, a PROJ string or well-known text.
+//!
+//! Every spelling becomes [`Parameters`] first, and one builder turns those into a projection.
+
+mod build;
+mod datum;
+mod epsg;
+mod method;
+mod parameters;
+mod wkt;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use self::parameters::Parameters;
+use crate::{Definition, Error, Projection};
+
+/// The most bytes in the text of a CRS. The longest WKT in the EPSG dataset is a quarter of it.
+const LONGEST_TEXT: usize = 32 * 1024;
+
+/// Why a CRS cannot be used, in words that follow its name.
+type Reason = String;
+
+/// A coordinate reference system of the Earth. Clones are cheap.
+///
+/// It parses from `EPSG:3413`, a bare code, an OGC URN or URI, `CRS:84`, a PROJ string, WKT 1 in OGC's
+/// or ESRI's dialect, and WKT 2. What cannot be placed with certainty is refused.
+///
+/// ```
+/// # use mps_projection::{Crs, LatLon};
+/// let europe: Crs = "urn:ogc:def:crs:EPSG::3035".parse()?;
+/// let origin = europe.projection().forward(LatLon::new(52.0, 10.0)?).expect("its own origin");
+/// assert_eq!((origin.x.round(), origin.y.round()), (4_321_000.0, 3_210_000.0));
+/// assert!(europe.is_north_first());
+/// # Ok::<(), mps_projection::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Crs {
+    projection: Arc<dyn Projection>,
+    parameters: Arc<Parameters>,
+    definition: Arc<Definition>,
+    is_north_first: bool,
+}
+
+impl Crs {
+    /// The CRS with an EPSG code.
+    pub fn from_epsg(code: u32) -> Result<Self, Error> {
+        epsg::read(code).map_err(|reason| refusal(&format!("EPSG:{code}"), reason))
+    }
+
+    fn new(parameters: Parameters) -> Result<Self, Reason> {
+        let (projection, definition) = build::build(&parameters)?;
+        Ok(Self {
+            projection,
+            parameters: parameters.into(),
+            definition: definition.into(),
+            is_north_first: false,
+        })
+    }
+
+    /// The map from WGS 84 to the CRS's own units, which are degrees if it is geographic.
+    ///
+    /// Easting is `x` and northing is `y`, whatever the official order. The few CRSs that count
+    /// westwards and southwards keep their signs.
+    pub fn projection(&self) -> Arc<dyn Projection> {
+        self.projection.clone()
+    }
+
+    /// The projection's name and parameters.
+    pub fn definition(&self) -> Definition {
+        Definition::clone(&self.definition)
+    }
+
+    /// Whether the coordinates are longitude and latitude. They may be those of another datum.
+    pub fn is_geographic(&self) -> bool {
+        self.parameters.method() == "longlat"
+    }
+
+    /// Whether the EPSG dataset puts latitude or northing first, as WMS 1.3.0 and WMTS then do.
+    pub fn is_north_first(&self) -> bool {
+        self.is_north_first
+    }
+}
+
+impl FromStr for Crs {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0'));
+        if text.len() > LONGEST_TEXT {
+            return Err(refusal(text, format!("it is longer than {LONGEST_TEXT} bytes")));
+        }
+        if let Some(code) = epsg::code_in(text) {
+            return Self::from_epsg(code);
+        }
+        let crs = if epsg::is_crs84(text) {
+            "+proj=longlat +datum=WGS84".parse().and_then(Self::new)
+        } else if wkt::is_wkt(text) {
+            wkt::read(text)
+        } else if text.contains("proj=") {
+            text.parse().and_then(Self::new)
+        } else {
+            Err("it must be an EPSG code such as EPSG:3413, a PROJ string or WKT".into())
+        };
+        crs.map_err(|reason| refusal(text, reason))
+    }
+}
+
+/// The EPSG code, or else the PROJ string.
+impl fmt::Display for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.definition.epsg {
+            Some(code) => write!(f, "EPSG:{code}"),
+            None => self.parameters.fmt(f),
+        }
+    }
+}
+
+fn refusal(text: &str, reason: Reason) -> Error {
+    let text = if wkt::is_wkt(text) { wkt::name(text) } else { text };
+    let crs = match text.char_indices().nth(100) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    };
+    Error::Crs { crs, reason }
+}

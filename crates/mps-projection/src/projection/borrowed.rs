@@ -1,0 +1,62 @@
+use std::sync::LazyLock;
+
+use proj4rs::Proj;
+use proj4rs::transform::transform;
+
+use super::Projection;
+use crate::{Ellipsoid, LatLon, Point};
+
+/// Latitude and longitude with no datum, between which and any other proj4rs shifts nothing.
+static ANGLES: LazyLock<Proj> =
+    LazyLock::new(|| Proj::from_proj_string("+proj=longlat").expect("the string is valid"));
+
+/// The metres by which a round trip may miss.
+const TOLERANCE: f64 = 0.005;
+
+/// A projection whose formulas are proj4rs's.
+///
+/// Those often answer outside the outline, and some draw a far place on top of a near one. So an answer
+/// stands only if the way back leads to the question.
+#[derive(Debug)]
+pub(crate) struct Borrowed {
+    proj: Proj,
+    ellipsoid: Ellipsoid,
+    /// Whether the forward formulas are known never to draw two places at one point.
+    is_one_to_one: bool,
+}
+
+impl Borrowed {
+    pub(crate) fn new(proj: Proj, ellipsoid: Ellipsoid) -> Self {
+        let folding = ["cass", "geos", "krovak", "omerc", "poly", "somerc", "sterea"];
+        Self { is_one_to_one: !folding.contains(&proj.projname()), proj, ellipsoid }
+    }
+
+    fn project(&self, place: LatLon) -> Option<Point> {
+        let mut position = (place.lon().to_radians(), place.lat().to_radians(), 0.0);
+        transform(&ANGLES, &self.proj, &mut position).ok()?;
+        Some(Point::new(position.0, position.1)).filter(|point| point.length().is_finite())
+    }
+
+    fn unproject(&self, point: Point) -> Option<LatLon> {
+        let mut position = (point.x, point.y, 0.0);
+        transform(&self.proj, &ANGLES, &mut position).ok()?;
+        let (lon, lat, _) = position;
+        (lon + lat).is_finite().then(|| LatLon::clamped(lat.to_degrees(), lon.to_degrees()))
+    }
+}
+
+impl Projection for Borrowed {
+    fn forward(&self, place: LatLon) -> Option<Point> {
+        let returns = |point: Point| self.unproject(point).is_some_and(|back| back.arc_to(place) < 1e-5);
+        self.project(place).filter(|&point| self.is_one_to_one || returns(point))
+    }
+
+    fn inverse(&self, point: Point) -> Option<LatLon> {
+        let place = point.length().is_finite().then(|| self.unproject(point))??;
+        ((self.project(place)? - point).length() < TOLERANCE).then_some(place)
+    }
+
+    fn ellipsoid(&self) -> Ellipsoid {
+        self.ellipsoid
+    }
+}
