@@ -1,1 +1,7 @@
-//! The imagery, outlines and viewer that are embedded in the mps tile server.
+//! The files that are embedded in mps, so that an installed binary needs none.
+
+/// NASA's Blue Marble Next Generation, a Plate Carrée JPEG of 5400×2700 pixels. It is in the public domain.
+pub static BLUE_MARBLE: &[u8] = include_bytes!("../data/blue-marble.jpg");
+
+/// The credit for [`BLUE_MARBLE`].
+pub const BLUE_MARBLE_CREDIT: &str = "NASA Earth Observatory, Blue Marble Next Generation";

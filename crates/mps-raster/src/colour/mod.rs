@@ -1,0 +1,53 @@
+//! Colouring data values, after they are resampled.
+
+mod colormap;
+mod rescale;
+
+pub use colormap::Colormap;
+pub use rescale::Rescale;
+use serde::Serialize;
+
+use crate::pixel::{Pixel, Values};
+use crate::{Canvas, Image, Rgba};
+
+/// What a layer's colours mean.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Legend {
+    /// What the values are, where that is known.
+    pub label: Option<String>,
+    /// Whether each colour holds from its value up to the next, instead of blending into it.
+    pub classes: bool,
+    /// Values with their colours, in rising order.
+    pub stops: Vec<Stop>,
+}
+
+/// One value and its colour.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Stop {
+    /// The value.
+    pub value: f64,
+    /// Its colour.
+    pub color: Rgba,
+}
+
+/// Colours the first band by a colormap. `rescale` gives the ends of one that has no values of its own.
+pub(crate) fn by_colormap(values: &Image<Values>, colormap: &Colormap, rescale: Rescale) -> Canvas {
+    let colour_of = colormap.lookup(rescale);
+    values.map(|Values([value, .., share])| match colour_of(value) {
+        colour if share == 1.0 => colour,
+        Rgba([red, green, blue, alpha]) => match (f32::from(alpha) * share).round() as u8 {
+            0 => Rgba::default(),
+            alpha => Rgba([red, green, blue, alpha]),
+        },
+    })
+}
+
+/// Shows three bands as red, green and blue, stretched by one range.
+pub(crate) fn as_rgb(values: &Image<Values>, rescale: Rescale) -> Canvas {
+    let level = rescale.onto(255.0);
+    values.map(|Values([red, green, blue, share])| match share {
+        0.0 => Rgba::default(),
+        _ => Rgba::from_channels([level(red), level(green), level(blue), 255.0 * share]),
+    })
+}

@@ -1,0 +1,142 @@
+//! Pictures into PNG, JPEG and WebP.
+
+use std::str::FromStr;
+
+use libjpeg_turbo_rs::{PixelFormat, Subsampling};
+
+use crate::pixel::Pixel;
+use crate::{Canvas, Error, Rgba};
+
+/// A format in which pictures are written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Lossless, with alpha.
+    Png,
+    /// Lossy, with no alpha.
+    Jpeg,
+    /// Lossy, with alpha.
+    Webp,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[Self::Png, Self::Jpeg, Self::Webp];
+
+    /// JPEG for a picture that is opaque, and else PNG.
+    pub fn best_for(canvas: &Canvas) -> Self {
+        if canvas.is_opaque() { Self::Jpeg } else { Self::Png }
+    }
+
+    /// The format of encoded bytes, from their first few.
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
+            [0xff, 0xd8, 0xff, ..] => Some(Self::Jpeg),
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Some(Self::Webp),
+            _ => None,
+        }
+    }
+
+    /// The usual extension, without its dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Png => "png",
+            Self::Jpeg => "jpg",
+            Self::Webp => "webp",
+        }
+    }
+
+    /// The media type.
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Png => "image/png",
+            Self::Jpeg => "image/jpeg",
+            Self::Webp => "image/webp",
+        }
+    }
+}
+
+/// Reads an extension, in any letter case.
+impl FromStr for Format {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let is_named = |format: &Self| {
+            text.eq_ignore_ascii_case(format.extension())
+                || text.eq_ignore_ascii_case(&format.media_type()[6..])
+        };
+        let unknown = || Error::Invalid(format!("the format is {text:?}, but it must be png, jpg or webp"));
+        Self::ALL.iter().copied().find(is_named).ok_or_else(unknown)
+    }
+}
+
+/// The settings of the lossy formats.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Encoding {
+    /// From 1 to 100. The default is 85.
+    pub quality: u8,
+    /// What a JPEG shows where the picture is transparent. The default is black.
+    pub background: Rgba,
+}
+
+impl Default for Encoding {
+    fn default() -> Self {
+        Self { quality: 85, background: Rgba([0, 0, 0, 255]) }
+    }
+}
+
+/// The bytes of a picture's file.
+pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<Vec<u8>, Error> {
+    let quality = encoding.quality.clamp(1, 100);
+    let bytes = match format {
+        Format::Png => png(&canvas).map_err(|error| error.to_string()),
+        Format::Jpeg => {
+            canvas.flatten(encoding.background);
+            jpeg(&canvas, quality).map_err(|error| error.to_string())
+        }
+        Format::Webp => webp(&canvas, quality),
+    };
+    bytes.map_err(Error::Encode)
+}
+
+impl Canvas {
+    /// Puts a colour behind the picture, which leaves it opaque.
+    pub fn flatten(&mut self, Rgba([red, green, blue, _]): Rgba) {
+        if !self.is_opaque() {
+            self.pixels_mut().iter_mut().for_each(|pixel| *pixel = pixel.over(Rgba([red, green, blue, 255])));
+        }
+    }
+}
+
+fn jpeg(canvas: &Canvas, quality: u8) -> libjpeg_turbo_rs::Result<Vec<u8>> {
+    let (width, height) = (canvas.width() as usize, canvas.height() as usize);
+    let bytes = bytemuck::cast_slice(canvas.pixels());
+    libjpeg_turbo_rs::compress(bytes, width, height, PixelFormat::Rgba, quality, Subsampling::S420)
+}
+
+fn png(canvas: &Canvas) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, canvas.width(), canvas.height());
+    // The next setting makes a tile a little smaller and takes twenty times as long.
+    encoder.set_compression(png::Compression::Fast);
+    let rgb: Option<Vec<[u8; 3]>> =
+        canvas.is_opaque().then(|| canvas.pixels().iter().map(|&Rgba([r, g, b, _])| [r, g, b]).collect());
+    encoder.set_color(if rgb.is_some() { png::ColorType::Rgb } else { png::ColorType::Rgba });
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(
+        rgb.as_ref().map_or(bytemuck::cast_slice(canvas.pixels()), |rgb| rgb.as_flattened()),
+    )?;
+    writer.finish()?;
+    Ok(file)
+}
+
+fn webp(canvas: &Canvas, quality: u8) -> Result<Vec<u8>, String> {
+    let mut config = webp::WebPConfig::new().map_err(|()| "libwebp has the wrong version")?;
+    config.quality = quality.into();
+    // The default, 4, takes three times as long for a few percent of the size.
+    config.method = 2;
+    let encoder =
+        webp::Encoder::from_rgba(bytemuck::cast_slice(canvas.pixels()), canvas.width(), canvas.height());
+    encoder.encode_advanced(&config).map(|file| file.to_vec()).map_err(|error| format!("{error:?}"))
+}

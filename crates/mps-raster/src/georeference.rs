@@ -1,0 +1,173 @@
+//! Where a source's pixels lie on the Earth.
+
+use std::sync::Arc;
+
+use mps_projection::{Affine, Bounds, Grid, LatLon, Point, Projection, Zoom};
+
+use crate::Error;
+use crate::pyramid::{Edges, Pole};
+
+/// Pixels by which an edge may miss 180° or a pole and still count as on it. Files round their pixel size.
+const EDGE_SLACK: f64 = 0.1;
+
+/// The map between places and the pixels of a source at its full resolution.
+#[derive(Debug, Clone)]
+pub(crate) struct Georeference {
+    projection: Arc<dyn Projection>,
+    to_plane: Affine,
+    to_pixels: Affine,
+    size: Point,
+    /// The `x` of one turn round the Earth, in a plane that repeats.
+    period: Option<f64>,
+    edges: Edges,
+    bounds: Bounds,
+    reach: Bounds,
+}
+
+impl Georeference {
+    /// Places `width` × `height` pixels, which `to_plane` lays on a projection's plane.
+    pub(crate) fn new(
+        name: &str,
+        projection: Arc<dyn Projection>,
+        to_plane: Affine,
+        width: u64,
+        height: u64,
+    ) -> Result<Self, Error> {
+        let to_pixels = to_plane.inverse();
+        if width == 0 || height == 0 || !to_pixels.0.iter().chain(&to_plane.0).all(|term| term.is_finite()) {
+            return Err(Error::about(name, "has pixels of no size. Georeference it again."));
+        }
+        let (size, period) = (Point::new(width as f64, height as f64), period(&*projection));
+        let (edges, bounds, reach) = (Edges::default(), Bounds::WORLD, Bounds::WORLD);
+        let mut placed = Self { projection, to_plane, to_pixels, size, period, edges, bounds, reach };
+        placed.edges = placed.find_edges();
+        let off_the_map =
+            || Error::about(name, "lies off the map of its CRS. Give the right one with --crs or `crs`.");
+        (placed.bounds, placed.reach) = placed.find_bounds().ok_or_else(off_the_map)?;
+        Ok(placed)
+    }
+
+    /// The position of a place in the source's pixels, which may be outside them.
+    pub(crate) fn position(&self, place: LatLon) -> Option<Point> {
+        let mut point = self.projection.forward(place)?;
+        if let Some(period) = self.period {
+            point.x += period * ((self.to_plane.apply(self.size * 0.5).x - point.x) / period).round();
+        }
+        Some(self.to_pixels.apply(point))
+    }
+
+    /// The copy of a position that is nearest to another, in a source that wraps.
+    pub(crate) fn beside(&self, position: Point, other: Point) -> Point {
+        let Some(columns) = self.edges.wrap.map(|columns| columns as f64) else { return position };
+        Point::new(position.x + columns * ((other.x - position.x) / columns).round(), position.y)
+    }
+
+    /// Whether a position is on the source.
+    pub(crate) fn covers(&self, position: Point) -> bool {
+        (self.edges.wrap.is_some() || (0.0..self.size.x).contains(&position.x))
+            && (self.edges.top.is_some() || position.y >= 0.0)
+            && (self.edges.bottom.is_some() || position.y < self.size.y)
+    }
+
+    /// Whether any position of a box, given by its least and its greatest corner, is on the source.
+    pub(crate) fn overlaps(&self, least: Point, most: Point) -> bool {
+        let middle = self.size * 0.5;
+        self.covers(Point::new(middle.x.max(least.x).min(most.x), middle.y.max(least.y).min(most.y)))
+    }
+
+    pub(crate) fn edges(&self) -> Edges {
+        self.edges
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// The bounds with a margin. Beyond it, the projection's formulas are not to be trusted.
+    pub(crate) fn reach(&self) -> Bounds {
+        self.reach
+    }
+
+    pub(crate) fn max_zoom(&self) -> Zoom {
+        let [a, b, c, d, ..] = self.to_plane.0;
+        let metres = a.hypot(b).min(c.hypot(d)) * self.projection.metres_per_unit();
+        Zoom::nearest((Grid::zoom_for(metres) - 0.01).ceil())
+    }
+
+    fn place(&self, position: Point) -> Option<LatLon> {
+        let (point, turn) = (self.to_plane.apply(position), Point::new(self.period.unwrap_or(0.0), 0.0));
+        [point, point - turn, point + turn].into_iter().find_map(|point| self.projection.inverse(point))
+    }
+
+    fn find_edges(&self) -> Edges {
+        let [across, 0.0, 0.0, ..] = self.to_plane.0 else { return Edges::default() };
+        let turn = self.period.map(|period| period / across.abs());
+        let wrap = turn.filter(|turn| {
+            (turn - turn.round()).abs() < EDGE_SLACK && (1.0..=self.size.x).contains(&turn.round())
+        });
+        let pole_at = |row: f64| {
+            let is_there = |lat| {
+                self.position(LatLon::clamped(lat, 0.0)).is_some_and(|at| (at.y - row).abs() < EDGE_SLACK)
+            };
+            wrap.is_some() && (is_there(90.0) || is_there(-90.0))
+        };
+        let pole = |edge: f64, inwards: f64| {
+            pole_at(edge).then_some(Pole::OnEdge).or(pole_at(edge + inwards / 2.0).then_some(Pole::OnRow))
+        };
+        Edges {
+            wrap: wrap.map(|turn| turn.round() as u64),
+            top: pole(0.0, 1.0),
+            bottom: pole(self.size.y, -1.0),
+        }
+    }
+
+    /// The bounds and the reach, from a grid of samples. `None` if no sample is on the map.
+    fn find_bounds(&self) -> Option<(Bounds, Bounds)> {
+        const STEPS: u32 = 16;
+        let share = |step: u32| f64::from(step) / f64::from(STEPS);
+        let samples = (0..=STEPS).flat_map(|row| (0..=STEPS).map(move |column| (share(column), share(row))));
+        let places: Vec<_> =
+            samples.filter_map(|(x, y)| self.place(Point::new(x * self.size.x, y * self.size.y))).collect();
+        let middle = self.place(self.size * 0.5).or(places.first().copied())?;
+        if places.len() < (STEPS as usize + 1).pow(2) && self.period.is_none() {
+            return Some((Bounds::WORLD, Bounds::WORLD));
+        }
+        let range = |of: &dyn Fn(&LatLon) -> f64| {
+            places
+                .iter()
+                .map(of)
+                .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+        };
+        let (mut south, mut north) = range(&|place| place.lat());
+        let (mut west, mut east) = range(&|place| middle.lon() + place.east_of(middle.lon()));
+        let holds = |lat| self.position(LatLon::clamped(lat, middle.lon())).is_some_and(|at| self.covers(at));
+        (south, north) = (if holds(-90.0) { -90.0 } else { south }, if holds(90.0) { 90.0 } else { north });
+        if self.edges.wrap.is_some() || (self.period.is_none() && (south == -90.0 || north == 90.0)) {
+            (west, east) = (-180.0, 180.0);
+        }
+        let (across, down) = ((east - west) / f64::from(STEPS), (north - south) / f64::from(STEPS));
+        let (from, to) =
+            if east - west + 2.0 * across < 360.0 { (west - across, east + across) } else { (-180.0, 180.0) };
+        let reach = Bounds::spanning(from, south - down, to, north + down);
+        Some((Bounds::spanning(west, south, east, north), reach))
+    }
+}
+
+/// The width of the world in a plane of longitudes or in a cylinder's, which repeat from west to east.
+fn period(projection: &dyn Projection) -> Option<f64> {
+    let is_in_degrees = projection.metres_per_unit() > 1e4;
+    if is_in_degrees {
+        return Some(360.0);
+    }
+    let degree = |lat: f64, lon: f64| {
+        Some(
+            projection.forward(LatLon::clamped(lat, lon + 1.0))?
+                - projection.forward(LatLon::clamped(lat, lon))?,
+        )
+    };
+    // Of two opposite meridians, at most one is beside the map's cut.
+    [-90.0, 90.0].into_iter().find_map(|lon| {
+        let (low, high) = (degree(10.0, lon)?, degree(50.0, lon + 7.0)?);
+        (low.x > 0.0 && (high - low).length() + low.y.abs() < 1e-9 * low.x).then_some(360.0 * low.x)
+    })
+}

@@ -1,0 +1,107 @@
+//! Rectangles of pixels in memory.
+
+use bytemuck::Pod;
+use mps_projection::Rect;
+
+use crate::Rgba;
+use crate::pixel::Pixel;
+
+/// Pixels, row by row from the top.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Image<P> {
+    width: u32,
+    height: u32,
+    pixels: Vec<P>,
+}
+
+/// A picture in colour.
+pub type Canvas = Image<Rgba>;
+
+impl<P: Pod> Image<P> {
+    /// An image with nothing on it.
+    pub fn new(width: u32, height: u32) -> Self {
+        Self { width, height, pixels: bytemuck::zeroed_vec(width as usize * height as usize) }
+    }
+
+    /// Pixels across.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Pixels down.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// Every pixel.
+    pub fn pixels(&self) -> &[P] {
+        &self.pixels
+    }
+
+    /// Every pixel, to be changed.
+    pub fn pixels_mut(&mut self) -> &mut [P] {
+        &mut self.pixels
+    }
+
+    pub(crate) fn row(&self, y: u32) -> &[P] {
+        &self.pixels[y as usize * self.width as usize..][..self.width as usize]
+    }
+
+    /// The rows of a rectangle.
+    pub(crate) fn rows_mut(&mut self, part: Rect) -> impl Iterator<Item = &mut [P]> {
+        let rows = self
+            .pixels
+            .chunks_exact_mut(self.width as usize)
+            .skip(part.y as usize)
+            .take(part.height as usize);
+        rows.map(move |row| &mut row[part.x as usize..][..part.width as usize])
+    }
+
+    /// Gives the image another size and keeps its memory. The pixels are then in no order.
+    pub(crate) fn reshape(&mut self, width: u32, height: u32) {
+        (self.width, self.height) = (width, height);
+        self.pixels.resize(width as usize * height as usize, P::zeroed());
+    }
+
+    /// Cuts off every column from `width` on.
+    pub(crate) fn keep_columns(&mut self, width: u32) {
+        if width < self.width {
+            let (old, new) = (self.width as usize, width as usize);
+            (1..self.height as usize).for_each(|y| self.pixels.copy_within(y * old..y * old + new, y * new));
+            self.reshape(width, self.height);
+        }
+    }
+
+    /// Copies another image into a rectangle of its size.
+    pub(crate) fn paste(&mut self, part: Rect, other: &Self) {
+        self.rows_mut(part).zip(0..).for_each(|(row, y)| row.copy_from_slice(other.row(y)));
+    }
+
+    /// The image with each pixel converted.
+    pub(crate) fn map<Q>(&self, convert: impl Fn(P) -> Q) -> Image<Q> {
+        let pixels = self.pixels.iter().map(|pixel| convert(*pixel)).collect();
+        Image { width: self.width, height: self.height, pixels }
+    }
+}
+
+impl Canvas {
+    /// Whether nothing shows through.
+    pub fn is_opaque(&self) -> bool {
+        Rgba::all_opaque(&self.pixels)
+    }
+}
+
+/// Lays images of one size on each other, bottom first. `None` is an image with nothing on it.
+pub(crate) fn stack<P: Pixel, E>(
+    images: impl IntoIterator<Item = Result<Option<Image<P>>, E>>,
+) -> Result<Option<Image<P>>, E> {
+    images.into_iter().try_fold(None, |under: Option<Image<P>>, top| {
+        Ok(match (under, top?) {
+            (Some(mut under), Some(top)) => {
+                under.pixels.iter_mut().zip(top.pixels).for_each(|(under, top)| *under = top.over(*under));
+                Some(under)
+            }
+            (under, top) => under.or(top),
+        })
+    })
+}

@@ -1,0 +1,142 @@
+//! Bytes to read, wherever they are kept.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bytesize::ByteSize;
+
+use crate::Error;
+
+/// Storage from which any range of bytes can be read.
+pub trait RangeReader: Send + Sync {
+    /// Fills `buffer` from `offset` on. The range is always inside the file.
+    fn read(&self, offset: u64, buffer: &mut [u8]) -> Result<(), Error>;
+
+    /// Says that these ranges will be read next, so that slow storage can fetch them together.
+    fn prefetch(&self, _ranges: &[std::ops::Range<u64>]) {}
+}
+
+/// One file of a source. Clones are cheap.
+#[derive(Clone)]
+pub struct Input {
+    name: Arc<str>,
+    size: u64,
+    place: Place,
+}
+
+#[derive(Clone)]
+enum Place {
+    /// Opened for each read, so that a layer of a thousand scenes holds no descriptors.
+    Disk(Arc<Path>),
+    Memory(&'static [u8]),
+    Remote(Arc<dyn RangeReader>),
+}
+
+impl Input {
+    /// A file on disk.
+    pub fn file(path: impl Into<PathBuf>) -> Result<Self, Error> {
+        let path = path.into();
+        let name = path.display().to_string();
+        let metadata =
+            File::open(&path).and_then(|file| file.metadata()).map_err(|error| unreadable(&name, &error))?;
+        if metadata.is_dir() {
+            return Err(Error::about(
+                &name,
+                format!("is a directory. Name its files, as in \"{name}/*.tif\"."),
+            ));
+        }
+        Ok(Self { name: name.into(), size: metadata.len(), place: Place::Disk(path.into()) })
+    }
+
+    /// A file that is part of the program.
+    pub fn embedded(name: &str, bytes: &'static [u8]) -> Self {
+        Self { name: name.into(), size: bytes.len() as u64, place: Place::Memory(bytes) }
+    }
+
+    /// A file of `size` bytes on another machine. Messages show its `name`, which must hold no secret.
+    pub fn remote(name: &str, size: u64, reader: Arc<dyn RangeReader>) -> Self {
+        Self { name: name.into(), size, place: Place::Remote(reader) }
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// Where the file is, if it is on disk.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.place {
+            Place::Disk(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    /// Whether reading waits for the network.
+    pub fn is_remote(&self) -> bool {
+        matches!(self.place, Place::Remote(_))
+    }
+
+    /// `length` bytes from `offset` on. A range that passes the end is refused before memory is taken.
+    pub fn read(&self, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
+        if offset.checked_add(length).is_none_or(|end| end > self.size) {
+            return Err(self.damaged("it ends before its data does"));
+        }
+        let mut buffer = vec![0; length as usize];
+        match &self.place {
+            Place::Disk(path) => File::open(path)
+                .and_then(|mut file| {
+                    file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut buffer))
+                })
+                .map_err(|error| unreadable(&self.name, &error))?,
+            Place::Memory(bytes) => buffer.copy_from_slice(&bytes[offset as usize..][..length as usize]),
+            Place::Remote(reader) => reader.read(offset, &mut buffer)?,
+        }
+        Ok(buffer)
+    }
+
+    /// Says that these ranges will be read next.
+    pub fn prefetch(&self, ranges: &[std::ops::Range<u64>]) {
+        if let Place::Remote(reader) = &self.place {
+            reader.prefetch(ranges);
+        }
+    }
+
+    /// The first bytes, by which a format is known: `length`, or as many as there are.
+    pub fn head(&self, length: u64) -> Result<Vec<u8>, Error> {
+        self.read(0, length.min(self.size))
+    }
+
+    /// The whole file, unless it has more than `limit` bytes.
+    pub fn read_all(&self, limit: u64) -> Result<Vec<u8>, Error> {
+        if self.size > limit {
+            let (size, limit) = (ByteSize(self.size), ByteSize(limit));
+            return Err(Error::about(
+                &self.name,
+                format!("is {size}, and the limit for such a file is {limit}."),
+            ));
+        }
+        self.read(0, self.size)
+    }
+
+    /// The error for a file whose content makes no sense.
+    pub fn damaged(&self, cause: impl std::fmt::Display) -> Error {
+        Error::about(&self.name, format!("is cut off or damaged ({cause}). Copy or export it again."))
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::NotFound => Error::about(name, "does not exist. Check the path."),
+        io::ErrorKind::PermissionDenied => {
+            Error::about(name, "may not be read by this user. Check its permissions.")
+        }
+        _ => Error::about(name, format!("cannot be read: {error}.")),
+    }
+}

@@ -1,0 +1,132 @@
+//! The sizes of a pyramid's copies, and which is made from which.
+
+use mps_projection::Point;
+
+use super::Level;
+
+/// The block of a reduced copy. It is flat, since a copy that only narrows serves a band of latitudes.
+const BLOCK: (u32, u32) = (256, 64);
+
+/// The fewest columns that still tell the directions around a pole apart.
+const NARROWEST_WORLD: u64 = 8;
+
+/// How often each axis is reduced by √2. The nearest copy is thus within 19% of any scale, which is
+/// close enough for a kernel of fixed size neither to alias nor to blur.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Steps {
+    pub(crate) x: u8,
+    pub(crate) y: u8,
+}
+
+impl Steps {
+    /// The source's own resolution.
+    pub(crate) const FULL: Self = Self::both(0);
+
+    pub(crate) const fn both(step: u8) -> Self {
+        Self { x: step, y: step }
+    }
+}
+
+/// The sizes at one step.
+#[derive(Debug, Clone, Copy)]
+struct Rung {
+    size: Level,
+    /// Pixels per pixel of the full resolution.
+    scale: Point,
+    /// The step and the index of the nearest stored level that is at least as fine.
+    base: (u8, usize),
+}
+
+#[derive(Debug)]
+pub(crate) struct Ladder(Vec<Rung>);
+
+impl Ladder {
+    pub(super) fn new(levels: &[Level], wrap: Option<u64>) -> Self {
+        let full = levels[0];
+        let scale = |level: &Level| {
+            Point::new(level.width as f64 / full.width as f64, level.height as f64 / full.height as f64)
+        };
+        let step_of = |level: &Level| (-2.0 * scale(level).x.min(scale(level).y).log2()).round() as u8;
+        // A world with samples on its nodes repeats its first column, which is left out.
+        let size = Level { width: wrap.unwrap_or(full.width), ..full };
+        let mut rungs = vec![Rung { size, scale: Point::new(1.0, 1.0), base: (0, 0) }];
+        let last = 2 * (full.width.max(full.height).ilog2() as u8 + 1);
+        for step in 1..=last {
+            let stored = levels.iter().position(|level| step_of(level) == step);
+            rungs.push(match stored {
+                Some(index) => {
+                    Rung { size: levels[index], scale: scale(&levels[index]), base: (step, index) }
+                }
+                None => rungs[usize::from(rungs[usize::from(step) - 1].base.0)].reduced(step, wrap.is_some()),
+            });
+        }
+        Self(rungs)
+    }
+
+    /// The copy nearest to `shrink` source pixels for each pixel, along each of the source's axes.
+    pub(crate) fn steps_for(&self, shrink: Point) -> Steps {
+        let step = |shrink: f64| ((2.0 * shrink.log2()).round() as u8).min(self.0.len() as u8 - 1);
+        Steps { x: step(shrink.x), y: step(shrink.y) }
+    }
+
+    /// Pixels of a copy per pixel of the full resolution.
+    pub(crate) fn scale(&self, steps: Steps) -> Point {
+        Point::new(self.rung(steps.x).scale.x, self.rung(steps.y).scale.y)
+    }
+
+    pub(crate) fn level(&self, steps: Steps) -> Level {
+        if self.stored(steps).is_some() {
+            return self.rung(steps.x).size;
+        }
+        let (width, height) = (self.rung(steps.x).size.width, self.rung(steps.y).size.height);
+        Level { width, height, block_width: BLOCK.0, block_height: BLOCK.1 }
+    }
+
+    /// The coarsest stored level that is as fine as a copy on both axes, and its index in the raster.
+    pub(super) fn base(&self, steps: Steps) -> (Steps, usize) {
+        let (step, index) = self.rung(steps.x.min(steps.y)).base;
+        (Steps::both(step), index)
+    }
+
+    /// The raster's index of a copy that it stores.
+    pub(super) fn stored(&self, steps: Steps) -> Option<usize> {
+        let (base, index) = self.base(steps);
+        (base == steps).then_some(index)
+    }
+
+    /// The copy from which one that is not stored is reduced. Half steps come last, so that none is
+    /// filtered twice.
+    pub(super) fn parent(&self, steps: Steps) -> Steps {
+        let base = self.base(steps).0.x;
+        let (x, y) = match (steps.x - base, steps.y - base) {
+            (x, y) if x % 2 == 1 || y % 2 == 1 => (x & !1, y & !1),
+            (x, y) if x > y => (x - 2, y),
+            (x, y) if y > x => (x, y - 2),
+            (x, y) => (x - 2, y - 2),
+        };
+        Steps { x: base + x, y: base + y }
+    }
+
+    fn rung(&self, step: u8) -> &Rung {
+        &self.0[usize::from(step)]
+    }
+}
+
+impl Rung {
+    /// The rung at a later step, from this stored one.
+    fn reduced(&self, step: u8, wraps: bool) -> Self {
+        let factor = (f64::from(step - self.base.0) / -2.0).exp2();
+        let (width, height) = (self.size.width as f64, self.size.height as f64);
+        // A world of even width has a column opposite each, to continue with across a pole.
+        let columns = match wraps {
+            true => ((width * factor / 2.0).round() * 2.0).max(NARROWEST_WORLD as f64).min(width),
+            false => (width * factor).round().max(1.0),
+        };
+        let rows = (height * factor).round().max(1.0);
+        Self {
+            size: Level { width: columns as u64, height: rows as u64, ..self.size },
+            scale: Point::new(self.scale.x * columns / width, self.scale.y * rows / height),
+            base: self.base,
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! A raster at every scale, with its two axes reduced apart.
+//!
+//! Near a pole one tile pixel spans hundreds of source columns but a single row, so a pyramid that
+//! halves both axes must either alias or blur there. This one has a copy for each pair of [`Steps`].
+//! Copies are made block by block, when a window first needs them, and live in the [`BlockCache`].
+
+mod cache;
+mod ladder;
+mod memory;
+mod reader;
+mod reduce;
+
+use std::sync::Arc;
+
+pub use cache::BlockCache;
+pub(crate) use ladder::Steps;
+pub(crate) use reader::{Area, Reader};
+
+use self::ladder::Ladder;
+use crate::pixel::Pixel;
+use crate::{Error, Image};
+
+/// Pixels that are stored in blocks, at one resolution or several.
+pub(crate) trait Raster<P>: Send + Sync {
+    /// The stored resolutions, finest first. Each covers the same ground.
+    fn levels(&self) -> &[Level];
+
+    /// One block of a level. At the right and the bottom it may be padded to the full block size.
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Image<P>>, Error>;
+
+    /// Whether the blocks are in memory already, so that neither a cache nor an overview saves a read.
+    fn is_resident(&self) -> bool {
+        false
+    }
+
+    /// Whether reading waits for the network.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
+    /// Tells a remote raster which blocks of a level, as (column, row), will be read next.
+    fn prefetch(&self, _level: usize, _blocks: &[(u64, u64)]) {}
+}
+
+/// The size of one resolution and of its blocks, in pixels.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Level {
+    pub(crate) width: u64,
+    pub(crate) height: u64,
+    pub(crate) block_width: u32,
+    pub(crate) block_height: u32,
+}
+
+/// What lies beyond a raster's edges. Where nothing does, the last pixel is repeated.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Edges {
+    /// The columns in one turn round the Earth, if the raster has them all.
+    pub(crate) wrap: Option<u64>,
+    pub(crate) top: Option<Pole>,
+    pub(crate) bottom: Option<Pole>,
+}
+
+/// How a raster meets a pole, across which it continues on the opposite meridian.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pole {
+    /// The pole is the outer edge of the last row.
+    OnEdge,
+    /// The pole is the middle of the last row.
+    OnRow,
+}
+
+pub(crate) struct Pyramid<P> {
+    raster: Arc<dyn Raster<P>>,
+    ladder: Ladder,
+    edges: Edges,
+    cache: BlockCache,
+    /// Keeps this pyramid's blocks apart from others' in the cache.
+    id: u64,
+}
+
+impl<P: Pixel> Pyramid<P> {
+    /// The pyramid on a raster that has at least one level, and no level or block of zero size.
+    pub(crate) fn new(raster: Arc<dyn Raster<P>>, edges: Edges, cache: &BlockCache) -> Self {
+        let ladder = Ladder::new(raster.levels(), edges.wrap);
+        Self { raster, ladder, edges, cache: cache.clone(), id: cache::unused_id() }
+    }
+
+    pub(crate) fn ladder(&self) -> &Ladder {
+        &self.ladder
+    }
+
+    /// The stored level from which nearest picks at a scale. Overviews serve only to save reads, since
+    /// they may hold values that the source lacks.
+    pub(crate) fn stored_for(&self, steps: Steps) -> Steps {
+        if self.raster.is_resident() { Steps::FULL } else { self.ladder.base(steps).0 }
+    }
+
+    pub(crate) fn reader(&self) -> Reader<'_, P> {
+        Reader::new(self)
+    }
+
+    pub(crate) fn is_remote(&self) -> bool {
+        self.raster.is_remote()
+    }
+
+    /// Tells the raster, in one call for each level, which of its blocks these areas need.
+    pub(crate) fn prefetch(&self, areas: impl Iterator<Item = (Steps, Area)>) {
+        let mut wanted = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
+        for (steps, area) in areas {
+            let (base, level) = self.ladder.base(steps);
+            let (from, to, size) =
+                (self.ladder.scale(steps), self.ladder.scale(base), self.ladder.level(base));
+            let blocks = |start: i64, length: u32, ratio: f64, side: u32| {
+                let block = |at: i64| (at as f64 * ratio / f64::from(side)).floor() as i64;
+                block(start)..=block(start + i64::from(length) - 1)
+            };
+            let (columns, rows) = (
+                size.width.div_ceil(size.block_width.into()),
+                size.height.div_ceil(size.block_height.into()),
+            );
+            for row in blocks(area.y, area.height, to.y / from.y, size.block_height) {
+                for column in blocks(area.x, area.width, to.x / from.x, size.block_width) {
+                    let column =
+                        if self.edges.wrap.is_some() { column.rem_euclid(columns as i64) } else { column };
+                    let key =
+                        cache::Key { pyramid: self.id, steps: base, column: column as u64, row: row as u64 };
+                    if key.column < columns && key.row < rows && !self.cache.contains(&key) {
+                        wanted.entry(level).or_default().insert((key.column, key.row));
+                    }
+                }
+            }
+        }
+        wanted.into_iter().for_each(|(level, blocks)| self.raster.prefetch(level, &Vec::from_iter(blocks)));
+    }
+
+    fn block(&self, steps: Steps, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
+        let key = cache::Key { pyramid: self.id, steps, column, row };
+        match self.ladder.stored(steps) {
+            Some(level) if self.raster.is_resident() => self.raster.block(level, column, row),
+            Some(level) => self.cache.get_or_make(key, || self.raster.block(level, column, row)),
+            None => self.cache.get_or_make(key, || {
+                let Level { width, height, block_width, block_height } = self.ladder.level(steps);
+                let (x, y) = (column * u64::from(block_width), row * u64::from(block_height));
+                let (width, height) =
+                    ((width - x).min(block_width.into()), (height - y).min(block_height.into()));
+                let area = Area { x: x as i64, y: y as i64, width: width as u32, height: height as u32 };
+                self.reduce(steps, area).map(Arc::new)
+            }),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! One raster in its place on the Earth.
+
+use mps_projection::{Bounds, LatLon, Window, Zoom};
+
+use crate::georeference::Georeference;
+use crate::pixel::Pixel;
+use crate::pyramid::{Pyramid, Steps};
+use crate::{Canvas, Error, Image, Paint, Resampling, Rgba, Style, warp};
+
+/// Pixels at every scale, and where they lie.
+pub(crate) struct Source<P> {
+    pub(crate) georeference: Georeference,
+    pub(crate) pyramid: Pyramid<P>,
+}
+
+impl<P: Pixel> Source<P> {
+    pub(crate) fn new(georeference: Georeference, pyramid: Pyramid<P>) -> Self {
+        Self { georeference, pyramid }
+    }
+
+    /// The source as a window shows it. `None` if it shows none of it.
+    pub(crate) fn warp(&self, window: &Window, resampling: Resampling) -> Result<Option<Image<P>>, Error> {
+        warp::warp(self, window, resampling)
+    }
+
+    /// The source's own pixel at a place.
+    pub(crate) fn pixel_at(&self, place: LatLon) -> Result<Option<P>, Error> {
+        let position =
+            self.georeference.position(place).filter(|position| self.georeference.covers(*position));
+        let position = position.filter(|_| self.georeference.reach().contains(place));
+        position.map(|position| self.pyramid.reader().pixel(Steps::FULL, position)).transpose()
+    }
+}
+
+impl Paint for Source<Rgba> {
+    fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
+        self.warp(window, style.resampling.unwrap_or_default())
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.georeference.bounds()
+    }
+
+    fn max_zoom(&self) -> Zoom {
+        self.georeference.max_zoom()
+    }
+
+    fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
+        let bands = |Rgba([red, green, blue, alpha])| {
+            [red, green, blue].map(|band| (alpha > 0).then_some(band.into()))
+        };
+        Ok(self.pixel_at(place)?.into_iter().flat_map(bands).collect())
+    }
+
+    fn is_remote(&self) -> bool {
+        self.pyramid.is_remote()
+    }
+}

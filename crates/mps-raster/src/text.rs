@@ -1,0 +1,31 @@
+//! Text files as people save them.
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::{Error, Input};
+
+/// Reads a text file of at most `limit` bytes, by the rules of [`decode_text`].
+pub fn read_text(path: &Path, limit: u64) -> Result<String, Error> {
+    let input = Input::file(path)?;
+    decode_text(input.name(), &input.read_all(limit)?)
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from
+/// another, so it is refused with the line of its first doubtful byte.
+pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    });
+    let (text, has_errors) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let doubtful = text.find(|c| c == '\0' || (has_errors && c == char::REPLACEMENT_CHARACTER));
+    match doubtful.map(|offset| text[..offset].matches('\n').count() + 1) {
+        Some(line) => {
+            Err(Error::about(name, format!("is not UTF-8 or UTF-16 text at line {line}. Save it as UTF-8.")))
+        }
+        None => Ok(text.into_owned()),
+    }
+}

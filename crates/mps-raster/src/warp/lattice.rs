@@ -1,0 +1,163 @@
+//! Cutting a window into cells that a quadratic can follow.
+
+use mps_projection::{Bounds, LatLon, Point, Rect, Window};
+
+use super::footprint;
+use super::surface::Surface;
+use crate::georeference::Georeference;
+
+/// The side of the largest cell. Its patch fits the processor's first cache.
+const LARGEST: u32 = 64;
+
+/// A cell of this side that fails is projected pixel by pixel, which then costs less than its halves.
+const SMALLEST: u32 = 4;
+
+/// The error allowed at the test points, in window pixels. It keeps the error between them under 1/8.
+const TOLERANCE: f64 = 0.1;
+
+/// The most that a cell's shrinking may vary, since one reduced copy serves all of it.
+const SHRINK_RANGE: f64 = 2.0;
+
+/// Where the error of a quadratic through 0, ½ and 1 is near its greatest.
+const TEST_POINTS: [(f64, f64); 4] = [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)];
+
+/// Pixels of a window that are all on the map, and where they lie in the source.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cell {
+    pub(super) rect: Rect,
+    pub(super) surface: Surface,
+    /// The source columns and rows that one pixel spans.
+    pub(super) shrink: Point,
+}
+
+/// The cells of a window that show any of a source.
+pub(super) fn cells(window: &Window, source: &Georeference) -> Vec<Cell> {
+    let mut lattice = Lattice { window, source, cells: Vec::new() };
+    window.rect().parts(LARGEST, LARGEST).for_each(|rect| lattice.cover(rect));
+    lattice.cells
+}
+
+struct Lattice<'a> {
+    window: &'a Window,
+    source: &'a Georeference,
+    cells: Vec<Cell>,
+}
+
+impl Lattice<'_> {
+    fn cover(&mut self, rect: Rect) {
+        let nodes: [_; 9] =
+            std::array::from_fn(|i| self.window.place(at(rect, (i % 3) as f64 / 2.0, (i / 3) as f64 / 2.0)));
+        if nodes.iter().all(Option::is_none) && !probes(rect).any(|probe| self.window.contains(probe)) {
+            return;
+        }
+        if let Some(places) = all(nodes) {
+            let reach = self.source.reach();
+            if reach != Bounds::WORLD && !footprint::around(&places).intersects(reach) {
+                return;
+            }
+            if let Some(cell) = self.fit(rect, places).filter(|_| self.is_on_the_map(rect)) {
+                return self.keep(cell);
+            }
+        }
+        if rect.width.max(rect.height) <= SMALLEST {
+            return self.cover_pixels(rect);
+        }
+        let half = |side: u32| if side > SMALLEST { side.div_ceil(2) } else { side };
+        rect.parts(half(rect.width), half(rect.height)).for_each(|part| self.cover(part));
+    }
+
+    fn keep(&mut self, cell: Cell) {
+        let (least, most) = cell.surface.hull();
+        if self.source.overlaps(least, most) {
+            self.cells.push(cell);
+        }
+    }
+
+    /// The cell through nine places, if it is exact enough.
+    fn fit(&self, rect: Rect, places: [LatLon; 9]) -> Option<Cell> {
+        let nodes = all(places.map(|place| self.source.position(place)))?;
+        let unwrapped = |position| self.source.beside(position, nodes[4]);
+        let surface = Surface::through(std::array::from_fn(|row| {
+            std::array::from_fn(|column| unwrapped(nodes[3 * row + column]))
+        }));
+        let per_pixel = |s, t| {
+            let (across, down) = surface.slopes(s, t);
+            (across * f64::from(rect.width).recip(), down * f64::from(rect.height).recip())
+        };
+        let shrinks = [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)].map(|(s, t)| shrink(per_pixel(s, t)));
+        let is_even = |axis: fn(Point) -> f64| {
+            let shrinks = shrinks.map(|shrink| axis(shrink).max(1.0));
+            shrinks.into_iter().fold(1.0, f64::max)
+                <= SHRINK_RANGE * shrinks.into_iter().fold(f64::MAX, f64::min)
+        };
+        let is_exact = |&(s, t): &(f64, f64)| {
+            let exact = self.window.place(at(rect, s, t)).and_then(|place| self.source.position(place));
+            exact.is_some_and(|exact| {
+                let (error, (across, down)) = (unwrapped(exact) - surface.at(s, t), per_pixel(s, t));
+                // The error is taken back to window pixels by Cramer's rule.
+                Point::new(error.cross(down), across.cross(error)).length()
+                    <= TOLERANCE * across.cross(down).abs()
+            })
+        };
+        (is_even(|shrink| shrink.x) && is_even(|shrink| shrink.y) && TEST_POINTS.iter().all(is_exact))
+            .then(|| Cell { rect, surface, shrink: shrink(per_pixel(0.5, 0.5)) })
+    }
+
+    /// Whether no outline bulges into a rectangle between nodes that are all on the map.
+    fn is_on_the_map(&self, rect: Rect) -> bool {
+        let around = [-0.25, 0.5, 1.25];
+        let mut ring = around.into_iter().flat_map(|s| around.map(|t| at(rect, s, t)));
+        ring.all(|point| self.window.contains(point)) || probes(rect).all(|probe| self.window.contains(probe))
+    }
+
+    /// Makes each pixel a cell, at a pole or an outline.
+    fn cover_pixels(&mut self, rect: Rect) {
+        const SIDE: usize = SMALLEST as usize + 1;
+        let exact = |x: usize, y: usize| {
+            let place = self.window.place(rect.centre_of(x as f64, y as f64))?;
+            self.source.reach().contains(place).then(|| self.source.position(place))?
+        };
+        let positions: [[_; SIDE]; SIDE] = std::array::from_fn(|y| std::array::from_fn(|x| exact(x, y)));
+        for pixel in rect.parts(1, 1) {
+            let (x, y) = ((pixel.x - rect.x) as usize, (pixel.y - rect.y) as usize);
+            let Some(position) = positions[y][x] else { continue };
+            // Of the neighbours on either side, the nearer is the one that no cut comes between.
+            let step = |neighbours: [(usize, usize); 2]| {
+                let neighbours = neighbours.into_iter().filter_map(|(x, y)| *positions.get(y)?.get(x)?);
+                let steps = neighbours.map(|neighbour| self.source.beside(neighbour, position) - position);
+                steps.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default()
+            };
+            let steps =
+                (step([(x + 1, y), (x.wrapping_sub(1), y)]), step([(x, y + 1), (x, y.wrapping_sub(1))]));
+            self.keep(Cell { rect: pixel, surface: Surface::constant(position), shrink: shrink(steps) });
+        }
+    }
+}
+
+/// The window position at a share of the way across and down a rectangle.
+fn at(rect: Rect, s: f64, t: f64) -> Point {
+    rect.centre_of(s * f64::from(rect.width) - 0.5, t * f64::from(rect.height) - 0.5)
+}
+
+/// The pixels at which an outline is looked for: all of the border, and every fourth inside.
+fn probes(rect: Rect) -> impl Iterator<Item = Point> {
+    let (right, bottom) = (rect.width - 1, rect.height - 1);
+    let border = (0..=right)
+        .flat_map(move |x| [(x, 0), (x, bottom)])
+        .chain((1..bottom).flat_map(move |y| [(0, y), (right, y)]));
+    let inside = (2..bottom).step_by(4).flat_map(move |y| (2..right).step_by(4).map(move |x| (x, y)));
+    border.chain(inside).map(move |(x, y)| rect.centre_of(x.into(), y.into()))
+}
+
+/// The extent of a pixel along the source's axes, from the source steps for one pixel across and down.
+fn shrink((across, down): (Point, Point)) -> Point {
+    Point::new(Point::new(across.x, down.x).length(), Point::new(across.y, down.y).length())
+}
+
+fn all<T: Copy>(options: [Option<T>; 9]) -> Option<[T; 9]> {
+    let mut values = [options[0]?; 9];
+    for (value, option) in values.iter_mut().zip(options) {
+        *value = option?;
+    }
+    Some(values)
+}

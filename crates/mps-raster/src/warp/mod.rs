@@ -1,0 +1,133 @@
+//! The warp: a source resampled into a window.
+//!
+//! The [`lattice`] cuts the window into cells, in each of which a quadratic gives the source position of
+//! every pixel. A cell picks the pyramid's copy for its own scale, reads the small patch under it, and
+//! hands that to a kernel.
+
+mod footprint;
+mod lattice;
+mod scalar;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod vector;
+
+pub use footprint::footprint;
+use mps_projection::{Point, Rect, Window};
+
+use self::lattice::Cell;
+use self::surface::Surface;
+use crate::pixel::Pixel;
+use crate::pyramid::{Area, Reader, Steps};
+use crate::source::Source;
+use crate::{Error, Image, Resampling};
+
+/// Pixels that a patch has beyond its cell's positions: the cubic's reach, and one for rounding.
+const MARGIN: f64 = 3.0;
+
+/// What a kernel is to fill, and from where.
+#[derive(Clone, Copy)]
+struct Job<'a, P> {
+    patch: &'a [P],
+    patch_width: usize,
+    /// Gives positions in the patch, with pixel centres on whole numbers. f32 could not address a whole
+    /// source at zoom 24, but it can a patch.
+    surface: Surface,
+    rect: Rect,
+    cubic: bool,
+}
+
+impl<P> Job<'_, P> {
+    /// The greatest position around which the patch has 4×4 pixels. The least is 1.
+    fn limit(&self) -> [f32; 2] {
+        [self.patch_width, self.patch.len() / self.patch_width].map(|side| side as f32 - 2.001)
+    }
+}
+
+pub(crate) fn warp<P: Pixel>(
+    source: &Source<P>,
+    window: &Window,
+    resampling: Resampling,
+) -> Result<Option<Image<P>>, Error> {
+    let cells = lattice::cells(window, &source.georeference);
+    if cells.is_empty() {
+        return Ok(None);
+    }
+    let pyramid = &source.pyramid;
+    let plan = |cell: &Cell| {
+        let steps = pyramid.ladder().steps_for(cell.shrink);
+        let steps = if resampling == Resampling::Nearest { pyramid.stored_for(steps) } else { steps };
+        (steps, area_under(source, cell, steps))
+    };
+    if pyramid.is_remote() {
+        pyramid.prefetch(cells.iter().map(plan));
+    }
+
+    let (mut image, mut patch) = (Image::new(window.width(), window.height()), Image::new(0, 0));
+    let mut reader = pyramid.reader();
+    for cell in &cells {
+        let (steps, area) = plan(cell);
+        if resampling == Resampling::Nearest {
+            pick(&mut reader, steps, cell, &mut image)?;
+        } else {
+            reader.read(steps, area, &mut patch)?;
+            let origin = Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5);
+            let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
+            let (patch_width, cubic) = (area.width as usize, resampling == Resampling::Cubic);
+            interpolate(
+                Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic },
+                &mut image,
+            );
+        }
+        clear_beyond_source(source, cell, &mut image);
+    }
+    Ok(Some(image))
+}
+
+/// The pixels of a copy that a cell needs.
+fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps) -> Area {
+    let (scale, level) = (source.pyramid.ladder().scale(steps), source.pyramid.ladder().level(steps));
+    let (least, most) = cell.surface.hull();
+    let span = |least: f64, most: f64, side: Option<u64>| {
+        let (low, high) = side.map_or((f64::MIN, f64::MAX), |side| (0.0, side as f64));
+        let start = (least.clamp(low, high) - MARGIN + 0.5).floor();
+        (start as i64, ((most.clamp(low, high) + MARGIN + 0.5).floor() - start) as u32)
+    };
+    let edge = source.georeference.edges().wrap.is_none().then_some(level.width);
+    let (x, width) = span(least.x * scale.x, most.x * scale.x, edge);
+    let (y, height) = span(least.y * scale.y, most.y * scale.y, Some(level.height));
+    Area { x, y, width, height }
+}
+
+fn interpolate<P: Pixel>(job: Job<P>, image: &mut Image<P>) {
+    match P::as_colours(job.patch).filter(|_| P::all_opaque(job.patch)) {
+        Some(patch) => {
+            let Job { patch_width, surface, rect, cubic, .. } = job;
+            let rows = image.rows_mut(rect).map(bytemuck::cast_slice_mut);
+            vector::fill(fearless_simd::Level::new(), Job { patch, patch_width, surface, rect, cubic }, rows);
+        }
+        None => scalar::fill(job, image.rows_mut(job.rect)),
+    }
+}
+
+/// Nearest reads stored pixels one by one, since a filtered copy would hold values that the source lacks.
+fn pick<P: Pixel>(
+    reader: &mut Reader<P>,
+    steps: Steps,
+    cell: &Cell,
+    image: &mut Image<P>,
+) -> Result<(), Error> {
+    let pixels = image.rows_mut(cell.rect).flatten();
+    pixels.zip(cell.surface.positions(cell.rect)).try_for_each(|(pixel, position)| {
+        *pixel = reader.pixel(steps, position)?;
+        Ok(())
+    })
+}
+
+fn clear_beyond_source<P: Pixel>(source: &Source<P>, cell: &Cell, image: &mut Image<P>) {
+    let (placed, (least, most)) = (&source.georeference, cell.surface.hull());
+    if !(placed.covers(least) && placed.covers(most)) {
+        let pixels = image.rows_mut(cell.rect).flatten().zip(cell.surface.positions(cell.rect));
+        pixels.filter(|(_, position)| !placed.covers(*position)).for_each(|(pixel, _)| *pixel = P::zeroed());
+    }
+}
