@@ -1,0 +1,38 @@
+# shellcheck shell=bash
+# What the suites that need outside programs share. Each sources this file, then installs what it needs.
+set -euo pipefail
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# Installed tools are kept between runs, beside what Cargo builds.
+TOOLS=${CARGO_TARGET_DIR:-$ROOT/target}/tools
+export PYTHONPATH=$ROOT/tests PYTHONDONTWRITEBYTECODE=1
+
+# need_apt PACKAGE...: installs those Debian packages that are missing.
+need_apt() {
+  local package missing=() root=()
+  for package; do
+    [ "$(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  [ "$(id -u)" = 0 ] || root=(sudo)
+  "${root[@]}" apt-get update -qq
+  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# need_python REQUIREMENTS: installs a requirements file into the suites' environment, and puts that on PATH.
+need_python() {
+  if [ ! -x "$TOOLS/python/bin/pip" ]; then
+    python3 -c 'import ensurepip' 2>/dev/null || need_apt python3-venv
+    python3 -m venv "$TOOLS/python"
+  fi
+  "$TOOLS/python/bin/pip" install --quiet --disable-pip-version-check -r "$1"
+  export PATH=$TOOLS/python/bin:$PATH
+}
+
+# need_mps [PROFILE]: builds the binary and exports its path as MPS_BINARY, unless that names one already.
+need_mps() {
+  local profile=${1:-dev}
+  [ -z "${MPS_BINARY:-}" ] || return 0
+  cargo build --quiet --locked --manifest-path "$ROOT/Cargo.toml" --workspace --bin mps --profile "$profile"
+  export MPS_BINARY=${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps
+}
