@@ -21,6 +21,10 @@ impl Ellipsoid {
         Self { radius: equatorial, flattening: (equatorial - polar) / equatorial }
     }
 
+    pub(crate) fn flattening(self) -> f64 {
+        self.flattening
+    }
+
     pub(crate) fn is_sphere(self) -> bool {
         self.flattening == 0.0
     }

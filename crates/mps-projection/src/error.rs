@@ -14,9 +14,9 @@ pub enum Error {
         /// What it may be.
         expected: &'static str,
     },
-    /// The text is not the id of an MPS frame.
+    /// The text is not the id of a built-in frame.
     #[error(
-        "there is no frame {0:?}; MPS frames have ids such as world-e000, region-n45-e060, zone-n90 and cell-n52-w107"
+        "there is no frame {0:?}; MPS frames have ids such as world-e000, region-n45-e060, zone-n90 and cell-n52-w107, and others are WebMercatorQuad, atlas-mollweide and ease2-north"
     )]
     UnknownFrame(String),
     /// The coordinate reference system is unknown, malformed or not supported.
@@ -26,6 +26,24 @@ pub enum Error {
         crs: String,
         /// What is wrong, and the cure.
         reason: String,
+    },
+    /// A tile matrix set is malformed or not supported.
+    #[error("cannot use the tile matrix set of frame {frame}: {reason}")]
+    TileMatrixSet {
+        /// The id that the frame was to have.
+        frame: String,
+        /// What is wrong.
+        reason: String,
+    },
+    /// No CRS can express the frame's projection.
+    #[error(
+        "frame {frame} has no PROJ string or CRS, since PROJ lacks its projection ({projection}), so other programs cannot place its tiles; use the viewer or its plain tile URLs"
+    )]
+    NoCrs {
+        /// The frame's id.
+        frame: String,
+        /// The projection's name.
+        projection: String,
     },
     /// The frame's projection does not show the place.
     #[error("lat {lat}, lon {lon} is off the map in frame {frame}; choose a frame that shows it")]

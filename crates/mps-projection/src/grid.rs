@@ -77,6 +77,15 @@ impl Grid {
         SQUARE.clone()
     }
 
+    /// The square grid around a point of a plane whose unit is `unit` metres.
+    pub(crate) fn square_around(centre: Point, unit: f64) -> Self {
+        Self::new(Self::square().matrices().iter().map(|matrix| Matrix {
+            top_left: centre + Point::new(matrix.top_left.x / unit, matrix.top_left.y / unit),
+            pixel: matrix.pixel / unit,
+            ..*matrix
+        }))
+    }
+
     /// The grid with these matrices, coarsest first.
     pub fn new(matrices: impl IntoIterator<Item = Matrix>) -> Self {
         Self(matrices.into_iter().collect())

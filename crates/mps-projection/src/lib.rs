@@ -29,6 +29,7 @@ mod locate;
 mod measure;
 mod place;
 mod projection;
+mod solve;
 mod tile;
 mod view;
 mod window;
@@ -39,13 +40,13 @@ pub use crs::Crs;
 pub use distortion::Distortion;
 pub use ellipsoid::Ellipsoid;
 pub use error::Error;
-pub use frame::{Definition, Frame, FrameId, Level};
+pub use frame::{Definition, EaseCell, Frame, FrameId, Level};
 pub use grid::{Grid, Matrix};
 pub use locate::{Location, locate};
 pub use measure::{Leg, Measurement, Ruler, earth_centred};
 pub use place::{LatLon, Point};
 pub use projection::{
-    AzimuthalEqualArea, EquidistantConic, Hammer, Mercator, PlateCarree, Projection, Stereographic,
+    AzimuthalEqualArea, Composite, EquidistantConic, Hammer, Mercator, PlateCarree, Projection, Stereographic,
 };
 pub use tile::{Quadkey, TileAddress, Zoom};
 pub use view::{Layout, Piece, View, Viewport};

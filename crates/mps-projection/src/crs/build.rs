@@ -4,22 +4,26 @@ use std::sync::Arc;
 
 use proj4rs::Proj;
 
+use super::datum::Datum;
 use super::parameters::Parameters;
-use super::{Reason, datum, method};
+use super::{Reason, method};
 use crate::projection::{Placed, Shifted};
-use crate::{Affine, Definition, Point, Projection};
+use crate::{Affine, Definition, LatLon, Point, Projection};
 
-pub(super) fn build(parameters: &Parameters) -> Result<(Arc<dyn Projection>, Definition), Reason> {
-    let ellipsoid = datum::ellipsoid(parameters)?;
+pub(super) fn build(
+    parameters: &Parameters,
+    datum: &Datum,
+) -> Result<(Arc<dyn Projection>, Definition), Reason> {
     let name = method::name(parameters.method())?;
-    let mut projection = method::projection(parameters, ellipsoid)?;
+    let mut projection = method::projection(parameters, datum.ellipsoid)?;
     let centre = method::centre(parameters);
+    let centre = LatLon::clamped(centre.lat(), centre.lon() + datum.meridian);
     if parameters.method() != "longlat" {
         let (placement, unit) = placement(parameters)?;
         projection = Placed::wrap(projection, placement, unit);
     }
-    if let Some(datum) = datum::shifted(parameters, ellipsoid)? {
-        projection = Arc::new(Shifted::new(projection, datum));
+    if let Some(angles) = datum.angles() {
+        projection = Arc::new(Shifted::new(projection, angles));
     }
     let mut definition = Definition::new(name, centre);
     definition.proj = Some(parameters.to_string());
@@ -47,9 +51,10 @@ fn placement(parameters: &Parameters) -> Result<(Affine, f64), Reason> {
             return Err(format!("+axis is {other:?}, but it must be enu, neu, wnu, nwu, esu, wsu or swu"));
         }
     };
-    let [x, y] = ["x_0", "y_0"].map(|key| parameters.number(key).unwrap_or(0.0));
-    // A zone of UTM or UPS brings its own false origin.
-    let origin =
-        if matches!(parameters.method(), "utm" | "ups") { Point::default() } else { Point::new(x, y) };
+    let origin = match parameters.method() {
+        "utm" => Point::new(5e5, if parameters.get("south").is_some() { 1e7 } else { 0.0 }),
+        "ups" => Point::new(2e6, 2e6),
+        _ => Point::new(parameters.number("x_0").unwrap_or(0.0), parameters.number("y_0").unwrap_or(0.0)),
+    };
     Ok((Affine::translation(origin).then(Affine::scale(unit.recip(), unit.recip())).then(axes), unit))
 }

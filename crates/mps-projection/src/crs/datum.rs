@@ -9,17 +9,69 @@ use crate::Ellipsoid;
 /// A line for each datum that is more than 3 m from WGS 84: its shift, its code and its names.
 const SHIFTS: &str = include_str!("datums.txt");
 
+/// The datums that PROJ strings name, with their EPSG codes. WGS 84 and NAD83 need no shift.
+const NAMED: [(&str, &str); 8] = [
+    ("carthage", "6223"),
+    ("ggrs87", "6121"),
+    ("hermannskogel", "6312"),
+    ("ire65", "6299"),
+    ("nad27", NAD27),
+    ("nzgd49", "6272"),
+    ("osgb36", "6277"),
+    ("potsdam", "6314"),
+];
+
+const NAD27: &str = "6267";
+
+/// Three translations in metres, three rotations in seconds of arc, and a change of scale in millionths.
+pub(super) type Helmert = [f64; 7];
+
+/// What a CRS's latitudes and longitudes are measured on.
+#[derive(Debug, Clone)]
+pub(super) struct Datum {
+    pub(super) ellipsoid: Ellipsoid,
+    /// The way to WGS 84. With none, latitudes and longitudes carry over as they are.
+    pub(super) shift: Option<Helmert>,
+    /// Degrees from Greenwich east to the prime meridian.
+    pub(super) meridian: f64,
+}
+
+impl Datum {
+    pub(super) fn new(parameters: &Parameters) -> Result<Self, Reason> {
+        let ellipsoid = ellipsoid(parameters)?;
+        let is_idle = |shift: &Helmert| *shift == [0.0; 7] && (ellipsoid.is_sphere() || is_modern(ellipsoid));
+        let shift = shift(parameters)?.map(helmert).transpose()?.filter(|shift| !is_idle(shift));
+        let name = parameters.get("pm").unwrap_or("0");
+        let proj = name.is_ascii().then(|| Proj::from_proj_string(&format!("+proj=longlat +pm={name}")).ok());
+        let meridian =
+            proj.flatten().map(|proj| proj.from_greenwich().to_degrees()).filter(|lon| lon.abs() <= 360.0);
+        let meridian =
+            meridian.ok_or_else(|| format!("its prime meridian {name} is not known; give it in degrees"))?;
+        Ok(Self { ellipsoid, shift, meridian })
+    }
+
+    pub(super) fn is_wgs84(&self) -> bool {
+        self.shift.is_none() && self.meridian == 0.0 && is_modern(self.ellipsoid)
+    }
+
+    /// The datum's own latitude and longitude, if they differ from those of WGS 84.
+    pub(super) fn angles(&self) -> Option<Proj> {
+        let (a, e2, meridian) = (self.ellipsoid.radius(), self.ellipsoid.e2(), self.meridian);
+        let shift =
+            self.shift.map(|terms| format!(" +towgs84={}", terms.map(|term| term.to_string()).join(",")));
+        (shift.is_some() || meridian != 0.0).then(|| {
+            let text = format!("+proj=longlat +a={a} +es={e2} +pm={meridian}{}", shift.unwrap_or_default());
+            Proj::from_proj_string(&text).expect("the numbers are checked")
+        })
+    }
+}
+
 /// The parameters, with the shift of a datum that is known by its name or its EPSG code.
 pub(super) fn apply(parameters: Parameters, name: &str, code: Option<u32>) -> Result<Parameters, Reason> {
     let key =
         name.trim_start_matches("D_").to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
-    let code = code.map(|code| code.to_string()).unwrap_or_default();
-    let mut rows = SHIFTS.lines().filter(|row| !row.starts_with('#')).filter_map(|row| row.split_once(' '));
-    let row = rows.find(|(_, names)| names.split(' ').any(|name| name == key || name == code));
-    if let Some((shift, names)) = row {
-        if names.starts_with("6267 ") {
-            return Err(nad27(&parameters));
-        }
+    let by_code = code.map(|code| listed(&code.to_string(), &parameters)).transpose()?.flatten();
+    if let Some(shift) = by_code.or(listed(&key, &parameters)?) {
         return Ok(parameters.only(|key| key != "nadgrids").with("towgs84", shift));
     }
     let ellipsoid = ellipsoid(&parameters)?;
@@ -35,7 +87,7 @@ pub(super) fn apply(parameters: Parameters, name: &str, code: Option<u32>) -> Re
 }
 
 /// The ellipsoid, if it is one of the Earth.
-pub(super) fn ellipsoid(parameters: &Parameters) -> Result<Ellipsoid, Reason> {
+fn ellipsoid(parameters: &Parameters) -> Result<Ellipsoid, Reason> {
     // The zero shift stands in for the datum's own, for which proj4rs might look for a file.
     let figure = parameters.only(|key| FIGURE.contains(&key));
     let proj = Proj::from_proj_string(&format!("+proj=longlat +towgs84=0,0,0 {figure}"));
@@ -50,43 +102,39 @@ pub(super) fn ellipsoid(parameters: &Parameters) -> Result<Ellipsoid, Reason> {
     Ok(Ellipsoid::with_radii(a, b))
 }
 
-/// The CRS's own latitude and longitude, if they differ from those of WGS 84.
-pub(super) fn shifted(parameters: &Parameters, ellipsoid: Ellipsoid) -> Result<Option<Proj>, Reason> {
-    let (datum, shift) = (parameters.get("datum").unwrap_or("WGS84"), parameters.get("towgs84"));
-    let shift = match (parameters.get("nadgrids"), shift) {
-        (Some("@null" | "null"), _) => None,
-        (Some(grids), _) => {
-            return Err(format!(
-                "it needs the shift grid {grids}, and grids are not read; give a Helmert shift with +towgs84 \
-                 in place of +nadgrids, or convert the data to WGS 84"
-            ));
-        }
-        (None, Some(shift)) => {
-            let is_null = terms(shift)?.iter().all(|&term| term == 0.0);
-            (!is_null || !(ellipsoid.is_sphere() || is_modern(ellipsoid)))
-                .then(|| format!("+towgs84={shift}"))
-        }
-        (None, None) if datum.eq_ignore_ascii_case("NAD27") => return Err(nad27(parameters)),
-        (None, None) if ["WGS84", "NAD83"].contains(&datum.to_ascii_uppercase().as_str()) => None,
-        (None, None) => Some(format!("+datum={datum}")),
-    };
-    let meridian = parameters.get("pm").filter(|meridian| !matches!(*meridian, "0" | "greenwich"));
-    if shift.is_none() && meridian.is_none() {
-        return Ok(None);
+/// The shift that the table lists under a code or a name.
+fn listed(key: &str, parameters: &Parameters) -> Result<Option<&'static str>, Reason> {
+    let mut rows = SHIFTS.lines().filter(|row| !row.starts_with('#')).filter_map(|row| row.split_once(' '));
+    match rows.find(|(_, names)| names.split(' ').any(|name| name == key)) {
+        Some((_, names)) if names.starts_with(NAD27) => Err(nad27(parameters)),
+        row => Ok(row.map(|(shift, _)| shift)),
     }
-    let (a, e2, meridian) = (ellipsoid.radius(), ellipsoid.e2(), meridian.unwrap_or("0"));
-    let text = format!("+proj=longlat +a={a} +es={e2} +pm={meridian} {}", shift.unwrap_or_default());
-    let proj = meridian.is_ascii().then(|| Proj::from_proj_string(text.trim_end()).ok()).flatten();
-    let proj = proj.filter(|proj| proj.from_greenwich().abs() <= std::f64::consts::TAU);
-    proj.map(Some).ok_or_else(|| format!("its prime meridian {meridian} is not known; give it in degrees"))
 }
 
-/// The numbers of a Helmert shift.
-fn terms(shift: &str) -> Result<Vec<f64>, Reason> {
+/// The text of the shift that the parameters give or name.
+fn shift(parameters: &Parameters) -> Result<Option<&str>, Reason> {
+    let datum = parameters.get("datum").unwrap_or("WGS84").to_ascii_lowercase();
+    match (parameters.get("nadgrids"), parameters.get("towgs84")) {
+        (Some("@null" | "null"), _) => Ok(None),
+        (Some(grids), _) => Err(format!(
+            "it needs the shift grid {grids}, and grids are not read; give a Helmert shift with +towgs84 \
+             in place of +nadgrids, or convert the data to WGS 84"
+        )),
+        (None, Some(shift)) => Ok(Some(shift)),
+        (None, None) if matches!(datum.as_str(), "wgs84" | "nad83") => Ok(None),
+        (None, None) => match NAMED.iter().find(|(name, _)| *name == datum) {
+            Some((_, code)) => listed(code, parameters),
+            None => Err(format!("its datum {datum} is not known; give +ellps and +towgs84 in its place")),
+        },
+    }
+}
+
+fn helmert(text: &str) -> Result<Helmert, Reason> {
     let term = |text: &str| text.parse().ok().filter(|term: &f64| term.abs() < 1e4);
-    let terms: Option<Vec<f64>> = shift.split(',').map(term).collect();
-    let wrong = || format!("+towgs84 is {shift:?}, but it must be three or seven numbers under 10,000");
-    terms.filter(|terms| matches!(terms.len(), 3 | 7)).ok_or_else(wrong)
+    let terms: Option<Vec<f64>> = text.split(',').map(term).collect();
+    let wrong = || format!("+towgs84 is {text:?}, but it must be three or seven numbers under 10,000");
+    let terms = terms.filter(|terms| matches!(terms.len(), 3 | 7)).ok_or_else(wrong)?;
+    Ok(std::array::from_fn(|index| terms.get(index).copied().unwrap_or(0.0)))
 }
 
 /// Whether the ellipsoid is one of those that came with satellites, whose datums are centred like WGS 84.

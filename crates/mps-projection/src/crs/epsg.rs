@@ -32,6 +32,7 @@ pub(super) fn read(code: u32) -> Result<Crs, Reason> {
     let mut crs = Crs::new(wkt::with_datum(parameters, entry.wkt)?)?;
     // The table's WKT lists the axes only where easting is first.
     crs.is_north_first = crs.is_geographic() || !entry.wkt.contains("AXIS[");
-    Arc::make_mut(&mut crs.definition).epsg = Some(code);
+    let definition = Arc::make_mut(&mut crs.definition);
+    (definition.epsg, definition.wkt) = (Some(code), Some(entry.wkt.into()));
     Ok(crs)
 }

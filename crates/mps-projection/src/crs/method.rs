@@ -6,7 +6,7 @@ use proj4rs::Proj;
 
 use super::Reason;
 use super::parameters::{FIGURE, PLACEMENT, Parameters, SHIFT};
-use crate::projection::{Borrowed, Placed};
+use crate::projection::{Bonne, Borrowed, CentralCylindrical, Eckert4, Eckert6, Placed, VanDerGrinten};
 use crate::{
     Affine, AzimuthalEqualArea, Ellipsoid, EquidistantConic, Hammer, LatLon, Mercator, PlateCarree,
     Projection, Stereographic,
@@ -16,8 +16,12 @@ use crate::{
 const NAMES: &[(&str, &str)] = &[
     ("aea", "Albers equal-area conic"),
     ("aeqd", "Azimuthal equidistant"),
+    ("bonne", "Bonne"),
     ("cass", "Cassini"),
+    ("cc", "Central cylindrical"),
     ("cea", "Cylindrical equal-area"),
+    ("eck4", "Eckert IV"),
+    ("eck6", "Eckert VI"),
     ("eqc", "Equidistant cylindrical"),
     ("eqdc", "Equidistant conic"),
     ("eqearth", "Equal Earth"),
@@ -46,6 +50,7 @@ const NAMES: &[(&str, &str)] = &[
     ("tpers", "Tilted perspective"),
     ("ups", "Universal polar stereographic"),
     ("utm", "Universal transverse Mercator"),
+    ("vandg", "Van der Grinten"),
     ("wag4", "Wagner IV"),
     ("wag5", "Wagner V"),
     ("webmerc", "Web Mercator"),
@@ -64,6 +69,7 @@ pub(super) fn centre(parameters: &Parameters) -> LatLon {
     let lon = parameters.number("lonc").or(parameters.number("lon_0")).unwrap_or(0.0);
     match parameters.method() {
         "utm" => LatLon::clamped(0.0, parameters.number("zone").map_or(lon, |zone| 6.0 * zone - 183.0)),
+        "bonne" => LatLon::clamped(parameters.number("lat_1").unwrap_or(0.0), lon),
         "ups" => LatLon::clamped(if parameters.get("south").is_some() { -90.0 } else { 90.0 }, 0.0),
         _ => LatLon::clamped(parameters.number("lat_0").unwrap_or(0.0), lon),
     }
@@ -81,6 +87,19 @@ pub(super) fn projection(
         "longlat" if centre.lon() == 0.0 => Arc::new(PlateCarree),
         "longlat" => return Err("longitudes cannot take +lon_0; give a prime meridian with +pm".into()),
         "hammer" => Arc::new(Hammer::new(radius, centre.lon())),
+        "cc" => Arc::new(CentralCylindrical { ellipsoid, lon_0: centre.lon() }),
+        "eck4" => Arc::new(Eckert4::new(ellipsoid, centre.lon())),
+        "eck6" => Arc::new(Eckert6::new(ellipsoid, centre.lon())),
+        "vandg" => Arc::new(VanDerGrinten { ellipsoid, lon_0: centre.lon() }),
+        "bonne" if centre.lat().abs() >= 1e-3 => Arc::new(Bonne::new(ellipsoid, centre)),
+        "bonne" => return Err("+lat_1 must be off the equator, where Bonne's map is +proj=sinu".into()),
+        "utm" => {
+            let zone = parameters.number("zone").filter(|zone| zone.fract() == 0.0 && *zone <= 60.0);
+            zone.ok_or("+zone must be a whole number from 1 to 60")?;
+            let cylinder = format!("+proj=tmerc +lon_0={} +k_0=0.9996", centre.lon()).parse()?;
+            Arc::new(borrowed(&cylinder, ellipsoid)?)
+        }
+        "ups" => scaled(Arc::new(Stereographic::new(ellipsoid, centre)), 0.994),
         "laea" => Arc::new(AzimuthalEqualArea::new(ellipsoid, centre)),
         "eqdc" => {
             let parallels = ["lat_1", "lat_2"].map(|key| parameters.number(key).unwrap_or(0.0));

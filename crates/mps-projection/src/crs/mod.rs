@@ -7,14 +7,17 @@ mod datum;
 mod epsg;
 mod method;
 mod parameters;
+mod projjson;
 mod wkt;
+mod wkt2;
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use self::datum::Datum;
 use self::parameters::Parameters;
-use crate::{Definition, Error, Projection};
+use crate::{Definition, Error, LatLon, Projection};
 
 /// The most bytes in the text of a CRS. The longest WKT in the EPSG dataset is a quarter of it.
 const LONGEST_TEXT: usize = 32 * 1024;
@@ -25,7 +28,7 @@ type Reason = String;
 /// A coordinate reference system of the Earth. Clones are cheap.
 ///
 /// It parses from `EPSG:3413`, a bare code, an OGC URN or URI, `CRS:84`, a PROJ string, WKT 1 in OGC's
-/// or ESRI's dialect, and WKT 2. What cannot be placed with certainty is refused.
+/// or ESRI's dialect, WKT 2 and PROJJSON. What cannot be placed with certainty is refused.
 ///
 /// ```
 /// # use mps_projection::{Crs, LatLon};
@@ -39,6 +42,7 @@ type Reason = String;
 pub struct Crs {
     projection: Arc<dyn Projection>,
     parameters: Arc<Parameters>,
+    datum: Arc<Datum>,
     definition: Arc<Definition>,
     is_north_first: bool,
 }
@@ -50,10 +54,12 @@ impl Crs {
     }
 
     fn new(parameters: Parameters) -> Result<Self, Reason> {
-        let (projection, definition) = build::build(&parameters)?;
+        let datum = Datum::new(&parameters)?;
+        let (projection, definition) = build::build(&parameters, &datum)?;
         Ok(Self {
             projection,
             parameters: parameters.into(),
+            datum: datum.into(),
             definition: definition.into(),
             is_north_first: false,
         })
@@ -69,7 +75,28 @@ impl Crs {
 
     /// The projection's name and parameters.
     pub fn definition(&self) -> Definition {
-        Definition::clone(&self.definition)
+        self.definition_as(&self.definition.name)
+    }
+
+    /// The definition, with `name` as the CRS's own in any WKT that has to be written.
+    pub(crate) fn definition_as(&self, name: &str) -> Definition {
+        let wkt = self.definition.wkt.clone().or_else(|| wkt2::from_projjson(&self.projjson(name)));
+        Definition { wkt, ..Definition::clone(&self.definition) }
+    }
+
+    pub(crate) fn centre(&self) -> LatLon {
+        self.definition.centre
+    }
+
+    pub(crate) fn epsg(&self) -> Option<u32> {
+        self.definition.epsg
+    }
+
+    /// The OGC's URI for the CRS, if it has a code.
+    pub fn uri(&self) -> Option<String> {
+        let crs84 = (self.is_geographic() && self.datum.is_wgs84()).then(|| "OGC/1.3/CRS84".to_owned());
+        let path = self.epsg().map(|code| format!("EPSG/0/{code}")).or(crs84)?;
+        Some(format!("http://www.opengis.net/def/crs/{path}"))
     }
 
     /// Whether the coordinates are longitude and latitude. They may be those of another datum.
@@ -97,6 +124,9 @@ impl FromStr for Crs {
             "+proj=longlat +datum=WGS84".parse().and_then(Self::new)
         } else if wkt::is_wkt(text) {
             wkt::read(text)
+        } else if text.starts_with('{') {
+            let wkt = serde_json::from_str(text).ok().as_ref().and_then(wkt2::from_projjson);
+            wkt::read(&wkt.ok_or_else(|| refusal(text, "it is not the PROJJSON of a CRS of a map".into()))?)
         } else if text.contains("proj=") {
             text.parse().and_then(Self::new)
         } else {

@@ -61,6 +61,11 @@ impl Parameters {
         self.number("k_0").or(self.number("k")).unwrap_or(1.0)
     }
 
+    /// Every key, with its text.
+    pub(super) fn terms(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+    }
+
     /// The terms whose keys pass a test.
     pub(super) fn only(&self, keep: impl Fn(&str) -> bool) -> Self {
         Self(self.0.iter().filter(|(key, _)| keep(key)).cloned().collect())

@@ -1,15 +1,18 @@
 //! Frames: one projection with a tile grid on it.
 
+mod catalogue;
 mod id;
 mod level;
 mod method;
+mod tile_matrix_set;
 
 use std::sync::Arc;
 
+pub use catalogue::EaseCell;
 pub use id::FrameId;
 pub use level::Level;
 
-use crate::{Error, Grid, LatLon, Point, Projection, TileAddress, Window};
+use crate::{Composite, Crs, Error, Grid, LatLon, Point, Projection, TileAddress, Window};
 
 /// What people and other programs need to know about a frame's projection.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,6 +59,8 @@ pub struct Frame {
 #[derive(Debug, Clone)]
 enum Origin {
     Mps(FrameId),
+    /// A CRS, and the OGC registry's entry if the frame is one of its grids.
+    Crs(Crs, Option<Arc<catalogue::Entry>>),
     Defined(Arc<Definition>),
 }
 
@@ -63,6 +68,24 @@ impl Frame {
     /// A frame from outside MPS. It has no level and no core.
     pub fn new(id: &str, definition: Definition, projection: Arc<dyn Projection>, grid: Grid) -> Self {
         Self { id: id.into(), origin: Origin::Defined(definition.into()), projection, grid }
+    }
+
+    /// A CRS on the square grid, whose pixels cover the same ground whatever the CRS's unit.
+    ///
+    /// The square lies around the coordinates (0, 0). Where a false origin puts those more than 15,000 km
+    /// from the map's centre, as a zone's number in front of the easting does, it lies around the centre.
+    pub fn from_crs(id: &str, crs: &Crs) -> Self {
+        let projection = crs.projection();
+        let unit = projection.metres_per_unit();
+        let centre = projection.forward(crs.centre()).filter(|centre| centre.length() * unit > 15e6);
+        let grid = Grid::square_around(centre.unwrap_or_default(), unit);
+        Self { id: id.into(), origin: Origin::Crs(crs.clone(), None), projection, grid }
+    }
+
+    /// A [`Composite`] projection on the square grid.
+    pub fn composite(id: &str, centre: LatLon, k1: f64, k2: f64, m0: f64) -> Result<Self, Error> {
+        let projection = Arc::new(Composite::new(centre, k1, k2, m0)?);
+        Ok(Self::new(id, Definition::new("Composite conformal", centre), projection, Grid::square()))
     }
 
     /// The name by which URLs know the frame.
@@ -74,16 +97,47 @@ impl Frame {
     pub fn mps(&self) -> Option<FrameId> {
         match self.origin {
             Origin::Mps(id) => Some(id),
-            Origin::Defined(_) => None,
+            Origin::Crs(..) | Origin::Defined(_) => None,
         }
     }
 
     /// The projection's name and parameters.
     pub fn definition(&self) -> Definition {
         match &self.origin {
-            Origin::Mps(id) => method::definition(*id),
+            Origin::Mps(id) => method::crs(*id).definition_as(&format!("MPS {id}")),
+            Origin::Crs(crs, _) => crs.definition_as(&self.id),
             Origin::Defined(definition) => Definition::clone(definition),
         }
+    }
+
+    /// The frame's CRS, or an error that says why it has none.
+    pub fn crs(&self) -> Result<Crs, Error> {
+        match &self.origin {
+            Origin::Mps(id) => Ok(method::crs(*id)),
+            Origin::Crs(crs, _) => Ok(crs.clone()),
+            Origin::Defined(definition) => {
+                let none = || Error::NoCrs { frame: self.id().into(), projection: definition.name.clone() };
+                definition.proj.as_ref().ok_or_else(none)?.parse()
+            }
+        }
+    }
+
+    /// The CRS that the frame was made from.
+    fn own_crs(&self) -> Option<&Crs> {
+        match &self.origin {
+            Origin::Crs(crs, _) => Some(crs),
+            Origin::Mps(_) | Origin::Defined(_) => None,
+        }
+    }
+
+    /// The OGC's URI for the frame's CRS, if that has a code.
+    pub fn crs_uri(&self) -> Option<String> {
+        self.own_crs()?.uri()
+    }
+
+    /// Whether documents that follow the CRS's official axis order write `y` before `x`.
+    pub fn is_north_first(&self) -> bool {
+        self.own_crs().is_some_and(Crs::is_north_first)
     }
 
     /// The projection.

@@ -4,6 +4,7 @@ use proj4rs::Proj;
 use proj4rs::transform::transform;
 
 use super::Projection;
+use super::outline::Outline;
 use crate::{Ellipsoid, LatLon, Point};
 
 /// Latitude and longitude with no datum, between which and any other proj4rs shifts nothing.
@@ -16,11 +17,12 @@ const TOLERANCE: f64 = 0.005;
 /// A projection whose formulas are proj4rs's.
 ///
 /// Those often answer outside the outline, and some draw a far place on top of a near one. So an answer
-/// stands only if the way back leads to the question.
+/// stands only inside a known outline, or if the way back leads to the question.
 #[derive(Debug)]
 pub(crate) struct Borrowed {
     proj: Proj,
     ellipsoid: Ellipsoid,
+    outline: Outline,
     /// Whether the forward formulas are known never to draw two places at one point.
     is_one_to_one: bool,
 }
@@ -28,7 +30,12 @@ pub(crate) struct Borrowed {
 impl Borrowed {
     pub(crate) fn new(proj: Proj, ellipsoid: Ellipsoid) -> Self {
         let folding = ["cass", "geos", "krovak", "omerc", "poly", "somerc", "sterea"];
-        Self { is_one_to_one: !folding.contains(&proj.projname()), proj, ellipsoid }
+        let is_one_to_one = !folding.contains(&proj.projname());
+        let (method, lon_0) = (proj.projname(), proj.longitude_of_origin().to_degrees());
+        let plain = Self { proj, ellipsoid, outline: Outline::Unknown, is_one_to_one };
+        let outline =
+            Outline::of(method, ellipsoid, |lat, east| plain.project(LatLon::clamped(lat, lon_0 + east)));
+        Self { outline, ..plain }
     }
 
     fn project(&self, place: LatLon) -> Option<Point> {
@@ -52,8 +59,18 @@ impl Projection for Borrowed {
     }
 
     fn inverse(&self, point: Point) -> Option<LatLon> {
-        let place = point.length().is_finite().then(|| self.unproject(point))??;
-        ((self.project(place)? - point).length() < TOLERANCE).then_some(place)
+        let is_inside = if point.length().is_finite() { self.outline.contains(point) } else { Some(false) };
+        let returns =
+            |place: &LatLon| self.project(*place).is_some_and(|back| (back - point).length() < TOLERANCE);
+        match is_inside {
+            Some(is_inside) => is_inside.then(|| self.unproject(point))?,
+            None => self.unproject(point).filter(returns),
+        }
+    }
+
+    fn contains(&self, point: Point) -> bool {
+        point.length().is_finite()
+            && self.outline.contains(point).unwrap_or_else(|| self.inverse(point).is_some())
     }
 
     fn ellipsoid(&self) -> Ellipsoid {

@@ -2,24 +2,35 @@
 
 mod aspect;
 mod azimuthal_equal_area;
+mod bonne;
 mod borrowed;
+mod central_cylindrical;
+mod composite;
+mod eckert4;
+mod eckert6;
 mod equidistant_conic;
 mod hammer;
 mod mercator;
+mod outline;
 mod placed;
 mod plate_carree;
 mod shifted;
 mod stereographic;
+mod van_der_grinten;
 
 use std::fmt::Debug;
 
 pub use azimuthal_equal_area::AzimuthalEqualArea;
+pub use composite::Composite;
 pub use equidistant_conic::EquidistantConic;
 pub use hammer::Hammer;
 pub use mercator::Mercator;
 pub use plate_carree::PlateCarree;
 pub use stereographic::Stereographic;
-pub(crate) use {borrowed::Borrowed, placed::Placed, shifted::Shifted};
+pub(crate) use {
+    bonne::Bonne, borrowed::Borrowed, central_cylindrical::CentralCylindrical, eckert4::Eckert4,
+    eckert6::Eckert6, placed::Placed, shifted::Shifted, van_der_grinten::VanDerGrinten,
+};
 
 use crate::{Ellipsoid, LatLon, Point};
 
