@@ -1,0 +1,74 @@
+//! What a user may say about a source.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use mps_projection::{Bounds, Crs};
+
+use crate::{BlockCache, Style};
+
+/// Hears of long work on a file: its name, the parts that are done, and the parts in all.
+pub type Progress = Arc<dyn Fn(&str, u64, u64) + Send + Sync>;
+
+/// What a user may say about a source, and the memory that it may take.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct OpenOptions {
+    /// The source's extent in degrees. It replaces any georeferencing that the file has.
+    pub bounds: Option<Bounds>,
+    /// The CRS of the source's coordinates. It replaces any that the file has.
+    pub crs: Option<Crs>,
+    /// The bands to show, counted from 1: one, or three for red, green and blue.
+    pub bands: Option<Vec<u16>>,
+    /// The value that stands for no data. It replaces any that the file has.
+    pub nodata: Option<f64>,
+    /// The style in which the layer is painted unless a request says otherwise.
+    pub style: Style,
+    /// The most bytes that a picture may take once it is decoded. The default is 4 GiB.
+    pub max_picture: u64,
+    /// Where decoded blocks and reduced copies are kept. Sources should share one.
+    pub blocks: BlockCache,
+    /// Where the overviews of large files that have none are kept. The default is in the user's cache
+    /// directory, or else in the temporary one.
+    pub cache_dir: Option<PathBuf>,
+    /// Called while such overviews are built.
+    pub progress: Option<Progress>,
+}
+
+impl OpenOptions {
+    /// Sets [`progress`](Self::progress).
+    pub fn on_progress(&mut self, report: impl Fn(&str, u64, u64) + Send + Sync + 'static) {
+        self.progress = Some(Arc::new(report));
+    }
+}
+
+impl Default for OpenOptions {
+    fn default() -> Self {
+        Self {
+            bounds: None,
+            crs: None,
+            bands: None,
+            nodata: None,
+            style: Style::default(),
+            max_picture: 4 << 30,
+            blocks: BlockCache::new(BlockCache::DEFAULT_BYTES),
+            cache_dir: None,
+            progress: None,
+        }
+    }
+}
+
+impl fmt::Debug for OpenOptions {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("OpenOptions")
+            .field("bounds", &self.bounds)
+            .field("crs", &self.crs)
+            .field("bands", &self.bands)
+            .field("nodata", &self.nodata)
+            .field("style", &self.style)
+            .field("max_picture", &self.max_picture)
+            .field("cache_dir", &self.cache_dir)
+            .finish_non_exhaustive()
+    }
+}
