@@ -1,0 +1,104 @@
+//! GeoJSON (RFC 7946), read into flat arrays so that memory stays in proportion to the file.
+
+mod coordinates;
+mod crs;
+mod object;
+mod properties;
+
+use std::ops::Range;
+use std::path::Path;
+
+use mps_projection::{LatLon, Point};
+use mps_raster::{Error, read_text};
+
+use crate::VectorStyle;
+
+/// The geometry of a GeoJSON text, and the simplestyle properties of its features.
+///
+/// ```
+/// # use mps_vector::GeoJson;
+/// let route = GeoJson::parse("route", r#"{"type": "LineString", "coordinates": [[350, 50], [10, 60]]}"#)?;
+/// assert_eq!(route.paths()[0][0].lon(), -10.0);
+/// # Ok::<(), mps_raster::Error>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct GeoJson {
+    /// Longitude as `x` and latitude as `y`, as the file has them.
+    pub(crate) positions: Vec<Point>,
+    pub(crate) parts: Vec<Part>,
+    /// The styles that features set, each with the parts that it is for, in order.
+    pub(crate) styles: Vec<(Range<u32>, VectorStyle)>,
+}
+
+/// A run of positions: a point set, a line or a ring.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Part {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+    pub(crate) kind: Kind,
+    /// Whether it is the first of its geometry.
+    pub(crate) is_first: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Points,
+    Line,
+    /// A polygon's first ring. Rings are closed.
+    Outer,
+    Hole,
+}
+
+impl Part {
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl GeoJson {
+    /// The most bytes in a file: 64 MiB.
+    pub const MAX_BYTES: u64 = 64 << 20;
+
+    /// Reads a file in UTF-8 or UTF-16. One of more than [`Self::MAX_BYTES`] is refused unread.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        Self::parse(&path.display().to_string(), &read_text(path, Self::MAX_BYTES)?)
+    }
+
+    /// Parses a geometry, a Feature or a FeatureCollection. Messages call it `name`.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
+        if text.len() as u64 > Self::MAX_BYTES {
+            let limit = Self::MAX_BYTES >> 20;
+            return Err(Error::about(
+                name,
+                format!("is past the limit of {limit} MiB. Simplify or split it."),
+            ));
+        }
+        object::read(text.trim_start_matches('\u{feff}')).map_err(|problem| Error::about(name, problem))
+    }
+
+    /// Whether a file that starts with these bytes looks like JSON, in UTF-8 or UTF-16.
+    pub fn sniff(head: &[u8]) -> bool {
+        let marks: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
+        let text = marks.iter().find_map(|mark| head.strip_prefix(*mark)).unwrap_or(head);
+        // UTF-16 has one zero beside each ASCII character, and never three in a row.
+        let is_binary = text.windows(3).take(4).any(|bytes| bytes == [0; 3]);
+        let first = text.iter().find(|byte| **byte != 0 && !byte.is_ascii_whitespace());
+        !is_binary && matches!(first, Some(b'{' | b'['))
+    }
+
+    /// Each polygon as its closed rings, the outer one first.
+    pub fn polygons(&self) -> Vec<Vec<Vec<LatLon>>> {
+        let groups = self.parts.chunk_by(|_, next| next.kind == Kind::Hole);
+        let polygons = groups.filter(|rings| rings[0].kind == Kind::Outer);
+        polygons.map(|rings| rings.iter().map(|ring| self.places(*ring)).collect()).collect()
+    }
+
+    /// Each point set, line and closed ring, in the order of the file.
+    pub fn paths(&self) -> Vec<Vec<LatLon>> {
+        self.parts.iter().map(|part| self.places(*part)).collect()
+    }
+
+    fn places(&self, part: Part) -> Vec<LatLon> {
+        self.positions[part.range()].iter().map(|position| LatLon::clamped(position.y, position.x)).collect()
+    }
+}

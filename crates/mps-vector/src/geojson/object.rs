@@ -1,0 +1,198 @@
+//! Collections, features and geometries, read in one pass whatever the order of their members.
+
+use std::fmt;
+
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::error::Category;
+use serde_json::value::RawValue;
+
+use super::coordinates::{self, Coordinates};
+use super::properties::Properties;
+use super::{GeoJson, crs};
+use crate::VectorStyle;
+
+/// Each type, with the member that holds its content.
+const TYPES: [(&str, &str); 9] = [
+    ("FeatureCollection", "features"),
+    ("Feature", "geometry"),
+    ("GeometryCollection", "geometries"),
+    ("Point", "coordinates"),
+    ("MultiPoint", "coordinates"),
+    ("LineString", "coordinates"),
+    ("MultiLineString", "coordinates"),
+    ("Polygon", "coordinates"),
+    ("MultiPolygon", "coordinates"),
+];
+
+/// Reads a whole text. An error is the rest of a sentence that starts with the file's name.
+pub(super) fn read(text: &str) -> Result<GeoJson, String> {
+    if text.trim().is_empty() {
+        return Err("is empty. Export it again.".into());
+    }
+    let mut reader = Reader::default();
+    let mut json = serde_json::Deserializer::from_str(text);
+    if let Err(error) = Object(&mut reader).deserialize(&mut json) {
+        return Err(reader.refusal.take().unwrap_or_else(|| reader.explain(&error)));
+    }
+    if let Err(error) = json.end() {
+        return Err(format!(
+            "goes on after its first object, at line {}. Put the features in one FeatureCollection.",
+            error.line()
+        ));
+    }
+    if let Some((position, cure)) = coordinates::fault(&reader.file.positions) {
+        let (x, y) = (position.x, position.y);
+        let index = reader.file.positions.iter().take_while(|other| **other != position).count();
+        let feature = reader.feature_starts.partition_point(|start| *start as usize <= index);
+        let place = if feature > 0 { format!(" in feature {feature}") } else { String::new() };
+        return Err(format!("has the position [{x:?}, {y:?}]{place}, which is not on the Earth. {cure}"));
+    }
+    reader.file.positions.shrink_to_fit();
+    reader.file.parts.shrink_to_fit();
+    Ok(reader.file)
+}
+
+#[derive(Default)]
+struct Reader {
+    file: GeoJson,
+    /// The index of each feature's first position.
+    feature_starts: Vec<u32>,
+    is_in_feature: bool,
+    /// What is wrong with the file as a whole, and not with one line of it.
+    refusal: Option<String>,
+}
+
+impl Reader {
+    fn refuse<E: Error>(&mut self, problem: impl Into<String>) -> E {
+        E::custom(self.refusal.insert(problem.into()))
+    }
+
+    fn explain(&self, error: &serde_json::Error) -> String {
+        let (line, column, text) = (error.line(), error.column(), error.to_string());
+        let cause = text.rsplit_once(" at line ").map_or(&*text, |(cause, _)| cause);
+        let cause: String = cause.chars().take(200).collect();
+        let mut place = format!("line {line}, column {column}");
+        if self.is_in_feature {
+            place += &format!(", in feature {}", self.feature_starts.len());
+        }
+        match error.classify() {
+            Category::Eof => format!("is cut off at {place}. Copy or export it again."),
+            Category::Data => format!("is not GeoJSON at {place}: {cause}."),
+            Category::Syntax | Category::Io => format!("is not JSON at {place}: {cause}. Correct it there."),
+        }
+    }
+
+    fn type_named<E: Error>(&mut self, name: &str) -> Result<(&'static str, &'static str), E> {
+        if name.eq_ignore_ascii_case("Topology") {
+            return Err(self.refuse("is TopoJSON. Convert it to GeoJSON: ogr2ogr OUT.geojson IN"));
+        }
+        TYPES.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let known = TYPES.map(|(known, _)| known).join(", ");
+            E::custom(format!("the type {name:?} is not one of {known}"))
+        })
+    }
+}
+
+/// Any GeoJSON object, or null.
+struct Object<'a>(&'a mut Reader);
+
+impl<'de> DeserializeSeed<'de> for Object<'_> {
+    type Value = ();
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
+        json.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Object<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object: a FeatureCollection, a Feature or a geometry")
+    }
+
+    fn visit_unit<E>(self) -> Result<(), E> {
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<(), A::Error> {
+        let reader = self.0;
+        let first = reader.file.parts.len();
+        let (mut named, mut content, mut nest) = (None, None, None);
+        let mut style = VectorStyle::default();
+        while let Some(key) = members.next_key::<String>()? {
+            let holder = TYPES.into_iter().map(|(_, member)| member).find(|member| *member == key);
+            // Beside the member that the type asks for, one of these names is the user's own.
+            let holder = holder.filter(|found| named.is_none_or(|(_, wanted)| wanted == *found));
+            if let Some((found, earlier)) = holder.and_then(|found| Some((found, content.replace(found)?))) {
+                return Err(Error::custom(format!("an object has {found:?} after {earlier:?}; keep one")));
+            }
+            match (holder, key.as_str()) {
+                (Some("coordinates"), _) => {
+                    nest = Some(members.next_value_seed(Coordinates(&mut reader.file))?)
+                }
+                (Some("geometry"), _) => members.next_value_seed(Object(reader))?,
+                (Some(list), _) => {
+                    members.next_value_seed(List { reader, is_features: list == "features" })?
+                }
+                (_, "type") => named = Some(reader.type_named(&members.next_value::<String>()?)?),
+                (_, "properties") => style = members.next_value::<Properties>()?.0,
+                (_, "crs") => {
+                    let member = members.next_value::<Option<&RawValue>>()?;
+                    if let Some(problem) = member.and_then(|member| crs::fault(member.get())) {
+                        return Err(reader.refuse(problem));
+                    }
+                }
+                _ => drop(members.next_value::<IgnoredAny>()?),
+            }
+        }
+        let untyped = || Error::custom("an object has no \"type\", such as \"Feature\" or \"Polygon\"");
+        let (name, wanted) = named.ok_or_else(untyped)?;
+        if content != Some(wanted) && !(name == "Feature" && content.is_none()) {
+            return Err(Error::custom(format!("a {name} needs the member {wanted:?}")));
+        }
+        let file = &mut reader.file;
+        if let Some(nest) = nest {
+            file.end_geometry(name, first, nest).map_err(Error::custom)?;
+        }
+        let parts = first as u32..file.parts.len() as u32;
+        if name == "Feature" && !parts.is_empty() && style != VectorStyle::default() {
+            file.styles.push((parts, style));
+        }
+        Ok(())
+    }
+}
+
+/// The features or the geometries of a collection.
+struct List<'a> {
+    reader: &'a mut Reader,
+    is_features: bool,
+}
+
+impl<'de> DeserializeSeed<'de> for List<'_> {
+    type Value = ();
+    fn deserialize<D: Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
+        json.deserialize_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for List<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(if self.is_features { "an array of features" } else { "an array of geometries" })
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<(), A::Error> {
+        let Self { reader, is_features } = self;
+        loop {
+            if is_features {
+                reader.feature_starts.push(reader.file.positions.len() as u32);
+                reader.is_in_feature = true;
+            }
+            if array.next_element_seed(Object(reader))?.is_none() {
+                reader.is_in_feature &= !is_features;
+                return Ok(());
+            }
+        }
+    }
+}
