@@ -45,6 +45,19 @@ pub enum Error {
         /// The projection's name.
         projection: String,
     },
+    /// A region has no polygon with an area.
+    #[error("the region has no area; it needs a polygon with three or more corners")]
+    EmptyRegion,
+    /// A region is too large for a composite projection.
+    #[error(
+        "the region is too large to fit: it reaches {radius:.0}° from its middle, and the limit is {limit}°; leave out its far parts, or rank the atlas for it"
+    )]
+    RegionTooLarge {
+        /// The degrees of arc from its middle to its furthest place.
+        radius: f64,
+        /// The most that they may be.
+        limit: f64,
+    },
     /// The frame's projection does not show the place.
     #[error("lat {lat}, lon {lon} is off the map in frame {frame}; choose a frame that shows it")]
     OffTheMap {

@@ -19,6 +19,7 @@
 mod affine;
 mod bounds;
 mod crs;
+mod design;
 mod distortion;
 mod ellipsoid;
 mod error;
@@ -37,6 +38,7 @@ mod window;
 pub use affine::Affine;
 pub use bounds::Bounds;
 pub use crs::Crs;
+pub use design::{Alternative, Fit, Region, Score};
 pub use distortion::Distortion;
 pub use ellipsoid::Ellipsoid;
 pub use error::Error;

@@ -6,7 +6,7 @@ use super::Reason;
 use super::parameters::{FIGURE, Parameters};
 use crate::Ellipsoid;
 
-/// A line for each datum that is more than 3 m from WGS 84: its shift, its code and its names.
+/// A line for each datum that is more than 5 m from WGS 84: its shift, its code and its names.
 const SHIFTS: &str = include_str!("datums.txt");
 
 /// The datums that PROJ strings name, with their EPSG codes. WGS 84 and NAD83 need no shift.
@@ -75,7 +75,10 @@ pub(super) fn apply(parameters: Parameters, name: &str, code: Option<u32>) -> Re
         return Ok(parameters.only(|key| key != "nadgrids").with("towgs84", shift));
     }
     let ellipsoid = ellipsoid(&parameters)?;
-    let is_nameless = ["unknown", "notspecified", "unnamed"].iter().any(|word| key.starts_with(word));
+    // Hughes 1980, of the sea ice grids, is an ellipsoid alone.
+    let is_nameless = ["unknown", "notspecified", "unnamed", "userdefined", "hughes1980"]
+        .iter()
+        .any(|word| key.starts_with(word));
     let is_shifted = parameters.get("towgs84").or(parameters.get("datum")).is_some();
     if is_shifted || is_nameless || ellipsoid.is_sphere() || is_modern(ellipsoid) {
         return Ok(parameters);

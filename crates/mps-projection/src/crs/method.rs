@@ -6,7 +6,10 @@ use proj4rs::Proj;
 
 use super::Reason;
 use super::parameters::{FIGURE, PLACEMENT, Parameters, SHIFT};
-use crate::projection::{Bonne, Borrowed, CentralCylindrical, Eckert4, Eckert6, Placed, VanDerGrinten};
+use crate::projection::{
+    Bonne, Borrowed, CentralCylindrical, Eckert4, Eckert6, Mollweide, Placed, TransverseMercator,
+    VanDerGrinten,
+};
 use crate::{
     Affine, AzimuthalEqualArea, Ellipsoid, EquidistantConic, Hammer, LatLon, Mercator, PlateCarree,
     Projection, Stereographic,
@@ -90,6 +93,10 @@ pub(super) fn projection(
         "cc" => Arc::new(CentralCylindrical { ellipsoid, lon_0: centre.lon() }),
         "eck4" => Arc::new(Eckert4::new(ellipsoid, centre.lon())),
         "eck6" => Arc::new(Eckert6::new(ellipsoid, centre.lon())),
+        "moll" => Arc::new(Mollweide { ellipsoid, lon_0: centre.lon() }),
+        "tmerc" if ellipsoid.is_sphere() => {
+            scaled(Arc::new(TransverseMercator { radius, origin: centre }), parameters.scale())
+        }
         "vandg" => Arc::new(VanDerGrinten { ellipsoid, lon_0: centre.lon() }),
         "bonne" if centre.lat().abs() >= 1e-3 => Arc::new(Bonne::new(ellipsoid, centre)),
         "bonne" => return Err("+lat_1 must be off the equator, where Bonne's map is +proj=sinu".into()),

@@ -9,7 +9,8 @@ mod method;
 mod parameters;
 mod projjson;
 mod wkt;
-mod wkt2;
+mod wkt_node;
+mod wkt_writer;
 
 use std::fmt;
 use std::str::FromStr;
@@ -80,7 +81,7 @@ impl Crs {
 
     /// The definition, with `name` as the CRS's own in any WKT that has to be written.
     pub(crate) fn definition_as(&self, name: &str) -> Definition {
-        let wkt = self.definition.wkt.clone().or_else(|| wkt2::from_projjson(&self.projjson(name)));
+        let wkt = self.definition.wkt.clone().or_else(|| wkt_writer::from_projjson(&self.projjson(name)));
         Definition { wkt, ..Definition::clone(&self.definition) }
     }
 
@@ -122,10 +123,10 @@ impl FromStr for Crs {
         }
         let crs = if epsg::is_crs84(text) {
             "+proj=longlat +datum=WGS84".parse().and_then(Self::new)
-        } else if wkt::is_wkt(text) {
+        } else if wkt_node::is_wkt(text) {
             wkt::read(text)
         } else if text.starts_with('{') {
-            let wkt = serde_json::from_str(text).ok().as_ref().and_then(wkt2::from_projjson);
+            let wkt = serde_json::from_str(text).ok().as_ref().and_then(wkt_writer::from_projjson);
             wkt::read(&wkt.ok_or_else(|| refusal(text, "it is not the PROJJSON of a CRS of a map".into()))?)
         } else if text.contains("proj=") {
             text.parse().and_then(Self::new)
@@ -147,7 +148,7 @@ impl fmt::Display for Crs {
 }
 
 fn refusal(text: &str, reason: Reason) -> Error {
-    let text = if wkt::is_wkt(text) { wkt::name(text) } else { text };
+    let text = if wkt_node::is_wkt(text) { wkt_node::name(text) } else { text };
     let crs = match text.char_indices().nth(100) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.into(),

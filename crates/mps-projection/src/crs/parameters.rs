@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use proj4rs::Proj;
 
-use super::Reason;
+use super::{Reason, method};
 
 /// Terms that are latitudes.
 const LATITUDES: &[&str] = &["lat_0", "lat_1", "lat_2", "lat_ts"];
@@ -40,10 +40,7 @@ pub(super) struct Parameters(Vec<(String, String)>);
 impl Parameters {
     /// PROJ's name for the projection.
     pub(super) fn method(&self) -> &str {
-        match self.get("proj").unwrap_or_default() {
-            "latlong" | "lonlat" | "latlon" => "longlat",
-            method => method,
-        }
+        self.get("proj").unwrap_or_default()
     }
 
     /// A term's text, which is empty for a flag.
@@ -89,6 +86,10 @@ impl FromStr for Parameters {
         for term in text.split_whitespace() {
             let term = term.strip_prefix('+').unwrap_or(term);
             let (key, value) = term.split_once('=').unwrap_or((term, ""));
+            let value = if matches!(value, "latlong" | "lonlat" | "latlon") { "longlat" } else { value };
+            if key == "proj" {
+                method::name(value)?;
+            }
             // As in PROJ, the first of two terms with one key holds.
             if !IDLE.contains(&key) && parameters.get(key).is_none() {
                 parameters.0.push((key.into(), checked(key, value)?));

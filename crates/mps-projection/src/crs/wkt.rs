@@ -1,90 +1,135 @@
-//! Well-known text. proj4wkt reads the projection; the datum's name and the code are read here.
+//! Reads well-known text. proj4wkt translates the projection, and the datum and the code are added here.
 
 use std::sync::Arc;
 
 use super::parameters::Parameters;
+use super::wkt_node::{code, compact, name, node, nodes, value};
 use super::{Crs, Reason, datum, epsg};
+use crate::Bounds;
 
-/// The deepest nesting that is read. The parser recurses, and real text has less than ten levels.
-const DEEPEST: i32 = 24;
+/// The most parameters that are checked. No method has half as many.
+const MOST_PARAMETERS: usize = 32;
 
-/// Whether the text starts with a keyword and a bracket.
-pub(super) fn is_wkt(text: &str) -> bool {
-    let is_keyword = |word: &str| word.trim().chars().all(|c| c.is_ascii_alphabetic() || c == '_');
-    text.split_once('[').is_some_and(|(word, _)| is_keyword(word))
-}
-
-/// The first quoted name.
-pub(super) fn name(text: &str) -> &str {
-    text.split('"').nth(1).unwrap_or(text)
-}
+/// PROJ's names for the equidistant conic's parameters, from before the EPSG dataset had it and since.
+const CONIC_NAMES: [(&str, &str); 3] = [
+    ("of natural origin", "of false origin"),
+    ("False easting", "Easting at false origin"),
+    ("False northing", "Northing at false origin"),
+];
 
 pub(super) fn read(text: &str) -> Result<Crs, Reason> {
-    let text = compact(text)?;
-    let proj = proj4wkt::wkt_to_projstring(&text).map_err(|error| {
-        let detail: String = error.to_string().chars().take(120).collect();
-        format!("its WKT cannot be read ({detail}); give an EPSG code or a PROJ string instead")
+    let whole = compact(text)?;
+    let source = node(&whole, "SOURCECRS[").filter(|_| whole.starts_with("BOUNDCRS["));
+    let text = source.map_or(&*whole, |source| &source["SOURCECRS[".len()..source.len() - 1]);
+    // GDAL adds the PROJ string where WKT 1 cannot tell the truth, as for Web Mercator's sphere.
+    let extension = node(text, "EXTENSION[\"PROJ4\"").and_then(|node| node.split('"').nth(3));
+    let mut parameters: Parameters =
+        extension.map_or_else(|| translate(text), |proj| Ok(proj.into()))?.parse()?;
+    let coded = code(text).and_then(|code| epsg::read(code).ok());
+    // WKT 1 has one name for Křovák's projection, whichever way its axes point.
+    let is_turned = node(text, "AXIS[").is_some_and(|axis| axis.ends_with(",SOUTH]"))
+        || coded.as_ref().is_some_and(|coded| coded.parameters.get("axis") == Some("swu"));
+    if parameters.method() == "krovak" && is_turned {
+        parameters = parameters.with("axis", "swu");
+    }
+    check_unit(&parameters, text)?;
+    let mut crs = Crs::new(match source.and_then(|_| bound_shift(&whole)) {
+        Some(shift) => parameters.with("towgs84", shift),
+        None if text.contains("TOWGS84[") => parameters,
+        None => with_datum(parameters, text)?,
     })?;
-    let parameters: Parameters = proj.parse()?;
-    let is_shifted = text.contains("TOWGS84[") || text.starts_with("BOUNDCRS[");
-    let mut crs = Crs::new(if is_shifted { parameters } else { with_datum(parameters, &text)? })?;
     // Programs leave the old code in a text whose parameters were changed.
-    if let Some(coded) = last_code(&text).and_then(|code| epsg::read(code).ok())
-        && agree(&crs, &coded)
-    {
+    if let Some(coded) = coded.filter(|coded| agree(&crs, coded)) {
         crs.is_north_first = coded.is_north_first;
         Arc::make_mut(&mut crs.definition).epsg = coded.definition.epsg;
     }
     Ok(crs)
 }
 
+/// The PROJ string of a text, if every parameter that could matter has found its way into it.
+fn translate(text: &str) -> Result<String, Reason> {
+    let (mut text, mut flags) = (text.to_owned(), String::new());
+    match node(&text.clone(), "METHOD[").map(name).unwrap_or_default() {
+        "Equidistant Conic" => {
+            text = CONIC_NAMES.iter().fold(text, |text, (old, new)| text.replace(old, new))
+        }
+        // PROJ writes its own methods as "PROJ omerc no_uoff", and proj4wkt knows them without the flags.
+        method if method.starts_with("PROJ ") => {
+            flags = method.split(' ').skip(2).map(|flag| format!(" +{flag}")).collect();
+            text = text.replacen(method, &method.split(' ').take(2).collect::<Vec<_>>().join(" "), 1);
+        }
+        _ => {}
+    }
+    let proj = proj4wkt::wkt_to_projstring(&text).map_err(|_| unsupported(&text))?;
+    // proj4wkt passes over a parameter that it does not know, which shows when its value has no effect.
+    let is_used = |parameter: &&str| {
+        let unit_and_code = parameter.splitn(3, ',').nth(2).map_or("]".into(), |rest| format!(",{rest}"));
+        let changed =
+            text.replacen(parameter, &format!("PARAMETER[\"{}\",0.25{unit_and_code}", name(parameter)), 1);
+        proj4wkt::wkt_to_projstring(&changed).is_ok_and(|other| other != proj)
+    };
+    let (used, idle): (Vec<_>, Vec<_>) = nodes(&text, "PARAMETER[").take(MOST_PARAMETERS).partition(is_used);
+    // ESRI also lists parameters that another one or the method itself implies.
+    let numbers = proj.split([' ', '=']).filter_map(|word| word.parse().ok());
+    let implied: Vec<f64> = used.into_iter().filter_map(value).chain(numbers).chain([0.0, 1.0]).collect();
+    match idle.into_iter().find(|parameter| value(parameter).is_some_and(|value| !implied.contains(&value))) {
+        Some(lost) if !proj.starts_with("+proj=krovak") => {
+            Err(format!("its parameter {} is not supported; give an EPSG code or a PROJ string", name(lost)))
+        }
+        _ => Ok(proj + &flags),
+    }
+}
+
+/// Why a text gave no parameters.
+pub(super) fn unsupported(text: &str) -> Reason {
+    let cause = match node(text, "PROJECTION[").or_else(|| node(text, "METHOD[")) {
+        Some(method) => format!("its projection {} is not supported, or its WKT is malformed", name(method)),
+        None => "its WKT is malformed, or not that of a geographic or projected CRS".into(),
+    };
+    format!("{cause}; give an EPSG code or a PROJ string, or convert the data to another CRS")
+}
+
+/// Refuses longitude and latitude that are not in degrees.
+pub(super) fn check_unit(parameters: &Parameters, text: &str) -> Result<(), Reason> {
+    // In WKT 1 the first unit is the angles', and a later one may be a height's.
+    let unit = nodes(text, "ANGLEUNIT[").last().or_else(|| node(text, "UNIT["));
+    let is_other = |unit: &&str| value(unit).is_some_and(|radians| (radians.to_degrees() - 1.0).abs() > 1e-6);
+    match unit.filter(is_other).filter(|_| parameters.method() == "longlat") {
+        Some(unit) => Err(format!(
+            "its unit is the {}; convert the data to a CRS in degrees, such as EPSG:4326",
+            name(unit)
+        )),
+        None => Ok(()),
+    }
+}
+
 /// The parameters, with the shift of the datum that the text names.
 pub(super) fn with_datum(parameters: Parameters, text: &str) -> Result<Parameters, Reason> {
-    if parameters.method() == "longlat" && text.contains("UNIT[\"grad") {
-        return Err("it counts in grads; convert the data to a CRS in degrees, such as EPSG:4326".into());
-    }
     let Some(node) = node(text, "DATUM[") else { return Ok(parameters) };
-    datum::apply(parameters, name(node), last_code(node))
+    datum::apply(parameters, name(node), code(node))
 }
 
-/// The text with keywords in capitals and no space outside its names.
-fn compact(text: &str) -> Result<String, Reason> {
-    let (mut compact, mut is_quoted, mut depth) = (String::new(), false, 0);
-    for c in text.chars() {
-        is_quoted ^= c == '"';
-        if is_quoted {
-            compact.push(c);
-        } else if !c.is_whitespace() {
-            compact.push(c.to_ascii_uppercase());
-            depth += i32::from(matches!(c, '[' | '(')) - i32::from(matches!(c, ']' | ')'));
-        }
-        if depth > DEEPEST {
-            return Err(format!("its WKT is nested more than {DEEPEST} deep"));
-        }
-    }
-    Ok(compact)
-}
-
-/// The first node inside the text that starts with `opening`, up to its closing bracket.
-fn node<'a>(text: &'a str, opening: &str) -> Option<&'a str> {
-    let rest = &text[text.find(&format!(",{opening}"))? + 1..];
-    let mut depth = 0;
-    let end = rest.find(|c| {
-        depth += i32::from(c == '[') - i32::from(c == ']');
-        c == ']' && depth == 0
-    })?;
-    Some(&rest[..=end])
-}
-
-/// The EPSG code with which a node ends.
-fn last_code(node: &str) -> Option<u32> {
-    let (_, code) = node.strip_suffix("]]")?.rsplit_once("[\"EPSG\",")?;
-    code.trim_matches('"').parse().ok()
+/// The terms of +towgs84, if the text binds its CRS to WGS 84 by a Helmert shift.
+fn bound_shift(text: &str) -> Option<String> {
+    node(text, "TARGETCRS[").filter(|target| name(target) == "WGS 84")?;
+    let transformation = node(text, "ABRIDGEDTRANSFORMATION[")?;
+    let turn = match name(node(transformation, "METHOD[")?).split(' ').next()? {
+        "Geocentric" | "Position" => 1.0,
+        "Coordinate" => -1.0,
+        _ => return None,
+    };
+    let term = |(index, parameter)| match index {
+        0..3 => value(parameter),
+        3..6 => Some(turn * value(parameter)?),
+        _ => Some((value(parameter)? - 1.0) * 1e6),
+    };
+    let terms = nodes(transformation, "PARAMETER[").enumerate().map(|each| Some(term(each)?.to_string()));
+    Some(terms.collect::<Option<Vec<_>>>()?.join(","))
 }
 
 /// Whether two CRSs draw the ground around the centre within 20 m, which allows for another datum shift.
 fn agree(crs: &Crs, other: &Crs) -> bool {
-    let around = crate::Bounds::around(crs.definition.centre, 2.0);
+    let around = Bounds::around(crs.definition.centre, 2.0);
     [around.at(0.25, 0.25), around.at(0.75, 0.75)].into_iter().all(|place| {
         let points = crs.projection.forward(place).zip(other.projection.forward(place));
         points.is_some_and(|(a, b)| (a - b).length() * crs.projection.metres_per_unit() < 20.0)

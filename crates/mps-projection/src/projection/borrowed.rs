@@ -60,8 +60,9 @@ impl Projection for Borrowed {
 
     fn inverse(&self, point: Point) -> Option<LatLon> {
         let is_inside = if point.length().is_finite() { self.outline.contains(point) } else { Some(false) };
-        let returns =
-            |place: &LatLon| self.project(*place).is_some_and(|back| (back - point).length() < TOLERANCE);
+        let returns = |place: &LatLon| {
+            self.project(*place).is_some_and(|back| self.outline.distance(back, point) < TOLERANCE)
+        };
         match is_inside {
             Some(is_inside) => is_inside.then(|| self.unproject(point))?,
             None => self.unproject(point).filter(returns),

@@ -11,11 +11,13 @@ mod eckert6;
 mod equidistant_conic;
 mod hammer;
 mod mercator;
+mod mollweide;
 mod outline;
 mod placed;
 mod plate_carree;
 mod shifted;
 mod stereographic;
+mod transverse_mercator;
 mod van_der_grinten;
 
 use std::fmt::Debug;
@@ -29,7 +31,8 @@ pub use plate_carree::PlateCarree;
 pub use stereographic::Stereographic;
 pub(crate) use {
     bonne::Bonne, borrowed::Borrowed, central_cylindrical::CentralCylindrical, eckert4::Eckert4,
-    eckert6::Eckert6, placed::Placed, shifted::Shifted, van_der_grinten::VanDerGrinten,
+    eckert6::Eckert6, mollweide::Mollweide, placed::Placed, shifted::Shifted,
+    transverse_mercator::TransverseMercator, van_der_grinten::VanDerGrinten,
 };
 
 use crate::{Ellipsoid, LatLon, Point};

@@ -37,17 +37,15 @@ impl Outline {
         let outline = match method {
             "gnom" if is_sphere => Some(Self::Disc(f64::INFINITY)),
             "ortho" if is_sphere => Some(Self::Disc(radius)),
-            "cea" | "eqc" | "eqearth" | "mill" | "moll" | "robin" | "sinu" | "wag4" | "wag5" => {
+            "cea" | "eqc" | "eqearth" | "mill" | "robin" | "sinu" | "wag4" | "wag5" => {
                 let edge = |lat: i32| draw(lat.into(), 180.0).map(|point| Point::new(point.x.abs(), point.y));
                 (-90..=90).map(edge).collect::<Option<_>>().map(Self::Edge)
             }
-            "etmerc" | "tmerc" | "utm" => {
-                draw(0.0, 0.0).zip(draw(90.0, 0.0)).map(|(equator, pole)| Self::Strip {
-                    equator: equator.y,
-                    half_height: 2.0 * (pole.y - equator.y),
-                    half_width: if is_sphere { f64::INFINITY } else { 1.1 * (pole.y - equator.y) },
-                })
-            }
+            "etmerc" | "tmerc" => draw(0.0, 0.0).zip(draw(90.0, 0.0)).map(|(equator, pole)| Self::Strip {
+                equator: equator.y,
+                half_height: 2.0 * (pole.y - equator.y),
+                half_width: 1.1 * (pole.y - equator.y),
+            }),
             "aea" | "lcc" | "leac" => Self::fan(draw),
             _ => None,
         };
@@ -61,6 +59,12 @@ impl Outline {
         let half_angle = (2.0 * along.x.abs().atan2(-along.y)).min(PI);
         let radius = |lat: f64| draw(lat, 0.0).map_or(f64::INFINITY, |pole| (pole.y - apex).abs());
         Some(Self::Fan { apex, down, half_angle, radii: [radius(90.0 * down), radius(-90.0 * down)] })
+    }
+
+    /// How far apart two points are, if the two sides of the cut at 180° count as one.
+    pub(super) fn distance(&self, a: Point, b: Point) -> f64 {
+        let across = if matches!(self, Self::Edge(_)) { a.x.abs() - b.x.abs() } else { a.x - b.x };
+        Point::new(across, a.y - b.y).length()
     }
 
     /// Whether a finite point is on the map. `None` where the shape does not tell.

@@ -1,10 +1,15 @@
 //! The library against PROJ, the papers and its own invariants.
 #![allow(clippy::unwrap_used)]
 
+mod atlas;
+mod crs;
+mod fit;
 mod frames;
 mod girin;
+mod grids;
 mod measure;
 mod projections;
+mod rank;
 mod views;
 
 use mps_projection::{Frame, FrameId, LatLon};

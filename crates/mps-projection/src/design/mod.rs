@@ -1,0 +1,10 @@
+//! Choosing a projection for a region, and building a better one.
+
+mod fit;
+mod rank;
+mod region;
+mod ring;
+
+pub use fit::{Alternative, Fit};
+pub use rank::Score;
+pub use region::Region;
