@@ -1,3 +1,90 @@
-//! The `mps` command.
+//! The `mps` command: arguments, progress and exit codes.
 
-fn main() {}
+mod check;
+mod locate;
+mod logging;
+mod render;
+mod serve;
+mod sources;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Each render takes and frees a few large buffers, which the system's allocator maps anew every time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const EXAMPLES: &str = "\
+Examples:
+  mps                                  Serve Blue Marble at http://127.0.0.1:8080
+  mps relief.jpg ice.tif               Serve your own files too
+  mps --config mps.toml                Serve the layers of a config
+  mps locate 52.13 -106.67 --zoom 10   Find a place's frame and tile
+  mps render --lat 90 --lon 0 --zoom 3 -o arctic.png
+
+Flags beat MPS_* variables, which beat the config.";
+
+/// A tile server that shows the whole Earth in its true shape.
+#[derive(Parser)]
+#[command(name = "mps", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    serve: serve::Args,
+    #[command(flatten)]
+    logging: logging::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve tiles, maps and the viewer (the default)
+    Serve(serve::Args),
+    /// Find the frame and the tile of a place
+    Locate(locate::Args),
+    /// Draw one map into a file
+    Render(render::Args),
+    /// Check a config and its sources, without serving them
+    Check(check::Args),
+    /// Print the completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    cli.logging.start();
+    match run(cli.command.unwrap_or(Command::Serve(cli.serve))) {
+        Ok(()) => ExitCode::SUCCESS,
+        // A reader such as `head` has seen enough.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    match command {
+        Command::Serve(args) => serve::run(args),
+        Command::Locate(args) => locate::run(args),
+        Command::Render(args) => render::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "mps", &mut script);
+            Ok(io::stdout().write_all(&script)?)
+        }
+    }
+}

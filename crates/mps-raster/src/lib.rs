@@ -31,6 +31,7 @@ mod pyramid;
 mod sidecar;
 mod source;
 mod text;
+pub mod tileset;
 mod warp;
 
 pub use colour::{Colormap, Legend, Rescale, Stop};

@@ -1,1 +1,31 @@
-//! The config, layers, cache and HTTP routes of the mps tile server.
+//! The mps tile server as a library: its config, its layers, its cache and its routes.
+//!
+//! ```no_run
+//! use mps_server::{Catalog, Config, Server};
+//!
+//! # async fn serve() -> Result<(), mps_server::Error> {
+//! let config = Config::read("mps.toml".as_ref())?;
+//! let server = Server::new(&config, Catalog::open(&config)?).await?;
+//! server.run(Server::listen(&config).await?, std::future::pending()).await;
+//! # Ok(())
+//! # }
+//! ```
+
+mod catalog;
+mod config;
+mod error;
+mod metrics;
+mod picture;
+mod remote;
+mod renderer;
+mod routes;
+mod server;
+mod service;
+mod tiles;
+
+pub use catalog::{Catalog, Layer, Stack};
+pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
+pub use error::Error;
+pub use picture::Picture;
+pub use routes::locate::Located;
+pub use server::Server;

@@ -1,0 +1,32 @@
+//! `mps check`.
+
+use std::io::{self, Write};
+
+use anyhow::Context;
+use mps_projection::{Layout, View, Viewport};
+use mps_raster::Format;
+use mps_server::Picture;
+
+use crate::sources::{self, Sources};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    sources: Sources,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let catalog = sources::open(&args.sources.config()?)?;
+    // Most sources are read lazily, so only drawing shows that their pixels can be decoded.
+    for layer in catalog.layers().iter().filter(|layer| !layer.is_builtin()) {
+        let viewport = Viewport::new(layer.bounds().at(0.5, 0.5), layer.max_zoom().get().into(), 256, 256)?;
+        let picture = Picture::new(
+            catalog.stack(layer.name())?,
+            View::new(viewport, Layout::Single),
+            Some(Format::Jpeg),
+        );
+        picture.render().with_context(|| format!("layer {:?} cannot be drawn", layer.name()))?;
+    }
+    sources::list(&catalog, &mut io::stdout())?;
+    Ok(writeln!(io::stdout(), "Everything is in order.")?)
+}

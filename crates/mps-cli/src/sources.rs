@@ -1,0 +1,84 @@
+//! The arguments that say what there is to serve, which most commands share.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::bail;
+use indicatif::{ProgressBar, ProgressStyle};
+use mps_projection::{Bounds, Crs};
+use mps_server::{Catalog, Config, Size};
+
+#[derive(Clone, clap::Args)]
+pub(crate) struct Sources {
+    /// Pictures, GeoTIFFs, tile archives or GeoJSON. Each is a layer named after its stem
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A TOML config
+    #[arg(long, short, env = "MPS_CONFIG", value_name = "FILE")]
+    pub(crate) config: Option<PathBuf>,
+    /// The extent, in degrees, of each FILE that has no georeferencing
+    #[arg(long, env = "MPS_BOUNDS", value_name = "W,S,E,N", allow_hyphen_values = true)]
+    bounds: Option<Bounds>,
+    /// The CRS of each FILE: an EPSG code, a PROJ string or WKT
+    #[arg(long, env = "MPS_CRS")]
+    crs: Option<Crs>,
+    /// The most memory that one picture may decode to [default: 4GiB]
+    #[arg(long, env = "MPS_MAX_PICTURE", value_name = "SIZE")]
+    max_picture: Option<Size>,
+}
+
+impl Sources {
+    /// The config file, if there is one, with these arguments laid over it.
+    pub(crate) fn config(&self) -> anyhow::Result<Config> {
+        if self.files.is_empty() && (self.bounds.is_some() || self.crs.is_some()) {
+            bail!(
+                "--bounds and --crs describe a FILE, and none is given. In a config, use `bounds` and `crs`."
+            );
+        }
+        let mut config = self.config.as_deref().map(Config::read).transpose()?.unwrap_or_default();
+        for file in &self.files {
+            if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+                bail!("{0} looks like a config. Give it as --config {0}.", file.display());
+            }
+            config.add_file(file, self.bounds, self.crs.clone());
+        }
+        config.server.max_picture = self.max_picture.unwrap_or(config.server.max_picture);
+        Ok(config)
+    }
+}
+
+/// Opens a config's layers, with a progress bar for those that take long.
+pub(crate) fn open(config: &Config) -> anyhow::Result<Catalog> {
+    let bar = ProgressBar::no_length()
+        .with_style(ProgressStyle::with_template("Reducing {msg} {wide_bar} {percent}%, {eta} left")?);
+    let shown = bar.clone();
+    let catalog = Catalog::open_with_progress(config, move |name, done, total| {
+        // With no terminal there is no bar, so the log gets each tenth.
+        if shown.is_hidden() && done * 10 / total.max(1) != shown.position() * 10 / total.max(1) {
+            tracing::info!(file = name, percent = done * 100 / total.max(1), "building reduced copies");
+        }
+        shown.set_message(name.to_owned());
+        shown.set_length(total);
+        shown.set_position(done);
+    });
+    bar.finish_and_clear();
+    Ok(catalog?)
+}
+
+/// Writes one line for each layer, and for each of the config's frames.
+pub(crate) fn list(catalog: &Catalog, out: &mut impl Write) -> io::Result<()> {
+    let width = catalog.layers().iter().map(|layer| layer.name().chars().count()).max().unwrap_or(0);
+    for layer in catalog.layers() {
+        let extent = if layer.bounds().to_array() == Bounds::WORLD.to_array() {
+            "the world".into()
+        } else {
+            layer.bounds().to_string()
+        };
+        let title =
+            if layer.title() == layer.name() { String::new() } else { format!("{}: ", layer.title()) };
+        writeln!(out, "  {:width$}  {title}{extent}, detail to zoom {}", layer.name(), layer.max_zoom())?;
+    }
+    catalog
+        .own_frames()
+        .try_for_each(|frame| writeln!(out, "  frame {}: {}", frame.id(), frame.definition().name))
+}

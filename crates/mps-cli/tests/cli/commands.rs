@@ -1,0 +1,81 @@
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+
+use serde_json::Value;
+
+use crate::support::{Folder, Server};
+
+#[test]
+fn locate_takes_negative_numbers() {
+    let folder = Folder::new();
+    assert!(folder.run(&["locate", "52.13", "-106.67", "--zoom", "10"]).contains("2111111113"));
+    let located: Value =
+        serde_json::from_str(&folder.run(&["locate", "-0.5", "-0.5", "--zoom", "9", "--json"])).unwrap();
+    assert_eq!(located["frame"], "cell-s01-w001");
+    folder.refuses(&["locate", "-106.67", "52.13", "--zoom", "10"], &["lat", "-90 to 90"]);
+}
+
+#[test]
+fn render_draws_the_users_file_and_never_over_it() {
+    let folder = Folder::new();
+    folder.world("green.png", [0, 200, 0, 255]);
+    let render =
+        ["render", "green.png", "--lat", "-76", "--lon", "-70", "--zoom", "6.5", "--size", "600x40", "-o"];
+    folder.run(&[&render[..], &["map.png"]].concat());
+    let map = image::open(folder.path().join("map.png")).unwrap().into_rgba8();
+    assert!(map.dimensions() == (600, 40) && map.pixels().all(|pixel| pixel.0 == [0, 200, 0, 255]));
+    folder.refuses(&[&render[..], &["./green.png"]].concat(), &["is a source"]);
+    folder.refuses(&[&render[..], &["map.gif"]].concat(), &["png, jpg or webp"]);
+}
+
+#[test]
+fn a_file_that_cannot_be_served_is_named_with_the_cure() {
+    let folder = Folder::new();
+    folder
+        .world("a/sea.png", [0; 4])
+        .world("b/sea.png", [0; 4])
+        .write("notes.png", "hello")
+        .write("mps.toml", "");
+    image::RgbImage::new(40, 30).save(folder.path().join("photo.png")).unwrap();
+    folder.refuses(&["check", "gone.jpg"], &["gone.jpg", "does not exist"]);
+    folder.refuses(&["check", "notes.png"], &["notes.png", "JPEG"]);
+    folder.refuses(&["check", "photo.png"], &["photo.png", "40×30", "--bounds"]);
+    folder.refuses(&["check", "a"], &["directory"]);
+    folder.refuses(&["check", "a/*.tif"], &["matches no file"]);
+    folder.refuses(&["check", "a/sea.png", "b/sea.png"], &["two layers", "sea"]);
+    folder.refuses(&["check", "a/sea.png", "--max-picture", "1KB"], &["sea.png", "limit", "--max-picture"]);
+    folder.refuses(&["check", "mps.toml"], &["--config mps.toml"]);
+    assert!(folder.run(&["check", "photo.png", "--bounds", "-10,40,30,70"]).contains("-10,40,30,70"));
+}
+
+#[test]
+fn a_port_in_use_is_named_with_the_cure() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap().to_string();
+    Folder::new().refuses(&["--listen", &address], &[&address, "in use", "--listen"]);
+}
+
+#[test]
+fn completions_know_the_flags() {
+    assert!(Folder::new().run(&["completions", "bash"]).contains("--cache-memory"));
+}
+
+#[test]
+fn sigterm_lets_a_request_in_flight_finish() {
+    let mut server = Server::builtin();
+    let body = r#"{"type": "LineString", "coordinates": [[0, 0], [1, 0]]}"#;
+    let mut client = TcpStream::connect(server.url.strip_prefix("http://").unwrap()).unwrap();
+    write!(
+        client,
+        "POST /measure HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\nContent-Length: {}\r\n\r\n",
+        body.len()
+    )
+    .unwrap();
+    // The interim reply shows that the handler has started.
+    client.read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()]).unwrap();
+    server.signal("TERM");
+    let mut reply = String::new();
+    client.write_all(body.as_bytes()).and_then(|()| client.read_to_string(&mut reply)).unwrap();
+    assert!(reply.starts_with("HTTP/1.1 200") && reply.contains("111319.49"), "{reply}");
+    assert!(server.process.wait().unwrap().success());
+}

@@ -1,0 +1,1 @@
+//! Tile archives, upstream tile servers and remote files as sources.

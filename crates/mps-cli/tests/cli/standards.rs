@@ -1,0 +1,1 @@
+//! TileJSON, WMTS, WMS, OGC API Tiles and OpenAPI.

@@ -1,0 +1,1 @@
+//! Existing Web Mercator tiles as a source.

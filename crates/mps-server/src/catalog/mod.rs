@@ -1,0 +1,135 @@
+//! What there is to serve: the layers and the frames.
+
+mod builtin;
+mod fingerprint;
+mod layer;
+mod sources;
+mod stack;
+
+use std::sync::Arc;
+
+pub(crate) use fingerprint::Fingerprint;
+pub use layer::Layer;
+use mps_projection::Frame;
+use mps_raster::{BlockCache, OpenOptions};
+pub use stack::Stack;
+
+use crate::config::{Entry, LayerConfig};
+use crate::{Config, Error};
+
+/// The opened layers and the frames of one config. It never changes; a reload makes another.
+pub struct Catalog {
+    layers: Vec<Arc<Layer>>,
+    frames: Vec<(Frame, Fingerprint)>,
+}
+
+impl Catalog {
+    /// Opens every layer and frame of a config. It reads files, and may take a while.
+    pub fn open(config: &Config) -> Result<Self, Error> {
+        Self::open_with_progress(config, |_, _, _| {})
+    }
+
+    /// The same, telling `progress` the file, the work done and the whole work, where opening is slow.
+    pub fn open_with_progress(
+        config: &Config,
+        progress: impl Fn(&str, u64, u64) + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let frames = config
+            .frames
+            .iter()
+            .map(|entry| entry.frame().map(|frame| (frame.clone(), Fingerprint::of_frame(&frame))));
+        let frames = frames.collect::<Result<_, _>>()?;
+        config
+            .layers
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, entry)| check_name(entry, &config.layers[..index]))?;
+
+        let mut options = OpenOptions::default();
+        options.max_picture = config.server.max_picture.0;
+        options.blocks = BlockCache::new(config.cache.blocks.0);
+        options.cache_dir = config.cache.directory.clone();
+        options.on_progress(progress);
+        let own = config
+            .layers
+            .iter()
+            .map(|entry| Layer::open(entry, &options).map_err(|error| entry.error(error)));
+        let own: Vec<_> = own.collect::<Result<_, _>>()?;
+
+        let mut layers = if config.server.builtin { builtin::layers(&options)? } else { Vec::new() };
+        layers.retain(|builtin| own.iter().all(|layer| layer.name() != builtin.name()));
+        layers.extend(own);
+        if layers.is_empty() {
+            return Err(Error::Setup("there is nothing to serve: name a file, add a [layers.NAME] table, or remove `builtin = false`".into()));
+        }
+        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), frames })
+    }
+
+    /// Every layer: the built-in ones, then the user's in their order.
+    pub fn layers(&self) -> &[Arc<Layer>] {
+        &self.layers
+    }
+
+    /// The layer with a name.
+    pub fn layer(&self, name: &str) -> Result<&Arc<Layer>, Error> {
+        self.find(name).ok_or_else(|| {
+            let mut names: Vec<_> = self.layers.iter().take(30).map(|layer| layer.name()).collect();
+            names.extend((self.layers.len() > names.len()).then_some("…"));
+            Error::NotFound(format!("there is no layer {name:?}; the layers are {}", names.join(", ")))
+        })
+    }
+
+    /// The layers with these names, which commas part, bottom first.
+    pub fn stack(&self, names: &str) -> Result<Stack, Error> {
+        // A file's name may hold a comma itself.
+        if let Some(layer) = self.find(names) {
+            return Ok(Stack::new(vec![layer.clone()]));
+        }
+        let count = names.split(',').count();
+        if count > Stack::MAX_LAYERS {
+            return Err(Error::Invalid(format!(
+                "layer names {count} layers, but a stack may have at most {}",
+                Stack::MAX_LAYERS
+            )));
+        }
+        names.split(',').map(|name| self.layer(name).cloned()).collect::<Result<_, _>>().map(Stack::new)
+    }
+
+    /// The frame with an id: a built-in one, or one of the config's.
+    pub fn frame(&self, id: &str) -> Result<Frame, Error> {
+        self.own_frame(id).map_or_else(|| Ok(Frame::named(id)?), |(frame, _)| Ok(frame.clone()))
+    }
+
+    /// The frames that the config defines.
+    pub fn own_frames(&self) -> impl Iterator<Item = &Frame> {
+        self.frames.iter().map(|(frame, _)| frame)
+    }
+
+    /// What decides the tiles of a stack in a frame, beyond their names.
+    pub(crate) fn fingerprint(&self, stack: &Stack, frame: &Frame) -> Fingerprint {
+        let frame = self.own_frame(frame.id()).map(|(_, fingerprint)| *fingerprint);
+        Fingerprint::of_all(stack.layers().iter().map(|layer| layer.fingerprint).chain(frame))
+    }
+
+    fn find(&self, name: &str) -> Option<&Arc<Layer>> {
+        self.layers.iter().find(|layer| layer.name() == name)
+    }
+
+    fn own_frame(&self, id: &str) -> Option<&(Frame, Fingerprint)> {
+        self.frames.iter().find(|(frame, _)| frame.id() == id)
+    }
+}
+
+fn check_name(entry: &Entry<LayerConfig>, earlier: &[Entry<LayerConfig>]) -> Result<(), Error> {
+    let name = &entry.name;
+    if matches!(&**name, "" | "." | "..") || name.contains(|c: char| c == '/' || c.is_control()) {
+        return Err(entry.error(format!(
+            "{name:?} cannot name a layer, since it cannot be one part of a URL's path; rename it"
+        )));
+    }
+    if earlier.iter().any(|other| other.name == *name) {
+        return Err(entry
+            .error(format!("two layers are named {name:?}; rename a file, or name the layers in a config")));
+    }
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! Layers that are drawn on each other.
+
+use std::sync::Arc;
+
+use mps_raster::Encoding;
+
+use super::Layer;
+
+/// One layer or more, bottom first.
+#[derive(Clone)]
+pub struct Stack(Vec<Arc<Layer>>);
+
+impl Stack {
+    /// The most layers in a stack.
+    pub const MAX_LAYERS: usize = 16;
+
+    pub(super) fn new(layers: Vec<Arc<Layer>>) -> Self {
+        Self(layers)
+    }
+
+    /// The layers, bottom first.
+    pub fn layers(&self) -> &[Arc<Layer>] {
+        &self.0
+    }
+
+    /// The layers' names, with commas between them.
+    pub fn name(&self) -> String {
+        self.0.iter().map(|layer| layer.name()).collect::<Vec<_>>().join(",")
+    }
+
+    /// The bottom layer's background, and the best quality that any layer asks for.
+    pub(crate) fn encoding(&self) -> Encoding {
+        let mut encoding = self.0[0].encoding;
+        encoding.quality = self.0.iter().fold(0, |best, layer| layer.encoding.quality.max(best));
+        encoding
+    }
+
+    pub(crate) fn is_remote(&self) -> bool {
+        self.0.iter().any(|layer| layer.paint.is_remote())
+    }
+}

@@ -1,0 +1,175 @@
+//! The TOML config. docs/config.md describes every key.
+
+mod frame;
+mod layer;
+mod values;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub(crate) use frame::FrameConfig;
+pub(crate) use layer::{LayerConfig, Location};
+use mps_projection::{Bounds, Crs};
+use mps_raster::{BlockCache, OpenOptions};
+use serde::Deserialize;
+pub use values::{Listen, PublicUrl, Size};
+
+use crate::Error;
+
+/// The most bytes in a config, or in a file that it names other than a source.
+const MAX_BYTES: u64 = 16 << 20;
+
+/// Everything that a server is told. The default serves the built-in layers on 127.0.0.1:8080.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// The `[server]` table.
+    pub server: ServerConfig,
+    /// The `[cache]` table.
+    pub cache: CacheConfig,
+    #[serde(deserialize_with = "values::in_order")]
+    pub(crate) layers: Vec<Entry<LayerConfig>>,
+    #[serde(deserialize_with = "values::in_order")]
+    pub(crate) frames: Vec<Entry<FrameConfig>>,
+}
+
+/// A named table of the config, or a file on the command line.
+#[derive(Debug, Clone)]
+pub(crate) struct Entry<T> {
+    pub(crate) name: String,
+    pub(crate) settings: T,
+    /// The byte of the config at which the name stands.
+    offset: usize,
+    /// The config's path and that line, for messages.
+    origin: Option<String>,
+    /// The directory to which the entry's paths are relative.
+    pub(crate) directory: PathBuf,
+}
+
+impl<T> Entry<T> {
+    /// An error in this entry, with the file and the line where there are any.
+    pub(crate) fn error(&self, problem: impl std::fmt::Display) -> Error {
+        Error::Setup(match &self.origin {
+            Some(origin) => format!("{origin}: {:?}: {problem}", self.name),
+            None => problem.to_string(),
+        })
+    }
+
+    fn found_in(&mut self, path: &Path, text: &str) {
+        self.origin = Some(origin(path, text, self.offset));
+        self.directory = path.parent().unwrap_or(path).into();
+    }
+}
+
+/// How the server listens and how much it takes on.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ServerConfig {
+    /// The address to listen on.
+    pub listen: Listen,
+    /// The URL at which clients reach the server, for links. Without it, links follow the request's `Host`.
+    pub public_url: Option<PublicUrl>,
+    /// The origins whose pages may read replies, or `*` for all.
+    #[serde(deserialize_with = "values::origins")]
+    pub cors: Vec<String>,
+    /// Whether the built-in layers are served.
+    pub builtin: bool,
+    /// The threads that render. The default is one for each core.
+    pub threads: Option<NonZeroUsize>,
+    /// The most pictures that may be waiting or being rendered. More are refused with a 503.
+    pub render_queue: NonZeroUsize,
+    /// The memory that the pictures being rendered share.
+    pub render_memory: Size,
+    /// The most that a source picture may take once it is decoded.
+    pub max_picture: Size,
+    /// How long a connection may be idle, or a client slow.
+    #[serde(deserialize_with = "values::duration")]
+    pub timeout: Duration,
+}
+
+impl Default for ServerConfig {
+    fn default() -> Self {
+        Self {
+            listen: Listen::default(),
+            public_url: None,
+            cors: vec!["*".into()],
+            builtin: true,
+            threads: None,
+            render_queue: const { NonZeroUsize::new(256).expect("it is not zero") },
+            render_memory: Size(512 << 20),
+            max_picture: Size(OpenOptions::default().max_picture),
+            timeout: Duration::from_secs(30),
+        }
+    }
+}
+
+/// What is kept, where, and for how long.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CacheConfig {
+    /// The memory for encoded tiles. Zero turns that cache off.
+    pub memory: Size,
+    /// How long clients may keep a tile.
+    #[serde(deserialize_with = "values::duration")]
+    pub max_age: Duration,
+    /// The URL of a tile store behind the memory cache.
+    pub store: Option<String>,
+    /// The memory for decoded blocks of sources and their reduced copies.
+    pub blocks: Size,
+    /// Where the reduced copies of large files with no overviews are kept.
+    pub directory: Option<PathBuf>,
+}
+
+impl Default for CacheConfig {
+    fn default() -> Self {
+        let (memory, blocks) = (Size(512 << 20), Size(BlockCache::DEFAULT_BYTES));
+        Self { memory, max_age: Duration::from_secs(86_400), store: None, blocks, directory: None }
+    }
+}
+
+impl Config {
+    /// Reads a config file. An error names the file and the line.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let text = mps_raster::read_text(path, MAX_BYTES).map_err(|error| Error::Setup(error.to_string()))?;
+        let mut config: Self = toml::from_str(&text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = text.split('\n').nth(line_number(&text, offset) - 1).unwrap_or_default().trim();
+            let quoted = line.split("://").next().unwrap_or_default();
+            // A URL may hold a key, so it is left out of the quotation.
+            let rest = if quoted.len() < line.len() { "://…" } else { "" };
+            Error::Setup(format!(
+                "{}: {}\n    {quoted}{rest}",
+                origin(path, &text, offset),
+                error.message().trim()
+            ))
+        })?;
+        config.layers.iter_mut().for_each(|layer| layer.found_in(path, &text));
+        config.frames.iter_mut().for_each(|frame| frame.found_in(path, &text));
+        let directory = path.parent().unwrap_or(path);
+        config.cache.directory = config.cache.directory.map(|cache| directory.join(cache));
+        if let Some(store) = config.cache.store.as_ref().and_then(|store| store.strip_prefix("file://")) {
+            config.cache.store = Some(format!("file://{}", directory.join(store).display()));
+        }
+        Ok(config)
+    }
+
+    /// Adds a layer for a path, a glob or a URL, named after its stem.
+    pub fn add_file(&mut self, source: &Path, bounds: Option<Bounds>, crs: Option<Crs>) {
+        let location = Location::from(source);
+        let name = location.stem();
+        let settings = LayerConfig { source: vec![location], bounds, crs, ..LayerConfig::default() };
+        self.layers.push(Entry { name, settings, offset: 0, origin: None, directory: PathBuf::new() });
+    }
+}
+
+fn line_number(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|byte| *byte == b'\n').count() + 1
+}
+
+fn origin(path: &Path, text: &str, offset: usize) -> String {
+    format!("{}, line {}", path.display(), line_number(text, offset))
+}

@@ -1,0 +1,101 @@
+//! What `/metrics` reports. No label holds a layer's name or a frame's id, so the series are few.
+
+use std::time::Duration;
+
+use axum::http::StatusCode;
+use metrics::{
+    Counter, Gauge, Histogram, counter, describe_counter, describe_gauge, describe_histogram, gauge,
+    histogram,
+};
+use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
+
+/// The first parts of paths that have a label of their own. The last stands for all the rest.
+const ROUTES: [&str; 11] =
+    ["tiles", "map", "wmts", "wms", "ogc", "locate", "frames", "layers", "mosaic", "measure", "other"];
+
+const SECONDS: [f64; 13] =
+    [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 5.0];
+
+/// Each series is registered once, so that recording is an atomic addition.
+pub(crate) struct Metrics {
+    handle: PrometheusHandle,
+    /// For each route: its durations, and its counts by status class from 2xx to 5xx.
+    requests: [(Histogram, [Counter; 4]); ROUTES.len()],
+    pub(crate) tile_renders: Counter,
+    pub(crate) cache_hits: Counter,
+    pub(crate) cache_misses: Counter,
+    pub(crate) cache_bytes: Gauge,
+    pub(crate) queue_depth: Gauge,
+    pub(crate) render_seconds: Histogram,
+    pub(crate) renders_abandoned: Counter,
+}
+
+impl Metrics {
+    pub(crate) fn new() -> Self {
+        let recorder =
+            PrometheusBuilder::new().set_buckets(&SECONDS).expect("there are buckets").build_recorder();
+        let count = |name: &'static str, help: &'static str| {
+            describe_counter!(name, help);
+            counter!(name)
+        };
+        let level = |name: &'static str, help: &'static str| {
+            describe_gauge!(name, help);
+            gauge!(name)
+        };
+        metrics::with_local_recorder(&recorder, || {
+            describe_counter!("mps_http_requests_total", "Requests answered, by route and status class.");
+            describe_histogram!("mps_http_request_seconds", "The time from a request's head to its reply's.");
+            describe_histogram!(
+                "mps_render_seconds",
+                "The time to draw and encode a picture, without its wait."
+            );
+            let of_route = |route: &'static str| {
+                let by_status =
+                    |status| counter!("mps_http_requests_total", "route" => route, "status" => status);
+                (
+                    histogram!("mps_http_request_seconds", "route" => route),
+                    ["2xx", "3xx", "4xx", "5xx"].map(by_status),
+                )
+            };
+            Self {
+                handle: recorder.handle(),
+                requests: ROUTES.map(of_route),
+                tile_renders: count(
+                    "mps_tile_renders_total",
+                    "Tiles really rendered, whatever the number of requests.",
+                ),
+                cache_hits: count("mps_cache_hits_total", "Tile requests that the memory cache answered."),
+                cache_misses: count("mps_cache_misses_total", "Tile requests that it did not."),
+                cache_bytes: level("mps_cache_bytes", "The size of the memory cache."),
+                queue_depth: level("mps_render_queue_depth", "Pictures that are waiting or being rendered."),
+                render_seconds: histogram!("mps_render_seconds"),
+                renders_abandoned: count(
+                    "mps_renders_abandoned_total",
+                    "Renders dropped because their clients had left.",
+                ),
+            }
+        })
+    }
+
+    /// The index under which requests for a path are recorded.
+    pub(crate) fn route(path: &str) -> usize {
+        let first = path.split('/').nth(1);
+        ROUTES.iter().position(|route| Some(*route) == first).unwrap_or(ROUTES.len() - 1)
+    }
+
+    pub(crate) fn record_request(&self, route: usize, status: StatusCode, duration: Duration) {
+        let (seconds, by_status) = &self.requests[route];
+        seconds.record(duration);
+        by_status[usize::from(status.as_u16() / 100).clamp(2, 5) - 2].increment(1);
+    }
+
+    /// Folds recorded durations into their buckets. Until then each takes memory.
+    pub(crate) fn tidy(&self) {
+        self.handle.run_upkeep();
+    }
+
+    /// Every series, in Prometheus's text format.
+    pub(crate) fn report(&self) -> String {
+        self.handle.render()
+    }
+}

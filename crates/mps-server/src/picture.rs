@@ -1,0 +1,46 @@
+//! The one thing that is ever rendered: some layers in a view.
+
+use mps_projection::View;
+use mps_raster::{Format, Rgba, Style, draw, encode};
+
+use crate::{Error, Stack};
+
+/// A tile, a still map or a WMS picture, before it is drawn.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Picture {
+    /// What to draw.
+    pub stack: Stack,
+    /// Where.
+    pub view: View,
+    /// Laid over each layer's own style.
+    pub style: Style,
+    /// `None` is JPEG if the picture is opaque, and else PNG.
+    pub format: Option<Format>,
+    /// A colour to put behind the picture, whatever the format.
+    pub background: Option<Rgba>,
+}
+
+impl Picture {
+    /// The picture in the layers' own styles.
+    pub fn new(stack: Stack, view: View, format: Option<Format>) -> Self {
+        Self { stack, view, style: Style::default(), format, background: None }
+    }
+
+    /// Draws and encodes the picture. It blocks, and a large picture uses all of rayon's threads.
+    pub fn render(&self) -> Result<Vec<u8>, Error> {
+        let layers = self.stack.layers().iter().map(|layer| (&*layer.paint, self.style.or(&layer.style)));
+        let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
+        if let Some(colour) = self.background {
+            canvas.flatten(colour);
+        }
+        let format = self.format.unwrap_or_else(|| Format::best_for(&canvas));
+        Ok(encode(canvas, format, self.stack.encoding())?)
+    }
+
+    /// The most memory that rendering takes: the canvas, and the encoder's copy and output.
+    pub(crate) fn memory(&self) -> u64 {
+        let size = self.view.rect();
+        12 * u64::from(size.width) * u64::from(size.height)
+    }
+}

@@ -1,0 +1,182 @@
+//! Rendering off the async workers, behind a bounded queue.
+
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use mps_projection::LatLon;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+
+use crate::metrics::Metrics;
+use crate::{Error, Layer, Picture, ServerConfig};
+
+/// Threads for layers that wait on the network. They mostly sleep, so there are more than cores.
+const REMOTE_THREADS: usize = 32;
+
+/// The memory budget is counted in these, since a semaphore's permits are 32 bits.
+const MEMORY_UNIT: u64 = 1 << 20;
+
+pub(crate) struct Renderer {
+    local: ThreadPool,
+    /// Apart, so that a slow upstream cannot hold up the layers that need none.
+    remote: OnceLock<Result<ThreadPool, Error>>,
+    /// The places in the local pool's queue, and in the remote one's.
+    queues: [Arc<Semaphore>; 2],
+    queue_length: usize,
+    memory: Arc<Semaphore>,
+    memory_units: u64,
+    metrics: Arc<Metrics>,
+}
+
+impl Renderer {
+    pub(crate) fn new(config: &ServerConfig, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        let queue_length = config.render_queue.get().min(1 << 20);
+        let memory_units = (config.render_memory.0 / MEMORY_UNIT).clamp(1, 1 << 28);
+        Ok(Self {
+            local: pool("render", config.threads.map_or(0, NonZeroUsize::get))?,
+            remote: OnceLock::new(),
+            queues: [(); 2].map(|()| Arc::new(Semaphore::new(queue_length))),
+            queue_length,
+            memory: Arc::new(Semaphore::new(memory_units as usize)),
+            memory_units,
+            metrics,
+        })
+    }
+
+    /// The number of jobs that are waiting or running.
+    pub(crate) fn depth(&self) -> usize {
+        self.queues.iter().map(|queue| self.queue_length - queue.available_permits()).sum()
+    }
+
+    pub(crate) async fn render(&self, picture: Picture) -> Result<Vec<u8>, Error> {
+        let (is_remote, memory, seconds) =
+            (picture.stack.is_remote(), picture.memory(), self.metrics.render_seconds.clone());
+        let render = move || {
+            let start = Instant::now();
+            picture.render().inspect(|_| seconds.record(start.elapsed()))
+        };
+        self.run(is_remote, memory, render).await
+    }
+
+    /// The values of a layer's source at a place.
+    pub(crate) async fn values(&self, layer: Arc<Layer>, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
+        self.run(layer.paint.is_remote(), 0, move || Ok(layer.paint.values(place)?)).await
+    }
+
+    /// Runs blocking work that takes `memory` bytes. If the caller is dropped first, the work is too.
+    pub(crate) async fn run<T: Send + 'static>(
+        &self,
+        is_remote: bool,
+        memory: u64,
+        work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let place =
+            self.queues[usize::from(is_remote)].clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
+        let memory = self.reserve(memory).await;
+        let pool = match is_remote {
+            true => {
+                self.remote.get_or_init(|| pool("remote", REMOTE_THREADS)).as_ref().map_err(Error::clone)?
+            }
+            false => &self.local,
+        };
+        let (sender, receiver) = oneshot::channel();
+        let abandoned = self.metrics.renders_abandoned.clone();
+        pool.spawn_fifo(move || {
+            if sender.is_closed() {
+                return abandoned.increment(1);
+            }
+            let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::Panicked));
+            drop((place, memory));
+            // The caller may have left meanwhile, and then nobody wants the result.
+            drop(sender.send(result));
+        });
+        receiver.await.unwrap_or(Err(Error::Panicked))
+    }
+
+    /// Waits for a share of the memory budget. Tiles need none, so they never wait behind a large picture.
+    async fn reserve(&self, bytes: u64) -> Option<OwnedSemaphorePermit> {
+        let units = (bytes / MEMORY_UNIT).min(self.memory_units);
+        if bytes < 4 * MEMORY_UNIT {
+            return None;
+        }
+        self.memory.clone().acquire_many_owned(units as u32).await.ok()
+    }
+}
+
+/// A pool of this many threads, or of one for each core if that is zero.
+fn pool(name: &'static str, threads: usize) -> Result<ThreadPool, Error> {
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .thread_name(move |index| format!("{name}-{index}"))
+        .build();
+    pool.map_err(|error| {
+        Error::Setup(format!("the render threads cannot be started: {error}; lower `threads`"))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::sync::mpsc;
+
+    use futures_util::FutureExt;
+
+    use super::*;
+    use crate::Size;
+
+    fn renderer(threads: usize, queue: usize) -> Renderer {
+        let (threads, render_queue) = (NonZeroUsize::new(threads), NonZeroUsize::new(queue).unwrap());
+        let config =
+            ServerConfig { threads, render_queue, render_memory: Size(10 << 20), ..Default::default() };
+        Renderer::new(&config, Arc::new(Metrics::new())).unwrap()
+    }
+
+    /// Work that ends when the sender is dropped.
+    fn held() -> (mpsc::Sender<()>, impl FnOnce() -> Result<bool, Error> + Send) {
+        let (release, wait) = mpsc::channel();
+        (release, move || Ok(wait.recv().is_err()))
+    }
+
+    #[tokio::test]
+    async fn a_panic_fails_its_own_job_alone() {
+        let renderer = renderer(1, 1);
+        assert_eq!(renderer.run::<()>(false, 0, || panic!("on purpose")).await, Err(Error::Panicked));
+        assert_eq!(renderer.run(false, 0, || Ok(7)).await, Ok(7));
+    }
+
+    #[tokio::test]
+    async fn a_full_queue_refuses_at_once_and_spares_the_other_pool() {
+        let (renderer, (release, work)) = (renderer(1, 1), held());
+        let mut first = Box::pin(renderer.run(false, 0, work));
+        assert_eq!((&mut first).now_or_never(), None);
+        assert_eq!(renderer.run(false, 0, || Ok(())).await, Err(Error::Overloaded));
+        assert_eq!(renderer.run(true, 0, || Ok(())).await, Ok(()));
+        drop(release);
+        assert_eq!(first.await, Ok(true));
+    }
+
+    #[tokio::test]
+    async fn work_that_nobody_waits_for_is_dropped() {
+        static RAN: AtomicBool = AtomicBool::new(false);
+        let (renderer, (release, work)) = (renderer(1, 3), held());
+        let mut first = Box::pin(renderer.run(false, 0, work));
+        assert_eq!((&mut first).now_or_never(), None);
+        assert_eq!(renderer.run(false, 0, || Ok(RAN.swap(true, Ordering::SeqCst))).now_or_never(), None);
+        drop(release);
+        assert_eq!(renderer.run(false, 0, || Ok(RAN.load(Ordering::SeqCst))).await, Ok(false));
+    }
+
+    #[tokio::test]
+    async fn large_pictures_wait_for_memory_and_tiles_do_not() {
+        static RAN: AtomicBool = AtomicBool::new(false);
+        let (renderer, (release, work)) = (renderer(2, 9), held());
+        let mut first = Box::pin(renderer.run(false, 6 << 20, work));
+        let mut second = Box::pin(renderer.run(false, 6 << 20, || Ok(RAN.swap(true, Ordering::SeqCst))));
+        assert_eq!([(&mut first).now_or_never(), (&mut second).now_or_never()], [None, None]);
+        assert_eq!(renderer.run(false, 1 << 20, || Ok(RAN.load(Ordering::SeqCst))).await, Ok(false));
+        drop(release);
+        assert_eq!(second.await, Ok(false));
+    }
+}

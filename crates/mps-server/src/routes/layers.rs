@@ -1,0 +1,102 @@
+//! `/layers`: listing and describing layers, and reading their values.
+
+use axum::Json;
+use axum::extract::State;
+use mps_raster::Style;
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::parameters::{Query, Segments};
+use super::problem::Problem;
+use super::schemas::{Place, StyleQuery};
+use super::{Routes, Shared};
+use crate::Layer;
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(list)).routes(routes!(describe)).routes(routes!(point))
+}
+
+#[derive(Serialize, ToSchema)]
+struct LayerDetail {
+    name: String,
+    title: String,
+    /// Plain text.
+    attribution: String,
+    /// West, south, east, north. East is less than west across 180°.
+    bounds: [f64; 4],
+    /// The source's own resolution. Deeper zooms are served too.
+    max_zoom: u8,
+    /// `raster`, `data` or `overlay`.
+    kind: &'static str,
+    builtin: bool,
+    /// What the colours mean: `{label, classes, stops: [{value, color}]}`.
+    #[schema(value_type = Option<Object>)]
+    legend: Option<mps_raster::Legend>,
+}
+
+impl LayerDetail {
+    fn new(layer: &Layer, style: &Style) -> Self {
+        let legend = layer.legend(style);
+        Self {
+            name: layer.name().into(),
+            title: layer.title().into(),
+            attribution: layer.attribution().into(),
+            bounds: layer.bounds().to_array(),
+            max_zoom: layer.max_zoom().get(),
+            kind: match legend {
+                _ if layer.is_overlay => "overlay",
+                Some(_) => "data",
+                None => "raster",
+            },
+            builtin: layer.is_builtin(),
+            legend,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct LayerList {
+    layers: Vec<LayerDetail>,
+}
+
+/// Every layer.
+#[utoipa::path(get, path = "/layers", tag = "layers", responses((status = 200, description = "The layers.", body = LayerList)))]
+async fn list(State(service): Shared) -> Json<LayerList> {
+    let layers =
+        service.catalog().layers().iter().map(|layer| LayerDetail::new(layer, &Style::default())).collect();
+    Json(LayerList { layers })
+}
+
+/// One layer. The legend follows the style in the query.
+#[utoipa::path(get, path = "/layers/{layer}", tag = "layers",
+    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), StyleQuery),
+    responses((status = 200, description = "The layer.", body = LayerDetail), Problem))]
+async fn describe(
+    State(service): Shared,
+    Segments([name]): Segments<1>,
+    query: Query,
+) -> Result<Json<LayerDetail>, Problem> {
+    Ok(Json(LayerDetail::new(service.catalog().layer(&name)?, &query.style()?)))
+}
+
+#[derive(Serialize, ToSchema)]
+struct PointValues {
+    #[serde(flatten)]
+    place: Place,
+    /// One for each band, null for nodata. It is empty outside the source.
+    values: Vec<Option<f64>>,
+}
+
+/// The values of the source's own pixel at a place.
+#[utoipa::path(get, path = "/layers/{layer}/point", tag = "layers",
+    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), Place),
+    responses((status = 200, description = "The values.", body = PointValues), Problem))]
+async fn point(
+    State(service): Shared,
+    Segments([name]): Segments<1>,
+    query: Query,
+) -> Result<Json<PointValues>, Problem> {
+    let (layer, place) = (service.catalog().layer(&name)?.clone(), query.place()?);
+    Ok(Json(PointValues { place: place.into(), values: service.renderer.values(layer, place).await? }))
+}

@@ -1,0 +1,119 @@
+//! Reading a request's path and query, with errors that name the parameter.
+
+use std::convert::Infallible;
+use std::str::FromStr;
+
+use axum::extract::{FromRequestParts, RawPathParams};
+use axum::http::request::Parts;
+use mps_projection::{LatLon, Viewport};
+use mps_raster::Style;
+
+use super::problem::Problem;
+use crate::Error;
+
+/// The variable parts of a route's path, decoded.
+pub(super) struct Segments<const N: usize>(pub(super) [String; N]);
+
+impl<const N: usize, S: Sync + Send> FromRequestParts<S> for Segments<N> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let not_text = |_| Error::Invalid("the path must be UTF-8 once its % escapes are decoded".into());
+        let segments = RawPathParams::from_request_parts(parts, state).await.map_err(not_text)?;
+        let mut segments = segments.iter().map(|(_, segment)| segment.to_owned());
+        Ok(Self(std::array::from_fn(|_| segments.next().unwrap_or_default())))
+    }
+}
+
+/// A request's query. Names are read in any letter case, and unknown ones are ignored.
+pub(super) struct Query(Vec<(String, String)>);
+
+impl<S: Sync> FromRequestParts<S> for Query {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Infallible> {
+        Ok(Self(
+            form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes()).into_owned().collect(),
+        ))
+    }
+}
+
+impl Query {
+    /// A parameter's text. Of several, the last counts.
+    pub(super) fn text(&self, name: &str) -> Option<&str> {
+        self.0.iter().rfind(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.trim())
+    }
+
+    /// A parameter of a type whose own errors name it.
+    pub(super) fn parsed<T: FromStr<Err: Into<Error>>>(&self, name: &str) -> Result<Option<T>, Error> {
+        self.text(name).map(str::parse).transpose().map_err(Into::into)
+    }
+
+    /// A parameter that must be `expected`, if it is there.
+    pub(super) fn optional<T: FromStr>(&self, name: &str, expected: &str) -> Result<Option<T>, Error> {
+        self.text(name).map(|text| text.parse().map_err(|_| Error::invalid(name, text, expected))).transpose()
+    }
+
+    /// A parameter that must be there, and be `expected`.
+    pub(super) fn required<T: FromStr>(&self, name: &str, expected: &str) -> Result<T, Error> {
+        self.optional(name, expected)?
+            .ok_or_else(|| Error::Invalid(format!("{name} is missing; it must be {expected}")))
+    }
+
+    /// A finite number that must be there.
+    pub(super) fn number(&self, name: &str, expected: &str) -> Result<f64, Error> {
+        let number: f64 = self.required(name, expected)?;
+        number
+            .is_finite()
+            .then_some(number)
+            .ok_or_else(|| Error::invalid(name, &number.to_string(), expected))
+    }
+
+    /// `lat` and `lon`.
+    pub(super) fn place(&self) -> Result<LatLon, Error> {
+        Ok(LatLon::new(
+            self.number("lat", "a number from -90 to 90")?,
+            self.number("lon", "a number of degrees east")?,
+        )?)
+    }
+
+    /// `zoom`, which may be fractional.
+    pub(super) fn zoom(&self) -> Result<f64, Error> {
+        const EXPECTED: &str = "a number from 0 to 24";
+        let zoom = self.number("zoom", EXPECTED)?;
+        (0.0..=24.0)
+            .contains(&zoom)
+            .then_some(zoom)
+            .ok_or_else(|| Error::invalid("zoom", &zoom.to_string(), EXPECTED))
+    }
+
+    /// `lat`, `lon`, `zoom`, `width` and `height`.
+    pub(super) fn viewport(&self) -> Result<Viewport, Error> {
+        let side = |name| self.optional(name, "a whole number of pixels from 1 to 4096");
+        Ok(Viewport::new(
+            self.place()?,
+            self.zoom()?,
+            side("width")?.unwrap_or(1024),
+            side("height")?.unwrap_or(768),
+        )?)
+    }
+
+    /// `offset` and `limit`.
+    pub(super) fn page(&self) -> Result<(usize, usize), Error> {
+        const EXPECTED: &str = "a whole number from 1 to 1000";
+        let limit = self.optional("limit", EXPECTED)?.unwrap_or(100);
+        if !(1..=1000).contains(&limit) {
+            return Err(Error::invalid("limit", &limit.to_string(), EXPECTED));
+        }
+        Ok((self.optional("offset", "a whole number from 0")?.unwrap_or(0), limit))
+    }
+
+    /// `resampling`, `colormap` and `rescale`.
+    pub(super) fn style(&self) -> Result<Style, Error> {
+        let mut style = Style::default();
+        style.resampling = self.parsed("resampling")?;
+        style.colormap = self.parsed("colormap")?;
+        style.rescale = self.parsed("rescale")?;
+        Ok(style)
+    }
+}

@@ -1,0 +1,99 @@
+//! Errors as RFC 9457 problem details.
+
+use axum::Json;
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, RETRY_AFTER};
+use axum::http::{Method, StatusCode, Uri};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::openapi::{ContentBuilder, Ref, RefOr, ResponseBuilder};
+use utoipa::{IntoResponses, ToSchema};
+
+use crate::Error;
+
+const MEDIA_TYPE: &str = "application/problem+json";
+
+/// Why a request failed (RFC 9457).
+#[derive(Debug, Serialize, ToSchema)]
+pub(super) struct Problem {
+    /// Always `about:blank`: the status says what kind of problem it is.
+    r#type: &'static str,
+    /// The name of the status.
+    title: &'static str,
+    /// The HTTP status.
+    pub(super) status: u16,
+    /// The parameter or the cause, and what would be right.
+    pub(super) detail: String,
+}
+
+impl Problem {
+    pub(super) fn new(status: StatusCode, detail: String) -> Self {
+        Self {
+            r#type: "about:blank",
+            title: status.canonical_reason().unwrap_or("Error"),
+            status: status.as_u16(),
+            detail,
+        }
+    }
+
+    /// A reply with this problem's status and headers around any body.
+    pub(super) fn reply_with(&self, media_type: &'static str, body: impl IntoResponse) -> Response {
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let retry = (status == StatusCode::SERVICE_UNAVAILABLE).then_some([(RETRY_AFTER, "1")]);
+        (status, [(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-store")], retry, body).into_response()
+    }
+}
+
+impl<E: Into<Error>> From<E> for Problem {
+    fn from(error: E) -> Self {
+        let error = error.into();
+        let status = match &error {
+            Error::Invalid(_) => StatusCode::BAD_REQUEST,
+            Error::NotFound(_) => StatusCode::NOT_FOUND,
+            Error::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
+            Error::Source(mps_raster::Error::Upstream(_)) => StatusCode::BAD_GATEWAY,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        if status.is_server_error() && error != Error::Overloaded {
+            tracing::error!(%error, "a request failed");
+        }
+        let detail = match error {
+            // The log has the whole path. Clients need not learn the server's directories.
+            Error::Source(mps_raster::Error::Source { name, problem }) => {
+                format!("{} {problem}", name.rsplit(['/', '\\']).next().unwrap_or_default())
+            }
+            _ => error.to_string(),
+        };
+        Self::new(status, detail)
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        self.reply_with(MEDIA_TYPE, Json(&self))
+    }
+}
+
+impl IntoResponses for Problem {
+    fn responses() -> std::collections::BTreeMap<String, RefOr<utoipa::openapi::Response>> {
+        let content = ContentBuilder::new().schema(Some(Ref::from_schema_name("Problem"))).build();
+        let response = |description| {
+            ResponseBuilder::new().description(description).content(MEDIA_TYPE, content.clone()).into()
+        };
+        let classes = [
+            ("4XX", "400 for a bad value; 404 for an unknown layer or frame, or a tile outside the grid."),
+            ("5XX", "500 or 502 for a failing source; 503 with Retry-After in overload."),
+        ];
+        classes.into_iter().map(|(class, description)| (class.into(), response(description))).collect()
+    }
+}
+
+pub(super) async fn no_route(uri: Uri) -> Problem {
+    Problem::new(StatusCode::NOT_FOUND, format!("there is no route {:?}; /docs lists them", uri.path()))
+}
+
+pub(super) async fn wrong_method(method: Method) -> Problem {
+    Problem::new(
+        StatusCode::METHOD_NOT_ALLOWED,
+        format!("this route does not take {method}; the Allow header says what it takes"),
+    )
+}

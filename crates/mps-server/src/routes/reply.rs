@@ -1,0 +1,82 @@
+//! Pictures as replies, with the headers that caches need.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::FromRequestParts;
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, IF_NONE_MATCH};
+use axum::http::request::Parts;
+use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::response::Response;
+use utoipa::IntoResponses;
+use utoipa::openapi::{Content, RefOr, ResponseBuilder};
+
+use crate::service::Service;
+use crate::tiles::{Encoded, TileRequest};
+use crate::{Error, Picture};
+
+const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
+
+/// Answers a request with a tile or a picture, or with 304 if the client has it.
+pub(super) struct Reply {
+    pub(super) service: Arc<Service>,
+    if_none_match: Option<HeaderValue>,
+}
+
+impl FromRequestParts<Arc<Service>> for Reply {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, service: &Arc<Service>) -> Result<Self, Infallible> {
+        Ok(Self { service: service.clone(), if_none_match: parts.headers.get(IF_NONE_MATCH).cloned() })
+    }
+}
+
+impl Reply {
+    pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
+        let tile = self.service.tiles.get_or_render(request).await?;
+        let mut response = self.encoded(tile.encoded);
+        let state = if tile.is_hit {
+            const { HeaderValue::from_static("hit") }
+        } else {
+            HeaderValue::from_static("miss")
+        };
+        response.headers_mut().insert(X_CACHE, state);
+        Ok(response)
+    }
+
+    /// A picture that is rendered for this request alone.
+    pub(super) async fn picture(&self, picture: Picture) -> Result<Response, Error> {
+        Ok(self.encoded(Encoded::new(&self.service.renderer.render(picture).await?)))
+    }
+
+    fn encoded(&self, Encoded { bytes, media_type, etag }: Encoded) -> Response {
+        let is_held = self.if_none_match.as_ref().is_some_and(|held| matches(held, &etag));
+        let mut response = Response::new(if is_held { Body::empty() } else { bytes.into() });
+        if is_held {
+            *response.status_mut() = StatusCode::NOT_MODIFIED;
+        } else {
+            response.headers_mut().insert(CONTENT_TYPE, media_type);
+        }
+        response.headers_mut().insert(ETAG, etag);
+        response.headers_mut().insert(CACHE_CONTROL, self.service.cache_control.clone());
+        response
+    }
+}
+
+/// Whether an `If-None-Match` names a tag, by the weak comparison of RFC 9110.
+pub(super) fn matches(held: &HeaderValue, etag: &HeaderValue) -> bool {
+    let mut tags = held.to_str().unwrap_or_default().split(',').map(str::trim);
+    tags.any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
+}
+
+impl IntoResponses for Reply {
+    fn responses() -> std::collections::BTreeMap<String, RefOr<utoipa::openapi::Response>> {
+        let picture = ResponseBuilder::new().description("The picture.");
+        let picture = mps_raster::Format::ALL
+            .iter()
+            .fold(picture, |reply, format| reply.content(format.media_type(), Content::default()));
+        let held = ResponseBuilder::new().description("The picture is the one that If-None-Match names.");
+        [("200".into(), picture.into()), ("304".into(), held.into())].into()
+    }
+}

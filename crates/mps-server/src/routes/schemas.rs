@@ -1,0 +1,100 @@
+//! Shapes that several routes share, in replies and in the OpenAPI document.
+
+use mps_projection::{LatLon, Point};
+use serde::Serialize;
+use utoipa::{IntoParams, ToSchema};
+
+/// A place on WGS 84.
+#[derive(Debug, Serialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Place {
+    /// Degrees north.
+    #[param(minimum = -90, maximum = 90, example = 52.13)]
+    lat: f64,
+    /// Degrees east. It wraps.
+    #[param(example = -106.67)]
+    lon: f64,
+}
+
+impl From<LatLon> for Place {
+    fn from(place: LatLon) -> Self {
+        Self { lat: place.lat(), lon: place.lon() }
+    }
+}
+
+/// A position in a frame's plane, or in a tile's pixels.
+#[derive(Debug, Serialize, ToSchema, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct Position {
+    /// Rightwards.
+    #[param(example = 1000)]
+    x: f64,
+    /// Up in a plane, down in a tile.
+    #[param(example = 1000)]
+    y: f64,
+}
+
+impl From<Point> for Position {
+    fn from(Point { x, y }: Point) -> Self {
+        Self { x, y }
+    }
+}
+
+/// How the map distorts the ground at one place.
+#[derive(Debug, Serialize, ToSchema)]
+pub(super) struct Distortion {
+    /// The scale along the meridian.
+    h: f64,
+    /// The scale along the parallel.
+    k: f64,
+    /// The greatest scale: the long axis of Tissot's ellipse.
+    a: f64,
+    /// The least scale.
+    b: f64,
+    /// The factor by which areas grow.
+    area: f64,
+    /// The most that any angle changes, in degrees.
+    angle: f64,
+    /// Degrees clockwise from true north to the plane's y axis.
+    convergence: f64,
+}
+
+impl From<mps_projection::Distortion> for Distortion {
+    fn from(
+        mps_projection::Distortion { h, k, a, b, area, angle, convergence, .. }: mps_projection::Distortion,
+    ) -> Self {
+        Self { h, k, a, b, area, angle, convergence }
+    }
+}
+
+/// The parameters that [`Query::style`](super::parameters::Query::style) reads.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+pub(super) struct StyleQuery {
+    /// `nearest`, `bilinear` or `cubic`.
+    #[param(example = "bilinear")]
+    resampling: Option<String>,
+    /// For a data layer: the name of a colormap.
+    #[param(example = "viridis")]
+    colormap: Option<String>,
+    /// For a data layer: `min,max`.
+    #[param(example = "0,100")]
+    rescale: Option<String>,
+}
+
+/// The parameters that [`Query::viewport`](super::parameters::Query::viewport) reads beside a place.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+pub(super) struct ViewportQuery {
+    /// It may be fractional.
+    #[param(minimum = 0, maximum = 24, example = 6)]
+    zoom: f64,
+    /// Pixels across.
+    #[param(minimum = 1, maximum = 4096, default = 1024)]
+    width: Option<u32>,
+    /// Pixels down.
+    #[param(minimum = 1, maximum = 4096, default = 768)]
+    height: Option<u32>,
+}

@@ -1,0 +1,92 @@
+//! `/tiles`, by z/x/y and by quadkey.
+
+use axum::response::Response;
+use axum::routing::get;
+use mps_projection::{Quadkey, TileAddress};
+use utoipa_axum::routes;
+
+use super::Routes;
+use super::parameters::{Query, Segments};
+use super::problem::Problem;
+use super::reply::Reply;
+use super::schemas::StyleQuery;
+use crate::Error;
+use crate::tiles::{TileRequest, Variant};
+
+pub(super) fn routes() -> Routes {
+    // The quadkey of zoom 0 is empty.
+    Routes::new()
+        .routes(routes!(by_address))
+        .routes(routes!(by_quadkey))
+        .route("/tiles/{layer}/{frame}/", get(by_quadkey))
+}
+
+/// A tile by zoom, column and row.
+#[utoipa::path(get, path = "/tiles/{layer}/{frame}/{z}/{x}/{y}", tag = "tiles", responses(Reply, Problem), params(
+    ("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth"),
+    ("frame" = String, Path, description = "A frame's id.", example = "region-n90"),
+    ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
+    ("x" = u32, Path, description = "The column, from the west.", example = 3),
+    ("y" = String, Path, example = "3.jpg",
+        description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg` or `.webp`. With no extension: JPEG if opaque, else PNG."),
+    StyleQuery,
+))]
+async fn by_address(
+    reply: Reply,
+    Segments([layer, frame, z, x, y]): Segments<5>,
+    query: Query,
+) -> Result<Response, Problem> {
+    let (y, variant) = split_variant(&y, &query)?;
+    let request =
+        TileRequest::new(&reply.service.catalog.load(), &layer, &frame, address(&z, &x, y)?, variant)?;
+    Ok(reply.tile(&request).await?)
+}
+
+/// The same tile by its quadkey.
+#[utoipa::path(get, path = "/tiles/{layer}/{frame}/{quadkey}", tag = "tiles", responses(Reply, Problem), params(
+    ("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth"),
+    ("frame" = String, Path, description = "A frame's id.", example = "cell-n52-w107"),
+    ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as for z/x/y.", example = "2111111113.png"),
+    StyleQuery,
+))]
+async fn by_quadkey(
+    reply: Reply,
+    Segments([layer, frame, quadkey]): Segments<3>,
+    query: Query,
+) -> Result<Response, Problem> {
+    let (quadkey, variant) = split_variant(&quadkey, &query)?;
+    let request = TileRequest::new(
+        &reply.service.catalog.load(),
+        &layer,
+        &frame,
+        quadkey.parse::<Quadkey>()?.address(),
+        variant,
+    )?;
+    Ok(reply.tile(&request).await?)
+}
+
+/// Parts the last segment of a tile's path from its `@2x` and its extension.
+pub(super) fn split_variant<'a>(segment: &'a str, query: &Query) -> Result<(&'a str, Variant), Error> {
+    let (name, format) = match segment.rsplit_once('.') {
+        Some((name, extension)) => (name, Some(extension.parse()?)),
+        None => (segment, None),
+    };
+    let (name, is_dense) = match name.split_once('@') {
+        Some((name, "2x")) => (name, true),
+        Some((name, "1x")) => (name, false),
+        Some((_, scale)) => return Err(Error::invalid("the scale after @", scale, "2x")),
+        None => (name, false),
+    };
+    Ok((name, Variant { is_dense, format, style: query.style()? }))
+}
+
+pub(super) fn address(z: &str, x: &str, y: &str) -> Result<TileAddress, Error> {
+    let index = |name: &str, text: &str| {
+        if text.is_empty() || !text.bytes().all(|digit| digit.is_ascii_digit()) {
+            return Err(Error::invalid(name, text, "a whole number from 0"));
+        }
+        // A number too large to hold is outside every grid.
+        Ok(text.parse().unwrap_or(u32::MAX))
+    };
+    Ok(TileAddress { zoom: z.parse()?, x: index("x", x)?, y: index("y", y)? })
+}

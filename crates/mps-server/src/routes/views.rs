@@ -1,0 +1,119 @@
+//! `/map` and `/mosaic`: a window around a place, as a picture or as its geometry.
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::Response;
+use mps_projection::{Layout, Point, View, Viewport};
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::parameters::{Query, Segments};
+use super::problem::Problem;
+use super::reply::Reply;
+use super::schemas::{Place, StyleQuery, ViewportQuery};
+use super::{Routes, Shared};
+use crate::service::Service;
+use crate::{Error, Picture};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(map)).routes(routes!(mosaic)).routes(routes!(mosaic_inverse))
+}
+
+/// A large mosaic has thousands of pieces, which are not laid out on an async worker.
+async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Result<View, Error> {
+    match layout {
+        Layout::Single => Ok(View::new(viewport, layout)),
+        _ => service.renderer.run(false, 0, move || Ok(View::new(viewport, layout))).await,
+    }
+}
+
+/// One picture of a view.
+#[utoipa::path(get, path = "/map/{picture}", tag = "views", responses(Reply, Problem), params(
+    ("picture" = String, Path, description = "A layer or a stack, then `.png`, `.jpg` or `.webp`.", example = "earth,graticule.jpg"),
+    Place,
+    ViewportQuery,
+    ("layout" = Option<String>, Query, description = "`single` (the default) or `mosaic`.", example = "single"),
+    ("frame" = Option<String>, Query, description = "A frame to draw in, in place of the one that owns the centre.", example = "region-n90"),
+    StyleQuery,
+))]
+async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
+    let catalog = reply.service.catalog();
+    let (stack, format) = match (catalog.stack(&name), name.rsplit_once('.')) {
+        (Err(_), Some((layers, extension))) => (catalog.stack(layers)?, Some(extension.parse()?)),
+        (stack, _) => (stack?, None),
+    };
+    let (viewport, layout, style) =
+        (query.viewport()?, query.parsed("layout")?.unwrap_or_default(), query.style()?);
+    let view = match (query.text("frame"), layout) {
+        (None, _) => lay_out(&reply.service, viewport, layout).await?,
+        (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
+        (Some(_), _) => {
+            Err(Error::Invalid("frame needs layout=single, since a mosaic chooses its own frames".into()))?
+        }
+    };
+    Ok(reply.picture(Picture { style, ..Picture::new(stack, view, format) }).await?)
+}
+
+#[derive(Serialize, ToSchema)]
+struct Mosaic {
+    level: u8,
+    /// Nearest to the centre first. Where pieces overlap, the first shows.
+    pieces: Vec<Piece>,
+}
+
+/// Ground that is drawn in one frame, then moved and turned as a whole.
+#[derive(Serialize, ToSchema)]
+struct Piece {
+    frame: String,
+    /// The ground to which the piece is clipped: west, south, east, north.
+    core: [f64; 4],
+    /// `[a, b, c, d, e, f]`: the window's pixel is (a·x + c·y + e, b·x + d·y + f), from its top left.
+    matrix: [f64; 6],
+}
+
+/// How the pieces of a mosaic lie in a window.
+#[utoipa::path(get, path = "/mosaic", tag = "views", params(Place, ViewportQuery),
+    responses((status = 200, description = "The pieces.", body = Mosaic), Problem))]
+async fn mosaic(State(service): Shared, query: Query) -> Result<Json<Mosaic>, Problem> {
+    let viewport = query.viewport()?;
+    let view = lay_out(&service, viewport, Layout::Mosaic).await?;
+    let pieces = view.pieces().iter().map(|piece| Piece {
+        frame: piece.frame().id().into(),
+        core: piece.core().to_array(),
+        matrix: piece.window().to_pixels().0,
+    });
+    Ok(Json(Mosaic { level: viewport.level().number(), pieces: pieces.collect() }))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Ground {
+    #[serde(flatten)]
+    place: Place,
+    /// The frame of the piece that shows the place.
+    frame: String,
+}
+
+/// The place at a position of a mosaic's window. A gap is a 404.
+#[utoipa::path(get, path = "/mosaic/inverse", tag = "views", responses((status = 200, description = "The place.", body = Ground), Problem), params(
+    Place,
+    ViewportQuery,
+    ("column" = f64, Query, description = "Pixels from the window's left edge, as the pieces' matrices count them.", minimum = 0, example = 100.5),
+    ("row" = f64, Query, description = "Pixels from its top edge.", minimum = 0, example = 100.5),
+))]
+async fn mosaic_inverse(State(service): Shared, query: Query) -> Result<Json<Ground>, Problem> {
+    let view = lay_out(&service, query.viewport()?, Layout::Mosaic).await?;
+    let inside = |name: &str, side: u32| {
+        let expected = format!("a number of pixels from 0 to {side}");
+        let at = query.number(name, &expected)?;
+        (0.0..=side.into())
+            .contains(&at)
+            .then_some(at)
+            .ok_or_else(|| Error::invalid(name, &at.to_string(), expected))
+    };
+    let (column, row) = (inside("column", view.rect().width)?, inside("row", view.rect().height)?);
+    let gap =
+        || Error::NotFound(format!("column {column}, row {row} is in a gap between pieces, or off the map"));
+    let (piece, place) = view.place(Point::new(column, row)).ok_or_else(gap)?;
+    Ok(Json(Ground { place: place.into(), frame: piece.frame().id().into() }))
+}

@@ -1,0 +1,102 @@
+//! Listening, and the life of connections.
+
+use std::io::ErrorKind;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::Router;
+use axum::http::Request;
+use futures_util::TryFutureExt;
+use hyper::body::Incoming;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::{GracefulShutdown, Watcher};
+use tokio::net::{TcpListener, TcpStream};
+use tower_service::Service as _;
+
+use crate::metrics::Metrics;
+use crate::service::Service;
+use crate::{Catalog, Config, Error, routes};
+
+/// How long requests in flight may take once the server is told to stop.
+const DRAIN: Duration = Duration::from_secs(8);
+
+/// An HTTP server for a catalog.
+pub struct Server {
+    service: Arc<Service>,
+    router: Router,
+    timeout: Duration,
+}
+
+impl Server {
+    /// Takes the config's address. Connections wait there until [`Self::run`].
+    pub async fn listen(config: &Config) -> Result<TcpListener, Error> {
+        let address = config.server.listen.0;
+        TcpListener::bind(address).await.map_err(|error| {
+            let cause = match error.kind() {
+                ErrorKind::AddrInUse => "it is already in use. Stop the program that has it, or".into(),
+                _ => format!("{error}. Check the address, or"),
+            };
+            Error::Setup(format!(
+                "cannot listen on {address}: {cause} choose another with --listen HOST:PORT."
+            ))
+        })
+    }
+
+    /// Sets up the cache, the render threads and the routes.
+    pub async fn new(config: &Config, catalog: Catalog) -> Result<Self, Error> {
+        let service = Arc::new(Service::new(config, catalog).await?);
+        Ok(Self {
+            router: routes::router(service.clone(), &config.server),
+            service,
+            timeout: config.server.timeout,
+        })
+    }
+
+    /// Serves until `stop` completes, and then finishes the requests in flight.
+    pub async fn run(&self, listener: TcpListener, stop: impl Future<Output = ()>) {
+        let (connections, mut stop) = (GracefulShutdown::new(), pin!(stop));
+        let mut upkeep = tokio::time::interval(Duration::from_secs(1));
+        loop {
+            tokio::select! {
+                accepted = listener.accept() => match accepted {
+                    Ok((stream, _)) => self.serve(stream, connections.watcher()),
+                    Err(error) => {
+                        // Usually there are no descriptors left, and only time gives some back.
+                        tracing::warn!(%error, "a connection cannot be accepted");
+                        tokio::time::sleep(Duration::from_millis(100)).await;
+                    }
+                },
+                _ = upkeep.tick() => self.service.metrics.tidy(),
+                () = &mut stop => break,
+            }
+        }
+        drop(listener);
+        if tokio::time::timeout(DRAIN, connections.shutdown()).await.is_err() {
+            tracing::warn!("some requests were still running at shutdown");
+        }
+    }
+
+    fn serve(&self, stream: TcpStream, watcher: Watcher) {
+        let (router, metrics) = (self.router.clone(), self.service.metrics.clone());
+        let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
+            let (start, route, metrics) =
+                (Instant::now(), Metrics::route(request.uri().path()), metrics.clone());
+            let logged = tracing::enabled!(tracing::Level::DEBUG)
+                .then(|| (request.method().clone(), request.uri().clone()));
+            router.clone().call(request).inspect_ok(move |reply| {
+                let (status, duration) = (reply.status(), start.elapsed());
+                metrics.record_request(route, status, duration);
+                if let Some((method, uri)) = logged {
+                    tracing::debug!(%method, %uri, status = status.as_u16(), ?duration, "request");
+                }
+            })
+        });
+        // Without it, the end of a reply may wait for the client to acknowledge its start.
+        drop(stream.set_nodelay(true));
+        let mut http = http1::Builder::new();
+        http.timer(TokioTimer::new()).header_read_timeout(self.timeout);
+        tokio::spawn(watcher.watch(http.serve_connection(TokioIo::new(stream), answer)));
+    }
+}
