@@ -1,49 +1,28 @@
-//! GeoJSON, graticule and Tissot overlays for the mps tile server.
+//! GeoJSON, Natural Earth and grid overlays for the mps tile server.
+//!
+//! Each overlay is a [`Paint`](mps_raster::Paint), which draws itself into any window of any projection.
+//! None knows one projection from another: outlines, cuts and repeats are found by asking the window.
+//!
+//! ```
+//! use mps_projection::{LatLon, Layout, View, Viewport};
+//! use mps_raster::{Style, draw};
+//! use mps_vector::{GeoJson, VectorStyle, graticule, layer};
+//!
+//! let cap = r#"{"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]}"#;
+//! let (cap, grid) = (layer(vec![GeoJson::parse("cap", cap)?], &VectorStyle::default()), graticule());
+//! let arctic = View::new(Viewport::new(LatLon::new(90.0, 0.0)?, 3.0, 200, 200)?, Layout::Single);
+//! let picture = draw(&arctic, &[(&*cap, Style::default()), (&*grid, Style::default())])?;
+//! assert!(picture.pixels()[100 * 200 + 100].0[3] > 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod drawing;
+mod extent;
 mod geojson;
+mod lines;
+mod overlay;
 mod style;
 
-use std::sync::Arc;
-
 pub use geojson::GeoJson;
-use mps_projection::Window;
-use mps_raster::{Canvas, Error, Paint, Style};
+pub use overlay::{borders, coastlines, cores, graticule, layer, tissot};
 pub use style::VectorStyle;
-
-struct Blank;
-
-impl Paint for Blank {
-    fn paint(&self, _: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(None)
-    }
-}
-
-/// The `coastlines` overlay. It paints nothing yet.
-pub fn coastlines() -> Arc<dyn Paint> {
-    Arc::new(Blank)
-}
-
-/// The `borders` overlay. It paints nothing yet.
-pub fn borders() -> Arc<dyn Paint> {
-    Arc::new(Blank)
-}
-
-/// The `graticule` overlay. It paints nothing yet.
-pub fn graticule() -> Arc<dyn Paint> {
-    Arc::new(Blank)
-}
-
-/// The `tissot` overlay. It paints nothing yet.
-pub fn tissot() -> Arc<dyn Paint> {
-    Arc::new(Blank)
-}
-
-/// The `cores` overlay. It paints nothing yet.
-pub fn cores() -> Arc<dyn Paint> {
-    Arc::new(Blank)
-}
-
-/// GeoJSON files as one layer. It paints nothing yet.
-pub fn layer(_files: Vec<GeoJson>, _style: &VectorStyle) -> Arc<dyn Paint> {
-    Arc::new(Blank)
-}

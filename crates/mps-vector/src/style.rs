@@ -2,6 +2,8 @@
 
 use mps_raster::Rgba;
 
+use crate::drawing::Pen;
+
 /// How features look. What is `None` is left to the defaults. Sizes are pixels of an ordinary screen.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -20,4 +22,42 @@ pub struct VectorStyle {
     pub marker_color: Option<Rgba>,
     /// Their radius, from 0 to 64.
     pub marker_radius: Option<f32>,
+}
+
+/// The most pixels in a line's width and in a marker's radius.
+const LARGEST: f32 = 64.0;
+
+/// An orange that stands out from sea, land and ice.
+const ORANGE: Rgba = Rgba([255, 96, 24, 255]);
+
+/// A style with nothing left open.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Look {
+    pub(crate) stroke: Pen,
+    pub(crate) fill: Rgba,
+    /// A white rim, then the dot.
+    pub(crate) marker: [Pen; 2],
+}
+
+impl VectorStyle {
+    /// This style, with its gaps filled from `layer` and then from the defaults.
+    pub(crate) fn look(&self, layer: &Self) -> Look {
+        let number = |field: fn(&Self) -> Option<f32>, default: f32, most: f32| {
+            field(self).or(field(layer)).filter(|number| !number.is_nan()).unwrap_or(default).clamp(0.0, most)
+        };
+        let colour = |field: fn(&Self) -> Option<Rgba>, opacity: f32| {
+            let Rgba([red, green, blue, alpha]) = field(self).or(field(layer)).unwrap_or(ORANGE);
+            [red, green, blue, (f32::from(alpha) * opacity).round() as u8]
+        };
+        let stroke = colour(|style| style.stroke, number(|style| style.stroke_opacity, 1.0, 1.0));
+        let (dot, radius) =
+            (colour(|style| style.marker_color, 1.0), number(|style| style.marker_radius, 5.0, LARGEST));
+        let rim = 2.0 * radius + (radius / 2.0).min(2.0);
+        Look {
+            stroke: Pen::new(stroke, number(|style| style.stroke_width, 2.0, LARGEST)),
+            fill: Rgba(colour(|style| style.fill, number(|style| style.fill_opacity, 0.6, 1.0))),
+            // Under a dot that is not opaque, the rim would show through and pale it.
+            marker: [Pen::new([255; 4], if dot[3] == 255 { rim } else { 0.0 }), Pen::new(dot, 2.0 * radius)],
+        }
+    }
 }

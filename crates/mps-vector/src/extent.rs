@@ -1,0 +1,87 @@
+//! Boxes in a plane: of pixels, or of degrees whose longitudes are not wrapped.
+
+use std::ops::RangeInclusive;
+
+use mps_projection::{Bounds, Point};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Extent {
+    pub(crate) min: Point,
+    pub(crate) max: Point,
+}
+
+impl Extent {
+    /// The box around no point.
+    pub(crate) const EMPTY: Self = Self {
+        min: Point::new(f64::INFINITY, f64::INFINITY),
+        max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    #[inline]
+    pub(crate) fn between(a: Point, b: Point) -> Self {
+        Self { min: a, max: a }.union(Self { min: b, max: b })
+    }
+
+    pub(crate) fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
+    }
+
+    #[inline]
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self {
+            min: Point::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
+            max: Point::new(self.max.x.max(other.max.x), self.max.y.max(other.max.y)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn grown(self, margin: f64) -> Self {
+        Self { min: self.min - Point::new(margin, margin), max: self.max + Point::new(margin, margin) }
+    }
+
+    /// The longer side.
+    #[inline]
+    pub(crate) fn size(self) -> f64 {
+        (self.max.x - self.min.x).max(self.max.y - self.min.y)
+    }
+
+    #[inline]
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.min.x <= other.max.x && other.min.x <= self.max.x && self.shares_rows(other)
+    }
+
+    /// Whether two boxes of degrees share any ground.
+    #[inline]
+    pub(crate) fn meets_on_globe(self, other: Self) -> bool {
+        self.shares_rows(other) && (self.meets(other) || !self.turns_into(other).is_empty())
+    }
+
+    /// The whole turns eastwards after which these longitudes overlap another box's.
+    #[inline]
+    pub(crate) fn turns_into(self, other: Self) -> RangeInclusive<i32> {
+        ((other.min.x - self.max.x) / 360.0).ceil() as i32
+            ..=((other.max.x - self.min.x) / 360.0).floor() as i32
+    }
+
+    #[inline]
+    fn shares_rows(self, other: Self) -> bool {
+        self.min.y <= other.max.y && other.min.y <= self.max.y
+    }
+
+    /// The ground in a box of degrees.
+    pub(crate) fn bounds(self) -> Bounds {
+        Bounds::spanning(self.min.x, self.min.y, self.max.x, self.max.y)
+    }
+}
+
+/// The point of the segment from `a` to `b` that is nearest to `point`.
+#[inline]
+pub(crate) fn nearest(a: Point, b: Point, point: Point) -> Point {
+    let (along, offset) = (b - a, point - a);
+    a + along * (dot(offset, along) / dot(along, along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
+#[inline]
+fn dot(a: Point, b: Point) -> f64 {
+    a.x * b.x + a.y * b.y
+}

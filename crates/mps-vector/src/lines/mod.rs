@@ -1,0 +1,204 @@
+//! Lines in degrees, indexed so that a window costs what shows in it.
+//!
+//! An R-tree finds the lines. Each line is a binary tree of runs, by which it is culled and simplified.
+
+pub(crate) mod globe;
+
+use std::ops::Range;
+
+use mps_projection::Point;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use crate::drawing::Tracer;
+use crate::extent::{Extent, nearest};
+
+/// A run of up to this many edges is not split.
+const LEAF: usize = 4;
+
+/// A box's corners, rounded outwards.
+type Corners = [[f32; 2]; 2];
+
+/// What is known of a run of edges. Its first half, if that is no leaf, is the next run in the array.
+struct Run {
+    corners: Corners,
+    /// The vertex that is farthest from the edge between the run's ends, and by how many degrees.
+    farthest: u32,
+    deviation: f32,
+    second_half: u32,
+}
+
+/// One line: its first and last vertex, and the run of them all.
+#[derive(Clone, Copy)]
+struct Line {
+    first: u32,
+    last: u32,
+    run: u32,
+}
+
+impl Line {
+    fn is_leaf(self) -> bool {
+        (self.last - self.first) as usize <= LEAF
+    }
+
+    /// The line cut at its farthest vertex, or as near to that as keeps the tree shallow.
+    fn halves(self, run: &Run) -> [Self; 2] {
+        let quarter = (self.last - self.first) / 4;
+        let cut = run.farthest.clamp(self.first + quarter, self.last - quarter);
+        [Self { last: cut, run: self.run + 1, ..self }, Self { first: cut, run: run.second_half, ..self }]
+    }
+}
+
+/// Lines that are known by their numbers, which count from 0.
+pub(crate) struct Lines {
+    vertices: Vec<Point>,
+    lines: Vec<Line>,
+    runs: Vec<Run>,
+    index: RTree<GeomWithData<Rectangle<[f32; 2]>, u32>>,
+}
+
+impl Lines {
+    /// Indexes ranges of `vertices`, none of them empty. From a line's number and its box, `reach` gives the
+    /// box in which it is to be found.
+    pub(crate) fn new(
+        vertices: Vec<Point>,
+        ranges: &[Range<u32>],
+        reach: impl Fn(u32, Extent) -> Extent,
+    ) -> Self {
+        let mut entries = Vec::with_capacity(ranges.len());
+        let mut all =
+            Self { vertices, lines: Vec::with_capacity(ranges.len()), runs: Vec::new(), index: RTree::new() };
+        for (range, number) in ranges.iter().zip(0..) {
+            let line = Line { first: range.start, last: range.end - 1, run: all.runs.len() as u32 };
+            all.grow(line);
+            all.lines.push(line);
+            let [min, max] = corners(wrapped(reach(number, all.extent(number))));
+            entries.push(GeomWithData::new(Rectangle::from_corners(min, max), number));
+        }
+        all.runs.shrink_to_fit();
+        Self { index: RTree::bulk_load(entries), ..all }
+    }
+
+    fn grow(&mut self, line: Line) {
+        if line.is_leaf() {
+            return;
+        }
+        let vertices = self.slice(line);
+        let (a, b) = (vertices[0], vertices[vertices.len() - 1]);
+        let gaps =
+            vertices.iter().map(|vertex| (*vertex - nearest(a, b, *vertex)).length()).zip(line.first..);
+        let (gap, farthest) =
+            gaps.fold((0.0, line.first), |far, next| if next.0 > far.0 { next } else { far });
+        // An edge that may only close a polygon is kept as it is, so that it can be told from the others.
+        let is_fixed = vertices.windows(2).any(|edge| globe::may_be_seam(edge[0], edge[1]));
+        let deviation = if is_fixed { f32::INFINITY } else { gap as f32 };
+        let run = Run {
+            corners: corners(Extent::around(vertices.iter().copied())),
+            farthest,
+            deviation,
+            second_half: 0,
+        };
+        let [first, second] = line.halves(&run);
+        self.runs.push(run);
+        self.grow(first);
+        let second_half = self.runs.len() as u32;
+        self.runs[line.run as usize].second_half = second_half;
+        self.grow(Line { run: second_half, ..second });
+    }
+
+    fn slice(&self, line: Line) -> &[Point] {
+        &self.vertices[line.first as usize..=line.last as usize]
+    }
+
+    pub(crate) fn vertices(&self, number: u32) -> &[Point] {
+        self.slice(self.lines[number as usize])
+    }
+
+    pub(crate) fn extent(&self, number: u32) -> Extent {
+        let line = self.lines[number as usize];
+        if line.is_leaf() {
+            Extent::around(self.slice(line).iter().copied())
+        } else {
+            self.runs[line.run as usize].extent()
+        }
+    }
+
+    /// The lines that may be on some ground, in order.
+    pub(crate) fn on(&self, ground: Extent) -> Vec<u32> {
+        let Extent { min, max } = wrapped(ground);
+        let turned = [-360.0, 0.0, 360.0].map(|east| {
+            let [min, max] =
+                corners(Extent { min: min + Point::new(east, 0.0), max: max + Point::new(east, 0.0) });
+            AABB::from_corners(min, max)
+        });
+        let found =
+            turned.into_iter().flat_map(|envelope| self.index.locate_in_envelope_intersecting(envelope));
+        let mut numbers: Vec<u32> = found.map(|entry| entry.data).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        numbers
+    }
+
+    /// Gives `visit` the edges of a line that may show, with no more detail than the window can use.
+    pub(crate) fn trace(
+        &self,
+        number: u32,
+        tracer: &mut Tracer,
+        visit: &mut impl FnMut(&mut Tracer, Point, Point),
+    ) {
+        self.trace_run(self.lines[number as usize], tracer, visit);
+    }
+
+    fn trace_run(&self, line: Line, tracer: &mut Tracer, visit: &mut impl FnMut(&mut Tracer, Point, Point)) {
+        if line.is_leaf() {
+            return self.slice(line).windows(2).for_each(|edge| visit(tracer, edge[0], edge[1]));
+        }
+        let run = &self.runs[line.run as usize];
+        let [a, b, farthest] =
+            [line.first, line.last, run.farthest].map(|index| self.vertices[index as usize]);
+        if !tracer.sees(run.extent()) {
+            return;
+        }
+        if tracer.can_skip([a, b], farthest, run.deviation.into()) {
+            visit(tracer, a, b);
+        } else {
+            line.halves(run).into_iter().for_each(|half| self.trace_run(half, tracer, visit));
+        }
+    }
+
+    /// Whether a line crosses the meridian north of a place an odd number of times.
+    pub(crate) fn is_north_of(&self, number: u32, place: Point) -> bool {
+        let line = self.lines[number as usize];
+        globe::in_each_turn(self.extent(number), place, |place| self.run_is_north_of(line, place))
+    }
+
+    fn run_is_north_of(&self, line: Line, place: Point) -> bool {
+        if line.is_leaf() {
+            return globe::is_north_of(self.slice(line), place);
+        }
+        let run = &self.runs[line.run as usize];
+        let [first, second] = line.halves(run);
+        run.extent().meets(Extent::between(place, Point::new(place.x, 90.0)))
+            && self.run_is_north_of(first, place) != self.run_is_north_of(second, place)
+    }
+}
+
+impl Run {
+    fn extent(&self) -> Extent {
+        let [min, max] = self.corners.map(|[x, y]| Point::new(x.into(), y.into()));
+        Extent { min, max }
+    }
+}
+
+fn corners(Extent { min, max }: Extent) -> Corners {
+    [[min.x, min.y].map(|low| (low as f32).next_down()), [max.x, max.y].map(|high| (high as f32).next_up())]
+}
+
+/// The same ground in a box that starts in [−180, 180) and is at most a turn wide.
+fn wrapped(extent: Extent) -> Extent {
+    let bounds = extent.bounds();
+    Extent::between(
+        Point::new(bounds.west(), bounds.south()),
+        Point::new(bounds.west() + bounds.width(), bounds.north()),
+    )
+}

@@ -1,0 +1,94 @@
+//! GeoJSON as a layer.
+
+use std::sync::Arc;
+
+use mps_projection::{Bounds, Point, Window};
+use mps_raster::{Canvas, Error, Paint, Style};
+
+use super::shapes::{Shape, Shapes};
+use crate::drawing::{Drawing, Pen, Tracer};
+use crate::extent::Extent;
+use crate::geojson::Kind;
+use crate::lines::globe;
+use crate::{GeoJson, VectorStyle};
+
+/// With more rings than this in sight, the index finds those around a place sooner than a scan does.
+const FEW_RINGS: usize = 16;
+
+/// A layer of files, with later files and later features on top.
+///
+/// A feature's simplestyle properties beat `style`, which beats the defaults.
+pub fn layer(files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Paint> {
+    let files: Vec<_> = files.into_iter().map(|file| Shapes::new(file, style)).collect();
+    let looks = files.iter().flat_map(|file| &file.looks);
+    let widest = looks.map(|look| Pen::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
+    Arc::new(Features { files, widest })
+}
+
+struct Features {
+    files: Vec<Shapes>,
+    widest: f32,
+}
+
+impl Paint for Features {
+    fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
+        let Some(mut drawing) = Drawing::new(window, self.widest) else { return Ok(None) };
+        let mut tracer = drawing.tracer();
+        for file in &self.files {
+            let found = file.lines.on(drawing.ground());
+            let mut rest = &found[..];
+            while let Some(first) = rest.first() {
+                let next = file.shapes.partition_point(|shape| shape.first_line <= *first);
+                let end = file.shapes.get(next).map_or(u32::MAX, |shape| shape.first_line);
+                let lines;
+                (lines, rest) = rest.split_at(rest.partition_point(|line| *line < end));
+                tracer.segments.clear();
+                draw(file, &file.shapes[next - 1], lines, &mut tracer, &mut drawing);
+            }
+        }
+        Ok(drawing.finish())
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.files.iter().filter_map(|file| file.bounds).reduce(Bounds::union).unwrap_or(Bounds::WORLD)
+    }
+}
+
+/// Draws a shape, of whose lines only these may show.
+fn draw(file: &Shapes, shape: &Shape, lines: &[u32], tracer: &mut Tracer, drawing: &mut Drawing) {
+    let look = &file.looks[shape.look as usize];
+    if shape.kind == Kind::Points {
+        lines.iter().flat_map(|line| file.lines.vertices(*line)).for_each(|place| tracer.point(*place));
+        return drawing.stroke(&tracer.segments, &look.marker);
+    }
+    let is_area = shape.kind == Kind::Outer;
+    let mut seams = Vec::new();
+    for line in lines {
+        file.lines.trace(*line, tracer, &mut |tracer, from, to| {
+            let is_cut = shape.seam.is_some_and(|lon| globe::is_along(lon.into(), from, to));
+            if is_cut || is_area && globe::is_on_pole(from, to) {
+                seams.push((from, to));
+            } else {
+                tracer.edge(from, to);
+            }
+        });
+    }
+    let stroked = tracer.segments.len();
+    if is_area && look.fill.0[3] > 0 {
+        seams.into_iter().for_each(|(from, to)| tracer.edge(from, to));
+        let extent = lines.iter().map(|ring| file.extent(*ring)).fold(Extent::EMPTY, Extent::union);
+        drawing.fill(&tracer.segments, look.fill, extent, &|place| holds(file, lines, place));
+    }
+    drawing.stroke(&tracer.segments[..stroked], &[look.stroke]);
+}
+
+/// Whether an odd number of some rings hold a place.
+fn holds(file: &Shapes, rings: &[u32], place: Point) -> bool {
+    let is_odd = |rings: &[u32]| rings.iter().filter(|ring| file.holds(**ring, place)).count() % 2 == 1;
+    if rings.len() <= FEW_RINGS {
+        return is_odd(rings);
+    }
+    let mut near = file.lines.on(Extent::around([place]));
+    near.retain(|ring| rings.binary_search(ring).is_ok());
+    is_odd(&near)
+}
