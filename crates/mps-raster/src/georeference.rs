@@ -56,6 +56,36 @@ impl Georeference {
         Some(self.to_pixels.apply(point))
     }
 
+    /// The column and the row of the pixel that holds a place.
+    pub(crate) fn pixel(&self, place: LatLon) -> Option<(u64, u64)> {
+        let at = self.position(place).filter(|at| self.reach.contains(place) && self.covers(*at))?;
+        let column = self.edges.wrap.map_or(at.x, |columns| at.x.floor().rem_euclid(columns as f64));
+        Some((column as u64, at.y.min(self.size.y - 1.0) as u64))
+    }
+
+    /// Another rectangle of the same grid of pixels, whose corner is at `origin` in this one.
+    pub(crate) fn moved(&self, name: &str, origin: Point, width: u64, height: u64) -> Result<Self, Error> {
+        Self::new(
+            name,
+            self.projection.clone(),
+            Affine::translation(origin).then(self.to_plane),
+            width,
+            height,
+        )
+    }
+
+    /// Columns and rows.
+    pub(crate) fn size(&self) -> Point {
+        self.size
+    }
+
+    /// The columns in one turn round the Earth, if the plane repeats after a whole number of them.
+    pub(crate) fn turn(&self) -> Option<u64> {
+        let [across, 0.0, 0.0, ..] = self.to_plane.0 else { return None };
+        let turn = self.period? / across.abs();
+        ((turn - turn.round()).abs() < EDGE_SLACK && turn > 0.5).then(|| turn.round() as u64)
+    }
+
     /// The copy of a position that is nearest to another, in a source that wraps.
     pub(crate) fn beside(&self, position: Point, other: Point) -> Point {
         let Some(columns) = self.edges.wrap.map(|columns| columns as f64) else { return position };
@@ -94,17 +124,14 @@ impl Georeference {
         Zoom::nearest((Grid::zoom_for(metres) - 0.01).ceil())
     }
 
-    fn place(&self, position: Point) -> Option<LatLon> {
+    /// The place at a position in the source's pixels.
+    pub(crate) fn place(&self, position: Point) -> Option<LatLon> {
         let (point, turn) = (self.to_plane.apply(position), Point::new(self.period.unwrap_or(0.0), 0.0));
         [point, point - turn, point + turn].into_iter().find_map(|point| self.projection.inverse(point))
     }
 
     fn find_edges(&self) -> Edges {
-        let [across, 0.0, 0.0, ..] = self.to_plane.0 else { return Edges::default() };
-        let turn = self.period.map(|period| period / across.abs());
-        let wrap = turn.filter(|turn| {
-            (turn - turn.round()).abs() < EDGE_SLACK && (1.0..=self.size.x).contains(&turn.round())
-        });
+        let wrap = self.turn().filter(|turn| *turn as f64 <= self.size.x);
         let pole_at = |row: f64| {
             let is_there = |lat| {
                 self.position(LatLon::clamped(lat, 0.0)).is_some_and(|at| (at.y - row).abs() < EDGE_SLACK)
@@ -114,11 +141,7 @@ impl Georeference {
         let pole = |edge: f64, inwards: f64| {
             pole_at(edge).then_some(Pole::OnEdge).or(pole_at(edge + inwards / 2.0).then_some(Pole::OnRow))
         };
-        Edges {
-            wrap: wrap.map(|turn| turn.round() as u64),
-            top: pole(0.0, 1.0),
-            bottom: pole(self.size.y, -1.0),
-        }
+        Edges { wrap, top: pole(0.0, 1.0), bottom: pole(self.size.y, -1.0) }
     }
 
     /// The bounds and the reach, from a grid of samples. `None` if no sample is on the map.
@@ -154,7 +177,7 @@ impl Georeference {
 }
 
 /// The width of the world in a plane of longitudes or in a cylinder's, which repeat from west to east.
-fn period(projection: &dyn Projection) -> Option<f64> {
+pub(crate) fn period(projection: &dyn Projection) -> Option<f64> {
     let is_in_degrees = projection.metres_per_unit() > 1e4;
     if is_in_degrees {
         return Some(360.0);

@@ -1,5 +1,7 @@
 //! Rectangles of pixels in memory.
 
+use std::any::TypeId;
+
 use bytemuck::Pod;
 use mps_projection::Rect;
 
@@ -104,4 +106,51 @@ pub(crate) fn stack<P: Pixel, E>(
             (under, top) => under.or(top),
         })
     })
+}
+
+/// An image in another kind of pixel. Its own kind costs nothing.
+pub(crate) fn converted<P: Pixel, Q: Pixel>(Image { width, height, pixels }: Image<P>) -> Image<Q> {
+    let pixels = match TypeId::of::<P>() == TypeId::of::<Q>() {
+        true => bytemuck::cast_vec(pixels),
+        false => pixels.into_iter().map(P::converted).collect(),
+    };
+    Image { width, height, pixels }
+}
+
+/// An image that is filled from the top down, so that what is hidden need not be made.
+pub(crate) struct Pile<P> {
+    whole: Rect,
+    image: Option<Image<P>>,
+}
+
+impl<P: Pixel> Pile<P> {
+    pub(crate) fn new(width: u32, height: u32) -> Self {
+        Self { whole: Rect::sized(width, height), image: None }
+    }
+
+    /// Slides what `make` gives under a part of the pile, unless that part is opaque already.
+    pub(crate) fn slide_under<E>(
+        &mut self,
+        part: Rect,
+        make: impl FnOnce() -> Result<Option<Image<P>>, E>,
+    ) -> Result<(), E> {
+        if self.image.as_mut().is_some_and(|image| image.rows_mut(part).all(|row| P::all_opaque(row))) {
+            return Ok(());
+        }
+        let Some(under) = make()? else { return Ok(()) };
+        if self.image.is_none() && part == self.whole {
+            self.image = Some(under);
+            return Ok(());
+        }
+        let image = self.image.get_or_insert_with(|| Image::new(self.whole.width, self.whole.height));
+        for (row, y) in image.rows_mut(part).zip(0..) {
+            row.iter_mut().zip(under.row(y)).for_each(|(top, under)| *top = top.over(*under));
+        }
+        Ok(())
+    }
+
+    /// The image, unless nothing was slid under.
+    pub(crate) fn into_image(self) -> Option<Image<P>> {
+        self.image
+    }
 }

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bands;
 mod colour;
 mod distortion;
 mod draw;
@@ -22,15 +23,21 @@ mod error;
 mod georeference;
 mod image;
 mod input;
+mod layer;
 mod open;
 mod options;
+mod overviews;
 mod paint;
 mod picture;
 mod pixel;
+mod placement;
 mod pyramid;
+mod scene;
 mod sidecar;
 mod source;
+mod survey;
 mod text;
+mod tiff;
 pub mod tileset;
 mod warp;
 

@@ -1,13 +1,33 @@
-//! From files to something that can be painted. Each source format is registered here.
+//! From files to something that can be painted.
 
 use std::sync::Arc;
 
-use crate::{Error, Input, OpenOptions, Paint, picture};
+use rayon::prelude::*;
 
-/// Opens the files of one layer. Each is known by its content, whatever its extension.
+use crate::layer::Layer;
+use crate::picture::Allowance;
+use crate::pixel::Values;
+use crate::scene::Scene;
+use crate::{Error, Input, OpenOptions, Paint, Rgba, tiff};
+
+/// Opens the files of one layer, of which later ones lie on top. Each is known by its content, whatever its
+/// extension.
+///
+/// The first time that it meets a large file with no overviews, it reads all of it to build them.
 pub fn open(inputs: Vec<Input>, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
-    match &inputs[..] {
-        [input] => Ok(Arc::new(picture::open(input, options)?)),
-        _ => Err(Error::Invalid("a layer takes one picture".into())),
+    if inputs.is_empty() {
+        return Err(Error::Invalid("a layer needs at least one file".into()));
     }
+    let allowance = Allowance::new(options.max_picture);
+    let open = |input: Input| {
+        let head = input.head(tiff::READ_AHEAD)?;
+        Scene::open(input, head, &allowance, options)
+    };
+    // The results are gathered first, so that the error is that of the first bad file and not of the quickest.
+    let scenes =
+        inputs.into_par_iter().map(open).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+    Ok(match scenes.iter().all(|scene| scene.selection.fits_bytes) {
+        true => Arc::new(Layer::<Rgba>::new(scenes, options)?),
+        false => Arc::new(Layer::<Values>::new(scenes, options)?),
+    })
 }

@@ -15,7 +15,7 @@ pub type Progress = Arc<dyn Fn(&str, u64, u64) + Send + Sync>;
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct OpenOptions {
-    /// The source's extent in degrees. It replaces any georeferencing that the file has.
+    /// The extent in degrees of a file that has no usable georeferencing of its own.
     pub bounds: Option<Bounds>,
     /// The CRS of the source's coordinates. It replaces any that the file has.
     pub crs: Option<Crs>,
@@ -25,7 +25,7 @@ pub struct OpenOptions {
     pub nodata: Option<f64>,
     /// The style in which the layer is painted unless a request says otherwise.
     pub style: Style,
-    /// The most bytes that a picture may take once it is decoded. The default is 4 GiB.
+    /// The most bytes that the pictures of a layer may take once they are decoded. The default is 4 GiB.
     pub max_picture: u64,
     /// Where decoded blocks and reduced copies are kept. Sources should share one.
     pub blocks: BlockCache,

@@ -35,6 +35,11 @@ pub trait Paint: Send + Sync {
         None
     }
 
+    /// What was understood of each file of the source, as a line of text.
+    fn describe(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Whether painting may wait for the network, and so should not hold up a processor's thread.
     fn is_remote(&self) -> bool {
         false
@@ -61,6 +66,11 @@ impl Style {
             colormap: self.colormap.as_ref().or(other.colormap.as_ref()).cloned(),
             rescale: self.rescale.or(other.rescale),
         }
+    }
+
+    /// Whether it says how values become colours.
+    pub(crate) fn gives_colours(&self) -> bool {
+        self.colormap.is_some() || self.rescale.is_some()
     }
 }
 

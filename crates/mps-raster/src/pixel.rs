@@ -51,6 +51,13 @@ pub(crate) trait Pixel: Pod + Send + Sync {
         Self::from_channels([x / alpha, y / alpha, z / alpha, alpha])
     }
 
+    /// The same channels and the same opacity, in another kind of pixel.
+    #[inline(always)]
+    fn converted<Q: Pixel>(self) -> Q {
+        let [x, y, z, alpha] = self.channels();
+        Q::from_channels([x, y, z, alpha * (Q::OPAQUE / Self::OPAQUE)])
+    }
+
     /// This pixel laid on another.
     #[inline]
     fn over(self, under: Self) -> Self {

@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-/// The files beside a source that affect it, of those that exist: its world file, its `.prj`, and its
-/// external overviews and mask.
+/// The files beside a source that affect it, of those that exist: its world file, its `.prj`, its
+/// `.aux.xml`, and its external overviews and mask.
 pub fn companions(path: &Path) -> Vec<PathBuf> {
-    [world_file(path), prj(path), overviews(path), mask(path)].into_iter().flatten().collect()
+    [world_file(path), prj(path), auxiliary(path), overviews(path), mask(path)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// The world file of `a.tif` is `a.tfw`, `a.tifw` or `a.wld`.
@@ -18,6 +21,10 @@ pub(crate) fn world_file(path: &Path) -> Option<PathBuf> {
 
 pub(crate) fn prj(path: &Path) -> Option<PathBuf> {
     existing("prj", |extension| path.with_extension(extension))
+}
+
+pub(crate) fn auxiliary(path: &Path) -> Option<PathBuf> {
+    existing("aux.xml", |extension| path.with_added_extension(extension))
 }
 
 pub(crate) fn overviews(path: &Path) -> Option<PathBuf> {

@@ -1,6 +1,6 @@
 //! One raster in its place on the Earth.
 
-use mps_projection::{Bounds, LatLon, Window, Zoom};
+use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 
 use crate::georeference::Georeference;
 use crate::pixel::Pixel;
@@ -19,15 +19,17 @@ impl<P: Pixel> Source<P> {
     }
 
     /// The source as a window shows it. `None` if it shows none of it.
-    pub(crate) fn warp(&self, window: &Window, resampling: Resampling) -> Result<Option<Image<P>>, Error> {
+    pub(crate) fn warp<Q: Pixel>(
+        &self,
+        window: &Window,
+        resampling: Resampling,
+    ) -> Result<Option<Image<Q>>, Error> {
         warp::warp(self, window, resampling)
     }
 
     /// The source's own pixel at a place.
     pub(crate) fn pixel_at(&self, place: LatLon) -> Result<Option<P>, Error> {
-        let position =
-            self.georeference.position(place).filter(|position| self.georeference.covers(*position));
-        let position = position.filter(|_| self.georeference.reach().contains(place));
+        let position = self.georeference.pixel(place).map(|(x, y)| Point::new(x as f64, y as f64));
         position.map(|position| self.pyramid.reader().pixel(Steps::FULL, position)).transpose()
     }
 }

@@ -25,6 +25,12 @@ impl Rescale {
             .ok_or_else(|| invalid(&format!("{min},{max}")))
     }
 
+    /// The range of some data. If that is one value, it is shown in the middle.
+    pub(crate) fn spanning(min: f64, max: f64) -> Self {
+        let step = min.abs().max(1.0) / 128.0;
+        if min < max { Self { min, max } } else { Self { min: min - 128.0 * step, max: min + 127.0 * step } }
+    }
+
     /// The linear map that takes the range to 0 … `top`.
     pub(crate) fn onto(self, top: f64) -> impl Fn(f32) -> f32 {
         let factor = top / (self.max - self.min);

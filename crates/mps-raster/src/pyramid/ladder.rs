@@ -37,7 +37,7 @@ struct Rung {
     base: (u8, usize),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Ladder(Vec<Rung>);
 
 impl Ladder {

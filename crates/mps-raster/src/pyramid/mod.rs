@@ -16,6 +16,8 @@ pub use cache::BlockCache;
 pub(crate) use ladder::Steps;
 pub(crate) use reader::{Area, Reader};
 
+use mps_projection::Point;
+
 use self::ladder::Ladder;
 use crate::pixel::Pixel;
 use crate::{Error, Image};
@@ -51,6 +53,30 @@ pub(crate) struct Level {
     pub(crate) block_height: u32,
 }
 
+impl Level {
+    pub(crate) fn pixels(self) -> u64 {
+        self.width * self.height
+    }
+
+    /// The number of blocks across.
+    pub(crate) fn columns(self) -> u64 {
+        self.width.div_ceil(self.block_width.into())
+    }
+
+    /// The number of blocks down.
+    pub(crate) fn rows(self) -> u64 {
+        self.height.div_ceil(self.block_height.into())
+    }
+
+    /// The pixels of a block, without its padding.
+    pub(crate) fn area(self, column: u64, row: u64) -> Area {
+        let (x, y) = (column * u64::from(self.block_width), row * u64::from(self.block_height));
+        let width = (self.width - x).min(self.block_width.into()) as u32;
+        let height = (self.height - y).min(self.block_height.into()) as u32;
+        Area { x: x as i64, y: y as i64, width, height }
+    }
+}
+
 /// What lies beyond a raster's edges. Where nothing does, the last pixel is repeated.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Edges {
@@ -69,6 +95,8 @@ pub(crate) enum Pole {
     OnRow,
 }
 
+/// Clones share their blocks.
+#[derive(Clone)]
 pub(crate) struct Pyramid<P> {
     raster: Arc<dyn Raster<P>>,
     ladder: Ladder,
@@ -85,6 +113,15 @@ impl<P: Pixel> Pyramid<P> {
         Self { raster, ladder, edges, cache: cache.clone(), id: cache::unused_id() }
     }
 
+    /// The pyramid on another raster of the same ground.
+    pub(crate) fn with_raster(&self, raster: Arc<dyn Raster<P>>) -> Self {
+        Self::new(raster, self.edges, &self.cache)
+    }
+
+    pub(crate) fn raster(&self) -> &Arc<dyn Raster<P>> {
+        &self.raster
+    }
+
     pub(crate) fn ladder(&self) -> &Ladder {
         &self.ladder
     }
@@ -93,6 +130,11 @@ impl<P: Pixel> Pyramid<P> {
     /// they may hold values that the source lacks.
     pub(crate) fn stored_for(&self, steps: Steps) -> Steps {
         if self.raster.is_resident() { Steps::FULL } else { self.ladder.base(steps).0 }
+    }
+
+    /// The coarsest stored level.
+    pub(crate) fn coarsest(&self) -> Steps {
+        self.ladder.base(self.ladder.steps_for(Point::new(f64::MAX, f64::MAX))).0
     }
 
     pub(crate) fn reader(&self) -> Reader<'_, P> {
@@ -114,10 +156,7 @@ impl<P: Pixel> Pyramid<P> {
                 let block = |at: i64| (at as f64 * ratio / f64::from(side)).floor() as i64;
                 block(start)..=block(start + i64::from(length) - 1)
             };
-            let (columns, rows) = (
-                size.width.div_ceil(size.block_width.into()),
-                size.height.div_ceil(size.block_height.into()),
-            );
+            let (columns, rows) = (size.columns(), size.rows());
             for row in blocks(area.y, area.height, to.y / from.y, size.block_height) {
                 for column in blocks(area.x, area.width, to.x / from.x, size.block_width) {
                     let column =
@@ -139,12 +178,7 @@ impl<P: Pixel> Pyramid<P> {
             Some(level) if self.raster.is_resident() => self.raster.block(level, column, row),
             Some(level) => self.cache.get_or_make(key, || self.raster.block(level, column, row)),
             None => self.cache.get_or_make(key, || {
-                let Level { width, height, block_width, block_height } = self.ladder.level(steps);
-                let (x, y) = (column * u64::from(block_width), row * u64::from(block_height));
-                let (width, height) =
-                    ((width - x).min(block_width.into()), (height - y).min(block_height.into()));
-                let area = Area { x: x as i64, y: y as i64, width: width as u32, height: height as u32 };
-                self.reduce(steps, area).map(Arc::new)
+                self.reduce(steps, self.ladder.level(steps).area(column, row)).map(Arc::new)
             }),
         }
     }

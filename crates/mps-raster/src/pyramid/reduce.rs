@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use fearless_simd::{Level, dispatch, f32x4, prelude::*};
+use mps_projection::{Point, Rect};
 
 use super::{Area, Pyramid, Steps};
 use crate::pixel::{Pixel, mix};
@@ -23,18 +24,35 @@ fn tent(x: f64) -> f64 {
 impl<P: Pixel> Pyramid<P> {
     /// An area of a copy that is not stored, from its parent.
     pub(crate) fn reduce(&self, steps: Steps, area: Area) -> Result<Image<P>, Error> {
-        let parent = self.ladder.parent(steps);
-        let (fine, coarse) = (self.ladder.scale(parent), self.ladder.scale(steps));
+        self.resample(self.ladder.parent(steps), self.ladder.scale(steps), Point::default(), area)
+    }
+
+    /// An area of any grid of pixels, filtered from the copy `parent`. The grid has `scale` pixels for each of
+    /// the full resolution, and starts at `origin` in those.
+    pub(crate) fn resample(
+        &self,
+        parent: Steps,
+        scale: Point,
+        origin: Point,
+        area: Area,
+    ) -> Result<Image<P>, Error> {
+        let fine = self.ladder.scale(parent);
         let taps = |filter: fn(f64) -> f64| {
             (
-                Taps::new(area.x, area.width, fine.x / coarse.x, filter),
-                Taps::new(area.y, area.height, fine.y / coarse.y, filter),
+                Taps::new(area.x, area.width, fine.x / scale.x, origin.x * fine.x, filter),
+                Taps::new(area.y, area.height, fine.y / scale.y, origin.y * fine.y, filter),
             )
         };
         let (across, down) = taps(lanczos);
         let mut patch = Image::new(0, 0);
         let needed = Area { x: across.first, y: down.first, width: across.length(), height: down.length() };
         self.reader().read(parent, needed, &mut patch)?;
+        if across.count == 1 && down.count == 1 {
+            return Ok(patch);
+        }
+        if patch.pixels().iter().all(|pixel| pixel.alpha() == 0.0) {
+            return Ok(Image::new(area.width, area.height));
+        }
 
         let filter = |across: &Taps, down: &Taps| dispatch!(Level::new(), simd => convolve(simd, &patch, across, down));
         let mut reduced = filter(&across, &down);
@@ -50,6 +68,24 @@ impl<P: Pixel> Pyramid<P> {
         }
         Ok(reduced)
     }
+
+    /// The same area as [`Self::resample`] gives, but of pixels that `parent` has, for values that must not mix.
+    pub(crate) fn decimate(
+        &self,
+        parent: Steps,
+        scale: Point,
+        origin: Point,
+        area: Area,
+    ) -> Result<Image<P>, Error> {
+        let (mut reader, mut image) = (self.reader(), Image::new(area.width, area.height));
+        for (row, y) in image.rows_mut(Rect::sized(area.width, area.height)).zip(area.y..) {
+            for (pixel, x) in row.iter_mut().zip(area.x..) {
+                let centre = Point::new((x as f64 + 0.5) / scale.x, (y as f64 + 0.5) / scale.y);
+                *pixel = reader.pixel(parent, centre + origin)?;
+            }
+        }
+        Ok(image)
+    }
 }
 
 /// For each new pixel along one axis, the weights of a run of old ones.
@@ -64,18 +100,19 @@ struct Taps {
 }
 
 impl Taps {
-    /// The taps of `length` new pixels from `start` on, each `ratio` old ones wide.
-    fn new(start: i64, length: u32, ratio: f64, filter: fn(f64) -> f64) -> Self {
-        if ratio == 1.0 {
+    /// The taps of `length` new pixels from `start` on, each `ratio` old ones wide. New pixel 0 starts at the
+    /// old position `origin`.
+    fn new(start: i64, length: u32, ratio: f64, origin: f64, filter: fn(f64) -> f64) -> Self {
+        if ratio == 1.0 && origin.fract() == 0.0 {
             return Self {
-                first: start,
+                first: start + origin as i64,
                 starts: (0..length as usize).collect(),
                 count: 1,
                 weights: vec![1.0; length as usize],
             };
         }
         let stretch = ratio.max(1.0);
-        let centre = |pixel: i64| (pixel as f64 + 0.5) * ratio - 0.5;
+        let centre = |pixel: i64| (pixel as f64 + 0.5) * ratio + origin - 0.5;
         let run_start = |pixel: i64| (centre(pixel) - LOBES * stretch).floor() as i64 + 1;
         let (first, count) = (run_start(start), (2.0 * LOBES * stretch).ceil() as usize);
         // A table spares two sines for every weight, which would cost more than the filtering.

@@ -44,11 +44,12 @@ impl<P> Job<'_, P> {
     }
 }
 
-pub(crate) fn warp<P: Pixel>(
+/// The result may have another kind of pixel, so that 8 bit data is not rounded before it is coloured.
+pub(crate) fn warp<P: Pixel, Q: Pixel>(
     source: &Source<P>,
     window: &Window,
     resampling: Resampling,
-) -> Result<Option<Image<P>>, Error> {
+) -> Result<Option<Image<Q>>, Error> {
     let cells = lattice::cells(window, &source.georeference);
     if cells.is_empty() {
         return Ok(None);
@@ -99,8 +100,9 @@ fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps) -> Area {
     Area { x, y, width, height }
 }
 
-fn interpolate<P: Pixel>(job: Job<P>, image: &mut Image<P>) {
-    match P::as_colours(job.patch).filter(|_| P::all_opaque(job.patch)) {
+fn interpolate<P: Pixel, Q: Pixel>(job: Job<P>, image: &mut Image<Q>) {
+    let wants_colours = Q::as_colours(image.pixels()).is_some();
+    match P::as_colours(job.patch).filter(|_| wants_colours && P::all_opaque(job.patch)) {
         Some(patch) => {
             let Job { patch_width, surface, rect, cubic, .. } = job;
             let rows = image.rows_mut(rect).map(bytemuck::cast_slice_mut);
@@ -111,23 +113,23 @@ fn interpolate<P: Pixel>(job: Job<P>, image: &mut Image<P>) {
 }
 
 /// Nearest reads stored pixels one by one, since a filtered copy would hold values that the source lacks.
-fn pick<P: Pixel>(
+fn pick<P: Pixel, Q: Pixel>(
     reader: &mut Reader<P>,
     steps: Steps,
     cell: &Cell,
-    image: &mut Image<P>,
+    image: &mut Image<Q>,
 ) -> Result<(), Error> {
     let pixels = image.rows_mut(cell.rect).flatten();
     pixels.zip(cell.surface.positions(cell.rect)).try_for_each(|(pixel, position)| {
-        *pixel = reader.pixel(steps, position)?;
+        *pixel = reader.pixel(steps, position)?.converted();
         Ok(())
     })
 }
 
-fn clear_beyond_source<P: Pixel>(source: &Source<P>, cell: &Cell, image: &mut Image<P>) {
+fn clear_beyond_source<P: Pixel, Q: Pixel>(source: &Source<P>, cell: &Cell, image: &mut Image<Q>) {
     let (placed, (least, most)) = (&source.georeference, cell.surface.hull());
     if !(placed.covers(least) && placed.covers(most)) {
         let pixels = image.rows_mut(cell.rect).flatten().zip(cell.surface.positions(cell.rect));
-        pixels.filter(|(_, position)| !placed.covers(*position)).for_each(|(pixel, _)| *pixel = P::zeroed());
+        pixels.filter(|(_, position)| !placed.covers(*position)).for_each(|(pixel, _)| *pixel = Q::zeroed());
     }
 }

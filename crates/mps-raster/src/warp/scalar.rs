@@ -5,7 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use super::Job;
 use crate::pixel::{Pixel, mix};
 
-pub(super) fn fill<'a, P: Pixel>(job: Job<P>, rows: impl Iterator<Item = &'a mut [P]>) {
+pub(super) fn fill<'a, P: Pixel, Q: Pixel>(job: Job<P>, rows: impl Iterator<Item = &'a mut [Q]>) {
     let limit = job.limit();
     for (row, y) in rows.zip(0..) {
         let terms = job.surface.along_row(job.rect, y);
@@ -14,13 +14,15 @@ pub(super) fn fill<'a, P: Pixel>(job: Job<P>, rows: impl Iterator<Item = &'a mut
                 let ([a, b, c], column) = (terms[axis], f32::from(column));
                 (a + (b + c * column) * column).max(1.0).min(limit[axis])
             };
-            *pixel = sample(&job, at(0), at(1));
+            *pixel =
+                Q::from_premultiplied(sample(&job, at(0), at(1)).map(|sum| sum * (Q::OPAQUE / P::OPAQUE)));
         }
     }
 }
 
+/// The premultiplied channels at a position.
 #[inline(always)]
-fn sample<P: Pixel>(job: &Job<P>, x: f32, y: f32) -> P {
+fn sample<P: Pixel>(job: &Job<P>, x: f32, y: f32) -> [f32; 4] {
     let (column, row) = (x as u16, y as u16);
     let (across, down) = (x - f32::from(column), y - f32::from(row));
     let taps =
@@ -35,9 +37,9 @@ fn sample<P: Pixel>(job: &Job<P>, x: f32, y: f32) -> P {
 }
 
 #[inline(always)]
-fn weigh<P: Pixel, const N: usize>(taps: [&[P]; N], across: [f32; N], down: [f32; N]) -> P {
+fn weigh<P: Pixel, const N: usize>(taps: [&[P]; N], across: [f32; N], down: [f32; N]) -> [f32; 4] {
     let row = |row: &[P]| (0..N).fold([0.0; 4], |sum, x| mix(sum, row[x].premultiplied(), across[x]));
-    P::from_premultiplied((0..N).fold([0.0; 4], |sum, y| mix(sum, row(taps[y]), down[y])))
+    (0..N).fold([0.0; 4], |sum, y| mix(sum, row(taps[y]), down[y]))
 }
 
 /// The weights of the pixels at −1, 0, 1 and 2 for a position `t` from 0 to 1, or for a vector of them.

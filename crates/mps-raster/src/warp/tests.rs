@@ -5,7 +5,8 @@ use proptest::test_runner::RngSeed;
 
 use super::surface::Surface;
 use super::{Job, lattice, scalar, vector};
-use crate::{Canvas, Rgba, picture};
+use crate::georeference::Georeference;
+use crate::{Canvas, Rgba};
 
 /// Every instruction set that this processor has.
 fn levels() -> Vec<Level> {
@@ -57,7 +58,8 @@ proptest! {
         let place = LatLon::new(lat, lon).unwrap();
         let frame = Frame::from(FrameId::owning(place, mps_projection::Level::ALL[level]));
         let (tile, _) = frame.grid().matrix(Zoom::new(zoom).unwrap()).unwrap().tile_at(frame.project(place).unwrap());
-        let (window, source) = (frame.tile(tile).unwrap(), picture::plate_carree("", 3600, 1800, None).unwrap());
+        let (window, to_plane) = (frame.tile(tile).unwrap(), mps_projection::Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]));
+        let source = Georeference::new("", std::sync::Arc::new(mps_projection::PlateCarree), to_plane, 3600, 1800).unwrap();
         for cell in lattice::cells(&window, &source) {
             for (pixel, at) in cell.rect.parts(1, 1).zip(cell.surface.positions(cell.rect)).step_by(37) {
                 let shown = window.position(LatLon::clamped(90.0 - at.y / 10.0, at.x / 10.0 - 180.0)).unwrap();

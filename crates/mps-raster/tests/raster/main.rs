@@ -2,6 +2,13 @@
 #![allow(clippy::unwrap_used)]
 
 mod accuracy;
+mod damage;
+mod data;
+mod georeferencing;
+mod geotiff;
+mod many_files;
+mod overviews;
 mod pictures;
 mod shrinking;
 mod support;
+mod tiff_writer;

@@ -4,6 +4,7 @@ use mps_raster::{Canvas, Encoding, Format, Resampling, decode_text, encode};
 use proptest::prelude::*;
 
 use crate::support::{encoded, located, open_bytes, painted, seeded};
+use crate::tiff_writer::Tiff;
 
 const ORANGE: [u8; 3] = [240, 120, 20];
 
@@ -40,7 +41,7 @@ fn kinds() -> Vec<(&'static str, Vec<u8>, [u8; 4])> {
         ("16 bit PNG with alpha", encoded(deep, ImageFormat::Png), [240, 120, 20, 10]),
         ("palette PNG", palette, [240, 120, 20, 128]),
         ("WebP", encoded(orange(), ImageFormat::WebP), opaque),
-        ("TIFF", encoded(orange(), ImageFormat::Tiff), opaque),
+        ("TIFF", Tiff::new(64, 32, |_, _| ORANGE).bytes(), opaque),
     ]
 }
 

@@ -2,7 +2,7 @@ use std::io::Cursor;
 use std::sync::Arc;
 
 use image::{DynamicImage, ImageFormat, RgbaImage};
-use mps_projection::{Frame, FrameId, LatLon, Window, Zoom};
+use mps_projection::{Affine, Frame, FrameId, LatLon, PlateCarree, Window, Zoom};
 use mps_raster::{Canvas, Error, Input, OpenOptions, Paint, Resampling, Rgba, Style, open};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -83,4 +83,36 @@ pub(crate) fn formula_error(layer: &dyn Paint, window: &Window, resampling: Resa
         errors.extend((0..3).map(|channel| (f64::from(colour[channel]) - expected[channel]).abs()));
     }
     (errors.iter().copied().fold(0.0, f64::max), errors.iter().sum::<f64>() / errors.len() as f64)
+}
+
+/// The default options, changed.
+pub(crate) fn options(change: impl FnOnce(&mut OpenOptions)) -> OpenOptions {
+    let mut options = OpenOptions::default();
+    change(&mut options);
+    options
+}
+
+/// The layer of files that are given by their bytes. What it builds goes to Cargo's directory for tests.
+pub(crate) fn layer(
+    files: impl IntoIterator<Item = Vec<u8>>,
+    options: &OpenOptions,
+) -> Result<Arc<dyn Paint>, Error> {
+    let mut options = options.clone();
+    options.cache_dir.get_or_insert(env!("CARGO_TARGET_TMPDIR").into());
+    open(files.into_iter().map(|bytes| Input::embedded("scene", bytes.leak())).collect(), &options)
+}
+
+pub(crate) fn place(lat: f64, lon: f64) -> LatLon {
+    LatLon::new(lat, lon).unwrap()
+}
+
+/// The colour at a place, in a window whose pixels are a ten-millionth of a degree.
+pub(crate) fn colour_at(layer: &dyn Paint, lat: f64, lon: f64, style: &Style) -> [u8; 4] {
+    let window = Window::new(Arc::new(PlateCarree), Affine([1e-7, 0.0, 0.0, -1e-7, lon, lat]), 1, 1);
+    layer.paint(&window, style).unwrap().map_or([0; 4], |canvas| canvas.pixels()[0].0)
+}
+
+/// A Plate Carrée window from a north-west corner, with pixels of `step` degrees.
+pub(crate) fn degrees(west: f64, north: f64, step: f64, width: u32, height: u32) -> Window {
+    Window::new(Arc::new(PlateCarree), Affine([step, 0.0, 0.0, -step, west, north]), width, height)
 }

@@ -1,0 +1,61 @@
+//! A file's bands as they are stored, and the pixels that are made of them.
+
+mod pixels;
+mod samples;
+mod selection;
+
+pub(crate) use pixels::Shown;
+pub(crate) use samples::{SampleType, Samples};
+pub(crate) use selection::Selection;
+
+use crate::pyramid::{Area, Level};
+use crate::{Error, Rgba};
+
+/// Bands of numbers, at one resolution or several. Bands are counted from 0.
+pub(crate) trait Bands: Send + Sync {
+    fn meaning(&self) -> &Meaning;
+
+    /// The stored resolutions, finest first.
+    fn levels(&self) -> &[Level];
+
+    /// At least the `wanted` bands of an area, which lies inside one block.
+    fn read(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error>;
+
+    /// Says that these areas will be read next.
+    fn prefetch(&self, _level: usize, _areas: &[Area], _wanted: &[usize]) {}
+
+    /// Whether reading waits for the network.
+    fn is_remote(&self) -> bool {
+        false
+    }
+}
+
+/// What a file says about its bands.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Meaning {
+    pub(crate) count: usize,
+    pub(crate) sample: SampleType,
+    /// The bits of a sample that are in use.
+    pub(crate) bits: u16,
+    /// The bands that are red, green and blue.
+    pub(crate) rgb: Option<[usize; 3]>,
+    pub(crate) alpha: Option<usize>,
+    /// Whether the other bands have been multiplied by the alpha.
+    pub(crate) is_premultiplied: bool,
+    /// The colour of each value of the first band.
+    pub(crate) palette: Option<Vec<Rgba>>,
+    pub(crate) white_is_zero: bool,
+    pub(crate) nodata: Option<f64>,
+    pub(crate) has_mask: bool,
+    /// Whether the values are shades that span their type, as in a photograph, and not measurements.
+    pub(crate) is_picture: bool,
+    /// Bands with their names.
+    pub(crate) names: Vec<(usize, String)>,
+}
+
+impl Meaning {
+    /// The greatest unsigned value that the bits can hold.
+    pub(crate) fn full_scale(&self) -> f64 {
+        f64::from(self.bits).exp2() - 1.0
+    }
+}

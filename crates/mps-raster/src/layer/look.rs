@@ -1,0 +1,95 @@
+//! How a layer's pixels become colours.
+
+use crate::colour::{as_rgb, by_colormap};
+use crate::pixel::Values;
+use crate::scene::Scene;
+use crate::{Canvas, Colormap, Image, Legend, Resampling, Rescale, Style};
+
+/// What is known of a layer's values, apart from their range.
+pub(super) struct Look {
+    configured: Style,
+    /// Whether the pixels are the values of one band.
+    pub(super) is_single: bool,
+    /// Whether all the files have 8 bit colours or values.
+    fits_bytes: bool,
+    /// The value of white, if all the files are pictures of more than 8 bits.
+    white: Option<f64>,
+    /// Whether the layer shows palettes.
+    has_palette: bool,
+    /// Whether the values are the indices of palettes, which must never be mixed.
+    has_indices: bool,
+    label: Option<String>,
+}
+
+/// The way from resampled values to colours.
+pub(super) enum Colouring {
+    Colormap(Colormap, Rescale),
+    Rgb(Rescale),
+}
+
+impl Look {
+    pub(super) fn new(scenes: &[Scene], configured: &Style) -> Self {
+        let first = &scenes[0];
+        let has_indices = scenes.iter().any(|scene| scene.selection.has_indices);
+        let name = first.meaning.names.iter().find(|(band, _)| first.selection.shown == [*band]);
+        Self {
+            configured: configured.clone(),
+            is_single: scenes.iter().all(|scene| scene.selection.is_single()),
+            fits_bytes: scenes.iter().all(|scene| scene.selection.fits_bytes),
+            white: scenes.iter().all(|scene| scene.meaning.is_picture).then(|| first.meaning.full_scale()),
+            has_palette: scenes.iter().all(|scene| scene.selection.has_indices),
+            has_indices: has_indices && configured.gives_colours(),
+            label: name.map(|(_, name)| name.clone()),
+        }
+    }
+
+    /// Whether the range of the values must be found.
+    pub(super) fn needs_range(&self) -> bool {
+        !self.fits_bytes && self.configured.rescale.is_none()
+    }
+
+    pub(super) fn resampling(&self, style: &Style) -> Resampling {
+        let style = style.or(&self.configured);
+        let has_classes = self.is_single && style.colormap.as_ref().is_some_and(Colormap::has_classes);
+        match style.resampling {
+            _ if self.has_indices => Resampling::Nearest,
+            None if has_classes || self.has_palette => Resampling::Nearest,
+            resampling => resampling.unwrap_or_default(),
+        }
+    }
+
+    /// How a style colours values that span `range`. `None` if the pixels are shown as they are.
+    ///
+    /// A request has one style for a whole stack, so a colour picture ignores what is meant for the data on it.
+    pub(super) fn colouring(&self, style: &Style, range: Rescale) -> Option<Colouring> {
+        let style = style.or(&self.configured);
+        let is_styled = if self.is_single { style.gives_colours() } else { self.configured.gives_colours() };
+        if self.fits_bytes && !is_styled {
+            return None;
+        }
+        let shades = self.white.filter(|_| !self.is_single || style.colormap.is_none());
+        let rescale = style.rescale.or(shades.map(|white| Rescale::spanning(0.0, white))).unwrap_or(range);
+        Some(match self.is_single {
+            true => Colouring::Colormap(style.colormap.unwrap_or_else(Colormap::grey), rescale),
+            false => Colouring::Rgb(rescale),
+        })
+    }
+
+    pub(super) fn legend(&self, style: &Style, range: Rescale) -> Option<Legend> {
+        match self.colouring(style, range)? {
+            Colouring::Colormap(colormap, rescale) => {
+                Some(Legend { label: self.label.clone(), ..colormap.legend(rescale) })
+            }
+            Colouring::Rgb(_) => None,
+        }
+    }
+}
+
+impl Colouring {
+    pub(super) fn apply(&self, values: &Image<Values>) -> Canvas {
+        match self {
+            Self::Colormap(colormap, rescale) => by_colormap(values, colormap, *rescale),
+            Self::Rgb(rescale) => as_rgb(values, *rescale),
+        }
+    }
+}

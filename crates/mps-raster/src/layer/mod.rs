@@ -1,0 +1,154 @@
+//! Any number of files as one layer.
+//!
+//! Files that are [`panels`] of one picture are [`joined`] into one source. The sources are drawn as a
+//! [`stack`], and then the [`look`] colours the result, so that data is resampled before it is coloured.
+
+mod index;
+mod joined;
+mod look;
+mod panels;
+mod stack;
+
+use mps_projection::{Bounds, LatLon, Window, Zoom};
+
+use self::index::Index;
+use self::look::Look;
+use self::stack::Stack;
+use crate::overviews::Overviews;
+use crate::pixel::Pixel;
+use crate::scene::{Probe, Scene};
+use crate::source::Source;
+use crate::survey::Survey;
+use crate::{Canvas, Error, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Style};
+
+/// The pixels that are read to find the range of one source, and of all of a layer's together.
+const SURVEYED: u64 = 1 << 21;
+const SURVEYED_IN_ALL: u64 = 1 << 25;
+
+pub(crate) struct Layer<P> {
+    stack: Stack<P>,
+    look: Look,
+    /// The values that are stretched from dark to light, unless a style gives others.
+    range: Rescale,
+    /// One for each file, bottom first.
+    probes: Vec<Probe>,
+    index: Index,
+    descriptions: Vec<String>,
+    is_remote: bool,
+}
+
+impl<P: Pixel> Layer<P> {
+    /// The layer of at least one scene.
+    pub(crate) fn new(scenes: Vec<Scene>, options: &OpenOptions) -> Result<Self, Error> {
+        let look = Look::new(&scenes, &options.style);
+        let inputs: Vec<_> = scenes.iter().map(|scene| scene.input.clone()).collect();
+        let descriptions = scenes.iter().map(Scene::describe).collect();
+        let may_be_empty = scenes.iter().any(|scene| scene.selection.may_be_empty(&scene.meaning));
+        let opened = scenes.into_iter().map(|scene| scene.into_source(options));
+        let (files, probes): (Vec<Source<P>>, Vec<_>) = opened.collect::<Result<_, _>>()?;
+
+        let (names, sources) = assemble(&inputs, files, look.resampling(&options.style), options)?;
+        let budget = (SURVEYED_IN_ALL / sources.len() as u64).min(SURVEYED);
+        let mut range: Option<(f64, f64)> = None;
+        for (name, source) in names.iter().zip(&sources) {
+            let survey = |budget| Survey::new(&**source.pyramid.raster(), budget);
+            let found = match (look.needs_range(), look.is_single) {
+                (true, true) => survey(budget).extremes()?,
+                (true, false) => survey(budget).bulk()?,
+                (false, _) => None,
+            };
+            range = range.into_iter().chain(found).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+            if may_be_empty && found.is_none() && survey(budget).is_empty() {
+                tracing::warn!("{name} has no valid pixel, only nodata, so its tiles are transparent.");
+            }
+        }
+        let (min, max) = range.unwrap_or((0.0, 255.0));
+        Ok(Self {
+            stack: Stack::new(sources),
+            look,
+            range: Rescale::spanning(min, max),
+            index: Index::of_ground(probes.iter().map(|probe| probe.georeference.reach())),
+            probes,
+            descriptions,
+            is_remote: inputs.iter().any(Input::is_remote),
+        })
+    }
+}
+
+/// The sources that the files make, bottom first, each with its name and with the overviews that it needs.
+fn assemble<P: Pixel>(
+    inputs: &[Input],
+    files: Vec<Source<P>>,
+    resampling: Resampling,
+    options: &OpenOptions,
+) -> Result<(Vec<String>, Vec<Source<P>>), Error> {
+    let sets = panels::sets(&files.iter().map(|file| &file.georeference).collect::<Vec<_>>());
+    let complete = |source: &Source<P>, inputs: &[Input], name: &str, among| {
+        let pyramid = Overviews { name, inputs, among, resampling, options }.complete(&source.pyramid)?;
+        Ok::<_, Error>(Source::new(source.georeference.clone(), pyramid))
+    };
+    let source_of = |set: &Vec<panels::Panel>| {
+        let members: Vec<_> = set.iter().map(|panel| inputs[panel.file].clone()).collect();
+        if let [only] = set[..] {
+            let name = members[0].name();
+            return Ok((name.to_owned(), complete(&files[only.file], &members, name, sets.len())?));
+        }
+        let name = format!("{} (with {} more that it joins)", members[0].name(), members.len() - 1);
+        let panels = set
+            .iter()
+            .zip(members.chunks(1))
+            .map(|(panel, input)| complete(&files[panel.file], input, input[0].name(), 1));
+        let joined =
+            joined::join(&name, set, panels.collect::<Result<_, _>>()?, resampling, &options.blocks)?;
+        let source = complete(&joined, &members, &name, sets.len())?;
+        Ok((name, source))
+    };
+    sets.iter().map(source_of).collect()
+}
+
+impl<P: Pixel> Paint for Layer<P> {
+    fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
+        let resampling = self.look.resampling(style);
+        match self.look.colouring(style, self.range) {
+            Some(colouring) => {
+                Ok(self.stack.warp(window, resampling)?.map(|values| colouring.apply(&values)))
+            }
+            None => self.stack.warp(window, resampling),
+        }
+    }
+
+    fn bounds(&self) -> Bounds {
+        let all = self.stack.sources.iter().map(|source| source.georeference.bounds());
+        all.reduce(Bounds::union).unwrap_or(Bounds::WORLD)
+    }
+
+    fn max_zoom(&self) -> Zoom {
+        self.stack.sources.iter().map(|source| source.georeference.max_zoom()).max().unwrap_or(Zoom::MAX)
+    }
+
+    fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
+        let mut empty = Vec::new();
+        for number in
+            self.index.on_ground(Bounds::spanning(place.lon(), place.lat(), place.lon(), place.lat()))
+        {
+            let values = self.probes[number].values(place)?;
+            if values.iter().any(Option::is_some) {
+                return Ok(values);
+            }
+            empty = if empty.is_empty() { values } else { empty };
+        }
+        Ok(empty)
+    }
+
+    fn legend(&self, style: &Style) -> Option<Legend> {
+        self.look.legend(style, self.range)
+    }
+
+    fn describe(&self) -> Vec<String> {
+        self.descriptions.clone()
+    }
+
+    fn is_remote(&self) -> bool {
+        self.is_remote
+    }
+}

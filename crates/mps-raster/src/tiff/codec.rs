@@ -1,0 +1,126 @@
+//! Decompressing one tile or strip. The common schemes go to the fastest library for each.
+
+use libjpeg_turbo_rs::{DecodeLimits, Decoder, PixelFormat};
+use tiff_reader::constants::{Compression, TAG_JPEG_TABLES};
+use tiff_reader::{ByteOrder, Ifd, filters};
+
+/// The photometric interpretation of luma and chroma.
+pub(super) const YCBCR: u16 = 6;
+
+/// The size of a tile or a strip.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) width: usize,
+    /// The rows that are wanted, which are the first ones.
+    pub(super) rows: usize,
+    /// The most rows that may be stored. Some programs pad the last strip, and others do not.
+    pub(super) most_rows: usize,
+    /// The samples in a pixel.
+    pub(super) samples: usize,
+    /// The bytes in a sample.
+    pub(super) size: usize,
+}
+
+impl Shape {
+    pub(super) fn row_bytes(self) -> usize {
+        self.width * self.samples * self.size
+    }
+
+    fn holds(self, width: usize, height: usize) -> Result<(), String> {
+        (width == self.width && (self.rows..=self.most_rows).contains(&height))
+            .then_some(())
+            .ok_or_else(|| format!("a block is {width}×{height} and not {}×{}", self.width, self.most_rows))
+    }
+}
+
+/// The wanted rows of a tile or a strip, in the machine's byte order. The error is the cause of the damage.
+pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape) -> Result<Vec<u8>, String> {
+    let most = shape.most_rows * shape.row_bytes();
+    let compression = Compression::from_code(ifd.compression());
+    let mut bytes = match compression {
+        Some(Compression::None) => stored,
+        Some(Compression::Deflate | Compression::DeflateOld) => inflate(&stored, most)?,
+        Some(Compression::Jpeg) => jpeg(ifd, &stored, shape)?,
+        Some(Compression::WebP) => webp(&stored, shape)?,
+        _ => filters::decompress(ifd.compression(), &stored, 0, None, most)
+            .map_err(|error| error.to_string())?,
+    };
+    if bytes.len() < shape.rows * shape.row_bytes() {
+        return Err("a block has too few pixels".into());
+    }
+    bytes.truncate(shape.rows * shape.row_bytes());
+    // As in libtiff, the predictor belongs to the schemes that compress a stream of bytes.
+    let predictor = match compression {
+        Some(Compression::None | Compression::PackBits | Compression::Jpeg | Compression::WebP) => 1,
+        _ => ifd.predictor(),
+    };
+    for row in bytes.chunks_exact_mut(shape.row_bytes()) {
+        match (predictor, shape.size, shape.samples) {
+            (2, 1, 1) => accumulate::<1>(row),
+            (2, 1, 3) => accumulate::<3>(row),
+            (2, 1, 4) => accumulate::<4>(row),
+            (_, size, samples) => {
+                filters::fix_endianness_and_predict(row, 8 * size as u16, samples as u16, order, predictor)
+                    .map_err(|error| error.to_string())?
+            }
+        }
+    }
+    Ok(bytes)
+}
+
+/// Undoes the horizontal predictor. With the sums in registers, it does not wait for its own stores.
+fn accumulate<const N: usize>(row: &mut [u8]) {
+    let mut sums = [0u8; N];
+    for pixel in row.as_chunks_mut::<N>().0 {
+        sums = std::array::from_fn(|band| sums[band].wrapping_add(pixel[band]));
+        *pixel = sums;
+    }
+}
+
+fn inflate(stored: &[u8], most: usize) -> Result<Vec<u8>, String> {
+    let mut bytes = vec![0; most];
+    let length = libdeflater::Decompressor::new().zlib_decompress(stored, &mut bytes);
+    bytes.truncate(length.map_err(|_| "a block is not valid Deflate")?);
+    Ok(bytes)
+}
+
+fn jpeg(ifd: &Ifd, stored: &[u8], shape: Shape) -> Result<Vec<u8>, String> {
+    const START: &[u8] = &[0xff, 0xd8];
+    const END: &[u8] = &[0xff, 0xd9];
+    let tables = ifd.tag(TAG_JPEG_TABLES).and_then(|tag| tag.value.as_bytes()).unwrap_or_default();
+    let tables = tables.strip_prefix(START).and_then(|tables| tables.strip_suffix(END)).unwrap_or_default();
+    // In a TIFF only a tag tells luma and chroma from colours. Adobe's marker passes that on to the decoder.
+    let transform = u8::from(ifd.photometric_interpretation() == Some(YCBCR));
+    let marker = [b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0".as_slice(), &[transform]].concat();
+    let stream =
+        [START, &marker, tables, stored.strip_prefix(START).ok_or("a block is not a JPEG")?].concat();
+
+    let cause = |error: libjpeg_turbo_rs::JpegError| error.to_string();
+    let limits =
+        DecodeLimits { max_pixels: (shape.width * shape.most_rows) as u64, ..DecodeLimits::default() };
+    let mut decoder = Decoder::new_with_limits(&stream, limits).map_err(cause)?;
+    let height = decoder.header().height.into();
+    shape.holds(decoder.header().width.into(), height)?;
+    decoder.set_output_format(match shape.samples {
+        1 => PixelFormat::Grayscale,
+        3 => PixelFormat::Rgb,
+        _ => PixelFormat::Cmyk,
+    });
+    let mut bytes = vec![0; height * shape.row_bytes()];
+    decoder.decode_image_into(&mut bytes).map_err(cause)?;
+    Ok(bytes)
+}
+
+fn webp(stored: &[u8], shape: Shape) -> Result<Vec<u8>, String> {
+    let header = webp::BitstreamFeatures::new(stored).ok_or("a block is not a WebP")?;
+    shape.holds(header.width() as usize, header.height() as usize)?;
+    let pixels = webp::Decoder::new(stored).decode().ok_or("a block is not a valid WebP")?;
+    match (shape.samples, pixels.is_alpha()) {
+        (3, false) | (4, true) => Ok(pixels.to_vec()),
+        // The encoder leaves out an alpha that is opaque throughout.
+        (4, false) => {
+            Ok(pixels.as_chunks().0.iter().flat_map(|&[red, green, blue]| [red, green, blue, 255]).collect())
+        }
+        _ => Err("a block has the wrong number of bands".into()),
+    }
+}
