@@ -1,5 +1,7 @@
 //! What can be wrong with a caller's input.
 
+use crate::LatLon;
+
 /// A value that the crate cannot accept. The message names it and says what it may be.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -50,13 +52,17 @@ pub enum Error {
     EmptyRegion,
     /// A region is too large for a composite projection.
     #[error(
-        "the region is too large to fit: it reaches {radius:.0}° from its middle, and the limit is {limit}°; leave out its far parts, or rank the atlas for it"
+        "the region is too large to fit: it reaches {radius:.0}° from its middle, and the limit is {limit}°; leave out its far parts, such as that at lat {:.1}, lon {:.1}, or rank the atlas for it",
+        .outlier.lat(),
+        .outlier.lon()
     )]
     RegionTooLarge {
         /// The degrees of arc from its middle to its furthest place.
         radius: f64,
         /// The most that they may be.
         limit: f64,
+        /// The place that is furthest from its centre of gravity.
+        outlier: LatLon,
     },
     /// The frame's projection does not show the place.
     #[error("lat {lat}, lon {lon} is off the map in frame {frame}; choose a frame that shows it")]

@@ -95,7 +95,18 @@ impl FromStr for Parameters {
                 parameters.0.push((key.into(), checked(key, value)?));
             }
         }
-        Ok(parameters)
+        // PROJ's tools read a lone parallel as a tangent cone's, and GDAL pairs it with the equator.
+        if let ("lcc", Some(lat), None, None) = (
+            parameters.method(),
+            parameters.number("lat_1"),
+            parameters.get("lat_2"),
+            parameters.get("lat_0"),
+        ) {
+            parameters = parameters.with("lat_0", lat);
+        }
+        // PROJ refuses a CRS with no ellipsoid, and these terms are handed on to it.
+        let has_figure = ["R", "a", "ellps", "datum"].iter().any(|key| parameters.get(key).is_some());
+        Ok(if has_figure { parameters } else { parameters.with("ellps", "WGS84") })
     }
 }
 

@@ -126,7 +126,12 @@ impl Search {
         let middle = LatLon::clamped(lat, lon);
         let radius = furthest(middle, &places);
         if radius > LARGEST_RADIUS {
-            return Err(Error::RegionTooLarge { radius, limit: LARGEST_RADIUS });
+            let outlier = places.into_iter().max_by(|a, b| a.arc_to(start).total_cmp(&b.arc_to(start)));
+            return Err(Error::RegionTooLarge {
+                radius,
+                limit: LARGEST_RADIUS,
+                outlier: outlier.unwrap_or(start),
+            });
         }
         Ok(Self { short_list: thinned(60).collect(), places, middle, radius })
     }
