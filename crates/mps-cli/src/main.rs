@@ -1,8 +1,10 @@
 //! The `mps` command: arguments, progress and exit codes.
 
 mod check;
+mod fit;
 mod locate;
 mod logging;
+mod rank;
 mod render;
 mod serve;
 mod sources;
@@ -48,6 +50,10 @@ enum Command {
     Render(render::Args),
     /// Check a config and its sources, without serving them
     Check(check::Args),
+    /// Rank projections by their distortion, over the globe or a region
+    Rank(rank::Args),
+    /// Fit a conformal projection to a region
+    Fit(fit::Args),
     /// Print the completions for a shell
     Completions {
         /// The shell
@@ -81,6 +87,8 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Locate(args) => locate::run(args),
         Command::Render(args) => render::run(args),
         Command::Check(args) => check::run(args),
+        Command::Rank(args) => rank::run(args),
+        Command::Fit(args) => fit::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mps", &mut script);

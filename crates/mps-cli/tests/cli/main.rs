@@ -4,6 +4,7 @@
 mod api;
 mod commands;
 mod config;
+mod design;
 mod remote;
 mod standards;
 mod support;
