@@ -73,15 +73,3 @@ impl Extent {
         Bounds::spanning(self.min.x, self.min.y, self.max.x, self.max.y)
     }
 }
-
-/// The point of the segment from `a` to `b` that is nearest to `point`.
-#[inline]
-pub(crate) fn nearest(a: Point, b: Point, point: Point) -> Point {
-    let (along, offset) = (b - a, point - a);
-    a + along * (dot(offset, along) / dot(along, along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
-}
-
-#[inline]
-fn dot(a: Point, b: Point) -> f64 {
-    a.x * b.x + a.y * b.y
-}

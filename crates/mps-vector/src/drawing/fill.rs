@@ -12,6 +12,10 @@ use super::ink::Ink;
 use super::outline::{Block, Part, centre, degrees};
 use crate::extent::Extent;
 
+/// Points within this many pixels of a block's left side are put on it. A ring's ends meet only within
+/// rounding, often on 180° and so on a tile's edge, and the side must not pass between them.
+const SNAP: f64 = 0.0073;
+
 pub(super) struct Fill<'a> {
     pub(super) window: &'a Window,
     pub(super) ink: &'a mut Ink,
@@ -24,7 +28,8 @@ pub(super) struct Fill<'a> {
 impl Fill<'_> {
     pub(super) fn part(&mut self, part: &Part, edges: &[Segment]) {
         let Some(block) = part.block.within(self.ink.block()) else { return };
-        let meets = |[a, b]: &Segment| Extent::between(*a, *b).meets(part.block.extent());
+        let near = part.block.extent().grown(SNAP);
+        let meets = |[a, b]: &Segment| Extent::between(*a, *b).meets(near);
         let edges: Vec<_> = edges.iter().copied().filter(meets).collect();
         if edges.is_empty() && !part.middles.meets_on_globe(self.extent) {
             return;
@@ -33,7 +38,9 @@ impl Fill<'_> {
             return part.halves.iter().for_each(|half| self.part(half, &edges));
         }
         let reach = Extent::around(edges.iter().flatten().copied()).grown(1.0);
-        let Some(busy) = Block::around(reach).within(block) else { return self.plain(block) };
+        let Some(busy) = Block::around(reach).within(block).filter(|_| part.is_clear) else {
+            return self.plain(block);
+        };
         self.crossed(busy, &edges);
         let sides = [
             Block { bottom: busy.top, ..block },
@@ -63,21 +70,29 @@ impl Fill<'_> {
         let corner = block.extent().min;
         edges.iter().for_each(|[a, b]| cells.add(*a - corner, *b - corner));
         cells.sum();
-        let pixels =
-            || (block.top..block.bottom).flat_map(|y| (block.left..block.right).map(move |x| (x, y)));
-        // The centre of a pixel that no segment touches is on the same side of the true edge.
-        let Some(((x, y), clear)) = pixels().zip(&cells.cells).find(|(_, cell)| !cell.is_touched) else {
-            return pixels()
-                .for_each(|(x, y)| self.plain(Block { left: x, top: y, right: x + 1, bottom: y + 1 }));
-        };
-        let offset = f32::from(self.is_inside(centre(x, y))) - clear.winding.round();
+        let offset = self.offset(block, &cells);
         for (row, y) in cells.cells.chunks_exact(cells.width).zip(block.top..) {
             for (cell, index) in row.iter().zip(self.ink.index(block.left, y)..) {
-                let turns = (cell.winding + offset).abs();
-                let part = turns - (turns as u32 & !1) as f32;
-                self.ink.lay(index, self.colour, part.min(2.0 - part));
+                self.ink.lay(index, self.colour, cell.share(offset));
             }
         }
+    }
+
+    /// What the winding numbers of a block lack: 0 or 1.
+    fn offset(&self, block: Block, cells: &Cells) -> f32 {
+        let centres =
+            (block.top..block.bottom).flat_map(|y| (block.left..block.right).map(move |x| centre(x, y)));
+        let pixels = centres.zip(&cells.cells);
+        // The centre of a pixel that no segment touches is on the same side of the true edge.
+        if let Some((centre, cell)) = pixels.clone().find(|(_, cell)| !cell.is_touched) {
+            return f32::from(self.is_inside(centre) != (cell.share(0.0) > 0.5));
+        }
+        let vote = |(centre, cell): (Point, &Cell)| {
+            let samples = (0..16).map(|index| Point::new((index % 4).into(), (index / 4).into()) * 0.25);
+            let inside = samples.filter(|step| self.is_inside(centre + *step - Point::new(0.375, 0.375)));
+            (inside.count() as f32 / 16.0 - 0.5) * (cell.share(0.0) - 0.5)
+        };
+        f32::from(pixels.take(16).map(vote).sum::<f32>() < 0.0)
     }
 }
 
@@ -85,6 +100,16 @@ impl Fill<'_> {
 struct Cell {
     winding: f32,
     is_touched: bool,
+}
+
+impl Cell {
+    /// The share of the pixel whose winding number, with `offset` added, is odd.
+    #[inline]
+    fn share(self, offset: f32) -> f32 {
+        let turns = (self.winding + offset).abs();
+        let part = turns - (turns as i32 & !1) as f32;
+        part.min(2.0 - part)
+    }
 }
 
 /// The mean winding number in each pixel of a block, but for a whole number that is the same in all.
@@ -103,6 +128,7 @@ impl Cells {
 
     /// Adds a segment. A ring that leaves by the left side is led down that side, and so stays closed.
     fn add(&mut self, a: Point, b: Point) {
+        let [a, b] = [a, b].map(|end| if end.x.abs() < SNAP { Point::new(0.0, end.y) } else { end });
         if a.x >= 0.0 && b.x >= 0.0 {
             self.walk(a, b, true);
         } else if a.x >= 0.0 || b.x >= 0.0 {

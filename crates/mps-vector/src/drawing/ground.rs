@@ -27,10 +27,12 @@ impl Ground {
         let (mut places, mut copies) = (Vec::new(), Vec::new());
         for leaf in outline.leaves() {
             places.push(leaf.middles.min);
-            if leaf.block.width().max(leaf.block.height()) < 4 {
+            if leaf.block.width().min(leaf.block.height()) < 4 {
                 continue;
             }
-            for (position, place) in samples(leaf.block).filter_map(|at| Some((at, degrees(window, at)?))) {
+            for (position, place) in
+                samples(leaf.block, outline.root.block).filter_map(|at| Some((at, degrees(window, at)?)))
+            {
                 places.push(place);
                 let Some(drawn) = window.position(LatLon::clamped(place.y, place.x)) else { continue };
                 let shift = position - drawn;
@@ -53,20 +55,20 @@ impl Ground {
     }
 }
 
-/// A lattice of pixels that takes in the block's corners.
-fn samples(block: Block) -> impl Iterator<Item = Point> {
-    let spread = |from: i32, side: i32| {
-        let steps = ((side + SPACING - 1) / SPACING).max((side / 4).min(8)).max(1);
+/// A lattice of pixels that takes in a block's corners, and is fine enough for the whole that it is a part of.
+fn samples(block: Block, whole: Block) -> impl Iterator<Item = Point> {
+    let spread = |from: i32, side: i32, whole: i32| {
+        let steps = side / (whole / 8).clamp(4, SPACING) + 1;
         (0..=steps).map(move |step| from + (side - 1) * step / steps)
     };
-    spread(block.top, block.height())
-        .flat_map(move |y| spread(block.left, block.width()).map(move |x| centre(x, y)))
+    spread(block.top, block.height(), whole.height())
+        .flat_map(move |y| spread(block.left, block.width(), whole.width()).map(move |x| centre(x, y)))
 }
 
 /// The padded box around some places. It goes right round the Earth if they take more than half a turn.
 fn box_around(places: &mut [Point]) -> Extent {
     let plain = Extent::around(places.iter().copied());
-    places.iter_mut().for_each(|place| place.x = place.x.rem_euclid(360.0));
+    places.iter_mut().for_each(|place| place.x += if place.x < 0.0 { 360.0 } else { 0.0 });
     places.sort_unstable_by(|a, b| a.x.total_cmp(&b.x));
     let whole = (places[0].x, places[places.len() - 1].x);
     let spans = places.windows(2).map(|pair| (pair[1].x - 360.0, pair[0].x));

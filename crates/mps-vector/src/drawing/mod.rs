@@ -3,6 +3,7 @@
 //! A point in degrees has the longitude as `x`, not wrapped, and an edge between two is straight in degrees.
 //! Edges are first traced into short segments of pixels. Those are then filled or stroked.
 
+mod detail;
 mod fill;
 mod ground;
 mod ink;
@@ -10,7 +11,7 @@ mod outline;
 mod stroke;
 mod trace;
 
-use mps_projection::{Point, Window};
+use mps_projection::{Ellipsoid, Grid, Point, Window};
 use mps_raster::{Canvas, Rgba};
 
 use self::ground::Ground;
@@ -70,4 +71,9 @@ impl<'a> Drawing<'a> {
     pub(crate) fn finish(self) -> Option<Canvas> {
         self.ink.finish()
     }
+}
+
+/// The degrees of the equator in a pixel of an ordinary screen, at the window's nominal scale.
+pub(crate) fn degrees_per_pixel(window: &Window) -> f64 {
+    (Grid::pixel_size(window.zoom()) / Ellipsoid::WGS84.radius()).to_degrees()
 }

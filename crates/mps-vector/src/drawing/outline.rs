@@ -5,7 +5,7 @@ use mps_projection::{Point, Window};
 use crate::extent::Extent;
 
 /// A block up to this side whose border is off the map is taken to hold none of it.
-const SMALLEST_MAP: i32 = 32;
+const SMALLEST_MAP: i32 = 40;
 
 /// Whole pixels, which may lie outside the window. The right and bottom edges are not a part of it.
 #[derive(Debug, Clone, Copy)]
@@ -23,8 +23,15 @@ impl Block {
 
     /// The pixels that a box touches.
     pub(super) fn around(Extent { min, max }: Extent) -> Self {
-        let (left, top) = (min.x.floor() as i32, min.y.floor() as i32);
-        Self { left, top, right: max.x.ceil() as i32, bottom: max.y.ceil() as i32 }
+        // Baseline x86-64 has no instruction for `floor`, and this runs for every segment.
+        let floor =
+            |number: f64| (number as i32).saturating_sub(i32::from(f64::from(number as i32) > number));
+        Self {
+            left: floor(min.x),
+            top: floor(min.y),
+            right: floor(max.x).saturating_add(1),
+            bottom: floor(max.y).saturating_add(1),
+        }
     }
 
     pub(super) fn grown(self, by: i32) -> Self {
@@ -65,11 +72,6 @@ impl Block {
             [Self { bottom: cut, ..self }, Self { top: cut, ..self }]
         }
     }
-
-    fn border(self) -> impl Iterator<Item = (i32, i32)> {
-        let rows = (self.left..self.right).flat_map(move |x| [(x, self.top), (x, self.bottom - 1)]);
-        rows.chain((self.top..self.bottom).flat_map(move |y| [(self.left, y), (self.right - 1, y)]))
-    }
 }
 
 pub(super) fn centre(x: i32, y: i32) -> Point {
@@ -87,6 +89,8 @@ pub(super) struct Part {
     /// The box of degrees around the middle of each leaf.
     pub(super) middles: Extent,
     pub(super) halves: Vec<Part>,
+    /// Whether the pixels round it are all on the map.
+    pub(super) is_clear: bool,
 }
 
 /// The map in a window and a margin around it, as a tree of blocks.
@@ -121,29 +125,38 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    fn is_on_map(&mut self, (x, y): (i32, i32)) -> bool {
+    #[inline]
+    fn is_on_map(&mut self, x: i32, y: i32) -> bool {
         let index = (y - self.surveyed.top) * self.surveyed.width() + x - self.surveyed.left;
         *self.known[index as usize].get_or_insert_with(|| self.window.contains(centre(x, y)))
     }
 
+    /// Whether the pixels round a block are all on the map, or all off it.
+    fn is_ringed_by(&mut self, block: Block, is_on_map: bool) -> bool {
+        let (left, top, right, bottom) = (block.left - 1, block.top - 1, block.right, block.bottom);
+        let mut agrees = |x: i32, y: i32| self.is_on_map(x, y) == is_on_map;
+        // The corners come first, since an outline that crosses the block nearly always parts them.
+        [left, right].into_iter().all(|x| agrees(x, top) && agrees(x, bottom))
+            && (block.left..right).all(|x| agrees(x, top) && agrees(x, bottom))
+            && (block.top..bottom).all(|y| agrees(left, y) && agrees(right, y))
+    }
+
     /// No map has a hole, so a block is on the map if the pixels round it are.
     fn part(&mut self, block: Block) -> Option<Part> {
-        let (side, first) = (block.width().max(block.height()), self.is_on_map((block.left, block.top)));
-        let is_plain = side == 1 || block.grown(1).border().all(|pixel| self.is_on_map(pixel) == first);
-        if is_plain && first {
-            let middle = degrees(self.window, block.middle());
-            if middle.is_some() || side == 1 {
-                return middle.map(|middle| Part {
-                    block,
-                    middles: Extent::around([middle]),
-                    halves: Vec::new(),
-                });
-            }
-        } else if is_plain && side <= SMALLEST_MAP {
+        let (side, first) = (block.width().max(block.height()), self.is_on_map(block.left, block.top));
+        let is_plain = self.is_ringed_by(block, first);
+        if first
+            && (is_plain || side == 1)
+            && let Some(middle) = degrees(self.window, block.middle())
+        {
+            let middles = Extent::around([middle]);
+            return Some(Part { block, middles, halves: Vec::new(), is_clear: is_plain });
+        }
+        if side == 1 || is_plain && !first && side <= SMALLEST_MAP {
             return None;
         }
         let halves: Vec<_> = block.halves().into_iter().filter_map(|half| self.part(half)).collect();
         let middles = halves.iter().map(|half| half.middles).reduce(Extent::union)?;
-        Some(Part { block, middles, halves })
+        Some(Part { block, middles, halves, is_clear: false })
     }
 }

@@ -28,51 +28,66 @@ impl Pen {
     }
 }
 
+/// The pixels of a row that are worked on at once, so that the loop has no branch and vectorises.
+const LANES: usize = 4;
+
 /// Room to work in, which one stroke leaves clean for the next.
 #[derive(Default)]
 pub(super) struct Distances {
     /// For each pixel, by how much its squared distance is less than the squared reach of the widest pen.
-    nearness: Vec<f32>,
+    nearness: Vec<[f32; LANES]>,
+    is_touched: Vec<bool>,
+    /// The row and the place in it of each group of pixels that is touched.
+    touched: Vec<(u32, u32)>,
 }
 
 impl Distances {
     pub(super) fn stroke(&mut self, window: &Window, segments: &[Segment], pens: &[Pen], ink: &mut Ink) {
-        let density = window.density() as f32;
+        let (width, density) = (window.width() as usize, window.density() as f32);
         let reach = Pen::widest(pens) * density / 2.0 + 0.5;
-        let canvas = ink.block();
-        let near = |[a, b]: &Segment| {
-            Block::around(Extent::between(*a, *b).grown(f64::from(reach) - 0.5)).within(canvas)
-        };
-        self.nearness.resize((canvas.width() * canvas.height()) as usize, 0.0);
-        let mut touched = Vec::new();
-        for ([a, b], block) in segments.iter().filter_map(|segment| Some((*segment, near(segment)?))) {
-            let narrow = |point: Point| (point.x as f32, point.y as f32);
-            let ((along_x, along_y), (left, top)) =
-                (narrow(b - a), narrow(centre(block.left, block.top) - a));
-            let per_length = (along_x * along_x + along_y * along_y).max(1e-12).recip();
-            for row in 0..block.height() {
-                let (first, y) = (ink.index(block.left, block.top + row), top + row as f32);
-                for (nearness, column) in
-                    self.nearness[first..][..block.width() as usize].iter_mut().zip(0u16..)
-                {
-                    let x = left + f32::from(column);
+        let stride = width.div_ceil(LANES);
+        self.nearness.resize(stride * window.height() as usize, [0.0; LANES]);
+        self.is_touched.resize(self.nearness.len(), false);
+        for [a, b] in segments {
+            let near = Block::around(Extent::between(*a, *b).grown(f64::from(reach) - 0.5));
+            if let Some(block) = near.within(ink.block()) {
+                self.measure([*a, *b], reach, block, stride);
+            }
+        }
+        for (y, group) in self.touched.drain(..).map(|(y, group)| (y as usize, group as usize)) {
+            self.is_touched[y * stride + group] = false;
+            let nearness = std::mem::take(&mut self.nearness[y * stride + group]);
+            let distances = nearness.map(|nearness| (reach * reach - nearness).max(0.0).sqrt());
+            for pen in pens {
+                let across = pen.width * density;
+                let shares = distances.map(|distance| (across / 2.0 + 0.5 - distance).min(across).min(1.0));
+                (group * LANES..width)
+                    .zip(shares)
+                    .for_each(|(x, share)| ink.lay(y * width + x, pen.colour, share));
+            }
+        }
+    }
+
+    fn measure(&mut self, [a, b]: Segment, reach: f32, block: Block, stride: usize) {
+        let narrow = |point: Point| (point.x as f32, point.y as f32);
+        let (along_x, along_y) = narrow(b - a);
+        let per_length = (along_x * along_x + along_y * along_y).max(1e-12).recip();
+        for group in block.left as usize / LANES..(block.right as usize).div_ceil(LANES) {
+            let (left, top) = narrow(centre((group * LANES) as i32, block.top) - a);
+            let columns: [f32; LANES] = std::array::from_fn(|lane| left + lane as f32);
+            for row in block.top..block.bottom {
+                let (index, y) = (row as usize * stride + group, top + (row - block.top) as f32);
+                let old = self.nearness[index];
+                self.nearness[index] = std::array::from_fn(|lane| {
+                    let x = columns[lane];
                     let share = ((x * along_x + y * along_y) * per_length).clamp(0.0, 1.0);
                     let (across, down) = (x - share * along_x, y - share * along_y);
                     let new = reach * reach - across * across - down * down;
-                    if new > *nearness {
-                        if *nearness == 0.0 {
-                            touched.push(first + usize::from(column));
-                        }
-                        *nearness = new;
-                    }
+                    if new > old[lane] { new } else { old[lane] }
+                });
+                if !std::mem::replace(&mut self.is_touched[index], true) {
+                    self.touched.push((row as u32, group as u32));
                 }
-            }
-        }
-        for index in touched {
-            let distance = (reach * reach - std::mem::take(&mut self.nearness[index])).max(0.0).sqrt();
-            for pen in pens {
-                let width = pen.width * density;
-                ink.lay(index, pen.colour, (width / 2.0 + 0.5 - distance).min(width).min(1.0));
             }
         }
     }

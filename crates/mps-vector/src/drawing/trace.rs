@@ -4,16 +4,15 @@
 //! what is left of it at the finest halving is dropped. The halving does not depend on the window, so
 //! neighbouring tiles get the same segments.
 
-use mps_projection::{Ellipsoid, Grid, LatLon, Point, Window};
+use mps_projection::{LatLon, Point, Window};
 
+use super::degrees_per_pixel;
+use super::detail::Detail;
 use super::ground::Ground;
-use crate::extent::{Extent, nearest};
+use crate::extent::Extent;
 
 /// The pixels by which a segment may miss the middle of its curve.
 const FLATNESS: f64 = 0.05;
-
-/// The pixels by which a simplified line may miss a vertex.
-const DETAIL: f64 = 0.2;
 
 /// A segment of up to this many pixels is straight without a test.
 const SHORT: f64 = 3.0;
@@ -26,6 +25,9 @@ const COARSEST: f64 = 6.0;
 
 /// The degrees to which a cut is found: a thousandth of a pixel at zoom 24.
 const FINEST: f64 = 1e-10;
+
+/// A segment that is this many times its nominal length must prove that it is where it belongs.
+const STRETCHED: f64 = 8.0;
 
 /// The most halvings of one edge. Only one that runs along a cut, in and out by rounding, uses them up.
 const BUDGET: u32 = 1 << 15;
@@ -44,8 +46,9 @@ pub(crate) struct Tracer<'a> {
     ground: Extent,
     copies: Vec<Point>,
     pixels: Extent,
-    /// [`DETAIL`] in degrees, at the window's nominal scale.
-    detail: f64,
+    /// The pixels per degree from which a segment counts as [`STRETCHED`].
+    stretched: f64,
+    pub(crate) detail: Detail<'a>,
     last: Option<Node>,
     budget: u32,
     /// What has been traced so far.
@@ -54,24 +57,26 @@ pub(crate) struct Tracer<'a> {
 
 impl<'a> Tracer<'a> {
     pub(super) fn new(window: &'a Window, ground: &Ground, pixels: Extent) -> Self {
-        let pixel = Grid::pixel_size(window.zoom()) / f64::from(window.density());
-        let detail = DETAIL * (pixel / Ellipsoid::WGS84.radius()).to_degrees();
+        let stretched = STRETCHED * f64::from(window.density()) / degrees_per_pixel(window);
+        let detail = Detail::new(window);
         let (ground, copies) = (ground.extent, ground.copies.clone());
-        Self { window, ground, copies, pixels, detail, last: None, budget: 0, segments: Vec::new() }
+        Self {
+            window,
+            ground,
+            copies,
+            pixels,
+            stretched,
+            detail,
+            last: None,
+            budget: 0,
+            segments: Vec::new(),
+        }
     }
 
     /// Whether anything in a box of degrees can show.
     #[inline]
     pub(crate) fn sees(&self, extent: Extent) -> bool {
         extent.meets_on_globe(self.ground)
-    }
-
-    /// Whether the edge from `a` to `b` can stand for a line whose farthest vertex is `degrees` from it.
-    pub(crate) fn can_skip(&self, [a, b]: [Point; 2], farthest: Point, degrees: f64) -> bool {
-        // The map may be far larger here than its nominal scale.
-        let gap =
-            || Some((self.node(farthest).position? - self.node(nearest(a, b, farthest)).position?).length());
-        degrees < self.detail && gap().is_some_and(|gap| gap < DETAIL)
     }
 
     /// Traces a point, as a segment of no length.
@@ -93,6 +98,9 @@ impl<'a> Tracer<'a> {
 
     /// Traces a piece of a meridian or a parallel. If the map is cut along it, both sides get it.
     pub(crate) fn rule(&mut self, from: Point, to: Point) {
+        if !self.sees(Extent::between(from, to)) {
+            return;
+        }
         let aside = if from.x == to.x { Point::new(FINEST, 0.0) } else { Point::new(0.0, FINEST) };
         let is_cut = [0.1, 0.6].into_iter().any(|share| {
             let place = from + (to - from) * share;
@@ -115,7 +123,7 @@ impl<'a> Tracer<'a> {
         let degrees = Extent::between(from.place, to.place).size();
         let ends = from.position.zip(to.position).filter(|_| degrees <= COARSEST);
         if let Some((a, b)) = ends.filter(|(a, b)| (*b - *a).length() <= SHORT) {
-            return self.emit(a, b);
+            return self.accept([from.place, to.place], [a, b]);
         }
         let is_hidden = from.position.or(to.position).is_none() && degrees < self.ground.size() / 128.0;
         if is_hidden || degrees < FINEST || self.budget == 0 {
@@ -128,7 +136,7 @@ impl<'a> Tracer<'a> {
             // Across a cut, the middle lies beside one of the ends.
             if (between - (a + b) * 0.5).length() < length / 4.0 {
                 if length <= LONG && (b - a).cross(between - a).abs() <= FLATNESS * length {
-                    return self.emit(a, b);
+                    return self.accept([from.place, to.place], [a, b]);
                 }
                 if self.copies.iter().all(|copy| !self.shows(a + *copy, b + *copy, length / 2.0)) {
                     return;
@@ -139,6 +147,19 @@ impl<'a> Tracer<'a> {
             if self.sees(Extent::between(from.place, to.place)) {
                 self.refine(from, to);
             }
+        }
+    }
+
+    /// Series that diverge, as transverse Mercator's do a quarter turn from its meridian, can fling a line
+    /// across ground that it is not on. The way back tells.
+    fn accept(&mut self, [from, to]: [Point; 2], [a, b]: Segment) {
+        let returns = |place: Point, position: Point| {
+            self.window
+                .place(position)
+                .is_some_and(|back| back.arc_to(LatLon::clamped(place.y, place.x)) < 0.01)
+        };
+        if (b - a).length() <= self.stretched * (to - from).length() || returns(from, a) || returns(to, b) {
+            self.emit(a, b);
         }
     }
 

@@ -31,7 +31,7 @@ pub(super) fn read(text: &str) -> Result<GeoJson, String> {
     }
     let mut reader = Reader::default();
     let mut json = serde_json::Deserializer::from_str(text);
-    if let Err(error) = Object(&mut reader).deserialize(&mut json) {
+    if let Err(error) = json.deserialize_map(Object(&mut reader)) {
         return Err(reader.refusal.take().unwrap_or_else(|| reader.explain(&error)));
     }
     if let Err(error) = json.end() {

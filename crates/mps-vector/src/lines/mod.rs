@@ -3,6 +3,7 @@
 //! An R-tree finds the lines. Each line is a binary tree of runs, by which it is culled and simplified.
 
 pub(crate) mod globe;
+mod simplify;
 
 use std::ops::Range;
 
@@ -10,8 +11,9 @@ use mps_projection::Point;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+use self::simplify::{deviation, simplify};
 use crate::drawing::Tracer;
-use crate::extent::{Extent, nearest};
+use crate::extent::Extent;
 
 /// A run of up to this many edges is not split.
 const LEAF: usize = 4;
@@ -22,7 +24,7 @@ type Corners = [[f32; 2]; 2];
 /// What is known of a run of edges. Its first half, if that is no leaf, is the next run in the array.
 struct Run {
     corners: Corners,
-    /// The vertex that is farthest from the edge between the run's ends, and by how many degrees.
+    /// The vertex that is farthest from the edge between the run's ends, and by how many degrees of arc.
     farthest: u32,
     deviation: f32,
     second_half: u32,
@@ -84,18 +86,12 @@ impl Lines {
             return;
         }
         let vertices = self.slice(line);
-        let (a, b) = (vertices[0], vertices[vertices.len() - 1]);
-        let gaps =
-            vertices.iter().map(|vertex| (*vertex - nearest(a, b, *vertex)).length()).zip(line.first..);
-        let (gap, farthest) =
-            gaps.fold((0.0, line.first), |far, next| if next.0 > far.0 { next } else { far });
-        // An edge that may only close a polygon is kept as it is, so that it can be told from the others.
-        let is_fixed = vertices.windows(2).any(|edge| globe::may_be_seam(edge[0], edge[1]));
-        let deviation = if is_fixed { f32::INFINITY } else { gap as f32 };
+        let (farthest, deviation) = deviation(vertices);
+        let corners = corners(Extent::around(vertices.iter().copied()));
         let run = Run {
-            corners: corners(Extent::around(vertices.iter().copied())),
-            farthest,
-            deviation,
+            corners,
+            farthest: line.first + farthest as u32,
+            deviation: deviation as f32,
             second_half: 0,
         };
         let [first, second] = line.halves(&run);
@@ -150,17 +146,18 @@ impl Lines {
     }
 
     fn trace_run(&self, line: Line, tracer: &mut Tracer, visit: &mut impl FnMut(&mut Tracer, Point, Point)) {
+        let vertices = self.slice(line);
         if line.is_leaf() {
-            return self.slice(line).windows(2).for_each(|edge| visit(tracer, edge[0], edge[1]));
+            let tolerance = tracer.detail.tolerance(Extent::around(vertices.iter().copied()));
+            return simplify(vertices, tolerance.unwrap_or(0.0), &mut |a, b| visit(tracer, a, b));
         }
         let run = &self.runs[line.run as usize];
-        let [a, b, farthest] =
-            [line.first, line.last, run.farthest].map(|index| self.vertices[index as usize]);
         if !tracer.sees(run.extent()) {
             return;
         }
-        if tracer.can_skip([a, b], farthest, run.deviation.into()) {
-            visit(tracer, a, b);
+        if tracer.detail.tolerance(run.extent()).is_some_and(|tolerance| f64::from(run.deviation) < tolerance)
+        {
+            visit(tracer, vertices[0], vertices[vertices.len() - 1]);
         } else {
             line.halves(run).into_iter().for_each(|half| self.trace_run(half, tracer, visit));
         }

@@ -6,8 +6,8 @@ use mps_projection::{LatLon, Point, Window};
 use mps_raster::{Canvas, Error, Paint, Style};
 
 use super::line_work;
-use super::steps::{Step, degrees_per_pixel};
-use crate::drawing::Pen;
+use super::steps::Step;
+use crate::drawing::{Pen, degrees_per_pixel};
 
 const PENS: [Pen; 2] = [Pen::new([0, 0, 0, 72], 2.4), Pen::new([255, 255, 255, 170], 1.0)];
 
@@ -25,7 +25,9 @@ impl Paint for Graticule {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
         Ok(line_work(window, &PENS, |ground, tracer| {
             let step = Step::of(window, ground, 6.0);
-            let most = f64::from(window.width() + window.height()).max(512.0);
+            // Where a map squeezes the ground, meridians give way too.
+            let rows = (ground.max.y - ground.min.y) / step.degrees() + 1.0;
+            let most = f64::from(window.width().max(256)) * f64::from(window.height().max(256)) / 48.0 / rows;
             for row in step.spanning(ground.min.y, ground.max.y) {
                 let (south, north) = (step.times(row), step.times(row + 1));
                 if south.abs() < 90.0 {

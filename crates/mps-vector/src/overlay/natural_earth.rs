@@ -10,7 +10,7 @@ use crate::drawing::Pen;
 use crate::lines::{Lines, globe};
 
 /// The zooms from which 1:50 million and 1:10 million take over from the scale before.
-const FINER_FROM: [f64; 2] = [2.5, 4.5];
+const FINER_FROM: [f64; 2] = [2.5, 5.5];
 
 /// The zoom whose pixels are nearest to the 400 m between the columns of the files' grid.
 const MAX_ZOOM: f64 = 9.0;

@@ -1,7 +1,8 @@
 //! Round numbers of degrees, for the spacing of the graticule and of Tissot's circles.
 
-use mps_projection::{Ellipsoid, Grid, Window};
+use mps_projection::Window;
 
+use crate::drawing::degrees_per_pixel;
 use crate::extent::Extent;
 
 /// The pixels that a step spans at least, at the nominal scale.
@@ -56,9 +57,4 @@ impl Step {
         let counts = self.spanning(ground.min.x, ground.max.x).take((360_000_000 / self.0) as usize);
         counts.map(move |count| self.times(count))
     }
-}
-
-/// The degrees of the equator in a pixel of an ordinary screen, at the nominal scale.
-pub(super) fn degrees_per_pixel(window: &Window) -> f64 {
-    (Grid::pixel_size(window.zoom()) / Ellipsoid::WGS84.radius()).to_degrees()
 }

@@ -36,7 +36,7 @@ impl Paint for Tissot {
         for lat in rows.filter(|lat| lat.abs() <= 90.0) {
             let shape = circle(lat, radius);
             let apart = Step::finest(|wider| {
-                wider >= step && wider.degrees() * lat.to_radians().cos() > 0.49 * step.degrees()
+                wider >= step && wider.degrees() * lat.to_radians().cos() > 0.7 * step.degrees()
             });
             let meridians: Vec<f64> =
                 if lat.abs() == 90.0 { vec![0.0] } else { apart.meridians(ground).collect() };

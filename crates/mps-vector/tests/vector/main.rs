@@ -1,0 +1,7 @@
+//! The overlays and GeoJSON, held to formulas.
+
+mod areas;
+mod built_in;
+mod reading;
+mod styles;
+mod support;
