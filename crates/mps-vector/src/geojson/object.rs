@@ -128,11 +128,11 @@ impl<'de> Visitor<'de> for Object<'_> {
             }
             match (holder, key.as_str()) {
                 (Some("coordinates"), _) => {
-                    nest = Some(members.next_value_seed(Coordinates(&mut reader.file))?)
+                    nest = Some(members.next_value_seed(Coordinates(&mut reader.file))?);
                 }
                 (Some("geometry"), _) => members.next_value_seed(Object(reader))?,
                 (Some(list), _) => {
-                    members.next_value_seed(List { reader, is_features: list == "features" })?
+                    members.next_value_seed(List { reader, is_features: list == "features" })?;
                 }
                 (_, "type") => named = Some(reader.type_named(&members.next_value::<String>()?)?),
                 (_, "properties") => style = members.next_value::<Properties>()?.0,
