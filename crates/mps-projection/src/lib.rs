@@ -14,6 +14,10 @@
 //! # Ok::<(), mps_projection::Error>(())
 //! ```
 //!
+//! Beside MPS, [`Frame::named`] finds the OGC's standard grids, an atlas of classic projections and the
+//! EASE-Grids, and a [`Crs`] reads any other. [`Score`] ranks projections for a [`Region`], and [`Fit`]
+//! builds one for it.
+//!
 //! Angles are degrees and lengths are metres. Places are on WGS 84.
 
 mod affine;

@@ -51,7 +51,7 @@ fn translate(text: &str) -> Result<String, Reason> {
     let (mut text, mut flags) = (text.to_owned(), String::new());
     match node(&text.clone(), "METHOD[").map(name).unwrap_or_default() {
         "Equidistant Conic" => {
-            text = CONIC_NAMES.iter().fold(text, |text, (old, new)| text.replace(old, new))
+            text = CONIC_NAMES.iter().fold(text, |text, (old, new)| text.replace(old, new));
         }
         // PROJ writes its own methods as "PROJ omerc no_uoff", and proj4wkt knows them without the flags.
         method if method.starts_with("PROJ ") => {

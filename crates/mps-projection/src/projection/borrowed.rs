@@ -14,6 +14,9 @@ static ANGLES: LazyLock<Proj> =
 /// The metres by which a round trip may miss.
 const TOLERANCE: f64 = 0.005;
 
+/// The degrees of longitude from its meridian beyond which the ellipsoid's Cassini, a series, falls apart.
+const CASSINI_REACH: f64 = 30.0;
+
 /// A projection whose formulas are proj4rs's.
 ///
 /// Those often answer outside the outline, and some draw a far place on top of a near one. So an answer
@@ -25,6 +28,9 @@ pub(crate) struct Borrowed {
     outline: Outline,
     /// Whether the forward formulas are known never to draw two places at one point.
     is_one_to_one: bool,
+    /// The central meridian, and the degrees from it at which the map ends.
+    lon_0: f64,
+    reach: f64,
 }
 
 impl Borrowed {
@@ -32,7 +38,8 @@ impl Borrowed {
         let folding = ["cass", "geos", "krovak", "omerc", "poly", "somerc", "sterea"];
         let is_one_to_one = !folding.contains(&proj.projname());
         let (method, lon_0) = (proj.projname(), proj.longitude_of_origin().to_degrees());
-        let plain = Self { proj, ellipsoid, outline: Outline::Unknown, is_one_to_one };
+        let reach = if method == "cass" && !ellipsoid.is_sphere() { CASSINI_REACH } else { 180.0 };
+        let plain = Self { proj, ellipsoid, outline: Outline::Unknown, is_one_to_one, lon_0, reach };
         let outline =
             Outline::of(method, ellipsoid, |lat, east| plain.project(LatLon::clamped(lat, lon_0 + east)));
         Self { outline, ..plain }
@@ -41,7 +48,8 @@ impl Borrowed {
     fn project(&self, place: LatLon) -> Option<Point> {
         let mut position = (place.lon().to_radians(), place.lat().to_radians(), 0.0);
         transform(&ANGLES, &self.proj, &mut position).ok()?;
-        Some(Point::new(position.0, position.1)).filter(|point| point.length().is_finite())
+        let point = Point::new(position.0, position.1);
+        (point.length().is_finite() && place.east_of(self.lon_0).abs() <= self.reach).then_some(point)
     }
 
     fn unproject(&self, point: Point) -> Option<LatLon> {

@@ -84,6 +84,13 @@ fn krovaks_axes_point_south_and_west_only_where_the_crs_says_so() {
 }
 
 #[test]
+fn cassinis_series_ends_before_it_falls_apart() {
+    let cassini = crs("+proj=cass +lon_0=10").projection();
+    assert!(cassini.forward(place(60.0, 39.0)).is_some() && cassini.forward(place(60.0, 41.0)).is_none());
+    assert_eq!(cassini.inverse(Point::new(1e6, 1.8e7)), None);
+}
+
+#[test]
 fn feet_are_us_survey_feet_where_the_crs_says_so() {
     assert_near(crs("2277").projection().metres_per_unit(), 1200.0 / 3937.0, 1e-15);
 }
