@@ -77,13 +77,15 @@ impl GeoJson {
     }
 
     /// Whether a file that starts with these bytes looks like JSON, in UTF-8 or UTF-16.
+    ///
+    /// A leading comment or Markdown fence counts, so that the parser can point at it.
     pub fn sniff(head: &[u8]) -> bool {
         let marks: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
         let text = marks.iter().find_map(|mark| head.strip_prefix(*mark)).unwrap_or(head);
         // UTF-16 has one zero beside each ASCII character, and never three in a row.
         let is_binary = text.windows(3).take(4).any(|bytes| bytes == [0; 3]);
         let first = text.iter().find(|byte| **byte != 0 && !byte.is_ascii_whitespace());
-        !is_binary && matches!(first, Some(b'{' | b'['))
+        !is_binary && matches!(first, Some(b'{' | b'[' | b'/' | b'`'))
     }
 
     /// Each polygon as its closed rings, the outer one first.

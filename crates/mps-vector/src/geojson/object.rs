@@ -134,7 +134,7 @@ impl<'de> Visitor<'de> for Object<'_> {
                 (Some(list), _) => {
                     members.next_value_seed(List { reader, is_features: list == "features" })?;
                 }
-                (_, "type") => named = Some(reader.type_named(&members.next_value::<String>()?)?),
+                (_, "type") => named = Some(reader.type_named(members.next_value::<String>()?.trim())?),
                 (_, "properties") => style = members.next_value::<Properties>()?.0,
                 (_, "crs") => {
                     let member = members.next_value::<Option<&RawValue>>()?;

@@ -49,6 +49,13 @@ fn every_unicode_encoding_is_recognised_and_reads_alike() {
 }
 
 #[test]
+fn comment_or_fence_before_the_json_is_pointed_at() {
+    for text in [format!("// routes\n{MIXED}"), format!("```json\n{MIXED}\n```")] {
+        assert!(GeoJson::sniff(text.as_bytes()) && refusal(&text).contains("not JSON at line 1"));
+    }
+}
+
+#[test]
 fn pictures_and_archives_do_not_look_like_json() {
     let heads: [&[u8]; 6] =
         [b"\x89PNG\r\n", b"\xff\xd8\xff\xe0", b"II*\0", b"SQLite format 3\0", b"\0\0\0{ftyp", b""];
