@@ -1,0 +1,95 @@
+/** A place on WGS 84, in degrees. */
+export interface Place {
+  readonly lat: number;
+  readonly lon: number;
+}
+
+/** A point of a plane, or a position in the window in CSS pixels from its top left corner. */
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+/** A box in degrees. It crosses 180° if `east` is less than `west`. */
+export type Bounds = readonly [west: number, south: number, east: number, north: number];
+
+export const ORIGIN: Point = { x: 0, y: 0 };
+export const DEGREE = Math.PI / 180;
+/** The equatorial radius of WGS 84, in metres. */
+export const RADIUS = 6_378_137;
+export const MAX_ZOOM = 24;
+
+/** Metres across a pixel, at a zoom that may be fractional. It is the same in every MPS frame. */
+export function pixelSize(zoom: number): number {
+  return (2 * Math.PI * RADIUS) / 256 / 2 ** zoom;
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
+}
+
+/** The same angle from −180 up to, but not including, 180. */
+export function wrap(degrees: number): number {
+  return degrees - 360 * Math.floor((degrees + 180) / 360);
+}
+
+/** Degrees of longitude in a box. */
+export function widthOf([west, , east]: Bounds): number {
+  return east < west ? east - west + 360 : east - west;
+}
+
+export function middleOf(bounds: Bounds): Place {
+  return { lat: (bounds[1] + bounds[3]) / 2, lon: wrap(bounds[0] + widthOf(bounds) / 2) };
+}
+
+/** Roughly the metres from a place to a box nearby, and zero inside it. */
+export function distanceTo(bounds: Bounds, place: Place): number {
+  const north = place.lat - clamp(place.lat, bounds[1], bounds[3]);
+  const east = Math.max(Math.abs(wrap(place.lon - middleOf(bounds).lon)) - widthOf(bounds) / 2, 0);
+  return Math.hypot(north, east * Math.cos(place.lat * DEGREE)) * DEGREE * RADIUS;
+}
+
+/** The map from (x, y) to (a·x + c·y + e, b·x + d·y + f). */
+export class Affine {
+  static readonly IDENTITY = Affine.scale(1, 1);
+
+  constructor(readonly matrix: readonly [number, number, number, number, number, number]) {}
+
+  static shift(x: number, y: number): Affine {
+    return new Affine([1, 0, 0, 1, x, y]);
+  }
+
+  static scale(x: number, y: number): Affine {
+    return new Affine([x, 0, 0, y, 0, 0]);
+  }
+
+  /** A turn from the x axis towards the y axis. */
+  static turn(degrees: number): Affine {
+    const [sin, cos] = [Math.sin(degrees * DEGREE), Math.cos(degrees * DEGREE)];
+    return new Affine([cos, sin, -sin, cos, 0, 0]);
+  }
+
+  /** The degrees by which the map turns the x axis. */
+  get angle(): number {
+    return Math.atan2(this.matrix[1], this.matrix[0]) / DEGREE;
+  }
+
+  apply({ x, y }: Point): Point {
+    const [a, b, c, d, e, f] = this.matrix;
+    return { x: a * x + c * y + e, y: b * x + d * y + f };
+  }
+
+  /** This map, followed by another. */
+  and(next: Affine): Affine {
+    const [a, b, c, d, e, f] = this.matrix;
+    const [A, B, C, D] = next.matrix;
+    const { x, y } = next.apply({ x: e, y: f });
+    return new Affine([A * a + C * b, B * a + D * b, A * c + C * d, B * c + D * d, x, y]);
+  }
+
+  inverse(): Affine {
+    const [a, b, c, d, e, f] = this.matrix;
+    const scale = 1 / (a * d - b * c);
+    return Affine.shift(-e, -f).and(new Affine([d * scale, -b * scale, -c * scale, a * scale, 0, 0]));
+  }
+}

@@ -1,0 +1,169 @@
+import type { Affine, Bounds, Place, Point } from "./geometry.js";
+import type { Level } from "./scheme.js";
+
+export interface Legend {
+  label: string | null;
+  /** Whether each stop is a class of its own, and not a point on a ramp. */
+  classes: boolean;
+  stops: { value: number; color: string }[];
+}
+
+export interface LayerInfo {
+  name: string;
+  title: string;
+  attribution: string;
+  bounds: Bounds;
+  max_zoom: number;
+  kind: "raster" | "data" | "overlay";
+  builtin: boolean;
+  legend: Legend | null;
+}
+
+export interface FrameSummary {
+  id: string;
+  level: Level | null;
+  projection: string;
+  proj: string | null;
+  centre: Place;
+  standard_parallels: number[];
+}
+
+export interface FrameInfo extends FrameSummary {
+  metres_per_unit: number;
+  grid: Grid;
+}
+
+export interface Grid {
+  origin: Point;
+  tile_size: number;
+  matrices: { zoom: number; resolution: number; columns: number; rows: number }[];
+}
+
+export type FrameKind = "mps" | "standard" | "atlas" | "ease" | "custom";
+
+/** Tissot's figures: `a` and `b` are the greatest and the least scale, and `area` is their product. */
+export type Distortion = Record<"h" | "k" | "a" | "b" | "area" | "angle" | "convergence", number>;
+
+/** Metres, and square metres from three points on. */
+export interface Size {
+  length: number;
+  area: number | null;
+}
+
+export interface Measurement extends Size {
+  legs: { length: number; azimuth: number }[];
+  map: Size | null;
+  web_mercator: Size | null;
+}
+
+export interface Viewport extends Place {
+  zoom: number;
+  width: number;
+  height: number;
+}
+
+export interface Mosaic {
+  level: Level;
+  pieces: { frame: string; core: Bounds; matrix: Affine["matrix"] }[];
+}
+
+type Query = Record<string, string | number>;
+type Pair = [number, number];
+
+/** The routes of one mps server. A failed request rejects with the server's own explanation. */
+export class Server {
+  readonly #root: URL;
+
+  /** The default is the server that this module came from. */
+  constructor(root: string | URL = new URL(".", import.meta.url)) {
+    this.#root = new URL(root, document.baseURI);
+    if (!this.#root.pathname.endsWith("/")) this.#root.pathname += "/";
+  }
+
+  /** The full URL of a route. */
+  url(route: string, query: Query = {}): string {
+    const url = new URL(route, this.#root);
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
+    return url.href;
+  }
+
+  /** Where a stack's tiles in a frame are, up to and including the slash before the zoom. */
+  tiles(layers: readonly string[], frame: string): string {
+    return this.url(`tiles/${stack(layers)}/${encodeURIComponent(frame)}/`);
+  }
+
+  /** The URL of one picture of a view. */
+  picture(layers: readonly string[], extension: string, viewport: Viewport, query: Query = {}): string {
+    return this.url(`map/${stack(layers)}.${extension}`, { ...viewport, ...query });
+  }
+
+  async layers(): Promise<LayerInfo[]> {
+    return (await this.#ask<{ layers: LayerInfo[] }>("layers")).layers;
+  }
+
+  layer(name: string): Promise<LayerInfo> {
+    return this.#ask(`layers/${encodeURIComponent(name)}`);
+  }
+
+  /** One value for each band at a place, or none outside the layer. */
+  async values(layer: string, { lat, lon }: Place): Promise<(number | null)[]> {
+    const route = `layers/${encodeURIComponent(layer)}/point`;
+    return (await this.#ask<{ values: (number | null)[] }>(route, { lat, lon })).values;
+  }
+
+  /** The first page of the frames of a kind, which holds them all except for MPS's. */
+  async frames(kind: FrameKind): Promise<FrameSummary[]> {
+    return (await this.#ask<{ frames: FrameSummary[] }>("frames", { kind, limit: 1000 })).frames;
+  }
+
+  frame(id: string): Promise<FrameInfo> {
+    return this.#ask(`frames/${encodeURIComponent(id)}`);
+  }
+
+  /** Converts `lon,lat` pairs to a frame's `x,y`, or back. Those off the map give null. */
+  convert(frame: string, way: "forward" | "inverse", pairs: Pair[]): Promise<(Pair | null)[]> {
+    const request = { method: "POST", body: JSON.stringify(pairs) };
+    return this.#ask(`frames/${encodeURIComponent(frame)}/${way}`, {}, request);
+  }
+
+  /** Null at a singular point of the map. */
+  async distortion(frame: string, { lat, lon }: Place): Promise<Distortion | null> {
+    const route = `frames/${encodeURIComponent(frame)}/forward`;
+    return (await this.#ask<{ distortion: Distortion | null }>(route, { lat, lon })).distortion;
+  }
+
+  measure(places: readonly Place[], frame: string): Promise<Measurement> {
+    const line = { type: "LineString", coordinates: places.map(({ lat, lon }) => [lon, lat]) };
+    return this.#ask("measure", { frame }, { method: "POST", body: JSON.stringify(line) });
+  }
+
+  mosaic(viewport: Viewport): Promise<Mosaic> {
+    return this.#ask("mosaic", { ...viewport });
+  }
+
+  async #ask<Reply>(route: string, query?: Query, request?: RequestInit): Promise<Reply> {
+    return (await (await fetchOk(this.url(route, query), request)).json()) as Reply;
+  }
+}
+
+export async function fetchPicture(url: string, signal?: AbortSignal): Promise<ImageBitmap> {
+  return createImageBitmap(await (await fetchOk(url, { signal })).blob());
+}
+
+/** Like `fetch`, but it waits out an overload, and any other failure rejects with the reply's `detail`. */
+async function fetchOk(url: string, request?: RequestInit, retries = 3): Promise<Response> {
+  const reply = await fetch(url, request).catch((cause: unknown) => {
+    throw new Error("The server does not answer.", { cause });
+  });
+  if (reply.ok) return reply;
+  if (reply.status === 503 && retries > 0) {
+    await new Promise((resolve) => setTimeout(resolve, 1000 * Number(reply.headers.get("Retry-After") ?? 1)));
+    return fetchOk(url, request, retries - 1);
+  }
+  const problem = (await reply.json().catch(() => ({}))) as { detail?: string };
+  throw new Error(problem.detail ?? `The server answered with status ${reply.status}.`);
+}
+
+function stack(layers: readonly string[]): string {
+  return layers.map(encodeURIComponent).join(",");
+}
