@@ -1,0 +1,75 @@
+// The page's address, which holds all that is needed to show the same map again.
+
+import type { Layout, MpsMap, Place } from "../client/index.js";
+import { decimalsAt } from "./format.js";
+
+/** Browsers limit how often a page may change its address. */
+const DELAY_MILLISECONDS = 150;
+
+export interface Choices {
+  /** Null for those that the viewer shows by itself. */
+  layers: readonly string[] | null;
+  frame: string | null;
+  layout: Layout;
+  compare: boolean;
+}
+
+/** The view in `#zoom/lat/lon`, or null if the address has none. */
+export function readView(): { centre: Place; zoom: number } | null {
+  const parts = location.hash.slice(1).split("/");
+  const [zoom = NaN, lat = NaN, lon = NaN] = parts.map((part) => (part === "" ? NaN : Number(part)));
+  const isValid = zoom >= 0 && zoom <= 24 && Math.abs(lat) <= 90 && Number.isFinite(lon);
+  return isValid ? { centre: { lat, lon }, zoom } : null;
+}
+
+/** Keeps the address and the map in step, both ways. */
+export function followView(map: MpsMap, onError: (error: unknown) => void): void {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let written = 0;
+  const write = (): void => {
+    const { centre, zoom } = map;
+    const degrees = [centre.lat, centre.lon].map((angle) => Number(angle.toFixed(decimalsAt(zoom))));
+    history.replaceState(
+      null,
+      "",
+      `${location.pathname}${location.search}#${[Number(zoom.toFixed(2)), ...degrees].join("/")}`,
+    );
+    written = performance.now();
+  };
+  map.on("rest", () => {
+    clearTimeout(timer);
+    if (performance.now() - written > DELAY_MILLISECONDS) write();
+    else timer = setTimeout(write, DELAY_MILLISECONDS);
+  });
+  addEventListener("hashchange", () => {
+    clearTimeout(timer);
+    const view = readView();
+    if (view) map.goTo(view.centre, view.zoom).catch(onError);
+    else write();
+  });
+}
+
+export function readChoices(): Choices {
+  const query = new URLSearchParams(location.search);
+  return {
+    layers: query.get("layers")?.split(",").filter(Boolean) ?? null,
+    frame: query.get("frame"),
+    layout: query.get("layout") === "mosaic" ? "mosaic" : "single",
+    compare: query.has("compare"),
+  };
+}
+
+export function writeChoices(changes: Partial<Choices>): void {
+  const { layers, frame, layout, compare } = { ...readChoices(), ...changes };
+  const query = [
+    layers && `layers=${layers.map(encodeURIComponent).join(",")}`,
+    frame && `frame=${encodeURIComponent(frame)}`,
+    layout === "mosaic" && "layout=mosaic",
+    compare && "compare",
+  ].filter(Boolean);
+  history.replaceState(
+    null,
+    "",
+    `${location.pathname}${query.length > 0 ? "?" : ""}${query.join("&")}${location.hash}`,
+  );
+}

@@ -1,0 +1,74 @@
+import { MpsMap } from "../client/index.js";
+import { latest } from "../client/latest.js";
+import { writeChoices } from "./address.js";
+import { byId, make } from "./dom.js";
+import { rounded } from "./format.js";
+import { notify } from "./notice.js";
+import { addScaleBar } from "./scale-bar.js";
+import type { Stack } from "./stack.js";
+
+/** The same place at the same zoom in Web Mercator, beside the map and in step with it. */
+export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): void {
+  const button = byId("compare");
+  let other: MpsMap | null = null;
+  // Only the map that the user last touched leads, or each would answer the other for ever.
+  let otherLeads = false;
+  for (const type of ["pointerdown", "wheel", "keydown", "hashchange"]) {
+    const choose = ({ target }: Event): void => {
+      otherLeads = target instanceof Node && byId("mercator").contains(target);
+    };
+    addEventListener(type, choose, { capture: true, passive: true });
+  }
+
+  const caption = latest(async () => {
+    if (!other) return;
+    const isBeyond =
+      Math.abs(map.centre.lat) > Math.abs(other.centre.lat) + 1e-6 && Math.abs(other.centre.lat) > 85;
+    const [own, mercator] = await Promise.all([areas(map), areas(other)]);
+    byId("caption").replaceChildren(map.pinned ?? "MPS", make("small", {}, own));
+    byId("other-caption").replaceChildren(
+      "Web Mercator",
+      make("small", {}, isBeyond ? "The map ends at 85°" : mercator),
+    );
+  }, notify);
+
+  const open = async (): Promise<void> => {
+    const opened = new MpsMap("mercator", { layers: [], centre: map.centre, zoom: map.zoom });
+    other = opened;
+    opened.on("error", notify);
+    opened.on("move", () => {
+      if (otherLeads) map.goTo(opened.centre, opened.zoom).catch(notify);
+      caption();
+    });
+    addScaleBar(opened, byId("other-scale"));
+    await opened.pin("WebMercatorQuad");
+    opened.layers = stack.names;
+  };
+  const toggle = (isOn: boolean): void => {
+    button.ariaPressed = String(isOn);
+    byId("other-pane").hidden = !isOn;
+    document.body.classList.toggle("comparing", isOn);
+    writeChoices({ compare: isOn });
+    other?.remove();
+    [other, otherLeads] = [null, false];
+    if (isOn) open().catch(notify);
+  };
+
+  map.on("move", () => {
+    if (!otherLeads) other?.goTo(map.centre, map.zoom).catch(notify);
+    caption();
+  });
+  stack.onChange(() => {
+    if (other) other.layers = stack.names;
+  });
+  button.onclick = () => toggle(other === null);
+  if (isOnAtFirst) toggle(true);
+}
+
+async function areas(map: MpsMap): Promise<string> {
+  const { area } = (await map.server.distortion(map.frame, map.centre)) ?? {};
+  if (area === undefined) return "";
+  return Math.abs(area - 1) < 0.005
+    ? "Areas here are true"
+    : `Areas here are ${rounded(area, 3)} × their true size`;
+}

@@ -1,0 +1,49 @@
+// Figures as people read them.
+
+import type { Place } from "../client/index.js";
+
+/** A number with a fixed count of decimals, grouped digits and a real minus sign. */
+export function fixed(value: number, decimals: number): string {
+  return written(value, { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+/** A number to some significant digits, but with its whole part in full. */
+export function rounded(value: number, digits: number): string {
+  if (value !== 0 && Math.abs(value) < 1e-6) return written(value, { notation: "scientific" });
+  return Math.abs(value) >= 10 ** digits
+    ? fixed(value, 0)
+    : written(value, { maximumSignificantDigits: digits });
+}
+
+export function percent(fraction: number): string {
+  return Math.abs(fraction) < 1e-6 ? "< 0.0001%" : `${rounded(100 * fraction, 2)}%`;
+}
+
+export function length(metres: number): string {
+  return metres < 1000 ? `${rounded(metres, 5)} m` : `${rounded(metres / 1000, 5)} km`;
+}
+
+export function area(squareMetres: number): string {
+  return squareMetres < 1e6 ? `${rounded(squareMetres, 5)} m²` : `${rounded(squareMetres / 1e6, 5)} km²`;
+}
+
+/** The decimals of a degree that tell one pixel from the next. */
+export function decimalsAt(zoom: number): number {
+  return Math.ceil(Math.log10((256 * 2 ** zoom) / 360)) + 1;
+}
+
+export function latitude(degrees: number, decimals: number): string {
+  return `${fixed(Math.abs(degrees), decimals)}° ${degrees < 0 ? "S" : "N"}`;
+}
+
+export function longitude(degrees: number, decimals: number): string {
+  return `${fixed(Math.abs(degrees), decimals)}° ${degrees < 0 ? "W" : "E"}`;
+}
+
+export function place({ lat, lon }: Place, zoom: number): string {
+  return `${latitude(lat, decimalsAt(zoom))}, ${longitude(lon, decimalsAt(zoom))}`;
+}
+
+function written(value: number, options: Intl.NumberFormatOptions): string {
+  return value.toLocaleString("en", { ...options, signDisplay: "negative" }).replaceAll("-", "−");
+}

@@ -1,0 +1,73 @@
+// The viewer: a map from the client library, with the controls around it.
+
+import { MpsMap, Server } from "../client/index.js";
+import { followView, readChoices, readView, writeChoices } from "./address.js";
+import { addComparison } from "./compare.js";
+import { byId } from "./dom.js";
+import { addLayers, zoomTo } from "./layers.js";
+import { addNavigation } from "./navigation.js";
+import { notify } from "./notice.js";
+import { Panels } from "./panels.js";
+import { Popup } from "./popup.js";
+import { addProjectionPanel } from "./projection.js";
+import { addReadout } from "./readout.js";
+import { Ruler } from "./ruler.js";
+import { addScaleBar } from "./scale-bar.js";
+import { Stack } from "./stack.js";
+import { addUsePanel } from "./use.js";
+
+declare global {
+  /** The viewer's map, for the browser's console and for scripts that drive the page. */
+  var mps: MpsMap | undefined;
+}
+
+const HOME = { centre: { lat: 52, lon: 0 }, zoom: 4 };
+
+async function start(): Promise<void> {
+  const [choices, view] = [readChoices(), readView()];
+  const stack = new Stack(await new Server().layers(), choices.layers);
+  const unknown = choices.layers?.find((name) => !stack.all.some((layer) => layer.name === name));
+  if (unknown) notify(`This server has no layer "${unknown}".`);
+
+  // The layers come last, so that no tile is fetched for a view that is about to change.
+  const map = new MpsMap("map", { ...(view ?? HOME), layers: [] });
+  map.layout = choices.layout;
+  map.on("error", notify);
+  addControls(map, stack);
+  addComparison(map, stack, choices.compare);
+
+  const own = stack.shown.findLast(({ builtin }) => !builtin);
+  if (!view && own) await zoomTo(map, own);
+  if (choices.frame) await map.pin(choices.frame).catch(notify);
+  followView(map, notify);
+  map.layers = stack.names;
+  stack.onChange(() => {
+    map.layers = stack.names;
+    writeChoices({ layers: stack.names });
+  });
+  globalThis.mps = map;
+}
+
+function addControls(map: MpsMap, stack: Stack): void {
+  const panels = new Panels();
+  addNavigation(map);
+  addLayers(map, stack);
+  addProjectionPanel(map, panels);
+  addUsePanel(map, stack, panels);
+  addReadout(map);
+  addScaleBar(map, byId("scale"));
+
+  const [ruler, popup] = [new Ruler(map), new Popup(map, stack)];
+  panels.onToggle("ruler", (isOpen) => {
+    ruler.isOpen = isOpen;
+    popup.show(null);
+  });
+  map.on("pick", (pixel) => {
+    map.read([pixel]).then(([reading]) => {
+      if (!ruler.isOpen) popup.show(reading?.place ?? null);
+      else if (reading) ruler.add(reading.place);
+    }, notify);
+  });
+}
+
+start().catch(notify);

@@ -1,0 +1,59 @@
+import type { Distortion, FrameInfo, MpsMap, Point } from "../client/index.js";
+import { latest } from "../client/latest.js";
+import { byId, fillList } from "./dom.js";
+import * as format from "./format.js";
+import { notify } from "./notice.js";
+
+/** The panel that describes the frame, and the place under the cursor or else at the centre. */
+export function addReadout(map: MpsMap): void {
+  const panel = byId("readout", HTMLDetailsElement);
+  panel.open = matchMedia("(min-width: 821px) and (min-height: 500px)").matches;
+  let cursor: Point | null = null;
+  let frame: FrameInfo | null = null;
+
+  const update = latest(async () => {
+    const [reading] = panel.open ? await map.read([cursor ?? map.middle]) : [];
+    const id = reading?.frame ?? map.frame;
+    if (frame?.id !== id) frame = await map.server.frame(id);
+    byId("level").textContent = map.pinned ? "Pinned" : `Level ${frame.level ?? ""}`;
+    byId("method").textContent = frame.projection;
+
+    const distortion = reading && (await map.server.distortion(id, reading.place));
+    const decimals = format.decimalsAt(map.zoom);
+    const parallels = frame.standard_parallels.map((lat) => format.latitude(lat, 2));
+    const unit = unitOf(frame, map.zoom);
+    fillList(byId("facts"), [
+      ["Frame", id],
+      ["Standard parallels", parallels.join(", ") || "none"],
+      ["Latitude", reading ? format.latitude(reading.place.lat, decimals) : "–"],
+      ["Longitude", reading ? format.longitude(reading.place.lon, decimals) : "–"],
+      ["x", reading ? unit(reading.point.x) : "–"],
+      ["y", reading ? unit(reading.point.y) : "–"],
+      ["Scale error", distortion ? format.percent(scaleError(distortion)) : "–"],
+    ]);
+  }, notify);
+
+  map.element.onpointermove = ({ clientX, clientY, pointerType }) => {
+    const { left, top } = map.element.getBoundingClientRect();
+    cursor = pointerType === "touch" ? null : { x: clientX - left, y: clientY - top };
+    update();
+  };
+  map.element.onpointerleave = () => {
+    cursor = null;
+    update();
+  };
+  panel.ontoggle = update;
+  map.on("move", update);
+}
+
+/** The most that any length is wrong by, as a fraction. */
+function scaleError({ a, b }: Distortion): number {
+  return Math.max(Math.abs(a - 1), Math.abs(b - 1));
+}
+
+/** Writes a coordinate in the frame's unit, finely enough to tell one pixel from the next. */
+function unitOf({ metres_per_unit: metres }: FrameInfo, zoom: number): (coordinate: number) => string {
+  const decimals = Math.max(Math.ceil(Math.log10((metres * 2 ** zoom) / 156_543)), 0);
+  const symbol = metres === 1 ? " m" : Math.abs(metres - 0.3048) < 1e-4 ? " ft" : metres > 1e5 ? "°" : "";
+  return (coordinate) => format.fixed(coordinate, decimals) + symbol;
+}

@@ -1,0 +1,62 @@
+// Bundles the client library and the viewer into dist/, each file beside a gzipped copy.
+
+import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+
+/**
+ * The viewer loads the library as any other page does, so a browser fetches it once.
+ * @type {import("esbuild").Plugin}
+ */
+const sharedLibrary = {
+  name: "shared-library",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\.\/client\/index\.js$/ }, () => ({ path: "../mps.js", external: true }));
+  },
+};
+
+/**
+ * The licences of the packages that have code in a bundle, as a comment.
+ * @param {Record<string, { bytesInOutput: number }>} inputs
+ */
+async function notices(inputs) {
+  const used = Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0);
+  const folders = new Set(used.flatMap(([path]) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  const comments = [...folders].sort().map(async (folder) => {
+    const licence = (await readdir(folder)).find((name) => /^licen[cs]e/i.test(name));
+    if (!licence) throw new Error(`${folder} has no licence file to put in the bundle.`);
+    const text = await readFile(join(folder, licence), "utf8");
+    return `/*! ${folder.replace(/.*node_modules\//, "")}\n\n${text.replaceAll("*/", "* /")}*/\n`;
+  });
+  return (await Promise.all(comments)).join("");
+}
+
+const { outputFiles, metafile } = await build({
+  entryPoints: {
+    mps: "client/index.ts",
+    index: "app/index.html",
+    "viewer/main": "app/main.ts",
+    "viewer/style": "app/style.css",
+    "viewer/icon": "app/icon.svg",
+  },
+  outdir: "dist",
+  bundle: true,
+  format: "esm",
+  target: "es2022",
+  minify: true,
+  loader: { ".html": "copy", ".svg": "copy" },
+  plugins: [sharedLibrary],
+  metafile: true,
+  write: false,
+  logLevel: "warning",
+});
+
+for (const [path, { inputs }] of Object.entries(metafile.outputs)) {
+  const file = outputFiles.find((output) => output.path === join(process.cwd(), path));
+  if (!file) throw new Error(`esbuild did not make ${path}.`);
+  const text = file.text + (await notices(inputs));
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(path, text);
+  await writeFile(`${path}.gz`, gzipSync(text, { level: 9 }));
+}
