@@ -1,5 +1,9 @@
 //! The files that are embedded in mps, so that an installed binary needs none.
 
+mod viewer;
+
+pub use viewer::{VIEWER, ViewerFile};
+
 /// NASA's Blue Marble Next Generation, a Plate Carrée JPEG of 5400×2700 pixels. It is in the public domain.
 pub static BLUE_MARBLE: &[u8] = include_bytes!("../data/blue-marble.jpg");
 
