@@ -68,7 +68,5 @@ export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): 
 async function areas(map: MpsMap): Promise<string> {
   const { area } = (await map.server.distortion(map.frame, map.centre)) ?? {};
   if (area === undefined) return "";
-  return Math.abs(area - 1) < 0.005
-    ? "Areas here are true"
-    : `Areas here are ${rounded(area, 3)} × their true size`;
+  return Math.abs(area - 1) < 0.005 ? "Areas here: true size" : `Areas here: ${rounded(area, 3)} × true size`;
 }

@@ -4,7 +4,7 @@ import { length } from "./format.js";
 import { distance } from "./geodesic.js";
 import { notify } from "./notice.js";
 
-const MOST_PIXELS = 130;
+const MOST_PIXELS = 150;
 
 /** A bar that is true on the ground at the window's centre, from left to right, in any projection. */
 export function addScaleBar(map: MpsMap, bar: HTMLElement): void {

@@ -51,7 +51,9 @@ export class MpsMap {
     (error) => this.#fail(error),
   );
   #pinned: Frame | null = null;
+  /** Counts of the calls to `pin` and `goTo`, so that a late reply to an earlier call is dropped. */
   #pins = 0;
+  #jumps = 0;
   /** How the last picture lay, when it was drawn, and whether the map has moved since it last rested. */
   #pose = "";
   #time = 0;
@@ -139,14 +141,14 @@ export class MpsMap {
 
   /** Centres the map on a place. A pinned frame that does not show the place goes to its own centre. */
   async goTo(place: Place, zoom = this.zoom): Promise<void> {
-    const [frame, camera] = [this.#pinned, this.#camera];
+    const [frame, camera, turn] = [this.#pinned, this.#camera, ++this.#jumps];
     let centre = checked(place);
     if (frame?.repeats) centre = { ...centre, lat: clamp(centre.lat, -MERCATOR_LIMIT, MERCATOR_LIMIT) };
     camera.zoom = checkedZoom(zoom);
     this.#gestures.reset(camera.zoom);
     if (frame) {
       const [point, home] = await frame.forward([centre, frame.centre]);
-      if (frame === this.#pinned) camera.pin(frame, point ? centre : frame.centre, point ?? home ?? ORIGIN);
+      if (turn === this.#jumps) camera.pin(frame, point ? centre : frame.centre, point ?? home ?? ORIGIN);
     } else {
       camera.jump(centre);
     }

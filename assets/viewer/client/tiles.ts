@@ -12,6 +12,8 @@ import { fetchPicture } from "./server.js";
 import { Still } from "./still.js";
 
 const MOST_LOADING = 12;
+/** A dense tile takes a megabyte. OpenLayers keeps more than this if the window needs them. */
+const CACHED_TILES = 128;
 
 /** To OpenLayers all frames are one plane, which it only cuts into tiles, and repeats if asked. */
 const PLANE = new Projection({
@@ -40,7 +42,7 @@ export class Tiles extends TileLayer<ImageTile> {
   #drawn: { canvas: HTMLCanvasElement; pixelsToTable: Affine } | null = null;
 
   constructor(camera: Camera, onError: (error: unknown) => void) {
-    super({ className: "mps-tiles" });
+    super({ className: "mps-tiles", cacheSize: CACHED_TILES });
     this.#camera = camera;
     this.#onError = onError;
   }
