@@ -1,0 +1,47 @@
+"""Remakes the pictures of the viewer in docs/images."""
+
+import io
+
+from driver import Place, Viewer, chromium
+from PIL import Image
+from playwright.sync_api import expect
+
+from harness import ROOT, serve
+
+MOST_BYTES = 300_000
+
+
+def save(viewer: Viewer, name: str) -> None:
+    """Saves the window at the best quality that keeps within the size."""
+    # One font keeps the pictures the same from machine to machine.
+    shot = viewer.settle().page.screenshot(style=":root { font-family: Inter !important }")
+    picture = Image.open(io.BytesIO(shot)).convert("RGB")
+    path = ROOT / "docs/images" / name
+    path.parent.mkdir(exist_ok=True)
+    for quality in range(90, 50, -2):
+        picture.save(path, quality=quality, optimize=True, progressive=True)
+        if path.stat().st_size < MOST_BYTES:
+            return
+    raise RuntimeError(f"{name} does not fit in {MOST_BYTES} bytes")
+
+
+def main() -> None:
+    with serve() as server, chromium() as browser:
+        window = browser.new_context(viewport={"width": 1200, "height": 700}, device_scale_factor=1.5)
+
+        viewer = Viewer.open(window.new_page(), f"{server.url}/?layers=earth,graticule#4.2/58/-28")
+        viewer.button("Ruler").click()
+        for count, airport in enumerate([Place(40.64, -73.78), Place(51.47, -0.45)], 1):
+            viewer.page.mouse.click(*viewer.pixel_of(airport))
+            expect(viewer.page.locator("#drawing circle")).to_have_count(count)
+        expect(viewer.page.locator("#measures")).to_be_visible()
+        save(viewer, "viewer.jpg")
+
+        viewer = Viewer.open(window.new_page(), f"{server.url}/?layers=earth,graticule&compare#3/74/-42")
+        viewer.page.locator("#readout summary").click()
+        expect(viewer.page.locator("#other-caption")).to_contain_text("true size")
+        save(viewer, "arctic.jpg")
+
+
+if __name__ == "__main__":
+    main()
