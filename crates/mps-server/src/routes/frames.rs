@@ -4,13 +4,13 @@ use axum::Json;
 use axum::extract::State;
 use mps_projection::{Bounds, Frame, FrameId, Level, Point};
 use serde::Serialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::links::{Base, escaped};
+use super::links::Base;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
-use super::schemas::{Distortion, Place, Position};
+use super::schemas::{Distortion, FramePath, Place, Position};
 use super::{Routes, Shared};
 use crate::{Catalog, Error};
 
@@ -20,15 +20,6 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(describe))
         .routes(routes!(forward))
         .routes(routes!(inverse))
-}
-
-#[derive(IntoParams)]
-#[into_params(parameter_in = Path)]
-#[expect(dead_code, reason = "it only describes a path")]
-struct FramePath {
-    /// A frame's id.
-    #[param(example = "zone-n55-w120")]
-    frame: String,
 }
 
 /// One projection with a tile grid on it.
@@ -82,11 +73,10 @@ struct FrameList {
 async fn list(State(service): Shared, Base(base): Base, query: Query) -> Result<Json<FrameList>, Problem> {
     let (offset, limit) = query.page()?;
     let (total, frames) = page(&service.catalog(), &query, offset, limit)?;
-    let filters = ["kind", "level", "bbox"]
-        .into_iter()
-        .filter_map(|name| Some(format!("{name}={}&", escaped(query.text(name)?))));
     let next = (offset.saturating_add(limit) < total).then(|| {
-        format!("{base}/frames?{}limit={limit}&offset={}", String::from_iter(filters), offset + limit)
+        let mut parameters = query.repeat(&["kind", "level", "bbox"]);
+        parameters.push(format!("limit={limit}&offset={}", offset + limit));
+        format!("{base}/frames?{}", parameters.join("&"))
     });
     Ok(Json(FrameList { frames: frames.iter().map(FrameSummary::from).collect(), total, next }))
 }
@@ -127,11 +117,28 @@ struct FrameDetail {
 
 /// The tile grid. Its origin and tile size are those of its first matrix.
 #[derive(Serialize, ToSchema)]
-struct GridDetail {
+pub(super) struct GridDetail {
     /// The top left corner.
     origin: Position,
     tile_size: u32,
     matrices: Vec<MatrixDetail>,
+}
+
+impl GridDetail {
+    pub(super) fn of(frame: &Frame) -> Option<Self> {
+        let matrices = frame.grid().matrices();
+        let detail = |matrix: &mps_projection::Matrix| MatrixDetail {
+            zoom: matrix.zoom.get(),
+            resolution: matrix.pixel,
+            columns: matrix.columns,
+            rows: matrix.rows,
+        };
+        matrices.first().map(|first| Self {
+            origin: first.top_left.into(),
+            tile_size: first.tile_width,
+            matrices: matrices.iter().map(detail).collect(),
+        })
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -148,23 +155,12 @@ struct MatrixDetail {
     responses((status = 200, description = "The frame.", body = FrameDetail), Problem))]
 async fn describe(State(service): Shared, Segments([id]): Segments<1>) -> Result<Json<FrameDetail>, Problem> {
     let frame = service.catalog().frame(&id)?;
-    let matrices = frame.grid().matrices();
-    let detail = |matrix: &mps_projection::Matrix| MatrixDetail {
-        zoom: matrix.zoom.get(),
-        resolution: matrix.pixel,
-        columns: matrix.columns,
-        rows: matrix.rows,
-    };
     Ok(Json(FrameDetail {
         summary: (&frame).into(),
         wkt: frame.definition().wkt,
         neighbours: frame.mps().into_iter().flat_map(FrameId::neighbours).map(|id| id.to_string()).collect(),
         metres_per_unit: frame.projection().metres_per_unit(),
-        grid: matrices.first().map(|first| GridDetail {
-            origin: first.top_left.into(),
-            tile_size: first.tile_width,
-            matrices: matrices.iter().map(detail).collect(),
-        }),
+        grid: GridDetail::of(&frame),
     }))
 }
 

@@ -8,6 +8,7 @@ use axum::http::request::Parts;
 use mps_projection::{LatLon, Viewport};
 use mps_raster::Style;
 
+use super::links::escaped;
 use super::problem::Problem;
 use crate::Error;
 
@@ -38,7 +39,23 @@ impl<S: Sync> FromRequestParts<S> for Query {
     }
 }
 
+impl<'a> FromIterator<(&'a str, &'a str)> for Query {
+    fn from_iter<I: IntoIterator<Item = (&'a str, &'a str)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+    }
+}
+
+/// The error for a parameter that is not there.
+pub(super) fn missing(name: &str, expected: &str) -> Error {
+    Error::Invalid(format!("{name} is missing; it must be {expected}"))
+}
+
 impl Query {
+    /// Those of some parameters that are there, each as `name=value` for another URL.
+    pub(super) fn repeat(&self, names: &[&str]) -> Vec<String> {
+        names.iter().filter_map(|name| Some(format!("{name}={}", escaped(self.text(name)?)))).collect()
+    }
+
     /// A parameter's text. Of several, the last counts.
     pub(super) fn text(&self, name: &str) -> Option<&str> {
         self.0.iter().rfind(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.trim())
@@ -56,8 +73,7 @@ impl Query {
 
     /// A parameter that must be there, and be `expected`.
     pub(super) fn required<T: FromStr>(&self, name: &str, expected: &str) -> Result<T, Error> {
-        self.optional(name, expected)?
-            .ok_or_else(|| Error::Invalid(format!("{name} is missing; it must be {expected}")))
+        self.optional(name, expected)?.ok_or_else(|| missing(name, expected))
     }
 
     /// A finite number that must be there.

@@ -98,3 +98,26 @@ pub(super) struct ViewportQuery {
     #[param(minimum = 1, maximum = 4096, default = 768)]
     height: Option<u32>,
 }
+
+/// A path with a frame in it.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+#[expect(dead_code, reason = "it only describes a path")]
+pub(super) struct FramePath {
+    /// A frame's id.
+    #[param(example = "zone-n55-w120")]
+    frame: String,
+}
+
+/// A path with layers and then a frame in it.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+#[expect(dead_code, reason = "it only describes a path")]
+pub(super) struct TileSetPath {
+    /// A layer, or a stack of them with commas, bottom first.
+    #[param(example = "earth")]
+    layer: String,
+    /// A frame's id.
+    #[param(example = "region-n90")]
+    frame: String,
+}

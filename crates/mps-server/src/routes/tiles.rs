@@ -9,7 +9,7 @@ use super::Routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::reply::Reply;
-use super::schemas::StyleQuery;
+use super::schemas::{StyleQuery, TileSetPath};
 use crate::Error;
 use crate::tiles::{TileRequest, Variant};
 
@@ -23,8 +23,7 @@ pub(super) fn routes() -> Routes {
 
 /// A tile by zoom, column and row.
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/{z}/{x}/{y}", tag = "tiles", responses(Reply, Problem), params(
-    ("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth"),
-    ("frame" = String, Path, description = "A frame's id.", example = "region-n90"),
+    TileSetPath,
     ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
     ("x" = u32, Path, description = "The column, from the west.", example = 3),
     ("y" = String, Path, example = "3.jpg",
@@ -44,9 +43,8 @@ async fn by_address(
 
 /// The same tile by its quadkey.
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/{quadkey}", tag = "tiles", responses(Reply, Problem), params(
-    ("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth"),
-    ("frame" = String, Path, description = "A frame's id.", example = "cell-n52-w107"),
-    ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as for z/x/y.", example = "2111111113.png"),
+    TileSetPath,
+    ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as for z/x/y.", example = "211.jpg"),
     StyleQuery,
 ))]
 async fn by_quadkey(

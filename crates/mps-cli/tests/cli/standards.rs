@@ -1,1 +1,0 @@
-//! TileJSON, WMTS, WMS, OGC API Tiles and OpenAPI.

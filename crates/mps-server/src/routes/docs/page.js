@@ -1,0 +1,61 @@
+// Sends a form's request, and shows the reply under it.
+
+/** The most characters of a reply that are shown. */
+const SHOWN = 20_000;
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Name
+ * @param {Name} name
+ * @param {Partial<HTMLElementTagNameMap[Name]>} properties
+ */
+function make(name, properties) {
+  return Object.assign(document.createElement(name), properties);
+}
+
+/** @param {HTMLFormElement} form */
+function urlOf(form) {
+  let path = form.dataset.path ?? "";
+  const query = [];
+  for (const { name, value, dataset } of form.querySelectorAll("input")) {
+    const escaped = encodeURIComponent(value).replace(/%2C|%3A|%40/g, decodeURIComponent);
+    if (dataset.in === "path") path = path.replace(`{${name}}`, escaped);
+    else if (value) query.push(`${name}=${escaped}`);
+  }
+  return new URL(`.${path}${query.length ? "?" : ""}${query.join("&")}`, location.href).href;
+}
+
+/** @param {Response} reply */
+async function bodyOf(reply) {
+  const type = reply.headers.get("content-type") ?? "";
+  if (type.startsWith("image/")) {
+    const picture = make("img", { src: URL.createObjectURL(await reply.blob()), alt: "The reply" });
+    await picture.decode();
+    URL.revokeObjectURL(picture.src);
+    return picture;
+  }
+  const text = type.includes("json") ? JSON.stringify(await reply.json(), null, 2) : await reply.text();
+  return make("pre", { textContent: text.length > SHOWN ? `${text.slice(0, SHOWN)}\n…` : text });
+}
+
+/** @param {HTMLFormElement} form */
+async function send(form) {
+  const [href, area, output] = [urlOf(form), form.querySelector("textarea"), form.querySelector("output")];
+  const link = make("a", { href, textContent: href, target: "_blank" });
+  const body = area && { body: area.value, headers: { "content-type": area.dataset.type ?? "" } };
+  try {
+    const start = performance.now();
+    const reply = await fetch(href, { method: form.dataset.method, cache: "no-store", ...body });
+    const time = `${(performance.now() - start).toFixed(0)} ms`;
+    const textContent = [reply.status, reply.headers.get("content-type"), time].join(" · ");
+    output?.replaceChildren(link, make("p", { textContent, className: reply.ok ? "ok" : "failed" }), await bodyOf(reply));
+  } catch (error) {
+    output?.replaceChildren(link, make("p", { textContent: `No reply: ${String(error)}`, className: "failed" }));
+  }
+}
+
+for (const form of document.forms) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    void send(form);
+  });
+}

@@ -1,0 +1,89 @@
+//! `/ogc/collections`.
+
+use axum::Json;
+use axum::extract::State;
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::link::{Link, collection_url};
+use crate::Stack;
+use crate::routes::links::Base;
+use crate::routes::parameters::Segments;
+use crate::routes::problem::Problem;
+use crate::routes::standards::{attribution, extent, title};
+use crate::routes::{Routes, Shared};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(collections)).routes(routes!(collection))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Collection {
+    /// The layer's name.
+    id: String,
+    title: String,
+    /// The credit, escaped as HTML.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attribution: Option<String>,
+    extent: CollectionExtent,
+    links: Vec<Link>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct CollectionExtent {
+    spatial: SpatialExtent,
+}
+
+#[derive(Serialize, ToSchema)]
+struct SpatialExtent {
+    /// One box: west, south, east, north. East is less than west across 180°.
+    bbox: Vec<[f64; 4]>,
+    crs: &'static str,
+}
+
+impl Collection {
+    fn new(stack: &Stack, base: &str) -> Self {
+        let url = collection_url(base, &stack.name());
+        let (bbox, crs) =
+            (vec![extent::bounds(stack).to_array()], "http://www.opengis.net/def/crs/OGC/1.3/CRS84");
+        Self {
+            id: stack.name(),
+            title: title(stack),
+            attribution: attribution(stack),
+            extent: CollectionExtent { spatial: SpatialExtent { bbox, crs } },
+            links: vec![Link::ogc("tilesets-map", format!("{url}/map/tiles")), Link::new("self", url)],
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct Collections {
+    collections: Vec<Collection>,
+    links: Vec<Link>,
+}
+
+/// Every layer, as a collection.
+#[utoipa::path(get, path = "/ogc/collections", tag = "ogc", responses((status = 200, description = "The collections.", body = Collections)))]
+async fn collections(State(service): Shared, Base(base): Base) -> Result<Json<Collections>, Problem> {
+    let catalog = service.catalog();
+    let stacks = catalog.layers().iter().map(|layer| catalog.stack(layer.name()));
+    Ok(Json(Collections {
+        collections: stacks
+            .map(|stack| stack.map(|stack| Collection::new(&stack, &base)))
+            .collect::<Result<_, _>>()?,
+        links: vec![Link::new("self", format!("{base}/ogc/collections"))],
+    }))
+}
+
+/// One layer or stack, as a collection.
+#[utoipa::path(get, path = "/ogc/collections/{layer}", tag = "ogc",
+    params(("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth")),
+    responses((status = 200, description = "The collection.", body = Collection), Problem))]
+async fn collection(
+    State(service): Shared,
+    Base(base): Base,
+    Segments([layers]): Segments<1>,
+) -> Result<Json<Collection>, Problem> {
+    Ok(Json(Collection::new(&service.catalog().stack(&layers)?, &base)))
+}

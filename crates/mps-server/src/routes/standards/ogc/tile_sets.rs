@@ -1,0 +1,124 @@
+//! Tile sets: a collection in a frame.
+
+use axum::Json;
+use axum::extract::State;
+use mps_projection::Frame;
+use mps_raster::Format;
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::link::{Link, collection_url, matrix_set_url};
+use crate::routes::links::{Base, escaped};
+use crate::routes::parameters::Segments;
+use crate::routes::problem::Problem;
+use crate::routes::schemas::TileSetPath;
+use crate::routes::standards::extent::{self, Extent};
+use crate::routes::standards::{attribution, listed_frames, placeable_frame, title};
+use crate::routes::{Routes, Shared};
+use crate::{Error, Stack};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(tile_sets)).routes(routes!(tile_set))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct TileSet {
+    title: String,
+    /// Always `map`.
+    data_type: &'static str,
+    /// The CRS's URI, or an object with its PROJJSON under `wkt`.
+    crs: Value,
+    /// The grid's URI, if it is in the OGC's register.
+    #[serde(rename = "tileMatrixSetURI", skip_serializing_if = "Option::is_none")]
+    uri: Option<String>,
+    /// The credit, escaped as HTML.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attribution: Option<String>,
+    /// Missing if the grid shows nothing of the collection.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bounding_box: Option<BoundingBox>,
+    /// Those whose relation is `item` are the templates of the tiles' URLs.
+    links: Vec<Link>,
+}
+
+/// The box around the collection, in the tile set's CRS and its order of axes.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BoundingBox {
+    lower_left: [f64; 2],
+    upper_right: [f64; 2],
+}
+
+impl TileSet {
+    fn new(stack: &Stack, frame: &Frame, base: &str) -> Result<Self, Error> {
+        let (mut set, collection) = (frame.tile_matrix_set()?, collection_url(base, &stack.name()));
+        let url = format!("{collection}/map/tiles/{}", escaped(frame.id()));
+        let tiles = Format::ALL.iter().map(|format| {
+            let template = format!("{url}/{{tileMatrix}}/{{tileRow}}/{{tileCol}}?f={}", format.extension());
+            Link::new("item", template).of_type(format.media_type())
+        });
+        let related = [
+            Link::new("self", url.clone()),
+            Link::ogc("tiling-scheme", matrix_set_url(base, frame)),
+            Link::ogc("geodata", collection),
+        ];
+        let corners = Extent::of_ground(frame, extent::bounds(stack))
+            .map(|extent| extent.corners(frame.is_north_first()));
+        Ok(Self {
+            title: format!("{} in {}", title(stack), frame.id()),
+            data_type: "map",
+            crs: set["crs"].take(),
+            uri: set["uri"].as_str().map(String::from),
+            attribution: attribution(stack),
+            bounding_box: corners.map(|[lower_left, upper_right]| BoundingBox { lower_left, upper_right }),
+            links: related.into_iter().chain(tiles).collect(),
+        })
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct TileSets {
+    tilesets: Vec<TileSet>,
+    links: Vec<Link>,
+}
+
+/// A collection's tile sets.
+///
+/// They are those in the standard grids, the four polar frames of levels 2 and 3, and the config's frames.
+#[utoipa::path(get, path = "/ogc/collections/{layer}/map/tiles", tag = "ogc",
+    params(("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth")),
+    responses((status = 200, description = "The tile sets.", body = TileSets), Problem))]
+async fn tile_sets(
+    State(service): Shared,
+    Base(base): Base,
+    Segments([layers]): Segments<1>,
+) -> Result<Json<TileSets>, Problem> {
+    let catalog = service.catalog();
+    let stack = catalog.stack(&layers)?;
+    let list = move || {
+        let frames = listed_frames(&catalog);
+        Ok(TileSets {
+            tilesets: frames
+                .iter()
+                .map(|frame| TileSet::new(&stack, frame, &base))
+                .collect::<Result<_, _>>()?,
+            links: vec![Link::new("self", format!("{}/map/tiles", collection_url(&base, &layers)))],
+        })
+    };
+    Ok(Json(service.renderer.run(false, 0, list).await?))
+}
+
+/// A collection's tile set in any frame, listed or not.
+#[utoipa::path(get, path = "/ogc/collections/{layer}/map/tiles/{frame}", tag = "ogc", params(TileSetPath),
+    responses((status = 200, description = "The tile set.", body = TileSet), Problem))]
+async fn tile_set(
+    State(service): Shared,
+    Base(base): Base,
+    Segments([layers, frame]): Segments<2>,
+) -> Result<Json<TileSet>, Problem> {
+    let catalog = service.catalog();
+    Ok(Json(TileSet::new(&catalog.stack(&layers)?, &placeable_frame(&catalog, &frame)?, &base)?))
+}

@@ -1,0 +1,184 @@
+//! WMS 1.1.1 (OGC 01-068r3) and 1.3.0 (OGC 06-042).
+
+mod capabilities;
+mod repeated;
+mod view;
+
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use mps_raster::{Format, Rgba};
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::exception::{Blame, Exception, INVALID, fixed, index, required};
+use super::{check_styles, feature_info, format};
+use crate::routes::Routes;
+use crate::routes::links::Base;
+use crate::routes::parameters::Query;
+use crate::routes::reply::Reply;
+use crate::routes::schemas::StyleQuery;
+use crate::{Catalog, Error, Picture, Stack};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(key_value))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Version {
+    V1_1,
+    V1_3,
+}
+
+impl Version {
+    /// The highest version that is not above the one asked for, or else the lowest.
+    fn negotiate(query: &Query) -> Self {
+        let asked = query.text("VERSION").or(query.text("WMTVER")).unwrap_or_default();
+        match asked.split('.').map(str::parse).collect::<Result<Vec<u32>, _>>() {
+            Ok(numbers) if numbers < vec![1, 3] => Self::V1_1,
+            _ => Self::V1_3,
+        }
+    }
+
+    /// The first of two things in 1.1.1, and the second in 1.3.0.
+    fn pick<T>(self, old: T, new: T) -> T {
+        if self == Self::V1_1 { old } else { new }
+    }
+
+    /// This version's name for a parameter, unless the query has only the other's.
+    fn key(self, query: &Query, old: &'static str, new: &'static str) -> &'static str {
+        let names = self.pick([old, new], [new, old]);
+        names.into_iter().find(|name| query.text(name).is_some()).unwrap_or(names[0])
+    }
+
+    fn capabilities_type(self) -> &'static str {
+        self.pick("application/vnd.ogc.wms_xml", "text/xml")
+    }
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query, rename_all = "SCREAMING_SNAKE_CASE")]
+#[expect(dead_code, reason = "it only describes a query")]
+struct Keys {
+    /// `GetCapabilities`, `GetMap` or `GetFeatureInfo`.
+    #[param(example = "GetMap")]
+    request: String,
+    /// `WMS`.
+    #[param(example = "WMS")]
+    service: Option<String>,
+    /// `1.1.1` or `1.3.0`. Only `GetCapabilities` can do without it.
+    #[param(example = "1.3.0")]
+    version: Option<String>,
+    /// Layers with commas between them, bottom first.
+    #[param(example = "earth,graticule")]
+    layers: Option<String>,
+    /// Empty or `default`.
+    styles: Option<String>,
+    /// An EPSG code, `CRS:84` or a frame's id. It is `SRS` in 1.1.1.
+    #[param(example = "EPSG:3031")]
+    crs: Option<String>,
+    /// The lower corner, then the upper one. In 1.3.0 the axes have the CRS's order, so EPSG:4326 has latitude first.
+    #[param(example = "-3000000,-3000000,3000000,3000000")]
+    bbox: Option<String>,
+    /// Pixels across.
+    #[param(minimum = 1, maximum = 4096, example = 512)]
+    width: Option<u32>,
+    /// Pixels down.
+    #[param(minimum = 1, maximum = 4096, example = 512)]
+    height: Option<u32>,
+    /// `image/png`, `image/jpeg` or `image/webp`.
+    #[param(example = "image/jpeg")]
+    format: Option<String>,
+    /// `TRUE` or `FALSE` (the default).
+    transparent: Option<String>,
+    /// The colour behind a picture that is not transparent, as `0xRRGGBB`. The default is white.
+    bgcolor: Option<String>,
+    /// For `GetFeatureInfo`: the layers to read.
+    query_layers: Option<String>,
+    /// For `GetFeatureInfo`: the pixel's column. It is `X` in 1.1.1.
+    i: Option<u32>,
+    /// For `GetFeatureInfo`: its row. It is `Y` in 1.1.1.
+    j: Option<u32>,
+    /// `text/plain` (the default), `text/html`, `application/json` or `application/geo+json`.
+    info_format: Option<String>,
+}
+
+/// Any operation of WMS 1.1.1 or 1.3.0.
+#[utoipa::path(get, path = "/wms", tag = "wms", params(Keys, StyleQuery), responses(
+    (status = 200, description = "The capabilities, the picture or the values.", content(
+        ("text/xml"), ("application/vnd.ogc.wms_xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
+        ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"))),
+    (status = 304, description = "The picture is the one that If-None-Match names."),
+    (status = 400, description = "A service exception report.", content(("text/xml"), ("application/vnd.ogc.se_xml"))),
+    (status = "5XX", description = "The same, for a failing source or for overload.", content(("text/xml"), ("application/vnd.ogc.se_xml"))),
+))]
+async fn key_value(reply: Reply, Base(base): Base, query: Query) -> Response {
+    let version = Version::negotiate(&query);
+    let report = version.pick::<fn(_) -> _>(Exception::wms_1_1, Exception::wms_1_3);
+    operate(&reply, base, &query, version).await.unwrap_or_else(|exception| report(exception.in_query()))
+}
+
+async fn operate(
+    reply: &Reply,
+    base: String,
+    query: &Query,
+    version: Version,
+) -> Result<Response, Exception> {
+    const OPERATIONS: &str = "GetCapabilities, GetMap or GetFeatureInfo";
+    fixed(query, "SERVICE", "WMS")?;
+    let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.service.catalog());
+    match operation.to_ascii_lowercase().as_str() {
+        "getcapabilities" => {
+            let write = move || Ok(capabilities::document(&catalog, &base, version));
+            let document = reply.service.renderer.run(false, 0, write).await?;
+            Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
+        }
+        "getmap" => Ok(reply.picture(picture(&catalog, query, version)?).await?),
+        "getfeatureinfo" => {
+            let (_, window) = view::read(&catalog, query, version)?;
+            let stack = layers(&catalog, query, "QUERY_LAYERS")?;
+            feature_info::check_queryable(&stack).blame("LayerNotQueryable", "QUERY_LAYERS")?;
+            let pixel = |old, new, count| index(query, version.key(query, old, new), count, "InvalidPoint");
+            let pixel = [pixel("X", "I", window.width())?, pixel("Y", "J", window.height())?];
+            let format =
+                query.parsed("INFO_FORMAT").blame("InvalidFormat", "INFO_FORMAT")?.unwrap_or_default();
+            Ok(feature_info::reply(&reply.service, &stack, &window, pixel, format).await?)
+        }
+        _ => Err(Error::invalid("REQUEST", &operation, OPERATIONS)).blame("OperationNotSupported", "REQUEST"),
+    }
+}
+
+fn layers(catalog: &Catalog, query: &Query, name: &'static str) -> Result<Stack, Exception> {
+    catalog.stack(&required::<String>(query, name, "layers' names, with commas between them")?).map_err(
+        |error| {
+            Exception::new(
+                if matches!(error, Error::NotFound(_)) { "LayerNotDefined" } else { INVALID },
+                name,
+                error,
+            )
+        },
+    )
+}
+
+fn picture(catalog: &Catalog, query: &Query, version: Version) -> Result<Picture, Exception> {
+    let stack = layers(catalog, query, "LAYERS")?;
+    check_styles("STYLES", query.text("STYLES").unwrap_or_default()).blame("StyleNotDefined", "STYLES")?;
+    let (frame, window) = view::read(catalog, query, version)?;
+    let media_type: String = required(query, "FORMAT", "image/png, image/jpeg or image/webp")?;
+    let format = format("FORMAT", &media_type).blame("InvalidFormat", "FORMAT")?;
+    let is_transparent = is_transparent(query).blame(INVALID, "TRANSPARENT")? && format != Some(Format::Jpeg);
+    let background = Some(background(query).blame(INVALID, "BGCOLOR")?).filter(|_| !is_transparent);
+    let view = mps_projection::View::of_window(frame, window);
+    Ok(Picture { style: query.style()?, background, ..Picture::new(stack, view, format) })
+}
+
+fn is_transparent(query: &Query) -> Result<bool, Error> {
+    let text = query.text("TRANSPARENT").filter(|text| !text.is_empty()).unwrap_or("FALSE");
+    text.to_ascii_lowercase().parse().map_err(|_| Error::invalid("TRANSPARENT", text, "TRUE or FALSE"))
+}
+
+fn background(query: &Query) -> Result<Rgba, Error> {
+    let text = query.text("BGCOLOR").filter(|text| !text.is_empty()).unwrap_or("0xFFFFFF");
+    let digits = ["0x", "0X", "#"].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
+    let colour = digits.parse().ok().filter(|_| digits.len() == 6);
+    colour.ok_or_else(|| Error::invalid("BGCOLOR", text, "0xRRGGBB, in hexadecimal"))
+}
