@@ -1,0 +1,45 @@
+"""What the tests share: the manual's recipes, and holding a picture to the formula."""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PIL import Image
+from pyproj import Transformer
+
+from harness import ROOT, Server, formula
+
+# The most that a picture may differ from the formula on average, in levels of 255.
+TOLERANCE = 2
+
+
+def recipe(client: str, server: Server) -> str:
+    """The first block of code under a client's heading in the manual, pointed at a server."""
+    manual = (ROOT / "docs" / "clients.md").read_text()
+    block = re.search(rf"^### {client}\n.*?^```\w+\n(.*?)^```", manual, re.MULTILINE | re.DOTALL)
+    assert block, f"the manual has no recipe for {client}"
+    return block[1].replace("http://127.0.0.1:8080", server.url)
+
+
+def run_recipe(client: str, server: Server) -> dict[str, Any]:
+    """The variables that a recipe in Python leaves."""
+    variables: dict[str, Any] = {}
+    exec(recipe(client, server), variables)
+    return variables
+
+
+def assert_shows_formula(picture: bytes, crs: str, box: Sequence[float]) -> None:
+    """Checks a picture of the box left, bottom, right, top, which PROJ places."""
+    pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGBA"), dtype=np.float64)
+    (height, width), (left, bottom, right, top) = pixels.shape[:2], box
+    x, y = np.meshgrid(
+        left + (np.arange(width) + 0.5) * (right - left) / width,
+        top - (np.arange(height) + 0.5) * (top - bottom) / height,
+    )
+    lon, lat = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(x, y)
+    error = np.abs(pixels[..., :3] - formula(lat, lon)).mean()
+    print(f"mean error {error:.2f}")
+    assert pixels[..., 3].min() == 255
+    assert error < TOLERANCE

@@ -1,0 +1,104 @@
+"""Leaflet, MapLibre GL, OpenLayers and the page at /docs, in Chromium."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+from checks import assert_shows_formula, recipe
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+from pyproj import Transformer
+
+from harness import Server, free_port, serve, service
+
+WIDTH, HEIGHT = 640, 480
+
+# For each library: its style sheet, how a module loads it, and how it says that the map is drawn.
+LIBRARIES = {
+    "Leaflet": (
+        "leaflet/dist/leaflet.css",
+        'import * as L from "./lib/leaflet/dist/leaflet-src.esm.js"; L.Map.mergeOptions({ fadeAnimation: false });',
+        'map.eachLayer((layer) => layer.on("load", done));',
+    ),
+    "MapLibre GL": (
+        "maplibre-gl/dist/maplibre-gl.css",
+        'import * as maplibregl from "./lib/maplibre-gl/dist/maplibre-gl.mjs";',
+        'map.once("idle", done);',
+    ),
+    "OpenLayers": (
+        "ol/ol.css",
+        '(0, eval)(await (await fetch("lib/ol/dist/ol.js")).text());',
+        'map.once("rendercomplete", done);',
+    ),
+}
+
+PAGE = """<!doctype html>
+<link rel="icon" href="data:,"><link rel="stylesheet" href="lib/{css}">
+<style>
+  body {{ margin: 0 }} #map {{ height: 100vh }}
+  .leaflet-control, .maplibregl-ctrl, .ol-control {{ visibility: hidden }}
+</style>
+<div id="map"></div>
+<script type="module">
+{load}
+{recipe}
+const done = () => document.body.classList.add("drawn");
+{watch}
+</script>
+"""
+
+
+@pytest.fixture(scope="module")
+def browser() -> Iterator[Browser]:
+    arguments = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic", "--no-proxy-server"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=arguments)
+
+
+@pytest.fixture
+def page(browser: Browser) -> Iterator[Page]:
+    """A page that must log no error and ask no other host."""
+    page, faults = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT}), list[str]()
+    page.set_default_timeout(60_000)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda line: faults.extend([line.text] * (line.type == "error")))
+    page.on(
+        "request", lambda sent: faults.extend([sent.url] * (urlsplit(sent.url).hostname not in ("127.0.0.1", None)))
+    )
+    yield page
+    page.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_the_recipe_draws_web_mercator(server: Server, page: Page, tmp_path: Path, library: str) -> None:
+    css, load, watch = LIBRARIES[library]
+    (tmp_path / "lib").symlink_to(Path(os.environ["MPS_WEB_MAPS"]) / "node_modules")
+    (tmp_path / "index.html").write_text(PAGE.format(css=css, load=load, recipe=recipe(library, server), watch=watch))
+    port = free_port()
+    with service(port, sys.executable, "-m", "http.server", "--bind", "127.0.0.1", "--directory", tmp_path, str(port)):
+        page.goto(f"http://127.0.0.1:{port}/")
+        page.wait_for_selector("body.drawn")
+    x, y = Transformer.from_crs("EPSG:4326", "EPSG:3857", always_xy=True).transform(10, 60)
+    across, down = np.array([WIDTH, HEIGHT]) * np.pi * 6378137 / 256 / 2**6
+    assert_shows_formula(page.screenshot(), "EPSG:3857", (x - across, y - down, x + across, y + down))
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_the_docs_send_requests_under_a_prefix(page: Page, tmp_path: Path) -> None:
+    port = free_port()
+    base = f"http://127.0.0.1:{port}/maps/v1"
+    (tmp_path / "mps.toml").write_text(f'[server]\npublic_url = "{base}"')
+    with serve("--config", tmp_path / "mps.toml", port=port):
+        page.goto(f"{base}/docs/")
+        locate, wms, measure = map(page.locator, ["#frames_locate", "#wms_key_value", "#measure_from_body"])
+        for operation in (locate, wms, measure):
+            operation.get_by_role("button").click()
+        expect(locate.locator("output pre")).to_contain_text('"frame": "cell-n52-w107"', timeout=60_000)
+        expect(locate.locator("output a")).to_have_text(f"{base}/locate?lat=52.13&lon=-106.67&zoom=10")
+        expect(wms.locator("output img")).to_have_js_property("naturalWidth", 512, timeout=60_000)
+        expect(measure.locator("output pre")).to_contain_text('"legs"', timeout=60_000)
