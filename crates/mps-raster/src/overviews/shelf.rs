@@ -50,7 +50,7 @@ impl Shelf {
             (bounds, crs.as_ref().map(ToString::to_string), bands, nodata, colours, pixel_size)
         );
         let directory =
-            root(overviews.options)?.join(digest((fs::canonicalize(paths[0])?, paths.len() > 1, recipe)));
+            root(overviews.options)?.join(digest((paths.iter().map(fs::canonicalize).collect::<io::Result<Vec<_>>>()?, recipe)));
         let files = paths.iter().flat_map(|path| [path.to_path_buf()].into_iter().chain(companions(path)));
         let states = files.map(|path| state(&path)).collect::<io::Result<Vec<_>>>()?;
         let shelf = Self { directory, stamp: digest((env!("CARGO_PKG_VERSION"), states)), scratch: None };
@@ -120,7 +120,7 @@ fn state(path: &Path) -> io::Result<impl Hash + use<>> {
         (std::os::unix::fs::MetadataExt::ctime(&file), std::os::unix::fs::MetadataExt::ctime_nsec(&file));
     #[cfg(not(unix))]
     let changed = file.created().ok();
-    Ok((fs::canonicalize(path)?, file.len(), file.modified().ok(), changed))
+    Ok((path.file_name().map(ToOwned::to_owned), file.len(), file.modified().ok(), changed))
 }
 
 fn digest(value: impl Hash) -> String {

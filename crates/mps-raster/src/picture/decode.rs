@@ -49,15 +49,6 @@ pub(crate) fn read(
     }
 }
 
-/// The colours of a picture that decodes to at most `limit` bytes.
-pub(crate) fn decode(input: &Input, bytes: &[u8], limit: u64) -> Result<Canvas, Error> {
-    let allowance = Allowance::new(limit);
-    match Format::of(bytes) {
-        Some(Format::Jpeg) => jpeg(input, bytes, &allowance).map(|(canvas, _)| canvas),
-        _ => other(input, bytes, &allowance).map(|picture| colours(&picture)),
-    }
-}
-
 fn jpeg(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<(Canvas, ColorType), Error> {
     let damaged = |error| input.damaged(error);
     let limits = DecodeLimits { max_pixels: u64::MAX, ..DecodeLimits::default() };

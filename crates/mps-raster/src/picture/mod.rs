@@ -5,5 +5,5 @@ mod decode;
 mod numbers;
 
 pub(crate) use allowance::Allowance;
-pub(crate) use decode::{Picture, decode, read};
+pub(crate) use decode::{Picture, read};
 pub(crate) use numbers::Numbers;
