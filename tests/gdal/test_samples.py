@@ -83,7 +83,7 @@ def warped(source: rasterio.DatasetReader, tile: Tile, resampling: Resampling, s
     moved = source.transform * Affine.translation(*shift)
     target = {"crs": tile.proj, "transform": tile.transform, "width": SIDE, "height": SIDE}
     with WarpedVRT(source, src_transform=moved, resampling=resampling, tolerance=0.01, **target) as warp:
-        return np.moveaxis(warp.read(), 0, -1).astype(np.float64)
+        return np.asarray(np.moveaxis(warp.read(), 0, -1), dtype=np.float64)
 
 
 @pytest.fixture(params=DRAWN, scope="module")

@@ -63,6 +63,7 @@ for dtype in ("int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", 
     for compression, order in (("lzw", "big"), ("deflate", "little"), ("zstd", "big")):
         options = {"compress": compression, "predictor": 3 if dtype.startswith("f") else 2, "endianness": order}
         CASES[f"{dtype}-{compression}"] = Case({**options, **TILED}, dtype)
+    CASES[f"{dtype}-bands"] = Case({**options, "endianness": "little", "interleave": "band"}, dtype)
 
 
 def value_range(case: Case) -> tuple[int, int]:

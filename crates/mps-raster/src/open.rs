@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::layer::Layer;
 use crate::picture::Allowance;
-use crate::pixel::Values;
+use crate::pixel::{Value, Values};
 use crate::scene::Scene;
 use crate::{Error, Input, OpenOptions, Paint, Rgba, tiff};
 
@@ -26,8 +26,11 @@ pub fn open(inputs: Vec<Input>, options: &OpenOptions) -> Result<Arc<dyn Paint>,
     // The results are gathered first, so that the error is that of the first bad file and not of the quickest.
     let scenes =
         inputs.into_par_iter().map(open).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-    Ok(match scenes.iter().all(|scene| scene.selection.fits_bytes) {
-        true => Arc::new(Layer::<Rgba>::new(scenes, options)?),
-        false => Arc::new(Layer::<Values>::new(scenes, options)?),
+    Ok(if scenes.iter().all(|scene| scene.selection.fits_bytes) {
+        Arc::new(Layer::<Rgba>::new(scenes, options)?)
+    } else if scenes.iter().all(|scene| scene.selection.is_single()) {
+        Arc::new(Layer::<Value>::new(scenes, options)?)
+    } else {
+        Arc::new(Layer::<Values>::new(scenes, options)?)
     })
 }

@@ -1,4 +1,4 @@
-//! The two kinds of pixel that the warp resamples: colours and data values.
+//! The kinds of pixel that the warp resamples: colours and data values.
 
 use std::fmt;
 use std::str::FromStr;
@@ -163,5 +163,26 @@ impl Pixel for Values {
     fn from_channels([x, y, z, alpha]: [f32; 4]) -> Self {
         // Weights sum to one only within rounding, which must not make a full pixel translucent.
         Self([x, y, z, if alpha > 0.9999 { 1.0 } else { alpha }])
+    }
+}
+
+/// One band of data, then the share of the pixel that has data. It halves the memory of [`Values`].
+#[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Value([f32; 2]);
+
+impl Pixel for Value {
+    const OPAQUE: f32 = 1.0;
+
+    #[inline(always)]
+    fn channels(self) -> [f32; 4] {
+        let Self([value, alpha]) = self;
+        [value, value, value, alpha]
+    }
+
+    #[inline(always)]
+    fn from_channels(channels: [f32; 4]) -> Self {
+        let Values([value, .., alpha]) = Values::from_channels(channels);
+        Self([value, alpha])
     }
 }

@@ -54,7 +54,7 @@ impl Scene {
         allowance: &Allowance,
         options: &OpenOptions,
     ) -> Result<Self, Error> {
-        let (content, meaning, clues) = read(&input, head, allowance, options)?;
+        let (content, mut meaning, clues) = read(&input, head, allowance, options)?;
         let mut selection = Selection::new(input.name(), &meaning, options)?;
         let size = match &content {
             Content::Colours(canvas) => {
@@ -67,6 +67,7 @@ impl Scene {
             }
         };
         let (georeference, crs) = place(&input, clues, size, options)?;
+        meaning.is_picture &= crs.is_none();
         Ok(Self { input, meaning, selection, georeference, crs, content })
     }
 

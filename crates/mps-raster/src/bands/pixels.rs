@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
+use fearless_simd::dispatch;
 
 use super::{Bands, Samples, Selection};
 use crate::image::converted;
@@ -72,8 +73,8 @@ impl<P: Pixel> Raster<P> for Shown {
 impl Selection {
     /// The pixels that samples show. A single band fills all three channels.
     fn pixels<P: Pixel>(&self, samples: &Samples) -> Image<P> {
-        let mut image =
-            if self.fits_bytes { converted(self.colours(samples)) } else { converted(self.values(samples)) };
+        let mut image = if self.fits_bytes { converted(self.colours(samples)) } else { self.values(samples) };
+        self.apply_alpha(samples, image.pixels_mut());
         if let Some(mask) = &samples.mask {
             let hidden = image.pixels_mut().iter_mut().zip(mask).filter(|(_, shown)| **shown == 0);
             hidden.for_each(|(pixel, _)| *pixel = P::zeroed());
@@ -99,21 +100,13 @@ impl Selection {
                     .for_each(|pixel| *pixel = if *pixel == empty { Rgba::default() } else { *pixel });
             }
         }
-        self.apply_alpha(samples, pixels);
         canvas
     }
 
     fn copy_bytes(&self, samples: &Samples, pixels: &mut [Rgba]) {
-        let colours = |pixels: &mut [Rgba], from: &[u8], step: usize| {
-            // Loading four bytes is quicker than three. The last pixel has no fourth.
-            for (pixel, bytes) in pixels.iter_mut().zip(from.windows(4).step_by(step)) {
-                *pixel = bytemuck::cast(bytemuck::pod_read_unaligned::<u32>(bytes) | 0xff00_0000);
-            }
-            let last = &from[from.len() - step..];
-            pixels[pixels.len() - 1] = Rgba([last[0], last[1], last[2], 255]);
-        };
         match self.shown[..] {
-            [0, 1, 2] if samples.per_plane >= 3 => colours(pixels, &samples.planes[0], samples.per_plane),
+            [0, 1, 2] if samples.per_plane == 3 => widen::<3>(&samples.planes[0], pixels),
+            [0, 1, 2] if samples.per_plane == 4 => widen::<4>(&samples.planes[0], pixels),
             [red, green, blue] => {
                 let levels = samples.band(red).zip(samples.band(green)).zip(samples.band(blue));
                 for (pixel, ((red, green), blue)) in pixels.iter_mut().zip(levels) {
@@ -128,29 +121,33 @@ impl Selection {
         }
     }
 
-    fn values(&self, samples: &Samples) -> Image<Values> {
-        let mut image = Image::new(samples.width, samples.height);
-        let (pixels, nodata) = (image.pixels_mut(), self.nodata.unwrap_or(f64::NAN));
+    fn values<P: Pixel>(&self, samples: &Samples) -> Image<P> {
+        let nodata = self.nodata.unwrap_or(f64::NAN);
         let is_data = |value: f64| value.abs() < GREATEST && value != nodata;
         if let [band] = self.shown[..] {
-            samples.zip(band, pixels, |pixel, value| {
+            let mut image = Image::new(samples.width, samples.height);
+            samples.zip(band, image.pixels_mut(), |pixel, value| {
                 let short = value as f32;
-                *pixel = if is_data(value) { Values([short, short, short, 1.0]) } else { Values::zeroed() };
+                *pixel = if is_data(value) {
+                    P::from_channels([short, short, short, P::OPAQUE])
+                } else {
+                    P::zeroed()
+                };
             });
-        } else {
-            // A lone zero is a dark band. Any other nodata would leak into the colour.
-            for (channel, &band) in self.shown.iter().enumerate() {
-                samples.zip(band, pixels, |Values(channels), value| {
-                    channels[channel] = if is_data(value) || value == 0.0 { value as f32 } else { f32::NAN };
-                });
-            }
-            for pixel @ &mut Values([red, green, blue, _]) in pixels.iter_mut() {
-                let is_empty = (red + green + blue).is_nan() || [red, green, blue] == [nodata as f32; 3];
-                *pixel = if is_empty { Values::zeroed() } else { Values([red, green, blue, 1.0]) };
-            }
+            return image;
         }
-        self.apply_alpha(samples, pixels);
-        image
+        let mut image = Image::new(samples.width, samples.height);
+        // A lone zero is a dark band. Any other nodata would leak into the colour.
+        for (channel, &band) in self.shown.iter().enumerate() {
+            samples.zip(band, image.pixels_mut(), |Values(channels), value| {
+                channels[channel] = if is_data(value) || value == 0.0 { value as f32 } else { f32::NAN };
+            });
+        }
+        for pixel @ &mut Values([red, green, blue, _]) in image.pixels_mut() {
+            let is_empty = (red + green + blue).is_nan() || [red, green, blue] == [nodata as f32; 3];
+            *pixel = if is_empty { Values::zeroed() } else { Values([red, green, blue, 1.0]) };
+        }
+        converted(image)
     }
 
     fn apply_alpha<P: Pixel>(&self, samples: &Samples, pixels: &mut [P]) {
@@ -167,4 +164,13 @@ impl Selection {
             };
         });
     }
+}
+
+/// Makes opaque colours of the first three of every `N` bytes. With AVX2 or NEON the loop becomes shuffles.
+fn widen<const N: usize>(bytes: &[u8], pixels: &mut [Rgba]) {
+    dispatch!(fearless_simd::Level::new(), _ => {
+        for (pixel, bytes) in pixels.iter_mut().zip(bytes.as_chunks::<N>().0) {
+            *pixel = Rgba([bytes[0], bytes[1], bytes[2], 255]);
+        }
+    });
 }

@@ -15,6 +15,9 @@ const LANE: u64 = 8;
 /// The most bytes of whole rows that are held while strips are cut into tiles.
 const HELD: u64 = 32 << 20;
 
+/// The fewest pixels whose making takes long enough to be reported.
+const NOTICEABLE: u64 = 1 << 18;
+
 /// The pixels that have been made, as the user hears of them.
 pub(super) struct Tally<'a> {
     overviews: &'a Overviews<'a>,
@@ -40,7 +43,8 @@ impl<'a> Tally<'a> {
     }
 
     fn report(&self, done: u64) {
-        if let Some(progress) = &self.overviews.options.progress {
+        if let Some(progress) = self.overviews.options.progress.as_ref().filter(|_| self.total >= NOTICEABLE)
+        {
             progress(self.overviews.name, done, self.total);
         }
     }

@@ -49,8 +49,8 @@ impl Shelf {
             "{:?}",
             (bounds, crs.as_ref().map(ToString::to_string), bands, nodata, colours, pixel_size)
         );
-        let directory =
-            root(overviews.options)?.join(digest((paths.iter().map(fs::canonicalize).collect::<io::Result<Vec<_>>>()?, recipe)));
+        let directory = root(overviews.options)?
+            .join(digest((paths.iter().map(fs::canonicalize).collect::<io::Result<Vec<_>>>()?, recipe)));
         let files = paths.iter().flat_map(|path| [path.to_path_buf()].into_iter().chain(companions(path)));
         let states = files.map(|path| state(&path)).collect::<io::Result<Vec<_>>>()?;
         let shelf = Self { directory, stamp: digest((env!("CARGO_PKG_VERSION"), states)), scratch: None };

@@ -4,6 +4,8 @@ use libjpeg_turbo_rs::{DecodeLimits, Decoder, PixelFormat};
 use tiff_reader::constants::{Compression, TAG_JPEG_TABLES};
 use tiff_reader::{ByteOrder, Ifd, filters};
 
+use super::predictor;
+
 /// The photometric interpretation of luma and chroma.
 pub(super) const YCBCR: u16 = 6;
 
@@ -50,31 +52,12 @@ pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape)
     }
     bytes.truncate(shape.rows * shape.row_bytes());
     // As in libtiff, the predictor belongs to the schemes that compress a stream of bytes.
-    let predictor = match compression {
+    let scheme = match compression {
         Some(Compression::None | Compression::PackBits | Compression::Jpeg | Compression::WebP) => 1,
         _ => ifd.predictor(),
     };
-    for row in bytes.chunks_exact_mut(shape.row_bytes()) {
-        match (predictor, shape.size, shape.samples) {
-            (2, 1, 1) => accumulate::<1>(row),
-            (2, 1, 3) => accumulate::<3>(row),
-            (2, 1, 4) => accumulate::<4>(row),
-            (_, size, samples) => {
-                filters::fix_endianness_and_predict(row, 8 * size as u16, samples as u16, order, predictor)
-                    .map_err(|error| error.to_string())?
-            }
-        }
-    }
+    predictor::undo(&mut bytes, scheme, order, shape)?;
     Ok(bytes)
-}
-
-/// Undoes the horizontal predictor. With the sums in registers, it does not wait for its own stores.
-fn accumulate<const N: usize>(row: &mut [u8]) {
-    let mut sums = [0u8; N];
-    for pixel in row.as_chunks_mut::<N>().0 {
-        sums = std::array::from_fn(|band| sums[band].wrapping_add(pixel[band]));
-        *pixel = sums;
-    }
 }
 
 fn inflate(stored: &[u8], most: usize) -> Result<Vec<u8>, String> {

@@ -7,6 +7,7 @@ mod geotags;
 mod meaning;
 mod method;
 mod page;
+mod predictor;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -64,7 +65,7 @@ impl Tiff {
         }
         let mut meaning = meaning::read(&full);
         let is_unsigned = matches!(meaning.sample, SampleType::Uint8 | SampleType::Uint16);
-        meaning.is_picture = is_unsigned && clues.to_plane.is_none() && meaning.nodata.is_none();
+        meaning.is_picture = is_unsigned && meaning.nodata.is_none();
         let pages = with_companions(input, &file, full)?;
         meaning.has_mask = pages[0].1.is_some();
         let fill = meaning.sample.bytes_of(options.nodata.or(meaning.nodata).unwrap_or(0.0));

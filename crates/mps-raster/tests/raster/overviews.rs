@@ -30,7 +30,7 @@ fn files_under(directory: &Path) -> Vec<PathBuf> {
 /// Columns that are `rise` above and below a ramp from 50 in the west to 200 in the east, on 42° by 10°.
 fn striped(rise: i16) -> Tiff {
     let row: Vec<_> = (0..4200).map(|x| 50 + (x + 14) / 28 + if x % 2 == 0 { rise } else { -rise }).collect();
-    Tiff::new(4200, 1000, |x, _| [row[x]]).at(0.0, 10.0, 0.01)
+    Tiff::new(4200, 1000, |x, _| [row[x]; 3]).at(0.0, 10.0, 0.01)
 }
 
 fn assert_ramp(layer: &dyn Paint) {
@@ -74,7 +74,7 @@ fn one_wide_strip_is_cut_into_tiles_and_classes_stay_unmixed() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("strip.tif");
     let classes =
-        Tiff::new(4200, 1000, |x, y| [if (x + y / 3) % 3 == 0 { 10i16 } else { 200 }]).at(0.0, 10.0, 0.01);
+        Tiff::new(4200, 1000, |x, y| [if (x + y / 3) % 3 == 0 { 10i16 } else { 200 }; 3]).at(0.0, 10.0, 0.01);
     fs::write(&path, classes.with(|tiff| tiff.rows_per_strip = 1000).bytes()).unwrap();
     let (layer, _) = opened(&path, directory.path(), Resampling::Nearest);
     // From here on only the copy can be read.
