@@ -93,7 +93,7 @@ def write(directory: Path, name: str) -> Path:
         file.write(np.indices((SIDE, SIDE), dtype=np.uint8), [1, 2])
     if name == "world-file":
         Path(f"{path}.aux.xml").unlink()
-        path.with_suffix(".prj").write_text(rasterio.CRS.from_string(CRSS[name][0]).to_wkt(morph_to_esri_dialect=True))
+        path.with_suffix(".prj").write_text(rasterio.CRS.from_string(CRSS[name][0]).to_wkt(version="WKT1_ESRI"))
     return path
 
 

@@ -88,7 +88,7 @@ fn classes_are_not_mixed_unless_that_is_asked() {
     let classes = [(1.0, "#f00"), (2.0, "#0f0"), (3.0, "#00f")]
         .map(|(value, colour)| Stop { value, color: colour.parse().unwrap() });
     let layer = opened(steps([[1u16], [3], [1], [3]]), |options| {
-        options.style.colormap = Colormap::classes(classes.to_vec()).ok()
+        options.style.colormap = Colormap::classes(classes.to_vec()).ok();
     });
     let (window, green) = (degrees(0.0, 10.0, 0.125, 320, 8), [0, 255, 0, 255]);
     assert!(!layer.paint(&window, &Style::default()).unwrap().unwrap().pixels().contains(&Rgba(green)));
@@ -137,7 +137,7 @@ fn bands_are_chosen_by_the_user_or_by_their_tags() {
     let tiff = || steps([[10u16, 20, 30, 40]; 4]).shorts(262, &[1]).shorts(338, &[0; 3]);
     let colour = |tiff: Tiff, bands: Option<&[u16]>| {
         let given = options(|options| {
-            (options.bands, options.style) = (bands.map(Vec::from), style(None, Some("0,255")))
+            (options.bands, options.style) = (bands.map(Vec::from), style(None, Some("0,255")));
         });
         layer([tiff.bytes()], &given)
             .map(|layer| colours(&*layer, &Style::default())[0])
@@ -187,7 +187,7 @@ fn the_indices_of_a_png_take_a_colormap() {
     encoder.set_palette(vec![9; 12]);
     encoder.write_header().unwrap().write_image_data(&[0b00_01_10_11]).unwrap();
     let given = options(|options| {
-        (options.bounds, options.style) = ("0,0,40,10".parse().ok(), style(Some("grey"), Some("0,3")))
+        (options.bounds, options.style) = ("0,0,40,10".parse().ok(), style(Some("grey"), Some("0,3")));
     });
     let layer = layer([file], &given).unwrap();
     assert_eq!(greys(&*layer, &Style::default()), [0, 85, 170, 255]);
