@@ -1,12 +1,22 @@
 //! From a layer's `source` to something that can be painted. Files are known by their content.
 
+mod html;
+mod mbtiles;
+mod pmtiles;
+#[cfg(test)]
+mod tests;
+mod tile_sets;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use mps_raster::{Error, Input, OpenOptions, Paint};
 use mps_vector::GeoJson;
+use xxhash_rust::xxh3::xxh3_64;
 
+use self::tile_sets::Archive;
 use crate::config::{Entry, LayerConfig, Location};
+use crate::remote::{self, RemoteFile, Template};
 
 /// A layer's data, ready to be drawn.
 pub(super) struct Opened {
@@ -20,38 +30,112 @@ pub(super) struct Opened {
     pub(super) remote_versions: Vec<String>,
 }
 
+impl Opened {
+    fn new(paint: Arc<dyn Paint>) -> Self {
+        Self { paint, is_overlay: false, attribution: None, files: Vec::new(), remote_versions: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Raster,
+    GeoJson,
+    MbTiles,
+    PmTiles,
+}
+
+impl Kind {
+    fn of(input: &Input) -> Result<Self, Error> {
+        Ok(match input.head(1024)? {
+            head if head.starts_with(mbtiles::MAGIC) => Self::MbTiles,
+            head if head.starts_with(pmtiles::MAGIC) => Self::PmTiles,
+            head if GeoJson::sniff(&head) => Self::GeoJson,
+            _ => Self::Raster,
+        })
+    }
+}
+
+/// What to do about sources that cannot share a layer.
+const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles/lower,upper/…";
+
 pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<Opened, Error> {
-    let settings = &entry.settings;
-    let mut inputs = Vec::new();
+    let (settings, options) = (&entry.settings, raster_options(&entry.settings, options));
+    let urls = settings.source.iter().filter_map(|location| match location {
+        Location::Url(url) => Some(&**url),
+        Location::Path(_) => None,
+    });
+    for url in urls.clone() {
+        let Some(template) = Template::parse(url)? else { continue };
+        if settings.source.len() > 1 {
+            return Err(Error::Invalid(format!(
+                "a URL template must be its layer's only source. {STACK_THEM}"
+            )));
+        }
+        let paint = tile_sets::paint(tile_sets::upstream(template, settings)?, settings, &options)?;
+        return Ok(Opened {
+            remote_versions: vec![format!("{:x}", xxh3_64(url.as_bytes()))],
+            ..Opened::new(paint)
+        });
+    }
+
+    let (remote, remote_versions): (Vec<_>, _) =
+        remote::open_files(urls)?.into_iter().map(|RemoteFile { input, version }| (input, version)).unzip();
+    let (mut remote, mut inputs) = (remote.into_iter(), Vec::new());
     for location in &settings.source {
         match location {
             Location::Path(path) => {
-                inputs.extend(
-                    expand(&entry.directory, path)?
-                        .into_iter()
-                        .map(Input::file)
-                        .collect::<Result<Vec<_>, _>>()?,
-                );
+                for file in expand(&entry.directory, path)? {
+                    inputs.push(Input::file(file)?);
+                }
             }
-            Location::Url(_) => return Err(Error::Invalid("a source must be a file".into())),
+            Location::Url(_) => inputs.extend(remote.next()),
         }
     }
-    let Some(first) = inputs.first() else {
+    let paths = inputs.iter().filter_map(Input::path);
+    let files =
+        paths.flat_map(|path| [path.into()].into_iter().chain(mps_raster::companions(path))).collect();
+    Ok(Opened { files, remote_versions, ..open_inputs(inputs, settings, &options)? })
+}
+
+fn open_inputs(inputs: Vec<Input>, settings: &LayerConfig, options: &OpenOptions) -> Result<Opened, Error> {
+    let Some((first, others)) = inputs.split_first() else {
         return Err(Error::Invalid("source is an empty list; name at least one file".into()));
     };
-    let paths = inputs.iter().filter_map(Input::path);
-    let files = paths
-        .clone()
-        .flat_map(|path| [path.into()].into_iter().chain(mps_raster::companions(path)))
-        .collect();
-
-    let is_overlay = GeoJson::sniff(&first.head(1024)?);
-    let paint = if is_overlay {
-        mps_vector::layer(paths.map(GeoJson::read).collect::<Result<_, _>>()?, &settings.vector_style())
-    } else {
-        mps_raster::open(inputs, &raster_options(settings, options))?
+    let kind = Kind::of(first)?;
+    for other in others {
+        let reason = match Kind::of(other)? {
+            its if its != kind => "they are different kinds of file",
+            Kind::MbTiles | Kind::PmTiles => "a layer takes one archive of tiles",
+            Kind::Raster | Kind::GeoJson => continue,
+        };
+        let problem = format!("cannot share a layer with {}, since {reason}. {STACK_THEM}", first.name());
+        return Err(Error::about(other.name(), problem));
+    }
+    let archive = |Archive { set, attribution }| {
+        Ok(Opened { attribution, ..Opened::new(tile_sets::paint(set, settings, options)?) })
     };
-    Ok(Opened { paint, is_overlay, attribution: None, files, remote_versions: Vec::new() })
+    match kind {
+        Kind::MbTiles => archive(mbtiles::open(first)?),
+        Kind::PmTiles => archive(pmtiles::open(first)?),
+        _ if settings.min_zoom.or(settings.max_zoom).is_some() => Err(Error::about(
+            first.name(),
+            "is no set of tiles, so `min_zoom` and `max_zoom` do not apply. Remove them.",
+        )),
+        Kind::Raster => mps_raster::open(inputs, options).map(Opened::new),
+        Kind::GeoJson => {
+            let features = inputs.iter().map(read_geojson).collect::<Result<_, _>>()?;
+            Ok(Opened {
+                is_overlay: true,
+                ..Opened::new(mps_vector::layer(features, &settings.vector_style()))
+            })
+        }
+    }
+}
+
+fn read_geojson(input: &Input) -> Result<GeoJson, Error> {
+    let remote =
+        || Error::about(input.name(), "is GeoJSON or other JSON, which must be on disk. Download it.");
+    GeoJson::read(input.path().ok_or_else(remote)?)
 }
 
 fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {

@@ -1,1 +1,0 @@
-//! Tile archives, upstream tile servers and remote files as sources.

@@ -1,0 +1,7 @@
+//! Tile sets and remote files as sources.
+
+mod archives;
+mod files;
+mod fixtures;
+mod mock;
+mod upstreams;

@@ -1,1 +1,0 @@
-//! Existing Web Mercator tiles as a source.

@@ -1,0 +1,87 @@
+//! Another tile server as a set of tiles.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use mps_projection::TileAddress;
+use mps_raster::tileset::TileReader;
+use mps_raster::{Error, Format};
+use reqwest::{StatusCode, Url};
+use tokio::runtime::Runtime;
+
+use super::downloads::{Download, Downloads};
+use super::host::{self, Host};
+use super::{Template, name, runtime};
+
+/// The most bytes that a tile may have.
+const LARGEST: u64 = 8 << 20;
+
+pub(crate) struct Upstream {
+    template: Template,
+    name: Arc<str>,
+    /// One for all subdomains, since they are one service.
+    host: Arc<Host>,
+    downloads: Downloads,
+    runtime: &'static Runtime,
+}
+
+impl Upstream {
+    /// Makes no request.
+    pub(crate) fn new(template: Template) -> Result<Self, Error> {
+        let url = template.url(TileAddress { zoom: template.min_zoom(), x: 0, y: 0 })?;
+        let (name, host) = (format!("the upstream {}", name::host(&url)).into(), Host::of(&url)?);
+        Ok(Self { template, name, host, downloads: Downloads::new(), runtime: runtime()? })
+    }
+
+    /// What messages call the upstream.
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn start(&self, tile: TileAddress) -> Download {
+        let part = u64::from(tile.zoom.get()) << 48 | u64::from(tile.x) << 24 | u64::from(tile.y);
+        let (download, duty) = self.downloads.claim(part);
+        if let Some(duty) = duty {
+            let (url, host, name) = (self.template.url(tile), self.host.clone(), self.name.clone());
+            let outcome =
+                async move { fetch(&host, &url?).await.map_err(|problem| failure(&name, tile, &problem)) };
+            self.runtime.spawn(async move { duty.end(outcome.await) });
+        }
+        download
+    }
+}
+
+async fn fetch(host: &Host, url: &Url) -> Result<Option<Bytes>, String> {
+    let reply = host.get(url, None, LARGEST).await?;
+    match (reply.status, reply.body) {
+        (StatusCode::NO_CONTENT | StatusCode::NOT_FOUND, _) => Ok(None),
+        (StatusCode::OK, Some(body)) if Format::of(&body).is_some() => Ok(Some(body)),
+        (StatusCode::OK, Some(_)) => Err("sent something other than a JPEG, PNG or WebP".into()),
+        (StatusCode::OK, None) => Err(host::too_long(LARGEST)),
+        (status, _) => Err(host::answered(status)),
+    }
+}
+
+fn failure(name: &str, tile: TileAddress, problem: &str) -> Error {
+    Error::Upstream(format!("{name}, asked for tile {tile}, {problem}"))
+}
+
+impl TileReader for Upstream {
+    fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
+        Ok(self.start(tile).wait()?.map(Vec::from))
+    }
+
+    fn reject(&self, tile: TileAddress, problem: &str) -> Error {
+        // The tiles that came with a damaged one are likely to be damaged too.
+        self.downloads.forget();
+        failure(&self.name, tile, &format!("sent one that {problem}"))
+    }
+
+    fn is_remote(&self) -> bool {
+        true
+    }
+
+    fn prefetch(&self, tiles: &[TileAddress]) {
+        tiles.iter().for_each(|tile| drop(self.start(*tile)));
+    }
+}
