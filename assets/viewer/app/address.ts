@@ -51,8 +51,11 @@ export function followView(map: MpsMap, onError: (error: unknown) => void): void
 
 export function readChoices(): Choices {
   const query = new URLSearchParams(location.search);
+  // The list is split before it is decoded, since a layer's name may hold a comma.
+  const layers = /[?&]layers=([^&]*)/.exec(location.search)?.[1];
+  const decoded = (name: string): string => new URLSearchParams(`name=${name}`).get("name") ?? name;
   return {
-    layers: query.get("layers")?.split(",").filter(Boolean) ?? null,
+    layers: layers?.split(",").filter(Boolean).map(decoded) ?? null,
     frame: query.get("frame"),
     layout: query.get("layout") === "mosaic" ? "mosaic" : "single",
     compare: query.has("compare"),

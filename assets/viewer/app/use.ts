@@ -50,7 +50,7 @@ async function linksTo(map: MpsMap, layers: readonly string[]): Promise<(readonl
     [`Tiles in ${frame}`, `${server.tiles(layers, frame)}{z}/{x}/{y}`],
     ...(hasCrs ? [wmts] : []),
     ["WMTS in the standard grids", server.url("wmts/WMTSCapabilities.xml")],
-    ["WMS", server.url("wms")],
+    ["WMS", server.url("wms", { service: "WMS", request: "GetCapabilities" })],
     ["OGC API Tiles", server.url("ogc")],
     [
       "A picture of this view",

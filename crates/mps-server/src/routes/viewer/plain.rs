@@ -9,7 +9,7 @@ use crate::routes::Shared;
 use crate::routes::links::escaped;
 use crate::routes::parameters::Query;
 use crate::routes::problem::Problem;
-use crate::{Catalog, Error, Layer};
+use crate::{Catalog, Error, Layer, Stack};
 
 const WIDTH: u32 = 960;
 const HEIGHT: u32 = 600;
@@ -23,7 +23,7 @@ pub(super) async fn page(State(service): Shared, query: Query) -> Result<Html<St
     let view = View::new(Viewport::new(page.centre, page.zoom, WIDTH, HEIGHT)?, Layout::Single);
     let credits: Vec<_> =
         stack.layers().iter().map(|layer| layer.attribution()).filter(|credit| !credit.is_empty()).collect();
-    let layers = catalog.layers().iter().map(|layer| page.toggling(layer).link(layer.title()));
+    let layers = catalog.layers().iter().map(|layer| page.toggling(&stack, layer).link(layer.title()));
     Ok(Html(format!(
         include_str!("plain.html"),
         moves = page.moves(&view).join(" "),
@@ -73,8 +73,8 @@ impl Page {
     }
 
     /// The page with a layer put on top, or taken away unless it is the only one.
-    fn toggling(&self, layer: &Layer) -> Self {
-        let mut names: Vec<_> = self.layers.split(',').collect();
+    fn toggling(&self, stack: &Stack, layer: &Layer) -> Self {
+        let mut names: Vec<_> = stack.layers().iter().map(|shown| shown.name()).collect();
         match names.iter().position(|name| *name == layer.name()) {
             None => names.push(layer.name()),
             Some(index) if names.len() > 1 => _ = names.remove(index),
