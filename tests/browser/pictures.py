@@ -29,7 +29,7 @@ def main() -> None:
     with serve() as server, chromium() as browser:
         window = browser.new_context(viewport={"width": 1200, "height": 700}, device_scale_factor=1.5)
 
-        viewer = Viewer.open(window.new_page(), f"{server.url}/?layers=earth,graticule#4.2/58/-28")
+        viewer = Viewer.open(window.new_page(), f"{server.url}/#4.3/57/-31")
         viewer.button("Ruler").click()
         for count, airport in enumerate([Place(40.64, -73.78), Place(51.47, -0.45)], 1):
             viewer.page.mouse.click(*viewer.pixel_of(airport))
