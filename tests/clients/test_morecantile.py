@@ -39,8 +39,9 @@ def test_tile_bounds_match_morecantile(server: Server, frame: str) -> None:
     for matrix in theirs:
         zoom, columns, rows = int(matrix.id), matrix.matrixWidth, matrix.matrixHeight
         assert (ours.matrix(zoom).matrixWidth, ours.matrix(zoom).matrixHeight) == (columns, rows)
-        for tile in [(0, 0, zoom), (columns // 2, rows // 3, zoom), (columns - 1, rows - 1, zoom)]:
-            assert ours.xy_bounds(*tile) == pytest.approx(theirs.xy_bounds(*tile), rel=0, abs=matrix.cellSize / 1000)
+        for x, y in [(0, 0), (columns // 2, rows // 3), (columns - 1, rows - 1)]:
+            tile = morecantile.Tile(x, y, zoom)
+            assert ours.xy_bounds(tile) == pytest.approx(theirs.xy_bounds(tile), rel=0, abs=matrix.cellSize / 1000)
 
 
 @pytest.mark.parametrize("frame", [*REGISTERED[:6], UTM_31, "zone-n55-w120", "region-n45-e060", "zone-n90", "swiss"])
@@ -48,7 +49,7 @@ def test_a_tile_shows_the_ground_that_morecantile_gives_it(server: Server, frame
     grid = served(server, frame)
     x, y, zoom = grid.tile(8, -75 if "Antarctic" in frame else 60, 6)
     tile = server.get(f"/ogc/collections/earth/map/tiles/{frame}/{zoom}/{y}/{x}?f=png")
-    assert_shows_formula(tile, grid.crs.to_wkt(), grid.xy_bounds(x, y, zoom))
+    assert_shows_formula(tile, grid.crs.to_wkt(), grid.xy_bounds(morecantile.Tile(x, y, zoom)))
 
 
 def test_the_recipe_finds_saskatoon_in_its_cell(server: Server) -> None:

@@ -30,7 +30,8 @@ CASES = 40
 def test_the_document_is_valid_and_its_replies_conform(server: Server) -> None:
     schema = schemathesis.openapi.from_url(f"{server.url}/openapi.json")
     schema.validate()
-    statuses = {result.ok().label: exercise(result.ok()) for result in schema.get_all_operations()}
+    results: list[Any] = list(schema.get_all_operations())
+    statuses = {result.ok().label: exercise(result.ok()) for result in results}
     print(sum(statuses.values(), Counter[int]()))
     assert len(statuses) > 30
     assert [label for label, counts in statuses.items() if not counts[200]] == []

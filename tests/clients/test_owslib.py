@@ -17,7 +17,9 @@ from harness import Server, formula
 
 def test_the_recipe_gets_a_tile_and_a_map_across_180(server: Server) -> None:
     got = run_recipe("OWSLib", server)
-    assert_shows_formula(got["tile"], "EPSG:5041", morecantile.tms.get("UPSArcticWGS84Quad").xy_bounds(17, 14, 5))
+    assert_shows_formula(
+        got["tile"], "EPSG:5041", morecantile.tms.get("UPSArcticWGS84Quad").xy_bounds(morecantile.Tile(17, 14, 5))
+    )
     assert_shows_formula(got["fiji"], "EPSG:4326", (170, -25, 190, -10))
 
 
@@ -71,6 +73,7 @@ def test_a_box_holds_its_layer_closely(server: Server, layer: str, ground: tuple
     [(left, bottom, right, top)] = [box.extent for box in wmts[layer].boundingBox]
     lon, lat = np.meshgrid(np.linspace(ground[0], ground[2], 721), np.linspace(ground[1], ground[3], 61))
     x, y = Transformer.from_crs("EPSG:4326", wmts.tilematrixsets[frame].crs, always_xy=True).transform(lon, lat)
+    x, y = np.clip([x, y], -np.pi * 6378137, np.pi * 6378137)  # The box ends with the grid.
     margins = np.array([x.min() - left, y.min() - bottom, right - x.max(), top - y.max()])
     is_cut = layer == "Cap & bells" and frame != "region-n90"
     assert margins.min() > -0.001 * np.ptp(x)

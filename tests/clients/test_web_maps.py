@@ -40,7 +40,7 @@ PAGE = """<!doctype html>
 <link rel="icon" href="data:,"><link rel="stylesheet" href="lib/{css}">
 <style>
   body {{ margin: 0 }} #map {{ height: 100vh }}
-  .leaflet-control, .maplibregl-ctrl, .ol-control {{ visibility: hidden }}
+  .leaflet-control, .maplibregl-ctrl, .ol-control {{ opacity: 0 }}
 </style>
 <div id="map"></div>
 <script type="module">

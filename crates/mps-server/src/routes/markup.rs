@@ -1,5 +1,6 @@
 //! XML and HTML as trees, so that text can never become markup.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io;
 
@@ -11,7 +12,7 @@ const VOID: [&str; 3] = ["input", "link", "meta"];
 
 #[derive(Clone)]
 pub(super) struct Element {
-    name: &'static str,
+    name: Cow<'static, str>,
     attributes: Vec<(&'static str, String)>,
     content: Vec<Node>,
 }
@@ -22,13 +23,13 @@ enum Node {
     Element(Element),
 }
 
-/// An element with nothing in it yet.
-pub(super) fn element(name: &'static str) -> Element {
-    Element { name, attributes: Vec::new(), content: Vec::new() }
+/// An element with nothing in it yet. Its name is written as it is, so it must not come from a user.
+pub(super) fn element(name: impl Into<Cow<'static, str>>) -> Element {
+    Element { name: name.into(), attributes: Vec::new(), content: Vec::new() }
 }
 
 /// An element that holds only text.
-pub(super) fn leaf(name: &'static str, text: impl Display) -> Element {
+pub(super) fn leaf(name: impl Into<Cow<'static, str>>, text: impl Display) -> Element {
     element(name).text(text)
 }
 
@@ -76,8 +77,8 @@ impl Element {
 
     fn write(&self, writer: &mut Writer<Vec<u8>>, may_close_itself: fn(&str) -> bool) -> io::Result<()> {
         let attributes = self.attributes.iter().map(|(name, value)| (*name, value.as_str()));
-        let start = BytesStart::new(self.name).with_attributes(attributes);
-        if self.content.is_empty() && may_close_itself(self.name) {
+        let start = BytesStart::new(&*self.name).with_attributes(attributes);
+        if self.content.is_empty() && may_close_itself(&self.name) {
             return writer.write_event(Event::Empty(start));
         }
         writer.write_event(Event::Start(start))?;
@@ -87,7 +88,7 @@ impl Element {
                 Node::Element(child) => child.write(writer, may_close_itself)?,
             }
         }
-        writer.write_event(Event::End(BytesEnd::new(self.name)))
+        writer.write_event(Event::End(BytesEnd::new(&*self.name)))
     }
 }
 

@@ -41,10 +41,10 @@ async fn by_address(
     Ok(reply.tile(&request).await?)
 }
 
-/// The same tile by its quadkey.
+/// A tile by its quadkey.
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/{quadkey}", tag = "tiles", responses(Reply, Problem), params(
     TileSetPath,
-    ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as for z/x/y.", example = "211.jpg"),
+    ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as after a row.", example = "211.jpg"),
     StyleQuery,
 ))]
 async fn by_quadkey(

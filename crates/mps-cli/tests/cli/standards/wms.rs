@@ -72,6 +72,8 @@ fn feature_info_reads_the_pixel_under_the_point() {
     assert_eq!(text, "squares\n  band_1 = 34\n  band_2 = 11\n  band_3 = 200\n  band_4 = 255\n");
     let html = info("QUERY_LAYERS=Fiji+%26+Tonga&I=20&J=10&INFO_FORMAT=text/html").text();
     assert!(html.contains("<caption>Fiji &amp; Tonga</caption>"), "{html}");
+    let gml = info("QUERY_LAYERS=squares&I=0&J=19&INFO_FORMAT=application/vnd.ogc.gml").text();
+    assert!(gml.contains("<layer>squares</layer>") && gml.contains("<band_1>34</band_1>"), "{gml}");
     assert_xml(&info("QUERY_LAYERS=squares&I=40&J=0"), 400, &["InvalidPoint", "from 0 to 39"]);
     assert_xml(&info("QUERY_LAYERS=line&I=0&J=0"), 400, &["LayerNotQueryable"]);
 }

@@ -47,9 +47,16 @@ async function send(form) {
     const reply = await fetch(href, { method: form.dataset.method, cache: "no-store", ...body });
     const time = `${(performance.now() - start).toFixed(0)} ms`;
     const textContent = [reply.status, reply.headers.get("content-type"), time].join(" · ");
-    output?.replaceChildren(link, make("p", { textContent, className: reply.ok ? "ok" : "failed" }), await bodyOf(reply));
+    output?.replaceChildren(
+      link,
+      make("p", { textContent, className: reply.ok ? "ok" : "failed" }),
+      await bodyOf(reply),
+    );
   } catch (error) {
-    output?.replaceChildren(link, make("p", { textContent: `No reply: ${String(error)}`, className: "failed" }));
+    output?.replaceChildren(
+      link,
+      make("p", { textContent: `No reply: ${String(error)}`, className: "failed" }),
+    );
   }
 }
 

@@ -19,10 +19,12 @@ pub(super) enum InfoFormat {
     Html,
     Json,
     GeoJson,
+    Gml,
 }
 
 impl InfoFormat {
-    pub(super) const ALL: [Self; 4] = [Self::Text, Self::Html, Self::Json, Self::GeoJson];
+    /// QGIS takes the last of the formats for features, and 3.22 cannot read JSON under lower-case headers.
+    pub(super) const ALL: [Self; 5] = [Self::Text, Self::Html, Self::Json, Self::GeoJson, Self::Gml];
 
     pub(super) fn media_type(self) -> &'static str {
         match self {
@@ -30,6 +32,7 @@ impl InfoFormat {
             Self::Html => "text/html",
             Self::Json => "application/json",
             Self::GeoJson => "application/geo+json",
+            Self::Gml => "application/vnd.ogc.gml",
         }
     }
 }
@@ -85,6 +88,7 @@ pub(super) async fn reply(
         InfoFormat::Text => (text(&found).into(), "; charset=utf-8"),
         InfoFormat::Html => (html(&found), "; charset=utf-8"),
         InfoFormat::Json | InfoFormat::GeoJson => (geojson(&found).to_string().into(), ""),
+        InfoFormat::Gml => (gml(&found), ""),
     };
     Ok(([(CONTENT_TYPE, format!("{}{charset}", format.media_type()))], body).into_response())
 }
@@ -114,6 +118,16 @@ fn html(found: &[Found]) -> Vec<u8> {
     };
     let head = element("head").child(element("meta").with("charset", "utf-8")).child(leaf("title", "Values"));
     element("html").child(head).child(element("body").children(found.iter().map(table))).html()
+}
+
+/// WMS defines no schema for this. The layout is MapServer's, which clients know how to read.
+fn gml(found: &[Found]) -> Vec<u8> {
+    let feature = |found: &Found| {
+        let bands = found.bands().map(|(band, value)| leaf(band, readable(value)));
+        element("pixel_feature").child(leaf("layer", found.layer)).children(bands)
+    };
+    let features = (!found.is_empty()).then(|| element("pixel_layer").children(found.iter().map(feature)));
+    element("msGMLOutput").with("xmlns:gml", "http://www.opengis.net/gml").children(features).xml(None)
 }
 
 fn geojson(found: &[Found]) -> Value {

@@ -98,7 +98,7 @@ struct Keys {
     i: Option<u32>,
     /// For `GetFeatureInfo`: its row. It is `Y` in 1.1.1.
     j: Option<u32>,
-    /// `text/plain` (the default), `text/html`, `application/json` or `application/geo+json`.
+    /// `text/plain` (the default), `text/html`, `application/json`, `application/geo+json` or `application/vnd.ogc.gml`.
     info_format: Option<String>,
 }
 
@@ -106,7 +106,7 @@ struct Keys {
 #[utoipa::path(get, path = "/wms", tag = "wms", params(Keys, StyleQuery), responses(
     (status = 200, description = "The capabilities, the picture or the values.", content(
         ("text/xml"), ("application/vnd.ogc.wms_xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
-        ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"))),
+        ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"), ("application/vnd.ogc.gml"))),
     (status = 304, description = "The picture is the one that If-None-Match names."),
     (status = 400, description = "A service exception report.", content(("text/xml"), ("application/vnd.ogc.se_xml"))),
     (status = "5XX", description = "The same, for a failing source or for overload.", content(("text/xml"), ("application/vnd.ogc.se_xml"))),

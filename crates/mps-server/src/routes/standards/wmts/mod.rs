@@ -133,7 +133,7 @@ struct Keys {
     i: Option<u32>,
     /// For `GetFeatureInfo`: its row.
     j: Option<u32>,
-    /// `text/plain` (the default), `text/html`, `application/json` or `application/geo+json`.
+    /// `text/plain` (the default), `text/html`, `application/json`, `application/geo+json` or `application/vnd.ogc.gml`.
     infoformat: Option<String>,
 }
 
@@ -141,7 +141,7 @@ struct Keys {
 #[utoipa::path(get, path = "/wmts", tag = "wmts", params(Keys, StyleQuery), responses(
     (status = 200, description = "The capabilities, the tile or the values.", content(
         ("application/xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
-        ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"))),
+        ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"), ("application/vnd.ogc.gml"))),
     (status = 304, description = "The tile is the one that If-None-Match names."),
     Reports,
 ))]
