@@ -30,8 +30,8 @@ def run_recipe(client: str, server: Server) -> dict[str, Any]:
     return variables
 
 
-def assert_shows_formula(picture: bytes, crs: str, box: Sequence[float]) -> None:
-    """Checks a picture of the box left, bottom, right, top, which PROJ places."""
+def mean_error(picture: bytes, crs: str, box: Sequence[float]) -> float:
+    """How far a picture of the box left, bottom, right, top is from the formula. A hole counts as infinite."""
     pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGBA"), dtype=np.float64)
     (height, width), (left, bottom, right, top) = pixels.shape[:2], box
     x, y = np.meshgrid(
@@ -39,7 +39,10 @@ def assert_shows_formula(picture: bytes, crs: str, box: Sequence[float]) -> None
         top - (np.arange(height) + 0.5) * (top - bottom) / height,
     )
     lon, lat = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(x, y)
-    error = np.abs(pixels[..., :3] - formula(lat, lon)).mean()
+    return float(np.abs(pixels[..., :3] - formula(lat, lon)).mean()) if pixels[..., 3].min() == 255 else np.inf
+
+
+def assert_shows_formula(picture: bytes, crs: str, box: Sequence[float]) -> None:
+    error = mean_error(picture, crs, box)
     print(f"mean error {error:.2f}")
-    assert pixels[..., 3].min() == 255
     assert error < TOLERANCE

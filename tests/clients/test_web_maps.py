@@ -3,13 +3,14 @@
 import os
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
-from checks import assert_shows_formula, recipe
+from checks import TOLERANCE, assert_shows_formula, mean_error, recipe
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 from pyproj import Transformer
 
@@ -17,22 +18,19 @@ from harness import Server, free_port, serve, service
 
 WIDTH, HEIGHT = 640, 480
 
-# For each library: its style sheet, how a module loads it, and how it says that the map is drawn.
+# For each library: its style sheet, and how a module loads it.
 LIBRARIES = {
     "Leaflet": (
         "leaflet/dist/leaflet.css",
-        'import * as L from "./lib/leaflet/dist/leaflet-src.esm.js"; L.Map.mergeOptions({ fadeAnimation: false });',
-        'map.eachLayer((layer) => layer.on("load", done));',
+        'import * as L from "./lib/leaflet/dist/leaflet-src.esm.js";',
     ),
     "MapLibre GL": (
         "maplibre-gl/dist/maplibre-gl.css",
         'import * as maplibregl from "./lib/maplibre-gl/dist/maplibre-gl.mjs";',
-        'map.once("idle", done);',
     ),
     "OpenLayers": (
         "ol/ol.css",
         '(0, eval)(await (await fetch("lib/ol/dist/ol.js")).text());',
-        'map.once("rendercomplete", done);',
     ),
 }
 
@@ -46,8 +44,6 @@ PAGE = """<!doctype html>
 <script type="module">
 {load}
 {recipe}
-const done = () => document.body.classList.add("drawn");
-{watch}
 </script>
 """
 
@@ -76,16 +72,19 @@ def page(browser: Browser) -> Iterator[Page]:
 
 @pytest.mark.parametrize("library", LIBRARIES)
 def test_the_recipe_draws_web_mercator(server: Server, page: Page, tmp_path: Path, library: str) -> None:
-    css, load, watch = LIBRARIES[library]
+    css, load = LIBRARIES[library]
     (tmp_path / "lib").symlink_to(Path(os.environ["MPS_WEB_MAPS"]) / "node_modules")
-    (tmp_path / "index.html").write_text(PAGE.format(css=css, load=load, recipe=recipe(library, server), watch=watch))
-    port = free_port()
-    with service(port, sys.executable, "-m", "http.server", "--bind", "127.0.0.1", "--directory", tmp_path, str(port)):
-        page.goto(f"http://127.0.0.1:{port}/")
-        page.wait_for_selector("body.drawn")
+    (tmp_path / "index.html").write_text(PAGE.format(css=css, load=load, recipe=recipe(library, server)))
     x, y = Transformer.from_crs("EPSG:4326", "EPSG:3857", always_xy=True).transform(10, 60)
     across, down = np.array([WIDTH, HEIGHT]) * np.pi * 6378137 / 256 / 2**6
-    assert_shows_formula(page.screenshot(), "EPSG:3857", (x - across, y - down, x + across, y + down))
+    place, port = ("EPSG:3857", (x - across, y - down, x + across, y + down)), free_port()
+    with service(port, sys.executable, "-m", "http.server", "--bind", "127.0.0.1", "--directory", tmp_path, str(port)):
+        page.goto(f"http://127.0.0.1:{port}/")
+        # The libraries' events can come while tiles are still fading in, so the picture itself is watched.
+        deadline = time.monotonic() + 60
+        while mean_error(page.screenshot(), *place) >= TOLERANCE and time.monotonic() < deadline:
+            page.wait_for_timeout(300)
+    assert_shows_formula(page.screenshot(), *place)
     assert page.locator("img[src=x]").count() == 0
 
 

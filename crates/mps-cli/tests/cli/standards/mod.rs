@@ -7,7 +7,7 @@ mod wmts;
 
 use std::io::Cursor;
 
-use image::{Rgba, RgbaImage};
+use image::{DynamicImage, Rgba, RgbaImage};
 
 use crate::support::{Folder, Reply, Server};
 
@@ -39,7 +39,7 @@ fn serve(settings: &str) -> Server {
     let centre = |index| 10.0 * f64::from(index) + 5.0;
     let squares = RgbaImage::from_fn(36, 18, |x, y| square(90.0 - centre(y), centre(x) - 180.0));
     let mut file = Cursor::new(Vec::new());
-    squares.write_to(&mut file, image::ImageFormat::Png).unwrap();
+    DynamicImage::from(squares).into_rgb8().write_to(&mut file, image::ImageFormat::Png).unwrap();
     Folder::new()
         .write("squares.png", file.into_inner())
         .write("line.geojson", r#"{"type": "LineString", "coordinates": [[175, -20], [-175, -20]]}"#)

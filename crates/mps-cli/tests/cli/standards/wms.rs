@@ -62,14 +62,13 @@ fn feature_info_reads_the_pixel_under_the_point() {
     let info =
         |more| server.get(&format!("{MAP}&REQUEST=GetFeatureInfo&CRS=CRS:84&BBOX=160,-30,200,-10&{more}"));
     let features = info("QUERY_LAYERS=squares,Fiji+%26+Tonga&I=39&J=0&INFO_FORMAT=application/json").json();
-    let properties =
-        json!({ "layer": "squares", "band_1": 1.0, "band_2": 10.0, "band_3": 200.0, "band_4": 255.0 });
+    let properties = json!({ "layer": "squares", "band_1": 1.0, "band_2": 10.0, "band_3": 200.0 });
     let geometry = json!({ "type": "Point", "coordinates": [-160.5, -10.5] });
     let only =
         json!([{ "type": "Feature", "id": "squares", "geometry": geometry, "properties": properties }]);
     assert_eq!(features["features"], only);
     let text = info("VERSION=1.1.1&QUERY_LAYERS=squares&X=0&Y=19").text();
-    assert_eq!(text, "squares\n  band_1 = 34\n  band_2 = 11\n  band_3 = 200\n  band_4 = 255\n");
+    assert_eq!(text, "squares\n  band_1 = 34\n  band_2 = 11\n  band_3 = 200\n");
     let html = info("QUERY_LAYERS=Fiji+%26+Tonga&I=20&J=10&INFO_FORMAT=text/html").text();
     assert!(html.contains("<caption>Fiji &amp; Tonga</caption>"), "{html}");
     let gml = info("QUERY_LAYERS=squares&I=0&J=19&INFO_FORMAT=application/vnd.ogc.gml").text();

@@ -80,5 +80,5 @@ fn feature_info_reads_a_pixel_of_a_tile() {
     let pixel =
         "request=GetFeatureInfo&TileMatrixSet=WorldCRS84Quad&TileMatrix=0&TileRow=0&TileCol=0&i=255&j=255";
     let text = serve("").get(&format!("{TILE}&{pixel}")).text();
-    assert_eq!(text, "squares\n  band_1 = 17\n  band_2 = 17\n  band_3 = 200\n  band_4 = 255\n");
+    assert_eq!(text, "squares\n  band_1 = 17\n  band_2 = 17\n  band_3 = 200\n");
 }
