@@ -18,6 +18,12 @@ pub enum Error {
     /// A source failed.
     #[error(transparent)]
     Source(mps_raster::Error),
+    /// A tile store, or the target of an export, failed.
+    #[error("{0}")]
+    Store(String),
+    /// The caller asked for long work to stop.
+    #[error("interrupted")]
+    Interrupted,
     /// More is waiting to be rendered than the queue holds.
     #[error("the server has more to render than it can queue; try again in a second")]
     Overloaded,

@@ -11,21 +11,27 @@
 //! # }
 //! ```
 
+mod batch;
 mod catalog;
 mod config;
 mod error;
 mod metrics;
 mod picture;
+mod reload;
 mod remote;
 mod renderer;
 mod routes;
 mod server;
 mod service;
+mod store;
 mod tiles;
+mod timeouts;
 
-pub use catalog::{Catalog, Layer, Stack};
+pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
+pub use catalog::{Catalog, Layer, Snapshot, Stack};
 pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
 pub use error::Error;
 pub use picture::Picture;
+pub use reload::Reloader;
 pub use routes::locate::Located;
 pub use server::Server;

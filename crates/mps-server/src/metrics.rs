@@ -28,6 +28,14 @@ pub(crate) struct Metrics {
     pub(crate) queue_depth: Gauge,
     pub(crate) render_seconds: Histogram,
     pub(crate) renders_abandoned: Counter,
+    pub(crate) store_hits: Counter,
+    pub(crate) store_misses: Counter,
+    pub(crate) store_writes: Counter,
+    pub(crate) store_errors: Counter,
+    pub(crate) store_skips: Counter,
+    pub(crate) store_read_seconds: Histogram,
+    pub(crate) reloads: Counter,
+    pub(crate) reload_failures: Counter,
 }
 
 impl Metrics {
@@ -49,6 +57,7 @@ impl Metrics {
                 "mps_render_seconds",
                 "The time to draw and encode a picture, without its wait."
             );
+            describe_histogram!("mps_store_read_seconds", "The time to look for a tile in the store.");
             let of_route = |route: &'static str| {
                 let by_status =
                     |status| counter!("mps_http_requests_total", "route" => route, "status" => status);
@@ -72,6 +81,20 @@ impl Metrics {
                 renders_abandoned: count(
                     "mps_renders_abandoned_total",
                     "Renders dropped because their clients had left.",
+                ),
+                store_hits: count("mps_store_hits_total", "Tiles that the store had."),
+                store_misses: count("mps_store_misses_total", "Tiles that it did not have."),
+                store_writes: count("mps_store_writes_total", "Tiles written to the store."),
+                store_errors: count("mps_store_errors_total", "Reads and writes that failed or timed out."),
+                store_skips: count(
+                    "mps_store_skips_total",
+                    "Reads and writes left out, since the store was down or busy or a source had changed.",
+                ),
+                store_read_seconds: histogram!("mps_store_read_seconds"),
+                reloads: count("mps_reloads_total", "Reloads that took effect."),
+                reload_failures: count(
+                    "mps_reload_failures_total",
+                    "Reloads that left the old config serving.",
                 ),
             }
         })

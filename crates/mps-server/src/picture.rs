@@ -21,6 +21,14 @@ pub struct Picture {
     pub background: Option<Rgba>,
 }
 
+/// A picture's file.
+pub(crate) struct Rendered {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) format: Format,
+    /// Whether a request that names no format gets this one.
+    pub(crate) is_best: bool,
+}
+
 impl Picture {
     /// The picture in the layers' own styles.
     pub fn new(stack: Stack, view: View, format: Option<Format>) -> Self {
@@ -29,13 +37,22 @@ impl Picture {
 
     /// Draws and encodes the picture. It blocks, and a large picture uses all of rayon's threads.
     pub fn render(&self) -> Result<Vec<u8>, Error> {
+        Ok(self.rendered()?.bytes)
+    }
+
+    pub(crate) fn rendered(&self) -> Result<Rendered, Error> {
         let layers = self.stack.layers().iter().map(|layer| (&*layer.paint, self.style.or(&layer.style)));
         let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
         if let Some(colour) = self.background {
             canvas.flatten(colour);
         }
-        let format = self.format.unwrap_or_else(|| Format::best_for(&canvas));
-        Ok(encode(canvas, format, self.stack.encoding())?)
+        let best = Format::best_for(&canvas);
+        let format = self.format.unwrap_or(best);
+        Ok(Rendered {
+            bytes: encode(canvas, format, self.stack.encoding())?,
+            format,
+            is_best: format == best,
+        })
     }
 
     /// The most memory that rendering takes: the canvas, and the encoder's copy and output.

@@ -10,10 +10,11 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use crate::metrics::Metrics;
+use crate::picture::Rendered;
 use crate::{Error, Layer, Picture, ServerConfig};
 
 /// Threads for layers that wait on the network. They mostly sleep, so there are more than cores.
-const REMOTE_THREADS: usize = 32;
+pub(crate) const REMOTE_THREADS: usize = 32;
 
 /// The memory budget is counted in these, since a semaphore's permits are 32 bits.
 const MEMORY_UNIT: u64 = 1 << 20;
@@ -51,11 +52,15 @@ impl Renderer {
     }
 
     pub(crate) async fn render(&self, picture: Picture) -> Result<Vec<u8>, Error> {
+        Ok(self.rendered(picture).await?.bytes)
+    }
+
+    pub(crate) async fn rendered(&self, picture: Picture) -> Result<Rendered, Error> {
         let (is_remote, memory, seconds) =
             (picture.stack.is_remote(), picture.memory(), self.metrics.render_seconds.clone());
         let render = move || {
             let start = Instant::now();
-            picture.render().inspect(|_| seconds.record(start.elapsed()))
+            picture.rendered().inspect(|_| seconds.record(start.elapsed()))
         };
         self.run(is_remote, memory, render).await
     }
@@ -106,7 +111,7 @@ impl Renderer {
 }
 
 /// A pool of this many threads, or of one for each core if that is zero.
-fn pool(name: &'static str, threads: usize) -> Result<ThreadPool, Error> {
+pub(crate) fn pool(name: &'static str, threads: usize) -> Result<ThreadPool, Error> {
     let pool = ThreadPoolBuilder::new()
         .num_threads(threads)
         .thread_name(move |index| format!("{name}-{index}"))

@@ -17,7 +17,8 @@ use tower_service::Service as _;
 
 use crate::metrics::Metrics;
 use crate::service::Service;
-use crate::{Catalog, Config, Error, routes};
+use crate::timeouts::{Impatient, due_within};
+use crate::{Catalog, Config, Error, Reloader, routes};
 
 /// How long requests in flight may take once the server is told to stop.
 const DRAIN: Duration = Duration::from_secs(8);
@@ -26,7 +27,7 @@ const DRAIN: Duration = Duration::from_secs(8);
 pub struct Server {
     service: Arc<Service>,
     router: Router,
-    timeout: Duration,
+    config: Config,
 }
 
 impl Server {
@@ -46,15 +47,21 @@ impl Server {
 
     /// Sets up the cache, the render threads and the routes.
     pub async fn new(config: &Config, catalog: Catalog) -> Result<Self, Error> {
+        if config.server.timeout.is_zero() {
+            return Err(Error::Setup(
+                "timeout is 0, which no client can meet; give a time such as 30s".into(),
+            ));
+        }
         let service = Arc::new(Service::new(config, catalog).await?);
-        Ok(Self {
-            router: routes::router(service.clone(), &config.server),
-            service,
-            timeout: config.server.timeout,
-        })
+        Ok(Self { router: routes::router(service.clone(), &config.server), service, config: config.clone() })
     }
 
-    /// Serves until `stop` completes, and then finishes the requests in flight.
+    /// What gives the server another config while it runs.
+    pub fn reloader(&self) -> Reloader {
+        Reloader::new(self.service.clone(), self.config.clone())
+    }
+
+    /// Serves until `stop` completes, and then finishes the requests and the store's writes in flight.
     pub async fn run(&self, listener: TcpListener, stop: impl Future<Output = ()>) {
         let (connections, mut stop) = (GracefulShutdown::new(), pin!(stop));
         let mut upkeep = tokio::time::interval(Duration::from_secs(1));
@@ -76,16 +83,20 @@ impl Server {
         if tokio::time::timeout(DRAIN, connections.shutdown()).await.is_err() {
             tracing::warn!("some requests were still running at shutdown");
         }
+        if let Some(store) = &self.service.tiles.store {
+            store.flush().await;
+        }
     }
 
     fn serve(&self, stream: TcpStream, watcher: Watcher) {
         let (router, metrics) = (self.router.clone(), self.service.metrics.clone());
+        let timeout = self.config.server.timeout;
         let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
             let (start, route, metrics) =
                 (Instant::now(), Metrics::route(request.uri().path()), metrics.clone());
             let logged = tracing::enabled!(tracing::Level::DEBUG)
                 .then(|| (request.method().clone(), request.uri().clone()));
-            router.clone().call(request).inspect_ok(move |reply| {
+            router.clone().call(request.map(|body| due_within(timeout, body))).inspect_ok(move |reply| {
                 let (status, duration) = (reply.status(), start.elapsed());
                 metrics.record_request(route, status, duration);
                 if let Some((method, uri)) = logged {
@@ -96,7 +107,9 @@ impl Server {
         // Without it, the end of a reply may wait for the client to acknowledge its start.
         drop(stream.set_nodelay(true));
         let mut http = http1::Builder::new();
-        http.timer(TokioTimer::new()).header_read_timeout(self.timeout);
-        tokio::spawn(watcher.watch(http.serve_connection(TokioIo::new(stream), answer)));
+        // It also closes a connection that is idle between requests.
+        http.timer(TokioTimer::new()).header_read_timeout(timeout);
+        let stream = TokioIo::new(Impatient::new(stream, timeout));
+        tokio::spawn(watcher.watch(http.serve_connection(stream, answer)));
     }
 }

@@ -24,9 +24,13 @@ impl Service {
         let metrics = Arc::new(Metrics::new());
         let renderer = Arc::new(Renderer::new(&config.server, metrics.clone())?);
         let cache_control = format!("public, max-age={}", config.cache.max_age.as_secs());
+        let tiles = Tiles::new(&config.cache, renderer.clone(), metrics.clone()).await?;
+        if let Some(store) = &tiles.store {
+            store.identify(&catalog).await;
+        }
         Ok(Self {
             catalog: ArcSwap::from_pointee(catalog),
-            tiles: Tiles::new(&config.cache, renderer.clone(), metrics.clone()).await?,
+            tiles,
             renderer,
             metrics,
             public_url: config.server.public_url.clone(),

@@ -4,16 +4,20 @@ use std::sync::Arc;
 
 use mps_raster::{DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
 
-use super::{Fingerprint, Layer};
+use super::identity::Data;
+use super::{Fingerprint, Identity, Layer, Snapshot};
 use crate::Error;
 
 const NATURAL_EARTH: &str = "Natural Earth";
 
-pub(super) fn layers(options: &OpenOptions) -> Result<Vec<Layer>, Error> {
+pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Vec<Layer>, Error> {
     // The user's limit is for the user's pictures.
     let mut options = options.clone();
     options.max_picture = OpenOptions::default().max_picture;
-    let earth = mps_raster::open(vec![Input::embedded("Blue Marble", mps_assets::BLUE_MARBLE)], &options)?;
+    let earth = match earlier.iter().find(|layer| layer.is_builtin && layer.name == "earth") {
+        Some(decoded) => decoded.paint.clone(),
+        None => mps_raster::open(vec![Input::embedded("Blue Marble", mps_assets::BLUE_MARBLE)], &options)?,
+    };
     Ok(vec![
         Layer { is_overlay: false, ..overlay("earth", "Blue Marble", mps_assets::BLUE_MARBLE_CREDIT, earth) },
         overlay("coastlines", "Coastlines", NATURAL_EARTH, mps_vector::coastlines()),
@@ -28,6 +32,13 @@ pub(super) fn layers(options: &OpenOptions) -> Result<Vec<Layer>, Error> {
 }
 
 fn overlay(name: &str, title: &str, attribution: &str, paint: Arc<dyn Paint>) -> Layer {
+    let embedded = match name {
+        "earth" => mps_assets::BLUE_MARBLE,
+        "coastlines" => mps_assets::COASTLINES,
+        "borders" => mps_assets::BORDERS,
+        _ => &[],
+    };
+    let data = Data { embedded, ..Data::default() };
     Layer {
         name: name.into(),
         title: title.into(),
@@ -37,7 +48,7 @@ fn overlay(name: &str, title: &str, attribution: &str, paint: Arc<dyn Paint>) ->
         paint,
         style: Style::default(),
         encoding: Encoding::default(),
-        fingerprint: Fingerprint::of_builtin(name),
-        files: Vec::new(),
+        identity: Arc::new(Identity::new(Fingerprint::of(name), data, Snapshot::of_files([]), None)),
+        own_attribution: None,
     }
 }

@@ -1,38 +1,66 @@
-//! Hashes of everything that decides a tile's bytes, so that a stale tile is never served.
+//! Hashes of what decides a tile's bytes, the same in every build and on every machine.
 
-use std::path::PathBuf;
+use std::fmt;
+use std::hash::{Hash, Hasher};
 
-use mps_projection::Frame;
-use xxhash_rust::xxh3::xxh3_64;
+use mps_raster::Style;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use crate::config::LayerConfig;
+/// Raise it with any change to mps that draws other pixels from the same data, so that stores drop the old.
+const RENDERING_VERSION: u64 = 1;
 
+/// It prints as 16 hexadecimal digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Fingerprint(u64);
+pub(crate) struct Fingerprint(pub(super) u64);
 
 impl Fingerprint {
-    pub(super) fn of_builtin(name: &str) -> Self {
-        Self(xxh3_64(name.as_bytes()))
+    pub(crate) fn of(bytes: impl AsRef<[u8]>) -> Self {
+        Self(xxh3_64(bytes.as_ref()))
     }
 
-    pub(super) fn of_layer(
-        settings: &LayerConfig,
-        files: &[PathBuf],
-        remote_versions: &[String],
-    ) -> Result<Self, mps_raster::Error> {
-        let stamps =
-            files.iter().map(|file| file.metadata().and_then(|file| Ok((file.len(), file.modified()?))).ok());
-        Ok(Self(xxh3_64(format!("{settings:?}{:?}{remote_versions:?}", Vec::from_iter(stamps)).as_bytes())))
-    }
-
-    pub(super) fn of_frame(frame: &Frame) -> Self {
-        Self(xxh3_64(format!("{frame:?}").as_bytes()))
+    /// The fingerprint of a request's style. It tells ramps apart, but not the values of a config's stops.
+    pub(crate) fn of_style(style: &Style) -> Self {
+        let mut hasher = Portable(Xxh3::new());
+        style.hash(&mut hasher);
+        Self(hasher.finish())
     }
 
     /// The fingerprint of several things in their order.
-    pub(super) fn of_all(parts: impl Iterator<Item = Self>) -> Self {
-        let both =
-            |sum: Self, part: Self| Self(xxh3_64([sum.0.to_le_bytes(), part.0.to_le_bytes()].as_flattened()));
-        parts.reduce(both).unwrap_or(Self(0))
+    pub(super) fn of_all(parts: impl IntoIterator<Item = Self>) -> Self {
+        let both = |sum: Self, part: Self| Self::of([sum.0, part.0].map(u64::to_le_bytes).as_flattened());
+        parts.into_iter().reduce(both).unwrap_or(Self(0))
+    }
+
+    /// The fingerprint of the pictures that this version of mps draws of some things.
+    pub(super) fn of_drawing(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::of_all([Self(RENDERING_VERSION)].into_iter().chain(parts))
+    }
+
+    /// Reads what `Display` writes, and nothing else.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        u64::from_str_radix(text, 16).ok().map(Self).filter(|parsed| parsed.to_string() == text)
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+/// Gives lengths and discriminants one width on every processor.
+struct Portable(Xxh3);
+
+impl Hasher for Portable {
+    fn finish(&self) -> u64 {
+        self.0.digest()
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    fn write_usize(&mut self, number: usize) {
+        self.write(&(number as u64).to_le_bytes());
     }
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use mps_projection::{Bounds, Zoom};
 use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
 
-use super::{Fingerprint, sources};
-use crate::config::{Entry, LayerConfig};
+use super::identity::Data;
+use super::{Identity, Snapshot, sources};
+use crate::config::{Entry, LayerConfig, Location};
 
 /// A source with its name and its settings.
 pub struct Layer {
@@ -20,25 +21,46 @@ pub struct Layer {
     pub(crate) paint: Arc<dyn Paint>,
     pub(crate) style: Style,
     pub(crate) encoding: Encoding,
-    pub(crate) fingerprint: Fingerprint,
-    pub(super) files: Vec<PathBuf>,
+    pub(crate) identity: Arc<Identity>,
+    /// The credit that the data itself gives, which the config's replaces.
+    pub(super) own_attribution: Option<String>,
 }
 
 impl Layer {
-    pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<Self, mps_raster::Error> {
+    /// Opens a layer, unless an earlier one holds the same files open in the same way.
+    pub(super) fn open(
+        entry: &Entry<LayerConfig>,
+        options: &OpenOptions,
+        earlier: &[Arc<Self>],
+    ) -> Result<Self, mps_raster::Error> {
         let settings = &entry.settings;
-        let opened = sources::open(entry, options)?;
+        let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
+        // Only opening a remote source tells whether it has changed.
+        let is_local = settings.source.iter().all(|location| matches!(location, Location::Path(_)));
+        let (paint, is_overlay, own_attribution, identity) =
+            match earlier.iter().find(|layer| is_local && layer.identity.is_still(recipe, &snapshot)) {
+                Some(same) => {
+                    (same.paint.clone(), same.is_overlay, same.own_attribution.clone(), same.identity.clone())
+                }
+                None => {
+                    let opened = sources::open(entry, options)?;
+                    let data =
+                        Data { files: opened.files, embedded: &[], remote_versions: opened.remote_versions };
+                    let identity = Identity::new(recipe, data, snapshot, options.cache_dir.as_deref());
+                    (opened.paint, opened.is_overlay, opened.attribution, Arc::new(identity))
+                }
+            };
         Ok(Self {
             name: entry.name.clone(),
             title: settings.title.clone().unwrap_or_else(|| entry.name.clone()),
-            attribution: settings.attribution.clone().or(opened.attribution).unwrap_or_default(),
+            attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
-            is_overlay: opened.is_overlay,
-            paint: opened.paint,
+            is_overlay,
+            paint,
             style: settings.style(),
             encoding: settings.encoding(),
-            fingerprint: Fingerprint::of_layer(settings, &opened.files, &opened.remote_versions)?,
-            files: opened.files,
+            identity,
+            own_attribution,
         })
     }
 
@@ -64,7 +86,7 @@ impl Layer {
 
     /// The files on disk that the layer was opened from.
     pub fn files(&self) -> &[PathBuf] {
-        &self.files
+        &self.identity.data.files
     }
 
     /// The ground on which the layer has something to show.

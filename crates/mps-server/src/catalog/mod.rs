@@ -1,26 +1,34 @@
 //! What there is to serve: the layers and the frames.
 
 mod builtin;
+mod file_hash;
 mod fingerprint;
+mod identity;
 mod layer;
+mod snapshot;
 mod sources;
 mod stack;
 
 use std::sync::Arc;
 
 pub(crate) use fingerprint::Fingerprint;
+pub(crate) use identity::Identity;
 pub use layer::Layer;
 use mps_projection::Frame;
 use mps_raster::{BlockCache, OpenOptions};
+pub use snapshot::Snapshot;
 pub use stack::Stack;
 
 use crate::config::{Entry, LayerConfig};
 use crate::{Config, Error};
 
 /// The opened layers and the frames of one config. It never changes; a reload makes another.
+#[derive(Clone)]
 pub struct Catalog {
     layers: Vec<Arc<Layer>>,
     frames: Vec<(Frame, Fingerprint)>,
+    /// Handed on at a reload, so that old layers and new share one budget.
+    blocks: BlockCache,
 }
 
 impl Catalog {
@@ -34,35 +42,42 @@ impl Catalog {
         config: &Config,
         progress: impl Fn(&str, u64, u64) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        let frames = config
-            .frames
-            .iter()
-            .map(|entry| entry.frame().map(|frame| (frame.clone(), Fingerprint::of_frame(&frame))));
-        let frames = frames.collect::<Result<_, _>>()?;
+        let mut options = OpenOptions::default();
+        options.blocks = BlockCache::new(config.cache.blocks.0);
+        options.on_progress(progress);
+        Self::open_beside(&[], config, options)
+    }
+
+    /// The catalog of another config. It shares the layers whose files and settings have not changed.
+    pub(crate) fn reopen(&self, config: &Config) -> Result<Self, Error> {
+        let mut options = OpenOptions::default();
+        options.blocks = self.blocks.clone();
+        Self::open_beside(&self.layers, config, options)
+    }
+
+    fn open_beside(earlier: &[Arc<Layer>], config: &Config, mut options: OpenOptions) -> Result<Self, Error> {
+        let frames = config.frames.iter().map(Entry::frame).collect::<Result<_, _>>()?;
         config
             .layers
             .iter()
             .enumerate()
             .try_for_each(|(index, entry)| check_name(entry, &config.layers[..index]))?;
 
-        let mut options = OpenOptions::default();
         options.max_picture = config.server.max_picture.0;
-        options.blocks = BlockCache::new(config.cache.blocks.0);
         options.cache_dir = config.cache.directory.clone();
-        options.on_progress(progress);
         let own = config
             .layers
             .iter()
-            .map(|entry| Layer::open(entry, &options).map_err(|error| entry.error(error)));
+            .map(|entry| Layer::open(entry, &options, earlier).map_err(|error| entry.error(error)));
         let own: Vec<_> = own.collect::<Result<_, _>>()?;
 
-        let mut layers = if config.server.builtin { builtin::layers(&options)? } else { Vec::new() };
+        let mut layers = if config.server.builtin { builtin::layers(&options, earlier)? } else { Vec::new() };
         layers.retain(|builtin| own.iter().all(|layer| layer.name() != builtin.name()));
         layers.extend(own);
         if layers.is_empty() {
             return Err(Error::Setup("there is nothing to serve: name a file, add a [layers.NAME] table, or remove `builtin = false`".into()));
         }
-        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), frames })
+        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), frames, blocks: options.blocks })
     }
 
     /// Every layer: the built-in ones, then the user's in their order.
@@ -105,10 +120,15 @@ impl Catalog {
         self.frames.iter().map(|(frame, _)| frame)
     }
 
-    /// What decides the tiles of a stack in a frame, beyond their names.
+    /// What decides the tiles of a stack in a frame beyond their names, as far as this process is concerned.
     pub(crate) fn fingerprint(&self, stack: &Stack, frame: &Frame) -> Fingerprint {
-        let frame = self.own_frame(frame.id()).map(|(_, fingerprint)| *fingerprint);
-        Fingerprint::of_all(stack.layers().iter().map(|layer| layer.fingerprint).chain(frame))
+        let layers = stack.layers().iter().map(|layer| layer.identity.version);
+        Fingerprint::of_all(layers.chain(self.frame_fingerprint(frame.id())))
+    }
+
+    /// The fingerprint of a frame that the config defines. The id of a built-in one says all.
+    pub(crate) fn frame_fingerprint(&self, id: &str) -> Option<Fingerprint> {
+        self.own_frame(id).map(|(_, fingerprint)| *fingerprint)
     }
 
     fn find(&self, name: &str) -> Option<&Arc<Layer>> {

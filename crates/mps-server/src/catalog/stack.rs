@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mps_projection::Bounds;
 use mps_raster::Encoding;
 
 use super::Layer;
@@ -26,6 +27,22 @@ impl Stack {
     /// The layers' names, with commas between them.
     pub fn name(&self) -> String {
         self.0.iter().map(|layer| layer.name()).collect::<Vec<_>>().join(",")
+    }
+
+    /// The layers' credits, each once, as plain text.
+    pub(crate) fn attribution(&self) -> String {
+        let mut credits = Vec::new();
+        for credit in self.0.iter().map(|layer| layer.attribution()) {
+            if !credit.is_empty() && !credits.contains(&credit) {
+                credits.push(credit);
+            }
+        }
+        credits.join("; ")
+    }
+
+    /// The ground on which any of the layers has something to show.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.0.iter().map(|layer| layer.bounds()).reduce(Bounds::union).unwrap_or(Bounds::WORLD)
     }
 
     /// The bottom layer's background, and the best quality that any layer asks for.

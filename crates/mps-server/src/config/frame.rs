@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use mps_projection::{Crs, Frame, LatLon};
 use serde::Deserialize;
 
-use super::values::some_parsed;
+use super::values::{crs_text, some_parsed};
 use super::{Entry, MAX_BYTES};
 use crate::Error;
+use crate::catalog::Fingerprint;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table with `proj`, `tile_matrix_set` or `composite`")]
@@ -40,7 +41,8 @@ impl Entry<FrameConfig> {
         self.settings.tile_matrix_set.as_ref().map(|path| self.directory.join(path))
     }
 
-    pub(crate) fn frame(&self) -> Result<Frame, Error> {
+    /// The frame, and the fingerprint of its definition.
+    pub(crate) fn frame(&self) -> Result<(Frame, Fingerprint), Error> {
         let id = &self.name;
         if id.is_empty() || !id.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
             return Err(self.error("a frame's name may have only letters, digits, - and _"));
@@ -48,20 +50,22 @@ impl Entry<FrameConfig> {
         if Frame::named(id).is_ok() {
             return Err(self.error("a built-in frame has this name; choose another"));
         }
-        let frame = match (&self.settings.proj, self.file(), self.settings.composite) {
-            (Some(crs), None, None) => Ok(Frame::from_crs(id, crs)),
+        let (frame, definition) = match (&self.settings.proj, self.file(), self.settings.composite) {
+            (Some(crs), None, None) => (Ok(Frame::from_crs(id, crs)), crs_text(crs)),
             (None, Some(path), None) => {
                 let json = mps_raster::read_text(&path, MAX_BYTES).map_err(|error| self.error(error))?;
-                Frame::from_tile_matrix_set(id, &json)
+                (Frame::from_tile_matrix_set(id, &json), json)
             }
-            (None, None, Some(Composite { centre, k1, k2, m0 })) => LatLon::new(centre.lat, centre.lon)
-                .and_then(|centre| Frame::composite(id, centre, k1, k2, m0)),
+            (None, None, Some(Composite { centre: Centre { lat, lon }, k1, k2, m0 })) => (
+                LatLon::new(lat, lon).and_then(|centre| Frame::composite(id, centre, k1, k2, m0)),
+                format!("composite {lat} {lon} {k1} {k2} {m0}"),
+            ),
             _ => {
                 return Err(
                     self.error("a frame needs exactly one of `proj`, `tile_matrix_set` and `composite`")
                 );
             }
         };
-        frame.map_err(|error| self.error(error))
+        Ok((frame.map_err(|error| self.error(error))?, Fingerprint::of(definition)))
     }
 }

@@ -8,9 +8,11 @@ use mps_raster::{Colormap, Encoding, Resampling, Rescale, Rgba, Stop, Style};
 use mps_vector::VectorStyle;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
+use serde_json::json;
 use toml::Value;
 
-use super::values::{one_or_more, parsed, some_parsed};
+use super::values::{crs_text, one_or_more, parsed, some_parsed};
+use crate::catalog::Fingerprint;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table with at least a `source`")]
@@ -32,7 +34,7 @@ pub(crate) struct LayerConfig {
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) nodata: Option<f64>,
     #[serde(default, deserialize_with = "colormap")]
-    pub(super) colormap: Option<Colormap>,
+    pub(super) colormap: Option<(Colormap, Value)>,
     pub(super) rescale: Option<Rescale>,
 
     #[serde(default, deserialize_with = "some_parsed")]
@@ -54,10 +56,38 @@ pub(crate) struct LayerConfig {
 }
 
 impl LayerConfig {
+    /// The fingerprint of the settings that have a say in the pixels.
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        // Every field is named, so that a new one cannot be forgotten.
+        #[rustfmt::skip]
+        let Self {
+            source: _, title: _, attribution: _, resampling: _, rescale: _,
+            bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom,
+            stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
+        } = self;
+        let mut settings = json!({
+            "style": Fingerprint::of_style(&self.style()).to_string(),
+            // As an array, a world from 0° to 360° would look like one from −180°.
+            "bounds": bounds.map(|edges| [edges.west(), edges.south(), edges.width(), edges.north()]),
+            "crs": crs.as_ref().map(crs_text),
+            "quality": quality, "background": background, "bands": bands,
+            // JSON has no NaN.
+            "nodata": nodata.map(|nodata| nodata.to_string()),
+            "colormap": colormap.as_ref().map(|(_, written)| written),
+            "min_zoom": min_zoom, "max_zoom": max_zoom,
+            "stroke": stroke, "stroke_width": stroke_width, "stroke_opacity": stroke_opacity,
+            "fill": fill, "fill_opacity": fill_opacity,
+            "marker_color": marker_color, "marker_radius": marker_radius,
+        });
+        // So a setting that a later version adds leaves the stored tiles of those who do not use it.
+        settings.as_object_mut().into_iter().for_each(|all| all.retain(|_, value| !value.is_null()));
+        Fingerprint::of(settings.to_string())
+    }
+
     pub(crate) fn style(&self) -> Style {
         let mut style = Style::default();
         (style.resampling, style.colormap, style.rescale) =
-            (self.resampling, self.colormap.clone(), self.rescale);
+            (self.resampling, self.colormap.clone().map(|(colormap, _)| colormap), self.rescale);
         style
     }
 
@@ -151,7 +181,8 @@ fn bands<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<u16>>,
     Ok(Some(bands))
 }
 
-fn colormap<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Colormap>, D::Error> {
+/// The colormap, and the way it was written.
+fn colormap<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<(Colormap, Value)>, D::Error> {
     const FORMS: &str = r##"colormap must be a name, stops such as [[0, "#000"], [100, "#fff"]], or { classes = [[1, "#f00"]] }"##;
     let stops = |list: &Value| {
         let pairs: Vec<(f64, Rgba)> = list
@@ -160,7 +191,8 @@ fn colormap<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Colorma
             .map_err(|error| D::Error::custom(format!("{}; {FORMS}", error.message())))?;
         Ok(pairs.into_iter().map(|(value, color)| Stop { value, color }).collect())
     };
-    let colormap = match &Value::deserialize(deserializer)? {
+    let written = Value::deserialize(deserializer)?;
+    let colormap = match &written {
         Value::String(name) => name.parse(),
         Value::Table(table) => match (table.len(), table.get("stops"), table.get("classes")) {
             (1, Some(list), _) => Colormap::stops(stops(list)?),
@@ -169,5 +201,5 @@ fn colormap<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Colorma
         },
         list => Colormap::stops(stops(list)?),
     };
-    colormap.map(Some).map_err(D::Error::custom)
+    colormap.map(|colormap| Some((colormap, written))).map_err(D::Error::custom)
 }

@@ -118,16 +118,25 @@ pub struct CacheConfig {
     pub max_age: Duration,
     /// The URL of a tile store behind the memory cache.
     pub store: Option<String>,
+    /// How long a request waits for the store before the tile is rendered instead.
+    #[serde(deserialize_with = "values::duration")]
+    pub store_timeout: Duration,
     /// The memory for decoded blocks of sources and their reduced copies.
     pub blocks: Size,
-    /// Where the reduced copies of large files with no overviews are kept.
+    /// Where the reduced copies of large files with no overviews are kept, and the hashes of large files.
     pub directory: Option<PathBuf>,
 }
 
 impl Default for CacheConfig {
     fn default() -> Self {
-        let (memory, blocks) = (Size(512 << 20), Size(BlockCache::DEFAULT_BYTES));
-        Self { memory, max_age: Duration::from_secs(86_400), store: None, blocks, directory: None }
+        Self {
+            memory: Size(512 << 20),
+            max_age: Duration::from_secs(86_400),
+            store: None,
+            store_timeout: Duration::from_millis(500),
+            blocks: Size(BlockCache::DEFAULT_BYTES),
+            directory: None,
+        }
     }
 }
 

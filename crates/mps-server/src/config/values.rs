@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use axum::http::Uri;
 use bytesize::ByteSize;
+use mps_projection::Crs;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use toml::{Spanned, Value};
@@ -124,6 +125,11 @@ pub(super) fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Dur
     duration
         .filter(|duration| *duration <= LONGEST)
         .ok_or_else(|| D::Error::custom(Error::invalid("the time", &text, expected)))
+}
+
+/// A CRS for a fingerprint. Its code alone would miss a WKT whose parameters were edited.
+pub(super) fn crs_text(crs: &Crs) -> String {
+    format!("{crs} {}", crs.definition().proj.unwrap_or_default())
 }
 
 /// One value, or a list of them.

@@ -1,9 +1,10 @@
-//! Tiles: from the cache if they are there, and else rendered once.
+//! Tiles: from the memory cache or the store if they are there, and else rendered once.
 
 mod encoded;
 mod request;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use encoded::Encoded;
 use moka::future::Cache;
@@ -12,6 +13,7 @@ pub(crate) use request::{TileKey, TileRequest, Variant};
 
 use crate::metrics::Metrics;
 use crate::renderer::Renderer;
+use crate::store::StoreCache;
 use crate::{CacheConfig, Error};
 
 /// What an entry costs beyond its picture: the key, the headers and the cache's own records.
@@ -25,6 +27,7 @@ pub(crate) struct Tile {
 
 pub(crate) struct Tiles {
     cache: Cache<TileKey, Encoded>,
+    pub(crate) store: Option<Arc<StoreCache>>,
     renderer: Arc<Renderer>,
     metrics: Arc<Metrics>,
 }
@@ -41,7 +44,9 @@ impl Tiles {
             .eviction_policy(EvictionPolicy::lru())
             .max_capacity(config.memory.0)
             .weigher(weigher);
-        Ok(Self { cache: cache.build(), renderer, metrics })
+        let store =
+            config.store.as_deref().map(|url| StoreCache::new(url, config.store_timeout, metrics.clone()));
+        Ok(Self { cache: cache.build(), store: store.transpose()?, renderer, metrics })
     }
 
     /// The tile. Simultaneous requests for a missing one wait for a single render. A failure is not kept.
@@ -52,16 +57,30 @@ impl Tiles {
         }
         self.metrics.cache_misses.increment(1);
         // Boxed, so that a hit does not carry the room for a miss.
-        let entry =
-            Box::pin(self.cache.entry_by_ref(&request.key).or_try_insert_with(self.render(request))).await;
-        let entry = entry.map_err(Arc::unwrap_or_clone)?;
-        Ok(Tile { is_hit: !entry.is_fresh(), encoded: entry.into_value() })
+        Box::pin(self.fill(request)).await
     }
 
-    async fn render(&self, request: &TileRequest) -> Result<Encoded, Error> {
-        let bytes = self.renderer.render(request.picture()).await?;
-        self.metrics.tile_renders.increment(1);
-        Ok(Encoded::new(&bytes))
+    async fn fill(&self, request: &TileRequest) -> Result<Tile, Error> {
+        let was_rendered = AtomicBool::new(false);
+        let fetch = async {
+            let slot = self.store.as_ref().and_then(|store| store.slot(request));
+            if let Some(slot) = &slot
+                && let Some(bytes) = slot.get().await
+            {
+                return Ok::<_, Error>(Encoded::new(&bytes));
+            }
+            let rendered = self.renderer.rendered(request.picture()).await?;
+            self.metrics.tile_renders.increment(1);
+            was_rendered.store(true, Ordering::Relaxed);
+            let encoded = Encoded::new(&rendered.bytes);
+            if let Some(slot) = slot {
+                slot.put(rendered).await;
+            }
+            Ok(encoded)
+        };
+        let encoded =
+            self.cache.try_get_with_by_ref(&request.key, fetch).await.map_err(Arc::unwrap_or_clone)?;
+        Ok(Tile { encoded, is_hit: !was_rendered.into_inner() })
     }
 
     /// The bytes in the cache, once what is due has been evicted.

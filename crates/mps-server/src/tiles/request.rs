@@ -30,6 +30,8 @@ pub(crate) struct TileRequest {
     pub(crate) key: TileKey,
     pub(crate) stack: Stack,
     frame: Frame,
+    /// That of the frame, if the config defines it.
+    pub(crate) frame_fingerprint: Option<Fingerprint>,
 }
 
 impl TileRequest {
@@ -51,7 +53,7 @@ impl TileRequest {
             address,
             variant,
         };
-        Ok(Self { key, stack, frame })
+        Ok(Self { key, stack, frame_fingerprint: catalog.frame_fingerprint(frame.id()), frame })
     }
 
     pub(crate) fn picture(&self) -> Picture {

@@ -1,0 +1,83 @@
+//! Giving up on a client that stalls in its body or does not read its reply.
+
+use std::io::{self, ErrorKind, IoSlice};
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use axum::body::{Body, HttpBody};
+use futures_util::{StreamExt, stream};
+use hyper::body::Incoming;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::TcpStream;
+use tokio::time::{Instant, Sleep, sleep, timeout_at};
+
+/// A request's body that fails unless all of it arrives in time.
+pub(crate) fn due_within(timeout: Duration, body: Incoming) -> Body {
+    if body.is_end_stream() {
+        return Body::empty();
+    }
+    let deadline = Instant::now() + timeout;
+    Body::from_stream(stream::try_unfold(Body::new(body).into_data_stream(), move |mut chunks| async move {
+        let chunk = timeout_at(deadline, chunks.next()).await.map_err(axum::Error::new)?.transpose()?;
+        Ok::<_, axum::Error>(chunk.map(|chunk| (chunk, chunks)))
+    }))
+}
+
+/// A connection whose writes fail once the client has taken nothing for too long.
+pub(crate) struct Impatient {
+    stream: TcpStream,
+    timeout: Duration,
+    /// Runs only while the socket's buffer is full, so an ordinary reply sets no timer.
+    stall: Option<Pin<Box<Sleep>>>,
+}
+
+impl Impatient {
+    pub(crate) fn new(stream: TcpStream, timeout: Duration) -> Self {
+        Self { stream, timeout, stall: None }
+    }
+}
+
+impl AsyncWrite for Impatient {
+    fn poll_write(self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
+        self.poll_write_vectored(context, &[IoSlice::new(bytes)])
+    }
+
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        context: &mut Context,
+        parts: &[IoSlice],
+    ) -> Poll<io::Result<usize>> {
+        let Self { stream, timeout, stall } = self.get_mut();
+        if let Poll::Ready(written) = Pin::new(&mut *stream).poll_write_vectored(context, parts) {
+            *stall = None;
+            return Poll::Ready(written);
+        }
+        ready!(stall.get_or_insert_with(|| Box::pin(sleep(*timeout))).as_mut().poll(context));
+        // Else the system would keep the unread bytes for minutes more.
+        drop(stream.set_zero_linger());
+        Poll::Ready(Err(ErrorKind::TimedOut.into()))
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        self.stream.is_write_vectored()
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_flush(context)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_shutdown(context)
+    }
+}
+
+impl AsyncRead for Impatient {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_read(context, buffer)
+    }
+}
