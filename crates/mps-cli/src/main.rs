@@ -1,13 +1,20 @@
 //! The `mps` command: arguments, progress and exit codes.
 
+mod batch;
 mod check;
+mod export;
 mod fit;
 mod locate;
 mod logging;
+mod prune;
 mod rank;
+mod reload;
 mod render;
+mod seed;
 mod serve;
+mod signals;
 mod sources;
+mod store;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -25,6 +32,8 @@ Examples:
   mps --config mps.toml                Serve the layers of a config
   mps locate 52.13 -106.67 --zoom 10   Find a place's frame and tile
   mps render --lat 90 --lon 0 --zoom 3 -o arctic.png
+  mps seed --layer earth --zoom 0-6 --store file://tiles
+  mps export --layer earth --zoom 0-6 -o earth.pmtiles
 
 Flags beat MPS_* variables, which beat the config.";
 
@@ -54,6 +63,12 @@ enum Command {
     Rank(rank::Args),
     /// Fit a conformal projection to a region
     Fit(fit::Args),
+    /// Render tiles into a store, ahead of the requests
+    Seed(seed::Args),
+    /// Remove the tiles that are out of date from a store
+    Prune(prune::Args),
+    /// Write tiles as a directory, PMTiles or MBTiles
+    Export(export::Args),
     /// Print the completions for a shell
     Completions {
         /// The shell
@@ -89,6 +104,9 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Check(args) => check::run(args),
         Command::Rank(args) => rank::run(args),
         Command::Fit(args) => fit::run(args),
+        Command::Seed(args) => seed::run(args),
+        Command::Prune(args) => prune::run(args),
+        Command::Export(args) => export::run(args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mps", &mut script);

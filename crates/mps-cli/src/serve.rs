@@ -2,10 +2,14 @@
 
 use std::io::{self, Write};
 use std::net::{Ipv4Addr, SocketAddr};
+use std::num::NonZeroUsize;
 
 use mps_server::{Config, Listen, PublicUrl, Server, Size};
 
+use crate::reload::Reloads;
+use crate::signals;
 use crate::sources::{self, Sources};
+use crate::store::Store;
 
 #[derive(Clone, clap::Args)]
 #[group(skip)]
@@ -21,6 +25,14 @@ pub(crate) struct Args {
     /// The memory for cached tiles; 0 turns the cache off [default: 512MiB]
     #[arg(long, env = "MPS_CACHE_MEMORY", value_name = "SIZE")]
     cache_memory: Option<Size>,
+    #[command(flatten)]
+    store: Store,
+    /// The threads that render [default: one for each core]
+    #[arg(long, env = "MPS_THREADS", value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Reload when the config or a source changes, as SIGHUP does
+    #[arg(long, env = "MPS_WATCH", value_parser = clap::builder::FalseyValueParser::new())]
+    watch: bool,
 }
 
 impl Args {
@@ -29,13 +41,19 @@ impl Args {
         config.server.listen = self.listen.unwrap_or(config.server.listen);
         config.server.public_url = self.public_url.clone().or(config.server.public_url);
         config.cache.memory = self.cache_memory.unwrap_or(config.cache.memory);
+        config.cache.store = self.store.url(&config);
+        config.server.threads = self.threads.or(config.server.threads);
         Ok(config)
     }
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let config = args.config()?;
+    // Each connection takes a descriptor, and the usual soft limit is only 1,024.
+    drop(rlimit::increase_nofile_limit(u64::MAX));
     let runtime = tokio::runtime::Runtime::new()?;
+    let (file, is_watching) = (args.sources.config.clone(), args.watch);
+    let reloads = runtime.block_on(async { Reloads::new(file, Box::new(move || args.config())) })?;
+    let config = reloads.config.clone();
     // A port in use is told at once, before a large source is opened.
     let listener = runtime.block_on(Server::listen(&config))?;
     let (address, catalog) = (listener.local_addr()?, sources::open(&config)?);
@@ -43,32 +61,22 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     writeln!(greeting, "mps is serving at http://{}/", reachable(address))?;
     sources::list(&catalog, &mut greeting)?;
 
-    runtime.block_on(async {
-        let (server, stop) = (Server::new(&config, catalog).await?, stop_signal()?);
+    let served = runtime.block_on(async {
+        let (server, stop) = (Server::new(&config, catalog).await?, signals::stop()?);
+        reloads.start(server.reloader(), is_watching)?;
         // Nobody need be reading: a server runs on without its standard output.
         drop(io::stdout().write_all(&greeting));
         tracing::info!(%address, version = env!("CARGO_PKG_VERSION"), "listening");
         server.run(listener, stop).await;
         tracing::info!("stopped");
         Ok(())
-    })
+    });
+    // A store on a file system that hangs would hold a thread for ever.
+    runtime.shutdown_background();
+    served
 }
 
 /// The address that a browser on this machine can open.
 fn reachable(address: SocketAddr) -> SocketAddr {
     if address.ip().is_unspecified() { (Ipv4Addr::LOCALHOST, address.port()).into() } else { address }
-}
-
-#[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -1,0 +1,35 @@
+//! `mps seed`.
+
+use mps_server::{Kind, Plan, Shard};
+
+use crate::batch::{self, Tiles};
+use crate::sources::{self, Sources};
+use crate::store::Store;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    sources: Sources,
+    #[command(flatten)]
+    tiles: Tiles,
+    /// The requests to answer: jpg, png, webp, or auto for the viewer's [default: auto,jpg; for an overlay, auto]
+    #[arg(long, value_delimiter = ',')]
+    format: Vec<Kind>,
+    #[command(flatten)]
+    store: Store,
+    /// Do one of N equal shares, counted from 0 or from 1
+    #[arg(long, env = "MPS_SHARD", value_name = "I/N", allow_hyphen_values = true)]
+    shard: Option<Shard>,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let config = args.sources.config()?;
+    let store = (!args.tiles.dry_run).then(|| args.store.required(&config)).transpose()?;
+    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config));
+    (job.kinds, job.shard) = (args.format, args.shard.unwrap_or_default());
+    let plan = Plan::new(&catalog, job)?;
+    match store {
+        Some(url) => batch::run(&plan, |progress| plan.seed(&url, progress)),
+        None => batch::dry_run(&plan),
+    }
+}
