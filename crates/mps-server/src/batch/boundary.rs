@@ -1,6 +1,6 @@
 //! The edges of boxes of ground, as straight segments in a tile matrix's pixels.
 
-use mps_projection::{Affine, Bounds, LatLon, Matrix, Point, Projection};
+use mps_projection::{Affine, Bounds, Matrix, Point, Projection};
 
 /// Degrees by which edges are drawn in, so that one on a cut or on a tile's edge is on the right side of it.
 const INSET: f64 = 1e-9;
@@ -30,6 +30,8 @@ struct Tracer<'a> {
     /// The matrix's size in pixels.
     size: Point,
     points_left: u32,
+    /// A point of the present box that the map shows, in shares of the box.
+    shown: Option<Point>,
     boundary: Boundary,
 }
 
@@ -41,7 +43,7 @@ impl Boundary {
         let to_pixels = matrix.to_plane(0, 0).inverse();
         let (size, boundary) =
             (to_pixels.apply(matrix.bottom_right()), Self { segments: Vec::new(), is_closed: true });
-        let mut tracer = Tracer { projection, to_pixels, size, points_left: 0, boundary };
+        let mut tracer = Tracer { projection, to_pixels, size, points_left: 0, shown: None, boundary };
         ground.iter().for_each(|bounds| tracer.go_round(inset(*bounds)));
         tracer.boundary.segments.sort_by(|one, other| one[0].y.total_cmp(&other[0].y));
         tracer.boundary
@@ -56,6 +58,9 @@ fn inset(bounds: Bounds) -> Bounds {
 
 impl Tracer<'_> {
     fn go_round(&mut self, bounds: Bounds) {
+        let shares = [0.5, 0.25, 0.75, 0.0, 1.0];
+        let mut inner = shares.into_iter().flat_map(|x| shares.map(|y| Point::new(x, y)));
+        self.shown = inner.find(|share| self.pixel(bounds, *share).is_some());
         let corners =
             [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0), (0.0, 0.0)].map(|(x, y)| Point::new(x, y));
         for &[start, end] in corners.array_windows() {
@@ -71,10 +76,23 @@ impl Tracer<'_> {
         }
     }
 
-    fn node(&self, bounds: Bounds, share: Point) -> Node {
-        let place: LatLon = bounds.at(share.x, share.y);
-        let pixel = self.projection.forward(place).map(|point| self.to_pixels.apply(point));
-        (share, pixel.filter(|pixel| pixel.length().is_finite()))
+    /// Where the map hides a point, the last that it shows on the way there stands in. That traces its rim.
+    fn node(&mut self, bounds: Bounds, share: Point) -> Node {
+        let pixel = self.pixel(bounds, share).or_else(|| {
+            self.boundary.is_closed = false;
+            let (mut shown, mut hidden) = (self.shown?, share);
+            for _ in 0..HALVINGS {
+                let middle = (shown + hidden) * 0.5;
+                *if self.pixel(bounds, middle).is_some() { &mut shown } else { &mut hidden } = middle;
+            }
+            self.pixel(bounds, shown)
+        });
+        (share, pixel)
+    }
+
+    fn pixel(&self, bounds: Bounds, share: Point) -> Option<Point> {
+        let point = self.projection.forward(bounds.at(share.x, share.y))?;
+        Some(self.to_pixels.apply(point)).filter(|pixel| pixel.length().is_finite())
     }
 
     fn follow(&mut self, bounds: Bounds, from: Node, to: Node, halvings: u32) {

@@ -162,7 +162,7 @@ mod tests {
     ];
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(7), ..Default::default() })]
+        #![proptest_config(ProptestConfig { cases: 256, failure_persistence: None, rng_seed: RngSeed::Fixed(7), ..Default::default() })]
 
         #[test]
         fn every_place_of_a_box_has_its_tile_and_no_tile_is_far_from_the_box(
