@@ -112,10 +112,16 @@ pub(super) fn common(one: Bounds, other: Bounds) -> Vec<Bounds> {
     [-360.0, 0.0, 360.0].into_iter().filter_map(turned).collect()
 }
 
-/// A box in parts that the meridian behind a frame's centre, where most maps are cut, does not cross.
+/// A box in parts that a frame's map does not tear. Most maps are cut along the meridian behind their centre,
+/// and an azimuthal one spreads the antipode into its rim, which can be followed from a part's corner.
 pub(super) fn uncut(bounds: Bounds, frame: &Frame) -> Vec<Bounds> {
-    let centre = frame.definition().centre.lon();
-    common(bounds, Bounds::spanning(centre - 180.0, -90.0, centre + 180.0, 90.0))
+    let centre = frame.definition().centre;
+    let antipode = Some(-centre.lat()).filter(|lat| bounds.south() < *lat && *lat < bounds.north());
+    let parallels = Vec::from_iter([-90.0].into_iter().chain(antipode).chain([90.0]));
+    let band = |&[south, north]: &[f64; 2]| {
+        Bounds::spanning(centre.lon() - 180.0, south, centre.lon() + 180.0, north)
+    };
+    parallels.array_windows().flat_map(|edges| common(bounds, band(edges))).collect()
 }
 
 #[cfg(test)]
@@ -162,7 +168,7 @@ mod tests {
     ];
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 256, failure_persistence: None, rng_seed: RngSeed::Fixed(7), ..Default::default() })]
+        #![proptest_config(ProptestConfig { cases: 512, failure_persistence: None, rng_seed: RngSeed::Fixed(7), ..Default::default() })]
 
         #[test]
         fn every_place_of_a_box_has_its_tile_and_no_tile_is_far_from_the_box(
