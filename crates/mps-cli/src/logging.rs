@@ -4,13 +4,14 @@ use std::io::{IsTerminal, stderr};
 
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
+use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::prelude::*;
 
 #[derive(clap::Args)]
 #[group(skip)]
 #[command(next_help_heading = "Logs")]
 pub(crate) struct Args {
-    /// error, warn, info, or debug for a line per request
+    /// error, warn, info, debug for a line per request, or trace for the time of each stage
     #[arg(long, env = "MPS_LOG", global = true, default_value = "info", value_name = "LEVEL")]
     log: Level,
     /// How log lines are written
@@ -26,7 +27,7 @@ enum Format {
 
 impl Args {
     pub(crate) fn start(&self) {
-        let lines = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(false);
+        let lines = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(false).with_span_events(FmtSpan::CLOSE);
         let lines = match self.log_format {
             Format::Text => lines.with_ansi(stderr().is_terminal()).boxed(),
             Format::Json => lines.json().flatten_event(true).boxed(),

@@ -88,6 +88,7 @@ impl Default for Encoding {
 
 /// The bytes of a picture's file.
 pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<Vec<u8>, Error> {
+    let _stage = tracing::trace_span!("encode").entered();
     let quality = encoding.quality.clamp(1, 100);
     let bytes = match format {
         Format::Png => png(&canvas).map_err(|error| error.to_string()),

@@ -14,6 +14,7 @@ mod vector;
 
 pub use footprint::footprint;
 use mps_projection::{Point, Rect, Window};
+use tracing::trace_span;
 
 use self::lattice::Cell;
 use self::surface::Surface;
@@ -50,7 +51,7 @@ pub(crate) fn warp<P: Pixel, Q: Pixel>(
     window: &Window,
     resampling: Resampling,
 ) -> Result<Option<Image<Q>>, Error> {
-    let cells = lattice::cells(window, &source.georeference);
+    let cells = trace_span!("lattice").in_scope(|| lattice::cells(window, &source.georeference));
     if cells.is_empty() {
         return Ok(None);
     }
@@ -64,6 +65,7 @@ pub(crate) fn warp<P: Pixel, Q: Pixel>(
         pyramid.prefetch(cells.iter().map(plan));
     }
 
+    let _stage = trace_span!("kernel").entered();
     let (mut image, mut patch) = (Image::new(window.width(), window.height()), Image::new(0, 0));
     let mut reader = pyramid.reader();
     for cell in &cells {

@@ -1,0 +1,112 @@
+"""The processor time of pictures from the built-in layers."""
+
+import json
+import statistics
+import time
+import timeit
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import peers
+import sources
+from harness import Server, binary, serve
+from measuring import Row, Tile, against, in_turn, locate, ms, peak_mebibytes, random_tiles, tile_time, wall_time
+
+UNCACHED = ("--cache-memory", "0")
+
+
+def twelve_tiles(server: Server) -> list[Tile]:
+    return random_tiles(server, sorted([*range(3, 9)] * 2))
+
+
+def paths(tiles: list[Tile], resampling: str, times: int = 1) -> list[str]:
+    return [tile.path("earth", f".jpg?resampling={resampling}") for tile in tiles] * times
+
+
+def tiles(work: Path) -> Iterator[Row]:
+    source = sources.kept(work / "earth.tif", sources.write_plain_geotiff)
+    with serve(*UNCACHED) as server:
+        twelve = twelve_tiles(server)
+        first = tile_time(server, paths(twelve, "bilinear"))
+        bilinear, mapserver, cubic, gdal = in_turn(
+            partial(tile_time, server, paths(twelve, "bilinear", 50)),
+            partial(peers.mapserver_time, source, twelve, work),
+            partial(tile_time, server, paths(twelve, "cubic", 50)),
+            partial(peers.gdal_time, source, twelve),
+            rounds=3,
+        )
+    yield against("Uncached bilinear JPEG tile", bilinear, "MapServer", mapserver, 12)
+    yield against("Uncached cubic JPEG tile", cubic, "GDAL", gdal, 35)
+    yield Row("The bilinear tiles on a new server, which makes their reduced copies", ms(first))
+
+
+def stages(work: Path) -> Iterator[Row]:
+    """At trace level the server logs each stage's time. HTTP is the rest of an unlogged tile's."""
+    log, spent = work / "stages.log", {}
+    for resampling in ("bilinear", "cubic"):
+        logging = ("sh", "-c", f'exec "$0" "$@" 2>"{log}"')
+        with serve(*UNCACHED, "--log=trace", "--log-format=json", prefix=logging) as traced, serve(*UNCACHED) as plain:
+            twelve = paths(twelve_tiles(plain), resampling)
+            whole, _ = in_turn(partial(tile_time, plain, twelve * 10), partial(tile_time, traced, twelve * 10))
+        events = [event for event in map(json.loads, log.read_text().splitlines()) if "time.busy" in event]
+        for stage in ("lattice", "kernel", "encode"):
+            times = [seconds(event["time.busy"]) for event in events if event["span"]["name"] == stage]
+            spent[resampling, stage] = statistics.mean(statistics.median(times[tile::12]) for tile in range(12))
+        spent[resampling, "HTTP"] = whole - sum(spent[resampling, stage] for stage in ("lattice", "kernel", "encode"))
+    for stage in ("lattice", "kernel", "encode", "HTTP"):
+        yield Row(f"Stage: {stage}", f"{ms(spent['bilinear', stage])} bilinear, {ms(spent['cubic', stage])} cubic")
+    copy = timeit.timeit(np.ones((256, 256, 4), np.uint8).copy, number=1000) / 1000
+    yield Row("Floor: the JPEG encoding and one copy of the pixels", ms(spent["bilinear", "encode"] + copy))
+
+
+def seconds(text: str) -> float:
+    """Reads a time as the log writes it, such as 12.5µs."""
+    number = text.rstrip("nµms")
+    return float(number) * {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0}[text.removeprefix(number)]
+
+
+def hard_places(_: Path) -> Iterator[Row]:
+    with serve(*UNCACHED) as server:
+        places = {"a pole": [(90, 0), (-90, 0)], "180°": [(-17, 179.999), (65, -179.999)]}
+        sets = [[locate(server, *place, zoom) for zoom in range(3, 9) for place in two] for two in places.values()]
+        measures = [partial(tile_time, server, paths(each, "cubic", 20)) for each in (twelve_tiles(server), *sets)]
+        ordinary, *costs = in_turn(*measures)
+    for name, cost in zip(places, costs, strict=True):
+        yield Row(f"Tile at {name}", f"{cost / ordinary:.2f}× an ordinary one", "at most 2×", cost <= 2 * ordinary)
+
+
+def views(_: Path) -> Iterator[Row]:
+    with serve(*UNCACHED) as server:
+        spots = [(58, 20, 4), (-76, -70, 5), (30, 100, 6), (-17, 180, 7), (47, 8, 8)]
+        maps = [f"/map/earth.jpg?lat={lat}&lon={lon}&zoom={zoom}&width=1920&height=1080" for lat, lon, zoom in spots]
+        ordinary = paths(twelve_tiles(server), "cubic", 20)
+        still, tile = in_turn(partial(tile_time, server, maps), partial(tile_time, server, ordinary))
+        yield Row("Still map of 1920×1080", f"{still / tile:.0f} tiles: {ms(still)}", "at most 45", still <= 45 * tile)
+
+        sample = random_tiles(server, sorted([*range(11)] * 6))
+        costs = {}
+        for layer in ("coastlines", "borders", "graticule", "tissot", "cores"):
+            each = in_turn(*(partial(tile_time, server, [tile.path(layer, ".png")]) for tile in sample), rounds=3)
+            costs[layer] = (statistics.mean(each), max(each))
+    mean, worst = (max(figures) for figures in zip(*costs.values(), strict=True))
+    yield Row("Overlay tile, zooms 0 to 10", f"{ms(mean)} on average, {ms(worst)} at worst", "5 ms", worst <= 0.005)
+
+
+def start_up(_: Path) -> Iterator[Row]:
+    def first_tile() -> float:
+        start = time.perf_counter()
+        with serve() as server:
+            server.get("/tiles/earth/world-e000/0/0/0")
+            return time.perf_counter() - start
+
+    [started] = in_turn(first_tile)
+    yield Row("From start to the first tile", f"{started:.2f} s", "0.5 s", started <= 0.5)
+    with serve(*UNCACHED) as server:
+        sample = random_tiles(server, [*range(10)] * 300)
+        tile_time(server, [tile.path("earth,coastlines,borders") for tile in sample])
+        peak = peak_mebibytes(server)
+    yield Row("Peak memory over 3,000 tiles, with no tile cache", f"{peak:.0f} MiB", "250 MiB", peak <= 250)
+    [ranking] = in_turn(partial(wall_time, binary(), "rank"), rounds=3)
+    yield Row("`mps rank`", f"{ranking:.2f} s", "2 s", ranking < 2)
