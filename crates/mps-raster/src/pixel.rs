@@ -32,6 +32,12 @@ pub(crate) trait Pixel: Pod + Send + Sync {
         None
     }
 
+    /// The channels of a row of pixels, in one flat loop that vectorises.
+    fn widen(pixels: &[Self], channels: &mut [f32]);
+
+    /// The reverse of [`Self::widen`], for opaque pixels.
+    fn narrow(channels: &[f32], pixels: &mut [Self]);
+
     #[inline(always)]
     fn alpha(self) -> f32 {
         self.channels()[3]
@@ -91,8 +97,20 @@ impl Pixel for Rgba {
 
     #[inline(always)]
     fn from_channels(channels: [f32; 4]) -> Self {
-        // Adding 2²³ rounds, and leaves the integer in the low bits. Unlike a cast, it vectorises.
-        Self(channels.map(|channel| (channel.clamp(0.0, 255.0) + 8_388_608.0).to_bits() as u8))
+        Self(channels.map(level))
+    }
+
+    #[inline(always)]
+    fn widen(pixels: &[Self], channels: &mut [f32]) {
+        channels
+            .iter_mut()
+            .zip(bytemuck::cast_slice(pixels))
+            .for_each(|(to, from): (_, &u8)| *to = f32::from(*from));
+    }
+
+    #[inline(always)]
+    fn narrow(channels: &[f32], pixels: &mut [Self]) {
+        bytemuck::cast_slice_mut(pixels).iter_mut().zip(channels).for_each(|(to, from)| *to = level(*from));
     }
 
     fn all_opaque(pixels: &[Self]) -> bool {
@@ -103,6 +121,12 @@ impl Pixel for Rgba {
     fn as_colours(pixels: &[Self]) -> Option<&[Rgba]> {
         Some(pixels)
     }
+}
+
+/// The nearest 8 bit level. Adding 2²³ rounds and leaves it in the low bits; unlike a cast, that vectorises.
+#[inline(always)]
+fn level(channel: f32) -> u8 {
+    (channel.clamp(0.0, 255.0) + 8_388_608.0).to_bits() as u8
 }
 
 impl FromStr for Rgba {
@@ -163,6 +187,16 @@ impl Pixel for Values {
     fn from_channels([x, y, z, alpha]: [f32; 4]) -> Self {
         // Weights sum to one only within rounding, which must not make a full pixel translucent.
         Self([x, y, z, if alpha > 0.9999 { 1.0 } else { alpha }])
+    }
+
+    #[inline(always)]
+    fn widen(pixels: &[Self], channels: &mut [f32]) {
+        channels.copy_from_slice(bytemuck::cast_slice(pixels));
+    }
+
+    #[inline(always)]
+    fn narrow(channels: &[f32], pixels: &mut [Self]) {
+        pixels.iter_mut().zip(channels.as_chunks().0).for_each(|(to, from)| *to = Self::from_channels(*from));
     }
 }
 

@@ -9,6 +9,7 @@ mod ladder;
 mod memory;
 mod reader;
 mod reduce;
+mod taps;
 
 use std::sync::Arc;
 

@@ -1,25 +1,17 @@
 //! Making a reduced copy from a finer one, an axis at a time.
+//!
+//! Everything that the dispatch calls is inlined, so that it is compiled for each instruction set.
 
-use std::f64::consts::PI;
-
-use fearless_simd::{Level, dispatch, f32x4, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use mps_projection::{Point, Rect};
 
+use super::taps::{Filter, LANCZOS, TENT, Taps};
 use super::{Area, Pyramid, Steps};
-use crate::pixel::{Pixel, mix};
+use crate::pixel::Pixel;
 use crate::{Error, Image};
 
-/// The reach of the filters, in pixels of the reduced copy.
-const LOBES: f64 = 3.0;
-
-/// Lanczos's filter keeps nearly all that the smaller copy can hold, and stops nearly all that it cannot.
-fn lanczos(x: f64) -> f64 {
-    if x.abs() < 1e-9 { 1.0 } else { LOBES * (PI * x).sin() * (PI * x / LOBES).sin() / (PI * x).powi(2) }
-}
-
-fn tent(x: f64) -> f64 {
-    (1.0 - x.abs()).max(0.0)
-}
+/// The channels of four pixels, which are filtered as one vector.
+type Quad = [f32; 16];
 
 impl<P: Pixel> Pyramid<P> {
     /// An area of a copy that is not stored, from its parent.
@@ -37,30 +29,30 @@ impl<P: Pixel> Pyramid<P> {
         area: Area,
     ) -> Result<Image<P>, Error> {
         let fine = self.ladder.scale(parent);
-        let taps = |filter: fn(f64) -> f64| {
-            (
+        let taps = |filter: &Filter| {
+            [
                 Taps::new(area.x, area.width, fine.x / scale.x, origin.x * fine.x, filter),
                 Taps::new(area.y, area.height, fine.y / scale.y, origin.y * fine.y, filter),
-            )
+            ]
         };
-        let (across, down) = taps(lanczos);
+        let sharp @ [across, down] = &taps(&LANCZOS);
         let mut patch = Image::new(0, 0);
         let needed = Area { x: across.first, y: down.first, width: across.length(), height: down.length() };
         self.reader().read(parent, needed, &mut patch)?;
         if across.count == 1 && down.count == 1 {
             return Ok(patch);
         }
-        if patch.pixels().iter().all(|pixel| pixel.alpha() == 0.0) {
+
+        let is_opaque = P::all_opaque(patch.pixels());
+        if !is_opaque && patch.pixels().iter().all(|pixel| pixel.alpha() == 0.0) {
             return Ok(Image::new(area.width, area.height));
         }
-
-        let filter = |across: &Taps, down: &Taps| dispatch!(Level::new(), simd => convolve(simd, &patch, across, down));
-        let mut reduced = filter(&across, &down);
-        if !P::all_opaque(patch.pixels()) {
+        let filter =
+            |taps: &[Taps; 2]| dispatch!(Level::new(), simd => convolve(simd, &patch, is_opaque, taps));
+        let mut reduced = filter(sharp);
+        if !is_opaque {
             // Beside nodata, negative lobes would ring in the alpha and throw values out of their range.
-            let (across, down) = taps(tent);
-            let soft = filter(&across, &down);
-            for (sharp, soft) in reduced.pixels_mut().iter_mut().zip(soft.pixels()) {
+            for (sharp, soft) in reduced.pixels_mut().iter_mut().zip(filter(&taps(&TENT)).pixels()) {
                 if (sharp.alpha() - soft.alpha()).abs() > P::OPAQUE / 500.0 {
                     *sharp = *soft;
                 }
@@ -88,97 +80,91 @@ impl<P: Pixel> Pyramid<P> {
     }
 }
 
-/// For each new pixel along one axis, the weights of a run of old ones.
-struct Taps {
-    /// The first old pixel that any new one needs.
-    first: i64,
-    /// Where each run starts, counted from `first`.
-    starts: Vec<usize>,
-    /// The number of weights in each run.
-    count: usize,
-    weights: Vec<f32>,
-}
-
-impl Taps {
-    /// The taps of `length` new pixels from `start` on, each `ratio` old ones wide. New pixel 0 starts at the
-    /// old position `origin`.
-    fn new(start: i64, length: u32, ratio: f64, origin: f64, filter: fn(f64) -> f64) -> Self {
-        if ratio == 1.0 && origin.fract() == 0.0 {
-            return Self {
-                first: start + origin as i64,
-                starts: (0..length as usize).collect(),
-                count: 1,
-                weights: vec![1.0; length as usize],
-            };
-        }
-        let stretch = ratio.max(1.0);
-        let centre = |pixel: i64| (pixel as f64 + 0.5) * ratio + origin - 0.5;
-        let run_start = |pixel: i64| (centre(pixel) - LOBES * stretch).floor() as i64 + 1;
-        let (first, count) = (run_start(start), (2.0 * LOBES * stretch).ceil() as usize);
-        // A table spares two sines for every weight, which would cost more than the filtering.
-        const FINENESS: f64 = 64.0;
-        let table: Vec<f64> =
-            (0..=(LOBES * FINENESS) as u32).map(|index| filter(f64::from(index) / FINENESS)).collect();
-        let weight = |distance: f64| {
-            let at = distance.abs() / stretch * FINENESS;
-            let index = at as usize;
-            table
-                .get(index..index + 2)
-                .map_or(0.0, |ends| ends[0] + (ends[1] - ends[0]) * (at - index as f64)) as f32
-        };
-        let mut taps =
-            Self { first, starts: Vec::new(), count, weights: Vec::with_capacity(count * length as usize) };
-        for pixel in start..start + i64::from(length) {
-            let (from, filled) = (run_start(pixel), taps.weights.len());
-            taps.starts.push((from - first) as usize);
-            taps.weights.extend((from..from + count as i64).map(|old| weight(old as f64 - centre(pixel))));
-            let sum: f32 = taps.weights[filled..].iter().sum();
-            taps.weights[filled..].iter_mut().for_each(|weight| *weight /= sum);
-        }
-        taps
-    }
-
-    /// The number of old pixels that the new ones need.
-    fn length(&self) -> u32 {
-        (self.starts.last().unwrap_or(&0) + self.count) as u32
-    }
-
-    #[inline(always)]
-    fn runs(&self) -> impl Iterator<Item = (usize, &[f32])> {
-        self.starts.iter().copied().zip(self.weights.chunks_exact(self.count))
-    }
-}
-
-/// Filters down the columns and then along the rows. Inlined, so that it is compiled for each instruction set.
+/// Filters down the columns and then along the rows. An opaque patch is spared the premultiplying.
 #[inline(always)]
-fn convolve<S: Simd, P: Pixel>(simd: S, patch: &Image<P>, across: &Taps, down: &Taps) -> Image<P> {
-    let width = patch.width() as usize;
-    let mut reduced = Image::<P>::new(across.starts.len() as u32, down.starts.len() as u32);
-    // The premultiplied rows under the filter, each kept at its number modulo their count.
-    let mut rows = vec![[0f32; 4]; width * down.count];
-    let (mut loaded, mut line) = (0, vec![[0f32; 4]; width]);
-    for (new_row, (start, weights)) in
-        reduced.pixels_mut().chunks_exact_mut(across.starts.len()).zip(down.runs())
+fn convolve<S: Simd, P: Pixel>(
+    simd: S,
+    patch: &Image<P>,
+    is_opaque: bool,
+    [across, down]: &[Taps; 2],
+) -> Image<P> {
+    let (width, new_width) = (patch.width() as usize, across.starts.len());
+    let mut reduced = Image::<P>::new(new_width as u32, down.starts.len() as u32);
+    // The rows under the filter, each kept at its number modulo their count.
+    let mut rows = vec![vec![Quad::default(); width.div_ceil(4) + 1]; down.count];
+    let (mut line, mut new_line) = (rows[0].clone(), vec![[0f32; 4]; new_width]);
+    let (weights_across, mut loaded) = (per_channel(across), 0);
+
+    let new_rows = reduced.pixels_mut().chunks_exact_mut(new_width);
+    for (new_row, (&start, weights)) in
+        new_rows.zip(down.starts.iter().zip(down.weights.chunks_exact(down.count)))
     {
         for y in loaded..start + down.count {
-            for (slot, pixel) in rows[y % down.count * width..][..width].iter_mut().zip(patch.row(y as u32)) {
-                *slot = pixel.premultiplied();
-            }
+            load(patch.row(y as u32), is_opaque, &mut rows[y % down.count].as_flattened_mut()[..4 * width]);
         }
         loaded = start + down.count;
-        line.fill([0.0; 4]);
+        line.fill(Quad::default());
         for (y, &weight) in (start..).zip(weights) {
-            for (sum, term) in line.iter_mut().zip(&rows[y % down.count * width..][..width]) {
-                *sum = mix(*sum, *term, weight);
+            for (sum, term) in line.iter_mut().zip(&rows[y % down.count]) {
+                f32x16::load_array_ref(simd, term)
+                    .mul_add(weight, f32x16::load_array_ref(simd, sum))
+                    .store_array(sum);
             }
         }
-        for (pixel, (start, weights)) in new_row.iter_mut().zip(across.runs()) {
-            let mut sum = f32x4::splat(simd, 0.0);
-            for (term, &weight) in line[start..].iter().zip(weights) {
-                sum += f32x4::load_array(simd, *term) * weight;
-            }
-            *pixel = P::from_premultiplied(sum.to_array());
+        let runs = across.starts.iter().zip(weights_across.chunks_exact(across.count.div_ceil(4)));
+        for (channels, (start, weights)) in new_line.iter_mut().zip(runs) {
+            *channels = weigh(simd, line.as_flattened()[4 * start..].as_chunks().0, weights);
+        }
+        if is_opaque {
+            P::narrow(new_line.as_flattened(), new_row);
+        } else {
+            new_row
+                .iter_mut()
+                .zip(&new_line)
+                .for_each(|(pixel, channels)| *pixel = P::from_premultiplied(*channels));
         }
     }
     reduced
+}
+
+#[inline(always)]
+fn load<P: Pixel>(pixels: &[P], is_opaque: bool, channels: &mut [f32]) {
+    if is_opaque {
+        P::widen(pixels, channels);
+    } else {
+        channels
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(pixels)
+            .for_each(|(channels, pixel)| *channels = pixel.premultiplied());
+    }
+}
+
+/// Each weight four times, with each run padded to whole quads.
+#[inline(always)]
+fn per_channel(taps: &Taps) -> Vec<Quad> {
+    let per_run = taps.count.div_ceil(4);
+    let mut quads = vec![Quad::default(); per_run * taps.starts.len()];
+    for (quads, run) in quads.chunks_exact_mut(per_run).zip(taps.weights.chunks_exact(taps.count)) {
+        quads
+            .as_flattened_mut()
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(run)
+            .for_each(|(to, weight)| *to = [*weight; 4]);
+    }
+    quads
+}
+
+#[inline(always)]
+fn weigh<S: Simd>(simd: S, pixels: &[Quad], weights: &[Quad]) -> [f32; 4] {
+    let mut sum = f32x16::splat(simd, 0.0);
+    for (pixels, weights) in pixels.iter().zip(weights) {
+        sum = f32x16::load_array_ref(simd, pixels).mul_add(f32x16::load_array_ref(simd, weights), sum);
+    }
+    let (low, high) = sum.split();
+    let (low, high) = (low + high).split();
+    (low + high).to_array()
 }

@@ -6,8 +6,8 @@ use super::footprint;
 use super::surface::Surface;
 use crate::georeference::Georeference;
 
-/// The side of the largest cell. Its patch fits the processor's first cache.
-const LARGEST: u32 = 64;
+/// The side of the largest cell.
+const LARGEST: u32 = super::vector::STRIP as u32;
 
 /// A cell of this side that fails is projected pixel by pixel, which then costs less than its halves.
 const SMALLEST: u32 = 4;

@@ -18,6 +18,7 @@ use tracing::trace_span;
 
 use self::lattice::Cell;
 use self::surface::Surface;
+use self::vector::Kernel;
 use crate::pixel::Pixel;
 use crate::pyramid::{Area, Reader, Steps};
 use crate::source::Source;
@@ -67,7 +68,7 @@ pub(crate) fn warp<P: Pixel, Q: Pixel>(
 
     let _stage = trace_span!("kernel").entered();
     let (mut image, mut patch) = (Image::new(window.width(), window.height()), Image::new(0, 0));
-    let mut reader = pyramid.reader();
+    let (mut reader, mut kernel) = (pyramid.reader(), Kernel::new(fearless_simd::Level::new()));
     for cell in &cells {
         let (steps, area) = plan(cell);
         if resampling == Resampling::Nearest {
@@ -78,6 +79,7 @@ pub(crate) fn warp<P: Pixel, Q: Pixel>(
             let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
             let (patch_width, cubic) = (area.width as usize, resampling == Resampling::Cubic);
             interpolate(
+                &mut kernel,
                 Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic },
                 &mut image,
             );
@@ -102,13 +104,13 @@ fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps) -> Area {
     Area { x, y, width, height }
 }
 
-fn interpolate<P: Pixel, Q: Pixel>(job: Job<P>, image: &mut Image<Q>) {
+fn interpolate<P: Pixel, Q: Pixel>(kernel: &mut Kernel, job: Job<P>, image: &mut Image<Q>) {
     let wants_colours = Q::as_colours(image.pixels()).is_some();
     match P::as_colours(job.patch).filter(|_| wants_colours && P::all_opaque(job.patch)) {
         Some(patch) => {
             let Job { patch_width, surface, rect, cubic, .. } = job;
             let rows = image.rows_mut(rect).map(bytemuck::cast_slice_mut);
-            vector::fill(fearless_simd::Level::new(), Job { patch, patch_width, surface, rect, cubic }, rows);
+            kernel.fill(Job { patch, patch_width, surface, rect, cubic }, rows);
         }
         None => scalar::fill(job, image.rows_mut(job.rect)),
     }

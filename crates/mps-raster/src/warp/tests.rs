@@ -31,7 +31,7 @@ proptest! {
     fn every_vector_kernel_agrees_with_the_scalar_one(
         colours in prop::collection::vec(any::<[u8; 3]>(), 24 * 20),
         nodes in prop::array::uniform9((-2.0..26.0, -2.0..22.0)),
-        width in 1..30u32,
+        width in 1..=128u32,
         cubic: bool,
     ) {
         let patch: Vec<_> = colours.into_iter().map(|[r, g, b]| Rgba([r, g, b, 255])).collect();
@@ -42,7 +42,7 @@ proptest! {
         scalar::fill(job, expected.rows_mut(job.rect));
         for level in levels() {
             let mut actual = Canvas::new(width, 9);
-            vector::fill(level, job, actual.rows_mut(job.rect));
+            vector::Kernel::new(level).fill(job, actual.rows_mut(job.rect));
             let channels = |canvas: &Canvas| canvas.pixels().iter().flat_map(|pixel| pixel.0).collect::<Vec<_>>();
             let errors: Vec<_> = channels(&actual).iter().zip(channels(&expected)).map(|(a, b)| a.abs_diff(b)).collect();
             // They round alike, except where a sum falls on a half.

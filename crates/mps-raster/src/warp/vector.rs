@@ -1,87 +1,140 @@
-//! The kernel for opaque colours, eight pixels at a time.
+//! The kernel for opaque colours, as many pixels at a time as the processor's vectors hold.
 //!
-//! One portable source is compiled for SSE, AVX2, AVX-512 and NEON, and the processor's best is chosen
-//! at run time. Each pixel's taps are loaded a row at a time and transposed, which beats a gather.
+//! One portable source is compiled for SSE, AVX2, AVX-512 and NEON, and the best is chosen at run time.
+//! Everything that a dispatch calls is inlined, so that it is compiled for each of them.
+//!
+//! A strip of pixels goes through three passes: find the positions, copy the taps, and mix them. As one
+//! loop, the same work is a chain of over a hundred cycles that the processor cannot overlap.
 
-use fearless_simd::{Level, dispatch, f32x8, i32x8, prelude::*, u32x4, u32x8};
+use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::Job;
 use super::scalar::catmull_rom;
 use crate::Rgba;
 
-const LANES: usize = 8;
+/// The most pixels in a strip. Its buffers stay in the first cache.
+pub(super) const STRIP: usize = 128;
+
+/// The last vector of a row may reach this far past the strip.
+const ROOM: usize = STRIP + 16;
 
 const _: () = assert!(cfg!(target_endian = "little"), "the kernel reads red from a pixel's lowest byte");
 
-pub(super) fn fill<'a>(level: Level, job: Job<Rgba>, rows: impl Iterator<Item = &'a mut [Rgba]>) {
-    if job.cubic {
-        dispatch!(level, simd => fill_rows::<_, 4>(simd, job, rows));
-    } else {
-        dispatch!(level, simd => fill_rows::<_, 2>(simd, job, rows));
-    }
+/// The buffers between the passes, kept from cell to cell.
+#[repr(align(64))]
+pub(super) struct Kernel {
+    /// Each pixel's distance past its tap, across and down.
+    fractions: [[f32; ROOM]; 2],
+    /// Where in the patch each pixel's 4×4 taps start.
+    starts: [i32; ROOM],
+    /// For each row of taps, those of the first pixel, then those of the second, and so on.
+    taps: [[u32; 4 * ROOM]; 4],
+    colours: [u32; ROOM],
+    level: Level,
 }
 
-/// Fills a cell from `N`×`N` taps. Everything below is inlined, so that it is compiled for each instruction set.
-#[inline(always)]
-fn fill_rows<'a, S: Simd, const N: usize>(
-    simd: S,
-    job: Job<Rgba>,
-    rows: impl Iterator<Item = &'a mut [Rgba]>,
-) {
-    let (patch, stride, limit) = (bytemuck::cast_slice::<Rgba, u32>(job.patch), job.patch_width, job.limit());
-    // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
-    let tap_rows: [&[u32]; N] =
-        std::array::from_fn(|y| &patch[(y + (4 - N) / 2) * stride..][..patch.len() - 3 * stride]);
-    let first_columns = f32x8::from_fn(simd, |lane| lane as f32);
-    for (row, y) in rows.zip(0..) {
-        let [x_terms, y_terms] = job.surface.along_row(job.rect, y);
-        let mut columns = first_columns;
-        for pixels in bytemuck::cast_slice_mut::<Rgba, u32>(row).chunks_mut(LANES) {
-            let (x, y) = (position(columns, x_terms, limit[0]), position(columns, y_terms, limit[1]));
-            let colours = sample(simd, tap_rows, stride, x, y);
-            match pixels.len() {
-                LANES => colours.store_slice(pixels),
-                length => pixels.copy_from_slice(&colours.as_slice()[..length]),
-            }
-            columns += LANES as f32;
+impl Kernel {
+    pub(super) fn new(level: Level) -> Self {
+        Self {
+            fractions: [[0.0; ROOM]; 2],
+            starts: [0; ROOM],
+            taps: [[0; 4 * ROOM]; 4],
+            colours: [0; ROOM],
+            level,
         }
     }
-}
 
-#[inline(always)]
-fn position<S: Simd>(columns: f32x8<S>, [a, b, c]: [f32; 3], limit: f32) -> f32x8<S> {
-    columns.mul_add(c, b).mul_add(columns, a).max(1.0).min(limit)
-}
-
-#[inline(always)]
-fn sample<S: Simd, const N: usize>(
-    simd: S,
-    tap_rows: [&[u32]; N],
-    stride: usize,
-    x: f32x8<S>,
-    y: f32x8<S>,
-) -> u32x8<S> {
-    let (column, row) = (x.floor(), y.floor());
-    let (across, down) = (weights::<S, N>(x - column), weights::<S, N>(y - row));
-    let starts: i32x8<S> = (row - 1.0).mul_add(stride as f32, column - 1.0).to_int();
-    let starts = starts.to_array();
-
-    let mut sums = [f32x8::splat(simd, 0.0); 3];
-    for (taps, down) in tap_rows.into_iter().zip(down) {
-        let taps = load_taps(simd, taps, starts);
-        for (channel, sum) in sums.iter_mut().enumerate() {
-            let mut line = unpack(taps[(4 - N) / 2], channel) * across[0];
-            for x in 1..N {
-                line = unpack(taps[(4 - N) / 2 + x], channel).mul_add(across[x], line);
-            }
-            *sum = line.mul_add(down, *sum);
+    /// Fills the rows of a cell that is at most [`STRIP`] wide.
+    pub(super) fn fill<'a>(&mut self, job: Job<Rgba>, rows: impl Iterator<Item = &'a mut [Rgba]>) {
+        if job.cubic {
+            dispatch!(self.level, simd => self.fill_strips::<_, 4>(simd, job, rows));
+        } else {
+            dispatch!(self.level, simd => self.fill_strips::<_, 2>(simd, job, rows));
         }
     }
-    pack(sums[0], 0) | pack(sums[1], 1) | pack(sums[2], 2) | 0xff00_0000
+
+    /// Fills a cell from `N`×`N` taps.
+    #[inline(always)]
+    fn fill_strips<'a, S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        job: Job<Rgba>,
+        mut rows: impl Iterator<Item = &'a mut [Rgba]>,
+    ) {
+        let (width, height) = (job.rect.width as usize, job.rect.height as usize);
+        for top in (0..height).step_by(STRIP / width) {
+            let count = width * (STRIP / width).min(height - top);
+            for row in 0..count / width {
+                self.locate(simd, &job, (top + row) as u32, row * width);
+            }
+            self.copy_taps::<N>(&job, count);
+            for first in (0..count).step_by(S::f32s::LEN) {
+                self.mix::<S, N>(simd, first);
+            }
+            for (colours, row) in self.colours[..count].chunks_exact(width).zip(&mut rows) {
+                row.copy_from_slice(bytemuck::cast_slice(colours));
+            }
+        }
+    }
+
+    /// Finds the positions of one row of the cell, for the strip's pixels from `first` on.
+    #[inline(always)]
+    fn locate<S: Simd>(&mut self, simd: S, job: &Job<Rgba>, y: u32, first: usize) {
+        let (terms, limit, lanes) = (job.surface.along_row(job.rect, y), job.limit(), S::f32s::LEN);
+        let mut columns = S::f32s::from_fn(simd, |lane| lane as f32);
+        for at in (first..first + job.rect.width as usize).step_by(lanes) {
+            let mut taps = [columns; 2];
+            for (axis, [a, b, c]) in terms.into_iter().enumerate() {
+                let position = columns.mul_add(c, b).mul_add(columns, a).max(1.0).min(limit[axis]);
+                taps[axis] = position.floor();
+                (position - taps[axis]).store_slice(&mut self.fractions[axis][at..at + lanes]);
+            }
+            let starts: S::i32s = (taps[1] - 1.0).mul_add(job.patch_width as f32, taps[0] - 1.0).to_int();
+            starts.store_slice(&mut self.starts[at..at + lanes]);
+            columns += lanes as f32;
+        }
+    }
+
+    /// A row of taps is one load and one store, which beats a gather.
+    #[inline(always)]
+    fn copy_taps<const N: usize>(&mut self, job: &Job<Rgba>, count: usize) {
+        let (patch, stride, skip) =
+            (bytemuck::cast_slice::<Rgba, u32>(job.patch), job.patch_width, (4 - N) / 2);
+        // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
+        let from: [&[u32]; N] =
+            std::array::from_fn(|y| &patch[(y + skip) * stride + skip..][..patch.len() - 3 * stride]);
+        for (pixel, &start) in self.starts[..count].iter().enumerate() {
+            let start = start as u32 as usize;
+            for (to, from) in self.taps.iter_mut().zip(from) {
+                to[N * pixel..][..N].copy_from_slice(&from[start..start + N]);
+            }
+        }
+    }
+
+    /// Makes one vector of colours.
+    #[inline(always)]
+    fn mix<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
+        let lanes = S::f32s::LEN;
+        let across = weights::<S, N>(S::f32s::from_slice(simd, &self.fractions[0][first..first + lanes]));
+        let down = weights::<S, N>(S::f32s::from_slice(simd, &self.fractions[1][first..first + lanes]));
+        let mut sums = [S::f32s::splat(simd, 0.0); 3];
+        for (taps, down) in self.taps.iter().zip(down) {
+            let taps = transpose::<S, N>(simd, &taps[N * first..][..N * lanes]);
+            for (sum, channel) in sums.iter_mut().zip(0..) {
+                let mut line = unpack::<S>(taps[0], channel) * across[0];
+                for x in 1..N {
+                    line = unpack::<S>(taps[x], channel).mul_add(across[x], line);
+                }
+                *sum = line.mul_add(down, *sum);
+            }
+        }
+        let colours = pack::<S>(sums[0], 0) | pack::<S>(sums[1], 1) | pack::<S>(sums[2], 2) | 0xff00_0000;
+        colours.store_slice(&mut self.colours[first..first + lanes]);
+    }
 }
 
 #[inline(always)]
-fn weights<S: Simd, const N: usize>(t: f32x8<S>) -> [f32x8<S>; N] {
+fn weights<S: Simd, const N: usize>(t: S::f32s) -> [S::f32s; N] {
     let mut weights = [t; N];
     match N {
         2 => weights[0] = t * -1.0 + 1.0,
@@ -90,32 +143,30 @@ fn weights<S: Simd, const N: usize>(t: f32x8<S>) -> [f32x8<S>; N] {
     weights
 }
 
-/// Four pixels from each lane's start on, as four vectors: all the first ones, all the second, and so on.
+/// From `N` taps for each pixel to `N` vectors: every pixel's first tap, every pixel's second, and so on.
 #[inline(always)]
-fn load_taps<S: Simd>(simd: S, row: &[u32], starts: [i32; LANES]) -> [u32x8<S>; 4] {
-    let (even, odd) =
-        load_two(simd, row, starts[0], starts[1]).deinterleave(load_two(simd, row, starts[2], starts[3]));
-    let (more_even, more_odd) =
-        load_two(simd, row, starts[4], starts[5]).deinterleave(load_two(simd, row, starts[6], starts[7]));
-    let ((first, third), (second, fourth)) = (even.deinterleave(more_even), odd.deinterleave(more_odd));
-    [first, second, third, fourth]
-}
-
-#[inline(always)]
-fn load_two<S: Simd>(simd: S, row: &[u32], first: i32, second: i32) -> u32x8<S> {
-    let (first, second) = (first as u32 as usize, second as u32 as usize);
-    u32x4::from_slice(simd, &row[first..first + 4]).combine(u32x4::from_slice(simd, &row[second..second + 4]))
+fn transpose<S: Simd, const N: usize>(simd: S, taps: &[u32]) -> [S::u32s; N] {
+    let mut vectors = [S::u32s::splat(simd, 0); N];
+    for (vector, taps) in vectors.iter_mut().zip(taps.chunks_exact(S::u32s::LEN)) {
+        *vector = S::u32s::from_slice(simd, taps);
+    }
+    for _ in 0..N.ilog2() {
+        let mixed = vectors;
+        for pair in 0..N / 2 {
+            (vectors[pair], vectors[pair + N / 2]) = mixed[2 * pair].deinterleave(mixed[2 * pair + 1]);
+        }
+    }
+    vectors
 }
 
 /// One channel, left where it lies in the pixel. [`pack`] scales the sum, which spares a shift for each tap.
 #[inline(always)]
-fn unpack<S: Simd>(pixels: u32x8<S>, channel: usize) -> f32x8<S> {
-    (pixels & (0xff << (8 * channel as u32))).cast_signed().to_float()
+fn unpack<S: Simd>(pixels: S::u32s, channel: u32) -> S::f32s {
+    (pixels & (0xff << (8 * channel))).bitcast::<S::i32s>().to_float()
 }
 
 #[inline(always)]
-fn pack<S: Simd>(sum: f32x8<S>, channel: usize) -> u32x8<S> {
-    let level: i32x8<S> =
-        sum.mul_add(((1 << (8 * channel as u32)) as f32).recip(), 0.5).max(0.0).min(255.0).to_int();
-    level.cast_unsigned() << (8 * channel as u32)
+fn pack<S: Simd>(sum: S::f32s, channel: u32) -> S::u32s {
+    let level: S::i32s = sum.mul_add(((1 << (8 * channel)) as f32).recip(), 0.5).max(0.0).min(255.0).to_int();
+    level.bitcast::<S::u32s>() << (8 * channel)
 }
