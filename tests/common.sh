@@ -36,3 +36,10 @@ need_mps() {
   cargo build --quiet --locked --manifest-path "$ROOT/Cargo.toml" --workspace --bin mps --profile "$profile"
   export MPS_BINARY=${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps
 }
+
+# check_server URL: fails unless the server there, whose URL ends in a slash, has a tile and the client library.
+check_server() {
+  local fetch=(curl --fail --silent --show-error --noproxy '*' --retry 20 --retry-connrefused --retry-delay 1)
+  [ "$("${fetch[@]}" -o /dev/null -w '%{content_type}' "${1}tiles/earth,coastlines/region-n90/3/3/3")" = image/jpeg ]
+  "${fetch[@]}" -o /dev/null "${1}mps.js"
+}
