@@ -93,3 +93,9 @@ fn the_settings_reach_the_replies() {
     }
     server.get("/layers/earth").assert_problem(404, "a b");
 }
+
+#[test]
+fn the_example_config_is_in_order() {
+    let listed = Folder::new().run(&["check", "--config", concat!(env!("CARGO_MANIFEST_DIR"), "/../../config/mps.toml")]);
+    assert!(listed.contains("marble") && listed.contains("frame alps"), "{listed}");
+}
