@@ -26,8 +26,8 @@ pub(crate) struct Borrowed {
     proj: Proj,
     ellipsoid: Ellipsoid,
     outline: Outline,
-    /// Whether the forward formulas are known never to draw two places at one point.
-    is_one_to_one: bool,
+    /// The degrees from the central meridian within which no place is drawn on top of another.
+    unfolded: f64,
     /// The central meridian, and the degrees from it at which the map ends.
     lon_0: f64,
     reach: f64,
@@ -35,11 +35,14 @@ pub(crate) struct Borrowed {
 
 impl Borrowed {
     pub(crate) fn new(proj: Proj, ellipsoid: Ellipsoid) -> Self {
-        let folding = ["cass", "geos", "krovak", "omerc", "poly", "somerc", "sterea"];
-        let is_one_to_one = !folding.contains(&proj.projname());
         let (method, lon_0) = (proj.projname(), proj.longitude_of_origin().to_degrees());
+        let unfolded = match method {
+            "cass" | "geos" | "krovak" | "omerc" | "poly" | "somerc" | "sterea" => 0.0,
+            "etmerc" | "tmerc" | "utm" => 60.0,
+            _ => f64::INFINITY,
+        };
         let reach = if method == "cass" && !ellipsoid.is_sphere() { CASSINI_REACH } else { 180.0 };
-        let plain = Self { proj, ellipsoid, outline: Outline::Unknown, is_one_to_one, lon_0, reach };
+        let plain = Self { proj, ellipsoid, outline: Outline::Unknown, unfolded, lon_0, reach };
         let outline =
             Outline::of(method, ellipsoid, |lat, east| plain.project(LatLon::clamped(lat, lon_0 + east)));
         Self { outline, ..plain }
@@ -63,7 +66,7 @@ impl Borrowed {
 impl Projection for Borrowed {
     fn forward(&self, place: LatLon) -> Option<Point> {
         let returns = |point: Point| self.unproject(point).is_some_and(|back| back.arc_to(place) < 1e-5);
-        self.project(place).filter(|&point| self.is_one_to_one || returns(point))
+        self.project(place).filter(|&point| place.east_of(self.lon_0).abs() < self.unfolded || returns(point))
     }
 
     fn inverse(&self, point: Point) -> Option<LatLon> {

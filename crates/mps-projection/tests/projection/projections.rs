@@ -77,3 +77,14 @@ proptest! {
         prop_assert!(place.is_none_or(|place| (frame.project(place).unwrap() - point).length() < 1e-3));
     }
 }
+
+#[test]
+fn utm_draws_no_far_place_on_the_wrong_ground() {
+    let utm = Frame::named("UTM60WGS84Quad").unwrap();
+    let places =
+        (-20..=20).flat_map(|lat| (0..720).map(move |lon| place(f64::from(lat) / 2.0, f64::from(lon) / 2.0)));
+    for place in places {
+        let back = utm.project(place).ok().and_then(|point| utm.projection().inverse(point));
+        assert!(back.is_none_or(|back| back.arc_to(place) < 1e-5), "{place:?} is drawn at {back:?}");
+    }
+}
