@@ -4,8 +4,8 @@ use mps_projection::Point;
 
 use super::Level;
 
-/// The block of a reduced copy. It is flat, since a copy that only narrows serves a band of latitudes.
-const BLOCK: (u32, u32) = (256, 64);
+/// The rows in a block of a reduced copy. They are few, since a copy that only narrows serves a band of latitudes.
+const BLOCK_HEIGHT: u32 = 64;
 
 /// The fewest columns that still tell the directions around a pole apart.
 const NARROWEST_WORLD: u64 = 8;
@@ -38,10 +38,13 @@ struct Rung {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Ladder(Vec<Rung>);
+pub(crate) struct Ladder {
+    rungs: Vec<Rung>,
+    block_width: u32,
+}
 
 impl Ladder {
-    pub(super) fn new(levels: &[Level], wrap: Option<u64>) -> Self {
+    pub(super) fn new(levels: &[Level], wrap: Option<u64>, is_resident: bool) -> Self {
         let full = levels[0];
         let scale = |level: &Level| {
             Point::new(level.width as f64 / full.width as f64, level.height as f64 / full.height as f64)
@@ -60,12 +63,13 @@ impl Ladder {
                 None => rungs[usize::from(rungs[usize::from(step) - 1].base.0)].reduced(step, wrap.is_some()),
             });
         }
-        Self(rungs)
+        // Wide blocks are quicker to read. Narrow ones decode less of a file that no window has asked for.
+        Self { rungs, block_width: if is_resident { 256 } else { 64 } }
     }
 
     /// The copy nearest to `shrink` source pixels for each pixel, along each of the source's axes.
     pub(crate) fn steps_for(&self, shrink: Point) -> Steps {
-        let step = |shrink: f64| ((2.0 * shrink.log2()).round() as u8).min(self.0.len() as u8 - 1);
+        let step = |shrink: f64| ((2.0 * shrink.log2()).round() as u8).min(self.rungs.len() as u8 - 1);
         Steps { x: step(shrink.x), y: step(shrink.y) }
     }
 
@@ -79,7 +83,7 @@ impl Ladder {
             return self.rung(steps.x).size;
         }
         let (width, height) = (self.rung(steps.x).size.width, self.rung(steps.y).size.height);
-        Level { width, height, block_width: BLOCK.0, block_height: BLOCK.1 }
+        Level { width, height, block_width: self.block_width, block_height: BLOCK_HEIGHT }
     }
 
     /// The coarsest stored level that is as fine as a copy on both axes, and its index in the raster.
@@ -108,7 +112,7 @@ impl Ladder {
     }
 
     fn rung(&self, step: u8) -> &Rung {
-        &self.0[usize::from(step)]
+        &self.rungs[usize::from(step)]
     }
 }
 

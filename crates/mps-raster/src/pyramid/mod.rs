@@ -110,7 +110,7 @@ pub(crate) struct Pyramid<P> {
 impl<P: Pixel> Pyramid<P> {
     /// The pyramid on a raster that has at least one level, and no level or block of zero size.
     pub(crate) fn new(raster: Arc<dyn Raster<P>>, edges: Edges, cache: &BlockCache) -> Self {
-        let ladder = Ladder::new(raster.levels(), edges.wrap);
+        let ladder = Ladder::new(raster.levels(), edges.wrap, raster.is_resident());
         Self { raster, ladder, edges, cache: cache.clone(), id: cache::unused_id() }
     }
 

@@ -9,7 +9,7 @@ use crate::pixel::Pixel;
 use crate::{Error, Image};
 
 /// The number of blocks that a reader remembers.
-const RECENT: usize = 12;
+const RECENT: usize = 16;
 
 /// A rectangle of a copy's pixels, which may reach past its edges.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
