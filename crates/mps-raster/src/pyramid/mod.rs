@@ -55,6 +55,18 @@ pub(crate) struct Level {
 }
 
 impl Level {
+    /// What is read to make an area of a reduced copy: its whole blocks, and the filter's reach around them.
+    fn reduced_for(self, area: Area) -> Area {
+        let widen = |start: i64, length: u32, side: u32| {
+            let (side, reach) = (i64::from(side), taps::LOBES as i64);
+            let (first, last) = (start.div_euclid(side), (start + i64::from(length) - 1).div_euclid(side));
+            (first * side - reach, ((last + 1 - first) * side + 2 * reach) as u32)
+        };
+        let (x, width) = widen(area.x, area.width, self.block_width);
+        let (y, height) = widen(area.y, area.height, self.block_height);
+        Area { x, y, width, height }
+    }
+
     pub(crate) fn pixels(self) -> u64 {
         self.width * self.height
     }
@@ -151,6 +163,7 @@ impl<P: Pixel> Pyramid<P> {
         let mut wanted = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
         for (steps, area) in areas {
             let (base, level) = self.ladder.base(steps);
+            let area = if base == steps { area } else { self.ladder.level(steps).reduced_for(area) };
             let (from, to, size) =
                 (self.ladder.scale(steps), self.ladder.scale(base), self.ladder.level(base));
             let blocks = |start: i64, length: u32, ratio: f64, side: u32| {

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 /// The reach of the filters, in pixels of the reduced copy.
-const LOBES: usize = 3;
+pub(super) const LOBES: usize = 3;
 
 /// The entries of a filter's table for each such pixel.
 const FINENESS: usize = 1024;
