@@ -32,11 +32,17 @@ pub(crate) trait Pixel: Pod + Send + Sync {
         None
     }
 
-    /// The channels of a row of pixels, in one flat loop that vectorises.
-    fn widen(pixels: &[Self], channels: &mut [f32]);
+    /// The channels of a row of pixels.
+    #[inline(always)]
+    fn widen(pixels: &[Self], channels: &mut [f32]) {
+        channels.as_chunks_mut().0.iter_mut().zip(pixels).for_each(|(to, from)| *to = from.channels());
+    }
 
     /// The reverse of [`Self::widen`], for opaque pixels.
-    fn narrow(channels: &[f32], pixels: &mut [Self]);
+    #[inline(always)]
+    fn narrow(channels: &[f32], pixels: &mut [Self]) {
+        pixels.iter_mut().zip(channels.as_chunks().0).for_each(|(to, from)| *to = Self::from_channels(*from));
+    }
 
     #[inline(always)]
     fn alpha(self) -> f32 {
@@ -187,16 +193,6 @@ impl Pixel for Values {
     fn from_channels([x, y, z, alpha]: [f32; 4]) -> Self {
         // Weights sum to one only within rounding, which must not make a full pixel translucent.
         Self([x, y, z, if alpha > 0.9999 { 1.0 } else { alpha }])
-    }
-
-    #[inline(always)]
-    fn widen(pixels: &[Self], channels: &mut [f32]) {
-        channels.copy_from_slice(bytemuck::cast_slice(pixels));
-    }
-
-    #[inline(always)]
-    fn narrow(channels: &[f32], pixels: &mut [Self]) {
-        pixels.iter_mut().zip(channels.as_chunks().0).for_each(|(to, from)| *to = Self::from_channels(*from));
     }
 }
 
