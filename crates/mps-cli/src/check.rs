@@ -26,6 +26,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
             Some(Format::Jpeg),
         );
         picture.render().with_context(|| format!("layer {:?} cannot be drawn", layer.name()))?;
+        layer.describe().iter().try_for_each(|line| writeln!(io::stdout(), "{line}"))?;
     }
     sources::list(&catalog, &mut io::stdout())?;
     Ok(writeln!(io::stdout(), "Everything is in order.")?)

@@ -27,7 +27,10 @@ enum Format {
 
 impl Args {
     pub(crate) fn start(&self) {
-        let lines = tracing_subscriber::fmt::layer().with_writer(stderr).with_target(false).with_span_events(FmtSpan::CLOSE);
+        let lines = tracing_subscriber::fmt::layer()
+            .with_writer(stderr)
+            .with_target(false)
+            .with_span_events(FmtSpan::CLOSE);
         let lines = match self.log_format {
             Format::Text => lines.with_ansi(stderr().is_terminal()).boxed(),
             Format::Json => lines.json().flatten_event(true).boxed(),

@@ -79,3 +79,17 @@ fn sigterm_lets_a_request_in_flight_finish() {
     assert!(reply.starts_with("HTTP/1.1 200") && reply.contains("111319.49"), "{reply}");
     assert!(server.process.wait().unwrap().success());
 }
+
+#[test]
+fn a_key_in_a_template_does_not_name_its_layer() {
+    let upstream = Server::builtin();
+    let server = Folder::new().serve(&[&format!("{}/SECRET/{{z}}/{{x}}/{{y}}.png", upstream.url)]);
+    let layers = server.get("/layers").text();
+    assert!(layers.contains(r#""name":"127.0.0.1""#) && !layers.contains("SECRET"), "{layers}");
+}
+
+#[test]
+fn check_says_what_it_understood() {
+    let said = Folder::new().world("sea.png", [0; 4]).run(&["check", "sea.png"]);
+    assert!(said.contains("sea.png") && said.contains("64×32"), "{said}");
+}

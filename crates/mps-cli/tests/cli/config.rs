@@ -42,7 +42,12 @@ fn a_config_as_windows_saves_it_reads_the_same_with_paths_relative_to_it() {
     for bytes in [text.into(), Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))] {
         let listed = folder.write("maps/mps.toml", bytes).run(&["check", "--config", "maps/mps.toml"]);
         assert_eq!(
-            Vec::from_iter(listed.lines().take(2).filter_map(|line| line.split_whitespace().next())),
+            Vec::from_iter(
+                listed
+                    .lines()
+                    .filter(|line| line.starts_with(' '))
+                    .filter_map(|line| line.split_whitespace().next())
+            ),
             ["zé", "a"]
         );
     }
@@ -96,6 +101,10 @@ fn the_settings_reach_the_replies() {
 
 #[test]
 fn the_example_config_is_in_order() {
-    let listed = Folder::new().run(&["check", "--config", concat!(env!("CARGO_MANIFEST_DIR"), "/../../config/mps.toml")]);
+    let listed = Folder::new().run(&[
+        "check",
+        "--config",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../../config/mps.toml"),
+    ]);
     assert!(listed.contains("marble") && listed.contains("frame alps"), "{listed}");
 }

@@ -99,6 +99,7 @@ fn a_stack_is_drawn_bottom_first() {
     assert_eq!(colour("red,Bleu%20p%C3%A2le"), [204, 0, 51, 255]);
     assert_eq!(colour("Bleu%20p%C3%A2le,red"), RED);
     assert_eq!(colour("a,b"), [0, 255, 0, 255]);
+    assert_eq!(colour("red,a,b,Bleu%20p%C3%A2le"), [0, 204, 51, 255]);
 }
 
 #[test]

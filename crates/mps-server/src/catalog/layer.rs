@@ -89,6 +89,11 @@ impl Layer {
         &self.identity.data.files
     }
 
+    /// What was understood of each of the source's files, as a line of text.
+    pub fn describe(&self) -> Vec<String> {
+        self.paint.describe()
+    }
+
     /// The ground on which the layer has something to show.
     pub fn bounds(&self) -> Bounds {
         self.paint.bounds()

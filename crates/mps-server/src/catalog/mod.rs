@@ -96,18 +96,24 @@ impl Catalog {
 
     /// The layers with these names, which commas part, bottom first.
     pub fn stack(&self, names: &str) -> Result<Stack, Error> {
-        // A file's name may hold a comma itself.
-        if let Some(layer) = self.find(names) {
-            return Ok(Stack::new(vec![layer.clone()]));
+        let (mut layers, mut rest) = (Vec::new(), Some(names));
+        while let Some(names) = rest {
+            if layers.len() == Stack::MAX_LAYERS {
+                let most = Stack::MAX_LAYERS;
+                return Err(Error::Invalid(format!("layer names too many; a stack may have at most {most}")));
+            }
+            // A file's name may hold a comma itself, so the longest name that fits is meant.
+            let fits = |layer: &&Arc<Layer>| {
+                names
+                    .strip_prefix(layer.name())
+                    .is_some_and(|after| after.is_empty() || after.starts_with(','))
+            };
+            let longest = self.layers.iter().filter(fits).max_by_key(|layer| layer.name().len());
+            let layer = longest.map_or_else(|| self.layer(names.split(',').next().unwrap_or(names)), Ok)?;
+            rest = names[layer.name().len()..].strip_prefix(',');
+            layers.push(layer.clone());
         }
-        let count = names.split(',').count();
-        if count > Stack::MAX_LAYERS {
-            return Err(Error::Invalid(format!(
-                "layer names {count} layers, but a stack may have at most {}",
-                Stack::MAX_LAYERS
-            )));
-        }
-        names.split(',').map(|name| self.layer(name).cloned()).collect::<Result<_, _>>().map(Stack::new)
+        Ok(Stack::new(layers))
     }
 
     /// The frame with an id: a built-in one, or one of the config's.

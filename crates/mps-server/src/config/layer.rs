@@ -122,17 +122,21 @@ impl Location {
     /// The last part of the path that is no pattern, without its extension.
     pub(super) fn stem(&self) -> String {
         let path = match self {
-            Self::Path(path) => path.clone(),
-            Self::Url(url) => {
-                let public =
-                    url.split(['?', '#']).next().unwrap_or_default().rsplit('@').next().unwrap_or_default();
-                percent_encoding::percent_decode_str(public).decode_utf8_lossy().as_ref().into()
-            }
+            Self::Path(path) => path,
+            Self::Url(url) => return public_stem(url).unwrap_or("layer".into()),
         };
         let is_plain = |part: &&Path| part.exists() || !part.to_string_lossy().contains(['*', '?', '[', '{']);
         let stem = path.ancestors().find(is_plain).and_then(Path::file_stem);
         stem.map_or("layer".into(), |stem| stem.to_string_lossy().into())
     }
+}
+
+/// The stem of a remote file, or else the host. Any other part of a URL may be a key.
+fn public_stem(text: &str) -> Option<String> {
+    let url = reqwest::Url::parse(text).ok()?;
+    let file = percent_encoding::percent_decode_str(url.path().rsplit('/').next()?).decode_utf8_lossy();
+    let stem = file.rsplit_once('.').filter(|_| !text.contains('{')).map(|(stem, _)| stem);
+    stem.or(url.host_str()).map(String::from)
 }
 
 impl<P: AsRef<Path>> From<P> for Location {
