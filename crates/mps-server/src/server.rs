@@ -1,19 +1,20 @@
 //! Listening, and the life of connections.
 
+use std::convert::Infallible;
 use std::io::ErrorKind;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use axum::Router;
+use axum::body::Body;
 use axum::http::Request;
+use axum::response::Response;
 use futures_util::TryFutureExt;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
 use tokio::net::{TcpListener, TcpStream};
-use tower_service::Service as _;
 
 use crate::metrics::Metrics;
 use crate::service::Service;
@@ -26,7 +27,6 @@ const DRAIN: Duration = Duration::from_secs(8);
 /// An HTTP server for a catalog.
 pub struct Server {
     service: Arc<Service>,
-    router: Router,
     config: Config,
 }
 
@@ -53,7 +53,7 @@ impl Server {
             ));
         }
         let service = Arc::new(Service::new(config, catalog).await?);
-        Ok(Self { router: routes::router(service.clone(), &config.server), service, config: config.clone() })
+        Ok(Self { service, config: config.clone() })
     }
 
     /// What gives the server another config while it runs.
@@ -64,11 +64,12 @@ impl Server {
     /// Serves until `stop` completes, and then finishes the requests and the store's writes in flight.
     pub async fn run(&self, listener: TcpListener, stop: impl Future<Output = ()>) {
         let (connections, mut stop) = (GracefulShutdown::new(), pin!(stop));
+        let app = routes::app(self.service.clone(), &self.config.server);
         let mut upkeep = tokio::time::interval(Duration::from_secs(1));
         loop {
             tokio::select! {
                 accepted = listener.accept() => match accepted {
-                    Ok((stream, _)) => self.serve(stream, connections.watcher()),
+                    Ok((stream, _)) => self.serve(app.clone(), stream, connections.watcher()),
                     Err(error) => {
                         // Usually there are no descriptors left, and only time gives some back.
                         tracing::warn!(%error, "a connection cannot be accepted");
@@ -88,15 +89,21 @@ impl Server {
         }
     }
 
-    fn serve(&self, stream: TcpStream, watcher: Watcher) {
-        let (router, metrics) = (self.router.clone(), self.service.metrics.clone());
+    fn serve<A>(&self, app: A, stream: TcpStream, watcher: Watcher)
+    where
+        A: tower::Service<Request<Body>, Response = Response, Error = Infallible, Future: Send>
+            + Clone
+            + Send
+            + 'static,
+    {
+        let metrics = self.service.metrics.clone();
         let timeout = self.config.server.timeout;
         let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
             let (start, route, metrics) =
                 (Instant::now(), Metrics::route(request.uri().path()), metrics.clone());
             let logged = tracing::enabled!(tracing::Level::DEBUG)
                 .then(|| (request.method().clone(), request.uri().clone()));
-            router.clone().call(request.map(|body| due_within(timeout, body))).inspect_ok(move |reply| {
+            app.clone().call(request.map(|body| due_within(timeout, body))).inspect_ok(move |reply| {
                 let (status, duration) = (reply.status(), start.elapsed());
                 metrics.record_request(route, status, duration);
                 if let Some((method, uri)) = logged {

@@ -7,12 +7,13 @@ use axum::http::HeaderValue;
 
 use crate::metrics::Metrics;
 use crate::renderer::Renderer;
-use crate::tiles::Tiles;
+use crate::tiles::{KnownUrls, Tiles};
 use crate::{Catalog, Config, Error, PublicUrl};
 
 pub(crate) struct Service {
     pub(crate) catalog: ArcSwap<Catalog>,
     pub(crate) tiles: Tiles,
+    pub(crate) known_urls: KnownUrls,
     pub(crate) renderer: Arc<Renderer>,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) public_url: Option<PublicUrl>,
@@ -31,6 +32,7 @@ impl Service {
         Ok(Self {
             catalog: ArcSwap::from_pointee(catalog),
             tiles,
+            known_urls: KnownUrls::new(),
             renderer,
             metrics,
             public_url: config.server.public_url.clone(),

@@ -22,6 +22,39 @@ fn quadkey_and_xyz_share_a_cache_entry_and_unknown_parameters_stay_out_of_it() {
 }
 
 #[test]
+fn a_url_that_is_asked_for_again_and_again_keeps_its_reply() {
+    let (server, path) = (Server::builtin(), "/tiles/earth/zone-n90/5/15/15");
+    let first = server.get(path);
+    for _ in 0..3 {
+        let again = server.get(path);
+        assert_eq!((again.header("x-cache"), &again.body), ("hit", &first.body));
+        for name in ["etag", "content-type", "content-length", "cache-control", "access-control-allow-origin"]
+        {
+            assert_eq!(again.header(name), first.header(name), "{name}");
+        }
+    }
+    assert_eq!(server.send("GET", path, &[("if-none-match", first.header("etag"))], b"").status, 304);
+    assert_eq!(server.send("DELETE", path, &[], b"").status, 405);
+    assert_eq!(server.metric("mps_cache_hits_total"), 4.0);
+}
+
+#[test]
+fn a_reload_changes_what_a_much_used_url_means() {
+    let folder = Folder::new();
+    let server = folder.world("a.png", RED).serve_config("[layers.a]\nsource = \"a.png\"");
+    let colour = || server.get("/tiles/a/zone-n90/5/15/15.png").picture()[(0, 0)].0;
+    assert_eq!([colour(), colour(), colour()], [RED; 3]);
+    folder.world("a.png", [0, 0, 255, 200]);
+    server.signal("HUP");
+    let has_reloaded = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        server.metric("mps_reloads_total") == 1.0
+    };
+    assert!((0..1500).any(has_reloaded));
+    assert_eq!(colour(), [0, 0, 255, 200]);
+}
+
+#[test]
 fn simultaneous_requests_cause_one_render() {
     let (server, start) = (Server::builtin(), Barrier::new(64));
     std::thread::scope(|scope| {

@@ -18,13 +18,15 @@ mod tiles;
 mod viewer;
 mod views;
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{OriginalUri, Request};
 use axum::http::HeaderValue;
+use axum::response::Response;
+use tower::{Layer, Service as _};
 use tower_http::cors::{AllowOrigin, Any, CorsLayer};
-use tower_service::Service as _;
 use utoipa_axum::router::OpenApiRouter;
 
 use crate::ServerConfig;
@@ -53,13 +55,37 @@ fn routes() -> Routes {
     groups.into_iter().fold(Routes::new(), Routes::merge)
 }
 
-pub(crate) fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
+/// What answers every request. Clones are cheap.
+pub(crate) fn app(
+    service: Arc<Service>,
+    config: &ServerConfig,
+) -> impl tower::Service<Request, Response = Response, Error = Infallible, Future: Send>
++ Clone
++ Send
++ Sync
++ use<> {
+    let router = router(service.clone(), config);
+    let answer = tower::service_fn(move |request: Request| {
+        let (service, mut router) = (service.clone(), router.clone());
+        async move {
+            let (head, body) = request.into_parts();
+            match tiles::again(service, &head).await {
+                Some(response) => Ok(response),
+                // Boxed, so that a hit does not carry the room for the router's future.
+                None => Box::pin(router.call(Request::from_parts(head, body))).await,
+            }
+        }
+    });
+    cors(&config.cors).layer(answer)
+}
+
+fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
     let (router, _) = routes().split_for_parts();
     let router = router
         .fallback(problem::no_route)
         .method_not_allowed_fallback(problem::wrong_method)
         .with_state(service);
-    with_prefix(router, config).layer(cors(&config.cors))
+    with_prefix(router, config)
 }
 
 /// Serves every route under the public URL's path too, for a proxy that does not strip it.

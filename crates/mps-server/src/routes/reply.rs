@@ -7,13 +7,13 @@ use axum::body::Body;
 use axum::extract::FromRequestParts;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, IF_NONE_MATCH};
 use axum::http::request::Parts;
-use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::Response;
 use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
 use crate::service::Service;
-use crate::tiles::{Encoded, TileRequest};
+use crate::tiles::{Encoded, Tile, TileRequest};
 use crate::{Error, Picture};
 
 const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
@@ -28,13 +28,20 @@ impl FromRequestParts<Arc<Service>> for Reply {
     type Rejection = Infallible;
 
     async fn from_request_parts(parts: &mut Parts, service: &Arc<Service>) -> Result<Self, Infallible> {
-        Ok(Self { service: service.clone(), if_none_match: parts.headers.get(IF_NONE_MATCH).cloned() })
+        Ok(Self::new(service.clone(), &parts.headers))
     }
 }
 
 impl Reply {
+    pub(super) fn new(service: Arc<Service>, headers: &HeaderMap) -> Self {
+        Self { service, if_none_match: headers.get(IF_NONE_MATCH).cloned() }
+    }
+
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
-        let tile = self.service.tiles.get_or_render(request).await?;
+        Ok(self.found(self.service.tiles.get_or_render(request).await?))
+    }
+
+    pub(super) fn found(&self, tile: Tile) -> Response {
         let mut response = self.encoded(tile.encoded);
         let state = if tile.is_hit {
             const { HeaderValue::from_static("hit") }
@@ -42,7 +49,7 @@ impl Reply {
             HeaderValue::from_static("miss")
         };
         response.headers_mut().insert(X_CACHE, state);
-        Ok(response)
+        response
     }
 
     /// A picture that is rendered for this request alone.
@@ -53,6 +60,8 @@ impl Reply {
     fn encoded(&self, Encoded { bytes, media_type, etag }: Encoded) -> Response {
         let is_held = self.if_none_match.as_ref().is_some_and(|held| matches(held, &etag));
         let mut response = Response::new(if is_held { Body::empty() } else { bytes.into() });
+        // Room for these and for CORS, so that the map never grows.
+        response.headers_mut().reserve(8);
         if is_held {
             *response.status_mut() = StatusCode::NOT_MODIFIED;
         } else {

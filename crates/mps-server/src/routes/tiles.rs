@@ -1,5 +1,10 @@
 //! `/tiles`, by z/x/y and by quadkey.
 
+use std::sync::Arc;
+
+use axum::extract::OriginalUri;
+use axum::http::request::Parts;
+use axum::http::{Method, Uri};
 use axum::response::Response;
 use axum::routing::get;
 use mps_projection::{Quadkey, TileAddress};
@@ -11,6 +16,7 @@ use super::problem::Problem;
 use super::reply::Reply;
 use super::schemas::{StyleQuery, TileSetPath};
 use crate::Error;
+use crate::service::Service;
 use crate::tiles::{TileRequest, Variant};
 
 pub(super) fn routes() -> Routes {
@@ -32,13 +38,12 @@ pub(super) fn routes() -> Routes {
 ))]
 async fn by_address(
     reply: Reply,
+    OriginalUri(url): OriginalUri,
     Segments([layer, frame, z, x, y]): Segments<5>,
     query: Query,
 ) -> Result<Response, Problem> {
     let (y, variant) = split_variant(&y, &query)?;
-    let request =
-        TileRequest::new(&reply.service.catalog.load(), &layer, &frame, address(&z, &x, y)?, variant)?;
-    Ok(reply.tile(&request).await?)
+    Ok(answer(reply, url, [layer, frame], address(&z, &x, y)?, variant).await?)
 }
 
 /// A tile by its quadkey.
@@ -49,18 +54,36 @@ async fn by_address(
 ))]
 async fn by_quadkey(
     reply: Reply,
+    OriginalUri(url): OriginalUri,
     Segments([layer, frame, quadkey]): Segments<3>,
     query: Query,
 ) -> Result<Response, Problem> {
     let (quadkey, variant) = split_variant(&quadkey, &query)?;
-    let request = TileRequest::new(
-        &reply.service.catalog.load(),
-        &layer,
-        &frame,
-        quadkey.parse::<Quadkey>()?.address(),
-        variant,
-    )?;
-    Ok(reply.tile(&request).await?)
+    Ok(answer(reply, url, [layer, frame], quadkey.parse::<Quadkey>()?.address(), variant).await?)
+}
+
+async fn answer(
+    reply: Reply,
+    url: Uri,
+    [layer, frame]: [String; 2],
+    address: TileAddress,
+    variant: Variant,
+) -> Result<Response, Error> {
+    let (service, catalog) = (&reply.service, reply.service.catalog());
+    let request = TileRequest::new(&catalog, &layer, &frame, address, variant)?;
+    let tile = service.tiles.get_or_render(&request).await?;
+    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit) {
+        service.known_urls.remember(url.as_str(), &catalog, request.key);
+    }
+    Ok(reply.found(tile))
+}
+
+/// The reply for a URL that these routes have parsed before, if its tile is still in memory.
+pub(super) async fn again(service: Arc<Service>, head: &Parts) -> Option<Response> {
+    let url = head.uri.path_and_query().filter(|_| head.method == Method::GET)?;
+    let known = service.known_urls.get(url.as_str(), &service.catalog.load())?;
+    let tile = service.tiles.cached(&known.key).await?;
+    Some(Reply::new(service, &head.headers).found(tile))
 }
 
 /// Parts the last segment of a tile's path from its `@2x` and its extension.

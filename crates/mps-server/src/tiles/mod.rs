@@ -1,12 +1,14 @@
 //! Tiles: from the memory cache or the store if they are there, and else rendered once.
 
 mod encoded;
+mod known;
 mod request;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(crate) use encoded::Encoded;
+pub(crate) use known::KnownUrls;
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
 pub(crate) use request::{TileKey, TileRequest, Variant};
@@ -49,11 +51,17 @@ impl Tiles {
         Ok(Self { cache: cache.build(), store: store.transpose()?, renderer, metrics })
     }
 
+    /// The tile, if it is in memory.
+    pub(crate) async fn cached(&self, key: &TileKey) -> Option<Tile> {
+        let encoded = self.cache.get(key).await?;
+        self.metrics.cache_hits.increment(1);
+        Some(Tile { encoded, is_hit: true })
+    }
+
     /// The tile. Simultaneous requests for a missing one wait for a single render. A failure is not kept.
     pub(crate) async fn get_or_render(&self, request: &TileRequest) -> Result<Tile, Error> {
-        if let Some(encoded) = self.cache.get(&request.key).await {
-            self.metrics.cache_hits.increment(1);
-            return Ok(Tile { encoded, is_hit: true });
+        if let Some(tile) = self.cached(&request.key).await {
+            return Ok(tile);
         }
         self.metrics.cache_misses.increment(1);
         // Boxed, so that a hit does not carry the room for a miss.
