@@ -70,7 +70,10 @@ fn a_layer_has_its_bounds_its_resolution_and_its_values() {
     let layer = server.get("/layers/fiji").json();
     // A pixel is 1/8°, or 13.9 km, and one of zoom 4 is 9.8 km.
     assert_eq!((&layer["bounds"], &layer["max_zoom"]), (&json!([176.0, -20.0, -176.0, -16.0]), &json!(4)));
-    assert_eq!(server.get("/layers/fiji/point?lat=-17&lon=-179").json()["values"], json!([1.0, 2.0, 3.0]));
+    assert_eq!(
+        server.get("/layers/fiji/point?lat=-17&lon=-179").json()["values"],
+        json!([1.0, 2.0, 3.0, 255.0])
+    );
     assert_eq!(server.get("/layers/fiji/point?lat=-17&lon=0").json()["values"], json!([]));
     assert!(server.get("/layers").json()["layers"][0]["attribution"].as_str().unwrap().contains("NASA"));
 }

@@ -79,7 +79,7 @@ pub(crate) fn app(
     cors(&config.cors).layer(answer)
 }
 
-fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
+pub(crate) fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
     let (router, _) = routes().split_for_parts();
     let router = router
         .fallback(problem::no_route)

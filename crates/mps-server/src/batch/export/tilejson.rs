@@ -12,7 +12,7 @@ use mps_projection::Bounds;
 use mps_raster::Format;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-use tower_service::Service as _;
+use tower::Service as _;
 
 use super::Export;
 use super::extent::Extent;
