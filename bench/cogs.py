@@ -10,9 +10,10 @@ from urllib.parse import quote
 
 import peers
 import sources
-from harness import serve
 from measuring import Row, against, in_turn, peak_mebibytes, random_tiles, request_time, tile_time
 from rendering import UNCACHED
+
+from harness import serve
 
 
 def addresses(box: tuple[float, float, float, float], zooms: list[int]) -> list[str]:

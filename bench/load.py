@@ -8,9 +8,10 @@ from functools import partial
 from pathlib import Path
 
 import peers
-from harness import binary, serve
 from measuring import Row, in_turn, ms, peak_mebibytes, plain_wrk, wall_time, wrk
 from rendering import UNCACHED, paths, twelve_tiles
+
+from harness import binary, serve
 
 
 def pinned(cores: int) -> tuple[str, ...]:
@@ -36,7 +37,7 @@ def scaling(work: Path) -> Iterator[Row]:
 
     def seeding_time(cores: int) -> float:
         shutil.rmtree(work / "seeded", ignore_errors=True)
-        what = ("--layer", "earth", "--zoom", "0-7", "--format", "jpg", "--store", f"file://{work / 'seeded'}")
+        what = ("--layer", "earth", "--zoom", "0-6", "--format", "jpg", "--store", f"file://{work / 'seeded'}")
         return wall_time(*pinned(cores), binary(), "seed", *what)
 
     one, two = in_turn(partial(tiles_a_second, 1), partial(tiles_a_second, 2))

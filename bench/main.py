@@ -12,10 +12,11 @@ import cogs
 import load
 import rasterio
 import rendering
-from harness import ROOT
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from measuring import Row
+
+from harness import ROOT
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "tiles": rendering.tiles,

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from harness import free_port, service
 from measuring import HERE, Tile, command_time
 from PIL import Image
 from rasterio.transform import from_bounds
 from rasterio.warp import Resampling, reproject
+
+from harness import free_port, service
 
 MAPFILE = """MAP
   SIZE 256 256

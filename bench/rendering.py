@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 import peers
 import sources
-from harness import Server, binary, serve
 from measuring import Row, Tile, against, in_turn, locate, ms, peak_mebibytes, random_tiles, tile_time, wall_time
+
+from harness import Server, binary, serve
 
 UNCACHED = ("--cache-memory", "0")
 
@@ -69,7 +70,7 @@ def seconds(text: str) -> float:
 
 def hard_places(_: Path) -> Iterator[Row]:
     with serve(*UNCACHED) as server:
-        places = {"a pole": [(90, 0), (-90, 0)], "180°": [(-17, 179.999), (65, -179.999)]}
+        places = {"a pole": [(90.0, 0.0), (-90.0, 0.0)], "180°": [(-17.0, 179.999), (65.0, -179.999)]}
         sets = [[locate(server, *place, zoom) for zoom in range(3, 9) for place in two] for two in places.values()]
         measures = [partial(tile_time, server, paths(each, "cubic", 20)) for each in (twelve_tiles(server), *sets)]
         ordinary, *costs = in_turn(*measures)

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from harness import ROOT
 from numpy.typing import NDArray
 from PIL import Image
 from rasterio.enums import Resampling
 from rasterio.transform import from_bounds, from_origin
+
+from harness import ROOT
 
 BLOCK = 512
 SHORT, DOUBLE, LONG8 = (3, "H"), (12, "d"), (16, "Q")

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import kubernetes_validate
 import pytest
 import yaml
+
 from harness import ROOT, binary, free_port, serve, service
 
 DOCKER = ROOT / "docker"

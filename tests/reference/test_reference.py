@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pyproj
 import pytest
+
 from harness import serve
 
 
