@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::image::stack;
 use crate::{Canvas, Error, Paint, Style};
 
-/// A larger picture is drawn in parts of this side, on all of rayon's threads.
+/// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
 const PART: u32 = 512;
 
 type Layers<'a> = [(&'a dyn Paint, Style)];
@@ -17,10 +17,10 @@ type Layers<'a> = [(&'a dyn Paint, Style)];
 pub fn draw(view: &View, layers: &Layers) -> Result<Canvas, Error> {
     let whole = view.rect();
     let blank = || Canvas::new(whole.width, whole.height);
-    let parts: Vec<_> = whole.parts(PART, PART).collect();
-    if let [only] = parts[..] {
-        return Ok(draw_part(view, only, layers)?.unwrap_or_else(blank));
+    if u64::from(whole.width) * u64::from(whole.height) <= (PART * PART).into() {
+        return Ok(draw_part(view, whole, layers)?.unwrap_or_else(blank));
     }
+    let parts: Vec<_> = whole.parts(PART, PART).collect();
     let canvas = std::sync::Mutex::new(blank());
     parts.into_par_iter().try_for_each(|part| {
         if let (Some(picture), Ok(mut canvas)) = (draw_part(view, part, layers)?, canvas.lock()) {

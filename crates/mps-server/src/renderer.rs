@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use mps_projection::LatLon;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use crate::metrics::Metrics;
 use crate::picture::Rendered;
+use crate::pool::Pool;
 use crate::{Error, Layer, Picture, ServerConfig};
 
 /// Threads for layers that wait on the network. They mostly sleep, so there are more than cores.
@@ -19,10 +19,13 @@ pub(crate) const REMOTE_THREADS: usize = 32;
 /// The memory budget is counted in these, since a semaphore's permits are 32 bits.
 const MEMORY_UNIT: u64 = 1 << 20;
 
+/// What an `@2x` tile takes. A picture that takes more is large: it is drawn in parts, within the budget.
+const TILE_MEMORY: u64 = 3 << 20;
+
 pub(crate) struct Renderer {
-    local: ThreadPool,
+    local: Pool,
     /// Apart, so that a slow upstream cannot hold up the layers that need none.
-    remote: OnceLock<Result<ThreadPool, Error>>,
+    remote: OnceLock<Result<Pool, Error>>,
     /// The places in the local pool's queue, and in the remote one's.
     queues: [Arc<Semaphore>; 2],
     queue_length: usize,
@@ -36,7 +39,7 @@ impl Renderer {
         let queue_length = config.render_queue.get().min(1 << 20);
         let memory_units = (config.render_memory.0 / MEMORY_UNIT).clamp(1, 1 << 28);
         Ok(Self {
-            local: pool("render", config.threads.map_or(0, NonZeroUsize::get))?,
+            local: Pool::new("render", config.threads.map_or(0, NonZeroUsize::get))?,
             remote: OnceLock::new(),
             queues: [(); 2].map(|()| Arc::new(Semaphore::new(queue_length))),
             queue_length,
@@ -81,14 +84,16 @@ impl Renderer {
             self.queues[usize::from(is_remote)].clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
         let memory = self.reserve(memory).await;
         let pool = match is_remote {
-            true => {
-                self.remote.get_or_init(|| pool("remote", REMOTE_THREADS)).as_ref().map_err(Error::clone)?
-            }
+            true => self
+                .remote
+                .get_or_init(|| Pool::new("remote", REMOTE_THREADS))
+                .as_ref()
+                .map_err(Error::clone)?,
             false => &self.local,
         };
         let (sender, receiver) = oneshot::channel();
         let abandoned = self.metrics.renders_abandoned.clone();
-        pool.spawn_fifo(move || {
+        pool.spawn(memory.is_some(), move || {
             if sender.is_closed() {
                 return abandoned.increment(1);
             }
@@ -102,23 +107,12 @@ impl Renderer {
 
     /// Waits for a share of the memory budget. Tiles need none, so they never wait behind a large picture.
     async fn reserve(&self, bytes: u64) -> Option<OwnedSemaphorePermit> {
-        let units = (bytes / MEMORY_UNIT).min(self.memory_units);
-        if bytes < 4 * MEMORY_UNIT {
+        if bytes <= TILE_MEMORY {
             return None;
         }
+        let units = (bytes / MEMORY_UNIT).min(self.memory_units);
         self.memory.clone().acquire_many_owned(units as u32).await.ok()
     }
-}
-
-/// A pool of this many threads, or of one for each core if that is zero.
-pub(crate) fn pool(name: &'static str, threads: usize) -> Result<ThreadPool, Error> {
-    let pool = ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .thread_name(move |index| format!("{name}-{index}"))
-        .build();
-    pool.map_err(|error| {
-        Error::Setup(format!("the render threads cannot be started: {error}; lower `threads`"))
-    })
 }
 
 #[cfg(test)]

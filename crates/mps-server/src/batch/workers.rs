@@ -13,7 +13,8 @@ use tokio::sync::Semaphore;
 use super::Plan;
 use crate::Error;
 use crate::picture::Rendered;
-use crate::renderer::{REMOTE_THREADS, pool};
+use crate::pool::rayon_pool;
+use crate::renderer::REMOTE_THREADS;
 use crate::tiles::TileRequest;
 
 /// Hears of each tile that is done, from any thread. It may ask for the work to stop.
@@ -64,7 +65,7 @@ impl Workers {
         let is_remote = plan.stack.is_remote();
         let all = rendering + if waits || is_remote { REMOTE_THREADS } else { 0 };
         Ok(Self {
-            pool: pool("render", all)?,
+            pool: rayon_pool("render", all)?,
             // The render of a remote source is itself mostly waiting.
             turns: Semaphore::new(if is_remote { all } else { rendering }),
             runtime: super::runtime()?,

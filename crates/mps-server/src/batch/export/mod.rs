@@ -15,10 +15,8 @@ use mps_raster::Format;
 use self::mbtiles::MbTiles;
 use self::pmtiles::PmTiles;
 use super::{Job, Kind, Plan, Progress, Tally};
+use crate::flat_box::WEB_MERCATOR;
 use crate::{Catalog, Error, PublicUrl};
-
-/// The only grid that the archives' formats know.
-const WEB_MERCATOR: &str = "WebMercatorQuad";
 
 /// Where tiles are exported to.
 #[derive(Debug, Clone)]

@@ -1,27 +1,14 @@
-//! The box around a layer, in degrees and in a frame's plane.
+//! The box around a layer in a frame's plane.
 //!
-//! A client that works out the second from the first may cut a polar layer down to a sliver.
+//! A client that works it out from a box in degrees may cut a polar layer down to a sliver.
 
 use mps_projection::{Bounds, Frame, LatLon, Point};
-
-use crate::Stack;
 
 /// The intervals along each side of the lattice that is projected.
 const STEPS: usize = 16;
 
 /// Mercator cannot project a pole, but this latitude is already beyond every grid of it.
 const NEARLY_A_POLE: f64 = 89.999_999;
-
-/// The box around all of a stack's layers.
-pub(super) fn bounds(stack: &Stack) -> Bounds {
-    stack.layers().iter().map(|layer| layer.bounds()).reduce(Bounds::union).unwrap_or(Bounds::WORLD)
-}
-
-/// West, south, east and north, for a format whose boxes cannot cross 180°. One that does spans the globe.
-pub(super) fn unwrapped(bounds: Bounds) -> [f64; 4] {
-    let [west, south, east, north] = bounds.to_array();
-    if west <= east { [west, south, east, north] } else { [-180.0, south, 180.0, north] }
-}
 
 /// A rectangle of a frame's plane.
 #[derive(Debug, Clone, Copy)]

@@ -13,9 +13,8 @@ use mps_projection::{Frame, FrameId, LatLon, Level};
 use mps_raster::Format;
 
 use super::Routes;
+use crate::flat_box::WEB_MERCATOR;
 use crate::{Catalog, Error, Stack};
-
-const WEB_MERCATOR: &str = "WebMercatorQuad";
 
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -70,11 +69,6 @@ fn title(stack: &Stack) -> String {
 
 /// The credits of a stack's layers, each once. They are HTML, which is how web maps read them.
 fn attribution(stack: &Stack) -> Option<String> {
-    let mut credits = Vec::new();
-    for credit in stack.layers().iter().map(|layer| layer.attribution()) {
-        if !credit.is_empty() && !credits.contains(&credit) {
-            credits.push(credit);
-        }
-    }
-    (!credits.is_empty()).then(|| quick_xml::escape::escape(credits.join("; ")).into())
+    let credits = stack.attribution();
+    (!credits.is_empty()).then(|| quick_xml::escape::escape(credits).into())
 }

@@ -7,17 +7,15 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{WEB_MERCATOR, attribution, extent, format, title};
+use super::{WEB_MERCATOR, attribution, format, title};
 use crate::Error;
+use crate::flat_box::tiled;
 use crate::routes::frames::GridDetail;
 use crate::routes::links::{Base, escaped};
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::schemas::{StyleQuery, TileSetPath};
 use crate::routes::{Routes, Shared};
-
-/// The latitude of the top of Web Mercator's square.
-const MERCATOR_LIMIT: f64 = 85.051_128_779_806_59;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(tilejson))
@@ -72,10 +70,8 @@ async fn tilejson(
 ) -> Result<Json<TileJson>, Problem> {
     let catalog = service.catalog();
     let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
-    let (is_web_mercator, ground) = (frame.id() == WEB_MERCATOR, extent::bounds(&stack));
-    let limit = if is_web_mercator { MERCATOR_LIMIT } else { 90.0 };
-    let [west, south, east, north] = extent::unwrapped(ground);
-    let [south, north] = [south, north].map(|lat| lat.clamp(-limit, limit));
+    let (is_web_mercator, ground) = (frame.id() == WEB_MERCATOR, stack.bounds());
+    let [west, south, east, north] = tiled(ground, frame.id());
 
     let detail = stack.layers().iter().map(|layer| layer.max_zoom()).max().unwrap_or(Zoom::MAX);
     let maxzoom = zoom_with(&frame, Grid::pixel_size(detail.get().into()));

@@ -11,7 +11,7 @@ use crate::Stack;
 use crate::routes::links::Base;
 use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
-use crate::routes::standards::{attribution, extent, title};
+use crate::routes::standards::{attribution, title};
 use crate::routes::{Routes, Shared};
 
 pub(super) fn routes() -> Routes {
@@ -45,8 +45,7 @@ struct SpatialExtent {
 impl Collection {
     fn new(stack: &Stack, base: &str) -> Self {
         let url = collection_url(base, &stack.name());
-        let (bbox, crs) =
-            (vec![extent::bounds(stack).to_array()], "http://www.opengis.net/def/crs/OGC/1.3/CRS84");
+        let (bbox, crs) = (vec![stack.bounds().to_array()], "http://www.opengis.net/def/crs/OGC/1.3/CRS84");
         Self {
             id: stack.name(),
             title: title(stack),

@@ -14,7 +14,7 @@ use crate::routes::links::{Base, escaped};
 use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
 use crate::routes::schemas::TileSetPath;
-use crate::routes::standards::extent::{self, Extent};
+use crate::routes::standards::extent::Extent;
 use crate::routes::standards::{attribution, listed_frames, placeable_frame, title};
 use crate::routes::{Routes, Shared};
 use crate::{Error, Stack};
@@ -65,8 +65,8 @@ impl TileSet {
             Link::ogc("tiling-scheme", matrix_set_url(base, frame)),
             Link::ogc("geodata", collection),
         ];
-        let corners = Extent::of_ground(frame, extent::bounds(stack))
-            .map(|extent| extent.corners(frame.is_north_first()));
+        let corners =
+            Extent::of_ground(frame, stack.bounds()).map(|extent| extent.corners(frame.is_north_first()));
         Ok(Self {
             title: format!("{} in {}", title(stack), frame.id()),
             data_type: "map",

@@ -6,8 +6,9 @@ use mps_projection::{Bounds, Crs, Frame, Viewport};
 use mps_raster::Format;
 
 use super::Version;
+use crate::flat_box::unwrapped;
 use crate::routes::markup::{Element, element, leaf};
-use crate::routes::standards::extent::{Extent, unwrapped};
+use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, XLINK, XSI, listed_frames};
 use crate::{Catalog, Layer, Stack};
