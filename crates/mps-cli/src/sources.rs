@@ -22,7 +22,7 @@ pub(crate) struct Sources {
     /// The CRS of each FILE: an EPSG code, a PROJ string or WKT
     #[arg(long, env = "MPS_CRS")]
     crs: Option<Crs>,
-    /// The most memory that one picture may decode to [default: 4GiB]
+    /// The most memory that a layer's pictures may decode to [default: 4GiB]
     #[arg(long, env = "MPS_MAX_PICTURE", value_name = "SIZE")]
     max_picture: Option<Size>,
 }

@@ -37,7 +37,7 @@ pub struct BlockCache(Cache<Key, Entry>);
 
 impl BlockCache {
     /// The size that suits a few sources on a small machine.
-    pub const DEFAULT_BYTES: u64 = 128 << 20;
+    pub const DEFAULT_BYTES: u64 = 256 << 20;
 
     /// A cache of `bytes`, or of 16 MiB if that is more: a reduced copy needs its parents to stay a moment.
     pub fn new(bytes: u64) -> Self {

@@ -15,6 +15,9 @@ const SMALLEST: u32 = 4;
 /// The error allowed at the test points, in window pixels. It keeps the error between them under 1/8.
 const TOLERANCE: f64 = 0.1;
 
+/// The same at a source's edge, where an error does not shift a colour but adds or drops a whole pixel.
+const EDGE_TOLERANCE: f64 = 0.02;
+
 /// The most that a cell's shrinking may vary, since one reduced copy serves all of it.
 const SHRINK_RANGE: f64 = 2.0;
 
@@ -90,13 +93,16 @@ impl Lattice<'_> {
             shrinks.into_iter().fold(1.0, f64::max)
                 <= SHRINK_RANGE * shrinks.into_iter().fold(f64::MAX, f64::min)
         };
+        let (least, most) = surface.hull();
+        let tolerance =
+            if self.source.covers(least) && self.source.covers(most) { TOLERANCE } else { EDGE_TOLERANCE };
         let is_exact = |&(s, t): &(f64, f64)| {
             let exact = self.window.place(at(rect, s, t)).and_then(|place| self.source.position(place));
             exact.is_some_and(|exact| {
                 let (error, (across, down)) = (unwrapped(exact) - surface.at(s, t), per_pixel(s, t));
                 // The error is taken back to window pixels by Cramer's rule.
                 Point::new(error.cross(down), across.cross(error)).length()
-                    <= TOLERANCE * across.cross(down).abs()
+                    <= tolerance * across.cross(down).abs()
             })
         };
         (is_even(|shrink| shrink.x) && is_even(|shrink| shrink.y) && TEST_POINTS.iter().all(is_exact))

@@ -1,7 +1,7 @@
 //! The kernel for opaque colours, as many pixels at a time as the processor's vectors hold.
 //!
 //! One portable source is compiled for SSE, AVX2, AVX-512 and NEON, and the best is chosen at run time.
-//! Everything that a dispatch calls is inlined, so that it is compiled for each of them.
+//! The vector code that a dispatch calls is inlined, so that it is compiled for each of them.
 //!
 //! A strip of pixels goes through three passes: find the positions, copy the taps, and mix them. As one
 //! loop, the same work is a chain of over a hundred cycles that the processor cannot overlap.
@@ -95,15 +95,15 @@ impl Kernel {
         }
     }
 
-    /// A row of taps is one load and one store, which beats a gather.
-    #[inline(always)]
+    /// A row of taps is one load and one store, which beats a gather. Apart, the loop keeps its registers.
+    #[inline(never)]
     fn copy_taps<const N: usize>(&mut self, job: &Job<Rgba>, count: usize) {
         let (patch, stride, skip) =
             (bytemuck::cast_slice::<Rgba, u32>(job.patch), job.patch_width, (4 - N) / 2);
         // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
         let from: [&[u32]; N] =
             std::array::from_fn(|y| &patch[(y + skip) * stride + skip..][..patch.len() - 3 * stride]);
-        for (pixel, &start) in self.starts[..count].iter().enumerate() {
+        for (pixel, &start) in self.starts[..count.min(STRIP)].iter().enumerate() {
             let start = start as u32 as usize;
             for (to, from) in self.taps.iter_mut().zip(from) {
                 to[N * pixel..][..N].copy_from_slice(&from[start..start + N]);

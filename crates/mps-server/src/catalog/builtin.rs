@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 
-use mps_raster::{DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
+use mps_raster::{BlockCache, DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
 
 use super::identity::Data;
 use super::{Fingerprint, Identity, Layer, Snapshot};
 use crate::Error;
 
+/// The memory for Blue Marble's reduced copies. It keeps the default server under 250 MiB.
+const EARTH_BLOCKS: u64 = 64 << 20;
+
 const NATURAL_EARTH: &str = "Natural Earth";
 
 pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Vec<Layer>, Error> {
-    // The user's limit is for the user's pictures.
+    // The user's limits are for the user's sources.
     let mut options = options.clone();
     options.max_picture = OpenOptions::default().max_picture;
+    options.blocks = BlockCache::new(EARTH_BLOCKS);
     let earth = match earlier.iter().find(|layer| layer.is_builtin && layer.name == "earth") {
         Some(decoded) => decoded.paint.clone(),
         None => mps_raster::open(vec![Input::embedded("Blue Marble", mps_assets::BLUE_MARBLE)], &options)?,
