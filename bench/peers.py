@@ -59,7 +59,7 @@ def mapserver_time(source: Path, tiles: Sequence[Tile], work: Path, draws: int =
         extent = f"{west + half} {south + half} {east - half} {north - half}"
         projection = " ".join(f'"{part[1:]}"' for part in tile.proj.split())
         (work / "tile.map").write_text(MAPFILE.format(extent=extent, projection=projection, source=source))
-        command = ("map2img", "-m", work / "tile.map", "-o", work / "mapserver.jpg", "-c")
+        command = ("map2img", "-m", work / "tile.map", "-o", "/dev/null", "-c")
         total += (command_time(*command, str(draws + 1)) - command_time(*command, "1")) / draws
     return total / len(tiles)
 
