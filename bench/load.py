@@ -55,7 +55,7 @@ def overload(_: Path) -> Iterator[Row]:
         hot = paths(twelve_tiles(server), "cubic")
         wrk(server.url, hot, 1, 1)
         # The render queue holds 256 of the connections. The others are turned away, pause, and ask again.
-        flood = pool.submit(wrk, server.url, heavy, connections, 60, int(1000 * (connections - 256) / (10 * capacity)))
+        flood = pool.submit(wrk, server.url, heavy, connections, 60, int(1000 * (connections - 256) / (12 * capacity)))
         hits = wrk(server.url, hot, 4, 60, pause_ms=5)
         seen, peak = flood.result(), peak_mebibytes(server)
     others = seen.socket_errors + sum(count for status, count in seen.statuses.items() if status not in (200, 503))

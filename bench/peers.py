@@ -93,7 +93,12 @@ def nginx(work: Path) -> Iterator[str]:
 def titiler() -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
     """Runs TiTiler's COG endpoints in one worker, with the GDAL settings that its manual advises."""
     port = free_port()
-    settings = ["GDAL_CACHEMAX=200", "GDAL_DISABLE_READDIR_ON_OPEN=EMPTY_DIR", "VSI_CACHE=TRUE"]
+    settings = [
+        "GDAL_CACHEMAX=200",
+        "GDAL_DISABLE_READDIR_ON_OPEN=EMPTY_DIR",
+        "VSI_CACHE=TRUE",
+        "PYTHONWARNINGS=ignore",
+    ]
     uvicorn = [sys.executable, "-m", "uvicorn", "--app-dir", str(HERE), "--log-level", "warning", "--factory"]
     with service(port, "env", *settings, *uvicorn, "peers:titiler_app", "--host", "127.0.0.1", f"--port={port}") as app:
         yield f"http://127.0.0.1:{port}", app
