@@ -68,4 +68,4 @@ def world(work: Path) -> Iterator[Row]:
     yield Row("86400×43200 COG: from start to the first tile", f"{first:.2f} s", "1 s", first <= 1)
     yield Row("86400×43200 COG: peak memory over 5,000 tiles", f"{peak:.0f} MiB", "512 MiB", peak <= 512)
     yield Row("86400×43200 COG: a tile, against a tenth of the pixels", f"{ratio:.2f}×", "at most 2×", ratio <= 2)
-    yield against("86400×43200 COG: a random tile, from a new server on", cost, "TiTiler", peer, 5)
+    yield against("86400×43200 COG: a tile at a random place", cost, "TiTiler", peer, 5)
