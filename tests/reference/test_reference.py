@@ -25,7 +25,9 @@ def test_every_located_place_agrees(get):
         side = 40075016.68557849 / 2 ** int(row["zoom"])
         on_edge = [abs((float(row[axis]) + side / 2) % side - side / 2) < 0.002 for axis in "xy"]
         for axis, slack in zip("xy", on_edge, strict=True):
-            assert abs(found["tile"][axis] - int(row[f"tile_{axis}"])) <= slack, row
+            # Zoom 0 has the one tile 0/0, though the table writes -1 for its west and its north half.
+            expected = 0 if row["zoom"] == "0" else int(row[f"tile_{axis}"])
+            assert abs(found["tile"][axis] - expected) <= slack, row
         assert any(on_edge) or found["tile"]["quadkey"] == row["quadkey"], row
         for figure in [name for name in ("h", "k", "area", "convergence") if row[name]]:
             assert found["distortion"][figure] == pytest.approx(float(row[figure]), abs=2e-6), row
