@@ -1,12 +1,13 @@
 //! The one memory budget for decoded blocks and reduced copies.
 
 use std::any::Any;
+use std::convert::Infallible;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use moka::policy::EvictionPolicy;
-use moka::sync::Cache;
+use quick_cache::sync::{Cache, DefaultLifecycle};
+use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 
 use super::Steps;
 use crate::pixel::Pixel;
@@ -25,15 +26,29 @@ pub(super) fn unused_id() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
+/// The share of the cache that is kept for blocks that were wanted again, so that a sweep over new ground does
+/// not push out the low zooms. The rest holds new blocks until their neighbours have been drawn.
+const PROVEN: f64 = 0.75;
+
 #[derive(Clone)]
 struct Entry {
-    image: Arc<dyn Any + Send + Sync>,
-    bytes: u32,
+    /// A failure stays only until the threads that waited for the block have been told.
+    image: Result<Arc<dyn Any + Send + Sync>, Box<Error>>,
+    bytes: u64,
+}
+
+#[derive(Clone)]
+struct Bytes;
+
+impl Weighter<Key, Entry> for Bytes {
+    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
+        entry.bytes + 256
+    }
 }
 
 /// Blocks of any number of sources, bounded in bytes. Clones share them.
 #[derive(Clone)]
-pub struct BlockCache(Cache<Key, Entry>);
+pub struct BlockCache(Arc<Cache<Key, Entry, Bytes>>);
 
 impl BlockCache {
     /// The size that suits a few sources on a small machine.
@@ -41,9 +56,16 @@ impl BlockCache {
 
     /// A cache of `bytes`, or of 16 MiB if that is more: a reduced copy needs its parents to stay a moment.
     pub fn new(bytes: u64) -> Self {
-        // The default policy turns newcomers away, and a new block is wanted again at once by its neighbours.
-        let cache = Cache::builder().eviction_policy(EvictionPolicy::lru());
-        Self(cache.max_capacity(bytes.max(16 << 20)).weigher(|_, entry: &Entry| entry.bytes).build())
+        // A block must fit in a shard, and some files have very large ones.
+        let mut options = OptionsBuilder::new();
+        options.shards(1).weight_capacity(bytes.max(16 << 20)).hot_allocation(PROVEN);
+        let options = options.build().expect("the options are complete");
+        Self(Arc::new(Cache::with_options(
+            options,
+            Bytes,
+            DefaultHashBuilder::default(),
+            DefaultLifecycle::default(),
+        )))
     }
 
     pub(super) fn contains(&self, key: &Key) -> bool {
@@ -56,22 +78,62 @@ impl BlockCache {
         key: Key,
         make: impl FnOnce() -> Result<Arc<Image<P>>, Error>,
     ) -> Result<Arc<Image<P>>, Error> {
-        let weighed = |image: Arc<Image<P>>| {
-            let bytes = (size_of_val(image.pixels()) + 256).try_into().unwrap_or(u32::MAX);
-            Entry { image, bytes }
-        };
-        let entry =
-            self.0.entry(key).or_try_insert_with(|| make().map(weighed)).map_err(Arc::unwrap_or_clone)?;
-        if entry.is_fresh() {
-            // Left to itself the cache evicts in batches, and large blocks overshoot the bound meanwhile.
-            self.0.run_pending_tasks();
+        let Ok(entry) = self.0.get_or_insert_with(&key, || {
+            Ok::<_, Infallible>(match make() {
+                Ok(image) => Entry { bytes: size_of_val(image.pixels()) as u64, image: Ok(image) },
+                Err(error) => Entry { bytes: 0, image: Err(error.into()) },
+            })
+        });
+        match entry.image {
+            Ok(image) => Ok(image.downcast().expect("a pyramid has one kind of pixel")),
+            Err(error) => {
+                self.0.remove_if(&key, |entry| entry.image.is_err());
+                Err(*error)
+            }
         }
-        Ok(entry.into_value().image.downcast().expect("a pyramid has one kind of pixel"))
     }
 }
 
 impl fmt::Debug for BlockCache {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("BlockCache").field("bytes", &self.0.weighted_size()).finish()
+        f.debug_struct("BlockCache").field("bytes", &self.0.weight()).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Canvas;
+
+    /// Asks for a block of 1 MiB, and tells whether it had to be made.
+    fn is_made(cache: &BlockCache, column: u64) -> bool {
+        let mut is_made = false;
+        let make = || {
+            is_made = true;
+            Ok(Arc::new(Canvas::new(512, 512)))
+        };
+        cache.get_or_make(key(column), make).unwrap();
+        is_made
+    }
+
+    fn key(column: u64) -> Key {
+        Key { pyramid: 0, steps: Steps::FULL, column, row: 0 }
+    }
+
+    #[test]
+    fn a_sweep_over_new_ground_spares_what_is_in_use_and_keeps_the_bound() {
+        let cache = BlockCache::new(32 << 20);
+        (100..200).for_each(|column| assert!(is_made(&cache, column)));
+        assert_eq!([0, 199, 0].map(|column| is_made(&cache, column)), [true, false, false]);
+        (200..400).for_each(|column| assert!(is_made(&cache, column)));
+        assert!(!is_made(&cache, 0));
+        assert!((0..400).filter(|column| cache.contains(&key(*column))).count() <= 32);
+    }
+
+    #[test]
+    fn a_failure_is_not_kept() {
+        let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
+        assert_eq!(cache.get_or_make::<crate::Rgba>(key(0), || Err(failure.clone())), Err(failure));
+        assert!(is_made(&cache, 0));
     }
 }
