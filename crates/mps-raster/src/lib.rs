@@ -32,10 +32,13 @@ mod picture;
 mod pixel;
 mod placement;
 mod pyramid;
+mod quad;
 mod scene;
 mod sidecar;
 mod source;
 mod survey;
+#[cfg(test)]
+mod testing;
 mod text;
 mod tiff;
 pub mod tileset;

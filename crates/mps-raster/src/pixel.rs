@@ -4,9 +4,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::{f32x16, i32x16, prelude::*, u8x16, u8x64, u32x16, u64x4};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::quad::is_alpha;
+
+const _: () = assert!(cfg!(target_endian = "little"), "the kernels put a byte at the start of a wider lane");
 
 /// Three channels and an alpha. All zeros is a pixel with nothing in it.
 ///
@@ -15,6 +19,9 @@ use crate::Error;
 pub(crate) trait Pixel: Pod + Send + Sync {
     /// The alpha of a pixel that hides what is under it.
     const OPAQUE: f32;
+
+    /// The least alpha that is not taken as none.
+    const FAINTEST: f32 = Self::OPAQUE / 510.0;
 
     /// The channels, then the alpha.
     fn channels(self) -> [f32; 4];
@@ -32,17 +39,11 @@ pub(crate) trait Pixel: Pod + Send + Sync {
         None
     }
 
-    /// The channels of a row of pixels.
-    #[inline(always)]
-    fn widen(pixels: &[Self], channels: &mut [f32]) {
-        channels.as_chunks_mut().0.iter_mut().zip(pixels).for_each(|(to, from)| *to = from.channels());
-    }
+    /// The channels of four pixels.
+    fn widen<S: Simd>(simd: S, pixels: &[Self; 4]) -> f32x16<S>;
 
-    /// The reverse of [`Self::widen`], for opaque pixels.
-    #[inline(always)]
-    fn narrow(channels: &[f32], pixels: &mut [Self]) {
-        pixels.iter_mut().zip(channels.as_chunks().0).for_each(|(to, from)| *to = Self::from_channels(*from));
-    }
+    /// The nearest pixels to the channels of four.
+    fn narrow<S: Simd>(channels: f32x16<S>) -> [Self; 4];
 
     #[inline(always)]
     fn alpha(self) -> f32 {
@@ -57,7 +58,7 @@ pub(crate) trait Pixel: Pod + Send + Sync {
 
     #[inline(always)]
     fn from_premultiplied([x, y, z, alpha]: [f32; 4]) -> Self {
-        if alpha < Self::OPAQUE / 510.0 {
+        if alpha < Self::FAINTEST {
             return Self::zeroed();
         }
         Self::from_channels([x / alpha, y / alpha, z / alpha, alpha])
@@ -107,16 +108,17 @@ impl Pixel for Rgba {
     }
 
     #[inline(always)]
-    fn widen(pixels: &[Self], channels: &mut [f32]) {
-        channels
-            .iter_mut()
-            .zip(bytemuck::cast_slice(pixels))
-            .for_each(|(to, from): (_, &u8)| *to = f32::from(*from));
+    fn widen<S: Simd>(simd: S, pixels: &[Self; 4]) -> f32x16<S> {
+        let bytes = u8x64::block_splat(u8x16::from_slice(simd, bytemuck::bytes_of(pixels)));
+        let spread = bytes.swizzle_dyn_within_blocks(u8x64::from_fn(simd, |byte| (byte / 4) as u8));
+        (spread.bitcast::<i32x16<S>>() & 0xff).to_float()
     }
 
     #[inline(always)]
-    fn narrow(channels: &[f32], pixels: &mut [Self]) {
-        bytemuck::cast_slice_mut(pixels).iter_mut().zip(channels).for_each(|(to, from)| *to = level(*from));
+    fn narrow<S: Simd>(channels: f32x16<S>) -> [Self; 4] {
+        let (low, high) = (channels.max(0.0).min(255.0) + ROUND).bitcast::<u32x16<S>>().split();
+        let (low, high) = low.narrow(high).split();
+        bytemuck::cast(low.narrow(high).to_array())
     }
 
     fn all_opaque(pixels: &[Self]) -> bool {
@@ -129,10 +131,13 @@ impl Pixel for Rgba {
     }
 }
 
-/// The nearest 8 bit level. Adding 2²³ rounds and leaves it in the low bits; unlike a cast, that vectorises.
+/// Adding 2²³ rounds a number and leaves it in the low bits. Unlike a cast, that vectorises.
+pub(crate) const ROUND: f32 = 8_388_608.0;
+
+/// The nearest 8 bit level.
 #[inline(always)]
 fn level(channel: f32) -> u8 {
-    (channel.clamp(0.0, 255.0) + 8_388_608.0).to_bits() as u8
+    (channel.clamp(0.0, 255.0) + ROUND).to_bits() as u8
 }
 
 impl FromStr for Rgba {
@@ -176,6 +181,9 @@ impl From<Rgba> for String {
     }
 }
 
+/// Weights sum to one only within rounding, which must not make a full pixel translucent.
+const NEARLY_FULL: f32 = 0.9999;
+
 /// Up to three bands of data, then the share of the pixel that has data, from 0 to 1. All are finite.
 #[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -191,8 +199,18 @@ impl Pixel for Values {
 
     #[inline(always)]
     fn from_channels([x, y, z, alpha]: [f32; 4]) -> Self {
-        // Weights sum to one only within rounding, which must not make a full pixel translucent.
-        Self([x, y, z, if alpha > 0.9999 { 1.0 } else { alpha }])
+        Self([x, y, z, if alpha > NEARLY_FULL { 1.0 } else { alpha }])
+    }
+
+    #[inline(always)]
+    fn widen<S: Simd>(simd: S, pixels: &[Self; 4]) -> f32x16<S> {
+        f32x16::load_array_ref(simd, bytemuck::cast_ref(pixels))
+    }
+
+    #[inline(always)]
+    fn narrow<S: Simd>(channels: f32x16<S>) -> [Self; 4] {
+        let is_full = channels.simd_gt(NEARLY_FULL) & is_alpha(channels.token());
+        bytemuck::cast(is_full.select(f32x16::splat(channels.token(), 1.0), channels).to_array())
     }
 }
 
@@ -214,5 +232,18 @@ impl Pixel for Value {
     fn from_channels(channels: [f32; 4]) -> Self {
         let Values([value, .., alpha]) = Values::from_channels(channels);
         Self([value, alpha])
+    }
+
+    #[inline(always)]
+    fn widen<S: Simd>(simd: S, pixels: &[Self; 4]) -> f32x16<S> {
+        let pairs = u64x4::load_array(simd, bytemuck::cast(*pixels));
+        let (low, high) = pairs.interleave(pairs);
+        let order = u8x64::from_fn(simd, |byte| (byte % 4 + byte % 16 / 12 * 4) as u8);
+        low.combine(high).swizzle_dyn_within_blocks(order).bitcast()
+    }
+
+    #[inline(always)]
+    fn narrow<S: Simd>(channels: f32x16<S>) -> [Self; 4] {
+        Values::narrow(channels).map(|Values([value, .., alpha])| Self([value, alpha]))
     }
 }

@@ -8,7 +8,7 @@ use super::index::Index;
 use super::panels::{Panel, extent};
 use crate::image::Pile;
 use crate::pixel::Pixel;
-use crate::pyramid::{Area, Level, Pyramid, Raster, Steps};
+use crate::pyramid::{Area, Level, Pyramid, Raster, Reduction};
 use crate::source::Source;
 use crate::{BlockCache, Error, Image, Resampling};
 
@@ -63,12 +63,8 @@ pub(super) fn join<P: Pixel>(
 /// The pixels of a block whose centres are on one panel.
 struct Share<'a, P> {
     pyramid: &'a Pyramid<P>,
-    /// The panel's copy that is nearest to the block's scale.
-    steps: Steps,
-    /// The level's pixels for each of the full resolution.
-    scale: Point,
-    /// The level's corner, in the panel's pixels.
-    origin: Point,
+    /// The level's grid, on the panel's copy that is nearest to its scale.
+    grid: Reduction,
     area: Area,
 }
 
@@ -91,14 +87,9 @@ impl<P: Pixel> Joined<P> {
                 ]
             });
             let area = Area { x, y, width: (end_x - x) as u32, height: (end_y - y) as u32 };
-            let steps = pyramid.ladder().steps_for(Point::new(1.0, 1.0) * f64::from(1u32 << level));
-            (area.width > 0 && area.height > 0).then(|| Share {
-                pyramid,
-                steps,
-                scale,
-                origin: panel.origin * -1.0,
-                area,
-            })
+            let parent = pyramid.ladder().steps_for(Point::new(1.0, 1.0) * f64::from(1u32 << level));
+            let grid = Reduction { parent, scale, origin: panel.origin * -1.0 };
+            (area.width > 0 && area.height > 0).then_some(Share { pyramid, grid, area })
         })
     }
 }
@@ -106,11 +97,12 @@ impl<P: Pixel> Joined<P> {
 impl<P: Pixel> Share<'_, P> {
     /// About the same ground, in the panel's copy.
     fn area_in_panel(&self) -> Area {
-        let fine = self.pyramid.ladder().scale(self.steps);
+        let Reduction { parent, scale, origin } = self.grid;
+        let fine = self.pyramid.ladder().scale(parent);
         let start =
             |at: i64, scale: f64, origin: f64, fine: f64| ((at as f64 / scale + origin) * fine) as i64;
-        let x = start(self.area.x, self.scale.x, self.origin.x, fine.x);
-        Area { x, y: start(self.area.y, self.scale.y, self.origin.y, fine.y), ..self.area }
+        let x = start(self.area.x, scale.x, origin.x, fine.x);
+        Area { x, y: start(self.area.y, scale.y, origin.y, fine.y), ..self.area }
     }
 }
 
@@ -122,14 +114,15 @@ impl<P: Pixel> Raster<P> for Joined<P> {
     fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
         let block = self.levels[level].area(column, row);
         let mut pile = Pile::new(block.width, block.height);
-        for Share { pyramid, steps, scale, origin, area } in self.shares(level, block) {
+        for Share { pyramid, grid, area } in self.shares(level, block) {
             let (x, y) = ((area.x - block.x) as u32, (area.y - block.y) as u32);
             pile.slide_under(Rect { x, y, width: area.width, height: area.height }, || {
                 match self.resampling {
                     Resampling::Nearest if level > 0 => {
-                        pyramid.decimate(pyramid.stored_for(steps), scale, origin, area).map(Some)
+                        let parent = pyramid.stored_for(grid.parent);
+                        pyramid.reader().decimate(Reduction { parent, ..grid }, area).map(Some)
                     }
-                    _ => pyramid.resample(steps, scale, origin, area).map(Some),
+                    _ => pyramid.reader().resample(grid, area).map(Some),
                 }
             })?;
         }
@@ -147,7 +140,7 @@ impl<P: Pixel> Raster<P> for Joined<P> {
             .collect();
         shares.sort_by_key(|share| std::ptr::from_ref(share.pyramid));
         for shares in shares.chunk_by(|a, b| std::ptr::eq(a.pyramid, b.pyramid)) {
-            shares[0].pyramid.prefetch(shares.iter().map(|share| (share.steps, share.area_in_panel())));
+            shares[0].pyramid.prefetch(shares.iter().map(|share| (share.grid.parent, share.area_in_panel())));
         }
     }
 }

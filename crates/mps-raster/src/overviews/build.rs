@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::stored::{Writer, compress};
 use super::{BLOCK, Failure, Overviews};
 use crate::pixel::Pixel;
-use crate::pyramid::{Level, Pyramid, Raster, Steps};
+use crate::pyramid::{Level, Pyramid, Raster, Reduction, Steps};
 use crate::{Image, Resampling};
 
 /// The blocks across that are halved together. Going down such a lane, the blocks under it stay in the cache.
@@ -59,6 +59,7 @@ pub(super) fn halve<P: Pixel>(
     tally: &mut Tally,
 ) -> Result<(), Failure> {
     let (level, scale, parent) = (writer.level(), pyramid.ladder().scale(steps), pyramid.coarsest());
+    let grid = Reduction { parent, scale, origin: Point::default() };
     // A strip is decoded whole, so it is best used whole.
     let lane = if pyramid.ladder().level(parent).columns() == 1 { level.columns() } else { LANE };
     for first in (0..level.columns()).step_by(lane as usize) {
@@ -68,10 +69,8 @@ pub(super) fn halve<P: Pixel>(
                 pyramid.prefetch(columns.clone().map(|column| (steps, level.area(column, row))));
             }
             let make = |column| match resampling {
-                Resampling::Nearest => {
-                    pyramid.decimate(parent, scale, Point::default(), level.area(column, row))
-                }
-                _ => pyramid.resample(parent, scale, Point::default(), level.area(column, row)),
+                Resampling::Nearest => pyramid.reader().decimate(grid, level.area(column, row)),
+                _ => pyramid.reader().resample(grid, level.area(column, row)),
             };
             let blocks: Result<Vec<_>, _> = columns
                 .clone()

@@ -4,8 +4,15 @@ use mps_projection::Point;
 
 use super::Level;
 
-/// The rows in a block of a reduced copy. They are few, since a copy that only narrows serves a band of latitudes.
-const BLOCK_HEIGHT: u32 = 64;
+/// The blocks of a reduced copy of pixels in memory. Wide ones are quicker to read, but they have few rows,
+/// since a copy that only narrows serves a band of latitudes.
+const RESIDENT_BLOCK: [u32; 2] = [256, 64];
+
+/// Those of a file's copy are small, so that little is decoded that no window has asked for.
+const FILE_BLOCK: [u32; 2] = [32, 32];
+
+/// The most steps from a stored copy that one filter takes.
+const LONGEST_REDUCTION: u8 = 5;
 
 /// The fewest columns that still tell the directions around a pole apart.
 const NARROWEST_WORLD: u64 = 8;
@@ -40,7 +47,7 @@ struct Rung {
 #[derive(Debug, Clone)]
 pub(crate) struct Ladder {
     rungs: Vec<Rung>,
-    block_width: u32,
+    block: [u32; 2],
 }
 
 impl Ladder {
@@ -63,8 +70,7 @@ impl Ladder {
                 None => rungs[usize::from(rungs[usize::from(step) - 1].base.0)].reduced(step, wrap.is_some()),
             });
         }
-        // Wide blocks are quicker to read. Narrow ones decode less of a file that no window has asked for.
-        Self { rungs, block_width: if is_resident { 256 } else { 64 } }
+        Self { rungs, block: if is_resident { RESIDENT_BLOCK } else { FILE_BLOCK } }
     }
 
     /// The copy nearest to `shrink` source pixels for each pixel, along each of the source's axes.
@@ -83,7 +89,7 @@ impl Ladder {
             return self.rung(steps.x).size;
         }
         let (width, height) = (self.rung(steps.x).size.width, self.rung(steps.y).size.height);
-        Level { width, height, block_width: self.block_width, block_height: BLOCK_HEIGHT }
+        Level { width, height, block_width: self.block[0], block_height: self.block[1] }
     }
 
     /// The coarsest stored level that is as fine as a copy on both axes, and its index in the raster.
@@ -98,11 +104,12 @@ impl Ladder {
         (base == steps).then_some(index)
     }
 
-    /// The copy from which one that is not stored is reduced. Half steps come last, so that none is
-    /// filtered twice.
+    /// The copy from which one that is not stored is reduced: the stored one, unless that is far finer. Half
+    /// steps come last, so that none is filtered twice.
     pub(super) fn parent(&self, steps: Steps) -> Steps {
         let base = self.base(steps).0.x;
         let (x, y) = match (steps.x - base, steps.y - base) {
+            (x, y) if x.max(y) <= LONGEST_REDUCTION => (0, 0),
             (x, y) if x % 2 == 1 || y % 2 == 1 => (x & !1, y & !1),
             (x, y) if x > y => (x - 2, y),
             (x, y) if y > x => (x, y - 2),

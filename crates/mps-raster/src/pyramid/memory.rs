@@ -66,8 +66,9 @@ impl<P: Pixel> Pyramid<P> {
             let rows = (band.len() as u64 / width) as u32;
             for part in Rect::sized(width as u32, rows).parts(block_width, block_height) {
                 let y = index as i64 * i64::from(block_height);
-                let block =
-                    self.reduce(steps, Area { x: part.x.into(), y, width: part.width, height: rows })?;
+                let block = self
+                    .reader()
+                    .reduce(steps, Area { x: part.x.into(), y, width: part.width, height: rows })?;
                 for (row, y) in band.chunks_exact_mut(width as usize).zip(0..) {
                     row[part.x as usize..][..part.width as usize].copy_from_slice(block.row(y));
                 }

@@ -5,6 +5,7 @@
 //! Copies are made block by block, when a window first needs them, and live in the [`BlockCache`].
 
 mod cache;
+mod convolve;
 mod ladder;
 mod memory;
 mod reader;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 pub use cache::BlockCache;
 pub(crate) use ladder::Steps;
 pub(crate) use reader::{Area, Reader};
+pub(crate) use reduce::Reduction;
 
 use mps_projection::Point;
 
@@ -184,16 +186,5 @@ impl<P: Pixel> Pyramid<P> {
             }
         }
         wanted.into_iter().for_each(|(level, blocks)| self.raster.prefetch(level, &Vec::from_iter(blocks)));
-    }
-
-    fn block(&self, steps: Steps, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
-        let key = cache::Key { pyramid: self.id, steps, column, row };
-        match self.ladder.stored(steps) {
-            Some(level) if self.raster.is_resident() => self.raster.block(level, column, row),
-            Some(level) => self.cache.get_or_make(key, || self.raster.block(level, column, row)),
-            None => self.cache.get_or_make(key, || {
-                self.reduce(steps, self.ladder.level(steps).area(column, row)).map(Arc::new)
-            }),
-        }
     }
 }

@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use mps_projection::{Point, Rect};
 
+use super::cache::Key;
 use super::{Level, Pole, Pyramid, Steps};
 use crate::pixel::Pixel;
 use crate::{Error, Image};
 
-/// The number of blocks that a reader remembers.
-const RECENT: usize = 16;
+/// The bytes of the blocks that a reader remembers, with each counted as within these bounds. That is from
+/// 16 to 128 blocks, and usually all that a tile needs.
+const REMEMBERED: usize = 16 << 20;
+const COUNTED: [usize; 2] = [128 << 10, 1 << 20];
 
 /// A rectangle of a copy's pixels, which may reach past its edges.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,41 +31,63 @@ struct Held<P> {
     image: Arc<Image<P>>,
 }
 
-/// One thread's way into a pyramid. It remembers its last blocks, and so seldom asks the shared cache.
+impl<P: Pixel> Held<P> {
+    fn weight(&self) -> usize {
+        size_of_val(self.image.pixels()).clamp(COUNTED[0], COUNTED[1])
+    }
+}
+
+/// One thread's way into a pyramid.
+///
+/// It remembers its last blocks. So it seldom asks the shared cache, which takes a second request for a block
+/// as a sign that the block is worth keeping.
 pub(crate) struct Reader<'a, P> {
-    pyramid: &'a Pyramid<P>,
+    pub(super) pyramid: &'a Pyramid<P>,
+    /// The last one used is last.
     recent: Vec<Held<P>>,
+    weight: usize,
 }
 
 impl<'a, P: Pixel> Reader<'a, P> {
     pub(super) fn new(pyramid: &'a Pyramid<P>) -> Self {
-        Self { pyramid, recent: Vec::with_capacity(RECENT) }
+        Self { pyramid, recent: Vec::new(), weight: 0 }
     }
 
     /// The pixel of a copy under a position, which is given at the full resolution.
     pub(crate) fn pixel(&mut self, steps: Steps, position: Point) -> Result<P, Error> {
         let (scale, level) = (self.pyramid.ladder.scale(steps), self.pyramid.ladder.level(steps));
         let (x, y) = ((position.x * scale.x).floor() as i64, (position.y * scale.y) as u64);
-        let x = self.column(level, x).unwrap_or_else(|nearest| nearest);
-        Ok(self.run(steps, level, x, y.min(level.height - 1))?[0])
+        let (x, y) = (self.column(level, x).unwrap_or_else(|nearest| nearest), y.min(level.height - 1));
+        let held = self.hold(steps, level, x, y)?;
+        Ok(held.image.row((y - held.y) as u32)[(x - held.x) as usize])
     }
 
-    /// Makes `patch` a copy of an area.
+    /// Makes `patch` a copy of an area, a block at a time.
     pub(crate) fn read(&mut self, steps: Steps, area: Area, patch: &mut Image<P>) -> Result<(), Error> {
         let level = self.pyramid.ladder.level(steps);
+        // The pixels from a position to the end of its block. Beyond an edge, each is found by itself.
+        let run = |is_inside: bool, at: u64, block: u32, side: u64| match is_inside {
+            true => (u64::from(block) - at % u64::from(block)).min(side - at) as u32,
+            false => 1,
+        };
         patch.reshape(area.width, area.height);
-        for (mut rest, y) in patch.rows_mut(Rect::sized(area.width, area.height)).zip(area.y..) {
-            let (y, turn) = self.row(steps, level, y);
-            let mut x = area.x + turn;
-            while !rest.is_empty() {
-                let run = match self.column(level, x) {
-                    Ok(x) => self.run(steps, level, x, y)?,
-                    Err(nearest) => &self.run(steps, level, nearest, y)?[..1],
-                };
-                let length = run.len().min(rest.len());
-                rest[..length].copy_from_slice(&run[..length]);
-                (rest, x) = (&mut rest[length..], x + length as i64);
+        let mut part = Rect::sized(0, 0);
+        while part.y < area.height {
+            let wanted = area.y + i64::from(part.y);
+            let (y, turn) = self.row(steps, level, wanted);
+            part.height =
+                run(y as i64 == wanted, y, level.block_height, level.height).min(area.height - part.y);
+            while part.x < area.width {
+                let column = self.column(level, area.x + turn + i64::from(part.x));
+                let x = column.unwrap_or_else(|nearest| nearest);
+                part.width = run(column.is_ok(), x, level.block_width, level.width).min(area.width - part.x);
+                let held = self.hold(steps, level, x, y)?;
+                for (row, y) in patch.rows_mut(part).zip((y - held.y) as u32..) {
+                    row.copy_from_slice(&held.image.row(y)[(x - held.x) as usize..][..row.len()]);
+                }
+                part.x += part.width;
             }
+            (part.x, part.y) = (0, part.y + part.height);
         }
         Ok(())
     }
@@ -90,26 +115,37 @@ impl<'a, P: Pixel> Reader<'a, P> {
         (y.clamp(0, last) as u64, turn)
     }
 
-    /// The pixels from (`x`, `y`) to the end of that row in its block.
-    fn run(&mut self, steps: Steps, level: Level, x: u64, y: u64) -> Result<&[P], Error> {
+    /// The block that has the pixel (`x`, `y`).
+    fn hold(&mut self, steps: Steps, level: Level, x: u64, y: u64) -> Result<&Held<P>, Error> {
         let (width, height) = (u64::from(level.block_width), u64::from(level.block_height));
         let holds = |held: &Held<P>| {
             held.steps == steps && x.wrapping_sub(held.x) < width && y.wrapping_sub(held.y) < height
         };
-        let index = match self.recent.iter().rposition(holds) {
-            Some(index) => index,
+        match self.recent.iter().rposition(holds) {
+            Some(index) if index + 1 == self.recent.len() => {}
+            Some(index) => self.recent[index..].rotate_left(1),
             None => {
                 let (column, row) = (x / width, y / height);
-                let image = self.pyramid.block(steps, column, row)?;
-                if self.recent.len() == RECENT {
-                    self.recent.remove(0);
+                let image = self.block(steps, column, row)?;
+                let held = Held { steps, x: column * width, y: row * height, image };
+                self.weight += held.weight();
+                self.recent.push(held);
+                while self.weight > REMEMBERED {
+                    self.weight -= self.recent.remove(0).weight();
                 }
-                self.recent.push(Held { steps, x: column * width, y: row * height, image });
-                self.recent.len() - 1
             }
-        };
-        let held = &self.recent[index];
-        Ok(&held.image.row((y - held.y) as u32)
-            [(x - held.x) as usize..width.min(level.width - held.x) as usize])
+        }
+        Ok(&self.recent[self.recent.len() - 1])
+    }
+
+    fn block(&mut self, steps: Steps, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
+        let Pyramid { raster, ladder, cache, id, .. } = self.pyramid;
+        let key = Key { pyramid: *id, steps, column, row };
+        match ladder.stored(steps) {
+            Some(level) if raster.is_resident() => raster.block(level, column, row),
+            Some(level) => cache.get_or_make(key, || raster.block(level, column, row)),
+            None => cache
+                .get_or_make(key, || self.reduce(steps, ladder.level(steps).area(column, row)).map(Arc::new)),
+        }
     }
 }

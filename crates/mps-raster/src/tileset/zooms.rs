@@ -7,7 +7,7 @@ use mps_projection::{Affine, Grid, Mercator, Point, Rect, TileAddress, Zoom};
 use super::{Tiles, decode};
 use crate::georeference::Georeference;
 use crate::pixel::{Pixel, mix};
-use crate::pyramid::{Area, Level, Pyramid, Raster, Steps};
+use crate::pyramid::{Area, Level, Pyramid, Raster, Reader, Reduction, Steps};
 use crate::source::Source;
 use crate::{BlockCache, Canvas, Error, Rgba};
 
@@ -73,10 +73,10 @@ impl Zooms {
         let ancestors = std::iter::successors(parent(tile), |tile| parent(*tile));
         for ancestor in ancestors.take_while(|ancestor| self.is_stored(*ancestor)) {
             if self.tiles.set.reader.read(ancestor)?.is_some() {
-                let (from, scale) =
-                    (self.steps(ancestor.zoom), pyramid.ladder().scale(self.steps(tile.zoom)));
-                let enlarge = if self.tiles.has_classes { Pyramid::decimate } else { Pyramid::resample };
-                return enlarge(pyramid, from, scale, Point::default(), self.area(tile)).map(Some);
+                let scale = pyramid.ladder().scale(self.steps(tile.zoom));
+                let grid = Reduction { parent: self.steps(ancestor.zoom), scale, origin: Point::default() };
+                let enlarge = if self.tiles.has_classes { Reader::decimate } else { Reader::resample };
+                return enlarge(&mut pyramid.reader(), grid, self.area(tile)).map(Some);
             }
         }
         Ok(None)

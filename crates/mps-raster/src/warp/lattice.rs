@@ -7,7 +7,7 @@ use super::surface::Surface;
 use crate::georeference::Georeference;
 
 /// The side of the largest cell.
-const LARGEST: u32 = super::vector::STRIP as u32;
+const LARGEST: u32 = super::kernel::WIDEST as u32;
 
 /// A cell of this side that fails is projected pixel by pixel, which then costs less than its halves.
 const SMALLEST: u32 = 4;
@@ -29,6 +29,8 @@ const TEST_POINTS: [(f64, f64); 4] = [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), 
 pub(super) struct Cell {
     pub(super) rect: Rect,
     pub(super) surface: Surface,
+    /// The least and the greatest corner of a box around the surface.
+    pub(super) hull: (Point, Point),
     /// The source columns and rows that one pixel spans.
     pub(super) shrink: Point,
 }
@@ -70,7 +72,7 @@ impl Lattice<'_> {
     }
 
     fn keep(&mut self, cell: Cell) {
-        let (least, most) = cell.surface.hull();
+        let (least, most) = cell.hull;
         if self.source.overlaps(least, most) {
             self.cells.push(cell);
         }
@@ -93,7 +95,7 @@ impl Lattice<'_> {
             shrinks.into_iter().fold(1.0, f64::max)
                 <= SHRINK_RANGE * shrinks.into_iter().fold(f64::MAX, f64::min)
         };
-        let (least, most) = surface.hull();
+        let hull @ (least, most) = surface.hull();
         let tolerance =
             if self.source.covers(least) && self.source.covers(most) { TOLERANCE } else { EDGE_TOLERANCE };
         let is_exact = |&(s, t): &(f64, f64)| {
@@ -106,7 +108,7 @@ impl Lattice<'_> {
             })
         };
         (is_even(|shrink| shrink.x) && is_even(|shrink| shrink.y) && TEST_POINTS.iter().all(is_exact))
-            .then(|| Cell { rect, surface, shrink: shrink(per_pixel(0.5, 0.5)) })
+            .then(|| Cell { rect, surface, hull, shrink: shrink(per_pixel(0.5, 0.5)) })
     }
 
     /// Whether no outline bulges into a rectangle between nodes that are all on the map.
@@ -135,7 +137,8 @@ impl Lattice<'_> {
             };
             let steps =
                 (step([(x + 1, y), (x.wrapping_sub(1), y)]), step([(x, y + 1), (x, y.wrapping_sub(1))]));
-            self.keep(Cell { rect: pixel, surface: Surface::constant(position), shrink: shrink(steps) });
+            let (surface, hull) = (Surface::constant(position), (position, position));
+            self.keep(Cell { rect: pixel, surface, hull, shrink: shrink(steps) });
         }
     }
 }
@@ -166,4 +169,35 @@ fn all<T: Copy>(options: [Option<T>; 9]) -> Option<[T; 9]> {
         *value = option?;
     }
     Some(values)
+}
+
+#[cfg(test)]
+mod tests {
+    use mps_projection::{Frame, FrameId, Zoom};
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn the_lattice_is_within_an_eighth_of_a_pixel(
+            lat in prop_oneof![-90.0..90.0, Just(90.0), Just(-89.9)], lon in -180.0..180.0, level in 0..4usize, zoom in 0..=24u8,
+        ) {
+            let place = LatLon::new(lat, lon).unwrap();
+            let frame = Frame::from(FrameId::owning(place, mps_projection::Level::ALL[level]));
+            let (tile, _) = frame.grid().matrix(Zoom::new(zoom).unwrap()).unwrap().tile_at(frame.project(place).unwrap());
+            let (window, to_plane) = (frame.tile(tile).unwrap(), mps_projection::Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]));
+            let source = Georeference::new("", std::sync::Arc::new(mps_projection::PlateCarree), to_plane, 3600, 1800).unwrap();
+            for cell in cells(&window, &source) {
+                for (pixel, at) in cell.rect.parts(1, 1).zip(cell.surface.positions(cell.rect)).step_by(37) {
+                    let shown = window.position(LatLon::clamped(90.0 - at.y / 10.0, at.x / 10.0 - 180.0)).unwrap();
+                    let error = (shown - pixel.centre_of(0.0, 0.0)).length();
+                    prop_assert!(error < 0.125, "{error} in {}/{tile}", frame.id());
+                }
+            }
+        }
+    }
 }

@@ -5,20 +5,16 @@
 //! hands that to a kernel.
 
 mod footprint;
+mod kernel;
 mod lattice;
-mod scalar;
 mod surface;
-#[cfg(test)]
-mod tests;
-mod vector;
 
 pub use footprint::footprint;
-use mps_projection::{Point, Rect, Window};
+use mps_projection::{Point, Window};
 use tracing::trace_span;
 
+use self::kernel::{Job, Kernel};
 use self::lattice::Cell;
-use self::surface::Surface;
-use self::vector::Kernel;
 use crate::pixel::Pixel;
 use crate::pyramid::{Area, Reader, Steps};
 use crate::source::Source;
@@ -26,25 +22,6 @@ use crate::{Error, Image, Resampling};
 
 /// Pixels that a patch has beyond its cell's positions: the cubic's reach, and one for rounding.
 const MARGIN: f64 = 3.0;
-
-/// What a kernel is to fill, and from where.
-#[derive(Clone, Copy)]
-struct Job<'a, P> {
-    patch: &'a [P],
-    patch_width: usize,
-    /// Gives positions in the patch, with pixel centres on whole numbers. f32 could not address a whole
-    /// source at zoom 24, but it can a patch.
-    surface: Surface,
-    rect: Rect,
-    cubic: bool,
-}
-
-impl<P> Job<'_, P> {
-    /// The greatest position around which the patch has 4×4 pixels. The least is 1.
-    fn limit(&self) -> [f32; 2] {
-        [self.patch_width, self.patch.len() / self.patch_width].map(|side| side as f32 - 2.001)
-    }
-}
 
 /// The result may have another kind of pixel, so that 8 bit data is not rounded before it is coloured.
 pub(crate) fn warp<P: Pixel, Q: Pixel>(
@@ -78,11 +55,8 @@ pub(crate) fn warp<P: Pixel, Q: Pixel>(
             let origin = Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5);
             let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
             let (patch_width, cubic) = (area.width as usize, resampling == Resampling::Cubic);
-            interpolate(
-                &mut kernel,
-                Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic },
-                &mut image,
-            );
+            let job = Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic };
+            kernel.fill(job, image.rows_mut(cell.rect));
         }
         clear_beyond_source(source, cell, &mut image);
     }
@@ -92,7 +66,7 @@ pub(crate) fn warp<P: Pixel, Q: Pixel>(
 /// The pixels of a copy that a cell needs.
 fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps) -> Area {
     let (scale, level) = (source.pyramid.ladder().scale(steps), source.pyramid.ladder().level(steps));
-    let (least, most) = cell.surface.hull();
+    let (least, most) = cell.hull;
     let span = |least: f64, most: f64, side: Option<u64>| {
         let (low, high) = side.map_or((f64::MIN, f64::MAX), |side| (0.0, side as f64));
         let start = (least.clamp(low, high) - MARGIN + 0.5).floor();
@@ -102,18 +76,6 @@ fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps) -> Area {
     let (x, width) = span(least.x * scale.x, most.x * scale.x, edge);
     let (y, height) = span(least.y * scale.y, most.y * scale.y, Some(level.height));
     Area { x, y, width, height }
-}
-
-fn interpolate<P: Pixel, Q: Pixel>(kernel: &mut Kernel, job: Job<P>, image: &mut Image<Q>) {
-    let wants_colours = Q::as_colours(image.pixels()).is_some();
-    match P::as_colours(job.patch).filter(|_| wants_colours && P::all_opaque(job.patch)) {
-        Some(patch) => {
-            let Job { patch_width, surface, rect, cubic, .. } = job;
-            let rows = image.rows_mut(rect).map(bytemuck::cast_slice_mut);
-            kernel.fill(Job { patch, patch_width, surface, rect, cubic }, rows);
-        }
-        None => scalar::fill(job, image.rows_mut(job.rect)),
-    }
 }
 
 /// Nearest reads stored pixels one by one, since a filtered copy would hold values that the source lacks.
@@ -131,7 +93,7 @@ fn pick<P: Pixel, Q: Pixel>(
 }
 
 fn clear_beyond_source<P: Pixel, Q: Pixel>(source: &Source<P>, cell: &Cell, image: &mut Image<Q>) {
-    let (placed, (least, most)) = (&source.georeference, cell.surface.hull());
+    let (placed, (least, most)) = (&source.georeference, cell.hull);
     if !(placed.covers(least) && placed.covers(most)) {
         let pixels = image.rows_mut(cell.rect).flatten().zip(cell.surface.positions(cell.rect));
         pixels.filter(|(_, position)| !placed.covers(*position)).for_each(|(pixel, _)| *pixel = Q::zeroed());

@@ -1,172 +1,146 @@
-//! The kernel for opaque colours, as many pixels at a time as the processor's vectors hold.
+//! The kernel for opaque colours, in fixed point.
 //!
-//! One portable source is compiled for SSE, AVX2, AVX-512 and NEON, and the best is chosen at run time.
-//! The vector code that a dispatch calls is inlined, so that it is compiled for each of them.
-//!
-//! A strip of pixels goes through three passes: find the positions, copy the taps, and mix them. As one
-//! loop, the same work is a chain of over a hundred cycles that the processor cannot overlap.
+//! A vector of taps is four blocks of 128 bits, one for each of four pixels. A block is loaded straight from
+//! a row of the patch, which beats a gather, and no byte leaves its block until it is stored.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16, prelude::*, u8x16, u8x64, u16x32, u64x2};
 
-use super::Job;
-use super::scalar::catmull_rom;
+use super::{Job, LANES, Located, catmull_rom};
 use crate::Rgba;
+use crate::pixel::ROUND;
+use crate::quad::{spread, store};
 
-/// The most pixels in a strip. Its buffers stay in the first cache.
-pub(super) const STRIP: usize = 128;
+/// A weight of 1 has this many bits of fraction. So it fits in 16 bits, and two taps are weighed at once.
+const PRECISION: u32 = 14;
+const ONE: f32 = (1 << PRECISION) as f32;
 
-/// The last vector of a row may reach this far past the strip.
-const ROOM: usize = STRIP + 16;
-
-const _: () = assert!(cfg!(target_endian = "little"), "the kernel reads red from a pixel's lowest byte");
-
-/// The buffers between the passes, kept from cell to cell.
+/// The taps and the weights of sixteen pixels. Lane 4·b + q has pixel 4·q + b, which is block b of quad q.
+#[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub(super) struct Kernel {
-    /// Each pixel's distance past its tap, across and down.
-    fractions: [[f32; ROOM]; 2],
-    /// Where in the patch each pixel's 4×4 taps start.
-    starts: [i32; ROOM],
-    /// For each row of taps, those of the first pixel, then those of the second, and so on.
-    taps: [[u32; 4 * ROOM]; 4],
-    colours: [u32; ROOM],
+pub(super) struct Plan {
+    /// The byte at which a pixel's taps start in their first row.
+    starts: [i32; LANES],
+    /// The weights of the first two taps in a block, and of the last two.
+    pairs: [[i32; LANES]; 2],
+    /// In cubic, the weight of each row.
+    down: [[f32; LANES]; 4],
+}
+
+/// Fills the rows of a cell, with a plan for every sixteen columns.
+pub(super) fn fill<'a>(
     level: Level,
+    plans: &mut [Plan],
+    job: Job<Rgba>,
+    rows: impl Iterator<Item = &'a mut [Rgba]>,
+) {
+    match job.cubic {
+        true => dispatch!(level, simd => fill_rows::<_, 4>(simd, plans, job, rows)),
+        false => dispatch!(level, simd => fill_rows::<_, 2>(simd, plans, job, rows)),
+    }
 }
 
-impl Kernel {
-    pub(super) fn new(level: Level) -> Self {
-        Self {
-            fractions: [[0.0; ROOM]; 2],
-            starts: [0; ROOM],
-            taps: [[0; 4 * ROOM]; 4],
-            colours: [0; ROOM],
-            level,
+/// Fills them from `N`×`N` taps.
+#[inline(always)]
+fn fill_rows<'a, S: Simd, const N: usize>(
+    simd: S,
+    plans: &mut [Plan],
+    job: Job<Rgba>,
+    rows: impl Iterator<Item = &'a mut [Rgba]>,
+) {
+    let (patch, stride, skip) = (bytemuck::cast_slice(job.patch), 4 * job.patch_width, (4 - N) / 2);
+    // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
+    let taps: [&[u8]; N] =
+        std::array::from_fn(|y| &patch[(y + skip) * stride + 4 * skip..][..patch.len() - 3 * stride]);
+    let limit = job.limit();
+    for (row, y) in rows.zip(0..) {
+        let terms = job.surface.along_row(job.rect, y);
+        let mut columns = f32x16::from_fn(simd, |lane| (lane % 4 * 4 + lane / 4) as f32);
+        for plan in &mut *plans {
+            plan.set::<S, N>(job.locate(terms, limit, columns));
+            columns += LANES as f32;
+        }
+        for (plan, pixels) in plans.iter().zip(row.chunks_mut(LANES)) {
+            store(plan.mix(simd, taps).to_array(), bytemuck::cast_slice_mut(pixels));
         }
     }
+}
 
-    /// Fills the rows of a cell that is at most [`STRIP`] wide.
-    pub(super) fn fill<'a>(&mut self, job: Job<Rgba>, rows: impl Iterator<Item = &'a mut [Rgba]>) {
-        if job.cubic {
-            dispatch!(self.level, simd => self.fill_strips::<_, 4>(simd, job, rows));
+impl Plan {
+    #[inline(always)]
+    fn set<S: Simd, const N: usize>(&mut self, Located { starts, across, down }: Located<S>) {
+        (starts.to_int::<i32x16<S>>() << 2).store_array(&mut self.starts);
+        let weights = if N == 4 {
+            for (weight, lanes) in catmull_rom(down).into_iter().zip(&mut self.down) {
+                (weight * ONE.recip()).store_array(lanes);
+            }
+            catmull_rom(across)
         } else {
-            dispatch!(self.level, simd => self.fill_strips::<_, 2>(simd, job, rows));
-        }
+            let both = across * down;
+            [both - across - down + 1.0, across - both, down - both, both]
+        };
+        pair(weights[0], weights[1]).store_array(&mut self.pairs[0]);
+        pair(weights[2], weights[3]).store_array(&mut self.pairs[1]);
     }
 
-    /// Fills a cell from `N`×`N` taps.
+    /// The bytes of the sixteen pixels.
     #[inline(always)]
-    fn fill_strips<'a, S: Simd, const N: usize>(
-        &mut self,
-        simd: S,
-        job: Job<Rgba>,
-        mut rows: impl Iterator<Item = &'a mut [Rgba]>,
-    ) {
-        let (width, height) = (job.rect.width as usize, job.rect.height as usize);
-        for top in (0..height).step_by(STRIP / width) {
-            let count = width * (STRIP / width).min(height - top);
-            for row in 0..count / width {
-                self.locate(simd, &job, (top + row) as u32, row * width);
-            }
-            self.copy_taps::<N>(&job, count);
-            for first in (0..count).step_by(S::f32s::LEN) {
-                self.mix::<S, N>(simd, first);
-            }
-            for (colours, row) in self.colours[..count].chunks_exact(width).zip(&mut rows) {
-                row.copy_from_slice(bytemuck::cast_slice(colours));
-            }
-        }
+    fn mix<S: Simd, const N: usize>(&self, simd: S, taps: [&[u8]; N]) -> u8x64<S> {
+        let low = self.quad::<S, N, 0>(simd, taps).saturating_narrow(self.quad::<S, N, 1>(simd, taps));
+        let high = self.quad::<S, N, 2>(simd, taps).saturating_narrow(self.quad::<S, N, 3>(simd, taps));
+        low.max(0).bitcast::<u16x32<S>>().saturating_narrow(high.max(0).bitcast::<u16x32<S>>())
     }
 
-    /// Finds the positions of one row of the cell, for the strip's pixels from `first` on.
+    /// The rounded channels of the four pixels of quad `Q`.
     #[inline(always)]
-    fn locate<S: Simd>(&mut self, simd: S, job: &Job<Rgba>, y: u32, first: usize) {
-        let (terms, limit, lanes) = (job.surface.along_row(job.rect, y), job.limit(), S::f32s::LEN);
-        let mut columns = S::f32s::from_fn(simd, |lane| lane as f32);
-        for at in (first..first + job.rect.width as usize).step_by(lanes) {
-            let mut taps = [columns; 2];
-            for (axis, [a, b, c]) in terms.into_iter().enumerate() {
-                let position = columns.mul_add(c, b).mul_add(columns, a).max(1.0).min(limit[axis]);
-                taps[axis] = position.floor();
-                (position - taps[axis]).store_slice(&mut self.fractions[axis][at..at + lanes]);
-            }
-            let starts: S::i32s = (taps[1] - 1.0).mul_add(job.patch_width as f32, taps[0] - 1.0).to_int();
-            starts.store_slice(&mut self.starts[at..at + lanes]);
-            columns += lanes as f32;
+    fn quad<S: Simd, const N: usize, const Q: usize>(&self, simd: S, taps: [&[u8]; N]) -> i32x16<S> {
+        let pairs = [
+            spread::<S, Q>(i32x16::load_array_ref(simd, &self.pairs[0]).bitcast()).bitcast(),
+            spread::<S, Q>(i32x16::load_array_ref(simd, &self.pairs[1]).bitcast()).bitcast(),
+        ];
+        let starts: [usize; 4] = std::array::from_fn(|block| self.starts[4 * block + Q] as u32 as usize);
+        if N == 2 {
+            return (weigh(blocks(simd, &taps, starts), pairs) + (1 << (PRECISION - 1))) >> PRECISION;
         }
-    }
-
-    /// A row of taps is one load and one store, which beats a gather. Apart, the loop keeps its registers.
-    #[inline(never)]
-    fn copy_taps<const N: usize>(&mut self, job: &Job<Rgba>, count: usize) {
-        let (patch, stride, skip) =
-            (bytemuck::cast_slice::<Rgba, u32>(job.patch), job.patch_width, (4 - N) / 2);
-        // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
-        let from: [&[u32]; N] =
-            std::array::from_fn(|y| &patch[(y + skip) * stride + skip..][..patch.len() - 3 * stride]);
-        for (pixel, &start) in self.starts[..count.min(STRIP)].iter().enumerate() {
-            let start = start as u32 as usize;
-            for (to, from) in self.taps.iter_mut().zip(from) {
-                to[N * pixel..][..N].copy_from_slice(&from[start..start + N]);
-            }
+        let mut sum = f32x16::splat(simd, 0.5);
+        for (row, weights) in taps.into_iter().zip(&self.down) {
+            let line: f32x16<S> = weigh(blocks(simd, &[row], starts), pairs).to_float();
+            sum = line.mul_add(spread::<S, Q>(f32x16::load_array_ref(simd, weights)), sum);
         }
-    }
-
-    /// Makes one vector of colours.
-    #[inline(always)]
-    fn mix<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
-        let lanes = S::f32s::LEN;
-        let across = weights::<S, N>(S::f32s::from_slice(simd, &self.fractions[0][first..first + lanes]));
-        let down = weights::<S, N>(S::f32s::from_slice(simd, &self.fractions[1][first..first + lanes]));
-        let mut sums = [S::f32s::splat(simd, 0.0); 3];
-        for (taps, down) in self.taps.iter().zip(down) {
-            let taps = transpose::<S, N>(simd, &taps[N * first..][..N * lanes]);
-            for (sum, channel) in sums.iter_mut().zip(0..) {
-                let mut line = unpack::<S>(taps[0], channel) * across[0];
-                for x in 1..N {
-                    line = unpack::<S>(taps[x], channel).mul_add(across[x], line);
-                }
-                *sum = line.mul_add(down, *sum);
-            }
-        }
-        let colours = pack::<S>(sums[0], 0) | pack::<S>(sums[1], 1) | pack::<S>(sums[2], 2) | 0xff00_0000;
-        colours.store_slice(&mut self.colours[first..first + lanes]);
+        sum.to_int()
     }
 }
 
+/// Two weights in the halves of each lane.
 #[inline(always)]
-fn weights<S: Simd, const N: usize>(t: S::f32s) -> [S::f32s; N] {
-    let mut weights = [t; N];
-    match N {
-        2 => weights[0] = t * -1.0 + 1.0,
-        _ => weights.copy_from_slice(&catmull_rom(t)),
-    }
-    weights
-}
-
-/// From `N` taps for each pixel to `N` vectors: every pixel's first tap, every pixel's second, and so on.
-#[inline(always)]
-fn transpose<S: Simd, const N: usize>(simd: S, taps: &[u32]) -> [S::u32s; N] {
-    let mut vectors = [S::u32s::splat(simd, 0); N];
-    for (vector, taps) in vectors.iter_mut().zip(taps.chunks_exact(S::u32s::LEN)) {
-        *vector = S::u32s::from_slice(simd, taps);
-    }
-    for _ in 0..N.ilog2() {
-        let mixed = vectors;
-        for pair in 0..N / 2 {
-            (vectors[pair], vectors[pair + N / 2]) = mixed[2 * pair].deinterleave(mixed[2 * pair + 1]);
-        }
-    }
-    vectors
-}
-
-/// One channel, left where it lies in the pixel. [`pack`] scales the sum, which spares a shift for each tap.
-#[inline(always)]
-fn unpack<S: Simd>(pixels: S::u32s, channel: u32) -> S::f32s {
-    (pixels & (0xff << (8 * channel))).bitcast::<S::i32s>().to_float()
+fn pair<S: Simd>(first: f32x16<S>, second: f32x16<S>) -> i32x16<S> {
+    // Half as much again, so that a negative weight is rounded too.
+    let round = 1.5 * ROUND;
+    (first.mul_add(ONE, round).bitcast::<i32x16<S>>() & 0xffff)
+        | (second.mul_add(ONE, round).bitcast::<i32x16<S>>() << 16)
 }
 
 #[inline(always)]
-fn pack<S: Simd>(sum: S::f32s, channel: u32) -> S::u32s {
-    let level: S::i32s = sum.mul_add(((1 << (8 * channel)) as f32).recip(), 0.5).max(0.0).min(255.0).to_int();
-    level.bitcast::<S::u32s>() << (8 * channel)
+fn blocks<S: Simd>(simd: S, rows: &[&[u8]], [a, b, c, d]: [usize; 4]) -> u8x64<S> {
+    let low = block(simd, rows, a).combine(block(simd, rows, b));
+    low.combine(block(simd, rows, c).combine(block(simd, rows, d)))
+}
+
+/// Four taps from one row, or two from each of two.
+#[inline(always)]
+fn block<S: Simd>(simd: S, rows: &[&[u8]], start: usize) -> u8x16<S> {
+    let half = |row: &[u8]| bytemuck::pod_read_unaligned(&row[start..start + 8]);
+    match *rows {
+        [upper, lower] => u64x2::simd_from(simd, [half(upper), half(lower)]).bitcast(),
+        _ => u8x16::from_slice(simd, &rows[0][start..start + 16]),
+    }
+}
+
+/// In each block, the weighted sum of its four taps, channel by channel.
+#[inline(always)]
+fn weigh<S: Simd>(taps: u8x64<S>, [first, last]: [i16x32<S>; 2]) -> i32x16<S> {
+    // Each channel of a tap beside the same one of the next, in 16 bits.
+    let beside = u8x64::from_fn(taps.token(), |byte| (byte % 16 / 4 + byte / 2 % 2 * 4) as u8);
+    (taps.swizzle_dyn_within_blocks(beside).bitcast::<i16x32<S>>() & 0xff).pairwise_dot_product(first)
+        + (taps.swizzle_dyn_within_blocks(beside + 8).bitcast::<i16x32<S>>() & 0xff)
+            .pairwise_dot_product(last)
 }

@@ -1,0 +1,116 @@
+//! The kernels, which fill a cell from its patch.
+//!
+//! One portable source is compiled for SSE, AVX2, AVX-512 and NEON, and the best is chosen at run time.
+//! The vector code that a dispatch calls is inlined, so that it is compiled for each of them.
+//!
+//! A row goes through two passes: find each pixel's taps and weights, and mix the taps. As one loop, the same
+//! work is a chain of over a hundred cycles that the processor cannot overlap.
+
+mod fixed;
+mod float;
+#[cfg(test)]
+mod scalar;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{Add, Mul, Sub};
+
+use fearless_simd::{Level, f32x16, prelude::*};
+use mps_projection::Rect;
+
+use super::surface::Surface;
+use crate::pixel::Pixel;
+
+/// The most pixels in a row of a cell.
+pub(super) const WIDEST: usize = 128;
+
+/// The pixels whose taps are found at once.
+const LANES: usize = 16;
+
+/// What a kernel is to fill, and from where.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a, P> {
+    pub(super) patch: &'a [P],
+    pub(super) patch_width: usize,
+    /// Gives positions in the patch, with pixel centres on whole numbers. f32 could not address a whole
+    /// source at zoom 24, but it can a patch.
+    pub(super) surface: Surface,
+    pub(super) rect: Rect,
+    pub(super) cubic: bool,
+}
+
+/// Where some pixels lie in the patch.
+struct Located<S: Simd> {
+    /// The first of each one's 4×4 taps.
+    starts: f32x16<S>,
+    /// The distance past its second column, and past its second row.
+    across: f32x16<S>,
+    down: f32x16<S>,
+}
+
+impl<P> Job<'_, P> {
+    /// The greatest position around which the patch has 4×4 pixels. The least is 1.
+    fn limit(&self) -> [f32; 2] {
+        [self.patch_width, self.patch.len() / self.patch_width].map(|side| side as f32 - 2.001)
+    }
+
+    /// Finds some columns of the row that has these `terms`.
+    #[inline(always)]
+    fn locate<S: Simd>(&self, terms: [[f32; 3]; 2], limit: [f32; 2], columns: f32x16<S>) -> Located<S> {
+        let mut position = [columns; 2];
+        for (axis, [a, b, c]) in terms.into_iter().enumerate() {
+            position[axis] = columns.mul_add(c, b).mul_add(columns, a).max(1.0).min(limit[axis]);
+        }
+        let ([x, y], width) = (position, self.patch_width as f32);
+        let (column, row) = (x.floor(), y.floor());
+        Located { starts: row.mul_add(width, column - (width + 1.0)), across: x - column, down: y - row }
+    }
+}
+
+/// The buffers between the passes, kept from cell to cell.
+pub(super) struct Kernel {
+    fixed: [fixed::Plan; WIDEST / LANES],
+    float: [float::Plan; WIDEST / LANES],
+    level: Level,
+}
+
+impl Kernel {
+    pub(super) fn new(level: Level) -> Self {
+        Self { fixed: Default::default(), float: Default::default(), level }
+    }
+
+    /// Fills the rows of a cell.
+    pub(super) fn fill<'a, P: Pixel, Q: Pixel>(
+        &mut self,
+        job: Job<P>,
+        rows: impl Iterator<Item = &'a mut [Q]>,
+    ) {
+        let (count, wants_colours) =
+            ((job.rect.width as usize).div_ceil(LANES), Q::as_colours(&[]).is_some());
+        match P::as_colours(job.patch).filter(|_| wants_colours && P::all_opaque(job.patch)) {
+            Some(patch) => {
+                let Job { patch_width, surface, rect, cubic, .. } = job;
+                let job = Job { patch, patch_width, surface, rect, cubic };
+                fixed::fill(self.level, &mut self.fixed[..count], job, rows.map(bytemuck::cast_slice_mut));
+            }
+            None => float::fill(self.level, &mut self.float[..count], job, rows),
+        }
+    }
+}
+
+/// The weights of the pixels at −1, 0, 1 and 2 for a position `t` from 0 to 1, or for a vector of them.
+#[inline(always)]
+fn catmull_rom<T>(t: T) -> [T; 4]
+where
+    T: Copy
+        + Add<Output = T>
+        + Sub<Output = T>
+        + Mul<Output = T>
+        + Add<f32, Output = T>
+        + Mul<f32, Output = T>,
+{
+    let rest = t * -1.0 + 1.0;
+    let dip = t * rest * -0.5;
+    let (first, last) = (dip * rest, dip * t);
+    [first, rest - (first + first) + last, t - (last + last) + first, last]
+}
