@@ -1,10 +1,12 @@
 //! PMTiles 3: tiles in one file, on disk or remote, behind an index of one or two levels.
 
+use std::io::{self, Read};
 use std::ops::Range;
 use std::pin::pin;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, Waker};
 
+use flate2::bufread::GzDecoder;
 use futures_util::future::try_join_all;
 use moka::sync::Cache;
 use mps_projection::{Bounds, Grid, LatLon, Mercator, Projection, TileAddress, Zoom};
@@ -23,13 +25,19 @@ pub(super) const MAGIC: &[u8] = b"PMTiles";
 /// The bytes of an archive's index that stay decoded.
 const INDEX_BYTES: u64 = 16 << 20;
 
+/// The bytes of the header that name the compression of the index and of the tiles, and their code for gzip.
+const COMPRESSIONS: Range<usize> = 97..99;
+const GZIP: u8 = 2;
+
 struct PmTiles {
     input: Input,
     reader: AsyncPmTilesReader<Backend, Leaves>,
 }
 
 pub(super) fn open(input: &Input) -> Result<Archive, Error> {
-    let backend = Backend { input: input.clone(), announced: Mutex::default() };
+    let has_gzip =
+        input.head(COMPRESSIONS.end as _)?.get(COMPRESSIONS).is_some_and(|codes| codes.contains(&GZIP));
+    let backend = Backend { input: input.clone(), has_gzip, announced: Mutex::default() };
     let weigh = |_: &u64, leaf: &Arc<Directory>| leaf.get_approx_byte_size().try_into().unwrap_or(u32::MAX);
     let leaves = Leaves(Cache::builder().max_capacity(INDEX_BYTES).weigher(weigh).build());
     let reader = finish(AsyncPmTilesReader::try_from_cached_source(backend, leaves));
@@ -129,15 +137,13 @@ fn finish<T>(future: impl Future<Output = T>) -> T {
 /// are joined with it do the same, and the first to go on has all of those ranges fetched together.
 struct Backend {
     input: Input,
+    has_gzip: bool,
     announced: Mutex<Vec<Range<u64>>>,
 }
 
 impl Backend {
     async fn bytes(&self, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
-        let too_large = || self.input.damaged("a part of it claims more than 16 MiB");
-        if length > LARGEST_PART {
-            return Err(too_large());
-        }
+        self.check_size(length)?;
         if self.input.is_remote() {
             let announced = || self.announced.lock().unwrap_or_else(PoisonError::into_inner);
             announced().push(offset..offset.saturating_add(length));
@@ -145,10 +151,21 @@ impl Backend {
             self.input.prefetch(&std::mem::take(&mut *announced()));
         }
         let bytes = self.input.read(offset, length)?;
-        // The library inflates with no limit. A gzip stream ends with the size that it inflates to.
-        let inflated =
-            bytes.last_chunk().filter(|_| bytes.starts_with(b"\x1f\x8b")).copied().map(u32::from_le_bytes);
-        if inflated.is_some_and(|size| u64::from(size) > LARGEST_PART) { Err(too_large()) } else { Ok(bytes) }
+        // The library inflates with no limit, and the size that a gzip stream states may be false. The root
+        // directory is not seen here, but it lies in the first 16 KiB, which cannot inflate that far.
+        if self.has_gzip && bytes.starts_with(b"\x1f\x8b\x08") {
+            let inflated = io::copy(&mut GzDecoder::new(&*bytes).take(LARGEST_PART + 1), &mut io::sink());
+            self.check_size(inflated.map_err(|error| self.input.damaged(error))?)?;
+        }
+        Ok(bytes)
+    }
+
+    fn check_size(&self, size: u64) -> Result<(), Error> {
+        if size > LARGEST_PART {
+            Err(self.input.damaged("a part of it takes more than 16 MiB"))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -167,7 +184,7 @@ async fn give_way() {
 
 impl AsyncBackend for Backend {
     async fn read_exact(&self, offset: u64, length: usize) -> PmtResult<BackendResponse> {
-        let bytes = self.bytes(offset, length as u64).await.map_err(std::io::Error::other)?;
+        let bytes = self.bytes(offset, length as u64).await.map_err(io::Error::other)?;
         Ok(BackendResponse::new(bytes.into()))
     }
 

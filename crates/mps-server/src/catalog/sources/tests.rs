@@ -1,7 +1,10 @@
 use std::f64::consts::PI;
 use std::fs;
+use std::io::Write;
 
 use ::pmtiles::{PmTilesWriter, TileCoord, TileType};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use mps_projection::{Frame, LatLon, Point, Window, Zoom, locate};
 use mps_raster::{Canvas, Encoding, Format, Rgba, Style, encode};
 use rusqlite::Connection;
@@ -127,5 +130,58 @@ fn cut_and_corrupt_archives_are_served_or_refused_and_never_panic() {
         let (served, refused): (Vec<_>, Vec<_>) = outcomes.partition(Result::is_ok);
         assert!(!served.is_empty() && !refused.is_empty());
         assert!(refused.iter().all(|error| matches!(error, Err(Error::Source { .. }))));
+    }
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// A directory whose one entry, for tile 0/0/0, is all of a section. A run of 0 makes that a leaf.
+fn directory(run: u8, section: &[u8]) -> Vec<u8> {
+    let length = section.len();
+    vec![1, 0, run, length as u8 | 128, (length >> 7) as u8 | 128, (length >> 14) as u8, 1]
+}
+
+/// A PMTiles archive from its one leaf and its one PNG, both gzipped.
+fn gzipped_pmtiles(leaf: &[u8], tile: &[u8]) -> Vec<u8> {
+    let sections = [&gzip(&directory(0, leaf)), &gzip(b"{}"), leaf, tile];
+    let (mut header, mut offset) = (b"PMTiles\x03".to_vec(), 127);
+    for length in sections.map(|section| section.len() as u64) {
+        header.extend([offset, length].map(u64::to_le_bytes).concat());
+        offset += length;
+    }
+    header.resize(96, 0);
+    header.extend([1, 2, 2, 2]);
+    header.resize(127, 0);
+    [header, sections.concat()].concat()
+}
+
+#[test]
+fn no_part_of_pmtiles_inflates_past_16_mib_whatever_size_it_states() {
+    let folder = TempDir::new().unwrap();
+    let paint = |leaf: &[u8], tile: &[u8]| {
+        let path = folder.path().join("set");
+        fs::write(&path, gzipped_pmtiles(leaf, tile)).unwrap();
+        open_file(&path)?.paint.paint(&window(10.0, 10.0, 3), &Style::default())
+    };
+    let tile = gzip(&small_tile());
+    let padded_leaf = |size: usize| {
+        let mut leaf = directory(1, &tile);
+        leaf.resize(size, 0);
+        gzip(&leaf)
+    };
+    paint(&padded_leaf(16 << 20), &tile).unwrap();
+
+    // A gzip stream ends with its size (RFC 1952, §2.3).
+    let honest = padded_leaf((16 << 20) + 1);
+    let (forged, trailed) = ([&honest[..honest.len() - 4], &[0; 4]].concat(), [&*honest, &[0; 4]].concat());
+    for part in [honest, forged, trailed] {
+        for outcome in [paint(&part, &tile), paint(&gzip(&directory(1, &part)), &part)] {
+            let message = outcome.unwrap_err().to_string();
+            assert!(message.contains("more than 16 MiB"), "{message}");
+        }
     }
 }
