@@ -9,8 +9,16 @@ use super::{Crs, Reason, wkt};
 const AMENDMENTS: &str = include_str!("codes.txt");
 
 /// Codes that were withdrawn as faulty, and which programs read in different ways, with their successors.
-const WITHDRAWN: [(u32, u32); 6] =
-    [(3973, 6931), (3974, 6932), (3975, 6933), (6200, 6966), (26591, 3003), (26592, 3004)];
+const WITHDRAWN: [(u32, u32); 8] = [
+    (3973, 6931),
+    (3974, 6932),
+    (3975, 6933),
+    (6200, 6966),
+    (6996, 7131),
+    (6997, 7132),
+    (26591, 3003),
+    (26592, 3004),
+];
 
 /// The code in `EPSG:4326`, `4326`, `+init=epsg:4326`, or an OGC URN or URI.
 pub(super) fn code_in(text: &str) -> Option<u32> {

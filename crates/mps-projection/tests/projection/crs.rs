@@ -104,6 +104,8 @@ fn what_cannot_be_placed_is_refused_by_name() {
         ("EPSG:27200", "nzmg"),
         ("EPSG:4807", "grad"),
         ("EPSG:3973", "EPSG:6931"),
+        ("EPSG:6996", "EPSG:7131"),
+        ("EPSG:6997", "EPSG:7132"),
         ("EPSG:2327", "Xian_1980"),
         ("EPSG:26717", "NAD27"),
         ("+proj=longlat +datum=NAD27", "NAD27"),
