@@ -54,6 +54,20 @@ fn a_config_as_windows_saves_it_reads_the_same_with_paths_relative_to_it() {
 }
 
 #[test]
+fn lines_may_end_in_any_of_the_three_ways() {
+    let folder = Folder::new();
+    folder.world("a.png", RED);
+    for end in ["\n", "\r\n", "\r"] {
+        let config =
+            |quality| ["[server]", "builtin = false", "[layers.a]", quality, "source = 'a.png'"].join(end);
+        folder.write("mps.toml", config("quality = 80")).run(&["check", "--config", "mps.toml"]);
+        folder
+            .write("mps.toml", config("quality = 0"))
+            .refuses(&["check", "--config", "mps.toml"], &["mps.toml, line 4:", "\n    quality = 0\n"]);
+    }
+}
+
+#[test]
 fn flags_beat_variables_which_beat_the_file() {
     let folder = Folder::new();
     folder.write("mps.toml", "[server]\nlisten = \"127.0.0.1:0\"\npublic_url = \"https://file.example\"");
