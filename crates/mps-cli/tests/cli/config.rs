@@ -68,6 +68,19 @@ fn lines_may_end_in_any_of_the_three_ways() {
 }
 
 #[test]
+fn a_blank_title_counts_as_none() {
+    let folder = Folder::new();
+    for title in ["", " "] {
+        let server = folder
+            .world("a.png", RED)
+            .serve_config(&format!("[layers.a]\nsource = 'a.png'\ntitle = '{title}'"));
+        assert_eq!(server.get("/layers/a").json()["title"], "a");
+        let listed = folder.run(&["check", "--config", "mps.toml"]);
+        assert!(listed.contains("  a  the world, "), "{listed}");
+    }
+}
+
+#[test]
 fn flags_beat_variables_which_beat_the_file() {
     let folder = Folder::new();
     folder.write("mps.toml", "[server]\nlisten = \"127.0.0.1:0\"\npublic_url = \"https://file.example\"");

@@ -50,9 +50,10 @@ impl Layer {
                     (opened.paint, opened.is_overlay, opened.attribution, Arc::new(identity))
                 }
             };
+        let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
         Ok(Self {
             name: entry.name.clone(),
-            title: settings.title.clone().unwrap_or_else(|| entry.name.clone()),
+            title: title.unwrap_or(&entry.name).into(),
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
             is_overlay,
@@ -69,7 +70,7 @@ impl Layer {
         &self.name
     }
 
-    /// The name for people.
+    /// The name for people. It is the layer's name unless the config gives a title that is not blank.
     pub fn title(&self) -> &str {
         &self.title
     }
