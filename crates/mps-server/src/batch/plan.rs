@@ -33,7 +33,7 @@ impl<'a> Plan<'a> {
         let stack = catalog.stack(&job.layer)?;
         if job.kinds.is_empty() {
             // An overlay is translucent everywhere, and nobody wants it as JPEG.
-            let jpeg = (!stack.layers()[0].is_overlay).then_some(Kind(Some(Format::Jpeg)));
+            let jpeg = (!stack.is_overlay()).then_some(Kind(Some(Format::Jpeg)));
             job.kinds = [Kind(None)].into_iter().chain(jpeg).collect();
         }
         let frame = job.frame.as_deref().map(|id| catalog.frame(id)).transpose()?;

@@ -29,15 +29,20 @@ impl Stack {
         self.0.iter().map(|layer| layer.name()).collect::<Vec<_>>().join(",")
     }
 
-    /// The layers' credits, each once, as plain text.
-    pub(crate) fn attribution(&self) -> String {
+    /// The layers' titles, as one.
+    pub(crate) fn title(&self) -> String {
+        self.0.iter().map(|layer| layer.title()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The layers' credits, each once. They are HTML, which is how web maps read them.
+    pub(crate) fn attribution(&self) -> Option<String> {
         let mut credits = Vec::new();
         for credit in self.0.iter().map(|layer| layer.attribution()) {
             if !credit.is_empty() && !credits.contains(&credit) {
                 credits.push(credit);
             }
         }
-        credits.join("; ")
+        (!credits.is_empty()).then(|| quick_xml::escape::escape(credits.join("; ")).into())
     }
 
     /// The ground on which any of the layers has something to show.
@@ -50,6 +55,11 @@ impl Stack {
         let mut encoding = self.0[0].encoding;
         encoding.quality = self.0.iter().fold(0, |best, layer| layer.encoding.quality.max(best));
         encoding
+    }
+
+    /// Whether the stack is made to lie on something else, as its bottom layer is.
+    pub(crate) fn is_overlay(&self) -> bool {
+        self.0[0].is_overlay
     }
 
     pub(crate) fn is_remote(&self) -> bool {

@@ -55,8 +55,8 @@ impl About {
     fn of(plan: &Plan, format: Format) -> Self {
         Self {
             name: plan.stack.name(),
-            attribution: quick_xml::escape::escape(plan.stack.attribution()).into(),
-            role: if plan.stack.layers()[0].is_overlay { "overlay" } else { "baselayer" },
+            attribution: plan.stack.attribution().unwrap_or_default(),
+            role: if plan.stack.is_overlay() { "overlay" } else { "baselayer" },
             format,
             zooms: plan.job.zooms,
             extent: Extent::of(plan.bbox, WEB_MERCATOR),

@@ -46,7 +46,7 @@ impl Export {
     /// Checks that a job suits the target, fills in its defaults, and counts its tiles.
     pub fn plan<'a>(&self, catalog: &'a Catalog, mut job: Job) -> Result<Plan<'a>, Error> {
         if job.kinds.is_empty() {
-            let is_overlay = catalog.stack(&job.layer)?.layers()[0].is_overlay;
+            let is_overlay = catalog.stack(&job.layer)?.is_overlay();
             job.kinds.push(Kind(Some(if is_overlay { Format::Png } else { Format::Jpeg })));
         }
         if self.form() != Form::Tree {

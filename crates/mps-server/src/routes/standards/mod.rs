@@ -14,7 +14,7 @@ use mps_raster::Format;
 
 use super::Routes;
 use crate::flat_box::WEB_MERCATOR;
-use crate::{Catalog, Error, Stack};
+use crate::{Catalog, Error};
 
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -60,15 +60,4 @@ fn check_styles(name: &str, styles: &str) -> Result<(), Error> {
         return Ok(());
     }
     Err(Error::invalid(name, styles, "empty or default; colormap and rescale change a data layer's colours"))
-}
-
-/// The titles of a stack's layers, as one.
-fn title(stack: &Stack) -> String {
-    Vec::from_iter(stack.layers().iter().map(|layer| layer.title())).join(", ")
-}
-
-/// The credits of a stack's layers, each once. They are HTML, which is how web maps read them.
-fn attribution(stack: &Stack) -> Option<String> {
-    let credits = stack.attribution();
-    (!credits.is_empty()).then(|| quick_xml::escape::escape(credits).into())
 }

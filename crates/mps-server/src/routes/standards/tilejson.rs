@@ -7,7 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{WEB_MERCATOR, attribution, format, title};
+use super::{WEB_MERCATOR, format};
 use crate::Error;
 use crate::flat_box::tiled;
 use crate::routes::frames::GridDetail;
@@ -81,8 +81,8 @@ async fn tilejson(
     let name = format!("{}/{}", escaped(&stack.name()), escaped(frame.id()));
     Ok(Json(TileJson {
         tilejson: "3.0.0",
-        name: title(&stack),
-        attribution: attribution(&stack),
+        name: stack.title(),
+        attribution: stack.attribution(),
         scheme: "xyz",
         tiles: [format!("{base}/tiles/{name}/{{z}}/{{x}}/{{y}}{}", suffix(&query)?)],
         minzoom: zoom_with(&frame, f64::INFINITY),

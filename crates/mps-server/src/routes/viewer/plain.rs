@@ -21,8 +21,6 @@ pub(super) async fn page(State(service): Shared, query: Query) -> Result<Html<St
     let page = Page::new(&catalog, &query)?;
     let stack = catalog.stack(&page.layers)?;
     let view = View::new(Viewport::new(page.centre, page.zoom, WIDTH, HEIGHT)?, Layout::Single);
-    let credits: Vec<_> =
-        stack.layers().iter().map(|layer| layer.attribution()).filter(|credit| !credit.is_empty()).collect();
     let layers = catalog.layers().iter().map(|layer| page.toggling(&stack, layer).link(layer.title()));
     Ok(Html(format!(
         include_str!("plain.html"),
@@ -31,7 +29,7 @@ pub(super) async fn page(State(service): Shared, query: Query) -> Result<Html<St
         width = WIDTH,
         height = HEIGHT,
         frame = view.pieces().first().map_or("", |piece| piece.frame().id()),
-        credits = escape(credits.join(" · ")),
+        credits = stack.attribution().unwrap_or_default(),
         layers = Vec::from_iter(layers).join(" "),
     )))
 }

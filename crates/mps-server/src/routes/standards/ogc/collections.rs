@@ -11,7 +11,6 @@ use crate::Stack;
 use crate::routes::links::Base;
 use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
-use crate::routes::standards::{attribution, title};
 use crate::routes::{Routes, Shared};
 
 pub(super) fn routes() -> Routes {
@@ -48,8 +47,8 @@ impl Collection {
         let (bbox, crs) = (vec![stack.bounds().to_array()], "http://www.opengis.net/def/crs/OGC/1.3/CRS84");
         Self {
             id: stack.name(),
-            title: title(stack),
-            attribution: attribution(stack),
+            title: stack.title(),
+            attribution: stack.attribution(),
             extent: CollectionExtent { spatial: SpatialExtent { bbox, crs } },
             links: vec![Link::ogc("tilesets-map", format!("{url}/map/tiles")), Link::new("self", url)],
         }

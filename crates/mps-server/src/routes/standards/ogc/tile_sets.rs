@@ -15,7 +15,7 @@ use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
 use crate::routes::schemas::TileSetPath;
 use crate::routes::standards::extent::Extent;
-use crate::routes::standards::{attribution, listed_frames, placeable_frame, title};
+use crate::routes::standards::{listed_frames, placeable_frame};
 use crate::routes::{Routes, Shared};
 use crate::{Error, Stack};
 
@@ -68,11 +68,11 @@ impl TileSet {
         let corners =
             Extent::of_ground(frame, stack.bounds()).map(|extent| extent.corners(frame.is_north_first()));
         Ok(Self {
-            title: format!("{} in {}", title(stack), frame.id()),
+            title: format!("{} in {}", stack.title(), frame.id()),
             data_type: "map",
             crs: set["crs"].take(),
             uri: set["uri"].as_str().map(String::from),
-            attribution: attribution(stack),
+            attribution: stack.attribution(),
             bounding_box: corners.map(|[lower_left, upper_right]| BoundingBox { lower_left, upper_right }),
             links: related.into_iter().chain(tiles).collect(),
         })
