@@ -13,9 +13,20 @@ pub(crate) fn unwrapped(ground: Bounds) -> [f64; 4] {
     if west <= east { [west, south, east, north] } else { [-180.0, south, 180.0, north] }
 }
 
-/// The same, cut to the latitudes that the frame with this id has tiles for.
-pub(crate) fn tiled(ground: Bounds, frame: &str) -> [f64; 4] {
-    let ([west, south, east, north], edge) =
-        (unwrapped(ground), if frame == WEB_MERCATOR { MERCATOR_EDGE } else { 90.0 });
-    [west, south.clamp(-edge, edge), east, north.clamp(-edge, edge)]
+/// The ground of a set of tiles, as its metadata gives it.
+pub(crate) struct FlatBox {
+    /// West, south, east and north.
+    pub(crate) bounds: [f64; 4],
+    /// Longitude and latitude.
+    pub(crate) centre: [f64; 2],
+}
+
+impl FlatBox {
+    /// Some ground, [`unwrapped`] and cut to the latitudes that the frame with this id has tiles for.
+    pub(crate) fn tiled(ground: Bounds, frame: &str) -> Self {
+        let edge = if frame == WEB_MERCATOR { MERCATOR_EDGE } else { 90.0 };
+        let ([west, south, east, north], centre) = (unwrapped(ground), ground.at(0.5, 0.5));
+        let [south, north, lat] = [south, north, centre.lat()].map(|lat| lat.clamp(-edge, edge));
+        Self { bounds: [west, south, east, north], centre: [centre.lon(), lat] }
+    }
 }

@@ -35,5 +35,5 @@ pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
 pub use error::Error;
 pub use picture::Picture;
 pub use reload::Reloader;
-pub use routes::locate::Located;
+pub use routes::Located;
 pub use server::Server;

@@ -38,6 +38,19 @@ fn a_tree_holds_what_the_server_serves_at_the_same_paths() {
 }
 
 #[test]
+fn a_tree_with_no_public_url_links_to_its_tiles_from_where_its_tilejson_is() {
+    let folder = world(RED);
+    folder.run(&words(&format!("{EXPORT} --zoom 0-1 --frame WebMercatorQuad --dense -o site")));
+    let tree = files(&folder, "site");
+    let described: Value = serde_json::from_slice(&tree["tiles/w/WebMercatorQuad/tilejson.json"]).unwrap();
+    assert_eq!(
+        ["tiles", "minzoom", "maxzoom", "center"].map(|key| &described[key]),
+        [&json!(["{z}/{x}/{y}@2x.jpg"]), &json!(0), &json!(1), &json!([0.0, 0.0, 0])]
+    );
+    assert!(tree.contains_key("tiles/w/WebMercatorQuad/1/1/1@2x.jpg"));
+}
+
+#[test]
 fn nothing_is_overwritten_unasked() {
     let folder = world(RED);
     for (target, file) in

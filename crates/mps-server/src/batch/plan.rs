@@ -96,13 +96,12 @@ impl<'a> Plan<'a> {
         tiles
     }
 
-    pub(super) fn request(
-        &self,
-        (frame, address): &Planned,
-        Kind(format): Kind,
-    ) -> Result<TileRequest, Error> {
-        let variant = Variant { is_dense: self.job.is_dense, format, ..Variant::default() };
-        TileRequest::new(self.catalog, &self.job.layer, frame.id(), *address, variant)
+    pub(super) fn variant(&self, Kind(format): Kind) -> Variant {
+        Variant { is_dense: self.job.is_dense, format, ..Variant::default() }
+    }
+
+    pub(super) fn request(&self, (frame, address): &Planned, kind: Kind) -> Result<TileRequest, Error> {
+        TileRequest::new(self.catalog, &self.job.layer, frame.id(), *address, self.variant(kind))
     }
 
     /// Checks that no source has been replaced since it was opened, and so that no tile is of mixed data.

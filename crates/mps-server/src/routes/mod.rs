@@ -4,7 +4,7 @@ mod docs;
 mod frames;
 mod layers;
 mod links;
-pub(crate) mod locate;
+mod locate;
 mod markup;
 mod measure;
 mod openapi;
@@ -29,6 +29,8 @@ use tower::{Layer, Service as _};
 use tower_http::cors::{AllowOrigin, Any, CorsLayer};
 use utoipa_axum::router::OpenApiRouter;
 
+pub use self::locate::Located;
+pub(crate) use self::standards::TileJson;
 use crate::ServerConfig;
 use crate::service::Service;
 
@@ -79,7 +81,7 @@ pub(crate) fn app(
     cors(&config.cors).layer(answer)
 }
 
-pub(crate) fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
+fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
     let (router, _) = routes().split_for_parts();
     let router = router
         .fallback(problem::no_route)

@@ -16,6 +16,14 @@ pub(crate) struct Variant {
     pub(crate) style: Style,
 }
 
+impl Variant {
+    /// What follows the row in a tile's path, such as `@2x.png`.
+    pub(crate) fn ending(&self) -> String {
+        let extension = self.format.map(|format| format!(".{}", format.extension()));
+        format!("{}{}", if self.is_dense { "@2x" } else { "" }, extension.unwrap_or_default())
+    }
+}
+
 /// Everything that decides a tile's bytes.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct TileKey {

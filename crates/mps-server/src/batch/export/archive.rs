@@ -10,11 +10,11 @@ use std::sync::{Mutex, PoisonError};
 use mps_projection::TileAddress;
 use mps_raster::Format;
 
-use super::extent::Extent;
 use super::{Export, WEB_MERCATOR};
 use crate::Error;
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally, Zooms};
+use crate::flat_box::FlatBox;
 
 /// Ends the name of an archive that is being written.
 const PARTIAL: &str = ".partial";
@@ -48,7 +48,7 @@ pub(super) struct About {
     pub(super) role: &'static str,
     pub(super) format: Format,
     pub(super) zooms: Zooms,
-    pub(super) extent: Extent,
+    pub(super) extent: FlatBox,
 }
 
 impl About {
@@ -59,7 +59,7 @@ impl About {
             role: if plan.stack.is_overlay() { "overlay" } else { "baselayer" },
             format,
             zooms: plan.job.zooms,
-            extent: Extent::of(plan.bbox, WEB_MERCATOR),
+            extent: FlatBox::tiled(plan.bbox, WEB_MERCATOR),
         }
     }
 }

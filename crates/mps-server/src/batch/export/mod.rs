@@ -1,10 +1,8 @@
 //! Tiles for use without mps: a directory tree, PMTiles or MBTiles.
 
 mod archive;
-mod extent;
 mod mbtiles;
 mod pmtiles;
-mod tilejson;
 mod tree;
 
 use std::fmt::Display;

@@ -1,14 +1,18 @@
 //! A directory whose paths are those of the server's URLs.
 
+use std::collections::BTreeMap;
 use std::fs;
 
+use mps_projection::{Bounds, Frame, Zoom};
 use mps_raster::Format;
 
-use super::{Export, tilejson};
-use crate::Error;
+use super::Export;
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally};
+use crate::flat_box::FlatBox;
+use crate::routes::TileJson;
 use crate::store::Directory;
+use crate::{Error, PublicUrl};
 
 const TILES: &str = "tiles";
 
@@ -31,13 +35,30 @@ pub(super) fn write(
         let key = format!("{TILES}/{}/{frame}/{name}", plan.stack.name());
         directory.write(&key, bytes).map_err(|error| export.failure(error))
     };
-    let ending = format!("{}.{}", if plan.job.is_dense { "@2x" } else { "" }, format.extension());
+    let ending = plan.variant(Kind(Some(format))).ending();
     let tally = workers.run(plan.tiles(), progress, |tile| {
         let bytes = workers.render(&plan.request(&tile, Kind(Some(format)))?)?.bytes;
         plan.check_sources()?;
         put(tile.0.id(), &format!("{}{ending}", tile.1), &bytes)?;
         Ok(Tally::of_tile(bytes.len()))
     })?;
-    let describe = tilejson::write(export, plan, format, |frame, json| put(frame, "tilejson.json", json));
-    workers.runtime.block_on(describe).map(|()| tally)
+    let base = export.public_url.as_ref().map(PublicUrl::as_str);
+    for (id, (frame, zooms, ground)) in frames(plan) {
+        let document =
+            TileJson::new(&plan.stack, &frame, base, &ending).narrowed(zooms, FlatBox::tiled(ground, &id));
+        put(&id, "tilejson.json", &serde_json::to_vec(&document).map_err(|error| export.failure(error))?)?;
+    }
+    Ok(tally)
+}
+
+/// Each frame that has tiles, by its id, with its first and its last zoom and its ground.
+fn frames(plan: &Plan) -> BTreeMap<String, (Frame, [Zoom; 2], Bounds)> {
+    let mut frames = BTreeMap::new();
+    for sheet in plan.sheets().filter(|sheet| sheet.clone().runs().next().is_some()) {
+        let ground = sheet.ground.iter().flatten().copied().reduce(Bounds::union).unwrap_or(plan.bbox);
+        let (id, zoom) = (sheet.frame.id().to_owned(), sheet.matrix.zoom);
+        let (_, [_, last], _) = frames.entry(id).or_insert((sheet.frame, [zoom; 2], ground));
+        *last = zoom;
+    }
+    frames
 }

@@ -12,6 +12,7 @@ mod wmts;
 use mps_projection::{Frame, FrameId, LatLon, Level};
 use mps_raster::Format;
 
+pub(crate) use self::tilejson::TileJson;
 use super::Routes;
 use crate::flat_box::WEB_MERCATOR;
 use crate::{Catalog, Error};

@@ -8,21 +8,22 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{WEB_MERCATOR, format};
-use crate::Error;
-use crate::flat_box::tiled;
+use crate::flat_box::FlatBox;
 use crate::routes::frames::GridDetail;
 use crate::routes::links::{Base, escaped};
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::schemas::{StyleQuery, TileSetPath};
 use crate::routes::{Routes, Shared};
+use crate::tiles::Variant;
+use crate::{Error, Stack};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(tilejson))
 }
 
 #[derive(Serialize, ToSchema)]
-struct TileJson {
+pub(crate) struct TileJson {
     /// Always `3.0.0`.
     tilejson: &'static str,
     name: String,
@@ -52,6 +53,45 @@ struct TileJson {
     grid: Option<GridDetail>,
 }
 
+impl TileJson {
+    /// All of a stack in a frame. The tiles' URLs end in `suffix`, and are at the server `base` or else relative.
+    pub(crate) fn new(stack: &Stack, frame: &Frame, base: Option<&str>, suffix: &str) -> Self {
+        let (is_web_mercator, ground) = (frame.id() == WEB_MERCATOR, stack.bounds());
+        let bounds @ [_, south, _, north] = FlatBox::tiled(ground, frame.id()).bounds;
+        let detail = stack.layers().iter().map(|layer| layer.max_zoom()).max().unwrap_or(Zoom::MAX);
+        let maxzoom = zoom_with(frame, Grid::pixel_size(detail.get().into()));
+        let shown = frame.mps().map(|id| id.core()).filter(|_| ground == Bounds::WORLD).unwrap_or(ground);
+        let middle = shown.at(0.5, 0.5);
+        let metres = 111e3 * shown.at(0.0, 0.0).arc_to(middle).max(shown.at(0.0, 1.0).arc_to(middle));
+        let folder =
+            base.map(|base| format!("{base}/tiles/{}/{}/", escaped(&stack.name()), escaped(frame.id())));
+        Self {
+            tilejson: "3.0.0",
+            name: stack.title(),
+            attribution: stack.attribution(),
+            scheme: "xyz",
+            tiles: [format!("{}{{z}}/{{x}}/{{y}}{suffix}", folder.unwrap_or_default())],
+            minzoom: zoom_with(frame, f64::INFINITY),
+            maxzoom,
+            bounds,
+            center: (
+                middle.lon(),
+                middle.lat().clamp(south, north),
+                zoom_with(frame, metres / 256.0).min(maxzoom),
+            ),
+            tile_size: frame.grid().matrices().first().map_or(256, |matrix| matrix.tile_width),
+            crs: frame.crs_uri().or_else(|| frame.definition().proj).filter(|_| !is_web_mercator),
+            grid: GridDetail::of(frame).filter(|_| !is_web_mercator),
+        }
+    }
+
+    /// The same set with only the zooms from the first to the last of two, over less ground.
+    pub(crate) fn narrowed(self, zooms: [Zoom; 2], FlatBox { bounds, centre: [lon, lat] }: FlatBox) -> Self {
+        let [minzoom, maxzoom] = zooms.map(Zoom::get);
+        Self { minzoom, maxzoom, bounds, center: (lon, lat, minzoom), ..self }
+    }
+}
+
 /// The TileJSON of a layer in a frame.
 ///
 /// The format, the scale and the style in the query go into the tiles' URLs.
@@ -70,33 +110,7 @@ async fn tilejson(
 ) -> Result<Json<TileJson>, Problem> {
     let catalog = service.catalog();
     let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
-    let (is_web_mercator, ground) = (frame.id() == WEB_MERCATOR, stack.bounds());
-    let [west, south, east, north] = tiled(ground, frame.id());
-
-    let detail = stack.layers().iter().map(|layer| layer.max_zoom()).max().unwrap_or(Zoom::MAX);
-    let maxzoom = zoom_with(&frame, Grid::pixel_size(detail.get().into()));
-    let shown = frame.mps().map(|id| id.core()).filter(|_| ground == Bounds::WORLD).unwrap_or(ground);
-    let middle = shown.at(0.5, 0.5);
-    let metres = 111e3 * shown.at(0.0, 0.0).arc_to(middle).max(shown.at(0.0, 1.0).arc_to(middle));
-    let name = format!("{}/{}", escaped(&stack.name()), escaped(frame.id()));
-    Ok(Json(TileJson {
-        tilejson: "3.0.0",
-        name: stack.title(),
-        attribution: stack.attribution(),
-        scheme: "xyz",
-        tiles: [format!("{base}/tiles/{name}/{{z}}/{{x}}/{{y}}{}", suffix(&query)?)],
-        minzoom: zoom_with(&frame, f64::INFINITY),
-        maxzoom,
-        bounds: [west, south, east, north],
-        center: (
-            middle.lon(),
-            middle.lat().clamp(south, north),
-            zoom_with(&frame, metres / 256.0).min(maxzoom),
-        ),
-        tile_size: frame.grid().matrices().first().map_or(256, |matrix| matrix.tile_width),
-        crs: frame.crs_uri().or_else(|| frame.definition().proj).filter(|_| !is_web_mercator),
-        grid: GridDetail::of(&frame).filter(|_| !is_web_mercator),
-    }))
+    Ok(Json(TileJson::new(&stack, &frame, Some(&base), &suffix(&query)?)))
 }
 
 /// The first zoom of a frame whose pixels are at most this long, or else its last.
@@ -113,15 +127,14 @@ fn zoom_with(frame: &Frame, metres: f64) -> u8 {
 
 /// What follows the row in a tile's URL.
 fn suffix(query: &Query) -> Result<String, Error> {
-    let scale = match query.text("scale") {
-        None | Some("1") => "",
-        Some("2") => "@2x",
+    let is_dense = match query.text("scale") {
+        None | Some("1") => false,
+        Some("2") => true,
         Some(scale) => return Err(Error::invalid("scale", scale, "1 or 2")),
     };
     let format = query.text("format").map_or(Ok(None), |text| format("format", text))?;
-    let extension = format.map(|format| format!(".{}", format.extension())).unwrap_or_default();
     // A bad style is refused here, and not tile by tile.
-    query.style()?;
+    let ending = Variant { is_dense, format, style: query.style()? }.ending();
     let style = query.repeat(&["resampling", "colormap", "rescale"]).join("&");
-    Ok(format!("{scale}{extension}{}{style}", if style.is_empty() { "" } else { "?" }))
+    Ok(format!("{ending}{}{style}", if style.is_empty() { "" } else { "?" }))
 }
