@@ -1,7 +1,7 @@
 //! `mps render`.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use mps_projection::{LatLon, Layout, View, Viewport};
@@ -63,7 +63,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let format: Format = extension.parse().with_context(|| format!("{path} has no picture's extension"))?;
     let viewport = Viewport::new(LatLon::new(args.lat, args.lon)?, args.zoom, args.size.0, args.size.1)?;
     let catalog = sources::open(&args.sources.config()?)?;
-    if catalog.layers().iter().flat_map(|layer| layer.files()).any(|file| is_same(file, &args.output)) {
+    if catalog.reads(&args.output) {
         bail!("{path} is a source. Write the map to another file.");
     }
     let view = match (&args.frame, args.layout) {
@@ -77,10 +77,6 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         (args.resampling, args.colormap, args.rescale);
     std::fs::write(&args.output, picture.render()?).with_context(|| format!("{path} cannot be written"))?;
     Ok(writeln!(io::stdout(), "Wrote {path}, in {}.", picture.view.pieces()[0].frame().id())?)
-}
-
-fn is_same(one: &Path, other: &Path) -> bool {
-    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
 fn default_layers(catalog: &Catalog) -> String {

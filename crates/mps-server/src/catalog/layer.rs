@@ -1,6 +1,5 @@
 //! One named thing to draw.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use mps_projection::{Bounds, Zoom};
@@ -83,11 +82,6 @@ impl Layer {
     /// Whether the layer comes with mps.
     pub fn is_builtin(&self) -> bool {
         self.is_builtin
-    }
-
-    /// The files on disk that the layer was opened from.
-    pub fn files(&self) -> &[PathBuf] {
-        &self.identity.data.files
     }
 
     /// What was understood of each of the source's files, as a line of text.

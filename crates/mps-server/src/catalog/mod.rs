@@ -9,6 +9,7 @@ mod snapshot;
 mod sources;
 mod stack;
 
+use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use fingerprint::Fingerprint;
@@ -124,6 +125,13 @@ impl Catalog {
     /// The frames that the config defines.
     pub fn own_frames(&self) -> impl Iterator<Item = &Frame> {
         self.frames.iter().map(|(frame, _)| frame)
+    }
+
+    /// Whether a layer was opened from this file, under any path. Such a file must not be written over.
+    pub fn reads(&self, file: &Path) -> bool {
+        let mut sources = self.layers.iter().flat_map(|layer| &layer.identity.data.files);
+        file.canonicalize()
+            .is_ok_and(|file| sources.any(|source| source.canonicalize().is_ok_and(|it| it == file)))
     }
 
     /// What decides the tiles of a stack in a frame beyond their names, as far as this process is concerned.

@@ -57,9 +57,7 @@ impl Export {
     /// Renders and writes the tiles of a plan that [`Self::plan`] has made.
     pub fn run(&self, plan: &Plan, progress: Progress) -> Result<Tally, Error> {
         let format = self.format(&plan.job)?;
-        let mut sources = plan.catalog.layers().iter().flat_map(|layer| layer.files());
-        let target = self.path.canonicalize().ok();
-        if target.is_some() && sources.any(|source| source.canonicalize().ok() == target) {
+        if plan.catalog.reads(&self.path) {
             return Err(Error::Setup(format!(
                 "{} is a source. Export to another file.",
                 self.path.display()
