@@ -162,3 +162,17 @@ fn a_bad_value_is_named_with_its_range() {
         server.get(path).assert_problem(400, phrase);
     }
 }
+
+#[test]
+fn every_route_that_takes_a_body_takes_one_of_4_mib() {
+    let server = Server::builtin();
+    for (path, json) in [
+        ("/measure", r#"{"type": "LineString", "coordinates": [[0, 0], [1, 1]]}"#),
+        ("/frames/zone-n90/forward", "[[0, 90]]"),
+        ("/frames/zone-n90/inverse", "[[0, 0]]"),
+    ] {
+        let mut body = json.as_bytes().to_vec();
+        body.resize(4 << 20, b' ');
+        assert_eq!(server.send("POST", path, &[], &body).status, 200, "{path}");
+    }
+}

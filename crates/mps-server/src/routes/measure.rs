@@ -1,26 +1,22 @@
 //! `/measure`: the truth on the ellipsoid, beside what a ruler gives on two maps.
 
 use axum::Json;
-use axum::body::Bytes;
-use axum::extract::rejection::BytesRejection;
-use axum::extract::{DefaultBodyLimit, State};
+use axum::extract::State;
 use mps_projection::{Frame, FrameId, LatLon, Level, Measurement, Ruler, Zoom};
 use mps_vector::GeoJson;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::parameters::Query;
+use super::parameters::{MAX_POINTS, Posted, Query};
 use super::problem::Problem;
 use super::{Routes, Shared};
 use crate::Error;
+use crate::flat_box::WEB_MERCATOR;
 use crate::service::Service;
 
-const MAX_POINTS: usize = 10_000;
-const MAX_BODY: usize = 4 << 20;
-
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(from_query, from_body)).layer(DefaultBodyLimit::max(MAX_BODY))
+    Routes::new().routes(routes!(from_query, from_body))
 }
 
 #[derive(IntoParams)]
@@ -96,12 +92,8 @@ async fn from_query(State(service): Shared, query: Query) -> Result<Json<Measure
 async fn from_body(
     State(service): Shared,
     query: Query,
-    body: Result<Bytes, BytesRejection>,
+    Posted(body): Posted,
 ) -> Result<Json<Measured>, Problem> {
-    let unread = |rejection: BytesRejection| {
-        Problem::new(rejection.status(), "the body must be whole, and at most 4 MiB".into())
-    };
-    let body = body.map_err(unread)?;
     measure(&service, &query, move || shape(&body)).await
 }
 
@@ -111,7 +103,7 @@ type Shape = (Vec<LatLon>, Vec<Vec<LatLon>>);
 fn shape(body: &[u8]) -> Result<Shape, Error> {
     let parsed = mps_raster::decode_text("the body", body).and_then(|text| GeoJson::parse("the body", &text));
     let geojson = parsed.map_err(|error| Error::Invalid(error.to_string()))?;
-    let mut paths: Vec<Vec<LatLon>> = geojson.paths().into_iter().map(|path| path.to_vec()).collect();
+    let mut paths = geojson.paths();
     let is_one_polygon =
         geojson.polygons().into_iter().next().is_some_and(|rings| rings.len() == paths.len());
     if paths.iter().all(|path| path.len() == 1) {
@@ -168,7 +160,7 @@ fn measured(places: &[LatLon], holes: &[Vec<LatLon>], frame: &Frame) -> Measured
         legs: legs.into_iter().map(leg).collect(),
         area: less_holes(area, &|hole| Measurement::of(hole).area),
         map: reading(frame.id(), &|places| Ruler::on(&**frame.projection(), places)),
-        web_mercator: reading("WebMercatorQuad", &Ruler::on_web_mercator),
+        web_mercator: reading(WEB_MERCATOR, &Ruler::on_web_mercator),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The HTTP routes. They parse and reply; docs/api.md describes each.
 
+mod convert;
 mod docs;
 mod frames;
 mod layers;
@@ -45,6 +46,7 @@ fn routes() -> Routes {
         tiles::routes(),
         locate::routes(),
         frames::routes(),
+        convert::routes(),
         layers::routes(),
         views::routes(),
         measure::routes(),

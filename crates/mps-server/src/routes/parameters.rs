@@ -1,9 +1,10 @@
-//! Reading a request's path and query, with errors that name the parameter.
+//! Reading a request's path, query and body, with errors that name the parameter.
 
 use std::convert::Infallible;
 use std::str::FromStr;
 
-use axum::extract::{FromRequestParts, RawPathParams};
+use axum::body::Bytes;
+use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
 use mps_projection::{LatLon, Viewport};
 use mps_raster::Style;
@@ -11,6 +12,25 @@ use mps_raster::Style;
 use super::links::escaped;
 use super::problem::Problem;
 use crate::Error;
+
+/// The most points in one request.
+pub(super) const MAX_POINTS: usize = 10_000;
+
+const MAX_BODY: usize = 4 << 20;
+
+/// A request's whole body.
+pub(super) struct Posted(pub(super) Bytes);
+
+impl<S: Sync + Send> FromRequest<S> for Posted {
+    type Rejection = Problem;
+
+    async fn from_request(mut request: Request, state: &S) -> Result<Self, Problem> {
+        DefaultBodyLimit::max(MAX_BODY).apply(&mut request);
+        Bytes::from_request(request, state).await.map(Self).map_err(|rejection| {
+            Problem::new(rejection.status(), "the body must be whole, and at most 4 MiB".into())
+        })
+    }
+}
 
 /// The variable parts of a route's path, decoded.
 pub(super) struct Segments<const N: usize>(pub(super) [String; N]);

@@ -1,6 +1,5 @@
 //! `/` and `/mps.js`: the viewer and the client library, as they were bundled into the binary.
 
-mod convert;
 mod plain;
 
 use axum::extract::OriginalUri;
@@ -22,8 +21,7 @@ const PAGE: &str = "index.html";
 pub(super) fn routes() -> Routes {
     let serve = |file: &'static ViewerFile| get(async move |request: HeaderMap| send(file, &request));
     let page = VIEWER.iter().find(|file| file.path == PAGE).map_or_else(|| get(plain::page), serve);
-    let routes =
-        convert::routes().route("/", page.layer(from_fn(with_slash))).route("/plain", get(plain::page));
+    let routes = Routes::new().route("/", page.layer(from_fn(with_slash))).route("/plain", get(plain::page));
     if VIEWER.is_empty() {
         return routes.route("/mps.js", get(not_built));
     }

@@ -1,21 +1,17 @@
 //! Projecting many points at once, which the viewer needs in a frame whose projection the browser lacks.
 
 use axum::Json;
-use axum::body::Bytes;
 use axum::extract::State;
-use axum::extract::rejection::BytesRejection;
 use mps_projection::{LatLon, Point, Projection};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::parameters::{MAX_POINTS, Posted, Segments};
+use super::problem::Problem;
+use super::{Routes, Shared};
 use crate::Error;
-use crate::routes::parameters::Segments;
-use crate::routes::problem::Problem;
-use crate::routes::{Routes, Shared};
 use crate::service::Service;
-
-const MAX_POINTS: usize = 10_000;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(forward_many)).routes(routes!(inverse_many))
@@ -32,11 +28,7 @@ type Converted = Result<Json<Vec<Option<Pair>>>, Problem>;
     params(("frame" = String, Path, description = "A frame's id.", example = "atlas-mollweide")),
     request_body(content = Vec<Pair>, example = json!([[-106.67, 52.13]])),
     responses((status = 200, description = "For each place `[x, y]`, or null off the map.", body = Vec<Option<Pair>>), Problem))]
-async fn forward_many(
-    State(service): Shared,
-    Segments([id]): Segments<1>,
-    body: Result<Bytes, BytesRejection>,
-) -> Converted {
+async fn forward_many(State(service): Shared, Segments([id]): Segments<1>, body: Posted) -> Converted {
     convert(&service, &id, body, |projection, Pair(lon, lat)| {
         Ok(projection.forward(LatLon::new(lat, lon)?).map(|point| Pair(point.x, point.y)))
     })
@@ -48,11 +40,7 @@ async fn forward_many(
     params(("frame" = String, Path, description = "A frame's id.", example = "atlas-mollweide")),
     request_body(content = Vec<Pair>, example = json!([[1_000_000, 2_000_000]])),
     responses((status = 200, description = "For each position `[lon, lat]`, or null off the map.", body = Vec<Option<Pair>>), Problem))]
-async fn inverse_many(
-    State(service): Shared,
-    Segments([id]): Segments<1>,
-    body: Result<Bytes, BytesRejection>,
-) -> Converted {
+async fn inverse_many(State(service): Shared, Segments([id]): Segments<1>, body: Posted) -> Converted {
     convert(&service, &id, body, |projection, Pair(x, y)| {
         Ok(projection.inverse(Point::new(x, y)).map(|place| Pair(place.lon(), place.lat())))
     })
@@ -62,11 +50,10 @@ async fn inverse_many(
 async fn convert(
     service: &Service,
     id: &str,
-    body: Result<Bytes, BytesRejection>,
+    Posted(body): Posted,
     each: fn(&dyn Projection, Pair) -> Result<Option<Pair>, Error>,
 ) -> Converted {
     let frame = service.catalog().frame(id)?;
-    let body = body.map_err(|rejection| Problem::new(rejection.status(), rejection.body_text()))?;
     let work = move || {
         let pairs: Vec<Pair> = serde_json::from_slice(&body).map_err(|error| {
             Error::Invalid(format!("the body must be a JSON list of pairs of numbers: {error}"))
