@@ -40,7 +40,7 @@ fn runtime() -> Result<&'static Runtime, Error> {
 }
 
 /// The innermost cause of an error. The outer ones quote the URL, which may hold a key.
-fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
+pub(crate) fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
     std::iter::successors(Some(error), |error| error.source())
         .last()
         .map(ToString::to_string)

@@ -11,6 +11,7 @@ use object_store::{Attribute, Attributes, ObjectStore, ObjectStoreExt};
 
 use super::{Backend, Cause, Pending, key};
 use crate::Error;
+use crate::remote::{self, root_cause};
 
 pub(super) struct Bucket {
     objects: Arc<dyn ObjectStore>,
@@ -19,7 +20,7 @@ pub(super) struct Bucket {
 
 impl Bucket {
     pub(super) fn new(url: &str) -> Result<Self, Error> {
-        let (objects, prefix) = crate::remote::object_store(url)?;
+        let (objects, prefix) = remote::object_store(url)?;
         Ok(Self { objects, prefix })
     }
 
@@ -42,8 +43,7 @@ fn if_there<T>(result: object_store::Result<T>) -> Result<Option<T>, Cause> {
 
 /// S3's code for a refusal, or else the innermost error. A whole reply may quote a key or a session's token.
 fn cause(error: object_store::Error) -> Cause {
-    let chain = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
-    let innermost = chain.last().map(ToString::to_string).unwrap_or_default();
+    let innermost = root_cause(&error);
     let code = innermost.split_once("<Code>").and_then(|(_, rest)| rest.split('<').next());
     let said = code.or(innermost.split(['<', '\n']).next()).unwrap_or_default().trim_end_matches([':', ' ']);
     format!("{said}; check the bucket's name and the AWS_* variables")
