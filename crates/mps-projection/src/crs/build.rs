@@ -6,7 +6,7 @@ use proj4rs::Proj;
 
 use super::datum::Datum;
 use super::parameters::Parameters;
-use super::{Reason, method};
+use super::{Reason, method, names};
 use crate::projection::{Placed, Shifted};
 use crate::{Affine, Definition, LatLon, Point, Projection};
 
@@ -14,7 +14,7 @@ pub(super) fn build(
     parameters: &Parameters,
     datum: &Datum,
 ) -> Result<(Arc<dyn Projection>, Definition), Reason> {
-    let name = method::name(parameters.method())?;
+    let name = names::of(parameters.method())?;
     let mut projection = method::projection(parameters, datum.ellipsoid)?;
     let centre = method::centre(parameters);
     let centre = LatLon::clamped(centre.lat(), centre.lon() + datum.meridian);

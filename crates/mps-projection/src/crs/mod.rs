@@ -6,9 +6,11 @@ mod build;
 mod datum;
 mod epsg;
 mod method;
+mod names;
 mod parameters;
 mod projjson;
 mod wkt;
+mod wkt_context;
 mod wkt_node;
 mod wkt_writer;
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use proj4rs::Proj;
 
-use super::{Reason, method};
+use super::{Reason, names};
 
 /// Terms that are latitudes.
 const LATITUDES: &[&str] = &["lat_0", "lat_1", "lat_2", "lat_ts"];
@@ -88,7 +88,7 @@ impl FromStr for Parameters {
             let (key, value) = term.split_once('=').unwrap_or((term, ""));
             let value = if matches!(value, "latlong" | "lonlat" | "latlon") { "longlat" } else { value };
             if key == "proj" {
-                method::name(value)?;
+                names::of(value)?;
             }
             // As in PROJ, the first of two terms with one key holds.
             if !IDLE.contains(&key) && parameters.get(key).is_none() {
