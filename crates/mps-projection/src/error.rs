@@ -8,6 +8,7 @@ use crate::LatLon;
 pub enum Error {
     /// A parameter is malformed or outside its range.
     #[error("{name} is {value}, but it must be {expected}")]
+    #[non_exhaustive]
     Invalid {
         /// The parameter.
         name: &'static str,
@@ -23,6 +24,7 @@ pub enum Error {
     UnknownFrame(String),
     /// The coordinate reference system is unknown, malformed or not supported.
     #[error("cannot use the CRS \"{crs}\": {reason}")]
+    #[non_exhaustive]
     Crs {
         /// Its code, its name or the start of its text.
         crs: String,
@@ -31,6 +33,7 @@ pub enum Error {
     },
     /// A tile matrix set is malformed or not supported.
     #[error("cannot use the tile matrix set of frame {frame}: {reason}")]
+    #[non_exhaustive]
     TileMatrixSet {
         /// The id that the frame was to have.
         frame: String,
@@ -41,6 +44,7 @@ pub enum Error {
     #[error(
         "frame {frame} has no PROJ string or CRS, since PROJ lacks its projection ({projection}), so other programs cannot place its tiles; use the viewer or its plain tile URLs"
     )]
+    #[non_exhaustive]
     NoCrs {
         /// The frame's id.
         frame: String,
@@ -56,6 +60,7 @@ pub enum Error {
         .outlier.lat(),
         .outlier.lon()
     )]
+    #[non_exhaustive]
     RegionTooLarge {
         /// The degrees of arc from its middle to its furthest place.
         radius: f64,
@@ -66,6 +71,7 @@ pub enum Error {
     },
     /// The frame's projection does not show the place.
     #[error("lat {lat}, lon {lon} is off the map in frame {frame}; choose a frame that shows it")]
+    #[non_exhaustive]
     OffTheMap {
         /// The frame's id.
         frame: String,

@@ -8,8 +8,9 @@ use crate::{Affine, Ellipsoid, Point, TileAddress, Zoom};
 /// Metres from the origin to each side of the square grid.
 const HALF_SIDE: f64 = PI * Ellipsoid::WGS84.radius();
 
-/// The tiles of one zoom.
+/// The tiles of one zoom. For a grid of your own, start from [`Matrix::square`] and set the fields.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Matrix {
     /// The zoom that addresses these tiles.
     pub zoom: Zoom,
@@ -29,7 +30,7 @@ pub struct Matrix {
 
 impl Matrix {
     /// The square grid's tiles at a zoom.
-    pub(crate) fn square(zoom: Zoom) -> Self {
+    pub fn square(zoom: Zoom) -> Self {
         let tiles = 1 << zoom.get();
         let (top_left, pixel) = (Point::new(-HALF_SIDE, HALF_SIDE), Grid::pixel_size(zoom.get().into()));
         Self { zoom, top_left, pixel, tile_width: 256, tile_height: 256, columns: tiles, rows: tiles }

@@ -147,7 +147,7 @@ fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
 }
 
 /// The files that a path or a glob names, in alphabetical order. A file's own name beats a pattern.
-pub(crate) fn expand(directory: &Path, path: &Path) -> Result<Vec<PathBuf>, Error> {
+pub(super) fn expand(directory: &Path, path: &Path) -> Result<Vec<PathBuf>, Error> {
     let (literal, text) = (directory.join(path), path.to_string_lossy());
     if literal.exists() || !text.contains(['*', '?', '[']) {
         return Ok(vec![literal]);
