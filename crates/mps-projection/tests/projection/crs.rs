@@ -75,6 +75,14 @@ fn axis_order_is_that_of_the_epsg_dataset() {
 }
 
 #[test]
+fn a_code_that_is_withdrawn_or_has_a_height_has_its_own_axis_order() {
+    // From PROJ: withdrawn, in three dimensions, and compound.
+    for (code, is_north_first) in [(7088, false), (7042, false), (4979, true), (5845, true), (7405, false)] {
+        assert_eq!(Crs::from_epsg(code).unwrap().is_north_first(), is_north_first, "{code}");
+    }
+}
+
+#[test]
 fn krovaks_axes_point_south_and_west_only_where_the_crs_says_so() {
     // Prague, from cs2cs, whose datum shift differs by a few metres.
     for (code, x, y) in [("5513", 1_043_823.2, 743_011.7), ("5514", -743_011.7, -1_043_823.2)] {
