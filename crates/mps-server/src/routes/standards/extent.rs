@@ -1,6 +1,9 @@
 //! The box around a layer in a frame's plane.
 //!
 //! A client that works it out from a box in degrees may cut a polar layer down to a sliver.
+//!
+//! One document has a box for every layer in some seventy grids, so each gets a small, fixed lattice. Seeding
+//! must not miss a tile, and follows the edges to a tenth of a pixel in `batch::boundary`.
 
 use mps_projection::{Bounds, Frame, LatLon, Point};
 
