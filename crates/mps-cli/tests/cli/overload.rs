@@ -30,7 +30,11 @@ fn a_full_queue_refuses_renders_and_still_serves_the_cache_until_its_clients_lea
     assert_eq!(server.get(TILE).status, 200);
     let mut clients = Vec::from_iter((0..64).map(|_| connect(&server, &request(LARGE))));
     eventually(|| {
-        clients.push(connect(&server, &request(LARGE)));
+        clients.extend((0..4).map(|_| connect(&server, &request(LARGE))));
+        // A probe that finds a place waits for a large picture to end, and so leaves room for the next probe.
+        if server.metric("mps_render_queue_depth") < 64.0 {
+            return false;
+        }
         let reply = server.get("/map/w.png?lat=0&lon=0&zoom=5&width=8&height=8");
         assert!(matches!((reply.status, reply.header("retry-after")), (200, "") | (503, "1")));
         reply.status == 503
