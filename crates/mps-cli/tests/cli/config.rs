@@ -54,6 +54,33 @@ fn a_config_as_windows_saves_it_reads_the_same_with_paths_relative_to_it() {
 }
 
 #[test]
+fn lines_may_end_in_any_of_the_three_ways() {
+    let folder = Folder::new();
+    folder.world("a.png", RED);
+    for end in ["\n", "\r\n", "\r"] {
+        let config =
+            |quality| ["[server]", "builtin = false", "[layers.a]", quality, "source = 'a.png'"].join(end);
+        folder.write("mps.toml", config("quality = 80")).run(&["check", "--config", "mps.toml"]);
+        folder
+            .write("mps.toml", config("quality = 0"))
+            .refuses(&["check", "--config", "mps.toml"], &["mps.toml, line 4:", "\n    quality = 0\n"]);
+    }
+}
+
+#[test]
+fn a_blank_title_counts_as_none() {
+    let folder = Folder::new();
+    for title in ["", " "] {
+        let server = folder
+            .world("a.png", RED)
+            .serve_config(&format!("[layers.a]\nsource = 'a.png'\ntitle = '{title}'"));
+        assert_eq!(server.get("/layers/a").json()["title"], "a");
+        let listed = folder.run(&["check", "--config", "mps.toml"]);
+        assert!(listed.contains("  a  the world, "), "{listed}");
+    }
+}
+
+#[test]
 fn flags_beat_variables_which_beat_the_file() {
     let folder = Folder::new();
     folder.write("mps.toml", "[server]\nlisten = \"127.0.0.1:0\"\npublic_url = \"https://file.example\"");

@@ -1,6 +1,5 @@
 //! One named thing to draw.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use mps_projection::{Bounds, Zoom};
@@ -50,9 +49,10 @@ impl Layer {
                     (opened.paint, opened.is_overlay, opened.attribution, Arc::new(identity))
                 }
             };
+        let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
         Ok(Self {
             name: entry.name.clone(),
-            title: settings.title.clone().unwrap_or_else(|| entry.name.clone()),
+            title: title.unwrap_or(&entry.name).into(),
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
             is_overlay,
@@ -69,7 +69,7 @@ impl Layer {
         &self.name
     }
 
-    /// The name for people.
+    /// The name for people. It is the layer's name unless the config gives a title that is not blank.
     pub fn title(&self) -> &str {
         &self.title
     }
@@ -82,11 +82,6 @@ impl Layer {
     /// Whether the layer comes with mps.
     pub fn is_builtin(&self) -> bool {
         self.is_builtin
-    }
-
-    /// The files on disk that the layer was opened from.
-    pub fn files(&self) -> &[PathBuf] {
-        &self.identity.data.files
     }
 
     /// What was understood of each of the source's files, as a line of text.

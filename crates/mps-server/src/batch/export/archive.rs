@@ -10,11 +10,11 @@ use std::sync::{Mutex, PoisonError};
 use mps_projection::TileAddress;
 use mps_raster::Format;
 
-use super::extent::Extent;
 use super::{Export, WEB_MERCATOR};
 use crate::Error;
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally, Zooms};
+use crate::flat_box::FlatBox;
 
 /// Ends the name of an archive that is being written.
 const PARTIAL: &str = ".partial";
@@ -48,18 +48,18 @@ pub(super) struct About {
     pub(super) role: &'static str,
     pub(super) format: Format,
     pub(super) zooms: Zooms,
-    pub(super) extent: Extent,
+    pub(super) extent: FlatBox,
 }
 
 impl About {
     fn of(plan: &Plan, format: Format) -> Self {
         Self {
             name: plan.stack.name(),
-            attribution: quick_xml::escape::escape(plan.stack.attribution()).into(),
-            role: if plan.stack.layers()[0].is_overlay { "overlay" } else { "baselayer" },
+            attribution: plan.stack.attribution().unwrap_or_default(),
+            role: if plan.stack.is_overlay() { "overlay" } else { "baselayer" },
             format,
             zooms: plan.job.zooms,
-            extent: Extent::of(plan.bbox, WEB_MERCATOR),
+            extent: FlatBox::tiled(plan.bbox, WEB_MERCATOR),
         }
     }
 }

@@ -1,10 +1,8 @@
 //! Tiles for use without mps: a directory tree, PMTiles or MBTiles.
 
 mod archive;
-mod extent;
 mod mbtiles;
 mod pmtiles;
-mod tilejson;
 mod tree;
 
 use std::fmt::Display;
@@ -46,7 +44,7 @@ impl Export {
     /// Checks that a job suits the target, fills in its defaults, and counts its tiles.
     pub fn plan<'a>(&self, catalog: &'a Catalog, mut job: Job) -> Result<Plan<'a>, Error> {
         if job.kinds.is_empty() {
-            let is_overlay = catalog.stack(&job.layer)?.layers()[0].is_overlay;
+            let is_overlay = catalog.stack(&job.layer)?.is_overlay();
             job.kinds.push(Kind(Some(if is_overlay { Format::Png } else { Format::Jpeg })));
         }
         if self.form() != Form::Tree {
@@ -59,9 +57,7 @@ impl Export {
     /// Renders and writes the tiles of a plan that [`Self::plan`] has made.
     pub fn run(&self, plan: &Plan, progress: Progress) -> Result<Tally, Error> {
         let format = self.format(&plan.job)?;
-        let mut sources = plan.catalog.layers().iter().flat_map(|layer| layer.files());
-        let target = self.path.canonicalize().ok();
-        if target.is_some() && sources.any(|source| source.canonicalize().ok() == target) {
+        if plan.catalog.reads(&self.path) {
             return Err(Error::Setup(format!(
                 "{} is a source. Export to another file.",
                 self.path.display()
