@@ -127,6 +127,16 @@ def test_the_mosaic_is_the_servers_and_is_read_piece_by_piece(open_viewer: Open,
     assert difference(viewer.settle().picture(), single) < 4
 
 
+@pytest.mark.parametrize("width", [830, 900, 1060])
+def test_the_open_readout_leaves_the_scale_bar_clear_in_half_a_window(pages: Pages, server: Server, width: int) -> None:
+    viewer = Viewer.open(pages.new(width, 560), f"{server.url}/?layers=formula&compare#3/60/-40")
+    expect(viewer.page.locator("#facts")).to_be_visible()
+    expect(viewer.page.locator("#scale")).to_contain_text("km")
+    readout, bar = (viewer.page.locator(name).bounding_box() for name in ("#readout", "#scale"))
+    assert readout and bar
+    assert readout["x"] + readout["width"] <= bar["x"] or readout["y"] + readout["height"] <= bar["y"]
+
+
 def test_web_mercator_keeps_in_step_both_ways(open_viewer: Open, server: Server) -> None:
     viewer = open_viewer("?layers=formula#4/50/10")
     viewer.button("Compare").click()
