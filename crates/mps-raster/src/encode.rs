@@ -4,7 +4,6 @@ use std::str::FromStr;
 
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
-use crate::pixel::Pixel;
 use crate::{Canvas, Error, Rgba};
 
 /// A format in which pictures are written.

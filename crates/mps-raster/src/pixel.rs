@@ -94,6 +94,18 @@ pub(crate) fn mix(sum: [f32; 4], term: [f32; 4], weight: f32) -> [f32; 4] {
 #[repr(C, align(4))]
 pub struct Rgba(pub [u8; 4]);
 
+impl Rgba {
+    /// This colour laid on another.
+    #[inline]
+    pub fn over(self, under: Self) -> Self {
+        match (self.0[3], under.0[3]) {
+            (0, _) => under,
+            (255, _) | (_, 0) => self,
+            _ => Pixel::over(self, under),
+        }
+    }
+}
+
 impl Pixel for Rgba {
     const OPAQUE: f32 = 255.0;
 

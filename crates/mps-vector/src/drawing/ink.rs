@@ -38,23 +38,13 @@ impl Ink {
 
     /// Lays a colour on a share of one pixel.
     #[inline]
-    pub(super) fn lay(&mut self, index: usize, Rgba(colour): Rgba, share: f32) {
-        let alpha = f32::from(colour[3]) * share;
-        if alpha < 0.5 || !self.is_on_map[index] {
-            return;
+    pub(super) fn lay(&mut self, index: usize, Rgba([red, green, blue, alpha]): Rgba, share: f32) {
+        let alpha = (f32::from(alpha) * share + 0.5) as u8;
+        if alpha > 0 && self.is_on_map[index] {
+            let pixel = &mut self.canvas.pixels_mut()[index];
+            *pixel = Rgba([red, green, blue, alpha]).over(*pixel);
+            self.is_marked = true;
         }
-        let Rgba(pixel) = &mut self.canvas.pixels_mut()[index];
-        let under = f32::from(pixel[3]) * (1.0 - alpha / 255.0);
-        if under == 0.0 {
-            *pixel = colour;
-        } else {
-            let own = alpha / (alpha + under);
-            for (old, new) in pixel.iter_mut().zip(colour).take(3) {
-                *old = (f32::from(*old) * (1.0 - own) + f32::from(new) * own + 0.5) as u8;
-            }
-        }
-        pixel[3] = (alpha + under + 0.5) as u8;
-        self.is_marked = true;
     }
 
     pub(super) fn finish(self) -> Option<Canvas> {
