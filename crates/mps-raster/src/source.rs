@@ -5,7 +5,7 @@ use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 use crate::georeference::Georeference;
 use crate::pixel::Pixel;
 use crate::pyramid::{Pyramid, Steps};
-use crate::{Canvas, Error, Image, Paint, Resampling, Rgba, Style, warp};
+use crate::{Canvas, Error, Paint, Rgba, Style};
 
 /// Pixels at every scale, and where they lie.
 pub(crate) struct Source<P> {
@@ -16,15 +16,6 @@ pub(crate) struct Source<P> {
 impl<P: Pixel> Source<P> {
     pub(crate) fn new(georeference: Georeference, pyramid: Pyramid<P>) -> Self {
         Self { georeference, pyramid }
-    }
-
-    /// The source as a window shows it. `None` if it shows none of it.
-    pub(crate) fn warp<Q: Pixel>(
-        &self,
-        window: &Window,
-        resampling: Resampling,
-    ) -> Result<Option<Image<Q>>, Error> {
-        warp::warp(self, window, resampling)
     }
 
     /// The source's own pixel at a place.

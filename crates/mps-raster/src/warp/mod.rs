@@ -23,44 +23,48 @@ use crate::{Error, Image, Resampling};
 /// Pixels that a patch has beyond its cell's positions: the cubic's reach, and one for rounding.
 const MARGIN: f64 = 3.0;
 
-/// The result may have another kind of pixel, so that 8 bit data is not rounded before it is coloured.
-pub(crate) fn warp<P: Pixel, Q: Pixel>(
-    source: &Source<P>,
-    window: &Window,
-    resampling: Resampling,
-) -> Result<Option<Image<Q>>, Error> {
-    let cells = trace_span!("lattice").in_scope(|| lattice::cells(window, &source.georeference));
-    if cells.is_empty() {
-        return Ok(None);
-    }
-    let pyramid = &source.pyramid;
-    let plan = |cell: &Cell| {
-        let steps = pyramid.ladder().steps_for(cell.shrink);
-        let steps = if resampling == Resampling::Nearest { pyramid.stored_for(steps) } else { steps };
-        (steps, area_under(source, cell, steps))
-    };
-    if pyramid.is_remote() {
-        pyramid.prefetch(cells.iter().map(plan));
-    }
-
-    let _stage = trace_span!("kernel").entered();
-    let (mut image, mut patch) = (Image::new(window.width(), window.height()), Image::new(0, 0));
-    let (mut reader, mut kernel) = (pyramid.reader(), Kernel::new(fearless_simd::Level::new()));
-    for cell in &cells {
-        let (steps, area) = plan(cell);
-        if resampling == Resampling::Nearest {
-            pick(&mut reader, steps, cell, &mut image)?;
-        } else {
-            reader.read(steps, area, &mut patch)?;
-            let origin = Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5);
-            let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
-            let (patch_width, cubic) = (area.width as usize, resampling == Resampling::Cubic);
-            let job = Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic };
-            kernel.fill(job, image.rows_mut(cell.rect));
+impl<P: Pixel> Source<P> {
+    /// The source as a window shows it. `None` if it shows none of it.
+    ///
+    /// The result may have another kind of pixel, so that 8 bit data is not rounded before it is coloured.
+    pub(crate) fn warp<Q: Pixel>(
+        &self,
+        window: &Window,
+        resampling: Resampling,
+    ) -> Result<Option<Image<Q>>, Error> {
+        let cells = trace_span!("lattice").in_scope(|| lattice::cells(window, &self.georeference));
+        if cells.is_empty() {
+            return Ok(None);
         }
-        clear_beyond_source(source, cell, &mut image);
+        let pyramid = &self.pyramid;
+        let plan = |cell: &Cell| {
+            let steps = pyramid.ladder().steps_for(cell.shrink);
+            let steps = if resampling == Resampling::Nearest { pyramid.stored_for(steps) } else { steps };
+            (steps, area_under(self, cell, steps))
+        };
+        if pyramid.is_remote() {
+            pyramid.prefetch(cells.iter().map(plan));
+        }
+
+        let _stage = trace_span!("kernel").entered();
+        let (mut image, mut patch) = (Image::new(window.width(), window.height()), Image::new(0, 0));
+        let (mut reader, mut kernel) = (pyramid.reader(), Kernel::new(fearless_simd::Level::new()));
+        for cell in &cells {
+            let (steps, area) = plan(cell);
+            if resampling == Resampling::Nearest {
+                pick(&mut reader, steps, cell, &mut image)?;
+            } else {
+                reader.read(steps, area, &mut patch)?;
+                let origin = Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5);
+                let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
+                let (patch_width, cubic) = (area.width as usize, resampling == Resampling::Cubic);
+                let job = Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic };
+                kernel.fill(job, image.rows_mut(cell.rect));
+            }
+            clear_beyond_source(self, cell, &mut image);
+        }
+        Ok(Some(image))
     }
-    Ok(Some(image))
 }
 
 /// The pixels of a copy that a cell needs.
