@@ -13,7 +13,7 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, Error> {
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from
-/// another, so it is refused with the line of its first doubtful byte.
+/// another, so it is refused with the line of its first doubtful byte. Every line then ends in LF.
 pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String, Error> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
@@ -21,6 +21,7 @@ pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String, Error> {
         _ => (UTF_8, 0),
     });
     let (text, has_errors) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text };
     let doubtful = text.find(|c| c == '\0' || (has_errors && c == char::REPLACEMENT_CHARACTER));
     match doubtful.map(|offset| text[..offset].matches('\n').count() + 1) {
         Some(line) => {

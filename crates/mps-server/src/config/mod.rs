@@ -144,8 +144,6 @@ impl Config {
     /// Reads a config file. An error names the file and the line.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let text = mps_raster::read_text(path, MAX_BYTES).map_err(|error| Error::Setup(error.to_string()))?;
-        // A lone CR ends a line for an editor, but not for TOML or for the messages that count and quote lines.
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let mut config: Self = toml::from_str(&text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let line = text.split('\n').nth(line_number(&text, offset) - 1).unwrap_or_default().trim();
