@@ -6,6 +6,7 @@ import time
 import timeit
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -68,14 +69,23 @@ def seconds(text: str) -> float:
     return float(number) * {"ns": 1e-9, "µs": 1e-6, "ms": 1e-3, "s": 1.0}[text.removeprefix(number)]
 
 
-def hard_places(_: Path) -> Iterator[Row]:
-    with serve(*UNCACHED) as server:
+def hard_places(work: Path) -> Iterator[Row]:
+    with serve(sources.kept(work / "heights.tif", sources.write_data_cog), *UNCACHED) as server:
         places = {"a pole": [(90.0, 0.0), (-90.0, 0.0)], "180°": [(-17.0, 179.999), (65.0, -179.999)]}
         sets = [[locate(server, *place, zoom) for zoom in range(3, 9) for place in two] for two in places.values()]
-        measures = [partial(tile_time, server, paths(each, "cubic", 20)) for each in (twelve_tiles(server), *sets)]
-        ordinary, *costs = in_turn(*measures)
+        twelve, seeds = twelve_tiles(server), count()
+        lists = [paths(each, "cubic", 20) for each in (twelve, *sets, random_tiles(server, [0, 1, 2] * 4))]
+        lists.append([tile.path("heights", ".jpg?colormap=viridis") for tile in twelve] * 20)
+
+        def at_new_places() -> float:
+            return tile_time(server, paths(random_tiles(server, [*range(3, 9)] * 40, next(seeds)), "cubic"))
+
+        ordinary, *costs, outline, data, new = in_turn(*(partial(tile_time, server, x) for x in lists), at_new_places)
     for name, cost in zip(places, costs, strict=True):
         yield Row(f"Tile at {name}", f"{cost / ordinary:.2f}× an ordinary one", "at most 2×", cost <= 2 * ordinary)
+    others = {"at a new place each time": new, "of zooms 0 to 2": outline, "of float32 data, with a colormap": data}
+    for name, cost in others.items():
+        yield Row(f"Tile {name}", f"{cost / ordinary:.2f}× an ordinary one")
 
 
 def views(_: Path) -> Iterator[Row]:

@@ -41,6 +41,13 @@ def write_plain_geotiff(path: Path) -> None:
         file.build_overviews([2, 4, 8, 16], Resampling.average)
 
 
+def write_data_cog(path: Path) -> None:
+    """Blue Marble's green, as one band of floats in a Deflate COG."""
+    place = {"crs": "EPSG:4326", "transform": from_bounds(-180, -90, 180, 90, 5400, 2700)}
+    with rasterio.open(path, "w", "COG", 5400, 2700, 1, dtype="float32", compress="deflate", **place) as file:
+        file.write(blue_marble()[:, :, 1].astype(np.float32) * 10, 1)
+
+
 def write_utm_scene(path: Path) -> None:
     """A Deflate COG of 7,200 × 7,200 pixels of 30 m in UTM zone 33N, the size of a Landsat scene."""
     place = {"crs": "EPSG:32633", "transform": from_origin(392_000, 5_400_000, 30, 30)}
