@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::bail;
+use clap::Subcommand;
 use indicatif::{ProgressBar, ProgressStyle};
 use mps_projection::{Bounds, Crs};
 use mps_server::{Catalog, Config, Size};
@@ -39,6 +40,10 @@ impl Sources {
         for file in &self.files {
             if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
                 bail!("{0} looks like a config. Give it as --config {0}.", file.display());
+            }
+            let is_command = crate::Command::has_subcommand(&file.to_string_lossy());
+            if is_command && !file.is_file() {
+                bail!("{0} is a command, and must come before any flag or file: mps {0} …", file.display());
             }
             config.add_file(file, self.bounds, self.crs.clone());
         }
