@@ -15,6 +15,7 @@ mod batch;
 mod catalog;
 mod config;
 mod error;
+mod fingerprint;
 mod flat_box;
 mod metrics;
 mod picture;

@@ -25,7 +25,7 @@ impl Service {
         let metrics = Arc::new(Metrics::new());
         let renderer = Arc::new(Renderer::new(&config.server, metrics.clone())?);
         let cache_control = format!("public, max-age={}", config.cache.max_age.as_secs());
-        let tiles = Tiles::new(&config.cache, renderer.clone(), metrics.clone()).await?;
+        let tiles = Tiles::new(&config.cache, renderer.clone(), metrics.clone())?;
         if let Some(store) = &tiles.store {
             store.identify(&catalog).await;
         }

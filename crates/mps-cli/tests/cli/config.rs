@@ -68,6 +68,27 @@ fn lines_may_end_in_any_of_the_three_ways() {
 }
 
 #[test]
+fn a_command_after_a_flag_is_not_taken_for_a_file() {
+    Folder::new().write("mps.toml", "").refuses(&["-c", "mps.toml", "check"], &["is a command", "mps check"]);
+}
+
+#[test]
+fn a_key_for_another_kind_of_layer_gets_a_warning() {
+    let folder = Folder::new();
+    folder.world("a.png", RED).write("b.json", r#"{"type": "Point", "coordinates": [0, 0]}"#);
+    let keys = "stroke = '#fff'\nresampling = 'nearest'";
+    folder.write(
+        "mps.toml",
+        format!("[layers.a]\nsource = 'a.png'\n{keys}\n[layers.b]\nsource = 'b.json'\n{keys}"),
+    );
+    let output = folder.command(&["check", "-c", "mps.toml", "--log", "warn"]).output().unwrap();
+    let log = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success() && log.lines().count() == 2, "{log}");
+    assert!(log.contains("`stroke` has no effect on the layer a,"), "{log}");
+    assert!(log.contains("`resampling` has no effect on the layer b,"), "{log}");
+}
+
+#[test]
 fn a_blank_title_counts_as_none() {
     let folder = Folder::new();
     for title in ["", " "] {

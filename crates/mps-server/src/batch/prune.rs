@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use futures_util::{StreamExt, TryStreamExt};
 
 use super::{open_store, runtime};
-use crate::catalog::Fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::store::{Owners, Part};
 use crate::{Catalog, Error};
 

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use mps_assets::{BLUE_MARBLE, BLUE_MARBLE_CREDIT, BORDERS, COASTLINES};
 use mps_raster::{BlockCache, DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
 
 use super::identity::Data;
-use super::{Fingerprint, Identity, Layer, Snapshot};
+use super::{Identity, Layer, Snapshot};
 use crate::Error;
+use crate::fingerprint::Fingerprint;
 
 /// The memory for Blue Marble's reduced copies. It keeps the default server under 250 MiB.
 const EARTH_BLOCKS: u64 = 64 << 20;
@@ -20,28 +22,25 @@ pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Ve
     options.blocks = BlockCache::new(EARTH_BLOCKS);
     let earth = match earlier.iter().find(|layer| layer.is_builtin && layer.name == "earth") {
         Some(decoded) => decoded.paint.clone(),
-        None => mps_raster::open(vec![Input::embedded("Blue Marble", mps_assets::BLUE_MARBLE)], &options)?,
+        None => mps_raster::open(vec![Input::embedded("Blue Marble", BLUE_MARBLE)], &options)?,
     };
+    let earth = overlay("earth", "Blue Marble", Some((BLUE_MARBLE, BLUE_MARBLE_CREDIT)), earth);
     Ok(vec![
-        Layer { is_overlay: false, ..overlay("earth", "Blue Marble", mps_assets::BLUE_MARBLE_CREDIT, earth) },
-        overlay("coastlines", "Coastlines", NATURAL_EARTH, mps_vector::coastlines()),
-        overlay("borders", "Borders", NATURAL_EARTH, mps_vector::borders()),
-        overlay("graticule", "Graticule", "", mps_vector::graticule()),
-        overlay("tissot", "Tissot's ellipses", "", mps_vector::tissot()),
-        overlay("cores", "Cores of frames", "", mps_vector::cores()),
-        overlay("distortion", "Scale error", "", Arc::new(DistortionMap::Scale)),
-        overlay("distortion-area", "Area error", "", Arc::new(DistortionMap::Area)),
-        overlay("distortion-angle", "Angle error", "", Arc::new(DistortionMap::Angle)),
+        Layer { is_overlay: false, ..earth },
+        overlay("coastlines", "Coastlines", Some((COASTLINES, NATURAL_EARTH)), mps_vector::coastlines()),
+        overlay("borders", "Borders", Some((BORDERS, NATURAL_EARTH)), mps_vector::borders()),
+        overlay("graticule", "Graticule", None, mps_vector::graticule()),
+        overlay("tissot", "Tissot's ellipses", None, mps_vector::tissot()),
+        overlay("cores", "Cores of frames", None, mps_vector::cores()),
+        overlay("distortion", "Scale error", None, Arc::new(DistortionMap::Scale)),
+        overlay("distortion-area", "Area error", None, Arc::new(DistortionMap::Area)),
+        overlay("distortion-angle", "Angle error", None, Arc::new(DistortionMap::Angle)),
     ])
 }
 
-fn overlay(name: &str, title: &str, attribution: &str, paint: Arc<dyn Paint>) -> Layer {
-    let embedded = match name {
-        "earth" => mps_assets::BLUE_MARBLE,
-        "coastlines" => mps_assets::COASTLINES,
-        "borders" => mps_assets::BORDERS,
-        _ => &[],
-    };
+/// `source` is the data that it draws, with its credit.
+fn overlay(name: &str, title: &str, source: Option<(&'static [u8], &str)>, paint: Arc<dyn Paint>) -> Layer {
+    let (embedded, attribution) = source.unwrap_or_default();
     let data = Data { embedded, ..Data::default() };
     Layer {
         name: name.into(),

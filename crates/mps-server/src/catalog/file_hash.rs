@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{Fingerprint, snapshot};
+use super::snapshot;
+use crate::fingerprint::Fingerprint;
 
 /// A smaller file is hashed about as quickly as its note is found.
 const WORTH_A_NOTE: u64 = 1 << 20;

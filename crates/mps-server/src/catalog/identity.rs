@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
+use super::Snapshot;
 use super::file_hash::file_hash;
-use super::{Fingerprint, Snapshot};
 use crate::Error;
+use crate::fingerprint::Fingerprint;
 
 /// What a layer is drawn from, beside its settings.
 #[derive(Default)]

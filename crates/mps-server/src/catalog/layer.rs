@@ -49,6 +49,10 @@ impl Layer {
                     (opened.paint, opened.is_overlay, opened.attribution, Arc::new(identity))
                 }
             };
+        for key in settings.idle_keys(is_overlay) {
+            let kind = if is_overlay { "GeoJSON" } else { "a raster" };
+            tracing::warn!("`{key}` has no effect on the layer {}, which is {kind}. Remove it.", entry.name);
+        }
         let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
         Ok(Self {
             name: entry.name.clone(),

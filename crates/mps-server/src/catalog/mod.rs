@@ -2,7 +2,6 @@
 
 mod builtin;
 mod file_hash;
-mod fingerprint;
 mod identity;
 mod layer;
 mod snapshot;
@@ -12,7 +11,6 @@ mod stack;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use fingerprint::Fingerprint;
 pub(crate) use identity::Identity;
 pub use layer::Layer;
 use mps_projection::Frame;
@@ -21,6 +19,7 @@ pub use snapshot::Snapshot;
 pub use stack::Stack;
 
 use crate::config::{Entry, LayerConfig};
+use crate::fingerprint::Fingerprint;
 use crate::{Config, Error};
 
 /// The opened layers and the frames of one config. It never changes; a reload makes another.

@@ -4,9 +4,10 @@ use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
-use super::{Fingerprint, sources};
+use super::sources;
 use crate::Config;
 use crate::config::{Entry, LayerConfig, Location};
+use crate::fingerprint::Fingerprint;
 
 /// What the file system says of some files. It changes when one is written, replaced, added or removed.
 #[derive(Debug, Clone, PartialEq, Eq)]

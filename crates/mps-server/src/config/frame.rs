@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::values::{crs_text, some_parsed};
 use super::{Entry, MAX_BYTES};
 use crate::Error;
-use crate::catalog::Fingerprint;
+use crate::fingerprint::Fingerprint;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table with `proj`, `tile_matrix_set` or `composite`")]

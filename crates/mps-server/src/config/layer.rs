@@ -12,7 +12,7 @@ use serde_json::json;
 use toml::Value;
 
 use super::values::{crs_text, one_or_more, parsed, some_parsed};
-use crate::catalog::Fingerprint;
+use crate::fingerprint::Fingerprint;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table with at least a `source`")]
@@ -82,6 +82,30 @@ impl LayerConfig {
         // So a setting that a later version adds leaves the stored tiles of those who do not use it.
         settings.as_object_mut().into_iter().for_each(|all| all.retain(|_, value| !value.is_null()));
         Fingerprint::of(settings.to_string())
+    }
+
+    /// The keys that are given although they are only for GeoJSON, or, if that is what the layer is, for rasters.
+    pub(crate) fn idle_keys(&self, is_geojson: bool) -> impl Iterator<Item = &'static str> {
+        let for_rasters = vec![
+            ("resampling", self.resampling.is_some()),
+            ("bands", self.bands.is_some()),
+            ("nodata", self.nodata.is_some()),
+            ("colormap", self.colormap.is_some()),
+            ("rescale", self.rescale.is_some()),
+            ("bounds", self.bounds.is_some()),
+            ("crs", self.crs.is_some()),
+        ];
+        let for_geojson = vec![
+            ("stroke", self.stroke.is_some()),
+            ("stroke_width", self.stroke_width.is_some()),
+            ("stroke_opacity", self.stroke_opacity.is_some()),
+            ("fill", self.fill.is_some()),
+            ("fill_opacity", self.fill_opacity.is_some()),
+            ("marker_color", self.marker_color.is_some()),
+            ("marker_radius", self.marker_radius.is_some()),
+        ];
+        let keys = if is_geojson { for_rasters } else { for_geojson };
+        keys.into_iter().filter_map(|(key, is_given)| is_given.then_some(key))
     }
 
     pub(crate) fn style(&self) -> Style {

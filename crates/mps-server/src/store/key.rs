@@ -3,7 +3,7 @@
 use mps_raster::{Format, Style};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::catalog::Fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::picture::Rendered;
 use crate::tiles::TileRequest;
 

@@ -35,7 +35,7 @@ pub(crate) struct Tiles {
 }
 
 impl Tiles {
-    pub(crate) async fn new(
+    pub(crate) fn new(
         config: &CacheConfig,
         renderer: Arc<Renderer>,
         metrics: Arc<Metrics>,

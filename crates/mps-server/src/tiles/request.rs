@@ -3,7 +3,7 @@
 use mps_projection::{Frame, TileAddress, View};
 use mps_raster::{Format, Style};
 
-use crate::catalog::Fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::{Catalog, Error, Picture, Stack};
 
 /// How one tile of a stack is wanted.

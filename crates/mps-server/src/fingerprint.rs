@@ -6,12 +6,13 @@ use std::hash::{Hash, Hasher};
 use mps_raster::Style;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-/// Raise it with any change to mps that draws other pixels from the same data, so that stores drop the old.
+/// Raise it with a change to mps that makes stored tiles wrong, or that would show beside them, so that stores
+/// drop the old. Users then lose what they have seeded, so a difference in rounding is no reason.
 const RENDERING_VERSION: u64 = 1;
 
 /// It prints as 16 hexadecimal digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Fingerprint(pub(super) u64);
+pub(crate) struct Fingerprint(pub(crate) u64);
 
 impl Fingerprint {
     pub(crate) fn of(bytes: impl AsRef<[u8]>) -> Self {
@@ -26,13 +27,13 @@ impl Fingerprint {
     }
 
     /// The fingerprint of several things in their order.
-    pub(super) fn of_all(parts: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn of_all(parts: impl IntoIterator<Item = Self>) -> Self {
         let both = |sum: Self, part: Self| Self::of([sum.0, part.0].map(u64::to_le_bytes).as_flattened());
         parts.into_iter().reduce(both).unwrap_or(Self(0))
     }
 
     /// The fingerprint of the pictures that this version of mps draws of some things.
-    pub(super) fn of_drawing(parts: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn of_drawing(parts: impl IntoIterator<Item = Self>) -> Self {
         Self::of_all([Self(RENDERING_VERSION)].into_iter().chain(parts))
     }
 
