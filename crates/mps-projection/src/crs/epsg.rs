@@ -1,6 +1,7 @@
 //! CRSs by their EPSG codes.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock};
 
 use super::parameters::Parameters;
 use super::wkt_context::{check_unit, unsupported, with_datum};
@@ -45,9 +46,9 @@ pub(super) fn read(code: u32) -> Result<Crs, Reason> {
     if let Some((_, successor)) = WITHDRAWN.iter().find(|(withdrawn, _)| *withdrawn == code) {
         return Err(format!("the code was withdrawn as faulty; EPSG:{successor} has taken its place"));
     }
-    let prefix = format!("{code} ");
-    let amended = AMENDMENTS.lines().find_map(|line| line.strip_prefix(&prefix));
-    let mut crs = amended.map_or_else(
+    static AMENDED: LazyLock<HashMap<&str, &str>> =
+        LazyLock::new(|| AMENDMENTS.lines().filter_map(|line| line.split_once(' ')).collect());
+    let mut crs = AMENDED.get(&*code.to_string()).map_or_else(
         || defined(code),
         |proj| {
             let parameters: Parameters = proj.parse()?;
