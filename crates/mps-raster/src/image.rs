@@ -86,6 +86,14 @@ impl<P: Pod> Image<P> {
     }
 }
 
+impl Image<[u8; 3]> {
+    /// The colours that these bytes are, without a copy.
+    pub(crate) fn from_bytes(width: u32, height: u32, mut bytes: Vec<u8>) -> Self {
+        bytes.resize(3 * width as usize * height as usize, 0);
+        Self { width, height, pixels: bytemuck::cast_slice_box(bytes.into_boxed_slice()).into_vec() }
+    }
+}
+
 impl Canvas {
     /// Whether nothing shows through.
     pub fn is_opaque(&self) -> bool {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{f32x16, i32x16, prelude::*, u8x16, u8x64, u32x16, u64x4};
+use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*, u8x16, u8x64, u32x16, u64x4};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -20,6 +20,9 @@ pub(crate) trait Pixel: Pod + Send + Sync {
     /// The alpha of a pixel that hides what is under it.
     const OPAQUE: f32;
 
+    /// Whether the type is [`Rgba`].
+    const IS_COLOUR: bool = false;
+
     /// The least alpha that is not taken as none.
     const FAINTEST: f32 = Self::OPAQUE / 510.0;
 
@@ -32,11 +35,6 @@ pub(crate) trait Pixel: Pod + Send + Sync {
     /// Whether every pixel hides what is under it.
     fn all_opaque(pixels: &[Self]) -> bool {
         pixels.iter().all(|pixel| pixel.alpha() == Self::OPAQUE)
-    }
-
-    /// The pixels as colours, if that is what they are.
-    fn as_colours(_: &[Self]) -> Option<&[Rgba]> {
-        None
     }
 
     /// The channels of four pixels.
@@ -108,6 +106,7 @@ impl Rgba {
 
 impl Pixel for Rgba {
     const OPAQUE: f32 = 255.0;
+    const IS_COLOUR: bool = true;
 
     #[inline(always)]
     fn channels(self) -> [f32; 4] {
@@ -135,11 +134,10 @@ impl Pixel for Rgba {
 
     fn all_opaque(pixels: &[Self]) -> bool {
         // No early exit, so that the loop vectorises.
-        pixels.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(pixel.0)) >> 24 == 255
-    }
-
-    fn as_colours(pixels: &[Self]) -> Option<&[Rgba]> {
-        Some(pixels)
+        let all = dispatch!(Level::new(), _ => {
+            pixels.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(pixel.0))
+        });
+        all >> 24 == 255
     }
 }
 

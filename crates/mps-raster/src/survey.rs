@@ -65,7 +65,7 @@ impl<'a, P: Pixel> Survey<'a, P> {
     pub(crate) fn is_empty(&self) -> bool {
         self.blocks.iter().all(|&(column, row)| {
             let block = self.raster.block(self.level, column, row);
-            block.is_ok_and(|block| block.pixels().iter().all(|pixel| pixel.alpha() == 0.0))
+            block.is_ok_and(|block| block.image().pixels().iter().all(|pixel| pixel.alpha() == 0.0))
         })
     }
 
@@ -75,6 +75,7 @@ impl<'a, P: Pixel> Survey<'a, P> {
         for &(column, row) in &self.blocks {
             match self.raster.block(self.level, column, row) {
                 Ok(block) => block
+                    .image()
                     .pixels()
                     .iter()
                     .filter(|pixel| pixel.alpha() > 0.0)

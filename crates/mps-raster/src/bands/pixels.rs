@@ -8,7 +8,7 @@ use fearless_simd::dispatch;
 use super::{Bands, Samples, Selection};
 use crate::image::converted;
 use crate::pixel::{Pixel, Values};
-use crate::pyramid::{Area, Edges, Level, Raster};
+use crate::pyramid::{Area, Block, Edges, Level, Raster};
 use crate::{Canvas, Error, Image, Rgba};
 
 /// A value beyond this is a fill value that the file failed to declare, and filters would overflow on it.
@@ -54,9 +54,9 @@ impl<P: Pixel> Raster<P> for Shown {
         &self.levels
     }
 
-    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         let area = self.bands.levels()[level].area(column, row);
-        Ok(Arc::new(self.selection.pixels(&self.bands.read(level, area, &self.selection.wanted())?)))
+        Ok(Arc::new(self.selection.block(self.bands.read(level, area, &self.selection.wanted())?)))
     }
 
     fn is_remote(&self) -> bool {
@@ -71,6 +71,18 @@ impl<P: Pixel> Raster<P> for Shown {
 }
 
 impl Selection {
+    fn block<P: Pixel>(&self, mut samples: Samples) -> Block<P> {
+        let is_opaque = self.nodata.is_none() && self.alpha.is_none() && samples.mask.is_none();
+        if is_opaque && self.fits_bytes && self.shown == [0, 1, 2] && samples.per_plane == 3 {
+            return Block::Rgb(Image::from_bytes(
+                samples.width,
+                samples.height,
+                samples.planes.swap_remove(0),
+            ));
+        }
+        Block::Pixels(self.pixels(&samples))
+    }
+
     /// The pixels that samples show. A single band fills all three channels.
     fn pixels<P: Pixel>(&self, samples: &Samples) -> Image<P> {
         let mut image = if self.fits_bytes { converted(self.colours(samples)) } else { self.values(samples) };

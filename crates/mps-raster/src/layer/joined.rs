@@ -8,7 +8,7 @@ use super::index::Index;
 use super::panels::{Panel, extent};
 use crate::image::Pile;
 use crate::pixel::Pixel;
-use crate::pyramid::{Area, Level, Pyramid, Raster, Reduction};
+use crate::pyramid::{Area, Block, Level, Pyramid, Raster, Reduction};
 use crate::source::Source;
 use crate::{BlockCache, Error, Image, Resampling};
 
@@ -111,7 +111,7 @@ impl<P: Pixel> Raster<P> for Joined<P> {
         &self.levels
     }
 
-    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         let block = self.levels[level].area(column, row);
         let mut pile = Pile::new(block.width, block.height);
         for Share { pyramid, grid, area } in self.shares(level, block) {
@@ -126,7 +126,9 @@ impl<P: Pixel> Raster<P> for Joined<P> {
                 }
             })?;
         }
-        Ok(Arc::new(pile.into_image().unwrap_or_else(|| Image::new(block.width, block.height))))
+        Ok(Arc::new(Block::Pixels(
+            pile.into_image().unwrap_or_else(|| Image::new(block.width, block.height)),
+        )))
     }
 
     fn is_remote(&self) -> bool {

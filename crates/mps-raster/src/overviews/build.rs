@@ -115,10 +115,9 @@ pub(super) fn retile<P: Pixel>(
 
         let cut = |part: Rect| {
             let mut tile = Image::new(part.width, part.height);
-            for (pixels, y) in tile.rows_mut(Rect::sized(part.width, part.height)).zip(top..) {
+            for (row, y) in Rect::sized(part.width, part.height).parts(part.width, 1).zip(top..) {
                 let (_, strip) = &held[(y / tall - top / tall) as usize];
-                pixels
-                    .copy_from_slice(&strip.row((y % tall) as u32)[part.x as usize..][..part.width as usize]);
+                strip.copy(part.x, (y % tall) as u32, &mut tile, row);
             }
             compress(&tile)
         };

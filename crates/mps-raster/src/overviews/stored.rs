@@ -9,7 +9,7 @@ use libdeflater::{CompressionLvl, Compressor, Decompressor};
 use tempfile::TempDir;
 
 use crate::pixel::Pixel;
-use crate::pyramid::{Level, Raster};
+use crate::pyramid::{Block, Level, Raster};
 use crate::{Error, Image, Input};
 
 /// A block's start and length.
@@ -111,10 +111,10 @@ impl<P: Pixel> Raster<P> for Extended<P> {
         &self.levels
     }
 
-    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         match self.holder(level) {
             Some(finer) => finer.block(level, column, row),
-            None => self.stored.block(column, row).map(Arc::new),
+            None => self.stored.block(column, row).map(Block::Pixels).map(Arc::new),
         }
     }
 

@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 
-use super::Steps;
+use super::{Block, Steps};
+use crate::Error;
 use crate::pixel::Pixel;
-use crate::{Error, Image};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Key {
@@ -33,7 +33,7 @@ const PROVEN: f64 = 0.75;
 #[derive(Clone)]
 struct Entry {
     /// A failure stays only until the threads that waited for the block have been told.
-    image: Result<Arc<dyn Any + Send + Sync>, Box<Error>>,
+    block: Result<Arc<dyn Any + Send + Sync>, Box<Error>>,
     bytes: u64,
 }
 
@@ -76,18 +76,18 @@ impl BlockCache {
     pub(super) fn get_or_make<P: Pixel>(
         &self,
         key: Key,
-        make: impl FnOnce() -> Result<Arc<Image<P>>, Error>,
-    ) -> Result<Arc<Image<P>>, Error> {
+        make: impl FnOnce() -> Result<Arc<Block<P>>, Error>,
+    ) -> Result<Arc<Block<P>>, Error> {
         let Ok(entry) = self.0.get_or_insert_with(&key, || {
             Ok::<_, Infallible>(match make() {
-                Ok(image) => Entry { bytes: size_of_val(image.pixels()) as u64, image: Ok(image) },
-                Err(error) => Entry { bytes: 0, image: Err(error.into()) },
+                Ok(block) => Entry { bytes: block.bytes() as u64, block: Ok(block) },
+                Err(error) => Entry { bytes: 0, block: Err(error.into()) },
             })
         });
-        match entry.image {
-            Ok(image) => Ok(image.downcast().expect("a pyramid has one kind of pixel")),
+        match entry.block {
+            Ok(block) => Ok(block.downcast().expect("a pyramid has one kind of pixel")),
             Err(error) => {
-                self.0.remove_if(&key, |entry| entry.image.is_err());
+                self.0.remove_if(&key, |entry| entry.block.is_err());
                 Err(*error)
             }
         }
@@ -110,7 +110,7 @@ mod tests {
         let mut is_made = false;
         let make = || {
             is_made = true;
-            Ok(Arc::new(Canvas::new(512, 512)))
+            Ok(Arc::new(Block::Pixels(Canvas::new(512, 512))))
         };
         cache.get_or_make(key(column), make).unwrap();
         is_made
@@ -133,7 +133,7 @@ mod tests {
     #[test]
     fn a_failure_is_not_kept() {
         let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
-        assert_eq!(cache.get_or_make::<crate::Rgba>(key(0), || Err(failure.clone())), Err(failure));
+        assert_eq!(cache.get_or_make::<crate::Rgba>(key(0), || Err(failure.clone())).err(), Some(failure));
         assert!(is_made(&cache, 0));
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mps_projection::Rect;
 use rayon::prelude::*;
 
-use super::{Area, BlockCache, Edges, Level, Pyramid, Raster, Steps};
+use super::{Area, Block, BlockCache, Edges, Level, Pyramid, Raster, Steps};
 use crate::pixel::Pixel;
 use crate::{Error, Image};
 
@@ -16,7 +16,7 @@ const SMALLEST: u32 = 256;
 #[derive(Clone)]
 struct Resident<P> {
     levels: Vec<Level>,
-    images: Vec<Arc<Image<P>>>,
+    blocks: Vec<Arc<Block<P>>>,
 }
 
 impl<P: Pixel> Raster<P> for Resident<P> {
@@ -24,8 +24,8 @@ impl<P: Pixel> Raster<P> for Resident<P> {
         &self.levels
     }
 
-    fn block(&self, level: usize, _column: u64, _row: u64) -> Result<Arc<Image<P>>, Error> {
-        Ok(self.images[level].clone())
+    fn block(&self, level: usize, _column: u64, _row: u64) -> Result<Arc<Block<P>>, Error> {
+        Ok(self.blocks[level].clone())
     }
 
     fn is_resident(&self) -> bool {
@@ -39,7 +39,7 @@ impl<P: Pixel> Pyramid<P> {
         if let Some(columns) = edges.wrap {
             image.keep_columns(columns as u32);
         }
-        let mut resident = Resident { levels: Vec::new(), images: Vec::new() };
+        let mut resident = Resident { levels: Vec::new(), blocks: Vec::new() };
         loop {
             let (width, height) = (image.width(), image.height());
             resident.levels.push(Level {
@@ -48,7 +48,7 @@ impl<P: Pixel> Pyramid<P> {
                 block_width: width,
                 block_height: height,
             });
-            resident.images.push(Arc::new(image));
+            resident.blocks.push(Arc::new(Block::Pixels(image)));
             let pyramid = Self::new(Arc::new(resident.clone()), edges, cache);
             if width.min(height) <= SMALLEST {
                 return Ok(pyramid);

@@ -4,6 +4,7 @@
 //! halves both axes must either alias or blur there. This one has a copy for each pair of [`Steps`].
 //! Copies are made block by block, when a window first needs them, and live in the [`BlockCache`].
 
+mod block;
 mod cache;
 mod convolve;
 mod ladder;
@@ -14,6 +15,7 @@ mod taps;
 
 use std::sync::Arc;
 
+pub(crate) use block::Block;
 pub use cache::BlockCache;
 pub(crate) use ladder::Steps;
 pub(crate) use reader::{Area, Reader};
@@ -22,8 +24,8 @@ pub(crate) use reduce::Reduction;
 use mps_projection::Point;
 
 use self::ladder::Ladder;
+use crate::Error;
 use crate::pixel::Pixel;
-use crate::{Error, Image};
 
 /// Pixels that are stored in blocks, at one resolution or several.
 pub(crate) trait Raster<P>: Send + Sync {
@@ -31,7 +33,7 @@ pub(crate) trait Raster<P>: Send + Sync {
     fn levels(&self) -> &[Level];
 
     /// One block of a level. At the right and the bottom it may be padded to the full block size.
-    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Image<P>>, Error>;
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error>;
 
     /// Whether the blocks are in memory already, so that neither a cache nor an overview saves a read.
     fn is_resident(&self) -> bool {

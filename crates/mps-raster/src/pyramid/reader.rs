@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mps_projection::{Point, Rect};
 
 use super::cache::Key;
-use super::{Level, Pole, Pyramid, Steps};
+use super::{Block, Level, Pole, Pyramid, Steps};
 use crate::pixel::Pixel;
 use crate::{Error, Image};
 
@@ -28,12 +28,12 @@ struct Held<P> {
     steps: Steps,
     x: u64,
     y: u64,
-    image: Arc<Image<P>>,
+    block: Arc<Block<P>>,
 }
 
 impl<P: Pixel> Held<P> {
     fn weight(&self) -> usize {
-        size_of_val(self.image.pixels()).clamp(COUNTED[0], COUNTED[1])
+        self.block.bytes().clamp(COUNTED[0], COUNTED[1])
     }
 }
 
@@ -59,7 +59,7 @@ impl<'a, P: Pixel> Reader<'a, P> {
         let (x, y) = ((position.x * scale.x).floor() as i64, (position.y * scale.y) as u64);
         let (x, y) = (self.column(level, x).unwrap_or_else(|nearest| nearest), y.min(level.height - 1));
         let held = self.hold(steps, level, x, y)?;
-        Ok(held.image.row((y - held.y) as u32)[(x - held.x) as usize])
+        Ok(held.block.pixel((x - held.x) as u32, (y - held.y) as u32))
     }
 
     /// Makes `patch` a copy of an area, a block at a time.
@@ -82,9 +82,7 @@ impl<'a, P: Pixel> Reader<'a, P> {
                 let x = column.unwrap_or_else(|nearest| nearest);
                 part.width = run(column.is_ok(), x, level.block_width, level.width).min(area.width - part.x);
                 let held = self.hold(steps, level, x, y)?;
-                for (row, y) in patch.rows_mut(part).zip((y - held.y) as u32..) {
-                    row.copy_from_slice(&held.image.row(y)[(x - held.x) as usize..][..row.len()]);
-                }
+                held.block.copy((x - held.x) as u32, (y - held.y) as u32, patch, part);
                 part.x += part.width;
             }
             (part.x, part.y) = (0, part.y + part.height);
@@ -126,8 +124,8 @@ impl<'a, P: Pixel> Reader<'a, P> {
             Some(index) => self.recent[index..].rotate_left(1),
             None => {
                 let (column, row) = (x / width, y / height);
-                let image = self.block(steps, column, row)?;
-                let held = Held { steps, x: column * width, y: row * height, image };
+                let block = self.block(steps, column, row)?;
+                let held = Held { steps, x: column * width, y: row * height, block };
                 self.weight += held.weight();
                 self.recent.push(held);
                 while self.weight > REMEMBERED {
@@ -138,14 +136,15 @@ impl<'a, P: Pixel> Reader<'a, P> {
         Ok(&self.recent[self.recent.len() - 1])
     }
 
-    fn block(&mut self, steps: Steps, column: u64, row: u64) -> Result<Arc<Image<P>>, Error> {
+    fn block(&mut self, steps: Steps, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         let Pyramid { raster, ladder, cache, id, .. } = self.pyramid;
         let key = Key { pyramid: *id, steps, column, row };
         match ladder.stored(steps) {
             Some(level) if raster.is_resident() => raster.block(level, column, row),
             Some(level) => cache.get_or_make(key, || raster.block(level, column, row)),
-            None => cache
-                .get_or_make(key, || self.reduce(steps, ladder.level(steps).area(column, row)).map(Arc::new)),
+            None => cache.get_or_make(key, || {
+                self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
+            }),
         }
     }
 }

@@ -7,7 +7,7 @@ use mps_projection::{Affine, Grid, Mercator, Point, Rect, TileAddress, Zoom};
 use super::{Tiles, decode};
 use crate::georeference::Georeference;
 use crate::pixel::{Pixel, mix};
-use crate::pyramid::{Area, Level, Pyramid, Raster, Reader, Reduction, Steps};
+use crate::pyramid::{Area, Block, Level, Pyramid, Raster, Reader, Reduction, Steps};
 use crate::source::Source;
 use crate::{BlockCache, Canvas, Error, Rgba};
 
@@ -18,7 +18,7 @@ pub(super) struct Zooms {
     levels: Vec<Level>,
     /// The source that this raster is part of. Through it, blocks are made of other cached blocks.
     source: Weak<Source<Rgba>>,
-    blank: Arc<Canvas>,
+    blank: Arc<Block<Rgba>>,
 }
 
 impl Zooms {
@@ -38,7 +38,7 @@ impl Zooms {
             .then(Affine::translation(Point::new(-metres, metres) * 0.5));
         let placed = Georeference::new(&tiles.set.name, Arc::new(Mercator::web()), to_plane, pixels, pixels)?;
         Ok(Arc::new_cyclic(|source| {
-            let blank = Arc::new(Canvas::new(side, side));
+            let blank = Arc::new(Block::Pixels(Canvas::new(side, side)));
             let raster = Self { tiles: tiles.clone(), side, levels, source: source.clone(), blank };
             let pyramid = Pyramid::new(Arc::new(raster), placed.edges(), cache);
             Source::new(placed, pyramid)
@@ -117,13 +117,13 @@ impl Raster<Rgba> for Zooms {
         &self.levels
     }
 
-    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Canvas>, Error> {
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<Rgba>>, Error> {
         let tile = self.address(level, column, row);
         let Some(source) = self.source.upgrade().filter(|_| self.is_shown(tile)) else {
             return Ok(self.blank.clone());
         };
         if !self.is_stored(tile) {
-            return self.averaged(&source.pyramid, tile).map(Arc::new);
+            return self.averaged(&source.pyramid, tile).map(Block::Pixels).map(Arc::new);
         }
         let picture = match self.tiles.decoded(tile)? {
             Some(picture) => Some(decode::fitted(picture, self.side, self.tiles.has_classes)),
@@ -131,7 +131,7 @@ impl Raster<Rgba> for Zooms {
         };
         let Some(mut picture) = picture else { return Ok(self.blank.clone()) };
         self.tiles.coverage.clip(tile, &mut picture);
-        Ok(Arc::new(picture))
+        Ok(Arc::new(Block::Pixels(picture)))
     }
 
     fn is_remote(&self) -> bool {

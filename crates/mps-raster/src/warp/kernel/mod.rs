@@ -85,15 +85,13 @@ impl Kernel {
         job: Job<P>,
         rows: impl Iterator<Item = &'a mut [Q]>,
     ) {
-        let (count, wants_colours) =
-            ((job.rect.width as usize).div_ceil(LANES), Q::as_colours(&[]).is_some());
-        match P::as_colours(job.patch).filter(|_| wants_colours && P::all_opaque(job.patch)) {
-            Some(patch) => {
-                let Job { patch_width, surface, rect, cubic, .. } = job;
-                let job = Job { patch, patch_width, surface, rect, cubic };
-                fixed::fill(self.level, &mut self.fixed[..count], job, rows.map(bytemuck::cast_slice_mut));
-            }
-            None => float::fill(self.level, &mut self.float[..count], job, rows),
+        let count = (job.rect.width as usize).div_ceil(LANES);
+        if P::IS_COLOUR && Q::IS_COLOUR && P::all_opaque(job.patch) {
+            let Job { patch, patch_width, surface, rect, cubic } = job;
+            let job = Job { patch: bytemuck::cast_slice(patch), patch_width, surface, rect, cubic };
+            fixed::fill(self.level, &mut self.fixed[..count], job, rows.map(bytemuck::cast_slice_mut));
+        } else {
+            float::fill(self.level, &mut self.float[..count], job, rows);
         }
     }
 }
