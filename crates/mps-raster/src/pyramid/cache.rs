@@ -38,11 +38,14 @@ struct Entry {
 }
 
 #[derive(Clone)]
-struct Bytes;
+struct Bytes {
+    /// The cache would turn away a heavier block, which every window would then decode for itself.
+    most: u64,
+}
 
 impl Weighter<Key, Entry> for Bytes {
     fn weight(&self, _: &Key, entry: &Entry) -> u64 {
-        entry.bytes + 256
+        self.most.min(entry.bytes + 256)
     }
 }
 
@@ -57,12 +60,12 @@ impl BlockCache {
     /// A cache of `bytes`, or of 16 MiB if that is more: a reduced copy needs its parents to stay a moment.
     pub fn new(bytes: u64) -> Self {
         // A block must fit in a shard, and some files have very large ones.
-        let mut options = OptionsBuilder::new();
-        options.shards(1).weight_capacity(bytes.max(16 << 20)).hot_allocation(PROVEN);
+        let (mut options, capacity) = (OptionsBuilder::new(), bytes.max(16 << 20));
+        options.shards(1).weight_capacity(capacity).hot_allocation(PROVEN);
         let options = options.build().expect("the options are complete");
         Self(Arc::new(Cache::with_options(
             options,
-            Bytes,
+            Bytes { most: (capacity as f64 * PROVEN) as u64 - 1 },
             DefaultHashBuilder::default(),
             DefaultLifecycle::default(),
         )))
@@ -128,6 +131,13 @@ mod tests {
         (200..400).for_each(|column| assert!(is_made(&cache, column)));
         assert!(!is_made(&cache, 0));
         assert!((0..400).filter(|column| cache.contains(&key(*column))).count() <= 32);
+    }
+
+    #[test]
+    fn one_block_that_is_larger_than_the_cache_is_kept() {
+        let cache = BlockCache::new(16 << 20);
+        cache.get_or_make(key(0), || Ok(Arc::new(Block::Pixels(Canvas::new(2100, 2100))))).unwrap();
+        assert!(!is_made(&cache, 0));
     }
 
     #[test]
