@@ -1,14 +1,12 @@
 //! The one memory budget for decoded blocks and reduced copies.
 
 use std::any::Any;
-use std::convert::Infallible;
+use std::collections::HashMap;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use quick_cache::sync::{Cache, DefaultLifecycle};
-use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
-
+use super::segmented::Segmented;
 use super::{Block, Steps};
 use crate::Error;
 use crate::pixel::Pixel;
@@ -26,32 +24,21 @@ pub(super) fn unused_id() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-/// The share of the cache that is kept for blocks that were wanted again, so that a sweep over new ground does
-/// not push out the low zooms. The rest holds new blocks until their neighbours have been drawn.
-const PROVEN: f64 = 0.75;
+/// What an entry costs beyond its pixels.
+const ENTRY_BYTES: u64 = 256;
 
-#[derive(Clone)]
-struct Entry {
-    /// A failure stays only until the threads that waited for the block have been told.
-    block: Result<Arc<dyn Any + Send + Sync>, Box<Error>>,
-    bytes: u64,
-}
+/// A [`Block`] of any kind of pixel.
+type AnyBlock = Arc<dyn Any + Send + Sync>;
 
-#[derive(Clone)]
-struct Bytes {
-    /// The cache would turn away a heavier block, which every window would then decode for itself.
-    most: u64,
-}
-
-impl Weighter<Key, Entry> for Bytes {
-    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
-        self.most.min(entry.bytes + 256)
-    }
+struct Blocks {
+    kept: Segmented<Key, AnyBlock>,
+    /// Those that a thread is making.
+    awaited: HashMap<Key, Arc<OnceLock<Result<AnyBlock, Error>>>>,
 }
 
 /// Blocks of any number of sources, bounded in bytes. Clones share them.
 #[derive(Clone)]
-pub struct BlockCache(Arc<Cache<Key, Entry, Bytes>>);
+pub struct BlockCache(Arc<Mutex<Blocks>>);
 
 impl BlockCache {
     /// The size that suits a few sources on a small machine.
@@ -59,91 +46,90 @@ impl BlockCache {
 
     /// A cache of `bytes`, or of 16 MiB if that is more: a reduced copy needs its parents to stay a moment.
     pub fn new(bytes: u64) -> Self {
-        // A block must fit in a shard, and some files have very large ones.
-        let (mut options, capacity) = (OptionsBuilder::new(), bytes.max(16 << 20));
-        options.shards(1).weight_capacity(capacity).hot_allocation(PROVEN);
-        let options = options.build().expect("the options are complete");
-        Self(Arc::new(Cache::with_options(
-            options,
-            Bytes { most: (capacity as f64 * PROVEN) as u64 - 1 },
-            DefaultHashBuilder::default(),
-            DefaultLifecycle::default(),
-        )))
+        Self(Arc::new(Mutex::new(Blocks {
+            kept: Segmented::new(bytes.max(16 << 20)),
+            awaited: HashMap::new(),
+        })))
     }
 
     pub(super) fn contains(&self, key: &Key) -> bool {
-        self.0.contains_key(key)
+        self.lock().kept.contains(key)
     }
 
-    /// The block under a key. Threads that want the same missing one wait for a single `make`.
+    /// The block under a key. Threads that want the same missing one wait for a single `make`, and share its
+    /// failure, which is not kept.
     pub(super) fn get_or_make<P: Pixel>(
         &self,
         key: Key,
         make: impl FnOnce() -> Result<Arc<Block<P>>, Error>,
     ) -> Result<Arc<Block<P>>, Error> {
-        let Ok(entry) = self.0.get_or_insert_with(&key, || {
-            Ok::<_, Infallible>(match make() {
-                Ok(block) => Entry { bytes: block.bytes() as u64, block: Ok(block) },
-                Err(error) => Entry { bytes: 0, block: Err(error.into()) },
-            })
-        });
-        match entry.block {
-            Ok(block) => Ok(block.downcast().expect("a pyramid has one kind of pixel")),
-            Err(error) => {
-                self.0.remove_if(&key, |entry| entry.block.is_err());
-                Err(*error)
-            }
+        let typed = |block: AnyBlock| block.downcast().expect("a pyramid has one kind of pixel");
+        let mut blocks = self.lock();
+        if let Some(block) = blocks.kept.get(&key) {
+            return Ok(typed(block));
         }
+        let awaited = blocks.awaited.entry(key).or_default().clone();
+        drop(blocks);
+        let made = awaited.get_or_init(|| {
+            let made = make();
+            let mut blocks = self.lock();
+            blocks.awaited.remove(&key);
+            let block = made?;
+            blocks.kept.insert(key, block.clone(), block.bytes() as u64 + ENTRY_BYTES);
+            Ok(block)
+        });
+        made.clone().map(typed)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Blocks> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl fmt::Debug for BlockCache {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("BlockCache").field("bytes", &self.0.weight()).finish()
+        f.debug_struct("BlockCache").field("bytes", &self.lock().kept.bytes()).finish()
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::panic::catch_unwind;
+
     use super::*;
-    use crate::Canvas;
+    use crate::{Canvas, Rgba};
 
-    /// Asks for a block of 1 MiB, and tells whether it had to be made.
-    fn is_made(cache: &BlockCache, column: u64) -> bool {
-        let mut is_made = false;
+    const KEY: Key = Key { pyramid: 0, steps: Steps::FULL, column: 0, row: 0 };
+
+    fn block() -> Result<Arc<Block<Rgba>>, Error> {
+        Ok(Arc::new(Block::Pixels(Canvas::new(8, 8))))
+    }
+
+    #[test]
+    fn threads_that_want_one_block_make_it_once() {
+        let (cache, made) = (BlockCache::new(0), AtomicU64::new(0));
         let make = || {
-            is_made = true;
-            Ok(Arc::new(Block::Pixels(Canvas::new(512, 512))))
+            made.fetch_add(1, Ordering::SeqCst);
+            // Until the map and all four threads hold the place of the block.
+            while Arc::strong_count(&cache.lock().awaited[&KEY]) < 5 {
+                std::thread::yield_now();
+            }
+            block()
         };
-        cache.get_or_make(key(column), make).unwrap();
-        is_made
-    }
-
-    fn key(column: u64) -> Key {
-        Key { pyramid: 0, steps: Steps::FULL, column, row: 0 }
-    }
-
-    #[test]
-    fn a_sweep_over_new_ground_spares_what_is_in_use_and_keeps_the_bound() {
-        let cache = BlockCache::new(32 << 20);
-        (100..200).for_each(|column| assert!(is_made(&cache, column)));
-        assert_eq!([0, 199, 0].map(|column| is_made(&cache, column)), [true, false, false]);
-        (200..400).for_each(|column| assert!(is_made(&cache, column)));
-        assert!(!is_made(&cache, 0));
-        assert!((0..400).filter(|column| cache.contains(&key(*column))).count() <= 32);
+        std::thread::scope(|scope| {
+            for _ in 0..4 {
+                scope.spawn(|| cache.get_or_make(KEY, make).unwrap());
+            }
+        });
+        assert_eq!(made.into_inner(), 1);
+        assert!(cache.contains(&KEY) && cache.lock().awaited.is_empty());
     }
 
     #[test]
-    fn one_block_that_is_larger_than_the_cache_is_kept() {
-        let cache = BlockCache::new(16 << 20);
-        cache.get_or_make(key(0), || Ok(Arc::new(Block::Pixels(Canvas::new(2100, 2100))))).unwrap();
-        assert!(!is_made(&cache, 0));
-    }
-
-    #[test]
-    fn a_failure_is_not_kept() {
+    fn neither_a_failure_nor_a_panic_is_kept() {
         let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
-        assert_eq!(cache.get_or_make::<crate::Rgba>(key(0), || Err(failure.clone())).err(), Some(failure));
-        assert!(is_made(&cache, 0));
+        assert_eq!(cache.get_or_make::<Rgba>(KEY, || Err(failure.clone())).err(), Some(failure));
+        assert!(catch_unwind(|| cache.get_or_make::<Rgba>(KEY, || panic!("on purpose")).is_ok()).is_err());
+        assert!(cache.get_or_make(KEY, block).is_ok());
     }
 }

@@ -11,6 +11,7 @@ mod ladder;
 mod memory;
 mod reader;
 mod reduce;
+mod segmented;
 mod taps;
 
 use std::sync::Arc;

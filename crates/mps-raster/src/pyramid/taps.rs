@@ -88,8 +88,8 @@ impl Taps {
             let (run, mut sums) = (&mut weights[filled..], [0.0; QUAD]);
             for (index, pixel) in pixels.into_iter().enumerate() {
                 let offset = ((first + first_tap(pixel) as i64) as f64 - centre(pixel)) as f32;
-                for (weights, tap) in run[first_tap(pixel) - from..][..count].iter_mut().zip(0u16..) {
-                    weights[index] = filter.at((offset + f32::from(tap)).abs() * entries_per_pixel);
+                for (weights, tap) in run[first_tap(pixel) - from..][..count].iter_mut().zip(0i32..) {
+                    weights[index] = filter.at((offset + tap as f32).abs() * entries_per_pixel);
                     sums[index] += weights[index];
                 }
             }
