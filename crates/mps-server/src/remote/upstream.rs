@@ -82,6 +82,9 @@ impl TileReader for Upstream {
     }
 
     fn prefetch(&self, tiles: &[TileAddress]) {
-        tiles.iter().for_each(|tile| drop(self.start(*tile)));
+        // A lone tile gains nothing. Were it to fail before it is read, it would be asked for twice.
+        if tiles.len() > 1 {
+            tiles.iter().for_each(|tile| drop(self.start(*tile)));
+        }
     }
 }
