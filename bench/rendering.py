@@ -99,7 +99,7 @@ def views(_: Path) -> Iterator[Row]:
         sample = random_tiles(server, sorted([*range(11)] * 6))
         costs = {}
         for layer in ("coastlines", "borders", "graticule", "tissot", "cores"):
-            each = in_turn(*(partial(tile_time, server, [tile.path(layer, ".png")]) for tile in sample), rounds=3)
+            each = in_turn(*(partial(tile_time, server, [tile.path(layer, ".png")]) for tile in sample), rounds=7)
             costs[layer] = (statistics.mean(each), max(each))
     mean, worst = (max(figures) for figures in zip(*costs.values(), strict=True))
     yield Row("Overlay tile, zooms 0 to 10", f"{ms(mean)} on average, {ms(worst)} at worst", "5 ms", worst <= 0.005)
