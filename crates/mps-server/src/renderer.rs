@@ -30,6 +30,8 @@ pub(crate) struct Renderer {
     queues: [Arc<Semaphore>; 2],
     queue_length: usize,
     memory: Arc<Semaphore>,
+    /// The half of `memory` that remote pictures may hold, since they hold it while they wait.
+    remote_memory: Arc<Semaphore>,
     memory_units: u64,
     metrics: Arc<Metrics>,
 }
@@ -44,6 +46,7 @@ impl Renderer {
             queues: [(); 2].map(|()| Arc::new(Semaphore::new(queue_length))),
             queue_length,
             memory: Arc::new(Semaphore::new(memory_units as usize)),
+            remote_memory: Arc::new(Semaphore::new(memory_units.div_ceil(2) as usize)),
             memory_units,
             metrics,
         })
@@ -82,7 +85,7 @@ impl Renderer {
     ) -> Result<T, Error> {
         let place =
             self.queues[usize::from(is_remote)].clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
-        let memory = self.reserve(memory).await;
+        let memory = self.reserve(is_remote, memory).await;
         let pool = match is_remote {
             true => self
                 .remote
@@ -93,7 +96,7 @@ impl Renderer {
         };
         let (sender, receiver) = oneshot::channel();
         let abandoned = self.metrics.renders_abandoned.clone();
-        pool.spawn(memory.is_some(), move || {
+        pool.spawn(!memory.is_empty(), move || {
             if sender.is_closed() {
                 return abandoned.increment(1);
             }
@@ -106,12 +109,16 @@ impl Renderer {
     }
 
     /// Waits for a share of the memory budget. Tiles need none, so they never wait behind a large picture.
-    async fn reserve(&self, bytes: u64) -> Option<OwnedSemaphorePermit> {
-        if bytes <= TILE_MEMORY {
-            return None;
+    async fn reserve(&self, is_remote: bool, bytes: u64) -> Vec<OwnedSemaphorePermit> {
+        let mut shares = Vec::new();
+        if bytes > TILE_MEMORY {
+            let remote = is_remote.then_some((&self.remote_memory, self.memory_units.div_ceil(2)));
+            for (budget, all) in remote.into_iter().chain([(&self.memory, self.memory_units)]) {
+                let units = (bytes / MEMORY_UNIT).min(all) as u32;
+                shares.extend(budget.clone().acquire_many_owned(units).await);
+            }
         }
-        let units = (bytes / MEMORY_UNIT).min(self.memory_units);
-        self.memory.clone().acquire_many_owned(units as u32).await.ok()
+        shares
     }
 }
 
@@ -170,12 +177,25 @@ mod tests {
     #[tokio::test]
     async fn large_pictures_wait_for_memory_and_tiles_do_not() {
         static RAN: AtomicBool = AtomicBool::new(false);
-        let (renderer, (release, work)) = (renderer(2, 9), held());
+        let (renderer, (release, work)) = (renderer(1, 9), held());
         let mut first = Box::pin(renderer.run(false, 6 << 20, work));
         let mut second = Box::pin(renderer.run(false, 6 << 20, || Ok(RAN.swap(true, Ordering::SeqCst))));
         assert_eq!([(&mut first).now_or_never(), (&mut second).now_or_never()], [None, None]);
         assert_eq!(renderer.run(false, 1 << 20, || Ok(RAN.load(Ordering::SeqCst))).await, Ok(false));
         drop(release);
         assert_eq!(second.await, Ok(false));
+    }
+
+    #[tokio::test]
+    async fn remote_pictures_leave_half_of_the_memory_to_local_ones() {
+        let (renderer, (releases, works)): (_, (Vec<_>, Vec<_>)) =
+            (renderer(1, 9), (0..3).map(|_| held()).unzip());
+        let mut remote =
+            Vec::from_iter(works.into_iter().map(|work| Box::pin(renderer.run(true, 4 << 20, work))));
+        assert!(remote.iter_mut().all(|picture| picture.now_or_never().is_none()));
+        assert_eq!(renderer.memory.available_permits(), 6);
+        assert_eq!(renderer.run(false, 5 << 20, || Ok(7)).await, Ok(7));
+        drop(releases);
+        assert_eq!(futures_util::future::join_all(remote).await, [Ok(true), Ok(true), Ok(true)]);
     }
 }
