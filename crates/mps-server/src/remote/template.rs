@@ -26,10 +26,7 @@ enum Part {
 impl Template {
     /// The template that a URL is, or `None` if it has no placeholder and so names a file.
     pub(crate) fn parse(url: &str) -> Result<Option<Self>, Error> {
-        // A browser's address bar encodes the braces.
-        let encoded = ["z", "x", "y", "-y", "quadkey", "s"]
-            .map(|name| (format!("%7B{name}%7D"), format!("{{{name}}}")));
-        let url = encoded.iter().fold(url.to_owned(), |url, (from, to)| url.replace(from, to));
+        let url = with_plain_braces(url);
         let mut pieces = url.split('{');
         let mut parts = Vec::from_iter(pieces.next().map(|text| Part::Text(text.into())));
         for piece in pieces {
@@ -69,6 +66,18 @@ impl Template {
     }
 }
 
+/// Decodes the braces of placeholders, which a browser's address bar encodes.
+fn with_plain_braces(url: &str) -> String {
+    let mut url = url.to_owned();
+    for name in ["z", "x", "y", "-y", "quadkey", "s"] {
+        let encoded = format!("%7b{name}%7d");
+        while let Some(start) = url.to_ascii_lowercase().find(&encoded) {
+            url.replace_range(start..start + encoded.len(), &format!("{{{name}}}"));
+        }
+    }
+    url
+}
+
 fn placeholder(name: &str) -> Option<Part> {
     Some(match &*name.to_ascii_lowercase() {
         "z" => Part::Zoom,
@@ -100,7 +109,7 @@ mod tests {
             ("https://{s}.example.org/{z}/{x}/{y}@2x.png", "https://c.example.org/3/3/5@2x.png"),
             ("http://example.org/{Z}/{X}/{-Y}", "http://example.org/3/3/2"),
             ("http://example.org/a{quadkey}.jpeg?g=1", "http://example.org/a213.jpeg?g=1"),
-            ("http://example.org/?z=%7Bz%7D&x=%7Bx%7D&y=%7By%7D", "http://example.org/?z=3&x=3&y=5"),
+            ("http://example.org/?z=%7Bz%7D&x=%7bx%7d&y=%7BY%7D", "http://example.org/?z=3&x=3&y=5"),
         ] {
             assert_eq!(Template::parse(template).unwrap().unwrap().url(tile).unwrap().as_str(), url);
         }
