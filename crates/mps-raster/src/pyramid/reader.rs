@@ -9,10 +9,9 @@ use super::{Block, Level, Pole, Pyramid, Steps};
 use crate::pixel::Pixel;
 use crate::{Error, Image};
 
-/// The bytes of the blocks that a reader remembers, with each counted as within these bounds. That is from
-/// 16 to 128 blocks, and usually all that a tile needs.
-const REMEMBERED: usize = 16 << 20;
-const COUNTED: [usize; 2] = [128 << 10, 1 << 20];
+/// A reader forgets a block while it has more blocks and more bytes than any of these pairs. That usually leaves
+/// all that a tile needs, and of huge blocks the four that meet at a corner.
+const REMEMBERED: [(usize, usize); 3] = [(128, 0), (16, 16 << 20), (4, 64 << 20)];
 
 /// A rectangle of a copy's pixels, which may reach past its edges.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,12 +30,6 @@ struct Held<P> {
     block: Arc<Block<P>>,
 }
 
-impl<P: Pixel> Held<P> {
-    fn weight(&self) -> usize {
-        self.block.bytes().clamp(COUNTED[0], COUNTED[1])
-    }
-}
-
 /// One thread's way into a pyramid.
 ///
 /// It remembers its last blocks. So it seldom asks the shared cache, which takes a second request for a block
@@ -45,12 +38,12 @@ pub(crate) struct Reader<'a, P> {
     pub(super) pyramid: &'a Pyramid<P>,
     /// The last one used is last.
     recent: Vec<Held<P>>,
-    weight: usize,
+    bytes: usize,
 }
 
 impl<'a, P: Pixel> Reader<'a, P> {
     pub(super) fn new(pyramid: &'a Pyramid<P>) -> Self {
-        Self { pyramid, recent: Vec::new(), weight: 0 }
+        Self { pyramid, recent: Vec::new(), bytes: 0 }
     }
 
     /// The pixel of a copy under a position, which is given at the full resolution.
@@ -125,11 +118,13 @@ impl<'a, P: Pixel> Reader<'a, P> {
             None => {
                 let (column, row) = (x / width, y / height);
                 let block = self.block(steps, column, row)?;
-                let held = Held { steps, x: column * width, y: row * height, block };
-                self.weight += held.weight();
-                self.recent.push(held);
-                while self.weight > REMEMBERED {
-                    self.weight -= self.recent.remove(0).weight();
+                self.bytes += block.bytes();
+                self.recent.push(Held { steps, x: column * width, y: row * height, block });
+                while REMEMBERED
+                    .iter()
+                    .any(|&(blocks, bytes)| self.recent.len() > blocks && self.bytes > bytes)
+                {
+                    self.bytes -= self.recent.remove(0).block.bytes();
                 }
             }
         }
