@@ -183,7 +183,7 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn the_lattice_is_within_an_eighth_of_a_pixel(
+        fn the_lattice_covers_the_map_to_an_eighth_of_a_pixel(
             lat in prop_oneof![-90.0..90.0, Just(90.0), Just(-89.9)], lon in -180.0..180.0, level in 0..4usize, zoom in 0..=24u8,
         ) {
             let place = LatLon::new(lat, lon).unwrap();
@@ -191,7 +191,10 @@ mod tests {
             let (tile, _) = frame.grid().matrix(Zoom::new(zoom).unwrap()).unwrap().tile_at(frame.project(place).unwrap());
             let (window, to_plane) = (frame.tile(tile).unwrap(), mps_projection::Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]));
             let source = Georeference::new("", std::sync::Arc::new(mps_projection::PlateCarree), to_plane, 3600, 1800).unwrap();
-            for cell in cells(&window, &source) {
+            let cells = cells(&window, &source);
+            let on_the_map = window.rect().parts(1, 1).filter(|pixel| window.contains(pixel.centre_of(0.0, 0.0)));
+            prop_assert_eq!(cells.iter().map(|cell| cell.rect.width * cell.rect.height).sum::<u32>(), on_the_map.count() as u32);
+            for cell in cells {
                 for (pixel, at) in cell.rect.parts(1, 1).zip(cell.surface.positions(cell.rect)).step_by(37) {
                     let shown = window.position(LatLon::clamped(90.0 - at.y / 10.0, at.x / 10.0 - 180.0)).unwrap();
                     let error = (shown - pixel.centre_of(0.0, 0.0)).length();
