@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use mps_projection::{Bounds, Rect, View, Window};
 use rayon::prelude::*;
 
-use crate::image::stack;
+use crate::image::Pile;
 use crate::{Canvas, Error, Paint, Style};
 
 /// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
@@ -13,7 +13,7 @@ const PART: u32 = 512;
 
 type Layers<'a> = [(&'a dyn Paint, Style)];
 
-/// Paints layers, bottom first, into a view.
+/// Paints layers, which are given bottom first, into a view. One that is wholly hidden is not painted.
 pub fn draw(view: &View, layers: &Layers) -> Result<Canvas, Error> {
     let whole = view.rect();
     let blank = || Canvas::new(whole.width, whole.height);
@@ -39,7 +39,11 @@ fn draw_part(view: &View, part: Rect, layers: &Layers) -> Result<Option<Canvas>,
 }
 
 fn paint(window: &Window, layers: &Layers) -> Result<Option<Canvas>, Error> {
-    stack(layers.iter().map(|(layer, style)| layer.paint(window, style)))
+    let mut pile = Pile::new(window.width(), window.height());
+    for (layer, style) in layers.iter().rev() {
+        pile.slide_under(window.rect(), || layer.paint(window, style))?;
+    }
+    Ok(pile.into_image())
 }
 
 /// Paints the box around each piece's pixels, and keeps those pixels.

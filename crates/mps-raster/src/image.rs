@@ -101,21 +101,6 @@ impl Canvas {
     }
 }
 
-/// Lays images of one size on each other, bottom first. `None` is an image with nothing on it.
-pub(crate) fn stack<P: Pixel, E>(
-    images: impl IntoIterator<Item = Result<Option<Image<P>>, E>>,
-) -> Result<Option<Image<P>>, E> {
-    images.into_iter().try_fold(None, |under: Option<Image<P>>, top| {
-        Ok(match (under, top?) {
-            (Some(mut under), Some(top)) => {
-                under.pixels.iter_mut().zip(top.pixels).for_each(|(under, top)| *under = top.over(*under));
-                Some(under)
-            }
-            (under, top) => under.or(top),
-        })
-    })
-}
-
 /// An image in another kind of pixel. Its own kind costs nothing.
 pub(crate) fn converted<P: Pixel, Q: Pixel>(Image { width, height, pixels }: Image<P>) -> Image<Q> {
     let pixels = match TypeId::of::<P>() == TypeId::of::<Q>() {
