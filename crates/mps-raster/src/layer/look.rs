@@ -3,7 +3,7 @@
 use crate::colour::{as_rgb, by_colormap};
 use crate::pixel::Values;
 use crate::scene::Scene;
-use crate::{Canvas, Colormap, Image, Legend, Resampling, Rescale, Style};
+use crate::{Canvas, Colormap, Error, Image, Legend, Resampling, Rescale, Style};
 
 /// What is known of a layer's values, apart from their range.
 pub(super) struct Look {
@@ -12,7 +12,7 @@ pub(super) struct Look {
     pub(super) is_single: bool,
     /// Whether all the files have 8 bit colours or values.
     fits_bytes: bool,
-    /// The value of white, if all the files are pictures of more than 8 bits.
+    /// The value of white, if all the files are pictures.
     white: Option<f64>,
     /// Whether the layer shows palettes.
     has_palette: bool,
@@ -28,19 +28,19 @@ pub(super) enum Colouring {
 }
 
 impl Look {
-    pub(super) fn new(scenes: &[Scene], configured: &Style) -> Self {
+    pub(super) fn new(scenes: &[Scene], configured: &Style) -> Result<Self, Error> {
         let first = &scenes[0];
         let has_indices = scenes.iter().any(|scene| scene.selection.has_indices);
         let name = first.meaning.names.iter().find(|(band, _)| first.selection.shown == [*band]);
-        Self {
+        Ok(Self {
             configured: configured.clone(),
             is_single: scenes.iter().all(|scene| scene.selection.is_single()),
             fits_bytes: scenes.iter().all(|scene| scene.selection.fits_bytes),
-            white: scenes.iter().all(|scene| scene.meaning.is_picture).then(|| first.meaning.full_scale()),
+            white: white(scenes)?,
             has_palette: scenes.iter().all(|scene| scene.selection.has_indices),
             has_indices: has_indices && configured.gives_colours(),
             label: name.map(|(_, name)| name.clone()),
-        }
+        })
     }
 
     /// Whether the range of the values must be found.
@@ -83,6 +83,25 @@ impl Look {
             Colouring::Rgb(_) => None,
         }
     }
+}
+
+/// The value of white, if all the scenes are pictures. They must agree on it.
+fn white(scenes: &[Scene]) -> Result<Option<f64>, Error> {
+    if !scenes.iter().all(|scene| scene.meaning.is_picture) {
+        return Ok(None);
+    }
+    let bits = |scene: &Scene| if scene.selection.fits_bytes { 8 } else { scene.meaning.bits };
+    let first = &scenes[0];
+    let Some(other) = scenes.iter().find(|scene| bits(scene) != bits(first)) else {
+        return Ok(Some(first.meaning.full_scale()));
+    };
+    let problem = format!(
+        "has {} bits a band and {} has {}, so they cannot share a layer. Give each a layer, and ask for a stack.",
+        bits(other),
+        first.input.name(),
+        bits(first)
+    );
+    Err(Error::about(other.input.name(), problem))
 }
 
 impl Colouring {

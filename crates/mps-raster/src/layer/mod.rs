@@ -40,7 +40,7 @@ pub(crate) struct Layer<P> {
 impl<P: Pixel> Layer<P> {
     /// The layer of at least one scene.
     pub(crate) fn new(scenes: Vec<Scene>, options: &OpenOptions) -> Result<Self, Error> {
-        let look = Look::new(&scenes, &options.style);
+        let look = Look::new(&scenes, &options.style)?;
         let inputs: Vec<_> = scenes.iter().map(|scene| scene.input.clone()).collect();
         let descriptions = scenes.iter().map(Scene::describe).collect();
         let may_be_empty = scenes.iter().any(|scene| scene.selection.may_be_empty(&scene.meaning));

@@ -160,3 +160,10 @@ fn a_thousand_scenes_are_each_in_their_place_and_hold_no_descriptors() {
         assert!(!fs::read_link(descriptor.path()).is_ok_and(|file| file.starts_with(directory.path())));
     }
 }
+
+#[test]
+fn pictures_of_two_depths_are_refused() {
+    let files = [Tiff::new(8, 4, |_, _| [128u8]).bytes(), Tiff::new(8, 4, |_, _| [32_896u16]).bytes()];
+    let message = layer(files, &OpenOptions::default()).err().unwrap().to_string();
+    assert!(message.contains("has 16 bits a band and scene has 8"), "{message}");
+}
