@@ -16,6 +16,9 @@ pub trait RangeReader: Send + Sync {
 
     /// Says that these ranges will be read next, so that slow storage can fetch them together.
     fn prefetch(&self, _ranges: &[std::ops::Range<u64>]) {}
+
+    /// Says that some bytes made no sense, so that storage which keeps what it has fetched fetches it again.
+    fn forget(&self) {}
 }
 
 /// One file of a source. Clones are cheap.
@@ -125,8 +128,16 @@ impl Input {
         self.read(0, self.size)
     }
 
-    /// The error for a file whose content makes no sense.
+    /// Has a remote file fetch its bytes again, since some made no sense and may have been damaged on the way.
+    pub fn forget(&self) {
+        if let Place::Remote(reader) = &self.place {
+            reader.forget();
+        }
+    }
+
+    /// The error for a file whose content makes no sense. It also [forgets](Self::forget) that content.
     pub fn damaged(&self, cause: impl std::fmt::Display) -> Error {
+        self.forget();
         Error::about(&self.name, format!("is cut off or damaged ({cause}). Copy or export it again."))
     }
 }

@@ -71,7 +71,7 @@ impl<'a, P: Pixel> Survey<'a, P> {
 
     /// Calls `see` with the channels of each pixel that has data.
     fn visit(&self, mut see: impl FnMut([f32; 4])) -> Result<(), Error> {
-        self.raster.prefetch(self.level, &self.blocks);
+        self.raster.prefetch(self.level, &self.blocks)?;
         for &(column, row) in &self.blocks {
             match self.raster.block(self.level, column, row) {
                 Ok(block) => block

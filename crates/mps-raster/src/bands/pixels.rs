@@ -19,17 +19,20 @@ pub(crate) struct Shown {
     bands: Arc<dyn Bands>,
     selection: Selection,
     levels: Vec<Level>,
+    /// The index of each level in the file.
+    stored: Vec<usize>,
 }
 
 impl Shown {
     pub(crate) fn new(bands: Arc<dyn Bands>, selection: Selection, edges: Edges) -> Self {
         let full = bands.levels()[0];
-        let levels = match edges.wrap {
-            // The overviews of a world that repeats some columns do not wrap at a whole pixel.
-            Some(width) if width < full.width => vec![Level { width, ..full }],
-            _ => bands.levels().to_vec(),
-        };
-        Self { bands, selection, levels }
+        let width = edges.wrap.unwrap_or(full.width).min(full.width);
+        // The overviews of a world that repeats some columns do not wrap at a whole pixel. Those serve in which
+        // the repeated columns are under a seventh of one.
+        let wraps = |level: &Level| 7 * (full.width - width) * level.width < full.width;
+        let overviews = bands.levels().iter().copied().enumerate().skip(1).filter(|(_, level)| wraps(level));
+        let (stored, levels) = [(0, Level { width, ..full })].into_iter().chain(overviews).unzip();
+        Self { bands, selection, levels, stored }
     }
 
     /// Every band's stored value in one pixel, with `None` for no data.
@@ -55,6 +58,7 @@ impl<P: Pixel> Raster<P> for Shown {
     }
 
     fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
+        let level = self.stored[level];
         let area = self.bands.levels()[level].area(column, row);
         Ok(Arc::new(self.selection.block(self.bands.read(level, area, &self.selection.wanted())?)))
     }
@@ -63,10 +67,12 @@ impl<P: Pixel> Raster<P> for Shown {
         self.bands.is_remote()
     }
 
-    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) {
+    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) -> Result<(), Error> {
+        let level = self.stored[level];
         let size = self.bands.levels()[level];
         let areas: Vec<_> = blocks.iter().map(|&(column, row)| size.area(column, row)).collect();
         self.bands.prefetch(level, &areas, &self.selection.wanted());
+        Ok(())
     }
 }
 

@@ -135,14 +135,17 @@ impl<P: Pixel> Raster<P> for Joined<P> {
         self.panels.iter().any(|(_, pyramid)| pyramid.is_remote())
     }
 
-    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) {
+    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) -> Result<(), Error> {
         let mut shares: Vec<_> = blocks
             .iter()
             .flat_map(|&(column, row)| self.shares(level, self.levels[level].area(column, row)))
             .collect();
         shares.sort_by_key(|share| std::ptr::from_ref(share.pyramid));
         for shares in shares.chunk_by(|a, b| std::ptr::eq(a.pyramid, b.pyramid)) {
-            shares[0].pyramid.prefetch(shares.iter().map(|share| (share.grid.parent, share.area_in_panel())));
+            shares[0]
+                .pyramid
+                .prefetch(shares.iter().map(|share| (share.grid.parent, share.area_in_panel())))?;
         }
+        Ok(())
     }
 }

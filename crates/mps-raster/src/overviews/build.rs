@@ -66,7 +66,8 @@ pub(super) fn halve<P: Pixel>(
         let columns = first..level.columns().min(first + lane);
         for row in 0..level.rows() {
             if pyramid.is_remote() {
-                pyramid.prefetch(columns.clone().map(|column| (steps, level.area(column, row))));
+                let areas = columns.clone().map(|column| (steps, level.area(column, row)));
+                pyramid.prefetch(areas).map_err(Failure::Read)?;
             }
             let make = |column| match resampling {
                 Resampling::Nearest => pyramid.reader().decimate(grid, level.area(column, row)),
@@ -108,7 +109,7 @@ pub(super) fn retile<P: Pixel>(
         let next = held.last().map_or(0, |(number, _)| number + 1);
         held.retain(|(number, _)| *number >= top / tall);
         let missing: Vec<_> = (next..bottom.div_ceil(tall)).map(|number| (0, number)).collect();
-        raster.prefetch(0, &missing);
+        raster.prefetch(0, &missing).map_err(Failure::Read)?;
         let read: Result<Vec<_>, _> =
             missing.into_par_iter().map(|(_, number)| Ok((number, raster.block(0, 0, number)?))).collect();
         held.extend(read.map_err(Failure::Read)?);

@@ -122,9 +122,7 @@ impl<P: Pixel> Raster<P> for Extended<P> {
         self.finer.as_ref().is_some_and(|finer| finer.is_remote())
     }
 
-    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) {
-        if let Some(finer) = self.holder(level) {
-            finer.prefetch(level, blocks);
-        }
+    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) -> Result<(), Error> {
+        self.holder(level).map_or(Ok(()), |finer| finer.prefetch(level, blocks))
     }
 }

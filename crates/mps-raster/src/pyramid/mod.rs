@@ -47,7 +47,9 @@ pub(crate) trait Raster<P>: Send + Sync {
     }
 
     /// Tells a remote raster which blocks of a level, as (column, row), will be read next.
-    fn prefetch(&self, _level: usize, _blocks: &[(u64, u64)]) {}
+    fn prefetch(&self, _level: usize, _blocks: &[(u64, u64)]) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 /// The size of one resolution and of its blocks, in pixels.
@@ -164,7 +166,7 @@ impl<P: Pixel> Pyramid<P> {
     }
 
     /// Tells the raster, in one call for each level, which of its blocks these areas need.
-    pub(crate) fn prefetch(&self, areas: impl Iterator<Item = (Steps, Area)>) {
+    pub(crate) fn prefetch(&self, areas: impl Iterator<Item = (Steps, Area)>) -> Result<(), Error> {
         let mut wanted = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
         for (steps, area) in areas {
             let (base, level) = self.ladder.base(steps);
@@ -188,6 +190,8 @@ impl<P: Pixel> Pyramid<P> {
                 }
             }
         }
-        wanted.into_iter().for_each(|(level, blocks)| self.raster.prefetch(level, &Vec::from_iter(blocks)));
+        wanted
+            .into_iter()
+            .try_for_each(|(level, blocks)| self.raster.prefetch(level, &Vec::from_iter(blocks)))
     }
 }

@@ -33,7 +33,10 @@ pub trait TileReader: Send + Sync {
     }
 
     /// Tells a remote reader which tiles will be read next, so that it can fetch them together.
-    fn prefetch(&self, _tiles: &[TileAddress]) {}
+    /// One that waits for them gives its server's failure, which the reads would only meet again.
+    fn prefetch(&self, _tiles: &[TileAddress]) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 /// A set of tiles, and what is known of it.
@@ -49,12 +52,14 @@ pub struct TileSet {
     pub bounds: Bounds,
     /// A tile that is read at once, to learn the size of all. With none, the first that is drawn tells it.
     pub sample: Option<TileAddress>,
+    /// The side of the tiles in pixels, if it is not to be learnt from one of them.
+    pub side: Option<u32>,
 }
 
 impl TileSet {
     /// A set that covers the world.
     pub fn new(name: impl Into<String>, reader: Arc<dyn TileReader>, zooms: RangeInclusive<Zoom>) -> Self {
-        Self { name: name.into(), reader, zooms, bounds: Bounds::WORLD, sample: None }
+        Self { name: name.into(), reader, zooms, bounds: Bounds::WORLD, sample: None, side: None }
     }
 }
 
@@ -76,24 +81,29 @@ pub fn open(set: TileSet, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error
     let tiles = Arc::new(Tiles {
         first_shown: coverage.first_affordable(*least, set.reader.is_remote()),
         has_classes: options.style.resampling == Some(Resampling::Nearest),
-        side: OnceLock::new(),
+        side: set.side.map(side_index).map_or_else(OnceLock::new, OnceLock::from),
         coverage,
         set,
     });
     if let Some(sample) = tiles.set.sample {
-        // A damaged tile fails the windows that show it, and no others.
+        // A damaged tile fails the windows that need it, and not the start.
         drop(tiles.decoded(sample));
     }
     if tiles.first_shown > Zoom::MIN {
         tracing::warn!(
-            "{} has no tiles below zoom {}, so it does not show below zoom {}",
+            "{} has no tiles below zoom {}, so it is transparent more than {} zooms farther out",
             tiles.set.name,
             tiles.set.zooms.start(),
-            tiles.first_shown
+            tiles.set.zooms.start().get() - tiles.first_shown.get()
         );
     }
     let [small, large] = SIDES.map(|side| Zooms::source(&tiles, side, &options.blocks));
     Ok(Arc::new(Layer { sources: [small?, large?], tiles }))
+}
+
+/// The index in [`SIDES`] for tiles of some width.
+fn side_index(width: u32) -> usize {
+    usize::from(width >= SIDES[1])
 }
 
 /// A set that is open.
@@ -104,7 +114,7 @@ struct Tiles {
     first_shown: Zoom,
     /// Whether colours must not be mixed.
     has_classes: bool,
-    /// The index in [`SIDES`], once a tile has been seen.
+    /// The index in [`SIDES`], once it is known.
     side: OnceLock<usize>,
 }
 
@@ -114,7 +124,7 @@ impl Tiles {
         let picture = decode::colours(&bytes).map_err(|problem| self.set.reader.reject(tile, &problem))?;
         // A single pixel often stands in for a blank tile, and says nothing of the others.
         if picture.width() >= SIDES[0] {
-            self.side.get_or_init(|| usize::from(picture.width() >= SIDES[1]));
+            self.side.get_or_init(|| side_index(picture.width()));
         }
         Ok(Some(picture))
     }
@@ -144,7 +154,7 @@ impl Paint for Layer {
         if !footprint(window).intersects(self.bounds()) {
             return Ok(None);
         }
-        self.read(|source| source.paint(window, style))
+        self.read(|source| source.warp(window, style.resampling.unwrap_or_default()))
     }
 
     fn bounds(&self) -> Bounds {
@@ -152,11 +162,17 @@ impl Paint for Layer {
     }
 
     fn max_zoom(&self) -> Zoom {
-        self.sources[self.tiles.side()].max_zoom()
+        self.sources[self.tiles.side()].georeference.max_zoom()
     }
 
     fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
-        if self.bounds().contains(place) { self.read(|source| source.values(place)) } else { Ok(Vec::new()) }
+        if !self.bounds().contains(place) {
+            return Ok(Vec::new());
+        }
+        let bands = |Rgba([red, green, blue, alpha])| {
+            [red, green, blue].map(|band| (alpha > 0).then_some(band.into()))
+        };
+        Ok(self.read(|source| source.pixel_at(place))?.into_iter().flat_map(bands).collect())
     }
 
     fn describe(&self) -> Vec<String> {

@@ -138,10 +138,10 @@ impl Raster<Rgba> for Zooms {
         self.tiles.set.reader.is_remote()
     }
 
-    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) {
+    fn prefetch(&self, level: usize, blocks: &[(u64, u64)]) -> Result<(), Error> {
         let mut stored = Vec::new();
         blocks.iter().for_each(|&(column, row)| self.gather(self.address(level, column, row), &mut stored));
-        self.tiles.set.reader.prefetch(&stored);
+        self.tiles.set.reader.prefetch(&stored)
     }
 }
 

@@ -39,11 +39,15 @@ impl<P: Pixel> Source<P> {
         let pyramid = &self.pyramid;
         let plan = |cell: &Cell| {
             let steps = pyramid.ladder().steps_for(cell.shrink);
-            let steps = if resampling == Resampling::Nearest { pyramid.stored_for(steps) } else { steps };
-            (steps, area_under(self, cell, steps))
+            let (steps, margin) = if resampling == Resampling::Nearest {
+                (pyramid.stored_for(steps), 0.0)
+            } else {
+                (steps, MARGIN)
+            };
+            (steps, area_under(self, cell, steps, margin))
         };
         if pyramid.is_remote() {
-            pyramid.prefetch(cells.iter().map(plan));
+            pyramid.prefetch(cells.iter().map(plan))?;
         }
 
         let _stage = trace_span!("kernel").entered();
@@ -67,14 +71,14 @@ impl<P: Pixel> Source<P> {
     }
 }
 
-/// The pixels of a copy that a cell needs.
-fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps) -> Area {
+/// The pixels of a copy that are under a cell or within a margin of it.
+fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps, margin: f64) -> Area {
     let (scale, level) = (source.pyramid.ladder().scale(steps), source.pyramid.ladder().level(steps));
     let (least, most) = cell.hull;
     let span = |least: f64, most: f64, side: Option<u64>| {
         let (low, high) = side.map_or((f64::MIN, f64::MAX), |side| (0.0, side as f64));
-        let start = (least.clamp(low, high) - MARGIN + 0.5).floor();
-        (start as i64, ((most.clamp(low, high) + MARGIN + 0.5).floor() - start) as u32)
+        let start = (least.clamp(low, high) - margin + 0.5).floor();
+        (start as i64, ((most.clamp(low, high) + margin + 0.5).floor() - start) as u32)
     };
     let edge = source.georeference.edges().wrap.is_none().then_some(level.width);
     let (x, width) = span(least.x * scale.x, most.x * scale.x, edge);

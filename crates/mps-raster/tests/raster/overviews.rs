@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use mps_raster::{Input, Paint, Resampling, Style, open};
 
-use crate::support::{colour_at, degrees, options, painted};
+use crate::support::{colour_at, degrees, layer, options, painted};
 use crate::tiff_writer::Tiff;
 
 /// Opens a file with a cache, and gives the progress that was reported.
@@ -91,4 +91,17 @@ fn a_file_still_works_if_the_cache_cannot_be_written() {
     let path = directory.path().join("large.tif");
     fs::write(&path, striped(40).bytes()).unwrap();
     assert_ramp(&*opened(&path, &path, Resampling::Cubic).0);
+}
+
+#[test]
+fn a_world_that_repeats_a_column_is_read_from_its_coarse_overviews_alone() {
+    let overviews = [(181, 91, 20u8), (91, 46, 40), (46, 23, 80)]
+        .map(|(width, height, grey)| Tiff::new(width, height, |_, _| [grey]).longs(254, &[1]));
+    let file =
+        Tiff::new(361, 181, |_, _| [10u8]).at(-180.5, 90.5, 1.0).with(|tiff| tiff.more = overviews.into());
+    let world = layer([file.bytes()], &options(|_| ())).unwrap();
+    for (step, grey) in [(2.0, 10), (4.0, 10), (8.0, 80), (16.0, 80)] {
+        let pixels = painted(&*world, &degrees(140.0, 40.0, step, 5, 5), Resampling::Cubic);
+        assert!(pixels.iter().all(|(_, colour)| *colour == [grey, grey, grey, 255]), "{step}: {pixels:?}");
+    }
 }

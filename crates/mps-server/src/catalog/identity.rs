@@ -15,6 +15,8 @@ pub(super) struct Data {
     pub(super) files: Vec<PathBuf>,
     pub(super) embedded: &'static [u8],
     pub(super) remote_versions: Vec<String>,
+    /// Where the remote sources are. Two files on one server may report the same version.
+    pub(super) urls: Vec<Fingerprint>,
 }
 
 pub(crate) struct Identity {
@@ -32,7 +34,7 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub(super) fn new(settings: Fingerprint, data: Data, snapshot: Snapshot, cache: Option<&Path>) -> Self {
-        let remote = data.remote_versions.iter().map(Fingerprint::of);
+        let remote = data.remote_versions.iter().map(Fingerprint::of).chain(data.urls.iter().copied());
         Self {
             version: Fingerprint::of_all([settings, snapshot.fingerprint()].into_iter().chain(remote)),
             settings,

@@ -7,7 +7,8 @@ use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
 
 use super::identity::Data;
 use super::{Identity, Snapshot, sources};
-use crate::config::{Entry, LayerConfig, Location};
+use crate::config::{Entry, LayerConfig};
+use crate::fingerprint::Fingerprint;
 
 /// A source with its name and its settings.
 pub struct Layer {
@@ -35,7 +36,7 @@ impl Layer {
         let settings = &entry.settings;
         let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
         // Only opening a remote source tells whether it has changed.
-        let is_local = settings.source.iter().all(|location| matches!(location, Location::Path(_)));
+        let is_local = settings.urls().next().is_none();
         let (paint, is_overlay, own_attribution, identity) =
             match earlier.iter().find(|layer| is_local && layer.identity.is_still(recipe, &snapshot)) {
                 Some(same) => {
@@ -43,8 +44,12 @@ impl Layer {
                 }
                 None => {
                     let opened = sources::open(entry, options)?;
-                    let data =
-                        Data { files: opened.files, embedded: &[], remote_versions: opened.remote_versions };
+                    let data = Data {
+                        files: opened.files,
+                        embedded: &[],
+                        remote_versions: opened.remote_versions,
+                        urls: settings.urls().map(Fingerprint::of).collect(),
+                    };
                     let identity = Identity::new(recipe, data, snapshot, options.cache_dir.as_deref());
                     (opened.paint, opened.is_overlay, opened.attribution, Arc::new(identity))
                 }

@@ -41,6 +41,8 @@ pub(crate) struct LayerConfig {
     pub(crate) min_zoom: Option<Zoom>,
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) max_zoom: Option<Zoom>,
+    #[serde(default, deserialize_with = "tile_size")]
+    pub(crate) tile_size: Option<u32>,
 
     pub(super) stroke: Option<Rgba>,
     #[serde(default, deserialize_with = "pixels")]
@@ -56,13 +58,21 @@ pub(crate) struct LayerConfig {
 }
 
 impl LayerConfig {
+    /// The sources that are on other servers.
+    pub(crate) fn urls(&self) -> impl Iterator<Item = &str> {
+        self.source.iter().filter_map(|location| match location {
+            Location::Url(url) => Some(&**url),
+            Location::Path(_) => None,
+        })
+    }
+
     /// The fingerprint of the settings that have a say in the pixels.
     pub(crate) fn fingerprint(&self) -> Fingerprint {
         // Every field is named, so that a new one cannot be forgotten.
         #[rustfmt::skip]
         let Self {
             source: _, title: _, attribution: _, resampling: _, rescale: _,
-            bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom,
+            bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom, tile_size,
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
         } = self;
         let mut settings = json!({
@@ -74,7 +84,7 @@ impl LayerConfig {
             // JSON has no NaN.
             "nodata": nodata.map(|nodata| nodata.to_string()),
             "colormap": colormap.as_ref().map(|(_, written)| written),
-            "min_zoom": min_zoom, "max_zoom": max_zoom,
+            "min_zoom": min_zoom, "max_zoom": max_zoom, "tile_size": tile_size,
             "stroke": stroke, "stroke_width": stroke_width, "stroke_opacity": stroke_opacity,
             "fill": fill, "fill_opacity": fill_opacity,
             "marker_color": marker_color, "marker_radius": marker_radius,
@@ -199,6 +209,12 @@ fn opacity<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D:
 
 fn pixels<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
     within(deserializer, "the size in pixels", 0.0..=64.0).map(Some)
+}
+
+fn tile_size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u32>, D::Error> {
+    let text: String = parsed(deserializer)?;
+    let other = || D::Error::custom(format!("tile_size is {text}, but it must be 256 or 512"));
+    text.parse().ok().filter(|side| matches!(side, 256 | 512)).ok_or_else(other).map(Some)
 }
 
 fn bands<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<u16>>, D::Error> {

@@ -138,4 +138,8 @@ impl RangeReader for Pages {
         let inside = ranges.iter().filter(|range| range.end <= self.file.version.size);
         self.start(BTreeSet::from_iter(inside.flat_map(pages_of).take(AHEAD)));
     }
+
+    fn forget(&self) {
+        self.downloads.forget();
+    }
 }

@@ -81,10 +81,11 @@ impl TileReader for Upstream {
         true
     }
 
-    fn prefetch(&self, tiles: &[TileAddress]) {
+    fn prefetch(&self, tiles: &[TileAddress]) -> Result<(), Error> {
         // A lone tile gains nothing. Were it to fail before it is read, it would be asked for twice.
         if tiles.len() > 1 {
             tiles.iter().for_each(|tile| drop(self.start(*tile)));
         }
+        Ok(())
     }
 }

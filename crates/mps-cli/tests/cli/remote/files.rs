@@ -98,3 +98,40 @@ fn s3_over_plain_http_needs_no_certificates() {
     assert_eq!(first.target, "/maps/a%20b/set.pmtiles");
     assert!(first.header("authorization").unwrap().contains("Credential=test/"));
 }
+
+#[test]
+fn files_that_report_one_version_share_no_tiles() {
+    let (earlier, mut later) = (tiled_tiff(0), tiled_tiff(0));
+    later[1 << 17..].fill(7);
+    let mock = Mock::new(move |request| {
+        range_of(if request.target.contains("2020") { &earlier } else { &later }, "same", request)
+    });
+    let layer = |year| format!("[layers.y{year}]\nsource = 'http://{}/{year}/ice.tif'\n", mock.host);
+    let server = Folder::new().serve_config(&(layer(2020) + &layer(2021)));
+    let grey = |name| server.get(&TILES[0].replace("set", name)).picture().get_pixel(32, 32)[0];
+    assert_eq!(["y2020", "y2021"].map(grey), [4 * 32 + 4, 7]);
+}
+
+#[test]
+fn damaged_bytes_are_fetched_again() {
+    let padded = [flat(RED), vec![0; 70_000]].concat();
+    let archive = pmtiles(tiles_of(2).map(|tile| (tile, padded.clone())));
+    let (mock, zeros) = (Mock::with_file(archive.clone()), vec![0; archive.len()]);
+    let server = serve(&mock, "set.pmtiles");
+    mock.switch_to(move |request| range_of(&zeros, "first", request));
+    server.get("/tiles/set/WebMercatorQuad/2/3/0.png").assert_problem(500, "is not a JPEG");
+    mock.switch_to(move |request| range_of(&archive, "first", request));
+    assert_eq!(middle(&server, "2/3/0"), RED);
+}
+
+#[test]
+fn a_failing_range_of_an_archive_is_tried_three_times() {
+    let padded = [flat(RED), vec![0; 70_000]].concat();
+    let mock = Mock::with_file(pmtiles(tiles_of(2).map(|tile| (tile, padded.clone()))));
+    let server = serve(&mock, "set.pmtiles");
+    mock.switch_to(|_| reply(500, "", b""));
+    mock.requests();
+    let map = server.get("/map/set.png?frame=WebMercatorQuad&lat=79&lon=135&zoom=2&width=64&height=64");
+    map.assert_problem(502, "answered 500");
+    assert_eq!(mock.requests().len(), 3);
+}

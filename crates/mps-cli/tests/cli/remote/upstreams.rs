@@ -178,3 +178,28 @@ fn a_short_retry_after_is_sat_out_and_a_long_one_stops_all_requests() {
         assert_eq!(mock.requests().len(), requests);
     }
 }
+
+#[test]
+fn a_stated_tile_size_holds_although_a_placeholder_comes_first() {
+    let (mock, stripes) = (Mock::new(always(red())), png(512, |x, _| [RED, BLUE][x as usize % 2]));
+    let server = serve(&mock, "tile_size = 512");
+    assert_eq!(middle(&server, "5/0/0"), RED);
+    mock.switch_to(always(reply(200, "", &stripes)));
+    let tile = server.get("/tiles/set/WebMercatorQuad/5/20/20.png").picture();
+    assert_eq!([0, 1].map(|x| tile.get_pixel(x, 0).0), [RED, BLUE]);
+}
+
+#[test]
+fn nearest_asks_for_no_neighbours() {
+    let mock = Mock::new(always(red()));
+    assert_eq!((middle(&serve(&mock, "resampling = 'nearest'"), "5/9/9"), mock.requests().len()), (RED, 1));
+}
+
+#[test]
+fn a_hidden_layer_is_not_asked() {
+    let (folder, mock) = (Folder::new(), Mock::new(always(reply(403, "", b""))));
+    folder.world("top.png", BLUE);
+    let server = folder.serve_config(&config(&mock, "[layers.top]\nsource = 'top.png'"));
+    let tile = server.get("/tiles/set,top/WebMercatorQuad/5/9/9.png").picture();
+    assert_eq!((tile.get_pixel(0, 0).0, mock.requests().len()), (BLUE, 0));
+}

@@ -60,11 +60,7 @@ const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles
 
 pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<Opened, Error> {
     let (settings, options) = (&entry.settings, raster_options(&entry.settings, options));
-    let urls = settings.source.iter().filter_map(|location| match location {
-        Location::Url(url) => Some(&**url),
-        Location::Path(_) => None,
-    });
-    for url in urls.clone() {
+    for url in settings.urls() {
         let Some(template) = Template::parse(url)? else { continue };
         if settings.source.len() > 1 {
             return Err(Error::Invalid(format!(
@@ -78,8 +74,10 @@ pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<
         });
     }
 
-    let (remote, remote_versions): (Vec<_>, _) =
-        remote::open_files(urls)?.into_iter().map(|RemoteFile { input, version }| (input, version)).unzip();
+    let (remote, remote_versions): (Vec<_>, _) = remote::open_files(settings.urls())?
+        .into_iter()
+        .map(|RemoteFile { input, version }| (input, version))
+        .unzip();
     let (mut remote, mut inputs) = (remote.into_iter(), Vec::new());
     for location in &settings.source {
         match location {
@@ -117,10 +115,12 @@ fn open_inputs(inputs: Vec<Input>, settings: &LayerConfig, options: &OpenOptions
     match kind {
         Kind::MbTiles => archive(mbtiles::open(first)?),
         Kind::PmTiles => archive(pmtiles::open(first)?),
-        _ if settings.min_zoom.or(settings.max_zoom).is_some() => Err(Error::about(
-            first.name(),
-            "is no set of tiles, so `min_zoom` and `max_zoom` do not apply. Remove them.",
-        )),
+        _ if settings.min_zoom.or(settings.max_zoom).is_some() || settings.tile_size.is_some() => {
+            Err(Error::about(
+                first.name(),
+                "is no set of tiles, so `min_zoom`, `max_zoom` and `tile_size` do not apply. Remove them.",
+            ))
+        }
         Kind::Raster => mps_raster::open(inputs, options).map(Opened::new),
         Kind::GeoJson => {
             let features = inputs.iter().map(read_geojson).collect::<Result<_, _>>()?;

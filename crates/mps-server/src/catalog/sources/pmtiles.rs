@@ -106,6 +106,7 @@ impl TileReader for PmTiles {
     }
 
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
+        self.input.forget();
         bad_tile(self.input.name(), tile, problem)
     }
 
@@ -113,11 +114,17 @@ impl TileReader for PmTiles {
         self.input.is_remote()
     }
 
-    fn prefetch(&self, tiles: &[TileAddress]) {
+    fn prefetch(&self, tiles: &[TileAddress]) -> Result<(), Error> {
         let fetch =
             |tile: TileAddress| async move { self.reader.get_tile(coordinate(tile)?).await.map(drop) };
-        // What fails here fails again when it is read, and is reported then.
-        drop(finish(try_join_all(tiles.iter().copied().map(fetch))));
+        match finish(try_join_all(tiles.iter().copied().map(fetch))) {
+            // Damage is reported by the read, if there is one.
+            Err(PmtError::Reading(error)) => match error.downcast() {
+                Ok(error @ Error::Upstream(_)) => Err(error),
+                _ => Ok(()),
+            },
+            _ => Ok(()),
+        }
     }
 }
 

@@ -48,6 +48,7 @@ pub(super) fn paint(
     let (least, most) = set.zooms.into_inner();
     set.zooms = settings.min_zoom.unwrap_or(least).max(least)..=settings.max_zoom.unwrap_or(most).min(most);
     set.bounds = settings.bounds.unwrap_or(set.bounds);
+    set.side = settings.tile_size;
     tileset::open(set, options)
 }
 
