@@ -57,10 +57,11 @@ impl BlockCache {
     }
 
     /// The block under a key. Threads that want the same missing one wait for a single `make`, and share its
-    /// failure, which is not kept.
+    /// failure, which is not kept. One that `is_dear` is spared from the start, like one that was wanted twice.
     pub(super) fn get_or_make<P: Pixel>(
         &self,
         key: Key,
+        is_dear: bool,
         make: impl FnOnce() -> Result<Arc<Block<P>>, Error>,
     ) -> Result<Arc<Block<P>>, Error> {
         let typed = |block: AnyBlock| block.downcast().expect("a pyramid has one kind of pixel");
@@ -76,6 +77,9 @@ impl BlockCache {
             blocks.awaited.remove(&key);
             let block = made?;
             blocks.kept.insert(key, block.clone(), block.bytes() as u64 + ENTRY_BYTES);
+            if is_dear {
+                blocks.kept.get(&key);
+            }
             Ok(block)
         });
         made.clone().map(typed)
@@ -118,7 +122,7 @@ mod tests {
         };
         std::thread::scope(|scope| {
             for _ in 0..4 {
-                scope.spawn(|| cache.get_or_make(KEY, make).unwrap());
+                scope.spawn(|| cache.get_or_make(KEY, false, make).unwrap());
             }
         });
         assert_eq!(made.into_inner(), 1);
@@ -128,8 +132,10 @@ mod tests {
     #[test]
     fn neither_a_failure_nor_a_panic_is_kept() {
         let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
-        assert_eq!(cache.get_or_make::<Rgba>(KEY, || Err(failure.clone())).err(), Some(failure));
-        assert!(catch_unwind(|| cache.get_or_make::<Rgba>(KEY, || panic!("on purpose")).is_ok()).is_err());
-        assert!(cache.get_or_make(KEY, block).is_ok());
+        assert_eq!(cache.get_or_make::<Rgba>(KEY, false, || Err(failure.clone())).err(), Some(failure));
+        assert!(
+            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, false, || panic!("on purpose")).is_ok()).is_err()
+        );
+        assert!(cache.get_or_make(KEY, false, block).is_ok());
     }
 }

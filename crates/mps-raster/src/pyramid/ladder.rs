@@ -11,6 +11,13 @@ const RESIDENT_BLOCK: [u32; 2] = [256, 64];
 /// Those of a file's copy are small, so that little is decoded that no window has asked for.
 const FILE_BLOCK: [u32; 2] = [32, 32];
 
+/// The steps by which a copy that only narrows must do so to have blocks as tall as the stored ones. Around a pole
+/// it needs a whole row of those, which may not fit in the cache, and so should use each up in one visit.
+const TALL_FROM: u8 = 6;
+
+/// The longest side that a block takes from the stored ones.
+const LONGEST_SIDE: u32 = 1024;
+
 /// The most steps from a stored copy that one filter takes.
 const LONGEST_REDUCTION: u8 = 5;
 
@@ -47,7 +54,7 @@ struct Rung {
 #[derive(Debug, Clone)]
 pub(crate) struct Ladder {
     rungs: Vec<Rung>,
-    block: [u32; 2],
+    is_resident: bool,
 }
 
 impl Ladder {
@@ -70,7 +77,7 @@ impl Ladder {
                 None => rungs[usize::from(rungs[usize::from(step) - 1].base.0)].reduced(step, wrap.is_some()),
             });
         }
-        Self { rungs, block: if is_resident { RESIDENT_BLOCK } else { FILE_BLOCK } }
+        Self { rungs, is_resident }
     }
 
     /// The copy nearest to `shrink` source pixels for each pixel, along each of the source's axes.
@@ -89,7 +96,22 @@ impl Ladder {
             return self.rung(steps.x).size;
         }
         let (width, height) = (self.rung(steps.x).size.width, self.rung(steps.y).size.height);
-        Level { width, height, block_width: self.block[0], block_height: self.block[1] }
+        let [block_width, block_height] =
+            if self.is_resident { RESIDENT_BLOCK } else { self.file_block(steps) };
+        Level { width, height, block_width, block_height }
+    }
+
+    fn file_block(&self, steps: Steps) -> [u32; 2] {
+        let (base, [width, height]) = (self.base(steps).0, FILE_BLOCK);
+        let stored = self.rung(base.x).size;
+        if stored.columns() == 1 && stored.block_width > LONGEST_SIDE && self.parent(steps) == base {
+            // Strips are decoded across the whole file, however little of them is wanted.
+            [LONGEST_SIDE, height]
+        } else if steps.y == base.y && steps.x >= base.x + TALL_FROM {
+            [width, stored.block_height.clamp(height, LONGEST_SIDE)]
+        } else {
+            FILE_BLOCK
+        }
     }
 
     /// The coarsest stored level that is as fine as a copy on both axes, and its index in the raster.

@@ -136,10 +136,13 @@ impl<'a, P: Pixel> Reader<'a, P> {
         let key = Key { pyramid: *id, steps, column, row };
         match ladder.stored(steps) {
             Some(level) if raster.is_resident() => raster.block(level, column, row),
-            Some(level) => cache.get_or_make(key, || raster.block(level, column, row)),
-            None => cache.get_or_make(key, || {
-                self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
-            }),
+            Some(level) => cache.get_or_make(key, false, || raster.block(level, column, row)),
+            None => {
+                // A block that is made of reduced ones stands for many stored ones, whose passing must not evict it.
+                let (is_dear, area) =
+                    (ladder.stored(ladder.parent(steps)).is_none(), ladder.level(steps).area(column, row));
+                cache.get_or_make(key, is_dear, || self.reduce(steps, area).map(Block::Pixels).map(Arc::new))
+            }
         }
     }
 }

@@ -9,6 +9,7 @@ mod geotiff;
 mod many_files;
 mod overviews;
 mod pictures;
+mod rereading;
 mod shrinking;
 mod support;
 mod tiff_writer;
