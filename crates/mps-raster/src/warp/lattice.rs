@@ -129,14 +129,14 @@ impl Lattice<'_> {
         for pixel in rect.parts(1, 1) {
             let (x, y) = ((pixel.x - rect.x) as usize, (pixel.y - rect.y) as usize);
             let Some(position) = positions[y][x] else { continue };
-            // Of the neighbours on either side, the nearer is the one that no cut comes between.
-            let step = |neighbours: [(usize, usize); 2]| {
-                let neighbours = neighbours.into_iter().filter_map(|(x, y)| *positions.get(y)?.get(x)?);
-                let steps = neighbours.map(|neighbour| self.source.beside(neighbour, position) - position);
+            // Of two steps in a row, the shorter is the one that no cut comes between.
+            let step = |at: usize, along: &dyn Fn(usize) -> Option<Point>| {
+                let from =
+                    |start| along(start).zip(along(start + 1)).map(|(a, b)| self.source.beside(b, a) - a);
+                let steps = [at, at.checked_sub(1).unwrap_or(1)].into_iter().filter_map(from);
                 steps.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default()
             };
-            let steps =
-                (step([(x + 1, y), (x.wrapping_sub(1), y)]), step([(x, y + 1), (x, y.wrapping_sub(1))]));
+            let steps = (step(x, &|x| positions[y][x]), step(y, &|y| positions[y][x]));
             let (surface, hull) = (Surface::constant(position), (position, position));
             self.keep(Cell { rect: pixel, surface, hull, shrink: shrink(steps) });
         }
@@ -173,11 +173,24 @@ fn all<T: Copy>(options: [Option<T>; 9]) -> Option<[T; 9]> {
 
 #[cfg(test)]
 mod tests {
-    use mps_projection::{Frame, FrameId, Zoom};
+    use mps_projection::{Affine, Crs, Frame, FrameId, PlateCarree, Zoom};
     use proptest::prelude::*;
 
     use super::*;
     use crate::testing::seeded;
+
+    #[test]
+    fn a_pixel_beside_a_sources_cut_is_shrunk_like_its_neighbours() {
+        let sinusoidal: Crs = "+proj=sinu +R=6371000".parse().unwrap();
+        let to_plane = Affine([3e4, 0.0, 0.0, -3e4, -2.01e7, 1.02e7]);
+        let source = Georeference::new("", sinusoidal.projection(), to_plane, 1340, 680).unwrap();
+        // Pixels of 11 km on a source of 30 km, with 180° after each column in turn.
+        for before in 1..9 {
+            let to_degrees = Affine([0.1, 0.0, 0.0, -0.1, 180.0 - 0.1 * f64::from(before), 1.0]);
+            let cells = cells(&Window::new(std::sync::Arc::new(PlateCarree), to_degrees, 16, 16), &source);
+            assert!(!cells.is_empty() && cells.iter().all(|cell| cell.shrink.x < 1.0), "{before}");
+        }
+    }
 
     proptest! {
         #![proptest_config(seeded(200))]
@@ -189,8 +202,8 @@ mod tests {
             let place = LatLon::new(lat, lon).unwrap();
             let frame = Frame::from(FrameId::owning(place, mps_projection::Level::ALL[level]));
             let (tile, _) = frame.grid().matrix(Zoom::new(zoom).unwrap()).unwrap().tile_at(frame.project(place).unwrap());
-            let (window, to_plane) = (frame.tile(tile).unwrap(), mps_projection::Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]));
-            let source = Georeference::new("", std::sync::Arc::new(mps_projection::PlateCarree), to_plane, 3600, 1800).unwrap();
+            let (window, to_plane) = (frame.tile(tile).unwrap(), Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]));
+            let source = Georeference::new("", std::sync::Arc::new(PlateCarree), to_plane, 3600, 1800).unwrap();
             let cells = cells(&window, &source);
             let on_the_map = window.rect().parts(1, 1).filter(|pixel| window.contains(pixel.centre_of(0.0, 0.0)));
             prop_assert_eq!(cells.iter().map(|cell| cell.rect.width * cell.rect.height).sum::<u32>(), on_the_map.count() as u32);
