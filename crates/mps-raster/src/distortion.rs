@@ -72,7 +72,7 @@ impl Paint for DistortionMap {
             }
         }
         let (colormap, rescale) = self.colours(style)?;
-        Ok(Some(by_colormap(&errors, &colormap, rescale)))
+        Ok(Some(by_colormap(&errors, &colormap, rescale, false)))
     }
 
     fn legend(&self, style: &Style) -> Option<Legend> {

@@ -121,12 +121,14 @@ impl Colormap {
         Self { kind: Kind::Ramp, stops: (0..=255).map(|index| stop(f64::from(index) / 255.0)).collect() }
     }
 
-    pub(super) fn lookup(&self, rescale: Rescale) -> impl Fn(f32) -> Rgba {
-        let index = rescale.onto(255.0);
+    /// `is_mixed` says that the values come from a filter, which may round those of a class to just below it.
+    pub(super) fn lookup(&self, rescale: Rescale, is_mixed: bool) -> impl Fn(f32) -> Rgba {
+        let (index, rounding) = (rescale.onto(255.0), if is_mixed { 1e-5 } else { 0.0 });
         move |value| match self.kind {
             Kind::Ramp => self.stops[usize::from((index(value) + 0.5) as u8)].color,
             Kind::Stops => blend(&self.stops, value.into()),
             Kind::Classes => {
+                let value = value + value.abs() * rounding;
                 let reached = self.stops.partition_point(|stop| stop.value as f32 <= value);
                 self.stops[..reached].last().map_or(Rgba::default(), |stop| stop.color)
             }

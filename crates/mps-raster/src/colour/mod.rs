@@ -32,8 +32,13 @@ pub struct Stop {
 }
 
 /// Colours the first band by a colormap. `rescale` gives the ends of one that has no values of its own.
-pub(crate) fn by_colormap(values: &Image<Values>, colormap: &Colormap, rescale: Rescale) -> Canvas {
-    let colour_of = colormap.lookup(rescale);
+pub(crate) fn by_colormap(
+    values: &Image<Values>,
+    colormap: &Colormap,
+    rescale: Rescale,
+    is_mixed: bool,
+) -> Canvas {
+    let colour_of = colormap.lookup(rescale, is_mixed);
     values.map(|Values([value, .., share])| match colour_of(value) {
         colour if share == 1.0 => colour,
         Rgba([red, green, blue, alpha]) => match (f32::from(alpha) * share).round() as u8 {

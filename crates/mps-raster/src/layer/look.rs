@@ -23,7 +23,7 @@ pub(super) struct Look {
 
 /// The way from resampled values to colours.
 pub(super) enum Colouring {
-    Colormap(Colormap, Rescale),
+    Colormap { colormap: Colormap, rescale: Rescale, is_mixed: bool },
     Rgb(Rescale),
 }
 
@@ -69,15 +69,22 @@ impl Look {
         }
         let shades = self.white.filter(|_| !self.is_single || style.colormap.is_none());
         let rescale = style.rescale.or(shades.map(|white| Rescale::spanning(0.0, white))).unwrap_or(range);
+        // The layer's own resampling is that of its overviews.
+        let is_mixed =
+            [&style, &self.configured].iter().any(|style| self.resampling(style) != Resampling::Nearest);
         Some(match self.is_single {
-            true => Colouring::Colormap(style.colormap.unwrap_or_else(Colormap::grey), rescale),
+            true => Colouring::Colormap {
+                colormap: style.colormap.unwrap_or_else(Colormap::grey),
+                rescale,
+                is_mixed,
+            },
             false => Colouring::Rgb(rescale),
         })
     }
 
     pub(super) fn legend(&self, style: &Style, range: Rescale) -> Option<Legend> {
         match self.colouring(style, range)? {
-            Colouring::Colormap(colormap, rescale) => {
+            Colouring::Colormap { colormap, rescale, .. } => {
                 Some(Legend { label: self.label.clone(), ..colormap.legend(rescale) })
             }
             Colouring::Rgb(_) => None,
@@ -107,7 +114,9 @@ fn white(scenes: &[Scene]) -> Result<Option<f64>, Error> {
 impl Colouring {
     pub(super) fn apply(&self, values: &Image<Values>) -> Canvas {
         match self {
-            Self::Colormap(colormap, rescale) => by_colormap(values, colormap, *rescale),
+            Self::Colormap { colormap, rescale, is_mixed } => {
+                by_colormap(values, colormap, *rescale, *is_mixed)
+            }
             Self::Rgb(rescale) => as_rgb(values, *rescale),
         }
     }

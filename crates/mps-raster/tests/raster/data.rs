@@ -198,3 +198,21 @@ fn the_indices_of_a_png_take_a_colormap() {
 fn a_file_of_only_nodata_is_transparent() {
     assert_eq!(colours(&*opened(steps([[0u16]; 4]).nodata("0"), |_| ()), &Style::default()), [[0; 4]; 4]);
 }
+
+#[test]
+fn flat_ground_keeps_its_class_however_it_is_filtered() {
+    let (under, own) = (Rgba([0, 100, 0, 255]), Rgba([255, 187, 34, 255]));
+    for value in [-7i16, 20, 30_001] {
+        let classes =
+            [(value - 1, under), (value, own)].map(|(value, color)| Stop { value: value.into(), color });
+        let flat = opened(Tiff::new(400, 400, |_, _| [value]).at(0.0, 40.0, 0.1), |options| {
+            options.style.colormap = Colormap::classes(classes.into()).ok();
+        });
+        for (step, resampling) in
+            [(0.03, Resampling::Cubic), (0.23, Resampling::Bilinear), (1.9, Resampling::Cubic)]
+        {
+            let pixels = painted(&*flat, &degrees(1.0, 39.0, step, 20, 20), resampling);
+            assert!(pixels.iter().all(|(_, colour)| *colour == own.0), "{value} at {step}");
+        }
+    }
+}
