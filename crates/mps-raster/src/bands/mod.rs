@@ -54,8 +54,12 @@ pub(crate) struct Meaning {
 }
 
 impl Meaning {
-    /// The greatest unsigned value that the bits can hold.
+    /// The greatest whole number that the bits can hold.
     pub(crate) fn full_scale(&self) -> f64 {
-        f64::from(self.bits).exp2() - 1.0
+        let is_signed = matches!(
+            self.sample,
+            SampleType::Int8 | SampleType::Int16 | SampleType::Int32 | SampleType::Int64
+        );
+        (f64::from(self.bits) - f64::from(is_signed)).exp2() - 1.0
     }
 }

@@ -115,6 +115,11 @@ fn alpha_is_straight_whichever_way_it_is_stored() {
         [200, 100, 0, 255],
         "infrared"
     );
+    assert_eq!(
+        colour(Tiff::new(2, 2, |_, _| [9, i16::MAX]).shorts(338, &[2]))[3],
+        255,
+        "as gdalwarp writes it"
+    );
     assert_eq!(colour(Tiff::new(2, 2, |_, _| [9u16, 51 * 257]).shorts(338, &[2]))[3], 51);
     assert_eq!(
         colour(Tiff::new(2, 2, |_, _| [9u16, 255]).shorts(338, &[2]))[3],
