@@ -47,6 +47,7 @@ CASES = {
     "webp-lossless": Case({"compress": "webp", "webp_lossless": True, **TILED}),
     "webp-strips": Case({"compress": "webp", "webp_lossless": True}),
     "lerc": Case({"compress": "lerc_zstd", **TILED}, "float32"),
+    "lerc-big-endian": Case({"compress": "lerc", "endianness": "big"}, "int16"),
     "12-bits": Case({"nbits": 12, "compress": "deflate"}, "uint16"),
     "one-strip": Case({"blockysize": HEIGHT, "compress": "lzw"}),
     "cog": Case({"driver": "COG", "blocksize": 128, "compress": "deflate", "predictor": "yes"}),
@@ -119,11 +120,15 @@ def test_every_way_to_hide_pixels_hides_them_at_every_zoom(tmp_path: Path) -> No
             file.write_mask(east)
             file.build_overviews([2, 4], Resampling.average)
     rasterio.shutil.copy(tmp_path / "internal-mask.tif", tmp_path / "jpeg.tif", "COG", compress="jpeg", blocksize=128)
-    for name, options in (("webp", {"compress": "webp", "webp_lossless": True, **TILED}), ("alpha", {})):
+    with_alpha: dict[str, Settings] = {"webp": {"compress": "webp", "webp_lossless": True, **TILED}, "alpha": {}}
+    with_alpha |= {name: {"compress": name, **TILED} for name in ("lerc", "lerc_deflate")}
+    for name, options in (with_alpha | {"lerc-strips": {"compress": "lerc_zstd"}}).items():
         with flat(tmp_path / f"{name}.tif", 4, photometric="rgb", alpha="yes", **options) as file:
             file.write(east, 4)
     with flat(tmp_path / "sparse.tif", 1, nodata=7, sparse_ok=True, tiled=True) as file:
         file.write(np.where(east, np.uint8(200), np.uint8(7)), 1)
+    rasterio.shutil.copy(tmp_path / "sparse.tif", tmp_path / "auxiliary.tif", "GTiff", profile="GeoTIFF")
+    assert "NoDataValue" in (tmp_path / "auxiliary.tif.aux.xml").read_text()
 
     layers = {path.stem: {"source": path} for path in tmp_path.glob("*.tif")}
     with serve_layers(tmp_path, layers) as server:
@@ -134,6 +139,16 @@ def test_every_way_to_hide_pixels_hides_them_at_every_zoom(tmp_path: Path) -> No
             assert is_shown.any() and is_hidden.any()
             assert np.abs(tile.pixels[is_shown] - (200, 200, 200, 255)).max() <= 1, name
             assert not tile.pixels[is_hidden][:, 3].any(), name
+
+
+@pytest.mark.parametrize(
+    ("dtype", "options"), [("float32", {"nbits": 16}), ("uint32", {"nbits": 20}), ("complex64", {})]
+)
+def test_samples_that_are_not_read_are_refused_with_a_cure(tmp_path: Path, dtype: str, options: Settings) -> None:
+    placement = {"crs": "EPSG:4326", "transform": Affine(1, 0, 0, 0, -1, 8)}
+    rasterio.open(tmp_path / "odd.tif", "w", "GTiff", 8, 8, 1, dtype=dtype, **placement, **options).close()
+    result = check(tmp_path / "odd.tif")
+    assert result.returncode == 1 and "-ot Float64" in result.stderr
 
 
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")

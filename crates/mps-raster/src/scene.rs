@@ -9,7 +9,7 @@ use crate::georeference::Georeference;
 use crate::image::converted;
 use crate::picture::{self, Allowance, Picture};
 use crate::pixel::{Pixel, Values};
-use crate::placement::{Clues, place};
+use crate::placement::{Clues, place, stated_nodata};
 use crate::pyramid::{Edges, Level, Pyramid, Steps};
 use crate::source::Source;
 use crate::survey::Survey;
@@ -54,6 +54,8 @@ impl Scene {
         allowance: &Allowance,
         options: &OpenOptions,
     ) -> Result<Self, Error> {
+        let stated = stated_nodata(&input)?;
+        let options = &OpenOptions { nodata: options.nodata.or(stated), ..options.clone() };
         let (content, mut meaning, clues) = read(&input, head, allowance, options)?;
         let mut selection = Selection::new(input.name(), &meaning, options)?;
         let size = match &content {
@@ -67,7 +69,7 @@ impl Scene {
             }
         };
         let (georeference, crs) = place(&input, clues, size, options)?;
-        meaning.is_picture &= crs.is_none();
+        meaning.is_picture &= crs.is_none() && stated.is_none();
         Ok(Self { input, meaning, selection, georeference, crs, content })
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use mps_projection::{Affine, Bounds, Crs, LatLon, PlateCarree, Point, Projection};
 
+pub(crate) use self::sidecars::stated_nodata;
 use crate::georeference::{Georeference, period};
 use crate::{Error, Input, OpenOptions};
 

@@ -1,4 +1,4 @@
-//! Georeferencing in the files beside a source.
+//! Georeferencing and nodata in the files beside a source.
 
 use std::path::Path;
 
@@ -11,21 +11,34 @@ use crate::{Error, Input, decode_text, sidecar};
 /// The most bytes in such a file. An `.aux.xml` may hold histograms and tables.
 const LARGEST: u64 = 16 << 20;
 
-/// The parts of GDAL's `.aux.xml` that place a file.
+/// The parts of GDAL's `.aux.xml` that are read.
 #[derive(Default, Deserialize)]
 struct Auxiliary {
     #[serde(rename = "SRS")]
     crs: Option<String>,
     #[serde(rename = "GeoTransform")]
     transform: Option<String>,
+    #[serde(rename = "PAMRasterBand", default)]
+    bands: Vec<Band>,
+}
+
+#[derive(Deserialize)]
+struct Band {
+    #[serde(rename = "NoDataValue")]
+    nodata: Option<String>,
+}
+
+/// The nodata that the `.aux.xml` beside a file gives its first band.
+pub(crate) fn stated_nodata(input: &Input) -> Result<Option<f64>, Error> {
+    let bands = input.path().map(auxiliary).transpose()?.unwrap_or_default().bands;
+    Ok(bands.first().and_then(|band| band.nodata.as_ref()?.trim().parse().ok()))
 }
 
 impl Clues {
     /// Adds what the files beside `path` say. As in GDAL, an `.aux.xml` corrects the file's own tags, while a
     /// world file or a `.prj` only stands in for them.
     pub(super) fn with_sidecars(mut self, path: &Path) -> Result<Self, Error> {
-        let auxiliary =
-            sidecar::auxiliary(path).map(|path| auxiliary(&path)).transpose()?.unwrap_or_default();
+        let auxiliary = auxiliary(path)?;
         if let Some([e, a, c, f, b, d]) = auxiliary.transform.and_then(|text| six(text.split(','))) {
             self.to_plane = Some(Affine([a, b, c, d, e, f]));
         }
@@ -51,8 +64,9 @@ fn crs(text: &str) -> Result<Crs, String> {
     text.parse().map_err(|error: mps_projection::Error| error.to_string())
 }
 
-fn auxiliary(path: &Path) -> Result<Auxiliary, Error> {
-    quick_xml::de::from_str(&text(path)?).map_err(|error| {
+fn auxiliary(source: &Path) -> Result<Auxiliary, Error> {
+    let Some(path) = sidecar::auxiliary(source) else { return Ok(Auxiliary::default()) };
+    quick_xml::de::from_str(&text(&path)?).map_err(|error| {
         Error::about(path.display(), format!("is not GDAL's XML ({error}). Mend or delete it."))
     })
 }

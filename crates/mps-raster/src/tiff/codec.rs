@@ -1,7 +1,9 @@
 //! Decompressing one tile or strip. The common schemes go to the fastest library for each.
 
+use lerc_core::PixelData;
 use libjpeg_turbo_rs::{DecodeLimits, Decoder, PixelFormat};
 use tiff_reader::constants::{Compression, TAG_JPEG_TABLES};
+use tiff_reader::ifd::LercAdditionalCompression;
 use tiff_reader::{ByteOrder, Ifd, filters};
 
 use super::predictor;
@@ -44,6 +46,7 @@ pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape)
         Some(Compression::Deflate | Compression::DeflateOld) => inflate(&stored, most)?,
         Some(Compression::Jpeg) => jpeg(ifd, &stored, shape)?,
         Some(Compression::WebP) => webp(&stored, shape)?,
+        Some(Compression::Lerc) => lerc_with_alpha(ifd, stored, shape)?,
         _ => filters::decompress(ifd.compression(), &stored, 0, None, most)
             .map_err(|error| error.to_string())?,
     };
@@ -53,7 +56,13 @@ pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape)
     bytes.truncate(shape.rows * shape.row_bytes());
     // As in libtiff, the predictor belongs to the schemes that compress a stream of bytes.
     let scheme = match compression {
-        Some(Compression::None | Compression::PackBits | Compression::Jpeg | Compression::WebP) => 1,
+        Some(
+            Compression::None
+            | Compression::PackBits
+            | Compression::Jpeg
+            | Compression::WebP
+            | Compression::Lerc,
+        ) => 1,
         _ => ifd.predictor(),
     };
     predictor::undo(&mut bytes, scheme, order, shape)?;
@@ -106,4 +115,40 @@ fn webp(stored: &[u8], shape: Shape) -> Result<Vec<u8>, String> {
         }
         _ => Err("a block has the wrong number of bands".into()),
     }
+}
+
+/// Bytes with an alpha. Where that is all or nothing, libtiff keeps it as LERC's mask, which the library cannot read.
+fn lerc_with_alpha(ifd: &Ifd, stored: Vec<u8>, shape: Shape) -> Result<Vec<u8>, String> {
+    let most = 2 * shape.most_rows * shape.row_bytes() + 4096;
+    let parameters = ifd.lerc_parameters().map_err(|error| error.to_string())?;
+    let blob = match parameters.map(|parameters| parameters.additional_compression) {
+        Some(LercAdditionalCompression::Deflate) => inflate(&stored, most)?,
+        Some(LercAdditionalCompression::Zstd) => {
+            filters::decompress(Compression::Zstd.to_code(), &stored, 0, None, most)
+                .map_err(|error| error.to_string())?
+        }
+        _ => stored,
+    };
+    let header = lerc_reader::inspect_first(&blob).map_err(|error| error.to_string())?;
+    shape.holds(header.width as usize, header.height as usize)?;
+    let depth = header.depth as usize;
+    if !(shape.samples - 1..=shape.samples).contains(&depth) {
+        return Err("a block has the wrong number of bands".into());
+    }
+    let block = lerc_reader::decode_first(&blob).map_err(|error| error.to_string())?;
+    let PixelData::U8(samples) = block.pixels else { return Err("a block is not of bytes".into()) };
+    if depth == shape.samples {
+        return Ok(samples);
+    }
+    let alphas = block
+        .mask
+        .iter()
+        .flatten()
+        .map(|valid| if *valid == 0 { 0 } else { 255 })
+        .chain(std::iter::repeat(255));
+    Ok(samples
+        .chunks_exact(depth)
+        .zip(alphas)
+        .flat_map(|(pixel, alpha)| pixel.iter().copied().chain([alpha]))
+        .collect())
 }

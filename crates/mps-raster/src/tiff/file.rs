@@ -44,10 +44,17 @@ impl File {
 pub(super) fn explain(input: &Input, error: TiffError) -> Error {
     match error {
         TiffError::Io(error, _) => error.downcast().unwrap_or_else(|error| input.damaged(error)),
-        TiffError::UnsupportedCompression(_)
-        | TiffError::UnsupportedBitsPerSample(_)
-        | TiffError::UnsupportedSampleFormat(_) => {
-            Error::about(input.name(), format!("has an {error}. Convert it with `gdal_translate -of COG`."))
+        TiffError::UnsupportedCompression(_) => {
+            let problem =
+                format!("has an {error}, at least for such bands. Convert it with `gdal_translate -of COG`.");
+            Error::about(input.name(), problem)
+        }
+        TiffError::UnsupportedBitsPerSample(_) | TiffError::UnsupportedSampleFormat(_) => {
+            let problem = format!(
+                "has an {error}. Half floats, complex numbers and integers of odd sizes above 16 bits are not \
+                 read. Convert it with `gdal_translate -of COG -ot Float64`."
+            );
+            Error::about(input.name(), problem)
         }
         _ => input.damaged(error),
     }

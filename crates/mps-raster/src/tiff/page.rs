@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytesize::ByteSize;
 use tiff_reader::constants::{self, Compression};
-use tiff_reader::{Ifd, RasterLayout, TagValue, TiffError};
+use tiff_reader::{ByteOrder, ExtraSample, Ifd, RasterLayout, TagValue, TiffError};
 
 use super::codec::{self, Shape, YCBCR};
 use super::file::{File, explain};
@@ -206,7 +206,12 @@ impl Page {
             _ if self.stored_planes() == 1 => tiff.read_window_bytes_from_ifd(ifd, y, x, height, width),
             _ => tiff.read_band_window_bytes_from_ifd(ifd, plane, y, x, height, width),
         };
-        bytes.map_err(|error| explain(self.input(), error))
+        let mut bytes = bytes.map_err(|error| explain(self.input(), error))?;
+        // libtiff hands LERC the samples in the file's byte order, which the library does not undo.
+        if ifd.compression() == Compression::Lerc.to_code() && tiff.byte_order() == ByteOrder::BigEndian {
+            bytes.chunks_exact_mut(self.layout.bytes_per_sample).for_each(<[u8]>::reverse);
+        }
+        Ok(bytes)
     }
 
     /// The numbers of the chunks that hold an area of a plane.
@@ -277,7 +282,12 @@ fn path(ifd: &Ifd, layout: &RasterLayout) -> Result<Path, TiffError> {
             }
         }
         _ if NOT_RGB.contains(&photometric) => Ok(Path::Converted),
-        Some(compression) if is_plain && compression != Compression::Lerc => Ok(Path::Direct),
+        Some(Compression::Lerc) => {
+            let has_alpha = ifd.extra_samples()?.last() == Some(&ExtraSample::UnassociatedAlpha);
+            let is_bytes = layout.bits_per_sample == 8 && layout.sample_format == 1;
+            Ok(if is_plain && is_bytes && has_alpha && samples > 1 { Path::Direct } else { Path::General })
+        }
+        _ if is_plain => Ok(Path::Direct),
         _ => Ok(Path::General),
     }
 }
