@@ -43,7 +43,7 @@ def scaling(work: Path) -> Iterator[Row]:
     one, two = in_turn(partial(tiles_a_second, 1), partial(tiles_a_second, 2), rounds=9)
     figure = f"{two / one:.2f}× one: {two:,.0f} tiles a second"
     yield Row("Uncached throughput on two cores", figure, "1.8×", two / one >= 1.8)
-    one, two = in_turn(partial(seeding_time, 1), partial(seeding_time, 2))
+    one, two = in_turn(partial(seeding_time, 1), partial(seeding_time, 2), rounds=9)
     yield Row("Seeding on two cores", f"{one / two:.2f}× one", "1.8×", one / two >= 1.8)
 
 
