@@ -112,10 +112,9 @@ impl Renderer {
     async fn reserve(&self, is_remote: bool, bytes: u64) -> Vec<OwnedSemaphorePermit> {
         let mut shares = Vec::new();
         if bytes > TILE_MEMORY {
-            let remote = is_remote.then_some((&self.remote_memory, self.memory_units.div_ceil(2)));
-            for (budget, all) in remote.into_iter().chain([(&self.memory, self.memory_units)]) {
-                let units = (bytes / MEMORY_UNIT).min(all) as u32;
-                shares.extend(budget.clone().acquire_many_owned(units).await);
+            let units = (bytes / MEMORY_UNIT).min(self.memory_units.div_ceil(if is_remote { 2 } else { 1 }));
+            for budget in is_remote.then_some(&self.remote_memory).into_iter().chain([&self.memory]) {
+                shares.extend(budget.clone().acquire_many_owned(units as u32).await);
             }
         }
         shares
@@ -191,9 +190,9 @@ mod tests {
         let (renderer, (releases, works)): (_, (Vec<_>, Vec<_>)) =
             (renderer(1, 9), (0..3).map(|_| held()).unzip());
         let mut remote =
-            Vec::from_iter(works.into_iter().map(|work| Box::pin(renderer.run(true, 4 << 20, work))));
+            Vec::from_iter(works.into_iter().map(|work| Box::pin(renderer.run(true, 40 << 20, work))));
         assert!(remote.iter_mut().all(|picture| picture.now_or_never().is_none()));
-        assert_eq!(renderer.memory.available_permits(), 6);
+        assert_eq!(renderer.memory.available_permits(), 5);
         assert_eq!(renderer.run(false, 5 << 20, || Ok(7)).await, Ok(7));
         drop(releases);
         assert_eq!(futures_util::future::join_all(remote).await, [Ok(true), Ok(true), Ok(true)]);
