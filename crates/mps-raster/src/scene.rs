@@ -54,7 +54,8 @@ impl Scene {
         allowance: &Allowance,
         options: &OpenOptions,
     ) -> Result<Self, Error> {
-        let stated = stated_nodata(&input)?;
+        let first_shown = options.bands.iter().flatten().next().map_or(1, |band| *band);
+        let stated = stated_nodata(&input, first_shown)?;
         let options = &OpenOptions { nodata: options.nodata.or(stated), ..options.clone() };
         let (content, mut meaning, clues) = read(&input, head, allowance, options)?;
         let mut selection = Selection::new(input.name(), &meaning, options)?;

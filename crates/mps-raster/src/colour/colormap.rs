@@ -128,7 +128,8 @@ impl Colormap {
             Kind::Ramp => self.stops[usize::from((index(value) + 0.5) as u8)].color,
             Kind::Stops => blend(&self.stops, value.into()),
             Kind::Classes => {
-                let value = value + value.abs() * rounding;
+                // Never so much that it reaches the next whole number.
+                let value = value + (value.abs() * rounding).min(0.25);
                 let reached = self.stops.partition_point(|stop| stop.value as f32 <= value);
                 self.stops[..reached].last().map_or(Rgba::default(), |stop| stop.color)
             }

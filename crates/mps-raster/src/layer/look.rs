@@ -12,7 +12,7 @@ pub(super) struct Look {
     pub(super) is_single: bool,
     /// Whether all the files have 8 bit colours or values.
     fits_bytes: bool,
-    /// The value of white, if all the files are pictures.
+    /// The value of white, if all the files are pictures and no other range is configured.
     white: Option<f64>,
     /// Whether the layer shows palettes.
     has_palette: bool,
@@ -32,11 +32,13 @@ impl Look {
         let first = &scenes[0];
         let has_indices = scenes.iter().any(|scene| scene.selection.has_indices);
         let name = first.meaning.names.iter().find(|(band, _)| first.selection.shown == [*band]);
+        let is_single = scenes.iter().all(|scene| scene.selection.is_single());
+        let shows_shades = configured.rescale.is_none() && !(is_single && configured.colormap.is_some());
         Ok(Self {
             configured: configured.clone(),
-            is_single: scenes.iter().all(|scene| scene.selection.is_single()),
+            is_single,
             fits_bytes: scenes.iter().all(|scene| scene.selection.fits_bytes),
-            white: white(scenes)?,
+            white: if shows_shades { white(scenes)? } else { None },
             has_palette: scenes.iter().all(|scene| scene.selection.has_indices),
             has_indices: has_indices && configured.gives_colours(),
             label: name.map(|(_, name)| name.clone()),

@@ -24,14 +24,19 @@ struct Auxiliary {
 
 #[derive(Deserialize)]
 struct Band {
+    #[serde(rename = "@band")]
+    number: Option<u16>,
     #[serde(rename = "NoDataValue")]
     nodata: Option<String>,
 }
 
-/// The nodata that the `.aux.xml` beside a file gives its first band.
-pub(crate) fn stated_nodata(input: &Input) -> Result<Option<f64>, Error> {
+/// The nodata that the `.aux.xml` beside a file gives a band, which is counted from 1.
+pub(crate) fn stated_nodata(input: &Input, band: u16) -> Result<Option<f64>, Error> {
     let bands = input.path().map(auxiliary).transpose()?.unwrap_or_default().bands;
-    Ok(bands.first().and_then(|band| band.nodata.as_ref()?.trim().parse().ok()))
+    Ok(bands
+        .iter()
+        .find(|entry| entry.number == Some(band))
+        .and_then(|entry| entry.nodata.as_ref()?.trim().parse().ok()))
 }
 
 impl Clues {

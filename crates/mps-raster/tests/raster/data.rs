@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use image::{GrayImage, ImageBuffer, ImageFormat, Luma, RgbImage};
-use mps_raster::{Colormap, OpenOptions, Paint, Resampling, Rgba, Stop, Style};
+use mps_raster::{Colormap, Input, OpenOptions, Paint, Resampling, Rgba, Stop, Style, open};
 
 use crate::support::{colour_at, degrees, encoded, layer, options, painted, place};
 use crate::tiff_writer::Tiff;
@@ -201,10 +201,10 @@ fn a_file_of_only_nodata_is_transparent() {
 
 #[test]
 fn flat_ground_keeps_its_class_however_it_is_filtered() {
-    let (under, own) = (Rgba([0, 100, 0, 255]), Rgba([255, 187, 34, 255]));
-    for value in [-7i16, 20, 30_001] {
-        let classes =
-            [(value - 1, under), (value, own)].map(|(value, color)| Stop { value: value.into(), color });
+    let (other, own) = (Rgba([0, 100, 0, 255]), Rgba([255, 187, 34, 255]));
+    for value in [-7i32, 20, 30_001, 200_001] {
+        let classes = [(value - 1, other), (value, own), (value + 1, other)]
+            .map(|(value, color)| Stop { value: value.into(), color });
         let flat = opened(Tiff::new(400, 400, |_, _| [value]).at(0.0, 40.0, 0.1), |options| {
             options.style.colormap = Colormap::classes(classes.into()).ok();
         });
@@ -214,5 +214,19 @@ fn flat_ground_keeps_its_class_however_it_is_filtered() {
             let pixels = painted(&*flat, &degrees(1.0, 39.0, step, 20, 20), resampling);
             assert!(pixels.iter().all(|(_, colour)| *colour == own.0), "{value} at {step}");
         }
+    }
+}
+
+#[test]
+fn an_aux_xml_gives_the_nodata_of_the_band_that_is_shown() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("two.tif");
+    std::fs::write(&path, steps([[7u8, 7], [9, 9], [7, 9], [9, 7]]).bytes()).unwrap();
+    let xml = r#"<PAMDataset><PAMRasterBand band="2"><NoDataValue>7.0E+00</NoDataValue></PAMRasterBand></PAMDataset>"#;
+    std::fs::write(path.with_added_extension("aux.xml"), xml).unwrap();
+    for (band, alphas) in [(1, [255; 4]), (2, [0, 255, 255, 0])] {
+        let shown =
+            open(vec![Input::file(&path).unwrap()], &options(|options| options.bands = Some(vec![band])));
+        assert_eq!(colours(&*shown.unwrap(), &Style::default()).map(|[.., alpha]| alpha), alphas);
     }
 }

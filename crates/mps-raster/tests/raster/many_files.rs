@@ -162,8 +162,9 @@ fn a_thousand_scenes_are_each_in_their_place_and_hold_no_descriptors() {
 }
 
 #[test]
-fn pictures_of_two_depths_are_refused() {
+fn pictures_of_two_depths_are_refused_without_a_range() {
     let files = [Tiff::new(8, 4, |_, _| [128u8]).bytes(), Tiff::new(8, 4, |_, _| [32_896u16]).bytes()];
+    assert!(layer(files.clone(), &options(|options| options.style.rescale = "0,400".parse().ok())).is_ok());
     let message = layer(files, &OpenOptions::default()).err().unwrap().to_string();
     assert!(message.contains("has 16 bits a band and scene has 8"), "{message}");
 }
