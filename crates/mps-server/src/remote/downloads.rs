@@ -39,7 +39,8 @@ impl Downloads {
     /// The download of a part. The first to ask also gets the duty to fetch it.
     pub(super) fn claim(&self, part: u64) -> (Download, Option<Duty>) {
         let key = (self.0.load(Ordering::Relaxed), part);
-        let entry = CACHE.entry(key).or_default();
+        // Unlike `or_default`, this lets only one of several threads insert.
+        let entry = CACHE.entry(key).or_insert_with(Download::default);
         let duty = entry.is_fresh().then(|| Duty { key, download: entry.value().clone() });
         (entry.into_value(), duty)
     }
@@ -92,5 +93,25 @@ impl Drop for Duty {
         if self.download.0.get().is_none() {
             self.end(Err(Error::Upstream("a download was broken off".into())));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_threads_that_want_one_part_only_one_fetches_it() {
+        let (downloads, turn) = (Downloads::new(), AtomicU64::new(0));
+        // Each part is claimed four times, as nearly at once as may be.
+        let claim = || {
+            Vec::from_iter(
+                (0..5000).filter_map(|_| downloads.claim(turn.fetch_add(1, Ordering::Relaxed) / 4).1),
+            )
+        };
+        let duties = std::thread::scope(|scope| {
+            [(); 4].map(|()| scope.spawn(claim)).map(|thread| thread.join().unwrap())
+        });
+        assert_eq!(duties.iter().flatten().count(), 5000);
     }
 }
