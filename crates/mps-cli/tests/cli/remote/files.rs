@@ -5,8 +5,8 @@ use super::fixtures::*;
 use super::mock::{Mock, range_of, reply};
 use crate::support::{Folder, Server};
 
-/// A tile over rows 4 to 7 and columns 4 to 7 of the TIFF's tiles, and one far from it.
-const TILES: [&str; 2] = ["/tiles/set/WorldCRS84Quad/2/1/1.png", "/tiles/set/WorldCRS84Quad/2/6/3.png"];
+/// A tile over rows 4 to 7 and columns 4 to 7 of the TIFF's tiles.
+const TILE: &str = "/tiles/set/WorldCRS84Quad/2/1/1.png";
 
 fn serve(mock: &Mock, name: &str) -> Server {
     let url = format!("http://{}/{name}?key=SECRET", mock.host);
@@ -36,7 +36,7 @@ fn a_remote_tiff_is_read_by_range_with_neighbours_merged() {
     let mock = Mock::with_file(tiled_tiff(0));
     let server = serve(&mock, "world.tif");
     mock.requests();
-    let tile = server.get(TILES[0]).picture();
+    let tile = server.get(TILE).picture();
     assert_eq!([(32, 32), (224, 224)].map(|(x, y)| tile.get_pixel(x, y)[0]), [4 * 32 + 4, 7 * 32 + 7]);
     let requests = mock.requests();
     // Resampling needs a ring of tiles around the 16 in the window: six rows of six.
@@ -48,8 +48,8 @@ fn a_file_that_changes_is_an_error_and_no_mix() {
     let mock = Mock::with_file(tiled_tiff(0));
     let (server, second) = (serve(&mock, "world.tif"), tiled_tiff(9));
     mock.switch_to(move |request| range_of(&second, "second", request));
-    server.get(TILES[0]).assert_problem(502, "has changed since it was opened");
-    assert_eq!(serve(&mock, "world.tif").get(TILES[0]).picture().get_pixel(32, 32)[0], 4 * 32 + 4 + 9);
+    server.get(TILE).assert_problem(502, "has changed since it was opened");
+    assert_eq!(serve(&mock, "world.tif").get(TILE).picture().get_pixel(32, 32)[0], 4 * 32 + 4 + 9);
 }
 
 #[test]
@@ -57,11 +57,13 @@ fn a_failed_range_is_not_kept() {
     let (mock, file) = (Mock::with_file(tiled_tiff(0)), tiled_tiff(0));
     let server = serve(&mock, "world.tif");
     mock.switch_to(|_| reply(403, "", b"SECRET has expired"));
-    let failed = server.get(TILES[1]);
+    // Inside one of the TIFF's tiles, so that no other range is still on its way when the failure comes.
+    let path = "/map/set.png?frame=WorldCRS84Quad&lat=-39.4&lon=118.1&zoom=2&width=16&height=16";
+    let failed = server.get(path);
     failed.assert_problem(502, "403 Forbidden");
     assert!(!failed.text().contains("SECRET"));
     mock.switch_to(move |request| range_of(&file, "first", request));
-    assert_eq!(server.get(TILES[1]).status, 200);
+    assert_eq!(server.get(path).status, 200);
 }
 
 #[test]
@@ -108,7 +110,7 @@ fn files_that_report_one_version_share_no_tiles() {
     });
     let layer = |year| format!("[layers.y{year}]\nsource = 'http://{}/{year}/ice.tif'\n", mock.host);
     let server = Folder::new().serve_config(&(layer(2020) + &layer(2021)));
-    let grey = |name| server.get(&TILES[0].replace("set", name)).picture().get_pixel(32, 32)[0];
+    let grey = |name| server.get(&TILE.replace("set", name)).picture().get_pixel(32, 32)[0];
     assert_eq!(["y2020", "y2021"].map(grey), [4 * 32 + 4, 7]);
 }
 
