@@ -39,7 +39,7 @@ impl Downloads {
     /// The download of a part. The first to ask also gets the duty to fetch it.
     pub(super) fn claim(&self, part: u64) -> (Download, Option<Duty>) {
         let key = (self.0.load(Ordering::Relaxed), part);
-        // Unlike `or_default`, this lets only one of several threads insert.
+        #[expect(clippy::unwrap_or_default, reason = "moka's `or_default` lets several threads insert")]
         let entry = CACHE.entry(key).or_insert_with(Download::default);
         let duty = entry.is_fresh().then(|| Duty { key, download: entry.value().clone() });
         (entry.into_value(), duty)
