@@ -9,7 +9,7 @@ use crate::georeference::Georeference;
 use crate::image::converted;
 use crate::picture::{self, Allowance, Picture};
 use crate::pixel::{Pixel, Values};
-use crate::placement::{Clues, place, stated_nodata};
+use crate::placement::{Auxiliary, Clues, place};
 use crate::pyramid::{Edges, Level, Pyramid, Steps};
 use crate::source::Source;
 use crate::survey::Survey;
@@ -55,7 +55,8 @@ impl Scene {
         options: &OpenOptions,
     ) -> Result<Self, Error> {
         let first_shown = options.bands.iter().flatten().next().map_or(1, |band| *band);
-        let stated = stated_nodata(&input, first_shown)?;
+        let auxiliary = Auxiliary::beside(&input)?;
+        let stated = auxiliary.nodata(first_shown);
         let options = &OpenOptions { nodata: options.nodata.or(stated), ..options.clone() };
         let (content, mut meaning, clues) = read(&input, head, allowance, options)?;
         let mut selection = Selection::new(input.name(), &meaning, options)?;
@@ -69,7 +70,7 @@ impl Scene {
                 (bands.levels()[0].width, bands.levels()[0].height)
             }
         };
-        let (georeference, crs) = place(&input, clues, size, options)?;
+        let (georeference, crs) = place(&input, clues, auxiliary, size, options)?;
         meaning.is_picture &= crs.is_none() && stated.is_none();
         Ok(Self { input, meaning, selection, georeference, crs, content })
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use mps_projection::{Affine, Bounds, Crs, LatLon, PlateCarree, Point, Projection};
 
-pub(crate) use self::sidecars::stated_nodata;
+pub(crate) use self::sidecars::Auxiliary;
 use crate::georeference::{Georeference, period};
 use crate::{Error, Input, OpenOptions};
 
@@ -26,11 +26,15 @@ pub(crate) struct Clues {
 pub(crate) fn place(
     input: &Input,
     clues: Clues,
+    auxiliary: Auxiliary,
     (width, height): (u64, u64),
     options: &OpenOptions,
 ) -> Result<(Georeference, Option<Crs>), Error> {
     let name = input.name();
-    let clues = input.path().into_iter().try_fold(clues, Clues::with_sidecars)?;
+    let clues = match input.path() {
+        Some(path) => clues.with_sidecars(path, auxiliary)?,
+        None => clues,
+    };
     let refuse = |problem: &str| Err(Error::about(name, problem));
     let crs = match (options.crs.clone().map(Ok).or(clues.crs), clues.to_plane, options.bounds) {
         (Some(Ok(crs)), Some(to_plane), bounds) => {

@@ -13,7 +13,7 @@ const LARGEST: u64 = 16 << 20;
 
 /// The parts of GDAL's `.aux.xml` that are read.
 #[derive(Default, Deserialize)]
-struct Auxiliary {
+pub(crate) struct Auxiliary {
     #[serde(rename = "SRS")]
     crs: Option<String>,
     #[serde(rename = "GeoTransform")]
@@ -30,20 +30,25 @@ struct Band {
     nodata: Option<String>,
 }
 
-/// The nodata that the `.aux.xml` beside a file gives a band, which is counted from 1.
-pub(crate) fn stated_nodata(input: &Input, band: u16) -> Result<Option<f64>, Error> {
-    let bands = input.path().map(auxiliary).transpose()?.unwrap_or_default().bands;
-    Ok(bands
-        .iter()
-        .find(|entry| entry.number == Some(band))
-        .and_then(|entry| entry.nodata.as_ref()?.trim().parse().ok()))
+impl Auxiliary {
+    /// The one beside a file, which says nothing if there is none.
+    pub(crate) fn beside(input: &Input) -> Result<Self, Error> {
+        let Some(path) = input.path().and_then(sidecar::auxiliary) else { return Ok(Self::default()) };
+        quick_xml::de::from_str(&text(&path)?).map_err(|error| {
+            Error::about(path.display(), format!("is not GDAL's XML ({error}). Mend or delete it."))
+        })
+    }
+
+    /// The nodata of a band, which is counted from 1.
+    pub(crate) fn nodata(&self, band: u16) -> Option<f64> {
+        self.bands.iter().find(|entry| entry.number == Some(band))?.nodata.as_ref()?.trim().parse().ok()
+    }
 }
 
 impl Clues {
     /// Adds what the files beside `path` say. As in GDAL, an `.aux.xml` corrects the file's own tags, while a
     /// world file or a `.prj` only stands in for them.
-    pub(super) fn with_sidecars(mut self, path: &Path) -> Result<Self, Error> {
-        let auxiliary = auxiliary(path)?;
+    pub(super) fn with_sidecars(mut self, path: &Path, auxiliary: Auxiliary) -> Result<Self, Error> {
         if let Some([e, a, c, f, b, d]) = auxiliary.transform.and_then(|text| six(text.split(','))) {
             self.to_plane = Some(Affine([a, b, c, d, e, f]));
         }
@@ -67,13 +72,6 @@ fn text(path: &Path) -> Result<String, Error> {
 
 fn crs(text: &str) -> Result<Crs, String> {
     text.parse().map_err(|error: mps_projection::Error| error.to_string())
-}
-
-fn auxiliary(source: &Path) -> Result<Auxiliary, Error> {
-    let Some(path) = sidecar::auxiliary(source) else { return Ok(Auxiliary::default()) };
-    quick_xml::de::from_str(&text(&path)?).map_err(|error| {
-        Error::about(path.display(), format!("is not GDAL's XML ({error}). Mend or delete it."))
-    })
 }
 
 /// A world file gives the centre of the first pixel. Some locales write it with decimal commas.

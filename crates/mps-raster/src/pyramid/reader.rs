@@ -139,9 +139,10 @@ impl<'a, P: Pixel> Reader<'a, P> {
             Some(level) => cache.get_or_make(key, false, || raster.block(level, column, row)),
             None => {
                 // A block that is made of reduced ones stands for many stored ones, whose passing must not evict it.
-                let (is_dear, area) =
-                    (ladder.stored(ladder.parent(steps)).is_none(), ladder.level(steps).area(column, row));
-                cache.get_or_make(key, is_dear, || self.reduce(steps, area).map(Block::Pixels).map(Arc::new))
+                let is_dear = ladder.stored(ladder.parent(steps)).is_none();
+                cache.get_or_make(key, is_dear, || {
+                    self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
+                })
             }
         }
     }

@@ -30,6 +30,11 @@ impl Shape {
         self.width * self.samples * self.size
     }
 
+    /// No scheme swells its input to more bytes than this.
+    pub(super) fn most_stored(self) -> usize {
+        2 * self.most_rows * self.row_bytes() + 4096
+    }
+
     fn holds(self, width: usize, height: usize) -> Result<(), String> {
         (width == self.width && (self.rows..=self.most_rows).contains(&height))
             .then_some(())
@@ -119,7 +124,7 @@ fn webp(stored: &[u8], shape: Shape) -> Result<Vec<u8>, String> {
 
 /// Bytes with an alpha. Where that is all or nothing, libtiff keeps it as LERC's mask, which the library cannot read.
 fn lerc_with_alpha(ifd: &Ifd, stored: Vec<u8>, shape: Shape) -> Result<Vec<u8>, String> {
-    let most = 2 * shape.most_rows * shape.row_bytes() + 4096;
+    let most = shape.most_stored();
     let parameters = ifd.lerc_parameters().map_err(|error| error.to_string())?;
     let blob = match parameters.map(|parameters| parameters.additional_compression) {
         Some(LercAdditionalCompression::Deflate) => inflate(&stored, most)?,

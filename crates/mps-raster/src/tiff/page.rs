@@ -184,9 +184,8 @@ impl Page {
             let stored = self.input().read(range.start.saturating_add(skipped as u64), wanted as u64)?;
             decode(stored, Shape { rows: rows.len(), ..shape })
         } else {
-            // No scheme swells its input this much, so the rest is a wrong count.
-            let length =
-                (range.end - range.start).min((2 * shape.most_rows * shape.row_bytes() + 4096) as u64);
+            // The rest is a wrong count.
+            let length = (range.end - range.start).min(shape.most_stored() as u64);
             let mut bytes = decode(self.input().read(range.start, length)?, shape)?;
             bytes.drain(..skipped);
             Ok(bytes)

@@ -117,12 +117,11 @@ impl TileReader for PmTiles {
     fn prefetch(&self, tiles: &[TileAddress]) -> Result<(), Error> {
         let fetch =
             |tile: TileAddress| async move { self.reader.get_tile(coordinate(tile)?).await.map(drop) };
-        match finish(try_join_all(tiles.iter().copied().map(fetch))) {
+        match finish(try_join_all(tiles.iter().copied().map(fetch)))
+            .map_err(|error| explain(&self.input, error))
+        {
+            Err(error @ Error::Upstream(_)) => Err(error),
             // Damage is reported by the read, if there is one.
-            Err(PmtError::Reading(error)) => match error.downcast() {
-                Ok(error @ Error::Upstream(_)) => Err(error),
-                _ => Ok(()),
-            },
             _ => Ok(()),
         }
     }
