@@ -14,48 +14,29 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod bands;
-mod colour;
-mod distortion;
-mod draw;
-mod encode;
-mod error;
-mod georeference;
-mod image;
-mod input;
+mod format;
 mod layer;
-mod open;
 mod options;
-mod overviews;
 mod paint;
-mod picture;
 mod pixel;
 mod placement;
 mod pyramid;
-mod quad;
-mod scene;
-mod sidecar;
-mod source;
-mod survey;
 #[cfg(test)]
 mod testing;
-mod text;
-mod tiff;
-pub mod tileset;
 mod warp;
 
-pub use colour::{Colormap, Legend, Rescale, Stop};
-pub use distortion::DistortionMap;
-pub use draw::draw;
-pub use encode::{Encoding, Format, encode};
-pub use error::Error;
-pub use image::{Canvas, Image};
-pub use input::{Input, RangeReader};
-pub use open::open;
+pub use format::recognises;
+pub use layer::distortion::DistortionMap;
+pub use layer::open::open;
+pub use layer::tileset;
+pub use mps_input::{Error, Input, RangeReader, decode_text, read_text};
 pub use options::{OpenOptions, Progress};
+pub use paint::colour::{Colormap, Legend, Rescale, Stop};
+pub use paint::draw::draw;
+pub use paint::encode::{Encoding, Format, encode};
 pub use paint::{Paint, Resampling, Style};
 pub use pixel::Rgba;
+pub use pixel::image::{Canvas, Image};
+pub use placement::companions::companions;
 pub use pyramid::BlockCache;
-pub use sidecar::companions;
-pub use text::{decode_text, read_text};
 pub use warp::footprint;

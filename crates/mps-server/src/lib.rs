@@ -1,4 +1,4 @@
-//! The mps tile server as a library: its config, its layers, its cache and its routes.
+//! The HTTP side of the mps tile server: its routes and protocols, over an [`mps_engine::Engine`].
 //!
 //! ```no_run
 //! use mps_server::{Catalog, Config, Server};
@@ -11,30 +11,16 @@
 //! # }
 //! ```
 
-mod batch;
-mod catalog;
-mod config;
-mod error;
-mod fingerprint;
-mod flat_box;
-mod metrics;
-mod picture;
-mod pool;
-mod reload;
-mod remote;
-mod renderer;
+mod known;
+mod requests;
 mod routes;
 mod server;
 mod service;
-mod store;
-mod tiles;
 mod timeouts;
 
-pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
-pub use catalog::{Catalog, Layer, Snapshot, Stack};
-pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
-pub use error::Error;
-pub use picture::Picture;
-pub use reload::Reloader;
+pub use mps_engine::{
+    CacheConfig, Catalog, Config, Error, Export, Job, Kind, Layer, Listen, Picture, Plan, Progress, Prune,
+    Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size, Snapshot, Stack, Tally, Zooms,
+};
 pub use routes::Located;
 pub use server::Server;

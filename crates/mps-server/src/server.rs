@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 use std::io::ErrorKind;
-use std::pin::pin;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,13 +10,14 @@ use axum::body::Body;
 use axum::http::Request;
 use axum::response::Response;
 use futures_util::TryFutureExt;
+use futures_util::future::BoxFuture;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
 use tokio::net::{TcpListener, TcpStream};
 
-use crate::metrics::Metrics;
+use crate::requests::Requests;
 use crate::service::Service;
 use crate::timeouts::{Impatient, due_within};
 use crate::{Catalog, Config, Error, Reloader, routes};
@@ -58,35 +59,45 @@ impl Server {
 
     /// What gives the server another config while it runs.
     pub fn reloader(&self) -> Reloader {
-        Reloader::new(self.service.clone(), self.config.clone())
+        Reloader::new(self.service.engine.clone(), self.config.clone())
     }
 
     /// Serves until `stop` completes, and then finishes the requests and the store's writes in flight.
     pub async fn run(&self, listener: TcpListener, stop: impl Future<Output = ()>) {
-        let (connections, mut stop) = (GracefulShutdown::new(), pin!(stop));
-        let app = routes::app(self.service.clone(), &self.config.server);
-        let mut upkeep = tokio::time::interval(Duration::from_secs(1));
-        loop {
-            tokio::select! {
-                accepted = listener.accept() => match accepted {
-                    Ok((stream, _)) => self.serve(app.clone(), stream, connections.watcher()),
-                    Err(error) => {
-                        // Usually there are no descriptors left, and only time gives some back.
-                        tracing::warn!(%error, "a connection cannot be accepted");
-                        tokio::time::sleep(Duration::from_millis(100)).await;
-                    }
-                },
-                _ = upkeep.tick() => self.service.metrics.tidy(),
-                () = &mut stop => break,
-            }
+        let connections = GracefulShutdown::new();
+        tokio::select! {
+            never = self.accept(listener, &connections) => match never {},
+            () = stop => {}
         }
-        drop(listener);
         if tokio::time::timeout(DRAIN, connections.shutdown()).await.is_err() {
             tracing::warn!("some requests were still running at shutdown");
         }
-        if let Some(store) = &self.service.tiles.store {
-            store.flush().await;
-        }
+        self.service.engine.flush().await;
+    }
+
+    /// Boxed, so that HTTP is compiled with this crate's optimisation and not with that of the caller.
+    fn accept<'a>(
+        &'a self,
+        listener: TcpListener,
+        connections: &'a GracefulShutdown,
+    ) -> BoxFuture<'a, Infallible> {
+        let app = routes::app(self.service.clone(), &self.config.server);
+        Box::pin(async move {
+            let mut upkeep = tokio::time::interval(Duration::from_secs(1));
+            loop {
+                tokio::select! {
+                    accepted = listener.accept() => match accepted {
+                        Ok((stream, _)) => self.serve(app.clone(), stream, connections.watcher()),
+                        Err(error) => {
+                            // Usually there are no descriptors left, and only time gives some back.
+                            tracing::warn!(%error, "a connection cannot be accepted");
+                            tokio::time::sleep(Duration::from_millis(100)).await;
+                        }
+                    },
+                    _ = upkeep.tick() => self.service.engine.tidy(),
+                }
+            }
+        })
     }
 
     fn serve<A>(&self, app: A, stream: TcpStream, watcher: Watcher)
@@ -96,16 +107,16 @@ impl Server {
             + Send
             + 'static,
     {
-        let metrics = self.service.metrics.clone();
+        let service = self.service.clone();
         let timeout = self.config.server.timeout;
         let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
-            let (start, route, metrics) =
-                (Instant::now(), Metrics::route(request.uri().path()), metrics.clone());
+            let (start, route, service) =
+                (Instant::now(), Requests::route(request.uri().path()), service.clone());
             let logged = tracing::enabled!(tracing::Level::DEBUG)
                 .then(|| (request.method().clone(), request.uri().clone()));
             app.clone().call(request.map(|body| due_within(timeout, body))).inspect_ok(move |reply| {
                 let (status, duration) = (reply.status(), start.elapsed());
-                metrics.record_request(route, status, duration);
+                service.requests.record(route, status, duration);
                 if let Some((method, uri)) = logged {
                     tracing::debug!(%method, %uri, status = status.as_u16(), ?duration, "request");
                 }

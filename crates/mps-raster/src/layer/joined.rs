@@ -6,10 +6,10 @@ use mps_projection::{Point, Rect};
 
 use super::index::Index;
 use super::panels::{Panel, extent};
-use crate::image::Pile;
 use crate::pixel::Pixel;
+use crate::pixel::image::Pile;
 use crate::pyramid::{Area, Block, Level, Pyramid, Raster, Reduction};
-use crate::source::Source;
+use crate::warp::Source;
 use crate::{BlockCache, Error, Image, Resampling};
 
 const BLOCK: u32 = 256;

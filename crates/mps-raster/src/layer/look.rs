@@ -1,8 +1,8 @@
 //! How a layer's pixels become colours.
 
-use crate::colour::{as_rgb, by_colormap};
+use super::scene::Scene;
+use crate::paint::colour::{as_rgb, by_colormap};
 use crate::pixel::Values;
-use crate::scene::Scene;
 use crate::{Canvas, Colormap, Error, Image, Legend, Resampling, Rescale, Style};
 
 /// What is known of a layer's values, apart from their range.

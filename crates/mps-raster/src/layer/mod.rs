@@ -3,22 +3,27 @@
 //! Files that are [`panels`] of one picture are [`joined`] into one source. The sources are drawn as a
 //! [`stack`], and then the [`look`] colours the result, so that data is resampled before it is coloured.
 
+pub(crate) mod distortion;
 mod index;
 mod joined;
 mod look;
+pub(crate) mod open;
+mod overviews;
 mod panels;
+mod scene;
 mod stack;
+pub mod tileset;
 
 use mps_projection::{Bounds, LatLon, Window, Zoom};
 
 use self::index::Index;
 use self::look::Look;
+use self::overviews::Overviews;
+use self::scene::{Probe, Scene};
 use self::stack::Stack;
-use crate::overviews::Overviews;
 use crate::pixel::Pixel;
-use crate::scene::{Probe, Scene};
-use crate::source::Source;
-use crate::survey::Survey;
+use crate::pyramid::Survey;
+use crate::warp::Source;
 use crate::{Canvas, Error, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Style};
 
 /// The pixels that are read to find the range of one source, and of all of a layer's together.

@@ -3,7 +3,7 @@
 use mps_projection::{Bounds, LatLon, Point};
 
 use super::index::Index;
-use crate::georeference::Georeference;
+use crate::placement::georeference::Georeference;
 
 /// The pixels by which a file may miss another's grid. Files round their corner and their pixel size.
 const SLACK: f64 = 0.05;

@@ -3,10 +3,10 @@
 use mps_projection::{LatLon, Point, Rect, Window};
 
 use super::index::Index;
-use crate::georeference::Georeference;
-use crate::image::Pile;
 use crate::pixel::Pixel;
-use crate::source::Source;
+use crate::pixel::image::Pile;
+use crate::placement::georeference::Georeference;
+use crate::warp::Source;
 use crate::{Error, Image, Resampling, footprint};
 
 /// The steps along each side of the grid of places by which a source is found in a window.

@@ -1,13 +1,15 @@
 //! Deciding where a file lies, from what it says and what the user says. Nothing is guessed.
 
+pub(crate) mod companions;
+pub(crate) mod georeference;
 mod sidecars;
 
 use std::sync::Arc;
 
 use mps_projection::{Affine, Bounds, Crs, LatLon, PlateCarree, Point, Projection};
 
+use self::georeference::{Georeference, period};
 pub(crate) use self::sidecars::Auxiliary;
-use crate::georeference::{Georeference, period};
 use crate::{Error, Input, OpenOptions};
 
 /// What a file says of its place.

@@ -6,7 +6,8 @@ use mps_projection::{Affine, Crs, Point};
 use serde::Deserialize;
 
 use super::Clues;
-use crate::{Error, Input, decode_text, sidecar};
+use super::companions;
+use crate::{Error, Input, decode_text};
 
 /// The most bytes in such a file. An `.aux.xml` may hold histograms and tables.
 const LARGEST: u64 = 16 << 20;
@@ -33,7 +34,7 @@ struct Band {
 impl Auxiliary {
     /// The one beside a file, which says nothing if there is none.
     pub(crate) fn beside(input: &Input) -> Result<Self, Error> {
-        let Some(path) = input.path().and_then(sidecar::auxiliary) else { return Ok(Self::default()) };
+        let Some(path) = input.path().and_then(companions::auxiliary) else { return Ok(Self::default()) };
         quick_xml::de::from_str(&text(&path)?).map_err(|error| {
             Error::about(path.display(), format!("is not GDAL's XML ({error}). Mend or delete it."))
         })
@@ -53,10 +54,10 @@ impl Clues {
             self.to_plane = Some(Affine([a, b, c, d, e, f]));
         }
         self.crs = auxiliary.crs.filter(|text| !text.is_empty()).map(|text| crs(&text)).or(self.crs);
-        if let (None, Some(path)) = (self.to_plane, sidecar::world_file(path)) {
+        if let (None, Some(path)) = (self.to_plane, companions::world_file(path)) {
             self.to_plane = Some(world_file(&path)?);
         }
-        if let (None, Some(path)) = (&self.crs, sidecar::prj(path)) {
+        if let (None, Some(path)) = (&self.crs, companions::prj(path)) {
             self.crs = Some(crs(&text(&path)?).map_err(|reason| format!("{reason} (in {})", path.display())));
         }
         Ok(self)

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch, prelude::*, u8x16, u32x4};
 use mps_projection::Rect;
 
 use crate::pixel::Pixel;
-use crate::quad::QUAD;
+use crate::pixel::quad::QUAD;
 use crate::{Image, Rgba};
 
 pub(crate) enum Block<P> {

@@ -12,6 +12,7 @@ mod memory;
 mod reader;
 mod reduce;
 mod segmented;
+mod survey;
 mod taps;
 
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub(crate) use reduce::Reduction;
 use mps_projection::Point;
 
 use self::ladder::Ladder;
+pub(crate) use self::survey::Survey;
 use crate::Error;
 use crate::pixel::Pixel;
 

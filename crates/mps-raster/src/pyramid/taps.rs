@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use crate::pixel::ROUND;
-use crate::quad::QUAD;
+use crate::pixel::quad::QUAD;
 
 /// The reach of the filters, in pixels of the reduced copy.
 pub(super) const LOBES: usize = 3;

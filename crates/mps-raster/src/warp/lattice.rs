@@ -4,7 +4,7 @@ use mps_projection::{Bounds, LatLon, Point, Rect, Window};
 
 use super::footprint;
 use super::surface::Surface;
-use crate::georeference::Georeference;
+use crate::placement::georeference::Georeference;
 
 /// The side of the largest cell.
 const LARGEST: u32 = super::kernel::WIDEST as u32;

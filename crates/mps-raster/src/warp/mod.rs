@@ -7,6 +7,7 @@
 mod footprint;
 mod kernel;
 mod lattice;
+mod source;
 mod surface;
 
 pub use footprint::footprint;
@@ -15,9 +16,9 @@ use tracing::trace_span;
 
 use self::kernel::{Job, Kernel};
 use self::lattice::Cell;
+pub(crate) use self::source::Source;
 use crate::pixel::Pixel;
 use crate::pyramid::{Area, Reader, Steps};
-use crate::source::Source;
 use crate::{Error, Image, Resampling};
 
 /// Pixels that a patch has beyond its cell's positions: the cubic's reach, and one for rounding.

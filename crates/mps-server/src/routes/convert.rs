@@ -63,5 +63,5 @@ async fn convert(
         }
         pairs.into_iter().map(|pair| each(&**frame.projection(), pair)).collect()
     };
-    Ok(Json(service.renderer.run(false, 0, work).await?))
+    Ok(Json(service.engine.compute(work).await?))
 }

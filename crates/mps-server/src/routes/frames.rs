@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
+use mps_engine::GridDetail;
 use mps_projection::{Bounds, Frame, FrameId, Level, Point};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -113,41 +114,6 @@ struct FrameDetail {
     /// The length of the plane's unit.
     metres_per_unit: f64,
     grid: Option<GridDetail>,
-}
-
-/// The tile grid. Its origin and tile size are those of its first matrix.
-#[derive(Serialize, ToSchema)]
-pub(super) struct GridDetail {
-    /// The top left corner.
-    origin: Position,
-    tile_size: u32,
-    matrices: Vec<MatrixDetail>,
-}
-
-impl GridDetail {
-    pub(super) fn of(frame: &Frame) -> Option<Self> {
-        let matrices = frame.grid().matrices();
-        let detail = |matrix: &mps_projection::Matrix| MatrixDetail {
-            zoom: matrix.zoom.get(),
-            resolution: matrix.pixel,
-            columns: matrix.columns,
-            rows: matrix.rows,
-        };
-        matrices.first().map(|first| Self {
-            origin: first.top_left.into(),
-            tile_size: first.tile_width,
-            matrices: matrices.iter().map(detail).collect(),
-        })
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-struct MatrixDetail {
-    zoom: u8,
-    /// The plane's units in a pixel.
-    resolution: f64,
-    columns: u32,
-    rows: u32,
 }
 
 /// A frame's projection, core, neighbours and grid.

@@ -45,7 +45,7 @@ impl LayerDetail {
             bounds: layer.bounds().to_array(),
             max_zoom: layer.max_zoom().get(),
             kind: match legend {
-                _ if layer.is_overlay => "overlay",
+                _ if layer.is_overlay() => "overlay",
                 Some(_) => "data",
                 None => "raster",
             },
@@ -98,5 +98,5 @@ async fn point(
     query: Query,
 ) -> Result<Json<PointValues>, Problem> {
     let (layer, place) = (service.catalog().layer(&name)?.clone(), query.place()?);
-    Ok(Json(PointValues { place: place.into(), values: service.renderer.values(layer, place).await? }))
+    Ok(Json(PointValues { place: place.into(), values: service.engine.values(layer, place).await? }))
 }

@@ -5,17 +5,9 @@ use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, PercentEncode, utf8_percent_encode};
+pub(super) use mps_engine::escaped;
 
 use crate::service::Service;
-
-/// Everything but what RFC 3986 leaves unreserved, and the comma of a stack.
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b',');
-
-/// Text as one part of a path or a query.
-pub(super) fn escaped(text: &str) -> PercentEncode<'_> {
-    utf8_percent_encode(text, ESCAPED)
-}
 
 /// The server's URL as the client knows it, with no slash at its end.
 pub(super) struct Base(pub(super) String);

@@ -12,8 +12,8 @@ use super::parameters::{MAX_POINTS, Posted, Query};
 use super::problem::Problem;
 use super::{Routes, Shared};
 use crate::Error;
-use crate::flat_box::WEB_MERCATOR;
 use crate::service::Service;
+use mps_engine::WEB_MERCATOR;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(from_query, from_body))
@@ -135,7 +135,7 @@ async fn measure(
         }
         Ok(measured(&places, &holes, &frame.unwrap_or_else(|| frame_for(&places, zoom))))
     };
-    Ok(Json(service.renderer.run(false, 0, work).await?))
+    Ok(Json(service.engine.compute(work).await?))
 }
 
 fn measured(places: &[LatLon], holes: &[Vec<LatLon>], frame: &Frame) -> Measured {

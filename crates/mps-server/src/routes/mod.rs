@@ -31,7 +31,7 @@ use tower_http::cors::{AllowOrigin, Any, CorsLayer};
 use utoipa_axum::router::OpenApiRouter;
 
 pub use self::locate::Located;
-pub(crate) use self::standards::TileJson;
+
 use crate::ServerConfig;
 use crate::service::Service;
 

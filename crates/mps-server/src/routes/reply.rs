@@ -13,8 +13,8 @@ use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
 use crate::service::Service;
-use crate::tiles::{Encoded, Tile, TileRequest};
 use crate::{Error, Picture};
+use mps_engine::{Encoded, Tile, TileRequest};
 
 const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 
@@ -38,7 +38,7 @@ impl Reply {
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
-        Ok(self.found(self.service.tiles.get_or_render(request).await?))
+        Ok(self.found(self.service.engine.tile(request).await?))
     }
 
     pub(super) fn found(&self, tile: Tile) -> Response {
@@ -54,7 +54,7 @@ impl Reply {
 
     /// A picture that is rendered for this request alone.
     pub(super) async fn picture(&self, picture: Picture) -> Result<Response, Error> {
-        Ok(self.encoded(Encoded::new(&self.service.renderer.render(picture).await?)))
+        Ok(self.encoded(self.service.engine.picture(picture).await?))
     }
 
     fn encoded(&self, Encoded { bytes, media_type, etag }: Encoded) -> Response {

@@ -1,6 +1,7 @@
 //! Shapes that several routes share, in replies and in the OpenAPI document.
 
-use mps_projection::{LatLon, Point};
+pub(super) use mps_engine::Position;
+use mps_projection::LatLon;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
@@ -19,24 +20,6 @@ pub(super) struct Place {
 impl From<LatLon> for Place {
     fn from(place: LatLon) -> Self {
         Self { lat: place.lat(), lon: place.lon() }
-    }
-}
-
-/// A position in a frame's plane, or in a tile's pixels.
-#[derive(Debug, Serialize, ToSchema, IntoParams)]
-#[into_params(parameter_in = Query)]
-pub(super) struct Position {
-    /// Rightwards.
-    #[param(example = 1000)]
-    x: f64,
-    /// Up in a plane, down in a tile.
-    #[param(example = 1000)]
-    y: f64,
-}
-
-impl From<Point> for Position {
-    fn from(Point { x, y }: Point) -> Self {
-        Self { x, y }
     }
 }
 

@@ -31,10 +31,8 @@ async fn health() -> impl IntoResponse {
 #[utoipa::path(get, path = "/metrics", tag = "status",
     responses((status = 200, description = "Prometheus's text format.", body = String, content_type = "text/plain")))]
 async fn metrics(State(service): Shared) -> impl IntoResponse {
-    service.metrics.cache_bytes.set(service.tiles.settled_size().await as f64);
-    service.metrics.queue_depth.set(service.renderer.depth() as f64);
     (
         [(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8"), (CACHE_CONTROL, "no-store")],
-        service.metrics.report(),
+        service.engine.report().await,
     )
 }

@@ -17,7 +17,7 @@ use super::reply::Reply;
 use super::schemas::{StyleQuery, TileSetPath};
 use crate::Error;
 use crate::service::Service;
-use crate::tiles::{TileRequest, Variant};
+use mps_engine::{TileRequest, Variant};
 
 pub(super) fn routes() -> Routes {
     // The quadkey of zoom 0 is empty.
@@ -71,9 +71,9 @@ async fn answer(
 ) -> Result<Response, Error> {
     let (service, catalog) = (&reply.service, reply.service.catalog());
     let request = TileRequest::new(&catalog, &layer, &frame, address, variant)?;
-    let tile = service.tiles.get_or_render(&request).await?;
+    let tile = service.engine.tile(&request).await?;
     if let Some(url) = url.path_and_query().filter(|_| tile.is_hit) {
-        service.known_urls.remember(url.as_str(), &catalog, request.key);
+        service.known_urls.remember(url.as_str(), &catalog, request.into_key());
     }
     Ok(reply.found(tile))
 }
@@ -81,8 +81,8 @@ async fn answer(
 /// The reply for a URL that these routes have parsed before, if its tile is still in memory.
 pub(super) async fn again(service: Arc<Service>, head: &Parts) -> Option<Response> {
     let url = head.uri.path_and_query().filter(|_| head.method == Method::GET)?;
-    let known = service.known_urls.get(url.as_str(), &service.catalog.load())?;
-    let tile = service.tiles.cached(&known.key).await?;
+    let known = service.known_urls.get(url.as_str(), &service.engine)?;
+    let tile = service.engine.cached(&known.key).await?;
     Some(Reply::new(service, &head.headers).found(tile))
 }
 

@@ -24,7 +24,7 @@ pub(super) fn routes() -> Routes {
 async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Result<View, Error> {
     match layout {
         Layout::Single => Ok(View::new(viewport, layout)),
-        _ => service.renderer.run(false, 0, move || Ok(View::new(viewport, layout))).await,
+        _ => service.engine.compute(move || Ok(View::new(viewport, layout))).await,
     }
 }
 
@@ -52,7 +52,9 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
             Err(Error::Invalid("frame needs layout=single, since a mosaic chooses its own frames".into()))?
         }
     };
-    Ok(reply.picture(Picture { style, ..Picture::new(stack, view, format) }).await?)
+    let mut picture = Picture::new(stack, view, format);
+    picture.style = style;
+    Ok(reply.picture(picture).await?)
 }
 
 #[derive(Serialize, ToSchema)]

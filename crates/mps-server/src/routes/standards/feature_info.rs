@@ -49,7 +49,7 @@ impl FromStr for InfoFormat {
 
 /// Whether a layer's pixels come from values.
 pub(super) fn is_queryable(layer: &Layer) -> bool {
-    !layer.is_overlay
+    !layer.is_overlay()
 }
 
 pub(super) fn check_queryable(stack: &Stack) -> Result<(), Error> {
@@ -80,7 +80,7 @@ pub(super) async fn reply(
     let mut found = Vec::new();
     if let Some(place) = window.place(Point::new(f64::from(column) + 0.5, f64::from(row) + 0.5)) {
         for layer in stack.layers() {
-            let values = service.renderer.values(layer.clone(), place).await?;
+            let values = service.engine.values(layer.clone(), place).await?;
             found.extend((!values.is_empty()).then(|| Found { layer: layer.name(), place, values }));
         }
     }

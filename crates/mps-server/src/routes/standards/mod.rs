@@ -12,10 +12,9 @@ mod wmts;
 use mps_projection::{Frame, FrameId, LatLon, Level};
 use mps_raster::Format;
 
-pub(crate) use self::tilejson::TileJson;
 use super::Routes;
-use crate::flat_box::WEB_MERCATOR;
 use crate::{Catalog, Error};
+use mps_engine::WEB_MERCATOR;
 
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";

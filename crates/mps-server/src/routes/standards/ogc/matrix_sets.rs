@@ -54,7 +54,7 @@ async fn matrix_sets(
     query: Query,
 ) -> Result<Json<MatrixSets>, Problem> {
     let ((offset, limit), catalog) = (query.page()?, service.catalog());
-    Ok(Json(service.renderer.run(false, 0, move || page(&catalog, &base, offset, limit)).await?))
+    Ok(Json(service.engine.compute(move || page(&catalog, &base, offset, limit)).await?))
 }
 
 fn page(catalog: &Catalog, base: &str, offset: usize, limit: usize) -> Result<MatrixSets, Error> {

@@ -13,7 +13,7 @@ use crate::routes::reply::Reply;
 use crate::routes::schemas::{StyleQuery, TileSetPath};
 use crate::routes::standards::format;
 use crate::routes::tiles::{address, split_variant};
-use crate::tiles::TileRequest;
+use mps_engine::TileRequest;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(tile))

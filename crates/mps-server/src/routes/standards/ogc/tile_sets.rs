@@ -108,7 +108,7 @@ async fn tile_sets(
             links: vec![Link::new("self", format!("{}/map/tiles", collection_url(&base, &layers)))],
         })
     };
-    Ok(Json(service.renderer.run(false, 0, list).await?))
+    Ok(Json(service.engine.compute(list).await?))
 }
 
 /// A collection's tile set in any frame, listed or not.

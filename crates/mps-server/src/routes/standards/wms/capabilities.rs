@@ -6,12 +6,12 @@ use mps_projection::{Bounds, Crs, Frame, Viewport};
 use mps_raster::Format;
 
 use super::Version;
-use crate::flat_box::unwrapped;
 use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, XLINK, XSI, listed_frames};
 use crate::{Catalog, Layer, Stack};
+use mps_engine::unwrapped;
 
 const WMS: &str = "http://www.opengis.net/wms";
 const SCHEMAS: &str = "http://schemas.opengis.net/wms";

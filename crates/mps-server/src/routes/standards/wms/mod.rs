@@ -129,7 +129,7 @@ async fn operate(
     match operation.to_ascii_lowercase().as_str() {
         "getcapabilities" => {
             let write = move || Ok(capabilities::document(&catalog, &base, version));
-            let document = reply.service.renderer.run(false, 0, write).await?;
+            let document = reply.service.engine.compute(write).await?;
             Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
         }
         "getmap" => Ok(reply.picture(picture(&catalog, query, version)?).await?),
@@ -168,7 +168,9 @@ fn picture(catalog: &Catalog, query: &Query, version: Version) -> Result<Picture
     let is_transparent = is_transparent(query).blame(INVALID, "TRANSPARENT")? && format != Some(Format::Jpeg);
     let background = Some(background(query).blame(INVALID, "BGCOLOR")?).filter(|_| !is_transparent);
     let view = mps_projection::View::of_window(frame, window);
-    Ok(Picture { style: query.style()?, background, ..Picture::new(stack, view, format) })
+    let mut picture = Picture::new(stack, view, format);
+    (picture.style, picture.background) = (query.style()?, background);
+    Ok(picture)
 }
 
 fn is_transparent(query: &Query) -> Result<bool, Error> {

@@ -5,13 +5,13 @@ use mps_raster::Format;
 use serde_json::Value;
 
 use super::VERSION;
-use crate::flat_box::unwrapped;
 use crate::routes::links::escaped;
 use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, WEB_MERCATOR, XLINK, XSI, listed_frames};
 use crate::{Catalog, Error, Layer};
+use mps_engine::unwrapped;
 
 const WMTS: &str = "http://www.opengis.net/wmts/1.0";
 const SCHEMA: &str = "http://schemas.opengis.net/wmts/1.0/wmtsGetCapabilities_response.xsd";

@@ -21,8 +21,8 @@ use crate::routes::schemas::{FramePath, StyleQuery};
 use crate::routes::tiles::split_variant;
 use crate::routes::{Routes, Shared};
 use crate::service::Service;
-use crate::tiles::{TileRequest, Variant};
 use crate::{Catalog, Error};
+use mps_engine::{TileRequest, Variant};
 
 const VERSION: &str = "1.0.0";
 
@@ -71,7 +71,7 @@ type Path<const N: usize> = Result<Segments<N>, Problem>;
 async fn describe(service: &Arc<Service>, base: String, only: Option<Frame>) -> Result<Response, Exception> {
     let catalog = service.catalog();
     let write = move || Ok(capabilities::document(&catalog, &base, only)?.xml(None));
-    Ok(([(CONTENT_TYPE, "application/xml")], service.renderer.run(false, 0, write).await?).into_response())
+    Ok(([(CONTENT_TYPE, "application/xml")], service.engine.compute(write).await?).into_response())
 }
 
 /// A tile. It shares its bytes and its cache entry with `/tiles`.

@@ -1,0 +1,123 @@
+//! One named thing to draw.
+
+use std::sync::Arc;
+
+use mps_projection::{Bounds, Zoom};
+use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
+
+use super::identity::Data;
+use super::{Identity, Snapshot, sources};
+use crate::config::{Entry, LayerConfig};
+use crate::fingerprint::{Fingerprint, Rendering};
+
+/// A source with its name and its settings.
+pub struct Layer {
+    pub(super) name: String,
+    pub(super) title: String,
+    pub(super) attribution: String,
+    pub(super) is_builtin: bool,
+    /// Whether the layer is made to lie on another, as lines and shapes are.
+    pub(crate) is_overlay: bool,
+    pub(crate) paint: Arc<dyn Paint>,
+    pub(crate) style: Style,
+    pub(crate) encoding: Encoding,
+    pub(crate) identity: Arc<Identity>,
+    /// The credit that the data itself gives, which the config's replaces.
+    pub(super) own_attribution: Option<String>,
+}
+
+impl Layer {
+    /// Opens a layer, unless an earlier one holds the same files open in the same way.
+    pub(super) fn open(
+        entry: &Entry<LayerConfig>,
+        options: &OpenOptions,
+        earlier: &[Arc<Self>],
+    ) -> Result<Self, mps_raster::Error> {
+        let settings = &entry.settings;
+        let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
+        // Only opening a remote source tells whether it has changed.
+        let is_local = settings.urls().next().is_none();
+        let (paint, is_overlay, own_attribution, identity) = match earlier
+            .iter()
+            .find(|layer| is_local && layer.identity.is_still(recipe, &snapshot))
+        {
+            Some(same) => {
+                (same.paint.clone(), same.is_overlay, same.own_attribution.clone(), same.identity.clone())
+            }
+            None => {
+                let opened = sources::open(entry, options)?;
+                let data = Data {
+                    files: opened.files,
+                    embedded: &[],
+                    remote_versions: opened.remote_versions,
+                    urls: settings.urls().map(Fingerprint::of).collect(),
+                };
+                let identity =
+                    Identity::new(opened.rendering, recipe, data, snapshot, options.cache_dir.as_deref());
+                (opened.paint, opened.rendering == Rendering::GeoJson, opened.attribution, Arc::new(identity))
+            }
+        };
+        for key in settings.idle_keys(is_overlay) {
+            let kind = if is_overlay { "GeoJSON" } else { "a raster" };
+            tracing::warn!("`{key}` has no effect on the layer {}, which is {kind}. Remove it.", entry.name);
+        }
+        let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
+        Ok(Self {
+            name: entry.name.clone(),
+            title: title.unwrap_or(&entry.name).into(),
+            attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
+            is_builtin: false,
+            is_overlay,
+            paint,
+            style: settings.style(),
+            encoding: settings.encoding(),
+            identity,
+            own_attribution,
+        })
+    }
+
+    /// The name by which URLs know the layer.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name for people. It is the layer's name unless the config gives a title that is not blank.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The credit, as plain text. It may be empty.
+    pub fn attribution(&self) -> &str {
+        &self.attribution
+    }
+
+    /// Whether the layer comes with mps.
+    pub fn is_builtin(&self) -> bool {
+        self.is_builtin
+    }
+
+    /// Whether the layer is made to lie on another, as lines and shapes are.
+    pub fn is_overlay(&self) -> bool {
+        self.is_overlay
+    }
+
+    /// What was understood of each of the source's files, as a line of text.
+    pub fn describe(&self) -> Vec<String> {
+        self.paint.describe()
+    }
+
+    /// The ground on which the layer has something to show.
+    pub fn bounds(&self) -> Bounds {
+        self.paint.bounds()
+    }
+
+    /// The first zoom that shows all of the source's detail. Deeper ones are served too.
+    pub fn max_zoom(&self) -> Zoom {
+        self.paint.max_zoom()
+    }
+
+    /// What the colours mean, with a request's style laid over the layer's own.
+    pub fn legend(&self, style: &Style) -> Option<Legend> {
+        self.paint.legend(&style.or(&self.style))
+    }
+}

@@ -1,0 +1,104 @@
+//! The formats that a source may have. A file is known by its content, whatever its name.
+
+use mps_raster::{Error, Input, OpenOptions};
+use mps_storage::archive::read::{mbtiles, pmtiles};
+use mps_vector::GeoJson;
+
+use super::{Opened, STACK_THEM, tile_sets};
+use crate::config::LayerConfig;
+use crate::fingerprint::Rendering;
+
+/// The bytes by which a format is known.
+const HEAD: u64 = 1024;
+
+struct Format {
+    /// For the message about a file that has none of the formats.
+    names: &'static str,
+    recognises: fn(head: &[u8]) -> bool,
+    open: Open,
+}
+
+enum Open {
+    /// Any number of files make one layer.
+    Files(fn(Vec<Input>, &LayerConfig, &OpenOptions) -> Result<Opened, Error>),
+    /// One file holds a set of tiles.
+    Archive(fn(&Input) -> Result<mps_storage::archive::read::Archive, Error>),
+}
+
+const FORMATS: &[Format] = &[
+    Format {
+        names: "JPEG, PNG, WebP, TIFF, GeoTIFF, COG",
+        recognises: mps_raster::recognises,
+        open: Open::Files(rasters),
+    },
+    Format {
+        names: "MBTiles",
+        recognises: |head| head.starts_with(mbtiles::MAGIC),
+        open: Open::Archive(mbtiles::open),
+    },
+    Format {
+        names: "PMTiles",
+        recognises: |head| head.starts_with(pmtiles::MAGIC),
+        open: Open::Archive(pmtiles::open),
+    },
+    Format { names: "GeoJSON", recognises: GeoJson::sniff, open: Open::Files(geojson) },
+];
+
+fn recognise(input: &Input) -> Result<&'static Format, Error> {
+    let head = input.head(HEAD)?;
+    if head.is_empty() {
+        return Err(Error::about(input.name(), "is empty. Copy or export it again."));
+    }
+    FORMATS.iter().find(|format| (format.recognises)(&head)).ok_or_else(|| {
+        let known = Vec::from_iter(FORMATS.iter().map(|format| format.names)).join(", ");
+        Error::about(
+            input.name(),
+            format!("is in no format that mps reads. Convert it to one of these: {known}."),
+        )
+    })
+}
+
+/// Hands the files of one layer to their format.
+pub(super) fn open(
+    inputs: Vec<Input>,
+    settings: &LayerConfig,
+    options: &OpenOptions,
+) -> Result<Opened, Error> {
+    let Some((first, others)) = inputs.split_first() else {
+        return Err(Error::Invalid("source is an empty list; name at least one file".into()));
+    };
+    let format = recognise(first)?;
+    for other in others {
+        let reason = match format.open {
+            _ if recognise(other)?.names != format.names => "they are different kinds of file",
+            Open::Archive(_) => "a layer takes one archive of tiles",
+            Open::Files(_) => continue,
+        };
+        let problem = format!("cannot share a layer with {}, since {reason}. {STACK_THEM}", first.name());
+        return Err(Error::about(other.name(), problem));
+    }
+    match format.open {
+        Open::Archive(open) => tile_sets::archive(first.name(), open(first)?, settings, options),
+        _ if settings.min_zoom.or(settings.max_zoom).is_some() || settings.tile_size.is_some() => {
+            Err(Error::about(
+                first.name(),
+                "is no set of tiles, so `min_zoom`, `max_zoom` and `tile_size` do not apply. Remove them.",
+            ))
+        }
+        Open::Files(open) => open(inputs, settings, options),
+    }
+}
+
+fn rasters(inputs: Vec<Input>, _: &LayerConfig, options: &OpenOptions) -> Result<Opened, Error> {
+    Ok(Opened::new(Rendering::Raster, mps_raster::open(inputs, options)?))
+}
+
+fn geojson(inputs: Vec<Input>, settings: &LayerConfig, _: &OpenOptions) -> Result<Opened, Error> {
+    let read = |input: &Input| {
+        let remote =
+            || Error::about(input.name(), "is GeoJSON or other JSON, which must be on disk. Download it.");
+        GeoJson::read(input.path().ok_or_else(remote)?)
+    };
+    let features = inputs.iter().map(read).collect::<Result<_, _>>()?;
+    Ok(Opened::new(Rendering::GeoJson, mps_vector::layer(features, &settings.vector_style())))
+}

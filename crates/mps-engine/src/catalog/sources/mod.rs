@@ -1,0 +1,108 @@
+//! From a layer's `source` to something that can be painted.
+
+mod formats;
+#[cfg(test)]
+mod tests;
+mod tile_sets;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use mps_raster::{Error, Input, OpenOptions, Paint};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::config::{Entry, LayerConfig, Location};
+use crate::fingerprint::Rendering;
+use mps_storage::remote::{self, RemoteFile, Template};
+
+/// A layer's data, ready to be drawn.
+pub(super) struct Opened {
+    pub(super) paint: Arc<dyn Paint>,
+    pub(super) rendering: Rendering,
+    /// The credit that the data itself gives.
+    pub(super) attribution: Option<String>,
+    /// Every file on disk that has a say in the picture, in order.
+    pub(super) files: Vec<PathBuf>,
+    /// For each remote source, text that holds no secret and changes when the source does.
+    pub(super) remote_versions: Vec<String>,
+}
+
+impl Opened {
+    fn new(rendering: Rendering, paint: Arc<dyn Paint>) -> Self {
+        Self { paint, rendering, attribution: None, files: Vec::new(), remote_versions: Vec::new() }
+    }
+}
+
+/// What to do about sources that cannot share a layer.
+const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles/lower,upper/…";
+
+pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<Opened, Error> {
+    let (settings, options) = (&entry.settings, raster_options(&entry.settings, options));
+    for url in settings.urls() {
+        let Some(template) = Template::parse(url)? else { continue };
+        if settings.source.len() > 1 {
+            return Err(Error::Invalid(format!(
+                "a URL template must be its layer's only source. {STACK_THEM}"
+            )));
+        }
+        let paint = tile_sets::paint(tile_sets::upstream(template, settings)?, settings, &options)?;
+        return Ok(Opened {
+            remote_versions: vec![format!("{:x}", xxh3_64(url.as_bytes()))],
+            ..Opened::new(Rendering::TileSet, paint)
+        });
+    }
+
+    let (remote, remote_versions): (Vec<_>, _) = remote::open_files(settings.urls())?
+        .into_iter()
+        .map(|RemoteFile { input, version }| (input, version))
+        .unzip();
+    let (mut remote, mut inputs) = (remote.into_iter(), Vec::new());
+    for location in &settings.source {
+        match location {
+            Location::Path(path) => {
+                for file in expand(&entry.directory, path)? {
+                    inputs.push(Input::file(file)?);
+                }
+            }
+            Location::Url(_) => inputs.extend(remote.next()),
+        }
+    }
+    let paths = inputs.iter().filter_map(Input::path);
+    let files =
+        paths.flat_map(|path| [path.into()].into_iter().chain(mps_raster::companions(path))).collect();
+    Ok(Opened { files, remote_versions, ..formats::open(inputs, settings, &options)? })
+}
+
+fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
+    let mut options = shared.clone();
+    (options.bounds, options.crs) = (settings.bounds, settings.crs.clone());
+    (options.bands, options.nodata, options.style) =
+        (settings.bands.clone(), settings.nodata, settings.style());
+    options
+}
+
+/// The files that a path or a glob names, in alphabetical order. A file's own name beats a pattern.
+pub(super) fn expand(directory: &Path, path: &Path) -> Result<Vec<PathBuf>, Error> {
+    let (literal, text) = (directory.join(path), path.to_string_lossy());
+    if literal.exists() || !text.contains(['*', '?', '[']) {
+        return Ok(vec![literal]);
+    }
+    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy())).join(path);
+    let lenient =
+        glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
+    let problem = |problem: String| Error::about(literal.display(), problem);
+    let matches = glob::glob_with(&pattern.to_string_lossy(), lenient)
+        .map_err(|error| problem(format!("is no glob: {}.", error.msg)))?;
+    let mut files: Vec<_> =
+        matches.collect::<Result<_, _>>().map_err(|error| problem(format!("cannot be listed: {error}.")))?;
+    // A pattern such as `scenes/*` also matches the world files beside the pictures.
+    let companions: std::collections::HashSet<_> = files
+        .iter()
+        .flat_map(|file| mps_raster::companions(file).into_iter().filter(move |other| other != file))
+        .collect();
+    files.retain(|file| file.is_file() && !companions.contains(file));
+    if files.is_empty() {
+        return Err(problem("matches no file. Check the pattern.".into()));
+    }
+    Ok(files)
+}

@@ -1,0 +1,10 @@
+//! Pictures, and the threads that draw them.
+
+mod picture;
+mod pool;
+mod renderer;
+
+pub use picture::Picture;
+pub(crate) use picture::Rendered;
+pub(crate) use pool::rayon_pool;
+pub(crate) use renderer::{REMOTE_THREADS, Renderer};

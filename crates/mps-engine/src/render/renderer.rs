@@ -1,0 +1,190 @@
+//! Rendering off the async workers, behind a bounded queue.
+
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+
+use super::picture::Rendered;
+use super::pool::Pool;
+use crate::metrics::Metrics;
+use crate::{Error, Picture, ServerConfig};
+
+/// Threads for layers that wait on the network. They mostly sleep, so there are more than cores.
+pub(crate) const REMOTE_THREADS: usize = 32;
+
+/// The memory budget is counted in these, since a semaphore's permits are 32 bits.
+const MEMORY_UNIT: u64 = 1 << 20;
+
+/// What an `@2x` tile takes. A picture that takes more is large: it is drawn in parts, within the budget.
+const TILE_MEMORY: u64 = 3 << 20;
+
+pub(crate) struct Renderer {
+    local: Pool,
+    /// Apart, so that a slow upstream cannot hold up the layers that need none.
+    remote: OnceLock<Result<Pool, Error>>,
+    /// The places in the local pool's queue, and in the remote one's.
+    queues: [Arc<Semaphore>; 2],
+    queue_length: usize,
+    memory: Arc<Semaphore>,
+    /// The half of `memory` that remote pictures may hold, since they hold it while they wait.
+    remote_memory: Arc<Semaphore>,
+    memory_units: u64,
+    metrics: Arc<Metrics>,
+}
+
+impl Renderer {
+    pub(crate) fn new(config: &ServerConfig, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        let queue_length = config.render_queue.get().min(1 << 20);
+        let memory_units = (config.render_memory.0 / MEMORY_UNIT).clamp(1, 1 << 28);
+        Ok(Self {
+            local: Pool::new("render", config.threads.map_or(0, NonZeroUsize::get))?,
+            remote: OnceLock::new(),
+            queues: [(); 2].map(|()| Arc::new(Semaphore::new(queue_length))),
+            queue_length,
+            memory: Arc::new(Semaphore::new(memory_units as usize)),
+            remote_memory: Arc::new(Semaphore::new(memory_units.div_ceil(2) as usize)),
+            memory_units,
+            metrics,
+        })
+    }
+
+    /// The number of jobs that are waiting or running.
+    pub(crate) fn depth(&self) -> usize {
+        self.queues.iter().map(|queue| self.queue_length - queue.available_permits()).sum()
+    }
+
+    pub(crate) async fn rendered(&self, picture: Picture) -> Result<Rendered, Error> {
+        let (is_remote, memory, seconds) =
+            (picture.stack.is_remote(), picture.memory(), self.metrics.render_seconds.clone());
+        let render = move || {
+            let start = Instant::now();
+            picture.rendered().inspect(|_| seconds.record(start.elapsed()))
+        };
+        self.run(is_remote, memory, render).await
+    }
+
+    /// Runs blocking work that takes `memory` bytes. If the caller is dropped first, the work is too.
+    pub(crate) async fn run<T: Send + 'static>(
+        &self,
+        is_remote: bool,
+        memory: u64,
+        work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let place =
+            self.queues[usize::from(is_remote)].clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
+        let memory = self.reserve(is_remote, memory).await;
+        let pool = match is_remote {
+            true => self
+                .remote
+                .get_or_init(|| Pool::new("remote", REMOTE_THREADS))
+                .as_ref()
+                .map_err(Error::clone)?,
+            false => &self.local,
+        };
+        let (sender, receiver) = oneshot::channel();
+        let abandoned = self.metrics.renders_abandoned.clone();
+        pool.spawn(!memory.is_empty(), move || {
+            if sender.is_closed() {
+                return abandoned.increment(1);
+            }
+            let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::Panicked));
+            drop((place, memory));
+            // The caller may have left meanwhile, and then nobody wants the result.
+            drop(sender.send(result));
+        });
+        receiver.await.unwrap_or(Err(Error::Panicked))
+    }
+
+    /// Waits for a share of the memory budget. Tiles need none, so they never wait behind a large picture.
+    async fn reserve(&self, is_remote: bool, bytes: u64) -> Vec<OwnedSemaphorePermit> {
+        let mut shares = Vec::new();
+        if bytes > TILE_MEMORY {
+            let units = (bytes / MEMORY_UNIT).min(self.memory_units.div_ceil(if is_remote { 2 } else { 1 }));
+            for budget in is_remote.then_some(&self.remote_memory).into_iter().chain([&self.memory]) {
+                shares.extend(budget.clone().acquire_many_owned(units as u32).await);
+            }
+        }
+        shares
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicBool, Ordering};
+    use std::sync::mpsc;
+
+    use futures_util::FutureExt;
+
+    use super::*;
+    use crate::Size;
+
+    fn renderer(threads: usize, queue: usize) -> Renderer {
+        let (threads, render_queue) = (NonZeroUsize::new(threads), NonZeroUsize::new(queue).unwrap());
+        let config =
+            ServerConfig { threads, render_queue, render_memory: Size(10 << 20), ..Default::default() };
+        Renderer::new(&config, Arc::new(Metrics::new())).unwrap()
+    }
+
+    /// Work that ends when the sender is dropped.
+    fn held() -> (mpsc::Sender<()>, impl FnOnce() -> Result<bool, Error> + Send) {
+        let (release, wait) = mpsc::channel();
+        (release, move || Ok(wait.recv().is_err()))
+    }
+
+    #[tokio::test]
+    async fn a_panic_fails_its_own_job_alone() {
+        let renderer = renderer(1, 1);
+        assert_eq!(renderer.run::<()>(false, 0, || panic!("on purpose")).await, Err(Error::Panicked));
+        assert_eq!(renderer.run(false, 0, || Ok(7)).await, Ok(7));
+    }
+
+    #[tokio::test]
+    async fn a_full_queue_refuses_at_once_and_spares_the_other_pool() {
+        let (renderer, (release, work)) = (renderer(1, 1), held());
+        let mut first = Box::pin(renderer.run(false, 0, work));
+        assert_eq!((&mut first).now_or_never(), None);
+        assert_eq!(renderer.run(false, 0, || Ok(())).await, Err(Error::Overloaded));
+        assert_eq!(renderer.run(true, 0, || Ok(())).await, Ok(()));
+        drop(release);
+        assert_eq!(first.await, Ok(true));
+    }
+
+    #[tokio::test]
+    async fn work_that_nobody_waits_for_is_dropped() {
+        static RAN: AtomicBool = AtomicBool::new(false);
+        let (renderer, (release, work)) = (renderer(1, 3), held());
+        let mut first = Box::pin(renderer.run(false, 0, work));
+        assert_eq!((&mut first).now_or_never(), None);
+        assert_eq!(renderer.run(false, 0, || Ok(RAN.swap(true, Ordering::SeqCst))).now_or_never(), None);
+        drop(release);
+        assert_eq!(renderer.run(false, 0, || Ok(RAN.load(Ordering::SeqCst))).await, Ok(false));
+    }
+
+    #[tokio::test]
+    async fn large_pictures_wait_for_memory_and_tiles_do_not() {
+        static RAN: AtomicBool = AtomicBool::new(false);
+        let (renderer, (release, work)) = (renderer(1, 9), held());
+        let mut first = Box::pin(renderer.run(false, 6 << 20, work));
+        let mut second = Box::pin(renderer.run(false, 6 << 20, || Ok(RAN.swap(true, Ordering::SeqCst))));
+        assert_eq!([(&mut first).now_or_never(), (&mut second).now_or_never()], [None, None]);
+        assert_eq!(renderer.run(false, 1 << 20, || Ok(RAN.load(Ordering::SeqCst))).await, Ok(false));
+        drop(release);
+        assert_eq!(second.await, Ok(false));
+    }
+
+    #[tokio::test]
+    async fn remote_pictures_leave_half_of_the_memory_to_local_ones() {
+        let (renderer, (releases, works)): (_, (Vec<_>, Vec<_>)) =
+            (renderer(1, 9), (0..3).map(|_| held()).unzip());
+        let mut remote =
+            Vec::from_iter(works.into_iter().map(|work| Box::pin(renderer.run(true, 40 << 20, work))));
+        assert!(remote.iter_mut().all(|picture| picture.now_or_never().is_none()));
+        assert_eq!(renderer.memory.available_permits(), 5);
+        assert_eq!(renderer.run(false, 5 << 20, || Ok(7)).await, Ok(7));
+        drop(releases);
+        assert_eq!(futures_util::future::join_all(remote).await, [Ok(true), Ok(true), Ok(true)]);
+    }
+}

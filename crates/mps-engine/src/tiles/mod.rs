@@ -1,0 +1,105 @@
+//! Tiles: from the memory cache or the store if they are there, and else rendered once.
+
+mod encoded;
+mod request;
+pub(crate) mod stored;
+mod tilejson;
+mod url;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use self::url::escaped;
+pub use encoded::Encoded;
+use moka::future::Cache;
+use moka::policy::EvictionPolicy;
+pub use request::{TileKey, TileRequest, Variant};
+pub use tilejson::{GridDetail, Position, TileJson};
+
+use self::stored::StoreCache;
+use crate::metrics::Metrics;
+use crate::render::Renderer;
+use crate::{CacheConfig, Error};
+
+/// What an entry costs beyond its picture: the key, the headers and the cache's own records.
+const ENTRY_BYTES: usize = 512;
+
+/// A tile, and whether this request was spared its rendering.
+#[non_exhaustive]
+pub struct Tile {
+    /// Its file.
+    pub encoded: Encoded,
+    /// Whether it came from the memory cache, the store or another request's render.
+    pub is_hit: bool,
+}
+
+pub(crate) struct Tiles {
+    cache: Cache<TileKey, Encoded>,
+    pub(crate) store: Option<Arc<StoreCache>>,
+    renderer: Arc<Renderer>,
+    metrics: Arc<Metrics>,
+}
+
+impl Tiles {
+    pub(crate) fn new(
+        config: &CacheConfig,
+        renderer: Arc<Renderer>,
+        metrics: Arc<Metrics>,
+    ) -> Result<Self, Error> {
+        let weigher =
+            |_: &TileKey, tile: &Encoded| (tile.bytes.len() + ENTRY_BYTES).try_into().unwrap_or(u32::MAX);
+        let cache = Cache::builder()
+            .eviction_policy(EvictionPolicy::lru())
+            .max_capacity(config.memory.0)
+            .weigher(weigher);
+        let store =
+            config.store.as_deref().map(|url| StoreCache::new(url, config.store_timeout, metrics.clone()));
+        Ok(Self { cache: cache.build(), store: store.transpose()?, renderer, metrics })
+    }
+
+    /// The tile, if it is in memory.
+    pub(crate) async fn cached(&self, key: &TileKey) -> Option<Tile> {
+        let encoded = self.cache.get(key).await?;
+        self.metrics.cache_hits.increment(1);
+        Some(Tile { encoded, is_hit: true })
+    }
+
+    /// The tile. Simultaneous requests for a missing one wait for a single render. A failure is not kept.
+    pub(crate) async fn get_or_render(&self, request: &TileRequest) -> Result<Tile, Error> {
+        if let Some(tile) = self.cached(&request.key).await {
+            return Ok(tile);
+        }
+        self.metrics.cache_misses.increment(1);
+        // Boxed, so that a hit does not carry the room for a miss.
+        Box::pin(self.fill(request)).await
+    }
+
+    async fn fill(&self, request: &TileRequest) -> Result<Tile, Error> {
+        let was_rendered = AtomicBool::new(false);
+        let fetch = async {
+            let slot = self.store.as_ref().and_then(|store| store.slot(request));
+            if let Some(slot) = &slot
+                && let Some(bytes) = slot.get().await
+            {
+                return Ok::<_, Error>(Encoded::new(&bytes));
+            }
+            let rendered = self.renderer.rendered(request.picture()).await?;
+            self.metrics.tile_renders.increment(1);
+            was_rendered.store(true, Ordering::Relaxed);
+            let encoded = Encoded::new(&rendered.bytes);
+            if let Some(slot) = slot {
+                slot.put(rendered).await;
+            }
+            Ok(encoded)
+        };
+        let encoded =
+            self.cache.try_get_with_by_ref(&request.key, fetch).await.map_err(Arc::unwrap_or_clone)?;
+        Ok(Tile { encoded, is_hit: !was_rendered.into_inner() })
+    }
+
+    /// The bytes in the cache, once what is due has been evicted.
+    pub(crate) async fn settled_size(&self) -> u64 {
+        self.cache.run_pending_tasks().await;
+        self.cache.weighted_size()
+    }
+}

@@ -1,0 +1,13 @@
+//! What the formats of the mps tile server read from, and how reading fails.
+//!
+//! The crates that decode sources and the one that fetches them meet here, so that neither needs the other.
+
+mod error;
+mod input;
+mod text;
+mod tiles;
+
+pub use error::Error;
+pub use input::{Input, RangeReader};
+pub use text::{decode_text, read_text};
+pub use tiles::TileReader;

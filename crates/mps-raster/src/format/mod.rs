@@ -1,0 +1,50 @@
+//! The raster formats, each of which gives colours or [`bands`] of numbers.
+
+pub(crate) mod bands;
+pub(crate) mod picture;
+pub(crate) mod tiff;
+
+use std::sync::Arc;
+
+use self::bands::{Bands, Meaning};
+use self::picture::{Allowance, Picture};
+use self::tiff::Tiff;
+use crate::placement::Clues;
+use crate::{Canvas, Error, Input, OpenOptions};
+
+/// The bytes of a file that [`read`] is given.
+pub(crate) const HEAD: u64 = tiff::READ_AHEAD;
+
+/// Whether a file that starts with these bytes is one that [`open`](crate::open) reads.
+pub fn recognises(head: &[u8]) -> bool {
+    tiff::recognises(head) || crate::Format::of(head).is_some()
+}
+
+pub(crate) enum Content {
+    Colours(Canvas),
+    Bands(Arc<dyn Bands>),
+}
+
+pub(crate) fn read(
+    input: &Input,
+    head: Vec<u8>,
+    allowance: &Allowance,
+    options: &OpenOptions,
+) -> Result<(Content, Meaning, Clues), Error> {
+    let of_bands =
+        |bands: Arc<dyn Bands>, clues| (Content::Bands(bands.clone()), bands.meaning().clone(), clues);
+    if tiff::recognises(&head) {
+        return Tiff::open(input, head, options).map(|(tiff, clues)| of_bands(Arc::new(tiff), clues));
+    }
+    let as_data = options.style.gives_colours() || options.bands.is_some() || options.nodata.is_some();
+    // What is no picture is refused by its head, however large it is.
+    let bytes = if crate::Format::of(&head).is_some() {
+        input.read_all(options.max_picture.max(1 << 30))?
+    } else {
+        head
+    };
+    Ok(match picture::read(input, &bytes, allowance, as_data)? {
+        Picture::Colours(canvas, meaning) => (Content::Colours(canvas), meaning, Clues::default()),
+        Picture::Numbers(numbers) => of_bands(Arc::new(numbers), Clues::default()),
+    })
+}

@@ -1,0 +1,169 @@
+//! TIFF, BigTIFF, GeoTIFF and COG, read by block.
+
+mod codec;
+mod file;
+mod geokeys;
+mod geotags;
+mod keys;
+mod meaning;
+mod method;
+mod page;
+mod predictor;
+mod shape;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use file::READ_AHEAD;
+pub(crate) use page::too_large;
+use tiff_reader::constants::TAG_NEW_SUBFILE_TYPE;
+
+use self::file::File;
+use self::page::Page;
+use crate::format::bands::{Bands, Meaning, SampleType, Samples};
+use crate::placement::Clues;
+use crate::placement::companions;
+use crate::pyramid::{Area, Level};
+use crate::{Error, Input, OpenOptions};
+
+/// The most bytes to which a block may decode.
+pub(crate) const LARGEST_BLOCK: u64 = 256 << 20;
+
+/// The most pixels on a side, which is the world at 60 cm.
+const LONGEST_SIDE: u32 = 1 << 26;
+
+/// The bits of a directory's subfile type.
+const OVERVIEW: u32 = 1;
+const MASK: u32 = 4;
+
+/// Whether a file that starts with these bytes is a TIFF or a BigTIFF.
+pub(crate) fn recognises(head: &[u8]) -> bool {
+    matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+}
+
+/// The image of one level, and its mask.
+type Masked = (Page, Option<Arc<Page>>);
+
+pub(crate) struct Tiff {
+    meaning: Meaning,
+    levels: Vec<Level>,
+    pages: Vec<Masked>,
+    /// One sample of a block that is not stored.
+    fill: Vec<u8>,
+    is_remote: bool,
+}
+
+impl Tiff {
+    /// Opens the first image of a file that starts with `head`, and reads what it says of its place.
+    pub(crate) fn open(input: &Input, head: Vec<u8>, options: &OpenOptions) -> Result<(Self, Clues), Error> {
+        let file = File::open(input, head)?;
+        let full = Page::new(&file, 0)?;
+        let clues = geotags::read(full.ifd());
+        if full.is_cut_off() {
+            let error = input.damaged("it ends before its data does");
+            if clues.to_plane.is_none() {
+                return Err(error);
+            }
+            tracing::warn!("{error} Until then, the tiles that show its missing part will fail.");
+        }
+        let mut meaning = meaning::read(&full);
+        let is_unsigned = matches!(meaning.sample, SampleType::Uint8 | SampleType::Uint16);
+        meaning.is_picture = is_unsigned && meaning.nodata.is_none();
+        let pages = with_companions(input, &file, full)?;
+        meaning.has_mask = pages[0].1.is_some();
+        let fill = meaning.sample.bytes_of(options.nodata.or(meaning.nodata).unwrap_or(0.0));
+        let levels = pages.iter().map(|(page, _)| page.level()).collect();
+        Ok((Self { meaning, levels, pages, fill, is_remote: input.is_remote() }, clues))
+    }
+
+    fn planes(&self, level: usize, bands: &[usize]) -> Vec<usize> {
+        let mut planes: Vec<_> = bands.iter().map(|band| band / self.pages[level].0.per_plane()).collect();
+        planes.sort_unstable();
+        planes.dedup();
+        planes
+    }
+}
+
+impl Bands for Tiff {
+    fn meaning(&self) -> &Meaning {
+        &self.meaning
+    }
+
+    fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+
+    fn read(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
+        let (page, mask) = &self.pages[level];
+        // A block may be many strips, planes and a mask, which are best fetched together.
+        self.prefetch(level, &[area], wanted);
+        let mut planes = vec![Vec::new(); self.meaning.count / page.per_plane()];
+        for plane in self.planes(level, wanted) {
+            planes[plane] = page.read(area, plane, &self.fill)?;
+        }
+        Ok(Samples {
+            width: area.width,
+            height: area.height,
+            sample: self.meaning.sample,
+            per_plane: page.per_plane(),
+            planes,
+            mask: mask.as_ref().map(|mask| mask.read_across(area)).transpose()?,
+        })
+    }
+
+    fn prefetch(&self, level: usize, areas: &[Area], wanted: &[usize]) {
+        if self.is_remote {
+            let (page, mask) = &self.pages[level];
+            page.prefetch(areas, &self.planes(level, wanted));
+            mask.iter().for_each(|mask| mask.prefetch(areas, &[0]));
+        }
+    }
+
+    fn is_remote(&self) -> bool {
+        self.is_remote
+    }
+}
+
+/// The full image and then its overviews, each with its mask, from the file itself and from those beside it.
+fn with_companions(input: &Input, file: &Arc<File>, full: Page) -> Result<Vec<Masked>, Error> {
+    let beside = |find: fn(&Path) -> Option<PathBuf>| {
+        let input = input.path().and_then(find).map(Input::file).transpose()?;
+        input.map(|input| File::open(&input, Vec::new())).transpose()
+    };
+    let (mut overviews, mut masks) = (Vec::new(), Vec::new());
+    let files = [
+        (Some(file.clone()), 0),
+        (beside(companions::overviews)?, OVERVIEW),
+        (beside(companions::mask)?, MASK),
+    ];
+    for (file, implied) in files.into_iter().filter_map(|(file, implied)| Some((file?, implied))) {
+        for (index, ifd) in file.tiff.ifds().iter().enumerate().skip(usize::from(implied == 0)) {
+            match implied | ifd.tag(TAG_NEW_SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()).unwrap_or(0) {
+                kind if kind & MASK != 0 => masks.push(Arc::new(Page::new(&file, index)?)),
+                // An overview that cannot be read is made again from the image.
+                kind if kind & OVERVIEW != 0 => overviews.extend(Page::new(&file, index).ok()),
+                // What follows belongs to the next image of the file.
+                _ => break,
+            }
+        }
+    }
+    overviews.retain(|overview| is_overview_of(overview, &full));
+    overviews.sort_by_key(|overview| std::cmp::Reverse(overview.level().pixels()));
+    let mask_of = |page: &Page| {
+        let size = |page: &Page| (page.layout.width, page.layout.height);
+        let is_bytes = |mask: &Page| mask.per_plane() == 1 && mask.layout.bytes_per_sample == 1;
+        masks.iter().find(|mask| size(mask) == size(page) && is_bytes(mask)).cloned()
+    };
+    let is_masked = mask_of(&full).is_some();
+    let pages = [full].into_iter().chain(overviews).map(|page| (mask_of(&page), page));
+    Ok(pages.filter(|(mask, _)| mask.is_some() == is_masked).map(|(mask, page)| (page, mask)).collect())
+}
+
+/// Whether a page has the bands and the shape of the full image, which a thumbnail need not.
+fn is_overview_of(page: &Page, full: &Page) -> bool {
+    let bands =
+        |page: &Page| (page.layout.samples_per_pixel, page.layout.bits_per_sample, page.layout.sample_format);
+    let (small, large) = (page.level(), full.level());
+    let skew = (small.width * large.height).abs_diff(small.height * large.width);
+    bands(page) == bands(full) && small.pixels() < large.pixels() && skew <= 2 * (large.width + large.height)
+}

@@ -1,0 +1,166 @@
+//! One file, opened and placed.
+
+use std::sync::Arc;
+
+use mps_projection::{Crs, LatLon, Point};
+
+use crate::format::bands::{Bands, Meaning, SampleType, Selection, Shown};
+use crate::format::picture::Allowance;
+use crate::format::tiff;
+use crate::format::{self, Content};
+use crate::pixel::image::converted;
+use crate::pixel::{Pixel, Values};
+use crate::placement::georeference::Georeference;
+use crate::placement::{Auxiliary, place};
+use crate::pyramid::Survey;
+use crate::pyramid::{Edges, Level, Pyramid, Steps};
+use crate::warp::Source;
+use crate::{Error, Input, OpenOptions};
+
+pub(crate) struct Scene {
+    pub(crate) input: Input,
+    pub(crate) meaning: Meaning,
+    pub(crate) selection: Selection,
+    georeference: Georeference,
+    crs: Option<Crs>,
+    content: Content,
+}
+
+/// Every band's value in the pixel at a column and a row.
+type Lookup = Box<dyn Fn(u64, u64) -> Result<Vec<Option<f64>>, Error> + Send + Sync>;
+
+/// The way to a file's stored values.
+pub(crate) struct Probe {
+    pub(crate) georeference: Georeference,
+    lookup: Lookup,
+}
+
+impl Probe {
+    /// Every band's value at a place, which is none outside the file.
+    pub(crate) fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
+        self.georeference.pixel(place).map_or(Ok(Vec::new()), |(column, row)| (self.lookup)(column, row))
+    }
+}
+
+impl Scene {
+    /// Opens a file that starts with `head`.
+    pub(crate) fn open(
+        input: Input,
+        head: Vec<u8>,
+        allowance: &Allowance,
+        options: &OpenOptions,
+    ) -> Result<Self, Error> {
+        let first_shown = options.bands.iter().flatten().next().map_or(1, |band| *band);
+        let auxiliary = Auxiliary::beside(&input)?;
+        let stated = auxiliary.nodata(first_shown);
+        let options = &OpenOptions { nodata: options.nodata.or(stated), ..options.clone() };
+        let (content, mut meaning, clues) = format::read(&input, head, allowance, options)?;
+        let mut selection = Selection::new(input.name(), &meaning, options)?;
+        let size = match &content {
+            Content::Colours(canvas) => {
+                selection.fits_bytes = true;
+                (canvas.width().into(), canvas.height().into())
+            }
+            Content::Bands(bands) => {
+                selection.opaque = opaque(bands, &selection)?;
+                (bands.levels()[0].width, bands.levels()[0].height)
+            }
+        };
+        let (georeference, crs) = place(&input, clues, auxiliary, size, options)?;
+        meaning.is_picture &= crs.is_none() && stated.is_none();
+        Ok(Self { input, meaning, selection, georeference, crs, content })
+    }
+
+    /// The file as pixels of a kind, and the way to its values.
+    pub(crate) fn into_source<P: Pixel>(self, options: &OpenOptions) -> Result<(Source<P>, Probe), Error> {
+        let edges = self.georeference.edges();
+        let (pyramid, lookup): (_, Lookup) = match self.content {
+            Content::Colours(canvas) => {
+                let pyramid = Pyramid::in_memory(converted(canvas), edges, &options.blocks)?;
+                (
+                    pyramid.clone(),
+                    Box::new(move |column, row| shown_values::<P>(&pyramid, &self.meaning, column, row)),
+                )
+            }
+            Content::Bands(bands) => {
+                let bytes = |level: &Level| {
+                    (u64::from(level.block_width) * u64::from(level.block_height))
+                        .saturating_mul(size_of::<P>() as u64)
+                };
+                if let Some(level) = bands.levels().iter().find(|level| bytes(level) > tiff::LARGEST_BLOCK) {
+                    return Err(tiff::too_large(self.input.name(), *level, bytes(level)));
+                }
+                let shown = Arc::new(Shown::new(bands, self.selection, edges));
+                (
+                    Pyramid::new(shown.clone(), edges, &options.blocks),
+                    Box::new(move |column, row| shown.values(column, row)),
+                )
+            }
+        };
+        Ok((
+            Source::new(self.georeference.clone(), pyramid),
+            Probe { georeference: self.georeference, lookup },
+        ))
+    }
+
+    /// What was understood of the file, in one line.
+    pub(crate) fn describe(&self) -> String {
+        let Self { meaning, selection, georeference, .. } = self;
+        let plural =
+            |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let shown: Vec<_> = selection.shown.iter().map(|band| (band + 1).to_string()).collect();
+        let overviews = match &self.content {
+            Content::Colours(_) => 0,
+            Content::Bands(bands) => bands.levels().len() - 1,
+        };
+        let sample = format!("{:?}", meaning.sample).to_lowercase();
+        let facts = [
+            Some(format!("{}×{}", georeference.size().x, georeference.size().y)),
+            Some(self.crs.as_ref().map_or("Plate Carrée".into(), Crs::to_string)),
+            Some(format!("bounds {}", georeference.bounds())),
+            Some(format!("{} of {sample}", plural(meaning.count, "band"))),
+            (shown.len() < meaning.count || !selection.shown.is_sorted())
+                .then(|| format!("showing {}", shown.join(","))),
+            meaning.palette.as_ref().map(|_| "a palette".into()),
+            selection.alpha.map(|band| format!("alpha in band {}", band + 1)),
+            meaning.has_mask.then(|| "a mask".into()),
+            Some(selection.nodata.map_or("no nodata".into(), |nodata| format!("nodata {}", short(nodata)))),
+            Some(plural(overviews, "overview")),
+            Some(format!("native zoom {}", georeference.max_zoom())),
+        ];
+        format!("{}: {}", self.input.name(), facts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+    }
+}
+
+/// The alpha that is opaque. In a type wider than a byte, many programs still write 255, or 1.
+fn opaque(bands: &Arc<dyn Bands>, selection: &Selection) -> Result<f64, Error> {
+    let meaning = bands.meaning();
+    if selection.alpha.is_none() || meaning.sample == SampleType::Uint8 {
+        return Ok(selection.opaque);
+    }
+    let shown = Shown::new(
+        bands.clone(),
+        Selection { fits_bytes: false, palette: None, ..selection.clone() },
+        Edges::default(),
+    );
+    let greatest = (Survey::<Values>::new(&shown, 1 << 20).opacity()? * selection.opaque).round();
+    Ok([1.0, 255.0].into_iter().find(|top| (1.0..=*top).contains(&greatest)).unwrap_or(selection.opaque))
+}
+
+/// The bands of a picture that was kept only as colours.
+fn shown_values<P: Pixel>(
+    pyramid: &Pyramid<P>,
+    meaning: &Meaning,
+    column: u64,
+    row: u64,
+) -> Result<Vec<Option<f64>>, Error> {
+    let pixel = pyramid.reader().pixel(Steps::FULL, Point::new(column as f64, row as f64))?;
+    let crate::Rgba(channels @ [.., alpha]) = pixel.converted();
+    let band = |band| if Some(band) == meaning.alpha { alpha } else { channels[band] };
+    Ok((0..meaning.count).map(|index| (alpha > 0).then_some(band(index).into())).collect())
+}
+
+/// A number without the forty digits of the usual nodata of floats.
+fn short(number: f64) -> String {
+    if number.abs() > 1e15 { format!("{number:.7e}") } else { number.to_string() }
+}

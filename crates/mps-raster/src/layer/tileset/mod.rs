@@ -1,0 +1,174 @@
+//! Existing Web Mercator tiles as a source.
+//!
+//! A [`TileReader`] gives the bytes of each tile, and [`open`] makes one seamless raster of them.
+
+mod coverage;
+mod decode;
+mod zooms;
+
+use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
+
+pub use mps_input::TileReader;
+use mps_projection::{Bounds, LatLon, TileAddress, Window, Zoom};
+
+use self::coverage::Coverage;
+use self::zooms::Zooms;
+use crate::warp::Source;
+use crate::{Canvas, Error, OpenOptions, Paint, Resampling, Rgba, Style, footprint};
+
+/// The sides that tiles have. Any other is resampled to one of them.
+const SIDES: [u32; 2] = [256, 512];
+
+/// A set of tiles, and what is known of it.
+#[non_exhaustive]
+pub struct TileSet {
+    /// What messages call the set. It must hold no secret.
+    pub name: String,
+    /// Where the tiles come from.
+    pub reader: Arc<dyn TileReader>,
+    /// The zooms at which there are tiles.
+    pub zooms: RangeInclusive<Zoom>,
+    /// The ground outside which nothing is read or shown.
+    pub bounds: Bounds,
+    /// A tile that is read at once, to learn the size of all. With none, the first that is drawn tells it.
+    pub sample: Option<TileAddress>,
+    /// The side of the tiles in pixels, if it is not to be learnt from one of them.
+    pub side: Option<u32>,
+}
+
+impl TileSet {
+    /// A set that covers the world.
+    pub fn new(name: impl Into<String>, reader: Arc<dyn TileReader>, zooms: RangeInclusive<Zoom>) -> Self {
+        Self { name: name.into(), reader, zooms, bounds: Bounds::WORLD, sample: None, side: None }
+    }
+}
+
+/// Makes a layer of a set, which reads each window's tiles at the zoom that suits its latitude.
+///
+/// A missing tile is filled from its nearest ancestor. Zooms below the set's least are averaged from it for
+/// as long as that takes few tiles, and are transparent from there on, as is all beyond 85.05°.
+pub fn open(set: TileSet, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    let (least, most) = (set.zooms.start(), set.zooms.end());
+    if least > most {
+        let problem = format!("has no zoom from {least} to {most}. Correct `min_zoom` or `max_zoom`.");
+        return Err(Error::about(&set.name, problem));
+    }
+    let coverage = Coverage::new(set.bounds).ok_or_else(|| {
+        let problem =
+            format!("has the bounds {}, which enclose nothing within 85° of the equator.", set.bounds);
+        Error::about(&set.name, problem)
+    })?;
+    let tiles = Arc::new(Tiles {
+        first_shown: coverage.first_affordable(*least, set.reader.is_remote()),
+        has_classes: options.style.resampling == Some(Resampling::Nearest),
+        side: set.side.map(side_index).map_or_else(OnceLock::new, OnceLock::from),
+        coverage,
+        set,
+    });
+    if let Some(sample) = tiles.set.sample {
+        // A damaged tile fails the windows that need it, and not the start.
+        drop(tiles.decoded(sample));
+    }
+    if tiles.first_shown > Zoom::MIN {
+        tracing::warn!(
+            "{} has no tiles below zoom {}, so it is transparent more than {} zooms farther out",
+            tiles.set.name,
+            tiles.set.zooms.start(),
+            tiles.set.zooms.start().get() - tiles.first_shown.get()
+        );
+    }
+    let [small, large] = SIDES.map(|side| Zooms::source(&tiles, side, &options.blocks));
+    Ok(Arc::new(Layer { sources: [small?, large?], tiles }))
+}
+
+/// The index in [`SIDES`] for tiles of some width.
+fn side_index(width: u32) -> usize {
+    usize::from(width >= SIDES[1])
+}
+
+/// A set that is open.
+struct Tiles {
+    set: TileSet,
+    coverage: Coverage,
+    /// Below this zoom, a block would take too many tiles.
+    first_shown: Zoom,
+    /// Whether colours must not be mixed.
+    has_classes: bool,
+    /// The index in [`SIDES`], once it is known.
+    side: OnceLock<usize>,
+}
+
+impl Tiles {
+    fn decoded(&self, tile: TileAddress) -> Result<Option<Canvas>, Error> {
+        let Some(bytes) = self.set.reader.read(tile)? else { return Ok(None) };
+        let picture = decode::colours(&bytes).map_err(|problem| self.set.reader.reject(tile, &problem))?;
+        // A single pixel often stands in for a blank tile, and says nothing of the others.
+        if picture.width() >= SIDES[0] {
+            self.side.get_or_init(|| side_index(picture.width()));
+        }
+        Ok(Some(picture))
+    }
+
+    fn side(&self) -> usize {
+        self.side.get().copied().unwrap_or_default()
+    }
+}
+
+struct Layer {
+    tiles: Arc<Tiles>,
+    /// One for each of the [`SIDES`], since an upstream's is not known before its first reply.
+    sources: [Arc<Source<Rgba>>; 2],
+}
+
+impl Layer {
+    /// Reads the source that fits the tiles, and reads again if that reading showed the other to fit.
+    fn read<T>(&self, read: impl Fn(&Source<Rgba>) -> Result<T, Error>) -> Result<T, Error> {
+        let guess = self.tiles.side();
+        let result = read(&self.sources[guess])?;
+        if self.tiles.side() == guess { Ok(result) } else { read(&self.sources[self.tiles.side()]) }
+    }
+}
+
+impl Paint for Layer {
+    fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
+        if !footprint(window).intersects(self.bounds()) {
+            return Ok(None);
+        }
+        self.read(|source| source.warp(window, style.resampling.unwrap_or_default()))
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.tiles.coverage.bounds()
+    }
+
+    fn max_zoom(&self) -> Zoom {
+        self.sources[self.tiles.side()].georeference.max_zoom()
+    }
+
+    fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
+        if !self.bounds().contains(place) {
+            return Ok(Vec::new());
+        }
+        let bands = |Rgba([red, green, blue, alpha])| {
+            [red, green, blue].map(|band| (alpha > 0).then_some(band.into()))
+        };
+        Ok(self.read(|source| source.pixel_at(place))?.into_iter().flat_map(bands).collect())
+    }
+
+    fn describe(&self) -> Vec<String> {
+        let TileSet { name, zooms, .. } = &self.tiles.set;
+        let size = self.tiles.side.get().map_or(String::new(), |side| format!(" of {} px", SIDES[*side]));
+        vec![format!(
+            "{name}: Web Mercator tiles{size} at zooms {} to {}, bounds {}, native zoom {}",
+            zooms.start(),
+            zooms.end(),
+            self.bounds(),
+            self.max_zoom()
+        )]
+    }
+
+    fn is_remote(&self) -> bool {
+        self.tiles.set.reader.is_remote()
+    }
+}

@@ -1,0 +1,151 @@
+//! MBTiles 1.3: tiles in an SQLite database, with rows counted from the south.
+
+use std::f64::consts::PI;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use mps_input::TileReader;
+use mps_input::{Error, Input};
+use mps_projection::{Bounds, TileAddress, Zoom};
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
+
+use super::html::plain_text;
+use super::{Archive, LARGEST_PART, bad_tile, vector_refused};
+
+/// How an SQLite database begins.
+pub const MAGIC: &[u8] = b"SQLite format 3\0";
+
+/// How gzip, zlib and a bare Mapbox vector tile begin.
+const VECTOR_MAGIC: [&[u8]; 3] = [b"\x1f\x8b", b"\x78", b"\x1a"];
+
+struct MbTiles {
+    input: Input,
+    /// The only one, so that a file which is replaced stays the old one until the reload. A read is over
+    /// long before its tile is decoded.
+    connection: Mutex<Connection>,
+}
+
+/// Opens an archive, and reads no more of it than its head and its metadata.
+pub fn open(input: &Input) -> Result<Archive, Error> {
+    let (name, damaged) = (input.name(), |error| input.damaged(error));
+    let refused = |problem: &str| Error::about(name, problem);
+    let path = input.path().ok_or_else(|| {
+        refused("is an MBTiles archive, which must be on disk. Download it, or convert it with `pmtiles convert`.")
+    })?;
+    let connection = connect(path).map_err(damaged)?;
+    if !has_tiles(&connection).map_err(damaged)? {
+        return Err(refused(
+            "is an SQLite database, but no MBTiles archive: it has no `tiles`. Convert it to one.",
+        ));
+    }
+    let metadata = |key: &str| {
+        let query = "SELECT substr(CAST(value AS TEXT), 1, 65536) FROM metadata WHERE name = ?";
+        connection
+            .query_row(query, [key], |row| {
+                Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned())
+            })
+            .ok()
+    };
+    let format = metadata("format").unwrap_or_default().to_ascii_lowercase();
+    if ["pbf", "mvt", "mlt", "vector"].iter().any(|word| format.contains(word)) {
+        return Err(vector_refused(name));
+    }
+    let is_other = |crs: &String| !["3857", "3785", "900913"].iter().any(|code| crs.contains(code));
+    if let Some(crs) = metadata("crs").filter(is_other) {
+        return Err(refused(&format!(
+            "has tiles in {crs}, but they must be in Web Mercator. Convert it to a COG."
+        )));
+    }
+    // The zooms of the metadata are often those that were planned, and not those that were written.
+    let (Some(first), Some(last)) =
+        (any_tile(&connection, "ASC").map_err(damaged)?, any_tile(&connection, "DESC").map_err(damaged)?)
+    else {
+        return Err(refused("has no tiles. Export it again."));
+    };
+    let stated = metadata("bounds").and_then(|text| text.parse::<Bounds>().ok());
+    let bounds = match stated.filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north()) {
+        Some(bounds) => bounds,
+        None => extent(&connection, first.zoom).map_err(damaged)?,
+    };
+    let attribution = metadata("attribution").and_then(|html| plain_text(&html));
+
+    let reader = MbTiles { input: input.clone(), connection: connection.into() };
+    let sample = reader.read(first).ok().flatten().unwrap_or_default();
+    if VECTOR_MAGIC.iter().any(|magic| sample.starts_with(magic)) {
+        return Err(vector_refused(name));
+    }
+    Ok(Archive {
+        reader: Arc::new(reader),
+        zooms: first.zoom..=last.zoom,
+        bounds,
+        sample: Some(first),
+        attribution,
+    })
+}
+
+fn connect(path: &Path) -> rusqlite::Result<Connection> {
+    let escaped = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+    let flags =
+        OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let open = |options: &str| Connection::open_with_flags(format!("file:{escaped}{options}"), flags);
+    let connection = open("")?;
+    match has_tiles(&connection).map_err(|error| error.sqlite_error_code()) {
+        // A database with a write-ahead log wants to make files beside itself, which a read-only volume forbids.
+        Err(Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)) => open("?immutable=1"),
+        _ => Ok(connection),
+    }
+}
+
+fn has_tiles(connection: &Connection) -> rusqlite::Result<bool> {
+    connection
+        .query_row("SELECT count(*) FROM sqlite_master WHERE lower(name) = 'tiles'", [], |row| row.get(0))
+}
+
+/// A tile of the first zoom in an SQL `order`.
+fn any_tile(connection: &Connection, order: &str) -> rusqlite::Result<Option<TileAddress>> {
+    let query = format!(
+        "SELECT zoom_level, tile_column, (1 << zoom_level) - 1 - tile_row FROM tiles \
+         WHERE zoom_level BETWEEN 0 AND {} AND tile_column BETWEEN 0 AND (1 << zoom_level) - 1 \
+         AND tile_row BETWEEN 0 AND (1 << zoom_level) - 1 ORDER BY zoom_level {order} LIMIT 1",
+        Zoom::MAX
+    );
+    let address = |row: &rusqlite::Row| {
+        Ok(TileAddress { zoom: Zoom::nearest(row.get(0)?), x: row.get(1)?, y: row.get(2)? })
+    };
+    connection.query_row(&query, [], address).optional()
+}
+
+/// The box around the tiles of one zoom.
+fn extent(connection: &Connection, zoom: Zoom) -> rusqlite::Result<Bounds> {
+    let query = "SELECT min(tile_column), min(tile_row), max(tile_column) + 1, max(tile_row) + 1 \
+                 FROM tiles WHERE zoom_level = ?";
+    connection.query_row(query, [zoom.get()], |row| {
+        let angle = |column| {
+            Ok::<_, rusqlite::Error>(
+                PI * (row.get::<_, f64>(column)? / f64::from(1 << zoom.get()) * 2.0 - 1.0),
+            )
+        };
+        let [west, east] = [angle(0)?, angle(2)?].map(f64::to_degrees);
+        let [south, north] = [angle(1)?, angle(3)?].map(|y| y.sinh().atan().to_degrees());
+        Ok(Bounds::spanning(west, south, east, north))
+    })
+}
+
+impl TileReader for MbTiles {
+    fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
+        let query = "SELECT CASE WHEN length(tile_data) <= ?4 THEN CAST(tile_data AS BLOB) END FROM tiles \
+                     WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3 AND length(tile_data) > 0";
+        let parameters = (tile.zoom.get(), tile.x, (1 << tile.zoom.get()) - 1 - tile.y, LARGEST_PART as u32);
+        let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = connection.prepare_cached(query).and_then(|mut query| {
+            query.query_row(parameters, |row| row.get::<_, Option<Vec<u8>>>(0)).optional()
+        });
+        let too_large = || self.reject(tile, "is larger than 16 MiB");
+        found.map_err(|error| self.input.damaged(error))?.map(|bytes| bytes.ok_or_else(too_large)).transpose()
+    }
+
+    fn reject(&self, tile: TileAddress, problem: &str) -> Error {
+        bad_tile(self.input.name(), tile, problem)
+    }
+}

@@ -1,0 +1,7 @@
+//! Where the mps tile server keeps bytes and finds them: other servers, archives of tiles, and tile stores.
+//!
+//! Nothing here knows what a tile shows.
+
+pub mod archive;
+pub mod remote;
+pub mod store;

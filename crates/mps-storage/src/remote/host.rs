@@ -1,0 +1,224 @@
+//! Asking an HTTP server politely: a few requests at a time, a few retries, and a pause when it wants one.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::time::{Duration, Instant, SystemTime};
+
+use bytes::Bytes;
+use bytesize::ByteSize;
+use mps_input::Error;
+use reqwest::header::{HeaderMap, RANGE, RETRY_AFTER};
+use reqwest::{Client, StatusCode, Url, redirect};
+use tokio::sync::Semaphore;
+use tokio::time::{sleep, timeout};
+
+use super::{USER_AGENT, install_tls, name, root_cause};
+
+/// The requests that one host has to answer at a time, whatever the number of layers on it.
+pub(super) const CONCURRENCY: usize = 12;
+
+/// The waits before the second and the third attempt.
+const BACKOFF: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(400)];
+
+/// How long a server may send nothing.
+const SILENCE: Duration = Duration::from_secs(8);
+
+/// How long a request may take in all, with its wait for a turn and its retries.
+pub(super) const DEADLINE: Duration = Duration::from_secs(30);
+
+/// A pause up to this long is sat out. During a longer one, requests fail without being sent.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// The pause after a 429 that names none, and the longest that is kept.
+const PAUSES: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(3600));
+
+pub(super) struct Host {
+    client: Client,
+    turns: Semaphore,
+    paused_until: Mutex<Instant>,
+}
+
+/// A reply that asking again would not change.
+pub(super) struct Reply {
+    pub(super) status: StatusCode,
+    pub(super) headers: HeaderMap,
+    /// `None` if it is longer than the limit, or if the status is no success.
+    pub(super) body: Option<Bytes>,
+}
+
+/// What went wrong, as the rest of a sentence about the server.
+enum Failure {
+    Passing(String),
+    Final(String),
+}
+
+impl Host {
+    /// The host of a URL. Layers share it, and so do the catalogs before and after a reload.
+    pub(super) fn of(url: &Url) -> Result<Arc<Self>, Error> {
+        static HOSTS: LazyLock<Mutex<HashMap<String, Arc<Host>>>> = LazyLock::new(Mutex::default);
+        let origin = url.origin().ascii_serialization();
+        let mut hosts = HOSTS.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(host) = hosts.get(&origin) {
+            return Ok(host.clone());
+        }
+        let host = Self {
+            client: client(url)?,
+            turns: Semaphore::new(CONCURRENCY),
+            paused_until: Instant::now().into(),
+        };
+        Ok(hosts.entry(origin).or_insert(Arc::new(host)).clone())
+    }
+
+    /// Gets a URL, or a range of it, in at most `limit` bytes. The error continues "the server …".
+    pub(super) async fn get(
+        &self,
+        url: &Url,
+        range: Option<Range<u64>>,
+        limit: u64,
+    ) -> Result<Reply, String> {
+        let attempts = async {
+            let (_turn, mut waits) = (self.turns.acquire().await, BACKOFF.into_iter());
+            loop {
+                match (self.attempt(url, range.as_ref(), limit).await, waits.next()) {
+                    (Ok(reply), _) => return Ok(reply),
+                    (Err(Failure::Passing(_)), Some(wait)) => sleep(wait).await,
+                    (Err(Failure::Passing(problem) | Failure::Final(problem)), _) => return Err(problem),
+                }
+            }
+        };
+        timeout(DEADLINE, attempts).await.unwrap_or_else(|_| Err(too_slow()))
+    }
+
+    async fn attempt(&self, url: &Url, range: Option<&Range<u64>>, limit: u64) -> Result<Reply, Failure> {
+        while let Some(pause) = self.pause() {
+            if pause > PATIENCE {
+                let seconds = pause.as_secs_f64().ceil();
+                return Err(Failure::Final(format!("wants no requests for another {seconds} s")));
+            }
+            sleep(pause).await;
+        }
+        let mut request = self.client.get(url.clone());
+        if let Some(range) = range {
+            request = request.header(RANGE, format!("bytes={}-{}", range.start, range.end - 1));
+        }
+        let mut response = request.send().await?;
+        let (status, headers) = (response.status(), std::mem::take(response.headers_mut()));
+        let is_throttled = status == StatusCode::TOO_MANY_REQUESTS;
+        if is_throttled || status.is_server_error() || status == StatusCode::REQUEST_TIMEOUT {
+            let asked = headers
+                .get(RETRY_AFTER)
+                .and_then(|value| retry_after(value.to_str().ok()?, SystemTime::now()));
+            if let Some(pause) = asked.or(is_throttled.then_some(PAUSES.0)) {
+                let mut until = self.paused_until.lock().unwrap_or_else(PoisonError::into_inner);
+                *until = (Instant::now() + pause.min(PAUSES.1)).max(*until);
+            }
+            return Err(Failure::Passing(answered(status)));
+        }
+        let mut body = Vec::new();
+        while let Some(chunk) = response.chunk().await? {
+            if (body.len() + chunk.len()) as u64 > limit {
+                return Ok(Reply { status, headers, body: None });
+            }
+            body.extend_from_slice(&chunk);
+        }
+        Ok(Reply { status, headers, body: status.is_success().then(|| body.into_boxed_slice().into()) })
+    }
+
+    fn pause(&self) -> Option<Duration> {
+        self.paused_until
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .checked_duration_since(Instant::now())
+    }
+}
+
+impl From<reqwest::Error> for Failure {
+    fn from(error: reqwest::Error) -> Self {
+        match error.without_url() {
+            // A server that is too busy to answer is not helped by being asked again.
+            error if error.is_timeout() => Self::Final(format!("sent nothing for {} s", SILENCE.as_secs())),
+            error if error.is_redirect() => Self::Final("redirects too often".into()),
+            error if error.is_builder() => Self::Final("redirects to a URL that cannot be used".into()),
+            error if error.is_connect() => {
+                Self::Passing(format!("cannot be reached ({})", root_cause(&error)))
+            }
+            error => Self::Passing(format!("broke off its reply ({})", root_cause(&error))),
+        }
+    }
+}
+
+/// The rest of the sentence for a status that is not wanted.
+pub(super) fn answered(status: StatusCode) -> String {
+    let cure = match status.as_u16() {
+        401 | 403 => "; check the key",
+        404 => "; check the URL",
+        _ => "",
+    };
+    format!("answered {status}{cure}")
+}
+
+pub(super) fn too_slow() -> String {
+    format!("did not answer within {} s", DEADLINE.as_secs())
+}
+
+pub(super) fn too_long(limit: u64) -> String {
+    format!("sent more than {}", ByteSize(limit))
+}
+
+fn client(url: &Url) -> Result<Client, Error> {
+    install_tls();
+    // The Referer of a redirect would tell the next server the key.
+    let builder = || {
+        Client::builder()
+            .user_agent(USER_AGENT)
+            .referer(false)
+            .redirect(redirect::Policy::limited(5))
+            .connect_timeout(SILENCE)
+            .read_timeout(SILENCE)
+    };
+    let client = builder().build().or_else(|error| match url.scheme() {
+        "http" => builder().tls_certs_only([]).build(),
+        _ => Err(error),
+    });
+    client.map_err(|error| {
+        let (host, cause) = (name::host(url), root_cause(&error));
+        Error::Invalid(format!(
+            "{host} cannot be trusted ({cause}); install ca-certificates, or set SSL_CERT_FILE"
+        ))
+    })
+}
+
+/// The pause that a `Retry-After` asks for, in seconds or by date (RFC 9110, §10.2.3).
+fn retry_after(value: &str, now: SystemTime) -> Option<Duration> {
+    const MONTHS: [&str; 12] =
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    match Vec::from_iter(value.split_whitespace())[..] {
+        [seconds] => seconds.parse().ok().map(Duration::from_secs),
+        [_, day, month, year, time, "GMT"] => {
+            let month = MONTHS.iter().position(|name| *name == month)? + 1;
+            let then = humantime::parse_rfc3339(&format!("{year}-{month:02}-{day}T{time}Z")).ok()?;
+            Some(then.duration_since(now).unwrap_or_default())
+        }
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retry_after_is_seconds_or_a_date() {
+        let five_before_2000 = SystemTime::UNIX_EPOCH + Duration::from_secs(946_684_795);
+        for (value, seconds) in [
+            ("120", Some(120)),
+            ("Fri, 31 Dec 1999 23:59:59 GMT", Some(4)),
+            ("Sun, 06 Nov 1994 08:49:37 GMT", Some(0)),
+            ("-1", None),
+            ("soon", None),
+        ] {
+            assert_eq!(retry_after(value, five_before_2000), seconds.map(Duration::from_secs), "{value}");
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Reaching other servers: files that are read by range, and upstream tiles.
+//!
+//! Requests run on a runtime of this module's own, and callers block until they end. So a source works the
+//! same in a command that has no runtime and on any thread of one that has.
+
+mod downloads;
+mod file;
+mod host;
+mod name;
+mod origin;
+mod s3;
+mod template;
+mod upstream;
+
+use std::sync::LazyLock;
+
+pub use file::{RemoteFile, open_files};
+use mps_input::Error;
+pub(crate) use s3::object_store;
+pub use template::Template;
+use tokio::runtime::{Builder, Runtime};
+pub use upstream::{Check, Upstream};
+
+const USER_AGENT: &str = concat!("mps/", env!("CARGO_PKG_VERSION"));
+
+/// Gives rustls its cryptography, unless the program that embeds this crate has chosen its own.
+#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but is far quicker to build")]
+fn install_tls() {
+    drop(rustls::crypto::ring::default_provider().install_default());
+}
+
+/// The runtime, which starts when the first remote source is opened.
+fn runtime() -> Result<&'static Runtime, Error> {
+    static RUNTIME: LazyLock<std::io::Result<Runtime>> = LazyLock::new(|| {
+        Builder::new_multi_thread().worker_threads(2).thread_name("fetch").enable_all().build()
+    });
+    RUNTIME
+        .as_ref()
+        .map_err(|error| Error::Upstream(format!("the network's threads cannot be started: {error}")))
+}
+
+/// The innermost cause of an error. The outer ones quote the URL, which may hold a key.
+pub(crate) fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
+    std::iter::successors(Some(error), |error| error.source())
+        .last()
+        .map(ToString::to_string)
+        .unwrap_or_default()
+}
