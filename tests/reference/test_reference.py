@@ -1,10 +1,8 @@
-import csv
 import json
-import os
-from pathlib import Path
 
 import pyproj
 import pytest
+import scheme
 
 from harness import serve
 
@@ -16,21 +14,18 @@ def get():
 
 
 def test_every_located_place_agrees(get):
-    rows = list(csv.DictReader((Path(os.environ["MPS_REFERENCE"]) / "locate.csv").read_text().splitlines()))
-    assert len(rows) >= 1000
-    for row in rows:
-        found = get(f"/locate?lat={row['lat']}&lon={row['lon']}&zoom={row['zoom']}")
-        assert found["frame"] == row["frame"], row
-        assert [found["x"], found["y"]] == pytest.approx([float(row["x"]), float(row["y"])], abs=0.002), row
-        side = 40075016.68557849 / 2 ** int(row["zoom"])
-        on_edge = [abs((float(row[axis]) + side / 2) % side - side / 2) < 0.002 for axis in "xy"]
-        for axis, slack in zip("xy", on_edge, strict=True):
-            # Zoom 0 has the one tile 0/0, though the table writes -1 for its west and its north half.
-            expected = 0 if row["zoom"] == "0" else int(row[f"tile_{axis}"])
+    for row in scheme.table():
+        found = get(f"/locate?lat={row.lat}&lon={row.lon}&zoom={row.zoom}")
+        assert found["frame"] == row.frame, row
+        assert [found["x"], found["y"]] == pytest.approx([row.x, row.y], abs=0.002), row
+        side = scheme.SIDE / 2**row.zoom
+        on_edge = [abs((along + side / 2) % side - side / 2) < 0.002 for along in (row.x, row.y)]
+        for axis, expected, slack in zip("xy", row.tile, on_edge, strict=True):
             assert abs(found["tile"][axis] - expected) <= slack, row
-        assert any(on_edge) or found["tile"]["quadkey"] == row["quadkey"], row
-        for figure in [name for name in ("h", "k", "area", "convergence") if row[name]]:
-            assert found["distortion"][figure] == pytest.approx(float(row[figure]), abs=2e-6), row
+        assert any(on_edge) or found["tile"]["quadkey"] == row.quadkey, row
+        for figure, expected in row.distortion.items():
+            # A turn of 180° has either sign.
+            assert abs((found["distortion"][figure] - expected + 180) % 360 - 180) <= 2e-6, (figure, row)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ mod design;
 mod export;
 mod files;
 mod overload;
+mod released;
 mod reload;
 mod remote;
 mod seed;
