@@ -27,6 +27,8 @@ pub struct Input {
     name: Arc<str>,
     size: u64,
     place: Place,
+    /// The files beside a remote one, each with what its name adds.
+    companions: Arc<[(&'static str, Self)]>,
 }
 
 #[derive(Clone)]
@@ -50,17 +52,37 @@ impl Input {
                 format!("is a directory. Name its files, as in \"{name}/*.tif\"."),
             ));
         }
-        Ok(Self { name: name.into(), size: metadata.len(), place: Place::Disk(path.into()) })
+        Ok(Self {
+            name: name.into(),
+            size: metadata.len(),
+            place: Place::Disk(path.into()),
+            companions: Arc::default(),
+        })
     }
 
     /// A file that is part of the program.
     pub fn embedded(name: &str, bytes: &'static [u8]) -> Self {
-        Self { name: name.into(), size: bytes.len() as u64, place: Place::Memory(bytes) }
+        Self {
+            name: name.into(),
+            size: bytes.len() as u64,
+            place: Place::Memory(bytes),
+            companions: Arc::default(),
+        }
     }
 
     /// A file of `size` bytes on another machine. Messages show its `name`, which must hold no secret.
     pub fn remote(name: &str, size: u64, reader: Arc<dyn RangeReader>) -> Self {
-        Self { name: name.into(), size, place: Place::Remote(reader) }
+        Self { name: name.into(), size, place: Place::Remote(reader), companions: Arc::default() }
+    }
+
+    /// The same remote file, with those that were found beside it: `("msk", …)` for `a.tif.msk`.
+    pub fn with_companions(self, companions: Vec<(&'static str, Self)>) -> Self {
+        Self { companions: companions.into(), ..self }
+    }
+
+    /// The file beside a remote one whose name adds an extension to it.
+    pub fn companion(&self, extension: &str) -> Option<&Self> {
+        self.companions.iter().find(|(added, _)| *added == extension).map(|(_, file)| file)
     }
 
     /// What messages call the file.

@@ -25,7 +25,7 @@ mod pyramid;
 mod testing;
 mod warp;
 
-pub use format::recognises;
+pub use format::{recognises, remote_companions};
 pub use layer::distortion::DistortionMap;
 pub use layer::open::open;
 pub use layer::tileset;

@@ -23,6 +23,8 @@ pub struct OpenOptions {
     pub bands: Option<Vec<u16>>,
     /// The value that stands for no data. It replaces any that the file has.
     pub nodata: Option<f64>,
+    /// Whether a band that the file calls alpha is one. The default is that it is.
+    pub has_alpha: bool,
     /// The style in which the layer is painted unless a request says otherwise.
     pub style: Style,
     /// The most bytes that the pictures of a layer may take once they are decoded. The default is 4 GiB.
@@ -50,6 +52,7 @@ impl Default for OpenOptions {
             crs: None,
             bands: None,
             nodata: None,
+            has_alpha: true,
             style: Style::default(),
             max_picture: 4 << 30,
             blocks: BlockCache::new(BlockCache::DEFAULT_BYTES),
@@ -66,6 +69,7 @@ impl fmt::Debug for OpenOptions {
             .field("crs", &self.crs)
             .field("bands", &self.bands)
             .field("nodata", &self.nodata)
+            .field("has_alpha", &self.has_alpha)
             .field("style", &self.style)
             .field("max_picture", &self.max_picture)
             .field("cache_dir", &self.cache_dir)

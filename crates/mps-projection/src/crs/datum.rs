@@ -4,9 +4,11 @@ use proj4rs::Proj;
 
 use super::Reason;
 use super::parameters::{FIGURE, Parameters};
+use super::shifts::Shifts;
 use crate::Ellipsoid;
 
-/// A line for each datum that is more than 5 m from WGS 84: its shift, its code and its names.
+/// A line for each datum that is more than 5 m from WGS 84: its shift for no place in particular, its code and
+/// its names.
 const SHIFTS: &str = include_str!("datums.txt");
 
 /// The datums that PROJ strings name, with their EPSG codes. WGS 84 and NAD83 need no shift.
@@ -67,9 +69,10 @@ impl Datum {
 }
 
 /// The parameters, with the shift of a datum that is known by its name or its EPSG code.
-pub(super) fn apply(parameters: Parameters, name: &str, code: Option<u32>) -> Result<Parameters, Reason> {
+pub(super) fn apply(mut parameters: Parameters, name: &str, code: Option<u32>) -> Result<Parameters, Reason> {
     let key =
         name.trim_start_matches("D_").to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
+    parameters.shifts = code.and_then(|code| Shifts::of(&code.to_string())).or_else(|| Shifts::of(&key));
     let by_code = code.map(|code| listed(&code.to_string(), &parameters)).transpose()?.flatten();
     if let Some(shift) = by_code.or(listed(&key, &parameters)?) {
         return Ok(parameters.only(|key| key != "nadgrids").with("towgs84", shift));
@@ -82,6 +85,9 @@ pub(super) fn apply(parameters: Parameters, name: &str, code: Option<u32>) -> Re
     let is_shifted = parameters.get("towgs84").or(parameters.get("datum")).is_some();
     if is_shifted || is_nameless || ellipsoid.is_sphere() || is_modern(ellipsoid) {
         return Ok(parameters);
+    }
+    if let Some(shift) = parameters.shifts.and_then(Shifts::widest) {
+        return Ok(parameters.with("towgs84", shift.terms));
     }
     Err(format!(
         "the shift from its datum {name} to WGS 84 is not known, and may be hundreds of metres; give the CRS as \
@@ -141,7 +147,7 @@ fn helmert(text: &str) -> Result<Helmert, Reason> {
 }
 
 /// Whether the ellipsoid is one of those that came with satellites, whose datums are centred like WGS 84.
-fn is_modern(ellipsoid: Ellipsoid) -> bool {
+pub(super) fn is_modern(ellipsoid: Ellipsoid) -> bool {
     let wgs84 = Ellipsoid::WGS84;
     (ellipsoid.radius() - wgs84.radius()).abs() < 1.5 && (ellipsoid.e2() - wgs84.e2()).abs() < 1e-7
 }

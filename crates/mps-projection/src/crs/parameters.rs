@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use proj4rs::Proj;
 
+use super::shifts::Shifts;
 use super::{Reason, names};
 
 /// Terms that are latitudes.
@@ -35,7 +36,11 @@ pub(super) const PLACEMENT: &[&str] = &["x_0", "y_0", "units", "to_meter", "axis
 ///
 /// PROJ passes over a misspelt term in silence, and draws the map somewhere else.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Parameters(Vec<(String, String)>);
+pub(super) struct Parameters {
+    terms: Vec<(String, String)>,
+    /// The shifts of the datum, if that was named and no shift was given. No PROJ string shows them.
+    pub(super) shifts: Option<Shifts>,
+}
 
 impl Parameters {
     /// PROJ's name for the projection.
@@ -45,7 +50,7 @@ impl Parameters {
 
     /// A term's text, which is empty for a flag.
     pub(super) fn get(&self, key: &str) -> Option<&str> {
-        self.0.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
+        self.terms.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
     }
 
     /// A number, or an angle in degrees.
@@ -60,29 +65,29 @@ impl Parameters {
 
     /// Every key, with its text.
     pub(super) fn terms(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(key, value)| (key.as_str(), value.as_str()))
+        self.terms.iter().map(|(key, value)| (key.as_str(), value.as_str()))
     }
 
     /// The terms whose keys pass a test.
     pub(super) fn only(&self, keep: impl Fn(&str) -> bool) -> Self {
-        Self(self.0.iter().filter(|(key, _)| keep(key)).cloned().collect())
+        Self { terms: self.terms.iter().filter(|(key, _)| keep(key)).cloned().collect(), ..*self }
     }
 
     /// The same terms, with one set or replaced.
     pub(super) fn with(&self, key: &str, value: impl fmt::Display) -> Self {
-        let mut terms = self.0.clone();
+        let mut terms = self.terms.clone();
         match terms.iter_mut().find(|(name, _)| name == key) {
             Some((_, old)) => *old = value.to_string(),
             None => terms.push((key.into(), value.to_string())),
         }
-        Self(terms)
+        Self { terms, ..*self }
     }
 }
 
 impl FromStr for Parameters {
     type Err = Reason;
     fn from_str(text: &str) -> Result<Self, Reason> {
-        let mut parameters = Self(Vec::new());
+        let mut parameters = Self { terms: Vec::new(), shifts: None };
         for term in text.split_whitespace() {
             let term = term.strip_prefix('+').unwrap_or(term);
             let (key, value) = term.split_once('=').unwrap_or((term, ""));
@@ -92,7 +97,7 @@ impl FromStr for Parameters {
             }
             // As in PROJ, the first of two terms with one key holds.
             if !IDLE.contains(&key) && parameters.get(key).is_none() {
-                parameters.0.push((key.into(), checked(key, value)?));
+                parameters.terms.push((key.into(), checked(key, value)?));
             }
         }
         // PROJ's tools read a lone parallel as a tangent cone's, and GDAL pairs it with the equator.
@@ -112,7 +117,7 @@ impl FromStr for Parameters {
 
 impl fmt::Display for Parameters {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for (key, value) in &self.0 {
+        for (key, value) in &self.terms {
             write!(f, "+{key}{}{value} ", if value.is_empty() { "" } else { "=" })?;
         }
         f.write_str("+no_defs")

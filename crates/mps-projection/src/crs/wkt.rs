@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::parameters::Parameters;
 use super::wkt_context::{check_unit, unsupported, with_datum};
 use super::wkt_node::{code, compact, name, node, nodes, value};
-use super::{Crs, Reason, epsg};
-use crate::Bounds;
+use super::{Crs, Reason, epsg, wkt_aliases};
 
 /// The most parameters that are checked. No method has half as many.
 const MOST_PARAMETERS: usize = 32;
@@ -39,8 +38,9 @@ pub(super) fn read(text: &str) -> Result<Crs, Reason> {
         None if text.contains("TOWGS84[") => parameters,
         None => with_datum(parameters, text)?,
     })?;
-    // Programs leave the old code in a text whose parameters were changed.
-    if let Some(coded) = coded.filter(|coded| agree(&crs, coded)) {
+    // Programs leave the old code in a text whose parameters were changed. The margin allows for another
+    // datum shift.
+    if let Some(coded) = coded.filter(|coded| crs.is_within(20.0, coded)) {
         crs.is_north_first = coded.is_north_first;
         Arc::make_mut(&mut crs.definition).epsg = coded.definition.epsg;
     }
@@ -49,7 +49,7 @@ pub(super) fn read(text: &str) -> Result<Crs, Reason> {
 
 /// The PROJ string of a text, if every parameter that could matter has found its way into it.
 fn translate(text: &str) -> Result<String, Reason> {
-    let (mut text, mut flags) = (text.to_owned(), String::new());
+    let ((mut text, replacements), mut flags) = (wkt_aliases::stand_in(text), String::new());
     match node(&text.clone(), "METHOD[").map(name).unwrap_or_default() {
         "Equidistant Conic" => {
             text = CONIC_NAMES.iter().fold(text, |text, (old, new)| text.replace(old, new));
@@ -77,7 +77,7 @@ fn translate(text: &str) -> Result<String, Reason> {
         Some(lost) if !proj.starts_with("+proj=krovak") => {
             Err(format!("its parameter {} is not supported; give an EPSG code or a PROJ string", name(lost)))
         }
-        _ => Ok(proj + &flags),
+        _ => Ok(replacements.iter().fold(proj + &flags, |proj, (old, new)| proj.replacen(old, new, 1))),
     }
 }
 
@@ -97,13 +97,4 @@ fn bound_shift(text: &str) -> Option<String> {
     };
     let terms = nodes(transformation, "PARAMETER[").enumerate().map(|each| Some(term(each)?.to_string()));
     Some(terms.collect::<Option<Vec<_>>>()?.join(","))
-}
-
-/// Whether two CRSs draw the ground around the centre within 20 m, which allows for another datum shift.
-fn agree(crs: &Crs, other: &Crs) -> bool {
-    let around = Bounds::around(crs.definition.centre, 2.0);
-    [around.at(0.25, 0.25), around.at(0.75, 0.75)].into_iter().all(|place| {
-        let points = crs.projection.forward(place).zip(other.projection.forward(place));
-        points.is_some_and(|(a, b)| (a - b).length() * crs.projection.metres_per_unit() < 20.0)
-    })
 }

@@ -10,6 +10,7 @@ use self::bands::{Bands, Meaning};
 use self::picture::{Allowance, Picture};
 use self::tiff::Tiff;
 use crate::placement::Clues;
+use crate::placement::companions::Companion;
 use crate::{Canvas, Error, Input, OpenOptions};
 
 /// The bytes of a file that [`read`] is given.
@@ -25,18 +26,24 @@ pub(crate) enum Content {
     Bands(Arc<dyn Bands>),
 }
 
+/// Opens a file that starts with `head`. A picture's stored numbers are kept if they are wanted `as_data`.
 pub(crate) fn read(
     input: &Input,
     head: Vec<u8>,
     allowance: &Allowance,
     options: &OpenOptions,
+    as_data: bool,
 ) -> Result<(Content, Meaning, Clues), Error> {
     let of_bands =
         |bands: Arc<dyn Bands>, clues| (Content::Bands(bands.clone()), bands.meaning().clone(), clues);
     if tiff::recognises(&head) {
         return Tiff::open(input, head, options).map(|(tiff, clues)| of_bands(Arc::new(tiff), clues));
     }
-    let as_data = options.style.gives_colours() || options.bands.is_some() || options.nodata.is_some();
+    let as_data = options.style.gives_colours()
+        || options.bands.is_some()
+        || options.nodata.is_some()
+        || !options.has_alpha
+        || as_data;
     // What is no picture is refused by its head, however large it is.
     let bytes = if crate::Format::of(&head).is_some() {
         input.read_all(options.max_picture.max(1 << 30))?
@@ -47,4 +54,14 @@ pub(crate) fn read(
         Picture::Colours(canvas, meaning) => (Content::Colours(canvas), meaning, Clues::default()),
         Picture::Numbers(numbers) => of_bands(Arc::new(numbers), Clues::default()),
     })
+}
+
+/// The extensions of the files that count beside a remote one that starts with these bytes.
+pub fn remote_companions(head: &[u8]) -> Vec<&'static str> {
+    let kinds: &[_] = match crate::Format::of(head) {
+        Some(_) => &[Companion::Auxiliary],
+        None if recognises(head) => &Companion::ALL,
+        None => &[],
+    };
+    kinds.iter().filter_map(|kind| kind.added()).collect()
 }

@@ -34,11 +34,13 @@ impl Look {
         let name = first.meaning.names.iter().find(|(band, _)| first.selection.shown == [*band]);
         let is_single = scenes.iter().all(|scene| scene.selection.is_single());
         let shows_shades = configured.rescale.is_none() && !(is_single && configured.colormap.is_some());
+        let white = if shows_shades { white(scenes)? } else { None };
+        check_alike(scenes, configured)?;
         Ok(Self {
             configured: configured.clone(),
             is_single,
             fits_bytes: scenes.iter().all(|scene| scene.selection.fits_bytes),
-            white: if shows_shades { white(scenes)? } else { None },
+            white,
             has_palette: scenes.iter().all(|scene| scene.selection.has_indices),
             has_indices: has_indices && configured.gives_colours(),
             label: name.map(|(_, name)| name.clone()),
@@ -92,6 +94,33 @@ impl Look {
             Colouring::Rgb(_) => None,
         }
     }
+}
+
+/// Refuses files that one stretch would serve badly: a photograph and heights, say.
+fn check_alike(scenes: &[Scene], configured: &Style) -> Result<(), Error> {
+    let kind = |scene: &Scene| match (
+        scene.selection.fits_bytes && !configured.gives_colours(),
+        scene.selection.is_single(),
+    ) {
+        (true, _) => "is shown as it is",
+        (false, true) => "is one band of data",
+        (false, false) => "is three bands of data",
+    };
+    // Nothing is stretched where all is shown as it is, or as shades from black to white.
+    if scenes.iter().all(|scene| scene.selection.fits_bytes)
+        || scenes.iter().all(|scene| scene.meaning.is_picture)
+    {
+        return Ok(());
+    }
+    let first = &scenes[0];
+    let Some(other) = scenes.iter().find(|scene| kind(scene) != kind(first)) else { return Ok(()) };
+    let problem = format!(
+        "{} and {} {}, so no one stretch suits both. Give each a layer, and ask for a stack; or, if their values mean the same, say which to show with `bands` and `rescale`.",
+        kind(other),
+        first.input.name(),
+        kind(first)
+    );
+    Err(Error::about(other.input.name(), problem))
 }
 
 /// The value of white, if all the scenes are pictures. They must agree on it.

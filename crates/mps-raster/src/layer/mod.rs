@@ -39,6 +39,7 @@ pub(crate) struct Layer<P> {
     probes: Vec<Probe>,
     index: Index,
     descriptions: Vec<String>,
+    corrections: Vec<String>,
     is_remote: bool,
 }
 
@@ -48,11 +49,13 @@ impl<P: Pixel> Layer<P> {
         let look = Look::new(&scenes, &options.style)?;
         let inputs: Vec<_> = scenes.iter().map(|scene| scene.input.clone()).collect();
         let descriptions = scenes.iter().map(Scene::describe).collect();
+        let corrections = Vec::from_iter(scenes.iter().flat_map(|scene| scene.corrections.clone()));
         let may_be_empty = scenes.iter().any(|scene| scene.selection.may_be_empty(&scene.meaning));
         let opened = scenes.into_iter().map(|scene| scene.into_source(options));
         let (files, probes): (Vec<Source<P>>, Vec<_>) = opened.collect::<Result<_, _>>()?;
 
-        let (names, sources) = assemble(&inputs, files, look.resampling(&options.style), options)?;
+        let (names, sources) =
+            assemble(&inputs, &corrections, files, look.resampling(&options.style), options)?;
         let budget = (SURVEYED_IN_ALL / sources.len() as u64).min(SURVEYED);
         let mut range: Option<(f64, f64)> = None;
         for (name, source) in names.iter().zip(&sources) {
@@ -75,6 +78,7 @@ impl<P: Pixel> Layer<P> {
             index: Index::of_ground(probes.iter().map(|probe| probe.georeference.reach())),
             probes,
             descriptions,
+            corrections,
             is_remote: inputs.iter().any(Input::is_remote),
         })
     }
@@ -83,13 +87,15 @@ impl<P: Pixel> Layer<P> {
 /// The sources that the files make, bottom first, each with its name and with the overviews that it needs.
 fn assemble<P: Pixel>(
     inputs: &[Input],
+    corrections: &[String],
     files: Vec<Source<P>>,
     resampling: Resampling,
     options: &OpenOptions,
 ) -> Result<(Vec<String>, Vec<Source<P>>), Error> {
     let sets = panels::sets(&files.iter().map(|file| &file.georeference).collect::<Vec<_>>());
     let complete = |source: &Source<P>, inputs: &[Input], name: &str, among| {
-        let pyramid = Overviews { name, inputs, among, resampling, options }.complete(&source.pyramid)?;
+        let pyramid =
+            Overviews { name, inputs, corrections, among, resampling, options }.complete(&source.pyramid)?;
         Ok::<_, Error>(Source::new(source.georeference.clone(), pyramid))
     };
     let source_of = |set: &Vec<panels::Panel>| {
@@ -151,6 +157,10 @@ impl<P: Pixel> Paint for Layer<P> {
 
     fn describe(&self) -> Vec<String> {
         self.descriptions.clone()
+    }
+
+    fn corrections(&self) -> Vec<String> {
+        self.corrections.clone()
     }
 
     fn is_remote(&self) -> bool {

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use mps_projection::{Crs, LatLon, Point};
 
-use crate::format::bands::{Bands, Meaning, SampleType, Selection, Shown};
+use crate::format::bands::{BLANK, Bands, Meaning, SampleType, Selection, Shown, blank};
 use crate::format::picture::Allowance;
 use crate::format::tiff;
 use crate::format::{self, Content};
 use crate::pixel::image::converted;
 use crate::pixel::{Pixel, Values};
 use crate::placement::georeference::Georeference;
-use crate::placement::{Auxiliary, place};
+use crate::placement::{Auxiliary, Placed, place};
 use crate::pyramid::Survey;
 use crate::pyramid::{Edges, Level, Pyramid, Steps};
 use crate::warp::Source;
@@ -21,6 +21,8 @@ pub(crate) struct Scene {
     pub(crate) input: Input,
     pub(crate) meaning: Meaning,
     pub(crate) selection: Selection,
+    /// See [`Paint::corrections`](crate::Paint::corrections).
+    pub(crate) corrections: Vec<String>,
     georeference: Georeference,
     crs: Option<Crs>,
     content: Content,
@@ -54,7 +56,15 @@ impl Scene {
         let auxiliary = Auxiliary::beside(&input)?;
         let stated = auxiliary.nodata(first_shown);
         let options = &OpenOptions { nodata: options.nodata.or(stated), ..options.clone() };
-        let (content, mut meaning, clues) = format::read(&input, head, allowance, options)?;
+        let (palette, blanks) = (auxiliary.palette(), auxiliary.item(BLANK));
+        let (content, mut meaning, clues) =
+            format::read(&input, head, allowance, options, palette.is_some() || blanks.is_some())?;
+        let mut corrections = Vec::new();
+        if palette.is_some() && palette != meaning.palette {
+            meaning.palette = palette;
+            corrections.push("the palette of the .aux.xml".into());
+        }
+        meaning.blank = blanks.and_then(|text| blank(text, meaning.count)).or(meaning.blank);
         let mut selection = Selection::new(input.name(), &meaning, options)?;
         let size = match &content {
             Content::Colours(canvas) => {
@@ -66,9 +76,17 @@ impl Scene {
                 (bands.levels()[0].width, bands.levels()[0].height)
             }
         };
-        let (georeference, crs) = place(&input, clues, auxiliary, size, options)?;
+        let Placed { georeference, crs, correction } = place(&input, clues, auxiliary, size, options)?;
+        corrections.extend(
+            selection
+                .blank
+                .as_ref()
+                .map(|values| format!("{BLANK} {values:?}"))
+                .into_iter()
+                .chain(correction),
+        );
         meaning.is_picture &= crs.is_none() && stated.is_none();
-        Ok(Self { input, meaning, selection, georeference, crs, content })
+        Ok(Self { input, meaning, selection, corrections, georeference, crs, content })
     }
 
     /// The file as pixels of a kind, and the way to its values.
@@ -124,6 +142,7 @@ impl Scene {
             meaning.palette.as_ref().map(|_| "a palette".into()),
             selection.alpha.map(|band| format!("alpha in band {}", band + 1)),
             meaning.has_mask.then(|| "a mask".into()),
+            selection.blank.as_ref().map(|values| format!("empty where the bands are {values:?}")),
             Some(selection.nodata.map_or("no nodata".into(), |nodata| format!("nodata {}", short(nodata)))),
             Some(plural(overviews, "overview")),
             Some(format!("native zoom {}", georeference.max_zoom())),

@@ -44,6 +44,12 @@ pub trait Paint: Send + Sync {
         Vec::new()
     }
 
+    /// What is understood of the source otherwise than in the first release, each as text that changes when the
+    /// understanding does. It is empty for most sources, whose stored tiles are then still right.
+    fn corrections(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Whether painting may wait for the network, and so should not hold up a processor's thread.
     fn is_remote(&self) -> bool {
         false

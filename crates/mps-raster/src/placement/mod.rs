@@ -6,7 +6,7 @@ mod sidecars;
 
 use std::sync::Arc;
 
-use mps_projection::{Affine, Bounds, Crs, LatLon, PlateCarree, Point, Projection};
+use mps_projection::{Affine, Bounds, Crs, LatLon, PlateCarree, Point};
 
 use self::georeference::{Georeference, period};
 pub(crate) use self::sidecars::Auxiliary;
@@ -19,24 +19,32 @@ pub(crate) struct Clues {
     pub(crate) to_plane: Option<Affine>,
     /// The CRS that the file names, or why that cannot be used.
     pub(crate) crs: Option<Result<Crs, String>>,
+    /// Whether the first release took another CRS from the file.
+    pub(crate) is_corrected: bool,
     pub(crate) has_control_points: bool,
     /// How the stored pixels are turned for a viewer, as Exif numbers it.
     pub(crate) orientation: Option<u16>,
 }
 
-/// Places a file's pixels. With them comes the CRS, unless it is a plain picture's latitudes and longitudes.
+/// A file in its place.
+pub(crate) struct Placed {
+    pub(crate) georeference: Georeference,
+    /// `None` for a plain picture's latitudes and longitudes.
+    pub(crate) crs: Option<Crs>,
+    /// See [`Paint::corrections`](crate::Paint::corrections).
+    pub(crate) correction: Option<String>,
+}
+
+/// Places a file's pixels.
 pub(crate) fn place(
     input: &Input,
     clues: Clues,
     auxiliary: Auxiliary,
     (width, height): (u64, u64),
     options: &OpenOptions,
-) -> Result<(Georeference, Option<Crs>), Error> {
+) -> Result<Placed, Error> {
     let name = input.name();
-    let clues = match input.path() {
-        Some(path) => clues.with_sidecars(path, auxiliary)?,
-        None => clues,
-    };
+    let clues = clues.with_sidecars(input, auxiliary)?;
     let refuse = |problem: &str| Err(Error::about(name, problem));
     let crs = match (options.crs.clone().map(Ok).or(clues.crs), clues.to_plane, options.bounds) {
         (Some(Ok(crs)), Some(to_plane), bounds) => {
@@ -45,7 +53,13 @@ pub(crate) fn place(
                     "{name} is georeferenced, so it keeps its own place and `bounds` is not used for it."
                 );
             }
-            return Ok((Georeference::new(name, crs.projection(), to_plane, width, height)?, Some(crs)));
+            return on_its_datum(
+                name,
+                crs,
+                to_plane,
+                (width, height),
+                clues.is_corrected && options.crs.is_none(),
+            );
         }
         (Some(Err(reason)), _, None) => {
             return refuse(&format!(
@@ -72,12 +86,47 @@ pub(crate) fn place(
     };
     let (upright, size) = upright(clues.orientation, Point::new(width as f64, height as f64));
     let bounds = checked(name, size, options.bounds)?;
-    let (projection, to_plane) = match &crs {
-        Some(crs) if !crs.is_geographic() => (crs.projection(), between_corners(name, crs, size, bounds)?),
-        Some(crs) => (crs.projection(), plate_carree(size, bounds)),
-        None => (Arc::new(PlateCarree) as Arc<dyn Projection>, plate_carree(size, bounds)),
+    if input.is_remote() && options.bounds.is_none() {
+        tracing::warn!(
+            "{name} is taken for the whole world, since no world file or .prj is looked for beside a remote file. Give `bounds` to say where it lies."
+        );
+    }
+    let to_plane = upright.then(match &crs {
+        Some(crs) if !crs.is_geographic() => between_corners(name, crs, size, bounds)?,
+        _ => plate_carree(size, bounds),
+    });
+    let georeference = match &crs {
+        // Its corners were put there through this very CRS.
+        Some(crs) if !crs.is_geographic() => {
+            Georeference::new(name, crs.projection(), to_plane, width, height)?
+        }
+        Some(crs) => return on_its_datum(name, crs.clone(), to_plane, (width, height), false),
+        None => Georeference::new(name, Arc::new(PlateCarree), to_plane, width, height)?,
     };
-    Ok((Georeference::new(name, projection, upright.then(to_plane), width, height)?, crs))
+    Ok(Placed { georeference, crs, correction: None })
+}
+
+/// Places pixels with the datum shift that is made for the ground in their middle.
+fn on_its_datum(
+    name: &str,
+    crs: Crs,
+    to_plane: Affine,
+    (width, height): (u64, u64),
+    is_corrected: bool,
+) -> Result<Placed, Error> {
+    let roughly = Georeference::new(name, crs.projection(), to_plane, width, height)?;
+    let middle = roughly.place(roughly.size() * 0.5).unwrap_or(roughly.bounds().at(0.5, 0.5));
+    if let Some(doubt) = crs.doubt_near(middle) {
+        tracing::warn!(
+            "{name} is in {crs}, and {doubt}. If you know a better one, give a CRS with +towgs84."
+        );
+    }
+    let (georeference, crs, is_corrected) = match crs.near(middle) {
+        Some(local) => (Georeference::new(name, local.projection(), to_plane, width, height)?, local, true),
+        None => (roughly, crs, is_corrected),
+    };
+    let correction = is_corrected.then(|| crs.definition().proj.unwrap_or_default());
+    Ok(Placed { georeference, crs: Some(crs), correction })
 }
 
 /// The map from stored pixels to those that a viewer shows, and the size of the latter.

@@ -46,7 +46,7 @@ fn an_absurd_header_is_refused() {
             "256.0 MiB",
         ),
         (claiming(16).longs(278, &[0]), "no size"),
-        (claiming(16).shorts(259, &[34925]), "unsupported compression"),
+        (claiming(16).shorts(259, &[34712]), "unsupported compression"),
     ] {
         let message = refusal(tiff);
         assert!(message.contains(cause), "{message}");
@@ -122,5 +122,38 @@ proptest! {
         let length = bytes.len();
         damage.into_iter().for_each(|(at, byte)| bytes[at % length] = byte);
         exercise(bytes)?;
+    }
+}
+
+#[test]
+fn a_fault_in_a_part_that_is_not_needed_spares_the_file() {
+    for (is_big, is_big_endian) in [(false, false), (false, true), (true, false), (true, true)] {
+        let tiff =
+            Tiff::new(20, 20, |x, y| [(x + 20 * y) as u16]).at(0.0, 20.0, 1.0).text(270, "a description");
+        let whole = tiff
+            .text(305, "the software")
+            .with(|it| (it.is_big, it.is_big_endian) = (is_big, is_big_endian))
+            .bytes();
+        let ordered = |number: u16| if is_big_endian { number.to_be_bytes() } else { number.to_le_bytes() };
+        let (first, size, word) = if is_big { (24, 20, 8) } else { (10, 12, 4) };
+        let entry = |tag| (first..).step_by(size).find(|at| whole[*at..][..2] == ordered(tag)).unwrap();
+        let link = entry(34736) + size;
+        let faults: [(usize, &[u8]); 6] = [
+            (entry(305), &ordered(270)),
+            (entry(305) + 2, &ordered(99)),
+            (entry(305) + 4 + word, &[0x7f; 4]),
+            (entry(279), &ordered(65000)),
+            (link, &[0x7f; 4]),
+            (link, &whole[word..2 * word]),
+        ];
+        for (at, patch) in faults {
+            let mut bytes = whole.clone();
+            bytes[at..][..patch.len()].copy_from_slice(patch);
+            let layer = layer([bytes], &OpenOptions::default()).unwrap();
+            assert_eq!(layer.values(place(0.5, 3.5)).unwrap(), [Some(383.0)], "{at}");
+        }
+        let mut unplaced = whole.clone();
+        unplaced[entry(33922) + 4 + word..][..4].fill(0x7f);
+        assert!(layer([unplaced], &OpenOptions::default()).is_err());
     }
 }

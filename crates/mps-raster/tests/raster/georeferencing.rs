@@ -215,3 +215,16 @@ fn a_world_file_and_a_prj_place_a_picture_however_they_are_saved() {
         assert!(open_file(&picture).err().unwrap().to_string().contains("is not a world file"));
     }
 }
+
+#[test]
+fn only_a_file_that_another_shift_moves_has_a_correction() {
+    let corrections = |code, lon, lat| {
+        let tiff = Tiff::new(4, 4, |_, _| [9u8])
+            .keys(&[(1024, 2), (2048, code)], &[])
+            .transform([1e-3, 0.0, 0.0, -1e-3, lon, lat]);
+        layer([tiff.bytes()], &OpenOptions::default()).unwrap().corrections().len()
+    };
+    // PSAD56 in Santiago; and WGS 84, NAD83 and OSGB36, which have one shift where these lie.
+    let files = [(4248, -70.67, -33.45), (4326, 9.0, 9.0), (4269, -95.0, 35.0), (4277, -2.0, 53.0)];
+    assert_eq!(files.map(|(code, lon, lat)| corrections(code, lon, lat)), [1, 0, 0, 0]);
+}

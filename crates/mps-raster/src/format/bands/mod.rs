@@ -46,6 +46,8 @@ pub(crate) struct Meaning {
     pub(crate) palette: Option<Vec<Rgba>>,
     pub(crate) white_is_zero: bool,
     pub(crate) nodata: Option<f64>,
+    /// The value of each band in a pixel that has no data. It holds in place of `nodata`.
+    pub(crate) blank: Option<Vec<f64>>,
     pub(crate) has_mask: bool,
     /// Whether the values are shades that span their type, as in a photograph, and not measurements.
     pub(crate) is_picture: bool,
@@ -53,7 +55,30 @@ pub(crate) struct Meaning {
     pub(crate) names: Vec<(usize, String)>,
 }
 
+/// GDAL's name for [`Meaning::blank`].
+pub(crate) const BLANK: &str = "NODATA_VALUES";
+
+/// The numbers in the text of that item, if there is one for each band.
+pub(crate) fn blank(text: &str, count: usize) -> Option<Vec<f64>> {
+    let values: Option<Vec<f64>> = text.split_whitespace().map(|word| word.parse().ok()).collect();
+    values.filter(|values| values.len() == count)
+}
+
 impl Meaning {
+    /// Whether the floats are stored in 16 bits.
+    pub(crate) fn is_half(&self) -> bool {
+        self.sample == SampleType::Float32 && self.bits == 16
+    }
+
+    /// A number as the type of the samples holds it.
+    pub(crate) fn rounded(&self, value: f64) -> f64 {
+        match self.sample {
+            _ if self.is_half() => half::f16::from_f64(value).into(),
+            SampleType::Float32 => f64::from(value as f32),
+            _ => value,
+        }
+    }
+
     /// The greatest whole number that the bits can hold.
     pub(crate) fn full_scale(&self) -> f64 {
         let is_signed = matches!(

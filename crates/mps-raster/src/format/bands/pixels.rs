@@ -38,8 +38,9 @@ impl Shown {
     /// Every band's stored value in one pixel, with `None` for no data.
     pub(crate) fn values(&self, column: u64, row: u64) -> Result<Vec<Option<f64>>, Error> {
         let all: Vec<_> = (0..self.bands.meaning().count).collect();
-        let samples =
+        let mut samples =
             self.bands.read(0, Area { x: column as i64, y: row as i64, width: 1, height: 1 }, &all)?;
+        self.selection.mask_blanks(&mut samples);
         let value = |band| {
             let mut value = [0.0];
             samples.zip(band, &mut value, |slot, value| *slot = value);
@@ -78,6 +79,7 @@ impl<P: Pixel> Raster<P> for Shown {
 
 impl Selection {
     fn block<P: Pixel>(&self, mut samples: Samples) -> Block<P> {
+        self.mask_blanks(&mut samples);
         let is_opaque = self.nodata.is_none() && self.alpha.is_none() && samples.mask.is_none();
         if is_opaque && self.fits_bytes && self.shown == [0, 1, 2] && samples.per_plane == 3 {
             return Block::Rgb(Image::from_bytes(
@@ -87,6 +89,16 @@ impl Selection {
             ));
         }
         Block::Pixels(self.pixels(&samples))
+    }
+
+    /// Hides the pixels whose every band has its blank value, unless the file has a mask, which holds instead.
+    fn mask_blanks(&self, samples: &mut Samples) {
+        let Some(blank) = self.blank.as_ref().filter(|_| samples.mask.is_none()) else { return };
+        let mut mask = vec![0; samples.width as usize * samples.height as usize];
+        for (band, blank) in blank.iter().enumerate() {
+            samples.zip(band, &mut mask, |shown, value| *shown |= u8::from(value != *blank));
+        }
+        samples.mask = Some(mask);
     }
 
     /// The pixels that samples show. A single band fills all three channels.
@@ -106,7 +118,11 @@ impl Selection {
         if let Some(palette) = &self.palette {
             let nodata = self.nodata.unwrap_or(f64::NAN);
             samples.zip(0, pixels, |pixel, index| {
-                *pixel = palette.get(index as usize).filter(|_| index != nodata).copied().unwrap_or_default();
+                *pixel = palette
+                    .get(index as usize)
+                    .filter(|_| index != nodata && index >= 0.0)
+                    .copied()
+                    .unwrap_or_default();
             });
         } else {
             self.copy_bytes(samples, pixels);

@@ -13,6 +13,8 @@ pub(crate) struct Selection {
     pub(crate) opaque: f64,
     pub(crate) is_premultiplied: bool,
     pub(crate) nodata: Option<f64>,
+    /// See [`Meaning::blank`].
+    pub(crate) blank: Option<Vec<f64>>,
     /// The colour of each value, if they are not shown as they are.
     pub(crate) palette: Option<Vec<Rgba>>,
     /// Whether the values are the indices of the file's palette, even if they are given other colours.
@@ -25,16 +27,19 @@ impl Selection {
     pub(crate) fn new(name: &str, meaning: &Meaning, options: &OpenOptions) -> Result<Self, Error> {
         let shown = shown(name, meaning, options)?;
         let palette = (shown == [0] && !options.style.gives_colours()).then(|| palette(meaning)).flatten();
-        let nodata = options.nodata.or(meaning.nodata).map(|nodata| match meaning.sample {
-            SampleType::Float32 => f64::from(nodata as f32),
-            _ => nodata,
-        });
+        let blank = meaning.blank.as_ref().filter(|_| options.nodata.is_none());
+        let nodata = options
+            .nodata
+            .or(meaning.nodata)
+            .filter(|_| blank.is_none())
+            .map(|nodata| meaning.rounded(nodata));
         Ok(Self {
             // A fourth band that the user shows is near infrared, whatever the file calls it.
-            alpha: meaning.alpha.filter(|alpha| !shown.contains(alpha)),
+            alpha: meaning.alpha.filter(|alpha| options.has_alpha && !shown.contains(alpha)),
             opaque: meaning.full_scale().min(65535.0),
             is_premultiplied: meaning.is_premultiplied,
             nodata,
+            blank: blank.map(|values| values.iter().map(|value| meaning.rounded(*value)).collect()),
             has_indices: shown == [0] && meaning.palette.is_some(),
             fits_bytes: palette.is_some() || (meaning.sample == SampleType::Uint8 && meaning.bits == 8),
             palette,
@@ -44,12 +49,19 @@ impl Selection {
 
     /// The bands that must be read.
     pub(crate) fn wanted(&self) -> Vec<usize> {
-        self.shown.iter().copied().chain(self.alpha).collect()
+        match &self.blank {
+            Some(all) => (0..all.len()).collect(),
+            None => self.shown.iter().copied().chain(self.alpha).collect(),
+        }
     }
 
     /// Whether anything can make a pixel transparent.
     pub(crate) fn may_be_empty(&self, meaning: &Meaning) -> bool {
-        self.nodata.is_some() || self.alpha.is_some() || meaning.has_mask || !self.fits_bytes
+        self.nodata.is_some()
+            || self.blank.is_some()
+            || self.alpha.is_some()
+            || meaning.has_mask
+            || !self.fits_bytes
     }
 
     /// Whether the pixels are the values of one band, to which a colormap can be applied.

@@ -1,16 +1,22 @@
 //! Decompressing one tile or strip. The common schemes go to the fastest library for each.
 
+use std::io::Read;
+
 use lerc_core::PixelData;
 use libjpeg_turbo_rs::{DecodeLimits, Decoder, PixelFormat};
 use tiff_reader::constants::{Compression, TAG_JPEG_TABLES};
 use tiff_reader::ifd::LercAdditionalCompression;
 use tiff_reader::{ByteOrder, Ifd, filters};
 
-use super::predictor;
 use super::shape::Shape;
+use super::{fax, predictor};
 
 /// The photometric interpretation of luma and chroma.
 pub(super) const YCBCR: u16 = 6;
+/// The compression that is stored as an .xz stream.
+pub(super) const LZMA: u16 = 34925;
+/// The most memory that its dictionary may take. That of the highest preset is 64 MiB.
+const LZMA_KIB: u32 = 128 << 10;
 
 /// The wanted rows of a tile or a strip, in the machine's byte order. The error is the cause of the damage.
 pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape) -> Result<Vec<u8>, String> {
@@ -22,6 +28,8 @@ pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape)
         Some(Compression::Jpeg) => jpeg(ifd, &stored, shape)?,
         Some(Compression::WebP) => webp(&stored, shape)?,
         Some(Compression::Lerc) => lerc_with_alpha(ifd, stored, shape)?,
+        _ if ifd.compression() == LZMA => xz(&stored, most)?,
+        _ if fax::SCHEMES.contains(&ifd.compression()) => fax::decode(ifd, stored, shape)?,
         _ => filters::decompress(ifd.compression(), &stored, 0, None, most)
             .map_err(|error| error.to_string())?,
     };
@@ -51,6 +59,12 @@ fn inflate(stored: &[u8], most: usize) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
+fn xz(stored: &[u8], most: usize) -> Result<Vec<u8>, String> {
+    let (reader, mut bytes) = (lzma_rust2::XzReader::new_mem_limit(stored, false, LZMA_KIB), Vec::new());
+    reader.take(most as u64).read_to_end(&mut bytes).map_err(|_| "a block is not valid LZMA")?;
+    Ok(bytes)
+}
+
 fn jpeg(ifd: &Ifd, stored: &[u8], shape: Shape) -> Result<Vec<u8>, String> {
     const START: &[u8] = &[0xff, 0xd8];
     const END: &[u8] = &[0xff, 0xd9];
@@ -68,6 +82,21 @@ fn jpeg(ifd: &Ifd, stored: &[u8], shape: Shape) -> Result<Vec<u8>, String> {
     let mut decoder = Decoder::new_with_limits(&stream, limits).map_err(cause)?;
     let height = decoder.header().height.into();
     shape.holds(decoder.header().width.into(), height)?;
+    if shape.samples == 2 {
+        // No colour space has two components, so the decoder gives them only as planes.
+        let raw = decoder.decode_raw().map_err(cause)?;
+        let ([grey, alpha], &[stride, other]) = (&raw.planes[..], &raw.plane_widths[..]) else {
+            return Err("a block has the wrong number of bands".into());
+        };
+        if stride != other || stride == 0 || grey.len() != alpha.len() {
+            return Err("a block's two bands differ in size".into());
+        }
+        let rows = grey.chunks(stride).zip(alpha.chunks(stride));
+        return Ok(rows
+            .flat_map(|(grey, alpha)| grey.iter().zip(alpha).take(shape.width))
+            .flat_map(|(a, b)| [*a, *b])
+            .collect());
+    }
     decoder.set_output_format(match shape.samples {
         1 => PixelFormat::Grayscale,
         3 => PixelFormat::Rgb,

@@ -3,7 +3,7 @@
 use geotiff_core::geokeys;
 use mps_projection::Crs;
 
-use super::keys::Keys;
+use super::keys::{Keys, USER_DEFINED};
 use super::method;
 
 const PRIME_MERIDIAN: u16 = 2051;
@@ -14,6 +14,8 @@ const INVERSE_FLATTENING: u16 = 2059;
 const PRIME_MERIDIAN_LONGITUDE: u16 = 2061;
 const TO_WGS84: u16 = 2062;
 const LINEAR_UNIT_SIZE: u16 = 3077;
+
+const ESRI: &str = "ESRI PE String = ";
 
 const PROJECTED: u16 = 1;
 const GEOGRAPHIC: u16 = 2;
@@ -35,23 +37,35 @@ const UNITS: [(u16, f64); 6] = [
 type Reason = String;
 
 impl Keys {
-    /// The CRS, or `None` if the keys do not try to give one.
-    pub(super) fn crs(&self) -> Result<Option<Crs>, Reason> {
+    /// The CRS, or `None` if the keys do not try to give one, and whether it is ESRI's string that overrules them.
+    pub(super) fn crs(&self) -> (Result<Option<Crs>, Reason>, bool) {
+        let by_keys = self.by_keys();
+        // GDAL and ArcGIS say so when the keys are only the nearest thing to the CRS.
+        let is_own = self.0.get_short(geokeys::GT_MODEL_TYPE) == Some(USER_DEFINED);
+        let Some(wkt) = self.cited(ESRI).filter(|_| is_own) else { return (by_keys, false) };
+        match (parse(wkt), by_keys) {
+            (Ok(cited), Ok(Some(keyed))) if keyed.agrees_with(&cited) => (Ok(Some(keyed)), false),
+            (Err(_), by_code) if self.code(geokeys::PROJECTED_CRS_TYPE).is_some() => (by_code, false),
+            (cited, _) => (cited.map(Some), true),
+        }
+    }
+
+    fn by_keys(&self) -> Result<Option<Crs>, Reason> {
         let model = self.0.get_short(geokeys::GT_MODEL_TYPE);
         if let Some(code) = self.code(geokeys::PROJECTED_CRS_TYPE).filter(|_| model != Some(GEOGRAPHIC)) {
             return self.in_own_unit(parse(&code.to_string())?).map(Some);
         }
         let has_method = self.code(geokeys::PROJ_COORD_TRANS).or(self.code(geokeys::PROJECTION)).is_some();
         // GDAL and ArcGIS write WKT where the keys have no word for the projection.
-        if let Some(wkt) =
-            self.cited("ESRI PE String = ").filter(|_| model != Some(GEOGRAPHIC) && !has_method)
-        {
+        if let Some(wkt) = self.cited(ESRI).filter(|_| model != Some(GEOGRAPHIC) && !has_method) {
             return parse(wkt).map(Some);
         }
         if has_method && model != Some(GEOGRAPHIC) {
-            let datum = terms(&self.geographic()?, &["proj"]);
+            let geographic = self.geographic()?;
+            let datum = terms(&geographic, &["proj"]);
             let unit = self.unit()?.unwrap_or(1.0);
-            return parse(&format!("{} {datum} +to_meter={unit}", method::terms(self, unit)?)).map(Some);
+            let crs = parse(&format!("{} {datum} +to_meter={unit}", method::terms(self, unit)?))?;
+            return Ok(Some(crs.with_datum_of(&geographic)));
         }
         match model {
             Some(PROJECTED) => Err("its keys name no projection".into()),
@@ -82,7 +96,8 @@ impl Keys {
             Ok(Some(unit))
                 if !crs.is_geographic() && (unit / crs.projection().metres_per_unit() - 1.0).abs() > 1e-7 =>
             {
-                parse(&format!("{} +to_meter={unit}", terms(&crs, &["units", "to_meter"])))
+                Ok(parse(&format!("{} +to_meter={unit}", terms(&crs, &["units", "to_meter"])))?
+                    .with_datum_of(&crs))
             }
             _ => Ok(crs),
         }

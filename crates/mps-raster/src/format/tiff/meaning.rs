@@ -8,7 +8,7 @@ use super::codec::YCBCR;
 use super::file::text;
 use super::page::Page;
 use crate::Rgba;
-use crate::format::bands::{Meaning, SampleType};
+use crate::format::bands::{BLANK, Meaning, SampleType, blank};
 
 const GDAL_METADATA: u16 = 42112;
 const GDAL_NODATA: u16 = 42113;
@@ -25,6 +25,8 @@ struct Metadata {
 
 #[derive(Deserialize)]
 struct Item {
+    #[serde(rename = "@name", default)]
+    name: String,
     #[serde(rename = "@sample")]
     band: Option<usize>,
     #[serde(rename = "@role", default)]
@@ -67,6 +69,11 @@ pub(super) fn read(page: &Page) -> Meaning {
         palette: (photometric == PALETTE).then(|| palette(ifd)).flatten(),
         white_is_zero: photometric == WHITE_IS_ZERO,
         nodata: text(ifd, GDAL_NODATA).and_then(|text| text.trim().parse().ok()),
+        blank: metadata
+            .items
+            .iter()
+            .find(|item| item.name == BLANK)
+            .and_then(|item| blank(&item.text, count)),
         names: with_role("description").collect(),
         ..Meaning::default()
     }
@@ -74,7 +81,7 @@ pub(super) fn read(page: &Page) -> Meaning {
 
 fn sample_type(layout: &RasterLayout) -> SampleType {
     match (layout.sample_format, layout.bytes_per_sample) {
-        (3, 4) => SampleType::Float32,
+        (3, 2 | 4) => SampleType::Float32,
         (3, _) => SampleType::Float64,
         (2, 1) => SampleType::Int8,
         (2, 2) => SampleType::Int16,

@@ -1,6 +1,7 @@
 //! TIFF, BigTIFF, GeoTIFF and COG, read by block.
 
 mod codec;
+mod fax;
 mod file;
 mod geokeys;
 mod geotags;
@@ -9,12 +10,13 @@ mod meaning;
 mod method;
 mod page;
 mod predictor;
+mod repair;
 mod shape;
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use file::READ_AHEAD;
+use half::f16;
 pub(crate) use page::too_large;
 use tiff_reader::constants::TAG_NEW_SUBFILE_TYPE;
 
@@ -22,7 +24,7 @@ use self::file::File;
 use self::page::Page;
 use crate::format::bands::{Bands, Meaning, SampleType, Samples};
 use crate::placement::Clues;
-use crate::placement::companions;
+use crate::placement::companions::Companion;
 use crate::pyramid::{Area, Level};
 use crate::{Error, Input, OpenOptions};
 
@@ -71,7 +73,12 @@ impl Tiff {
         meaning.is_picture = is_unsigned && meaning.nodata.is_none();
         let pages = with_companions(input, &file, full)?;
         meaning.has_mask = pages[0].1.is_some();
-        let fill = meaning.sample.bytes_of(options.nodata.or(meaning.nodata).unwrap_or(0.0));
+        let empty = options.nodata.or(meaning.nodata).unwrap_or(0.0);
+        let fill = if meaning.is_half() {
+            f16::from_f64(empty).to_ne_bytes().into()
+        } else {
+            meaning.sample.bytes_of(empty)
+        };
         let levels = pages.iter().map(|(page, _)| page.level()).collect();
         Ok((Self { meaning, levels, pages, fill, is_remote: input.is_remote() }, clues))
     }
@@ -99,7 +106,8 @@ impl Bands for Tiff {
         self.prefetch(level, &[area], wanted);
         let mut planes = vec![Vec::new(); self.meaning.count / page.per_plane()];
         for plane in self.planes(level, wanted) {
-            planes[plane] = page.read(area, plane, &self.fill)?;
+            let stored = page.read(area, plane, &self.fill)?;
+            planes[plane] = if self.meaning.is_half() { widened(&stored) } else { stored };
         }
         Ok(Samples {
             width: area.width,
@@ -124,18 +132,23 @@ impl Bands for Tiff {
     }
 }
 
+/// Floats of 16 bits as floats of 32.
+fn widened(halves: &[u8]) -> Vec<u8> {
+    halves.as_chunks().0.iter().flat_map(|half| f16::from_ne_bytes(*half).to_f32().to_ne_bytes()).collect()
+}
+
 /// The full image and then its overviews, each with its mask, from the file itself and from those beside it.
 fn with_companions(input: &Input, file: &Arc<File>, full: Page) -> Result<Vec<Masked>, Error> {
-    let beside = |find: fn(&Path) -> Option<PathBuf>| {
-        let input = input.path().and_then(find).map(Input::file).transpose()?;
-        input.map(|input| File::open(&input, Vec::new())).transpose()
-    };
+    let beside = |kind: Companion| kind.of(input)?.map(|input| File::open(&input, Vec::new())).transpose();
+    let reduced = beside(Companion::Overviews).or_else(|error| match error {
+        Error::Upstream(_) => Err(error),
+        _ => {
+            tracing::warn!("{error} Until then, it is left out.");
+            Ok(None)
+        }
+    })?;
     let (mut overviews, mut masks) = (Vec::new(), Vec::new());
-    let files = [
-        (Some(file.clone()), 0),
-        (beside(companions::overviews)?, OVERVIEW),
-        (beside(companions::mask)?, MASK),
-    ];
+    let files = [(Some(file.clone()), 0), (reduced, OVERVIEW), (beside(Companion::Mask)?, MASK)];
     for (file, implied) in files.into_iter().filter_map(|(file, implied)| Some((file?, implied))) {
         for (index, ifd) in file.tiff.ifds().iter().enumerate().skip(usize::from(implied == 0)) {
             match implied | ifd.tag(TAG_NEW_SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()).unwrap_or(0) {

@@ -7,7 +7,8 @@ use bytesize::ByteSize;
 use tiff_reader::constants::{self, Compression};
 use tiff_reader::{ByteOrder, ExtraSample, Ifd, RasterLayout, TagValue, TiffError};
 
-use super::codec::{self, YCBCR};
+use super::codec::{self, LZMA, YCBCR};
+use super::fax;
 use super::file::{File, explain};
 use super::shape::Shape;
 use super::{LARGEST_BLOCK, LONGEST_SIDE};
@@ -18,13 +19,16 @@ use crate::{Error, Input};
 const STRIP_BLOCK: u32 = 1 << 18;
 
 /// The photometric interpretations that are converted to RGB: inks, luma and chroma, and CIE Lab.
-const NOT_RGB: [u16; 3] = [5, YCBCR, 8];
+const NOT_RGB: [u16; 3] = [INKS, YCBCR, 8];
+const INKS: u16 = 5;
 
 /// Who decodes a page.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Path {
     /// [`codec`], for whole bytes in the usual compressions.
     Direct,
+    /// [`codec`], for CMYK in a compression that the library lacks. The inks then become RGB.
+    Inks,
     /// The library, which also unpacks bits and reads LERC.
     General,
     /// The library, which then converts the colours to RGB.
@@ -48,8 +52,11 @@ impl Page {
         let ifd = file.tiff.ifd(index).map_err(explain)?;
         let stored = ifd.raster_layout().map_err(explain)?;
         let path = path(ifd, &stored).map_err(explain)?;
-        let layout =
-            if path == Path::Converted { ifd.decoded_raster_layout().map_err(explain)? } else { stored };
+        let layout = if matches!(path, Path::Converted | Path::Inks) {
+            ifd.decoded_raster_layout().map_err(explain)?
+        } else {
+            stored
+        };
         let (width, height) = (ifd.width(), ifd.height());
         if width.max(height) > LONGEST_SIDE {
             let problem =
@@ -94,7 +101,7 @@ impl Page {
 
     /// Whether the colours are read as RGB although they are stored otherwise.
     pub(super) fn is_converted(&self) -> bool {
-        self.path == Path::Converted
+        matches!(self.path, Path::Converted | Path::Inks)
     }
 
     /// The size of the image, and of the blocks in which it is best read.
@@ -119,7 +126,7 @@ impl Page {
 
     /// An area of one plane, within one column of blocks. Each sample of a sparse chunk is `fill`.
     pub(super) fn read(&self, area: Area, plane: usize, fill: &[u8]) -> Result<Vec<u8>, Error> {
-        if self.path != Path::Direct {
+        if !matches!(self.path, Path::Direct | Path::Inks) {
             return self.read_by_library(area, plane, fill);
         }
         let pixel = self.per_plane() * self.layout.bytes_per_sample;
@@ -175,8 +182,12 @@ impl Page {
         };
         let (skipped, wanted) = (rows.start * shape.row_bytes(), rows.len() * shape.row_bytes());
         let decode = |stored, shape| {
-            codec::decode(self.ifd(), self.file.tiff.byte_order(), stored, shape)
-                .map_err(|cause| self.input().damaged(cause))
+            let decode = |shape| codec::decode(self.ifd(), self.file.tiff.byte_order(), stored, shape);
+            match self.path {
+                Path::Inks => decode(Shape { samples: 4, ..shape }).map(|inks| from_inks(&inks)),
+                _ => decode(shape),
+            }
+            .map_err(|cause| self.input().damaged(cause))
         };
         let range = self.range(index).unwrap_or_default();
         if range.is_empty() {
@@ -186,7 +197,7 @@ impl Page {
             decode(stored, Shape { rows: rows.len(), ..shape })
         } else {
             // The rest is a wrong count.
-            let length = (range.end - range.start).min(shape.most_stored() as u64);
+            let length = (range.end - range.start).min(2 * shape.most_stored() as u64);
             let mut bytes = decode(self.input().read(range.start, length)?, shape)?;
             bytes.drain(..skipped);
             Ok(bytes)
@@ -266,20 +277,29 @@ pub(crate) fn too_large(name: &str, level: Level, bytes: u64) -> Error {
     Error::about(name, problem)
 }
 
+/// Cyan, magenta, yellow and black as red, green and blue.
+fn from_inks(inks: &[u8]) -> Vec<u8> {
+    let light = |ink: u8, black: u8| (u16::from(255 - ink) * u16::from(255 - black) / 255) as u8;
+    inks.as_chunks().0.iter().flat_map(|&[c, m, y, black]| [c, m, y].map(|ink| light(ink, black))).collect()
+}
+
 fn path(ifd: &Ifd, layout: &RasterLayout) -> Result<Path, TiffError> {
     let photometric = ifd.photometric_interpretation().unwrap_or(1);
     let unsupported = Err(TiffError::UnsupportedCompression(ifd.compression()));
     let is_plain = !layout.is_bit_packed() && ifd.fill_order() == 1;
     let samples = if layout.planar_configuration == 1 { layout.samples_per_pixel } else { 1 };
+    let is_inks = photometric == INKS && samples == 4 && layout.bits_per_sample == 8;
     match Compression::from_code(ifd.compression()) {
+        _ if fax::SCHEMES.contains(&ifd.compression()) && layout.bits_per_sample == 1 && samples == 1 => {
+            Ok(Path::Direct)
+        }
+        Some(Compression::Jpeg) if is_inks => Ok(Path::Inks),
+        _ if ifd.compression() == LZMA && is_inks => Ok(Path::Inks),
+        _ if ifd.compression() == LZMA && is_plain && !NOT_RGB.contains(&photometric) => Ok(Path::Direct),
         None | Some(Compression::OldJpeg) => unsupported,
         Some(Compression::Jpeg | Compression::WebP) => {
             let is_rgb = !NOT_RGB.contains(&photometric) || (photometric == YCBCR && samples == 3);
-            if is_rgb && layout.bits_per_sample == 8 && matches!(samples, 1 | 3 | 4) {
-                Ok(Path::Direct)
-            } else {
-                unsupported
-            }
+            if is_rgb && layout.bits_per_sample == 8 && samples <= 4 { Ok(Path::Direct) } else { unsupported }
         }
         _ if NOT_RGB.contains(&photometric) => Ok(Path::Converted),
         Some(Compression::Lerc) => {

@@ -38,6 +38,8 @@ pub(crate) struct Overviews<'a> {
     pub(crate) name: &'a str,
     /// The files that the source reads.
     pub(crate) inputs: &'a [Input],
+    /// See [`Paint::corrections`](crate::Paint::corrections).
+    pub(crate) corrections: &'a [String],
     /// The number of sources that a view of the whole layer shows.
     pub(crate) among: usize,
     /// With nearest, the overviews hold no values that the source lacks.

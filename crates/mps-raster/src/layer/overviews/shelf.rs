@@ -49,11 +49,16 @@ impl Shelf {
             "{:?}",
             (bounds, crs.as_ref().map(ToString::to_string), bands, nodata, colours, pixel_size)
         );
+        let recipe = if overviews.options.has_alpha { recipe } else { recipe + " opaque" };
         let directory = root(overviews.options)?
             .join(digest((paths.iter().map(fs::canonicalize).collect::<io::Result<Vec<_>>>()?, recipe)));
         let files = paths.iter().flat_map(|path| [path.to_path_buf()].into_iter().chain(companions(path)));
         let states = files.map(|path| state(&path)).collect::<io::Result<Vec<_>>>()?;
-        let shelf = Self { directory, stamp: digest((env!("CARGO_PKG_VERSION"), states)), scratch: None };
+        let mut stamp = digest((env!("CARGO_PKG_VERSION"), states));
+        if !overviews.corrections.is_empty() {
+            stamp = digest((stamp, overviews.corrections));
+        }
+        let shelf = Self { directory, stamp, scratch: None };
         fs::create_dir_all(&shelf.directory).map_err(|error| about(&shelf.directory, &error))?;
         shelf.tidy();
         Ok(shelf)
