@@ -23,6 +23,6 @@ mod lines;
 mod overlay;
 mod style;
 
-pub use geojson::GeoJson;
+pub use geojson::{GeoJson, LongEdges};
 pub use overlay::{borders, coastlines, cores, graticule, layer, tissot};
 pub use style::VectorStyle;

@@ -1,12 +1,15 @@
 //! The `crs` member, which GeoJSON had before RFC 7946 and GDAL still writes.
 
+use mps_projection::{Crs, LatLon, Point};
 use serde_json::Value;
+
+use super::GeoJson;
 
 /// The most bytes of the member that are looked at.
 const LONGEST: usize = 1024;
 
-/// Why a file with this member cannot be drawn, unless it names WGS 84's longitude and latitude.
-pub(super) fn fault(member: &str) -> Option<String> {
+/// The CRS of longitudes and latitudes that a member names, unless it is WGS 84. The error continues the file's name.
+pub(super) fn read(member: &str) -> Result<Option<Crs>, String> {
     let crs: Value = serde_json::from_str(member.get(..LONGEST).unwrap_or(member)).unwrap_or_default();
     let properties = &crs["properties"];
     let name = match [&properties["name"], &properties["code"], &properties["href"], &crs] {
@@ -17,10 +20,33 @@ pub(super) fn fault(member: &str) -> Option<String> {
     };
     let code = name.trim().rsplit([':', '/']).next().unwrap_or_default().to_ascii_uppercase();
     let is_wgs84 = ["4326", "4979", "84", "CRS84", "CRS84H", "WGS84"].contains(&code.as_str());
-    (!is_wgs84).then(|| {
-        format!(
-            "has the crs {name:?}, but GeoJSON must be longitude and latitude on WGS 84. \
-             Convert it: ogr2ogr -t_srs EPSG:4326 OUT IN"
-        )
-    })
+    if is_wgs84 {
+        return Ok(None);
+    }
+    // The OGC's name for NAD83 with the longitude first.
+    let cause = match if code == "CRS83" { "EPSG:4269" } else { &name }.parse::<Crs>() {
+        Ok(crs) if crs.is_geographic() => return Ok(Some(crs)),
+        Ok(_) => "but GeoJSON must be in longitude and latitude".into(),
+        Err(error) => format!("and mps {error}"),
+    };
+    Err(format!("has the crs {name:?}, {cause}. Convert it: ogr2ogr -t_srs EPSG:4326 OUT IN"))
+}
+
+impl GeoJson {
+    /// Moves the positions from another datum to WGS 84, by the shift for the ground in their middle.
+    pub(super) fn shift_from(&mut self, crs: &Crs) {
+        let Some(middle) = self.positions.get(self.positions.len() / 2) else { return };
+        let middle = LatLon::clamped(middle.y, middle.x);
+        if let Some(doubt) = crs.doubt_near(middle) {
+            tracing::warn!("{} is in {crs}, and {doubt}.", self.name);
+        }
+        let projection = crs.near(middle).as_ref().unwrap_or(crs).projection();
+        // Cuts along 180° and at the poles stay where they are, and so stay cuts.
+        for position in self.positions.iter_mut().filter(|at| at.x.abs() != 180.0 && at.y.abs() < 90.0) {
+            let own = LatLon::clamped(position.y, position.x);
+            if let Some(place) = projection.inverse(Point::new(own.lon(), own.lat())) {
+                *position = Point::new(position.x + place.east_of(own.lon()), place.lat());
+            }
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 mod coordinates;
 mod crs;
+mod long_edges;
 mod object;
 mod properties;
 
@@ -11,6 +12,7 @@ use std::path::Path;
 use mps_projection::{LatLon, Point};
 use mps_raster::{Error, read_text};
 
+pub use self::long_edges::LongEdges;
 use crate::VectorStyle;
 
 /// The geometry of a GeoJSON text, and the simplestyle properties of its features.
@@ -21,13 +23,27 @@ use crate::VectorStyle;
 /// assert_eq!(route.paths()[0][0].lon(), -10.0);
 /// # Ok::<(), mps_raster::Error>(())
 /// ```
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default)]
 pub struct GeoJson {
+    name: String,
     /// Longitude as `x` and latitude as `y`, as the file has them.
     pub(crate) positions: Vec<Point>,
     pub(crate) parts: Vec<Part>,
     /// The styles that features set, each with the parts that it is for, in order.
     pub(crate) styles: Vec<(Range<u32>, VectorStyle)>,
+    /// The index of each feature's first position.
+    feature_starts: Vec<u32>,
+    /// The west and east of each `bbox`, with the parts that it is for. An inner one comes before those around it.
+    boxes: Vec<(Range<u32>, [f64; 2])>,
+    long_edges: LongEdges,
+}
+
+/// Two files are equal if they draw the same, whatever their names.
+impl PartialEq for GeoJson {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.positions, &self.parts, &self.styles, self.long_edges)
+            == (&other.positions, &other.parts, &other.styles, other.long_edges)
+    }
 }
 
 /// A run of positions: a point set, a line or a ring.
@@ -73,7 +89,13 @@ impl GeoJson {
                 format!("is past the limit of {limit} MiB. Simplify or split it."),
             ));
         }
-        object::read(text.trim_start_matches('\u{feff}')).map_err(|problem| Error::about(name, problem))
+        let (mut file, crs) = object::read(text.trim_start_matches('\u{feff}'))
+            .map_err(|problem| Error::about(name, problem))?;
+        file.name = name.into();
+        if let Some(crs) = crs {
+            file.shift_from(&crs);
+        }
+        Ok(file)
     }
 
     /// Whether a file that starts with these bytes looks like JSON, in UTF-8 or UTF-16.
@@ -90,9 +112,11 @@ impl GeoJson {
 
     /// Each polygon as its closed rings, the outer one first.
     pub fn polygons(&self) -> Vec<Vec<Vec<LatLon>>> {
-        let groups = self.parts.chunk_by(|_, next| next.kind == Kind::Hole);
+        let mut file = self.clone();
+        file.settle_long_edges();
+        let groups = file.parts.chunk_by(|_, next| next.kind == Kind::Hole);
         let polygons = groups.filter(|rings| rings[0].kind == Kind::Outer);
-        polygons.map(|rings| rings.iter().map(|ring| self.places(*ring)).collect()).collect()
+        polygons.map(|rings| rings.iter().map(|ring| file.places(*ring)).collect()).collect()
     }
 
     /// Each point set, line and closed ring, in the order of the file.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use mps_projection::Crs;
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
 use serde_json::value::RawValue;
@@ -25,7 +26,7 @@ const TYPES: [(&str, &str); 9] = [
 ];
 
 /// Reads a whole text. An error is the rest of a sentence that starts with the file's name.
-pub(super) fn read(text: &str) -> Result<GeoJson, String> {
+pub(super) fn read(text: &str) -> Result<(GeoJson, Option<Crs>), String> {
     if text.trim().is_empty() {
         return Err("is empty. Export it again.".into());
     }
@@ -43,20 +44,20 @@ pub(super) fn read(text: &str) -> Result<GeoJson, String> {
     if let Some((position, cure)) = coordinates::fault(&reader.file.positions) {
         let (x, y) = (position.x, position.y);
         let index = reader.file.positions.iter().take_while(|other| **other != position).count();
-        let feature = reader.feature_starts.partition_point(|start| *start as usize <= index);
+        let feature = reader.file.feature_starts.partition_point(|start| *start as usize <= index);
         let place = if feature > 0 { format!(" in feature {feature}") } else { String::new() };
         return Err(format!("has the position [{x:?}, {y:?}]{place}, which is not on the Earth. {cure}"));
     }
     reader.file.positions.shrink_to_fit();
     reader.file.parts.shrink_to_fit();
-    Ok(reader.file)
+    Ok((reader.file, reader.crs))
 }
 
 #[derive(Default)]
 struct Reader {
     file: GeoJson,
-    /// The index of each feature's first position.
-    feature_starts: Vec<u32>,
+    /// The CRS that the file names, unless that is WGS 84.
+    crs: Option<Crs>,
     is_in_feature: bool,
     /// What is wrong with the file as a whole, and not with one line of it.
     refusal: Option<String>,
@@ -73,7 +74,7 @@ impl Reader {
         let cause: String = cause.chars().take(200).collect();
         let mut place = format!("line {line}, column {column}");
         if self.is_in_feature {
-            place += &format!(", in feature {}", self.feature_starts.len());
+            place += &format!(", in feature {}", self.file.feature_starts.len());
         }
         match error.classify() {
             Category::Eof => format!("is cut off at {place}. Copy or export it again."),
@@ -118,7 +119,7 @@ impl<'de> Visitor<'de> for Object<'_> {
         let reader = self.0;
         let first = reader.file.parts.len();
         let (mut named, mut content, mut nest) = (None, None, None);
-        let mut style = VectorStyle::default();
+        let (mut style, mut bbox) = (VectorStyle::default(), None);
         while let Some(key) = members.next_key::<String>()? {
             let holder = TYPES.into_iter().map(|(_, member)| member).find(|member| *member == key);
             // Beside the member that the type asks for, one of these names is the user's own.
@@ -136,10 +137,12 @@ impl<'de> Visitor<'de> for Object<'_> {
                 }
                 (_, "type") => named = Some(reader.type_named(members.next_value::<String>()?.trim())?),
                 (_, "properties") => style = members.next_value::<Properties>()?.0,
+                (_, "bbox") => bbox = west_and_east(members.next_value()?),
                 (_, "crs") => {
                     let member = members.next_value::<Option<&RawValue>>()?;
-                    if let Some(problem) = member.and_then(|member| crs::fault(member.get())) {
-                        return Err(reader.refuse(problem));
+                    match member.map(|member| crs::read(member.get())).transpose() {
+                        Ok(crs) => reader.crs = crs.flatten().or(reader.crs.take()),
+                        Err(problem) => return Err(reader.refuse(problem)),
                     }
                 }
                 _ => drop(members.next_value::<IgnoredAny>()?),
@@ -155,10 +158,24 @@ impl<'de> Visitor<'de> for Object<'_> {
             file.end_geometry(name, first, nest).map_err(Error::custom)?;
         }
         let parts = first as u32..file.parts.len() as u32;
+        // Only a box that is wide, or that crosses 180°, can tell how a long edge goes.
+        if let Some(bbox @ [west, east]) = bbox
+            && !(0.0..180.0).contains(&(east - west))
+        {
+            file.boxes.push((parts.clone(), bbox));
+        }
         if name == "Feature" && !parts.is_empty() && style != VectorStyle::default() {
             file.styles.push((parts, style));
         }
         Ok(())
+    }
+}
+
+/// Of a `bbox` with two dimensions or three.
+fn west_and_east(bbox: &RawValue) -> Option<[f64; 2]> {
+    match serde_json::from_str::<Vec<f64>>(bbox.get().get(..256).unwrap_or(bbox.get())).ok()?[..] {
+        [west, _, east, _] | [west, _, _, east, _, _] => Some([west, east]),
+        _ => None,
     }
 }
 
@@ -186,7 +203,7 @@ impl<'de> Visitor<'de> for List<'_> {
         let Self { reader, is_features } = self;
         loop {
             if is_features {
-                reader.feature_starts.push(reader.file.positions.len() as u32);
+                reader.file.feature_starts.push(reader.file.positions.len() as u32);
                 reader.is_in_feature = true;
             }
             if array.next_element_seed(Object(reader))?.is_none() {

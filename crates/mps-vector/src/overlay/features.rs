@@ -18,16 +18,19 @@ const FEW_RINGS: usize = 16;
 /// A layer of files, with later files and later features on top.
 ///
 /// A feature's simplestyle properties beat `style`, which beats the defaults.
-pub fn layer(files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Paint> {
+pub fn layer(mut files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Paint> {
+    let has_long_edges = files.iter_mut().map(GeoJson::settle_long_edges).filter(|has| *has).count() > 0;
     let files: Vec<_> = files.into_iter().map(|file| Shapes::new(file, style)).collect();
     let looks = files.iter().flat_map(|file| &file.looks);
     let widest = looks.map(|look| Pen::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
-    Arc::new(Features { files, widest })
+    Arc::new(Features { files, widest, has_long_edges })
 }
 
 struct Features {
     files: Vec<Shapes>,
     widest: f32,
+    /// Whether an edge goes the long way round.
+    has_long_edges: bool,
 }
 
 impl Paint for Features {
@@ -47,6 +50,10 @@ impl Paint for Features {
             }
         }
         Ok(drawing.finish())
+    }
+
+    fn corrections(&self) -> Vec<String> {
+        Vec::from_iter(self.has_long_edges.then(|| "long edges as written".into()))
     }
 
     fn bounds(&self) -> Bounds {

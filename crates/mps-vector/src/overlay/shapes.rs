@@ -35,7 +35,7 @@ pub(super) struct Shapes {
 
 impl Shapes {
     pub(super) fn new(file: GeoJson, style: &VectorStyle) -> Self {
-        let GeoJson { mut positions, parts, styles } = file;
+        let GeoJson { mut positions, parts, styles, .. } = file;
         let (mut ranges, mut poles, mut shapes) = (Vec::<Range<u32>>::new(), Vec::new(), Vec::new());
         let mut first_part = 0;
         for geometry in parts.chunk_by(|_, next| !next.is_first) {

@@ -1,0 +1,195 @@
+//! Which way round the Earth an edge of more than 180° goes.
+//!
+//! RFC 7946 means it as it is written, but much data steps from 170 to −170 to cross 180°.
+
+use std::str::FromStr;
+
+use mps_projection::Point;
+use mps_raster::Error;
+
+use super::{GeoJson, Kind, Part};
+use crate::extent::Extent;
+use crate::lines::globe;
+
+/// A step across the seam of up to this many degrees is an ordinary one.
+const SMALL: f64 = 30.0;
+/// One of up to this many is likelier than a shape that is three quarters of a turn wide.
+const LIKELY: f64 = 90.0;
+
+/// How to read an edge whose ends are more than 180° of longitude apart.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LongEdges {
+    /// By the evidence in the file, with a warning where that leaves a guess.
+    #[default]
+    Auto,
+    /// The shorter way, so that 170 to −170 crosses 180°.
+    Short,
+    /// As RFC 7946 means it, so that 170 to −170 crosses Greenwich.
+    Written,
+}
+
+impl FromStr for LongEdges {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match &*text.to_ascii_lowercase() {
+            "auto" => Ok(Self::Auto),
+            "short" => Ok(Self::Short),
+            "written" => Ok(Self::Written),
+            _ => {
+                Err(Error::Invalid(format!("long_edges is {text:?}, but it must be auto, short or written")))
+            }
+        }
+    }
+}
+
+/// Whether the long edges of a line or a polygon go as they are written.
+enum Verdict {
+    Known(bool),
+    Guessed(bool),
+}
+
+impl GeoJson {
+    /// The same file, with its long edges read in another way than [`LongEdges::Auto`].
+    pub fn with_long_edges(self, long_edges: LongEdges) -> Self {
+        Self { long_edges, ..self }
+    }
+
+    /// Adds a point in the middle of each edge that goes the long way, after which all go the short way.
+    /// Whether there were any.
+    pub(crate) fn settle_long_edges(&mut self) -> bool {
+        let (mut written, mut guesses, mut first) = (Vec::new(), Vec::new(), 0);
+        for parts in self.parts.chunk_by(|_, next| next.kind == Kind::Hole) {
+            let lines = Vec::from_iter(parts.iter().map(|part| &self.positions[part.range()]));
+            if parts[0].kind != Kind::Points && lines.iter().any(|line| long_edges(line).next().is_some()) {
+                let bbox = self.boxes.iter().find(|(parts, _)| parts.contains(&first)).map(|(_, bbox)| *bbox);
+                let verdict = match self.long_edges {
+                    LongEdges::Auto => judge(&lines, parts[0].kind == Kind::Outer, bbox),
+                    told => Verdict::Known(told == LongEdges::Written),
+                };
+                if let Verdict::Guessed(is_written) = verdict {
+                    let feature =
+                        self.feature_starts.partition_point(|start| *start <= parts[0].start).max(1);
+                    guesses.push(format!(
+                        "{feature} ({})",
+                        if is_written { "as written" } else { "the short way" }
+                    ));
+                }
+                if let Verdict::Known(true) | Verdict::Guessed(true) = verdict {
+                    written.extend(parts.iter().map(|part| part.start));
+                }
+            }
+            first += parts.len() as u32;
+        }
+        guesses.dedup();
+        if !guesses.is_empty() {
+            let more = guesses.drain(guesses.len().min(10)..).len();
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            tracing::warn!(
+                "{} has edges of more than 180° whose way round the Earth is a guess, in feature {}{more}. Settle \
+                 it with `long_edges = \"short\"` or `\"written\"`.",
+                self.name,
+                guesses.join(", ")
+            );
+        }
+        if !written.is_empty() {
+            self.divide(&written);
+        }
+        !written.is_empty()
+    }
+
+    /// Cuts the long edges of the parts that start at some positions into short ones.
+    fn divide(&mut self, starts: &[u32]) {
+        let old = std::mem::take(&mut self.positions);
+        for part in &mut self.parts {
+            let (line, start) = (&old[part.range()], self.positions.len() as u32);
+            let is_divided = starts.binary_search(&part.start).is_ok();
+            self.positions.push(line[0]);
+            for &[from, to] in line.array_windows() {
+                let pieces = if is_divided { ((to.x - from.x).abs() / 180.0).ceil() as u32 } else { 1 };
+                let between =
+                    (1..pieces).map(|nth| from + (to - from) * (f64::from(nth) / f64::from(pieces)));
+                self.positions.extend(between.chain([to]));
+            }
+            *part = Part { start, end: self.positions.len() as u32, ..*part };
+        }
+    }
+}
+
+/// The edges that can go either way. One of a whole turn is a parallel or has no length; see [`globe::unwrap`].
+fn long_edges(line: &[Point]) -> impl Iterator<Item = [Point; 2]> {
+    let is_long = |[from, to]: &[Point; 2]| {
+        (to.x - from.x).abs() > 180.0 && ((to.x - from.x).abs() - 360.0).abs() >= 0.01
+    };
+    line.array_windows().copied().filter(is_long)
+}
+
+/// `lines` is one line, or the rings of one polygon.
+fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdict {
+    let edges = Vec::from_iter(lines.iter().flat_map(|line| long_edges(line)));
+    let whole = Extent::around(lines.iter().copied().flatten().copied());
+    // Whoever writes longitudes that fit neither −180 to 180 nor 0 to 360 has no need to step across a seam.
+    let is_unwrapped = |line: &&[Point]| {
+        let Extent { min, max } = Extent::around(line.iter().copied());
+        min.x < -180.01 || max.x > 360.01 || (min.x < -0.01 && max.x > 180.01)
+    };
+    if lines.iter().filter(|line| long_edges(line).next().is_some()).all(is_unwrapped) {
+        return Verdict::Known(true);
+    }
+    let middle = (edges[0][0].x + edges[0][1].x) / 2.0;
+    if let Some([west, east]) = bbox.filter(|[west, east]| east - west < 360.0) {
+        let holds = |lon: f64| (lon - west).rem_euclid(360.0) <= (east - west).rem_euclid(360.0);
+        if holds(middle) != holds(middle + 180.0) {
+            return Verdict::Known(holds(middle));
+        }
+    }
+    let step = edges.iter().map(|[from, to]| 360.0 - (to.x - from.x).abs()).fold(0.0, f64::max);
+    let seam = if whole.max.x > 180.01 { 0.0 } else { 180.0 };
+    // A wide edge that was meant to go the short way would start on the seam's other side.
+    let starts_on_seam =
+        edges.iter().flatten().any(|end| ((end.x - seam + 180.0).rem_euclid(360.0) - 180.0).abs() < 0.2);
+    if !is_polygon {
+        return match step {
+            ..=SMALL => Verdict::Known(false),
+            _ => Verdict::Guessed(step > LIKELY && (starts_on_seam || seam == 0.0)),
+        };
+    }
+    let (ring, mut short) = (lines[0], lines[0].to_vec());
+    globe::unwrap(&mut short);
+    if globe::winds(&short) {
+        // It goes round a pole, unless the edge is the side of a box whose other side has more points.
+        let has_side = |end: &Point| {
+            ring.array_windows().any(|[a, b]| (a == end || b == end) && globe::is_meridian(*a, *b))
+        };
+        let is_box = step > SMALL && edges.iter().flatten().all(has_side);
+        return if is_box { Verdict::Guessed(true) } else { Verdict::Known(false) };
+    }
+    if let Some(hole) = lines.get(1) {
+        let holds = |ring: &[Point]| {
+            let extent = Extent::around(ring.iter().copied());
+            let held = hole
+                .iter()
+                .filter(|place| globe::in_each_turn(extent, **place, |at| globe::is_north_of(ring, at)));
+            2 * held.count() > hole.len()
+        };
+        if holds(ring) != holds(&short) {
+            return Verdict::Known(holds(ring));
+        }
+    }
+    let has_corners_only = ring.len() <= 5;
+    // RFC 7946 has an outer ring go anticlockwise.
+    let is_wound_as_written = !globe::is_anticlockwise(&short, 0.0);
+    let is_sliver = step < 5.0
+        && Extent::around(short.iter().map(|at| Point::new(at.x, 0.0))).size() * 10.0
+            < whole.max.y - whole.min.y
+        && whole.max.y - whole.min.y > SMALL;
+    match step {
+        _ if is_sliver => Verdict::Guessed(true),
+        ..=SMALL if !is_wound_as_written || !has_corners_only => Verdict::Known(false),
+        // A box is mostly begun on its west side.
+        ..=LIKELY => Verdict::Guessed(is_wound_as_written && has_corners_only && ring[0].x < middle),
+        _ if starts_on_seam => Verdict::Known(true),
+        _ => Verdict::Guessed(is_wound_as_written || seam == 0.0),
+    }
+}
