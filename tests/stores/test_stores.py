@@ -3,8 +3,12 @@
 import io
 import itertools
 import signal
+import socket
+import socketserver
 import subprocess
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -143,3 +147,44 @@ def test_pruning_spares_other_keys_in_redis() -> None:
         paint_world("blue")
         succeeds(f"prune -c mps.toml --unknown --store {redis_url(port)}")
         assert sorted(ask("KEYS", "*").split()) == ["mps-v1/notes", "session"]
+
+
+def test_writes_go_on_after_a_failover() -> None:
+    old, new = free_port(), free_port()
+    primary = [old]
+
+    def carry(source: socket.socket, sink: socket.socket) -> None:
+        with suppress(OSError):
+            while data := source.recv(65536):
+                sink.sendall(data)
+
+    class Name(socketserver.BaseRequestHandler):
+        """Stands for a host name: a new connection goes to the primary, and an old one stays where it is."""
+
+        def handle(self) -> None:
+            with socket.create_connection(("127.0.0.1", primary[0])) as node:
+                threading.Thread(target=carry, args=(node, self.request), daemon=True).start()
+                carry(self.request, node)
+
+    with run_redis(old), run_redis(new), socketserver.ThreadingTCPServer(("127.0.0.1", 0), Name) as name:
+        threading.Thread(target=name.serve_forever, daemon=True).start()
+        with serve("-c", "mps.toml", "--store", redis_url(name.server_address[1])) as server:
+            server.get("/tiles/w%C3%B6rld/zone-n90/5/15/15")
+            eventually(lambda: metric(server, "mps_store_writes_total") == 1)
+            demote = [
+                "redis-cli",
+                "-h",
+                "127.0.0.1",
+                "-p",
+                str(old),
+                "-a",
+                PASSWORD,
+                "replicaof",
+                "127.0.0.1",
+                str(new),
+            ]
+            subprocess.run(demote, check=True, capture_output=True)
+            primary[0] = new
+            server.get("/tiles/w%C3%B6rld/zone-n90/5/15/16")
+            eventually(lambda: metric(server, "mps_store_writes_total") == 2)
+        name.shutdown()

@@ -7,6 +7,7 @@ mod config;
 mod design;
 mod export;
 mod files;
+mod http;
 mod overload;
 mod released;
 mod reload;

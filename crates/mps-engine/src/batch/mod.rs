@@ -13,13 +13,13 @@ use std::time::Duration;
 
 pub use export::Export;
 pub use job::{Job, Kind, Shard, Zooms};
+use mps_storage::store::Store;
 pub use plan::Plan;
 pub use prune::{Prune, Pruned};
 use tokio::runtime::{Builder, Runtime};
 pub use workers::{Progress, Tally};
 
 use crate::Error;
-use mps_storage::store::Store;
 
 /// How long one operation on a store may take. Nobody is waiting for a reply, so it is generous.
 const PATIENCE: Duration = Duration::from_secs(20);

@@ -2,12 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use mps_storage::store::Store;
+
 use super::plan::Planned;
 use super::workers::Workers;
 use super::{Plan, Progress, Tally, open_store};
 use crate::Error;
 use crate::tiles::stored::Stem;
-use mps_storage::store::Store;
 
 /// The tiles that are rendered for an estimate.
 const SAMPLES: u64 = 64;

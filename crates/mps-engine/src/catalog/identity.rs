@@ -15,6 +15,8 @@ pub(super) struct Data {
     pub(super) files: Vec<PathBuf>,
     pub(super) embedded: &'static [u8],
     pub(super) remote_versions: Vec<String>,
+    /// See [`mps_raster::Paint::corrections`].
+    pub(super) corrections: Vec<String>,
     /// Where the remote sources are. Two files on one server may report the same version.
     pub(super) urls: Vec<Fingerprint>,
 }
@@ -78,7 +80,7 @@ impl Identity {
 
     fn read(&self) -> Result<Fingerprint, Error> {
         let mut parts = vec![self.settings, Fingerprint::of(self.data.embedded)];
-        parts.extend(self.data.remote_versions.iter().map(Fingerprint::of));
+        parts.extend(self.data.remote_versions.iter().chain(&self.data.corrections).map(Fingerprint::of));
         for file in &self.data.files {
             let hash = file_hash(file, self.cache_directory.as_deref());
             parts.push(hash.map_err(|error| failure(file, format!("cannot be read: {error}.")))?);

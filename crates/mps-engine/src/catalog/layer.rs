@@ -50,6 +50,7 @@ impl Layer {
                     files: opened.files,
                     embedded: &[],
                     remote_versions: opened.remote_versions,
+                    corrections: opened.corrections,
                     urls: settings.urls().map(Fingerprint::of).collect(),
                 };
                 let identity =

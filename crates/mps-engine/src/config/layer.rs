@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use mps_projection::{Bounds, Crs, Zoom};
 use mps_raster::{Colormap, Encoding, Resampling, Rescale, Rgba, Stop, Style};
-use mps_vector::VectorStyle;
+use mps_vector::{LongEdges, VectorStyle};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 use serde_json::json;
@@ -33,6 +33,7 @@ pub(crate) struct LayerConfig {
     pub(crate) bands: Option<Vec<u16>>,
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) nodata: Option<f64>,
+    pub(crate) alpha: Option<bool>,
     #[serde(default, deserialize_with = "colormap")]
     pub(super) colormap: Option<(Colormap, Value)>,
     pub(super) rescale: Option<Rescale>,
@@ -44,6 +45,8 @@ pub(crate) struct LayerConfig {
     #[serde(default, deserialize_with = "tile_size")]
     pub(crate) tile_size: Option<u32>,
 
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(crate) long_edges: Option<LongEdges>,
     pub(super) stroke: Option<Rgba>,
     #[serde(default, deserialize_with = "pixels")]
     pub(super) stroke_width: Option<f32>,
@@ -74,6 +77,7 @@ impl LayerConfig {
             source: _, title: _, attribution: _, resampling: _, rescale: _,
             bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom, tile_size,
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
+            alpha, long_edges,
         } = self;
         let mut settings = json!({
             "style": Fingerprint::of_style(&self.style()).to_string(),
@@ -88,6 +92,8 @@ impl LayerConfig {
             "stroke": stroke, "stroke_width": stroke_width, "stroke_opacity": stroke_opacity,
             "fill": fill, "fill_opacity": fill_opacity,
             "marker_color": marker_color, "marker_radius": marker_radius,
+            "alpha": alpha.filter(|has_alpha| !has_alpha),
+            "long_edges": long_edges.map(|way| format!("{way:?}")),
         });
         // So a setting that a later version adds leaves the stored tiles of those who do not use it.
         settings.as_object_mut().into_iter().for_each(|all| all.retain(|_, value| !value.is_null()));
@@ -100,12 +106,14 @@ impl LayerConfig {
             ("resampling", self.resampling.is_some()),
             ("bands", self.bands.is_some()),
             ("nodata", self.nodata.is_some()),
+            ("alpha", self.alpha.is_some()),
             ("colormap", self.colormap.is_some()),
             ("rescale", self.rescale.is_some()),
             ("bounds", self.bounds.is_some()),
             ("crs", self.crs.is_some()),
         ];
         let for_geojson = vec![
+            ("long_edges", self.long_edges.is_some()),
             ("stroke", self.stroke.is_some()),
             ("stroke_width", self.stroke_width.is_some()),
             ("stroke_opacity", self.stroke_opacity.is_some()),

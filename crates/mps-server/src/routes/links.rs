@@ -19,11 +19,22 @@ impl FromRequestParts<Arc<Service>> for Base {
         if let Some(url) = &service.public_url {
             return Ok(Self(url.as_str().into()));
         }
-        let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
+        // Each proxy adds to these lists, so the first entry is what the client saw.
+        let first = |name| Some(parts.headers.get(name)?.to_str().ok()?.split(',').next()?.trim());
+        let forwarded = |name: &str| {
+            let mut pairs = first("forwarded")?.split(';').filter_map(|pair| pair.split_once('='));
+            pairs
+                .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
+                .map(|(_, value)| value.trim().trim_matches('"'))
+        };
         let is_host = |host: &&str| {
             !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._:[]".contains(c))
         };
-        let scheme = header("x-forwarded-proto").filter(|scheme| *scheme == "https").unwrap_or("http");
-        Ok(Self(format!("{scheme}://{}", header("host").filter(is_host).unwrap_or("localhost"))))
+        let host =
+            [forwarded("host"), first("x-forwarded-host"), first("host")].into_iter().flatten().find(is_host);
+        let is_secure = forwarded("proto")
+            .or(first("x-forwarded-proto"))
+            .is_some_and(|it| it.eq_ignore_ascii_case("https"));
+        Ok(Self(format!("{}://{}", if is_secure { "https" } else { "http" }, host.unwrap_or("localhost"))))
     }
 }

@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
+use mps_engine::WEB_MERCATOR;
 use mps_projection::{Frame, FrameId, LatLon, Level, Measurement, Ruler, Zoom};
 use mps_vector::GeoJson;
 use serde::Serialize;
@@ -13,7 +14,6 @@ use super::problem::Problem;
 use super::{Routes, Shared};
 use crate::Error;
 use crate::service::Service;
-use mps_engine::WEB_MERCATOR;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(from_query, from_body))

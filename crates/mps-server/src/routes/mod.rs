@@ -2,12 +2,14 @@
 
 mod convert;
 mod docs;
+mod documents;
 mod frames;
 mod layers;
 mod links;
 mod locate;
 mod markup;
 mod measure;
+mod negotiation;
 mod openapi;
 mod parameters;
 mod problem;
@@ -32,6 +34,7 @@ use utoipa_axum::router::OpenApiRouter;
 
 pub use self::locate::Located;
 
+use self::documents::Wishes;
 use crate::ServerConfig;
 use crate::service::Service;
 
@@ -72,12 +75,16 @@ pub(crate) fn app(
     let answer = tower::service_fn(move |request: Request| {
         let (service, mut router) = (service.clone(), router.clone());
         async move {
-            let (head, body) = request.into_parts();
-            match tiles::again(service, &head).await {
-                Some(response) => Ok(response),
-                // Boxed, so that a hit does not carry the room for the router's future.
-                None => Box::pin(router.call(Request::from_parts(head, body))).await,
+            let (mut head, body) = request.into_parts();
+            if let Some(response) = tiles::again(service.clone(), &head).await {
+                return Ok(response);
             }
+            let wishes = Wishes::take(&mut head);
+            // Boxed, so that a hit does not carry the room for the router's future.
+            let routed = async move {
+                Ok(wishes.grant(service, router.call(Request::from_parts(head, body)).await?).await)
+            };
+            Box::pin(routed).await
         }
     });
     cors(&config.cors).layer(answer)

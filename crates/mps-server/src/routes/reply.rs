@@ -5,23 +5,24 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::FromRequestParts;
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, IF_NONE_MATCH};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::Response;
+use mps_engine::{Encoded, Tile, TileRequest};
 use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
+use super::negotiation::Held;
 use crate::service::Service;
 use crate::{Error, Picture};
-use mps_engine::{Encoded, Tile, TileRequest};
 
 const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 
 /// Answers a request with a tile or a picture, or with 304 if the client has it.
 pub(super) struct Reply {
     pub(super) service: Arc<Service>,
-    if_none_match: Option<HeaderValue>,
+    held: Held,
 }
 
 impl FromRequestParts<Arc<Service>> for Reply {
@@ -34,7 +35,7 @@ impl FromRequestParts<Arc<Service>> for Reply {
 
 impl Reply {
     pub(super) fn new(service: Arc<Service>, headers: &HeaderMap) -> Self {
-        Self { service, if_none_match: headers.get(IF_NONE_MATCH).cloned() }
+        Self { service, held: Held::of(headers) }
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
@@ -58,7 +59,7 @@ impl Reply {
     }
 
     fn encoded(&self, Encoded { bytes, media_type, etag }: Encoded) -> Response {
-        let is_held = self.if_none_match.as_ref().is_some_and(|held| matches(held, &etag));
+        let is_held = self.held.includes(&etag);
         let mut response = Response::new(if is_held { Body::empty() } else { bytes.into() });
         // Room for these and for CORS, so that the map never grows.
         response.headers_mut().reserve(8);
@@ -71,12 +72,6 @@ impl Reply {
         response.headers_mut().insert(CACHE_CONTROL, self.service.cache_control.clone());
         response
     }
-}
-
-/// Whether an `If-None-Match` names a tag, by the weak comparison of RFC 9110.
-pub(super) fn matches(held: &HeaderValue, etag: &HeaderValue) -> bool {
-    let mut tags = held.to_str().unwrap_or_default().split(',').map(str::trim);
-    tags.any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
 }
 
 impl IntoResponses for Reply {

@@ -7,6 +7,7 @@ use axum::http::request::Parts;
 use axum::http::{Method, Uri};
 use axum::response::Response;
 use axum::routing::get;
+use mps_engine::{TileRequest, Variant};
 use mps_projection::{Quadkey, TileAddress};
 use utoipa_axum::routes;
 
@@ -17,7 +18,6 @@ use super::reply::Reply;
 use super::schemas::{StyleQuery, TileSetPath};
 use crate::Error;
 use crate::service::Service;
-use mps_engine::{TileRequest, Variant};
 
 pub(super) fn routes() -> Routes {
     // The quadkey of zoom 0 is empty.

@@ -1,18 +1,18 @@
 //! A remote file, read in pages. Neighbouring pages come in one request.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::Bytes;
-use futures_util::future::try_join_all;
+
 use mps_input::{Error, Input, RangeReader};
 use tokio::runtime::Runtime;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::downloads::{BUDGET, Download, Downloads, Duty};
-use super::origin::{Origin, Version};
-use super::runtime;
+use super::origin::Origin;
+use super::outcome::{Miss, Version};
 
 const PAGE: u64 = 16 << 10;
 
@@ -28,54 +28,107 @@ const LONGEST: u64 = 256;
 /// The most pages that one reader has fetched at a time, so that they are still there when it reads them.
 const AHEAD: usize = (BUDGET / PAGE / 4) as usize;
 
-/// A remote file that is open.
-pub struct RemoteFile {
-    /// Its bytes.
-    pub input: Input,
-    /// Text that changes when the file does, but not when the key in its URL does.
-    pub version: String,
-}
+/// The most ETags that are remembered for one file.
+const MIRRORS: usize = 64;
 
-/// Opens files at `https://`, `http://` and `s3://` URLs, with one request each, side by side.
-pub fn open_files<'a>(urls: impl Iterator<Item = &'a str>) -> Result<Vec<RemoteFile>, Error> {
-    let origins: Vec<_> = urls.map(Origin::new).collect::<Result<_, _>>()?;
-    if origins.is_empty() {
-        return Ok(Vec::new());
-    }
-    let (runtime, (sender, receiver)) = (runtime()?, mpsc::channel());
-    let files = origins.into_iter().map(move |(origin, name)| open(origin, name, runtime));
-    runtime.spawn(async move { drop(sender.send(try_join_all(files).await)) });
-    receiver.recv().unwrap_or_else(|_| Err(Error::Upstream("opening a remote file was broken off".into())))
-}
-
-async fn open(origin: Origin, name: String, runtime: &'static Runtime) -> Result<RemoteFile, Error> {
-    let (head, version) = origin.get(0..HEAD * PAGE).await.map_err(|problem| failure(&name, &problem))?;
-    let (size, text) =
-        (version.size, format!("{name} {} {} {:x}", version.size, version.stamp, xxh3_64(&head)));
-    let downloads = Downloads::new();
-    deliver(&Vec::from_iter((0..HEAD).filter_map(|page| downloads.claim(page).1)), &Ok(head));
-    let pages = Pages { file: Arc::new(File { origin, name: name.clone(), version }), downloads, runtime };
-    Ok(RemoteFile { input: Input::remote(&name, size, Arc::new(pages)), version: text })
-}
-
-fn failure(name: &str, problem: &str) -> Error {
+pub(super) fn failure(name: &str, problem: &Miss) -> Error {
     Error::Upstream(format!("{name} cannot be read: its server {problem}"))
 }
 
-struct File {
+pub(super) struct File {
     origin: Origin,
     name: String,
+    pub(super) size: u64,
     /// As it was on opening.
     version: Version,
+    /// The hash of its first pages.
+    pub(super) head: u64,
+    /// The ETags of mirrors that have the same file.
+    other_tags: Mutex<HashSet<String>>,
+    /// All of it, if its server has no ranges.
+    whole: Option<Bytes>,
 }
 
 impl File {
+    /// Fetches the first pages, and gives them too. From a server with no ranges, a file is taken only if it
+    /// `is_read_whole`.
+    pub(super) async fn open(
+        origin: Origin,
+        name: String,
+        is_read_whole: fn(&[u8]) -> bool,
+    ) -> Result<(Self, Bytes), Miss> {
+        let ((head, version), whole) = match (origin.get(0..HEAD * PAGE).await, &origin) {
+            (Err(Miss::NoRanges(start)), Origin::Http(web)) if is_read_whole(&start) => {
+                let (all, version) = web.whole().await?;
+                ((all.slice(..all.len().min((HEAD * PAGE) as usize)), version), Some(all))
+            }
+            (first, _) => (first?, None),
+        };
+        let size = match (version.size, &origin) {
+            (None, Origin::Http(web)) => web.measure(head.len() as u64).await?,
+            (size, _) => size.unwrap_or_default(),
+        };
+        Ok((
+            Self { origin, name, size, version, head: xxh3_64(&head), other_tags: Mutex::default(), whole },
+            head,
+        ))
+    }
+
+    pub(super) fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// Text that changes when the file does, but not when the key in its URL does.
+    pub(super) fn version(&self) -> String {
+        let stamp = self.version.etag.as_deref().or(self.version.date.as_deref()).unwrap_or_default();
+        format!("{} {} {stamp} {:x}", self.name, self.size, self.head)
+    }
+
+    /// The file, to be read by page. `head` is what [`Self::open`] gave.
+    pub(super) fn into_input(self, head: Bytes, runtime: &'static Runtime) -> Input {
+        let downloads = Downloads::new();
+        deliver(&Vec::from_iter((0..HEAD).filter_map(|page| downloads.claim(page).1)), &Ok(head));
+        let file = Arc::new(self);
+        Input::remote(&file.name, file.size, Arc::new(Pages { file: file.clone(), downloads, runtime }))
+    }
+
     async fn get(&self, pages: Range<u64>) -> Result<Bytes, Error> {
-        let range = pages.start * PAGE..pages.end.saturating_mul(PAGE).min(self.version.size);
-        let (bytes, version) =
-            self.origin.get(range).await.map_err(|problem| failure(&self.name, &problem))?;
+        let range = pages.start * PAGE..pages.end.saturating_mul(PAGE).min(self.size);
+        if let Some(whole) = &self.whole {
+            return Ok(whole.slice(range.start as usize..range.end as usize));
+        }
+        let (bytes, version) = self.origin.get(range).await.map_err(|miss| failure(&self.name, &miss))?;
         let changed = || format!("{} has changed since it was opened; reload the server", self.name);
-        (version == self.version).then_some(bytes).ok_or_else(|| Error::Upstream(changed()))
+        let is_same = self.is_still(version).await.map_err(|miss| failure(&self.name, &miss))?;
+        is_same.then_some(bytes).ok_or_else(|| Error::Upstream(changed()))
+    }
+
+    async fn is_still(&self, now: Version) -> Result<bool, Miss> {
+        if now.size.is_some_and(|size| size != self.size) {
+            return Ok(false);
+        }
+        // A proxy that may compress the file makes its ETag weak.
+        let [first, tag] =
+            [&self.version.etag, &now.etag].map(|tag| tag.as_deref().map(|it| it.trim_start_matches("W/")));
+        let (Some(first), Some(tag)) = (first, tag) else {
+            return Ok(now.date == self.version.date && (now.date.is_some() || first == tag));
+        };
+        let other_tags = || self.other_tags.lock().unwrap_or_else(PoisonError::into_inner);
+        if first == tag {
+            return Ok(true);
+        }
+        if now.date.is_none() || now.date != self.version.date {
+            return Ok(false);
+        }
+        if other_tags().contains(tag) {
+            return Ok(true);
+        }
+        // Mirrors make up ETags of their own. But a file can change within its second, so its start is compared too.
+        let is_same = xxh3_64(&self.origin.get(0..HEAD * PAGE).await?.0) == self.head;
+        if is_same && other_tags().len() < MIRRORS {
+            other_tags().insert(tag.into());
+        }
+        Ok(is_same)
     }
 }
 
@@ -136,7 +189,7 @@ impl RangeReader for Pages {
     }
 
     fn prefetch(&self, ranges: &[Range<u64>]) {
-        let inside = ranges.iter().filter(|range| range.end <= self.file.version.size);
+        let inside = ranges.iter().filter(|range| range.end <= self.file.size);
         self.start(BTreeSet::from_iter(inside.flat_map(pages_of).take(AHEAD)));
     }
 

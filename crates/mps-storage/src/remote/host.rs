@@ -1,14 +1,16 @@
 //! Asking an HTTP server politely: a few requests at a time, a few retries, and a pause when it wants one.
 
 use std::collections::HashMap;
+use std::io::Read;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant, SystemTime};
 
 use bytes::Bytes;
 use bytesize::ByteSize;
+use flate2::bufread::MultiGzDecoder;
 use mps_input::Error;
-use reqwest::header::{HeaderMap, RANGE, RETRY_AFTER};
+use reqwest::header::{ACCEPT_ENCODING, CONTENT_ENCODING, HeaderMap, HeaderName, RANGE, RETRY_AFTER};
 use reqwest::{Client, StatusCode, Url, redirect};
 use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
@@ -42,9 +44,24 @@ pub(super) struct Host {
 /// A reply that asking again would not change.
 pub(super) struct Reply {
     pub(super) status: StatusCode,
-    pub(super) headers: HeaderMap,
-    /// `None` if it is longer than the limit, or if the status is no success.
-    pub(super) body: Option<Bytes>,
+    headers: HeaderMap,
+    /// Where the redirects led.
+    pub(super) url: Url,
+    /// The body, inflated, or else its start.
+    pub(super) body: Bytes,
+    /// Whether the body is within the limit.
+    pub(super) is_whole: bool,
+}
+
+impl Reply {
+    pub(super) fn header(&self, name: HeaderName) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    /// Whether the body has a word in it, such as the code of an error.
+    pub(super) fn mentions(&self, word: &str) -> bool {
+        self.body.windows(word.len()).take(4096).any(|bytes| bytes == word.as_bytes())
+    }
 }
 
 /// What went wrong, as the rest of a sentence about the server.
@@ -101,6 +118,8 @@ impl Host {
         let mut request = self.client.get(url.clone());
         if let Some(range) = range {
             request = request.header(RANGE, format!("bytes={}-{}", range.start, range.end - 1));
+            // The ranges of a compressed copy are not those of the file.
+            request = request.header(ACCEPT_ENCODING, "identity");
         }
         let mut response = request.send().await?;
         let (status, headers) = (response.status(), std::mem::take(response.headers_mut()));
@@ -116,13 +135,36 @@ impl Host {
             return Err(Failure::Passing(answered(status)));
         }
         let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await? {
-            if (body.len() + chunk.len()) as u64 > limit {
-                return Ok(Reply { status, headers, body: None });
-            }
+        while body.len() as u64 <= limit
+            && let Some(chunk) = response.chunk().await?
+        {
             body.extend_from_slice(&chunk);
         }
-        Ok(Reply { status, headers, body: status.is_success().then(|| body.into_boxed_slice().into()) })
+        let coding = headers.get(CONTENT_ENCODING).map(|coding| coding.as_bytes().to_ascii_lowercase());
+        let is_gzip = coding.is_some_and(|coding| coding.ends_with(b"gzip")) && body.starts_with(b"\x1f\x8b");
+        if is_gzip && status != StatusCode::PARTIAL_CONTENT {
+            let (packed, mut inflated) = (body.len() as u64, Vec::new());
+            let outcome = MultiGzDecoder::new(&*body).take(limit + 1).read_to_end(&mut inflated);
+            if outcome.is_err() && packed <= limit {
+                return Err(Failure::Passing("sent damaged gzip".into()));
+            }
+            let is_whole = packed.max(inflated.len() as u64) <= limit;
+            return Ok(Reply {
+                status,
+                headers,
+                url: response.url().clone(),
+                body: inflated.into(),
+                is_whole,
+            });
+        }
+        let is_whole = body.len() as u64 <= limit;
+        Ok(Reply {
+            status,
+            headers,
+            url: response.url().clone(),
+            body: body.into_boxed_slice().into(),
+            is_whole,
+        })
     }
 
     fn pause(&self) -> Option<Duration> {

@@ -7,15 +7,18 @@ mod downloads;
 mod file;
 mod host;
 mod name;
+mod open;
 mod origin;
+mod outcome;
 mod s3;
 mod template;
 mod upstream;
+mod web;
 
 use std::sync::LazyLock;
 
-pub use file::{RemoteFile, open_files};
 use mps_input::Error;
+pub use open::{RemoteFile, Wants, open_files};
 pub(crate) use s3::object_store;
 pub use template::Template;
 use tokio::runtime::{Builder, Runtime};

@@ -26,9 +26,18 @@ const CREDENTIALS: [Key; 6] = [
 /// `AWS_SKIP_SIGNATURE=false` asks for the role of the EC2 instance instead.
 pub(crate) fn object_store(url: &str) -> Result<(Arc<dyn ObjectStore>, Path), Error> {
     let (bucket, key) = parse(url)?;
-    let mut builder = AmazonS3Builder::from_env();
+    // A Compose file or a chart passes on a variable that is not set as an empty one.
+    let variables =
+        std::env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
+    let given = Vec::from_iter(
+        variables.filter(|(name, value)| name.starts_with("AWS_") && !value.trim().is_empty()),
+    );
+    let settings =
+        given.iter().filter_map(|(name, value)| Some((name.to_ascii_lowercase().parse().ok()?, value)));
+    let mut builder =
+        settings.fold(AmazonS3Builder::new(), |builder, (key, value)| builder.with_config(key, value));
     let has_credentials = CREDENTIALS.iter().any(|key| builder.get_config_value(key).is_some());
-    if !has_credentials && std::env::var_os("AWS_SKIP_SIGNATURE").is_none() {
+    if !has_credentials && given.iter().all(|(name, _)| name != "AWS_SKIP_SIGNATURE") {
         builder = builder.with_skip_signature(true);
     }
     let endpoint = builder.get_config_value(&Key::S3Endpoint).or(builder.get_config_value(&Key::Endpoint));

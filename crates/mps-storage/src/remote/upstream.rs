@@ -1,12 +1,14 @@
 //! Another tile server as a set of tiles.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
+use std::time::Instant;
 
 use bytes::Bytes;
+use futures_util::future::join_all;
 use mps_input::Error;
 use mps_input::TileReader;
-use mps_projection::TileAddress;
-use reqwest::{StatusCode, Url};
+use mps_projection::{TileAddress, Zoom};
+use reqwest::StatusCode;
 use tokio::runtime::Runtime;
 
 use super::downloads::{Download, Downloads};
@@ -21,51 +23,114 @@ pub type Check = fn(&[u8]) -> Result<(), &'static str>;
 
 /// The tiles of another server.
 pub struct Upstream {
-    check: Check,
-    template: Template,
-    name: Arc<str>,
-    /// One for all subdomains, since they are one service.
-    host: Arc<Host>,
+    server: Arc<Server>,
     downloads: Downloads,
     runtime: &'static Runtime,
+}
+
+struct Server {
+    template: Template,
+    check: Check,
+    name: String,
+    /// One for all subdomains, since they are one service.
+    host: Arc<Host>,
+    /// The tile that came last, and when it was asked for.
+    witness: std::sync::Mutex<Option<(TileAddress, Instant)>>,
+    /// Held while a refusal is looked into, so that one look serves all that are waiting.
+    inquiry: tokio::sync::Mutex<()>,
+}
+
+enum Answer {
+    Tile(Bytes),
+    Missing,
+    /// What a bucket that may not be listed says of a missing tile, and of every tile to someone with no key.
+    Denied,
 }
 
 impl Upstream {
     /// Makes no request. A reply that fails the `check` is an error, and is not kept.
     pub fn new(template: Template, check: Check) -> Result<Self, Error> {
         let url = template.url(TileAddress { zoom: template.min_zoom(), x: 0, y: 0 })?;
-        let (name, host) = (format!("the upstream {}", name::host(&url)).into(), Host::of(&url)?);
-        Ok(Self { check, template, name, host, downloads: Downloads::new(), runtime: runtime()? })
+        let (name, host) = (format!("the upstream {}", name::host(&url)), Host::of(&url)?);
+        let server =
+            Server { template, check, name, host, witness: Default::default(), inquiry: Default::default() };
+        Ok(Self { server: server.into(), downloads: Downloads::new(), runtime: runtime()? })
     }
 
     /// What messages call the upstream.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.server.name
     }
 
     fn start(&self, tile: TileAddress) -> Download {
         let part = u64::from(tile.zoom.get()) << 48 | u64::from(tile.x) << 24 | u64::from(tile.y);
         let (download, duty) = self.downloads.claim(part);
         if let Some(duty) = duty {
-            let (url, host, name) = (self.template.url(tile), self.host.clone(), self.name.clone());
-            let check = self.check;
-            let outcome = async move {
-                fetch(&host, &url?, check).await.map_err(|problem| failure(&name, tile, &problem))
-            };
-            self.runtime.spawn(async move { duty.end(outcome.await) });
+            let server = self.server.clone();
+            self.runtime.spawn(async move { duty.end(server.fetch(tile).await) });
         }
         download
     }
 }
 
-async fn fetch(host: &Host, url: &Url, check: Check) -> Result<Option<Bytes>, String> {
-    let reply = host.get(url, None, LARGEST).await?;
-    match (reply.status, reply.body) {
-        (StatusCode::NO_CONTENT | StatusCode::NOT_FOUND, _) => Ok(None),
-        (StatusCode::OK, Some(body)) => Ok(check(&body).map(|()| Some(body))?),
-        (StatusCode::OK, None) => Err(host::too_long(LARGEST)),
-        (status, _) => Err(host::answered(status)),
+impl Server {
+    async fn fetch(&self, tile: TileAddress) -> Result<Option<Bytes>, Error> {
+        match self.ask(tile).await? {
+            Answer::Tile(bytes) => Ok(Some(bytes)),
+            Answer::Denied if !self.admits_us(tile).await? => {
+                Err(failure(&self.name, tile, &host::answered(StatusCode::FORBIDDEN)))
+            }
+            Answer::Missing | Answer::Denied => Ok(None),
+        }
     }
+
+    async fn ask(&self, tile: TileAddress) -> Result<Answer, Error> {
+        let (asked, failed) = (Instant::now(), |problem: &str| failure(&self.name, tile, problem));
+        let reply =
+            self.host.get(&self.template.url(tile)?, None, LARGEST).await.map_err(|it| failed(&it))?;
+        match reply.status {
+            StatusCode::NO_CONTENT | StatusCode::NOT_FOUND => Ok(Answer::Missing),
+            StatusCode::OK if !reply.is_whole => Err(failed(&host::too_long(LARGEST))),
+            StatusCode::OK if reply.body.is_empty() => Ok(Answer::Missing),
+            StatusCode::OK | StatusCode::BAD_REQUEST
+                if reply.body.trim_ascii_start().starts_with(b"<") && reply.mentions("TileOutOfRange") =>
+            {
+                Ok(Answer::Missing)
+            }
+            StatusCode::OK => {
+                (self.check)(&reply.body).map_err(failed)?;
+                *self.witness.lock().unwrap_or_else(PoisonError::into_inner) = Some((tile, asked));
+                Ok(Answer::Tile(reply.body))
+            }
+            StatusCode::FORBIDDEN if reply.mentions("AccessDenied") => Ok(Answer::Denied),
+            status => Err(failed(&host::answered(status))),
+        }
+    }
+
+    /// Whether the server still gives some tile now that it has denied one. If it does not, the key is wrong or has
+    /// run out, and blank tiles must not be drawn and stored.
+    async fn admits_us(&self, denied: TileAddress) -> Result<bool, Error> {
+        let (since, _turn) = (Instant::now(), self.inquiry.lock().await);
+        let witness = *self.witness.lock().unwrap_or_else(PoisonError::into_inner);
+        let candidates = match witness {
+            Some((_, asked)) if asked >= since => return Ok(true),
+            Some((tile, _)) => vec![tile],
+            None => kin(denied).filter(|tile| tile.zoom >= self.template.min_zoom()).collect(),
+        };
+        let answers = join_all(candidates.into_iter().map(|tile| self.ask(tile))).await;
+        let is_admitted = answers.iter().any(|answer| matches!(answer, Ok(Answer::Tile(_))));
+        answers.into_iter().find_map(Result::err).filter(|_| !is_admitted).map_or(Ok(is_admitted), Err)
+    }
+}
+
+/// A tile's neighbours and ancestors, among which a set that has anything near it has one.
+fn kin(TileAddress { zoom, x, y }: TileAddress) -> impl Iterator<Item = TileAddress> {
+    let near = move |index: u32| index.saturating_sub(1)..=(index + 1).min((1 << zoom.get()) - 1);
+    let neighbours = near(x).flat_map(move |x| near(y).map(move |y| TileAddress { zoom, x, y }));
+    let ancestors = (1..=zoom.get()).filter_map(move |up| {
+        Some(TileAddress { zoom: Zoom::new(zoom.get() - up).ok()?, x: x >> up, y: y >> up })
+    });
+    neighbours.filter(move |other| (other.x, other.y) != (x, y)).chain(ancestors)
 }
 
 fn failure(name: &str, tile: TileAddress, problem: &str) -> Error {
@@ -80,7 +145,7 @@ impl TileReader for Upstream {
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
         // The tiles that came with a damaged one are likely to be damaged too.
         self.downloads.forget();
-        failure(&self.name, tile, &format!("sent one that {problem}"))
+        failure(self.name(), tile, &format!("sent one that {problem}"))
     }
 
     fn is_remote(&self) -> bool {

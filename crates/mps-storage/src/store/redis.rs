@@ -6,7 +6,7 @@ use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{FutureExt, StreamExt, TryFutureExt, TryStreamExt};
 use redis::aio::MultiplexedConnection;
-use redis::{AsyncConnectionConfig, Client, Cmd, FromRedisValue, RedisResult, cmd};
+use redis::{AsyncConnectionConfig, Client, Cmd, FromRedisValue, RedisError, RedisResult, cmd};
 use tokio::sync::Mutex;
 
 use super::StoreError;
@@ -37,7 +37,9 @@ impl Redis {
     async fn ask<T: FromRedisValue>(&self, command: Cmd) -> Result<T, Cause> {
         let answer = match self.ask_once(&command).await {
             // A connection from before Redis was restarted says nothing of Redis as it is now.
-            Err(error) if error.is_connection_dropped() => self.ask_once(&command).await,
+            Err(error) if error.is_connection_dropped() || is_demoted(&error) => {
+                self.ask_once(&command).await
+            }
             answer => answer,
         };
         answer.map_err(|error| error.to_string())
@@ -46,7 +48,10 @@ impl Redis {
     async fn ask_once<T: FromRedisValue>(&self, command: &Cmd) -> RedisResult<T> {
         let (mut connection, number) = self.connect().await?;
         let answer = command.query_async(&mut connection).await;
-        if answer.as_ref().is_err_and(|error| error.is_io_error() || error.is_unrecoverable_error()) {
+        if answer
+            .as_ref()
+            .is_err_and(|error| error.is_io_error() || error.is_unrecoverable_error() || is_demoted(error))
+        {
             let mut shared = self.connection.lock().await;
             if shared.1 == number {
                 *shared = (None, number + 1);
@@ -63,6 +68,11 @@ impl Redis {
         };
         Ok((shared.0.insert(connection).clone(), shared.1))
     }
+}
+
+/// Whether the connection is to a node that a failover has made a replica. The address then leads to another.
+fn is_demoted(error: &RedisError) -> bool {
+    error.code() == Some("READONLY")
 }
 
 impl Backend for Redis {

@@ -149,3 +149,9 @@ pub(super) fn tiled_tiff(shift: u8) -> Vec<u8> {
     (0..TILES).for_each(|tile| file.extend_from_slice(&[(tile as u8).wrapping_add(shift); 4096]));
     file
 }
+
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}

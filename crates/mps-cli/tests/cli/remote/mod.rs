@@ -4,4 +4,5 @@ mod archives;
 mod files;
 mod fixtures;
 mod mock;
+mod servers;
 mod upstreams;

@@ -128,7 +128,6 @@ fn a_failure_is_a_502_that_is_not_kept_and_tells_no_key() {
         (reply(500, "", b"SECRET"), 3, "answered 500"),
         (reply(403, "", b"SECRET"), 1, "check the key"),
         (reply(200, "", b"<html>SECRET"), 1, "other than a JPEG, PNG or WebP"),
-        (reply(200, "", b""), 1, "other than a JPEG, PNG or WebP"),
         (reply(200, "", &flat(RED)[..200]), 1, "cut off"),
         (reply(200, "", &vec![0; 9 << 20]), 1, "more than 8"),
         (reply(302, "Location: /SECRET/0/0/0\r\n", b""), 6, "redirects too often"),
@@ -202,4 +201,29 @@ fn a_hidden_layer_is_not_asked() {
     let server = folder.serve_config(&config(&mock, "[layers.top]\nsource = 'top.png'"));
     let tile = server.get("/tiles/set,top/WebMercatorQuad/5/9/9.png").picture();
     assert_eq!((tile.get_pixel(0, 0).0, mock.requests().len()), (BLUE, 0));
+}
+
+#[test]
+fn every_way_to_say_that_a_tile_is_missing_spares_its_neighbours() {
+    let denied = reply(403, "", b"<?xml version='1.0'?><Error><Code>AccessDenied</Code></Error>");
+    let report = b"<ExceptionReport><Exception exceptionCode='TileOutOfRange'/></ExceptionReport>";
+    for missing in [denied.clone(), reply(200, "", b""), reply(400, "", report), reply(200, "", report)] {
+        let mock = Mock::new(move |it| if it.tile() == address(5, 9, 9) { red() } else { missing.clone() });
+        let server = serve(&mock, "max_zoom = 5");
+        assert_eq!([middle(&server, "6/19/19"), middle(&server, "5/20/20")], [RED, [0; 4]]);
+        // The key runs out.
+        mock.switch_to(always(denied.clone()));
+        server.get("/tiles/set/WebMercatorQuad/5/2/2.png").assert_problem(502, "check the key");
+    }
+    serve(&Mock::new(always(denied)), "")
+        .get("/tiles/set/WebMercatorQuad/5/2/2.png")
+        .assert_problem(502, "check the key");
+}
+
+#[test]
+fn a_tile_that_is_sent_gzipped_is_inflated_within_the_limit() {
+    let mock = Mock::new(always(reply(200, "Content-Encoding: gzip\r\n", &gzip(&flat(RED)))));
+    assert_eq!(middle(&serve(&mock, ""), "0/0/0"), RED);
+    mock.switch_to(always(reply(200, "Content-Encoding: gzip\r\n", &gzip(&vec![0; 9 << 20]))));
+    serve(&mock, "").get(SMALL).assert_problem(502, "more than 8");
 }

@@ -8,13 +8,13 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use mps_raster::Format;
+use mps_storage::archive::flat_box::FlatBox;
 use mps_storage::archive::write::{About, Outcome, Writer};
 
 use super::{Export, WEB_MERCATOR};
 use crate::Error;
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally};
-use mps_storage::archive::flat_box::FlatBox;
 
 /// Ends the name of an archive that is being written.
 const PARTIAL: &str = ".partial";

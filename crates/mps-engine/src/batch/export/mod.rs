@@ -8,11 +8,11 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use mps_raster::Format;
+use mps_storage::archive::flat_box::WEB_MERCATOR;
 use mps_storage::archive::write::{MbTiles, PmTiles};
 
 use super::{Job, Kind, Plan, Progress, Tally};
 use crate::{Catalog, Error, PublicUrl};
-use mps_storage::archive::flat_box::WEB_MERCATOR;
 
 /// Where tiles are exported to.
 #[derive(Debug, Clone)]

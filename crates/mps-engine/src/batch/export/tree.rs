@@ -5,14 +5,14 @@ use std::fs;
 
 use mps_projection::{Bounds, Frame, Zoom};
 use mps_raster::Format;
+use mps_storage::archive::flat_box::FlatBox;
+use mps_storage::store::Directory;
 
 use super::Export;
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally};
 use crate::tiles::TileJson;
 use crate::{Error, PublicUrl};
-use mps_storage::archive::flat_box::FlatBox;
-use mps_storage::store::Directory;
 
 const TILES: &str = "tiles";
 

@@ -97,8 +97,9 @@ fn geojson(inputs: Vec<Input>, settings: &LayerConfig, _: &OpenOptions) -> Resul
     let read = |input: &Input| {
         let remote =
             || Error::about(input.name(), "is GeoJSON or other JSON, which must be on disk. Download it.");
-        GeoJson::read(input.path().ok_or_else(remote)?)
+        Ok(GeoJson::read(input.path().ok_or_else(remote)?)?
+            .with_long_edges(settings.long_edges.unwrap_or_default()))
     };
-    let features = inputs.iter().map(read).collect::<Result<_, _>>()?;
+    let features = inputs.iter().map(read).collect::<Result<_, Error>>()?;
     Ok(Opened::new(Rendering::GeoJson, mps_vector::layer(features, &settings.vector_style())))
 }

@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use mps_raster::{Error, Input, OpenOptions, Paint};
+use mps_storage::remote::{self, RemoteFile, Template, Wants};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::config::{Entry, LayerConfig, Location};
 use crate::fingerprint::Rendering;
-use mps_storage::remote::{self, RemoteFile, Template};
 
 /// A layer's data, ready to be drawn.
 pub(super) struct Opened {
@@ -25,13 +25,28 @@ pub(super) struct Opened {
     pub(super) files: Vec<PathBuf>,
     /// For each remote source, text that holds no secret and changes when the source does.
     pub(super) remote_versions: Vec<String>,
+    /// See [`Paint::corrections`].
+    pub(super) corrections: Vec<String>,
 }
 
 impl Opened {
     fn new(rendering: Rendering, paint: Arc<dyn Paint>) -> Self {
-        Self { paint, rendering, attribution: None, files: Vec::new(), remote_versions: Vec::new() }
+        Self {
+            corrections: paint.corrections(),
+            paint,
+            rendering,
+            attribution: None,
+            files: Vec::new(),
+            remote_versions: Vec::new(),
+        }
     }
 }
+
+/// What the formats need of a remote file.
+const WANTS: Wants = Wants {
+    is_read_whole: |head| mps_raster::Format::of(head).is_some(),
+    companions: mps_raster::remote_companions,
+};
 
 /// What to do about sources that cannot share a layer.
 const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles/lower,upper/…";
@@ -52,7 +67,7 @@ pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<
         });
     }
 
-    let (remote, remote_versions): (Vec<_>, _) = remote::open_files(settings.urls())?
+    let (remote, remote_versions): (Vec<_>, _) = remote::open_files(settings.urls(), WANTS)?
         .into_iter()
         .map(|RemoteFile { input, version }| (input, version))
         .unzip();
@@ -75,6 +90,7 @@ pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<
 
 fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
     let mut options = shared.clone();
+    options.has_alpha = settings.alpha.unwrap_or(true);
     (options.bounds, options.crs) = (settings.bounds, settings.crs.clone());
     (options.bands, options.nodata, options.style) =
         (settings.bands.clone(), settings.nodata, settings.style());

@@ -185,3 +185,13 @@ fn no_part_of_pmtiles_inflates_past_16_mib_whatever_size_it_states() {
         }
     }
 }
+
+#[test]
+fn mbtiles_with_no_bounds_cover_what_any_zoom_holds() {
+    let folder = TempDir::new().unwrap();
+    let open =
+        |far| open_file(&mbtiles(&folder, &[], &[([2, 1, 2], small_tile()), (far, small_tile())])).unwrap();
+    let (within, beyond) = (open([4, 5, 9]), open([4, 13, 9]));
+    assert!(beyond.paint.bounds().contains(LatLon::new(36.2, 127.6).unwrap()));
+    assert_eq!([within.corrections.len(), beyond.corrections.len()], [0, 1]);
+}

@@ -6,11 +6,11 @@ use mps_projection::Zoom;
 use mps_raster::tileset::{self, TileSet};
 use mps_raster::{Error, Format, OpenOptions, Paint};
 use mps_storage::archive::read::Archive;
+use mps_storage::remote::{Template, Upstream};
 
 use super::Opened;
 use crate::config::LayerConfig;
 use crate::fingerprint::Rendering;
-use mps_storage::remote::{Template, Upstream};
 
 /// The zoom that an upstream is taken to reach unless `max_zoom` says otherwise. Nearly all do.
 const UPSTREAM_ZOOM: f64 = 18.0;
@@ -23,8 +23,10 @@ pub(super) fn archive(
 ) -> Result<Opened, Error> {
     let mut set = TileSet::new(name, archive.reader, archive.zooms);
     (set.bounds, set.sample) = (archive.bounds, archive.sample);
+    let corrections = Vec::from_iter(archive.correction.filter(|_| settings.bounds.is_none()));
     Ok(Opened {
         attribution: archive.attribution,
+        corrections,
         ..Opened::new(Rendering::TileSet, paint(set, settings, options)?)
     })
 }
@@ -47,6 +49,7 @@ pub(super) fn paint(
         ("crs", options.crs.is_some()),
         ("bands", options.bands.is_some()),
         ("nodata", options.nodata.is_some()),
+        ("alpha", settings.alpha.is_some()),
         ("colormap", options.style.colormap.is_some()),
         ("rescale", options.style.rescale.is_some()),
     ];

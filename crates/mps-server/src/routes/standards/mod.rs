@@ -9,12 +9,12 @@ mod tilejson;
 mod wms;
 mod wmts;
 
+use mps_engine::WEB_MERCATOR;
 use mps_projection::{Frame, FrameId, LatLon, Level};
 use mps_raster::Format;
 
 use super::Routes;
 use crate::{Catalog, Error};
-use mps_engine::WEB_MERCATOR;
 
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";

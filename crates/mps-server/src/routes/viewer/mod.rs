@@ -3,9 +3,7 @@
 mod plain;
 
 use axum::extract::OriginalUri;
-use axum::http::header::{
-    ACCEPT_ENCODING, CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, ETAG, IF_NONE_MATCH, VARY,
-};
+use axum::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, ETAG, VARY};
 use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::middleware::{Next, from_fn};
 use axum::response::{IntoResponse, Redirect, Response};
@@ -13,8 +11,9 @@ use axum::routing::get;
 use mps_assets::{VIEWER, ViewerFile};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::Routes;
+use super::negotiation::{Held, takes_gzip};
 use super::problem::Problem;
-use super::{Routes, reply};
 
 const PAGE: &str = "index.html";
 
@@ -44,7 +43,7 @@ fn send(file: &'static ViewerFile, request: &HeaderMap) -> Response {
     let is_gzipped = takes_gzip(request);
     let body = if is_gzipped { file.gzipped } else { file.bytes };
     let etag = HeaderValue::from_str(&format!("\"{:016x}\"", xxh3_64(body))).expect("hex digits are valid");
-    let is_held = request.get(IF_NONE_MATCH).is_some_and(|held| reply::matches(held, &etag));
+    let is_held = Held::of(request).includes(&etag);
     // The files keep their names from one version to the next, so a browser has to ask each time.
     let caching = ([(ETAG, etag)], [(CACHE_CONTROL, "no-cache"), (VARY, "Accept-Encoding")]);
     if is_held {
@@ -52,14 +51,6 @@ fn send(file: &'static ViewerFile, request: &HeaderMap) -> Response {
     }
     let encoding = is_gzipped.then_some([(CONTENT_ENCODING, "gzip")]);
     (caching, [(CONTENT_TYPE, media_type(file.path))], encoding, body).into_response()
-}
-
-fn takes_gzip(request: &HeaderMap) -> bool {
-    let accepted = request.get(ACCEPT_ENCODING).and_then(|value| value.to_str().ok()).unwrap_or_default();
-    accepted.to_ascii_lowercase().replace(' ', "").split(',').any(|coding| match coding.split_once(";q=") {
-        Some((name, weight)) => name == "gzip" && weight.parse() != Ok(0.0),
-        None => coding == "gzip",
-    })
 }
 
 fn media_type(path: &str) -> &'static str {

@@ -64,10 +64,15 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         return Err(refused("has no tiles. Export it again."));
     };
     let stated = metadata("bounds").and_then(|text| text.parse::<Bounds>().ok());
-    let bounds = match stated.filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north()) {
-        Some(bounds) => bounds,
-        None => extent(&connection, first.zoom).map_err(damaged)?,
-    };
+    let (bounds, correction) =
+        match stated.filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north()) {
+            Some(bounds) => (bounds, None),
+            None => {
+                let least = extent(&connection, first.zoom).map_err(damaged)?.unwrap_or(Bounds::WORLD);
+                let all = widened(&connection, least, first.zoom, last.zoom).map_err(damaged)?;
+                (all, (all.to_string() != least.to_string()).then(|| all.to_string()))
+            }
+        };
     let attribution = metadata("attribution").and_then(|html| plain_text(&html));
 
     let reader = MbTiles { input: input.clone(), connection: connection.into() };
@@ -80,6 +85,7 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         zooms: first.zoom..=last.zoom,
         bounds,
         sample: Some(first),
+        correction,
         attribution,
     })
 }
@@ -116,20 +122,34 @@ fn any_tile(connection: &Connection, order: &str) -> rusqlite::Result<Option<Til
     connection.query_row(&query, [], address).optional()
 }
 
-/// The box around the tiles of one zoom.
-fn extent(connection: &Connection, zoom: Zoom) -> rusqlite::Result<Bounds> {
+/// The box around the tiles of the `first` zoom, widened to those of all the others up to the `last`.
+fn widened(connection: &Connection, mut bounds: Bounds, first: Zoom, last: Zoom) -> rusqlite::Result<Bounds> {
+    for zoom in (first.get() + 1..=last.get()).filter_map(|zoom| Zoom::new(zoom).ok()) {
+        // Each zoom takes a pass over its part of the index, which a set of the whole world is spared.
+        if bounds.width() >= 360.0 && bounds.south() < -85.0 && bounds.north() > 85.0 {
+            break;
+        }
+        bounds = extent(connection, zoom)?.map_or(bounds, |more| bounds.union(more));
+    }
+    Ok(bounds)
+}
+
+/// The box around the tiles of one zoom, if it has any.
+fn extent(connection: &Connection, zoom: Zoom) -> rusqlite::Result<Option<Bounds>> {
     let query = "SELECT min(tile_column), min(tile_row), max(tile_column) + 1, max(tile_row) + 1 \
-                 FROM tiles WHERE zoom_level = ?";
-    connection.query_row(query, [zoom.get()], |row| {
-        let angle = |column| {
-            Ok::<_, rusqlite::Error>(
-                PI * (row.get::<_, f64>(column)? / f64::from(1 << zoom.get()) * 2.0 - 1.0),
-            )
-        };
-        let [west, east] = [angle(0)?, angle(2)?].map(f64::to_degrees);
-        let [south, north] = [angle(1)?, angle(3)?].map(|y| y.sinh().atan().to_degrees());
-        Ok(Bounds::spanning(west, south, east, north))
-    })
+                 FROM tiles WHERE zoom_level = ? HAVING count(*) > 0";
+    connection
+        .query_row(query, [zoom.get()], |row| {
+            let angle = |column| {
+                Ok::<_, rusqlite::Error>(
+                    PI * (row.get::<_, f64>(column)? / f64::from(1 << zoom.get()) * 2.0 - 1.0),
+                )
+            };
+            let [west, east] = [angle(0)?, angle(2)?].map(f64::to_degrees);
+            let [south, north] = [angle(1)?, angle(3)?].map(|y| y.sinh().atan().to_degrees());
+            Ok(Bounds::spanning(west, south, east, north))
+        })
+        .optional()
 }
 
 impl TileReader for MbTiles {

@@ -24,6 +24,8 @@ pub struct Archive {
     pub bounds: Bounds,
     /// A tile that is likely to be there.
     pub sample: Option<TileAddress>,
+    /// What is understood of the archive otherwise than in the first release, if anything is.
+    pub correction: Option<String>,
     /// As plain text.
     pub attribution: Option<String>,
 }

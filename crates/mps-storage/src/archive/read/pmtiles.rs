@@ -67,6 +67,7 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         zooms: least..=most,
         bounds,
         sample: tile_at(bounds.at(0.5, 0.5), least),
+        correction: None,
         attribution,
     })
 }

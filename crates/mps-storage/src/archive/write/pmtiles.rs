@@ -1,7 +1,8 @@
 //! PMTiles, version 3.
 
 use std::fs::File;
-use std::path::Path;
+use std::io::{Read, Seek, Write};
+use std::path::{Path, PathBuf};
 
 use mps_projection::TileAddress;
 use pmtiles::{PmTilesStreamWriter, PmTilesWriter, PmtResult, TileCoord, TileId, TileType};
@@ -9,8 +10,12 @@ use serde_json::json;
 
 use super::{About, Outcome, Writer};
 
+/// Where the header has two of its offsets.
+const LEAVES_OFFSET: usize = 40;
+const TILES_OFFSET: usize = 56;
+
 /// An archive that is being written.
-pub struct PmTiles(PmTilesStreamWriter<File>);
+pub struct PmTiles(PmTilesStreamWriter<File>, PathBuf);
 
 fn coordinates(TileAddress { zoom, x, y }: TileAddress) -> PmtResult<TileCoord> {
     TileCoord::new(zoom.get(), x, y)
@@ -36,7 +41,7 @@ impl Writer for PmTiles {
             .center(lon, lat)
             .center_zoom(about.zooms[0].get())
             .metadata(metadata.to_string());
-        Ok(Self(writer.create(File::create(path)?)?))
+        Ok(Self(writer.create(File::create(path)?)?, path.into()))
     }
 
     /// Along the Hilbert curve, which makes the archive clustered, so that a part can be extracted cheaply.
@@ -51,6 +56,15 @@ impl Writer for PmTiles {
     }
 
     fn finish(self) -> Outcome {
-        Ok(self.0.finalize()?)
+        self.0.finalize()?;
+        // With no leaf directories the library leaves their offset 0, which go-pmtiles takes for damage.
+        let (mut file, mut header) = (File::options().read(true).write(true).open(self.1)?, [0; 64]);
+        file.read_exact(&mut header)?;
+        if header[LEAVES_OFFSET..][..8] == [0; 8] {
+            header.copy_within(TILES_OFFSET.., LEAVES_OFFSET);
+            file.rewind()?;
+            file.write_all(&header)?;
+        }
+        Ok(())
     }
 }

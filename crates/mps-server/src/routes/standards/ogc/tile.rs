@@ -3,6 +3,7 @@
 use axum::http::header::{ACCEPT, VARY};
 use axum::http::{HeaderMap, HeaderValue};
 use axum::response::Response;
+use mps_engine::TileRequest;
 use mps_raster::Format;
 use utoipa_axum::routes;
 
@@ -13,7 +14,6 @@ use crate::routes::reply::Reply;
 use crate::routes::schemas::{StyleQuery, TileSetPath};
 use crate::routes::standards::format;
 use crate::routes::tiles::{address, split_variant};
-use mps_engine::TileRequest;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(tile))

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use mps_engine::unwrapped;
 use mps_projection::{Bounds, Crs, Frame, Viewport};
 use mps_raster::Format;
 
@@ -11,7 +12,6 @@ use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, XLINK, XSI, listed_frames};
 use crate::{Catalog, Layer, Stack};
-use mps_engine::unwrapped;
 
 const WMS: &str = "http://www.opengis.net/wms";
 const SCHEMAS: &str = "http://schemas.opengis.net/wms";

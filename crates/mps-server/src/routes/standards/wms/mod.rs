@@ -6,6 +6,7 @@ mod view;
 
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
+use axum::routing::get;
 use mps_raster::{Format, Rgba};
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -20,7 +21,7 @@ use crate::routes::schemas::StyleQuery;
 use crate::{Catalog, Error, Picture, Stack};
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(key_value))
+    Routes::new().routes(routes!(key_value)).route("/wms/", get(key_value))
 }
 
 #[derive(Clone, Copy, PartialEq)]

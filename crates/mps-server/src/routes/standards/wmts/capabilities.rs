@@ -1,5 +1,6 @@
 //! The capabilities document of WMTS.
 
+use mps_engine::unwrapped;
 use mps_projection::Frame;
 use mps_raster::Format;
 use serde_json::Value;
@@ -11,7 +12,6 @@ use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, WEB_MERCATOR, XLINK, XSI, listed_frames};
 use crate::{Catalog, Error, Layer};
-use mps_engine::unwrapped;
 
 const WMTS: &str = "http://www.opengis.net/wmts/1.0";
 const SCHEMA: &str = "http://schemas.opengis.net/wmts/1.0/wmtsGetCapabilities_response.xsd";

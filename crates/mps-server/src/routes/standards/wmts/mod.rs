@@ -7,6 +7,8 @@ use std::sync::Arc;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use mps_engine::{TileRequest, Variant};
 use mps_projection::{Frame, Matrix, TileAddress};
 use utoipa::{IntoParams, IntoResponses};
 use utoipa_axum::routes;
@@ -22,7 +24,6 @@ use crate::routes::tiles::split_variant;
 use crate::routes::{Routes, Shared};
 use crate::service::Service;
 use crate::{Catalog, Error};
-use mps_engine::{TileRequest, Variant};
 
 const VERSION: &str = "1.0.0";
 
@@ -32,6 +33,9 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(frame_capabilities))
         .routes(routes!(restful_tile))
         .routes(routes!(key_value))
+        // The address that the standard gives, and the one that many clients make of a base URL.
+        .route("/wmts/1.0.0/WMTSCapabilities.xml", get(main_capabilities))
+        .route("/wmts/", get(key_value))
 }
 
 #[derive(IntoResponses)]

@@ -1,0 +1,92 @@
+//! What is done to every reply once its route has made it: documents get an ETag, and are compressed.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use axum::body::{Body, Bytes, to_bytes};
+use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, ETAG, VARY};
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, Method, StatusCode};
+use axum::response::Response;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::negotiation::{Held, takes_gzip};
+use crate::service::Service;
+
+/// A smaller document fits in one packet as it is.
+const WORTH_PACKING: usize = 1024;
+/// A larger one is not packed on an async worker.
+const QUICK: usize = 32 << 10;
+
+/// What a request says of the reply that it wants.
+pub(super) struct Wishes {
+    method: Method,
+    held: Held,
+    takes_gzip: bool,
+}
+
+impl Wishes {
+    /// Also makes a `HEAD` a `GET`, since the headers depend on the body. The connection leaves that out again.
+    pub(super) fn take(request: &mut Parts) -> Self {
+        let method = request.method.clone();
+        if method == Method::HEAD {
+            request.method = Method::GET;
+        }
+        Self { method, held: Held::of(&request.headers), takes_gzip: takes_gzip(&request.headers) }
+    }
+
+    pub(super) async fn grant(self, service: Arc<Service>, mut reply: Response) -> Response {
+        if reply.status() == StatusCode::OK && !reply.headers().contains_key(ETAG) {
+            reply = self.document(&service, reply).await;
+        }
+        // The router gives an empty body its length, which a cache would take for that of what it holds.
+        if matches!(reply.status(), StatusCode::NOT_MODIFIED | StatusCode::NO_CONTENT) {
+            reply.headers_mut().remove(CONTENT_LENGTH);
+        }
+        reply
+    }
+
+    async fn document(self, service: &Service, reply: Response) -> Response {
+        let (mut head, body) = reply.into_parts();
+        let mut bytes = to_bytes(body, usize::MAX).await.unwrap_or_default();
+        let is_packable = bytes.len() >= WORTH_PACKING
+            && head.headers.get(CONTENT_TYPE).is_some_and(|kind| kind != "image/png");
+        if is_packable {
+            head.headers.append(VARY, HeaderValue::from_static("Accept-Encoding"));
+        }
+        let (hash, wants_packing) = (xxh3_64(&bytes), is_packable && self.takes_gzip);
+        let etag = |is_packed: bool| {
+            let text = format!("\"{hash:016x}{}\"", if is_packed { "-gzip" } else { "" });
+            HeaderValue::try_from(text).expect("hex digits suit a header")
+        };
+        let is_read = self.method == Method::GET || self.method == Method::HEAD;
+        let is_held = is_read && self.held.includes(&etag(wants_packing));
+        let packed = match bytes.clone() {
+            _ if is_held || !wants_packing => None,
+            plain if plain.len() <= QUICK => gzip(&plain),
+            // In overload it goes as it is.
+            plain => service.engine.compute(move || Ok(gzip(&plain))).await.ok().flatten(),
+        };
+        if is_read {
+            head.headers.insert(ETAG, etag(if is_held { wants_packing } else { packed.is_some() }));
+        }
+        if is_held {
+            head.status = StatusCode::NOT_MODIFIED;
+            head.headers.remove(CONTENT_TYPE);
+            return Response::from_parts(head, Body::empty());
+        }
+        if let Some(packed) = packed {
+            head.headers.insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
+            head.headers.insert(CONTENT_LENGTH, packed.len().into());
+            bytes = packed;
+        }
+        Response::from_parts(head, bytes.into())
+    }
+}
+
+fn gzip(bytes: &[u8]) -> Option<Bytes> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::new(4));
+    encoder.write_all(bytes).and_then(|()| encoder.finish()).ok().map(Bytes::from)
+}

@@ -1,0 +1,96 @@
+//! Opening remote files, with those that lie beside them.
+
+use std::sync::mpsc;
+
+use futures_util::future::try_join_all;
+use mps_input::{Error, Input};
+use tokio::runtime::Runtime;
+
+use super::file::{File, failure};
+use super::origin::Origin;
+use super::outcome::Miss;
+use super::runtime;
+
+/// A remote file that is open.
+pub struct RemoteFile {
+    /// Its bytes, and those of its companions.
+    pub input: Input,
+    /// Text that changes when one of them does, but not when the key in the URL does.
+    pub version: String,
+}
+
+/// What is needed of a file that starts with some bytes.
+#[derive(Clone, Copy)]
+pub struct Wants {
+    /// Whether all of it is read at once, so that a server with no ranges will do.
+    pub is_read_whole: fn(&[u8]) -> bool,
+    /// The extensions that make the names of its companions.
+    pub companions: fn(&[u8]) -> Vec<&'static str>,
+}
+
+/// Opens files at `https://`, `http://` and `s3://` URLs, side by side.
+pub fn open_files<'a>(urls: impl Iterator<Item = &'a str>, wants: Wants) -> Result<Vec<RemoteFile>, Error> {
+    let origins: Vec<_> = urls.map(Origin::new).collect::<Result<_, _>>()?;
+    if origins.is_empty() {
+        return Ok(Vec::new());
+    }
+    let (runtime, (sender, receiver)) = (runtime()?, mpsc::channel());
+    let files = origins.into_iter().map(move |(origin, name)| open(origin, name, wants, runtime));
+    runtime.spawn(async move { drop(sender.send(try_join_all(files).await)) });
+    let opened = receiver
+        .recv()
+        .unwrap_or_else(|_| Err(Error::Upstream("opening a remote file was broken off".into())));
+    let (files, unseen): (Vec<_>, Vec<_>) = opened?.into_iter().unzip();
+    if let Some((file, extensions)) = files.iter().zip(unseen).find(|(_, unseen)| !unseen.is_empty()) {
+        tracing::warn!(
+            "{} is drawn without any .{} beside it, since its server will not say whether there is one. A mask or \
+             nodata that is kept there does not count.",
+            file.input.name(),
+            extensions.join(" or .")
+        );
+    }
+    Ok(files)
+}
+
+/// The file, and the extensions of the companions that could not be looked for.
+async fn open(
+    origin: Origin,
+    name: String,
+    wants: Wants,
+    runtime: &'static Runtime,
+) -> Result<(RemoteFile, Vec<&'static str>), Error> {
+    let opened = File::open(origin, name.clone(), wants.is_read_whole).await;
+    let (file, head) = opened.map_err(|miss| failure(&name, &miss))?;
+    let kinds = (wants.companions)(&head).into_iter();
+    let looks = kinds.filter_map(|extension| Some((extension, file.origin().beside(extension)?))).map(
+        |(extension, origin)| {
+            let name = format!("the .{extension} of {name}");
+            async move {
+                match File::open(origin, name.clone(), |head| head.starts_with(b"<PAM")).await {
+                    Err(miss @ Miss::Other(_)) => Err(failure(&name, &miss)),
+                    found => Ok((extension, found)),
+                }
+            }
+        },
+    );
+    let (mut version, mut companions, mut unseen) = (file.version(), Vec::new(), Vec::new());
+    for (extension, found) in try_join_all(looks).await? {
+        match found {
+            // Some servers send a page for any path, and some the file itself for any path that starts like its own.
+            Ok((_, head)) if is_page(&head) => {}
+            Ok((other, _)) if (other.size, other.head) == (file.size, file.head) => {}
+            Ok((other, head)) => {
+                version += &format!(" {}", other.version());
+                companions.push((extension, other.into_input(head, runtime)));
+            }
+            Err(Miss::Absent(_) | Miss::PastTheEnd) => {}
+            Err(_) => unseen.push(extension),
+        }
+    }
+    Ok((RemoteFile { input: file.into_input(head, runtime).with_companions(companions), version }, unseen))
+}
+
+fn is_page(head: &[u8]) -> bool {
+    let start = head.trim_ascii_start().get(..5).unwrap_or_default();
+    start.eq_ignore_ascii_case(b"<!doc") || start.eq_ignore_ascii_case(b"<html")
+}
