@@ -1,0 +1,18 @@
+//! MapLibre styles for the mps tile server, and the sprites and glyphs that they need.
+//!
+//! A [`Style`] is built in or read from a file, and knows no URL. A [`Document`] joins the styles of a stack
+//! and points them at a server. [`Fonts`] makes the glyphs of their labels.
+
+mod builtin;
+mod document;
+mod font;
+mod language;
+mod rule;
+mod sprite;
+mod style;
+mod user;
+
+pub use builtin::{Simple, SourceLayer, Theme};
+pub use document::{Document, Part};
+pub use font::Fonts;
+pub use style::Style;

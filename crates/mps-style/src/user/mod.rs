@@ -1,0 +1,62 @@
+//! A user's style, read from its file.
+
+mod properties;
+mod rules;
+mod sources;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use mps_input::{Error, read_text};
+use serde_json::{Map, Value};
+
+use crate::{Style, language, sprite};
+
+/// The most bytes in a style, in a sprite's index, or in a GeoJSON file that a style names.
+const LARGEST: u64 = 8 << 20;
+/// The members that are passed on. The others name other hosts, or places and projections that mean
+/// something else in a frame.
+const SETTINGS: [&str; 4] = ["light", "sky", "state", "transition"];
+
+impl Style {
+    /// Reads a MapLibre style and its sprite. What would make a client ask another host is left out, with a
+    /// warning. Labels that show a name show the one in `language`, where there is one.
+    pub fn read(path: &Path, language: Option<&str>) -> Result<Self, Error> {
+        let document = Value::from(read_json(path)?);
+        let refuse = |problem: String| Error::about(path.display(), problem);
+        let (Some(8), Some(listed)) = (document["version"].as_u64(), document["layers"].as_array()) else {
+            let cure = "Give one that has \"version\": 8 and a list of \"layers\".";
+            return Err(refuse(format!("is not a MapLibre style. {cure}")));
+        };
+        let mut style = Self { files: vec![path.to_owned()], ..Self::default() };
+        let origins = sources::read(&document["sources"], path, &mut style)?;
+        style.rules = rules::read(listed, &origins).map_err(refuse)?;
+        if let Some(language) = language {
+            let labels = style.rules.iter_mut().filter_map(|rule| rule.property_mut("layout", "text-field"));
+            labels.for_each(|label| language::prefer(label, language));
+        }
+        style.sprite = sprite::read(&document["sprite"], path, &mut style.files)?.map(Arc::new);
+        style.settings =
+            SETTINGS.iter().filter_map(|&key| Some((key.to_owned(), document.get(key)?.clone()))).collect();
+        style.files.sort();
+        style.files.dedup();
+        sources::warn_of_dropped(path, &origins, listed.len() - style.rules.len());
+        Ok(style)
+    }
+}
+
+/// Reads a file that holds a JSON object.
+pub(crate) fn read_json(path: &Path) -> Result<Map<String, Value>, Error> {
+    let problem = match serde_json::from_str(&read_text(path, LARGEST)?) {
+        Ok(Value::Object(members)) => return Ok(members),
+        Ok(_) => "is JSON, but not an object. Check that it is the right file.".to_owned(),
+        Err(error) if error.is_eof() => "is empty or cut off. Copy or export it again.".to_owned(),
+        Err(error) => format!("is not JSON: {error}. Correct it there."),
+    };
+    Err(Error::about(path.display(), problem))
+}
+
+/// Whether a style means another host by this, rather than a file.
+pub(crate) fn is_url(text: &str) -> bool {
+    text.contains("://") || text.starts_with("//")
+}

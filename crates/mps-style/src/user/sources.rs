@@ -1,0 +1,55 @@
+//! What becomes of the sources that a user's style names.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use mps_input::Error;
+use serde_json::Value;
+
+use super::{is_url, read_json};
+use crate::Style;
+use crate::rule::Origin;
+
+/// What stands in for each source, by its name. One that is left out has nothing.
+pub(super) type Origins = BTreeMap<String, Option<Origin>>;
+
+/// Sorts out the `sources` member of the style at `path`. Its GeoJSON goes into `style`.
+pub(super) fn read(member: &Value, path: &Path, style: &mut Style) -> Result<Origins, Error> {
+    let mut origins = Origins::new();
+    for (name, source) in member.as_object().into_iter().flatten() {
+        let origin = match (source["type"].as_str(), &source["data"]) {
+            (Some("vector"), _) => Some(Origin::Layer),
+            (Some("geojson"), Value::String(url)) if is_url(url) => None,
+            (Some("geojson"), data @ (Value::String(_) | Value::Object(_))) => {
+                let mut source = source.clone();
+                if let Some(file) = data.as_str().map(|file| path.with_file_name(file)) {
+                    source["data"] = read_json(&file)?.into();
+                    style.files.push(file);
+                }
+                style.inline.insert(name.clone(), source);
+                Some(Origin::Inline(name.clone()))
+            }
+            (Some("raster" | "raster-dem" | "image" | "video"), _) => None,
+            _ => {
+                let cure = "Give it the \"type\" \"vector\", or \"geojson\" with \"data\".";
+                return Err(Error::about(path.display(), format!("has a faulty source {name:?}. {cure}")));
+            }
+        };
+        origins.insert(name.clone(), origin);
+    }
+    Ok(origins)
+}
+
+/// Names the sources that are left out, if there are any.
+pub(super) fn warn_of_dropped(path: &Path, origins: &Origins, rules: usize) {
+    let dropped = origins.iter().filter(|(_, origin)| origin.is_none());
+    let names: Vec<_> = dropped.map(|(name, _)| format!("{name:?}")).collect();
+    if !names.is_empty() {
+        tracing::warn!(
+            "{} has sources that mps does not serve: {}. They are left out, with {rules} of its rules. \
+             To show such data, make it a layer and stack the two.",
+            path.display(),
+            names.join(", ")
+        );
+    }
+}
