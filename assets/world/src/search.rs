@@ -1,0 +1,78 @@
+//! Reads a query, and ranks the places that match it.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+
+use crate::areas::{self, Fit};
+use crate::fold::fold;
+use crate::keys::{self, Match, Role};
+use crate::places::{Found, place};
+
+/// More characters than any name and its country have.
+const LONGEST_QUERY: usize = 200;
+/// A province and a country.
+const MOST_QUALIFIERS: usize = 2;
+/// Added to a place's number, so that among the greatest places it is the match that decides.
+const HEAD_START: u64 = 200;
+
+/// The best `limit` places for a query, best first, each once.
+///
+/// The query is the start of a name, or of its later words, whatever their case and accents. It may end in the start
+/// or the code of a country or province: `paris, us`, `Paris, Texas`. Only its first 200 characters are read.
+///
+/// ```
+/// assert_eq!(mps_world::search("firenze", 1)[0].name, "Florence");
+/// ```
+pub fn search(query: &str, limit: usize) -> Vec<Found> {
+    let query: String = query.chars().take(LONGEST_QUERY).collect();
+    let found = readings(&query).iter().map(|parts| ranked(parts, limit)).find(|found| !found.is_empty());
+    found.unwrap_or_default()
+}
+
+/// The ways to part a query into a folded name and qualifiers, the likeliest first.
+fn readings(query: &str) -> Vec<Vec<String>> {
+    let parts: Vec<String> = query.split([',', '(', '，', '、']).map(fold).filter(|part| !part.is_empty()).collect();
+    let whole = parts.join(" ");
+    let mut readings = Vec::new();
+    if parts.len() > 1 {
+        readings.push(parts);
+    }
+    // A name may have a comma of its own, and `paris france` has none.
+    readings.push(vec![whole.clone()]);
+    let splits = whole.rmatch_indices(' ').take(2);
+    readings.extend(splits.map(|(at, _)| vec![whole[..at].to_owned(), whole[at + 1..].to_owned()]));
+    readings
+}
+
+fn ranked(parts: &[String], limit: usize) -> Vec<Found> {
+    let [name, qualifiers @ ..] = parts else { return Vec::new() };
+    if name.is_empty() || qualifiers.len() > MOST_QUALIFIERS {
+        return Vec::new();
+    }
+    let (mut fits, mut costs) = (None, Vec::new());
+    keys::starting_with(name, |key| {
+        let doubt = match fits.get_or_insert_with(|| areas::fits(qualifiers))[areas::of(key.place)] {
+            Fit::Whole => 1,
+            Fit::Start => 20,
+            Fit::Not => return,
+        };
+        costs.push(Reverse((doubt * cost(&key), key.place)));
+    });
+    let (mut costs, mut seen) = (BinaryHeap::from(costs), HashSet::new());
+    let best_first = std::iter::from_fn(|| costs.pop()).map(|Reverse((_, number))| number);
+    best_first.filter(|&number| seen.insert(number)).take(limit).map(place).collect()
+}
+
+/// By Zipf's law the nth town has 1/n of the first's people. So a factor here is how many times greater a place must
+/// be to make up for a worse match.
+fn cost(key: &Match) -> u64 {
+    let factor = match (key.role, key.is_whole) {
+        (Role::Name, true) => 1,
+        (Role::OtherName, true) => 4,
+        (Role::Name, false) => 15,
+        (Role::LaterWords, true) => 25,
+        (Role::LaterWords, false) => 100,
+        (Role::OtherName, false) => 200,
+    };
+    factor * (key.place as u64 + HEAD_START)
+}
