@@ -6,13 +6,18 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 /**
- * The viewer loads the library as any other page does, so a browser fetches it once.
+ * The viewer loads the library as any other page does, so a browser fetches it once. The library loads the
+ * drawing of vector layers only if it has one to draw.
  * @type {import("esbuild").Plugin}
  */
 const sharedLibrary = {
   name: "shared-library",
   setup(bundler) {
     bundler.onResolve({ filter: /^\.\.\/client\/index\.js$/ }, () => ({ path: "../mps.js", external: true }));
+    bundler.onResolve({ filter: /^\.\/vector\/index\.js$/ }, () => ({
+      path: "./mps-vector.js",
+      external: true,
+    }));
   },
 };
 
@@ -22,7 +27,9 @@ const sharedLibrary = {
  */
 async function notices(inputs) {
   const used = Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0);
-  const folders = new Set(used.flatMap(([path]) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  // A package may carry code of others in its own dist/, without the licences that they are installed with.
+  const paths = used.map(([path]) => path.replace(/.*\/dist\/node_modules\//, "node_modules/"));
+  const folders = new Set(paths.flatMap((path) => /.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
   const comments = [...folders].sort().map(async (folder) => {
     const licence = (await readdir(folder)).find((name) => /^licen[cs]e/i.test(name));
     if (!licence) throw new Error(`${folder} has no licence file to put in the bundle.`);
@@ -35,6 +42,7 @@ async function notices(inputs) {
 const { outputFiles, metafile } = await build({
   entryPoints: {
     mps: "client/index.ts",
+    "mps-vector": "client/vector/index.ts",
     index: "app/index.html",
     "viewer/main": "app/main.ts",
     "viewer/style": "app/style.css",

@@ -5,7 +5,7 @@ import { byId, make } from "./dom.js";
 import { rounded } from "./format.js";
 import { notify } from "./notice.js";
 import { addScaleBar } from "./scale-bar.js";
-import type { Stack } from "./stack.js";
+import { namesOf, type Stack } from "./stack.js";
 
 /** The same place at the same zoom in Web Mercator, beside the map and in step with it. */
 export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): void {
@@ -42,7 +42,7 @@ export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): 
     });
     addScaleBar(opened, byId("other-scale"));
     await opened.pin("WebMercatorQuad");
-    opened.layers = stack.names;
+    opened.layers = namesOf(stack.drawn);
   };
   const toggle = (isOn: boolean): void => {
     button.ariaPressed = String(isOn);
@@ -59,7 +59,7 @@ export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): 
     caption();
   });
   stack.onChange(() => {
-    if (other) other.layers = stack.names;
+    if (other) other.layers = namesOf(stack.drawn);
   });
   button.onclick = () => toggle(other === null);
   if (isOnAtFirst) toggle(true);

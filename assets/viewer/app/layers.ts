@@ -36,16 +36,16 @@ export function addLayers(map: MpsMap, stack: Stack): void {
   byId("layers").append(...group("Layers", false), ...group("Built in", true));
 
   const update = (): void => {
-    const { shown } = stack;
+    const { shown, drawn } = stack;
     for (const [layer, box] of boxes) {
       box.checked = shown.includes(layer);
       box.disabled = !box.checked && shown.length >= MOST_LAYERS;
     }
-    const legends = shown
+    const legends = drawn
       .toReversed()
       .flatMap(({ title, legend }) => (legend ? [legendOf(title, legend)] : []));
     byId("legends").replaceChildren(...legends);
-    byId("attribution").textContent = [...new Set(shown.map(({ attribution }) => attribution))]
+    byId("attribution").textContent = [...new Set(drawn.map(({ attribution }) => attribution))]
       .filter(Boolean)
       .join(" · ");
   };

@@ -2,6 +2,7 @@
 
 import { MpsMap, Server } from "../client/index.js";
 import { followView, readChoices, readView, writeChoices } from "./address.js";
+import { addBaseSwitch } from "./base.js";
 import { addComparison } from "./compare.js";
 import { byId } from "./dom.js";
 import { addLayers, zoomTo } from "./layers.js";
@@ -13,7 +14,8 @@ import { addProjectionPanel } from "./projection.js";
 import { addReadout } from "./readout.js";
 import { Ruler } from "./ruler.js";
 import { addScaleBar } from "./scale-bar.js";
-import { Stack } from "./stack.js";
+import { Search } from "./search.js";
+import { namesOf, Stack } from "./stack.js";
 import { addUsePanel } from "./use.js";
 
 declare global {
@@ -40,16 +42,24 @@ async function start(): Promise<void> {
   if (!view && own) await zoomTo(map, own);
   if (choices.frame) await map.pin(choices.frame).catch(notify);
   followView(map, notify);
-  map.layers = stack.names;
+  addBaseSwitch(map, stack);
+  map.layers = namesOf(stack.drawn);
+  let chosen = namesOf(stack.shown);
   stack.onChange(() => {
-    map.layers = stack.names;
-    writeChoices({ layers: stack.names });
+    map.layers = namesOf(stack.drawn);
+    // The map that stands in for imagery is no choice, so it is not for the address.
+    const layers = namesOf(stack.shown);
+    if (String(layers) !== String(chosen)) writeChoices({ layers: (chosen = layers) });
   });
   globalThis.mps = map;
 }
 
 function addControls(map: MpsMap, stack: Stack): void {
   const panels = new Panels();
+  new Search(
+    map,
+    stack.all.some(({ builtin }) => builtin),
+  );
   addNavigation(map);
   addLayers(map, stack);
   addProjectionPanel(map, panels);

@@ -21,7 +21,9 @@ export class Popup {
     this.#fill = latest(async () => {
       const place = this.#place;
       if (!place) return;
-      const rasters = stack.shown.filter(({ builtin, kind }) => !builtin && kind !== "overlay").reverse();
+      const rasters = stack.drawn
+        .filter(({ builtin, kind }) => !builtin && ["raster", "data"].includes(kind))
+        .reverse();
       const rows = rasters.map(
         async ({ name, title }) => [title, written(await map.server.values(name, place))] as const,
       );

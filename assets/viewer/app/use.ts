@@ -1,12 +1,11 @@
 import type { MpsMap } from "../client/index.js";
 import { latest } from "../client/latest.js";
 import { byId, make } from "./dom.js";
-import { decimalsAt } from "./format.js";
+import { linksTo } from "./links.js";
 import { notify } from "./notice.js";
 import type { Panels } from "./panels.js";
 import type { Stack } from "./stack.js";
 
-const MAX_SIDE = 4096;
 const CONFIRMED_MILLISECONDS = 1500;
 
 /** The panel of URLs with which other programs show a layer. */
@@ -14,12 +13,13 @@ export function addUsePanel(map: MpsMap, stack: Stack, panels: Panels): void {
   const choice = byId("use-layer", HTMLSelectElement);
   const update = latest(async () => {
     if (byId("use").hidden || stack.all.length === 0) return;
-    const links = await linksTo(map, choice.value === "" ? stack.names : [choice.value]);
+    const chosen = stack.all.filter(({ name }) => name === choice.value);
+    const links = await linksTo(map, chosen.length > 0 ? chosen : stack.drawn);
     byId("links").replaceChildren(...links.map(([name, url]) => copyable(name, url)));
   }, notify);
 
   panels.onToggle("use", () => {
-    const { shown } = stack;
+    const shown = stack.drawn;
     const together = shown.length > 1 ? [new Option("All that are shown, as one", "")] : [];
     choice.replaceChildren(...stack.all.map(({ title, name }) => new Option(title, name)), ...together);
     choice.value = (shown.findLast(({ builtin }) => !builtin) ?? shown[0] ?? stack.all[0])?.name ?? "";
@@ -27,36 +27,6 @@ export function addUsePanel(map: MpsMap, stack: Stack, panels: Panels): void {
   });
   choice.onchange = update;
   map.on("rest", update);
-}
-
-async function linksTo(map: MpsMap, layers: readonly string[]): Promise<(readonly [string, string])[]> {
-  const { server, frame, centre, zoom, element } = map;
-  const viewport = {
-    lat: Number(centre.lat.toFixed(decimalsAt(zoom))),
-    lon: Number(centre.lon.toFixed(decimalsAt(zoom))),
-    zoom: Number(zoom.toFixed(2)),
-    width: Math.min(element.clientWidth, MAX_SIDE),
-    height: Math.min(element.clientHeight, MAX_SIDE),
-  };
-  const wmts = [
-    `WMTS in ${frame}`,
-    server.url(`wmts/${encodeURIComponent(frame)}/WMTSCapabilities.xml`),
-  ] as const;
-  // WMTS has to name a CRS, which a composite frame lacks.
-  const hasCrs = (await server.frame(frame)).proj !== null;
-  return [
-    ["Tiles in Web Mercator", `${server.tiles(layers, "WebMercatorQuad")}{z}/{x}/{y}`],
-    ["TileJSON", `${server.tiles(layers, "WebMercatorQuad")}tilejson.json`],
-    [`Tiles in ${frame}`, `${server.tiles(layers, frame)}{z}/{x}/{y}`],
-    ...(hasCrs ? [wmts] : []),
-    ["WMTS in the standard grids", server.url("wmts/WMTSCapabilities.xml")],
-    ["WMS", server.url("wms", { service: "WMS", request: "GetCapabilities" })],
-    ["OGC API Tiles", server.url("ogc")],
-    [
-      "A picture of this view",
-      server.picture(layers, "png", viewport, map.pinned ? { frame } : { layout: map.layout }),
-    ],
-  ];
 }
 
 function copyable(name: string, url: string): HTMLElement {

@@ -18,6 +18,8 @@ export const DEGREE = Math.PI / 180;
 /** The equatorial radius of WGS 84, in metres. */
 export const RADIUS = 6_378_137;
 export const MAX_ZOOM = 24;
+/** The pixels across a vector tile that styles are written for. */
+export const VECTOR_TILE = 512;
 
 /** Metres across a pixel, at a zoom that may be fractional. It is the same in every MPS frame. */
 export function pixelSize(zoom: number): number {
@@ -31,6 +33,12 @@ export function clamp(value: number, least: number, most: number): number {
 /** The same angle from −180 up to, but not including, 180. */
 export function wrap(degrees: number): number {
   return degrees - 360 * Math.floor((degrees + 180) / 360);
+}
+
+/** The place with its longitude wrapped. It throws if there is no such place. */
+export function checked({ lat, lon }: Place): Place {
+  if (Math.abs(lat) <= 90 && Number.isFinite(lon)) return { lat, lon: wrap(lon) };
+  throw new RangeError(`A place needs a lat from -90 to 90 and a lon, but has ${lat} and ${lon}.`);
 }
 
 /** Degrees of longitude in a box. */

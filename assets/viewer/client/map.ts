@@ -1,18 +1,19 @@
 import { Camera } from "./camera.js";
 import { fit } from "./fit.js";
 import { fetchFrame, type Frame } from "./frame.js";
-import { type Bounds, clamp, MAX_ZOOM, ORIGIN, type Place, type Point, wrap } from "./geometry.js";
+import { type Bounds, checked, clamp, MAX_ZOOM, ORIGIN, type Place, type Point } from "./geometry.js";
 import { Gestures } from "./gestures.js";
 import { latest } from "./latest.js";
 import { Server } from "./server.js";
-import { type Layout, Stage } from "./stage.js";
+import { Stage } from "./stage.js";
+import type { Label, Layout } from "./types.js";
 
 export interface MapOptions {
   /** The stack of layers, bottom first. The default is `["earth"]`. */
   layers?: readonly string[];
   centre?: Place;
   zoom?: number;
-  /** The server's address. The default is where this module came from. */
+  /** The server's address. The default is where this module came from, so a bundled page has to give it. */
   server?: string | URL;
 }
 
@@ -132,6 +133,16 @@ export class MpsMap {
     this.#redraw();
   }
 
+  /** The names that the vector layers show in the window. */
+  get labels(): Label[] {
+    return this.#stage.labels;
+  }
+
+  /** @internal What holds markers and popups. A press in it does not reach the map. */
+  get overlay(): HTMLElement {
+    return this.#gestures.map.getOverlayContainerStopEvent() ?? this.element;
+  }
+
   /** Calls a listener on each event, until the function that is returned is called. */
   on<Name extends keyof MapEvents>(name: Name, listener: (detail: MapEvents[Name]) => void): () => void {
     const relay = (event: Event): void => listener((event as CustomEvent<MapEvents[Name]>).detail);
@@ -215,6 +226,7 @@ export class MpsMap {
   /** Takes the map off the page. */
   remove(): void {
     this.#gestures.map.setTarget(undefined);
+    this.#stage.close();
   }
 
   #measured(): Camera {
@@ -277,11 +289,6 @@ export class MpsMap {
   #fail(error: unknown): void {
     this.#emit("error", error instanceof Error ? error : new Error(String(error)));
   }
-}
-
-function checked({ lat, lon }: Place): Place {
-  if (Math.abs(lat) <= 90 && Number.isFinite(lon)) return { lat, lon: wrap(lon) };
-  throw new RangeError(`A place needs a lat from -90 to 90 and a lon, but has ${lat} and ${lon}.`);
 }
 
 function checkedZoom(zoom: number): number {

@@ -6,6 +6,8 @@ import type { Owner } from "./scheme.js";
 export interface Projection {
   forward(place: Place): Point | null;
   inverse(point: Point): Place | null;
+  /** Half the map's width and height, if its outline is an ellipse. */
+  readonly radii?: Point;
 }
 
 /** The radius of the sphere with the area of WGS 84, on which level 1 is drawn. */
@@ -16,7 +18,8 @@ const PARALLEL_OFFSET = 5 - 10 / 7;
 export function projectionOf({ level, centre: { lat, lon } }: Owner): Projection {
   if (level === 1) return hammer(lon);
   const around = `+lat_0=${lat} +lon_0=${lon} +datum=WGS84`;
-  if (level === 2) return fromProj(`+proj=laea ${around}`);
+  if (level === 2)
+    return { ...fromProj(`+proj=laea ${around}`), radii: { x: 2 * WORLD_RADIUS, y: 2 * WORLD_RADIUS } };
   if (level === 4 || Math.abs(lat) === 90) return fromProj(`+proj=stere ${around}`);
   if (lat === 0) return fromProj(`+proj=merc ${around}`);
   return fromProj(`+proj=eqdc +lat_1=${lat - PARALLEL_OFFSET} +lat_2=${lat + PARALLEL_OFFSET} ${around}`);
@@ -71,6 +74,7 @@ function finite(convert: () => number[]): number[] {
 /** Hammer's map, which proj4 lacks: an azimuthal equal-area hemisphere with its longitudes and width doubled. */
 function hammer(meridian: number): Projection {
   return {
+    radii: { x: 2 * Math.SQRT2 * WORLD_RADIUS, y: Math.SQRT2 * WORLD_RADIUS },
     forward({ lat, lon }) {
       const [phi, half] = [lat * DEGREE, (wrap(lon - meridian) * DEGREE) / 2];
       const scale = WORLD_RADIUS * Math.sqrt(2 / (1 + Math.cos(phi) * Math.cos(half)));

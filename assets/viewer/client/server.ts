@@ -14,9 +14,21 @@ export interface LayerInfo {
   attribution: string;
   bounds: Bounds;
   max_zoom: number;
-  kind: "raster" | "data" | "overlay";
+  kind: "raster" | "data" | "overlay" | "vector";
+  /** The endings that its tiles can have. */
+  formats: ("png" | "jpg" | "webp" | "mvt")[];
+  /** Whether it is meant to lie over another layer. */
+  overlay: boolean;
   builtin: boolean;
   legend: Legend | null;
+}
+
+/** A place that a search has found, and a zoom that suits it. */
+export interface Found extends Place {
+  name: string;
+  kind: string;
+  country: string | null;
+  zoom: number;
 }
 
 export interface FrameSummary {
@@ -92,6 +104,11 @@ export class Server {
     return this.url(`tiles/${stack(layers)}/${encodeURIComponent(frame)}/`);
   }
 
+  /** The URL of a stack's MapLibre style in a frame. */
+  style(layers: readonly string[], frame: string): string {
+    return this.url(`styles/${stack(layers)}/${encodeURIComponent(frame)}/style.json`);
+  }
+
   /** The URL of one picture of a view. */
   picture(layers: readonly string[], extension: string, viewport: Viewport, query: Query = {}): string {
     return this.url(`map/${stack(layers)}.${extension}`, { ...viewport, ...query });
@@ -109,6 +126,11 @@ export class Server {
   async values(layer: string, { lat, lon }: Place): Promise<(number | null)[]> {
     const route = `layers/${encodeURIComponent(layer)}/point`;
     return (await this.#ask<{ values: (number | null)[] }>(route, { lat, lon })).values;
+  }
+
+  /** The places whose names start with a text such as "tromso" or "paris, france", best first. */
+  async search(text: string, limit = 10): Promise<Found[]> {
+    return (await this.#ask<{ results: Found[] }>("search", { q: text, limit })).results;
   }
 
   /** The first page of the frames of a kind, which holds them all except for MPS's. */
@@ -151,7 +173,7 @@ export async function fetchPicture(url: string, signal?: AbortSignal): Promise<I
 }
 
 /** Like `fetch`, but it waits out an overload, and any other failure rejects with the reply's `detail`. */
-async function fetchOk(url: string, request?: RequestInit, retries = 3): Promise<Response> {
+export async function fetchOk(url: string, request?: RequestInit, retries = 3): Promise<Response> {
   const reply = await fetch(url, request).catch((cause: unknown) => {
     throw new Error("The server does not answer.", { cause });
   });

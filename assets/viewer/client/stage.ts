@@ -1,28 +1,34 @@
+import Layer from "ol/layer/Layer.js";
 import type OlMap from "ol/Map.js";
+import type { FrameState } from "ol/Map.js";
 import type { Camera } from "./camera.js";
 import { latest } from "./latest.js";
 import { Mosaic } from "./mosaic.js";
+import { type Run, Runs } from "./runs.js";
 import { levelOf } from "./scheme.js";
 import type { Server } from "./server.js";
 import { Pile } from "./still.js";
 import { Tiles } from "./tiles.js";
-
-/** In a single view one frame fills the window. In a mosaic each core is drawn in its own frame. */
-export type Layout = "single" | "mosaic";
+import type { Label, Layout } from "./types.js";
 
 interface Listener {
   onMosaic: () => void;
   onError: (error: unknown) => void;
 }
 
-/** What is painted, from the bottom: the frame's tiles, the pictures of earlier frames, and the mosaic. */
+/** What is painted, from the bottom: the frame's tiles, earlier frames' pictures, the mosaic and the labels. */
 export class Stage {
   layers: readonly string[] = [];
   layout: Layout = "single";
   mosaic: Mosaic | null = null;
-  readonly #tiles: Tiles;
+  readonly #runs: Runs;
+  readonly #element = document.createElement("div");
   readonly #pile = new Pile();
   readonly #fetchMosaic: () => void;
+  /** The tiles of each run of layers, and the frame and the runs that they are for. */
+  #sheets: { run: Run; tiles: Tiles }[] = [];
+  #key: string | null = null;
+  #isAtRest = false;
   /** The view that the mosaic should show, and the one that it does. Both are null for no mosaic. */
   #wanted: string | null = null;
   #shown: string | null = null;
@@ -33,46 +39,88 @@ export class Stage {
     private readonly server: Server,
     private readonly listener: Listener,
   ) {
-    this.#tiles = new Tiles(camera, listener.onError);
+    this.#runs = new Runs(server, camera, { onChange: () => map.render(), onError: listener.onError });
     this.#fetchMosaic = latest(() => this.#replaceMosaic(), listener.onError);
-    map.addLayer(this.#tiles);
+    map.addLayer(new Layer({ render: (state) => this.#draw(state) }));
     map.getOverlayContainer()?.append(this.#pile.element);
   }
 
   /** Whether the window shows all that it will. */
   get isComplete(): boolean {
-    return this.#tiles.isComplete && this.#pile.isEmpty && this.#wanted === this.#shown;
+    const isLabelled = this.#runs.drawing?.isComplete ?? true;
+    return this.#hasAllTiles && isLabelled && this.#pile.isEmpty && this.#wanted === this.#shown;
+  }
+
+  get labels(): Label[] {
+    return this.mosaic ? [] : (this.#runs.drawing?.labels ?? []);
   }
 
   /** Follows the camera, before the tiles are drawn. */
   prepare(isAtRest: boolean): void {
     const { frame, zoom, isPinned, tableToPixels, width, height } = this.camera;
-    const hasLayers = this.layers.length > 0;
-    const previous = this.#tiles.show(frame, hasLayers ? this.server.tiles(this.layers, frame.id) : null);
-    if (previous) this.#pile.add(previous);
+    const runs = this.#runs.of(this.layers);
+    const key = runs && JSON.stringify([runs, frame.id]);
+    if (key !== this.#key) this.#replaceSheets(runs ?? []);
+    [this.#key, this.#isAtRest] = [key, isAtRest];
     this.#pile.follow(tableToPixels);
     this.mosaic?.still.follow(tableToPixels);
 
-    const isMosaic = this.layout === "mosaic" && levelOf(zoom) >= 3 && !isPinned && hasLayers;
-    this.#wanted = isMosaic ? JSON.stringify([this.layers, frame.id, tableToPixels, width, height]) : null;
+    // The server has no pictures of vector layers, so a map that is built on one has no mosaic.
+    const isMosaic =
+      this.layout === "mosaic" && levelOf(zoom) >= 3 && !isPinned && runs?.[0]?.isVector === false;
+    this.#wanted = isMosaic ? JSON.stringify([key, tableToPixels, width, height]) : null;
     if (this.#wanted !== this.#shown && (isAtRest || !isMosaic)) this.#fetchMosaic();
   }
 
   /** Uncovers what is ready, after the tiles are drawn. */
   finish(): void {
-    if (this.#tiles.isComplete) this.#pile.release(() => this.map.render());
+    if (this.#hasAllTiles) this.#pile.release(() => this.map.render());
     // The tiles fill the window's edges while a mosaic moves, but at rest they would fill its gaps.
     const visibility = this.mosaic && this.#wanted === this.#shown ? "hidden" : "";
-    for (const element of [this.#tiles.element, this.#pile.element])
-      element?.style.setProperty("visibility", visibility);
+    for (const element of [this.#element, this.#pile.element]) element.style.visibility = visibility;
+
+    const { drawing } = this.#runs;
+    if (!drawing) return;
+    if (!drawing.element.parentNode) this.map.getOverlayContainer()?.append(drawing.element);
+    drawing.element.style.visibility = this.mosaic ? "hidden" : "";
+    // The labels keep to the old frame for as long as its picture covers the new one.
+    const sheets = this.#sheets.filter(({ run }) => run.isVector).map(({ tiles }) => tiles);
+    drawing.label(this.#pile.isCovering ? null : sheets, this.#isAtRest);
+    if (!drawing.isComplete) this.map.render();
+  }
+
+  /** Stops all loading, and lets go of the tiles. */
+  close(): void {
+    for (const { tiles } of this.#sheets.splice(0)) tiles.close();
+  }
+
+  get #hasAllTiles(): boolean {
+    return this.#key !== null && this.#sheets.every(({ tiles }) => tiles.isComplete);
+  }
+
+  #replaceSheets(runs: Run[]): void {
+    this.#pile.add(this.#sheets.flatMap(({ tiles }) => tiles.close() ?? []));
+    this.#sheets = runs.map((run) => {
+      const tiles = new Tiles(this.camera, this.#runs.pictures(run), this.listener.onError);
+      tiles.on("change", () => this.map.render());
+      return { run, tiles };
+    });
+    this.#element.replaceChildren();
+  }
+
+  #draw(state: FrameState): HTMLElement {
+    const elements = this.#sheets.flatMap(({ tiles }) => tiles.draw(state) ?? []);
+    if (elements.some(({ parentNode }) => !parentNode)) this.#element.replaceChildren(...elements);
+    return this.#element;
   }
 
   async #replaceMosaic(): Promise<void> {
     const wanted = this.#wanted;
     if (wanted === this.#shown) return;
+    const layers = this.#sheets.flatMap(({ run }) => (run.isVector ? [] : run.layers));
     let mosaic = null;
     try {
-      if (wanted !== null) mosaic = await Mosaic.fetch(this.server, this.layers, this.camera);
+      if (wanted !== null) mosaic = await Mosaic.fetch(this.server, layers, this.camera);
     } finally {
       this.mosaic?.still.element.remove();
       [this.mosaic, this.#shown] = [mosaic, wanted];

@@ -41,26 +41,35 @@ export class Still {
 export class Pile {
   static readonly #MOST = 4;
   readonly element = document.createElement("div");
-  #waiting: Still[] = [];
+  /** Each frame's pictures, oldest first. */
+  #waiting: Still[][] = [];
   readonly #fading = new Set<Still>();
 
   get isEmpty(): boolean {
     return this.#waiting.length + this.#fading.size === 0;
   }
 
-  add(still: Still): void {
+  /** Whether a picture has yet to start fading. */
+  get isCovering(): boolean {
+    return this.#waiting.length > 0;
+  }
+
+  /** Adds the pictures of one frame, bottom first. */
+  add(stills: Still[]): void {
+    if (stills.length === 0) return;
     // An older picture is the more likely to be whole, so it stays on top.
-    this.element.prepend(still.element);
-    if (this.#waiting.push(still) > Pile.#MOST) this.#waiting.shift()?.element.remove();
+    this.element.prepend(...stills.map(({ element }) => element));
+    if (this.#waiting.push(stills) <= Pile.#MOST) return;
+    for (const { element } of this.#waiting.shift() ?? []) element.remove();
   }
 
   follow(tableToPixels: Affine): void {
-    for (const still of [...this.#waiting, ...this.#fading]) still.follow(tableToPixels);
+    for (const still of [...this.#waiting.flat(), ...this.#fading]) still.follow(tableToPixels);
   }
 
   /** Fades out all that is waiting, and calls back as each has gone. */
   release(onGone: () => void): void {
-    for (const still of this.#waiting.splice(0)) {
+    for (const still of this.#waiting.splice(0).flat()) {
       this.#fading.add(still);
       void still.fade().then(() => {
         this.#fading.delete(still);

@@ -1,0 +1,60 @@
+// The URLs with which other programs show some layers.
+
+import type { LayerInfo, MpsMap } from "../client/index.js";
+import { decimalsAt } from "./format.js";
+import { namesOf } from "./stack.js";
+
+const MAX_SIDE = 4096;
+const MERCATOR = "WebMercatorQuad";
+
+type Link = readonly [name: string, url: string];
+
+/** Only what all the layers have is offered: vector layers have no pictures, and rasters no vector tiles. */
+export async function linksTo(map: MpsMap, layers: readonly LayerInfo[]): Promise<Link[]> {
+  const [{ server, frame }, names] = [map, namesOf(layers)];
+  const { proj, level } = await server.frame(frame);
+  const have = (format: "png" | "mvt"): boolean => layers.every(({ formats }) => formats.includes(format));
+  // MapLibre needs Web Mercator's grid, which every MPS frame has.
+  const styles: Link[] = [
+    ...(level ? [[`MapLibre style in ${frame}`, server.style(names, frame)] as const] : []),
+    ["MapLibre style in Web Mercator", server.style(names, MERCATOR)],
+  ];
+  const vectors: Link[] = [
+    [`Vector tiles in ${frame}`, `${server.tiles(names, frame)}{z}/{x}/{y}.mvt`],
+    ["Vector TileJSON", `${server.tiles(names, MERCATOR)}tilejson.json?format=mvt`],
+  ];
+  return [
+    ...(have("png") ? pictureLinks(map, names, proj !== null) : []),
+    ...(layers.some(({ formats }) => formats.includes("mvt")) ? styles : []),
+    ...(have("mvt") ? vectors : []),
+  ];
+}
+
+/** WMTS has to name a CRS, which a composite frame lacks. */
+function pictureLinks(map: MpsMap, layers: readonly string[], hasCrs: boolean): Link[] {
+  const { server, frame, centre, zoom, element } = map;
+  const viewport = {
+    lat: Number(centre.lat.toFixed(decimalsAt(zoom))),
+    lon: Number(centre.lon.toFixed(decimalsAt(zoom))),
+    zoom: Number(zoom.toFixed(2)),
+    width: Math.min(element.clientWidth, MAX_SIDE),
+    height: Math.min(element.clientHeight, MAX_SIDE),
+  };
+  const wmts: Link = [
+    `WMTS in ${frame}`,
+    server.url(`wmts/${encodeURIComponent(frame)}/WMTSCapabilities.xml`),
+  ];
+  return [
+    ["Tiles in Web Mercator", `${server.tiles(layers, MERCATOR)}{z}/{x}/{y}`],
+    ["TileJSON", `${server.tiles(layers, MERCATOR)}tilejson.json`],
+    [`Tiles in ${frame}`, `${server.tiles(layers, frame)}{z}/{x}/{y}`],
+    ...(hasCrs ? [wmts] : []),
+    ["WMTS in the standard grids", server.url("wmts/WMTSCapabilities.xml")],
+    ["WMS", server.url("wms", { service: "WMS", request: "GetCapabilities" })],
+    ["OGC API Tiles", server.url("ogc")],
+    [
+      "A picture of this view",
+      server.picture(layers, "png", viewport, map.pinned ? { frame } : { layout: map.layout }),
+    ],
+  ];
+}

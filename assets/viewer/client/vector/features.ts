@@ -1,0 +1,55 @@
+import { VectorTile, type VectorTileFeature } from "@mapbox/vector-tile";
+import { PbfReader } from "pbf";
+import { type Point, VECTOR_TILE } from "../geometry.js";
+import { fetchOk } from "../server.js";
+import type { Feature } from "./rules.js";
+
+export const [POINT, LINE, POLYGON] = [1, 2, 3];
+
+/** A feature of a tile. Its geometry is in the tile's pixels, and is decoded only if a rule draws it. */
+export class Shape implements Feature {
+  readonly type: Feature["type"];
+  readonly id: Feature["id"];
+  readonly properties: Feature["properties"];
+  #parts: Point[][] | undefined;
+  #path: Path2D | undefined;
+
+  constructor(private readonly feature: VectorTileFeature) {
+    [this.type, this.id, this.properties] = [feature.type, feature.id, feature.properties];
+  }
+
+  /** Its points, lines or rings. */
+  get parts(): Point[][] {
+    const scale = VECTOR_TILE / this.feature.extent;
+    return (this.#parts ??= this.feature
+      .loadGeometry()
+      .map((part) => part.map(({ x, y }) => ({ x: x * scale, y: y * scale }))));
+  }
+
+  get path(): Path2D {
+    return (this.#path ??= pathOf(this.parts, this.type === POLYGON));
+  }
+}
+
+export function pathOf(parts: readonly (readonly Point[])[], isClosed: boolean): Path2D {
+  const path = new Path2D();
+  for (const part of parts) {
+    part.forEach(({ x, y }, index) => (index === 0 ? path.moveTo(x, y) : path.lineTo(x, y)));
+    if (isClosed) path.closePath();
+  }
+  return path;
+}
+
+/** Fetches a tile, and gives what finds the features of each of its source-layers. */
+export async function fetchShapes(url: string, signal: AbortSignal): Promise<(name: string) => Shape[]> {
+  const { layers } = new VectorTile(new PbfReader(await (await fetchOk(url, { signal })).arrayBuffer()));
+  const decoded = new Map<string, Shape[]>();
+  return (name) => {
+    const layer = Object.hasOwn(layers, name) ? layers[name] : undefined;
+    if (layer && !decoded.has(name)) {
+      const shapes = Array.from({ length: layer.length }, (_, index) => new Shape(layer.feature(index)));
+      decoded.set(name, shapes);
+    }
+    return decoded.get(name) ?? [];
+  };
+}

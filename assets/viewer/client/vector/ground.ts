@@ -1,0 +1,136 @@
+// All of a style but its labels, painted into a tile's picture.
+
+import { type Point, VECTOR_TILE } from "../geometry.js";
+import { pathOf, POINT, POLYGON, type Shape } from "./features.js";
+import { offset } from "./line.js";
+import type { Rule, Values } from "./rules.js";
+import type { Icon } from "./sprites.js";
+
+/** The picture is shown turned, and at up to one and a half times its size, so it is dense on any screen. */
+const DENSITY = 2;
+const NO_FEATURE = { type: 0, id: undefined, properties: {} } as const;
+const PAINTED = ["background", "fill", "fill-extrusion", "line", "circle"];
+
+export function isPainted({ type }: Rule): boolean {
+  return PAINTED.includes(type);
+}
+
+export class Ground {
+  #context: OffscreenCanvasRenderingContext2D | null = null;
+
+  /** `corner` is the tile's, in pixels from the grid's origin. The map ends at `outline`, if there is one. */
+  constructor(
+    private readonly zoom: number,
+    private readonly corner: Point,
+    private readonly outline: Path2D | null,
+    private readonly icons: ReadonlyMap<string, Icon>,
+  ) {}
+
+  paint(rule: Rule, shapes: readonly Shape[]): void {
+    if (rule.type === "background") {
+      const square = new Path2D();
+      square.rect(0, 0, VECTOR_TILE, VECTOR_TILE);
+      this.#fill(this.outline ?? square, "background", rule.at(this.zoom, NO_FEATURE));
+    } else if (rule.type === "line") {
+      for (const shape of shapes) if (shape.type !== POINT) this.#line(shape, rule.at(this.zoom, shape));
+    } else if (rule.type === "circle") {
+      for (const shape of shapes) this.#circles(shape, rule.at(this.zoom, shape));
+    } else {
+      this.#areas(rule, shapes);
+    }
+  }
+
+  finish(): Promise<ImageBitmap> {
+    const picture = this.#context?.canvas.transferToImageBitmap();
+    return picture ? Promise.resolve(picture) : createImageBitmap(new ImageData(1, 1));
+  }
+
+  /** The context, set to a rule's opacity and shift. A tile with nothing to paint never has one. */
+  #pen(type: string, values: Values): OffscreenCanvasRenderingContext2D {
+    this.#context ??= new OffscreenCanvas(DENSITY * VECTOR_TILE, DENSITY * VECTOR_TILE).getContext("2d");
+    if (!this.#context) throw new Error("The browser has no canvas to draw the map on.");
+    const [x = 0, y = 0] = values.list<number>(`${type}-translate`);
+    this.#context.setTransform(DENSITY, 0, 0, DENSITY, DENSITY * x, DENSITY * y);
+    this.#context.globalAlpha = values.number(`${type}-opacity`);
+    return this.#context;
+  }
+
+  /** Neighbours that look alike are filled as one, or a hairline would show between them. */
+  #areas(rule: Rule, shapes: readonly Shape[]): void {
+    const batches: { look: string; path: Path2D; values: Values }[] = [];
+    for (const shape of shapes.filter(({ type }) => type === POLYGON)) {
+      const values = rule.at(this.zoom, shape);
+      const names = ["color", "opacity", "pattern", "outline-color"];
+      const look = names.map((name) => values.text(`${rule.type}-${name}`)).join();
+      if (batches.at(-1)?.look !== look) batches.push({ look, path: new Path2D(), values });
+      batches.at(-1)?.path.addPath(shape.path);
+    }
+    for (const { path, values } of batches) this.#fill(path, rule.type, values);
+  }
+
+  #fill(path: Path2D, type: string, values: Values): void {
+    const pen = this.#pen(type, values);
+    pen.fillStyle = this.#ink(type, values);
+    pen.fill(path);
+    const outline = values.flag("fill-antialias") && values.colour("fill-outline-color");
+    if (!outline) return;
+    Object.assign(pen, { strokeStyle: outline, lineWidth: 0.75, lineJoin: "round" }).setLineDash([]);
+    pen.stroke(path);
+  }
+
+  #line(shape: Shape, values: Values): void {
+    const width = values.number("line-width");
+    if (!(width > 0)) return;
+    const pen = Object.assign(this.#pen("line", values), {
+      strokeStyle: this.#ink("line", values),
+      lineWidth: width,
+      lineCap: values.text("line-cap"),
+      lineJoin: values.text("line-join"),
+      miterLimit: values.number("line-miter-limit"),
+    });
+    pen.setLineDash(values.list<number>("line-dasharray").map((length) => length * width));
+    const [shift, gap] = [values.number("line-offset"), values.number("line-gap-width")];
+    for (const side of gap > 0 ? [shift - (gap + width) / 2, shift + (gap + width) / 2] : [shift]) {
+      const parts = side === 0 ? null : shape.parts.map((part) => offset(part, side));
+      pen.stroke(parts ? pathOf(parts, shape.type === POLYGON) : shape.path);
+    }
+  }
+
+  #circles(shape: Shape, values: Values): void {
+    const [radius, rim] = [values.number("circle-radius"), values.number("circle-stroke-width")];
+    const discs = (size: number): Path2D => {
+      const path = new Path2D();
+      for (const { x, y } of shape.parts.flat()) {
+        path.moveTo(x + size, y);
+        path.arc(x, y, Math.max(size, 0), 0, 2 * Math.PI);
+      }
+      return path;
+    };
+    this.#fill(discs(radius), "circle", values);
+    if (!(rim > 0)) return;
+    const pen = Object.assign(this.#pen("circle", values), {
+      globalAlpha: values.number("circle-stroke-opacity"),
+      strokeStyle: this.#ink("circle-stroke", values),
+      lineWidth: rim,
+    });
+    pen.setLineDash([]);
+    pen.stroke(discs(radius + rim / 2));
+  }
+
+  /** The colour, or the pattern, which is laid from the grid's origin so that tiles match. */
+  #ink(type: string, values: Values): string | CanvasPattern {
+    const name = values.text(`${type}-pattern`);
+    if (!name) return values.colour(`${type}-color`) ?? "transparent";
+    const icon = this.icons.get(name);
+    const pattern = icon && this.#context?.createPattern(icon.picture(), "repeat");
+    if (!icon || !pattern) return "transparent";
+    const scale = icon.width / icon.picture().width;
+    pattern.setTransform({
+      a: scale,
+      d: scale,
+      e: -this.corner.x % icon.width,
+      f: -this.corner.y % icon.height,
+    });
+    return pattern;
+  }
+}

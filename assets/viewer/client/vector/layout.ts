@@ -1,0 +1,114 @@
+// Where a label's letters and icon go in the window.
+
+import type { Affine, Point } from "../geometry.js";
+import { apart, between, heading, type Line } from "./line.js";
+import type { IconPart, Look, TextPart } from "./look.js";
+
+/** A street that runs straight up the window would flip its name to and fro, so it flips a little aside. */
+const UPRIGHT_BIAS = 0.1;
+
+/** A label at one spot of the camera's table. */
+export interface Spot {
+  readonly look: Look;
+  readonly anchor: Point;
+  /** The line that it lies on, and how far along that the anchor is. */
+  readonly on: { line: Line; along: number } | null;
+}
+
+/** The table as the window shows it. `scale` is in pixels to the metre. */
+export interface View {
+  readonly toPixels: Affine;
+  readonly scale: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A middle in the window, and the radians that something there is turned clockwise. */
+export interface Pose extends Point {
+  readonly angle: number;
+}
+
+export interface Box extends Point {
+  readonly halfWidth: number;
+  readonly halfHeight: number;
+}
+
+export interface Lettering {
+  readonly runs: (Pose & { words: string })[];
+  readonly boxes: Box[];
+  /** False if the line is too short or bends too much. */
+  readonly fits: boolean;
+}
+
+export function layText(spot: Spot, part: TextPart, position: number, view: View): Lettering {
+  const { x = 0, y = 0, justify = 0.5 } = part.positions[position] ?? {};
+  if (spot.on && part.isAlongLine) return layAlong(spot.on, part, y, view);
+  const { rows, rowHeight, width } = part.text;
+  const anchor = view.toPixels.apply(spot.anchor);
+  const runs = rows.map((row, index) => ({
+    words: row.words,
+    x: anchor.x + x + (justify - 0.5) * (width - row.width),
+    y: anchor.y + y + (index - (rows.length - 1) / 2) * rowHeight,
+    angle: 0,
+  }));
+  const [halfWidth, halfHeight] = [width / 2 + part.padding, (rows.length * rowHeight) / 2 + part.padding];
+  return { runs, boxes: [{ x: anchor.x + x, y: anchor.y + y, halfWidth, halfHeight }], fits: true };
+}
+
+export function layIcon({ anchor, on }: Spot, icon: IconPart, { toPixels, scale }: View): Pose & Box {
+  const at = (pixels: number): Point => toPixels.apply(on ? on.line.at(on.along + pixels / scale) : anchor);
+  const angle = icon.angle + (on && icon.isAlongLine ? heading(at(-icon.width / 2), at(icon.width / 2)) : 0);
+  const [{ x, y }, sin, cos] = [at(0), Math.sin(angle), Math.cos(angle)];
+  return {
+    x: x + icon.middle.x * cos - icon.middle.y * sin,
+    y: y + icon.middle.x * sin + icon.middle.y * cos,
+    angle,
+    halfWidth: Math.abs(icon.width * cos) / 2 + Math.abs(icon.height * sin) / 2,
+    halfHeight: Math.abs(icon.width * sin) / 2 + Math.abs(icon.height * cos) / 2,
+  };
+}
+
+function layAlong(
+  { line, along }: NonNullable<Spot["on"]>,
+  part: TextPart,
+  down: number,
+  view: View,
+): Lettering {
+  const { text } = part;
+  const [half, size] = [text.width / 2, text.size];
+  const at = (pixels: number): Point => view.toPixels.apply(line.at(along + pixels / view.scale));
+  const [start, end] = [at(-half), at(half)];
+  const way = end.x - start.x > UPRIGHT_BIAS * (end.y - start.y) ? 1 : -1;
+  // A letter lies on the chord around it, which rounds off the line's corners.
+  const pose = (pixels: number, reach: number): Pose => {
+    const [from, to] = [at(way * (pixels - reach)), at(way * (pixels + reach))];
+    const [{ x, y }, angle] = [between(between(from, to, 0.5), at(way * pixels), 0.3), heading(from, to)];
+    return { x: x - down * Math.sin(angle), y: y + down * Math.cos(angle), angle };
+  };
+
+  const count = Math.max(Math.ceil(text.width / size), 2);
+  const steps = Array.from({ length: count }, (_, step) => (2 * step + 1) / count - 1);
+  const poses = steps.map((step) => pose(step * half, size / 2));
+  const whole = pose(0, half);
+  const stray = Math.max(
+    ...poses.map(({ x, y }) =>
+      Math.abs((y - whole.y) * Math.cos(whole.angle) - (x - whole.x) * Math.sin(whole.angle)),
+    ),
+  );
+  const isSmooth = poses.every(
+    ({ angle }, index) =>
+      Math.cos(angle - (poses[Math.max(index - 2, 0)]?.angle ?? 0)) > Math.cos(part.maxAngle),
+  );
+  const isOnLine = Math.min(along, line.length - along) * view.scale >= half;
+  const fits =
+    isOnLine && isSmooth && apart(start, end) > 1.6 * half && !(text.isUnbroken && stray > size / 2);
+  const reach = size / 2 + part.padding;
+  return {
+    fits,
+    boxes: poses.map(({ x, y }) => ({ x, y, halfWidth: reach, halfHeight: reach })),
+    get runs() {
+      if (stray < 1 || text.isUnbroken) return [{ ...whole, words: text.words }];
+      return text.letters.map(({ letter, middle }) => ({ ...pose(middle, size), words: letter }));
+    },
+  };
+}

@@ -1,0 +1,125 @@
+// How a symbol rule has a label look, wherever the label comes to lie.
+
+import { DEGREE, type Point } from "../geometry.js";
+import type { Values } from "./rules.js";
+import type { Icon } from "./sprites.js";
+import { Text } from "./text.js";
+
+/** A name is cut off here, so that a property of any length is laid out at once. */
+const MOST_LETTERS = 200;
+
+/** What a label's text and its icon each have. */
+interface Part {
+  readonly mayOverlap: boolean;
+  readonly isObstacle: boolean;
+  readonly isOptional: boolean;
+  /** Whether it turns with the line that it lies on. */
+  readonly isAlongLine: boolean;
+}
+
+export interface TextPart extends Part {
+  readonly text: Text;
+  readonly padding: number;
+  readonly maxAngle: number;
+  /** Where the text may go, best first: its middle from the anchor, and its rows' alignment from 0 to 1. */
+  readonly positions: readonly (Point & { justify: number })[];
+}
+
+export interface IconPart extends Part {
+  readonly picture: OffscreenCanvas;
+  readonly middle: Point;
+  readonly width: number;
+  readonly height: number;
+  readonly angle: number;
+  readonly opacity: number;
+}
+
+export interface Look {
+  /** The same for the same label in any tile, frame or style. */
+  readonly key: string;
+  readonly text: TextPart | null;
+  readonly icon: IconPart | null;
+}
+
+/** The look of a feature's label, or null if it has neither text nor icon. */
+export function lookOf(values: Values, family: string, icons: ReadonlyMap<string, Icon>): Look | null {
+  const name = values.text("icon-image");
+  const [words, icon] = [wordsOf(values), icons.get(name)];
+  const text = words && values.number("text-size") > 0 ? textOf(words, family, values) : null;
+  if (!text && !icon) return null;
+  const key = `${text ? "text" : "icon"} ${text ? words.toLowerCase() : name}`;
+  return { key, text, icon: icon ? iconOf(icon, values, text) : null };
+}
+
+function wordsOf(values: Values): string {
+  const words = values.text("text-field").trim().slice(0, MOST_LETTERS);
+  const change = values.text("text-transform");
+  return change === "uppercase" ? words.toUpperCase() : change === "lowercase" ? words.toLowerCase() : words;
+}
+
+function partOf(kind: "text" | "icon", values: Values): Part {
+  return {
+    mayOverlap: values.flag(`${kind}-allow-overlap`) || values.text(`${kind}-overlap`) === "always",
+    isObstacle: !values.flag(`${kind}-ignore-placement`),
+    isOptional: values.flag(`${kind}-optional`),
+    isAlongLine:
+      values.text("symbol-placement") !== "point" && values.text(`${kind}-rotation-alignment`) !== "viewport",
+  };
+}
+
+function textOf(words: string, family: string, values: Values): TextPart {
+  const part = partOf("text", values);
+  const text = new Text(
+    part.isAlongLine ? words.replaceAll("\n", " ") : words,
+    family,
+    values,
+    part.isAlongLine,
+  );
+  const [right = 0, down = 0] = values.list<number>("text-offset");
+  const [shiftX = 0, shiftY = 0] = values.list<number>("text-translate");
+  const [choices, radius] = [
+    values.list<string>("text-variable-anchor"),
+    values.number("text-radial-offset"),
+  ];
+  const positions = (choices.length > 0 ? choices : [values.text("text-anchor")]).map((anchor) => {
+    const side = sideOf(anchor);
+    const reach = radius / (Math.hypot(side.x, side.y) || 1);
+    let [x, y] = [right, down];
+    if (radius > 0) [x, y] = [side.x * reach, side.y * reach];
+    else if (choices.length > 0) [x, y] = [side.x * Math.abs(right), side.y * Math.abs(down)];
+    const justify = { left: 0, center: 0.5, right: 1 }[values.text("text-justify")] ?? (1 - side.x) / 2;
+    return {
+      x: x * text.size + shiftX + (side.x * text.width) / 2,
+      y: y * text.size + shiftY + (side.y * text.rows.length * text.rowHeight) / 2,
+      justify,
+    };
+  });
+  const [padding, maxAngle] = [values.number("text-padding"), values.number("text-max-angle") * DEGREE];
+  return { ...part, text, positions, padding, maxAngle };
+}
+
+function iconOf(icon: Icon, values: Values, label: TextPart | null): IconPart {
+  const [size, fit] = [values.number("icon-size"), values.text("icon-text-fit")];
+  const [top = 0, right = 0, bottom = 0, left = 0] = values.list<number>("icon-text-fit-padding");
+  let [width, height] = [icon.width * size, icon.height * size];
+  if (label && ["width", "both"].includes(fit)) width = label.text.width + left + right;
+  if (label && ["height", "both"].includes(fit))
+    height = label.text.rows.length * label.text.rowHeight + top + bottom;
+  const [[x = 0, y = 0], side] = [values.list<number>("icon-offset"), sideOf(values.text("icon-anchor"))];
+  const middle = { x: x * size + (side.x * width) / 2, y: y * size + (side.y * height) / 2 };
+  return {
+    ...partOf("icon", values),
+    picture: icon.picture(values.colour("icon-color")),
+    middle: (fit !== "none" ? label?.positions[0] : null) ?? middle,
+    width,
+    height,
+    angle: values.number("icon-rotate") * DEGREE,
+    opacity: values.number("icon-opacity"),
+  };
+}
+
+/** Which way a label reaches from its anchor: one that is anchored at its top left, to the right and down. */
+function sideOf(anchor: string): Point {
+  const has = (word: string): number => Number(anchor.includes(word));
+  return { x: has("left") - has("right"), y: has("top") - has("bottom") };
+}
