@@ -1,5 +1,8 @@
 // Prints the properties and operators of MapLibre's style specification, as the table that mps checks styles with.
-import { latest } from "@maplibre/maplibre-gl-style-spec";
+import { createRequire } from "node:module";
+
+// What the package exports lacks the operators.
+const latest = createRequire(import.meta.url)("@maplibre/maplibre-gl-style-spec/src/reference/v8.json");
 
 console.log("# From MapLibre's style specification. `tests/styles/run vocabulary` writes this file.");
 for (const type of Object.keys(latest.layer.type.values)) {
