@@ -88,7 +88,7 @@ export class Drawing {
     const key = JSON.stringify(layers);
     let style = this.#styles.get(key);
     if (!style) {
-      this.#styles.set(key, (style = Style.fetch(this.server, layers)));
+      this.#styles.set(key, (style = Style.fetch(this.server, layers, this.onError)));
       style.catch(() => this.#styles.delete(key));
     }
     return style;

@@ -27,6 +27,7 @@ export class Rule {
   readonly #filter: ReturnType<typeof featureFilter>;
   readonly #compiled = new Map<string, Evaluate>();
 
+  /** It throws if the filter or a property is not valid. */
   constructor(layer: LayerSpecification) {
     this.#layer = layer;
     this.#given = { ...layer.layout, ...layer.paint };
@@ -34,6 +35,7 @@ export class Rule {
     this.type = layer.type;
     this.source = "source" in layer ? layer.source : "";
     this.sourceLayer = ("source-layer" in layer ? layer["source-layer"] : null) ?? "";
+    for (const name of Object.keys(this.#given)) this.#compiled.set(name, this.#compile(name));
   }
 
   appliesAt(zoom: number): boolean {

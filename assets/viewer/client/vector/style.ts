@@ -18,10 +18,21 @@ export class Style {
     readonly icons: ReadonlyMap<string, Icon>,
   ) {}
 
-  static async fetch(server: Server, layers: readonly string[]): Promise<Style> {
+  static async fetch(
+    server: Server,
+    layers: readonly string[],
+    onError: (error: unknown) => void,
+  ): Promise<Style> {
     const reply = await fetchOk(server.style(layers, "WebMercatorQuad"));
     const style = (await reply.json()) as StyleSpecification;
-    const rules = derefLayers(style.layers).map((layer) => new Rule(layer));
+    const rules = derefLayers(style.layers).flatMap((layer) => {
+      try {
+        return [new Rule(layer)];
+      } catch (cause) {
+        onError(new Error(`The style's rule "${layer.id}" is left out. ${String(cause)}`, { cause }));
+        return [];
+      }
+    });
     return new Style(server, style.sources, rules, await fetchIcons(server, style.sprite));
   }
 
