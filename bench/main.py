@@ -12,6 +12,7 @@ import cogs
 import load
 import rasterio
 import rendering
+import streets
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from measuring import Row
@@ -27,6 +28,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "utm": cogs.utm,
     "world": cogs.world,
     "views": rendering.views,
+    "streets": streets.streets,
     "start-up": rendering.start_up,
     "overload": load.overload,
 }

@@ -79,7 +79,7 @@ def request_time(url: str, pid: int, paths: Sequence[str]) -> float:
     connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=120)
     start = processor_time(pid)
     for path in paths:
-        connection.request("GET", path)
+        connection.request("GET", path, headers={"Accept-Encoding": "gzip"})
         reply = connection.getresponse()
         body = reply.read()
         if reply.status != 200 or reply.getheader("X-Cache") == "hit":

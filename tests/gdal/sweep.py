@@ -54,7 +54,7 @@ def write(info: CRSInfo, folder: Path) -> Iterator[Case]:
     by_code = transformer.transform(x, y)
     if not math.isfinite(sum(by_code)):
         return
-    side = 1e-5 if crs.is_geographic else 1
+    side = 1e-5 if crs.is_geographic else 1 / crs.axis_info[0].unit_conversion_factor
     profile = {"width": 1, "height": 1, "count": 1, "dtype": "uint8"}
     profile["transform"] = rasterio.Affine(side, 0, x - side / 2, 0, -side, y + side / 2)
     for spelling, options in SPELLINGS.items():
@@ -98,7 +98,8 @@ def judge(cases: list[Case]) -> Iterator[tuple[str, str]]:
         miss = min(GEOD.inv(lon, lat, *place)[2] for place in case.places)
         if miss > 1:
             miss = min([miss, *(GEOD.inv(lon, lat, *place)[2] for place in as_read_back(case.path))])
-        yield "right" if miss <= 1 else "warned" if warned else "wrong", f"{case.path.name} {miss:.1f} m {warned}"
+        # No datum shift explains more than a kilometre, so a warning of one does not excuse that.
+        yield "right" if miss <= 1 else "warned" if warned and miss < 1000 else "wrong", f"{case.path.name} {miss:.1f} m {warned}"
 
 
 def sweep(infos: list[CRSInfo], folder: Path) -> list[tuple[str, str]]:

@@ -62,9 +62,9 @@ def test_jpeg_may_have_grey_and_alpha_or_inks(tmp_path):
 
 @pytest.mark.parametrize("options", [{}, {"compress": "deflate", "endianness": "big", "tiled": True}])
 def test_floats_of_16_bits_keep_their_values(tmp_path, options):
-    values = np.where(WEST, COLUMNS / 4 - 3, -9999).astype(np.float32)[None]
+    values = np.where(WEST, COLUMNS / 4 - 3, -1024).astype(np.float32)[None]
     with serve_layers(
-        tmp_path, {"a": {"source": write(tmp_path / "a.tif", values, nbits=16, nodata=-9999, **options)}}
+        tmp_path, {"a": {"source": write(tmp_path / "a.tif", values, nbits=16, nodata=-1024, **options)}}
     ) as server:
         found = [
             get_json(server, f"/layers/a/point?lat=1&lon={column * 5.625 / 256}")["values"] for column in (7.5, 200)

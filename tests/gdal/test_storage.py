@@ -142,7 +142,7 @@ def test_every_way_to_hide_pixels_hides_them_at_every_zoom(tmp_path: Path) -> No
 
 
 @pytest.mark.parametrize(
-    ("dtype", "options"), [("float32", {"nbits": 16}), ("uint32", {"nbits": 20}), ("complex64", {})]
+    ("dtype", "options"), [("uint32", {"nbits": 20}), ("complex64", {})]
 )
 def test_samples_that_are_not_read_are_refused_with_a_cure(tmp_path: Path, dtype: str, options: Settings) -> None:
     placement = {"crs": "EPSG:4326", "transform": Affine(1, 0, 0, 0, -1, 8)}

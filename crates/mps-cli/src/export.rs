@@ -14,7 +14,7 @@ pub(crate) struct Args {
     sources: Sources,
     #[command(flatten)]
     tiles: Tiles,
-    /// jpg, png or webp [default: jpg; for an overlay, png]
+    /// jpg, png, webp or mvt [default: jpg; for an overlay, png; for vector tiles, mvt]
     #[arg(long)]
     format: Option<Format>,
     /// A directory, X.pmtiles or X.mbtiles

@@ -12,7 +12,8 @@ pub(crate) struct Args {
     sources: Sources,
     #[command(flatten)]
     tiles: Tiles,
-    /// The requests to answer: jpg, png, webp, or auto for the viewer's [default: auto,jpg; for an overlay, auto]
+    /// The requests to answer: jpg, png, webp, mvt, or auto for the viewer's [default: auto,jpg; for an overlay, auto;
+    /// for vector tiles, mvt]
     #[arg(long, value_delimiter = ',')]
     format: Vec<Kind>,
     #[command(flatten)]

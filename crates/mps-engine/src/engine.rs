@@ -8,7 +8,7 @@ use mps_projection::LatLon;
 use crate::metrics::Metrics;
 use crate::render::Renderer;
 use crate::tiles::Tiles;
-use crate::{Catalog, Config, Encoded, Error, Layer, Picture, Tile, TileKey, TileRequest};
+use crate::{Catalog, Config, Encoded, Error, Layer, Picture, Stack, Tile, TileKey, TileRequest};
 
 /// Answers requests for the tiles and pictures of a catalog. It needs a Tokio runtime, and never blocks one.
 pub struct Engine {
@@ -52,7 +52,10 @@ impl Engine {
 
     /// A picture that is rendered for this request alone.
     pub async fn picture(&self, picture: Picture) -> Result<Encoded, Error> {
-        Ok(Encoded::new(&self.renderer.rendered(picture).await?.bytes))
+        let (is_remote, memory) = (picture.stack.is_remote(), picture.memory());
+        Ok(Encoded::new(
+            &self.renderer.rendered(is_remote, memory, Box::new(move || picture.rendered())).await?.bytes,
+        ))
     }
 
     /// The values of a layer's source at a place.
@@ -66,6 +69,15 @@ impl Engine {
         work: impl FnOnce() -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         self.renderer.run(false, 0, work).await
+    }
+
+    /// The same for work that may read from the sources of a stack, and so may wait for the network.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        stack: Stack,
+        work: impl FnOnce(&Stack) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.renderer.run(stack.is_remote(), 0, move || work(&stack)).await
     }
 
     /// Waits for the store's writes in flight.

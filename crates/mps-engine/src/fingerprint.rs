@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 pub(crate) enum Rendering {
     Raster,
     TileSet,
+    VectorTileSet,
     GeoJson,
     Overlay,
     Distortion,
@@ -24,6 +25,7 @@ impl Rendering {
         match self {
             Self::Raster => 1,
             Self::TileSet => 1,
+            Self::VectorTileSet => 1,
             Self::GeoJson => 1,
             Self::Overlay => 1,
             Self::Distortion => 1,

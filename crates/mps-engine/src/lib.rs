@@ -16,7 +16,7 @@
 //!
 //! let address = "211".parse::<Quadkey>()?.address();
 //! let request = TileRequest::new(&catalog, "route", "region-n90", address, Variant::default())?;
-//! let png = request.picture().render()?;
+//! let png = request.render()?;
 //! assert!(png.starts_with(b"\x89PNG"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

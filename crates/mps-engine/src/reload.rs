@@ -52,7 +52,7 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
     // Every field is named, so that a new one cannot be forgotten.
     #[rustfmt::skip]
     let ServerConfig {
-        builtin: _, max_picture: _, listen, public_url, cors, threads, render_queue, render_memory, timeout,
+        builtin: _, fonts: _, max_picture: _, listen, public_url, cors, threads, render_queue, render_memory, timeout,
     } = &new.server;
     let CacheConfig { directory: _, memory, max_age, store, store_timeout, blocks } = &new.cache;
     let settings = [

@@ -2,11 +2,13 @@
 //!
 //! The crates that decode sources and the one that fetches them meet here, so that neither needs the other.
 
+mod compression;
 mod error;
 mod input;
 mod text;
 mod tiles;
 
+pub use compression::{Compression, gzip};
 pub use error::Error;
 pub use input::{Input, RangeReader};
 pub use text::{decode_text, read_text};

@@ -6,7 +6,7 @@ use crate::Error;
 
 /// Storage that holds Web Mercator tiles, with rows counted from the north.
 pub trait TileReader: Send + Sync {
-    /// The JPEG, PNG or WebP of a tile, or `None` if the set lacks it.
+    /// The bytes of a tile, or `None` if the set lacks it.
     fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error>;
 
     /// The error for a tile that was read but cannot be decoded. The `problem` continues "the tile …".

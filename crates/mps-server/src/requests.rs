@@ -6,8 +6,10 @@ use axum::http::StatusCode;
 use metrics::{Counter, Histogram, counter, describe_counter, describe_histogram, histogram};
 
 /// The first parts of paths that have a label of their own. The last stands for all the rest.
-const ROUTES: [&str; 11] =
-    ["tiles", "map", "wmts", "wms", "ogc", "locate", "frames", "layers", "mosaic", "measure", "other"];
+const ROUTES: [&str; 14] = [
+    "tiles", "map", "wmts", "wms", "ogc", "locate", "frames", "layers", "mosaic", "measure", "styles",
+    "fonts", "search", "other",
+];
 
 /// For each route: its durations, and its counts by status class from 2xx to 5xx.
 pub(crate) struct Requests([(Histogram, [Counter; 4]); ROUTES.len()]);

@@ -39,6 +39,19 @@ impl Extent {
         Self { min: self.min - Point::new(margin, margin), max: self.max + Point::new(margin, margin) }
     }
 
+    /// The box of degrees after some whole turns eastwards.
+    pub(crate) fn turned(self, turns: i32) -> Self {
+        let east = Point::new(360.0 * f64::from(turns), 0.0);
+        Self { min: self.min + east, max: self.max + east }
+    }
+
+    /// The part that is in another box too, if that has an area.
+    pub(crate) fn within(self, other: Self) -> Option<Self> {
+        let min = Point::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y));
+        let max = Point::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y));
+        (min.x < max.x && min.y < max.y).then_some(Self { min, max })
+    }
+
     /// The longer side.
     #[inline]
     pub(crate) fn size(self) -> f64 {

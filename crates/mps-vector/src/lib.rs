@@ -1,7 +1,8 @@
-//! GeoJSON, Natural Earth and grid overlays for the mps tile server.
+//! Vector tile sets, GeoJSON, Natural Earth and grid overlays for the mps tile server.
 //!
 //! Each overlay is a [`Paint`](mps_raster::Paint), which draws itself into any window of any projection.
 //! None knows one projection from another: outlines, cuts and repeats are found by asking the window.
+//! Each is also a source of [`Features`], which [`vector_tile`] cuts for any tile of any frame.
 //!
 //! ```
 //! use mps_projection::{LatLon, Layout, View, Viewport};
@@ -20,9 +21,11 @@ mod drawing;
 mod extent;
 mod geojson;
 mod lines;
+mod mvt;
 mod overlay;
 mod style;
 
 pub use geojson::{GeoJson, LongEdges};
-pub use overlay::{borders, coastlines, cores, graticule, layer, tissot};
-pub use style::VectorStyle;
+pub use mvt::{Features, Sheet, SourceGrid, SourceLayer, VectorTileSet, vector_tile};
+pub use overlay::{Overlay, borders, coastlines, cores, features, graticule, layer, tissot};
+pub use style::{SimpleLook, VectorStyle};

@@ -61,3 +61,38 @@ impl VectorStyle {
         }
     }
 }
+
+/// The look of a layer's pictures, for a client that draws its vector tiles to match.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct SimpleLook {
+    /// The colour of lines and outlines.
+    pub stroke: Rgba,
+    /// Their width in pixels.
+    pub stroke_width: f32,
+    /// The colour inside polygons.
+    pub fill: Rgba,
+    /// The colour of points.
+    pub marker: Rgba,
+    /// Their radius in pixels.
+    pub marker_radius: f32,
+}
+
+impl SimpleLook {
+    /// The look of lines alone.
+    pub(crate) fn of_pen(pen: Pen) -> Self {
+        Self {
+            stroke: pen.colour,
+            stroke_width: pen.width,
+            fill: Rgba::default(),
+            marker: pen.colour,
+            marker_radius: 0.0,
+        }
+    }
+}
+
+impl From<Look> for SimpleLook {
+    fn from(Look { stroke, fill, marker: [_, dot] }: Look) -> Self {
+        Self { fill, marker: dot.colour, marker_radius: dot.width / 2.0, ..Self::of_pen(stroke) }
+    }
+}

@@ -17,3 +17,4 @@ mod standards;
 mod stores;
 mod support;
 mod tiles;
+mod vectors;

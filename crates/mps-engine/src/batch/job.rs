@@ -84,7 +84,7 @@ impl FromStr for Kind {
             return Ok(Self(None));
         }
         let format =
-            text.parse().map_err(|_| Error::invalid("the format", text, "auto, jpg, png or webp"))?;
+            text.parse().map_err(|_| Error::invalid("the format", text, "auto, jpg, png, webp or mvt"))?;
         Ok(Self(Some(format)))
     }
 }

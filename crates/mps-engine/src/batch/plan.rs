@@ -31,11 +31,14 @@ impl<'a> Plan<'a> {
     /// Finds a job's layers and frame, and counts its tiles.
     pub fn new(catalog: &'a Catalog, mut job: Job) -> Result<Self, Error> {
         let stack = catalog.stack(&job.layer)?;
-        if job.kinds.is_empty() {
+        if job.kinds.is_empty() && !stack.has_pictures() {
+            job.kinds.push(Kind(Some(Format::Mvt)));
+        } else if job.kinds.is_empty() {
             // An overlay is translucent everywhere, and nobody wants it as JPEG.
             let jpeg = (!stack.is_overlay()).then_some(Kind(Some(Format::Jpeg)));
             job.kinds = [Kind(None)].into_iter().chain(jpeg).collect();
         }
+        job.kinds.iter().try_for_each(|kind| stack.check_format(kind.0))?;
         let frame = job.frame.as_deref().map(|id| catalog.frame(id)).transpose()?;
         // A zone's or a cell's plane holds most of the Earth, but is made for its core.
         let local =
@@ -97,7 +100,7 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn variant(&self, Kind(format): Kind) -> Variant {
-        Variant { is_dense: self.job.is_dense, format, ..Variant::default() }
+        Variant { is_dense: self.job.is_dense && format != Some(Format::Mvt), format, ..Variant::default() }
     }
 
     pub(super) fn request(&self, (frame, address): &Planned, kind: Kind) -> Result<TileRequest, Error> {

@@ -74,7 +74,7 @@ impl Workers {
 
     pub(super) fn render(&self, request: &TileRequest) -> Result<Rendered, Error> {
         let _turn = self.runtime.block_on(self.turns.acquire());
-        request.picture().rendered()
+        request.rendered()
     }
 
     /// Works on every item, until one fails or `progress` says to stop.

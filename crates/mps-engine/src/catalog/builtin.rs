@@ -3,9 +3,15 @@
 use std::sync::Arc;
 
 use mps_assets::{BLUE_MARBLE, BLUE_MARBLE_CREDIT, BORDERS, COASTLINES};
+use mps_projection::Bounds;
 use mps_raster::{BlockCache, DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
+use mps_storage::archive::read::pmtiles;
+use mps_style::Theme;
+use mps_vector::{Overlay, SourceGrid};
 
 use super::identity::Data;
+use super::sources::vector_set;
+use super::vectors::{Look, Vectors};
 use super::{Identity, Layer, Snapshot};
 use crate::Error;
 use crate::fingerprint::{Fingerprint, Rendering};
@@ -26,35 +32,59 @@ pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Ve
     };
     let earth =
         overlay(Rendering::Raster, "earth", "Blue Marble", Some((BLUE_MARBLE, BLUE_MARBLE_CREDIT)), earth);
+    let natural_earth = |data| Some((data, NATURAL_EARTH));
+    let lines = |name, title, source, lines: Overlay| {
+        with_vectors(
+            Rendering::Overlay,
+            name,
+            title,
+            source,
+            Vectors::builtin(lines.features(), Look::Fitted(Theme::default())),
+        )
+    };
+    let distortion = |name, title, map| overlay(Rendering::Distortion, name, title, None, Arc::new(map));
+    let [world, names] = world()?;
     Ok(vec![
         Layer { is_overlay: false, ..earth },
-        overlay(
-            Rendering::Overlay,
-            "coastlines",
-            "Coastlines",
-            Some((COASTLINES, NATURAL_EARTH)),
-            mps_vector::coastlines(),
-        ),
-        overlay(
-            Rendering::Overlay,
-            "borders",
-            "Borders",
-            Some((BORDERS, NATURAL_EARTH)),
-            mps_vector::borders(),
-        ),
-        overlay(Rendering::Overlay, "graticule", "Graticule", None, mps_vector::graticule()),
-        overlay(Rendering::Overlay, "tissot", "Tissot's ellipses", None, mps_vector::tissot()),
-        overlay(Rendering::Overlay, "cores", "Cores of frames", None, mps_vector::cores()),
-        overlay(Rendering::Distortion, "distortion", "Scale error", None, Arc::new(DistortionMap::Scale)),
-        overlay(Rendering::Distortion, "distortion-area", "Area error", None, Arc::new(DistortionMap::Area)),
-        overlay(
-            Rendering::Distortion,
-            "distortion-angle",
-            "Angle error",
-            None,
-            Arc::new(DistortionMap::Angle),
-        ),
+        lines("coastlines", "Coastlines", natural_earth(COASTLINES), Overlay::Coastlines),
+        lines("borders", "Borders", natural_earth(BORDERS), Overlay::Borders),
+        lines("graticule", "Graticule", None, Overlay::Graticule),
+        lines("tissot", "Tissot's ellipses", None, Overlay::Tissot),
+        lines("cores", "Cores of frames", None, Overlay::Cores),
+        distortion("distortion", "Scale error", DistortionMap::Scale),
+        distortion("distortion-area", "Area error", DistortionMap::Area),
+        distortion("distortion-angle", "Angle error", DistortionMap::Angle),
+        Layer { is_overlay: false, ..world },
+        names,
     ])
+}
+
+/// The drawn map of the world, and its labels alone. They share their decoded tiles.
+fn world() -> Result<[Layer; 2], Error> {
+    let mut world = vector_set(
+        "the built-in world",
+        &pmtiles::open(&Input::embedded("the built-in world", mps_world::TILES))?,
+    );
+    (world.grid, world.bounds) = (SourceGrid::PlateCarree, Bounds::WORLD);
+    let mut names = world.clone();
+    names.listed.retain(|layer| layer.id == "place");
+    names.is_listed_only = true;
+    Ok([("world", "World map", world, Look::World), ("names", "Names", names, Look::Names)].map(
+        |(name, title, set, look)| {
+            let source = Some((mps_world::TILES, mps_world::CREDIT));
+            with_vectors(Rendering::VectorTileSet, name, title, source, Vectors::builtin(Arc::new(set), look))
+        },
+    ))
+}
+
+fn with_vectors(
+    rendering: Rendering,
+    name: &str,
+    title: &str,
+    source: Option<(&'static [u8], &str)>,
+    vectors: Vectors,
+) -> Layer {
+    Layer { vectors: Some(vectors.clone()), ..overlay(rendering, name, title, source, vectors.features) }
 }
 
 /// `source` is the data that it draws, with its credit.
@@ -74,6 +104,7 @@ fn overlay(
         is_builtin: true,
         is_overlay: true,
         paint,
+        vectors: None,
         style: Style::default(),
         encoding: Encoding::default(),
         identity: Arc::new(Identity::new(

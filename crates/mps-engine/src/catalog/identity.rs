@@ -24,7 +24,7 @@ pub(super) struct Data {
 pub(crate) struct Identity {
     /// For the memory cache. It needs no reading, and means nothing to another process.
     pub(super) version: Fingerprint,
-    rendering: Rendering,
+    pub(super) rendering: Rendering,
     settings: Fingerprint,
     pub(super) data: Data,
     /// The files as they were before they were opened.

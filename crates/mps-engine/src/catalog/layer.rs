@@ -6,6 +6,7 @@ use mps_projection::{Bounds, Zoom};
 use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
 
 use super::identity::Data;
+use super::vectors::Vectors;
 use super::{Identity, Snapshot, sources};
 use crate::config::{Entry, LayerConfig};
 use crate::fingerprint::{Fingerprint, Rendering};
@@ -19,6 +20,7 @@ pub struct Layer {
     /// Whether the layer is made to lie on another, as lines and shapes are.
     pub(crate) is_overlay: bool,
     pub(crate) paint: Arc<dyn Paint>,
+    pub(crate) vectors: Option<Vectors>,
     pub(crate) style: Style,
     pub(crate) encoding: Encoding,
     pub(crate) identity: Arc<Identity>,
@@ -37,29 +39,32 @@ impl Layer {
         let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
         // Only opening a remote source tells whether it has changed.
         let is_local = settings.urls().next().is_none();
-        let (paint, is_overlay, own_attribution, identity) = match earlier
-            .iter()
-            .find(|layer| is_local && layer.identity.is_still(recipe, &snapshot))
-        {
-            Some(same) => {
-                (same.paint.clone(), same.is_overlay, same.own_attribution.clone(), same.identity.clone())
-            }
-            None => {
-                let opened = sources::open(entry, options)?;
-                let data = Data {
-                    files: opened.files,
-                    embedded: &[],
-                    remote_versions: opened.remote_versions,
-                    corrections: opened.corrections,
-                    urls: settings.urls().map(Fingerprint::of).collect(),
-                };
-                let identity =
-                    Identity::new(opened.rendering, recipe, data, snapshot, options.cache_dir.as_deref());
-                (opened.paint, opened.rendering == Rendering::GeoJson, opened.attribution, Arc::new(identity))
-            }
-        };
-        for key in settings.idle_keys(is_overlay) {
-            let kind = if is_overlay { "GeoJSON" } else { "a raster" };
+        let (paint, features, own_attribution, identity) =
+            match earlier.iter().find(|layer| is_local && layer.identity.is_still(recipe, &snapshot)) {
+                Some(same) => {
+                    let features = same.vectors.as_ref().map(|vectors| vectors.features.clone());
+                    (same.paint.clone(), features, same.own_attribution.clone(), same.identity.clone())
+                }
+                None => {
+                    let opened = sources::open(entry, options)?;
+                    let data = Data {
+                        files: opened.files,
+                        embedded: &[],
+                        remote_versions: opened.remote_versions,
+                        corrections: opened.corrections,
+                        urls: settings.urls().map(Fingerprint::of).collect(),
+                    };
+                    let identity =
+                        Identity::new(opened.rendering, recipe, data, snapshot, options.cache_dir.as_deref());
+                    (opened.paint, opened.features, opened.attribution, Arc::new(identity))
+                }
+            };
+        for key in settings.idle_keys(identity.rendering) {
+            let kind = match identity.rendering {
+                Rendering::GeoJson => "GeoJSON",
+                Rendering::VectorTileSet => "a set of vector tiles",
+                _ => "a raster",
+            };
             tracing::warn!("`{key}` has no effect on the layer {}, which is {kind}. Remove it.", entry.name);
         }
         let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
@@ -68,7 +73,8 @@ impl Layer {
             title: title.unwrap_or(&entry.name).into(),
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
-            is_overlay,
+            is_overlay: identity.rendering == Rendering::GeoJson,
+            vectors: features.map(|features| Vectors::new(features, entry)).transpose()?,
             paint,
             style: settings.style(),
             encoding: settings.encoding(),
@@ -100,6 +106,16 @@ impl Layer {
     /// Whether the layer is made to lie on another, as lines and shapes are.
     pub fn is_overlay(&self) -> bool {
         self.is_overlay
+    }
+
+    /// Whether the layer can be drawn as a picture.
+    pub fn has_pictures(&self) -> bool {
+        self.identity.rendering != Rendering::VectorTileSet
+    }
+
+    /// Whether it can be cut into vector tiles.
+    pub fn has_vectors(&self) -> bool {
+        self.vectors.is_some()
     }
 
     /// What was understood of each of the source's files, as a line of text.

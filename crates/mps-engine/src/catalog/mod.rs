@@ -7,6 +7,8 @@ mod layer;
 mod snapshot;
 mod sources;
 mod stack;
+mod styles;
+mod vectors;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,6 +17,7 @@ pub(crate) use identity::Identity;
 pub use layer::Layer;
 use mps_projection::Frame;
 use mps_raster::{BlockCache, OpenOptions};
+use mps_style::Fonts;
 pub use snapshot::Snapshot;
 pub use stack::Stack;
 
@@ -27,6 +30,7 @@ use crate::{Config, Error};
 pub struct Catalog {
     layers: Vec<Arc<Layer>>,
     frames: Vec<(Frame, Fingerprint)>,
+    fonts: Arc<Fonts>,
     /// Handed on at a reload, so that old layers and new share one budget.
     blocks: BlockCache,
 }
@@ -77,7 +81,12 @@ impl Catalog {
         if layers.is_empty() {
             return Err(Error::Setup("there is nothing to serve: name a file, add a [layers.NAME] table, or remove `builtin = false`".into()));
         }
-        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), frames, blocks: options.blocks })
+        Ok(Self {
+            layers: layers.into_iter().map(Arc::new).collect(),
+            frames,
+            fonts: Fonts::open(&config.server.fonts).map_err(|error| Error::Setup(error.to_string()))?.into(),
+            blocks: options.blocks,
+        })
     }
 
     /// Every layer: the built-in ones, then the user's in their order.
@@ -119,6 +128,11 @@ impl Catalog {
     /// The frame with an id: a built-in one, or one of the config's.
     pub fn frame(&self, id: &str) -> Result<Frame, Error> {
         self.own_frame(id).map_or_else(|| Ok(Frame::named(id)?), |(frame, _)| Ok(frame.clone()))
+    }
+
+    /// The built-in font, and those of the config.
+    pub fn fonts(&self) -> &Fonts {
+        &self.fonts
     }
 
     /// The frames that the config defines.

@@ -28,7 +28,8 @@ impl Snapshot {
     /// Every file that a config names or matches with a glob, and their sidecars.
     pub fn of_config(config: &Config) -> Self {
         let frames = config.frames.iter().filter_map(Entry::file);
-        Self::of_files(config.layers.iter().flat_map(files).chain(frames))
+        let styles = config.layers.iter().filter_map(|entry| entry.look().err());
+        Self::of_files(config.layers.iter().flat_map(files).chain(frames).chain(styles))
     }
 
     pub(super) fn of_layer(entry: &Entry<LayerConfig>) -> Self {

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use mps_projection::Bounds;
-use mps_raster::Encoding;
+use mps_raster::{Encoding, Format};
+use mps_vector::{Features, SourceLayer};
 
 use super::Layer;
+use crate::Error;
 
 /// One layer or more, bottom first.
 #[derive(Clone)]
@@ -60,6 +62,52 @@ impl Stack {
     /// Whether the stack is made to lie on something else, as its bottom layer is.
     pub fn is_overlay(&self) -> bool {
         self.0[0].is_overlay
+    }
+
+    /// Whether every layer can be drawn as a picture.
+    pub fn has_pictures(&self) -> bool {
+        self.0.iter().all(|layer| layer.has_pictures())
+    }
+
+    /// Whether every layer can be cut into vector tiles.
+    pub fn has_vectors(&self) -> bool {
+        self.0.iter().all(|layer| layer.has_vectors())
+    }
+
+    /// Checks that every layer can be had in a format. With none, it must be a picture.
+    pub fn check_format(&self, format: Option<Format>) -> Result<(), Error> {
+        let is_vector = format == Some(Format::Mvt);
+        match self.0.iter().find(|layer| !if is_vector { layer.has_vectors() } else { layer.has_pictures() })
+        {
+            Some(layer) if is_vector => Err(Error::Invalid(format!(
+                "the layer {:?} is a raster, and has no vector tiles; ask for png, jpg or webp",
+                layer.name()
+            ))),
+            Some(layer) => Err(Error::Invalid(format!(
+                "the layer {:?} has vector tiles, and is not drawn as a picture; ask for mvt, and show it with its style.json",
+                layer.name()
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The source-layers of its vector tiles. It may read a tile to learn them, and so may block.
+    pub fn source_layers(&self) -> Result<Vec<SourceLayer>, Error> {
+        let mut all = Vec::<SourceLayer>::new();
+        for (name, features) in self.features() {
+            for layer in features.source_layers(name)? {
+                match all.iter_mut().find(|other| other.id == layer.id) {
+                    Some(other) => other.fields.extend(layer.fields),
+                    None => all.push(layer),
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    /// The features of those layers that have any, each with its layer's name.
+    pub(crate) fn features(&self) -> Vec<(&str, &dyn Features)> {
+        self.0.iter().filter_map(|layer| Some((layer.name(), &*layer.vectors.as_ref()?.features))).collect()
     }
 
     pub(crate) fn is_remote(&self) -> bool {

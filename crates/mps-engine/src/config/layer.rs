@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 
 use mps_projection::{Bounds, Crs, Zoom};
 use mps_raster::{Colormap, Encoding, Resampling, Rescale, Rgba, Stop, Style};
+use mps_style::Theme;
 use mps_vector::{LongEdges, VectorStyle};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 use serde_json::json;
 use toml::Value;
 
+use super::Entry;
 use super::values::{crs_text, one_or_more, parsed, some_parsed};
-use crate::fingerprint::Fingerprint;
+use crate::fingerprint::{Fingerprint, Rendering};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table with at least a `source`")]
@@ -21,6 +23,9 @@ pub(crate) struct LayerConfig {
     pub(crate) source: Vec<Location>,
     pub(crate) title: Option<String>,
     pub(crate) attribution: Option<String>,
+    /// `light`, `dark`, or the path of a MapLibre style.
+    pub(crate) style: Option<PathBuf>,
+    pub(crate) language: Option<String>,
     pub(crate) bounds: Option<Bounds>,
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) crs: Option<Crs>,
@@ -74,7 +79,7 @@ impl LayerConfig {
         // Every field is named, so that a new one cannot be forgotten.
         #[rustfmt::skip]
         let Self {
-            source: _, title: _, attribution: _, resampling: _, rescale: _,
+            source: _, title: _, attribution: _, resampling: _, rescale: _, style: _, language: _,
             bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom, tile_size,
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
             alpha, long_edges,
@@ -100,8 +105,8 @@ impl LayerConfig {
         Fingerprint::of(settings.to_string())
     }
 
-    /// The keys that are given although they are only for GeoJSON, or, if that is what the layer is, for rasters.
-    pub(crate) fn idle_keys(&self, is_geojson: bool) -> impl Iterator<Item = &'static str> {
+    /// The keys that are given although they are for another kind of layer.
+    pub(crate) fn idle_keys(&self, kind: Rendering) -> impl Iterator<Item = &'static str> {
         let for_rasters = vec![
             ("resampling", self.resampling.is_some()),
             ("bands", self.bands.is_some()),
@@ -122,7 +127,15 @@ impl LayerConfig {
             ("marker_color", self.marker_color.is_some()),
             ("marker_radius", self.marker_radius.is_some()),
         ];
-        let keys = if is_geojson { for_rasters } else { for_geojson };
+        let for_vectors = vec![("style", self.style.is_some()), ("language", self.language.is_some())];
+        let keys = match kind {
+            Rendering::GeoJson => for_rasters,
+            // Those of a data raster are refused.
+            Rendering::VectorTileSet => {
+                [&for_rasters[..1], &for_geojson, &[("tile_size", self.tile_size.is_some())]].concat()
+            }
+            _ => [for_geojson, for_vectors].concat(),
+        };
         keys.into_iter().filter_map(|(key, is_given)| is_given.then_some(key))
     }
 
@@ -147,6 +160,14 @@ impl LayerConfig {
         (style.fill, style.fill_opacity) = (self.fill, self.fill_opacity);
         (style.marker_color, style.marker_radius) = (self.marker_color, self.marker_radius);
         style
+    }
+}
+
+impl Entry<LayerConfig> {
+    /// The built-in look that the layer asks for, or else the file of its style.
+    pub(crate) fn look(&self) -> Result<Theme, PathBuf> {
+        let Some(name) = &self.settings.style else { return Ok(Theme::default()) };
+        name.to_string_lossy().parse().map_err(|_| self.directory.join(name))
     }
 }
 

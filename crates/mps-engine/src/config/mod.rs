@@ -77,6 +77,9 @@ pub struct ServerConfig {
     pub cors: Vec<String>,
     /// Whether the built-in layers are served.
     pub builtin: bool,
+    /// Folders of TrueType and OpenType fonts for labels, beside the built-in one.
+    #[serde(deserialize_with = "values::one_or_more")]
+    pub fonts: Vec<PathBuf>,
     /// The threads that render. The default is one for each core.
     pub threads: Option<NonZeroUsize>,
     /// The most pictures that may be waiting or being rendered. More are refused with a 503.
@@ -97,6 +100,7 @@ impl Default for ServerConfig {
             public_url: None,
             cors: vec!["*".into()],
             builtin: true,
+            fonts: Vec::new(),
             threads: None,
             render_queue: const { NonZeroUsize::new(256).expect("it is not zero") },
             render_memory: Size(512 << 20),
@@ -159,6 +163,7 @@ impl Config {
         config.layers.iter_mut().for_each(|layer| layer.found_in(path, &text));
         config.frames.iter_mut().for_each(|frame| frame.found_in(path, &text));
         let directory = path.parent().unwrap_or(path);
+        config.server.fonts.iter_mut().for_each(|folder| *folder = directory.join(&folder));
         config.cache.directory = config.cache.directory.map(|cache| directory.join(cache));
         if let Some(store) = config.cache.store.as_ref().and_then(|store| store.strip_prefix("file://")) {
             config.cache.store = Some(format!("file://{}", directory.join(store).display()));

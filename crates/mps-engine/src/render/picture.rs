@@ -41,6 +41,7 @@ impl Picture {
     }
 
     pub(crate) fn rendered(&self) -> Result<Rendered, Error> {
+        self.stack.check_format(self.format.filter(|format| *format != Format::Mvt))?;
         let layers = self.stack.layers().iter().map(|layer| (&*layer.paint, self.style.or(&layer.style)));
         let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
         if let Some(colour) = self.background {
@@ -58,6 +59,10 @@ impl Picture {
     /// The most memory that rendering takes: the canvas, and the encoder's copy and output.
     pub(crate) fn memory(&self) -> u64 {
         let size = self.view.rect();
-        12 * u64::from(size.width) * u64::from(size.height)
+        Self::memory_for(u64::from(size.width) * u64::from(size.height))
+    }
+
+    pub(crate) fn memory_for(pixels: u64) -> u64 {
+        12 * pixels
     }
 }

@@ -10,7 +10,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use super::picture::Rendered;
 use super::pool::Pool;
 use crate::metrics::Metrics;
-use crate::{Error, Picture, ServerConfig};
+use crate::{Error, ServerConfig};
 
 /// Threads for layers that wait on the network. They mostly sleep, so there are more than cores.
 pub(crate) const REMOTE_THREADS: usize = 32;
@@ -56,12 +56,17 @@ impl Renderer {
         self.queues.iter().map(|queue| self.queue_length - queue.available_permits()).sum()
     }
 
-    pub(crate) async fn rendered(&self, picture: Picture) -> Result<Rendered, Error> {
-        let (is_remote, memory, seconds) =
-            (picture.stack.is_remote(), picture.memory(), self.metrics.render_seconds.clone());
+    /// Makes a tile or a picture that takes `memory` bytes, and records the time that it took.
+    pub(crate) async fn rendered(
+        &self,
+        is_remote: bool,
+        memory: u64,
+        render: Box<dyn FnOnce() -> Result<Rendered, Error> + Send>,
+    ) -> Result<Rendered, Error> {
+        let seconds = self.metrics.render_seconds.clone();
         let render = move || {
             let start = Instant::now();
-            picture.rendered().inspect(|_| seconds.record(start.elapsed()))
+            render().inspect(|_| seconds.record(start.elapsed()))
         };
         self.run(is_remote, memory, render).await
     }

@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use self::url::escaped;
 pub use encoded::Encoded;
+pub(crate) use encoded::is_empty;
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
 pub use request::{TileKey, TileRequest, Variant};
@@ -83,7 +84,9 @@ impl Tiles {
             {
                 return Ok::<_, Error>(Encoded::new(&bytes));
             }
-            let rendered = self.renderer.rendered(request.picture()).await?;
+            let (own, is_remote) = (request.clone(), request.stack.is_remote());
+            let rendered =
+                self.renderer.rendered(is_remote, request.memory(), Box::new(move || own.rendered())).await?;
             self.metrics.tile_renders.increment(1);
             was_rendered.store(true, Ordering::Relaxed);
             let encoded = Encoded::new(&rendered.bytes);

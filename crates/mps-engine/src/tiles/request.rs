@@ -1,9 +1,13 @@
 //! What every tile route, and seeding, comes down to.
 
+use mps_input::{Compression, gzip};
 use mps_projection::{Frame, TileAddress, View};
 use mps_raster::{Format, Style};
+use mps_storage::archive::flat_box::WEB_MERCATOR;
+use mps_vector::vector_tile;
 
 use crate::fingerprint::Fingerprint;
+use crate::render::Rendered;
 use crate::{Catalog, Error, Picture, Stack};
 
 /// How one tile of a stack is wanted.
@@ -42,6 +46,7 @@ impl TileKey {
 }
 
 /// A tile that exists.
+#[derive(Clone)]
 pub struct TileRequest {
     pub(crate) key: TileKey,
     pub(crate) stack: Stack,
@@ -63,12 +68,14 @@ impl TileRequest {
         if frame.grid().holding(address).is_none() {
             return Err(outside_the_grid(&frame, address));
         }
-        let key = TileKey {
-            fingerprint: catalog.fingerprint(&stack, &frame),
-            frame: frame.id().into(),
-            address,
-            variant,
-        };
+        stack.check_format(variant.format)?;
+        let (mut variant, mut fingerprint) = (variant, catalog.fingerprint(&stack, &frame));
+        if variant.format == Some(Format::Mvt) {
+            // A vector tile has no pixels, and may have its layer's name in it.
+            variant = Variant { format: variant.format, ..Variant::default() };
+            fingerprint = Fingerprint::of_all([fingerprint, Fingerprint::of(stack.name())]);
+        }
+        let key = TileKey { fingerprint, frame: frame.id().into(), address, variant };
         Ok(Self { key, stack, frame_fingerprint: catalog.frame_fingerprint(frame.id()), frame })
     }
 
@@ -77,8 +84,36 @@ impl TileRequest {
         self.key
     }
 
-    /// What is drawn for the tile.
-    pub fn picture(&self) -> Picture {
+    /// Makes the tile, with no cache. It blocks. A vector tile comes gzipped.
+    pub fn render(&self) -> Result<Vec<u8>, Error> {
+        Ok(self.rendered()?.bytes)
+    }
+
+    pub(crate) fn rendered(&self) -> Result<Rendered, Error> {
+        if self.key.variant.format != Some(Format::Mvt) {
+            return self.picture().rendered();
+        }
+        let layers = self.stack.features();
+        let stored = match layers[..] {
+            [(_, only)] if self.frame.id() == WEB_MERCATOR => only.stored(self.key.address)?,
+            _ => None,
+        };
+        let tile = stored.map_or_else(|| vector_tile(&self.frame, self.key.address, &layers), Ok)?;
+        let bytes = if Compression::of_tile(&tile) == Compression::Gzip { tile } else { gzip(&tile) };
+        Ok(Rendered { bytes, format: Format::Mvt, is_best: false })
+    }
+
+    /// The most memory that rendering takes.
+    pub(crate) fn memory(&self) -> u64 {
+        let pixels = self
+            .frame
+            .grid()
+            .holding(self.key.address)
+            .map_or(0, |it| u64::from(it.tile_width) * u64::from(it.tile_height));
+        Picture::memory_for(if self.key.variant.is_dense { 4 * pixels } else { pixels })
+    }
+
+    fn picture(&self) -> Picture {
         let Variant { is_dense, format, style } = self.key.variant.clone();
         let window = self
             .frame

@@ -1,7 +1,8 @@
 //! TileJSON 3.0.0, which a server answers and an export writes.
 
-use mps_projection::{Bounds, Frame, Grid, Point, Zoom};
+use mps_projection::{Bounds, Frame, Grid, LatLon, Point, Zoom};
 use mps_storage::archive::flat_box::{FlatBox, WEB_MERCATOR};
+use mps_vector::SourceLayer;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 
@@ -38,6 +39,10 @@ pub struct TileJson {
     /// Outside Web Mercator: the tile grid.
     #[serde(skip_serializing_if = "Option::is_none")]
     grid: Option<GridDetail>,
+    /// For vector tiles: each source-layer's `id` and `fields`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<Object>>)]
+    vector_layers: Option<Vec<SourceLayer>>,
 }
 
 impl TileJson {
@@ -71,7 +76,20 @@ impl TileJson {
             tile_size: frame.grid().matrices().first().map_or(256, |matrix| matrix.tile_width),
             crs: frame.crs_uri().or_else(|| frame.definition().proj).filter(|_| !is_web_mercator),
             grid: GridDetail::of(frame).filter(|_| !is_web_mercator),
+            vector_layers: None,
         }
+    }
+
+    /// The same set as one of vector tiles with these source-layers.
+    pub fn of_vectors(self, layers: Vec<SourceLayer>) -> Self {
+        // MapLibre takes no other size, and would take the bounds for Web Mercator's and ask for no tile outside them.
+        let bounds = if self.grid.is_some() { Bounds::WORLD.to_array() } else { self.bounds };
+        Self { vector_layers: Some(layers), tile_size: 512, bounds, ..self }
+    }
+
+    /// The place and the zoom at which a map opens.
+    pub(crate) fn opening(&self) -> (LatLon, u8) {
+        (LatLon::clamped(self.center.1, self.center.0), self.center.2)
     }
 
     /// The same set with only the zooms from the first to the last of two, over less ground.

@@ -5,6 +5,7 @@ use proj4rs::Proj;
 use super::Reason;
 use super::parameters::{FIGURE, Parameters};
 use super::shifts::Shifts;
+use super::wkt_node::key;
 use crate::Ellipsoid;
 
 /// A line for each datum that is more than 5 m from WGS 84: its shift for no place in particular, its code and
@@ -70,8 +71,7 @@ impl Datum {
 
 /// The parameters, with the shift of a datum that is known by its name or its EPSG code.
 pub(super) fn apply(mut parameters: Parameters, name: &str, code: Option<u32>) -> Result<Parameters, Reason> {
-    let key =
-        name.trim_start_matches("D_").to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
+    let key = key(name.trim_start_matches("D_"));
     parameters.shifts = code.and_then(|code| Shifts::of(&code.to_string())).or_else(|| Shifts::of(&key));
     let by_code = code.map(|code| listed(&code.to_string(), &parameters)).transpose()?.flatten();
     if let Some(shift) = by_code.or(listed(&key, &parameters)?) {

@@ -40,6 +40,8 @@ pub(super) struct Parameters {
     terms: Vec<(String, String)>,
     /// The shifts of the datum, if that was named and no shift was given. No PROJ string shows them.
     pub(super) shifts: Option<Shifts>,
+    /// Whether the first release read the same text otherwise.
+    pub(super) is_corrected: bool,
 }
 
 impl Parameters {
@@ -87,7 +89,7 @@ impl Parameters {
 impl FromStr for Parameters {
     type Err = Reason;
     fn from_str(text: &str) -> Result<Self, Reason> {
-        let mut parameters = Self { terms: Vec::new(), shifts: None };
+        let mut parameters = Self { terms: Vec::new(), shifts: None, is_corrected: false };
         for term in text.split_whitespace() {
             let term = term.strip_prefix('+').unwrap_or(term);
             let (key, value) = term.split_once('=').unwrap_or((term, ""));

@@ -35,11 +35,18 @@ impl Crs {
         (step.length() * self.projection.metres_per_unit() > NEGLIGIBLE).then_some(local)
     }
 
-    /// How rough the best datum shift for a place is, in words, if it may be 5 m off or more.
+    /// How rough the best datum shift for a place is, in words, if it may be 5 m off, or if another that is as good
+    /// differs from it by more than a metre.
     pub fn doubt_near(&self, place: LatLon) -> Option<String> {
         match self.shifts()?.at(place).map(|shift| shift.accuracy) {
-            Some(Some(metres)) => (metres >= ROUGH)
-                .then(|| format!("the best shift of its datum to WGS 84 there is good only to about {metres} m")),
+            Some(Some(metres @ ROUGH..)) => Some(format!("the best shift of its datum to WGS 84 there is good only to about {metres} m")),
+Some(Some(metres)) => {
+let position = |terms| Self::new(self.parameters.with("towgs84", terms)).ok()?.projection.forward(place);
+let best = position(self.shifts()?.at(place)?.terms)?;
+let gaps = self.shifts()?.rivals(place, metres).filter_map(|rival| Some((position(rival.terms)? - best).length()));
+let gap = gaps.fold(0.0, f64::max) * self.projection.metres_per_unit();
+(gap > 1.0).then(|| format!("the best shifts of its datum to WGS 84 there differ by {gap:.0} m"))
+}
             Some(None) => Some("the accuracy of its datum's shift to WGS 84 there is not known".into()),
             None if is_modern(self.datum.ellipsoid) => None,
             None => Some(
@@ -54,6 +61,11 @@ impl Crs {
     pub fn with_datum_of(mut self, other: &Self) -> Self {
         Arc::make_mut(&mut self.parameters).shifts = other.parameters.shifts;
         self
+    }
+
+    /// Whether the first release of mps read the same text as another CRS, and so drew other tiles from it.
+    pub fn is_corrected(&self) -> bool {
+        self.parameters.is_corrected
     }
 
     /// Whether another CRS gives the ground around this one's centre the same coordinates, to a decimetre.

@@ -38,6 +38,14 @@ impl Shifts {
         self.all().find(|shift| shift.ground.contains(place))
     }
 
+    /// Those that are made for a place or for ground beside it, and are at least as accurate as some metres.
+    pub(super) fn rivals(self, place: LatLon, metres: f64) -> impl Iterator<Item = Shift> {
+        let near = Bounds::around(place, 0.1);
+        self.all().filter(move |shift| {
+            shift.ground.intersects(near) && shift.accuracy.is_some_and(|its| its <= metres)
+        })
+    }
+
     /// The shift for the most ground.
     pub(super) fn widest(self) -> Option<Shift> {
         let size = |shift: &Shift| shift.ground.width() * (shift.ground.north() - shift.ground.south());

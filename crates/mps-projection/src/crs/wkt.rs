@@ -33,6 +33,7 @@ pub(super) fn read(text: &str) -> Result<Crs, Reason> {
         parameters = parameters.with("axis", "swu");
     }
     check_unit(&parameters, text)?;
+    let parameters = if extension.is_some() { parameters } else { corrected(parameters, text) };
     let mut crs = Crs::new(match source.and_then(|_| bound_shift(&whole)) {
         Some(shift) => parameters.with("towgs84", shift),
         None if text.contains("TOWGS84[") => parameters,
@@ -79,6 +80,25 @@ fn translate(text: &str) -> Result<String, Reason> {
         }
         _ => Ok(replacements.iter().fold(proj + &flags, |proj, (old, new)| proj.replacen(old, new, 1))),
     }
+}
+
+/// The parameters, where proj4wkt reads a text otherwise than PROJ does.
+fn corrected(parameters: Parameters, text: &str) -> Parameters {
+    // ESRI gives a prime meridian in degrees, although the CRS's unit is the grad.
+    let paris = node(text, "PRIMEM[").and_then(value).filter(|degrees| (degrees - 2.3372).abs() < 1e-3);
+    let is_sphere = parameters.get("R").or(parameters.get("R_A")).is_some();
+    let mut corrected = match paris {
+        Some(degrees) if parameters.number("pm").is_some_and(|pm| (pm - degrees).abs() > 0.1) => {
+            parameters.with("pm", degrees)
+        }
+        // Miller's map of an ellipsoid is that of the sphere with its area.
+        _ if parameters.method() == "mill" && !is_sphere && !text.contains("\"PROJ mill") => {
+            parameters.with("R_A", "")
+        }
+        _ => return parameters,
+    };
+    corrected.is_corrected = true;
+    corrected
 }
 
 /// The terms of +towgs84, if the text binds its CRS to WGS 84 by a Helmert shift.

@@ -1,6 +1,6 @@
 //! The methods that mps has and proj4wkt has no name for. Each is translated as another with its parameters.
 
-use super::wkt_node::{name, node, nodes};
+use super::wkt_node::{key, name, node, nodes};
 
 /// The names of a method, in small letters and digits; the method that stands in; and the terms that replace the
 /// stand-in's.
@@ -20,7 +20,7 @@ const ALIASES: &[Alias] = &[
 pub(super) fn stand_in(text: &str) -> (String, &'static [(&'static str, &'static str)]) {
     let found = ["PROJECTION[", "METHOD["].into_iter().find_map(|opening| {
         let method = node(text, opening)?;
-        let key = name(method).to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "");
+        let key = key(name(method));
         let (_, other, terms) = ALIASES.iter().find(|(names, ..)| names.contains(&&*key))?;
         Some((text.replacen(method, &format!("{opening}\"{other}\"]"), 1), *terms))
     });

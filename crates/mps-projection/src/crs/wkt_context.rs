@@ -1,7 +1,8 @@
 //! What WKT tells that its PROJ string does not, whether that was translated or is listed under a code.
 
 use super::parameters::Parameters;
-use super::wkt_node::{code, name, node, nodes, value};
+use super::shifts::Shifts;
+use super::wkt_node::{code, key, name, node, nodes, value};
 use super::{Reason, datum};
 
 /// Why a text gave no parameters.
@@ -29,6 +30,12 @@ pub(super) fn check_unit(parameters: &Parameters, text: &str) -> Result<(), Reas
 
 /// The parameters, with the shift of the datum that the text names.
 pub(super) fn with_datum(parameters: Parameters, text: &str) -> Result<Parameters, Reason> {
-    let Some(node) = node(text, "DATUM[") else { return Ok(parameters) };
-    datum::apply(parameters, name(node), code(node))
+    let Some(datum) = node(text, "DATUM[") else { return Ok(parameters) };
+    let mut parameters = datum::apply(parameters, name(datum), code(datum))?;
+    // ESRI has shifts for some CRSs of its own, and GeoTIFF's keys may name the CRS alone.
+    let own = node(text, "GEOGCS[")
+        .or(text.strip_prefix("GEOGCS["))
+        .map(|crs| name(crs).trim_start_matches("GCS_"));
+    parameters.shifts = own.and_then(|name| Shifts::of(&format!("gcs{}", key(name)))).or(parameters.shifts);
+    Ok(parameters)
 }

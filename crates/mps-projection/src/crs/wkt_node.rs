@@ -55,6 +55,11 @@ pub(super) fn name(node: &str) -> &str {
     node.split('"').nth(1).unwrap_or(node)
 }
 
+/// A name as the tables have it: in small letters and digits.
+pub(super) fn key(name: &str) -> String {
+    name.to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "")
+}
+
 /// The number after the name.
 pub(super) fn value(node: &str) -> Option<f64> {
     node.split_once("\",")?.1.split([',', ']']).next()?.parse().ok()

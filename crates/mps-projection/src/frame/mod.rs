@@ -110,6 +110,15 @@ impl Frame {
         }
     }
 
+    /// The middle of the map. Most maps are cut along the meridian behind it.
+    pub fn centre(&self) -> LatLon {
+        match &self.origin {
+            Origin::Mps(id) => id.centre(),
+            Origin::Crs(crs, _) => crs.centre(),
+            Origin::Defined(definition) => definition.centre,
+        }
+    }
+
     /// The frame's CRS, or an error that says why it has none.
     pub fn crs(&self) -> Result<Crs, Error> {
         match &self.origin {

@@ -6,7 +6,7 @@ use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
 use crate::{Canvas, Error, Rgba};
 
-/// A format in which pictures are written.
+/// A format in which tiles are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -16,10 +16,12 @@ pub enum Format {
     Jpeg,
     /// Lossy, with alpha.
     Webp,
+    /// No picture, but a Mapbox Vector Tile of the same ground. It is asked for, kept and served as they are.
+    Mvt,
 }
 
 impl Format {
-    /// Every format.
+    /// Every format of pictures.
     pub const ALL: &[Self] = &[Self::Png, Self::Jpeg, Self::Webp];
 
     /// JPEG for a picture that is opaque, and else PNG.
@@ -27,7 +29,7 @@ impl Format {
         if canvas.is_opaque() { Self::Jpeg } else { Self::Png }
     }
 
-    /// The format of encoded bytes, from their first few.
+    /// The format of a picture's file, from its first few bytes.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         match bytes {
             [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
@@ -43,6 +45,7 @@ impl Format {
             Self::Png => "png",
             Self::Jpeg => "jpg",
             Self::Webp => "webp",
+            Self::Mvt => "mvt",
         }
     }
 
@@ -52,6 +55,7 @@ impl Format {
             Self::Png => "image/png",
             Self::Jpeg => "image/jpeg",
             Self::Webp => "image/webp",
+            Self::Mvt => "application/vnd.mapbox-vector-tile",
         }
     }
 }
@@ -60,11 +64,18 @@ impl Format {
 impl FromStr for Format {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self, Error> {
+        if ["mvt", "pbf"].iter().any(|name| text.eq_ignore_ascii_case(name)) {
+            return Ok(Self::Mvt);
+        }
         let is_named = |format: &Self| {
             text.eq_ignore_ascii_case(format.extension())
                 || text.eq_ignore_ascii_case(&format.media_type()[6..])
         };
-        let unknown = || Error::Invalid(format!("the format is {text:?}, but it must be png, jpg or webp"));
+        let unknown = || {
+            Error::Invalid(format!(
+                "the format is {text:?}, but it must be png, jpg or webp, or mvt for a vector tile"
+            ))
+        };
         Self::ALL.iter().copied().find(is_named).ok_or_else(unknown)
     }
 }
@@ -96,6 +107,11 @@ pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<
             jpeg(&canvas, quality).map_err(|error| error.to_string())
         }
         Format::Webp => webp(&canvas, quality),
+        Format::Mvt => {
+            return Err(Error::Invalid(
+                "the format mvt is for tiles alone; a picture is png, jpg or webp".into(),
+            ));
+        }
     };
     bytes.map_err(Error::Encode)
 }

@@ -125,7 +125,7 @@ fn on_its_datum(
         Some(local) => (Georeference::new(name, local.projection(), to_plane, width, height)?, local, true),
         None => (roughly, crs, is_corrected),
     };
-    let correction = is_corrected.then(|| crs.definition().proj.unwrap_or_default());
+    let correction = (is_corrected || crs.is_corrected()).then(|| crs.definition().proj.unwrap_or_default());
     Ok(Placed { georeference, crs: Some(crs), correction })
 }
 

@@ -1,18 +1,15 @@
 //! What is done to every reply once its route has made it: documents get an ETag, and are compressed.
 
-use std::io::Write;
 use std::sync::Arc;
 
-use axum::body::{Body, Bytes, to_bytes};
+use axum::body::{Body, to_bytes};
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, ETAG, VARY};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::response::Response;
-use flate2::Compression;
-use flate2::write::GzEncoder;
-use xxhash_rust::xxh3::xxh3_64;
+use mps_input::gzip;
 
-use super::negotiation::{Held, takes_gzip};
+use super::negotiation::{AcceptEncoding, Held, etag};
 use crate::service::Service;
 
 /// A smaller document fits in one packet as it is.
@@ -34,7 +31,11 @@ impl Wishes {
         if method == Method::HEAD {
             request.method = Method::GET;
         }
-        Self { method, held: Held::of(&request.headers), takes_gzip: takes_gzip(&request.headers) }
+        Self {
+            method,
+            held: Held::of(&request.headers),
+            takes_gzip: AcceptEncoding::of(&request.headers).takes_gzip(),
+        }
     }
 
     pub(super) async fn grant(self, service: Arc<Service>, mut reply: Response) -> Response {
@@ -56,18 +57,15 @@ impl Wishes {
         if is_packable {
             head.headers.append(VARY, HeaderValue::from_static("Accept-Encoding"));
         }
-        let (hash, wants_packing) = (xxh3_64(&bytes), is_packable && self.takes_gzip);
-        let etag = |is_packed: bool| {
-            let text = format!("\"{hash:016x}{}\"", if is_packed { "-gzip" } else { "" });
-            HeaderValue::try_from(text).expect("hex digits suit a header")
-        };
+        let wants_packing = is_packable && self.takes_gzip;
+        let etag = |is_packed: bool| etag(&bytes, if is_packed { "-gzip" } else { "" });
         let is_read = self.method == Method::GET || self.method == Method::HEAD;
         let is_held = is_read && self.held.includes(&etag(wants_packing));
         let packed = match bytes.clone() {
             _ if is_held || !wants_packing => None,
-            plain if plain.len() <= QUICK => gzip(&plain),
+            plain if plain.len() <= QUICK => Some(gzip(&plain)),
             // In overload it goes as it is.
-            plain => service.engine.compute(move || Ok(gzip(&plain))).await.ok().flatten(),
+            plain => service.engine.compute(move || Ok(gzip(&plain))).await.ok(),
         };
         if is_read {
             head.headers.insert(ETAG, etag(if is_held { wants_packing } else { packed.is_some() }));
@@ -80,13 +78,8 @@ impl Wishes {
         if let Some(packed) = packed {
             head.headers.insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
             head.headers.insert(CONTENT_LENGTH, packed.len().into());
-            bytes = packed;
+            bytes = packed.into();
         }
         Response::from_parts(head, bytes.into())
     }
-}
-
-fn gzip(bytes: &[u8]) -> Option<Bytes> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::new(4));
-    encoder.write_all(bytes).and_then(|()| encoder.finish()).ok().map(Bytes::from)
 }

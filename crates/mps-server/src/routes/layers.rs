@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
-use mps_raster::Style;
+use mps_raster::{Format, Style};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -27,8 +27,12 @@ struct LayerDetail {
     bounds: [f64; 4],
     /// The source's own resolution. Deeper zooms are served too.
     max_zoom: u8,
-    /// `raster`, `data` or `overlay`.
+    /// `raster`, `data`, `overlay` or `vector`.
     kind: &'static str,
+    /// Whether it is made to lie on another layer.
+    overlay: bool,
+    /// The extensions that its tiles may have.
+    formats: Vec<&'static str>,
     builtin: bool,
     /// What the colours mean: `{label, classes, stops: [{value, color}]}`.
     #[schema(value_type = Option<Object>)]
@@ -45,10 +49,18 @@ impl LayerDetail {
             bounds: layer.bounds().to_array(),
             max_zoom: layer.max_zoom().get(),
             kind: match legend {
+                _ if !layer.has_pictures() => "vector",
                 _ if layer.is_overlay() => "overlay",
                 Some(_) => "data",
                 None => "raster",
             },
+            overlay: layer.is_overlay(),
+            formats: Format::ALL
+                .iter()
+                .filter(|_| layer.has_pictures())
+                .chain(layer.has_vectors().then_some(&Format::Mvt))
+                .map(|format| format.extension())
+                .collect(),
             builtin: layer.is_builtin(),
             legend,
         }

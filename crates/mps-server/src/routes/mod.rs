@@ -15,8 +15,10 @@ mod parameters;
 mod problem;
 mod reply;
 mod schemas;
+mod search;
 mod standards;
 mod status;
+mod styles;
 mod tiles;
 mod viewer;
 mod views;
@@ -51,6 +53,8 @@ fn routes() -> Routes {
         frames::routes(),
         convert::routes(),
         layers::routes(),
+        styles::routes(),
+        search::routes(),
         views::routes(),
         measure::routes(),
         standards::routes(),

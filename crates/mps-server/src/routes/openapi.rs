@@ -27,6 +27,7 @@ pub(super) fn routes() -> Routes {
         (name = "tiles", description = "Any layer in any frame, at any zoom."),
         (name = "frames", description = "A frame is one projection with a tile grid on it."),
         (name = "layers", description = "What there is to draw."),
+        (name = "styles", description = "What MapLibre needs to show vector tiles in any frame."),
         (name = "views", description = "A window around a place, as a picture or as its geometry."),
         (name = "measure", description = "Lengths and areas on the ellipsoid, beside what maps make of them."),
         (name = "wmts", description = "WMTS 1.0.0, RESTful and key-value."),

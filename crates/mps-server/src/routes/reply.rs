@@ -3,17 +3,18 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use axum::body::Body;
+use axum::body::{Body, Bytes};
 use axum::extract::FromRequestParts;
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG};
+use axum::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, ETAG, VARY};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use mps_engine::{Encoded, Tile, TileRequest};
+use mps_input::Compression;
 use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
-use super::negotiation::Held;
+use super::negotiation::{AcceptEncoding, Held, etag};
 use crate::service::Service;
 use crate::{Error, Picture};
 
@@ -23,6 +24,8 @@ const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 pub(super) struct Reply {
     pub(super) service: Arc<Service>,
     held: Held,
+    /// Only a vector tile needs a look at these.
+    accept_encoding: AcceptEncoding,
 }
 
 impl FromRequestParts<Arc<Service>> for Reply {
@@ -35,7 +38,7 @@ impl FromRequestParts<Arc<Service>> for Reply {
 
 impl Reply {
     pub(super) fn new(service: Arc<Service>, headers: &HeaderMap) -> Self {
-        Self { service, held: Held::of(headers) }
+        Self { service, held: Held::of(headers), accept_encoding: AcceptEncoding::of(headers) }
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
@@ -58,7 +61,26 @@ impl Reply {
         Ok(self.encoded(self.service.engine.picture(picture).await?))
     }
 
-    fn encoded(&self, Encoded { bytes, media_type, etag }: Encoded) -> Response {
+    fn encoded(&self, encoded: Encoded) -> Response {
+        if !encoded.is_vector() {
+            return self.file(encoded.bytes, encoded.media_type, encoded.etag);
+        }
+        let mut response = if encoded.is_empty() {
+            (StatusCode::NO_CONTENT, [(CACHE_CONTROL, self.service.cache_control.clone())]).into_response()
+        } else if self.accept_encoding.takes_gzip() {
+            let mut response = self.file(encoded.bytes, encoded.media_type, encoded.etag);
+            response.headers_mut().insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
+            response
+        } else {
+            let plain = Compression::Gzip.inflate(&encoded.bytes).unwrap_or_default();
+            let etag = etag(&plain, "");
+            self.file(plain.into(), encoded.media_type, etag)
+        };
+        response.headers_mut().append(VARY, HeaderValue::from_static("Accept-Encoding"));
+        response
+    }
+
+    fn file(&self, bytes: Bytes, media_type: HeaderValue, etag: HeaderValue) -> Response {
         let is_held = self.held.includes(&etag);
         let mut response = Response::new(if is_held { Body::empty() } else { bytes.into() });
         // Room for these and for CORS, so that the map never grows.
@@ -76,11 +98,13 @@ impl Reply {
 
 impl IntoResponses for Reply {
     fn responses() -> std::collections::BTreeMap<String, RefOr<utoipa::openapi::Response>> {
-        let picture = ResponseBuilder::new().description("The picture.");
+        let picture = ResponseBuilder::new().description("The picture, or the vector tile.");
         let picture = mps_raster::Format::ALL
             .iter()
+            .chain(&[mps_raster::Format::Mvt])
             .fold(picture, |reply, format| reply.content(format.media_type(), Content::default()));
         let held = ResponseBuilder::new().description("The picture is the one that If-None-Match names.");
-        [("200".into(), picture.into()), ("304".into(), held.into())].into()
+        let empty = ResponseBuilder::new().description("The vector tile has no features.");
+        [("200".into(), picture.into()), ("204".into(), empty.into()), ("304".into(), held.into())].into()
     }
 }

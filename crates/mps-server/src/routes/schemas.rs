@@ -104,3 +104,16 @@ pub(super) struct TileSetPath {
     #[param(example = "region-n90")]
     frame: String,
 }
+
+/// Vector tiles of a layer in a frame.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Path)]
+#[expect(dead_code, reason = "it only describes parameters")]
+pub(super) struct VectorSetPath {
+    /// A layer with vector tiles, or a stack of them with commas, bottom first.
+    #[param(example = "world")]
+    layer: String,
+    /// A frame's id.
+    #[param(example = "region-n90")]
+    frame: String,
+}

@@ -5,8 +5,8 @@ use percent_encoding::percent_decode_str;
 use reqwest::Url;
 
 /// A last part of a path that ends in one of these is the name of a file, and no key.
-const EXTENSIONS: [&str; 10] =
-    ["tif", "tiff", "cog", "pmtiles", "mbtiles", "jpg", "jpeg", "png", "webp", "geojson"];
+const EXTENSIONS: [&str; 11] =
+    ["tif", "tiff", "cog", "pmtiles", "mbtiles", "jpg", "jpeg", "png", "webp", "geojson", "json"];
 
 /// Parses an `http://` or `https://` URL. The error does not quote it.
 pub(super) fn parse(url: &str) -> Result<Url, Error> {

@@ -52,6 +52,14 @@ impl Template {
         Zoom::nearest(self.0.contains(&Part::Quadkey).into())
     }
 
+    /// Whether the extension in its path is one of vector tiles.
+    pub fn is_vector(&self) -> bool {
+        let url = self.url(TileAddress { zoom: self.min_zoom(), x: 0, y: 0 });
+        url.is_ok_and(|url| {
+            [".mvt", ".pbf"].iter().any(|ending| url.path().to_ascii_lowercase().ends_with(ending))
+        })
+    }
+
     pub(super) fn url(&self, tile: TileAddress) -> Result<Url, Error> {
         let text = |part: &Part| match part {
             Part::Text(text) => text.clone(),

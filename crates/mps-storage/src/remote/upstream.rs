@@ -57,6 +57,11 @@ impl Upstream {
         Ok(Self { server: server.into(), downloads: Downloads::new(), runtime: runtime()? })
     }
 
+    /// The zoom that nearly every server of vector tiles reaches, or else of pictures.
+    pub fn usual_zoom(is_vector: bool) -> Zoom {
+        Zoom::nearest(if is_vector { 14.0 } else { 18.0 })
+    }
+
     /// What messages call the upstream.
     pub fn name(&self) -> &str {
         &self.server.name

@@ -1,5 +1,6 @@
 //! GeoJSON (RFC 7946), read into flat arrays so that memory stays in proportion to the file.
 
+mod attributes;
 mod coordinates;
 mod crs;
 mod long_edges;
@@ -12,6 +13,7 @@ use std::path::Path;
 use mps_projection::{LatLon, Point};
 use mps_raster::{Error, read_text};
 
+pub(crate) use self::attributes::Attributes;
 pub use self::long_edges::LongEdges;
 use crate::VectorStyle;
 
@@ -31,6 +33,7 @@ pub struct GeoJson {
     pub(crate) parts: Vec<Part>,
     /// The styles that features set, each with the parts that it is for, in order.
     pub(crate) styles: Vec<(Range<u32>, VectorStyle)>,
+    pub(crate) attributes: Attributes,
     /// The index of each feature's first position.
     feature_starts: Vec<u32>,
     /// The west and east of each `bbox`, with the parts that it is for. An inner one comes before those around it.

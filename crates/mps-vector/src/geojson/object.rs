@@ -119,6 +119,7 @@ impl<'de> Visitor<'de> for Object<'_> {
         let reader = self.0;
         let first = reader.file.parts.len();
         let (mut named, mut content, mut nest) = (None, None, None);
+        let (mut id, mut properties) = ("", "");
         let (mut style, mut bbox) = (VectorStyle::default(), None);
         while let Some(key) = members.next_key::<String>()? {
             let holder = TYPES.into_iter().map(|(_, member)| member).find(|member| *member == key);
@@ -136,7 +137,12 @@ impl<'de> Visitor<'de> for Object<'_> {
                     members.next_value_seed(List { reader, is_features: list == "features" })?;
                 }
                 (_, "type") => named = Some(reader.type_named(members.next_value::<String>()?.trim())?),
-                (_, "properties") => style = members.next_value::<Properties>()?.0,
+                (_, "id") => id = members.next_value::<&RawValue>()?.get(),
+                (_, "properties") => {
+                    properties = members.next_value::<&RawValue>()?.get();
+                    let not_an_object = |_| Error::custom("expected properties: an object or null");
+                    style = serde_json::from_str::<Properties>(properties).map_err(not_an_object)?.0;
+                }
                 (_, "bbox") => bbox = west_and_east(members.next_value()?),
                 (_, "crs") => {
                     let member = members.next_value::<Option<&RawValue>>()?;
@@ -163,6 +169,9 @@ impl<'de> Visitor<'de> for Object<'_> {
             && !(0.0..180.0).contains(&(east - west))
         {
             file.boxes.push((parts.clone(), bbox));
+        }
+        if name == "Feature" && !parts.is_empty() {
+            file.attributes.add(parts.clone(), [id, properties]);
         }
         if name == "Feature" && !parts.is_empty() && style != VectorStyle::default() {
             file.styles.push((parts, style));

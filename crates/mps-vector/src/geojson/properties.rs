@@ -1,4 +1,4 @@
-//! The `properties` member, of which only simplestyle's keys are kept.
+//! The `properties` member, as far as its simplestyle keys go.
 
 use std::fmt;
 

@@ -1,5 +1,7 @@
 //! What lines and rings in degrees mean on a globe, where longitudes wrap and a ring can hold a pole.
 
+use std::borrow::Cow;
+
 use mps_projection::Point;
 
 use crate::extent::Extent;
@@ -52,6 +54,16 @@ pub(crate) fn may_be_seam(a: Point, b: Point) -> bool {
 /// Whether an unwrapped ring goes round the Earth's axis.
 pub(crate) fn winds(ring: &[Point]) -> bool {
     ((ring[ring.len() - 1].x - ring[0].x) / 360.0).round() % 2.0 != 0.0
+}
+
+/// An unwrapped ring as one of the plane of degrees. One that [`winds`] is closed along the latitude `pole`.
+pub(crate) fn closed_at(pole: f64, ring: &[Point]) -> Cow<'_, [Point]> {
+    match ring {
+        [first, .., last] if winds(ring) => {
+            [ring, &[Point::new(last.x, pole), Point::new(first.x, pole)]].concat().into()
+        }
+        _ => ring.into(),
+    }
 }
 
 /// The mean sine of the latitude of a ring that [`winds`]. The north is its smaller side if that is positive.

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use mps_projection::{FrameId, Level, Point, Window, Zoom};
 use mps_raster::{Canvas, Error, Paint, Style};
 
-use super::line_work;
+use super::{cut_rules, paint_rules};
 use crate::drawing::Pen;
+use crate::extent::Extent;
+use crate::{Features, Sheet, SimpleLook};
 
 const PENS: [Pen; 2] = [Pen::new([0, 24, 32, 130], 3.2), Pen::new([64, 232, 255, 255], 1.5)];
 
@@ -15,22 +17,36 @@ pub fn cores() -> Arc<dyn Paint> {
     Arc::new(Cores)
 }
 
-struct Cores;
+pub(super) struct Cores;
 
 impl Paint for Cores {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        let level = Level::of(Zoom::nearest(window.zoom()));
-        Ok(line_work(window, &PENS, |ground, tracer| {
-            // A core's other two edges are its neighbours'.
-            for core in FrameId::within(level, ground.bounds()).map(FrameId::core) {
-                let corner = Point::new(core.west(), core.south());
-                if core.south() > -90.0 {
-                    tracer.rule(corner, corner + Point::new(core.width(), 0.0));
-                }
-                if core.width() < 360.0 {
-                    tracer.rule(corner, Point::new(core.west(), core.north()));
-                }
-            }
-        }))
+        Ok(paint_rules(window, &PENS, rules))
+    }
+}
+
+impl Features for Cores {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        cut_rules(name, sheet, rules);
+        Ok(())
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(SimpleLook::of_pen(PENS[1]))
+    }
+}
+
+fn rules(window: &Window, ground: Extent, rule: &mut dyn FnMut(Point, Point)) {
+    let level = Level::of(Zoom::nearest(window.zoom()));
+
+    // A core's other two edges are its neighbours'.
+    for core in FrameId::within(level, ground.bounds()).map(FrameId::core) {
+        let corner = Point::new(core.west(), core.south());
+        if core.south() > -90.0 {
+            rule(corner, corner + Point::new(core.width(), 0.0));
+        }
+        if core.width() < 360.0 {
+            rule(corner, Point::new(core.west(), core.north()));
+        }
     }
 }

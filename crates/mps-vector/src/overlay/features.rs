@@ -1,16 +1,18 @@
 //! GeoJSON as a layer.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mps_projection::{Bounds, Point, Window};
 use mps_raster::{Canvas, Error, Paint, Style};
+use serde_json::{Map, Value};
 
 use super::shapes::{Shape, Shapes};
 use crate::drawing::{Drawing, Pen, Tracer};
 use crate::extent::Extent;
 use crate::geojson::Kind;
 use crate::lines::globe;
-use crate::{GeoJson, VectorStyle};
+use crate::mvt::Geometry;
+use crate::{Features, GeoJson, Sheet, SimpleLook, SourceLayer, VectorStyle};
 
 /// With more rings than this in sight, the index finds those around a place sooner than a scan does.
 const FEW_RINGS: usize = 16;
@@ -18,36 +20,37 @@ const FEW_RINGS: usize = 16;
 /// A layer of files, with later files and later features on top.
 ///
 /// A feature's simplestyle properties beat `style`, which beats the defaults.
-pub fn layer(mut files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Paint> {
+pub fn layer(files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Paint> {
+    features(files, style)
+}
+
+/// The same [`layer`], for vector tiles too.
+pub fn features(mut files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Features> {
     let has_long_edges = files.iter_mut().map(GeoJson::settle_long_edges).filter(|has| *has).count() > 0;
     let files: Vec<_> = files.into_iter().map(|file| Shapes::new(file, style)).collect();
     let looks = files.iter().flat_map(|file| &file.looks);
     let widest = looks.map(|look| Pen::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
-    Arc::new(Features { files, widest, has_long_edges })
+    Arc::new(Files { files, widest, has_long_edges, look: style.look(style).into(), fields: OnceLock::new() })
 }
 
-struct Features {
+struct Files {
+    look: SimpleLook,
+    fields: OnceLock<Map<String, Value>>,
     files: Vec<Shapes>,
     widest: f32,
     /// Whether an edge goes the long way round.
     has_long_edges: bool,
 }
 
-impl Paint for Features {
+impl Paint for Files {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
         let Some(mut drawing) = Drawing::new(window, self.widest) else { return Ok(None) };
         let mut tracer = drawing.tracer();
         for file in &self.files {
-            let found = file.lines.on(drawing.ground());
-            let mut rest = &found[..];
-            while let Some(first) = rest.first() {
-                let next = file.shapes.partition_point(|shape| shape.first_line <= *first);
-                let end = file.shapes.get(next).map_or(u32::MAX, |shape| shape.first_line);
-                let lines;
-                (lines, rest) = rest.split_at(rest.partition_point(|line| *line < end));
+            file.visit(drawing.ground(), |shape, lines| {
                 tracer.segments.clear();
-                draw(file, &file.shapes[next - 1], lines, &mut tracer, &mut drawing);
-            }
+                draw(file, shape, lines, &mut tracer, &mut drawing);
+            });
         }
         Ok(drawing.finish())
     }
@@ -58,6 +61,43 @@ impl Paint for Features {
 
     fn bounds(&self) -> Bounds {
         self.files.iter().filter_map(|file| file.bounds).reduce(Bounds::union).unwrap_or(Bounds::WORLD)
+    }
+}
+
+impl Features for Files {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        let layer = sheet.layer(name);
+        for file in &self.files {
+            file.visit(sheet.pen.lens.ground, |shape, lines| {
+                let geometry = match shape.kind {
+                    Kind::Points => Geometry::Points,
+                    Kind::Line => Geometry::Lines,
+                    Kind::Outer | Kind::Hole => Geometry::Rings,
+                };
+                for line in lines {
+                    match geometry {
+                        Geometry::Rings => sheet.pen.add_degrees(geometry, &file.ring(*line)),
+                        _ => sheet.pen.add_degrees(geometry, file.lines.vertices(*line)),
+                    }
+                }
+                sheet.feature(layer, geometry, |writer| {
+                    let (id, properties) = file.attributes.of_part(shape.first_part);
+                    properties.iter().for_each(|(key, value)| writer.property(key, value));
+                    id
+                });
+            });
+        }
+        Ok(())
+    }
+
+    fn source_layers(&self, name: &str) -> Result<Vec<SourceLayer>, Error> {
+        let fields =
+            self.fields.get_or_init(|| self.files.iter().flat_map(|file| file.attributes.fields()).collect());
+        Ok(vec![SourceLayer { id: name.into(), fields: fields.clone() }])
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(self.look)
     }
 }
 

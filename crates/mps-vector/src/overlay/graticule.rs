@@ -5,9 +5,11 @@ use std::sync::Arc;
 use mps_projection::{LatLon, Point, Window};
 use mps_raster::{Canvas, Error, Paint, Style};
 
-use super::line_work;
 use super::steps::Step;
+use super::{cut_rules, paint_rules};
 use crate::drawing::{Pen, degrees_per_pixel};
+use crate::extent::Extent;
+use crate::{Features, Sheet, SimpleLook};
 
 const PENS: [Pen; 2] = [Pen::new([0, 0, 0, 72], 2.4), Pen::new([255, 255, 255, 170], 1.0)];
 
@@ -19,31 +21,44 @@ pub fn graticule() -> Arc<dyn Paint> {
     Arc::new(Graticule)
 }
 
-struct Graticule;
+pub(super) struct Graticule;
 
 impl Paint for Graticule {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(line_work(window, &PENS, |ground, tracer| {
-            let step = Step::of(window, ground, 6.0);
-            // Where a map squeezes the ground, meridians give way too.
-            let rows = (ground.max.y - ground.min.y) / step.degrees() + 1.0;
-            let most = f64::from(window.width().max(256)) * f64::from(window.height().max(256)) / 48.0 / rows;
-            for row in step.spanning(ground.min.y, ground.max.y) {
-                let (south, north) = (step.times(row), step.times(row + 1));
-                if south.abs() < 90.0 {
-                    tracer.rule(Point::new(-180.0, south), Point::new(180.0, south));
-                }
-                if south < -90.0 || north > 90.0 {
-                    continue;
-                }
-                let closest = CLOSEST / pixels_per_degree(window, (south + north) / 2.0);
-                let least = closest.max((ground.max.x - ground.min.x) / most);
-                let apart = step.and_multiples().find(|wider| wider.degrees() >= least);
-                for lon in apart.unwrap_or(Step::WIDEST).meridians(ground) {
-                    tracer.rule(Point::new(lon, south), Point::new(lon, north));
-                }
-            }
-        }))
+        Ok(paint_rules(window, &PENS, rules))
+    }
+}
+
+impl Features for Graticule {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        cut_rules(name, sheet, rules);
+        Ok(())
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(SimpleLook::of_pen(PENS[1]))
+    }
+}
+
+fn rules(window: &Window, ground: Extent, rule: &mut dyn FnMut(Point, Point)) {
+    let step = Step::of(window, ground, 6.0);
+    // Where a map squeezes the ground, meridians give way too.
+    let rows = (ground.max.y - ground.min.y) / step.degrees() + 1.0;
+    let most = f64::from(window.width().max(256)) * f64::from(window.height().max(256)) / 48.0 / rows;
+    for row in step.spanning(ground.min.y, ground.max.y) {
+        let (south, north) = (step.times(row), step.times(row + 1));
+        if south.abs() < 90.0 {
+            rule(Point::new(-180.0, south), Point::new(180.0, south));
+        }
+        if south < -90.0 || north > 90.0 {
+            continue;
+        }
+        let closest = CLOSEST / pixels_per_degree(window, (south + north) / 2.0);
+        let least = closest.max((ground.max.x - ground.min.x) / most);
+        let apart = step.and_multiples().find(|wider| wider.degrees() >= least);
+        for lon in apart.unwrap_or(Step::WIDEST).meridians(ground) {
+            rule(Point::new(lon, south), Point::new(lon, north));
+        }
     }
 }
 

@@ -8,6 +8,8 @@ use mps_raster::{Canvas, Error, Paint, Style};
 use super::line_work;
 use crate::drawing::Pen;
 use crate::lines::{Lines, globe};
+use crate::mvt::Geometry;
+use crate::{Features, Sheet, SimpleLook};
 
 /// The zooms from which 1:50 million and 1:10 million take over from the scale before.
 const FINER_FROM: [f64; 2] = [2.5, 5.5];
@@ -20,25 +22,53 @@ static BORDERS: Scales = Scales::of(mps_assets::BORDERS);
 
 /// Natural Earth's coastlines, with detail that follows the zoom.
 pub fn coastlines() -> Arc<dyn Paint> {
-    let pens = [Pen::new([0, 12, 24, 150], 2.4), Pen::new([255, 244, 200, 255], 1.0)];
-    Arc::new(NaturalEarth { scales: &COASTLINES, pens })
+    Arc::new(NaturalEarth::COASTLINES)
 }
 
 /// Natural Earth's land borders between countries, with detail that follows the zoom.
 pub fn borders() -> Arc<dyn Paint> {
-    let pens = [Pen::new([32, 0, 24, 130], 2.4), Pen::new([255, 168, 216, 255], 1.0)];
-    Arc::new(NaturalEarth { scales: &BORDERS, pens })
+    Arc::new(NaturalEarth::BORDERS)
 }
 
-struct NaturalEarth {
+pub(super) struct NaturalEarth {
     scales: &'static Scales,
     pens: [Pen; 2],
+}
+
+impl NaturalEarth {
+    pub(super) const COASTLINES: Self = Self {
+        scales: &COASTLINES,
+        pens: [Pen::new([0, 12, 24, 150], 2.4), Pen::new([255, 244, 200, 255], 1.0)],
+    };
+    pub(super) const BORDERS: Self = Self {
+        scales: &BORDERS,
+        pens: [Pen::new([32, 0, 24, 130], 2.4), Pen::new([255, 168, 216, 255], 1.0)],
+    };
+
+    fn lines(&self, window: &Window) -> &'static Lines {
+        self.scales.lines(FINER_FROM.partition_point(|zoom| *zoom <= window.zoom()))
+    }
+}
+
+impl Features for NaturalEarth {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        let (lines, layer) = (self.lines(&sheet.window), sheet.layer(name));
+        for line in lines.on(sheet.pen.lens.ground) {
+            sheet.pen.add_degrees(Geometry::Lines, lines.vertices(line));
+            sheet.feature(layer, Geometry::Lines, |_| Some(u64::from(line) + 1));
+        }
+        Ok(())
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(SimpleLook::of_pen(self.pens[1]))
+    }
 }
 
 impl Paint for NaturalEarth {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
         Ok(line_work(window, &self.pens, |ground, tracer| {
-            let lines = self.scales.lines(FINER_FROM.partition_point(|zoom| *zoom <= window.zoom()));
+            let lines = self.lines(window);
             for line in lines.on(ground) {
                 lines.trace(line, tracer, &mut |tracer, from, to| tracer.edge(from, to));
             }

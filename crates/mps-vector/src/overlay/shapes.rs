@@ -1,11 +1,12 @@
 //! GeoJSON made ready to draw: unwrapped, turned one way, styled and indexed.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use mps_projection::{Bounds, Point};
 
 use crate::extent::Extent;
-use crate::geojson::{Kind, Part};
+use crate::geojson::{Attributes, Kind, Part};
 use crate::lines::{Lines, globe};
 use crate::style::Look;
 use crate::{GeoJson, VectorStyle};
@@ -17,6 +18,8 @@ const POINTS_IN_LINE: usize = 16;
 pub(super) struct Shape {
     /// The number of the first of its lines. The next shape's first ends them.
     pub(super) first_line: u32,
+    /// The number of its first part in the file, by which its feature is found.
+    pub(super) first_part: u32,
     pub(super) look: u32,
     pub(super) kind: Kind,
     /// The meridian along which it was cut open, if it was.
@@ -30,21 +33,23 @@ pub(super) struct Shapes {
     poles: Vec<i8>,
     pub(super) shapes: Vec<Shape>,
     pub(super) looks: Vec<Look>,
+    pub(super) attributes: Attributes,
     pub(super) bounds: Option<Bounds>,
 }
 
 impl Shapes {
     pub(super) fn new(file: GeoJson, style: &VectorStyle) -> Self {
-        let GeoJson { mut positions, parts, styles, .. } = file;
+        let GeoJson { mut positions, parts, styles, attributes, .. } = file;
         let (mut ranges, mut poles, mut shapes) = (Vec::<Range<u32>>::new(), Vec::new(), Vec::new());
         let mut first_part = 0;
         for geometry in parts.chunk_by(|_, next| !next.is_first) {
             let own = styles.partition_point(|(parts, _)| parts.end <= first_part);
             let is_styled = styles.get(own).is_some_and(|(parts, _)| parts.contains(&first_part));
-            first_part += geometry.len() as u32;
+
             let (kind, look) = (geometry[0].kind, if is_styled { own as u32 + 1 } else { 0 });
             let seam = (kind == Kind::Outer).then(|| seam(&positions, geometry)).flatten();
-            shapes.push(Shape { first_line: ranges.len() as u32, look, kind, seam });
+            shapes.push(Shape { first_line: ranges.len() as u32, first_part, look, kind, seam });
+            first_part += geometry.len() as u32;
             for part in geometry {
                 let most = if kind == Kind::Points { POINTS_IN_LINE } else { part.range().len() };
                 for start in (part.start..part.end).step_by(most) {
@@ -64,12 +69,30 @@ impl Shapes {
         let looks =
             [style].into_iter().chain(styles.iter().map(|(_, own)| own)).map(|own| own.look(style)).collect();
         let lines = Lines::new(positions, &ranges, |number, extent| to_pole(extent, poles[number as usize]));
-        let mut all = Self { lines, poles, shapes, looks, bounds: None };
+        let mut all = Self { lines, poles, shapes, looks, attributes, bounds: None };
         let exact = |line: u32| {
             to_pole(Extent::around(all.lines.vertices(line).iter().copied()), all.poles[line as usize])
         };
         all.bounds = (0..ranges.len() as u32).map(|line| exact(line).bounds()).reduce(Bounds::union);
         all
+    }
+
+    /// Gives `visit` each shape that may be on some ground, with those of its lines that may be.
+    pub(super) fn visit(&self, ground: Extent, mut visit: impl FnMut(&Shape, &[u32])) {
+        let found = self.lines.on(ground);
+        let mut rest = &found[..];
+        while let Some(first) = rest.first() {
+            let next = self.shapes.partition_point(|shape| shape.first_line <= *first);
+            let end = self.shapes.get(next).map_or(u32::MAX, |shape| shape.first_line);
+            let lines;
+            (lines, rest) = rest.split_at(rest.partition_point(|line| *line < end));
+            visit(&self.shapes[next - 1], lines);
+        }
+    }
+
+    /// A ring as one of the plane of degrees.
+    pub(super) fn ring(&self, line: u32) -> Cow<'_, [Point]> {
+        globe::closed_at(self.poles[line as usize].into(), self.lines.vertices(line))
     }
 
     /// The box around a line, and around the pole that it holds.

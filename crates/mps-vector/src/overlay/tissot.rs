@@ -10,6 +10,8 @@ use super::steps::Step;
 use crate::drawing::{Drawing, Pen};
 use crate::extent::Extent;
 use crate::lines::globe;
+use crate::mvt::Geometry;
+use crate::{Features, Sheet, SimpleLook};
 
 const FILL: Rgba = Rgba([255, 72, 56, 110]);
 const PENS: [Pen; 1] = [Pen::new([255, 72, 56, 255], 1.0)];
@@ -24,38 +26,63 @@ pub fn tissot() -> Arc<dyn Paint> {
     Arc::new(Tissot)
 }
 
-struct Tissot;
+pub(super) struct Tissot;
 
 impl Paint for Tissot {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
         let Some(mut drawing) = Drawing::new(window, Pen::widest(&PENS)) else { return Ok(None) };
-        let (ground, mut tracer) = (drawing.ground(), drawing.tracer());
-        let step = Step::of(window, ground, 12.0);
-        let radius = (RADIUS * step.degrees()).to_radians() * Ellipsoid::WGS84.radius();
-        let rows = step.spanning(ground.min.y, ground.max.y).map(|row| step.times(row));
-        for lat in rows.filter(|lat| lat.abs() <= 90.0) {
-            let shape = circle(lat, radius);
-            let apart = Step::finest(|wider| {
-                wider >= step && wider.degrees() * lat.to_radians().cos() > 0.7 * step.degrees()
-            });
-            let meridians: Vec<f64> =
-                if lat.abs() == 90.0 { vec![0.0] } else { apart.meridians(ground).collect() };
-            for lon in meridians {
-                let ring: Vec<_> = shape.iter().map(|vertex| *vertex + Point::new(lon, 0.0)).collect();
-                let extent = Extent::around(ring.iter().copied().chain([Point::new(lon, lat)]));
-                if !tracer.sees(extent) {
-                    continue;
-                }
-                tracer.segments.clear();
-                ring.windows(2).for_each(|edge| tracer.edge(edge[0], edge[1]));
-                let is_north =
-                    |place| globe::in_each_turn(extent, place, |place| globe::is_north_of(&ring, place));
-                drawing.fill(&tracer.segments, FILL, extent, &|place| is_north(place) != (lat == 90.0));
-                drawing.stroke(&tracer.segments, &PENS);
+        let mut tracer = drawing.tracer();
+        for (centre, ring) in circles(window, drawing.ground()) {
+            let extent = Extent::around(ring.iter().copied().chain([centre]));
+            if !tracer.sees(extent) {
+                continue;
             }
+            tracer.segments.clear();
+            ring.windows(2).for_each(|edge| tracer.edge(edge[0], edge[1]));
+            let is_north =
+                |place| globe::in_each_turn(extent, place, |place| globe::is_north_of(&ring, place));
+            drawing.fill(&tracer.segments, FILL, extent, &|place| is_north(place) != (centre.y == 90.0));
+            drawing.stroke(&tracer.segments, &PENS);
         }
         Ok(drawing.finish())
     }
+}
+
+impl Features for Tissot {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        let layer = sheet.layer(name);
+        for (centre, ring) in circles(&sheet.window, sheet.pen.lens.ground) {
+            sheet.pen.add_degrees(Geometry::Rings, &globe::closed_at(centre.y, &ring));
+            sheet.feature(layer, Geometry::Rings, |writer| {
+                writer.property("lat", &centre.y.into());
+                writer.property("lon", &LatLon::clamped(0.0, centre.x).lon().into());
+                None
+            });
+        }
+        Ok(())
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(SimpleLook { fill: FILL, ..SimpleLook::of_pen(PENS[0]) })
+    }
+}
+
+/// The centre and the ring of each circle that may be on the ground under a window.
+fn circles(window: &Window, ground: Extent) -> impl Iterator<Item = (Point, Vec<Point>)> + use<> {
+    let step = Step::of(window, ground, 12.0);
+    let radius = (RADIUS * step.degrees()).to_radians() * Ellipsoid::WGS84.radius();
+    let rows = step.spanning(ground.min.y, ground.max.y).map(move |row| step.times(row));
+    rows.filter(|lat| lat.abs() <= 90.0).flat_map(move |lat| {
+        let shape = circle(lat, radius);
+        let apart = Step::finest(|wider| {
+            wider >= step && wider.degrees() * lat.to_radians().cos() > 0.7 * step.degrees()
+        });
+        let meridians: Vec<f64> =
+            if lat.abs() == 90.0 { vec![0.0] } else { apart.meridians(ground).collect() };
+        meridians.into_iter().map(move |lon| {
+            (Point::new(lon, lat), shape.iter().map(|vertex| *vertex + Point::new(lon, 0.0)).collect())
+        })
+    })
 }
 
 /// The ring `radius` metres from a place on the meridian 0°.

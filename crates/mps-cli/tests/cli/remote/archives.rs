@@ -74,14 +74,14 @@ fn a_tile_that_is_no_picture_is_an_error() {
 fn what_cannot_be_served_is_refused_by_name() {
     let (folder, archive) = (Folder::new(), pmtiles([(address(0, 0, 0), flat(RED))]));
     let mut vector = archive.clone();
-    vector[TILE_TYPE] = 1;
+    vector[TILE_TYPE] = 6;
     folder
         .write("roads.pmtiles", vector)
         .write("a", &archive)
         .write("cut", &archive[..100])
         .world("b.png", RED);
     for (settings, phrase) in [
-        ("source = 'roads.pmtiles'", "roads.pmtiles holds vector tiles"),
+        ("source = 'roads.pmtiles'", "roads.pmtiles holds MapLibre Tiles"),
         ("source = 'cut'", "cut is cut off"),
         ("source = ['b.png', 'a']", "different kinds of file"),
         ("source = ['a', 'a']", "one archive"),

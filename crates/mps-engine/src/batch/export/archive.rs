@@ -15,19 +15,22 @@ use super::{Export, WEB_MERCATOR};
 use crate::Error;
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally};
+use crate::tiles::is_empty;
 
 /// Ends the name of an archive that is being written.
 const PARTIAL: &str = ".partial";
 
-fn about(plan: &Plan, format: Format) -> About {
-    About {
+fn about(plan: &Plan, format: Format) -> Result<About, Error> {
+    let layers = (format == Format::Mvt).then(|| plan.stack.source_layers()).transpose()?;
+    Ok(About {
         name: plan.stack.name(),
         attribution: plan.stack.attribution().unwrap_or_default(),
         role: if plan.stack.is_overlay() { "overlay" } else { "baselayer" },
         format: format.extension(),
+        vector_layers: layers.map(|layers| serde_json::json!(layers)),
         zooms: [plan.job.zooms.first, plan.job.zooms.last],
         extent: FlatBox::tiled(plan.bbox, WEB_MERCATOR),
-    }
+    })
 }
 
 pub(super) fn write<A: Writer>(
@@ -50,7 +53,7 @@ pub(super) fn write<A: Writer>(
         );
     }
     let partial = partial_beside(path).map_err(|error| export.failure(error))?;
-    let archive = A::create(&partial, &about(plan, format)).map_err(|error| export.failure(error))?;
+    let archive = A::create(&partial, &about(plan, format)?).map_err(|error| export.failure(error))?;
 
     let (workers, frame) = (Workers::new(plan, false)?, plan.catalog.frame(WEB_MERCATOR)?);
     // The archive, the position of the tile that is due, and the tiles that were done ahead of their turn.
@@ -62,7 +65,9 @@ pub(super) fn write<A: Writer>(
         let (archive, due, early) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
         early.insert(position, (address, bytes));
         while let Some((address, bytes)) = early.remove(due) {
-            archive.add(address, &bytes).map_err(|error| export.failure(error))?;
+            if !is_empty(&bytes) {
+                archive.add(address, &bytes).map_err(|error| export.failure(error))?;
+            }
             *due += 1;
         }
         Ok(done)

@@ -42,8 +42,9 @@ impl Export {
     /// Checks that a job suits the target, fills in its defaults, and counts its tiles.
     pub fn plan<'a>(&self, catalog: &'a Catalog, mut job: Job) -> Result<Plan<'a>, Error> {
         if job.kinds.is_empty() {
-            let is_overlay = catalog.stack(&job.layer)?.is_overlay();
-            job.kinds.push(Kind(Some(if is_overlay { Format::Png } else { Format::Jpeg })));
+            let stack = catalog.stack(&job.layer)?;
+            let picture = if stack.is_overlay() { Format::Png } else { Format::Jpeg };
+            job.kinds.push(Kind(Some(if stack.has_pictures() { picture } else { Format::Mvt })));
         }
         if self.form() != Form::Tree {
             job.frame.get_or_insert_with(|| WEB_MERCATOR.into());
@@ -85,7 +86,7 @@ impl Export {
         }
         match job.kinds[..] {
             [Kind(Some(format))] => Ok(format),
-            _ => Err(Error::Invalid("an export has one format: jpg, png or webp".into())),
+            _ => Err(Error::Invalid("an export has one format: jpg, png, webp or mvt".into())),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 
+use mps_input::Compression;
 use mps_projection::{Bounds, Frame, Zoom};
 use mps_raster::Format;
 use mps_storage::archive::flat_box::FlatBox;
@@ -39,13 +40,20 @@ pub(super) fn write(
     let tally = workers.run(plan.tiles(), progress, |tile| {
         let bytes = workers.render(&plan.request(&tile, Kind(Some(format)))?)?.bytes;
         plan.check_sources()?;
-        put(tile.0.id(), &format!("{}{ending}", tile.1), &bytes)?;
+        // A plain web server would not say that a file is gzipped.
+        let plain = (format == Format::Mvt).then(|| {
+            Compression::Gzip.inflate(&bytes).map_err(|problem| export.failure(format!("a tile {problem}")))
+        });
+        put(tile.0.id(), &format!("{}{ending}", tile.1), plain.transpose()?.as_ref().unwrap_or(&bytes))?;
         Ok(Tally::of_tile(bytes.len()))
     })?;
     let base = export.public_url.as_ref().map(PublicUrl::as_str);
     for (id, (frame, zooms, ground)) in frames(plan) {
-        let document =
+        let mut document =
             TileJson::new(&plan.stack, &frame, base, &ending).narrowed(zooms, FlatBox::tiled(ground, &id));
+        if format == Format::Mvt {
+            document = document.of_vectors(plan.stack.source_layers()?);
+        }
         put(&id, "tilejson.json", &serde_json::to_vec(&document).map_err(|error| export.failure(error))?)?;
     }
     Ok(tally)

@@ -1,7 +1,7 @@
 //! The formats that a source may have. A file is known by its content, whatever its name.
 
 use mps_raster::{Error, Input, OpenOptions};
-use mps_storage::archive::read::{mbtiles, pmtiles};
+use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
 use mps_vector::GeoJson;
 
 use super::{Opened, STACK_THEM, tile_sets};
@@ -21,8 +21,8 @@ struct Format {
 enum Open {
     /// Any number of files make one layer.
     Files(fn(Vec<Input>, &LayerConfig, &OpenOptions) -> Result<Opened, Error>),
-    /// One file holds a set of tiles.
-    Archive(fn(&Input) -> Result<mps_storage::archive::read::Archive, Error>),
+    /// One file holds or describes a set of tiles.
+    Archive(fn(&Input, &LayerConfig) -> Result<Archive, Error>),
 }
 
 const FORMATS: &[Format] = &[
@@ -34,12 +34,17 @@ const FORMATS: &[Format] = &[
     Format {
         names: "MBTiles",
         recognises: |head| head.starts_with(mbtiles::MAGIC),
-        open: Open::Archive(mbtiles::open),
+        open: Open::Archive(|file, _| mbtiles::open(file)),
     },
     Format {
         names: "PMTiles",
         recognises: |head| head.starts_with(pmtiles::MAGIC),
-        open: Open::Archive(pmtiles::open),
+        open: Open::Archive(|file, _| pmtiles::open(file)),
+    },
+    Format {
+        names: "TileJSON",
+        recognises: tilejson::recognises,
+        open: Open::Archive(|file, settings| tilejson::open(file, settings.urls().next(), tile_sets::check)),
     },
     Format { names: "GeoJSON", recognises: GeoJson::sniff, open: Open::Files(geojson) },
 ];
@@ -78,7 +83,7 @@ pub(super) fn open(
         return Err(Error::about(other.name(), problem));
     }
     match format.open {
-        Open::Archive(open) => tile_sets::archive(first.name(), open(first)?, settings, options),
+        Open::Archive(open) => tile_sets::archive(first.name(), open(first, settings)?, settings, options),
         _ if settings.min_zoom.or(settings.max_zoom).is_some() || settings.tile_size.is_some() => {
             Err(Error::about(
                 first.name(),
@@ -101,5 +106,5 @@ fn geojson(inputs: Vec<Input>, settings: &LayerConfig, _: &OpenOptions) -> Resul
             .with_long_edges(settings.long_edges.unwrap_or_default()))
     };
     let features = inputs.iter().map(read).collect::<Result<_, Error>>()?;
-    Ok(Opened::new(Rendering::GeoJson, mps_vector::layer(features, &settings.vector_style())))
+    Ok(Opened::of_features(Rendering::GeoJson, mps_vector::features(features, &settings.vector_style())))
 }

@@ -10,14 +10,18 @@ use std::sync::Arc;
 
 use mps_raster::{Error, Input, OpenOptions, Paint};
 use mps_storage::remote::{self, RemoteFile, Template, Wants};
+use mps_vector::Features;
 use xxhash_rust::xxh3::xxh3_64;
 
+pub(super) use self::tile_sets::vector_set;
 use crate::config::{Entry, LayerConfig, Location};
 use crate::fingerprint::Rendering;
 
 /// A layer's data, ready to be drawn.
 pub(super) struct Opened {
     pub(super) paint: Arc<dyn Paint>,
+    /// The same source, if it has vector tiles.
+    pub(super) features: Option<Arc<dyn Features>>,
     pub(super) rendering: Rendering,
     /// The credit that the data itself gives.
     pub(super) attribution: Option<String>,
@@ -33,6 +37,7 @@ impl Opened {
     fn new(rendering: Rendering, paint: Arc<dyn Paint>) -> Self {
         Self {
             corrections: paint.corrections(),
+            features: None,
             paint,
             rendering,
             attribution: None,
@@ -40,11 +45,15 @@ impl Opened {
             remote_versions: Vec::new(),
         }
     }
+
+    fn of_features(rendering: Rendering, features: Arc<dyn Features>) -> Self {
+        Self { features: Some(features.clone()), ..Self::new(rendering, features) }
+    }
 }
 
 /// What the formats need of a remote file.
 const WANTS: Wants = Wants {
-    is_read_whole: |head| mps_raster::Format::of(head).is_some(),
+    is_read_whole: |head| mps_raster::Format::of(head).is_some() || head.trim_ascii_start().starts_with(b"{"),
     companions: mps_raster::remote_companions,
 };
 
@@ -60,11 +69,8 @@ pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<
                 "a URL template must be its layer's only source. {STACK_THEM}"
             )));
         }
-        let paint = tile_sets::paint(tile_sets::upstream(template, settings)?, settings, &options)?;
-        return Ok(Opened {
-            remote_versions: vec![format!("{:x}", xxh3_64(url.as_bytes()))],
-            ..Opened::new(Rendering::TileSet, paint)
-        });
+        let opened = tile_sets::upstream(template, settings, &options)?;
+        return Ok(Opened { remote_versions: vec![format!("{:x}", xxh3_64(url.as_bytes()))], ..opened });
     }
 
     let (remote, remote_versions): (Vec<_>, _) = remote::open_files(settings.urls(), WANTS)?

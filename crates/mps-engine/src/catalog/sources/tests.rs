@@ -91,12 +91,11 @@ fn mbtiles_with_no_bounds_have_those_of_their_tiles() {
 #[test]
 fn mbtiles_that_cannot_be_served_are_refused_by_name() {
     let folder = TempDir::new().unwrap();
-    let (picture, gzip) = ([([0; 3], small_tile())], [([0; 3], b"\x1f\x8b\x08".to_vec())]);
+    let picture = [([0; 3], small_tile())];
     let other = folder.path().join("other.gpkg");
     Connection::open(&other).unwrap().execute_batch("CREATE TABLE gpkg_contents (name text)").unwrap();
     for (path, phrase) in [
-        (mbtiles(&folder, &[("format", "PBF")], &picture), "holds vector tiles"),
-        (mbtiles(&folder, &[], &gzip), "holds vector tiles"),
+        (mbtiles(&folder, &[("format", "MLT")], &picture), "holds MapLibre Tiles"),
         (mbtiles(&folder, &[("crs", "EPSG:4326")], &picture), "has tiles in EPSG:4326"),
         (mbtiles(&folder, &[], &[]), "has no tiles"),
         (other, "no MBTiles archive"),

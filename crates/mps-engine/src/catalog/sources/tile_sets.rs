@@ -1,50 +1,55 @@
-//! What archives and upstreams share: the layer's settings.
+//! What archives and upstreams share: the layer's settings, for pictures and for vector tiles.
 
 use std::sync::Arc;
 
-use mps_projection::Zoom;
+use mps_projection::Bounds;
 use mps_raster::tileset::{self, TileSet};
-use mps_raster::{Error, Format, OpenOptions, Paint};
-use mps_storage::archive::read::Archive;
-use mps_storage::remote::{Template, Upstream};
+use mps_raster::{Error, Format, OpenOptions};
+use mps_storage::archive::read::{Archive, Content};
+use mps_storage::remote::{Check, Template, Upstream};
+use mps_vector::VectorTileSet;
 
 use super::Opened;
 use crate::config::LayerConfig;
 use crate::fingerprint::Rendering;
 
-/// The zoom that an upstream is taken to reach unless `max_zoom` says otherwise. Nearly all do.
-const UPSTREAM_ZOOM: f64 = 18.0;
+/// The test of what an upstream sends.
+pub(super) fn check(is_vector: bool) -> Check {
+    match is_vector {
+        true => |bytes| match bytes.trim_ascii_start().get(..2) {
+            Some(b"<!" | b"<?" | b"<h" | b"{\"") => Err("sent a page or a message, and no vector tile"),
+            _ => Ok(()),
+        },
+        false => |bytes| {
+            let cure =
+                "sent something other than a JPEG, PNG or WebP; for vector tiles, give the layer a `style`";
+            Format::of(bytes).map(drop).ok_or(cure)
+        },
+    }
+}
 
-pub(super) fn archive(
-    name: &str,
-    archive: Archive,
+/// The server starts without asking an upstream anything, so its URL or the layer's style tells what it has.
+pub(super) fn upstream(
+    template: Template,
     settings: &LayerConfig,
     options: &OpenOptions,
 ) -> Result<Opened, Error> {
-    let mut set = TileSet::new(name, archive.reader, archive.zooms);
-    (set.bounds, set.sample) = (archive.bounds, archive.sample);
-    let corrections = Vec::from_iter(archive.correction.filter(|_| settings.bounds.is_none()));
-    Ok(Opened {
-        attribution: archive.attribution,
-        corrections,
-        ..Opened::new(Rendering::TileSet, paint(set, settings, options)?)
-    })
-}
-
-pub(super) fn upstream(template: Template, settings: &LayerConfig) -> Result<TileSet, Error> {
-    let is_picture =
-        |bytes: &[u8]| Format::of(bytes).map(drop).ok_or("sent something other than a JPEG, PNG or WebP");
-    let (least, upstream) = (template.min_zoom(), Upstream::new(template, is_picture)?);
-    let most = settings.max_zoom.unwrap_or(Zoom::nearest(UPSTREAM_ZOOM));
-    Ok(TileSet::new(upstream.name().to_owned(), Arc::new(upstream), least..=most))
+    let is_vector = template.is_vector() || settings.style.is_some();
+    let zooms = template.min_zoom()..=settings.max_zoom.unwrap_or(Upstream::usual_zoom(is_vector));
+    let reader = Arc::new(Upstream::new(template, check(is_vector))?);
+    let content = if is_vector { Content::Vectors(serde_json::Value::Null) } else { Content::Pictures };
+    let (name, bounds) = (reader.name().to_owned(), Bounds::WORLD);
+    let set = Archive { reader, content, zooms, bounds, sample: None, correction: None, attribution: None };
+    archive(&name, set, settings, options)
 }
 
 /// The layer of a set, narrowed by the settings.
-pub(super) fn paint(
-    mut set: TileSet,
+pub(super) fn archive(
+    name: &str,
+    mut archive: Archive,
     settings: &LayerConfig,
     options: &OpenOptions,
-) -> Result<Arc<dyn Paint>, Error> {
+) -> Result<Opened, Error> {
     let misplaced = [
         ("crs", options.crs.is_some()),
         ("bands", options.bands.is_some()),
@@ -55,11 +60,35 @@ pub(super) fn paint(
     ];
     if let Some((key, _)) = misplaced.iter().find(|(_, is_given)| *is_given) {
         let problem = format!("holds finished Web Mercator tiles, so `{key}` does not apply. Remove it.");
-        return Err(Error::about(&set.name, problem));
+        return Err(Error::about(name, problem));
     }
-    let (least, most) = set.zooms.into_inner();
-    set.zooms = settings.min_zoom.unwrap_or(least).max(least)..=settings.max_zoom.unwrap_or(most).min(most);
-    set.bounds = settings.bounds.unwrap_or(set.bounds);
-    set.side = settings.tile_size;
-    tileset::open(set, options)
+    let (least, most) = archive.zooms.into_inner();
+    let (least, most) =
+        (settings.min_zoom.unwrap_or(least).max(least), settings.max_zoom.unwrap_or(most).min(most));
+    (archive.zooms, archive.bounds) = (least..=most, settings.bounds.unwrap_or(archive.bounds));
+    let opened = match archive.content {
+        Content::Pictures => {
+            let mut set = TileSet::new(name, archive.reader.clone(), least..=most);
+            (set.bounds, set.sample, set.side) = (archive.bounds, archive.sample, settings.tile_size);
+            Opened::new(Rendering::TileSet, tileset::open(set, options)?)
+        }
+        Content::Vectors(_) if least > most => {
+            let problem = format!("has no zoom from {least} to {most}. Correct `min_zoom` or `max_zoom`.");
+            return Err(Error::about(name, problem));
+        }
+        Content::Vectors(_) => {
+            Opened::of_features(Rendering::VectorTileSet, Arc::new(vector_set(name, &archive)))
+        }
+    };
+    let corrections = Vec::from_iter(archive.correction.filter(|_| settings.bounds.is_none()));
+    Ok(Opened { attribution: archive.attribution, corrections, ..opened })
+}
+
+pub(in crate::catalog) fn vector_set(name: &str, archive: &Archive) -> VectorTileSet {
+    let mut set = VectorTileSet::new(name, archive.reader.clone(), archive.zooms.clone());
+    set.bounds = archive.bounds;
+    if let Content::Vectors(layers) = &archive.content {
+        set.listed = serde_json::from_value(layers.clone()).unwrap_or_default();
+    }
+    set
 }

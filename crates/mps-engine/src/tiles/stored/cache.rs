@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
+use mps_input::Compression;
 use mps_raster::Format;
 use mps_storage::store::Store;
 use tokio::runtime::Handle;
@@ -199,12 +200,12 @@ impl Slot<'_> {
     }
 }
 
-/// Whether bytes end as a picture's file does. A power cut can leave less, which then counts as a miss.
+/// Whether bytes end as a tile's file does. A power cut can leave less, which then counts as a miss.
 fn is_whole(bytes: &[u8]) -> bool {
     match Format::of(bytes) {
         Some(Format::Jpeg) => bytes.ends_with(&[0xff, 0xd9]),
         Some(Format::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
         Some(Format::Webp) => bytes[4..8] == (bytes.len() as u32 - 8).to_le_bytes(),
-        _ => false,
+        _ => Compression::Gzip.inflate(bytes).is_ok(),
     }
 }

@@ -104,7 +104,7 @@ impl<'a> Owners<'a> {
             y.split_once('.').filter(|(_, style)| Fingerprint::parse(style).is_some()).map_or(y, |(y, _)| y);
         let is_tile = !layers.is_empty()
             && [z, x, y.strip_suffix("@2x").unwrap_or(y)].iter().all(|number| number.parse::<u32>().is_ok())
-            && Format::ALL.iter().any(|format| format.extension() == extension);
+            && Format::ALL.iter().chain(&[Format::Mvt]).any(|format| format.extension() == extension);
         let frame = if is_name(frame) { None } else { Some(Part::parse(frame)?) };
         let layers = layers.iter().map(|layer| Part::parse(layer)).collect::<Option<_>>()?;
         is_tile.then_some(Self { layers, frame })

@@ -49,6 +49,7 @@ fn format(name: &str, text: &str) -> Result<Option<Format>, Error> {
     // Clients that were set up for other servers send those servers' names.
     match lower.trim_start_matches("image/") {
         "vnd.jpeg-png" | "jpgpng" => Ok(None),
+        "application/vnd.mapbox-vector-tile" => Ok(Some(Format::Mvt)),
         "png8" | "png24" | "png32" => Ok(Some(Format::Png)),
         subtype => subtype.parse().map(Some).map_err(unknown),
     }

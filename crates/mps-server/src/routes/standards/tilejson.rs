@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use mps_engine::{TileJson, Variant};
+use mps_raster::Format;
 use utoipa_axum::routes;
 
 use super::format;
@@ -12,7 +13,7 @@ use crate::routes::problem::Problem;
 use crate::routes::schemas::{StyleQuery, TileSetPath};
 use crate::routes::{Routes, Shared};
 
-use crate::Error;
+use crate::{Error, Stack};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(tilejson))
@@ -24,7 +25,7 @@ pub(super) fn routes() -> Routes {
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/tilejson.json", tag = "tiles",
     responses((status = 200, description = "TileJSON 3.0.0.", body = TileJson), Problem), params(
     TileSetPath,
-    ("format" = Option<String>, Query, description = "`png`, `jpg` or `webp`. The default is JPEG if a tile is opaque, else PNG.", example = "webp"),
+    ("format" = Option<String>, Query, description = "`png`, `jpg`, `webp` or `mvt`. The default is JPEG if a tile is opaque, else PNG.", example = "webp"),
     ("scale" = Option<u8>, Query, description = "2 for tiles with twice the pixels each way.", minimum = 1, maximum = 2),
     StyleQuery,
 ))]
@@ -36,17 +37,25 @@ async fn tilejson(
 ) -> Result<Json<TileJson>, Problem> {
     let catalog = service.catalog();
     let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
-    Ok(Json(TileJson::new(&stack, &frame, Some(&base), &suffix(&query)?)))
+    // A stack that has nothing else needs no `format` to be given as vector tiles.
+    let usual = (!stack.has_pictures()).then_some(Format::Mvt);
+    let format = query.text("format").map_or(Ok(usual), |text| format("format", text))?;
+    stack.check_format(format)?;
+    let document = TileJson::new(&stack, &frame, Some(&base), &suffix(&query, format)?);
+    Ok(Json(match format {
+        Some(Format::Mvt) => document.of_vectors(service.engine.read(stack, Stack::source_layers).await?),
+        _ => document,
+    }))
 }
 
 /// What follows the row in a tile's URL.
-fn suffix(query: &Query) -> Result<String, Error> {
+fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
     let is_dense = match query.text("scale") {
         None | Some("1") => false,
         Some("2") => true,
         Some(scale) => return Err(Error::invalid("scale", scale, "1 or 2")),
     };
-    let format = query.text("format").map_or(Ok(None), |text| format("format", text))?;
+
     // A bad style is refused here, and not tile by tile.
     let ending = Variant { is_dense, format, style: query.style()? }.ending();
     let style = query.repeat(&["resampling", "colormap", "rescale"]).join("&");

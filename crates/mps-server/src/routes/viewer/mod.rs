@@ -4,15 +4,14 @@ mod plain;
 
 use axum::extract::OriginalUri;
 use axum::http::header::{CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, ETAG, VARY};
-use axum::http::{HeaderMap, HeaderValue, StatusCode};
+use axum::http::{HeaderMap, StatusCode};
 use axum::middleware::{Next, from_fn};
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::get;
 use mps_assets::{VIEWER, ViewerFile};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::Routes;
-use super::negotiation::{Held, takes_gzip};
+use super::negotiation::{AcceptEncoding, Held, etag};
 use super::problem::Problem;
 
 const PAGE: &str = "index.html";
@@ -40,9 +39,9 @@ async fn with_slash(OriginalUri(uri): OriginalUri, request: axum::extract::Reque
 }
 
 fn send(file: &'static ViewerFile, request: &HeaderMap) -> Response {
-    let is_gzipped = takes_gzip(request);
+    let is_gzipped = AcceptEncoding::of(request).takes_gzip();
     let body = if is_gzipped { file.gzipped } else { file.bytes };
-    let etag = HeaderValue::from_str(&format!("\"{:016x}\"", xxh3_64(body))).expect("hex digits are valid");
+    let etag = etag(body, "");
     let is_held = Held::of(request).includes(&etag);
     // The files keep their names from one version to the next, so a browser has to ask each time.
     let caching = ([(ETAG, etag)], [(CACHE_CONTROL, "no-cache"), (VARY, "Accept-Encoding")]);

@@ -5,19 +5,19 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use mps_input::TileReader;
-use mps_input::{Error, Input};
+use mps_input::{Compression, Error, Input};
 use mps_projection::{Bounds, TileAddress, Zoom};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
 
 use super::html::plain_text;
-use super::{Archive, LARGEST_PART, bad_tile, vector_refused};
+use super::{Archive, Content, bad_tile};
 
 /// How an SQLite database begins.
 pub const MAGIC: &[u8] = b"SQLite format 3\0";
 
-/// How gzip, zlib and a bare Mapbox vector tile begin.
-const VECTOR_MAGIC: [&[u8]; 3] = [b"\x1f\x8b", b"\x78", b"\x1a"];
+/// How gzip, zlib, Zstandard and a bare Mapbox vector tile begin.
+const VECTOR_MAGIC: [&[u8]; 4] = [b"\x1f\x8b", b"\x78", b"\x28\xb5", b"\x1a"];
 
 struct MbTiles {
     input: Input,
@@ -40,7 +40,7 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         ));
     }
     let metadata = |key: &str| {
-        let query = "SELECT substr(CAST(value AS TEXT), 1, 65536) FROM metadata WHERE name = ?";
+        let query = "SELECT substr(CAST(value AS TEXT), 1, 4194304) FROM metadata WHERE name = ?";
         connection
             .query_row(query, [key], |row| {
                 Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned())
@@ -48,8 +48,8 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
             .ok()
     };
     let format = metadata("format").unwrap_or_default().to_ascii_lowercase();
-    if ["pbf", "mvt", "mlt", "vector"].iter().any(|word| format.contains(word)) {
-        return Err(vector_refused(name));
+    if format.contains("mlt") {
+        return Err(refused("holds MapLibre Tiles. Convert them to Mapbox Vector Tiles."));
     }
     let is_other = |crs: &String| !["3857", "3785", "900913"].iter().any(|code| crs.contains(code));
     if let Some(crs) = metadata("crs").filter(is_other) {
@@ -75,13 +75,17 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         };
     let attribution = metadata("attribution").and_then(|html| plain_text(&html));
 
+    let described: serde_json::Value =
+        metadata("json").and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default();
     let reader = MbTiles { input: input.clone(), connection: connection.into() };
     let sample = reader.read(first).ok().flatten().unwrap_or_default();
-    if VECTOR_MAGIC.iter().any(|magic| sample.starts_with(magic)) {
-        return Err(vector_refused(name));
-    }
+    let is_vector = ["pbf", "mvt", "vector"].iter().any(|word| format.contains(word))
+        || VECTOR_MAGIC.iter().any(|magic| sample.starts_with(magic));
+    let content =
+        if is_vector { Content::Vectors(described["vector_layers"].clone()) } else { Content::Pictures };
     Ok(Archive {
         reader: Arc::new(reader),
+        content,
         zooms: first.zoom..=last.zoom,
         bounds,
         sample: Some(first),
@@ -156,7 +160,8 @@ impl TileReader for MbTiles {
     fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
         let query = "SELECT CASE WHEN length(tile_data) <= ?4 THEN CAST(tile_data AS BLOB) END FROM tiles \
                      WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3 AND length(tile_data) > 0";
-        let parameters = (tile.zoom.get(), tile.x, (1 << tile.zoom.get()) - 1 - tile.y, LARGEST_PART as u32);
+        let parameters =
+            (tile.zoom.get(), tile.x, (1 << tile.zoom.get()) - 1 - tile.y, Compression::LARGEST as u32);
         let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
         let found = connection.prepare_cached(query).and_then(|mut query| {
             query.query_row(parameters, |row| row.get::<_, Option<Vec<u8>>>(0)).optional()

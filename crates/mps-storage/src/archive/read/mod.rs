@@ -3,6 +3,7 @@
 mod html;
 pub mod mbtiles;
 pub mod pmtiles;
+pub mod tilejson;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -10,14 +11,20 @@ use std::sync::Arc;
 use mps_input::{Error, TileReader};
 use mps_projection::{Bounds, TileAddress, Zoom};
 
-/// The most bytes that a tile, an index or the metadata of an archive may have.
-const LARGEST_PART: u64 = 16 << 20;
+/// What the tiles of a set are.
+pub enum Content {
+    /// JPEGs, PNGs or WebPs.
+    Pictures,
+    /// Mapbox Vector Tiles, with the metadata's `vector_layers`, which may be null.
+    Vectors(serde_json::Value),
+}
 
 /// The tiles of a file.
-#[non_exhaustive]
 pub struct Archive {
     /// Where the tiles come from.
     pub reader: Arc<dyn TileReader>,
+    /// What they are.
+    pub content: Content,
     /// The zooms at which there are tiles.
     pub zooms: RangeInclusive<Zoom>,
     /// The ground that they cover.
@@ -28,13 +35,6 @@ pub struct Archive {
     pub correction: Option<String>,
     /// As plain text.
     pub attribution: Option<String>,
-}
-
-fn vector_refused(name: &str) -> Error {
-    Error::about(
-        name,
-        "holds vector tiles, but a source must have raster tiles. Render it to PNG, JPEG or WebP.",
-    )
 }
 
 fn bad_tile(name: &str, tile: TileAddress, problem: &str) -> Error {

@@ -1,115 +1,181 @@
-//! PMTiles 3: tiles in one file, on disk or remote, behind an index of one or two levels.
+//! PMTiles 3: tiles in one file, on disk or remote, behind a tree of directories.
+//!
+//! The library's reader is asynchronous, hides where a tile lies and inflates with no limit, so this one is ours.
 
-use std::io::{self, Read};
 use std::ops::Range;
-use std::pin::pin;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::task::{Context, Poll, Waker};
+use std::sync::Arc;
 
-use flate2::bufread::GzDecoder;
-use futures_util::future::try_join_all;
 use moka::sync::Cache;
-use mps_input::TileReader;
-use mps_input::{Error, Input};
+use mps_input::{Compression, Error, Input, TileReader};
 use mps_projection::{Bounds, Grid, LatLon, Mercator, Projection, TileAddress, Zoom};
-use pmtiles::{
-    AsyncBackend, AsyncPmTilesReader, BackendResponse, DirEntry, Directory, DirectoryCache, Header, PmtError,
-    PmtResult, TileCoord, TileId, TileType,
-};
+use pmtiles::{TileCoord, TileId};
 
 use super::html::plain_text;
-use super::{Archive, LARGEST_PART, bad_tile, vector_refused};
+use super::{Archive, Content, bad_tile};
 
 /// How an archive begins.
 pub const MAGIC: &[u8] = b"PMTiles";
 
-/// The bytes of an archive's index that stay decoded.
-const INDEX_BYTES: u64 = 16 << 20;
-
-/// The bytes of the header that name the compression of the index and of the tiles, and their code for gzip.
-const COMPRESSIONS: Range<usize> = 97..99;
-const GZIP: u8 = 2;
+const HEADER: u64 = 127;
+/// The bytes of an archive's directories that stay decoded.
+const INDEX_BYTES: u64 = 64 << 20;
+/// The most directories on the way to a tile.
+const DEEPEST: usize = 4;
 
 struct PmTiles {
     input: Input,
-    reader: AsyncPmTilesReader<Backend, Leaves>,
+    /// Those of the directories and the metadata, and of the tiles.
+    compressions: [Compression; 2],
+    root: Arc<[Entry]>,
+    /// Where the leaf directories start, and the tiles.
+    offsets: [u64; 2],
+    leaves: Cache<u64, Arc<[Entry]>>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    id: u64,
+    offset: u64,
+    /// The number of tiles that have these bytes. With none, the bytes are a directory.
+    run: u32,
+    length: u32,
 }
 
 /// Opens an archive, and reads no more of it than its head and its metadata.
 pub fn open(input: &Input) -> Result<Archive, Error> {
-    let has_gzip =
-        input.head(COMPRESSIONS.end as _)?.get(COMPRESSIONS).is_some_and(|codes| codes.contains(&GZIP));
-    let backend = Backend { input: input.clone(), has_gzip, announced: Mutex::default() };
-    let weigh = |_: &u64, leaf: &Arc<Directory>| leaf.get_approx_byte_size().try_into().unwrap_or(u32::MAX);
-    let leaves = Leaves(Cache::builder().max_capacity(INDEX_BYTES).weigher(weigh).build());
-    let reader = finish(AsyncPmTilesReader::try_from_cached_source(backend, leaves));
-    let reader = reader.map_err(|error| explain(input, error))?;
-    let header = reader.get_header();
-    match header.tile_type {
-        TileType::Mvt | TileType::Mlt => return Err(vector_refused(input.name())),
-        TileType::Avif => {
-            return Err(Error::about(input.name(), "holds AVIF tiles. Convert them to PNG, JPEG or WebP."));
-        }
-        _ => {}
+    let (header, refused) = (input.read(0, HEADER)?, |problem: &str| Error::about(input.name(), problem));
+    if header[7] != 3 {
+        return Err(refused("is not PMTiles of version 3. Convert it with `pmtiles convert`."));
     }
-    let [least, most] = [header.min_zoom, header.max_zoom].map(|zoom| Zoom::nearest(zoom.into()));
-    let bounds = bounds(header);
-    let metadata = match finish(reader.get_metadata()).map_err(|error| explain(input, error)) {
+    let number = |nth: usize| u64::from_le_bytes(header[8..].as_chunks().0[nth]);
+    let is_vector = match header[99] {
+        5 => return Err(refused("holds AVIF tiles. Convert them to PNG, JPEG or WebP.")),
+        6 => return Err(refused("holds MapLibre Tiles. Convert them to Mapbox Vector Tiles.")),
+        kind => kind == 1,
+    };
+    let compression = |code: u8| match code {
+        0 | 1 => Ok(Compression::None),
+        2 => Ok(Compression::Gzip),
+        3 => Ok(Compression::Brotli),
+        4 => Ok(Compression::Zstd),
+        _ => Err(refused("has an unknown compression. Write it with gzip, or with none.")),
+    };
+    // A vector tile stays gzipped, since that is how it is passed on.
+    let of_tiles = if is_vector && header[98] == 2 { Compression::None } else { compression(header[98])? };
+    let weigh = |_: &u64, leaf: &Arc<[Entry]>| size_of_val(&**leaf).try_into().unwrap_or(u32::MAX);
+    let mut archive = PmTiles {
+        input: input.clone(),
+        compressions: [compression(header[97])?, of_tiles],
+        root: Arc::default(),
+        offsets: [number(4), number(6)],
+        leaves: Cache::builder().max_capacity(INDEX_BYTES).weigher(weigh).build(),
+    };
+    archive.root = archive.directory(span(number(0), number(1)))?;
+    let metadata: serde_json::Value = match archive.part(span(number(2), number(3)), archive.compressions[0])
+    {
         Err(error @ Error::Upstream(_)) => return Err(error),
         // The tiles are of use without it.
-        text => text.ok().and_then(|text| serde_json::from_str::<serde_json::Value>(&text).ok()),
+        text => text.ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default(),
     };
-    let attribution = metadata.and_then(|metadata| plain_text(metadata["attribution"].as_str()?));
-
-    let reader = Arc::new(PmTiles { input: input.clone(), reader });
+    let [least, most] = [header[100], header[101]].map(|zoom| Zoom::nearest(zoom.into()));
+    let [west, south, east, north] =
+        std::array::from_fn(|nth| f64::from(i32::from_le_bytes(header[102..].as_chunks().0[nth])) / 1e7);
+    // Writers that know no bounds leave zeros.
+    let stated =
+        Bounds::new(west, south, east, north).ok().filter(|bounds| bounds.width() > 0.0 && south < north);
+    let bounds = stated.unwrap_or(Bounds::WORLD);
     Ok(Archive {
-        reader,
+        reader: Arc::new(archive),
+        content: if is_vector {
+            Content::Vectors(metadata["vector_layers"].clone())
+        } else {
+            Content::Pictures
+        },
         zooms: least..=most,
         bounds,
         sample: tile_at(bounds.at(0.5, 0.5), least),
         correction: None,
-        attribution,
+        attribution: metadata["attribution"].as_str().and_then(plain_text),
     })
 }
 
-/// Writers that know no bounds leave zeros.
-fn bounds(header: &Header) -> Bounds {
-    let stated =
-        Bounds::new(header.min_longitude, header.min_latitude, header.max_longitude, header.max_latitude);
-    stated
-        .ok()
-        .filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north())
-        .unwrap_or(Bounds::WORLD)
+fn span(offset: u64, length: u64) -> Range<u64> {
+    offset..offset.saturating_add(length)
 }
 
 fn tile_at(place: LatLon, zoom: Zoom) -> Option<TileAddress> {
     Some(Grid::square().matrix(zoom)?.tile_at(Mercator::web().forward(place)?).0)
 }
 
-fn explain(input: &Input, error: PmtError) -> Error {
-    match error {
-        PmtError::Reading(error) => error.downcast().unwrap_or_else(|error| input.damaged(error)),
-        PmtError::UnsupportedCompression(kind) => Error::about(
-            input.name(),
-            format!("has the compression {kind:?}. Write it with gzip, or with none."),
-        ),
-        other => input.damaged(other),
+impl PmTiles {
+    fn part(&self, range: Range<u64>, compression: Compression) -> Result<Vec<u8>, Error> {
+        let damaged = |problem: &str| self.input.damaged(format!("a part of it {problem}"));
+        if range.end - range.start > Compression::LARGEST {
+            return Err(damaged("takes more than 16 MiB"));
+        }
+        let stored = self.input.read(range.start, range.end - range.start)?;
+        if compression == Compression::None {
+            Ok(stored)
+        } else {
+            compression.inflate(&stored).map_err(damaged)
+        }
+    }
+
+    fn directory(&self, range: Range<u64>) -> Result<Arc<[Entry]>, Error> {
+        entries(&self.part(range, self.compressions[0])?)
+            .ok_or_else(|| self.input.damaged("a directory is malformed"))
+    }
+
+    /// Where a tile's bytes are, if the archive has it.
+    fn find(&self, TileAddress { zoom, x, y }: TileAddress) -> Result<Option<Range<u64>>, Error> {
+        let Ok(id) = TileCoord::new(zoom.get(), x, y).map(|tile| TileId::from(tile).value()) else {
+            return Ok(None);
+        };
+        let mut directory = self.root.clone();
+        for _ in 0..DEEPEST {
+            let Some(&entry) = directory[..directory.partition_point(|entry| entry.id <= id)].last() else {
+                return Ok(None);
+            };
+            let start = self.offsets[usize::from(entry.run > 0)].saturating_add(entry.offset);
+            let range = span(start, entry.length.into());
+            if entry.run > 0 {
+                return Ok((id - entry.id < entry.run.into()).then_some(range));
+            }
+            directory =
+                self.leaves.try_get_with(start, || self.directory(range)).map_err(Arc::unwrap_or_clone)?;
+        }
+        Err(self.input.damaged("its directories lead in a circle"))
     }
 }
 
-fn coordinate(tile: TileAddress) -> PmtResult<TileCoord> {
-    TileCoord::new(tile.zoom.get(), tile.x, tile.y)
+/// A directory is its length, and then a column each of the steps between ids, runs, lengths and offsets.
+fn entries(mut bytes: &[u8]) -> Option<Arc<[Entry]>> {
+    let most = bytes.len() as u64 / 4;
+    let mut next = || {
+        let digits = bytes.split_off(..=bytes.iter().take(10).position(|byte| *byte < 128)?)?;
+        Some(digits.iter().rfold(0, |sum, digit| sum << 7 | u64::from(digit & 127)))
+    };
+    let mut entries = vec![Entry::default(); next().filter(|count| *count <= most)? as usize];
+    let (mut id, mut end) = (0u64, 0u64);
+    for column in 0..4 {
+        for entry in &mut entries {
+            match (column, next()?) {
+                (0, step) => (id, entry.id) = (id.checked_add(step)?, id + step),
+                (1, run) => entry.run = run.try_into().ok()?,
+                (2, length) => entry.length = length.try_into().ok()?,
+                (_, offset) => {
+                    entry.offset = offset.checked_sub(1).unwrap_or(end);
+                    end = entry.offset.checked_add(entry.length.into())?;
+                }
+            }
+        }
+    }
+    Some(entries.into())
 }
 
 impl TileReader for PmTiles {
     fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
-        let bytes = finish(async {
-            match self.reader.get_header().tile_compression {
-                pmtiles::Compression::Unknown => self.reader.get_tile(coordinate(tile)?).await,
-                _ => self.reader.get_tile_decompressed(coordinate(tile)?).await,
-            }
-        });
-        Ok(bytes.map_err(|error| explain(&self.input, error))?.map(Vec::from))
+        self.find(tile)?.map(|range| self.part(range, self.compressions[1])).transpose()
     }
 
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
@@ -122,109 +188,20 @@ impl TileReader for PmTiles {
     }
 
     fn prefetch(&self, tiles: &[TileAddress]) -> Result<(), Error> {
-        let fetch =
-            |tile: TileAddress| async move { self.reader.get_tile(coordinate(tile)?).await.map(drop) };
-        match finish(try_join_all(tiles.iter().copied().map(fetch)))
-            .map_err(|error| explain(&self.input, error))
-        {
-            Err(error @ Error::Upstream(_)) => Err(error),
-            // Damage is reported by the read, if there is one.
-            _ => Ok(()),
-        }
-    }
-}
-
-/// Runs the library's futures, which wait for nothing here: [`Backend`] blocks instead.
-fn finish<T>(future: impl Future<Output = T>) -> T {
-    let mut future = pin!(future);
-    loop {
-        if let Poll::Ready(result) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
-            return result;
-        }
-    }
-}
-
-/// Reads an [`Input`] for the library.
-///
-/// The library does not tell where a tile lies. So each read announces its range and lets the others that
-/// are joined with it do the same, and the first to go on has all of those ranges fetched together.
-struct Backend {
-    input: Input,
-    has_gzip: bool,
-    announced: Mutex<Vec<Range<u64>>>,
-}
-
-impl Backend {
-    async fn bytes(&self, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
-        self.check_size(length)?;
-        if self.input.is_remote() {
-            let announced = || self.announced.lock().unwrap_or_else(PoisonError::into_inner);
-            announced().push(offset..offset.saturating_add(length));
-            give_way().await;
-            self.input.prefetch(&std::mem::take(&mut *announced()));
-        }
-        let bytes = self.input.read(offset, length)?;
-        // The library inflates with no limit, and the size that a gzip stream states may be false. The root
-        // directory is not seen here, but it lies in the first 16 KiB, which cannot inflate that far.
-        if self.has_gzip && bytes.starts_with(b"\x1f\x8b\x08") {
-            let inflated = io::copy(&mut GzDecoder::new(&*bytes).take(LARGEST_PART + 1), &mut io::sink());
-            self.check_size(inflated.map_err(|error| self.input.damaged(error))?)?;
-        }
-        Ok(bytes)
-    }
-
-    fn check_size(&self, size: u64) -> Result<(), Error> {
-        if size > LARGEST_PART {
-            Err(self.input.damaged("a part of it takes more than 16 MiB"))
-        } else {
-            Ok(())
-        }
-    }
-}
-
-/// Lets the other futures of a join run once.
-async fn give_way() {
-    let mut has_waited = false;
-    let poll = |context: &mut Context| {
-        if std::mem::replace(&mut has_waited, true) {
-            return Poll::Ready(());
-        }
-        context.waker().wake_by_ref();
-        Poll::Pending
-    };
-    std::future::poll_fn(poll).await;
-}
-
-impl AsyncBackend for Backend {
-    async fn read_exact(&self, offset: u64, length: usize) -> PmtResult<BackendResponse> {
-        let bytes = self.bytes(offset, length as u64).await.map_err(io::Error::other)?;
-        Ok(BackendResponse::new(bytes.into()))
-    }
-
-    async fn read(&self, offset: u64, length: usize) -> PmtResult<BackendResponse> {
-        self.read_exact(offset, self.input.size().saturating_sub(offset).min(length as u64) as usize).await
-    }
-}
-
-/// The index's second level, by offset.
-struct Leaves(Cache<u64, Arc<Directory>>);
-
-impl DirectoryCache for Leaves {
-    async fn get_dir_entry_or_insert(
-        &self,
-        offset: u64,
-        tile: TileId,
-        fetch: impl Future<Output = PmtResult<Directory>> + Send,
-    ) -> PmtResult<Option<DirEntry>> {
-        let leaf = match self.0.get(&offset) {
-            Some(leaf) => leaf,
-            None => {
-                // Fetched at once, so that the tiles which are joined with this one find it here.
-                let leaf = Arc::new(finish(fetch)?);
-                self.0.insert(offset, leaf.clone());
-                leaf
+        let mut ranges = Vec::new();
+        for tile in tiles {
+            match self.find(*tile) {
+                Err(error @ Error::Upstream(_)) => return Err(error),
+                // Damage is reported by the read, if there is one.
+                found => {
+                    ranges.extend(found.ok().flatten().filter(|it| it.end - it.start <= Compression::LARGEST));
+                }
             }
-        };
-        Ok(leaf.find_tile_id(tile).copied())
+        }
+        // A lone tile gains nothing. Were it to fail before it is read, it would be asked for twice.
+        if ranges.len() > 1 {
+            self.input.prefetch(&ranges);
+        }
+        Ok(())
     }
 }

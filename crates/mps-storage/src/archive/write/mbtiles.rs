@@ -32,13 +32,19 @@ impl Writer for MbTiles {
             ("name", about.name.clone()),
             ("attribution", about.attribution.clone()),
             ("type", about.role.into()),
-            ("format", about.format.into()),
+            ("format", about.format.replace("mvt", "pbf")),
             ("minzoom", about.zooms[0].to_string()),
             ("maxzoom", about.zooms[1].to_string()),
             ("bounds", format!("{west},{south},{east},{north}")),
             ("center", format!("{lon},{lat},{}", about.zooms[0])),
         ] {
             database.execute("INSERT INTO metadata VALUES (?, ?)", entry)?;
+        }
+        if let Some(layers) = &about.vector_layers {
+            database.execute(
+                "INSERT INTO metadata VALUES ('json', ?)",
+                [serde_json::json!({"vector_layers": layers}).to_string()],
+            )?;
         }
         Ok(Self(database))
     }

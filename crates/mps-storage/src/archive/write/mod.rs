@@ -45,6 +45,8 @@ pub struct About {
     pub role: &'static str,
     /// The extension that a tile would have.
     pub format: &'static str,
+    /// TileJSON's `vector_layers`, if the tiles are gzipped vector tiles.
+    pub vector_layers: Option<serde_json::Value>,
     /// The first zoom and the last.
     pub zooms: [Zoom; 2],
     /// The ground.

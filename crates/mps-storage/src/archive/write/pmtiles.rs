@@ -5,7 +5,7 @@ use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use mps_projection::TileAddress;
-use pmtiles::{PmTilesStreamWriter, PmTilesWriter, PmtResult, TileCoord, TileId, TileType};
+use pmtiles::{Compression, PmTilesStreamWriter, PmTilesWriter, PmtResult, TileCoord, TileId, TileType};
 use serde_json::json;
 
 use super::{About, Outcome, Writer};
@@ -30,11 +30,17 @@ impl Writer for PmTiles {
             "png" => TileType::Png,
             "jpg" => TileType::Jpeg,
             "webp" => TileType::Webp,
+            "mvt" => TileType::Mvt,
             _ => TileType::Unknown,
         };
-        let metadata = json!({"name": about.name, "attribution": about.attribution, "type": about.role});
+        let mut metadata = json!({"name": about.name, "attribution": about.attribution, "type": about.role});
         let ([west, south, east, north], [lon, lat]) = (about.extent.bounds, about.extent.centre);
-        let writer = PmTilesWriter::new(tile_type)
+        let mut writer = PmTilesWriter::new(tile_type);
+        if let Some(layers) = &about.vector_layers {
+            metadata["vector_layers"] = layers.clone();
+            writer = writer.precompressed(Compression::Gzip);
+        }
+        let writer = writer
             .min_zoom(about.zooms[0].get())
             .max_zoom(about.zooms[1].get())
             .bounds(west, south, east, north)

@@ -3,7 +3,7 @@
 use axum::http::header::{ACCEPT, VARY};
 use axum::http::{HeaderMap, HeaderValue};
 use axum::response::Response;
-use mps_engine::TileRequest;
+use mps_engine::{TileRequest, Variant};
 use mps_raster::Format;
 use utoipa_axum::routes;
 
@@ -11,12 +11,12 @@ use crate::routes::Routes;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::{StyleQuery, TileSetPath};
+use crate::routes::schemas::{StyleQuery, TileSetPath, VectorSetPath};
 use crate::routes::standards::format;
 use crate::routes::tiles::{address, split_variant};
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(tile))
+    Routes::new().routes(routes!(tile)).routes(routes!(vector_tile))
 }
 
 /// A tile. It shares its bytes and its cache entry with `/tiles`.
@@ -48,6 +48,22 @@ async fn tile(
         response.headers_mut().append(VARY, HeaderValue::from_static("accept"));
     }
     Ok(response)
+}
+
+/// A vector tile. It shares its bytes and its cache entry with `/tiles`.
+#[utoipa::path(get, path = "/ogc/collections/{layer}/tiles/{frame}/{z}/{row}/{column}", tag = "ogc", responses(Reply, Problem), params(
+    VectorSetPath,
+    ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
+    ("row" = u32, Path, description = "The row, from the top.", example = 4),
+    ("column" = u32, Path, description = "The column, from the west.", example = 3),
+))]
+async fn vector_tile(
+    reply: Reply,
+    Segments([layers, frame, zoom, row, column]): Segments<5>,
+) -> Result<Response, Problem> {
+    let (address, variant) =
+        (address(&zoom, &column, &row)?, Variant { format: Some(Format::Mvt), ..Variant::default() });
+    Ok(reply.tile(&TileRequest::new(&reply.service.catalog(), &layers, &frame, address, variant)?).await?)
 }
 
 /// The format with the highest weight in an `Accept` header. `None` where PNG and JPEG both have it.

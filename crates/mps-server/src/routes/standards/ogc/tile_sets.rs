@@ -5,7 +5,7 @@ use axum::extract::State;
 use mps_projection::Frame;
 use mps_raster::Format;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -13,21 +13,38 @@ use super::link::{Link, collection_url, matrix_set_url};
 use crate::routes::links::{Base, escaped};
 use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
-use crate::routes::schemas::TileSetPath;
+use crate::routes::schemas::{TileSetPath, VectorSetPath};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::{listed_frames, placeable_frame};
 use crate::routes::{Routes, Shared};
+use crate::service::Service;
 use crate::{Error, Stack};
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(tile_sets)).routes(routes!(tile_set))
+    Routes::new()
+        .routes(routes!(tile_sets))
+        .routes(routes!(tile_set))
+        .routes(routes!(vector_sets))
+        .routes(routes!(vector_set))
 }
+
+/// One of the two kinds of tile set.
+#[derive(Clone, Copy)]
+struct Data {
+    name: &'static str,
+    /// Under a collection.
+    path: &'static str,
+    formats: &'static [Format],
+}
+
+const MAPS: Data = Data { name: "map", path: "map/tiles", formats: Format::ALL };
+const VECTORS: Data = Data { name: "vector", path: "tiles", formats: &[Format::Mvt] };
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct TileSet {
     title: String,
-    /// Always `map`.
+    /// `map` or `vector`.
     data_type: &'static str,
     /// The CRS's URI, or an object with its PROJJSON under `wkt`.
     crs: Value,
@@ -40,6 +57,9 @@ struct TileSet {
     /// Missing if the grid shows nothing of the collection.
     #[serde(skip_serializing_if = "Option::is_none")]
     bounding_box: Option<BoundingBox>,
+    /// For vector tiles: each source-layer's `id` and `dataType`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    layers: Option<Vec<Value>>,
     /// Those whose relation is `item` are the templates of the tiles' URLs.
     links: Vec<Link>,
 }
@@ -53,10 +73,11 @@ struct BoundingBox {
 }
 
 impl TileSet {
-    fn new(stack: &Stack, frame: &Frame, base: &str) -> Result<Self, Error> {
+    fn new(stack: &Stack, frame: &Frame, base: &str, data: Data) -> Result<Self, Error> {
+        stack.check_format(data.formats.first().copied())?;
         let (mut set, collection) = (frame.tile_matrix_set()?, collection_url(base, &stack.name()));
-        let url = format!("{collection}/map/tiles/{}", escaped(frame.id()));
-        let tiles = Format::ALL.iter().map(|format| {
+        let url = format!("{collection}/{}/{}", data.path, escaped(frame.id()));
+        let tiles = data.formats.iter().map(|format| {
             let template = format!("{url}/{{tileMatrix}}/{{tileRow}}/{{tileCol}}?f={}", format.extension());
             Link::new("item", template).of_type(format.media_type())
         });
@@ -65,11 +86,15 @@ impl TileSet {
             Link::ogc("tiling-scheme", matrix_set_url(base, frame)),
             Link::ogc("geodata", collection),
         ];
+        let layers = (data.formats == VECTORS.formats).then(|| stack.source_layers()).transpose()?;
         let corners =
             Extent::of_ground(frame, stack.bounds()).map(|extent| extent.corners(frame.is_north_first()));
         Ok(Self {
             title: format!("{} in {}", stack.title(), frame.id()),
-            data_type: "map",
+            data_type: data.name,
+            layers: layers.map(|layers| {
+                layers.iter().map(|layer| json!({"id": layer.id, "dataType": "vector"})).collect()
+            }),
             crs: set["crs"].take(),
             uri: set["uri"].as_str().map(String::from),
             attribution: stack.attribution(),
@@ -96,19 +121,35 @@ async fn tile_sets(
     Base(base): Base,
     Segments([layers]): Segments<1>,
 ) -> Result<Json<TileSets>, Problem> {
+    list(&service, base, layers, MAPS).await
+}
+
+/// A collection's sets of vector tiles, in the same frames.
+#[utoipa::path(get, path = "/ogc/collections/{layer}/tiles", tag = "ogc",
+    params(("layer" = String, Path, description = "A layer with vector tiles, or a stack of them.", example = "world")),
+    responses((status = 200, description = "The tile sets.", body = TileSets), Problem))]
+async fn vector_sets(
+    State(service): Shared,
+    Base(base): Base,
+    Segments([layers]): Segments<1>,
+) -> Result<Json<TileSets>, Problem> {
+    list(&service, base, layers, VECTORS).await
+}
+
+async fn list(
+    service: &Service,
+    base: String,
+    layers: String,
+    data: Data,
+) -> Result<Json<TileSets>, Problem> {
     let catalog = service.catalog();
     let stack = catalog.stack(&layers)?;
-    let list = move || {
-        let frames = listed_frames(&catalog);
-        Ok(TileSets {
-            tilesets: frames
-                .iter()
-                .map(|frame| TileSet::new(&stack, frame, &base))
-                .collect::<Result<_, _>>()?,
-            links: vec![Link::new("self", format!("{}/map/tiles", collection_url(&base, &layers)))],
-        })
+    let list = move |stack: &Stack| {
+        let sets = listed_frames(&catalog).into_iter().map(|frame| TileSet::new(stack, &frame, &base, data));
+        let links = vec![Link::new("self", format!("{}/{}", collection_url(&base, &layers), data.path))];
+        Ok(TileSets { tilesets: sets.collect::<Result<_, _>>()?, links })
     };
-    Ok(Json(service.engine.compute(list).await?))
+    Ok(Json(service.engine.read(stack, list).await?))
 }
 
 /// A collection's tile set in any frame, listed or not.
@@ -120,5 +161,18 @@ async fn tile_set(
     Segments([layers, frame]): Segments<2>,
 ) -> Result<Json<TileSet>, Problem> {
     let catalog = service.catalog();
-    Ok(Json(TileSet::new(&catalog.stack(&layers)?, &placeable_frame(&catalog, &frame)?, &base)?))
+    Ok(Json(TileSet::new(&catalog.stack(&layers)?, &placeable_frame(&catalog, &frame)?, &base, MAPS)?))
+}
+
+/// A collection's set of vector tiles in any frame, listed or not.
+#[utoipa::path(get, path = "/ogc/collections/{layer}/tiles/{frame}", tag = "ogc", params(VectorSetPath),
+    responses((status = 200, description = "The tile set.", body = TileSet), Problem))]
+async fn vector_set(
+    State(service): Shared,
+    Base(base): Base,
+    Segments([layers, frame]): Segments<2>,
+) -> Result<Json<TileSet>, Problem> {
+    let catalog = service.catalog();
+    let (stack, frame) = (catalog.stack(&layers)?, placeable_frame(&catalog, &frame)?);
+    Ok(Json(service.engine.read(stack, move |stack| TileSet::new(stack, &frame, &base, VECTORS)).await?))
 }

@@ -1,0 +1,97 @@
+"""Vector tiles of central Helsinki beside PostGIS, and search."""
+
+import gzip
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import mapbox_vector_tile
+import psycopg
+import shapely
+from measuring import HALF_SIDE, Row, Tile, against, in_turn, locate, ms, processor_time, tile_time
+
+from harness import ROOT, free_port, serve, service
+
+Database = psycopg.Connection[Any]
+
+ZOOM, EXTENT, BUFFER = 14, 4096, 128
+FRAME_SRID = 990_000
+# As Martin asks for a table: the box finds the rows through the index, and each is transformed, cut and encoded.
+LAYER = """(SELECT ST_AsMVT(tile, '{0}', 4096, 'geom') FROM (
+    SELECT ST_AsMVTGeom(ST_Transform(geom, {1}), {2}, 4096, 128) AS geom, properties FROM "{0}"
+    WHERE geom && ST_Transform(ST_Expand({2}, {3}), 3857)) AS tile)"""
+
+
+@contextmanager
+def postgis() -> Iterator[Database]:
+    """A new database on loopback. PostgreSQL does not run as root."""
+    programs, port = max(Path("/usr/lib/postgresql").glob("*/bin")), free_port()
+    as_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"] if os.geteuid() == 0 else []
+    with tempfile.TemporaryDirectory() as folder:
+        if as_user:
+            shutil.chown(folder, "postgres")
+        subprocess.run([*as_user, programs / "initdb", "-U", "postgres", folder], check=True, capture_output=True, cwd="/")
+        options = ["-h", "127.0.0.1", "-p", str(port), "-k", folder, "-c", "jit=off", "-c", "log_min_messages=fatal"]
+        with service(port, *as_user, programs / "postgres", "-D", folder, *options):
+            address = f"host=127.0.0.1 port={port} user=postgres"
+            subprocess.run([programs / "pg_isready", "-q", "-t", "30", "-d", address], check=False)
+            with psycopg.connect(address, autocommit=True) as database:
+                database.execute("CREATE EXTENSION postgis")
+                yield database
+
+
+def load(database: Database, archive: Path) -> list[str]:
+    """Puts the features of the last zoom, each cut to its own tile, into an indexed table for each source-layer."""
+    side, tables = 2 * HALF_SIDE / 2**ZOOM, dict[str, None]()
+    query = "SELECT tile_column, tile_row, tile_data FROM tiles WHERE zoom_level = ?"
+    for column, row, data in sqlite3.connect(f"file:{archive}?immutable=1", uri=True).execute(query, [ZOOM]):
+        for name, layer in mapbox_vector_tile.decode(gzip.decompress(data)).items():
+            tables[name] = None
+            database.execute(f'CREATE TABLE IF NOT EXISTS "{name}" (geom geometry(Geometry, 3857), properties jsonb)')
+            for feature in layer["features"]:
+                own = shapely.clip_by_rect(shapely.geometry.shape(feature["geometry"]), 0, 0, EXTENT, EXTENT)
+                matrix = [side / EXTENT, 0, 0, side / EXTENT, column * side - HALF_SIDE, row * side - HALF_SIDE]
+                if not own.is_empty:
+                    values = [shapely.affinity.affine_transform(own, matrix).wkb, json.dumps(feature["properties"])]
+                    database.execute(f'INSERT INTO "{name}" VALUES (ST_GeomFromWKB(%s, 3857), %s)', values)
+    for name in tables:
+        database.execute(f'CREATE INDEX ON "{name}" USING gist (geom)')
+    database.execute("ANALYZE")
+    return list(tables)
+
+
+def postgis_time(database: Database, tables: list[str], tiles: list[Tile]) -> float:
+    start = processor_time(database.info.backend_pid)
+    for tile in tiles:
+        west, south, east, north = tile.bounds()
+        box = f"ST_MakeEnvelope({west}, {south}, {east}, {north}, {FRAME_SRID})"
+        layers = (LAYER.format(name, FRAME_SRID, box, (east - west) * BUFFER / EXTENT) for name in tables)
+        found = database.execute("SELECT " + " || ".join(layers), prepare=True).fetchone()
+        if not found or len(found[0]) < 1000:
+            raise RuntimeError(f"PostGIS has nothing in {tile}")
+    return (processor_time(database.info.backend_pid) - start) / len(tiles)
+
+
+def streets(_: Path) -> Iterator[Row]:
+    archive = Path(os.environ.get("MPS_STREETS", ROOT.parent / "shared/data/streets")) / "helsinki.mbtiles"
+    with serve(archive, "--cache-memory", "0") as server, postgis() as database:
+        tables, tiles = load(database, archive), [locate(server, 60.172, 24.944, zoom) for zoom in (14, 15, 16)]
+        insert = "INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (%s, %s)"
+        database.execute(insert, [FRAME_SRID, tiles[0].proj])
+        ours = partial(tile_time, server, [tile.path("helsinki", ".mvt") for tile in tiles] * 20)
+        mine, theirs = in_turn(ours, partial(postgis_time, database, tables, tiles * 5))
+        yield against("Uncached vector tile of central Helsinki", mine, "PostGIS", theirs, 5)
+
+        searches = [f"/search?q={quote(text)}" for text in ("s", "san", "tromso", "new york", "paris, us", "моск")]
+        first = tile_time(server, searches[:1])
+        worst = max(in_turn(*(partial(tile_time, server, [path] * 20) for path in searches)))
+        yield Row("Search", f"{ms(worst)} at worst; {ms(first)} for a server's first", "5 ms", worst < 0.005)

@@ -1,0 +1,90 @@
+//! MapLibre style documents, which point a stock client at one frame of this server.
+
+use mps_projection::{Frame, Grid, LatLon, Mercator, Point, Projection};
+use mps_style::{Document, Part, Theme};
+use serde_json::{Value, json};
+
+use super::{Catalog, Layer, Stack};
+use crate::{Error, TileJson, escaped};
+
+/// The last zoom at which a client is told to ask for the tiles of a layer that has detail at every zoom.
+const DEEPEST: u8 = 22;
+
+impl Catalog {
+    /// The style of a stack in a frame, on the server at `base`. It may read a tile, and so may block.
+    pub fn style(
+        &self,
+        stack: &Stack,
+        frame: &Frame,
+        base: &str,
+        theme: Option<Theme>,
+    ) -> Result<Value, Error> {
+        let styles = stack
+            .layers()
+            .iter()
+            .map(|layer| layer.vectors.as_ref().map(|it| it.style(layer.name(), theme)).transpose());
+        let styles: Vec<_> = styles.collect::<Result<_, _>>()?;
+        let parts = stack.layers().iter().zip(&styles).map(|(layer, style)| Part {
+            name: layer.name(),
+            source: source(layer, frame, base),
+            style: style.as_deref(),
+            sprite: format!("{base}/sprites/{}", escaped(layer.name())),
+        });
+        let world = self.layers.iter().find(|layer| layer.is_builtin && layer.name == "world");
+        // It opens on the first layer that is of one place, if there is one.
+        let local = stack.layers().iter().find(|layer| layer.bounds().width() < 180.0);
+        let opening = local.map_or(stack.clone(), |layer| Stack::new(vec![layer.clone()]));
+        let (centre, zoom) = TileJson::new(&opening, frame, None, "").opening();
+        let centre = as_maplibre_sees(frame, centre)?;
+        Ok(Document {
+            name: stack.title(),
+            parts: parts.collect(),
+            world: world.map(|layer| source(layer, frame, base)),
+            glyphs: format!("{base}/fonts/{{fontstack}}/{{range}}.pbf"),
+            center: [centre.lon(), centre.lat()],
+            zoom: zoom.into(),
+        }
+        .to_json())
+    }
+}
+
+impl Layer {
+    /// The JSON or the PNG of the sprite of the layer's style. It may read a tile, and so may block.
+    pub fn sprite(&self, is_dense: bool, is_picture: bool) -> Result<Vec<u8>, Error> {
+        let style = self.vectors.as_ref().map(|vectors| vectors.style(&self.name, None)).transpose()?;
+        let none = || Error::NotFound(format!("the layer {:?} has no style with a sprite", self.name));
+        style.and_then(|style| style.sprite(is_dense, is_picture).map(Vec::from)).ok_or_else(none)
+    }
+}
+
+/// A source has no `bounds`, since a client would take them for Web Mercator's.
+fn source(layer: &Layer, frame: &Frame, base: &str) -> Value {
+    let tiles = format!("{base}/tiles/{}/{}/{{z}}/{{x}}/{{y}}", escaped(layer.name()), escaped(frame.id()));
+    let mut source = match layer.has_vectors() {
+        true => json!({"type": "vector", "tiles": [tiles + ".mvt"]}),
+        false => json!({"type": "raster", "tiles": [tiles], "tileSize": 256}),
+    };
+    // Web Mercator's units are finer away from the equator, so one more zoom keeps all that the source has.
+    (source["minzoom"], source["maxzoom"]) = (0.into(), (layer.max_zoom().get() + 1).min(DEEPEST).into());
+    if !layer.attribution().is_empty() {
+        source["attribution"] = quick_xml::escape::escape(layer.attribution()).into();
+    }
+    source
+}
+
+/// The place of Web Mercator that has the tile and the pixel which a place has in a frame.
+fn as_maplibre_sees(frame: &Frame, place: LatLon) -> Result<LatLon, Error> {
+    let whole =
+        frame.grid().matrices().first().filter(|it| (it.zoom.get(), it.columns, it.rows) == (0, 1, 1));
+    let whole = whole.ok_or_else(|| {
+        Error::Invalid(format!(
+            "MapLibre cannot show {}, whose zoom 0 is not one tile; choose another frame",
+            frame.id()
+        ))
+    })?;
+    let point = frame.project(place).or_else(|_| frame.project(frame.centre()))?;
+    let pixel = whole.to_plane(0, 0).inverse().apply(point);
+    let share = |pixel: f64, side: u32| (pixel / f64::from(side)).clamp(0.0, 1.0) - 0.5;
+    let seen = Point::new(share(pixel.x, whole.tile_width), -share(pixel.y, whole.tile_height));
+    Ok(Mercator::web().inverse(seen * 256.0 * Grid::pixel_size(0.0)).unwrap_or(LatLon::clamped(0.0, 0.0)))
+}

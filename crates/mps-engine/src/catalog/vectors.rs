@@ -1,0 +1,77 @@
+//! What a layer with vector tiles has beside its pictures: its features, and the style that shows them.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use mps_style::{Simple, Style, Theme};
+use mps_vector::{Features, SourceLayer};
+
+use crate::config::{Entry, LayerConfig};
+
+#[derive(Clone)]
+pub(crate) struct Vectors {
+    pub(crate) features: Arc<dyn Features>,
+    look: Look,
+    language: Option<String>,
+}
+
+#[derive(Clone)]
+pub(super) enum Look {
+    /// A built-in style that suits the features. It is made when it is asked for, so that a start reads no tile.
+    Fitted(Theme),
+    World,
+    Names,
+    Own(Style),
+}
+
+impl Vectors {
+    pub(super) fn builtin(features: Arc<dyn Features>, look: Look) -> Self {
+        Self { features, look, language: None }
+    }
+
+    pub(super) fn new(
+        features: Arc<dyn Features>,
+        entry: &Entry<LayerConfig>,
+    ) -> Result<Self, mps_raster::Error> {
+        let language = entry.settings.language.clone();
+        let look = match entry.look() {
+            Ok(theme) => Look::Fitted(theme),
+            Err(path) => Look::Own(Style::read(&path, language.as_deref())?),
+        };
+        Ok(Self { features, look, language })
+    }
+
+    /// The style of the layer with a `name`. A request's `theme` replaces that of a built-in one.
+    pub(crate) fn style(
+        &self,
+        name: &str,
+        theme: Option<Theme>,
+    ) -> Result<Cow<'_, Style>, mps_raster::Error> {
+        let language = self.language.as_deref();
+        Ok(Cow::Owned(match (&self.look, self.features.look()) {
+            (Look::Own(style), _) => return Ok(Cow::Borrowed(style)),
+            (Look::World, _) => Style::world(theme.unwrap_or_default(), language),
+            (Look::Names, _) => Style::names(language),
+            (Look::Fitted(_), Some(look)) => Style::simple(
+                name,
+                Simple {
+                    stroke: look.stroke.0,
+                    stroke_width: look.stroke_width,
+                    fill: look.fill.0,
+                    marker: look.marker.0,
+                    marker_radius: look.marker_radius,
+                },
+            ),
+            (Look::Fitted(own), None) => {
+                let listed = |layer: SourceLayer| mps_style::SourceLayer {
+                    id: layer.id,
+                    fields: layer.fields.keys().cloned().collect(),
+                };
+                let layers = Vec::from_iter(self.features.source_layers(name)?.into_iter().map(listed));
+                let bounds = self.features.bounds();
+                let is_global = bounds.width() > 350.0 && bounds.north() - bounds.south() > 120.0;
+                Style::for_tiles(&layers, is_global, theme.unwrap_or(*own), language)
+            }
+        }))
+    }
+}

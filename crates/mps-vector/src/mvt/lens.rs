@@ -1,0 +1,198 @@
+//! From the ground to the units of one tile.
+//!
+//! The ground under the tile is taken in patches that the frame's map does not tear. Geometry is cut to a patch
+//! before it is projected, so that no edge leaps across the map, and what is cut follows the map's outline.
+
+use std::sync::Arc;
+
+use mps_projection::{Affine, Frame, LatLon, Point, Projection, Window};
+
+use super::{BUFFER, EXTENT};
+use crate::drawing::{Drawing, degrees_per_pixel};
+use crate::extent::Extent;
+
+/// The units by which a segment may miss its curve. Rounding adds at most 0.71.
+const TOLERANCE: f64 = 0.2;
+/// Two ends that are more degrees apart say nothing of what lies between them.
+const COARSEST: f64 = 2.0;
+/// The most halvings of an edge, and the most points that they add to one.
+const DEPTH: u32 = 44;
+const BUDGET: usize = 1 << 14;
+
+/// A plane in which edges are straight. Its `x` is the longitude, not wrapped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Plane {
+    /// `y` is the latitude.
+    Degrees,
+    /// `y` is Web Mercator's, in degrees of the equator.
+    Mercator,
+}
+
+impl Plane {
+    #[inline]
+    fn lat(self, y: f64) -> f64 {
+        match self {
+            Self::Degrees => y,
+            Self::Mercator => 2.0 * y.to_radians().exp().atan().to_degrees() - 90.0,
+        }
+    }
+
+    /// A box of degrees in this plane.
+    pub(crate) fn extent(self, Extent { min, max }: Extent) -> Extent {
+        let point = |at: Point| match self {
+            Self::Degrees => at,
+            Self::Mercator => Point::new(at.x, at.y.to_radians().tan().asinh().to_degrees()),
+        };
+        Extent { min: point(min), max: point(max) }
+    }
+}
+
+/// A box of degrees that the map shows in one piece.
+#[derive(Clone, Copy)]
+pub(crate) struct Patch {
+    pub(crate) extent: Extent,
+    /// Places are drawn into this before they are projected, so that one on a tear is on the right side of it.
+    safe: Extent,
+}
+
+pub(crate) struct Lens {
+    projection: Arc<dyn Projection>,
+    centre: LatLon,
+    to_units: Affine,
+    pub(crate) ground: Extent,
+    pub(crate) patches: Vec<Patch>,
+}
+
+/// A point of an edge, and its position unless the map hides it.
+type Node = (Point, Option<Point>);
+
+/// The tile with its buffer.
+pub(super) const SQUARE: Extent = Extent {
+    min: Point::new(-BUFFER, -BUFFER),
+    max: Point::new(EXTENT as f64 + BUFFER, EXTENT as f64 + BUFFER),
+};
+
+impl Lens {
+    /// `None` if the tile is off the map.
+    pub(super) fn new(frame: &Frame, window: &Window) -> Option<Self> {
+        let units = [window.width(), window.height()].map(|side| f64::from(EXTENT) / f64::from(side));
+        let ground = Drawing::new(window, (2.0 * BUFFER / units[0].min(units[1])) as f32)?.ground();
+        let to_units = window.to_pixels().then(Affine::scale(units[0], units[1]));
+        let (projection, centre) = (frame.projection().clone(), frame.centre());
+        let mut lens = Self { projection, centre, to_units, ground, patches: Vec::new() };
+        let inset = (degrees_per_pixel(window) / units[0] / 10.0).min(0.01);
+        // Most maps are cut along the meridian behind their centre, and a transverse one along the equator there.
+        let [south, north] = [-inset, inset].map(|lat| lens.position(Point::new(centre.lon() + 160.0, lat)));
+        let is_torn = south.zip(north).is_some_and(|(south, north)| (north - south).length() > BUFFER);
+        let bands: &[_] = if is_torn { &[(-90.0, 0.0), (0.0, 90.0)] } else { &[(-90.0, 90.0)] };
+        for &(south, north) in bands {
+            let sheet = Extent::between(
+                Point::new(centre.lon() - 180.0, south),
+                Point::new(centre.lon() + 180.0, north),
+            );
+            let copies = match ground.max.x - ground.min.x {
+                360.0.. => vec![Extent::between(
+                    Point::new(sheet.min.x, ground.min.y),
+                    Point::new(sheet.max.x, ground.max.y),
+                )],
+                _ => ground.turns_into(sheet).map(|turn| ground.turned(turn)).collect(),
+            };
+            let parts = copies.into_iter().filter_map(|copy| copy.within(sheet));
+            lens.patches.extend(parts.map(|extent| Patch { extent, safe: sheet.grown(-inset) }));
+        }
+        Some(lens)
+    }
+
+    /// Whether the ground reaches the meridian behind the map's centre.
+    pub(super) fn touches_seam(&self) -> bool {
+        self.patches
+            .iter()
+            .any(|patch| patch.extent.min.x < patch.safe.min.x || patch.extent.max.x > patch.safe.max.x)
+    }
+
+    /// The position of a point, unless the map hides it.
+    pub(super) fn point(&self, plane: Plane, point: Point) -> Option<Point> {
+        self.position(Point::new(point.x, plane.lat(point.y)))
+    }
+
+    /// Gives `put` the positions along a line or a ring that lies in a patch, close enough to follow its curve.
+    ///
+    /// Where the map hides a line, `put` gets `None`. A ring follows the horizon there.
+    pub(super) fn trace(
+        &self,
+        plane: Plane,
+        patch: Patch,
+        path: &[Point],
+        is_ring: bool,
+        put: &mut impl FnMut(Option<Point>),
+    ) {
+        let node = |point: Point| {
+            let Extent { min, max } = patch.safe;
+            let place = Point::new(point.x.clamp(min.x, max.x), plane.lat(point.y).clamp(min.y, max.y));
+            (point, self.position(place).or_else(|| is_ring.then(|| self.horizon(place))?))
+        };
+        let first = node(path[0]);
+        let mut from = first;
+        put(first.1);
+        for to in path[1..].iter().map(|point| node(*point)).chain(is_ring.then_some(first)) {
+            refine([from, to], DEPTH, &mut { BUDGET }, &node, put);
+            put(to.1);
+            from = to;
+        }
+    }
+
+    #[inline]
+    fn position(&self, place: Point) -> Option<Point> {
+        let point = self.projection.forward(LatLon::clamped(place.y, place.x))?;
+        Some(self.to_units.apply(point)).filter(|position| (position.x + position.y).is_finite())
+    }
+
+    /// The last position that the map shows on the great circle from its centre to a place that it hides.
+    fn horizon(&self, place: Point) -> Option<Point> {
+        let vector = |at: Point| {
+            let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
+                (at.x.to_radians().sin_cos(), at.y.to_radians().sin_cos());
+            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+        };
+        let (mut shown, mut hidden) = (Point::new(self.centre.lon(), self.centre.lat()), place);
+        for _ in 0..32 {
+            let (a, b) = (vector(shown), vector(hidden));
+            let [x, y, z] = [0, 1, 2].map(|axis| a[axis] + b[axis]);
+            let middle = Point::new(y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees());
+            *if self.position(middle).is_some() { &mut shown } else { &mut hidden } = middle;
+        }
+        self.position(shown)
+    }
+}
+
+/// Puts the positions between an edge's ends. Halving is the same from either end, so neighbours stay neighbours.
+fn refine(
+    [from, to]: [Node; 2],
+    depth: u32,
+    budget: &mut usize,
+    node: &impl Fn(Point) -> Node,
+    put: &mut impl FnMut(Option<Point>),
+) {
+    let degrees = Extent::between(from.0, to.0).size();
+    let ends = from.1.zip(to.1).filter(|_| degrees <= COARSEST);
+    // An edge turns by about the angle that it spans on the Earth, and bows by an eighth of that times its length.
+    let is_short = |(a, b): (Point, Point)| (b - a).length() < 256f64.min(TOLERANCE / degrees.to_radians());
+    let is_hidden = from.1.or(to.1).is_none() && degrees <= COARSEST;
+    if ends.is_some_and(is_short) || is_hidden || depth == 0 || *budget == 0 {
+        return;
+    }
+    let middle = node((from.0 + to.0) * 0.5);
+    if let Some(((a, b), between)) = ends.zip(middle.1) {
+        let (length, stray) = ((b - a).length(), between - (a + b) * 0.5);
+        let is_straight = stray.cross(b - a).abs() <= TOLERANCE * length;
+        if stray.length() <= length / 4.0
+            && (is_straight || !Extent::between(a, b).grown(length).meets(SQUARE))
+        {
+            return;
+        }
+    }
+    *budget -= 1;
+    refine([from, middle], depth - 1, budget, node, put);
+    put(middle.1);
+    refine([middle, to], depth - 1, budget, node, put);
+}

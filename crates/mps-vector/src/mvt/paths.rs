@@ -1,0 +1,143 @@
+//! The geometry of a feature, and cutting it to a box.
+
+use mps_projection::Point;
+
+use crate::extent::Extent;
+
+/// The kinds of geometry, with the numbers that the format has for them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Geometry {
+    Points = 1,
+    Lines = 2,
+    /// Rings that do not repeat their first point.
+    Rings = 3,
+}
+
+/// Runs of points in one array.
+#[derive(Default)]
+pub(crate) struct Paths {
+    pub(crate) points: Vec<Point>,
+    ends: Vec<u32>,
+}
+
+impl Paths {
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(crate) fn get(&self, number: usize) -> &[Point] {
+        let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.points[start as usize..self.ends[number] as usize]
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[Point]> {
+        (0..self.len()).map(|number| self.get(number))
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.points.clear();
+        self.ends.clear();
+    }
+
+    /// The points that have been pushed since the last path ended.
+    pub(crate) fn open(&self) -> &[Point] {
+        &self.points[self.ends.last().map_or(0, |end| *end as usize)..]
+    }
+
+    /// Makes a path of those points if there are at `least` so many, and else drops them.
+    pub(crate) fn end(&mut self, least: usize) {
+        match self.open().len() {
+            count if count >= least.max(1) => self.ends.push(self.points.len() as u32),
+            count => self.points.truncate(self.points.len() - count),
+        }
+    }
+
+    /// Adds what a line or a ring has inside a box.
+    pub(crate) fn add_clipped(&mut self, geometry: Geometry, path: &[Point], window: Extent) {
+        let extent = Extent::around(path.iter().copied());
+        if window.union(extent) == window {
+            self.points.extend_from_slice(path);
+        } else if window.meets(extent) && geometry == Geometry::Rings {
+            self.points.extend(clip_ring(path, window));
+        } else if window.meets(extent) {
+            self.clip_line(path, window);
+        }
+        self.end(geometry as usize);
+    }
+
+    fn clip_line(&mut self, line: &[Point], window: Extent) {
+        for &[from, to] in line.array_windows() {
+            let Some([start, end]) = clip_segment([from, to], window).filter(|[start, end]| start != end)
+            else {
+                continue;
+            };
+            if self.open().last() != Some(&start) {
+                self.end(2);
+                self.points.push(start);
+            }
+            self.points.push(end);
+        }
+    }
+}
+
+/// One side of a box: the half of the plane where a coordinate, times `sign`, is at most `limit` times `sign`.
+#[derive(Clone, Copy)]
+struct Side {
+    is_x: bool,
+    sign: f64,
+    limit: f64,
+}
+
+impl Side {
+    fn all(Extent { min, max }: Extent) -> [Self; 4] {
+        [(true, -1.0, min.x), (true, 1.0, max.x), (false, -1.0, min.y), (false, 1.0, max.y)]
+            .map(|(is_x, sign, limit)| Self { is_x, sign, limit })
+    }
+
+    #[inline]
+    fn holds(self, point: Point) -> bool {
+        (if self.is_x { point.x } else { point.y } - self.limit) * self.sign <= 0.0
+    }
+
+    /// Where an edge crosses it. The answer is the same from either end, so that neighbours are cut alike.
+    fn crossing(self, a: Point, b: Point) -> Point {
+        let (a, b) = if (a.x, a.y) < (b.x, b.y) { (a, b) } else { (b, a) };
+        match self.is_x {
+            true => Point::new(self.limit, a.y + (b.y - a.y) * (self.limit - a.x) / (b.x - a.x)),
+            false => Point::new(a.x + (b.x - a.x) * (self.limit - a.y) / (b.y - a.y), self.limit),
+        }
+    }
+}
+
+#[inline]
+fn clip_segment([mut a, mut b]: [Point; 2], window: Extent) -> Option<[Point; 2]> {
+    for side in Side::all(window) {
+        match (side.holds(a), side.holds(b)) {
+            (true, true) => {}
+            (true, false) => b = side.crossing(a, b),
+            (false, true) => a = side.crossing(a, b),
+            (false, false) => return None,
+        }
+    }
+    Some([a, b])
+}
+
+/// Sutherland and Hodgman's method. It leaves edges of no area along the box, for a later stage to remove.
+fn clip_ring(ring: &[Point], window: Extent) -> Vec<Point> {
+    let mut ring = std::borrow::Cow::Borrowed(ring);
+    for side in Side::all(window) {
+        let Some(mut from) = ring.last().copied().filter(|_| !ring.iter().all(|at| side.holds(*at))) else {
+            continue;
+        };
+        let mut kept = Vec::new();
+        for &to in ring.iter() {
+            if side.holds(from) != side.holds(to) {
+                kept.push(side.crossing(from, to));
+            }
+            kept.extend(side.holds(to).then_some(to));
+            from = to;
+        }
+        ring = kept.into();
+    }
+    ring.into_owned()
+}

@@ -1,0 +1,179 @@
+//! The geometry of one feature: projected, cut to the tile, rounded, made valid and written as commands.
+
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::core::overlay::{IntOverlayOptions, Overlay};
+use i_overlay::core::solver::Solver;
+use i_overlay::i_float::int::point::IntPoint;
+use mps_projection::Point;
+
+use super::lens::{Lens, Patch, Plane, SQUARE};
+use super::paths::{Geometry, Paths};
+use super::wire::{put_varint, zigzag};
+use crate::extent::Extent;
+
+pub(super) type Contour = Vec<IntPoint<i32>>;
+
+/// Makes valid polygons of any rings. Its buffers serve for one feature after another.
+pub(super) struct Mender(Overlay<i32>);
+
+impl Mender {
+    pub(super) fn new() -> Self {
+        let options = IntOverlayOptions { ogc: true, ..IntOverlayOptions::keep_all_points() };
+        Self(Overlay::new_custom(64, options, Solver::default()))
+    }
+
+    /// Each outer ring, wound as the format asks, and then its holes.
+    pub(super) fn mend(
+        &mut self,
+        rings: &[Contour],
+        rule: FillRule,
+    ) -> impl Iterator<Item = Contour> + use<> {
+        self.0.simplify_source(rings, rule).into_iter().flatten()
+    }
+}
+
+/// The nearest whole units, with no point twice in a row.
+pub(super) fn rounded(path: impl IntoIterator<Item = Point>) -> Contour {
+    // Baseline x86-64 has no instruction for `round`. The shift keeps what is cut off positive.
+    let whole = |number: f64| ((number + (f64::from(1 << 30) + 0.5)) as i64 - (1 << 30)) as i32;
+    let mut points =
+        Contour::from_iter(path.into_iter().map(|point| IntPoint::new(whole(point.x), whole(point.y))));
+    points.dedup();
+    points
+}
+
+pub(crate) struct Pen {
+    pub(crate) lens: Lens,
+    pub(super) mender: Mender,
+    /// What the feature has on the tile so far.
+    drawn: Paths,
+    /// Room for a path that is cut to a patch, and for one that is projected.
+    scratch: (Paths, Vec<Point>),
+    commands: Vec<u8>,
+}
+
+impl Pen {
+    pub(super) fn new(lens: Lens) -> Self {
+        Self {
+            lens,
+            mender: Mender::new(),
+            drawn: Paths::default(),
+            scratch: Default::default(),
+            commands: Vec::new(),
+        }
+    }
+
+    /// Adds a path in degrees, in whichever turns of the Earth the tile has it.
+    pub(crate) fn add_degrees(&mut self, geometry: Geometry, path: &[Point]) {
+        if geometry == Geometry::Points {
+            return path.iter().for_each(|point| self.add_point(Plane::Degrees, *point));
+        }
+        let extent = Extent::around(path.iter().copied());
+        for number in 0..self.lens.patches.len() {
+            let patch = self.lens.patches[number];
+            for turn in
+                extent.turns_into(patch.extent).filter(|turn| extent.turned(*turn).meets(patch.extent))
+            {
+                let east = Point::new(360.0 * f64::from(turn), 0.0);
+                let turned = Vec::from_iter(path.iter().filter(|_| turn != 0).map(|point| *point + east));
+                self.add(
+                    geometry,
+                    Plane::Degrees,
+                    (patch, patch.extent),
+                    if turn == 0 { path } else { &turned },
+                );
+            }
+        }
+    }
+
+    pub(super) fn add_point(&mut self, plane: Plane, point: Point) {
+        self.drawn
+            .points
+            .extend(self.lens.point(plane, point).filter(|at| SQUARE.meets(Extent::around([*at]))));
+    }
+
+    /// Adds what a line or a ring has in a patch, which comes with its box in the plane.
+    pub(super) fn add(
+        &mut self,
+        geometry: Geometry,
+        plane: Plane,
+        (patch, window): (Patch, Extent),
+        path: &[Point],
+    ) {
+        let (parts, projected) = &mut self.scratch;
+        parts.clear();
+        parts.add_clipped(geometry, path, window);
+        for part in parts.iter() {
+            self.lens.trace(
+                plane,
+                patch,
+                part,
+                geometry == Geometry::Rings,
+                &mut |position| match position {
+                    Some(position) => projected.push(position),
+                    None if geometry == Geometry::Lines => {
+                        self.drawn.add_clipped(geometry, projected, SQUARE);
+                        projected.clear();
+                    }
+                    None => {}
+                },
+            );
+            self.drawn.add_clipped(geometry, projected, SQUARE);
+            projected.clear();
+        }
+    }
+
+    /// The commands for all that has been added, unless none of it shows. The next feature starts afresh.
+    pub(super) fn finish(&mut self, geometry: Geometry, rule: FillRule) -> Option<&[u8]> {
+        self.drawn.end(1);
+        let mut paths = Vec::from_iter(self.drawn.iter().map(|path| rounded(path.iter().copied())));
+        self.drawn.clear();
+        if geometry == Geometry::Rings {
+            paths
+                .iter_mut()
+                .filter(|ring| ring.first() == ring.last())
+                .for_each(|ring| ring.truncate(ring.len() - 1));
+        }
+        paths.retain(|path| path.len() >= geometry as usize);
+        match geometry {
+            _ if paths.is_empty() => return None,
+            Geometry::Rings => paths = self.mender.mend(&paths, rule).collect(),
+            Geometry::Lines if self.lens.touches_seam() => stitch(&mut paths),
+            _ => {}
+        }
+        let (out, mut cursor) = (&mut self.commands, IntPoint::new(0, 0));
+        out.clear();
+        for path in &paths {
+            let (moves, lines) = path.split_at(if geometry == Geometry::Points { path.len() } else { 1 });
+            for (command, points) in
+                [(1, moves), (2, lines)].into_iter().filter(|(_, points)| !points.is_empty())
+            {
+                put_varint(out, (points.len() as u64) << 3 | command);
+                for point in points {
+                    put_varint(out, zigzag((point.x - cursor.x).into()));
+                    put_varint(out, zigzag((point.y - cursor.y).into()));
+                    cursor = *point;
+                }
+            }
+            out.extend((geometry == Geometry::Rings).then_some(1 << 3 | 7));
+        }
+        Some(&out[..]).filter(|commands| !commands.is_empty())
+    }
+}
+
+/// Joins the lines that were cut at the meridian behind the centre, on a map that is not itself cut there.
+fn stitch(lines: &mut Vec<Contour>) {
+    lines.dedup();
+    let key = |point: IntPoint<i32>| (point.x, point.y);
+    let mut starts: std::collections::HashMap<_, _> =
+        lines.iter().enumerate().map(|(nth, line)| (key(line[0]), nth)).collect();
+    for nth in 0..lines.len() {
+        while let Some(next) =
+            lines[nth].last().and_then(|end| starts.remove(&key(*end))).filter(|next| *next != nth)
+        {
+            let rest = std::mem::take(&mut lines[next]);
+            lines[nth].extend(rest.into_iter().skip(1));
+        }
+    }
+    lines.retain(|line| !line.is_empty());
+}

@@ -1,0 +1,150 @@
+//! Reading a Mapbox Vector Tile 2.1, or 1.
+
+use mps_projection::Point;
+
+use super::paths::{Geometry, Paths};
+use super::wire::{Fault, Field, MALFORMED, fields, unzigzag, varint};
+
+/// The most features, keys and values in a tile, and the most points.
+const MOST_ITEMS: usize = 500_000;
+const MOST_POINTS: usize = 4_000_000;
+
+const BAD_GEOMETRY: Fault = "has a feature whose geometry is malformed";
+
+/// One layer, whose parts are still the tile's own bytes.
+#[derive(Default)]
+pub(super) struct Layer<'a> {
+    pub(super) name: &'a str,
+    pub(super) extent: u32,
+    pub(super) keys: Vec<&'a [u8]>,
+    /// Each is a whole message.
+    pub(super) values: Vec<&'a [u8]>,
+    features: Vec<&'a [u8]>,
+}
+
+/// A feature, in buffers that serve for the next one too.
+#[derive(Default)]
+pub(super) struct Feature {
+    pub(super) id: Option<u64>,
+    /// Pairs of a key's index and a value's.
+    pub(super) tags: Vec<u32>,
+    pub(super) paths: Paths,
+    /// The points of all the features that have been read into it.
+    counted: usize,
+}
+
+pub(super) fn layers(tile: &[u8]) -> Result<Vec<Layer<'_>>, Fault> {
+    let (mut layers, mut room) = (Vec::new(), MOST_ITEMS);
+    for field in fields(tile) {
+        match field? {
+            (3, Field::Bytes(bytes)) => layers.push(layer(bytes, &mut room)?),
+            (0 | 3, _) => return Err(MALFORMED),
+            _ => {}
+        }
+    }
+    Ok(layers)
+}
+
+fn layer<'a>(bytes: &'a [u8], room: &mut usize) -> Result<Layer<'a>, Fault> {
+    let (mut layer, mut name) = (Layer { extent: 4096, ..Layer::default() }, None);
+    for field in fields(bytes) {
+        *room = room.checked_sub(1).ok_or("has more than 500,000 features, keys and values")?;
+        match field? {
+            (1, Field::Bytes(text)) => name = str::from_utf8(text).ok(),
+            (2, Field::Bytes(feature)) => layer.features.push(feature),
+            (3, Field::Bytes(key)) => layer.keys.push(key),
+            (4, Field::Bytes(value)) => layer.values.push(value_type(value).map(|_| value)?),
+            (5, Field::Number(extent @ 1..=0xffff_ffff)) => layer.extent = extent as u32,
+            (15, Field::Number(1 | 2)) => {}
+            (15, _) => return Err("has a layer of a version other than 1 and 2"),
+            (1..=5, _) => return Err(MALFORMED),
+            _ => {}
+        }
+    }
+    Ok(Layer { name: name.ok_or("has a layer with no name")?, ..layer })
+}
+
+/// TileJSON's word for the type of a value.
+pub(super) fn value_type(value: &[u8]) -> Result<&'static str, Fault> {
+    match fields(value).last().transpose()? {
+        Some((1, Field::Bytes(_))) => Ok("String"),
+        Some((2, Field::Fixed(4)) | (3, Field::Fixed(8)) | (4..=6, Field::Number(_))) => Ok("Number"),
+        Some((7, Field::Number(_))) => Ok("Boolean"),
+        _ => Err("has a property of no known type"),
+    }
+}
+
+impl Layer<'_> {
+    /// Reads each feature that has a geometry of a known kind into `feature`, and hands it on.
+    pub(super) fn visit(
+        &self,
+        feature: &mut Feature,
+        mut see: impl FnMut(Geometry, &mut Feature),
+    ) -> Result<(), Fault> {
+        for bytes in &self.features {
+            let (mut kind, mut commands) = (0, &[][..]);
+            (feature.id, _, _) = (None, feature.tags.clear(), feature.paths.clear());
+            for field in fields(bytes) {
+                match field? {
+                    (1, Field::Number(id)) => feature.id = Some(id),
+                    (2, Field::Bytes(tags)) => self.read_tags(tags, &mut feature.tags)?,
+                    (3, Field::Number(number)) => kind = number,
+                    (4, Field::Bytes(bytes)) => commands = bytes,
+                    (1..=4, _) => return Err(MALFORMED),
+                    _ => {}
+                }
+            }
+            let kinds = [Geometry::Points, Geometry::Lines, Geometry::Rings];
+            if let Some(geometry) = kinds.into_iter().find(|geometry| *geometry as u64 == kind) {
+                feature.read_geometry(geometry, commands)?;
+                see(geometry, feature);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_tags(&self, mut bytes: &[u8], tags: &mut Vec<u32>) -> Result<(), Fault> {
+        while !bytes.is_empty() {
+            for count in [self.keys.len(), self.values.len()] {
+                let index = varint(&mut bytes).ok().filter(|index| *index < count as u64);
+                tags.push(index.ok_or("has a feature with a property that its layer lacks")? as u32);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Feature {
+    fn read_geometry(&mut self, geometry: Geometry, mut bytes: &[u8]) -> Result<(), Fault> {
+        let (mut cursor, paths) = (Point::default(), &mut self.paths);
+        while !bytes.is_empty() {
+            let command = varint(&mut bytes)?;
+            match (command & 7, geometry, paths.open().first().copied()) {
+                (1, Geometry::Points, _) | (2, Geometry::Lines | Geometry::Rings, Some(_)) => {}
+                (1, ..) if command >> 3 == 1 => paths.end(geometry as usize),
+                (7, Geometry::Rings, Some(_)) => continue,
+                // Version 1 let a line close itself.
+                (7, Geometry::Lines, Some(first)) => {
+                    paths.points.push(first);
+                    continue;
+                }
+                _ => return Err(BAD_GEOMETRY),
+            }
+            self.counted = self.counted.saturating_add((command >> 3) as usize);
+            if self.counted > MOST_POINTS {
+                return Err("has more than 4 million points");
+            }
+            for _ in 0..command >> 3 {
+                let mut step = || {
+                    varint(&mut bytes)
+                        .map(|number| unzigzag(number & 0xffff_ffff) as f64)
+                        .or(Err(BAD_GEOMETRY))
+                };
+                cursor = cursor + Point::new(step()?, step()?);
+                paths.points.push(cursor);
+            }
+        }
+        paths.end(geometry as usize);
+        Ok(())
+    }
+}

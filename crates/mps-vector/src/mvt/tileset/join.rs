@@ -1,0 +1,208 @@
+//! Finding the pieces that the edges of source tiles have cut from one feature.
+//!
+//! Pieces with one id and the same properties are one feature. So are those with no id that are alike and meet.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use mps_projection::Point;
+
+use super::square::{Layer, Piece, SIDE};
+use crate::mvt::paths::Geometry;
+
+/// The source's units by which two tiles may disagree on where a line crosses between them. Each rounds and
+/// simplifies by itself, and a shallow crossing makes much of that.
+const LINE_SLACK: f64 = 12.0;
+/// The units along which two polygons must meet, or half of the shorter. Less is a corner of the house next door.
+const LEAST_CONTACT: f64 = 2.0;
+
+/// A piece that may show, in one of the squares that are laid out for a tile.
+pub(super) struct Part<'a> {
+    pub(super) layer: &'a Layer,
+    pub(super) piece: &'a Piece,
+    /// The number of the square, and of the patch for which it is laid out.
+    pub(super) square: usize,
+    pub(super) patch: usize,
+    /// The square's corner, from that of its patch's first.
+    pub(super) origin: Point,
+}
+
+impl Part<'_> {
+    pub(super) fn paths(&self) -> impl Iterator<Item = &[Point]> {
+        self.piece.paths.clone().map(|number| self.layer.paths.get(number))
+    }
+}
+
+/// One path of one part, by their numbers.
+pub(super) type Strand = (usize, usize);
+
+pub(super) struct Joins {
+    /// For each part, an earlier one of its feature, or itself.
+    parents: Vec<usize>,
+    /// The strand with which each line goes on, and the reverse.
+    pub(super) next: HashMap<Strand, Strand>,
+    pub(super) previous: HashMap<Strand, Strand>,
+}
+
+/// Where a path touches the edge of its square: at one of a line's ends, or along an edge of a ring.
+struct Contact {
+    strand: Strand,
+    /// A line leaves or enters. A ring is on one side of the edge or on the other.
+    is_first: bool,
+    span: [Point; 2],
+}
+
+impl Joins {
+    /// `has_copies` says that a source tile is laid out twice, as it is on both sides of a cut in the map.
+    pub(super) fn find(parts: &[Part], has_copies: bool) -> Self {
+        let mut joins =
+            Self { parents: (0..parts.len()).collect(), next: HashMap::new(), previous: HashMap::new() };
+        let (mut same, mut contacts) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
+        for (number, part) in parts.iter().enumerate() {
+            // Many writers give every feature the id 0.
+            let by_id = part.piece.id.filter(|id| *id != 0).map(|_| (true, part.piece.likeness));
+            let by_address = has_copies.then_some((false, std::ptr::from_ref(part.piece).addr() as u64));
+            if let Some(key) = by_id.or(by_address) {
+                let first = *same.entry(key).or_insert(number);
+                joins.unite(first, number);
+            }
+            if part.piece.is_cut() {
+                contacts
+                    .entry((part.patch, part.piece.likeness))
+                    .or_default()
+                    .extend(contacts_of(part, number));
+            }
+        }
+        contacts.into_values().for_each(|contacts| joins.match_up(parts, contacts));
+        joins
+    }
+
+    fn match_up(&mut self, parts: &[Part], mut contacts: Vec<Contact>) {
+        let Some(sample) = contacts.first().map(|contact| &parts[contact.strand.0]) else { return };
+        let (is_line, grain) = (sample.piece.geometry == Geometry::Lines, sample.layer.grain);
+        // Sorted along a diagonal, those that can match are near each other.
+        let along = |point: Point| point.x + point.y;
+        contacts.sort_by(|a, b| along(a.span[0]).total_cmp(&along(b.span[0])));
+        let mut pairs = Vec::new();
+        for (nth, one) in contacts.iter().enumerate() {
+            let reach = along(one.span[1]) + if is_line { 2.0 * LINE_SLACK * grain } else { 0.0 };
+            for other in
+                contacts[nth + 1..].iter().take_while(|other| along(other.span[0]) <= reach).take(256)
+            {
+                if one.is_first == other.is_first
+                    || parts[one.strand.0].square == parts[other.strand.0].square
+                {
+                    continue;
+                }
+                let gap = (one.span[0] - other.span[0]).length();
+                if is_line && gap <= LINE_SLACK * grain {
+                    pairs.push(if one.is_first {
+                        (gap, one.strand, other.strand)
+                    } else {
+                        (gap, other.strand, one.strand)
+                    });
+                } else if !is_line && touch(one.span, other.span, LEAST_CONTACT * grain) {
+                    self.unite(one.strand.0, other.strand.0);
+                }
+            }
+        }
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, from, to) in pairs {
+            if !self.next.contains_key(&from) && !self.previous.contains_key(&to) {
+                self.next.insert(from, to);
+                self.previous.insert(to, from);
+                self.unite(from.0, to.0);
+            }
+        }
+    }
+
+    fn root(&mut self, mut number: usize) -> usize {
+        while self.parents[number] != number {
+            self.parents[number] = self.parents[self.parents[number]];
+            number = self.parents[number];
+        }
+        number
+    }
+
+    fn unite(&mut self, one: usize, other: usize) {
+        let (one, other) = (self.root(one), self.root(other));
+        self.parents[one.max(other)] = one.min(other);
+    }
+
+    /// The numbers of the parts, with those of a feature together, and the range of each feature in them. The
+    /// features are in an order that keeps the order of every square.
+    pub(super) fn features(&mut self, parts: &[Part]) -> (Vec<usize>, Vec<Range<usize>>) {
+        let roots = Vec::from_iter((0..parts.len()).map(|number| self.root(number)));
+        let mut members = Vec::from_iter(0..parts.len());
+        members.sort_by_key(|number| roots[*number]);
+        let (mut ranges, mut start) = (vec![0..0; parts.len()], 0);
+        for feature in members.chunk_by(|a, b| roots[*a] == roots[*b]) {
+            ranges[feature[0]] = start..start + feature.len();
+            start += feature.len();
+        }
+        let squares = 0..parts.last().map_or(0, |part| part.square + 1);
+        let cursors =
+            squares.map(|square| Some(parts.partition_point(|part| part.square < square))).collect();
+        let mut order = Order { parts, roots, members: &members, ranges, cursors, done: Vec::new() };
+        (0..parts.len()).for_each(|number| order.add(number));
+        let done = order.done;
+        (members, done)
+    }
+}
+
+/// A topological sort of features, in which each square says what comes before what.
+struct Order<'a> {
+    parts: &'a [Part<'a>],
+    roots: Vec<usize>,
+    members: &'a [usize],
+    /// By root. It is emptied when the feature's turn begins.
+    ranges: Vec<Range<usize>>,
+    /// The next part of each square, or `None` while that square is being worked through. Where two squares
+    /// disagree, the one that was begun first thus has its way.
+    cursors: Vec<Option<usize>>,
+    done: Vec<Range<usize>>,
+}
+
+impl Order<'_> {
+    fn add(&mut self, number: usize) {
+        let range = std::mem::take(&mut self.ranges[self.roots[number]]);
+        for &member in &self.members[range.clone()] {
+            let square = self.parts[member].square;
+            if let Some(cursor) = self.cursors[square].take() {
+                (cursor..member).for_each(|earlier| self.add(earlier));
+                self.cursors[square] = Some(cursor.max(member));
+            }
+        }
+        self.done.extend((!range.is_empty()).then_some(range));
+    }
+}
+
+fn contacts_of(part: &Part, number: usize) -> Vec<Contact> {
+    let mut contacts = Vec::new();
+    for (path, nth) in part.paths().zip(0..) {
+        let mut add = |is_first, a: Point, b: Point| {
+            let span = if a.x + a.y <= b.x + b.y { [a, b] } else { [b, a] };
+            contacts.push(Contact { strand: (number, nth), is_first, span: span.map(|at| at + part.origin) });
+        };
+        let (first, last) = (path[0], path[path.len() - 1]);
+        let on = |edge: f64, a: Point, b: Point| (a.x == edge && b.x == edge) || (a.y == edge && b.y == edge);
+        if part.piece.geometry == Geometry::Lines {
+            let ends = [(true, last), (false, first)].into_iter();
+            ends.filter(|(_, at)| on(0.0, *at, *at) || on(SIDE, *at, *at))
+                .for_each(|(leaves, at)| add(leaves, at, at));
+            continue;
+        }
+        for [a, b] in path.array_windows().copied().chain([[last, first]]).filter(|[a, b]| a != b) {
+            [0.0, SIDE].into_iter().filter(|edge| on(*edge, a, b)).for_each(|edge| add(edge == SIDE, a, b));
+        }
+    }
+    contacts
+}
+
+/// Whether two stretches lie on one edge, and overlap by `least` or by half of the shorter.
+fn touch([a, b]: [Point; 2], [c, d]: [Point; 2], least: f64) -> bool {
+    let (is_upright, is_level) =
+        (a.x == b.x && c.x == a.x && d.x == a.x, a.y == b.y && c.y == a.y && d.y == a.y);
+    let [a, b, c, d] = [a, b, c, d].map(|at| at.x + at.y);
+    (is_upright || is_level) && b.min(d) - a.max(c) >= least.min((b - a).min(d - c) / 2.0)
+}

@@ -1,0 +1,110 @@
+//! A source tile, decoded and cut to its own square, so that its buffer does not double its neighbours' features.
+
+use std::ops::Range;
+
+use mps_projection::Point;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::extent::Extent;
+use crate::mvt::paths::{Geometry, Paths};
+use crate::mvt::read::{self, Feature};
+use crate::mvt::wire::Fault;
+
+/// The units along a square's side, whatever the tile's own extent. They are fine enough to round a cut to.
+pub(super) const SIDE: f64 = (1 << 20) as f64;
+const SQUARE: Extent = Extent { min: Point::new(0.0, 0.0), max: Point::new(SIDE, SIDE) };
+
+#[derive(Default)]
+pub(super) struct Square {
+    pub(super) layers: Vec<Layer>,
+    pub(super) points: usize,
+    /// About the memory that it takes.
+    pub(super) bytes: usize,
+}
+
+pub(super) struct Layer {
+    pub(super) name: String,
+    /// The keys, and the values' messages.
+    pub(super) tables: [Vec<Box<[u8]>>; 2],
+    pub(super) tags: Vec<u32>,
+    pub(super) paths: Paths,
+    pub(super) pieces: Vec<Piece>,
+    /// The length of one of the tile's own units.
+    pub(super) grain: f64,
+}
+
+/// What one feature has in one square.
+pub(super) struct Piece {
+    pub(super) id: Option<u64>,
+    pub(super) geometry: Geometry,
+    pub(super) tags: Range<usize>,
+    pub(super) paths: Range<usize>,
+    pub(super) extent: Extent,
+    /// A hash of the id, the kind of geometry and the properties, which all pieces of a feature share.
+    pub(super) likeness: u64,
+}
+
+impl Square {
+    pub(super) fn decode(tile: &[u8]) -> Result<Self, Fault> {
+        let (mut square, mut feature) =
+            (Self { bytes: 2 * tile.len(), ..Self::default() }, Feature::default());
+        for read in read::layers(tile)? {
+            let tables = [&read.keys, &read.values]
+                .map(|table| Vec::from_iter(table.iter().map(|bytes| Box::from(*bytes))));
+            let (name, grain) = (read.name.into(), SIDE / f64::from(read.extent));
+            let mut layer =
+                Layer { name, tables, tags: Vec::new(), paths: Paths::default(), pieces: Vec::new(), grain };
+            read.visit(&mut feature, |geometry, feature| layer.add(geometry, feature))?;
+            layer.paths.points.shrink_to_fit();
+            square.points += layer.paths.points.len();
+            square.bytes +=
+                size_of_val(&*layer.paths.points) + size_of_val(&*layer.pieces) + size_of_val(&*layer.tags);
+            square.layers.push(layer);
+        }
+        Ok(square)
+    }
+}
+
+impl Layer {
+    fn add(&mut self, geometry: Geometry, feature: &mut Feature) {
+        let (first_path, first_point) = (self.paths.len(), self.paths.points.len());
+        feature.paths.points.iter_mut().for_each(|point| *point = *point * self.grain);
+        // What lies on the right or the bottom edge is the next square's.
+        let is_own = |point: &Point| (0.0..SIDE).contains(&point.x) && (0.0..SIDE).contains(&point.y);
+        let is_along = |[a, b]: &[Point; 2]| (a.x >= SIDE && b.x >= SIDE) || (a.y >= SIDE && b.y >= SIDE);
+        for path in feature.paths.iter() {
+            match geometry {
+                Geometry::Points => self.paths.points.extend(path.iter().copied().filter(is_own)),
+                Geometry::Lines => path
+                    .chunk_by(|a, b| !is_along(&[*a, *b]))
+                    .for_each(|run| self.paths.add_clipped(geometry, run, SQUARE)),
+                Geometry::Rings => self.paths.add_clipped(geometry, path, SQUARE),
+            }
+            self.paths.end(1);
+        }
+        if self.paths.len() == first_path {
+            return;
+        }
+        let property = |&[key, value]: &[u32; 2]| {
+            xxh3_64_with_seed(&self.tables[1][value as usize], xxh3_64(&self.tables[0][key as usize]))
+        };
+        let own = xxh3_64_with_seed(&feature.id.unwrap_or(0).to_le_bytes(), geometry as u64);
+        self.pieces.push(Piece {
+            id: feature.id,
+            geometry,
+            tags: self.tags.len()..self.tags.len() + feature.tags.len(),
+            paths: first_path..self.paths.len(),
+            extent: Extent::around(self.paths.points[first_point..].iter().copied()),
+            likeness: feature.tags.as_chunks().0.iter().map(property).fold(own, u64::wrapping_add),
+        });
+        self.tags.extend_from_slice(&feature.tags);
+    }
+}
+
+impl Piece {
+    /// Whether it reaches the edge of its square, and so may go on in the next.
+    pub(super) fn is_cut(&self) -> bool {
+        let Extent { min, max } = self.extent;
+        self.geometry != Geometry::Points && (min.x.min(min.y) <= 0.0 || max.x.max(max.y) >= SIDE)
+    }
+}
