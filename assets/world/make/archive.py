@@ -1,5 +1,8 @@
 """Writes world.pmtiles."""
 
+# The pmtiles package has no types.
+# mypy: allow-untyped-calls
+
 import gzip
 from collections import Counter, defaultdict
 from collections.abc import Iterator

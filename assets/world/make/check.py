@@ -1,5 +1,8 @@
 """Reads an archive with another decoder, and fails unless it has what the server relies on."""
 
+# The pmtiles package has no types.
+# mypy: allow-untyped-calls
+
 import gzip
 import sys
 from collections import defaultdict
@@ -36,7 +39,7 @@ def check_seams(zoom: int, land: dict[tuple[int, int], list[shapely.Geometry]]) 
                 near, far = (shapely.union_all(shapely.intersection(edge, side)) for side in (moved, land[neighbour]))
                 # A coast that runs along the edge has land on one side alone, so only a long stretch is a fault.
                 lengths = [line.length for line in parts(shapely.symmetric_difference(near, far), 1)]
-                assert max(lengths, default=0) <= LONGEST_COAST, f"{zoom}/{x}/{y} does not meet {neighbour}: {lengths}"
+                assert max(lengths, default=0) <= LONGEST_COAST, f"{zoom}/{x}/{y} does not meet {neighbour}"
 
 
 def main(path: Path) -> None:

@@ -29,6 +29,19 @@ def is_on_cut(longitudes: Points) -> NDArray[np.bool_]:
     return np.asarray(np.abs(longitudes) > 179.999)
 
 
+def mend_cut(points: Points) -> Points:
+    """Moves a coast that crosses 180° to one latitude on both sides. Natural Earth's can differ by kilometres."""
+    east, west = (is_on_cut(points[:, 0]) & (sign * points[:, 0] > 0) for sign in (1, -1))
+    if not east.any():
+        return points
+    mended = points.copy()
+    for index in np.flatnonzero(west):
+        nearest = points[east, 1][np.argmin(np.abs(points[east, 1] - points[index, 1]))]
+        if abs(nearest - points[index, 1]) < 0.05:
+            mended[index, 1] = nearest
+    return mended
+
+
 def pixels(shape: shapely.Geometry, zoom: int) -> float:
     """The area that a polygon covers on the screen."""
     return float(shapely.transform(shape, stretch).area * (2**zoom / PIXEL) ** 2)

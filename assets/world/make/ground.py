@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from grid import LAST_ZOOM, is_on_cut, parts, pixels
+from grid import LAST_ZOOM, is_on_cut, mend_cut, parts, pixels
 from mvt import Value
 from sources import NaturalEarth, Record
 
@@ -46,7 +46,7 @@ def areas(
                 first = int(np.ceil(np.log2(least / pixels(polygon, 0)) / 2))
                 yield Drawn(layer, properties, polygon, since(first, zooms))
     if on_cut:
-        yield Drawn(layer, properties, shapely.MultiPolygon(on_cut), zooms)
+        yield Drawn(layer, properties, shapely.transform(shapely.MultiPolygon(on_cut), mend_cut), zooms)
 
 
 def joined(shapes: Iterable[shapely.Geometry]) -> list[shapely.Geometry]:

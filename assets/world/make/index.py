@@ -15,7 +15,7 @@ from place import Place
 from sources import NaturalEarth
 
 KINDS = ["ocean", "sea", "continent", "country", "state", "city", "town", "station"]
-KEYS_PER_BLOCK, PLACES_PER_BLOCK = 1024, 256
+KEYS_PER_BLOCK, PLACES_PER_BLOCK = 512, 256
 STEPS_PER_DEGREE = 40_000
 
 T = TypeVar("T")

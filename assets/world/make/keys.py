@@ -30,7 +30,7 @@ LANGUAGES = {
 }
 SPOKEN = {row["iso"]: {tag.split("-")[0] for tag in row["languages"].split(",")[:2]} for row in geonames("countries")}
 # The weights from which a town is found by its names in every script, and by its other Latin ones.
-EVERY_SCRIPT, EVERY_LATIN = 2_000_000, 60_000
+EVERY_SCRIPT, EVERY_LATIN = 2_000_000, 25_000
 
 
 def is_worth_keeping(alias: str, place: Place) -> bool:
@@ -51,5 +51,8 @@ def keys(place: Place) -> dict[str, int]:
     found |= {fold(alias): OTHER_NAME for alias in [*aliases, *place.translations.values()]}
     for one, other in ("saint", "st"), ("st", "saint"):
         found[re.sub(rf"^{one} ", f"{other} ", name)] = NAME
+    # New York is the city before it is the state.
+    if name.removesuffix(" city") in found:
+        found[name.removesuffix(" city")] = NAME
     found[name] = NAME
     return {key: role for key, role in found.items() if key and (role == NAME or len(key) < 40)}

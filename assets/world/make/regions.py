@@ -1,5 +1,6 @@
 """The names of oceans, seas, continents, countries and provinces."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,10 +15,26 @@ CONTINENTS = {
     "Africa": (8, 21),
     "Antarctica": (-80, 45),
     "Asia": (48, 90),
-    "Australia": (-25, 134),
     "Europe": (51, 20),
     "North America": (46, -101),
     "South America": (-13, -59),
+}
+SHORT_NAMES = {"CD": "DR Congo", "US": "United States"}
+# The field that names the region of a country's province. Natural Earth has those names in one language alone.
+UNITED_BY = {"ES": "region", "FR": "region", "GB": "geonunit", "IT": "region"}
+ENGLISH = {
+    "Andalucía": "Andalusia",
+    "Bretagne": "Brittany",
+    "Canary Is.": "Canary Islands",
+    "Cataluña": "Catalonia",
+    "Corse": "Corsica",
+    "Lombardia": "Lombardy",
+    "Normandie": "Normandy",
+    "País Vasco": "Basque Country",
+    "Piemonte": "Piedmont",
+    "Sardegna": "Sardinia",
+    "Toscana": "Tuscany",
+    "Valenciana": "Valencian Community",
 }
 
 
@@ -70,10 +87,10 @@ def waters(earth: NaturalEarth) -> Iterator[Place]:
 
 
 def continents(earth: NaturalEarth) -> Iterator[Place]:
-    """The seven continents."""
+    """The continents but Australia, which is labelled as a country."""
     for record, _ in earth.read("10m_geography_regions_polys"):
-        if record["featurecla"] == "Continent":
-            name = record["name"].title()
+        name = record["name"].title()
+        if record["featurecla"] == "Continent" and name in CONTINENTS:
             yield Place("continent", name, *CONTINENTS[name], 0, 2, 2e7, translations=translations(record, name))
 
 
@@ -86,7 +103,7 @@ def countries(earth: NaturalEarth) -> Iterator[Place]:
         if code not in known or code == "AQ" or not is_own_code or record["type"] == "Lease":
             continue
         name = record["name_en"] if "." in record["name"] or record["name"][0].islower() else record["name"]
-        name = {"US": "United States", "CD": "DR Congo"}.get(code, name)
+        name = SHORT_NAMES.get(code) or name
         population = max(int(record["pop_est"]), 0)
         first = int(np.clip(min(fitting_zoom(shape, 40), record["min_label"] + (population < 1e5)), 1, 6))
         weight = min(5e5 + 3 * population, 6e7 + population / 10)
@@ -107,7 +124,7 @@ def states(earth: NaturalEarth) -> Iterator[Place]:
             continue
         name = record["name_en"] or record["name"]
         first = max(fitting_zoom(shape, 70 if record["min_label"] < 4 else 130), 3)
-        weight = 2e6 if record["min_label"] <= 5 else 4e4
+        weight = 1e6 if record["min_label"] <= 5 else 4e4
         place = Place("state", name, *middle(shape), first, fitting_zoom(shape, 350), weight, record["iso_a2"])
         if record["name"] != name:
             place.translations["local"] = record["name"]
@@ -115,6 +132,22 @@ def states(earth: NaturalEarth) -> Iterator[Place]:
         yield place
 
 
+def unions(earth: NaturalEarth) -> Iterator[Place]:
+    """The regions of countries whose provinces in Natural Earth are of the second order, such as Tuscany and Wales."""
+    members = defaultdict(list)
+    for record, shape in earth.read("10m_admin_1_states_provinces_lakes"):
+        if record["iso_a2"] in UNITED_BY and (name := record[UNITED_BY[record["iso_a2"]]]):
+            members[record["iso_a2"], name].append(shapely.make_valid(shape))
+    for (country, local), shapes in members.items():
+        if len(shapes) > 1:
+            shape, name = shapely.union_all(shapes), ENGLISH.get(local) or local
+            place = Place(
+                "state", name, *middle(shape), fitting_zoom(shape, 70), fitting_zoom(shape, 350), 1e6, country
+            )
+            place.translations = {"local": local} if local != name else {}
+            yield place
+
+
 def regions(earth: NaturalEarth) -> list[Place]:
     """Every name that is not a town's."""
-    return [place for make in (continents, waters, countries, states) for place in make(earth)]
+    return [place for make in (continents, waters, countries, unions, states) for place in make(earth)]

@@ -41,7 +41,7 @@ def settlements() -> Iterator[Place]:
             row["latitude"],
             row["longitude"],
             min_zoom=0,
-            zoom=10 if population >= 1_000_000 else 11 if population >= 50_000 else 12,
+            zoom=9 if population >= 2_000_000 else 10 if population >= 30_000 else 11,
             weight=2 * weight + 20_000 if is_capital else weight,
             country=row["countrycode"],
             state=row["admin1code"] if row["countrycode"] == "US" else "",

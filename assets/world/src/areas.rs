@@ -33,7 +33,10 @@ impl Area {
 
     fn fit(&self, words: &str) -> Fit {
         let endings = self.keys.split('\t').filter_map(|key| key.strip_prefix(words));
-        endings.map(|ending| if ending.is_empty() { Fit::Whole } else { Fit::Start }).min().unwrap_or(Fit::Not)
+        endings
+            .map(|ending| if ending.is_empty() { Fit::Whole } else { Fit::Start })
+            .min()
+            .unwrap_or(Fit::Not)
     }
 }
 

@@ -4,10 +4,11 @@ use std::sync::LazyLock;
 
 use crate::blocks::{self, FIRST_KEYS, KEYS};
 
-static FIRST: LazyLock<Vec<&str>> = LazyLock::new(|| blocks::text(blocks::block(FIRST_KEYS)).lines().collect());
+static FIRST: LazyLock<Vec<&str>> =
+    LazyLock::new(|| blocks::text(blocks::block(FIRST_KEYS)).lines().collect());
 
 /// What a key is to its place.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
     Name,
     OtherName,
@@ -26,11 +27,11 @@ pub(crate) fn end() -> usize {
     KEYS + FIRST.len()
 }
 
-/// Visits each key that starts with `prefix`.
-pub(crate) fn starting_with(prefix: &str, mut visit: impl FnMut(Match)) {
+/// The keys that start with `prefix`.
+pub(crate) fn starting_with(prefix: &str) -> Vec<Match> {
     let start = FIRST.partition_point(|&first| first < prefix).saturating_sub(1);
     let end = FIRST.partition_point(|&first| first < prefix || first.starts_with(prefix));
-    let mut key = Vec::new();
+    let (mut key, mut matches) = (Vec::new(), Vec::new());
     for block in start..end {
         let (rows, mut rest) = blocks::table(KEYS + block, 3);
         for row in rows.chunks_exact(3).map(blocks::number) {
@@ -40,8 +41,9 @@ pub(crate) fn starting_with(prefix: &str, mut visit: impl FnMut(Match)) {
             rest = &rest[length + 2..];
             if key.starts_with(prefix.as_bytes()) {
                 let role = [Role::Name, Role::OtherName, Role::LaterWords][row % 4];
-                visit(Match { place: row / 4, role, is_whole: key.len() == prefix.len() });
+                matches.push(Match { place: row / 4, role, is_whole: key.len() == prefix.len() });
             }
         }
     }
+    matches
 }

@@ -31,7 +31,8 @@ pub fn search(query: &str, limit: usize) -> Vec<Found> {
 
 /// The ways to part a query into a folded name and qualifiers, the likeliest first.
 fn readings(query: &str) -> Vec<Vec<String>> {
-    let parts: Vec<String> = query.split([',', '(', '，', '、']).map(fold).filter(|part| !part.is_empty()).collect();
+    let parts: Vec<String> =
+        query.split([',', '(', '，', '、']).map(fold).filter(|part| !part.is_empty()).collect();
     let whole = parts.join(" ");
     let mut readings = Vec::new();
     if parts.len() > 1 {
@@ -49,30 +50,32 @@ fn ranked(parts: &[String], limit: usize) -> Vec<Found> {
     if name.is_empty() || qualifiers.len() > MOST_QUALIFIERS {
         return Vec::new();
     }
-    let (mut fits, mut costs) = (None, Vec::new());
-    keys::starting_with(name, |key| {
-        let doubt = match fits.get_or_insert_with(|| areas::fits(qualifiers))[areas::of(key.place)] {
-            Fit::Whole => 1,
-            Fit::Start => 20,
-            Fit::Not => return,
-        };
-        costs.push(Reverse((doubt * cost(&key), key.place)));
-    });
-    let (mut costs, mut seen) = (BinaryHeap::from(costs), HashSet::new());
+    let mut matches = keys::starting_with(name);
+    let fits = (!qualifiers.is_empty() && !matches.is_empty()).then(|| areas::fits(qualifiers));
+    let fit = |key: &Match| fits.as_ref().map_or(Fit::Whole, |fits| fits[areas::of(key.place)]);
+    matches.retain(|key| fit(key) != Fit::Not);
+    // Other names include nicknames: `new york` starts one of Jakarta's.
+    if matches.iter().any(|key| key.is_whole && key.role == Role::Name) {
+        matches.retain(|key| key.is_whole || key.role != Role::OtherName);
+    }
+    let mut costs: BinaryHeap<_> =
+        matches.iter().map(|key| Reverse((cost(key, fit(key)), key.place))).collect();
+    let mut seen = HashSet::new();
     let best_first = std::iter::from_fn(|| costs.pop()).map(|Reverse((_, number))| number);
     best_first.filter(|&number| seen.insert(number)).take(limit).map(place).collect()
 }
 
 /// By Zipf's law the nth town has 1/n of the first's people. So a factor here is how many times greater a place must
 /// be to make up for a worse match.
-fn cost(key: &Match) -> u64 {
+fn cost(key: &Match, fit: Fit) -> u64 {
     let factor = match (key.role, key.is_whole) {
         (Role::Name, true) => 1,
-        (Role::OtherName, true) => 4,
+        (Role::OtherName, true) => 6,
         (Role::Name, false) => 15,
         (Role::LaterWords, true) => 25,
         (Role::LaterWords, false) => 100,
         (Role::OtherName, false) => 200,
     };
-    factor * (key.place as u64 + HEAD_START)
+    let doubt = if fit == Fit::Whole { 1 } else { 20 };
+    doubt * factor * (key.place as u64 + HEAD_START)
 }
