@@ -20,7 +20,8 @@ pub(super) fn rules(pen: &Pen, layers: &[SourceLayer]) -> Vec<Rule> {
         let mut rules = vec![
             pen.fill(&id("area"), colour).paint("fill-opacity", 0.22).only(shaped("Polygon")),
             pen.line(&id("edge"), colour, json!(0.7)).only(shaped("Polygon")),
-            pen.line(&id("line"), colour, by_zoom(&[(4.0, 0.9), (18.0, 2.2)])).only(shaped("LineString")),
+            pen.line(&id("line"), colour, by_zoom(&[(4.0, 0.8), (14.0, 1.0), (20.0, 2.2)]))
+                .only(shaped("LineString")),
             point.only(shaped("Point")),
         ];
         if layer.fields.iter().any(|field| field.starts_with("name")) {

@@ -144,6 +144,8 @@ fn rails(pen: &Pen, schema: &Schema, level: Level) -> Vec<(Way, Rule)> {
     let widths =
         [(8.0, track(0.4, 0.0)), (13.0, track(0.9, 0.2)), (16.0, track(1.3, 0.7)), (20.0, track(4.0, 2.5))];
     let rail = pen.line("rail", palette::RAIL, widening(&widths)).since(8.0);
+    // From afar, a station's tracks merge into a blot.
+    let rail = rail.paint("line-color", pen.blend([(12.0, palette::FAR_RAIL), (15.5, palette::RAIL)]));
     if level == Level::Tunnel {
         return vec![(Way::Rail, rail.paint("line-opacity", 0.35).dashed([3.0, 3.0]))];
     }

@@ -1,6 +1,6 @@
 //! The look, on the source-layers of the built-in world.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::expression::{by_zoom, flag, is, is_due, not, number};
 use super::pen::{BOLD, ITALIC, Pen, REGULAR};
@@ -23,8 +23,11 @@ pub(super) fn borrowed(rules: impl IntoIterator<Item = Rule>) -> Vec<Rule> {
 
 /// Sea, land, ice, towns and lakes.
 pub(super) fn ground(pen: &Pen) -> Vec<Rule> {
-    let urban = pen.fill("urban", palette::URBAN).paint("fill-opacity", by_zoom(&[(4.0, 0.0), (6.0, 1.0)]));
-    let shore = pen.line("shore", palette::SHORE, by_zoom(&[(0.0, 0.8), (8.0, 1.6)]));
+    let urban = pen
+        .fill("urban", palette::URBAN)
+        .paint("fill-opacity", by_zoom(&[(4.0, 0.0), (6.0, 1.0), (10.0, 0.55)]));
+    // The land covers the inner half of this line, and all of it where two pieces of land meet.
+    let shore = pen.line("shore", palette::SHORE, by_zoom(&[(0.0, 1.4), (8.0, 2.6)]));
     let river =
         |least: f64| json!(["interpolate", ["linear"], number("rank", 9.0), 1, 2.0 * least, 9, least]);
     vec![
@@ -68,7 +71,7 @@ pub(super) fn names(pen: &Pen) -> Vec<Rule> {
         ("city", place(Place::City).only(not(is_capital.clone()))),
         ("city town", capital.only(is_capital.clone())),
         ("ocean", labels::sea(pen, "ocean-name", 13.0)),
-        ("country", place(Place::Country).until(9.0)),
+        ("country", place(Place::Country).layout("text-size", country_size()).until(9.0)),
         ("continent", continent.layout("text-letter-spacing", 0.25).until(2.0)),
     ];
     let places = classes.map(|(classes, rule)| {
@@ -80,6 +83,14 @@ pub(super) fn names(pen: &Pen) -> Vec<Rule> {
     let river = labels::along(labels::water(pen, "river-name", by_zoom(&[(5.0, 10.5), (10.0, 13.0)])));
     let rivers = (!pen.is_over_imagery).then(|| of("river", river).since(5.0));
     rivers.into_iter().chain(places).collect()
+}
+
+/// A country whose name comes late is small, and so is its name.
+fn country_size() -> Value {
+    let size = |great: f64, small: f64| {
+        json!(["interpolate", ["linear"], number("min_zoom", 0.0), 2, great, 5, small])
+    };
+    by_zoom(&[(1.0, size(9.5, 9.0)), (3.0, size(11.5, 9.0)), (6.0, size(17.0, 10.5))])
 }
 
 /// The ice of low zooms, which lies below a tile set's water. Sets differ in whether they call Antarctica ice,
@@ -95,6 +106,6 @@ pub(super) fn caps(pen: &Pen) -> [Rule; 2] {
         .map(|(class, rule)| of("polar", rule).only(is("class", class)))
 }
 
-fn thawing(pen: &Pen) -> serde_json::Value {
+fn thawing(pen: &Pen) -> Value {
     pen.blend([(ground::THAW[0], palette::ICE), (ground::THAW[1], palette::LAND)])
 }

@@ -23,7 +23,7 @@ pub(super) fn read(member: &Value, path: &Path, style: &mut Style) -> Result<Ori
             (Some("geojson"), data @ (Value::String(_) | Value::Object(_))) => {
                 let mut source = source.clone();
                 if let Some(file) = data.as_str().map(|file| path.with_file_name(file)) {
-                    source["data"] = read_json(&file)?.into();
+                    source["data"] = read_geojson(&file)?;
                     style.files.push(file);
                 }
                 style.inline.insert(name.clone(), source);
@@ -38,6 +38,19 @@ pub(super) fn read(member: &Value, path: &Path, style: &mut Style) -> Result<Ori
         origins.insert(name.clone(), origin);
     }
     Ok(origins)
+}
+
+/// The file is sent to every client, so a style from elsewhere must not be able to name just any JSON.
+fn read_geojson(path: &Path) -> Result<Value, Error> {
+    let members = read_json(path)?;
+    let holders = ["features", "geometry", "geometries", "coordinates"];
+    if !members.contains_key("type") || !holders.iter().any(|key| members.contains_key(*key)) {
+        return Err(Error::about(
+            path.display(),
+            "is not GeoJSON. Correct the \"data\" that names it in the style.",
+        ));
+    }
+    Ok(members.into())
 }
 
 /// Names the sources that are left out, if there are any.

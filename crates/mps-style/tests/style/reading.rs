@@ -112,3 +112,11 @@ fn geojson_file_goes_into_the_document_and_is_watched() {
     assert_eq!(alone(&style)["sources"]["home"]["data"], point);
     assert_eq!(style.files(), [file, folder.path().join("style.json")]);
 }
+
+#[test]
+fn file_that_is_not_geojson_is_never_put_in_a_document() {
+    let (folder, mut style) = (Folder::new(), style_of(json!([])));
+    folder.write("settings.json", r#"{"type": "private"}"#);
+    style["sources"]["home"] = json!({"type": "geojson", "data": "settings.json"});
+    assert!(folder.read(&style).err().unwrap().contains("settings.json is not GeoJSON"));
+}

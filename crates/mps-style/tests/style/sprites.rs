@@ -13,11 +13,14 @@ fn with_sprite(folder: &Folder, sprite: Value) -> Result<Style, String> {
 
 /// The top left pixel of an icon.
 fn corner(style: &Style, name: &str) -> Vec<u8> {
-    let index: Value = serde_json::from_slice(style.sprite(false, false).unwrap()).unwrap();
-    let mut reader = png::Decoder::new(Cursor::new(style.sprite(false, true).unwrap())).read_info().unwrap();
-    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
-    let row = reader.next_frame(&mut pixels).unwrap().line_size;
-    let [x, y] = ["x", "y"].map(|axis| index[name][axis].as_u64().unwrap() as usize);
+    let index: Value =
+        serde_json::from_slice(style.sprite(false, false).expect("a sound sprite")).expect("a sound sprite");
+    let mut reader = png::Decoder::new(Cursor::new(style.sprite(false, true).expect("a sound sprite")))
+        .read_info()
+        .expect("a sound sprite");
+    let mut pixels = vec![0; reader.output_buffer_size().expect("a sound sprite")];
+    let row = reader.next_frame(&mut pixels).expect("a sound sprite").line_size;
+    let [x, y] = ["x", "y"].map(|axis| index[name][axis].as_u64().expect("a sound sprite") as usize);
     pixels[y * row + 4 * x..][..4].to_vec()
 }
 
