@@ -22,9 +22,10 @@ pub(crate) fn block(which: usize) -> &'static [u8] {
     static INFLATED: LazyLock<Vec<OnceLock<Vec<u8>>>> = LazyLock::new(|| vec![OnceLock::new(); header(0)]);
     INFLATED[which].get_or_init(|| {
         let start = if which == 0 { 4 + 4 * header(0) } else { header(which) };
-        let mut bytes = Vec::new();
-        let mut decoder = DeflateDecoder::new(&INDEX[start..header(which + 1)]);
-        decoder.read_to_end(&mut bytes).expect("the embedded index inflates");
+        let packed = &INDEX[start..header(which + 1)];
+        // With room for it all, a block inflates in one pass.
+        let mut bytes = Vec::with_capacity(3 * packed.len());
+        DeflateDecoder::new(packed).read_to_end(&mut bytes).expect("the embedded index inflates");
         bytes
     })
 }
