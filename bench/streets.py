@@ -39,7 +39,9 @@ def postgis() -> Iterator[Database]:
     with tempfile.TemporaryDirectory() as folder:
         if as_user:
             shutil.chown(folder, "postgres")
-        subprocess.run([*as_user, programs / "initdb", "-U", "postgres", folder], check=True, capture_output=True, cwd="/")
+        subprocess.run(
+            [*as_user, programs / "initdb", "-U", "postgres", folder], check=True, capture_output=True, cwd="/"
+        )
         options = ["-h", "127.0.0.1", "-p", str(port), "-k", folder, "-c", "jit=off", "-c", "log_min_messages=fatal"]
         with service(port, *as_user, programs / "postgres", "-D", folder, *options):
             address = f"host=127.0.0.1 port={port} user=postgres"

@@ -99,7 +99,10 @@ def judge(cases: list[Case]) -> Iterator[tuple[str, str]]:
         if miss > 1:
             miss = min([miss, *(GEOD.inv(lon, lat, *place)[2] for place in as_read_back(case.path))])
         # No datum shift explains more than a kilometre, so a warning of one does not excuse that.
-        yield "right" if miss <= 1 else "warned" if warned and miss < 1000 else "wrong", f"{case.path.name} {miss:.1f} m {warned}"
+        yield (
+            "right" if miss <= 1 else "warned" if warned and miss < 1000 else "wrong",
+            f"{case.path.name} {miss:.1f} m {warned}",
+        )
 
 
 def sweep(infos: list[CRSInfo], folder: Path) -> list[tuple[str, str]]:

@@ -141,9 +141,7 @@ def test_every_way_to_hide_pixels_hides_them_at_every_zoom(tmp_path: Path) -> No
             assert not tile.pixels[is_hidden][:, 3].any(), name
 
 
-@pytest.mark.parametrize(
-    ("dtype", "options"), [("uint32", {"nbits": 20}), ("complex64", {})]
-)
+@pytest.mark.parametrize(("dtype", "options"), [("uint32", {"nbits": 20}), ("complex64", {})])
 def test_samples_that_are_not_read_are_refused_with_a_cure(tmp_path: Path, dtype: str, options: Settings) -> None:
     placement = {"crs": "EPSG:4326", "transform": Affine(1, 0, 0, 0, -1, 8)}
     rasterio.open(tmp_path / "odd.tif", "w", "GTiff", 8, 8, 1, dtype=dtype, **placement, **options).close()

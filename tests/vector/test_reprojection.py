@@ -68,13 +68,19 @@ def test_each_feature_is_whole_once_and_in_its_place(tmp_path, has_ids, lat, lon
         _, column, row = frame.address(lat, lon, zoom)
         for address in [(zoom, column + right, row + down) for right in (-1, 0, 1) for down in (-1, 0, 1)]:
             dense = [shapely.segmentize(it["geometry"], SIDE / 2**z / 400) for it in features]
-            shown = [(it, frame.project(geometry, address) & SHOWN) for it, geometry in zip(features, dense, strict=True)]
+            shown = [
+                (it, frame.project(geometry, address) & SHOWN) for it, geometry in zip(features, dense, strict=True)
+            ]
             shown = [(feature, geometry) for feature, geometry in shown if not geometry.is_empty]
             found = frame.tile("set", address).get("things", [])
             assert [it["properties"] for it in found[:1]] == [it["properties"] for it, _ in shown[:1]]
-            assert sorted(it["properties"]["kind"] for it in found) == [it["properties"]["kind"] for it, _ in sorted(shown, key=lambda each: each[0]["properties"]["kind"])]
+            assert sorted(it["properties"]["kind"] for it in found) == [
+                it["properties"]["kind"] for it, _ in sorted(shown, key=lambda each: each[0]["properties"]["kind"])
+            ]
             for feature, geometry in shown:
-                alike = [it for it in found if it["properties"] == feature["properties"] and it["id"] == feature.get("id", 0)]
+                alike = [
+                    it for it in found if it["properties"] == feature["properties"] and it["id"] == feature.get("id", 0)
+                ]
                 nearest = min((it["geometry"] for it in alike), key=lambda it: it.centroid.distance(geometry.centroid))
                 assert_is(nearest, geometry)
                 assert shapely.get_num_geometries(nearest) == shapely.get_num_geometries(geometry)
@@ -91,7 +97,9 @@ def test_the_order_of_features_is_kept(tmp_path):
     assert ids[:2] == [1, 2] and [it for it in ids if it in (3, 4, 5)] == sorted({3, 4, 5} & set(ids))
 
 
-@pytest.mark.parametrize(("frame", "zoom"), [("zone-s90", 4), ("region-s90", 2), ("world-e090", 0), ("region-s45-e060", 1)])
+@pytest.mark.parametrize(
+    ("frame", "zoom"), [("zone-s90", 4), ("region-s90", 2), ("world-e090", 0), ("region-s45-e060", 1)]
+)
 def test_a_belt_round_a_pole_is_one_valid_feature(tmp_path, frame, zoom):
     south, north = (-SIDE / 2 + SIDE * up / 4 / EXTENT for up in (500, 1500))
     belt = {"geometry": box(-SIDE / 2, south, SIDE / 2, north), "properties": {}}
@@ -111,7 +119,11 @@ def test_a_belt_round_a_pole_is_one_valid_feature(tmp_path, frame, zoom):
 def test_geojson_keeps_its_properties_and_may_hold_a_pole(tmp_path):
     cap = {"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]}
     path = tmp_path / "cap.geojson"
-    path.write_text(json.dumps({"type": "Feature", "id": 9, "properties": {**PROPERTIES, "list": [1], "none": None}, "geometry": cap}))
+    path.write_text(
+        json.dumps(
+            {"type": "Feature", "id": 9, "properties": {**PROPERTIES, "list": [1], "none": None}, "geometry": cap}
+        )
+    )
     with serve(path) as server:
         frame = Frame(server, "region-n90")
         (found,) = frame.tile("cap", (3, 3, 3))["cap"]
@@ -132,7 +144,10 @@ def test_helsinki_is_valid_and_on_its_source(zoom):
         origin = units(z, x, y)(np.zeros(2))
         for name, features in decode(data).items() if z == 14 else ():
             for feature in features:
-                metres = shapely.transform(feature["geometry"], lambda points, origin=origin: (points - origin) * [1, -1] * SIDE / 2**14 / EXTENT)
+                metres = shapely.transform(
+                    feature["geometry"],
+                    lambda points, origin=origin: (points - origin) * [1, -1] * SIDE / 2**14 / EXTENT,
+                )
                 source.setdefault(name, []).append(frame.project(metres, address))
     assert len(found) >= 4
     for name, features in found.items():
@@ -155,7 +170,19 @@ def builtin():
 
 @pytest.mark.parametrize(
     "frame",
-    ["world-e000", "world-w090", "region-n00-e000", "region-n45-e060", "region-s90", "zone-n45-w120", "zone-n00-e180", "cell-n60-e024", "atlas-orthographic", "atlas-mollweide", "atlas-transverse-mercator"],
+    [
+        "world-e000",
+        "world-w090",
+        "region-n00-e000",
+        "region-n45-e060",
+        "region-s90",
+        "zone-n45-w120",
+        "zone-n00-e180",
+        "cell-n60-e024",
+        "atlas-orthographic",
+        "atlas-mollweide",
+        "atlas-transverse-mercator",
+    ],
 )
 def test_the_world_has_land_where_there_is_land_on_any_whole_map(builtin, frame):
     frame, checked = Frame(builtin, frame), 0

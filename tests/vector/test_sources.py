@@ -23,7 +23,13 @@ from tiles import Frame, cut, decode, read_mbtiles, write_mbtiles
 from harness import binary, serve
 
 TILES = cut([{"geometry": Point(1e6, 6e6).buffer(9e4), "properties": {"name": "disc"}, "id": 5}], range(4, 7))
-PACKS = {"none": bytes, "gzip": gzip.compress, "zlib": zlib.compress, "brotli": brotli.compress, "zstd": zstandard.compress}
+PACKS = {
+    "none": bytes,
+    "gzip": gzip.compress,
+    "zlib": zlib.compress,
+    "brotli": brotli.compress,
+    "zstd": zstandard.compress,
+}
 
 
 def assert_has_the_disc(server, layer="set"):
@@ -38,7 +44,9 @@ def write_pmtiles(path, name, monkeypatch):
         patch.setattr(gzip, "compress", lambda data, **_: PACKS[name](data))
         for number, data in sorted((pmtiles.tile.zxy_to_tileid(*at), data) for at, data in TILES.items()):
             writer.write_tile(number, PACKS[name](data))
-        header = dict.fromkeys(["min_lon_e7", "min_lat_e7", "max_lon_e7", "max_lat_e7", "center_lon_e7", "center_lat_e7"], 0)
+        header = dict.fromkeys(
+            ["min_lon_e7", "min_lat_e7", "max_lon_e7", "max_lat_e7", "center_lon_e7", "center_lat_e7"], 0
+        )
         kinds = {"tile_type": pmtiles.tile.TileType.MVT, "tile_compression": pmtiles.tile.Compression[name.upper()]}
         writer.finalize({**header, **kinds, "center_zoom": 4}, {"attribution": "<b>Discs</b>"})
     data = bytearray(path.read_bytes())

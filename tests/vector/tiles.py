@@ -21,7 +21,9 @@ def decode(data):
     """Each source-layer's features, with their geometry as Shapely's."""
     layers = mapbox_vector_tile.decode(data, default_options=OPTIONS)
     assert all((layer["version"], layer["extent"]) == (2, EXTENT) for layer in layers.values())
-    return {name: [{**it, "geometry": shape(it["geometry"])} for it in layer["features"]] for name, layer in layers.items()}
+    return {
+        name: [{**it, "geometry": shape(it["geometry"])} for it in layer["features"]] for name, layer in layers.items()
+    }
 
 
 def units(z, x, y):

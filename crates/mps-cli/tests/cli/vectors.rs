@@ -10,8 +10,12 @@ const DOT: &str = r#"{"type": "Feature", "id": 7, "properties": {"n": "<b>"}, "g
 
 fn dot() -> Folder {
     let folder = Folder::new();
-    let layers = "[layers.dot]\nsource = 'dot.json'\n[layers.twin]\nsource = 'dot.json'\n[layers.w]\nsource = 'w.png'";
-    folder.write("dot.json", DOT).world("w.png", RED).write("mps.toml", format!("[server]\nbuiltin = false\n{layers}"));
+    let layers =
+        "[layers.dot]\nsource = 'dot.json'\n[layers.twin]\nsource = 'dot.json'\n[layers.w]\nsource = 'w.png'";
+    folder
+        .write("dot.json", DOT)
+        .world("w.png", RED)
+        .write("mps.toml", format!("[server]\nbuiltin = false\n{layers}"));
     folder
 }
 
@@ -19,9 +23,12 @@ fn dot() -> Folder {
 fn a_point_is_the_bytes_that_the_specification_gives() {
     // The place is at x −11,641.283 and y −41,157.211, and a unit is 9.5546 m: so at 2878, 212.
     let feature = b"\x08\x07\x12\x02\0\0\x18\x01\x22\x05\x09\xfc\x2c\xa8\x03";
-    let layer = [&b"\x78\x02\x0a\x03dot\x28\x80\x20\x1a\x01n\x22\x05\x0a\x03<b>\x12\x0f"[..], feature].concat();
+    let layer =
+        [&b"\x78\x02\x0a\x03dot\x28\x80\x20\x1a\x01n\x22\x05\x0a\x03<b>\x12\x0f"[..], feature].concat();
     let server = dot().serve(&words("-c mps.toml"));
-    for path in [format!("{TILE}.mvt"), format!("{TILE}@2x.PBF"), "/tiles/dot/cell-n52-w107/2111111113.mvt".into()] {
+    for path in
+        [format!("{TILE}.mvt"), format!("{TILE}@2x.PBF"), "/tiles/dot/cell-n52-w107/2111111113.mvt".into()]
+    {
         let reply = server.get(&path);
         assert_eq!(reply.body, [&[0x1a, layer.len() as u8][..], &layer].concat(), "{path}");
         assert_eq!(reply.header("content-type"), "application/vnd.mapbox-vector-tile");
@@ -30,9 +37,13 @@ fn a_point_is_the_bytes_that_the_specification_gives() {
     assert_eq!(server.metric("mps_tile_renders_total"), 1.0);
     assert!(server.get(&format!("{TILE}.mvt").replace("dot", "twin")).text().contains("twin"));
 
-    let (packed, mut plain) = (server.send("GET", &format!("{TILE}.mvt"), &[("accept-encoding", "gzip")], b""), Vec::new());
+    let (packed, mut plain) =
+        (server.send("GET", &format!("{TILE}.mvt"), &[("accept-encoding", "gzip")], b""), Vec::new());
     flate2::read::GzDecoder::new(&*packed.body).read_to_end(&mut plain).unwrap();
-    assert_eq!((packed.header("content-encoding"), packed.header("vary"), &plain[2..]), ("gzip", "Accept-Encoding", &*layer));
+    assert_eq!(
+        (packed.header("content-encoding"), packed.header("vary"), &plain[2..]),
+        ("gzip", "Accept-Encoding", &*layer)
+    );
 }
 
 #[test]
@@ -49,7 +60,8 @@ fn an_empty_tile_is_a_204_and_a_raster_has_none() {
 #[test]
 fn seeded_vector_tiles_are_hits_even_where_they_are_empty() {
     let folder = dot();
-    folder.run(&words("seed -c mps.toml --layer dot --zoom 10 --format mvt --margin 256 --store file://store"));
+    folder
+        .run(&words("seed -c mps.toml --layer dot --zoom 10 --format mvt --margin 256 --store file://store"));
     folder.run(&words("prune -c mps.toml --store file://store"));
     assert_eq!(files(&folder, "store").keys().filter(|key| key.ends_with(".mvt")).count(), 9);
     let server = folder.serve(&words("-c mps.toml --store file://store"));
@@ -69,7 +81,12 @@ fn a_style_asks_this_server_alone_and_is_centred_as_maplibre_sees_the_frame() {
     assert_near(&style["center"][1], (-41_157.211f64 / 6_378_137.0).sinh().atan().to_degrees(), 1e-6);
     let text = style.to_string();
     assert_eq!(text.matches("://").count(), text.matches(&server.url).count());
-    for path in ["/fonts/Any%20Bold,Other/1024-1279.pbf", "/fonts/Any.ttf", "/sprites/world@2x.png", "/sprites/names.json"] {
+    for path in [
+        "/fonts/Any%20Bold,Other/1024-1279.pbf",
+        "/fonts/Any.ttf",
+        "/sprites/world@2x.png",
+        "/sprites/names.json",
+    ] {
         let reply = server.get(path);
         assert!(reply.status == 200 && reply.body.len() > 50, "{path}");
     }

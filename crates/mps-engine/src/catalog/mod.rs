@@ -2,6 +2,7 @@
 
 mod builtin;
 mod file_hash;
+mod fonts;
 mod identity;
 mod layer;
 mod snapshot;
@@ -13,11 +14,12 @@ mod vectors;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use fonts::Fonts;
 pub(crate) use identity::Identity;
 pub use layer::Layer;
 use mps_projection::Frame;
 use mps_raster::{BlockCache, OpenOptions};
-use mps_style::Fonts;
+
 pub use snapshot::Snapshot;
 pub use stack::Stack;
 
@@ -30,7 +32,7 @@ use crate::{Config, Error};
 pub struct Catalog {
     layers: Vec<Arc<Layer>>,
     frames: Vec<(Frame, Fingerprint)>,
-    fonts: Arc<Fonts>,
+    fonts: Fonts,
     /// Handed on at a reload, so that old layers and new share one budget.
     blocks: BlockCache,
 }
@@ -84,7 +86,7 @@ impl Catalog {
         Ok(Self {
             layers: layers.into_iter().map(Arc::new).collect(),
             frames,
-            fonts: Fonts::open(&config.server.fonts).map_err(|error| Error::Setup(error.to_string()))?.into(),
+            fonts: Fonts::open(&config.server.fonts)?,
             blocks: options.blocks,
         })
     }

@@ -63,15 +63,19 @@ impl Vectors {
                 },
             ),
             (Look::Fitted(own), None) => {
-                let listed = |layer: SourceLayer| mps_style::SourceLayer {
-                    id: layer.id,
-                    fields: layer.fields.keys().cloned().collect(),
-                };
-                let layers = Vec::from_iter(self.features.source_layers(name)?.into_iter().map(listed));
+                let layers = for_styles(&self.features.source_layers(name)?);
                 let bounds = self.features.bounds();
                 let is_global = bounds.width() > 350.0 && bounds.north() - bounds.south() > 120.0;
                 Style::for_tiles(&layers, is_global, theme.unwrap_or(*own), language)
             }
         }))
     }
+}
+
+pub(super) fn for_styles(layers: &[SourceLayer]) -> Vec<mps_style::SourceLayer> {
+    let named = |layer: &SourceLayer| mps_style::SourceLayer {
+        id: layer.id.clone(),
+        fields: layer.fields.keys().cloned().collect(),
+    };
+    layers.iter().map(named).collect()
 }

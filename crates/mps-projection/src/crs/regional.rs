@@ -39,19 +39,26 @@ impl Crs {
     /// differs from it by more than a metre.
     pub fn doubt_near(&self, place: LatLon) -> Option<String> {
         match self.shifts()?.at(place).map(|shift| shift.accuracy) {
-            Some(Some(metres @ ROUGH..)) => Some(format!("the best shift of its datum to WGS 84 there is good only to about {metres} m")),
-Some(Some(metres)) => {
-let position = |terms| Self::new(self.parameters.with("towgs84", terms)).ok()?.projection.forward(place);
-let best = position(self.shifts()?.at(place)?.terms)?;
-let gaps = self.shifts()?.rivals(place, metres).filter_map(|rival| Some((position(rival.terms)? - best).length()));
-let gap = gaps.fold(0.0, f64::max) * self.projection.metres_per_unit();
-(gap > 1.0).then(|| format!("the best shifts of its datum to WGS 84 there differ by {gap:.0} m"))
-}
+            Some(Some(metres @ ROUGH..)) => {
+                Some(format!("the best shift of its datum to WGS 84 there is good only to about {metres} m"))
+            }
+            Some(Some(metres)) => {
+                let position =
+                    |terms| Self::new(self.parameters.with("towgs84", terms)).ok()?.projection.forward(place);
+                let best = position(self.shifts()?.at(place)?.terms)?;
+                let gaps = self
+                    .shifts()?
+                    .rivals(place, metres)
+                    .filter_map(|rival| Some((position(rival.terms)? - best).length()));
+                let gap = gaps.fold(0.0, f64::max) * self.projection.metres_per_unit();
+                (gap > 1.0)
+                    .then(|| format!("the best shifts of its datum to WGS 84 there differ by {gap:.0} m"))
+            }
             Some(None) => Some("the accuracy of its datum's shift to WGS 84 there is not known".into()),
             None if is_modern(self.datum.ellipsoid) => None,
             None => Some(
-                "no shift of its datum to WGS 84 is made for that ground, and the one that stands in may be tens \
-                 of metres off"
+                "no shift of its datum to WGS 84 is made for that ground, and the one that stands in may be \
+                 hundreds of metres off"
                     .into(),
             ),
         }

@@ -70,7 +70,7 @@ async fn glyphs(State(service): Shared, Segments([stack, range]): Segments<2>) -
         ))?,
     };
     let catalog = service.catalog();
-    let bytes = service.engine.compute(move || Ok(catalog.fonts().glyphs(&stack, first))).await?;
+    let bytes = service.engine.compute(move || Ok(catalog.fonts().glyphs(stack, first))).await?;
     Ok(([(CONTENT_TYPE, "application/x-protobuf")], [(CACHE_CONTROL, service.cache_control.clone())], bytes)
         .into_response())
 }

@@ -7,6 +7,8 @@ mod lens;
 mod paths;
 mod pen;
 mod read;
+#[cfg(test)]
+mod tests;
 mod tileset;
 mod wire;
 mod write;

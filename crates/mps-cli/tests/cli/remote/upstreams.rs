@@ -233,8 +233,13 @@ fn a_damaged_vector_tile_fails_only_those_that_need_it_and_is_not_kept() {
     // One point in the middle of a source-layer `a`.
     const POINT: &[u8] = b"\x1a\x10\x78\x02\x0a\x01a\x12\x09\x18\x01\x22\x05\x09\x80\x20\x80\x20";
     let many = [&b"\x1a\x13\x78\x02\x0a\x01a\x12\x0c\x18\x01\x22\x08\x81\x80\x80\x20"[..], &[0; 4]].concat();
-    for (damaged, phrase) in [(POINT[..9].to_vec(), "cut off"), (gzip(&vec![0x1a; 17 << 20]), "16 MiB"), (many, "4 million points")] {
-        let mock = Mock::new(move |it| reply(200, "", if it.tile() == address(5, 9, 9) { &damaged } else { POINT }));
+    for (damaged, phrase) in [
+        (POINT[..9].to_vec(), "cut off"),
+        (gzip(&vec![0x1a; 17 << 20]), "16 MiB"),
+        (many, "4 million points"),
+    ] {
+        let mock =
+            Mock::new(move |it| reply(200, "", if it.tile() == address(5, 9, 9) { &damaged } else { POINT }));
         let server = serve(&mock, "style = 'light'\nmax_zoom = 5");
         server.get("/tiles/set/WebMercatorQuad/6/18/18.mvt").assert_problem(502, phrase);
         assert_eq!(server.get("/tiles/set/WebMercatorQuad/5/20/20.mvt").body, POINT);

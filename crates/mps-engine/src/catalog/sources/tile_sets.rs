@@ -7,9 +7,11 @@ use mps_raster::tileset::{self, TileSet};
 use mps_raster::{Error, Format, OpenOptions};
 use mps_storage::archive::read::{Archive, Content};
 use mps_storage::remote::{Check, Template, Upstream};
-use mps_vector::VectorTileSet;
+use mps_style::Style;
+use mps_vector::{SourceLayer, VectorTileSet};
 
 use super::Opened;
+use crate::catalog::vectors::for_styles;
 use crate::config::LayerConfig;
 use crate::fingerprint::Rendering;
 
@@ -77,11 +79,19 @@ pub(super) fn archive(
             return Err(Error::about(name, problem));
         }
         Content::Vectors(_) => {
-            Opened::of_features(Rendering::VectorTileSet, Arc::new(vector_set(name, &archive)))
+            let set = vector_set(name, &archive);
+            archive.attribution = archive.attribution.or_else(|| usual_credit(&set.listed));
+            Opened::of_features(Rendering::VectorTileSet, Arc::new(set))
         }
     };
     let corrections = Vec::from_iter(archive.correction.filter(|_| settings.bounds.is_none()));
     Ok(Opened { attribution: archive.attribution, corrections, ..opened })
+}
+
+/// The schemas that mps knows are made of OpenStreetMap, whose licence asks for a credit that many sets leave out.
+fn usual_credit(layers: &[SourceLayer]) -> Option<String> {
+    let more = if Style::schema(&for_styles(layers))? == "OpenMapTiles" { ", © OpenMapTiles" } else { "" };
+    Some(format!("© OpenStreetMap contributors{more}"))
 }
 
 pub(in crate::catalog) fn vector_set(name: &str, archive: &Archive) -> VectorTileSet {

@@ -115,6 +115,10 @@ impl Keys {
         let code = self.code(geokeys::GEODETIC_CRS_TYPE).or(of_datum.map(|code| code - 2000));
         match (code.map(|code| parse(&code.to_string())), shift) {
             (Some(Ok(crs)), _) if !crs.is_geographic() => Err(format!("{crs} is not a geographic CRS")),
+            // A CRS that is known only by its datum's code may have shifts under its own name.
+            (Some(Ok(crs)), None) if self.code(geokeys::GEODETIC_CRS_TYPE).is_none() => {
+                Ok(self.by_parameters(String::new()).map_or(crs.clone(), |named| crs.with_datum_of(&named)))
+            }
             (Some(Ok(crs)), None) => Ok(crs),
             (Some(Err(reason)), None) if self.code(geokeys::GEODETIC_CRS_TYPE).is_some() => Err(reason),
             (Some(Ok(crs)), Some(shift)) => {

@@ -194,7 +194,8 @@ impl TileReader for PmTiles {
                 Err(error @ Error::Upstream(_)) => return Err(error),
                 // Damage is reported by the read, if there is one.
                 found => {
-                    ranges.extend(found.ok().flatten().filter(|it| it.end - it.start <= Compression::LARGEST));
+                    ranges
+                        .extend(found.ok().flatten().filter(|it| it.end - it.start <= Compression::LARGEST));
                 }
             }
         }
