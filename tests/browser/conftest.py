@@ -1,5 +1,7 @@
 """The servers and the pages that the tests share. Every page is watched for errors and for other hosts."""
 
+import json
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +17,8 @@ from playwright.sync_api import Browser, BrowserContext, Page, expect
 from harness import Server, serve, write_formula_world
 
 expect.set_options(timeout=20_000)
+
+STREETS = Path(os.environ["MPS_STREETS"])
 
 CONFIG = """
 [layers.formula]
@@ -48,6 +52,22 @@ def server(folder: Path) -> Iterator[Server]:
 
 
 @pytest.fixture(scope="session")
+def streets() -> Iterator[Server]:
+    """Central Helsinki, with no config."""
+    with serve(STREETS / "helsinki.pmtiles") as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def bright(folder: Path) -> Iterator[Server]:
+    """The same in a stock style, which reads `name` where the data has only `name:latin`."""
+    source, style = (json.dumps(str(STREETS / name)) for name in ("helsinki.pmtiles", "bright.json"))
+    (folder / "bright.toml").write_text(f'[layers.helsinki]\nsource = {source}\nstyle = {style}\nlanguage = "latin"\n')
+    with serve("--config", folder / "bright.toml") as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
 def browser() -> Iterator[Browser]:
     with chromium() as running:
         yield running
@@ -72,6 +92,10 @@ class Pages:
     def note(self, is_fault: bool, text: str) -> None:
         if is_fault:
             self.faults.append(text)
+
+    def excuse(self, *texts: str) -> None:
+        """Forgets the faults so far that a test has brought about."""
+        self.faults[:] = [fault for fault in self.faults if not any(text in fault for text in texts)]
 
     def close(self) -> None:
         for context in self.contexts:

@@ -77,6 +77,18 @@ class Viewer:
         middle = self.page.evaluate("mps.middle")
         return middle["x"], middle["y"]
 
+    @property
+    def layers(self) -> list[str]:
+        return list(self.page.evaluate("mps.layers"))
+
+    @property
+    def labels(self) -> dict[str, list[Pixel]]:
+        """Where each name is in the window."""
+        spots: dict[str, list[Pixel]] = {}
+        for label in self.page.evaluate("mps.labels"):
+            spots.setdefault(label["text"], []).append((label["x"], label["y"]))
+        return spots
+
     def place_at(self, pixel: Pixel) -> Place:
         return Place(**self.page.evaluate("async ([x, y]) => (await mps.read([{ x, y }]))[0].place", list(pixel)))
 

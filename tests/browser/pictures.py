@@ -1,6 +1,7 @@
 """Remakes the pictures of the viewer in docs/images."""
 
 import io
+import os
 
 from driver import Place, Viewer, chromium
 from PIL import Image
@@ -41,6 +42,12 @@ def main() -> None:
         viewer.page.locator("#readout summary").click()
         expect(viewer.page.locator("#other-caption")).to_contain_text("true size")
         save(viewer, "arctic.jpg")
+
+        with serve(f"{os.environ['MPS_STREETS']}/helsinki.pmtiles") as streets:
+            page = browser.new_page(viewport={"width": 1280, "height": 760})
+            viewer = Viewer.open(page, f"{streets.url}/#17.6/60.1693/24.9445")
+            viewer.page.locator("#readout summary").click()
+            save(viewer, "streets.jpg")
 
 
 if __name__ == "__main__":

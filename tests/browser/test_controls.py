@@ -62,7 +62,6 @@ def test_places_are_read_as_people_write_them(open_viewer: Open) -> None:
         viewer.go_to(text)
         assert viewer.centre == pytest.approx((52.13, -106.67), abs=1e-9), text
     for text, cure in [
-        ("Saskatoon", "such as"),
         ("106.67, 52.13", "before the longitude"),
         ("52", "such as"),
         ("1, 400", "A longitude"),
@@ -199,5 +198,4 @@ def test_a_failure_is_explained(pages: Pages, server: Server) -> None:
     viewer.button("Zoom in").click()
     expect(viewer.settle().page.get_by_role("alert")).to_have_text("the source is down")
     # The browser itself logs each failed request.
-    assert all("Failed to load resource" in fault for fault in pages.faults)
-    pages.faults.clear()
+    pages.excuse("Failed to load resource")

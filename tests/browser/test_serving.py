@@ -110,6 +110,7 @@ def test_an_example_puts_its_place_in_the_middle(
     copy.write_text(example.replace("tiles/earth", "tiles/formula").replace('"earth", "graticule"', '"formula"'))
     page = pages.new()
     page.goto(copy.as_uri(), wait_until="networkidle")
+    page.wait_for_selector("#map :is(canvas, img)", state="attached")
     page.evaluate(DRAWN[name])
     page.add_style_tag(content=".leaflet-overlay-pane { display: none }")
     picture = pixels(page.locator("#map").screenshot())

@@ -7,7 +7,7 @@ import { MOST_LAYERS, type Stack } from "./stack.js";
 /** A layer that is a single point would otherwise be shown at the deepest zoom there is. */
 const DEEPEST_FIT = 19;
 
-/** The layer switcher, and the legends and credits of what it shows. */
+/** The layer switcher, and the legends of what it shows. */
 export function addLayers(map: MpsMap, stack: Stack): void {
   const boxes = new Map<LayerInfo, HTMLInputElement>();
   const row = (layer: LayerInfo): HTMLElement => {
@@ -45,9 +45,6 @@ export function addLayers(map: MpsMap, stack: Stack): void {
       .toReversed()
       .flatMap(({ title, legend }) => (legend ? [legendOf(title, legend)] : []));
     byId("legends").replaceChildren(...legends);
-    byId("attribution").textContent = [...new Set(drawn.map(({ attribution }) => attribution))]
-      .filter(Boolean)
-      .join(" · ");
   };
   stack.onChange(update);
   update();

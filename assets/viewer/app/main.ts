@@ -4,6 +4,7 @@ import { MpsMap, Server } from "../client/index.js";
 import { followView, readChoices, readView, writeChoices } from "./address.js";
 import { addBaseSwitch } from "./base.js";
 import { addComparison } from "./compare.js";
+import { addCredits } from "./credits.js";
 import { byId } from "./dom.js";
 import { addLayers, zoomTo } from "./layers.js";
 import { addNavigation } from "./navigation.js";
@@ -62,6 +63,7 @@ function addControls(map: MpsMap, stack: Stack): void {
   );
   addNavigation(map);
   addLayers(map, stack);
+  addCredits(map.server, stack);
   addProjectionPanel(map, panels);
   addUsePanel(map, stack, panels);
   addReadout(map);

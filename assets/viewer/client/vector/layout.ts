@@ -95,9 +95,11 @@ function layAlong(
       Math.abs((y - whole.y) * Math.cos(whole.angle) - (x - whole.x) * Math.sin(whole.angle)),
     ),
   );
-  const isSmooth = poses.every(
+  // The ends count too, or a first letter would hang round a corner.
+  const bends = [pose(-half, size), ...poses, pose(half, size)];
+  const isSmooth = bends.every(
     ({ angle }, index) =>
-      Math.cos(angle - (poses[Math.max(index - 2, 0)]?.angle ?? 0)) > Math.cos(part.maxAngle),
+      Math.cos(angle - (bends[Math.max(index - 2, 0)]?.angle ?? 0)) > Math.cos(part.maxAngle),
   );
   const isOnLine = Math.min(along, line.length - along) * view.scale >= half;
   const fits =

@@ -64,11 +64,14 @@ export function place(supply: Supply, shown: readonly Placed[], view: View): Map
   const reserved = new Room();
   for (const claim of kept) reserved.take(fit(claim, [], view)?.boxes ?? []);
   const [room, placed] = [new Room(), new Map<Placed, Placed | null>()];
+  // By their keys, the anchors of the labels that are placed, and of the shown ones whose turn is to come.
   const repeats = new Map<string, Point[]>();
-  for (const { look, anchor, on } of kept) if (on) append(repeats, `kept ${look.key}`, anchor);
+  const waiting = new Map<string, Point[]>();
+  for (const { look, anchor, earlier } of claims) if (earlier) append(waiting, look.key, anchor);
   for (const claim of claims) {
     const { look, anchor, offer, earlier, on } = claim;
-    const others = [repeats.get(look.key), !earlier && on ? repeats.get(`kept ${look.key}`) : null];
+    if (earlier) waiting.get(look.key)?.shift();
+    const others = [repeats.get(look.key), earlier ? null : waiting.get(look.key)];
     const least = (earlier ? offer.spacing / 2 : offer.spacing) / view.scale;
     if (least > 0 && others.some((list) => list?.some((other) => apart(other, anchor) < least))) continue;
     const label = fit(claim, on && !earlier ? [room, reserved] : [room], view);

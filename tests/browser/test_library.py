@@ -1,0 +1,120 @@
+"""The client library's markers and popups, and stock MapLibre on a frame."""
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import Open, Pages
+from driver import Place, number, pixels
+from playwright.sync_api import Locator, Page, expect
+from pyproj import Proj
+
+from harness import ROOT, Server
+
+MARK = """async () => {
+  const { Marker } = await import("./mps.js");
+  globalThis.picks = 0;
+  mps.on("pick", () => picks++);
+  globalThis.marker = new Marker(mps, { lat: 52.2, lon: -106.9 }, { title: "Camp", popup: "<b>Tents</b>" });
+}"""
+
+
+def foot(locator: Locator) -> tuple[float, float]:
+    box = locator.bounding_box()
+    assert box
+    return box["x"] + box["width"] / 2, box["y"] + box["height"]
+
+
+def test_a_marker_and_its_popup_keep_to_their_place(open_viewer: Open) -> None:
+    viewer = open_viewer("?layers=formula#9/52.13/-106.9")
+    viewer.page.evaluate(MARK)
+    marker, popup = viewer.button("Camp"), viewer.page.get_by_role("dialog")
+    marker.click()
+    expect(popup).to_contain_text("<b>Tents</b>")
+
+    viewer.drag((400, 400), (560, 480))
+    assert viewer.settle().frame == "cell-n52-w108"
+    x, y = viewer.pixel_of(Place(52.2, -106.9))
+    assert math.dist(foot(marker), (x, y)) < 1 and math.dist(foot(popup), (x, y - 30)) < 1
+    marker.press("Escape")
+    expect(popup).to_have_count(0)
+    marker.press("Enter")
+    popup.get_by_role("button", name="Close").click()
+    expect(popup).to_have_count(0)
+    assert viewer.page.evaluate("picks") == 0
+
+    viewer.page.evaluate("marker.place = { lat: -52, lon: 73 }; mps.pin('atlas-orthographic')")
+    viewer.page.evaluate("marker.place = { lat: 0, lon: 180 }")
+    expect(viewer.settle().page.locator(".mps-marker")).to_be_hidden()
+    viewer.page.evaluate("marker.remove()")
+    expect(viewer.page.locator(".mps-marker")).to_have_count(0)
+
+
+@pytest.mark.parametrize(
+    ("place", "level", "projection"),
+    [
+        (Place(60.17, 24.94), 4, "+proj=stere +lat_0=60.5 +lon_0=25"),
+        (Place(-88, 130), 3, "+proj=stere +lat_0=-90"),
+        (Place(40, -175), 2, "+proj=laea +lat_0=45 +lon_0=180"),
+    ],
+)
+def test_maplibre_sees_a_frames_plane_as_web_mercators(
+    open_viewer: Open, place: Place, level: int, projection: str
+) -> None:
+    seen, back = open_viewer("?layers=#3/0/0").page.evaluate(
+        """async ([place, level]) => {
+          const { frameAt, fromMapLibre, toMapLibre } = await import("./mps.js");
+          const seen = toMapLibre(frameAt(place, level), place);
+          return [seen, fromMapLibre(frameAt(place, level), seen)];
+        }""",
+        [place._asdict(), level],
+    )
+    point = Proj(f"{projection} +datum=WGS84")(place.lon, place.lat)
+    assert (seen["lng"], seen["lat"]) == pytest.approx(Proj("EPSG:3857")(*point, inverse=True), abs=1e-7)
+    assert Place(**back) == pytest.approx(place, abs=1e-7)
+
+
+def open_maplibre(pages: Pages, server: Server, changes: dict[str, str]) -> Page:
+    """The example page, with some of its text changed, once MapLibre has drawn all that it will."""
+    example = (ROOT / "docs/examples/maplibre.html").read_text().replace("http://127.0.0.1:8080", server.url)
+    for old, new in changes.items():
+        assert old in example
+        example = example.replace(old, new)
+    copy = Path(os.environ["MPS_EXAMPLES"]) / "maplibre.html"
+    copy.write_text(example)
+    page = pages.new()
+    page.goto(copy.as_uri())
+    page.wait_for_function("window.map.loaded?.()")
+    page.evaluate("new Promise((done) => { map.once('idle', () => done()); map.triggerRepaint(); })")
+    return page
+
+
+def test_the_maplibre_example_has_its_town_under_the_marker(pages: Pages, server: Server) -> None:
+    page = open_maplibre(pages, server, {})
+    x, y = page.evaluate("""() => {
+      const town = map.queryRenderedFeatures().find(({ properties }) => properties.name === "Longyearbyen");
+      return Object.values(map.project(town.geometry.coordinates));
+    }""")
+    assert math.dist((x, y), (442, 270)) < 2
+    page.mouse.move(450, 278)
+    expect(page.locator("#place")).not_to_be_empty()
+    lat, lon = map(number, page.locator("#place").inner_text().split(","))
+    assert (lat, lon) == pytest.approx((78.22, 15.63), abs=0.01)
+    pages.excuse("GPU stall")
+
+
+def test_stock_maplibre_shows_a_stock_style_in_true_shape(pages: Pages, bright: Server) -> None:
+    changes = {"78.22, lon: 15.63 }, zoom = 5": "60.171, lon: 24.944 }, zoom = 15", "place, 3": "place, 4"}
+    page = open_maplibre(pages, bright, changes | {"styles/world": "styles/helsinki"})
+    assert page.evaluate("map.getStyle().sources.helsinki.tiles[0]").startswith(f"{bright.url}/tiles/helsinki/cell-n60")
+    names = page.evaluate("""map.queryRenderedFeatures()
+      .filter(({ layer }) => layer.type === "symbol").map(({ properties }) => properties["name:latin"])""")
+    assert {"Kaivokatu", "Helsinki"} <= set(names)
+    red, green, blue = np.moveaxis(pixels(page.locator("#map").screenshot()), 2, 0)
+    assert ((red == 255) & (green == 238) & (blue == 170)).sum() > 2000
+    # The data is 0.019° wide, which is 1,055 m or 442 px. Web Mercator would make it twice that.
+    [streets] = np.nonzero(((red == 255) & (green == 238) & (blue == 170)).any(axis=0))
+    assert np.ptp(streets) == pytest.approx(442, abs=25)
+    pages.excuse("GPU stall", "Expected value to be of type number", "could not be loaded")
