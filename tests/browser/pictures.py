@@ -44,8 +44,8 @@ def main() -> None:
         save(viewer, "arctic.jpg")
 
         with serve(f"{os.environ['MPS_STREETS']}/helsinki.pmtiles") as streets:
-            page = browser.new_page(viewport={"width": 1280, "height": 760})
-            viewer = Viewer.open(page, f"{streets.url}/#17.6/60.1693/24.9445")
+            page = browser.new_page(viewport={"width": 1280, "height": 760}, device_scale_factor=1.25)
+            viewer = Viewer.open(page, f"{streets.url}/#17.65/60.1691/24.9443")
             viewer.page.locator("#readout summary").click()
             save(viewer, "streets.jpg")
 

@@ -151,7 +151,7 @@ def one_name(server: Server, name: str) -> dict[str, Any]:
 
 
 def test_a_bad_rule_is_named_and_only_the_servers_own_routes_are_asked(pages: Pages, server: Server) -> None:
-    style = one_name(server, "Reykjavík") | {"sprite": f"{server.url}/elsewhere"}
+    style: dict[str, Any] = one_name(server, "Reykjavík") | {"sprite": f"{server.url}/elsewhere"}
     style["sources"]["other"] = {"type": "vector", "tiles": [server.url + "/elsewhere/{z}/{x}/{y}.pbf"]}
     [rule] = style["layers"]
     style["layers"] += [
