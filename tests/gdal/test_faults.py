@@ -109,9 +109,9 @@ def test_an_empty_sidecar_is_a_warning(tmp_path, ending):
 
 
 def test_a_remote_files_mask_counts(tmp_path):
-    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False):
-        with rasterio.open(write(tmp_path / "a.tif", RAMPS[:3], compress="deflate", predictor=2), "r+") as file:
-            file.write_mask(WEST)
+    path = write(tmp_path / "a.tif", RAMPS[:3], compress="deflate", predictor=2)
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False), rasterio.open(path, "r+") as file:
+        file.write_mask(WEST)
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as web:
         threading.Thread(target=web.serve_forever, daemon=True).start()
         assert (drawn(f"http://127.0.0.1:{web.server_port}/a.tif", tmp_path)[3] == 255 * WEST).all()

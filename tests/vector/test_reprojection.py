@@ -4,11 +4,12 @@ import json
 import os
 from pathlib import Path
 
+import mapbox_vector_tile
 import numpy as np
 import pytest
 import shapely
 from shapely import LineString, Point, Polygon, box
-from tiles import BUFFER, EXTENT, MERCATOR, SIDE, Frame, cut, decode, read_mbtiles, units, write_mbtiles
+from tiles import BUFFER, EXTENT, MERCATOR, OPTIONS, SIDE, Frame, cut, decode, read_mbtiles, units, write_mbtiles
 
 from harness import serve
 
@@ -195,3 +196,20 @@ def test_the_world_has_land_where_there_is_land_on_any_whole_map(builtin, frame)
             assert land.contains(place) == ((lat, lon) in LAND), (lat, lon)
             checked += 1
     assert checked >= 5
+
+
+def test_ids_that_are_numbered_afresh_in_each_tile_neither_part_nor_merge_features(tmp_path):
+    features, lat, lon = scene(50, 10, 12, False)
+    tiles = {}
+    for turn, (at, data) in enumerate(cut(features, [12]).items()):
+        held = decode(data)["things"]
+        numbered = [{**it, "id": (number + turn) % len(held) + 1} for number, it in enumerate(held)]
+        tiles[at] = mapbox_vector_tile.encode([{"name": "things", "features": numbered}], default_options=OPTIONS)
+    with serve(
+        write_mbtiles(tmp_path / "set.mbtiles", tiles), write_mbtiles(tmp_path / "bare.mbtiles", cut(features, [12]))
+    ) as server:
+        frame = Frame(server, "cell-n50-e010")
+        found, expected = (frame.tile(layer, frame.address(lat, lon, 12))["things"] for layer in ("set", "bare"))
+    assert [(it["properties"], it["geometry"]) for it in found] == [
+        (it["properties"], it["geometry"]) for it in expected
+    ]

@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import random
 import subprocess
 import threading
 import urllib.error
@@ -16,8 +17,9 @@ import pmtiles.tile
 import pmtiles.writer
 import pytest
 import zstandard
+from mapbox_vector_tile import encode
 from pmtiles.reader import MemorySource, all_tiles
-from shapely import Point
+from shapely import Point, Polygon
 from tiles import Frame, cut, decode, read_mbtiles, write_mbtiles
 
 from harness import binary, serve
@@ -127,3 +129,21 @@ def test_exports_hold_what_the_server_serves(tmp_path):
         assert_has_the_disc(server, "out")
         document = json.loads(server.get("/tiles/out/WebMercatorQuad/tilejson.json"))
         assert document["vector_layers"] == [{"id": "things", "fields": {"name": "String"}}]
+
+
+def test_a_tangle_and_a_flood_of_layers_are_refused(tmp_path):
+    chance = random.Random(14)
+    tangle = Polygon([(chance.randrange(4096), chance.randrange(4096)) for _ in range(3000)])
+    dot = [{"geometry": Point(9, 9), "properties": {}}]
+    tiles = {
+        (5, 4, 9): encode(
+            [{"name": "a", "features": [{"geometry": tangle, "properties": {}}]}],
+            default_options={"check_winding_order": False},
+        ),
+        (5, 9, 9): encode([{"name": str(number), "features": dot} for number in range(300)]),
+    }
+    with serve(write_mbtiles(tmp_path / "set.mbtiles", tiles)) as server:
+        for column, cause in (8, "too tangled"), (18, "256 layers"):
+            with pytest.raises(urllib.error.HTTPError) as refusal:
+                server.get(f"/tiles/set/WebMercatorQuad/6/{column}/18.mvt")
+            assert cause in refusal.value.read().decode()

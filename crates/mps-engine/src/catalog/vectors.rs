@@ -36,6 +36,12 @@ impl Vectors {
         let language = entry.settings.language.clone();
         let look = match entry.look() {
             Ok(theme) => Look::Fitted(theme),
+            Err(path) if !path.is_file() => {
+                return Err(mps_raster::Error::about(
+                    path.display(),
+                    "is no file. A `style` is light, dark, or the path of a MapLibre style.",
+                ));
+            }
             Err(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
         Ok(Self { features, look, language })

@@ -167,7 +167,7 @@ impl Entry<LayerConfig> {
     /// The built-in look that the layer asks for, or else the file of its style.
     pub(crate) fn look(&self) -> Result<Theme, PathBuf> {
         let Some(name) = &self.settings.style else { return Ok(Theme::default()) };
-        name.to_string_lossy().parse().map_err(|_| self.directory.join(name))
+        name.to_string_lossy().to_lowercase().parse().map_err(|_| self.directory.join(name))
     }
 }
 

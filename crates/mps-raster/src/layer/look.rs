@@ -113,7 +113,19 @@ fn check_alike(scenes: &[Scene], configured: &Style) -> Result<(), Error> {
         return Ok(());
     }
     let first = &scenes[0];
-    let Some(other) = scenes.iter().find(|scene| kind(scene) != kind(first)) else { return Ok(()) };
+    let Some(other) = scenes.iter().find(|scene| kind(scene) != kind(first)) else {
+        // Heights may well come as whole numbers in one file and as floats in the next.
+        if let Some(other) = scenes.iter().find(|scene| scene.meaning.sample != first.meaning.sample)
+            && configured.rescale.is_none()
+        {
+            tracing::warn!(
+                "{} and {} hold different types of number, and share one stretch. If their values mean different things, give each a layer; if not, set `rescale`.",
+                first.input.name(),
+                other.input.name()
+            );
+        }
+        return Ok(());
+    };
     let problem = format!(
         "{} and {} {}, so no one stretch suits both. Give each a layer, and ask for a stack; or, if their values mean the same, say which to show with `bands` and `rescale`.",
         kind(other),

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc;
 
-use futures_util::future::try_join_all;
+use futures_util::future::{join_all, try_join_all};
 use mps_input::{Error, Input};
 use tokio::runtime::Runtime;
 
@@ -26,6 +26,8 @@ pub struct Wants {
     pub is_read_whole: fn(&[u8]) -> bool,
     /// The extensions that make the names of its companions.
     pub companions: fn(&[u8]) -> Vec<&'static str>,
+    /// Whether it can be one of those.
+    pub is_companion: fn(&[u8]) -> bool,
 }
 
 /// Opens files at `https://`, `http://` and `s3://` URLs, side by side.
@@ -65,19 +67,14 @@ async fn open(
     let looks = kinds.filter_map(|extension| Some((extension, file.origin().beside(extension)?))).map(
         |(extension, origin)| {
             let name = format!("the .{extension} of {name}");
-            async move {
-                match File::open(origin, name.clone(), |head| head.starts_with(b"<PAM")).await {
-                    Err(miss @ Miss::Other(_)) => Err(failure(&name, &miss)),
-                    found => Ok((extension, found)),
-                }
-            }
+            async move { (extension, File::open(origin, name, |head| head.starts_with(b"<PAM")).await) }
         },
     );
     let (mut version, mut companions, mut unseen) = (file.version(), Vec::new(), Vec::new());
-    for (extension, found) in try_join_all(looks).await? {
+    for (extension, found) in join_all(looks).await {
         match found {
-            // Some servers send a page for any path, and some the file itself for any path that starts like its own.
-            Ok((_, head)) if is_page(&head) => {}
+            // Some servers send a page or a message for any path, and some the file itself for any path that starts like its own.
+            Ok((_, head)) if !(wants.is_companion)(&head) => {}
             Ok((other, _)) if (other.size, other.head) == (file.size, file.head) => {}
             Ok((other, head)) => {
                 version += &format!(" {}", other.version());
@@ -88,9 +85,4 @@ async fn open(
         }
     }
     Ok((RemoteFile { input: file.into_input(head, runtime).with_companions(companions), version }, unseen))
-}
-
-fn is_page(head: &[u8]) -> bool {
-    let start = head.trim_ascii_start().get(..5).unwrap_or_default();
-    start.eq_ignore_ascii_case(b"<!doc") || start.eq_ignore_ascii_case(b"<html")
 }

@@ -83,7 +83,12 @@ impl Server {
         match self.ask(tile).await? {
             Answer::Tile(bytes) => Ok(Some(bytes)),
             Answer::Denied if !self.admits_us(tile).await? => {
-                Err(failure(&self.name, tile, &host::answered(StatusCode::FORBIDDEN)))
+                let denied = host::answered(StatusCode::FORBIDDEN);
+                Err(failure(
+                    &self.name,
+                    tile,
+                    &format!("{denied}, or give `bounds` if the set has no tile near there"),
+                ))
             }
             Answer::Missing | Answer::Denied => Ok(None),
         }

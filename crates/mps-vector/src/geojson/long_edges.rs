@@ -15,6 +15,8 @@ use crate::lines::globe;
 const SMALL: f64 = 30.0;
 /// One of up to this many is likelier than a shape that is three quarters of a turn wide.
 const LIKELY: f64 = 90.0;
+/// A ring of more points than this has no side that goes most of the way round the Earth.
+const DETAILED: usize = 16;
 
 /// How to read an edge whose ends are more than 180° of longitude apart.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -138,13 +140,17 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
         return Verdict::Known(true);
     }
     let middle = (edges[0][0].x + edges[0][1].x) / 2.0;
+    let step = edges.iter().map(|[from, to]| 360.0 - (to.x - from.x).abs()).fold(0.0, f64::max);
+    let has_corners_only = is_polygon && lines[0].len() <= 5;
     if let Some([west, east]) = bbox.filter(|[west, east]| east - west < 360.0) {
         let holds = |lon: f64| (lon - west).rem_euclid(360.0) <= (east - west).rem_euclid(360.0);
-        if holds(middle) != holds(middle + 180.0) {
-            return Verdict::Known(holds(middle));
+        // Many programs write the least and the greatest longitude as the box, whichever way the edges go.
+        let may_be_blind = west < east && east - west > 360.0 - LIKELY;
+        if holds(middle) != holds(middle + 180.0) && (!may_be_blind || has_corners_only || step > SMALL) {
+            return if may_be_blind { Verdict::Guessed(true) } else { Verdict::Known(holds(middle)) };
         }
     }
-    let step = edges.iter().map(|[from, to]| 360.0 - (to.x - from.x).abs()).fold(0.0, f64::max);
+
     let seam = if whole.max.x > 180.01 { 0.0 } else { 180.0 };
     // A wide edge that was meant to go the short way would start on the seam's other side.
     let starts_on_seam =
@@ -177,19 +183,20 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
             return Verdict::Known(holds(ring));
         }
     }
-    let has_corners_only = ring.len() <= 5;
+
     // RFC 7946 has an outer ring go anticlockwise.
     let is_wound_as_written = !globe::is_anticlockwise(&short, 0.0);
-    let is_sliver = step < 5.0
-        && Extent::around(short.iter().map(|at| Point::new(at.x, 0.0))).size() * 10.0
-            < whole.max.y - whole.min.y
-        && whole.max.y - whole.min.y > SMALL;
+    let Extent { min, max } = Extent::around(short);
+    let (width, height) = (max.x - min.x, max.y - min.y);
+    // A box is mostly begun on its west side.
+    let starts_west = ring[0].x < middle;
     match step {
-        _ if is_sliver => Verdict::Guessed(true),
-        ..=SMALL if !is_wound_as_written || !has_corners_only => Verdict::Known(false),
-        // A box is mostly begun on its west side.
-        ..=LIKELY => Verdict::Guessed(is_wound_as_written && has_corners_only && ring[0].x < middle),
-        _ if starts_on_seam => Verdict::Known(true),
-        _ => Verdict::Guessed(is_wound_as_written || seam == 0.0),
+        _ if height > 10.0 * width && (height > SMALL || (width < 0.5 && height > 5.0)) => {
+            Verdict::Guessed(true)
+        }
+        ..=SMALL if !is_wound_as_written || ring.len() > DETAILED => Verdict::Known(false),
+        ..=LIKELY => Verdict::Guessed(is_wound_as_written && has_corners_only && starts_west),
+        _ if starts_on_seam && is_wound_as_written => Verdict::Known(true),
+        _ => Verdict::Guessed(is_wound_as_written || seam == 0.0 || (starts_on_seam && starts_west)),
     }
 }

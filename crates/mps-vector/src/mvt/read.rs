@@ -8,6 +8,7 @@ use super::wire::{Fault, Field, MALFORMED, fields, unzigzag, varint};
 /// The most features, keys and values in a tile, and the most points.
 const MOST_ITEMS: usize = 500_000;
 const MOST_POINTS: usize = 4_000_000;
+const MOST_LAYERS: usize = 256;
 
 const BAD_GEOMETRY: Fault = "has a feature whose geometry is malformed";
 
@@ -37,6 +38,7 @@ pub(super) fn layers(tile: &[u8]) -> Result<Vec<Layer<'_>>, Fault> {
     let (mut layers, mut room) = (Vec::new(), MOST_ITEMS);
     for field in fields(tile) {
         match field? {
+            (3, _) if layers.len() == MOST_LAYERS => return Err("has more than 256 layers"),
             (3, Field::Bytes(bytes)) => layers.push(layer(bytes, &mut room)?),
             (0 | 3, _) => return Err(MALFORMED),
             _ => {}

@@ -3,40 +3,22 @@
 use std::sync::Arc;
 
 use mps_projection::{FrameId, Level, Point, Window, Zoom};
-use mps_raster::{Canvas, Error, Paint, Style};
+use mps_raster::Paint;
 
-use super::{cut_rules, paint_rules};
+use super::ruled::{Rule, Ruled};
 use crate::drawing::Pen;
 use crate::extent::Extent;
-use crate::{Features, Sheet, SimpleLook};
 
 const PENS: [Pen; 2] = [Pen::new([0, 24, 32, 130], 3.2), Pen::new([64, 232, 255, 255], 1.5)];
 
 /// The cores of the level that the window's zoom belongs to.
 pub fn cores() -> Arc<dyn Paint> {
-    Arc::new(Cores)
+    Arc::new(CORES)
 }
 
-pub(super) struct Cores;
+pub(super) const CORES: Ruled = Ruled { pens: PENS, rules };
 
-impl Paint for Cores {
-    fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(paint_rules(window, &PENS, rules))
-    }
-}
-
-impl Features for Cores {
-    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        cut_rules(name, sheet, rules);
-        Ok(())
-    }
-
-    fn look(&self) -> Option<SimpleLook> {
-        Some(SimpleLook::of_pen(PENS[1]))
-    }
-}
-
-fn rules(window: &Window, ground: Extent, rule: &mut dyn FnMut(Point, Point)) {
+fn rules(window: &Window, ground: Extent, rule: Rule) {
     let level = Level::of(Zoom::nearest(window.zoom()));
 
     // A core's other two edges are its neighbours'.

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use mps_projection::{LatLon, Point, Window};
-use mps_raster::{Canvas, Error, Paint, Style};
+use mps_raster::Paint;
 
+use super::ruled::{Rule, Ruled};
 use super::steps::Step;
-use super::{cut_rules, paint_rules};
 use crate::drawing::{Pen, degrees_per_pixel};
 use crate::extent::Extent;
-use crate::{Features, Sheet, SimpleLook};
 
 const PENS: [Pen; 2] = [Pen::new([0, 0, 0, 72], 2.4), Pen::new([255, 255, 255, 170], 1.0)];
 
@@ -18,29 +17,12 @@ const CLOSEST: f64 = 18.0;
 
 /// Meridians and parallels, at a round spacing that follows the zoom.
 pub fn graticule() -> Arc<dyn Paint> {
-    Arc::new(Graticule)
+    Arc::new(GRATICULE)
 }
 
-pub(super) struct Graticule;
+pub(super) const GRATICULE: Ruled = Ruled { pens: PENS, rules };
 
-impl Paint for Graticule {
-    fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(paint_rules(window, &PENS, rules))
-    }
-}
-
-impl Features for Graticule {
-    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        cut_rules(name, sheet, rules);
-        Ok(())
-    }
-
-    fn look(&self) -> Option<SimpleLook> {
-        Some(SimpleLook::of_pen(PENS[1]))
-    }
-}
-
-fn rules(window: &Window, ground: Extent, rule: &mut dyn FnMut(Point, Point)) {
+fn rules(window: &Window, ground: Extent, rule: Rule) {
     let step = Step::of(window, ground, 6.0);
     // Where a map squeezes the ground, meridians give way too.
     let rows = (ground.max.y - ground.min.y) / step.degrees() + 1.0;

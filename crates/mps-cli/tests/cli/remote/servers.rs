@@ -108,9 +108,12 @@ fn an_aux_xml_beside_a_remote_file_counts_and_changes_its_fingerprint() {
 #[test]
 fn a_warning_says_when_the_files_beside_one_cannot_be_looked_for() {
     let file = tiled_tiff(0);
-    let mock = Mock::new(
-        move |it| if it.target == "/a.tif" { range_of(&file, "a", it) } else { reply(403, "", b"") },
-    );
+    let mock = Mock::new(move |request| match &*request.target {
+        "/a.tif" => range_of(&file, "a", request),
+        "/a.tif.ovr" => reply(503, "", b""),
+        "/a.tif.msk" => reply(405, "", b""),
+        _ => reply(403, "", b""),
+    });
     let output = Folder::new().command(&["check", &format!("http://{}/a.tif", mock.host)]).output().unwrap();
     let log = String::from_utf8(output.stderr).unwrap();
     assert!(

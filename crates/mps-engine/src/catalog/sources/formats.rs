@@ -9,7 +9,7 @@ use crate::config::LayerConfig;
 use crate::fingerprint::Rendering;
 
 /// The bytes by which a format is known.
-const HEAD: u64 = 1024;
+const HEAD: u64 = 16 << 10;
 
 struct Format {
     /// For the message about a file that has none of the formats.

@@ -55,6 +55,7 @@ impl Opened {
 const WANTS: Wants = Wants {
     is_read_whole: |head| mps_raster::Format::of(head).is_some() || head.trim_ascii_start().starts_with(b"{"),
     companions: mps_raster::remote_companions,
+    is_companion: |head| mps_raster::recognises(head) || head.windows(11).any(|tag| tag == b"<PAMDataset"),
 };
 
 /// What to do about sources that cannot share a layer.

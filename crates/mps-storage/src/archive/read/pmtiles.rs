@@ -77,6 +77,14 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         // The tiles are of use without it.
         text => text.ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default(),
     };
+    // An archive that was converted from MBTiles may still have them in that format's `json`.
+    let inner =
+        metadata["json"].as_str().and_then(|json| serde_json::from_str::<serde_json::Value>(json).ok());
+    let layers = metadata
+        .get("vector_layers")
+        .or(inner.as_ref().and_then(|it| it.get("vector_layers")))
+        .cloned()
+        .unwrap_or_default();
     let [least, most] = [header[100], header[101]].map(|zoom| Zoom::nearest(zoom.into()));
     let [west, south, east, north] =
         std::array::from_fn(|nth| f64::from(i32::from_le_bytes(header[102..].as_chunks().0[nth])) / 1e7);
@@ -86,11 +94,7 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
     let bounds = stated.unwrap_or(Bounds::WORLD);
     Ok(Archive {
         reader: Arc::new(archive),
-        content: if is_vector {
-            Content::Vectors(metadata["vector_layers"].clone())
-        } else {
-            Content::Pictures
-        },
+        content: if is_vector { Content::Vectors(layers) } else { Content::Pictures },
         zooms: least..=most,
         bounds,
         sample: tile_at(bounds.at(0.5, 0.5), least),

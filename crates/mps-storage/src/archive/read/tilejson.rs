@@ -12,15 +12,29 @@ use crate::remote::{Check, Template, Upstream};
 
 const LARGEST: u64 = 4 << 20;
 
-/// Whether a file that starts with these bytes is TileJSON, as far as they can tell.
+/// Whether a file that starts with these bytes is TileJSON, by the keys of its outermost object.
 pub fn recognises(head: &[u8]) -> bool {
-    let text = String::from_utf8_lossy(head).replace(['\0', ' ', '\t', '\r', '\n'], "");
-    let is_object = text.trim_start_matches(['\u{feff}', '\u{fffd}']).starts_with('{');
-    let keys = ["\"tilejson\":", "\"tiles\":[\"", "\"vector_layers\":"];
-    is_object
-        && keys.iter().any(|key| text.contains(key))
-        && !text.contains("\"Feature")
-        && !text.contains("\"sources\":")
+    // Without its zeros, UTF-16 has the same marks of syntax as UTF-8.
+    let text = Vec::from_iter(head.iter().copied().filter(|byte| *byte != 0));
+    let (mut depth, mut start, mut last, mut is_escaped, mut is_tilejson) =
+        (0, None, &text[..0], false, false);
+    for (at, byte) in text.iter().enumerate() {
+        match (start, byte) {
+            (Some(_), _) if std::mem::take(&mut is_escaped) => {}
+            (Some(_), b'\\') => is_escaped = true,
+            (Some(from), b'"') => (start, last) = (None, &text[from..at]),
+            (None, b'"') => start = Some(at + 1),
+            (None, b'{' | b'[') => depth += 1,
+            (None, b'}' | b']') => depth -= 1,
+            (None, b':') if depth == 1 => match last {
+                b"features" | b"geometry" | b"geometries" | b"coordinates" => return false,
+                b"tilejson" | b"tiles" | b"vector_layers" => is_tilejson = true,
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+    is_tilejson
 }
 
 /// Opens the set that a document describes, and asks its server nothing. `base` is the document's own URL.
@@ -45,10 +59,19 @@ pub fn open(
     let template = Template::parse(&url)?
         .ok_or_else(|| refused("has `tiles` with no {z}, {x} and {y}. Add them.".into()))?;
     let is_vector = template.is_vector()
-        || document["vector_layers"].is_array()
+        || document["vector_layers"].get(0).is_some()
         || matches!(document["format"].as_str(), Some("pbf" | "mvt"));
-    let [least, most] = ["minzoom", "maxzoom"].map(|key| document[key].as_f64().map(Zoom::nearest));
-    let bounds = serde_json::from_value::<Bounds>(document["bounds"].clone()).ok();
+    // Documents that were made from an MBTiles have their numbers as text.
+    let plain = |key: &str| {
+        document.get(key).filter(|it| !it.is_null()).map(|it| it.to_string().replace(['"', '[', ']'], ""))
+    };
+    let wrong = |error: mps_projection::Error| refused(format!("is faulty: {error}. Correct it."));
+    let [least, most] = ["minzoom", "maxzoom"].map(|key| {
+        let zoom = plain(key).map(|text| text.trim().parse().map(Zoom::nearest).or_else(|_| text.parse()));
+        zoom.transpose().map_err(wrong)
+    });
+    let (least, most, bounds) =
+        (least?, most?, plain("bounds").map(|text| text.parse::<Bounds>()).transpose().map_err(wrong)?);
     Ok(Archive {
         zooms: least.unwrap_or(Zoom::MIN).max(template.min_zoom())
             ..=most.unwrap_or(Upstream::usual_zoom(is_vector)),
@@ -65,4 +88,20 @@ pub fn open(
         correction: None,
         attribution: document["attribution"].as_str().and_then(plain_text),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_outermost_keys_tell_tilejson_from_geojson() {
+        for (text, expected) in [
+            (r#"{"description": "\"Features\": {", "x": {"features": 1}, "tiles" : ["#, true),
+            (r#"{"type": "Feature", "properties": {"tiles": ["a"]}}"#, false),
+            (r#"{"tiles": ["a"], "type": "FeatureCollection", "features": []}"#, false),
+        ] {
+            assert_eq!(recognises(text.as_bytes()), expected, "{text}");
+        }
+    }
 }

@@ -1,9 +1,9 @@
 //! Finding the pieces that the edges of source tiles have cut from one feature.
 //!
-//! Pieces with one id and the same properties are one feature. So are those with no id that are alike and meet.
+//! Pieces with one id and the same properties are one feature. So are those that are alike and meet at an edge,
+//! since many tilers give no ids, and some number the features of each tile afresh.
 
-use std::collections::HashMap;
-use std::ops::Range;
+use std::collections::{HashMap, HashSet};
 
 use mps_projection::Point;
 
@@ -58,19 +58,19 @@ impl Joins {
         let mut joins =
             Self { parents: (0..parts.len()).collect(), next: HashMap::new(), previous: HashMap::new() };
         let (mut same, mut contacts) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
-        for (number, part) in parts.iter().enumerate() {
-            // Many writers give every feature the id 0.
-            let by_id = part.piece.id.filter(|id| *id != 0).map(|_| (true, part.piece.likeness));
-            let by_address = has_copies.then_some((false, std::ptr::from_ref(part.piece).addr() as u64));
-            if let Some(key) = by_id.or(by_address) {
+        let has_ids = has_lasting_ids(parts);
+        for (number, part @ Part { piece, .. }) in parts.iter().enumerate() {
+            let by_id = piece.id.filter(|id| has_ids && *id != 0).map(|id| (id, piece.likeness));
+            let by_address = has_copies.then_some((0, std::ptr::from_ref(*piece).addr() as u64));
+            for key in by_id.into_iter().chain(by_address) {
                 let first = *same.entry(key).or_insert(number);
-                joins.unite(first, number);
+                // What one tile keeps apart stays apart, and so keeps its order.
+                if parts[first].square != part.square {
+                    joins.unite(first, number);
+                }
             }
-            if part.piece.is_cut() {
-                contacts
-                    .entry((part.patch, part.piece.likeness))
-                    .or_default()
-                    .extend(contacts_of(part, number));
+            if piece.is_cut() {
+                contacts.entry((part.patch, piece.likeness)).or_default().extend(contacts_of(part, number));
             }
         }
         contacts.into_values().for_each(|contacts| joins.match_up(parts, contacts));
@@ -89,34 +89,55 @@ impl Joins {
             for other in
                 contacts[nth + 1..].iter().take_while(|other| along(other.span[0]) <= reach).take(256)
             {
+                let (a, b) = (&parts[one.strand.0], &parts[other.strand.0]);
+                let is_other = a.piece.id != b.piece.id;
                 if one.is_first == other.is_first
-                    || parts[one.strand.0].square == parts[other.strand.0].square
+                    || a.square == b.square
+                    || (is_other && !(a.piece.overhangs && b.piece.overhangs))
                 {
                     continue;
                 }
                 let gap = (one.span[0] - other.span[0]).length();
-                if is_line && gap <= LINE_SLACK * grain {
-                    pairs.push(if one.is_first {
-                        (gap, one.strand, other.strand)
-                    } else {
-                        (gap, other.strand, one.strand)
-                    });
-                } else if !is_line && touch(one.span, other.span, LEAST_CONTACT * grain) {
-                    self.unite(one.strand.0, other.strand.0);
+                if if is_line {
+                    gap <= LINE_SLACK * grain
+                } else {
+                    touch(one.span, other.span, LEAST_CONTACT * grain)
+                } {
+                    pairs.push((
+                        is_other,
+                        gap,
+                        if one.is_first { [one.strand, other.strand] } else { [other.strand, one.strand] },
+                    ));
                 }
             }
         }
-        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, from, to) in pairs {
-            if !self.next.contains_key(&from) && !self.previous.contains_key(&to) {
+        // A piece is joined to one of another id only if none of its own id will have it.
+        pairs.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let mut paired = HashSet::new();
+        for (is_other, _, [from, to]) in pairs {
+            let is_free = match is_line {
+                true => !self.next.contains_key(&from) && !self.previous.contains_key(&to),
+                false => {
+                    !is_other
+                        || !(paired.contains(&(from, parts[to.0].square))
+                            || paired.contains(&(to, parts[from.0].square)))
+                }
+            };
+            if !is_free {
+                continue;
+            }
+            self.unite(from.0, to.0);
+            if is_line {
                 self.next.insert(from, to);
                 self.previous.insert(to, from);
-                self.unite(from.0, to.0);
+            } else if !is_other {
+                paired.extend([(from, parts[to.0].square), (to, parts[from.0].square)]);
             }
         }
     }
 
-    fn root(&mut self, mut number: usize) -> usize {
+    /// The first part of the feature that has a part.
+    pub(super) fn root(&mut self, mut number: usize) -> usize {
         while self.parents[number] != number {
             self.parents[number] = self.parents[self.parents[number]];
             number = self.parents[number];
@@ -128,53 +149,19 @@ impl Joins {
         let (one, other) = (self.root(one), self.root(other));
         self.parents[one.max(other)] = one.min(other);
     }
-
-    /// The numbers of the parts, with those of a feature together, and the range of each feature in them. The
-    /// features are in an order that keeps the order of every square.
-    pub(super) fn features(&mut self, parts: &[Part]) -> (Vec<usize>, Vec<Range<usize>>) {
-        let roots = Vec::from_iter((0..parts.len()).map(|number| self.root(number)));
-        let mut members = Vec::from_iter(0..parts.len());
-        members.sort_by_key(|number| roots[*number]);
-        let (mut ranges, mut start) = (vec![0..0; parts.len()], 0);
-        for feature in members.chunk_by(|a, b| roots[*a] == roots[*b]) {
-            ranges[feature[0]] = start..start + feature.len();
-            start += feature.len();
-        }
-        let squares = 0..parts.last().map_or(0, |part| part.square + 1);
-        let cursors =
-            squares.map(|square| Some(parts.partition_point(|part| part.square < square))).collect();
-        let mut order = Order { parts, roots, members: &members, ranges, cursors, done: Vec::new() };
-        (0..parts.len()).for_each(|number| order.add(number));
-        let done = order.done;
-        (members, done)
-    }
 }
 
-/// A topological sort of features, in which each square says what comes before what.
-struct Order<'a> {
-    parts: &'a [Part<'a>],
-    roots: Vec<usize>,
-    members: &'a [usize],
-    /// By root. It is emptied when the feature's turn begins.
-    ranges: Vec<Range<usize>>,
-    /// The next part of each square, or `None` while that square is being worked through. Where two squares
-    /// disagree, the one that was begun first thus has its way.
-    cursors: Vec<Option<usize>>,
-    done: Vec<Range<usize>>,
-}
-
-impl Order<'_> {
-    fn add(&mut self, number: usize) {
-        let range = std::mem::take(&mut self.ranges[self.roots[number]]);
-        for &member in &self.members[range.clone()] {
-            let square = self.parts[member].square;
-            if let Some(cursor) = self.cursors[square].take() {
-                (cursor..member).for_each(|earlier| self.add(earlier));
-                self.cursors[square] = Some(cursor.max(member));
-            }
+/// Whether an id means one feature in every square. It does not where one is seen on unlike features in two.
+fn has_lasting_ids(parts: &[Part]) -> bool {
+    let mut seen = HashMap::<_, (usize, Vec<u64>)>::new();
+    parts.iter().all(|Part { piece, square, .. }| {
+        let Some(id) = piece.id else { return true };
+        let (first, likenesses) = seen.entry((id, piece.geometry)).or_insert((*square, Vec::new()));
+        if *first == *square && likenesses.len() < 8 {
+            likenesses.push(piece.likeness);
         }
-        self.done.extend((!range.is_empty()).then_some(range));
-    }
+        *first == *square || likenesses.contains(&piece.likeness)
+    })
 }
 
 fn contacts_of(part: &Part, number: usize) -> Vec<Contact> {

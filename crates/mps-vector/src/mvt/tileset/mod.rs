@@ -6,6 +6,7 @@
 mod join;
 mod layout;
 mod mosaic;
+mod order;
 mod square;
 
 use std::ops::RangeInclusive;

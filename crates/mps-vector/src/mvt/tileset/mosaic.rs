@@ -7,6 +7,7 @@ use i_overlay::core::fill_rule::FillRule;
 use mps_projection::{Affine, Point};
 
 use super::join::{Joins, Part, Strand};
+use super::order;
 use super::square::{SIDE, Square};
 use crate::extent::Extent;
 use crate::mvt::lens::{Patch, Plane};
@@ -55,7 +56,7 @@ impl Mosaic {
     fn cut_layer(&self, name: &str, sheet: &mut Sheet) {
         let parts = self.parts(name);
         let mut joins = Joins::find(&parts, self.has_copies);
-        let ((members, features), layer) = (joins.features(&parts), sheet.layer(name));
+        let ((members, features), layer) = (order::features(&parts, &mut joins), sheet.layer(name));
         // For each square, the index in the tile of each key and value that has been written.
         let mut indices = vec![[Vec::new(), Vec::new()]; parts.last().map_or(0, |part| part.square + 1)];
         for feature in features.into_iter().map(|range| &members[range]) {

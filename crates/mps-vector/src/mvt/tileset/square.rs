@@ -14,6 +14,9 @@ use crate::mvt::wire::Fault;
 pub(super) const SIDE: f64 = (1 << 20) as f64;
 const SQUARE: Extent = Extent { min: Point::new(0.0, 0.0), max: Point::new(SIDE, SIDE) };
 
+/// About a second of finding crossings.
+const MOST_TANGLE: f64 = 1e6;
+
 #[derive(Default)]
 pub(super) struct Square {
     pub(super) layers: Vec<Layer>,
@@ -40,21 +43,30 @@ pub(super) struct Piece {
     pub(super) tags: Range<usize>,
     pub(super) paths: Range<usize>,
     pub(super) extent: Extent,
-    /// A hash of the id, the kind of geometry and the properties, which all pieces of a feature share.
+    /// A hash of the kind of geometry and the properties, which all pieces of a feature share.
     pub(super) likeness: u64,
+    /// Whether the feature goes on into the buffer, and so does not just end on the edge.
+    pub(super) overhangs: bool,
 }
 
 impl Square {
     pub(super) fn decode(tile: &[u8]) -> Result<Self, Fault> {
         let (mut square, mut feature) =
             (Self { bytes: 2 * tile.len(), ..Self::default() }, Feature::default());
+        let mut tangle = 0.0;
         for read in read::layers(tile)? {
             let tables = [&read.keys, &read.values]
                 .map(|table| Vec::from_iter(table.iter().map(|bytes| Box::from(*bytes))));
             let (name, grain) = (read.name.into(), SIDE / f64::from(read.extent));
             let mut layer =
                 Layer { name, tables, tags: Vec::new(), paths: Paths::default(), pieces: Vec::new(), grain };
-            read.visit(&mut feature, |geometry, feature| layer.add(geometry, feature))?;
+            read.visit(&mut feature, |geometry, feature| {
+                tangle += if geometry == Geometry::Rings { tangle_of(&feature.paths) } else { 0.0 };
+                layer.add(geometry, feature);
+            })?;
+            if tangle > MOST_TANGLE {
+                return Err("has polygons that are too tangled to be made valid");
+            }
             layer.paths.points.shrink_to_fit();
             square.points += layer.paths.points.len();
             square.bytes +=
@@ -85,17 +97,25 @@ impl Layer {
         if self.paths.len() == first_path {
             return;
         }
+        let whole = Extent::around(feature.paths.points.iter().copied());
         let property = |&[key, value]: &[u32; 2]| {
             xxh3_64_with_seed(&self.tables[1][value as usize], xxh3_64(&self.tables[0][key as usize]))
         };
-        let own = xxh3_64_with_seed(&feature.id.unwrap_or(0).to_le_bytes(), geometry as u64);
+
         self.pieces.push(Piece {
             id: feature.id,
+            overhangs: SQUARE.union(whole) != SQUARE,
             geometry,
             tags: self.tags.len()..self.tags.len() + feature.tags.len(),
             paths: first_path..self.paths.len(),
             extent: Extent::around(self.paths.points[first_point..].iter().copied()),
-            likeness: feature.tags.as_chunks().0.iter().map(property).fold(own, u64::wrapping_add),
+            likeness: feature
+                .tags
+                .as_chunks()
+                .0
+                .iter()
+                .map(property)
+                .fold(geometry as u64, u64::wrapping_add),
         });
         self.tags.extend_from_slice(&feature.tags);
     }
@@ -107,4 +127,13 @@ impl Piece {
         let Extent { min, max } = self.extent;
         self.geometry != Geometry::Points && (min.x.min(min.y) <= 0.0 || max.x.max(max.y) >= SIDE)
     }
+}
+
+/// About how often some rings may cross themselves: the square of their length, in sides of their box. It is 0
+/// for any ordinary shape.
+fn tangle_of(rings: &Paths) -> f64 {
+    let length: f64 = rings.iter().flat_map(<[Point]>::array_windows).map(|&[a, b]| (b - a).length()).sum();
+    let tangle = (length / Extent::around(rings.points.iter().copied()).size()).powi(2);
+    // Long rings of short edges, such as all the houses of a town in one feature, are no tangle.
+    if tangle > 1e4 && tangle > 4.0 * rings.points.len() as f64 { tangle } else { 0.0 }
 }

@@ -1,0 +1,52 @@
+//! Overlays that are made of pieces of meridians and parallels.
+
+use mps_projection::{LatLon, Point, Window};
+use mps_raster::{Canvas, Error, Paint, Style};
+
+use super::line_work;
+use crate::drawing::Pen;
+use crate::extent::Extent;
+use crate::mvt::Geometry;
+use crate::{Features, Sheet, SimpleLook};
+
+/// Takes the two ends of a piece.
+pub(super) type Rule<'a> = &'a mut dyn FnMut(Point, Point);
+
+pub(super) struct Ruled {
+    /// The casing, and the line on it.
+    pub(super) pens: [Pen; 2],
+    /// Gives the pieces for a window and the ground under it.
+    pub(super) rules: fn(&Window, Extent, Rule),
+}
+
+impl Paint for Ruled {
+    fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
+        Ok(line_work(window, &self.pens, |ground, tracer| {
+            (self.rules)(window, ground, &mut |from, to| tracer.rule(from, to));
+        }))
+    }
+}
+
+/// Each piece is a feature, with the `lat` or the `lon` that it runs along.
+impl Features for Ruled {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        let (layer, window) = (sheet.layer(name), sheet.window.clone());
+        (self.rules)(&window, sheet.pen.lens.ground, &mut |from, to| {
+            sheet.pen.add_degrees(Geometry::Lines, &[from, to]);
+            sheet.feature(layer, Geometry::Lines, |writer| {
+                let (key, angle) = if from.y == to.y {
+                    ("lat", from.y)
+                } else {
+                    ("lon", LatLon::clamped(0.0, from.x).lon())
+                };
+                writer.property(key, &angle.into());
+                None
+            });
+        });
+        Ok(())
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(SimpleLook::of_pen(self.pens[1]))
+    }
+}
