@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from urllib.parse import quote
 
 import mapbox_vector_tile
@@ -21,7 +21,7 @@ from measuring import HALF_SIDE, Row, Tile, against, in_turn, locate, ms, proces
 
 from harness import ROOT, free_port, serve, service
 
-Database = psycopg.Connection[Any]
+Database: TypeAlias = psycopg.Connection[Any]
 
 ZOOM, EXTENT, BUFFER = 14, 4096, 128
 FRAME_SRID = 990_000
