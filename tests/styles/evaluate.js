@@ -16,7 +16,11 @@ export function drawing(style, source, [layer, type, properties], zoom) {
     ...rule,
     value(name) {
       const group = name in (rule.layout ?? {}) ? "layout" : "paint";
-      const expression = normalizePropertyExpression(rule[group][name], name, latest[`${group}_${rule.type}`][name]);
+      const expression = normalizePropertyExpression(
+        rule[group][name],
+        name,
+        latest[`${group}_${rule.type}`][name],
+      );
       return String(expression.evaluate({ zoom }, feature));
     },
   }));

@@ -10,7 +10,12 @@ export const SAMPLES = {
     ["water", POLYGON, { kind: "lake" }],
     ["water_polygons", POLYGON, { kind: "water" }],
   ],
-  sea: [3, ["water", POLYGON, { class: "ocean" }], ["water", POLYGON, { kind: "ocean" }], ["ocean", POLYGON, {}]],
+  sea: [
+    3,
+    ["water", POLYGON, { class: "ocean" }],
+    ["water", POLYGON, { kind: "ocean" }],
+    ["ocean", POLYGON, {}],
+  ],
   river: [
     12,
     ["waterway", LINE, { class: "river" }],
@@ -29,7 +34,12 @@ export const SAMPLES = {
     ["landuse", POLYGON, { kind: "forest" }],
     ["land", POLYGON, { kind: "forest" }],
   ],
-  building: [16, ["building", POLYGON, {}], ["buildings", POLYGON, { kind: "building" }], ["buildings", POLYGON, {}]],
+  building: [
+    16,
+    ["building", POLYGON, {}],
+    ["buildings", POLYGON, { kind: "building" }],
+    ["buildings", POLYGON, {}],
+  ],
   "slip road on a bridge": [
     15,
     ["transportation", LINE, { class: "motorway", ramp: 1, brunnel: "bridge" }],

@@ -5,7 +5,8 @@ import { OMT_SCHEMA, omt } from "@versatiles/style/omt";
 import { PROTOMAPS_SCHEMA } from "@versatiles/style/protomaps";
 
 /** The properties that some JSON reads with `get`. */
-export const fieldsIn = (json) => [...JSON.stringify(json).matchAll(/\["get","([^"]+)"\]/g)].map((match) => match[1]);
+export const fieldsIn = (json) =>
+  [...JSON.stringify(json).matchAll(/\["get","([^"]+)"\]/g)].map((match) => match[1]);
 
 const listed = (schema) => Object.fromEntries(Object.entries(schema).map(([id, { fields }]) => [id, fields]));
 

@@ -54,9 +54,16 @@ async function get(address) {
   assert.equal(reply.status, 200, address);
   return reply.json();
 }
-const style = (layer, theme = "light") => get(`${url}/styles/${layer}/WebMercatorQuad/style.json?theme=${theme}`);
+const style = (layer, theme = "light") =>
+  get(`${url}/styles/${layer}/WebMercatorQuad/style.json?theme=${theme}`);
 
-for (const layer of [...Object.keys(layers), "world", "names", "coastlines", "earth,shortbread-city,shapes,names"]) {
+for (const layer of [
+  ...Object.keys(layers),
+  "world",
+  "names",
+  "coastlines",
+  "earth,shortbread-city,shapes,names",
+]) {
   test(`the style of ${layer} is valid in both themes, and names no other host`, async () => {
     for (const document of [await style(layer), await style(layer, "dark")]) {
       assert.deepEqual(
@@ -115,7 +122,9 @@ for (const [thing, [zoom, ...features]] of Object.entries(SAMPLES)) {
 
 test("every icon of the built-in styles is in their sprite", async () => {
   for (const document of [await style("openmaptiles"), await style("world", "dark"), await style("names")]) {
-    const icons = JSON.stringify(document.layers.map((rule) => rule.layout?.["icon-image"])).match(/\w+-(light|dark)/g);
+    const icons = JSON.stringify(document.layers.map((rule) => rule.layout?.["icon-image"])).match(
+      /\w+-(light|dark)/g,
+    );
     for (const index of [await get(`${document.sprite}.json`), await get(`${document.sprite}@2x.json`)]) {
       assert.deepEqual(
         icons.filter((icon) => !(icon in index)),
