@@ -1,9 +1,9 @@
 //! The ways in which tiles and the parts of archives are compressed.
 
-use std::io::{Read, Write};
+use std::io::Read;
 
 use flate2::bufread::{GzDecoder, ZlibDecoder};
-use flate2::write::GzEncoder;
+use libdeflater::{CompressionLvl, Compressor};
 
 /// A way to compress a tile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,6 +57,9 @@ impl Compression {
 
 /// Compresses bytes with gzip, for speed more than for size.
 pub fn gzip(plain: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::new(3));
-    encoder.write_all(plain).and_then(|()| encoder.finish()).expect("writing to memory does not fail")
+    let mut compressor = Compressor::new(CompressionLvl::new(1).expect("1 is a level"));
+    let mut packed = vec![0; compressor.gzip_compress_bound(plain.len())];
+    let length = compressor.gzip_compress(plain, &mut packed).expect("the bound is enough");
+    // A cache keeps the bytes, and should not keep the bound.
+    packed[..length].to_vec()
 }

@@ -23,7 +23,13 @@ impl Extent {
     }
 
     pub(crate) fn around(points: impl IntoIterator<Item = Point>) -> Self {
-        points.into_iter().fold(Self::EMPTY, |all, point| all.union(Self { min: point, max: point }))
+        // Unlike `f64::min`, these are one instruction each.
+        let (least, most) =
+            (|a: f64, b: f64| if b < a { b } else { a }, |a: f64, b: f64| if b > a { b } else { a });
+        points.into_iter().fold(Self::EMPTY, |Self { min, max }, Point { x, y }| Self {
+            min: Point::new(least(min.x, x), least(min.y, y)),
+            max: Point::new(most(max.x, x), most(max.y, y)),
+        })
     }
 
     #[inline]

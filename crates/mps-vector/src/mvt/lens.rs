@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use mps_projection::{Affine, Frame, LatLon, Point, Projection, Window};
 
+use super::fit::Fit;
 use super::{BUFFER, EXTENT};
 use crate::drawing::{Drawing, degrees_per_pixel};
 use crate::extent::Extent;
 
-/// The units by which a segment may miss its curve. Rounding adds at most 0.71.
+/// The units by which a segment may miss its curve. Rounding adds at most 0.71, and a [`Fit`] a little.
 const TOLERANCE: f64 = 0.2;
 /// Two ends that are more degrees apart say nothing of what lies between them.
 const COARSEST: f64 = 2.0;
@@ -61,6 +62,8 @@ pub(crate) struct Lens {
     to_units: Affine,
     pub(crate) ground: Extent,
     pub(crate) patches: Vec<Patch>,
+    /// By plane.
+    fits: [Option<Fit>; 2],
 }
 
 /// A point of an edge, and its position unless the map hides it.
@@ -79,7 +82,7 @@ impl Lens {
         let ground = Drawing::new(window, (2.0 * BUFFER / units[0].min(units[1])) as f32)?.ground();
         let to_units = window.to_pixels().then(Affine::scale(units[0], units[1]));
         let (projection, centre) = (frame.projection().clone(), frame.centre());
-        let mut lens = Self { projection, centre, to_units, ground, patches: Vec::new() };
+        let mut lens = Self { projection, centre, to_units, ground, patches: Vec::new(), fits: [None, None] };
         let inset = (degrees_per_pixel(window) / units[0] / 10.0).min(0.01);
         // Most maps are cut along the meridian behind their centre, and a transverse one along the equator there.
         let [south, north] = [-inset, inset].map(|lat| lens.position(Point::new(centre.lon() + 160.0, lat)));
@@ -100,6 +103,13 @@ impl Lens {
             let parts = copies.into_iter().filter_map(|copy| copy.within(sheet));
             lens.patches.extend(parts.map(|extent| Patch { extent, safe: sheet.grown(-inset) }));
         }
+        if let [Patch { extent, safe }] = lens.patches[..]
+            && extent.size() <= COARSEST
+            && safe.union(extent) == safe
+        {
+            lens.fits = [Plane::Degrees, Plane::Mercator]
+                .map(|plane| Fit::new(plane.extent(extent), |point| lens.point(plane, point)));
+        }
         Some(lens)
     }
 
@@ -112,7 +122,12 @@ impl Lens {
 
     /// The position of a point, unless the map hides it.
     pub(super) fn point(&self, plane: Plane, point: Point) -> Option<Point> {
-        self.position(Point::new(point.x, plane.lat(point.y)))
+        self.fitted(plane, point).or_else(|| self.position(Point::new(point.x, plane.lat(point.y))))
+    }
+
+    #[inline]
+    fn fitted(&self, plane: Plane, point: Point) -> Option<Point> {
+        self.fits[plane as usize].as_ref()?.apply(point)
     }
 
     /// Gives `put` the positions along a line or a ring that lies in a patch, close enough to follow its curve.
@@ -126,16 +141,19 @@ impl Lens {
         is_ring: bool,
         put: &mut impl FnMut(Option<Point>),
     ) {
-        let node = |point: Point| {
+        let exact = |point: Point| {
             let Extent { min, max } = patch.safe;
             let place = Point::new(point.x.clamp(min.x, max.x), plane.lat(point.y).clamp(min.y, max.y));
-            (point, self.position(place).or_else(|| is_ring.then(|| self.horizon(place))?))
+            self.position(place).or_else(|| is_ring.then(|| self.horizon(place))?)
         };
+        let node = |point: Point| (point, self.fitted(plane, point).or_else(|| exact(point)));
         let first = node(path[0]);
         let mut from = first;
         put(first.1);
         for to in path[1..].iter().map(|point| node(*point)).chain(is_ring.then_some(first)) {
-            refine([from, to], DEPTH, &mut { BUDGET }, &node, put);
+            if !is_short(from, to) {
+                refine([from, to], DEPTH, &mut { BUDGET }, &node, put);
+            }
             put(to.1);
             from = to;
         }
@@ -165,6 +183,17 @@ impl Lens {
     }
 }
 
+/// Whether an edge needs no look at its middle. It turns by about the angle that it spans on the Earth, and bows by an
+/// eighth of that times its length.
+#[inline]
+fn is_short(from: Node, to: Node) -> bool {
+    let (Some(a), Some(b)) = (from.1, to.1) else { return false };
+    let [degrees, units] = [to.0 - from.0, b - a].map(|edge| edge.x * edge.x + edge.y * edge.y);
+    degrees <= COARSEST * COARSEST
+        && units < 256.0 * 256.0
+        && units * degrees < TOLERANCE.to_degrees().powi(2)
+}
+
 /// Puts the positions between an edge's ends. Halving is the same from either end, so neighbours stay neighbours.
 fn refine(
     [from, to]: [Node; 2],
@@ -175,10 +204,9 @@ fn refine(
 ) {
     let degrees = Extent::between(from.0, to.0).size();
     let ends = from.1.zip(to.1).filter(|_| degrees <= COARSEST);
-    // An edge turns by about the angle that it spans on the Earth, and bows by an eighth of that times its length.
-    let is_short = |(a, b): (Point, Point)| (b - a).length() < 256f64.min(TOLERANCE / degrees.to_radians());
+
     let is_hidden = from.1.or(to.1).is_none() && degrees <= COARSEST;
-    if ends.is_some_and(is_short) || is_hidden || depth == 0 || *budget == 0 {
+    if is_short(from, to) || is_hidden || depth == 0 || *budget == 0 {
         return;
     }
     let middle = node((from.0 + to.0) * 0.5);

@@ -3,7 +3,9 @@
 //! A source of [`Features`] hands its geometry to a [`Sheet`], which projects it through a [`lens`], makes it fit
 //! for the format with a [`pen`], and [`write`]s it.
 
+mod fit;
 mod lens;
+mod mend;
 mod paths;
 mod pen;
 mod read;

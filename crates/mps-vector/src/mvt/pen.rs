@@ -1,46 +1,15 @@
 //! The geometry of one feature: projected, cut to the tile, rounded, made valid and written as commands.
 
 use i_overlay::core::fill_rule::FillRule;
-use i_overlay::core::overlay::{IntOverlayOptions, Overlay};
-use i_overlay::core::solver::Solver;
+
 use i_overlay::i_float::int::point::IntPoint;
 use mps_projection::Point;
 
 use super::lens::{Lens, Patch, Plane, SQUARE};
+use super::mend::{Contour, Mender, round};
 use super::paths::{Geometry, Paths};
 use super::wire::{put_varint, zigzag};
 use crate::extent::Extent;
-
-pub(super) type Contour = Vec<IntPoint<i32>>;
-
-/// Makes valid polygons of any rings. Its buffers serve for one feature after another.
-pub(super) struct Mender(Overlay<i32>);
-
-impl Mender {
-    pub(super) fn new() -> Self {
-        let options = IntOverlayOptions { ogc: true, ..IntOverlayOptions::keep_all_points() };
-        Self(Overlay::new_custom(64, options, Solver::default()))
-    }
-
-    /// Each outer ring, wound as the format asks, and then its holes.
-    pub(super) fn mend(
-        &mut self,
-        rings: &[Contour],
-        rule: FillRule,
-    ) -> impl Iterator<Item = Contour> + use<> {
-        self.0.simplify_source(rings, rule).into_iter().flatten()
-    }
-}
-
-/// The nearest whole units, with no point twice in a row.
-pub(super) fn rounded(path: impl IntoIterator<Item = Point>) -> Contour {
-    // Baseline x86-64 has no instruction for `round`. The shift keeps what is cut off positive.
-    let whole = |number: f64| ((number + (f64::from(1 << 30) + 0.5)) as i64 - (1 << 30)) as i32;
-    let mut points =
-        Contour::from_iter(path.into_iter().map(|point| IntPoint::new(whole(point.x), whole(point.y))));
-    points.dedup();
-    points
-}
 
 pub(crate) struct Pen {
     pub(crate) lens: Lens,
@@ -49,6 +18,7 @@ pub(crate) struct Pen {
     drawn: Paths,
     /// Room for a path that is cut to a patch, and for one that is projected.
     scratch: (Paths, Vec<Point>),
+    contours: Vec<Contour>,
     commands: Vec<u8>,
 }
 
@@ -59,6 +29,7 @@ impl Pen {
             mender: Mender::new(),
             drawn: Paths::default(),
             scratch: Default::default(),
+            contours: Vec::new(),
             commands: Vec::new(),
         }
     }
@@ -126,7 +97,12 @@ impl Pen {
     /// The commands for all that has been added, unless none of it shows. The next feature starts afresh.
     pub(super) fn finish(&mut self, geometry: Geometry, rule: FillRule) -> Option<&[u8]> {
         self.drawn.end(1);
-        let mut paths = Vec::from_iter(self.drawn.iter().map(|path| rounded(path.iter().copied())));
+        if self.drawn.points.is_empty() {
+            return None;
+        }
+        let paths = &mut self.contours;
+        paths.resize_with(self.drawn.len(), Contour::new);
+        self.drawn.iter().zip(&mut *paths).for_each(|(path, contour)| round(path.iter().copied(), contour));
         self.drawn.clear();
         if geometry == Geometry::Rings {
             paths
@@ -137,13 +113,13 @@ impl Pen {
         paths.retain(|path| path.len() >= geometry as usize);
         match geometry {
             _ if paths.is_empty() => return None,
-            Geometry::Rings => paths = self.mender.mend(&paths, rule).collect(),
-            Geometry::Lines if self.lens.touches_seam() => stitch(&mut paths),
+            Geometry::Rings => self.mender.mend(paths, rule),
+            Geometry::Lines if self.lens.touches_seam() => stitch(paths),
             _ => {}
         }
         let (out, mut cursor) = (&mut self.commands, IntPoint::new(0, 0));
         out.clear();
-        for path in &paths {
+        for path in paths {
             let (moves, lines) = path.split_at(if geometry == Geometry::Points { path.len() } else { 1 });
             for (command, points) in
                 [(1, moves), (2, lines)].into_iter().filter(|(_, points)| !points.is_empty())

@@ -11,7 +11,7 @@ use super::order;
 use super::square::{SIDE, Square};
 use crate::extent::Extent;
 use crate::mvt::lens::{Patch, Plane};
-use crate::mvt::pen::rounded;
+use crate::mvt::mend::{Contour, round};
 use crate::mvt::{Geometry, Pen, Sheet};
 
 /// The squares under one patch of ground.
@@ -59,17 +59,22 @@ impl Mosaic {
         let ((members, features), layer) = (order::features(&parts, &mut joins), sheet.layer(name));
         // For each square, the index in the tile of each key and value that has been written.
         let mut indices = vec![[Vec::new(), Vec::new()]; parts.last().map_or(0, |part| part.square + 1)];
+        let mut path = Vec::new();
         for feature in features.into_iter().map(|range| &members[range]) {
             let Part { layer: source, piece, square, .. } = parts[feature[0]];
             for numbers in feature.chunk_by(|a, b| parts[*a].patch == parts[*b].patch) {
-                self.draw(&parts, numbers, &joins, &mut sheet.pen);
+                self.draw(&parts, numbers, &joins, &mut path, &mut sheet.pen);
             }
             sheet.filled(layer, piece.geometry, FillRule::NonZero, |writer| {
-                for (&tag, table) in source.tags[piece.tags.clone()].iter().zip([0, 1].into_iter().cycle()) {
-                    let (known, entries) = (&mut indices[square][table], &source.tables[table]);
-                    known.resize(entries.len(), None);
-                    let index = *known[tag as usize]
-                        .get_or_insert_with(|| writer.index(table == 1, &entries[tag as usize]));
+                let known = &mut indices[square];
+                known
+                    .iter_mut()
+                    .zip(&source.tables)
+                    .for_each(|(known, entries)| known.resize(entries.len(), None));
+                for (nth, &tag) in source.tags[piece.tags.clone()].iter().enumerate() {
+                    let (table, tag) = (nth % 2, tag as usize);
+                    let index = *known[table][tag]
+                        .get_or_insert_with(|| writer.index(table == 1, &source.tables[table][tag]));
                     writer.tag(index);
                 }
                 piece.id
@@ -97,8 +102,8 @@ impl Mosaic {
         parts
     }
 
-    /// Gives the pen the parts that one feature has in one patch, joined.
-    fn draw(&self, parts: &[Part], numbers: &[usize], joins: &Joins, pen: &mut Pen) {
+    /// Gives the pen the parts that one feature has in one patch, joined. `room` is for one path.
+    fn draw(&self, parts: &[Part], numbers: &[usize], joins: &Joins, room: &mut Vec<Point>, pen: &mut Pen) {
         let (first, plane) = (&parts[numbers[0]], self.plane);
         let ((spread, window), geometry) = (&self.spreads[first.patch], first.piece.geometry);
         let placed = |number: usize| {
@@ -106,7 +111,12 @@ impl Mosaic {
             part.paths().map(|path| path.iter().map(|point| *point + part.origin))
         };
         let paths = numbers.iter().flat_map(|number| placed(*number));
-        let joined: Vec<Vec<Point>> = match geometry {
+        let add = |room: &mut Vec<Point>, pen: &mut Pen| {
+            room.iter_mut().for_each(|point| *point = spread.to_plane.apply(*point));
+            pen.add(geometry, plane, (spread.patch, *window), room);
+            room.clear();
+        };
+        match geometry {
             Geometry::Points => {
                 let points = paths.flatten().map(|point| spread.to_plane.apply(point));
                 // Of a point's copies on both sides of a cut, one is in a patch.
@@ -114,20 +124,24 @@ impl Mosaic {
                     (window.min.x..window.max.x).contains(&at.x)
                         && (window.min.y..=window.max.y).contains(&at.y)
                 };
-                return points.filter(is_in).for_each(|point| pen.add_point(plane, point));
+                points.filter(is_in).for_each(|point| pen.add_point(plane, point));
             }
-            _ if numbers.len() == 1 => paths.map(Vec::from_iter).collect(),
-            Geometry::Lines => chains(parts, numbers, joins),
+            _ if numbers.len() == 1 => {
+                for path in placed(numbers[0]) {
+                    room.extend(path);
+                    add(room, pen);
+                }
+            }
+            Geometry::Lines => chains(parts, numbers, joins).iter_mut().for_each(|line| add(line, pen)),
             Geometry::Rings => {
-                let rings = pen.mender.mend(&Vec::from_iter(paths.map(rounded)), FillRule::NonZero);
-                rings
-                    .map(|ring| ring.iter().map(|at| Point::new(at.x.into(), at.y.into())).collect())
-                    .collect()
+                let mut rings = Vec::new();
+                paths.for_each(|path| round(path, rings.push_mut(Contour::new())));
+                pen.mender.mend(&mut rings, FillRule::NonZero);
+                for ring in rings {
+                    room.extend(ring.iter().map(|at| Point::new(at.x.into(), at.y.into())));
+                    add(room, pen);
+                }
             }
-        };
-        for mut path in joined {
-            path.iter_mut().for_each(|point| *point = spread.to_plane.apply(*point));
-            pen.add(geometry, plane, (spread.patch, *window), &path);
         }
     }
 }

@@ -1,0 +1,42 @@
+//! A polynomial that stands in for the projection over the little ground of a tile at street zooms.
+
+use mps_projection::Point;
+
+use crate::extent::Extent;
+
+/// The units by which it may miss the projection.
+const TOLERANCE: f64 = 0.02;
+
+/// A quadratic in each axis of a box.
+pub(super) struct Fit {
+    middle: Point,
+    /// The reciprocals of half the box's sides.
+    scale: Point,
+    /// By the power of `x`, and then of `y`.
+    terms: [[Point; 3]; 3],
+}
+
+impl Fit {
+    /// The fit through 3×3 places of a box, if it holds at 5×5. Those between are about where it errs most.
+    pub(super) fn new(Extent { min, max }: Extent, exact: impl Fn(Point) -> Option<Point>) -> Option<Self> {
+        let (middle, half) = ((min + max) * 0.5, (max - min) * 0.5);
+        let place = |x: f64, y: f64| middle + Point::new(x * half.x, y * half.y);
+        let through = |[a, b, c]: [Point; 3]| [b, (c - a) * 0.5, (a + c) * 0.5 - b];
+        let row = |y| Some(through([exact(place(-1.0, y))?, exact(place(0.0, y))?, exact(place(1.0, y))?]));
+        let rows = [row(-1.0)?, row(0.0)?, row(1.0)?];
+        let terms = [0, 1, 2].map(|power| through(rows.map(|row| row[power])));
+        let fit = Self { middle, scale: Point::new(half.x.recip(), half.y.recip()), terms };
+        let steps = [-1.0, -0.5, 0.0, 0.5, 1.0];
+        let holds = |at| fit.apply(at).zip(exact(at)).is_some_and(|(a, b)| (a - b).length() <= TOLERANCE);
+        steps.into_iter().all(|x| steps.into_iter().all(|y| holds(place(x, y)))).then_some(fit)
+    }
+
+    /// The position of a point, if that is in the box.
+    #[inline]
+    pub(super) fn apply(&self, point: Point) -> Option<Point> {
+        let (x, y) = ((point.x - self.middle.x) * self.scale.x, (point.y - self.middle.y) * self.scale.y);
+        let at = |[a, b, c]: [Point; 3], t: f64| a + (b + c * t) * t;
+        let [a, b, c] = self.terms;
+        (x.abs() <= 1.001 && y.abs() <= 1.001).then(|| at([at(a, y), at(b, y), at(c, y)], x))
+    }
+}
