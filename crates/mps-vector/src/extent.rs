@@ -40,6 +40,15 @@ impl Extent {
         }
     }
 
+    /// Whether all of another box is in it.
+    #[inline]
+    pub(crate) fn holds(self, other: Self) -> bool {
+        (self.min.x <= other.min.x)
+            & (self.min.y <= other.min.y)
+            & (other.max.x <= self.max.x)
+            & (other.max.y <= self.max.y)
+    }
+
     #[inline]
     pub(crate) fn grown(self, margin: f64) -> Self {
         Self { min: self.min - Point::new(margin, margin), max: self.max + Point::new(margin, margin) }

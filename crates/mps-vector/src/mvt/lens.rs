@@ -105,7 +105,7 @@ impl Lens {
         }
         if let [Patch { extent, safe }] = lens.patches[..]
             && extent.size() <= COARSEST
-            && safe.union(extent) == safe
+            && safe.holds(extent)
         {
             lens.fits = [Plane::Degrees, Plane::Mercator]
                 .map(|plane| Fit::new(plane.extent(extent), |point| lens.point(plane, point)));
@@ -128,6 +128,12 @@ impl Lens {
     #[inline]
     fn fitted(&self, plane: Plane, point: Point) -> Option<Point> {
         self.fits[plane as usize].as_ref()?.apply(point)
+    }
+
+    /// The fit, if it keeps every edge straight in a part of the patch.
+    #[inline]
+    pub(super) fn straight(&self, plane: Plane, extent: Extent) -> Option<&Fit> {
+        self.fits[plane as usize].as_ref().filter(|fit| fit.bow(extent) <= TOLERANCE)
     }
 
     /// Gives `put` the positions along a line or a ring that lies in a patch, close enough to follow its curve.

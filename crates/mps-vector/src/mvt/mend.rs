@@ -36,9 +36,10 @@ impl Mender {
 }
 
 /// Makes a contour of the nearest whole units of a path, with no point twice in a row.
+#[inline]
 pub(super) fn round(path: impl IntoIterator<Item = Point>, contour: &mut Contour) {
-    // Baseline x86-64 has no instruction for `round`. The shift keeps what is cut off positive.
-    let whole = |number: f64| ((number + (f64::from(1 << 30) + 0.5)) as i64 - (1 << 30)) as i32;
+    // Baseline x86-64 has no instruction for `round`. So large a float is whole, and ends in the number.
+    let whole = |number: f64| (number + (3_u64 << 51) as f64).to_bits() as i32;
     contour.clear();
     contour.extend(path.into_iter().map(|point| IntPoint::new(whole(point.x), whole(point.y))));
     contour.dedup();

@@ -45,6 +45,7 @@ impl Paths {
     }
 
     /// Makes a path of those points if there are at `least` so many, and else drops them.
+    #[inline]
     pub(crate) fn end(&mut self, least: usize) {
         match self.open().len() {
             count if count >= least.max(1) => self.ends.push(self.points.len() as u32),
@@ -55,7 +56,7 @@ impl Paths {
     /// Adds what a line or a ring has inside a box.
     pub(crate) fn add_clipped(&mut self, geometry: Geometry, path: &[Point], window: Extent) {
         let extent = Extent::around(path.iter().copied());
-        if window.union(extent) == window {
+        if window.holds(extent) {
             self.points.extend_from_slice(path);
         } else if window.meets(extent) && geometry == Geometry::Rings {
             self.points.extend(clip_ring(path, window));
@@ -63,6 +64,18 @@ impl Paths {
             self.clip_line(path, window);
         }
         self.end(geometry as usize);
+    }
+
+    /// Makes paths of what the open points have inside a box. `room` is empty before and after.
+    #[inline]
+    pub(crate) fn end_clipped(&mut self, geometry: Geometry, window: Extent, room: &mut Vec<Point>) {
+        if window.holds(Extent::around(self.open().iter().copied())) {
+            return self.end(geometry as usize);
+        }
+        room.extend_from_slice(self.open());
+        self.points.truncate(self.points.len() - room.len());
+        self.add_clipped(geometry, room, window);
+        room.clear();
     }
 
     fn clip_line(&mut self, line: &[Point], window: Extent) {

@@ -72,6 +72,11 @@ impl Pen {
         path: &[Point],
     ) {
         let (parts, projected) = &mut self.scratch;
+        let extent = Extent::around(path.iter().copied());
+        if let Some(fit) = self.lens.straight(plane, extent).filter(|_| window.holds(extent)) {
+            self.drawn.points.extend(path.iter().map(|point| fit.position(*point)));
+            return self.drawn.end_clipped(geometry, SQUARE, projected);
+        }
         parts.clear();
         parts.add_clipped(geometry, path, window);
         for part in parts.iter() {

@@ -59,11 +59,13 @@ pub(super) fn put_varint(out: &mut Vec<u8>, mut number: u64) {
     out.push(number as u8);
 }
 
+#[inline]
 pub(super) fn put_number(out: &mut Vec<u8>, field: u8, number: u64) {
     out.push(field << 3);
     put_varint(out, number);
 }
 
+#[inline]
 pub(super) fn put_bytes(out: &mut Vec<u8>, field: u8, bytes: &[u8]) {
     out.push(field << 3 | 2);
     put_varint(out, bytes.len() as u64);

@@ -1,7 +1,6 @@
 //! Writing the layers of a Mapbox Vector Tile 2.1.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use serde_json::Value;
 
 use super::EXTENT;

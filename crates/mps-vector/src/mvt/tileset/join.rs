@@ -3,8 +3,7 @@
 //! Pieces with one id and the same properties are one feature. So are those that are alike and meet at an edge,
 //! since many tilers give no ids, and some number the features of each tile afresh.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use mps_projection::Point;
 
 use super::square::{Layer, Piece, SIDE};

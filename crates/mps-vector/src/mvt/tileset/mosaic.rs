@@ -1,8 +1,8 @@
 //! The squares under one tile, made into its features.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
+use foldhash::{HashSet, HashSetExt};
 use i_overlay::core::fill_rule::FillRule;
 use mps_projection::{Affine, Point};
 
@@ -66,16 +66,16 @@ impl Mosaic {
                 self.draw(&parts, numbers, &joins, &mut path, &mut sheet.pen);
             }
             sheet.filled(layer, piece.geometry, FillRule::NonZero, |writer| {
-                let known = &mut indices[square];
-                known
-                    .iter_mut()
-                    .zip(&source.tables)
-                    .for_each(|(known, entries)| known.resize(entries.len(), None));
-                for (nth, &tag) in source.tags[piece.tags.clone()].iter().enumerate() {
-                    let (table, tag) = (nth % 2, tag as usize);
-                    let index = *known[table][tag]
-                        .get_or_insert_with(|| writer.index(table == 1, &source.tables[table][tag]));
-                    writer.tag(index);
+                let [keys, values] = &mut indices[square];
+                keys.resize(source.tables[0].len(), None);
+                values.resize(source.tables[1].len(), None);
+                for &[key, value] in source.tags[piece.tags.clone()].as_chunks().0 {
+                    let (key, value) = (key as usize, value as usize);
+                    let key = *keys[key].get_or_insert_with(|| writer.index(false, &source.tables[0][key]));
+                    let value =
+                        *values[value].get_or_insert_with(|| writer.index(true, &source.tables[1][value]));
+                    writer.tag(key);
+                    writer.tag(value);
                 }
                 piece.id
             });
@@ -93,6 +93,7 @@ impl Mosaic {
                 let near = Extent::between(a - origin, b - origin).grown(1.0);
                 // A tile that has a name twice counts as two squares in one place.
                 for layer in held.layers.iter().filter(|layer| layer.name == name).take(4) {
+                    parts.reserve(layer.pieces.len());
                     let pieces = layer.pieces.iter().filter(|piece| piece.extent.meets(near));
                     parts.extend(pieces.map(|piece| Part { layer, piece, square, patch, origin }));
                     square += 1;
@@ -111,11 +112,12 @@ impl Mosaic {
             part.paths().map(|path| path.iter().map(|point| *point + part.origin))
         };
         let paths = numbers.iter().flat_map(|number| placed(*number));
-        let add = |room: &mut Vec<Point>, pen: &mut Pen| {
-            room.iter_mut().for_each(|point| *point = spread.to_plane.apply(*point));
-            pen.add(geometry, plane, (spread.patch, *window), room);
+        let mut add = |path: &[Point], origin: Point, pen: &mut Pen| {
             room.clear();
+            room.extend(path.iter().map(|point| spread.to_plane.apply(*point + origin)));
+            pen.add(geometry, plane, (spread.patch, *window), room);
         };
+        let zero = Point::new(0.0, 0.0);
         match geometry {
             Geometry::Points => {
                 let points = paths.flatten().map(|point| spread.to_plane.apply(point));
@@ -126,20 +128,18 @@ impl Mosaic {
                 };
                 points.filter(is_in).for_each(|point| pen.add_point(plane, point));
             }
-            _ if numbers.len() == 1 => {
-                for path in placed(numbers[0]) {
-                    room.extend(path);
-                    add(room, pen);
-                }
-            }
-            Geometry::Lines => chains(parts, numbers, joins).iter_mut().for_each(|line| add(line, pen)),
+            _ if numbers.len() == 1 => first.paths().for_each(|path| add(path, first.origin, pen)),
+            Geometry::Lines => chains(parts, numbers, joins).iter().for_each(|line| add(line, zero, pen)),
             Geometry::Rings => {
                 let mut rings = Vec::new();
                 paths.for_each(|path| round(path, rings.push_mut(Contour::new())));
                 pen.mender.mend(&mut rings, FillRule::NonZero);
                 for ring in rings {
-                    room.extend(ring.iter().map(|at| Point::new(at.x.into(), at.y.into())));
-                    add(room, pen);
+                    add(
+                        &Vec::from_iter(ring.iter().map(|at| Point::new(at.x.into(), at.y.into()))),
+                        zero,
+                        pen,
+                    );
                 }
             }
         }

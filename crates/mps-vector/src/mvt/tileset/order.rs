@@ -8,16 +8,19 @@ use super::join::{Joins, Part};
 /// features are in an order that keeps the order of every square.
 pub(super) fn features(parts: &[Part], joins: &mut Joins) -> (Vec<usize>, Vec<Range<usize>>) {
     let roots = Vec::from_iter((0..parts.len()).map(|number| joins.root(number)));
-    let mut members = Vec::from_iter(0..parts.len());
-    members.sort_by_key(|number| roots[*number]);
-    let (mut ranges, mut start) = (vec![0..0; parts.len()], 0);
-    for feature in members.chunk_by(|a, b| roots[*a] == roots[*b]) {
-        ranges[feature[0]] = start..start + feature.len();
-        start += feature.len();
+    let (mut members, mut ranges, mut start) = (vec![0; parts.len()], vec![0..0; parts.len()], 0);
+    roots.iter().for_each(|root| ranges[*root].end += 1);
+    for range in &mut ranges {
+        (*range, start) = (start..start, start + range.end);
+    }
+    for (number, root) in roots.iter().enumerate() {
+        members[ranges[*root].end] = number;
+        ranges[*root].end += 1;
     }
     let squares = 0..parts.last().map_or(0, |part| part.square + 1);
     let cursors = squares.map(|square| Some(parts.partition_point(|part| part.square < square))).collect();
-    let mut order = Order { parts, roots, members: &members, ranges, cursors, done: Vec::new() };
+    let mut order =
+        Order { parts, roots, members: &members, ranges, cursors, done: Vec::with_capacity(parts.len()) };
     (0..parts.len()).for_each(|number| order.add(number));
     let done = order.done;
     (members, done)
@@ -43,7 +46,7 @@ impl Order<'_> {
             let square = self.parts[member].square;
             if let Some(cursor) = self.cursors[square].take() {
                 (cursor..member).for_each(|earlier| self.add(earlier));
-                self.cursors[square] = Some(cursor.max(member));
+                self.cursors[square] = Some(cursor.max(member + 1));
             }
         }
         self.done.extend((!range.is_empty()).then_some(range));

@@ -104,7 +104,7 @@ impl Layer {
 
         self.pieces.push(Piece {
             id: feature.id,
-            overhangs: SQUARE.union(whole) != SQUARE,
+            overhangs: !SQUARE.holds(whole),
             geometry,
             tags: self.tags.len()..self.tags.len() + feature.tags.len(),
             paths: first_path..self.paths.len(),
