@@ -117,12 +117,13 @@ def test_a_belt_round_a_pole_is_one_valid_feature(tmp_path, frame, zoom):
             assert not SHOWN.contains(place) or found["geometry"].contains(place) == is_inside, (lat, lon)
 
 
-def test_geojson_keeps_its_properties_and_may_hold_a_pole(tmp_path):
+@pytest.mark.parametrize("number", [9, 9.0])
+def test_geojson_keeps_its_properties_and_may_hold_a_pole(number, tmp_path):
     cap = {"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]}
     path = tmp_path / "cap.geojson"
     path.write_text(
         json.dumps(
-            {"type": "Feature", "id": 9, "properties": {**PROPERTIES, "list": [1], "none": None}, "geometry": cap}
+            {"type": "Feature", "id": number, "properties": {**PROPERTIES, "list": [1], "none": None}, "geometry": cap}
         )
     )
     with serve(path) as server:

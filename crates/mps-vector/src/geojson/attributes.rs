@@ -48,7 +48,9 @@ impl Attributes {
         let [middle, end] = self.features[number].1.map(|end| end as usize);
         let id: Value = serde_json::from_str(&self.text[start..middle]).unwrap_or_default();
         let mut properties: Map<_, _> = serde_json::from_str(&self.text[middle..end]).unwrap_or_default();
-        let whole = id.as_u64();
+        // Tables of floats write 3 as 3.0. Past 2⁵³ such an id may have lost digits.
+        let is_whole = |float: &f64| float.fract() == 0.0 && (0.0..9e15).contains(float);
+        let whole = id.as_u64().or_else(|| id.as_f64().filter(is_whole).map(|float| float as u64));
         if whole.is_none() && !id.is_null() {
             properties.entry("id").or_insert(id);
         }
