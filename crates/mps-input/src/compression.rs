@@ -60,6 +60,6 @@ pub fn gzip(plain: &[u8]) -> Vec<u8> {
     let mut compressor = Compressor::new(CompressionLvl::new(1).expect("1 is a level"));
     let mut packed = vec![0; compressor.gzip_compress_bound(plain.len())];
     let length = compressor.gzip_compress(plain, &mut packed).expect("the bound is enough");
-    // A cache keeps the bytes, and should not keep the bound.
-    packed[..length].to_vec()
+    packed.truncate(length);
+    packed
 }

@@ -12,7 +12,7 @@ mod read;
 #[cfg(test)]
 mod tests;
 mod tileset;
-mod wire;
+pub(crate) mod wire;
 mod write;
 
 use i_overlay::core::fill_rule::FillRule;

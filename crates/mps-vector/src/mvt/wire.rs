@@ -18,7 +18,7 @@ pub(super) enum Field<'a> {
 
 /// Takes a number off the start of some bytes.
 #[inline]
-pub(super) fn varint(bytes: &mut &[u8]) -> Result<u64, Fault> {
+pub(crate) fn varint(bytes: &mut &[u8]) -> Result<u64, Fault> {
     let mut number = 0;
     for shift in (0..64).step_by(7) {
         let byte = *bytes.split_off_first().ok_or(MALFORMED)?;
@@ -76,6 +76,6 @@ pub(super) fn zigzag(number: i64) -> u64 {
     (number << 1 ^ number >> 63) as u64
 }
 
-pub(super) fn unzigzag(number: u64) -> i64 {
+pub(crate) fn unzigzag(number: u64) -> i64 {
     (number >> 1) as i64 ^ -((number & 1) as i64)
 }

@@ -8,7 +8,7 @@ use mps_raster::{Canvas, Error, Paint, Style};
 use super::line_work;
 use crate::drawing::Pen;
 use crate::lines::{Lines, globe};
-use crate::mvt::Geometry;
+use crate::mvt::{Geometry, wire};
 use crate::{Features, Sheet, SimpleLook};
 
 /// The zooms from which 1:50 million and 1:10 million take over from the scale before.
@@ -130,7 +130,5 @@ fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
 
 /// A number in zigzag LEB128.
 fn varint(bytes: &mut &[u8]) -> Option<i32> {
-    let digits = bytes.split_off(..=bytes.iter().position(|byte| *byte < 128)?)?;
-    let zigzag = digits.iter().rev().fold(0, |sum, digit| sum << 7 | i32::from(digit & 127));
-    Some((zigzag >> 1) ^ -(zigzag & 1))
+    wire::unzigzag(wire::varint(bytes).ok()?).try_into().ok()
 }
