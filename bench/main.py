@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import cogs
+import drawing
 import load
 import rasterio
 import rendering
@@ -29,6 +30,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "world": cogs.world,
     "views": rendering.views,
     "streets": streets.streets,
+    "drawing": drawing.drawing,
     "start-up": rendering.start_up,
     "overload": load.overload,
 }

@@ -23,6 +23,7 @@ from harness import ROOT, free_port, serve, service
 
 Database: TypeAlias = psycopg.Connection[Any]
 
+ARCHIVE = Path(os.environ.get("MPS_STREETS", ROOT.parent / "shared/data/streets")).resolve() / "helsinki.mbtiles"
 ZOOM, EXTENT, BUFFER = 14, 4096, 128
 FRAME_SRID = 990_000
 # As Martin asks for a table: the box finds the rows through the index, and each is transformed, cut and encoded.
@@ -51,20 +52,28 @@ def postgis() -> Iterator[Database]:
                 yield database
 
 
-def load(database: Database, archive: Path) -> list[str]:
-    """Puts the features of the last zoom, each cut to its own tile, into an indexed table for each source-layer."""
-    side, tables = 2 * HALF_SIDE / 2**ZOOM, dict[str, None]()
+def features(archive: Path) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    """The source-layer, the shape in Web Mercator and the properties of the last zoom's features, cut to their tiles."""
+    side = 2 * HALF_SIDE / 2**ZOOM
     query = "SELECT tile_column, tile_row, tile_data FROM tiles WHERE zoom_level = ?"
     for column, row, data in sqlite3.connect(f"file:{archive}?immutable=1", uri=True).execute(query, [ZOOM]):
+        matrix = [side / EXTENT, 0, 0, side / EXTENT, column * side - HALF_SIDE, row * side - HALF_SIDE]
         for name, layer in mapbox_vector_tile.decode(gzip.decompress(data)).items():
-            tables[name] = None
-            database.execute(f'CREATE TABLE IF NOT EXISTS "{name}" (geom geometry(Geometry, 3857), properties jsonb)')
             for feature in layer["features"]:
                 own = shapely.clip_by_rect(shapely.geometry.shape(feature["geometry"]), 0, 0, EXTENT, EXTENT)
-                matrix = [side / EXTENT, 0, 0, side / EXTENT, column * side - HALF_SIDE, row * side - HALF_SIDE]
                 if not own.is_empty:
-                    values = [shapely.affinity.affine_transform(own, matrix).wkb, json.dumps(feature["properties"])]
-                    database.execute(f'INSERT INTO "{name}" VALUES (ST_GeomFromWKB(%s, 3857), %s)', values)
+                    yield name, shapely.affinity.affine_transform(own, matrix), feature["properties"]
+
+
+def load(database: Database, archive: Path) -> list[str]:
+    """Puts the features into an indexed table for each source-layer."""
+    tables = dict[str, None]()
+    for name, shape, properties in features(archive):
+        if name not in tables:
+            tables[name] = None
+            database.execute(f'CREATE TABLE "{name}" (geom geometry(Geometry, 3857), properties jsonb)')
+        values = [shape.wkb, json.dumps(properties)]
+        database.execute(f'INSERT INTO "{name}" VALUES (ST_GeomFromWKB(%s, 3857), %s)', values)
     for name in tables:
         database.execute(f'CREATE INDEX ON "{name}" USING gist (geom)')
     database.execute("ANALYZE")
@@ -84,9 +93,8 @@ def postgis_time(database: Database, tables: list[str], tiles: list[Tile]) -> fl
 
 
 def streets(_: Path) -> Iterator[Row]:
-    archive = Path(os.environ.get("MPS_STREETS", ROOT.parent / "shared/data/streets")) / "helsinki.mbtiles"
-    with serve(archive, "--cache-memory", "0") as server, postgis() as database:
-        tables, tiles = load(database, archive), [locate(server, 60.172, 24.944, zoom) for zoom in (14, 15, 16)]
+    with serve(ARCHIVE, "--cache-memory", "0") as server, postgis() as database:
+        tables, tiles = load(database, ARCHIVE), [locate(server, 60.172, 24.944, zoom) for zoom in (14, 15, 16)]
         insert = "INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (%s, %s)"
         database.execute(insert, [FRAME_SRID, tiles[0].proj])
         ours = partial(tile_time, server, [tile.path("helsinki", ".mvt") for tile in tiles] * 20)

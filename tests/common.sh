@@ -37,6 +37,17 @@ need_mps() {
   export MPS_BINARY=${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps
 }
 
+# need_streets FILE...: exports MPS_STREETS, and fails unless that directory has these files.
+need_streets() {
+  local file
+  export MPS_STREETS=${MPS_STREETS:-$ROOT/../shared/data/streets}
+  for file; do
+    [ -f "$MPS_STREETS/$file" ] && continue
+    echo "$file is not in $MPS_STREETS. Set MPS_STREETS to the directory that has the streets and their styles." >&2
+    exit 1
+  done
+}
+
 # check_server URL: fails unless the server there, whose URL ends in a slash, has a tile and the client library.
 check_server() {
   local fetch=(curl --fail --silent --show-error --noproxy '*' --retry 20 --retry-connrefused --retry-delay 1)

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use anyhow::Context;
-use mps_engine::{TileRequest, Variant};
-use mps_projection::{Layout, View, Viewport, locate};
+use mps_engine::TileRequest;
+use mps_projection::{Layout, View, Viewport};
 use mps_raster::Format;
 use mps_server::Picture;
 
@@ -22,23 +22,13 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     for layer in catalog.layers().iter().filter(|layer| !layer.is_builtin()) {
         let (middle, drawn) =
             (layer.bounds().at(0.5, 0.5), || format!("layer {:?} cannot be drawn", layer.name()));
-        if layer.has_pictures() {
-            let viewport = Viewport::new(middle, layer.max_zoom().get().into(), 256, 256)?;
-            let picture = Picture::new(
-                catalog.stack(layer.name())?,
-                View::new(viewport, Layout::Single),
-                Some(Format::Jpeg),
-            );
-            picture.render().with_context(drawn)?;
-        } else {
-            let (at, variant) = (
-                locate(middle, layer.max_zoom()),
-                Variant { format: Some(Format::Mvt), ..Variant::default() },
-            );
-            TileRequest::new(&catalog, layer.name(), &at.frame.to_string(), at.tile, variant)?
-                .render()
-                .with_context(drawn)?;
-        }
+        let viewport = Viewport::new(middle, layer.max_zoom().get().into(), 256, 256)?;
+        let picture = Picture::new(
+            catalog.stack(layer.name())?,
+            View::new(viewport, Layout::Single),
+            Some(Format::Jpeg),
+        );
+        picture.render().with_context(drawn)?;
         layer.describe().iter().try_for_each(|line| writeln!(io::stdout(), "{line}"))?;
     }
     sources::list(&catalog, &mut io::stdout())?;

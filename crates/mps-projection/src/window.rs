@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Affine, Grid, LatLon, Point, Projection};
+use crate::{Affine, Bounds, Grid, LatLon, Point, Projection};
 
 /// A rectangle of whole pixels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,12 +52,50 @@ pub struct Window {
     width: u32,
     height: u32,
     density: u32,
+    centre: Option<LatLon>,
+    core: Bounds,
 }
 
 impl Window {
     /// The window whose pixels `to_plane` lays on the projection's plane.
     pub fn new(projection: Arc<dyn Projection>, to_plane: Affine, width: u32, height: u32) -> Self {
-        Self { projection, to_plane, to_pixels: to_plane.inverse(), width, height, density: 1 }
+        let (to_pixels, core) = (to_plane.inverse(), Bounds::WORLD);
+        Self { projection, to_plane, to_pixels, width, height, density: 1, centre: None, core }
+    }
+
+    /// The window of a frame with this centre, of which only the pixels on the ground `core` are kept.
+    pub(crate) fn of_frame(self, centre: LatLon, core: Bounds) -> Self {
+        Self { centre: Some(centre), core, ..self }
+    }
+
+    /// Another window on the same map, for an ordinary screen.
+    pub fn relaid(&self, to_plane: Affine, width: u32, height: u32) -> Self {
+        Self {
+            centre: self.centre,
+            core: self.core,
+            ..Self::new(self.projection.clone(), to_plane, width, height)
+        }
+    }
+
+    /// The window in parts that each show one copy of the world, and so have one position for a place. Only a map
+    /// that [repeats](Projection::repeats) has more than one.
+    pub fn worlds(&self) -> Vec<(Rect, Self)> {
+        let Some((projection, first)) = self.projection.repeats() else {
+            return vec![(self.rect(), self.clone())];
+        };
+        let period = first.end - first.start;
+        let turn = |column: &u32| {
+            let x = self.to_plane.apply(self.rect().centre_of((*column).into(), 0.0)).x;
+            ((x - first.start) / period).floor()
+        };
+        let part = |columns: &[u32]| {
+            let rect = Rect { x: columns[0], width: columns.len() as u32, ..self.rect() };
+            let back = Affine::translation(Point::new(-turn(&rect.x) * period, 0.0));
+            let mut world = self.relaid(self.to_plane.then(back), self.width, self.height);
+            (world.projection, world.density) = (projection.clone(), self.density);
+            (rect, world.crop(rect))
+        };
+        Vec::from_iter(0..self.width).chunk_by(|a, b| turn(a) == turn(b)).map(part).collect()
     }
 
     /// The same ground with `factor` times as many pixels each way, for a dense screen.
@@ -74,15 +112,23 @@ impl Window {
 
     fn mapped(&self, to_own_pixels: Affine, size: Rect) -> Self {
         let to_plane = to_own_pixels.then(self.to_plane);
-        Self {
-            density: self.density,
-            ..Self::new(self.projection.clone(), to_plane, size.width, size.height)
-        }
+        Self { density: self.density, ..self.relaid(to_plane, size.width, size.height) }
     }
 
     /// The projection.
     pub fn projection(&self) -> &dyn Projection {
         &*self.projection
+    }
+
+    /// The middle of the map: that of its frame, or else the place at its plane's origin. Most maps are cut along the
+    /// meridian behind it.
+    pub fn centre(&self) -> LatLon {
+        self.centre.or_else(|| self.projection.inverse(Point::default())).unwrap_or(LatLon::clamped(0.0, 0.0))
+    }
+
+    /// The ground whose pixels are kept. It is the world, except in a piece of a mosaic.
+    pub fn core(&self) -> Bounds {
+        self.core
     }
 
     /// The map from the projection's plane to pixels.

@@ -1,12 +1,16 @@
 //! MapLibre styles for the mps tile server, and the sprites and glyphs that they need.
 //!
 //! A [`Style`] is built in or read from a file, and knows no URL. A [`Document`] joins the styles of a stack
-//! and points them at a server. [`Fonts`] makes the glyphs of their labels.
+//! and points them at a server. [`Fonts`] makes the glyphs of their labels. A [`Painter`] draws a style in any
+//! window of any projection.
 
 mod builtin;
 mod document;
+mod draw;
 mod font;
+mod label;
 mod language;
+mod program;
 mod rule;
 mod sprite;
 mod style;
@@ -14,5 +18,6 @@ mod user;
 
 pub use builtin::{Simple, SourceLayer, Theme};
 pub use document::{Document, Part};
+pub use draw::{Painter, Stacked};
 pub use font::Fonts;
 pub use style::Style;

@@ -71,7 +71,7 @@ impl Rule {
         since < until
     }
 
-    fn zooms(&self) -> (f64, f64) {
+    pub(crate) fn zooms(&self) -> (f64, f64) {
         let zoom = |key| self.members.get(key).and_then(Value::as_f64);
         (zoom("minzoom").unwrap_or(0.0), zoom("maxzoom").unwrap_or(f64::INFINITY))
     }

@@ -1,9 +1,9 @@
 //! The look of one layer.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::rule::Rule;
 use crate::sprite::Sprite;
@@ -17,13 +17,22 @@ pub struct Style {
     /// What a document takes over as it is, such as `light`.
     pub(crate) settings: Map<String, Value>,
     pub(crate) sprite: Option<Arc<Sprite>>,
-    pub(crate) files: Vec<PathBuf>,
 }
 
 impl Style {
-    /// The files that the style was read from: its own, its sprite's and its GeoJSON's.
-    pub fn files(&self) -> Vec<PathBuf> {
-        self.files.clone()
+    /// A hash of all that it draws with, the same on every machine.
+    pub fn hash(&self) -> u64 {
+        let mut hasher = Xxh3::new();
+        for members in self.rules.iter().map(|rule| &rule.members).chain([&self.inline, &self.settings]) {
+            hasher.update(&serde_json::to_vec(members).unwrap_or_default());
+        }
+        for sheet in
+            self.sprite.iter().flat_map(|sprite| [false, true].map(|is_dense| sprite.sheet(is_dense)))
+        {
+            hasher.update(&sheet.index);
+            hasher.update(&sheet.picture);
+        }
+        hasher.digest()
     }
 
     /// The sprite's PNG or its JSON index, for a screen of double density or a plain one.

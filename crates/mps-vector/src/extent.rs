@@ -4,10 +4,13 @@ use std::ops::RangeInclusive;
 
 use mps_projection::{Bounds, Point};
 
+/// A box with upright sides.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Extent {
-    pub(crate) min: Point,
-    pub(crate) max: Point,
+pub struct Extent {
+    /// The corner with the least of both coordinates.
+    pub min: Point,
+    /// The opposite one.
+    pub max: Point,
 }
 
 impl Extent {
@@ -22,7 +25,9 @@ impl Extent {
         Self { min: a, max: a }.union(Self { min: b, max: b })
     }
 
-    pub(crate) fn around(points: impl IntoIterator<Item = Point>) -> Self {
+    /// The box around some points.
+    #[inline]
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
         // Unlike `f64::min`, these are one instruction each.
         let (least, most) =
             (|a: f64, b: f64| if b < a { b } else { a }, |a: f64, b: f64| if b > a { b } else { a });
@@ -32,8 +37,9 @@ impl Extent {
         })
     }
 
+    /// The box around both.
     #[inline]
-    pub(crate) fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self {
             min: Point::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
             max: Point::new(self.max.x.max(other.max.x), self.max.y.max(other.max.y)),
@@ -42,15 +48,16 @@ impl Extent {
 
     /// Whether all of another box is in it.
     #[inline]
-    pub(crate) fn holds(self, other: Self) -> bool {
+    pub fn holds(self, other: Self) -> bool {
         (self.min.x <= other.min.x)
             & (self.min.y <= other.min.y)
             & (other.max.x <= self.max.x)
             & (other.max.y <= self.max.y)
     }
 
+    /// The box with a margin on each side.
     #[inline]
-    pub(crate) fn grown(self, margin: f64) -> Self {
+    pub fn grown(self, margin: f64) -> Self {
         Self { min: self.min - Point::new(margin, margin), max: self.max + Point::new(margin, margin) }
     }
 
@@ -67,14 +74,21 @@ impl Extent {
         (min.x < max.x && min.y < max.y).then_some(Self { min, max })
     }
 
+    /// Its corners, in turn.
+    #[inline]
+    pub fn corners(self) -> [Point; 4] {
+        [self.min, Point::new(self.max.x, self.min.y), self.max, Point::new(self.min.x, self.max.y)]
+    }
+
     /// The longer side.
     #[inline]
     pub(crate) fn size(self) -> f64 {
         (self.max.x - self.min.x).max(self.max.y - self.min.y)
     }
 
+    /// Whether two boxes share a point.
     #[inline]
-    pub(crate) fn meets(self, other: Self) -> bool {
+    pub fn meets(self, other: Self) -> bool {
         self.min.x <= other.max.x && other.min.x <= self.max.x && self.shares_rows(other)
     }
 

@@ -24,8 +24,14 @@ mod lines;
 mod mvt;
 mod overlay;
 mod style;
+mod surface;
 
+pub use extent::Extent;
 pub use geojson::{GeoJson, LongEdges};
-pub use mvt::{Features, Sheet, SourceGrid, SourceLayer, VectorTileSet, vector_tile};
+pub use mvt::{
+    Chooser, Cutting, Feature, Features, Geometry, Property, Sheet, SourceGrid, SourceLayer, VectorTileSet,
+    vector_tile,
+};
 pub use overlay::{Overlay, borders, coastlines, cores, features, graticule, layer, tissot};
 pub use style::{SimpleLook, VectorStyle};
+pub use surface::{Band, Brush, Cap, Join, Nib, Surface};

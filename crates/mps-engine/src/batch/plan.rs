@@ -31,7 +31,7 @@ impl<'a> Plan<'a> {
     /// Finds a job's layers and frame, and counts its tiles.
     pub fn new(catalog: &'a Catalog, mut job: Job) -> Result<Self, Error> {
         let stack = catalog.stack(&job.layer)?;
-        if job.kinds.is_empty() && !stack.has_pictures() {
+        if job.kinds.is_empty() && stack.is_vector_set() {
             job.kinds.push(Kind(Some(Format::Mvt)));
         } else if job.kinds.is_empty() {
             // An overlay is translucent everywhere, and nobody wants it as JPEG.

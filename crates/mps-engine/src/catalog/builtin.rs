@@ -7,11 +7,11 @@ use mps_projection::Bounds;
 use mps_raster::{BlockCache, DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
 use mps_storage::archive::read::pmtiles;
 use mps_style::Theme;
-use mps_vector::{Overlay, SourceGrid};
+use mps_vector::{Overlay, SourceGrid, VectorTileSet};
 
 use super::identity::Data;
 use super::sources::vector_set;
-use super::vectors::{Look, Vectors};
+use super::vectors::{Look, Studio, Vectors};
 use super::{Identity, Layer, Snapshot};
 use crate::Error;
 use crate::fingerprint::{Fingerprint, Rendering};
@@ -21,7 +21,12 @@ const EARTH_BLOCKS: u64 = 64 << 20;
 
 const NATURAL_EARTH: &str = "Natural Earth";
 
-pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Vec<Layer>, Error> {
+pub(super) fn layers(
+    options: &OpenOptions,
+    earlier: &[Arc<Layer>],
+    world: VectorTileSet,
+    studio: &Studio,
+) -> Result<Vec<Layer>, Error> {
     // The user's limits are for the user's sources.
     let mut options = options.clone();
     options.max_picture = OpenOptions::default().max_picture;
@@ -39,11 +44,11 @@ pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Ve
             name,
             title,
             source,
-            Vectors::builtin(lines.features(), Look::Fitted(Theme::default())),
+            Vectors::builtin(lines.features(), Look::Fitted(Theme::default()), studio),
         )
     };
     let distortion = |name, title, map| overlay(Rendering::Distortion, name, title, None, Arc::new(map));
-    let [world, names] = world()?;
+    let [world, names] = maps(world, studio);
     Ok(vec![
         Layer { is_overlay: false, ..earth },
         lines("coastlines", "Coastlines", natural_earth(COASTLINES), Overlay::Coastlines),
@@ -59,22 +64,33 @@ pub(super) fn layers(options: &OpenOptions, earlier: &[Arc<Layer>]) -> Result<Ve
     ])
 }
 
-/// The drawn map of the world, and its labels alone. They share their decoded tiles.
-fn world() -> Result<[Layer; 2], Error> {
+/// The features of the built-in world.
+pub(super) fn world() -> Result<VectorTileSet, Error> {
     let mut world = vector_set(
         "the built-in world",
         &pmtiles::open(&Input::embedded("the built-in world", mps_world::TILES))?,
     );
     (world.grid, world.bounds) = (SourceGrid::PlateCarree, Bounds::WORLD);
+    Ok(world)
+}
+
+/// The drawn map of the world, and its labels alone. They share their decoded tiles.
+fn maps(world: VectorTileSet, studio: &Studio) -> [Layer; 2] {
     let mut names = world.clone();
     names.listed.retain(|layer| layer.id == "place");
     names.is_listed_only = true;
-    Ok([("world", "World map", world, Look::World), ("names", "Names", names, Look::Names)].map(
+    [("world", "World map", world, Look::World), ("names", "Names", names, Look::Names)].map(
         |(name, title, set, look)| {
             let source = Some((mps_world::TILES, mps_world::CREDIT));
-            with_vectors(Rendering::VectorTileSet, name, title, source, Vectors::builtin(Arc::new(set), look))
+            with_vectors(
+                Rendering::VectorTileSet,
+                name,
+                title,
+                source,
+                Vectors::builtin(Arc::new(set), look, studio),
+            )
         },
-    ))
+    )
 }
 
 fn with_vectors(
@@ -84,7 +100,8 @@ fn with_vectors(
     source: Option<(&'static [u8], &str)>,
     vectors: Vectors,
 ) -> Layer {
-    Layer { vectors: Some(vectors.clone()), ..overlay(rendering, name, title, source, vectors.features) }
+    let layer = overlay(rendering, name, title, source, vectors.features.clone());
+    Layer { identity: layer.identity.with_look(vectors.fingerprint()), vectors: Some(vectors), ..layer }
 }
 
 /// `source` is the data that it draws, with its credit.

@@ -13,14 +13,18 @@ const GLYPH_BYTES: u64 = 16 << 20;
 
 /// The built-in font, and those of the config. Clones are cheap.
 #[derive(Clone)]
-pub struct Fonts(Arc<(mps_style::Fonts, OnceLock<Ranges>)>);
+pub struct Fonts(Arc<(Arc<mps_style::Fonts>, OnceLock<Ranges>)>);
 
 type Ranges = Cache<(String, u32), Bytes>;
 
 impl Fonts {
     pub(super) fn open(folders: &[PathBuf]) -> Result<Self, Error> {
         let fonts = mps_style::Fonts::open(folders).map_err(|error| Error::Setup(error.to_string()))?;
-        Ok(Self(Arc::new((fonts, OnceLock::new()))))
+        Ok(Self(Arc::new((Arc::new(fonts), OnceLock::new()))))
+    }
+
+    pub(super) fn faces(&self) -> Arc<mps_style::Fonts> {
+        self.0.0.clone()
     }
 
     /// The signed distances of 256 code points from `first` on, in a stack of fonts with commas. It blocks.

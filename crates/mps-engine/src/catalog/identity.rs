@@ -1,7 +1,7 @@
 //! What tells a layer's tiles from those of any other data, in this process and in a store.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::Snapshot;
@@ -10,7 +10,7 @@ use crate::Error;
 use crate::fingerprint::{Fingerprint, Rendering};
 
 /// What a layer is drawn from, beside its settings.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Data {
     pub(super) files: Vec<PathBuf>,
     pub(super) embedded: &'static [u8],
@@ -26,6 +26,8 @@ pub(crate) struct Identity {
     pub(super) version: Fingerprint,
     pub(super) rendering: Rendering,
     settings: Fingerprint,
+    /// That of the style and the fonts, if the layer is drawn with any.
+    look: Option<Fingerprint>,
     pub(super) data: Data,
     /// The files as they were before they were opened.
     snapshot: Snapshot,
@@ -48,12 +50,27 @@ impl Identity {
             version: Fingerprint::of_all([settings, snapshot.fingerprint()].into_iter().chain(remote)),
             rendering,
             settings,
+            look: None,
             data,
             snapshot,
             cache_directory: cache.map(PathBuf::from),
             fingerprint: OnceLock::new(),
             checked: Mutex::new(Ok(Instant::now())),
         }
+    }
+
+    /// The identity of the same data in some look.
+    pub(super) fn with_look(self: &Arc<Self>, look: Option<Fingerprint>) -> Arc<Self> {
+        if self.look == look {
+            return self.clone();
+        }
+        let (data, snapshot) = (self.data.clone(), self.snapshot.clone());
+        let plain = Self::new(self.rendering, self.settings, data, snapshot, self.cache_directory.as_deref());
+        Arc::new(Self {
+            version: Fingerprint::of_all([plain.version].into_iter().chain(look)),
+            look,
+            ..plain
+        })
     }
 
     /// Whether these settings and files, with no remote source, are the ones that were opened.
@@ -81,6 +98,7 @@ impl Identity {
     fn read(&self) -> Result<Fingerprint, Error> {
         let mut parts = vec![self.settings, Fingerprint::of(self.data.embedded)];
         parts.extend(self.data.remote_versions.iter().chain(&self.data.corrections).map(Fingerprint::of));
+        parts.extend(self.look);
         for file in &self.data.files {
             let hash = file_hash(file, self.cache_directory.as_deref());
             parts.push(hash.map_err(|error| failure(file, format!("cannot be read: {error}.")))?);

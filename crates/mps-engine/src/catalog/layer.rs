@@ -6,7 +6,7 @@ use mps_projection::{Bounds, Zoom};
 use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
 
 use super::identity::Data;
-use super::vectors::Vectors;
+use super::vectors::{Studio, Vectors};
 use super::{Identity, Snapshot, sources};
 use crate::config::{Entry, LayerConfig};
 use crate::fingerprint::{Fingerprint, Rendering};
@@ -34,6 +34,7 @@ impl Layer {
         entry: &Entry<LayerConfig>,
         options: &OpenOptions,
         earlier: &[Arc<Self>],
+        studio: &Studio,
     ) -> Result<Self, mps_raster::Error> {
         let settings = &entry.settings;
         let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
@@ -67,6 +68,8 @@ impl Layer {
             };
             tracing::warn!("`{key}` has no effect on the layer {}, which is {kind}. Remove it.", entry.name);
         }
+        let vectors = features.map(|features| Vectors::new(features, entry, studio)).transpose()?;
+        let identity = identity.with_look(vectors.as_ref().and_then(Vectors::fingerprint));
         let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
         Ok(Self {
             name: entry.name.clone(),
@@ -74,7 +77,7 @@ impl Layer {
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
             is_overlay: identity.rendering == Rendering::GeoJson,
-            vectors: features.map(|features| Vectors::new(features, entry)).transpose()?,
+            vectors,
             paint,
             style: settings.style(),
             encoding: settings.encoding(),
@@ -108,9 +111,9 @@ impl Layer {
         self.is_overlay
     }
 
-    /// Whether the layer can be drawn as a picture.
-    pub fn has_pictures(&self) -> bool {
-        self.identity.rendering != Rendering::VectorTileSet
+    /// Whether its source is a set of vector tiles.
+    pub fn is_vector_set(&self) -> bool {
+        self.identity.rendering == Rendering::VectorTileSet
     }
 
     /// Whether it can be cut into vector tiles.

@@ -22,6 +22,7 @@ use mps_raster::{BlockCache, OpenOptions};
 
 pub use snapshot::Snapshot;
 pub use stack::Stack;
+use vectors::Studio;
 
 use crate::config::{Entry, LayerConfig};
 use crate::fingerprint::Fingerprint;
@@ -71,24 +72,25 @@ impl Catalog {
 
         options.max_picture = config.server.max_picture.0;
         options.cache_dir = config.cache.directory.clone();
+        let (fonts, world) =
+            (Fonts::open(&config.server.fonts)?, config.server.builtin.then(builtin::world).transpose()?);
+        let studio = Studio { fonts: fonts.faces(), world: world.clone().map(|world| Arc::new(world) as _) };
         let own = config
             .layers
             .iter()
-            .map(|entry| Layer::open(entry, &options, earlier).map_err(|error| entry.error(error)));
+            .map(|entry| Layer::open(entry, &options, earlier, &studio).map_err(|error| entry.error(error)));
         let own: Vec<_> = own.collect::<Result<_, _>>()?;
 
-        let mut layers = if config.server.builtin { builtin::layers(&options, earlier)? } else { Vec::new() };
+        let mut layers = world
+            .map(|world| builtin::layers(&options, earlier, world, &studio))
+            .transpose()?
+            .unwrap_or_default();
         layers.retain(|builtin| own.iter().all(|layer| layer.name() != builtin.name()));
         layers.extend(own);
         if layers.is_empty() {
             return Err(Error::Setup("there is nothing to serve: name a file, add a [layers.NAME] table, or remove `builtin = false`".into()));
         }
-        Ok(Self {
-            layers: layers.into_iter().map(Arc::new).collect(),
-            frames,
-            fonts: Fonts::open(&config.server.fonts)?,
-            blocks: options.blocks,
-        })
+        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), frames, fonts, blocks: options.blocks })
     }
 
     /// Every layer: the built-in ones, then the user's in their order.

@@ -4,6 +4,8 @@ use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
+use mps_style::{Fonts, Style};
+
 use super::sources;
 use crate::Config;
 use crate::config::{Entry, LayerConfig, Location};
@@ -25,10 +27,11 @@ impl Snapshot {
         )
     }
 
-    /// Every file that a config names or matches with a glob, and their sidecars.
+    /// Every file that a config names or matches with a glob, their sidecars, and the files of its styles and fonts.
     pub fn of_config(config: &Config) -> Self {
         let frames = config.frames.iter().filter_map(Entry::file);
         let styles = config.layers.iter().filter_map(|entry| entry.look().err());
+        let styles = styles.flat_map(|path| Style::files(&path)).chain(Fonts::files(&config.server.fonts));
         Self::of_files(config.layers.iter().flat_map(files).chain(frames).chain(styles))
     }
 

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use mps_projection::Bounds;
 use mps_raster::{Encoding, Format};
+use mps_style::Painter;
 use mps_vector::{Features, SourceLayer};
 
 use super::Layer;
+use super::vectors::Vectors;
 use crate::Error;
 
 /// One layer or more, bottom first.
@@ -64,9 +66,21 @@ impl Stack {
         self.0[0].is_overlay
     }
 
-    /// Whether every layer can be drawn as a picture.
-    pub fn has_pictures(&self) -> bool {
-        self.0.iter().all(|layer| layer.has_pictures())
+    /// Whether it has a set of vector tiles and no raster, so that it is seeded and exported as such unless told otherwise.
+    pub fn is_vector_set(&self) -> bool {
+        self.has_vectors() && self.0.iter().any(|layer| layer.is_vector_set())
+    }
+
+    /// Whether its bottom layer is a drawn map, whose flat colours and sharp letters JPEG would blur.
+    pub(crate) fn is_drawn(&self) -> bool {
+        self.0[0].vectors.as_ref().is_some_and(Vectors::is_styled)
+    }
+
+    /// For each layer, what draws it, if a style does. It may read a tile, and so may block.
+    pub(crate) fn painters(&self) -> Result<Vec<Option<&Painter>>, Error> {
+        let painters =
+            self.0.iter().map(|layer| layer.vectors.as_ref().map_or(Ok(None), |it| it.painter(layer.name())));
+        Ok(painters.collect::<Result<_, _>>()?)
     }
 
     /// Whether every layer can be cut into vector tiles.
@@ -74,17 +88,11 @@ impl Stack {
         self.0.iter().all(|layer| layer.has_vectors())
     }
 
-    /// Checks that every layer can be had in a format. With none, it must be a picture.
+    /// Checks that every layer can be had in a format. Each can be a picture.
     pub fn check_format(&self, format: Option<Format>) -> Result<(), Error> {
-        let is_vector = format == Some(Format::Mvt);
-        match self.0.iter().find(|layer| !if is_vector { layer.has_vectors() } else { layer.has_pictures() })
-        {
-            Some(layer) if is_vector => Err(Error::Invalid(format!(
-                "the layer {:?} is a raster, and has no vector tiles; ask for png, jpg or webp",
-                layer.name()
-            ))),
+        match self.0.iter().find(|layer| format == Some(Format::Mvt) && !layer.has_vectors()) {
             Some(layer) => Err(Error::Invalid(format!(
-                "the layer {:?} has vector tiles, and is not drawn as a picture; ask for mvt, and show it with its style.json",
+                "the layer {:?} is a raster, and has no vector tiles; ask for png, jpg or webp",
                 layer.name()
             ))),
             None => Ok(()),

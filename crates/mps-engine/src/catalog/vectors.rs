@@ -1,18 +1,30 @@
 //! What a layer with vector tiles has beside its pictures: its features, and the style that shows them.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use mps_style::{Simple, Style, Theme};
+use mps_style::{Fonts, Painter, Simple, Style, Theme};
 use mps_vector::{Features, SourceLayer};
 
 use crate::config::{Entry, LayerConfig};
+use crate::fingerprint::Fingerprint;
 
 #[derive(Clone)]
 pub(crate) struct Vectors {
     pub(crate) features: Arc<dyn Features>,
     look: Look,
     language: Option<String>,
+    studio: Studio,
+    /// It is made for the first picture, since a built-in style may have to read a tile.
+    painter: Arc<OnceLock<Painter>>,
+}
+
+/// What all the styles of a catalog draw with.
+#[derive(Clone)]
+pub(super) struct Studio {
+    pub(super) fonts: Arc<Fonts>,
+    /// The built-in world, if that is served.
+    pub(super) world: Option<Arc<dyn Features>>,
 }
 
 #[derive(Clone)]
@@ -25,13 +37,14 @@ pub(super) enum Look {
 }
 
 impl Vectors {
-    pub(super) fn builtin(features: Arc<dyn Features>, look: Look) -> Self {
-        Self { features, look, language: None }
+    pub(super) fn builtin(features: Arc<dyn Features>, look: Look, studio: &Studio) -> Self {
+        Self { features, look, language: None, studio: studio.clone(), painter: Arc::default() }
     }
 
     pub(super) fn new(
         features: Arc<dyn Features>,
         entry: &Entry<LayerConfig>,
+        studio: &Studio,
     ) -> Result<Self, mps_raster::Error> {
         let language = entry.settings.language.clone();
         let look = match entry.look() {
@@ -44,7 +57,35 @@ impl Vectors {
             }
             Err(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
-        Ok(Self { features, look, language })
+        Ok(Self { language, ..Self::builtin(features, look, studio) })
+    }
+
+    /// Whether its pictures are drawn from a style, and not by the features themselves.
+    pub(crate) fn is_styled(&self) -> bool {
+        matches!(self.look, Look::Own(_)) || self.features.look().is_none()
+    }
+
+    /// The fingerprint of what such pictures depend on, beside the features.
+    pub(super) fn fingerprint(&self) -> Option<Fingerprint> {
+        let look = match &self.look {
+            Look::Own(style) => Fingerprint(style.hash()),
+            Look::Fitted(theme) => {
+                Fingerprint::of(format!("{theme:?} {:?} {}", self.language, self.studio.world.is_some()))
+            }
+            Look::World | Look::Names => Fingerprint(0),
+        };
+        self.is_styled()
+            .then(|| Fingerprint::of_all([look].into_iter().chain(self.studio.fonts.hash().map(Fingerprint))))
+    }
+
+    /// What draws the pictures of the layer with a `name`, if a style does.
+    pub(crate) fn painter(&self, name: &str) -> Result<Option<&Painter>, mps_raster::Error> {
+        if self.is_styled() && self.painter.get().is_none() {
+            let (Studio { fonts, world }, style) = (self.studio.clone(), self.style(name, None)?);
+            let painter = Painter::new(&style, name, self.features.clone(), world, fonts)?;
+            return Ok(Some(self.painter.get_or_init(|| painter)));
+        }
+        Ok(self.painter.get())
     }
 
     /// The style of the layer with a `name`. A request's `theme` replaces that of a built-in one.

@@ -2,6 +2,7 @@
 
 use mps_projection::View;
 use mps_raster::{Format, Rgba, Style, draw, encode};
+use mps_style::Stacked;
 
 use crate::{Error, Stack};
 
@@ -15,7 +16,7 @@ pub struct Picture {
     pub view: View,
     /// Laid over each layer's own style.
     pub style: Style,
-    /// `None` is JPEG if the picture is opaque, and else PNG.
+    /// `None` is JPEG for opaque imagery, and else PNG.
     pub format: Option<Format>,
     /// A colour to put behind the picture, whatever the format.
     pub background: Option<Rgba>,
@@ -41,13 +42,15 @@ impl Picture {
     }
 
     pub(crate) fn rendered(&self) -> Result<Rendered, Error> {
-        self.stack.check_format(self.format.filter(|format| *format != Format::Mvt))?;
-        let layers = self.stack.layers().iter().map(|layer| (&*layer.paint, self.style.or(&layer.style)));
+        let styled = Stacked::all(&self.stack.painters()?);
+        let layers = self.stack.layers().iter().zip(&styled).map(|(layer, styled)| {
+            (styled.as_ref().map_or(&*layer.paint, |styled| styled), self.style.or(&layer.style))
+        });
         let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
         if let Some(colour) = self.background {
             canvas.flatten(colour);
         }
-        let best = Format::best_for(&canvas);
+        let best = if self.stack.is_drawn() { Format::Png } else { Format::best_for(&canvas) };
         let format = self.format.unwrap_or(best);
         Ok(Rendered {
             bytes: encode(canvas, format, self.stack.encoding())?,

@@ -15,7 +15,7 @@ use crate::{Catalog, Error, Picture, Stack};
 pub struct Variant {
     /// The same ground with twice the pixels each way.
     pub is_dense: bool,
-    /// `None` is JPEG if the tile is opaque, and else PNG.
+    /// `None` is JPEG for opaque imagery, and else PNG.
     pub format: Option<Format>,
     /// Laid over each layer's own style.
     pub style: Style,

@@ -169,7 +169,8 @@ impl Frame {
     pub fn tile(&self, tile: TileAddress) -> Option<Window> {
         let matrix = self.grid.holding(tile)?;
         let to_plane = matrix.to_plane(tile.x, tile.y);
-        Some(Window::new(self.projection.clone(), to_plane, matrix.tile_width, matrix.tile_height))
+        let window = Window::new(self.projection.clone(), to_plane, matrix.tile_width, matrix.tile_height);
+        Some(window.of_frame(self.centre(), crate::Bounds::WORLD))
     }
 }
 

@@ -21,6 +21,8 @@ mod transverse_mercator;
 mod van_der_grinten;
 
 use std::fmt::Debug;
+use std::ops::Range;
+use std::sync::Arc;
 
 pub use azimuthal_equal_area::AzimuthalEqualArea;
 pub use composite::Composite;
@@ -61,5 +63,10 @@ pub trait Projection: Debug + Send + Sync {
     /// The nominal length of the plane's unit, which may be a foot or a degree.
     fn metres_per_unit(&self) -> f64 {
         1.0
+    }
+
+    /// For a map that is laid side by side without end: the projection of one copy, and the `x` that it spans.
+    fn repeats(&self) -> Option<(Arc<dyn Projection>, Range<f64>)> {
+        None
     }
 }

@@ -8,12 +8,11 @@ use crate::{Affine, Bounds, Frame, Grid, LatLon, Point, Rect, Window};
 pub struct Piece {
     frame: Frame,
     window: Window,
-    core: Bounds,
 }
 
 impl Piece {
     pub(super) fn new(frame: Frame, window: Window, core: Bounds) -> Self {
-        Self { frame, window, core }
+        Self { window: window.of_frame(frame.centre(), core), frame }
     }
 
     /// The frame in which the piece is drawn.
@@ -28,19 +27,19 @@ impl Piece {
 
     /// The ground to which the piece is clipped. It is the world for a piece that fills its view.
     pub fn core(&self) -> Bounds {
-        self.core
+        self.window.core()
     }
 
     /// The place at a position, if it is on the piece's ground.
     pub(super) fn place(&self, position: Point) -> Option<LatLon> {
-        self.window.place(position).filter(|place| self.core.contains(*place))
+        self.window.place(position).filter(|place| self.core().contains(*place))
     }
 
     /// Pixels from a position to the piece's ground: zero on it, and infinite off the frame's map.
     pub(super) fn distance(&self, position: Point) -> f64 {
         let nearest = match self.window.place(position) {
-            Some(place) if self.core.contains(place) => return 0.0,
-            place => place.and_then(|place| self.window.position(self.core.clamp(place))),
+            Some(place) if self.core().contains(place) => return 0.0,
+            place => place.and_then(|place| self.window.position(self.core().clamp(place))),
         };
         nearest.map_or(f64::INFINITY, |nearest| (nearest - position).length())
     }

@@ -74,7 +74,7 @@ impl<P: Pod> Image<P> {
     }
 
     /// Copies another image into a rectangle of its size.
-    pub(crate) fn paste(&mut self, part: Rect, other: &Self) {
+    pub fn paste(&mut self, part: Rect, other: &Self) {
         self.rows_mut(part).zip(0..).for_each(|(row, y)| row.copy_from_slice(other.row(y)));
     }
 

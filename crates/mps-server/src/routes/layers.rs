@@ -49,7 +49,7 @@ impl LayerDetail {
             bounds: layer.bounds().to_array(),
             max_zoom: layer.max_zoom().get(),
             kind: match legend {
-                _ if !layer.has_pictures() => "vector",
+                _ if layer.is_vector_set() => "vector",
                 _ if layer.is_overlay() => "overlay",
                 Some(_) => "data",
                 None => "raster",
@@ -57,7 +57,6 @@ impl LayerDetail {
             overlay: layer.is_overlay(),
             formats: Format::ALL
                 .iter()
-                .filter(|_| layer.has_pictures())
                 .chain(layer.has_vectors().then_some(&Format::Mvt))
                 .map(|format| format.extension())
                 .collect(),

@@ -84,7 +84,5 @@ async fn locate(State(service): Shared, Base(base): Base, query: Query) -> Resul
     let (place, zoom, catalog) = (query.place()?, Zoom::nearest(query.zoom()?), service.catalog());
     let height = query.text("height").map_or(Ok(0.0), |_| query.number("height", "a number of metres"))?;
     let stack = catalog.stack(query.text("layer").unwrap_or(catalog.layers()[0].name()))?;
-    let mut located = Located::new(place, height, zoom, &base, &stack.name());
-    located.url.extend((!stack.has_pictures()).then_some(".mvt"));
-    Ok(Json(located))
+    Ok(Json(Located::new(place, height, zoom, &base, &stack.name())))
 }

@@ -4,12 +4,28 @@ use std::ops::Range;
 
 use super::outline::{Edge, Position, between};
 
-/// The pixels of field round a glyph's box.
-const BUFFER: i32 = 3;
-/// The pixels of distance that the 255 levels span.
-const RADIUS: f32 = 8.0;
 /// The share of the levels that lie inside the outline.
 const CUTOFF: f32 = 0.25;
+
+/// How far a field reaches, in its pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Spread {
+    /// The field round a glyph's box.
+    pub(super) buffer: i32,
+    /// The distance that the 255 levels span.
+    pub(super) radius: f32,
+}
+
+impl Spread {
+    /// That of MapLibre's glyphs and icons.
+    pub(super) const CLIENT: Self = Self { buffer: 3, radius: 8.0 };
+
+    /// The distance outside the outline that a level stands for.
+    #[inline]
+    pub(super) fn distance(self, level: f32) -> f32 {
+        (1.0 - CUTOFF - level / 255.0) * self.radius
+    }
+}
 
 /// A glyph's box, in whole pixels from its origin, and the field over that box and its buffer.
 #[derive(Default)]
@@ -23,7 +39,7 @@ pub(super) struct Field {
 }
 
 impl Field {
-    pub(super) fn of(edges: &[Edge]) -> Self {
+    pub(super) fn of(edges: &[Edge], Spread { buffer, radius }: Spread) -> Self {
         if edges.is_empty() {
             return Self::default();
         }
@@ -36,20 +52,20 @@ impl Field {
         let ((left, right), (bottom, top)) = (span(0), span(1));
         let (width, height) = (right - left, top - bottom);
         // Now the centre of the pixel in column c and row r is at (c, r).
-        let to_grid = |[x, y]: Position| [x - (left - BUFFER) as f32 - 0.5, (top + BUFFER) as f32 - y - 0.5];
+        let to_grid = |[x, y]: Position| [x - (left - buffer) as f32 - 0.5, (top + buffer) as f32 - y - 0.5];
         let edges: Vec<Edge> = edges.iter().map(|edge| edge.map(to_grid)).collect();
-        let levels = levels(&edges, (width + 2 * BUFFER) as usize, (height + 2 * BUFFER) as usize);
+        let levels = levels(&edges, (width + 2 * buffer) as usize, (height + 2 * buffer) as usize, radius);
         Self { left, top, width, height, levels }
     }
 }
 
-fn levels(edges: &[Edge], columns: usize, rows: usize) -> Vec<u8> {
-    let mut squares = vec![RADIUS * RADIUS; columns * rows];
+fn levels(edges: &[Edge], columns: usize, rows: usize, radius: f32) -> Vec<u8> {
+    let mut squares = vec![radius * radius; columns * rows];
     for [from, to] in edges.iter().flat_map(|edge| exposed(*edge, edges)) {
         let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
         let inverse = 1.0 / (dx * dx + dy * dy).max(f32::MIN_POSITIVE);
-        let across = reach(from[0], to[0], columns);
-        for row in reach(from[1], to[1], rows) {
+        let across = reach(from[0], to[0], columns, radius);
+        for row in reach(from[1], to[1], rows, radius) {
             let y = row as f32 - from[1];
             for (square, column) in
                 squares[row * columns..][across.clone()].iter_mut().zip(across.start as i32..)
@@ -65,15 +81,15 @@ fn levels(edges: &[Edge], columns: usize, rows: usize) -> Vec<u8> {
         let crossings: Vec<_> = crossings(edges, row as f32).collect();
         levels.extend(squares.iter().enumerate().map(|(column, square)| {
             let sign = if is_inside(crossings.iter().copied(), column as f32) { -1.0 } else { 1.0 };
-            (255.5 - 255.0 * (sign * square.sqrt() / RADIUS + CUTOFF)) as u8
+            (255.5 - 255.0 * (sign * square.sqrt() / radius + CUTOFF)) as u8
         }));
     }
     levels
 }
 
 /// The columns or rows whose level an edge between two positions can raise above zero.
-fn reach(from: f32, to: f32, count: usize) -> Range<usize> {
-    let margin = RADIUS * (1.0 - CUTOFF);
+fn reach(from: f32, to: f32, count: usize, radius: f32) -> Range<usize> {
+    let margin = radius * (1.0 - CUTOFF);
     let within = |along: f32| ((along + 1.0) as usize).min(count);
     within(from.min(to) - margin)..within(from.max(to) + margin)
 }
@@ -126,7 +142,7 @@ mod tests {
 
     #[test]
     fn square_has_the_levels_of_its_distance_formula() {
-        let field = Field::of(&rectangle(0.0, 10.0));
+        let field = Field::of(&rectangle(0.0, 10.0), Spread::CLIENT);
         assert_eq!((field.left, field.top, field.width, field.height), (0, 10, 10, 10));
         for (at, level) in field.levels.iter().enumerate() {
             let [x, y] = [at % 16, at / 16].map(|along| (along as f32 - 7.5).abs() - 5.0);
@@ -138,7 +154,7 @@ mod tests {
 
     #[test]
     fn overlapping_contours_leave_no_crack() {
-        let overlapping = Field::of(&[rectangle(0.0, 6.0), rectangle(4.0, 10.0)].concat());
-        assert_eq!(overlapping.levels, Field::of(&rectangle(0.0, 10.0)).levels);
+        let overlapping = Field::of(&[rectangle(0.0, 6.0), rectangle(4.0, 10.0)].concat(), Spread::CLIENT);
+        assert_eq!(overlapping.levels, Field::of(&rectangle(0.0, 10.0), Spread::CLIENT).levels);
     }
 }

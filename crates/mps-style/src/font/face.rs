@@ -52,12 +52,14 @@ pub(super) struct Font {
     /// Each is a [`plain_name`].
     pub(super) names: Vec<String>,
     pub(super) cut: Cut,
+    /// A hash of its file and its place there.
+    pub(super) hash: u64,
 }
 
 impl Font {
     /// The fonts in a file. An error says what is wrong with it.
     pub(super) fn all_in(bytes: Cow<'static, [u8]>) -> Result<Vec<Self>, String> {
-        let bytes = Arc::new(bytes);
+        let (hash, bytes) = (xxhash_rust::xxh3::xxh3_64(&bytes), Arc::new(bytes));
         let font = |index| {
             let face = Face::parse(&bytes, index).map_err(|error| error.to_string())?;
             let tables = face.tables();
@@ -66,7 +68,13 @@ impl Font {
             }
             let cut =
                 Cut { weight: face.weight().to_number(), is_italic: face.is_italic() || face.is_oblique() };
-            Ok(Self { bytes: Arc::clone(&bytes), index, names: names(&face), cut })
+            Ok(Self {
+                bytes: Arc::clone(&bytes),
+                index,
+                names: names(&face),
+                cut,
+                hash: hash.wrapping_add(index.into()),
+            })
         };
         (0..ttf_parser::fonts_in_collection(&bytes).unwrap_or(1).max(1)).map(font).collect()
     }

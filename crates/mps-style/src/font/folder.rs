@@ -16,7 +16,7 @@ const DEEPEST: u32 = 6;
 /// The fonts in and below a folder, in the order of their paths.
 pub(super) fn read(folder: &Path) -> Result<Vec<Font>, Error> {
     let refuse = |problem: String| Error::about(folder.display(), problem);
-    let paths = list(folder, DEEPEST).map_err(|error| match error.kind() {
+    let paths = files(folder).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => refuse("does not exist. Check the path.".to_owned()),
         io::ErrorKind::NotADirectory => refuse("is a file. Name the folder that holds the fonts.".to_owned()),
         _ => refuse(format!("cannot be read: {error}.")),
@@ -37,6 +37,11 @@ pub(super) fn read(folder: &Path) -> Result<Vec<Font>, Error> {
 fn read_file(path: PathBuf) -> Result<Vec<Font>, Error> {
     let input = Input::file(path)?;
     Font::all_in(input.read_all(LARGEST)?.into()).map_err(|cause| input.damaged(cause))
+}
+
+/// The paths of the fonts in and below a folder.
+pub(super) fn files(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    list(folder, DEEPEST)
 }
 
 fn list(folder: &Path, levels: u32) -> io::Result<Vec<PathBuf>> {

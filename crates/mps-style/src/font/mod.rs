@@ -3,15 +3,21 @@
 mod distance;
 mod face;
 mod folder;
+mod glyph;
 mod outline;
 mod range;
+mod shaping;
+mod wrapping;
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use mps_input::Error;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use self::face::{Cut, Font, plain_name};
+pub(crate) use self::glyph::{Shape, icon_distance};
+pub(crate) use self::shaping::{Section, Setting, Text, Typesetter};
 
 static BUILT_IN: LazyLock<Vec<Font>> = LazyLock::new(|| {
     let files: [&'static [u8]; 3] = [
@@ -37,6 +43,19 @@ impl Fonts {
             added.extend(folder::read(path)?);
         }
         Ok(Self { added })
+    }
+
+    /// The files that [`Self::open`] reads.
+    pub fn files(folders: &[PathBuf]) -> Vec<PathBuf> {
+        folders.iter().flat_map(|path| folder::files(path).unwrap_or_default()).collect()
+    }
+
+    /// A hash of the fonts that have been added, the same on every machine. `None` if there are none.
+    pub fn hash(&self) -> Option<u64> {
+        self.added
+            .iter()
+            .map(|font| font.hash)
+            .reduce(|sum, hash| xxh3_64_with_seed(&hash.to_le_bytes(), sum))
     }
 
     /// The signed-distance glyphs of 256 code points from `first` on, in Mapbox's protocol buffer.

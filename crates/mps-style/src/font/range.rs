@@ -2,7 +2,7 @@
 
 use ttf_parser::Face;
 
-use super::distance::Field;
+use super::distance::{Field, Spread};
 use super::outline;
 
 /// The pixels in an em.
@@ -30,7 +30,7 @@ fn glyph(face: &Face, character: char) -> Option<Message> {
     let id = face.glyph_index(character).filter(|id| id.0 != 0)?;
     let scale = SIZE / f32::from(face.units_per_em());
     let advance = (f32::from(face.glyph_hor_advance(id)?) * scale).round() as u32;
-    let field = Field::of(&outline::edges(face, id, scale)?);
+    let field = Field::of(&outline::edges(face, id, scale)?, Spread::CLIENT);
     let message = Message::default().number(1, character.into());
     let message = if field.levels.is_empty() { message } else { message.bytes(2, &field.levels) };
     let message = message.number(3, field.width as u32).number(4, field.height as u32);

@@ -14,19 +14,36 @@ const LARGEST: u64 = 16 << 20;
 /// The most sprites in a style.
 const MOST: usize = 16;
 
-/// Reads what the `sprite` member of the style at `path` names, and notes the files. Several sprites become one.
-pub(crate) fn read(member: &Value, path: &Path, files: &mut Vec<PathBuf>) -> Result<Option<Sprite>, Error> {
-    let named = match member {
+/// The id and the URL of each sprite that a style's `sprite` member names, unless that is faulty.
+fn named(member: &Value) -> Option<Vec<(&str, &str)>> {
+    match member {
         Value::Null => Some(Vec::new()),
         Value::String(url) => Some(vec![(DEFAULT, url.as_str())]),
         Value::Array(list) if list.len() <= MOST => {
             list.iter().map(|sprite| sprite["id"].as_str().zip(sprite["url"].as_str())).collect()
         }
         _ => None,
-    };
+    }
+}
+
+/// Where the files of a sprite are looked for, best first, without their endings.
+fn stems(style: &Path, id: &str, url: &str) -> Vec<PathBuf> {
+    let last = url.split(['?', '#']).next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
+    let names = if is_url(url) { vec![last, if id == DEFAULT { "sprite" } else { id }] } else { vec![url] };
+    names.into_iter().map(|name| style.parent().unwrap_or(Path::new("")).join(name)).collect()
+}
+
+/// Every file that [`read`] would take if it were there.
+pub(crate) fn paths(member: &Value, style: &Path) -> Vec<PathBuf> {
+    let stems = named(member).into_iter().flatten().flat_map(|(id, url)| stems(style, id, url));
+    stems.flat_map(|stem| [".json", ".png", "@2x.json", "@2x.png"].map(|end| ending(&stem, end))).collect()
+}
+
+/// Reads what the `sprite` member of the style at `path` names. Several sprites become one.
+pub(crate) fn read(member: &Value, path: &Path) -> Result<Option<Sprite>, Error> {
     let cure = format!("Give a path, or a list of up to {MOST} objects with an \"id\" and a \"url\".");
-    let named =
-        named.ok_or_else(|| Error::about(path.display(), format!("has a faulty \"sprite\". {cure}")))?;
+    let named = named(member)
+        .ok_or_else(|| Error::about(path.display(), format!("has a faulty \"sprite\". {cure}")))?;
     let mut found = Vec::new();
     for (id, url) in named.into_iter().filter(|(_, url)| !url.is_empty()) {
         found.extend(find(path, id, url)?.map(|stems| (id, stems)));
@@ -34,9 +51,9 @@ pub(crate) fn read(member: &Value, path: &Path, files: &mut Vec<PathBuf>) -> Res
     if found.is_empty() {
         return Ok(None);
     }
-    let mut sheet = |density: usize| {
+    let sheet = |density: usize| {
         let stems: Vec<_> = found.iter().map(|(id, stems)| (*id, stems[density].as_path())).collect();
-        files.extend(stems.iter().flat_map(|(_, stem)| [ending(stem, ".json"), ending(stem, ".png")]));
+
         read_sheet(&stems)
     };
     Ok(Some(Sprite { plain: sheet(0)?, dense: sheet(1)? }))
@@ -45,10 +62,8 @@ pub(crate) fn read(member: &Value, path: &Path, files: &mut Vec<PathBuf>) -> Res
 /// The plain and the dense files of a sprite, without their endings. Either stands in for the other, which
 /// works because an index gives each icon's density.
 fn find(style: &Path, id: &str, url: &str) -> Result<Option<[PathBuf; 2]>, Error> {
-    let last = url.split(['?', '#']).next().and_then(|path| path.rsplit('/').next()).unwrap_or_default();
-    let names = if is_url(url) { vec![last, if id == DEFAULT { "sprite" } else { id }] } else { vec![url] };
-    let folder = style.parent().unwrap_or(Path::new(""));
-    for stem in names.iter().map(|name| folder.join(name)) {
+    let wanted = stems(style, id, url);
+    for stem in wanted.iter().cloned() {
         let stems = [ending(&stem, "@2x"), stem].into_iter().rev();
         let is_there = |stem: &PathBuf| ending(stem, ".json").is_file() && ending(stem, ".png").is_file();
         let there: Vec<_> = stems.filter(is_there).collect();
@@ -57,7 +72,7 @@ fn find(style: &Path, id: &str, url: &str) -> Result<Option<[PathBuf; 2]>, Error
         }
     }
     if is_url(url) {
-        let style = style.display();
+        let (style, last) = (style.display(), wanted[0].file_name().unwrap_or_default().display());
         tracing::warn!(
             "{style} has its sprite on another host, so those icons are left out. Put {last}.json and {last}.png beside it."
         );

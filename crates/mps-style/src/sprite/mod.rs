@@ -1,12 +1,14 @@
 //! The icons of a style.
 
+mod atlas;
 mod dots;
 mod files;
 mod prefix;
 mod sheet;
 
+pub(crate) use atlas::{Atlas, Icon};
 pub(crate) use dots::{Dot, built_in};
-pub(crate) use files::read;
+pub(crate) use files::{paths, read};
 pub(crate) use prefix::prefix_icons;
 use sheet::Sheet;
 

@@ -1,12 +1,13 @@
 //! A picture of icons, with its index.
 
 use std::io::Cursor;
+use std::sync::OnceLock;
 
 use mps_input::Error;
 use png::{ColorType, Transformations};
 use serde_json::{Map, Value};
 
-use super::DEFAULT;
+use super::{Atlas, DEFAULT};
 
 /// The longest side of a picture, in pixels. Few graphics cards take a larger texture.
 const LONGEST: u32 = 8192;
@@ -15,6 +16,18 @@ const LONGEST: u32 = 8192;
 pub(crate) struct Sheet {
     pub(crate) index: Vec<u8>,
     pub(crate) picture: Vec<u8>,
+    atlas: OnceLock<Atlas>,
+}
+
+impl Sheet {
+    /// Its icons, which are decoded when a picture first needs them.
+    pub(crate) fn atlas(&self) -> &Atlas {
+        self.atlas.get_or_init(|| {
+            // Both files were checked when they were read.
+            let index = serde_json::from_slice(&self.index).unwrap_or_default();
+            Atlas::new(Icons::decode(&self.picture, index).unwrap_or_default())
+        })
+    }
 }
 
 /// A sheet that is open.
@@ -82,6 +95,6 @@ impl Icons {
 
     /// The sheet, given a PNG of these pixels.
     pub(super) fn with_picture(self, picture: Vec<u8>) -> Sheet {
-        Sheet { index: Value::from(self.index).to_string().into_bytes(), picture }
+        Sheet { index: Value::from(self.index).to_string().into_bytes(), picture, atlas: OnceLock::new() }
     }
 }

@@ -4,12 +4,13 @@ mod properties;
 mod rules;
 mod sources;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use mps_input::{Error, read_text};
 use serde_json::{Map, Value};
 
+use crate::program::Program;
 use crate::{Style, language, sprite};
 
 /// The most bytes in a style, in a sprite's index, or in a GeoJSON file that a style names.
@@ -24,24 +25,41 @@ impl Style {
     pub fn read(path: &Path, language: Option<&str>) -> Result<Self, Error> {
         let document = Value::from(read_json(path)?);
         let refuse = |problem: String| Error::about(path.display(), problem);
-        let (Some(8), Some(listed)) = (document["version"].as_u64(), document["layers"].as_array()) else {
+        let (Some(8.0), Some(listed)) = (document["version"].as_f64(), document["layers"].as_array()) else {
             let cure = "Give one that has \"version\": 8 and a list of \"layers\".";
             return Err(refuse(format!("is not a MapLibre style. {cure}")));
         };
-        let mut style = Self { files: vec![path.to_owned()], ..Self::default() };
+        let mut style = Self::default();
         let origins = sources::read(&document["sources"], path, &mut style)?;
         style.rules = rules::read(listed, &origins).map_err(refuse)?;
         if let Some(language) = language {
             let labels = style.rules.iter_mut().filter_map(|rule| rule.property_mut("layout", "text-field"));
             labels.for_each(|label| language::prefer(label, language));
         }
-        style.sprite = sprite::read(&document["sprite"], path, &mut style.files)?.map(Arc::new);
+        style.sprite = sprite::read(&document["sprite"], path)?.map(Arc::new);
         style.settings =
             SETTINGS.iter().filter_map(|&key| Some((key.to_owned(), document.get(key)?.clone()))).collect();
-        style.files.sort();
-        style.files.dedup();
+
         sources::warn_of_dropped(path, &origins, listed.len() - style.rules.len());
+        let undrawn = Vec::from_iter(Program::new(&style).map_err(refuse)?.undrawn).join(", ");
+        if !undrawn.is_empty() {
+            tracing::warn!(
+                "{} has what mps leaves to clients, and skips in its own pictures: {undrawn}.",
+                path.display()
+            );
+        }
         Ok(style)
+    }
+
+    /// The files that the style at `path` is read from, or would be if they were there: its own, its sprite's and its
+    /// GeoJSON's.
+    pub fn files(path: &Path) -> Vec<PathBuf> {
+        let document = Value::from(read_json(path).unwrap_or_default());
+        let sources = document["sources"].as_object().into_iter().flat_map(Map::values);
+        let data = sources.filter_map(|source| {
+            Some(path.with_file_name(source["data"].as_str().filter(|it| !is_url(it))?))
+        });
+        [path.to_owned()].into_iter().chain(sprite::paths(&document["sprite"], path)).chain(data).collect()
     }
 }
 

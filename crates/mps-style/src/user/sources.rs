@@ -24,8 +24,11 @@ pub(super) fn read(member: &Value, path: &Path, style: &mut Style) -> Result<Ori
                 let mut source = source.clone();
                 if let Some(file) = data.as_str().map(|file| path.with_file_name(file)) {
                     source["data"] = read_geojson(&file)?;
-                    style.files.push(file);
                 }
+                mps_vector::GeoJson::parse(
+                    &format!("the source {name:?} of {}", path.display()),
+                    &source["data"].to_string(),
+                )?;
                 style.inline.insert(name.clone(), source);
                 Some(Origin::Inline(name.clone()))
             }

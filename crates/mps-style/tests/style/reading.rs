@@ -110,7 +110,8 @@ fn geojson_file_goes_into_the_document_and_is_watched() {
     style["sources"]["home"] = json!({"type": "geojson", "data": "data/home.geojson"});
     let style = folder.read(&style).unwrap();
     assert_eq!(alone(&style)["sources"]["home"]["data"], point);
-    assert_eq!(style.files(), [file, folder.path().join("style.json")]);
+    let path = folder.path().join("style.json");
+    assert_eq!(mps_style::Style::files(&path), [path.clone(), file]);
 }
 
 #[test]

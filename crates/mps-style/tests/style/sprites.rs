@@ -33,7 +33,8 @@ fn sprite_is_read_relative_to_the_style() {
     for (is_dense, name) in [(false, "icons/v1.2.png"), (true, "icons/v1.2@2x.png")] {
         assert_eq!(style.sprite(is_dense, true).unwrap(), std::fs::read(folder.path().join(name)).unwrap());
     }
-    assert_eq!(style.files().len(), 5);
+    let files = Style::files(&folder.path().join("style.json"));
+    assert!(files.len() == 5 && files.iter().all(|file| file.is_file()), "{files:?}");
     assert_eq!(alone(&style)["sprite"], "http://mps.test/sprites/streets");
 }
 

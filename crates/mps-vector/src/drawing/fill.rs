@@ -8,9 +8,9 @@ use mps_projection::{Point, Window};
 use mps_raster::Rgba;
 
 use super::Segment;
-use super::ink::Ink;
-use super::outline::{Block, Part, centre, degrees};
+use super::outline::{Part, degrees};
 use crate::extent::Extent;
+use crate::surface::{Block, Brush, Cells, Run, Surface, centre};
 
 /// Points within this many pixels of a block's left side are put on it. A ring's ends meet only within
 /// rounding, often on 180° and so on a tile's edge, and the side must not pass between them.
@@ -18,7 +18,7 @@ const SNAP: f64 = 0.0073;
 
 pub(super) struct Fill<'a> {
     pub(super) window: &'a Window,
-    pub(super) ink: &'a mut Ink,
+    pub(super) surface: &'a mut Surface,
     pub(super) colour: Rgba,
     /// A box of degrees around the area.
     pub(super) extent: Extent,
@@ -27,7 +27,7 @@ pub(super) struct Fill<'a> {
 
 impl Fill<'_> {
     pub(super) fn part(&mut self, part: &Part, edges: &[Segment]) {
-        let Some(block) = part.block.within(self.ink.block()) else { return };
+        let Some(block) = part.block.within(Block::of(self.window)) else { return };
         let near = part.block.extent().grown(SNAP);
         let meets = |[a, b]: &Segment| Extent::between(*a, *b).meets(near);
         let edges: Vec<_> = edges.iter().copied().filter(meets).collect();
@@ -59,115 +59,66 @@ impl Fill<'_> {
     fn plain(&mut self, block: Block) {
         if self.is_inside(block.middle()) {
             for y in block.top..block.bottom {
-                let row = self.ink.index(block.left, y)..self.ink.index(block.right, y);
-                row.for_each(|index| self.ink.lay(index, self.colour, 1.0));
+                self.surface.ink.lay_run(y, block.left..block.right, &Brush::Colour(self.colour), 1.0);
             }
         }
     }
 
     fn crossed(&mut self, block: Block, edges: &[Segment]) {
-        let mut cells = Cells::new(block);
+        let mut cells = std::mem::take(&mut self.surface.cells);
+        cells.begin(block.width(), block.height());
         let corner = block.extent().min;
-        edges.iter().for_each(|[a, b]| cells.add(*a - corner, *b - corner));
-        cells.sum();
-        let offset = self.offset(block, &cells);
-        for (row, y) in cells.cells.chunks_exact(cells.width).zip(block.top..) {
-            for (cell, index) in row.iter().zip(self.ink.index(block.left, y)..) {
-                self.ink.lay(index, self.colour, cell.share(offset));
-            }
-        }
+        edges.iter().for_each(|[a, b]| add(&mut cells, [*a - corner, *b - corner], block.height().into()));
+        let (offset, brush) = (self.offset(block, &cells), Brush::Colour(self.colour));
+        cells.runs(0..block.height(), |Run { y, columns, winding, .. }| {
+            let columns = block.left + columns.start..block.left + columns.end;
+            self.surface.ink.lay_run(block.top + y, columns, &brush, odd_share(winding + offset));
+        });
+        cells.clear();
+        self.surface.cells = cells;
     }
 
     /// What the winding numbers of a block lack: 0 or 1.
     fn offset(&self, block: Block, cells: &Cells) -> f32 {
-        let centres =
-            (block.top..block.bottom).flat_map(|y| (block.left..block.right).map(move |x| centre(x, y)));
-        let pixels = centres.zip(&cells.cells);
-        // The centre of a pixel that no segment touches is on the same side of the true edge.
-        if let Some((centre, cell)) = pixels.clone().find(|(_, cell)| !cell.is_touched) {
-            return f32::from(self.is_inside(centre) != (cell.share(0.0) > 0.5));
-        }
-        let vote = |(centre, cell): (Point, &Cell)| {
-            let samples = (0..16).map(|index| Point::new((index % 4).into(), (index / 4).into()) * 0.25);
-            let inside = samples.filter(|step| self.is_inside(centre + *step - Point::new(0.375, 0.375)));
-            (inside.count() as f32 / 16.0 - 0.5) * (cell.share(0.0) - 0.5)
-        };
-        f32::from(pixels.take(16).map(vote).sum::<f32>() < 0.0)
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Cell {
-    winding: f32,
-    is_touched: bool,
-}
-
-impl Cell {
-    /// The share of the pixel whose winding number, with `offset` added, is odd.
-    #[inline]
-    fn share(self, offset: f32) -> f32 {
-        let turns = (self.winding + offset).abs();
-        let part = turns - (turns as i32 & !1) as f32;
-        part.min(2.0 - part)
-    }
-}
-
-/// The mean winding number in each pixel of a block, but for a whole number that is the same in all.
-struct Cells {
-    width: usize,
-    height: f64,
-    /// Until they are summed, each holds the change from the one on its left.
-    cells: Vec<Cell>,
-}
-
-impl Cells {
-    fn new(block: Block) -> Self {
-        let cells = vec![Cell::default(); (block.width() * block.height()) as usize];
-        Self { width: block.width() as usize, height: block.height().into(), cells }
-    }
-
-    /// Adds a segment. A ring that leaves by the left side is led down that side, and so stays closed.
-    fn add(&mut self, a: Point, b: Point) {
-        let [a, b] = [a, b].map(|end| if end.x.abs() < SNAP { Point::new(0.0, end.y) } else { end });
-        if a.x >= 0.0 && b.x >= 0.0 {
-            self.walk(a, b, true);
-        } else if a.x >= 0.0 || b.x >= 0.0 {
-            let side = Point::new(0.0, a.y + (b.y - a.y) * a.x / (a.x - b.x));
-            let foot = Point::new(0.0, self.height.max(side.y));
-            let (inside, along) =
-                if b.x < 0.0 { ([a, side], [side, foot]) } else { ([side, b], [foot, side]) };
-            self.walk(inside[0], inside[1], true);
-            self.walk(along[0], along[1], false);
-        }
-    }
-
-    fn walk(&mut self, a: Point, b: Point, is_edge: bool) {
-        let (top, bottom, sign) = if a.y <= b.y { (a, b, 1.0) } else { (b, a, -1.0) };
-        if bottom.y < 0.0 {
-            return;
-        }
-        let x_at = |y: f64| top.x + (bottom.x - top.x) * (y - top.y) / (bottom.y - top.y);
-        for row in top.y as usize..(bottom.y as usize + 1).min(self.height as usize) {
-            let (from, to) = (top.y.max(row as f64), bottom.y.min(row as f64 + 1.0));
-            let (one, other) = if top.y < bottom.y { (x_at(from), x_at(to)) } else { (top.x, bottom.x) };
-            let (left, right) = (one.min(other), one.max(other));
-            let cells = &mut self.cells[row * self.width..][..self.width];
-            for column in left as usize..(right as usize + 1).min(self.width) {
-                let (enters, leaves) = (left.max(column as f64), right.min(column as f64 + 1.0));
-                let share = if left < right { (leaves - enters) / (right - left) } else { 1.0 };
-                let (fall, before) = (sign * (to - from) * share, (enters + leaves) / 2.0 - column as f64);
-                cells[column].winding += (fall * (1.0 - before)) as f32;
-                cells[column].is_touched |= is_edge;
-                if let Some(next) = cells.get_mut(column + 1) {
-                    next.winding += (fall * before) as f32;
-                }
+        let (mut clear, mut touched) = (None, Vec::new());
+        for row in 0..block.height() {
+            cells.runs(row..row + 1, |run| {
+                let pixel =
+                    (centre(block.left + run.columns.start, block.top + run.y), odd_share(run.winding));
+                if run.is_touched { touched.push(pixel) } else { clear = clear.or(Some(pixel)) }
+            });
+            // The centre of a pixel that no segment touches is on the same side of the true edge.
+            if let Some((centre, share)) = clear {
+                return f32::from(self.is_inside(centre) != (share > 0.5));
             }
         }
+        let vote = |(centre, share): (Point, f32)| {
+            let samples = (0..16).map(|index| Point::new((index % 4).into(), (index / 4).into()) * 0.25);
+            let inside = samples.filter(|step| self.is_inside(centre + *step - Point::new(0.375, 0.375)));
+            (inside.count() as f32 / 16.0 - 0.5) * (share - 0.5)
+        };
+        f32::from(touched.into_iter().take(16).map(vote).sum::<f32>() < 0.0)
     }
+}
 
-    fn sum(&mut self) {
-        for row in self.cells.chunks_exact_mut(self.width) {
-            (1..row.len()).for_each(|column| row[column].winding += row[column - 1].winding);
-        }
+/// The share of a pixel in which the winding number is odd, from its mean.
+#[inline]
+fn odd_share(winding: f32) -> f32 {
+    let turns = winding.abs();
+    let part = turns - (turns as i32 & !1) as f32;
+    part.min(2.0 - part)
+}
+
+/// Adds a segment. A ring that leaves by the left side is led down that side, and so stays closed.
+fn add(cells: &mut Cells, segment: Segment, height: f64) {
+    let [a, b] = segment.map(|end| if end.x.abs() < SNAP { Point::new(0.0, end.y) } else { end });
+    if a.x >= 0.0 && b.x >= 0.0 {
+        cells.add(a, b);
+    } else if a.x >= 0.0 || b.x >= 0.0 {
+        let side = Point::new(0.0, a.y + (b.y - a.y) * a.x / (a.x - b.x));
+        let foot = Point::new(0.0, height.max(side.y));
+        let path = if b.x < 0.0 { [a, side, foot] } else { [foot, side, b] };
+        cells.add(path[0], path[1]);
+        cells.add(path[1], path[2]);
     }
 }

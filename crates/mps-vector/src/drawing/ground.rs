@@ -5,8 +5,9 @@
 
 use mps_projection::{LatLon, Point, Window};
 
-use super::outline::{Block, Outline, centre, degrees};
+use super::outline::{Outline, degrees};
 use crate::extent::Extent;
+use crate::surface::{Block, centre};
 
 /// The most pixels between two samples.
 const SPACING: i32 = 24;

@@ -6,29 +6,42 @@
 mod detail;
 mod fill;
 mod ground;
-mod ink;
 mod outline;
-mod stroke;
 mod trace;
 
 use mps_projection::{Ellipsoid, Grid, Point, Window};
 use mps_raster::{Canvas, Rgba};
 
 use self::ground::Ground;
-use self::ink::Ink;
 use self::outline::Outline;
-use self::stroke::Distances;
-pub(crate) use self::stroke::Pen;
 pub(crate) use self::trace::{Segment, Tracer};
 use crate::extent::Extent;
+use crate::surface::{Band, Brush, Surface};
+
+/// A round nib.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pen {
+    pub(crate) colour: Rgba,
+    /// In pixels of an ordinary screen.
+    pub(crate) width: f32,
+}
+
+impl Pen {
+    pub(crate) const fn new(colour: [u8; 4], width: f32) -> Self {
+        Self { colour: Rgba(colour), width }
+    }
+
+    pub(crate) fn widest(pens: &[Self]) -> f32 {
+        pens.iter().map(|pen| pen.width).fold(0.0, f32::max)
+    }
+}
 
 /// A picture in the making.
 pub(crate) struct Drawing<'a> {
     window: &'a Window,
     outline: Outline,
     ground: Ground,
-    distances: Distances,
-    ink: Ink,
+    surface: Surface,
 }
 
 impl<'a> Drawing<'a> {
@@ -37,8 +50,7 @@ impl<'a> Drawing<'a> {
         let margin = (widest / 2.0 * window.density() as f32).ceil() as i32 + 2;
         let outline = Outline::of(window, margin)?;
         let ground = Ground::under(window, &outline);
-        let ink = Ink::new(window, &outline);
-        Some(Self { window, outline, ground, distances: Distances::default(), ink })
+        Some(Self { window, outline, ground, surface: Surface::new(window.width(), window.height()) })
     }
 
     /// A box of degrees around all that can leave a mark on the picture.
@@ -52,7 +64,9 @@ impl<'a> Drawing<'a> {
 
     /// Draws along segments with each pen in turn. Where segments overlap, the ink is no darker.
     pub(crate) fn stroke(&mut self, segments: &[Segment], pens: &[Pen]) {
-        self.distances.stroke(self.window, segments, pens, &mut self.ink);
+        let density = self.window.density() as f32;
+        let bands = pens.iter().map(|pen| Band::solid(pen.width * density, Brush::Colour(pen.colour)));
+        self.surface.stroke_segments(segments.iter().copied(), &Vec::from_iter(bands));
     }
 
     /// Fills an area that lies within a box of degrees, from its traced edges and a test of what it holds.
@@ -63,14 +77,32 @@ impl<'a> Drawing<'a> {
         extent: Extent,
         holds: &dyn Fn(Point) -> bool,
     ) {
-        let mut fill = fill::Fill { window: self.window, ink: &mut self.ink, colour, extent, holds };
+        let mut fill = fill::Fill { window: self.window, surface: &mut self.surface, colour, extent, holds };
         fill.part(&self.outline.root, edges);
     }
 
     /// The picture, unless nothing shows in it.
     pub(crate) fn finish(self) -> Option<Canvas> {
-        self.ink.finish()
+        trimmed(self.surface, &self.outline)
     }
+}
+
+fn trimmed(surface: Surface, outline: &Outline) -> Option<Canvas> {
+    let mut canvas = surface.into_canvas()?;
+    outline.trim(&mut canvas);
+    canvas.pixels().iter().any(|pixel| pixel.0[3] > 0).then_some(canvas)
+}
+
+impl Surface {
+    /// The picture that it is of a window, with nothing off the map. `None` if nothing shows.
+    pub fn on_map(self, window: &Window) -> Option<Canvas> {
+        trimmed(self, &Outline::of(window, 0)?)
+    }
+}
+
+/// A box of degrees around the ground under a window and a margin of pixels. `None` if that is off the map.
+pub(crate) fn ground_under(window: &Window, margin: f64) -> Option<Extent> {
+    Some(Ground::under(window, &Outline::of(window, margin.ceil() as i32 + 2)?).extent)
 }
 
 /// The degrees of the equator in a pixel of an ordinary screen, at the window's nominal scale.

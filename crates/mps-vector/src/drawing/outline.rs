@@ -1,82 +1,13 @@
 //! Which pixels of a window are on the map.
 
 use mps_projection::{Point, Window};
+use mps_raster::Canvas;
 
 use crate::extent::Extent;
+use crate::surface::{Block, centre};
 
 /// A block up to this side whose border is off the map is taken to hold none of it.
 const SMALLEST_MAP: i32 = 40;
-
-/// Whole pixels, which may lie outside the window. The right and bottom edges are not a part of it.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Block {
-    pub(super) left: i32,
-    pub(super) top: i32,
-    pub(super) right: i32,
-    pub(super) bottom: i32,
-}
-
-impl Block {
-    pub(super) fn of(window: &Window) -> Self {
-        Self { left: 0, top: 0, right: window.width() as i32, bottom: window.height() as i32 }
-    }
-
-    /// The pixels that a box touches.
-    pub(super) fn around(Extent { min, max }: Extent) -> Self {
-        // Baseline x86-64 has no instruction for `floor`, and this runs for every segment.
-        let floor =
-            |number: f64| (number as i32).saturating_sub(i32::from(f64::from(number as i32) > number));
-        Self {
-            left: floor(min.x),
-            top: floor(min.y),
-            right: floor(max.x).saturating_add(1),
-            bottom: floor(max.y).saturating_add(1),
-        }
-    }
-
-    pub(super) fn grown(self, by: i32) -> Self {
-        Self { left: self.left - by, top: self.top - by, right: self.right + by, bottom: self.bottom + by }
-    }
-
-    /// The pixels that are in another block too, if there are any.
-    pub(super) fn within(self, other: Self) -> Option<Self> {
-        let (left, top) = (self.left.max(other.left), self.top.max(other.top));
-        let (right, bottom) = (self.right.min(other.right), self.bottom.min(other.bottom));
-        (left < right && top < bottom).then_some(Self { left, top, right, bottom })
-    }
-
-    pub(super) fn width(self) -> i32 {
-        self.right - self.left
-    }
-
-    pub(super) fn height(self) -> i32 {
-        self.bottom - self.top
-    }
-
-    pub(super) fn extent(self) -> Extent {
-        let corner = |x: i32, y: i32| Point::new(x.into(), y.into());
-        Extent { min: corner(self.left, self.top), max: corner(self.right, self.bottom) }
-    }
-
-    /// The centre of the middle pixel.
-    pub(super) fn middle(self) -> Point {
-        centre(self.left + self.width() / 2, self.top + self.height() / 2)
-    }
-
-    fn halves(self) -> [Self; 2] {
-        if self.width() > self.height() {
-            let cut = self.left + self.width() / 2;
-            [Self { right: cut, ..self }, Self { left: cut, ..self }]
-        } else {
-            let cut = self.top + self.height() / 2;
-            [Self { bottom: cut, ..self }, Self { top: cut, ..self }]
-        }
-    }
-}
-
-pub(super) fn centre(x: i32, y: i32) -> Point {
-    Point::new(f64::from(x) + 0.5, f64::from(y) + 0.5)
-}
 
 /// The degrees at a position.
 pub(super) fn degrees(window: &Window, position: Point) -> Option<Point> {
@@ -105,6 +36,22 @@ impl Outline {
         let surveyed = block.grown(1);
         let known = vec![None; (surveyed.width() * surveyed.height()) as usize];
         Survey { window, surveyed, known }.part(block).map(|root| Self { root })
+    }
+
+    /// Clears the pixels that are off the map.
+    pub(super) fn trim(&self, canvas: &mut Canvas) {
+        if self.root.is_clear {
+            return;
+        }
+        let (width, mut kept) = (canvas.width() as usize, Canvas::new(canvas.width(), canvas.height()));
+        let whole = Block { left: 0, top: 0, right: width as i32, bottom: canvas.height() as i32 };
+        for leaf in self.leaves().filter_map(|leaf| leaf.block.within(whole)) {
+            for first in (leaf.top..leaf.bottom).map(|y| y as usize * width + leaf.left as usize) {
+                let row = first..first + leaf.width() as usize;
+                kept.pixels_mut()[row.clone()].copy_from_slice(&canvas.pixels()[row]);
+            }
+        }
+        *canvas = kept;
     }
 
     pub(super) fn leaves(&self) -> impl Iterator<Item = &Part> {

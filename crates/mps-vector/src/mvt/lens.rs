@@ -3,13 +3,11 @@
 //! The ground under the tile is taken in patches that the frame's map does not tear. Geometry is cut to a patch
 //! before it is projected, so that no edge leaps across the map, and what is cut follows the map's outline.
 
-use std::sync::Arc;
-
-use mps_projection::{Affine, Frame, LatLon, Point, Projection, Window};
+use mps_projection::{Affine, LatLon, Point, Window};
 
 use super::fit::Fit;
 use super::{BUFFER, EXTENT};
-use crate::drawing::{Drawing, degrees_per_pixel};
+use crate::drawing::{degrees_per_pixel, ground_under};
 use crate::extent::Extent;
 
 /// The units by which a segment may miss its curve. Rounding adds at most 0.71, and a [`Fit`] a little.
@@ -57,7 +55,9 @@ pub(crate) struct Patch {
 }
 
 pub(crate) struct Lens {
-    projection: Arc<dyn Projection>,
+    window: Window,
+    /// The tile with its buffer.
+    pub(super) square: Extent,
     centre: LatLon,
     to_units: Affine,
     pub(crate) ground: Extent,
@@ -69,20 +69,24 @@ pub(crate) struct Lens {
 /// A point of an edge, and its position unless the map hides it.
 type Node = (Point, Option<Point>);
 
-/// The tile with its buffer.
-pub(super) const SQUARE: Extent = Extent {
-    min: Point::new(-BUFFER, -BUFFER),
-    max: Point::new(EXTENT as f64 + BUFFER, EXTENT as f64 + BUFFER),
-};
-
 impl Lens {
-    /// `None` if the tile is off the map.
-    pub(super) fn new(frame: &Frame, window: &Window) -> Option<Self> {
+    /// The lens of a window with a `buffer` of units. `None` if that is off the map.
+    pub(super) fn new(window: &Window, buffer: f64) -> Option<Self> {
         let units = [window.width(), window.height()].map(|side| f64::from(EXTENT) / f64::from(side));
-        let ground = Drawing::new(window, (2.0 * BUFFER / units[0].min(units[1])) as f32)?.ground();
+        let ground = ground_under(window, buffer / units[0].min(units[1]))?;
         let to_units = window.to_pixels().then(Affine::scale(units[0], units[1]));
-        let (projection, centre) = (frame.projection().clone(), frame.centre());
-        let mut lens = Self { projection, centre, to_units, ground, patches: Vec::new(), fits: [None, None] };
+        let square =
+            Extent::between(Point::default(), Point::new(EXTENT.into(), EXTENT.into())).grown(buffer);
+        let centre = window.centre();
+        let mut lens = Self {
+            window: window.clone(),
+            square,
+            centre,
+            to_units,
+            ground,
+            patches: Vec::new(),
+            fits: [None, None],
+        };
         let inset = (degrees_per_pixel(window) / units[0] / 10.0).min(0.01);
         // Most maps are cut along the meridian behind their centre, and a transverse one along the equator there.
         let [south, north] = [-inset, inset].map(|lat| lens.position(Point::new(centre.lon() + 160.0, lat)));
@@ -158,7 +162,7 @@ impl Lens {
         put(first.1);
         for to in path[1..].iter().map(|point| node(*point)).chain(is_ring.then_some(first)) {
             if !is_short(from, to) {
-                refine([from, to], DEPTH, &mut { BUDGET }, &node, put);
+                refine([from, to], self.square, DEPTH, &mut { BUDGET }, &node, put);
             }
             put(to.1);
             from = to;
@@ -167,7 +171,7 @@ impl Lens {
 
     #[inline]
     fn position(&self, place: Point) -> Option<Point> {
-        let point = self.projection.forward(LatLon::clamped(place.y, place.x))?;
+        let point = self.window.projection().forward(LatLon::clamped(place.y, place.x))?;
         Some(self.to_units.apply(point)).filter(|position| (position.x + position.y).is_finite())
     }
 
@@ -203,6 +207,7 @@ fn is_short(from: Node, to: Node) -> bool {
 /// Puts the positions between an edge's ends. Halving is the same from either end, so neighbours stay neighbours.
 fn refine(
     [from, to]: [Node; 2],
+    square: Extent,
     depth: u32,
     budget: &mut usize,
     node: &impl Fn(Point) -> Node,
@@ -220,13 +225,13 @@ fn refine(
         let (length, stray) = ((b - a).length(), between - (a + b) * 0.5);
         let is_straight = stray.cross(b - a).abs() <= TOLERANCE * length;
         if stray.length() <= length / 4.0
-            && (is_straight || !Extent::between(a, b).grown(length).meets(SQUARE))
+            && (is_straight || !Extent::between(a, b).grown(length).meets(square))
         {
             return;
         }
     }
     *budget -= 1;
-    refine([from, middle], depth - 1, budget, node, put);
+    refine([from, middle], square, depth - 1, budget, node, put);
     put(middle.1);
-    refine([middle, to], depth - 1, budget, node, put);
+    refine([middle, to], square, depth - 1, budget, node, put);
 }

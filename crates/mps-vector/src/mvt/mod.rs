@@ -1,8 +1,9 @@
 //! Mapbox Vector Tiles of any frame.
 //!
 //! A source of [`Features`] hands its geometry to a [`Sheet`], which projects it through a [`lens`], makes it fit
-//! for the format with a [`pen`], and [`write`]s it.
+//! for the format with a [`pen`], and [`write`]s it. For a picture, the sheet keeps it as a [`Cutting`] instead.
 
+mod cutting;
 mod fit;
 mod lens;
 mod mend;
@@ -16,13 +17,15 @@ pub(crate) mod wire;
 mod write;
 
 use i_overlay::core::fill_rule::FillRule;
-use mps_projection::{Frame, TileAddress, Window};
+use mps_projection::{Frame, TileAddress, Window, Zoom};
 use mps_raster::{Error, Paint};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use self::cutting::Tags;
+pub use self::cutting::{Chooser, Cutting, Feature, Property};
 use self::lens::Lens;
-pub(crate) use self::paths::Geometry;
+pub use self::paths::Geometry;
 pub(crate) use self::pen::Pen;
 pub use self::tileset::{SourceGrid, VectorTileSet};
 use self::write::LayerWriter;
@@ -71,43 +74,82 @@ impl SourceLayer {
 }
 
 /// A vector tile in the making.
-pub struct Sheet {
+pub struct Sheet<'a> {
     /// The picture of the same ground.
     pub(crate) window: Window,
+    /// The zoom of the vector tiles whose detail it is to have, and its area in such tiles.
+    zoom: Zoom,
+    share: f64,
     pub(crate) pen: Pen,
-    layers: Vec<LayerWriter>,
+    target: Target<'a>,
 }
 
-impl Sheet {
-    /// The number of the source-layer with a name. Layers of a stack that use one name share it.
-    pub(crate) fn layer(&mut self, name: &str) -> usize {
-        self.layers.iter().position(|layer| layer.name == name).unwrap_or_else(|| {
-            self.layers.push(LayerWriter::new(name));
-            self.layers.len() - 1
-        })
+enum Target<'a> {
+    Tile(&'a mut Vec<LayerWriter>),
+    Picture(&'a mut dyn Chooser, &'a mut Cutting),
+}
+
+impl Sheet<'_> {
+    /// The number of the source-layer with a name, if it is wanted. Layers of a stack that use one name share it.
+    pub(crate) fn layer(&mut self, name: &str) -> Option<usize> {
+        match &mut self.target {
+            Target::Picture(chooser, _) => chooser.layer(name),
+            Target::Tile(layers) => layers.iter().position(|layer| layer.name == name).or_else(|| {
+                layers.push(LayerWriter::new(name));
+                Some(layers.len() - 1)
+            }),
+        }
     }
 
-    /// Makes a feature of what the pen has been given, if any of it shows. `describe` adds the properties and
-    /// gives the id.
+    /// Makes a feature of what `draw` gives the pen, if any of it shows. `describe` gives its id and its properties.
     pub(crate) fn feature(
         &mut self,
-        layer: usize,
-        geometry: Geometry,
-        describe: impl FnOnce(&mut LayerWriter) -> Option<u64>,
+        (layer, geometry): (usize, Geometry),
+        describe: impl Fn() -> (Option<u64>, Map<String, Value>),
+        draw: impl FnOnce(&mut Pen),
     ) {
-        self.filled(layer, geometry, FillRule::EvenOdd, describe);
+        let mut chosen = Some(0);
+        if let Target::Picture(..) = self.target {
+            let (id, properties) = describe();
+            chosen = self.choose(layer, &Feature { id, geometry, tags: Tags::Json(&properties) });
+        }
+        let Some(chosen) = chosen else { return };
+        draw(&mut self.pen);
+        self.finish((layer, chosen), geometry, FillRule::EvenOdd, |writer| {
+            let (id, properties) = describe();
+            properties.iter().for_each(|(key, value)| writer.property(key, value));
+            id
+        });
     }
 
-    fn filled(
+    #[inline]
+    fn choose(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
+        match &mut self.target {
+            Target::Picture(chooser, _) => chooser.feature(layer, feature),
+            Target::Tile(_) => Some(0),
+        }
+    }
+
+    /// Ends the feature that the pen has. For a tile, `describe` adds the properties and gives the id.
+    fn finish(
         &mut self,
-        layer: usize,
+        (layer, chosen): (usize, u32),
         geometry: Geometry,
         rule: FillRule,
         describe: impl FnOnce(&mut LayerWriter) -> Option<u64>,
     ) {
-        if let Some(commands) = self.pen.finish(geometry, rule) {
-            let id = describe(&mut self.layers[layer]);
-            self.layers[layer].feature(id, geometry, commands);
+        match &mut self.target {
+            Target::Tile(layers) => {
+                if let Some(commands) = self.pen.commands(geometry, rule) {
+                    let id = describe(&mut layers[layer]);
+                    layers[layer].feature(id, geometry, commands);
+                }
+            }
+            Target::Picture(_, Cutting { paths, features }) => {
+                let first = paths.len();
+                self.pen.hand_over(geometry, rule, paths);
+                features.extend((paths.len() > first).then(|| (chosen, geometry, first..paths.len())));
+            }
         }
     }
 }
@@ -128,13 +170,14 @@ pub fn vector_tile(
     address: TileAddress,
     layers: &[(&str, &dyn Features)],
 ) -> Result<Vec<u8>, Error> {
-    let mut tile = Vec::new();
+    let (mut tile, mut writers) = (Vec::new(), Vec::new());
     if let Some((lens, window)) =
-        frame.tile(address).and_then(|window| Some((Lens::new(frame, &window)?, window)))
+        frame.tile(address).and_then(|window| Some((Lens::new(&window, BUFFER)?, window)))
     {
-        let mut sheet = Sheet { window, pen: Pen::new(lens), layers: Vec::new() };
+        let (zoom, target) = (Zoom::nearest(window.zoom()), Target::Tile(&mut writers));
+        let mut sheet = Sheet { window, zoom, share: 1.0, pen: Pen::new(lens), target };
         layers.iter().try_for_each(|(name, features)| features.cut(name, &mut sheet))?;
-        sheet.layers.into_iter().for_each(|layer| layer.finish(&mut tile));
     }
+    writers.into_iter().for_each(|layer| layer.finish(&mut tile));
     Ok(tile)
 }

@@ -6,10 +6,12 @@ use crate::extent::Extent;
 
 /// The kinds of geometry, with the numbers that the format has for them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Geometry {
+pub enum Geometry {
+    /// One point or more.
     Points = 1,
+    /// One line or more.
     Lines = 2,
-    /// Rings that do not repeat their first point.
+    /// The rings of one polygon or more.
     Rings = 3,
 }
 

@@ -5,7 +5,7 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::i_float::int::point::IntPoint;
 use mps_projection::Point;
 
-use super::lens::{Lens, Patch, Plane, SQUARE};
+use super::lens::{Lens, Patch, Plane};
 use super::mend::{Contour, Mender, round};
 use super::paths::{Geometry, Paths};
 use super::wire::{put_varint, zigzag};
@@ -60,7 +60,7 @@ impl Pen {
     pub(super) fn add_point(&mut self, plane: Plane, point: Point) {
         self.drawn
             .points
-            .extend(self.lens.point(plane, point).filter(|at| SQUARE.meets(Extent::around([*at]))));
+            .extend(self.lens.point(plane, point).filter(|at| self.lens.square.meets(Extent::around([*at]))));
     }
 
     /// Adds what a line or a ring has in a patch, which comes with its box in the plane.
@@ -75,7 +75,7 @@ impl Pen {
         let extent = Extent::around(path.iter().copied());
         if let Some(fit) = self.lens.straight(plane, extent).filter(|_| window.holds(extent)) {
             self.drawn.points.extend(path.iter().map(|point| fit.position(*point)));
-            return self.drawn.end_clipped(geometry, SQUARE, projected);
+            return self.drawn.end_clipped(geometry, self.lens.square, projected);
         }
         parts.clear();
         parts.add_clipped(geometry, path, window);
@@ -88,19 +88,43 @@ impl Pen {
                 &mut |position| match position {
                     Some(position) => projected.push(position),
                     None if geometry == Geometry::Lines => {
-                        self.drawn.add_clipped(geometry, projected, SQUARE);
+                        self.drawn.add_clipped(geometry, projected, self.lens.square);
                         projected.clear();
                     }
                     None => {}
                 },
             );
-            self.drawn.add_clipped(geometry, projected, SQUARE);
+            self.drawn.add_clipped(geometry, projected, self.lens.square);
             projected.clear();
         }
     }
 
-    /// The commands for all that has been added, unless none of it shows. The next feature starts afresh.
-    pub(super) fn finish(&mut self, geometry: Geometry, rule: FillRule) -> Option<&[u8]> {
+    /// Moves all that has been added to some paths, with each ring closed. The next feature starts afresh.
+    pub(super) fn hand_over(&mut self, geometry: Geometry, rule: FillRule, paths: &mut Paths) {
+        let mut add = |points: &mut dyn FnMut(&mut Vec<Point>)| {
+            points(&mut paths.points);
+            let start = paths.open().first().copied().filter(|_| geometry == Geometry::Rings);
+            paths.points.extend(start);
+            paths.end(1);
+        };
+        // A picture needs no valid rings, but must not show where patches have cut them.
+        if self.lens.touches_seam() || self.lens.patches.len() > 1 {
+            if self.tidy(geometry, rule).is_some() {
+                for contour in &self.contours {
+                    add(&mut |points| {
+                        points.extend(contour.iter().map(|at| Point::new(at.x.into(), at.y.into())));
+                    });
+                }
+            }
+        } else {
+            self.drawn.end(1);
+            self.drawn.iter().for_each(|path| add(&mut |points| points.extend_from_slice(path)));
+            self.drawn.clear();
+        }
+    }
+
+    /// Makes valid contours of all that has been added. `None` if none of it shows.
+    fn tidy(&mut self, geometry: Geometry, rule: FillRule) -> Option<()> {
         self.drawn.end(1);
         if self.drawn.points.is_empty() {
             return None;
@@ -122,9 +146,15 @@ impl Pen {
             Geometry::Lines if self.lens.touches_seam() => stitch(paths),
             _ => {}
         }
+        Some(())
+    }
+
+    /// The commands for all that has been added, unless none of it shows. The next feature starts afresh.
+    pub(super) fn commands(&mut self, geometry: Geometry, rule: FillRule) -> Option<&[u8]> {
+        self.tidy(geometry, rule)?;
         let (out, mut cursor) = (&mut self.commands, IntPoint::new(0, 0));
         out.clear();
-        for path in paths {
+        for path in &self.contours {
             let (moves, lines) = path.split_at(if geometry == Geometry::Points { path.len() } else { 1 });
             for (command, points) in
                 [(1, moves), (2, lines)].into_iter().filter(|(_, points)| !points.is_empty())

@@ -2,6 +2,7 @@
 
 use mps_projection::Point;
 
+use super::Property;
 use super::paths::{Geometry, Paths};
 use super::wire::{Fault, Field, MALFORMED, fields, unzigzag, varint};
 
@@ -67,13 +68,28 @@ fn layer<'a>(bytes: &'a [u8], room: &mut usize) -> Result<Layer<'a>, Fault> {
 }
 
 /// TileJSON's word for the type of a value.
-pub(super) fn value_type(value: &[u8]) -> Result<&'static str, Fault> {
-    match fields(value).last().transpose()? {
-        Some((1, Field::Bytes(_))) => Ok("String"),
-        Some((2, Field::Fixed(4)) | (3, Field::Fixed(8)) | (4..=6, Field::Number(_))) => Ok("Number"),
-        Some((7, Field::Number(_))) => Ok("Boolean"),
-        _ => Err("has a property of no known type"),
+pub(super) fn value_type(message: &[u8]) -> Result<&'static str, Fault> {
+    fields(message).try_for_each(|field| field.map(drop))?;
+    match value(message).ok_or("has a property of no known type")? {
+        Property::Text(_) => Ok("String"),
+        Property::Number(_) => Ok("Number"),
+        Property::Bool(_) => Ok("Boolean"),
     }
+}
+
+/// The value in a message, if it has one of a known type.
+#[inline]
+pub(super) fn value(message: &[u8]) -> Option<Property<'_>> {
+    Some(match fields(message).last()?.ok()? {
+        (1, Field::Bytes(text)) => Property::Text(String::from_utf8_lossy(text)),
+        (2, Field::Fixed(bytes)) => Property::Number(f32::from_le_bytes(bytes.try_into().ok()?).into()),
+        (3, Field::Fixed(bytes)) => Property::Number(f64::from_le_bytes(bytes.try_into().ok()?)),
+        (4, Field::Number(number)) => Property::Number(number as i64 as f64),
+        (5, Field::Number(number)) => Property::Number(number as f64),
+        (6, Field::Number(number)) => Property::Number(unzigzag(number) as f64),
+        (7, Field::Number(number)) => Property::Bool(number != 0),
+        _ => return None,
+    })
 }
 
 impl Layer<'_> {

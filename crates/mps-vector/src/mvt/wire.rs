@@ -13,7 +13,7 @@ pub(super) enum Field<'a> {
     Number(u64),
     Bytes(&'a [u8]),
     /// Four bytes or eight.
-    Fixed(usize),
+    Fixed(&'a [u8]),
 }
 
 /// Takes a number off the start of some bytes.
@@ -39,8 +39,8 @@ fn field<'a>(bytes: &mut &'a [u8]) -> Result<(u64, Field<'a>), Fault> {
     let key = varint(bytes)?;
     let content = match key & 7 {
         0 => Field::Number(varint(bytes)?),
-        1 => Field::Fixed(bytes.split_off(..8).ok_or(MALFORMED)?.len()),
-        5 => Field::Fixed(bytes.split_off(..4).ok_or(MALFORMED)?.len()),
+        1 => Field::Fixed(bytes.split_off(..8).ok_or(MALFORMED)?),
+        5 => Field::Fixed(bytes.split_off(..4).ok_or(MALFORMED)?),
         2 => {
             let length = usize::try_from(varint(bytes)?).map_err(|_| MALFORMED)?;
             Field::Bytes(bytes.split_off(..length).ok_or(MALFORMED)?)

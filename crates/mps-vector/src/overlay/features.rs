@@ -66,7 +66,7 @@ impl Paint for Files {
 
 impl Features for Files {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let layer = sheet.layer(name);
+        let Some(layer) = sheet.layer(name) else { return Ok(()) };
         for file in &self.files {
             file.visit(sheet.pen.lens.ground, |shape, lines| {
                 let geometry = match shape.kind {
@@ -74,16 +74,14 @@ impl Features for Files {
                     Kind::Line => Geometry::Lines,
                     Kind::Outer | Kind::Hole => Geometry::Rings,
                 };
-                for line in lines {
-                    match geometry {
-                        Geometry::Rings => sheet.pen.add_degrees(geometry, &file.ring(*line)),
-                        _ => sheet.pen.add_degrees(geometry, file.lines.vertices(*line)),
+                let describe = || file.attributes.of_part(shape.first_part);
+                sheet.feature((layer, geometry), describe, |pen| {
+                    for line in lines {
+                        match geometry {
+                            Geometry::Rings => pen.add_degrees(geometry, &file.ring(*line)),
+                            _ => pen.add_degrees(geometry, file.lines.vertices(*line)),
+                        }
                     }
-                }
-                sheet.feature(layer, geometry, |writer| {
-                    let (id, properties) = file.attributes.of_part(shape.first_part);
-                    properties.iter().for_each(|(key, value)| writer.property(key, value));
-                    id
                 });
             });
         }

@@ -52,10 +52,12 @@ impl NaturalEarth {
 
 impl Features for NaturalEarth {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let (lines, layer) = (self.lines(&sheet.window), sheet.layer(name));
+        let (lines, Some(layer)) = (self.lines(&sheet.window), sheet.layer(name)) else { return Ok(()) };
         for line in lines.on(sheet.pen.lens.ground) {
-            sheet.pen.add_degrees(Geometry::Lines, lines.vertices(line));
-            sheet.feature(layer, Geometry::Lines, |_| Some(u64::from(line) + 1));
+            let describe = || (Some(u64::from(line) + 1), Default::default());
+            sheet.feature((layer, Geometry::Lines), describe, |pen| {
+                pen.add_degrees(Geometry::Lines, lines.vertices(line));
+            });
         }
         Ok(())
     }

@@ -30,17 +30,13 @@ impl Paint for Ruled {
 /// Each piece is a feature, with the `lat` or the `lon` that it runs along.
 impl Features for Ruled {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let (layer, window) = (sheet.layer(name), sheet.window.clone());
+        let (window, Some(layer)) = (sheet.window.clone(), sheet.layer(name)) else { return Ok(()) };
         (self.rules)(&window, sheet.pen.lens.ground, &mut |from, to| {
-            sheet.pen.add_degrees(Geometry::Lines, &[from, to]);
-            sheet.feature(layer, Geometry::Lines, |writer| {
-                let (key, angle) = if from.y == to.y {
-                    ("lat", from.y)
-                } else {
-                    ("lon", LatLon::clamped(0.0, from.x).lon())
-                };
-                writer.property(key, &angle.into());
-                None
+            let (key, angle) =
+                if from.y == to.y { ("lat", from.y) } else { ("lon", LatLon::clamped(0.0, from.x).lon()) };
+            let describe = || (None, [(key.into(), angle.into())].into_iter().collect());
+            sheet.feature((layer, Geometry::Lines), describe, |pen| {
+                pen.add_degrees(Geometry::Lines, &[from, to]);
             });
         });
         Ok(())

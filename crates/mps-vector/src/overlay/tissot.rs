@@ -50,13 +50,13 @@ impl Paint for Tissot {
 
 impl Features for Tissot {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let layer = sheet.layer(name);
+        let Some(layer) = sheet.layer(name) else { return Ok(()) };
         for (centre, ring) in circles(&sheet.window, sheet.pen.lens.ground) {
-            sheet.pen.add_degrees(Geometry::Rings, &globe::closed_at(centre.y, &ring));
-            sheet.feature(layer, Geometry::Rings, |writer| {
-                writer.property("lat", &centre.y.into());
-                writer.property("lon", &LatLon::clamped(0.0, centre.x).lon().into());
-                None
+            let place = [("lat", centre.y), ("lon", LatLon::clamped(0.0, centre.x).lon())];
+            let describe =
+                || (None, place.into_iter().map(|(key, angle)| (key.into(), angle.into())).collect());
+            sheet.feature((layer, Geometry::Rings), describe, |pen| {
+                pen.add_degrees(Geometry::Rings, &globe::closed_at(centre.y, &ring));
             });
         }
         Ok(())

@@ -44,7 +44,7 @@ impl Export {
         if job.kinds.is_empty() {
             let stack = catalog.stack(&job.layer)?;
             let picture = if stack.is_overlay() { Format::Png } else { Format::Jpeg };
-            job.kinds.push(Kind(Some(if stack.has_pictures() { picture } else { Format::Mvt })));
+            job.kinds.push(Kind(Some(if stack.is_vector_set() { Format::Mvt } else { picture })));
         }
         if self.form() != Form::Tree {
             job.frame.get_or_insert_with(|| WEB_MERCATOR.into());

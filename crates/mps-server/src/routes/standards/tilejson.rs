@@ -38,7 +38,7 @@ async fn tilejson(
     let catalog = service.catalog();
     let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
     // A stack that has nothing else needs no `format` to be given as vector tiles.
-    let usual = (!stack.has_pictures()).then_some(Format::Mvt);
+    let usual = stack.is_vector_set().then_some(Format::Mvt);
     let format = query.text("format").map_or(Ok(usual), |text| format("format", text))?;
     stack.check_format(format)?;
     let document = TileJson::new(&stack, &frame, Some(&base), &suffix(&query, format)?);

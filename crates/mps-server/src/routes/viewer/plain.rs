@@ -21,11 +21,7 @@ pub(super) async fn page(State(service): Shared, query: Query) -> Result<Html<St
     let page = Page::new(&catalog, &query)?;
     let stack = catalog.stack(&page.layers)?;
     let view = View::new(Viewport::new(page.centre, page.zoom, WIDTH, HEIGHT)?, Layout::Single);
-    let layers = catalog
-        .layers()
-        .iter()
-        .filter(|layer| layer.has_pictures())
-        .map(|layer| page.toggling(&stack, layer).link(layer.title()));
+    let layers = catalog.layers().iter().map(|layer| page.toggling(&stack, layer).link(layer.title()));
     Ok(Html(format!(
         include_str!("plain.html"),
         moves = page.moves(&view).join(" "),
@@ -49,9 +45,7 @@ struct Page {
 impl Page {
     /// What the query leaves out is chosen to show the server's first layer of its own, over the Earth.
     fn new(catalog: &Catalog, query: &Query) -> Result<Self, Error> {
-        let first = |is_builtin| {
-            catalog.layers().iter().find(|layer| layer.has_pictures() && layer.is_builtin() == is_builtin)
-        };
+        let first = |is_builtin| catalog.layers().iter().find(|layer| layer.is_builtin() == is_builtin);
         let opening: Vec<_> = [true, false].into_iter().filter_map(first).map(|layer| layer.name()).collect();
         let (centre, zoom) = fit(first(false).map_or(Bounds::WORLD, |layer| layer.bounds()));
         Ok(Self {

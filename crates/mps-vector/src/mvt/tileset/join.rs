@@ -19,6 +19,8 @@ const LEAST_CONTACT: f64 = 2.0;
 pub(super) struct Part<'a> {
     pub(super) layer: &'a Layer,
     pub(super) piece: &'a Piece,
+    /// The number that the sheet has for its feature.
+    pub(super) chosen: u32,
     /// The number of the square, and of the patch for which it is laid out.
     pub(super) square: usize,
     pub(super) patch: usize,

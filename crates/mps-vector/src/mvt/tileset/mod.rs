@@ -139,8 +139,7 @@ impl Features for VectorTileSet {
     fn cut(&self, _: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let (lens, least) = (&sheet.pen.lens, *self.zooms.start());
         let most = if self.grid == SourceGrid::WebMercator { MOST_TILES } else { MOST_SLIVERS };
-        let affordable =
-            self.grid.affordable(lens, Zoom::nearest(sheet.window.zoom()).min(*self.zooms.end()), most);
+        let affordable = self.grid.affordable(lens, sheet.zoom.min(*self.zooms.end()), most * sheet.share);
         let zoom = affordable.max(least);
         let Some(coverage) = self.coverage(zoom) else { return Ok(()) };
         let blocks = Vec::from_iter(
@@ -206,9 +205,7 @@ impl Features for VectorTileSet {
 
 impl Paint for VectorTileSet {
     fn paint(&self, _: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Err(Error::Invalid(
-            "a set of vector tiles is not drawn as a picture; ask for its tiles as .mvt".into(),
-        ))
+        Err(Error::Invalid("a set of vector tiles needs a style to be drawn".into()))
     }
 
     fn bounds(&self) -> Bounds {

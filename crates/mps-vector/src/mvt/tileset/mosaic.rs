@@ -12,7 +12,7 @@ use super::square::{SIDE, Square};
 use crate::extent::Extent;
 use crate::mvt::lens::{Patch, Plane};
 use crate::mvt::mend::{Contour, round};
-use crate::mvt::{Geometry, Pen, Sheet};
+use crate::mvt::{Feature, Geometry, Pen, Sheet, Tags};
 
 /// The squares under one patch of ground.
 pub(super) struct Spread {
@@ -54,18 +54,19 @@ impl Mosaic {
     }
 
     fn cut_layer(&self, name: &str, sheet: &mut Sheet) {
-        let parts = self.parts(name);
+        let Some(layer) = sheet.layer(name) else { return };
+        let parts = self.parts(name, |feature| sheet.choose(layer, feature));
         let mut joins = Joins::find(&parts, self.has_copies);
-        let ((members, features), layer) = (order::features(&parts, &mut joins), sheet.layer(name));
+        let (members, features) = order::features(&parts, &mut joins);
         // For each square, the index in the tile of each key and value that has been written.
         let mut indices = vec![[Vec::new(), Vec::new()]; parts.last().map_or(0, |part| part.square + 1)];
         let mut path = Vec::new();
         for feature in features.into_iter().map(|range| &members[range]) {
-            let Part { layer: source, piece, square, .. } = parts[feature[0]];
+            let Part { layer: source, piece, square, chosen, .. } = parts[feature[0]];
             for numbers in feature.chunk_by(|a, b| parts[*a].patch == parts[*b].patch) {
                 self.draw(&parts, numbers, &joins, &mut path, &mut sheet.pen);
             }
-            sheet.filled(layer, piece.geometry, FillRule::NonZero, |writer| {
+            sheet.finish((layer, chosen), piece.geometry, FillRule::NonZero, |writer| {
                 let [keys, values] = &mut indices[square];
                 keys.resize(source.tables[0].len(), None);
                 values.resize(source.tables[1].len(), None);
@@ -82,8 +83,8 @@ impl Mosaic {
         }
     }
 
-    /// The pieces of a source-layer that may show, square by square.
-    fn parts(&self, name: &str) -> Vec<Part<'_>> {
+    /// The pieces of a source-layer that may show and are chosen, square by square.
+    fn parts(&self, name: &str, mut choose: impl FnMut(&Feature) -> Option<u32>) -> Vec<Part<'_>> {
         let (mut parts, mut square) = (Vec::new(), 0);
         for (patch, (spread, window)) in self.spreads.iter().enumerate() {
             let to_units = spread.to_plane.inverse();
@@ -95,7 +96,11 @@ impl Mosaic {
                 for layer in held.layers.iter().filter(|layer| layer.name == name).take(4) {
                     parts.reserve(layer.pieces.len());
                     let pieces = layer.pieces.iter().filter(|piece| piece.extent.meets(near));
-                    parts.extend(pieces.map(|piece| Part { layer, piece, square, patch, origin }));
+                    parts.extend(pieces.filter_map(|piece| {
+                        let tags = Tags::Coded(&layer.tags[piece.tags.clone()], &layer.tables);
+                        let chosen = choose(&Feature { id: piece.id, geometry: piece.geometry, tags })?;
+                        Some(Part { layer, piece, chosen, square, patch, origin })
+                    }));
                     square += 1;
                 }
             }

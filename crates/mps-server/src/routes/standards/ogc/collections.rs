@@ -45,14 +45,14 @@ impl Collection {
     fn new(stack: &Stack, base: &str) -> Self {
         let url = collection_url(base, &stack.name());
         let (bbox, crs) = (vec![stack.bounds().to_array()], "http://www.opengis.net/def/crs/OGC/1.3/CRS84");
-        let maps = stack.has_pictures().then(|| Link::ogc("tilesets-map", format!("{url}/map/tiles")));
+        let maps = Link::ogc("tilesets-map", format!("{url}/map/tiles"));
         let vectors = stack.has_vectors().then(|| Link::ogc("tilesets-vector", format!("{url}/tiles")));
         Self {
             id: stack.name(),
             title: stack.title(),
             attribution: stack.attribution(),
             extent: CollectionExtent { spatial: SpatialExtent { bbox, crs } },
-            links: maps.into_iter().chain(vectors).chain([Link::new("self", url)]).collect(),
+            links: [maps].into_iter().chain(vectors).chain([Link::new("self", url)]).collect(),
         }
     }
 }

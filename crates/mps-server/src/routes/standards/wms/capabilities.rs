@@ -85,13 +85,7 @@ fn root_layer(catalog: &Catalog, version: Version) -> Element {
         .child(leaf("Title", "mps"))
         .children(names.map(|name| leaf(version.pick("SRS", "CRS"), name)))
         .children(boxes(Bounds::WORLD, &[], version))
-        .children(
-            catalog
-                .layers()
-                .iter()
-                .filter(|each| each.has_pictures())
-                .map(|each| layer(each, &planes, version)),
-        )
+        .children(catalog.layers().iter().map(|each| layer(each, &planes, version)))
 }
 
 fn layer(layer: &Layer, planes: &[Frame], version: Version) -> Element {

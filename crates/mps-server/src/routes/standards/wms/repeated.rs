@@ -1,5 +1,6 @@
 //! Cylindrical maps that go on past 180°.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use mps_projection::{Ellipsoid, Frame, LatLon, Point, Projection};
@@ -66,5 +67,9 @@ impl Projection for Repeated {
 
     fn metres_per_unit(&self) -> f64 {
         self.inner.metres_per_unit()
+    }
+
+    fn repeats(&self) -> Option<(Arc<dyn Projection>, Range<f64>)> {
+        Some((self.inner.clone(), self.middle - self.period / 2.0..self.middle + self.period / 2.0))
     }
 }

@@ -38,9 +38,7 @@ pub(super) fn document(catalog: &Catalog, base: &str, only: Option<Frame>) -> Re
     let frames = only.map_or_else(|| listed_frames(catalog), |frame| vec![frame]);
     let sets = frames.into_iter().map(Set::new).collect::<Result<Vec<_>, _>>()?;
     let contents = element("Contents")
-        .children(
-            catalog.layers().iter().filter(|each| each.has_pictures()).map(|each| layer(each, &sets, base)),
-        )
+        .children(catalog.layers().iter().map(|each| layer(each, &sets, base)))
         .children(sets.iter().map(Set::element).collect::<Result<Vec<_>, _>>()?);
     let identification = element("ows:ServiceIdentification")
         .child(leaf("ows:Title", title))

@@ -1,0 +1,216 @@
+//! The backgrounds, areas, lines and circles of one square.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use mps_projection::Point;
+use mps_raster::{Error, Rgba};
+use mps_vector::{Band, Brush, Chooser, Cutting, Extent, Feature, Geometry, Surface};
+
+use super::lattice::{Lattice, SIDE, Square};
+use super::lines::{self, Lines};
+use super::marks::{Coat, Form, Mark};
+use super::{Storey, cut};
+use crate::program::{Kind, Plan, Program, Step, Values};
+use crate::rule::Origin;
+use crate::sprite::Icon;
+
+/// The most pixels around a square from which features are drawn.
+const WIDEST_MARGIN: f64 = 256.0;
+
+pub(super) struct Ground<'a> {
+    storey: Storey<'a>,
+    plan: &'a Plan<Mark>,
+    classes: Vec<Arc<[Mark]>>,
+    cuttings: Vec<Cutting>,
+    /// For each rule, what it draws, in order.
+    strokes: Vec<Vec<Stroke>>,
+    /// The square on the surface, and its corner in the lattice.
+    square: Extent,
+    corner: Point,
+    density: f64,
+}
+
+/// One mark on one feature, by their numbers.
+#[derive(Clone, Copy)]
+struct Stroke {
+    class: usize,
+    mark: usize,
+    cutting: usize,
+    feature: usize,
+}
+
+/// Gives each feature that some rule draws the number of its class.
+struct Sorter<'a> {
+    program: &'a Program,
+    plan: &'a Plan<Mark>,
+    origin: &'a Origin,
+    classes: &'a mut Vec<Arc<[Mark]>>,
+    known: HashMap<(usize, u64), Option<u32>>,
+}
+
+impl Chooser for Sorter<'_> {
+    fn layer(&mut self, name: &str) -> Option<usize> {
+        self.plan.group(self.origin, name)
+    }
+
+    fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
+        let group = &self.plan.groups[layer];
+        *self.known.entry((layer, group.class_of(feature))).or_insert_with(|| {
+            let is_drawn =
+                |values: Values| feature.geometry != Geometry::Points || values.step.kind == Kind::Circle;
+            let make = |rule, values: Values| is_drawn(values).then(|| Mark::new(rule, values))?;
+            let class = group.class(self.program, &self.plan.context, feature, make);
+            (!class.is_empty()).then(|| {
+                self.classes.push(class);
+                self.classes.len() as u32 - 1
+            })
+        })
+    }
+}
+
+impl<'a> Ground<'a> {
+    /// `corner` is where the square's is on the surface.
+    pub(super) fn cut(
+        storey: Storey<'a>,
+        plan: &'a Plan<Mark>,
+        lattice: &Lattice,
+        square: Square,
+        corner: Point,
+    ) -> Result<Self, Error> {
+        let (program, density) = (&storey.painter.program, lattice.density());
+        let (mut classes, mut cuttings) = (Vec::new(), Vec::new());
+        let (mut strokes, margin) =
+            (vec![Vec::new(); program.steps.len()], (plan.reach + 3.0).min(WIDEST_MARGIN));
+        for source in storey.sources(plan) {
+            let mut sorter =
+                Sorter { program, plan, origin: &source.0, classes: &mut classes, known: HashMap::default() };
+            let cutting = cut(source, (lattice, square, margin), (corner, density), &mut sorter)?;
+            for (feature, (class, _)) in cutting.features().enumerate() {
+                for (mark, Mark { rule, .. }) in classes[class as usize].iter().enumerate() {
+                    strokes[*rule as usize].push(Stroke {
+                        class: class as usize,
+                        mark,
+                        cutting: cuttings.len(),
+                        feature,
+                    });
+                }
+            }
+            cuttings.push(cutting);
+        }
+        let key = |stroke: &Stroke| classes[stroke.class][stroke.mark].sort_key;
+        strokes.iter_mut().for_each(|strokes| strokes.sort_by(|a, b| key(a).total_cmp(&key(b))));
+        let extent = Extent { min: corner, max: corner + Point::new(1.0, 1.0) * (f64::from(SIDE) * density) };
+        Ok(Self {
+            storey,
+            plan,
+            classes,
+            cuttings,
+            strokes,
+            square: extent,
+            corner: square.corner(),
+            density,
+        })
+    }
+
+    /// Draws what one rule has here.
+    pub(super) fn draw(&self, rule: u32, step: &Step, surface: &mut Surface) {
+        if step.kind == Kind::Background && self.storey.is_bottom {
+            let coat = Coat::new(Values { step, context: &self.plan.context }, "background");
+            self.with_brush(&coat, |brush| surface.flood(brush));
+        }
+        let mark = |stroke: &Stroke| &self.classes[stroke.class][stroke.mark];
+        // Where the order cannot show, features are drawn at one go, which also leaves no hairline between areas.
+        let is_shared = |mark: &Mark| match mark.form {
+            Form::Area { as_one, .. } => as_one,
+            Form::Line(_) => mark.coat.is_opaque(),
+            Form::Circle { .. } => false,
+        };
+        let go_together =
+            |a: &Stroke, b: &Stroke| is_shared(mark(a)) && (a.class == b.class || mark(a) == mark(b));
+        for strokes in self.strokes[rule as usize].chunk_by(go_together) {
+            let (mark, paths) = (
+                mark(&strokes[0]),
+                strokes.iter().flat_map(|it| self.cuttings[it.cutting].paths(it.feature)),
+            );
+            if mark.shift == Point::default() {
+                self.mark(mark, &Vec::from_iter(paths), surface);
+            } else {
+                let shifted =
+                    |path: &[Point]| Vec::from_iter(path.iter().map(|at| *at + mark.shift * self.density));
+                self.mark(
+                    mark,
+                    &Vec::from_iter(Vec::from_iter(paths.map(shifted)).iter().map(Vec::as_slice)),
+                    surface,
+                );
+            }
+        }
+    }
+
+    fn mark(&self, mark: &Mark, paths: &[&[Point]], surface: &mut Surface) {
+        let density = self.density as f32;
+        match (&mark.form, &mark.coat) {
+            (Form::Area { outline, .. }, coat) => {
+                self.with_brush(coat, |brush| surface.fill(paths.iter().copied(), brush));
+                if let Some(colour) = outline {
+                    let edges = paths.iter().flat_map(|path| path.array_windows().copied());
+                    surface.stroke_segments(edges, &[Band::solid(density, Brush::Colour(*colour))]);
+                }
+            }
+            (Form::Line(line), coat) => {
+                let lines = Lines { line, square: self.square, density: self.density };
+                let moved = Vec::from_iter(
+                    paths
+                        .iter()
+                        .filter(|_| line.offset != 0.0)
+                        .map(|path| lines::offset(path, line.offset * self.density)),
+                );
+                let moved = Vec::from_iter(moved.iter().map(Vec::as_slice));
+                let paths = if moved.is_empty() { paths } else { &moved };
+                match coat {
+                    Coat::Colour(colour) => lines.draw(paths, *colour, surface),
+                    Coat::Pattern(name, opacity) => {
+                        self.icon(name)
+                            .into_iter()
+                            .for_each(|icon| lines.draw_pattern(paths, icon, *opacity, surface));
+                    }
+                }
+            }
+            (&Form::Circle { radius, blur, rim, rim_colour }, coat) => self.with_brush(coat, |brush| {
+                let [radius, blur, rim] = [radius, blur, rim].map(|size| size * density);
+                // An opaque rim has the disc under its inner edge, so that nothing shows through between them.
+                let under = if rim_colour.0[3] == 255 { (rim / 2.0).min(0.5) } else { 0.0 };
+                let disc = Band {
+                    blur: if rim > 0.0 { 0.0 } else { blur },
+                    ..Band::solid(2.0 * (radius + under), *brush)
+                };
+                let bands = [
+                    disc,
+                    Band { inner: radius, outer: radius + rim, blur, brush: Brush::Colour(rim_colour) },
+                ];
+                for point in paths.iter().copied().flatten() {
+                    surface.stroke_segments([[*point; 2]], &bands[..if rim > 0.0 { 2 } else { 1 }]);
+                }
+            }),
+        }
+    }
+
+    fn icon(&self, name: &str) -> Option<Icon<'a>> {
+        self.storey.painter.atlas(self.density > 1.0)?.icon(name)
+    }
+
+    /// A pattern starts at the lattice's origin. One that the sprite lacks is not drawn.
+    fn with_brush(&self, coat: &Coat, draw: impl FnOnce(&Brush)) {
+        match coat {
+            Coat::Colour(colour) => draw(&Brush::Colour(*colour)),
+            Coat::Pattern(name, opacity) => {
+                let Some(icon) = self.icon(name) else { return };
+                let (size, shrink) = (icon.size(), self.density.recip());
+                let start = Point::new(self.corner.x.rem_euclid(size.x), self.corner.y.rem_euclid(size.y));
+                let colour =
+                    |at: Point| -> Rgba { icon.tiled(start + (at - self.square.min) * shrink, *opacity) };
+                draw(&Brush::Pattern(&colour));
+            }
+        }
+    }
+}

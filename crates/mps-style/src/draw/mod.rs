@@ -1,0 +1,197 @@
+//! Drawing a style.
+//!
+//! A window is cut along a [`lattice`] that lies on the map's plane. Each square of it is drawn by itself, from the
+//! features that reach it and the labels that have been placed around it, so that no pixel depends on the window.
+
+mod ground;
+pub(crate) mod lattice;
+mod lines;
+mod marks;
+pub(crate) mod route;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use mps_projection::{Point, Rect, Window, Zoom};
+use mps_raster::{Canvas, Error, Paint};
+use mps_vector::{Chooser, Cutting, Features, GeoJson, Surface, VectorStyle};
+
+use self::ground::Ground;
+use self::lattice::{Lattice, Square};
+use self::marks::Mark;
+use crate::label::Placement;
+use crate::program::{Kind, Plan, Program};
+use crate::rule::Origin;
+use crate::sprite::{Atlas, Sprite};
+use crate::{Fonts, Style};
+
+/// The most zooms whose plans are kept. Stills may have any fractional one.
+const MOST_PLANS: usize = 32;
+
+/// A style with its features and its fonts.
+pub struct Painter {
+    /// What tells its labels from those of others in their cache.
+    pub(crate) number: u64,
+    pub(crate) program: Program,
+    /// Each with the name by which it is cut.
+    sources: Vec<(Origin, String, Arc<dyn Features>)>,
+    pub(crate) fonts: Arc<Fonts>,
+    sprite: Option<Arc<Sprite>>,
+    /// The one that was last used comes first.
+    plans: Mutex<Vec<Arc<Plans>>>,
+}
+
+/// The rules of one zoom.
+pub(crate) struct Plans {
+    zoom: f64,
+    ground: Plan<Mark>,
+    /// A class has the numbers of its rules.
+    pub(crate) symbols: Plan<u32>,
+}
+
+impl Painter {
+    /// The painter of the layer with a `name`. A built-in style shows the `world` where the layer has nothing.
+    pub fn new(
+        style: &Style,
+        name: &str,
+        features: Arc<dyn Features>,
+        world: Option<Arc<dyn Features>>,
+        fonts: Arc<Fonts>,
+    ) -> Result<Self, Error> {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let program =
+            Program::new(style).map_err(|fault| Error::about(format!("the style of {name}"), fault))?;
+        let mut sources = vec![(Origin::Layer, name.into(), features)];
+        sources.extend(world.map(|world| (Origin::World, String::new(), world)));
+        for (id, source) in &style.inline {
+            let file = GeoJson::parse(
+                &format!("the source {id:?} of the style of {name}"),
+                &source["data"].to_string(),
+            )?;
+            sources.push((
+                Origin::Inline(id.clone()),
+                id.clone(),
+                mps_vector::features(vec![file], &VectorStyle::default()),
+            ));
+        }
+        let (number, sprite) = (NEXT.fetch_add(1, Ordering::Relaxed), style.sprite.clone());
+        Ok(Self { number, program, sources, fonts, sprite, plans: Mutex::default() })
+    }
+
+    pub(crate) fn plans(&self, zoom: f64) -> Arc<Plans> {
+        let mut all = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        let plans = all.iter().position(|plans| plans.zoom == zoom).map(|found| all.remove(found));
+        let plans = plans.unwrap_or_else(|| {
+            let icons = || self.atlas(false).map(Atlas::names).unwrap_or_default();
+            let ground = Plan::new(
+                &self.program,
+                zoom,
+                &[Kind::Fill, Kind::Extrusion, Kind::Line, Kind::Circle],
+                icons,
+            );
+            Arc::new(Plans { zoom, ground, symbols: Plan::new(&self.program, zoom, &[Kind::Symbol], icons) })
+        });
+        all.truncate(MOST_PLANS - 1);
+        all.insert(0, plans.clone());
+        plans
+    }
+
+    pub(crate) fn atlas(&self, is_dense: bool) -> Option<&Atlas> {
+        Some(self.sprite.as_ref()?.sheet(is_dense).atlas())
+    }
+}
+
+/// A style at its height in a stack.
+#[derive(Clone, Copy)]
+pub(crate) struct Storey<'a> {
+    pub(crate) painter: &'a Painter,
+    /// Above the bottom, a background and the built-in world are left out, since they would hide what is below.
+    pub(crate) is_bottom: bool,
+}
+
+impl Storey<'_> {
+    /// The sources of which a plan draws something.
+    pub(crate) fn sources<T>(
+        &self,
+        plan: &Plan<T>,
+    ) -> impl Iterator<Item = &(Origin, String, Arc<dyn Features>)> {
+        let is_drawn = |origin: &Origin| plan.groups.iter().any(|group| group.origin == *origin);
+        self.painter
+            .sources
+            .iter()
+            .filter(move |(origin, ..)| is_drawn(origin) && (self.is_bottom || *origin != Origin::World))
+    }
+}
+
+/// Cuts one source for a square and a margin, in the pixels of a surface that has its corner at `corner`.
+pub(crate) fn cut(
+    (_, name, features): &(Origin, String, Arc<dyn Features>),
+    (lattice, square, margin): (&Lattice, Square, f64),
+    (corner, density): (Point, f64),
+    chooser: &mut dyn Chooser,
+) -> Result<Cutting, Error> {
+    let (window, zoom) = (lattice.window(square), Zoom::nearest(lattice.zoom.floor()));
+    Cutting::new((name, &**features), (&window, margin), zoom, (corner * -1.0, density), chooser)
+}
+
+/// One of the styled layers of a stack, as a picture. Their labels keep clear of each other.
+pub struct Stacked<'a> {
+    /// Bottom first.
+    storeys: Vec<Storey<'a>>,
+    own: usize,
+}
+
+impl<'a> Stacked<'a> {
+    /// The pictures of a stack, bottom first, in which `None` stands for a layer with no style.
+    pub fn all(stack: &[Option<&'a Painter>]) -> Vec<Option<Self>> {
+        let storey = |(height, painter): (usize, &Option<_>)| {
+            Some(Storey { painter: (*painter)?, is_bottom: height == 0 })
+        };
+        let (storeys, mut numbers) = (Vec::from_iter(stack.iter().enumerate().filter_map(storey)), 0..);
+        let stacked = |painter: &Option<_>| {
+            Some(Self { own: painter.and_then(|_| numbers.next())?, storeys: storeys.clone() })
+        };
+        stack.iter().map(stacked).collect()
+    }
+
+    fn square(
+        &self,
+        placement: &mut Placement,
+        lattice: &Lattice,
+        square: Square,
+        part: Rect,
+    ) -> Result<Option<Canvas>, Error> {
+        let (storey, origin) = (self.storeys[self.own], Point::new(part.x.into(), part.y.into()));
+        let (plans, mut surface) =
+            (storey.painter.plans(lattice.zoom), Surface::new(part.width, part.height));
+        let ground = Ground::cut(storey, &plans.ground, lattice, square, lattice.corner(square) - origin)?;
+        let labels = placement.shown(self.own, square)?;
+        let mut labels = labels.chunk_by(|a, b| a.rule() == b.rule()).peekable();
+        for (number, step) in storey.painter.program.shown(lattice.zoom) {
+            match labels.next_if(|labels| labels[0].rule() == number) {
+                Some(labels) => crate::label::draw(labels, storey.painter, lattice, origin, &mut surface),
+                None => ground.draw(number, step, &mut surface),
+            }
+        }
+        Ok(surface.on_map(&lattice.picture.crop(part)))
+    }
+}
+
+impl Paint for Stacked<'_> {
+    fn paint(&self, window: &Window, _: &mps_raster::Style) -> Result<Option<Canvas>, Error> {
+        let mut canvas = None;
+        for (world, window_of_world) in window.worlds() {
+            let lattice = Lattice::new(&window_of_world);
+            let mut placement = Placement::new(&self.storeys, &lattice);
+            for (square, part) in lattice.parts() {
+                let Some(picture) = self.square(&mut placement, &lattice, square, part)? else { continue };
+                if part == window.rect() {
+                    return Ok(Some(picture));
+                }
+                let canvas = canvas.get_or_insert_with(|| Canvas::new(window.width(), window.height()));
+                canvas.paste(Rect { x: world.x + part.x, ..part }, &picture);
+            }
+        }
+        Ok(canvas)
+    }
+}

@@ -1,0 +1,261 @@
+//! The candidates whose anchors lie in one square of the lattice. They depend on that square alone.
+
+use std::sync::{Arc, LazyLock};
+
+use foldhash::HashMap;
+use moka::sync::Cache;
+use mps_projection::{Point, Window};
+use mps_raster::Error;
+use mps_vector::{Chooser, Extent, Feature, Geometry};
+
+use super::candidate::{self, Candidate, Claim, Lettering, Pose};
+use super::symbol::{Symbol, Way};
+use super::{REACH, anchors};
+use crate::draw::lattice::{Lattice, Square};
+use crate::draw::route::Route;
+use crate::draw::{Storey, cut};
+use crate::font::Typesetter;
+use crate::program::{Plan, Program, Values};
+use crate::rule::Origin;
+use crate::sprite::Atlas;
+
+/// A cell's side, in pixels of an ordinary screen: that of MapLibre's tiles, so that lines have as many names.
+pub(super) const SIDE: u32 = 512;
+/// The most anchors that are looked at in a cell, which has room for a few hundred labels.
+const MOST_ANCHORS: usize = 8192;
+/// The side of the squares by which candidates are indexed, and their count along a cell and its margins.
+const BUCKET: f64 = 64.0;
+const BUCKETS: usize = ((SIDE as f64 + 2.0 * REACH) / BUCKET) as usize;
+
+/// By painter, whether that is at the bottom, lattice and square.
+type Key = (u64, bool, u64, Square);
+
+static CELLS: LazyLock<Cache<Key, Arc<Cell>>> = LazyLock::new(|| {
+    let weigh = |_: &Key, cell: &Arc<Cell>| u32::try_from(cell.bytes()).unwrap_or(u32::MAX);
+    Cache::builder()
+        .eviction_policy(moka::policy::EvictionPolicy::lru())
+        .max_capacity(64 << 20)
+        .weigher(weigh)
+        .build()
+});
+
+#[derive(Default)]
+pub(super) struct Cell {
+    /// The one that has the right of way comes first.
+    pub(super) entries: Vec<Entry>,
+    buckets: Vec<Vec<u32>>,
+}
+
+pub(super) struct Entry {
+    pub(super) candidate: Candidate,
+    /// The number of its anchor, at which one candidate at most is shown.
+    pub(super) anchor: u32,
+    /// The pixels within which its words are not shown again.
+    pub(super) solitude: f64,
+}
+
+/// Features that look alike to the rules of symbols.
+struct Kin {
+    rules: Arc<[u32]>,
+    feature: maplibre_expr::Feature,
+}
+
+/// Gives each feature that some rule labels the number of its kin.
+struct Sorter<'a> {
+    program: &'a Program,
+    plan: &'a Plan<u32>,
+    origin: &'a Origin,
+    kins: Vec<Kin>,
+    known: HashMap<(usize, u64), u32>,
+}
+
+impl Chooser for Sorter<'_> {
+    fn layer(&mut self, name: &str) -> Option<usize> {
+        self.plan.group(self.origin, name)
+    }
+
+    fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
+        let group = &self.plan.groups[layer];
+        let rules = group.class(self.program, &self.plan.context, feature, |rule, _| Some(rule));
+        (!rules.is_empty()).then(|| {
+            *self.known.entry((layer, group.read.hash(feature))).or_insert_with(|| {
+                self.kins.push(Kin { rules, feature: group.read.of(feature) });
+                self.kins.len() as u32 - 1
+            })
+        })
+    }
+}
+
+/// A cell that is being filled.
+struct Gathering<'a> {
+    window: Window,
+    atlas: Option<&'a Atlas>,
+    entries: Vec<Entry>,
+    anchors: u32,
+}
+
+impl Cell {
+    pub(super) fn get(storey: Storey, lattice: &Lattice, square: Square) -> Result<Arc<Self>, Error> {
+        let key = (storey.painter.number, storey.is_bottom, lattice.key, square);
+        CELLS
+            .try_get_with(key, || Self::new(storey, lattice, square).map(Arc::new))
+            .map_err(Arc::unwrap_or_clone)
+    }
+
+    fn new(storey: Storey, lattice: &Lattice, square: Square) -> Result<Self, Error> {
+        let (painter, plans) = (storey.painter, storey.painter.plans(lattice.zoom));
+        let (program, plan, atlas) = (&painter.program, &plans.symbols, painter.atlas(false));
+        let mut gathering =
+            Gathering { window: lattice.window(square), atlas, entries: Vec::new(), anchors: 0 };
+        let (mut typesetter, mut context) = (Typesetter::new(&painter.fonts), plan.context.clone());
+        for source in storey.sources(plan) {
+            let mut sorter =
+                Sorter { program, plan, origin: &source.0, kins: Vec::new(), known: HashMap::default() };
+            let cutting = cut(source, (lattice, square, REACH), (Point::default(), 1.0), &mut sorter)?;
+            let mut members = vec![(Geometry::Points, Vec::new()); sorter.kins.len()];
+            let (mut order, mut is_here) = (Vec::new(), vec![false; members.len()]);
+            for (nth, (kin, geometry)) in cutting.features().map(|(kin, it)| (kin as usize, it)).enumerate() {
+                let paths = Vec::from_iter(cutting.paths(nth));
+                if !is_here[kin] && Extent::around(paths.iter().copied().flatten().copied()).meets(OWN) {
+                    is_here[kin] = true;
+                    order.push(kin);
+                }
+                members[kin].0 = geometry;
+                members[kin].1.push(paths);
+            }
+            for kin in order.into_iter().take(MOST_ANCHORS) {
+                let ((geometry, features), Kin { rules, feature }) = (&members[kin], &mut sorter.kins[kin]);
+                context.feature = std::mem::take(feature);
+                for &rule in rules.iter() {
+                    let values = Values { step: &program.steps[rule as usize], context: &context };
+                    if let Some(symbol) = Symbol::new(rule, values, &mut typesetter, atlas) {
+                        gathering.add(&Arc::new(symbol), *geometry, features);
+                    }
+                }
+            }
+        }
+        Ok(Self::indexed(gathering.entries))
+    }
+
+    fn indexed(mut entries: Vec<Entry>) -> Self {
+        entries.sort_by(|a, b| a.precedence(b));
+        let mut buckets = vec![Vec::new(); if entries.is_empty() { 0 } else { BUCKETS * BUCKETS }];
+        for (entry, number) in entries.iter().zip(0..) {
+            buckets_of(entry.candidate.extent).for_each(|bucket| buckets[bucket].push(number));
+        }
+        Self { entries, buckets }
+    }
+
+    /// The numbers of the entries that reach into a box, in their order.
+    pub(super) fn near(&self, extent: Extent) -> Vec<u32> {
+        let listed = buckets_of(extent).filter_map(|bucket| self.buckets.get(bucket)).flatten().copied();
+        let mut near = Vec::from_iter(
+            listed.filter(|number| self.entries[*number as usize].candidate.extent.meets(extent)),
+        );
+        near.sort_unstable();
+        near.dedup();
+        near
+    }
+
+    /// About the memory that it takes.
+    fn bytes(&self) -> usize {
+        let entry = |Entry { candidate, .. }: &Entry| {
+            let glyphs = candidate.symbol.name.as_ref().map_or(0, |name| size_of_val(&*name.text.glyphs));
+            let poses =
+                if let Some(Lettering::Curved(poses)) = &candidate.lettering { poses.len() } else { 0 };
+            size_of::<(Entry, Symbol)>()
+                + glyphs
+                + poses * size_of::<Pose>()
+                + candidate.claims.len() * size_of::<Claim>()
+        };
+        512 + size_of_val(&*self.buckets) + self.entries.iter().map(entry).sum::<usize>()
+    }
+}
+
+impl Entry {
+    /// `Less` if it has the right of way, by its rule and its sort key. A later rule goes first.
+    pub(super) fn precedence(&self, other: &Self) -> std::cmp::Ordering {
+        let (own, other) = (&self.candidate.symbol, &other.candidate.symbol);
+        other.rule.cmp(&own.rule).then(own.sort_key.total_cmp(&other.sort_key))
+    }
+}
+
+/// A cell's own square.
+const OWN: Extent = Extent { min: Point::new(0.0, 0.0), max: Point::new(SIDE as f64, SIDE as f64) };
+
+fn buckets_of(Extent { min, max }: Extent) -> impl Iterator<Item = usize> {
+    let [left, top, right, bottom] =
+        [min.x, min.y, max.x, max.y].map(|at| (((at + REACH) / BUCKET) as usize).min(BUCKETS - 1));
+    (top..=bottom).flat_map(move |row| (left..=right).map(move |column| row * BUCKETS + column))
+}
+
+impl Gathering<'_> {
+    /// Adds a symbol to some features, each of which is its paths.
+    fn add(&mut self, symbol: &Arc<Symbol>, geometry: Geometry, features: &[Vec<&[Point]>]) {
+        let spacing = match (symbol.way, geometry) {
+            (Way::AtPoints, Geometry::Points) => {
+                return features
+                    .iter()
+                    .flatten()
+                    .copied()
+                    .flatten()
+                    .for_each(|at| _ = self.put(symbol, *at, None, 0.0));
+            }
+            (_, Geometry::Points) => return,
+            // Each cell has its own part of a large area or a long line, and so its own middle.
+            (Way::AtPoints, Geometry::Rings) => {
+                return features
+                    .iter()
+                    .filter_map(|rings| anchors::inside(rings))
+                    .for_each(|at| _ = self.put(symbol, at, None, REACH));
+            }
+            (Way::Along(spacing), _) => Some(spacing),
+            (Way::AtPoints | Way::InTheMiddle, _) => None,
+        };
+        let name = symbol.name.as_ref().filter(|name| name.manner.follows_line);
+        let length = name.map_or(if symbol.way == Way::AtPoints { 0.0 } else { 16.0 }, |it| {
+            it.text.size.x * it.manner.size
+        });
+        let paths = features.concat();
+        // An arrow must not turn round a corner into another street, so only named lines are joined.
+        let lines = if symbol.name.is_some() {
+            anchors::joined(&paths)
+        } else {
+            paths.iter().map(|it| it.to_vec()).collect()
+        };
+        for route in lines.iter().filter_map(|line| Route::new(line)) {
+            for tries in anchors::along(&route, length, spacing) {
+                let solitude = spacing.map_or(REACH, |spacing| (spacing / 2.0).min(REACH));
+                tries
+                    .into_iter()
+                    .any(|distance| self.put(symbol, route.at(distance), Some((&route, distance)), solitude));
+            }
+        }
+    }
+
+    /// Adds the candidates at an anchor, and says whether there are any. An anchor in another cell is left to that.
+    fn put(
+        &mut self,
+        symbol: &Arc<Symbol>,
+        anchor: Point,
+        line: Option<(&Route, f64)>,
+        solitude: f64,
+    ) -> bool {
+        let is_own = |at: f64| (0.0..f64::from(SIDE)).contains(&at);
+        if !is_own(anchor.x) || !is_own(anchor.y) || self.anchors as usize >= MOST_ANCHORS {
+            return true;
+        }
+        let (before, reach) = (self.entries.len(), Extent::around([anchor]).grown(REACH));
+        // One that passed the map's outline would be cut there.
+        let is_whole = |it: &Candidate| {
+            reach.holds(it.extent)
+                && it.extent.corners().into_iter().all(|corner| self.window.contains(corner))
+        };
+        let (whole, anchor) =
+            (candidate::all(symbol, anchor, line, self.atlas).into_iter().filter(is_whole), self.anchors);
+        let solitude = if symbol.name.is_some() { solitude } else { 0.0 };
+        self.entries.extend(whole.map(|candidate| Entry { candidate, anchor, solitude }));
+        self.anchors += 1;
+        self.entries.len() > before
+    }
+}

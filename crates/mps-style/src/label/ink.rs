@@ -1,0 +1,132 @@
+//! Labels onto a surface.
+
+use mps_projection::Point;
+use mps_raster::Rgba;
+use mps_vector::{Extent, Surface};
+
+use super::candidate::{Lettering, Pose};
+use super::placement::Label;
+use super::symbol::{Badge, Halo, Name};
+use crate::draw::Painter;
+use crate::draw::lattice::Lattice;
+use crate::draw::route::turned;
+use crate::font::{Shape, icon_distance};
+
+/// Draws the labels of one rule on a surface whose corner is at `origin` in the picture.
+pub(crate) fn draw(
+    labels: &[Label],
+    painter: &Painter,
+    lattice: &Lattice,
+    origin: Point,
+    surface: &mut Surface,
+) {
+    let pen =
+        |label: &Label| Pen { corner: lattice.corner(label.square) - origin, density: lattice.density() };
+    for label in labels {
+        let candidate = label.candidate();
+        if let Some((badge, place)) = candidate.symbol.badge.as_ref().zip(candidate.badge) {
+            pen(label).badge(badge, place, painter, surface);
+        }
+    }
+    for label in labels {
+        let candidate = label.candidate();
+        if let Some((name, lettering)) = candidate.symbol.name.as_ref().zip(candidate.lettering.as_ref()) {
+            pen(label).name(name, lettering, surface);
+        }
+    }
+}
+
+/// From a cell's pixels to the surface's.
+struct Pen {
+    corner: Point,
+    density: f64,
+}
+
+/// A colour that ends so many pixels outside an outline, and fades over so many.
+#[derive(Clone, Copy)]
+struct Edge {
+    colour: Rgba,
+    at: f32,
+    fade: f32,
+}
+
+impl Edge {
+    fn sharp(colour: Rgba) -> Self {
+        Self { colour, at: 0.0, fade: 1.0 }
+    }
+
+    /// `None` if it does not show. It ends within `most` pixels.
+    fn of_halo(Halo { colour, width, blur }: Halo, density: f64, most: f64) -> Option<Self> {
+        let fade = (1.0 + 1.6 * blur * density).min(most.max(1.0));
+        let at = (width * density).min(most - fade / 2.0);
+        (width > 0.0 && colour.0[3] > 0).then_some(Self { colour, at: at as f32, fade: fade as f32 })
+    }
+
+    #[inline]
+    fn colour(self, distance: f32) -> Rgba {
+        let (Rgba([red, green, blue, alpha]), share) =
+            (self.colour, (0.5 + (self.at - distance) / self.fade).clamp(0.0, 1.0));
+        Rgba([red, green, blue, (f32::from(alpha) * share + 0.5) as i32 as u8])
+    }
+}
+
+impl Pen {
+    /// The pose on the surface. It is rounded as a cell's corner is, so that every window samples alike.
+    fn placed(&self, pose: Pose) -> Pose {
+        let Point { x, y } = pose.origin * (self.density * 256.0);
+        Pose { origin: self.corner + Point::new(x.round(), y.round()) * (1.0 / 256.0), ..pose }
+    }
+
+    fn name(&self, name: &Name, lettering: &Lettering, surface: &mut Surface) {
+        let mut poses = Vec::from_iter(lettering.poses(name).into_iter().map(|pose| self.placed(pose)));
+        if matches!(lettering, Lettering::Straight(pose, _) if pose.direction.y == 0.0) {
+            // A baseline between two rows of pixels is sharp.
+            let lift = (poses[0].origin.y + 0.5).floor() - poses[0].origin.y;
+            poses.iter_mut().for_each(|pose| pose.origin.y += lift);
+        }
+        for is_halo in [true, false] {
+            for (glyph, pose) in name.text.glyphs.iter().zip(&poses) {
+                let em = name.manner.size * glyph.scale * self.density;
+                let halo = || Edge::of_halo(name.manner.halo, self.density, Shape::REACH * em);
+                let Some(edge) = (if is_halo { halo() } else { Some(Edge::sharp(glyph.colour)) }) else {
+                    break;
+                };
+                let Extent { min, max } = glyph.shape.extent;
+                let room =
+                    Extent { min: min * em, max: max * em }.grown(f64::from(edge.at + edge.fade / 2.0) - 0.3);
+                let back = Point::new(pose.direction.x, -pose.direction.y) * em.recip();
+                surface.shade(pose.corners(room), |at| {
+                    edge.colour(glyph.shape.distance(turned(at - pose.origin, back)) * em as f32)
+                });
+            }
+        }
+    }
+
+    fn badge(&self, badge: &Badge, (pose, room): (Pose, Extent), painter: &Painter, surface: &mut Surface) {
+        let scale = badge.manner.size * self.density;
+        let Some(icon) =
+            [scale > 1.0, false].into_iter().find_map(|is_dense| painter.atlas(is_dense)?.icon(&badge.icon))
+        else {
+            return;
+        };
+        let (mut pose, scaled) = (self.placed(pose), Extent { min: room.min * scale, max: room.max * scale });
+        if pose.direction.y == 0.0 && (scale == 1.0 || scale == 2.0) {
+            // Its pixels then fall on the picture's.
+            let Point { x, y } = pose.apply(scaled.min);
+            pose.origin = pose.origin + Point::new((x + 0.5).floor() - x, (y + 0.5).floor() - y);
+        }
+        let back = Point::new(pose.direction.x, -pose.direction.y) * scale.recip();
+        let (corners, within) =
+            (pose.corners(scaled), |at: Point| icon.unstretched(turned(at - pose.origin, back), room));
+        if !icon.is_distances() {
+            return surface
+                .shade(corners, |at| icon.colour(within(at), f32::from(badge.colour.0[3]) / 255.0));
+        }
+        let halo = Edge::of_halo(badge.manner.halo, self.density, f64::from(icon_distance(0)) * scale);
+        for edge in halo.into_iter().chain([Edge::sharp(badge.colour)]) {
+            surface.shade(corners, |at| {
+                edge.colour(icon_distance(icon.colour(within(at), 1.0).0[3]) * scale as f32)
+            });
+        }
+    }
+}

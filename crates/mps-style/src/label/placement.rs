@@ -1,0 +1,184 @@
+//! Which candidates are shown.
+//!
+//! All candidates of the plane are in one order, and one is shown unless an earlier one that is shown is in its way.
+//! That is asked of just those that a square has, and then of what is in their way, and so on. The answer is therefore
+//! the same from every window, and for any order of requests.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use mps_projection::{Bounds, Point};
+use mps_raster::Error;
+use mps_vector::Extent;
+
+use super::REACH;
+use super::candidate::Candidate;
+use super::cell::{Cell, Entry, SIDE};
+use crate::draw::Storey;
+use crate::draw::lattice::{Lattice, Square};
+
+/// The longest chain of candidates that is followed, each in the way of the next. One whose fate hangs on a longer
+/// chain is not shown. That bounds the neighbourhood, and still lets no two overlap.
+const DEPTH: u8 = 64;
+
+/// A candidate, with where it is from.
+#[derive(Clone)]
+pub(crate) struct Label {
+    storey: usize,
+    pub(super) square: Square,
+    cell: Arc<Cell>,
+    number: u32,
+}
+
+impl Label {
+    fn entry(&self) -> &Entry {
+        &self.cell.entries[self.number as usize]
+    }
+
+    pub(super) fn candidate(&self) -> &Candidate {
+        &self.entry().candidate
+    }
+
+    pub(crate) fn rule(&self) -> u32 {
+        self.candidate().symbol.rule
+    }
+
+    /// `Less` if it has the right of way. A higher layer goes first.
+    fn precedence(&self, other: &Self) -> Ordering {
+        let place = |it: &Self| (it.entry().anchor, it.square, it.number);
+        other
+            .storey
+            .cmp(&self.storey)
+            .then_with(|| self.entry().precedence(other.entry()))
+            .then_with(|| place(self).cmp(&place(other)))
+    }
+
+    /// Whether a later one cannot be shown beside it.
+    fn excludes(&self, later: &Self) -> bool {
+        let (own, other, shift) =
+            (self.candidate(), later.candidate(), later.square.corner() - self.square.corner());
+        let words = |it: &Candidate| it.symbol.name.as_ref().map(|name| name.words);
+        let is_alike = self.storey == later.storey && words(own) == words(other);
+        let is_rival = (self.square, self.entry().anchor) == (later.square, later.entry().anchor);
+        if is_alike && (is_rival || (other.anchor + shift - own.anchor).length() < later.entry().solitude) {
+            return true;
+        }
+        let yielding =
+            other.claims.iter().filter(|claim| claim.yields).map(|claim| moved(claim.extent, shift));
+        yielding
+            .filter(|room| room.meets(own.extent))
+            .any(|room| own.claims.iter().any(|claim| claim.blocks && claim.extent.meets(room)))
+    }
+}
+
+fn moved(Extent { min, max }: Extent, by: Point) -> Extent {
+    Extent { min: min + by, max: max + by }
+}
+
+/// What is known of a candidate.
+#[derive(Clone, Copy, Default)]
+struct Known {
+    /// Whether it is shown, and a depth that is enough to tell.
+    verdict: Option<(bool, u8)>,
+    /// A depth that is not.
+    too_shallow: u8,
+}
+
+/// The labels of a stack in one lattice.
+pub(crate) struct Placement<'a> {
+    storeys: &'a [Storey<'a>],
+    lattice: &'a Lattice<'a>,
+    cells: HashMap<(usize, Square), Arc<Cell>>,
+    known: HashMap<(usize, Square, u32), Known>,
+}
+
+impl<'a> Placement<'a> {
+    pub(crate) fn new(storeys: &'a [Storey<'a>], lattice: &'a Lattice) -> Self {
+        Self { storeys, lattice, cells: HashMap::default(), known: HashMap::default() }
+    }
+
+    /// The labels of one storey that show in a square, in the order in which they are drawn.
+    pub(crate) fn shown(&mut self, storey: usize, square: Square) -> Result<Vec<Label>, Error> {
+        let extent = Extent::around([Point::default(), Point::new(1.0, 1.0) * square.side.into()]).grown(1.0);
+        let mut shown = Vec::new();
+        for label in self.near(storey, square, extent)? {
+            if self.verdict(&label, DEPTH)?.is_some_and(|(is_shown, _)| is_shown)
+                && self.is_kept_whole(&label)
+            {
+                shown.push(label);
+            }
+        }
+        // Where a style lets labels overlap, the higher sort key is on top.
+        shown.sort_by(|a, b| a.rule().cmp(&b.rule()).then_with(|| a.precedence(b)));
+        Ok(shown)
+    }
+
+    /// A piece of a mosaic would cut a label that passes its edge.
+    fn is_kept_whole(&self, label: &Label) -> bool {
+        let (core, window) = (self.lattice.picture.core(), || self.lattice.window(label.square));
+        let is_inside = |corner: Point| window().place(corner).is_some_and(|place| core.contains(place));
+        core == Bounds::WORLD || label.candidate().extent.corners().into_iter().all(is_inside)
+    }
+
+    /// The candidates of a storey that reach into a box, which is given from the corner of a square.
+    fn near(&mut self, storey: usize, from: Square, extent: Extent) -> Result<Vec<Label>, Error> {
+        let Extent { min, max } = moved(extent.grown(REACH), from.corner());
+        let (first, last, mut near) = (Square::at(min, SIDE), Square::at(max, SIDE), Vec::new());
+        for square in
+            (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| Square { x, y, side: SIDE }))
+        {
+            let cell = match self.cells.get(&(storey, square)) {
+                Some(cell) => cell,
+                None => self.cells.entry((storey, square)).or_insert(Cell::get(
+                    self.storeys[storey],
+                    self.lattice,
+                    square,
+                )?),
+            };
+            let numbers = cell.near(moved(extent, from.corner() - square.corner()));
+            near.extend(numbers.into_iter().map(|number| Label {
+                storey,
+                square,
+                cell: cell.clone(),
+                number,
+            }));
+        }
+        Ok(near)
+    }
+
+    /// Whether a candidate is shown, if chains of a `depth` tell, and the depth that was needed.
+    fn verdict(&mut self, label: &Label, depth: u8) -> Result<Option<(bool, u8)>, Error> {
+        let key = (label.storey, label.square, label.number);
+        let mut known = self.known.get(&key).copied().unwrap_or_default();
+        if depth <= known.too_shallow || known.verdict.is_some_and(|(_, needed)| needed <= depth) {
+            return Ok(known.verdict.filter(|(_, needed)| *needed <= depth));
+        }
+        let (candidate, mut verdict) = (label.candidate(), Some((true, 1)));
+        let extent = candidate.extent.union(Extent::around([candidate.anchor]).grown(label.entry().solitude));
+        'storeys: for storey in (label.storey..self.storeys.len()).rev() {
+            let near = self.near(storey, label.square, extent)?;
+            for earlier in
+                near.iter().filter(|other| other.precedence(label).is_lt() && other.excludes(label))
+            {
+                match self.verdict(earlier, depth - 1)? {
+                    Some((true, needed)) => {
+                        verdict = Some((false, needed + 1));
+                        break 'storeys;
+                    }
+                    other => {
+                        verdict =
+                            verdict.zip(other).map(|((_, most), (_, needed))| (true, most.max(needed + 1)));
+                    }
+                }
+            }
+        }
+        if verdict.is_some() {
+            known.verdict = verdict;
+        } else {
+            known.too_shallow = depth;
+        }
+        self.known.insert(key, known);
+        Ok(verdict)
+    }
+}

@@ -1,0 +1,150 @@
+//! One filter or property, in any of the forms that a style may give it.
+
+use maplibre_expr::migrate::{migrate_property, property_spec};
+use maplibre_expr::{EvaluationContext, Expr, ParseError, ParseErrorKind, Type, Value};
+use maplibre_expr::{convert_legacy_filter, evaluate, is_expression, parse, typecheck};
+use serde_json::{Value as Json, json};
+
+pub(super) enum Fault {
+    /// What it uses that is not drawn.
+    Undrawn(String),
+    /// Why no client would take it.
+    Wrong(String),
+}
+
+impl From<ParseError> for Fault {
+    fn from(error: ParseError) -> Self {
+        match &error.kind {
+            // The style's operators have been checked against the specification, which has more.
+            ParseErrorKind::UnknownExpression(operator) => Self::Undrawn(format!("the operator {operator}")),
+            _ => Self::Wrong(format!("{}. Correct it.", error.to_string().trim_end_matches('.'))),
+        }
+    }
+}
+
+/// What an expression looks at.
+#[derive(Default)]
+pub(super) struct Reads {
+    pub(super) keys: Vec<String>,
+    /// Whether it works out which properties it wants.
+    pub(super) any_key: bool,
+    pub(super) id: bool,
+    pub(super) geometry: bool,
+    pub(super) icons: bool,
+}
+
+pub(super) struct Formula {
+    expression: Expr,
+    pub(super) reads: Reads,
+}
+
+impl Formula {
+    pub(super) fn filter(filter: &Json) -> Result<Self, Fault> {
+        let filter =
+            convert_legacy_filter(filter).map_err(|error| Fault::Wrong(format!("{error}. Correct it.")))?;
+        let (reads, parsed) = (Reads::of(&filter)?, parse(&filter)?);
+        match typecheck(&parsed, Some(&Type::Boolean), false) {
+            // Unlike a property, a filter may have the zoom anywhere.
+            Err(error) if error.to_string().contains("zoom") => Ok(Self { expression: parsed, reads }),
+            checked => Ok(Self { expression: checked?, reads }),
+        }
+    }
+
+    pub(super) fn property(name: &str, value: &Json) -> Result<Self, Fault> {
+        let spec = property_spec(name).ok_or_else(|| Fault::Undrawn(name.into()))?;
+        let kind = match (spec["type"].as_str().unwrap_or_default(), spec["length"].as_u64()) {
+            ("number", _) => Type::Number,
+            ("color", _) => Type::Color,
+            ("boolean", _) => Type::Boolean,
+            ("enum" | "string", _) => Type::String,
+            ("formatted", _) => Type::Formatted,
+            ("resolvedImage", _) => Type::ResolvedImage,
+            ("padding", _) => Type::Padding,
+            ("array", length) if spec["value"] == "number" => {
+                Type::array(Type::Number, length.map(|it| it as usize))
+            }
+            ("array", _) => Type::array(Type::String, None),
+            _ => Type::VariableAnchorOffsetCollection,
+        };
+        let mut value = migrate_property(name, value);
+        let is_list = matches!(kind, Type::Array(..) | Type::Padding | Type::VariableAnchorOffsetCollection);
+        if is_list && value.is_array() && !is_expression(&value) {
+            value = json!(["literal", value]);
+        }
+        let reads = Reads::of(&value)?;
+        Ok(Self { expression: typecheck(&parse(&value)?, Some(&kind), false)?, reads })
+    }
+
+    /// `None` where a feature's property has the wrong type. The default then holds.
+    pub(super) fn value(&self, context: &EvaluationContext) -> Option<Value> {
+        evaluate(&self.expression, context).ok().filter(|value| *value != Value::Null)
+    }
+
+    /// A bound on the size of its numbers at the context's zoom, whatever the feature.
+    pub(super) fn most(&self, context: &EvaluationContext) -> f64 {
+        let Reads { keys, any_key, id, geometry, .. } = &self.reads;
+        match keys.is_empty() && !(*any_key || *id || *geometry) {
+            true => self.value(context).map_or(f64::INFINITY, |value| size(&value)),
+            false => most(&self.expression, context.zoom.unwrap_or_default()),
+        }
+    }
+}
+
+fn size(value: &Value) -> f64 {
+    match value {
+        Value::Array(items) => items.iter().map(size).fold(0.0, f64::max),
+        other => other.as_number().map_or(f64::INFINITY, f64::abs),
+    }
+}
+
+fn most(expression: &Expr, zoom: f64) -> f64 {
+    let of_all = |results: Vec<&Expr>| results.into_iter().map(|it| most(it, zoom)).fold(0.0, f64::max);
+    match expression {
+        Expr::Literal(value) => size(value),
+        Expr::Assert(_, inner) | Expr::Coerce(_, inner) => most(inner, zoom),
+        Expr::Match { arms, default, .. } => {
+            of_all(arms.iter().map(|arm| &arm.1).chain([&**default]).collect())
+        }
+        Expr::Step { output0, stops, .. } => {
+            of_all(stops.iter().map(|it| &it.1).chain([&**output0]).collect())
+        }
+        Expr::Interpolate { input, stops, .. } => {
+            let is_by_zoom = matches!(&**input, Expr::Call { op, .. } if op == "zoom");
+            let reached =
+                if is_by_zoom { stops.partition_point(|stop| stop.0 < zoom) + 1 } else { stops.len() };
+            of_all(stops.iter().take(reached).map(|stop| &stop.1).collect())
+        }
+        Expr::Call { op, args } if op == "case" => {
+            of_all(args.iter().skip(1).step_by(2).chain(args.last()).collect())
+        }
+        _ => f64::INFINITY,
+    }
+}
+
+impl Reads {
+    fn of(expression: &Json) -> Result<Self, Fault> {
+        let mut reads = Self::default();
+        reads.add(expression).map(|()| reads)
+    }
+
+    fn add(&mut self, expression: &Json) -> Result<(), Fault> {
+        let items = match expression {
+            Json::Array(items) => items,
+            Json::Object(options) => return options.values().try_for_each(|option| self.add(option)),
+            _ => return Ok(()),
+        };
+        let operator = expression[0].as_str().unwrap_or_default();
+        match (operator, items.get(1..).unwrap_or_default()) {
+            ("literal", _) => return Ok(()),
+            ("get" | "has", [Json::String(key)]) => self.keys.push(key.clone()),
+            ("get" | "has", [_]) | ("properties", []) => self.any_key = true,
+            ("id", []) => self.id = true,
+            ("geometry-type", []) => self.geometry = true,
+            ("image", _) => self.icons = true,
+            ("within" | "distance", _) => return Err(Fault::Undrawn(format!("the operator {operator}"))),
+            _ => {}
+        }
+        let is_label = |at: usize| operator == "match" && at.is_multiple_of(2) && at + 1 < items.len();
+        items.iter().enumerate().filter(|(at, _)| !is_label(*at)).try_for_each(|(_, item)| self.add(item))
+    }
+}

@@ -1,0 +1,130 @@
+//! A style's rules, made ready to be evaluated.
+
+mod formula;
+mod plan;
+mod values;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use maplibre_expr::{EvaluationContext, Value};
+use serde_json::Value as Json;
+
+use self::formula::{Fault, Formula, Reads};
+pub(crate) use self::plan::Plan;
+pub(crate) use self::values::{FARTHEST, LARGEST, Values};
+use crate::Style;
+use crate::rule::{Origin, Rule};
+
+/// Properties that are left to clients, beside those that the evaluator does not know.
+const UNDRAWN: [&str; 2] = ["line-gradient", "text-writing-mode"];
+
+/// The types of rule that are drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Background,
+    Fill,
+    Extrusion,
+    Line,
+    Circle,
+    Symbol,
+}
+
+/// One rule.
+pub(crate) struct Step {
+    pub(crate) kind: Kind,
+    pub(crate) origin: Origin,
+    source_layer: String,
+    zooms: Range<f64>,
+    filter: Option<Formula>,
+    properties: BTreeMap<String, Formula>,
+}
+
+pub(crate) struct Program {
+    pub(crate) steps: Vec<Step>,
+    /// What the style has that is not drawn.
+    pub(crate) undrawn: BTreeSet<String>,
+    /// The defaults of the style's `state`.
+    state: BTreeMap<String, Value>,
+}
+
+impl Program {
+    /// An error is the rest of a sentence that starts with the style's name.
+    pub(crate) fn new(style: &Style) -> Result<Self, String> {
+        let state = style.settings.get("state").and_then(Json::as_object).into_iter().flatten();
+        let state = state.map(|(name, entry)| (name.clone(), Value::from_json(&entry["default"]))).collect();
+        let mut program = Self { steps: Vec::new(), undrawn: BTreeSet::new(), state };
+        for rule in &style.rules {
+            let refuse = |fault| format!("has a fault in the rule {}: {fault}", rule.members["id"]);
+            let step = program.step(rule).map_err(refuse)?;
+            program.steps.extend(step);
+        }
+        Ok(program)
+    }
+
+    fn step(&mut self, rule: &Rule) -> Result<Option<Step>, String> {
+        let kind = match rule.text("type") {
+            "background" => Kind::Background,
+            "fill" => Kind::Fill,
+            "fill-extrusion" => Kind::Extrusion,
+            "line" => Kind::Line,
+            "circle" => Kind::Circle,
+            "symbol" => Kind::Symbol,
+            other => {
+                self.undrawn.insert(format!("{other} rules"));
+                return Ok(None);
+            }
+        };
+        let mut settle = |name: &str, formula| match formula {
+            Ok(formula) => Ok(Some(formula)),
+            Err(Fault::Undrawn(what)) => {
+                self.undrawn.insert(what);
+                Ok(None)
+            }
+            Err(Fault::Wrong(why)) => Err(format!("{name:?} cannot be evaluated. {why}")),
+        };
+        let filter =
+            rule.members.get("filter").map(|it| settle("filter", Formula::filter(it))).transpose()?;
+        let groups = ["layout", "paint"].into_iter().filter_map(|group| rule.members.get(group)?.as_object());
+        let (mut properties, mut is_shown) = (BTreeMap::new(), !matches!(filter, Some(None)));
+        for (name, value) in groups.flatten().filter(|(name, _)| !name.ends_with("-transition")) {
+            let formula = match name.as_str() {
+                "visibility" if value.is_string() => {
+                    is_shown &= value != "none";
+                    continue;
+                }
+                name if UNDRAWN.contains(&name) => Err(Fault::Undrawn(name.into())),
+                name => Formula::property(name, value),
+            };
+            properties.extend(settle(name, formula)?.map(|formula| (name.clone(), formula)));
+        }
+        let (since, until) = rule.zooms();
+        let source_layer =
+            if let Origin::Inline(name) = &rule.origin { name } else { rule.text("source-layer") };
+        Ok(is_shown.then(|| Step {
+            kind,
+            origin: rule.origin.clone(),
+            source_layer: source_layer.into(),
+            zooms: since..until,
+            filter: filter.flatten(),
+            properties,
+        }))
+    }
+
+    /// What expressions see at a zoom, before they are given a feature.
+    fn context(&self, zoom: f64, icons: Vec<String>) -> EvaluationContext {
+        let context = EvaluationContext::new().with_zoom(zoom).with_global_state(self.state.clone());
+        EvaluationContext { available_images: icons, ..context }
+    }
+}
+
+impl Step {
+    /// A filter that cannot be evaluated for a feature leaves it out.
+    fn admits(&self, context: &EvaluationContext) -> bool {
+        self.filter.as_ref().is_none_or(|filter| filter.value(context) == Some(Value::Bool(true)))
+    }
+
+    fn reads(&self) -> impl Iterator<Item = &Reads> {
+        self.filter.iter().chain(self.properties.values()).map(|formula| &formula.reads)
+    }
+}
