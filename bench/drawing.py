@@ -28,7 +28,9 @@ def in_frame(server: Server) -> list[Tile]:
     tiles = []
     for zoom in ZOOMS:
         low, high = locate(server, *TOWN[:2], zoom), locate(server, *TOWN[2:], zoom)
-        tiles += [Tile(low.frame, low.proj, zoom, x, y) for y in range(high.y, low.y + 1) for x in range(low.x, high.x + 1)]
+        tiles += [
+            Tile(low.frame, low.proj, zoom, x, y) for y in range(high.y, low.y + 1) for x in range(low.x, high.x + 1)
+        ]
     return tiles
 
 
@@ -36,8 +38,12 @@ def in_mercator() -> list[Tile]:
     project = Transformer.from_crs(4326, 3857).transform
     (west, south), (east, north), tiles = project(*TOWN[:2]), project(*TOWN[2:]), []
     for zoom in ZOOMS:
-        left, right, top, bottom = (int((HALF_SIDE + it) / HALF_SIDE * 2 ** (zoom - 1)) for it in (west, east, -north, -south))
-        tiles += [Tile("WebMercatorQuad", "", zoom, x, y) for y in range(top, bottom + 1) for x in range(left, right + 1)]
+        left, right, top, bottom = (
+            int((HALF_SIDE + it) / HALF_SIDE * 2 ** (zoom - 1)) for it in (west, east, -north, -south)
+        )
+        tiles += [
+            Tile("WebMercatorQuad", "", zoom, x, y) for y in range(top, bottom + 1) for x in range(left, right + 1)
+        ]
     return tiles
 
 
@@ -81,7 +87,9 @@ def drawing(work: Path) -> Iterator[Row]:
     write_geojson(work / "town")
     with serve("--config", bright, *UNCACHED) as server:
         true, mercator = in_frame(server), in_mercator()
-        ours, theirs = in_turn(partial(first_time, plain, mercator, true), partial(mapnik_time, work / "town", mercator))
+        ours, theirs = in_turn(
+            partial(first_time, plain, mercator, true), partial(mapnik_time, work / "town", mercator)
+        )
         yield against("Labelled PNG tile in a style of ten rules", ours, "Mapnik", theirs, 3)
 
         size = statistics.mean(len(server.get(path)) for path in paths(true))
@@ -93,4 +101,7 @@ def drawing(work: Path) -> Iterator[Row]:
             rounds=3,
         )
     yield against("Labelled PNG tile of central Helsinki in bright.json", first, "MapServer", mapserver, 1.5)
-    yield Row("The same once its labels are laid out; on a new server; its size", f"{ms(again)}; {ms(cold)}; {size / 1000:.0f} kB")
+    yield Row(
+        "The same once its labels are laid out; on a new server; its size",
+        f"{ms(again)}; {ms(cold)}; {size / 1000:.0f} kB",
+    )

@@ -9,15 +9,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 import cogs
-import drawing
 import load
 import rasterio
+import rasterisers
 import rendering
 import streets
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from measuring import Row
 
+import drawing
 from harness import ROOT
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
@@ -31,6 +32,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "views": rendering.views,
     "streets": streets.streets,
     "drawing": drawing.drawing,
+    "rasterisers": rasterisers.rasterisers,
     "start-up": rendering.start_up,
     "overload": load.overload,
 }

@@ -22,9 +22,10 @@ COLUMNS, ROWS = 3, 2
 PAGE = """<!doctype html><body style="margin: 0"><div id="map" style="height: 100vh"></div><script type="module">
 import { Map } from "./maplibre-gl.mjs";
 window.show = (options) => new Promise((resolve, reject) => {
-  window.map?.remove();
-  window.map = new Map({ container: "map", attributionControl: false, fadeDuration: 0, ...options });
-  window.map.on("idle", resolve).on("error", (event) => reject(event.error));
+  window.shown?.remove();
+  window.shown = new Map({ container: "map", attributionControl: false, fadeDuration: 0, ...options });
+  window.shown.on("idle", resolve);
+  window.shown.on("error", (event) => reject(event.error));
 }).then(() => null);
 </script>"""
 

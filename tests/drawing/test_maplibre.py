@@ -63,7 +63,12 @@ MARKS = {
     "offset": ("line", "building", {"line-width": 3, "line-offset": 5, "line-opacity": 0.5}, {}),
     "blur": ("line", "transportation", {"line-width": 12, "line-blur": 4}, {"line-cap": "round", "line-join": "round"}),
     "square": ("line", "transportation", {"line-width": 14}, {"line-cap": "square", "line-join": "bevel"}),
-    "stops": ("fill", "building", {"fill-color": {"stops": [[15, "red"], [19, "blue"]]}, "fill-translate": [9, -5]}, {}),
+    "stops": (
+        "fill",
+        "building",
+        {"fill-color": {"stops": [[15, "red"], [19, "blue"]]}, "fill-translate": [9, -5]},
+        {},
+    ),
     "circle": (
         "circle",
         "poi",

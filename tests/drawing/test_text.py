@@ -58,8 +58,10 @@ def test_name_reads_as_harfbuzz_sets_it(tmp_path, text, script):
     for each in ("Arabic", "Devanagari", "Hebrew"):
         (tmp_path / f"fonts/{each}.ttf").symlink_to(NOTO / f"NotoSans{each}-Regular.ttf")
     with styled(tmp_path, "place.geojson", style, '[server]\nfonts = ["fonts"]') as server:
-        data = server.get("/map?layer=map&lat=0&lon=0&zoom=9&width=600&height=200&format=png")
+        data = server.get("/map/map.png?lat=0&lon=0&zoom=9&width=600&height=200")
     (TOOLS / "pairs" / f"text-{script}-{len(text)}.png").write_bytes(data)
     ours = trimmed(1 - picture(data)[..., 0] / 255)
-    shaped, unshaped = (overlap(ours, pillows(text, script, it)) for it in (ImageFont.Layout.RAQM, ImageFont.Layout.BASIC))
+    shaped, unshaped = (
+        overlap(ours, pillows(text, script, it)) for it in (ImageFont.Layout.RAQM, ImageFont.Layout.BASIC)
+    )
     assert shaped > 0.75 and unshaped < 0.5, (shaped, unshaped)

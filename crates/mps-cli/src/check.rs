@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use anyhow::Context;
-use mps_engine::TileRequest;
 use mps_projection::{Layout, View, Viewport};
 use mps_raster::Format;
 use mps_server::Picture;

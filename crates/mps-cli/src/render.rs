@@ -27,6 +27,9 @@ pub(crate) struct Args {
     /// Pixels, at most 4096x4096
     #[arg(long, default_value = "1024x768", value_name = "WIDTHxHEIGHT", value_parser = size)]
     size: (u32, u32),
+    /// Draw the same map with this many times the pixels each way, for print
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=4))]
+    scale: u32,
     /// A layer, or a stack with commas, bottom first [default: your own layers, or else earth]
     #[arg(long)]
     layer: Option<String>,
@@ -45,9 +48,9 @@ pub(crate) struct Args {
     /// The values at the colormap's ends
     #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true)]
     rescale: Option<Rescale>,
-    /// The file to write: .png, .jpg or .webp
+    /// The file to write: .png, .jpg or .webp [default: map.png, if there is none yet]
     #[arg(long, short, value_name = "OUT")]
-    output: PathBuf,
+    output: Option<PathBuf>,
 }
 
 fn size(text: &str) -> Result<(u32, u32), &'static str> {
@@ -58,12 +61,16 @@ fn size(text: &str) -> Result<(u32, u32), &'static str> {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let path = args.output.display();
-    let extension = args.output.extension().unwrap_or_default().to_string_lossy();
+    let output = args.output.clone().unwrap_or("map.png".into());
+    let path = output.display();
+    if args.output.is_none() && output.exists() {
+        bail!("{path} is there already. Name the file to write with --output.");
+    }
+    let extension = output.extension().unwrap_or_default().to_string_lossy();
     let format: Format = extension.parse().with_context(|| format!("{path} has no picture's extension"))?;
     let viewport = Viewport::new(LatLon::new(args.lat, args.lon)?, args.zoom, args.size.0, args.size.1)?;
     let catalog = sources::open(&args.sources.config()?)?;
-    if catalog.reads(&args.output) {
+    if catalog.reads(&output) {
         bail!("{path} is a source. Write the map to another file.");
     }
     let view = match (&args.frame, args.layout) {
@@ -72,10 +79,10 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         (Some(_), _) => bail!("--frame needs --layout single, since a mosaic chooses its own frames."),
     };
     let stack = catalog.stack(&args.layer.unwrap_or_else(|| default_layers(&catalog)))?;
-    let mut picture = Picture::new(stack, view, Some(format));
+    let mut picture = Picture::new(stack, view.denser(args.scale)?, Some(format));
     (picture.style.resampling, picture.style.colormap, picture.style.rescale) =
         (args.resampling, args.colormap, args.rescale);
-    std::fs::write(&args.output, picture.render()?).with_context(|| format!("{path} cannot be written"))?;
+    std::fs::write(&output, picture.render()?).with_context(|| format!("{path} cannot be written"))?;
     Ok(writeln!(io::stdout(), "Wrote {path}, in {}.", picture.view.pieces()[0].frame().id())?)
 }
 

@@ -5,6 +5,7 @@ mod api;
 mod commands;
 mod config;
 mod design;
+mod drawn;
 mod export;
 mod files;
 mod http;

@@ -92,7 +92,6 @@ fn a_style_asks_this_server_alone_and_is_centred_as_maplibre_sees_the_frame() {
     }
     server.get("/fonts/Any/1-256.pbf").assert_problem(400, "multiple of 256");
     server.get("/styles/world/WorldCRS84Quad/style.json").assert_problem(400, "not one tile");
-    server.get("/tiles/world/zone-n90/5/15/15.png").assert_problem(400, "ask for mvt");
 }
 
 #[test]

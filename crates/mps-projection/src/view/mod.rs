@@ -106,6 +106,23 @@ impl View {
         Self { size: window.rect(), pieces: vec![Piece::new(frame, window, Bounds::WORLD)] }
     }
 
+    /// The same ground with `factor` times as many pixels each way, for a dense screen or for print.
+    pub fn denser(&self, factor: u32) -> Result<Self, Error> {
+        let longest = self.size.width.max(self.size.height).saturating_mul(factor);
+        if !(1..=Viewport::MAX_SIDE).contains(&longest) {
+            return Err(Error::invalid(
+                "the longer side, times the scale,",
+                longest,
+                "from 1 to 4096 pixels",
+            ));
+        }
+        let piece = |it: &Piece| Piece::new(it.frame().clone(), it.window().denser(factor), it.core());
+        Ok(Self {
+            size: Rect::sized(self.size.width * factor, self.size.height * factor),
+            pieces: self.pieces.iter().map(piece).collect(),
+        })
+    }
+
     /// All of the view's pixels.
     pub fn rect(&self) -> Rect {
         self.size

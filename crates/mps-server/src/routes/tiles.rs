@@ -33,7 +33,7 @@ pub(super) fn routes() -> Routes {
     ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
     ("x" = u32, Path, description = "The column, from the west.", example = 3),
     ("y" = String, Path, example = "3.jpg",
-        description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg`, `.webp`, or `.mvt` for a vector tile. With no extension: JPEG if opaque, else PNG."),
+        description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg`, `.webp`, or `.mvt` for a vector tile. With no extension: JPEG for opaque imagery, else PNG."),
     StyleQuery,
 ))]
 async fn by_address(

@@ -30,7 +30,7 @@ async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Resul
 
 /// One picture of a view.
 #[utoipa::path(get, path = "/map/{picture}", tag = "views", responses(Reply, Problem), params(
-    ("picture" = String, Path, description = "A layer or a stack, then `.png`, `.jpg` or `.webp`.", example = "earth,graticule.jpg"),
+    ("picture" = String, Path, description = "A layer or a stack, then `@2x` for twice the pixels each way, then `.png`, `.jpg` or `.webp`.", example = "earth,graticule.jpg"),
     Place,
     ViewportQuery,
     ("layout" = Option<String>, Query, description = "`single` (the default) or `mosaic`.", example = "single"),
@@ -39,10 +39,13 @@ async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Resul
 ))]
 async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
     let catalog = reply.service.catalog();
-    let (stack, format) = match (catalog.stack(&name), name.rsplit_once('.')) {
-        (Err(_), Some((layers, extension))) => (catalog.stack(layers)?, Some(extension.parse()?)),
-        (stack, _) => (stack?, None),
+    // A layer's own name may end in anything, so it is tried first.
+    let (name, format) = match name.rsplit_once('.').filter(|_| catalog.stack(&name).is_err()) {
+        Some((layers, extension)) => (layers, Some(extension)),
+        None => (&*name, None),
     };
+    let dense = name.strip_suffix("@2x").filter(|_| catalog.stack(name).is_err());
+    let (stack, format) = (catalog.stack(dense.unwrap_or(name))?, format.map(str::parse).transpose()?);
     let (viewport, layout, style) =
         (query.viewport()?, query.parsed("layout")?.unwrap_or_default(), query.style()?);
     let view = match (query.text("frame"), layout) {
@@ -52,7 +55,7 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
             Err(Error::Invalid("frame needs layout=single, since a mosaic chooses its own frames".into()))?
         }
     };
-    let mut picture = Picture::new(stack, view, format);
+    let mut picture = Picture::new(stack, if dense.is_some() { view.denser(2)? } else { view }, format);
     picture.style = style;
     Ok(reply.picture(picture).await?)
 }

@@ -1,7 +1,10 @@
 //! Styles, documents and fonts, through the crate's public interface.
 
 mod builtin;
+mod drawing;
 mod fonts;
+mod labels;
+mod painted;
 mod reading;
 mod sprites;
 mod stacks;
