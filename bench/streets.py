@@ -53,7 +53,7 @@ def postgis() -> Iterator[Database]:
 
 
 def features(archive: Path) -> Iterator[tuple[str, Any, dict[str, Any]]]:
-    """The source-layer, the shape in Web Mercator and the properties of the last zoom's features, cut to their tiles."""
+    """The source-layer, the Web Mercator shape and the properties of the last zoom's features, cut to their tiles."""
     side = 2 * HALF_SIDE / 2**ZOOM
     query = "SELECT tile_column, tile_row, tile_data FROM tiles WHERE zoom_level = ?"
     for column, row, data in sqlite3.connect(f"file:{archive}?immutable=1", uri=True).execute(query, [ZOOM]):

@@ -1,10 +1,10 @@
 //! From a label's characters to glyphs in lines. rustybuzz shapes them, and unicode-bidi orders them.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use mps_projection::Point;
 use mps_raster::Rgba;
 use rustybuzz::{Direction, Face, ShapePlan, UnicodeBuffer};
@@ -85,7 +85,7 @@ pub(crate) struct Typesetter<'a> {
 
 impl<'a> Typesetter<'a> {
     pub(crate) fn new(fonts: &'a Fonts) -> Self {
-        Self { fonts, stacks: HashMap::new(), faces: HashMap::new(), plans: HashMap::new() }
+        Self { fonts, stacks: HashMap::default(), faces: HashMap::default(), plans: HashMap::default() }
     }
 
     /// `None` if nothing of it can be shown.

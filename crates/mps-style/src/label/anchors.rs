@@ -1,7 +1,6 @@
 //! Where on a feature its symbol may go.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use mps_projection::Point;
 use mps_vector::Extent;
 
@@ -46,8 +45,8 @@ pub(super) fn is_gentle(route: &Route, [from, to]: [f64; 2], window: f64, most: 
 /// Lines with those that meet end to end made one, so that a name has room on a street of many short pieces.
 pub(super) fn joined(lines: &[&[Point]]) -> Vec<Vec<Point>> {
     let key = |point: &Point| [point.x, point.y].map(|pixels| (pixels * 16.0).round() as i64);
-    let mut starts = HashMap::<_, Vec<usize>>::new();
-    let mut ends = HashMap::<_, Vec<usize>>::new();
+    let mut starts = HashMap::<_, Vec<usize>>::default();
+    let mut ends = HashMap::<_, Vec<usize>>::default();
     for (nth, line) in lines.iter().enumerate().rev() {
         starts.entry(key(&line[0])).or_default().push(nth);
         ends.entry(key(&line[line.len() - 1])).or_default().push(nth);

@@ -21,6 +21,8 @@ use crate::draw::lattice::{Lattice, Square};
 /// The longest chain of candidates that is followed, each in the way of the next. One whose fate hangs on a longer
 /// chain is not shown. That bounds the neighbourhood, and still lets no two overlap.
 const DEPTH: u8 = 64;
+/// The most of those that were last found to be shown which are tried first. It changes no verdict.
+const RECENT: usize = 256;
 
 /// A candidate, with where it is from.
 #[derive(Clone)]
@@ -38,6 +40,13 @@ impl Label {
 
     pub(super) fn candidate(&self) -> &Candidate {
         &self.entry().candidate
+    }
+
+    /// Whether no other way to put its symbol at its anchor comes before it.
+    fn is_first_choice(&self) -> bool {
+        self.cell.entries[..self.number as usize]
+            .last()
+            .is_none_or(|before| before.anchor != self.entry().anchor)
     }
 
     pub(crate) fn rule(&self) -> u32 {
@@ -58,6 +67,9 @@ impl Label {
     fn excludes(&self, later: &Self) -> bool {
         let (own, other, shift) =
             (self.candidate(), later.candidate(), later.square.corner() - self.square.corner());
+        if !own.extent.meets(moved(other.extent, shift).grown(later.entry().solitude)) {
+            return false;
+        }
         let words = |it: &Candidate| it.symbol.name.as_ref().map(|name| name.words);
         let is_alike = self.storey == later.storey && words(own) == words(other);
         let is_rival = (self.square, self.entry().anchor) == (later.square, later.entry().anchor);
@@ -91,11 +103,13 @@ pub(crate) struct Placement<'a> {
     lattice: &'a Lattice<'a>,
     cells: HashMap<(usize, Square), Arc<Cell>>,
     known: HashMap<(usize, Square, u32), Known>,
+    /// Those that are known to be shown, each with the depth that it needed.
+    winners: Vec<(Label, u8)>,
 }
 
 impl<'a> Placement<'a> {
     pub(crate) fn new(storeys: &'a [Storey<'a>], lattice: &'a Lattice) -> Self {
-        Self { storeys, lattice, cells: HashMap::default(), known: HashMap::default() }
+        Self { storeys, lattice, cells: HashMap::default(), known: HashMap::default(), winners: Vec::new() }
     }
 
     /// The labels of one storey that show in a square, in the order in which they are drawn.
@@ -154,31 +168,49 @@ impl<'a> Placement<'a> {
         if depth <= known.too_shallow || known.verdict.is_some_and(|(_, needed)| needed <= depth) {
             return Ok(known.verdict.filter(|(_, needed)| *needed <= depth));
         }
+        // In a crowd, most are in the way of one of the few that are shown, and need no look at the rest.
+        let beats = |(winner, needed): &&(Label, u8)| {
+            *needed < depth && winner.precedence(label).is_lt() && winner.excludes(label)
+        };
+        let verdict = match self.winners.iter().rev().take(RECENT).find(beats) {
+            Some((_, needed)) => Some((false, needed + 1)),
+            None => self.ask_around(label, depth)?,
+        };
+        if let Some((true, needed)) = verdict {
+            self.winners.push((label.clone(), needed));
+        }
+        match verdict {
+            Some(_) => known.verdict = verdict,
+            None => known.too_shallow = depth,
+        }
+        self.known.insert(key, known);
+        Ok(verdict)
+    }
+
+    /// The same, from the verdicts of all that are in its way.
+    fn ask_around(&mut self, label: &Label, depth: u8) -> Result<Option<(bool, u8)>, Error> {
         let (candidate, mut verdict) = (label.candidate(), Some((true, 1)));
+        if !candidate.claims.iter().any(|claim| claim.yields)
+            && label.entry().solitude == 0.0
+            && label.is_first_choice()
+        {
+            return Ok(verdict);
+        }
         let extent = candidate.extent.union(Extent::around([candidate.anchor]).grown(label.entry().solitude));
-        'storeys: for storey in (label.storey..self.storeys.len()).rev() {
+        for storey in (label.storey..self.storeys.len()).rev() {
             let near = self.near(storey, label.square, extent)?;
             for earlier in
                 near.iter().filter(|other| other.precedence(label).is_lt() && other.excludes(label))
             {
                 match self.verdict(earlier, depth - 1)? {
-                    Some((true, needed)) => {
-                        verdict = Some((false, needed + 1));
-                        break 'storeys;
-                    }
+                    Some((true, needed)) => return Ok(Some((false, needed + 1))),
                     other => {
                         verdict =
-                            verdict.zip(other).map(|((_, most), (_, needed))| (true, most.max(needed + 1)));
+                            verdict.zip(other).map(|((_, most), (_, needed))| (true, most.max(needed + 1)))
                     }
                 }
             }
         }
-        if verdict.is_some() {
-            known.verdict = verdict;
-        } else {
-            known.too_shallow = depth;
-        }
-        self.known.insert(key, known);
         Ok(verdict)
     }
 }

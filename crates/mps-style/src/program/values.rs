@@ -1,8 +1,8 @@
 //! The properties of one rule for one feature, with the specification's defaults and within mps's limits.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use foldhash::HashMap;
 use maplibre_expr::migrate::reference;
 use maplibre_expr::{Color, EvaluationContext, Value};
 use mps_projection::Point;

@@ -1,7 +1,6 @@
 //! The icons of a sprite, to be drawn. Positions in an icon are pixels of an ordinary screen from its corner.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use mps_projection::Point;
 use mps_raster::Rgba;
 use mps_vector::Extent;

@@ -24,7 +24,8 @@ pub(super) struct Ground {
 }
 
 impl Ground {
-    pub(super) fn under(window: &Window, outline: &Outline) -> Self {
+    /// Its copies are looked for only if the window `may_repeat`.
+    pub(super) fn under(window: &Window, outline: &Outline, may_repeat: bool) -> Self {
         let (mut places, mut copies) = (Vec::new(), Vec::new());
         for leaf in outline.leaves() {
             places.push(leaf.middles.min);
@@ -35,7 +36,8 @@ impl Ground {
                 samples(leaf.block, outline.root.block).filter_map(|at| Some((at, degrees(window, at)?)))
             {
                 places.push(place);
-                let Some(drawn) = window.position(LatLon::clamped(place.y, place.x)) else { continue };
+                let drawn = may_repeat.then(|| window.position(LatLon::clamped(place.y, place.x)));
+                let Some(drawn) = drawn.flatten() else { continue };
                 let shift = position - drawn;
                 if copies.iter().all(|copy: &Point| (*copy - shift).length() > 8.0) {
                     copies.push(if shift.length() > 8.0 { shift } else { Point::default() });

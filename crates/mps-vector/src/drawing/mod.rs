@@ -49,7 +49,7 @@ impl<'a> Drawing<'a> {
     pub(crate) fn new(window: &'a Window, widest: f32) -> Option<Self> {
         let margin = (widest / 2.0 * window.density() as f32).ceil() as i32 + 2;
         let outline = Outline::of(window, margin)?;
-        let ground = Ground::under(window, &outline);
+        let ground = Ground::under(window, &outline, true);
         Some(Self { window, outline, ground, surface: Surface::new(window.width(), window.height()) })
     }
 
@@ -102,7 +102,7 @@ impl Surface {
 
 /// A box of degrees around the ground under a window and a margin of pixels. `None` if that is off the map.
 pub(crate) fn ground_under(window: &Window, margin: f64) -> Option<Extent> {
-    Some(Ground::under(window, &Outline::of(window, margin.ceil() as i32 + 2)?).extent)
+    Some(Ground::under(window, &Outline::of(window, margin.ceil() as i32 + 2)?, false).extent)
 }
 
 /// The degrees of the equator in a pixel of an ordinary screen, at the window's nominal scale.

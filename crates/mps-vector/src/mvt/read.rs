@@ -81,7 +81,9 @@ pub(super) fn value_type(message: &[u8]) -> Result<&'static str, Fault> {
 #[inline]
 pub(super) fn value(message: &[u8]) -> Option<Property<'_>> {
     Some(match fields(message).last()?.ok()? {
-        (1, Field::Bytes(text)) => Property::Text(String::from_utf8_lossy(text)),
+        (1, Field::Bytes(text)) => {
+            Property::Text(str::from_utf8(text).map_or_else(|_| String::from_utf8_lossy(text), Into::into))
+        }
         (2, Field::Fixed(bytes)) => Property::Number(f32::from_le_bytes(bytes.try_into().ok()?).into()),
         (3, Field::Fixed(bytes)) => Property::Number(f64::from_le_bytes(bytes.try_into().ok()?)),
         (4, Field::Number(number)) => Property::Number(number as i64 as f64),

@@ -69,8 +69,8 @@ pub(super) struct Distances {
 impl Distances {
     pub(super) fn begin(&mut self, canvas: Block, bands: &[Band]) {
         self.half = bands.iter().map(|band| band.outer).fold(0.0, f32::max);
-        if self.canvas.replace(canvas).is_none() {
-            self.stride = (canvas.right as usize).div_ceil(LANES);
+        (self.canvas, self.stride) = (Some(canvas), (canvas.right as usize).div_ceil(LANES));
+        if self.nearness.len() < self.stride * canvas.bottom as usize {
             self.nearness = vec![[0.0; LANES]; self.stride * canvas.bottom as usize];
             self.is_touched = vec![false; self.nearness.len()];
         }

@@ -40,13 +40,14 @@ impl Ink {
     }
 
     /// Covers one share of each of some pixels of a row.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lay_run(&mut self, y: i32, columns: Range<i32>, brush: &Brush, share: f32) {
         if share < 0.5 / 255.0 {
             return;
         }
         let pixels = self.row(y, columns.clone());
         match *brush {
+            Brush::Colour(colour) if pixels.len() == 1 => lay(&mut pixels[0], colour, share),
             Brush::Colour(colour) => match scaled(colour, share) {
                 opaque @ Rgba([.., 255]) => pixels.fill(opaque),
                 colour if pixels.iter().all(|pixel| pixel.0[3] == 255) => {

@@ -11,6 +11,8 @@ mod nib;
 #[cfg(test)]
 mod tests;
 
+use std::cell::Cell;
+
 use mps_projection::Point;
 use mps_raster::{Canvas, Rgba};
 
@@ -23,6 +25,14 @@ use self::ink::Ink;
 pub use self::nib::{Cap, Join, Nib};
 use crate::extent::Extent;
 
+thread_local! {
+    /// The room of the last surface, which is clean. Clearing a new one takes as long as drawing a few streets.
+    static SPARE: Cell<(Cells, Distances)> = Cell::default();
+}
+
+/// The most pixels of a surface whose room is kept.
+const MOST_SPARED: i32 = 512 * 512;
+
 /// A picture in the making, with room to work in.
 pub struct Surface {
     pub(crate) ink: Ink,
@@ -33,7 +43,8 @@ pub struct Surface {
 impl Surface {
     /// A surface with nothing on it.
     pub fn new(width: u32, height: u32) -> Self {
-        Self { ink: Ink::new(width, height), cells: Cells::default(), distances: Distances::default() }
+        let (cells, distances) = SPARE.take();
+        Self { ink: Ink::new(width, height), cells, distances }
     }
 
     /// Covers all of it.
@@ -88,6 +99,9 @@ impl Surface {
 
     /// The picture, unless nothing has been drawn.
     pub(crate) fn into_canvas(self) -> Option<Canvas> {
+        if self.ink.block().width() * self.ink.block().height() <= MOST_SPARED {
+            SPARE.set((self.cells, self.distances));
+        }
         self.ink.finish()
     }
 }
