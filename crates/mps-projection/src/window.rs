@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Affine, Bounds, Grid, LatLon, Point, Projection};
+use crate::{Affine, Grid, LatLon, Point, Projection};
 
 /// A rectangle of whole pixels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,28 +53,38 @@ pub struct Window {
     height: u32,
     density: u32,
     centre: Option<LatLon>,
-    core: Bounds,
+    /// The same pixels, on the whole of the mosaic that it is a piece of.
+    whole: Option<Arc<Self>>,
 }
 
 impl Window {
     /// The window whose pixels `to_plane` lays on the projection's plane.
     pub fn new(projection: Arc<dyn Projection>, to_plane: Affine, width: u32, height: u32) -> Self {
-        let (to_pixels, core) = (to_plane.inverse(), Bounds::WORLD);
-        Self { projection, to_plane, to_pixels, width, height, density: 1, centre: None, core }
+        Self {
+            projection,
+            to_plane,
+            to_pixels: to_plane.inverse(),
+            width,
+            height,
+            density: 1,
+            centre: None,
+            whole: None,
+        }
     }
 
-    /// The window of a frame with this centre, of which only the pixels on the ground `core` are kept.
-    pub(crate) fn of_frame(self, centre: LatLon, core: Bounds) -> Self {
-        Self { centre: Some(centre), core, ..self }
+    /// The window of a map with this centre.
+    pub(crate) fn centred(self, centre: LatLon) -> Self {
+        Self { centre: Some(centre), ..self }
+    }
+
+    /// The window of a piece of a mosaic.
+    pub(crate) fn piece_of(self, whole: Arc<Self>) -> Self {
+        Self { whole: Some(whole), ..self }
     }
 
     /// Another window on the same map, for an ordinary screen.
     pub fn relaid(&self, to_plane: Affine, width: u32, height: u32) -> Self {
-        Self {
-            centre: self.centre,
-            core: self.core,
-            ..Self::new(self.projection.clone(), to_plane, width, height)
-        }
+        Self { centre: self.centre, ..Self::new(self.projection.clone(), to_plane, width, height) }
     }
 
     /// The window in parts that each show one copy of the world, and so have one position for a place. Only a map
@@ -101,18 +111,25 @@ impl Window {
     /// The same ground with `factor` times as many pixels each way, for a dense screen.
     pub fn denser(&self, factor: u32) -> Self {
         let shrink = f64::from(factor).recip();
-        let size = Rect::sized(self.width * factor, self.height * factor);
-        Self { density: self.density * factor, ..self.mapped(Affine::scale(shrink, shrink), size) }
+        self.mapped(
+            Affine::scale(shrink, shrink),
+            Rect::sized(self.width * factor, self.height * factor),
+            factor,
+        )
     }
 
     /// A part of the window, as a window of its own.
     pub fn crop(&self, part: Rect) -> Self {
-        self.mapped(Affine::translation(Point::new(part.x.into(), part.y.into())), part)
+        self.mapped(Affine::translation(Point::new(part.x.into(), part.y.into())), part, 1)
     }
 
-    fn mapped(&self, to_own_pixels: Affine, size: Rect) -> Self {
-        let to_plane = to_own_pixels.then(self.to_plane);
-        Self { density: self.density, ..self.relaid(to_plane, size.width, size.height) }
+    fn mapped(&self, to_own_pixels: Affine, size: Rect, denser: u32) -> Self {
+        let whole = self.whole.as_ref().map(|whole| Arc::new(whole.mapped(to_own_pixels, size, denser)));
+        Self {
+            density: self.density * denser,
+            whole,
+            ..self.relaid(to_own_pixels.then(self.to_plane), size.width, size.height)
+        }
     }
 
     /// The projection.
@@ -126,9 +143,10 @@ impl Window {
         self.centre.or_else(|| self.projection.inverse(Point::default())).unwrap_or(LatLon::clamped(0.0, 0.0))
     }
 
-    /// The ground whose pixels are kept. It is the world, except in a piece of a mosaic.
-    pub fn core(&self) -> Bounds {
-        self.core
+    /// The window itself, or for a piece of a mosaic the same pixels on a map that has every piece. What must be whole
+    /// across pieces, such as a label, is laid out there.
+    pub fn whole(&self) -> &Self {
+        self.whole.as_deref().unwrap_or(self)
     }
 
     /// The map from the projection's plane to pixels.

@@ -170,7 +170,7 @@ impl Frame {
         let matrix = self.grid.holding(tile)?;
         let to_plane = matrix.to_plane(tile.x, tile.y);
         let window = Window::new(self.projection.clone(), to_plane, matrix.tile_width, matrix.tile_height);
-        Some(window.of_frame(self.centre(), crate::Bounds::WORLD))
+        Some(window.centred(self.centre()))
     }
 }
 

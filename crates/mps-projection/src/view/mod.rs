@@ -2,6 +2,7 @@
 
 mod mosaic;
 mod piece;
+mod quilt;
 
 use std::str::FromStr;
 
@@ -86,7 +87,7 @@ impl View {
     pub fn new(viewport: Viewport, layout: Layout) -> Self {
         let size = Rect::sized(viewport.width, viewport.height);
         if layout == Layout::Mosaic && viewport.level() >= Level::Zone {
-            return Self { size, pieces: mosaic::pieces(viewport) };
+            return Self { size, pieces: quilt::joined(viewport, mosaic::pieces(viewport)) };
         }
         let frame = FrameId::owning(viewport.centre, viewport.level()).into();
         Self::in_frame(viewport, frame).expect("every frame shows its own core")

@@ -1,5 +1,7 @@
 //! One frame's share of a view.
 
+use std::sync::Arc;
+
 use super::Viewport;
 use crate::{Affine, Bounds, Frame, Grid, LatLon, Point, Rect, Window};
 
@@ -8,11 +10,16 @@ use crate::{Affine, Bounds, Frame, Grid, LatLon, Point, Rect, Window};
 pub struct Piece {
     frame: Frame,
     window: Window,
+    core: Bounds,
 }
 
 impl Piece {
     pub(super) fn new(frame: Frame, window: Window, core: Bounds) -> Self {
-        Self { window: window.of_frame(frame.centre(), core), frame }
+        Self { window: window.centred(frame.centre()), frame, core }
+    }
+
+    pub(super) fn of(self, whole: Arc<Window>) -> Self {
+        Self { window: self.window.piece_of(whole), ..self }
     }
 
     /// The frame in which the piece is drawn.
@@ -27,19 +34,19 @@ impl Piece {
 
     /// The ground to which the piece is clipped. It is the world for a piece that fills its view.
     pub fn core(&self) -> Bounds {
-        self.window.core()
+        self.core
     }
 
     /// The place at a position, if it is on the piece's ground.
     pub(super) fn place(&self, position: Point) -> Option<LatLon> {
-        self.window.place(position).filter(|place| self.core().contains(*place))
+        self.window.place(position).filter(|place| self.core.contains(*place))
     }
 
     /// Pixels from a position to the piece's ground: zero on it, and infinite off the frame's map.
     pub(super) fn distance(&self, position: Point) -> f64 {
         let nearest = match self.window.place(position) {
-            Some(place) if self.core().contains(place) => return 0.0,
-            place => place.and_then(|place| self.window.position(self.core().clamp(place))),
+            Some(place) if self.core.contains(place) => return 0.0,
+            place => place.and_then(|place| self.window.position(self.core.clamp(place))),
         };
         nearest.map_or(f64::INFINITY, |nearest| (nearest - position).length())
     }

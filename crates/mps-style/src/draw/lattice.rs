@@ -87,10 +87,14 @@ impl<'a> Lattice<'a> {
         Point::new((x * 256.0).round(), (y * 256.0).round()) * (1.0 / 256.0)
     }
 
+    /// The position in the lattice of one in the picture.
+    pub(crate) fn position(&self, position: Point) -> Point {
+        self.picture.to_pixels().inverse().then(self.to_plane.inverse()).apply(position)
+    }
+
     /// The squares that the picture has, each with the pixels whose centres are in it.
     pub(crate) fn parts(&self) -> Vec<(Square, Rect)> {
-        let to_lattice = self.picture.to_pixels().inverse().then(self.to_plane.inverse());
-        let first = Square::at(to_lattice.apply(Point::new(0.5, 0.5)), SIDE);
+        let first = Square::at(self.position(Point::new(0.5, 0.5)), SIDE);
         let spans = |end: u32, edge: &dyn Fn(i64) -> f64| {
             let (mut spans, mut start) = (Vec::new(), 0);
             while start < end {

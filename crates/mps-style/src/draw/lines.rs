@@ -11,8 +11,9 @@ use super::marks::Line;
 use super::route::{Route, dot, unit};
 use crate::sprite::Icon;
 
-/// Dashes or a pattern that repeat within fewer pixels are a blur.
+/// Dashes or a pattern that repeat within fewer pixels, or dashes within fewer widths, are drawn as their blur.
 const FINEST: f64 = 0.5;
+const FINEST_WIDTHS: f64 = 0.25;
 
 pub(super) struct Lines<'a> {
     pub(super) line: &'a Line,
@@ -39,7 +40,8 @@ impl Lines<'_> {
         let lengths =
             Vec::from_iter(self.line.dashes.iter().map(|widths| widths * self.line.width * self.density));
         let (period, ink) = (lengths.iter().sum::<f64>(), lengths.iter().step_by(2).sum::<f64>());
-        if period < FINEST || ink == period {
+        let finest = FINEST.max(FINEST_WIDTHS * self.line.width * self.density) * (lengths.len() / 2) as f64;
+        if period <= finest || ink == period {
             colour[3] = (f64::from(colour[3]) * if period > 0.0 { ink / period } else { 1.0 }) as u8;
             return surface.stroke(
                 paths.iter().copied(),

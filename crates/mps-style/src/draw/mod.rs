@@ -165,11 +165,13 @@ impl<'a> Stacked<'a> {
         let (plans, mut surface) =
             (storey.painter.plans(lattice.zoom), Surface::new(part.width, part.height));
         let ground = Ground::cut(storey, &plans.ground, lattice, square, lattice.corner(square) - origin)?;
-        let labels = placement.shown(self.own, square)?;
+        let labels = placement.shown(self.own, part)?;
         let mut labels = labels.chunk_by(|a, b| a.rule() == b.rule()).peekable();
         for (number, step) in storey.painter.program.shown(lattice.zoom) {
             match labels.next_if(|labels| labels[0].rule() == number) {
-                Some(labels) => crate::label::draw(labels, storey.painter, lattice, origin, &mut surface),
+                Some(labels) => {
+                    crate::label::draw(labels, storey.painter, placement.lattice, origin, &mut surface)
+                }
                 None => ground.draw(number, step, &mut surface),
             }
         }
@@ -181,8 +183,8 @@ impl Paint for Stacked<'_> {
     fn paint(&self, window: &Window, _: &mps_raster::Style) -> Result<Option<Canvas>, Error> {
         let mut canvas = None;
         for (world, window_of_world) in window.worlds() {
-            let lattice = Lattice::new(&window_of_world);
-            let mut placement = Placement::new(&self.storeys, &lattice);
+            let (lattice, whole) = (Lattice::new(&window_of_world), Lattice::new(window_of_world.whole()));
+            let mut placement = Placement::new(&self.storeys, &whole);
             for (square, part) in lattice.parts() {
                 let Some(picture) = self.square(&mut placement, &lattice, square, part)? else { continue };
                 if part == window.rect() {

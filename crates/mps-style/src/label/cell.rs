@@ -21,8 +21,10 @@ use crate::sprite::Atlas;
 
 /// A cell's side, in pixels of an ordinary screen: that of MapLibre's tiles, so that lines have as many names.
 pub(super) const SIDE: u32 = 512;
-/// The most anchors that are looked at in a cell, which has room for a few hundred labels.
-const MOST_ANCHORS: usize = 8192;
+/// The side of a plot, and the most anchors that are looked at in one. It has room for a label or two.
+const PLOT: usize = 32;
+const MOST_IN_PLOT: u8 = 32;
+const PLOTS: usize = SIDE as usize / PLOT;
 /// The side of the squares by which candidates are indexed, and their count along a cell and its margins.
 const BUCKET: f64 = 64.0;
 const BUCKETS: usize = ((SIDE as f64 + 2.0 * REACH) / BUCKET) as usize;
@@ -92,6 +94,8 @@ struct Gathering<'a> {
     atlas: Option<&'a Atlas>,
     entries: Vec<Entry>,
     anchors: u32,
+    /// The count of anchors in each plot.
+    plots: [u8; PLOTS * PLOTS],
 }
 
 impl Cell {
@@ -105,8 +109,13 @@ impl Cell {
     fn new(storey: Storey, lattice: &Lattice, square: Square) -> Result<Self, Error> {
         let (painter, plans) = (storey.painter, storey.painter.plans(lattice.zoom));
         let (program, plan, atlas) = (&painter.program, &plans.symbols, painter.atlas(false));
-        let mut gathering =
-            Gathering { window: lattice.window(square), atlas, entries: Vec::new(), anchors: 0 };
+        let mut gathering = Gathering {
+            window: lattice.window(square),
+            atlas,
+            entries: Vec::new(),
+            anchors: 0,
+            plots: [0; _],
+        };
         let (mut typesetter, mut context) = (Typesetter::new(&painter.fonts), plan.context.clone());
         for source in storey.sources(plan) {
             let mut sorter =
@@ -123,15 +132,31 @@ impl Cell {
                 members[kin].0 = geometry;
                 members[kin].1.push(paths);
             }
-            for kin in order.into_iter().take(MOST_ANCHORS) {
-                let ((geometry, features), Kin { rules, feature }) = (&members[kin], &mut sorter.kins[kin]);
-                context.feature = std::mem::take(feature);
-                for &rule in rules.iter() {
-                    let values = Values { step: &program.steps[rule as usize], context: &context };
-                    if let Some(symbol) = Symbol::new(rule, values, &mut typesetter, atlas) {
-                        gathering.add(&Arc::new(symbol), *geometry, features);
-                    }
+            // Those that have the right of way go first, so that a crowd leaves out the least.
+            let mut jobs = Vec::new();
+            for kin in order {
+                let Kin { rules, feature } = &mut sorter.kins[kin];
+                std::mem::swap(&mut context.feature, feature);
+                let key = |rule: u32| {
+                    Values { step: &program.steps[rule as usize], context: &context }
+                        .number("symbol-sort-key")
+                };
+                jobs.extend(rules.iter().map(|rule| (*rule, key(*rule), kin)));
+                std::mem::swap(&mut context.feature, feature);
+            }
+            jobs.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)));
+            for (rule, sort_key, kin) in jobs {
+                let ((geometry, features), feature) = (&members[kin], &mut sorter.kins[kin].feature);
+                let mut points = features.iter().flatten().copied().flatten();
+                if *geometry == Geometry::Points && !points.any(|at| gathering.plot(*at).is_some()) {
+                    continue;
                 }
+                std::mem::swap(&mut context.feature, feature);
+                let values = Values { step: &program.steps[rule as usize], context: &context };
+                if let Some(symbol) = Symbol::new((rule, sort_key), values, &mut typesetter, atlas) {
+                    gathering.add(&Arc::new(symbol), *geometry, features);
+                }
+                std::mem::swap(&mut context.feature, feature);
             }
         }
         Ok(Self::indexed(gathering.entries))
@@ -233,6 +258,13 @@ impl Gathering<'_> {
         }
     }
 
+    /// The plot of an anchor, if that is in this cell and not full.
+    fn plot(&self, anchor: Point) -> Option<usize> {
+        let [x, y] =
+            [anchor.x, anchor.y].map(|at| (0.0..f64::from(SIDE)).contains(&at).then_some(at as usize / PLOT));
+        Some(y? * PLOTS + x?).filter(|plot| self.plots[*plot] < MOST_IN_PLOT)
+    }
+
     /// Adds the candidates at an anchor, and says whether there are any. An anchor in another cell is left to that.
     fn put(
         &mut self,
@@ -241,10 +273,7 @@ impl Gathering<'_> {
         line: Option<(&Route, f64)>,
         solitude: f64,
     ) -> bool {
-        let is_own = |at: f64| (0.0..f64::from(SIDE)).contains(&at);
-        if !is_own(anchor.x) || !is_own(anchor.y) || self.anchors as usize >= MOST_ANCHORS {
-            return true;
-        }
+        let Some(plot) = self.plot(anchor) else { return true };
         let (before, reach) = (self.entries.len(), Extent::around([anchor]).grown(REACH));
         // One that passed the map's outline would be cut there.
         let is_whole = |it: &Candidate| {
@@ -256,6 +285,7 @@ impl Gathering<'_> {
         let solitude = if symbol.name.is_some() { solitude } else { 0.0 };
         self.entries.extend(whole.map(|candidate| Entry { candidate, anchor, solitude }));
         self.anchors += 1;
+        self.plots[plot] += 1;
         self.entries.len() > before
     }
 }

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use mps_projection::{Bounds, Point};
+use mps_projection::{Point, Rect};
 use mps_raster::Error;
 use mps_vector::Extent;
 
@@ -100,7 +100,7 @@ struct Known {
 /// The labels of a stack in one lattice.
 pub(crate) struct Placement<'a> {
     storeys: &'a [Storey<'a>],
-    lattice: &'a Lattice<'a>,
+    pub(crate) lattice: &'a Lattice<'a>,
     cells: HashMap<(usize, Square), Arc<Cell>>,
     known: HashMap<(usize, Square, u32), Known>,
     /// Those that are known to be shown, each with the depth that it needed.
@@ -112,27 +112,21 @@ impl<'a> Placement<'a> {
         Self { storeys, lattice, cells: HashMap::default(), known: HashMap::default(), winners: Vec::new() }
     }
 
-    /// The labels of one storey that show in a square, in the order in which they are drawn.
-    pub(crate) fn shown(&mut self, storey: usize, square: Square) -> Result<Vec<Label>, Error> {
-        let extent = Extent::around([Point::default(), Point::new(1.0, 1.0) * square.side.into()]).grown(1.0);
+    /// The labels of one storey that show in a part of the picture, in the order in which they are drawn.
+    pub(crate) fn shown(&mut self, storey: usize, part: Rect) -> Result<Vec<Label>, Error> {
+        let corners =
+            [part.centre_of(0.0, 0.0), part.centre_of(f64::from(part.width - 1), f64::from(part.height - 1))];
+        let extent = Extent::around(corners.map(|corner| self.lattice.position(corner))).grown(1.0);
+        let square = Square { x: 0, y: 0, side: SIDE };
         let mut shown = Vec::new();
         for label in self.near(storey, square, extent)? {
-            if self.verdict(&label, DEPTH)?.is_some_and(|(is_shown, _)| is_shown)
-                && self.is_kept_whole(&label)
-            {
+            if self.verdict(&label, DEPTH)?.is_some_and(|(is_shown, _)| is_shown) {
                 shown.push(label);
             }
         }
         // Where a style lets labels overlap, the higher sort key is on top.
         shown.sort_by(|a, b| a.rule().cmp(&b.rule()).then_with(|| a.precedence(b)));
         Ok(shown)
-    }
-
-    /// A piece of a mosaic would cut a label that passes its edge.
-    fn is_kept_whole(&self, label: &Label) -> bool {
-        let (core, window) = (self.lattice.picture.core(), || self.lattice.window(label.square));
-        let is_inside = |corner: Point| window().place(corner).is_some_and(|place| core.contains(place));
-        core == Bounds::WORLD || label.candidate().extent.corners().into_iter().all(is_inside)
     }
 
     /// The candidates of a storey that reach into a box, which is given from the corner of a square.

@@ -86,7 +86,7 @@ pub(super) struct Badge {
 impl Symbol {
     /// `None` if it has neither a text nor an icon.
     pub(super) fn new(
-        rule: u32,
+        (rule, sort_key): (u32, f64),
         values: Values,
         typesetter: &mut Typesetter,
         atlas: Option<&Atlas>,
@@ -96,18 +96,12 @@ impl Symbol {
             Name::new(rule, values, way, typesetter),
             atlas.and_then(|atlas| Badge::new(values, way, atlas)),
         );
-        (name.is_some() || badge.is_some()).then(|| Self {
-            rule,
-            sort_key: values.number("symbol-sort-key"),
-            way,
-            name,
-            badge,
-        })
+        (name.is_some() || badge.is_some()).then_some(Self { rule, sort_key, way, name, badge })
     }
 }
 
 impl Way {
-    pub(super) fn of(values: Values) -> Self {
+    fn of(values: Values) -> Self {
         match values.word("symbol-placement").as_str() {
             "line" => Self::Along(values.number("symbol-spacing").max(8.0)),
             "line-center" => Self::InTheMiddle,

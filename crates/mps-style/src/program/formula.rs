@@ -5,6 +5,9 @@ use maplibre_expr::{EvaluationContext, Expr, ParseError, ParseErrorKind, Type, V
 use maplibre_expr::{convert_legacy_filter, evaluate, is_expression, parse, typecheck};
 use serde_json::{Value as Json, json};
 
+/// The most parts of an expression. A few variables that each use the last many times would fill the memory.
+const LARGEST: u64 = 1_000_000;
+
 pub(super) enum Fault {
     /// What it uses that is not drawn.
     Undrawn(String),
@@ -121,8 +124,33 @@ fn most(expression: &Expr, zoom: f64) -> f64 {
     }
 }
 
+/// The parts that an expression would have with its variables written out, given those of each in scope.
+fn spelled_out<'a>(expression: &'a Json, scope: &mut Vec<(&'a Json, u64)>) -> u64 {
+    match (expression[0].as_str(), expression.as_array().map(Vec::as_slice)) {
+        (Some("var"), Some([_, name])) => {
+            scope.iter().rfind(|bound| bound.0 == name).map_or(1, |bound| bound.1)
+        }
+        (Some("let"), Some([_, bindings @ .., body])) => {
+            let (outer, pairs) = (scope.len(), bindings.as_chunks().0.iter());
+            let bound = Vec::from_iter(pairs.map(|[name, value]| (name, spelled_out(value, scope))));
+            let own = bound.iter().fold(0_u64, |sum, bound| sum.saturating_add(bound.1));
+            scope.extend(bound);
+            let parts = own.saturating_add(spelled_out(body, scope));
+            scope.truncate(outer);
+            parts
+        }
+        (_, Some(items)) => items.iter().fold(1, |sum, item| sum.saturating_add(spelled_out(item, scope))),
+        _ => 1,
+    }
+}
+
 impl Reads {
     fn of(expression: &Json) -> Result<Self, Fault> {
+        if spelled_out(expression, &mut Vec::new()) > LARGEST {
+            return Err(Fault::Wrong(
+                "With its variables written out, it has over a million parts. Simplify it.".into(),
+            ));
+        }
         let mut reads = Self::default();
         reads.add(expression).map(|()| reads)
     }

@@ -16,8 +16,9 @@ pub(crate) use self::values::{FARTHEST, LARGEST, Values};
 use crate::Style;
 use crate::rule::{Origin, Rule};
 
-/// Properties that are left to clients, beside those that the evaluator does not know.
-const UNDRAWN: [&str; 2] = ["line-gradient", "text-writing-mode"];
+/// The endings of properties that are left to clients, beside those that the evaluator does not know.
+const UNDRAWN: [&str; 5] =
+    ["line-gradient", "writing-mode", "layer-opacity", "layer-blend", "rounded-corner-distance"];
 
 /// The types of rule that are drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,10 +94,15 @@ impl Program {
                     is_shown &= value != "none";
                     continue;
                 }
-                name if UNDRAWN.contains(&name) => Err(Fault::Undrawn(name.into())),
+                name if UNDRAWN.iter().any(|ending| name.ends_with(ending)) => {
+                    Err(Fault::Undrawn(name.into()))
+                }
                 name => Formula::property(name, value),
             };
             properties.extend(settle(name, formula)?.map(|formula| (name.clone(), formula)));
+        }
+        if properties.get("text-field").is_some_and(|field| field.reads.icons) {
+            self.undrawn.insert("images within a text".into());
         }
         let (since, until) = rule.zooms();
         let source_layer =

@@ -41,6 +41,12 @@ fn dashes_keep_their_rhythm_across_a_tile_edge() {
 }
 
 #[test]
+fn dashes_that_are_too_fine_to_see_are_their_share_of_ink() {
+    let blurred = line(json!({"line-width": 100, "line-dasharray": [0.01, 0.03]}));
+    assert!((40..480).all(|x| at(&blurred, x, 100)[3].abs_diff(64) <= 1));
+}
+
+#[test]
 fn areas_that_meet_leave_no_hairline_and_follow_their_filter() {
     let half = |ring: Value, kind| feature("Polygon", json!([ring]), json!({"kind": kind}));
     let areas = [
@@ -78,11 +84,17 @@ fn patterns_come_from_the_sprite_and_a_missing_one_draws_nothing() {
 }
 
 #[test]
-fn expression_of_the_wrong_type_is_refused_by_its_rule_and_property() {
+fn expression_of_the_wrong_type_or_size_is_refused_by_its_rule_and_property() {
+    let doubling =
+        |inner, _| json!(["let", "a", ["concat", ["var", "a"], ["var", "a"], ["var", "a"]], inner]);
     for (more, property) in [
         (json!({"paint": {"line-width": ["concat", "a", "b"]}}), "line-width"),
         (json!({"paint": {"line-color": ["interpolate", ["linear"], ["zoom"], 5]}}), "line-color"),
         (json!({"filter": ["+", 1, 2]}), "filter"),
+        (
+            json!({"filter": ["to-boolean", ["let", "a", "x", (0..14).fold(json!(["var", "a"]), doubling)]]}),
+            "million",
+        ),
     ] {
         let fault = Folder::new().read(&style_of(json!([rule("road", "line", more)]))).err().unwrap();
         assert!(fault.contains("\"road\"") && fault.contains(property), "{fault}");

@@ -1,7 +1,8 @@
 //! Labels are whole, apart and upright.
 
-use mps_projection::{Frame, LatLon, Rect, TileAddress, Zoom, locate};
+use mps_projection::{Frame, LatLon, Layout, Rect, TileAddress, View, Viewport, Zoom, locate};
 use mps_raster::Canvas;
+use mps_style::Stacked;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
@@ -53,6 +54,33 @@ fn lower_sort_key_wins_and_the_loser_tries_its_other_anchors() {
     (layout["text-variable-anchor"], layout["text-radial-offset"]) = (json!(["left", "right"]), json!(1));
     let [left, _, right, _] = bounds(&picture(&Folder::new(), symbol(layout), &rivals));
     assert!(left < 256 - 16 - 30 && (256 + 16..256 + 40).contains(&right), "{left} {right}");
+}
+
+#[test]
+fn crowd_that_comes_row_by_row_is_labelled_all_over() {
+    let crowd = Vec::from_iter(
+        (0..128 * 128).map(|nth| named("Hi", f64::from(nth % 128 * 4), f64::from(nth / 128 * 4))),
+    );
+    let drawn = picture(&Folder::new(), symbol(json!({"text-field": "{name}"})), &crowd);
+    assert!(
+        drawn
+            .pixels()
+            .chunks(512 * 64)
+            .all(|strip| strip.iter().filter(|pixel| pixel.0[3] > 127).count() > 500)
+    );
+}
+
+#[test]
+fn label_where_four_pieces_of_a_mosaic_meet_is_whole() {
+    let corner = json!({"type": "Feature", "geometry": {"type": "Point", "coordinates": [-107, 52]}});
+    let painter = painter(&Folder::new(), json!([symbol(json!({"text-field": "Four Corners"}))]), &[corner]);
+    let stacked = Stacked::all(&[Some(&painter)]).remove(0).unwrap();
+    let viewport = Viewport::new(LatLon::new(52.01, -107.02).unwrap(), 10.0, 300, 200).unwrap();
+    let views = [Layout::Single, Layout::Mosaic].map(|layout| View::new(viewport, layout));
+    let [single, mosaic] =
+        views.each_ref().map(|view| mps_raster::draw(view, &[(&stacked, Default::default())]).unwrap());
+    assert!(views[1].pieces().len() == 4 && ink(&single) > 100.0);
+    assert!((ink(&single) - ink(&mosaic)).abs() < 2.0 && bounds(&single) == bounds(&mosaic));
 }
 
 #[test]
