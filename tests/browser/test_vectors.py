@@ -190,3 +190,15 @@ def test_a_failed_vector_tile_is_explained_and_the_rest_is_drawn(pages: Pages, s
     expect(page.get_by_role("alert")).to_have_text("the tile is damaged")
     assert "Arezzo" in viewer.labels and "Florence" not in viewer.labels
     pages.excuse("Failed to load resource")
+
+def test_a_click_shows_the_properties_of_a_feature_as_text(pages: Pages, tmp_path: Path) -> None:
+    point = {"type": "Point", "coordinates": [15.6, 78.2]}
+    properties = {"name": "<img src=x>", "<b>people</b>": 2400, "none": None}
+    (tmp_path / "town.geojson").write_text(json.dumps({"type": "Feature", "properties": properties, "geometry": point}))
+    with serve(tmp_path / "town.geojson") as server:
+        viewer = Viewer.open(pages.new(), f"{server.url}/?layers=earth,town#7/78/15")
+        viewer.page.mouse.click(*viewer.pixel_of(Place(78.2, 15.6)))
+        expect(viewer.page.locator("#popup-values dt")).to_have_text(["town", "name", "<b>people</b>"])
+        expect(viewer.page.locator("#popup-values dd")).to_have_text(["", "<img src=x>", "2400"])
+        viewer.page.mouse.click(*viewer.pixel_of(Place(77.5, 15.6)))
+        expect(viewer.page.locator("#popup-values")).to_be_empty()

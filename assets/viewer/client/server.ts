@@ -56,6 +56,15 @@ export type FrameKind = "mps" | "standard" | "atlas" | "ease" | "custom";
 /** Tissot's figures: `a` and `b` are the greatest and the least scale, and `area` is their product. */
 export type Distortion = Record<"h" | "k" | "a" | "b" | "area" | "angle" | "convergence", number>;
 
+/** A GeoJSON Feature, with where it is from. Its geometry is cut 128 pixels from the place that was asked for. */
+export interface Picked {
+  layer: string;
+  source_layer: string;
+  id?: number;
+  properties: Record<string, unknown>;
+  geometry: { type: string; coordinates: unknown[] } | null;
+}
+
 /** Metres, and square metres from three points on. */
 export interface Size {
   length: number;
@@ -126,6 +135,12 @@ export class Server {
   async values(layer: string, { lat, lon }: Place): Promise<(number | null)[]> {
     const route = `layers/${encodeURIComponent(layer)}/point`;
     return (await this.#ask<{ values: (number | null)[] }>(route, { lat, lon })).values;
+  }
+
+  /** The features within a few pixels of a place on a map of some zoom, topmost first. */
+  async features(layer: string, { lat, lon }: Place, zoom: number): Promise<Picked[]> {
+    const route = `layers/${encodeURIComponent(layer)}/features`;
+    return (await this.#ask<{ features: Picked[] }>(route, { lat, lon, zoom })).features;
   }
 
   /** The places whose names start with a text such as "tromso" or "paris, france", best first. */

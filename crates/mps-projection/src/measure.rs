@@ -33,16 +33,21 @@ pub struct Leg {
     pub east: f64,
     /// Metres north in that plane.
     pub north: f64,
-    /// Metres above that plane. The Earth curves away, so it is never positive.
+    /// Metres above that plane. The Earth curves away, so on its surface this is never positive.
     pub up: f64,
 }
 
 impl Leg {
     /// The leg between two places on the ellipsoid's surface.
     pub fn between(start: LatLon, end: LatLon) -> Self {
+        Self::between_heights((start, 0.0), (end, 0.0))
+    }
+
+    /// The leg between two places that are some metres above the ellipsoid. Those count in `east`, `north` and `up`.
+    pub fn between_heights((start, start_height): (LatLon, f64), (end, end_height): (LatLon, f64)) -> Self {
         let (length, azimuth, final_azimuth, _arc) =
             GEODESIC.inverse(start.lat(), start.lon(), end.lat(), end.lon());
-        let (from, to) = (earth_centred(start, 0.0), earth_centred(end, 0.0));
+        let (from, to) = (earth_centred(start, start_height), earth_centred(end, end_height));
         let [x, y, z] = std::array::from_fn(|axis| to[axis] - from[axis]);
         let (sin_lat, cos_lat) = start.lat().to_radians().sin_cos();
         let (sin_lon, cos_lon) = start.lon().to_radians().sin_cos();

@@ -27,10 +27,10 @@ mod style;
 mod surface;
 
 pub use extent::Extent;
-pub use geojson::{GeoJson, LongEdges};
+pub use geojson::{GeoJson, LongEdges, Outline};
 pub use mvt::{
-    Chooser, Cutting, Feature, Features, Geometry, Property, Sheet, SourceGrid, SourceLayer, VectorTileSet,
-    vector_tile,
+    Chooser, Cutting, Feature, Features, Geometry, Picked, Property, Sheet, SourceGrid, SourceLayer,
+    VectorTileSet, pick, vector_tile,
 };
 pub use overlay::{Overlay, borders, coastlines, cores, features, graticule, layer, tissot};
 pub use style::{SimpleLook, VectorStyle};

@@ -106,5 +106,8 @@ fn a_map_is_rendered_seeded_and_exported_as_pictures() {
     let stored = server.get("/tiles/world/world-e000/0/0/0.png");
     assert_eq!((stored.status, server.metric("mps_tile_renders_total")), (200, 0.0));
     folder.run(&words("export --layer world --frame world-e000 --zoom 0 --format png -o out"));
-    assert_eq!(std::fs::read(folder.path().join("out/0/0/0.png")).unwrap(), stored.body);
+    assert_eq!(
+        std::fs::read(folder.path().join("out/tiles/world/world-e000/0/0/0.png")).unwrap(),
+        stored.body
+    );
 }

@@ -10,6 +10,7 @@ mod export;
 mod files;
 mod http;
 mod overload;
+mod picking;
 mod released;
 mod reload;
 mod remote;

@@ -5,6 +5,7 @@ mod file_hash;
 mod fonts;
 mod identity;
 mod layer;
+mod picking;
 mod snapshot;
 mod sources;
 mod stack;

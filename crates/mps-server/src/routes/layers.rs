@@ -11,7 +11,7 @@ use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::schemas::{Place, StyleQuery};
 use super::{Routes, Shared};
-use crate::Layer;
+use crate::{Layer, Stack};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list)).routes(routes!(describe)).routes(routes!(point))
@@ -37,6 +37,10 @@ struct LayerDetail {
     /// What the colours mean: `{label, classes, stops: [{value, color}]}`.
     #[schema(value_type = Option<Object>)]
     legend: Option<mps_raster::Legend>,
+    /// Each property of its features, with its type. The list of layers leaves this out, and so does a raster.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Object>)]
+    fields: Option<serde_json::Map<String, serde_json::Value>>,
 }
 
 impl LayerDetail {
@@ -62,6 +66,7 @@ impl LayerDetail {
                 .collect(),
             builtin: layer.is_builtin(),
             legend,
+            fields: None,
         }
     }
 }
@@ -88,7 +93,14 @@ async fn describe(
     Segments([name]): Segments<1>,
     query: Query,
 ) -> Result<Json<LayerDetail>, Problem> {
-    Ok(Json(LayerDetail::new(service.catalog().layer(&name)?, &query.style()?)))
+    let catalog = service.catalog();
+    let (layer, style) = (catalog.layer(&name)?, query.style()?);
+    let mut detail = LayerDetail::new(layer, &style);
+    if layer.has_vectors() {
+        let layers = service.engine.read(catalog.stack(&name)?, Stack::source_layers).await?;
+        detail.fields = Some(layers.into_iter().flat_map(|layer| layer.fields).collect());
+    }
+    Ok(Json(detail))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use mps_engine::WEB_MERCATOR;
 use mps_projection::{Frame, FrameId, LatLon, Level, Measurement, Ruler, Zoom};
-use mps_vector::GeoJson;
+use mps_vector::{GeoJson, Geometry};
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -82,10 +82,13 @@ async fn from_query(State(service): Shared, query: Query) -> Result<Json<Measure
             .map_err(|error| Error::Invalid(format!("in points, {error}; the order is lon,lat")))
     };
     let places = points.trim_end_matches(';').split(';').map(place).collect::<Result<Vec<_>, _>>()?;
-    measure(&service, &query, move || Ok((places, Vec::new()))).await
+    measure(&service, &query, move || {
+        Ok(vec![Shape { heights: vec![0.0; places.len()], places, holes: Vec::new(), has_area: true }])
+    })
+    .await
 }
 
-/// The length and the area of one GeoJSON LineString, Polygon or MultiPoint, which may be in a Feature.
+/// The length and the area of GeoJSON. Those of several lines and polygons are summed. Heights count in the legs.
 #[utoipa::path(post, path = "/measure", tag = "measure", params(MapQuery),
     request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "LineString", "coordinates": [[-0.13, 51.5], [139.69, 35.69]]})),
     responses((status = 200, description = "The figures.", body = Measured), Problem))]
@@ -94,71 +97,110 @@ async fn from_body(
     query: Query,
     Posted(body): Posted,
 ) -> Result<Json<Measured>, Problem> {
-    measure(&service, &query, move || shape(&body)).await
+    measure(&service, &query, move || shapes(&body)).await
 }
 
 /// A path, and the holes in it if it is a polygon's outer ring.
-type Shape = (Vec<LatLon>, Vec<Vec<LatLon>>);
+struct Shape {
+    places: Vec<LatLon>,
+    heights: Vec<f64>,
+    holes: Vec<Vec<LatLon>>,
+    has_area: bool,
+}
 
-fn shape(body: &[u8]) -> Result<Shape, Error> {
+/// Points alone are one path, and a path that is alone has the area of its closed ring. Beside other things, points
+/// are left out and a line has no area.
+fn shapes(body: &[u8]) -> Result<Vec<Shape>, Error> {
     let parsed = mps_raster::decode_text("the body", body).and_then(|text| GeoJson::parse("the body", &text));
-    let geojson = parsed.map_err(|error| Error::Invalid(error.to_string()))?;
-    let mut paths = geojson.paths();
-    let is_one_polygon =
-        geojson.polygons().into_iter().next().is_some_and(|rings| rings.len() == paths.len());
-    if paths.iter().all(|path| path.len() == 1) {
-        return Ok((paths.concat(), Vec::new()));
+    let outlines = parsed.map_err(|error| Error::Invalid(error.to_string()))?.outlines();
+    let are_points = outlines.iter().all(|outline| outline.geometry == Geometry::Points);
+    let mut shapes = Vec::<Shape>::new();
+    for outline in outlines.into_iter().filter(|outline| are_points || outline.geometry != Geometry::Points) {
+        match shapes.last_mut() {
+            Some(last) if outline.is_hole => last.holes.push(outline.places),
+            Some(last) if are_points => {
+                last.places.extend(outline.places);
+                last.heights.extend(outline.heights);
+            }
+            _ => {
+                let has_area = outline.geometry == Geometry::Rings;
+                shapes.push(Shape {
+                    places: outline.places,
+                    heights: outline.heights,
+                    holes: Vec::new(),
+                    has_area,
+                });
+            }
+        }
     }
-    if paths.len() > 1 && !is_one_polygon {
-        return Err(Error::Invalid(format!(
-            "the body has {} lines or rings, but it must have one line or one polygon",
-            paths.len()
-        )));
+    if let [only] = &mut shapes[..] {
+        only.has_area = true;
     }
-    Ok((paths.remove(0), paths))
+    match shapes.iter().flat_map(|shape| &shape.heights).find(|height| height.abs() > 1e9) {
+        Some(height) => Err(Error::invalid(
+            "a height",
+            &height.to_string(),
+            "metres above the ellipsoid, up to a million km",
+        )),
+        None => Ok(shapes),
+    }
 }
 
 async fn measure(
     service: &Service,
     query: &Query,
-    read: impl FnOnce() -> Result<Shape, Error> + Send + 'static,
+    read: impl FnOnce() -> Result<Vec<Shape>, Error> + Send + 'static,
 ) -> Result<Json<Measured>, Problem> {
     let frame = query.text("frame").map(|id| service.catalog().frame(id)).transpose()?;
     let zoom = query.text("zoom").map(|_| query.zoom().map(Zoom::nearest)).transpose()?;
     let work = move || {
-        let (places, holes) = read()?;
-        let count = places.len() + holes.iter().map(Vec::len).sum::<usize>();
+        let shapes = read()?;
+        let places = Vec::from_iter(shapes.iter().flat_map(|shape| &shape.places).copied());
+        let count = places.len() + shapes.iter().flat_map(|shape| &shape.holes).map(Vec::len).sum::<usize>();
         if places.len() < 2 || count > MAX_POINTS {
             return Err(Error::Invalid(format!(
                 "the number of points is {count}, but it must be from 2 to 10,000"
             )));
         }
-        Ok(measured(&places, &holes, &frame.unwrap_or_else(|| frame_for(&places, zoom))))
+        Ok(measured(&shapes, &frame.unwrap_or_else(|| frame_for(&places, zoom))))
     };
     Ok(Json(service.engine.compute(work).await?))
 }
 
-fn measured(places: &[LatLon], holes: &[Vec<LatLon>], frame: &Frame) -> Measured {
-    let less_holes = |area: Option<f64>, of: &dyn Fn(&[LatLon]) -> Option<f64>| {
-        holes.iter().try_fold(area?, |area, hole| Some(area - of(hole)?))
-    };
+/// A length, and an area if there is one.
+type Size = (f64, Option<f64>);
+
+/// The summed length and area of some shapes, from those of a path. `None` if a path has none.
+fn summed(shapes: &[Shape], of: &dyn Fn(&[LatLon]) -> Option<Size>) -> Option<Size> {
+    let (mut length, mut areas) = (0.0, Vec::new());
+    for shape in shapes {
+        let (own, area) = of(&shape.places)?;
+        let less_holes = || shape.holes.iter().try_fold(area?, |area, hole| Some(area - of(hole)?.1?));
+        length += own;
+        areas.extend(shape.has_area.then(less_holes));
+    }
+    Some((length, areas.into_iter().reduce(|sum, area| Some(sum? + area?)).flatten()))
+}
+
+fn measured(shapes: &[Shape], frame: &Frame) -> Measured {
     let reading = |id: &str, ruler: &dyn Fn(&[LatLon]) -> Option<Ruler>| {
-        let Ruler { length, area, .. } = ruler(places)?;
-        Some(Reading { frame: id.into(), length, area: less_holes(area, &|hole| ruler(hole)?.area) })
+        let (length, area) = summed(shapes, &|places| ruler(places).map(|ruler| (ruler.length, ruler.area)))?;
+        Some(Reading { frame: id.into(), length, area })
     };
-    let Measurement { length, legs, area, .. } = Measurement::of(places);
-    let leg = |mps_projection::Leg { length, azimuth, final_azimuth, east, north, up, .. }| Leg {
-        length,
-        azimuth,
-        final_azimuth,
-        east,
-        north,
-        up,
-    };
+    let truth = |places: &[LatLon]| Some(Measurement::of(places)).map(|it| (it.length, it.area));
+    let (length, area) = summed(shapes, &truth).unwrap_or_default();
+    let legs = shapes.iter().flat_map(|shape| {
+        let ends = || shape.places.iter().copied().zip(shape.heights.iter().copied());
+        ends().zip(ends().skip(1)).map(|(start, end)| {
+            let mps_projection::Leg { length, azimuth, final_azimuth, east, north, up, .. } =
+                mps_projection::Leg::between_heights(start, end);
+            Leg { length, azimuth, final_azimuth, east, north, up }
+        })
+    });
     Measured {
         length,
-        legs: legs.into_iter().map(leg).collect(),
-        area: less_holes(area, &|hole| Measurement::of(hole).area),
+        legs: legs.collect(),
+        area,
         map: reading(frame.id(), &|places| Ruler::on(&**frame.projection(), places)),
         web_mercator: reading(WEB_MERCATOR, &Ruler::on_web_mercator),
     }

@@ -3,6 +3,7 @@
 mod convert;
 mod docs;
 mod documents;
+mod features;
 mod frames;
 mod layers;
 mod links;
@@ -53,6 +54,7 @@ fn routes() -> Routes {
         frames::routes(),
         convert::routes(),
         layers::routes(),
+        features::routes(),
         styles::routes(),
         search::routes(),
         views::routes(),

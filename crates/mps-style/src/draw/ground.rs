@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use mps_projection::Point;
 use mps_raster::{Error, Rgba};
-use mps_vector::{Band, Brush, Chooser, Cutting, Extent, Feature, Geometry, Surface};
+use mps_vector::{Band, Brush, Chooser, Cutting, Extent, Feature, Surface};
 
 use super::lattice::{Lattice, SIDE, Square};
 use super::lines::{self, Lines};
@@ -57,10 +57,7 @@ impl Chooser for Sorter<'_> {
     fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
         let group = &self.plan.groups[layer];
         *self.known.entry((layer, group.class_of(feature))).or_insert_with(|| {
-            let is_drawn =
-                |values: Values| feature.geometry != Geometry::Points || values.step.kind == Kind::Circle;
-            let make = |rule, values: Values| is_drawn(values).then(|| Mark::new(rule, values))?;
-            let class = group.class(self.program, &self.plan.context, feature, make);
+            let class = Mark::of(self.program, self.plan, layer, feature);
             (!class.is_empty()).then(|| {
                 self.classes.push(class);
                 self.classes.len() as u32 - 1

@@ -1,10 +1,12 @@
 //! What a rule other than a symbol makes of a class of features. Sizes are pixels of an ordinary screen.
 
+use std::sync::Arc;
+
 use mps_projection::Point;
 use mps_raster::Rgba;
-use mps_vector::{Cap, Join, Nib};
+use mps_vector::{Cap, Feature, Geometry, Join, Nib};
 
-use crate::program::{FARTHEST, Kind, Values};
+use crate::program::{FARTHEST, Kind, Plan, Program, Values};
 
 /// The levels by which MapLibre's default light brightens a roof.
 const DAYLIGHT: u8 = 8;
@@ -70,8 +72,17 @@ impl Coat {
 }
 
 impl Mark {
+    /// The marks of a feature of one of a plan's groups, lowest first.
+    pub(super) fn of(program: &Program, plan: &Plan<Self>, group: usize, feature: &Feature) -> Arc<[Self]> {
+        let is_drawn =
+            |values: Values| feature.geometry != Geometry::Points || values.step.kind == Kind::Circle;
+        plan.groups[group].class(program, &plan.context, feature, |rule, values| {
+            is_drawn(values).then(|| Self::new(rule, values))?
+        })
+    }
+
     /// `None` if it would not show.
-    pub(super) fn new(rule: u32, values: Values) -> Option<Self> {
+    fn new(rule: u32, values: Values) -> Option<Self> {
         let prefix = match values.step.kind {
             Kind::Fill => "fill",
             Kind::Extrusion => "fill-extrusion",

@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use mps_projection::{Point, Rect, Window, Zoom};
 use mps_raster::{Canvas, Error, Paint};
-use mps_vector::{Chooser, Cutting, Features, GeoJson, Surface, VectorStyle};
+use mps_vector::{Chooser, Cutting, Feature, Features, GeoJson, Surface, VectorStyle};
 
 use self::ground::Ground;
 use self::lattice::{Lattice, Square};
@@ -96,6 +96,22 @@ impl Painter {
         plans
     }
 
+    /// The place in the style of the last rule that draws a feature of the layer's own, in a picture of some window.
+    pub fn height(&self, window: &Window) -> impl Fn(&str, &Feature) -> Option<u32> {
+        let plans = self.plans(Lattice::new(window).zoom);
+        move |source_layer, feature| {
+            let (Plans { ground, symbols, .. }, program) = (&*plans, &self.program);
+            let marks =
+                ground.group(&Origin::Layer, source_layer).map(|at| Mark::of(program, ground, at, feature));
+            let group = symbols.group(&Origin::Layer, source_layer).map(|at| &symbols.groups[at]);
+            let rules =
+                group.map(|group| group.class(program, &symbols.context, feature, |rule, _| Some(rule)));
+            marks
+                .and_then(|marks| Some(marks.last()?.rule))
+                .max(rules.and_then(|rules| rules.last().copied()))
+        }
+    }
+
     pub(crate) fn atlas(&self, is_dense: bool) -> Option<&Atlas> {
         Some(self.sprite.as_ref()?.sheet(is_dense).atlas())
     }
@@ -170,7 +186,7 @@ impl<'a> Stacked<'a> {
         for (number, step) in storey.painter.program.shown(lattice.zoom) {
             match labels.next_if(|labels| labels[0].rule() == number) {
                 Some(labels) => {
-                    crate::label::draw(labels, storey.painter, placement.lattice, origin, &mut surface)
+                    crate::label::draw(labels, storey.painter, placement.lattice, origin, &mut surface);
                 }
                 None => ground.draw(number, step, &mut surface),
             }

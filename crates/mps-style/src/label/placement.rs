@@ -200,7 +200,7 @@ impl<'a> Placement<'a> {
                     Some((true, needed)) => return Ok(Some((false, needed + 1))),
                     other => {
                         verdict =
-                            verdict.zip(other).map(|((_, most), (_, needed))| (true, most.max(needed + 1)))
+                            verdict.zip(other).map(|((_, most), (_, needed))| (true, most.max(needed + 1)));
                     }
                 }
             }

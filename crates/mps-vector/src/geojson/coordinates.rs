@@ -55,7 +55,7 @@ impl<'de> Visitor<'de> for Coordinates<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Nest, A::Error> {
         let file = self.0;
         let (start, first_part) = (file.positions.len(), file.parts.len());
-        let (mut numbers, mut count, mut depth) = ([None; 2], 0, None);
+        let (mut numbers, mut count, mut depth) = ([None; 3], 0, None);
         while let Some(item) = array.next_element_seed(Coordinates(file))? {
             count += 1;
             let inner = match item {
@@ -74,7 +74,13 @@ impl<'de> Visitor<'de> for Coordinates<'_> {
         }
         match (depth, numbers) {
             (None, _) => return Ok(Nest::Empty),
-            (Some(0), [Some(lon), Some(lat)]) => file.positions.push(Point::new(lon, lat)),
+            (Some(0), [Some(lon), Some(lat), height]) => {
+                if let Some(height) = height.filter(|height| *height != 0.0) {
+                    file.heights.resize(file.positions.len(), 0.0);
+                    file.heights.push(height);
+                }
+                file.positions.push(Point::new(lon, lat));
+            }
             (Some(0), _) => return Err(Error::custom("a position needs two numbers: [longitude, latitude]")),
             (Some(1), _) => file.end_part(start),
             (Some(2), _) => file.parts[first_part].kind = Kind::Outer,
@@ -133,11 +139,20 @@ impl GeoJson {
         let rings = &mut self.parts[first..];
         let mut room = rings.iter().filter(|ring| is_open(&self.positions[ring.range()])).count() as u32;
         self.positions.resize(self.positions.len() + room as usize, Point::default());
+        let has_heights = rings.first().is_some_and(|ring| self.heights.len() > ring.start as usize);
+        if has_heights {
+            self.heights.resize(self.positions.len(), 0.0);
+        }
         for ring in rings.iter_mut().rev() {
             let (old, head) = (ring.range(), self.positions[ring.start as usize]);
             ring.end += room;
             room -= u32::from(is_open(&self.positions[old.clone()]));
             ring.start += room;
+            if has_heights {
+                let first = self.heights[old.start];
+                self.heights.copy_within(old.clone(), ring.start as usize);
+                self.heights[ring.end as usize - 1] = first;
+            }
             self.positions.copy_within(old, ring.start as usize);
             self.positions[ring.end as usize - 1] = head;
         }

@@ -15,7 +15,7 @@ use mps_raster::{Error, read_text};
 
 pub(crate) use self::attributes::Attributes;
 pub use self::long_edges::LongEdges;
-use crate::VectorStyle;
+use crate::{Geometry, VectorStyle};
 
 /// The geometry of a GeoJSON text, and the simplestyle properties of its features.
 ///
@@ -30,6 +30,8 @@ pub struct GeoJson {
     name: String,
     /// Longitude as `x` and latitude as `y`, as the file has them.
     pub(crate) positions: Vec<Point>,
+    /// Those of the positions as they were read, as far as the last that has one.
+    heights: Vec<f64>,
     pub(crate) parts: Vec<Part>,
     /// The styles that features set, each with the parts that it is for, in order.
     pub(crate) styles: Vec<(Range<u32>, VectorStyle)>,
@@ -66,6 +68,30 @@ pub(crate) enum Kind {
     /// A polygon's first ring. Rings are closed.
     Outer,
     Hole,
+}
+
+impl From<Kind> for Geometry {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Points => Self::Points,
+            Kind::Line => Self::Lines,
+            Kind::Outer | Kind::Hole => Self::Rings,
+        }
+    }
+}
+
+/// A point set, a line or a closed ring.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// Its places.
+    pub places: Vec<LatLon>,
+    /// The metres above the ellipsoid of each, which are 0 where the text has none.
+    pub heights: Vec<f64>,
+    /// Which of the three it is.
+    pub geometry: Geometry,
+    /// Whether it is a hole in the last ring that is none.
+    pub is_hole: bool,
 }
 
 impl Part {
@@ -125,6 +151,17 @@ impl GeoJson {
     /// Each point set, line and closed ring, in the order of the file.
     pub fn paths(&self) -> Vec<Vec<LatLon>> {
         self.parts.iter().map(|part| self.places(*part)).collect()
+    }
+
+    /// The same paths, each with what it is and with its heights.
+    pub fn outlines(&self) -> Vec<Outline> {
+        let outline = |part: &Part| Outline {
+            places: self.places(*part),
+            heights: part.range().map(|at| self.heights.get(at).copied().unwrap_or_default()).collect(),
+            geometry: part.kind.into(),
+            is_hole: part.kind == Kind::Hole,
+        };
+        self.parts.iter().map(outline).collect()
     }
 
     fn places(&self, part: Part) -> Vec<LatLon> {

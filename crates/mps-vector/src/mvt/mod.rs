@@ -9,6 +9,7 @@ mod lens;
 mod mend;
 mod paths;
 mod pen;
+mod pick;
 mod read;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,7 @@ pub use self::cutting::{Chooser, Cutting, Feature, Property};
 use self::lens::Lens;
 pub use self::paths::Geometry;
 pub(crate) use self::pen::Pen;
+pub use self::pick::{Picked, pick};
 pub use self::tileset::{SourceGrid, VectorTileSet};
 use self::write::LayerWriter;
 use crate::SimpleLook;

@@ -69,11 +69,7 @@ impl Features for Files {
         let Some(layer) = sheet.layer(name) else { return Ok(()) };
         for file in &self.files {
             file.visit(sheet.pen.lens.ground, |shape, lines| {
-                let geometry = match shape.kind {
-                    Kind::Points => Geometry::Points,
-                    Kind::Line => Geometry::Lines,
-                    Kind::Outer | Kind::Hole => Geometry::Rings,
-                };
+                let geometry = Geometry::from(shape.kind);
                 let describe = || file.attributes.of_part(shape.first_part);
                 sheet.feature((layer, geometry), describe, |pen| {
                     for line in lines {

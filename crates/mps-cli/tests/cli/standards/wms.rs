@@ -74,7 +74,7 @@ fn feature_info_reads_the_pixel_under_the_point() {
     let gml = info("QUERY_LAYERS=squares&I=0&J=19&INFO_FORMAT=application/vnd.ogc.gml").text();
     assert!(gml.contains("<layer>squares</layer>") && gml.contains("<band_1>34</band_1>"), "{gml}");
     assert_xml(&info("QUERY_LAYERS=squares&I=40&J=0"), 400, &["InvalidPoint", "from 0 to 39"]);
-    assert_xml(&info("QUERY_LAYERS=line&I=0&J=0"), 400, &["LayerNotQueryable"]);
+    assert_xml(&info("QUERY_LAYERS=line&I=0&J=0&FEATURE_COUNT=0"), 400, &["FEATURE_COUNT"]);
 }
 
 #[test]

@@ -1,13 +1,17 @@
-//! GetFeatureInfo, for WMS and WMTS: the sources' values under a pixel.
+//! GetFeatureInfo, for WMS and WMTS: the sources' values or features under a pixel.
 
 use std::str::FromStr;
 
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
-use mps_projection::{LatLon, Point, Window};
+use mps_projection::{Point, Window};
+use mps_vector::Picked;
 use serde_json::{Map, Value, json};
 
+use super::exception::{Blame, Exception, INVALID};
+use crate::routes::features;
 use crate::routes::markup::{element, leaf};
+use crate::routes::parameters::Query;
 use crate::service::Service;
 use crate::{Error, Layer, Stack};
 
@@ -47,65 +51,100 @@ impl FromStr for InfoFormat {
     }
 }
 
-/// Whether a layer's pixels come from values.
+/// Whether a layer's pixels come from values, or from features that say something.
 pub(super) fn is_queryable(layer: &Layer) -> bool {
-    !layer.is_overlay()
+    !layer.is_overlay() || !layer.is_builtin() || layer.is_vector_set()
 }
 
 pub(super) fn check_queryable(stack: &Stack) -> Result<(), Error> {
     let overlay = stack.layers().iter().find(|layer| !is_queryable(layer));
     overlay.map_or(Ok(()), |layer| {
         Err(Error::Invalid(format!(
-            "layer {:?} is an overlay, which has no values; ask a raster",
+            "layer {:?} is an overlay, which has no values; ask a raster or your own features",
             layer.name()
         )))
     })
 }
 
-/// One layer's values at a place.
-struct Found<'a> {
-    layer: &'a str,
-    place: LatLon,
-    values: Vec<Option<f64>>,
+/// The most features that are wanted of each layer.
+pub(super) fn count(query: &Query) -> Result<usize, Exception> {
+    let Some(text) = query.text("FEATURE_COUNT") else { return Ok(1) };
+    let wrong = || Error::invalid("FEATURE_COUNT", text, "a whole number from 1 on");
+    text.parse().ok().filter(|count| *count > 0).ok_or_else(wrong).blame(INVALID, "FEATURE_COUNT")
 }
 
-/// The values at a pixel's centre. A layer that has no pixel there is left out.
+/// A layer's pixel, or one of its features.
+struct Found<'a> {
+    layer: &'a str,
+    /// `pixel`, or the source-layer.
+    kind: String,
+    rows: Vec<(String, String)>,
+    geojson: Value,
+}
+
+/// What lies at a pixel's centre. A layer that has nothing there is left out.
 pub(super) async fn reply(
     service: &Service,
     stack: &Stack,
     window: &Window,
     [column, row]: [u32; 2],
+    count: usize,
     format: InfoFormat,
 ) -> Result<Response, Error> {
-    let mut found = Vec::new();
-    if let Some(place) = window.place(Point::new(f64::from(column) + 0.5, f64::from(row) + 0.5)) {
-        for layer in stack.layers() {
+    let (mut found, position) = (Vec::new(), Point::new(f64::from(column) + 0.5, f64::from(row) + 0.5));
+    for (layer, place) in stack.layers().iter().filter_map(|layer| Some((layer, window.place(position)?))) {
+        if layer.has_vectors() {
+            let (own, window) = (layer.clone(), window.clone());
+            let picked =
+                service.engine.read(stack.clone(), move |_| own.pick(&window, position, count)).await?;
+            found.extend(picked.into_iter().map(|picked| Found::feature(layer.name(), picked)));
+        } else {
             let values = service.engine.values(layer.clone(), place).await?;
-            found.extend((!values.is_empty()).then(|| Found { layer: layer.name(), place, values }));
+            found.extend(
+                (!values.is_empty()).then(|| Found::pixel(layer.name(), [place.lon(), place.lat()], &values)),
+            );
         }
     }
     let (body, charset) = match format {
         InfoFormat::Text => (text(&found).into(), "; charset=utf-8"),
         InfoFormat::Html => (html(&found), "; charset=utf-8"),
-        InfoFormat::Json | InfoFormat::GeoJson => (geojson(&found).to_string().into(), ""),
+        InfoFormat::Json | InfoFormat::GeoJson => {
+            let features = Vec::from_iter(found.into_iter().map(|found| found.geojson));
+            (json!({ "type": "FeatureCollection", "features": features }).to_string().into(), "")
+        }
         InfoFormat::Gml => (gml(&found), ""),
     };
     Ok(([(CONTENT_TYPE, format!("{}{charset}", format.media_type()))], body).into_response())
 }
 
-impl Found<'_> {
-    fn bands(&self) -> impl Iterator<Item = (String, Option<f64>)> {
-        self.values.iter().zip(1..).map(|(value, band)| (format!("band_{band}"), *value))
+impl<'a> Found<'a> {
+    fn pixel(layer: &'a str, position: [f64; 2], values: &[Option<f64>]) -> Self {
+        let bands = || values.iter().zip(1..).map(|(value, band)| (format!("band_{band}"), *value));
+        let mut properties = Map::from_iter([("layer".to_owned(), Value::from(layer))]);
+        properties.extend(bands().map(|(band, value)| (band, value.into())));
+        let geometry = json!({ "type": "Point", "coordinates": position });
+        let rows =
+            bands().map(|(band, value)| (band, value.map_or_else(|| "nodata".into(), |it| it.to_string())));
+        let geojson =
+            json!({ "type": "Feature", "id": layer, "geometry": geometry, "properties": properties });
+        Self { layer, kind: "pixel".into(), rows: rows.collect(), geojson }
     }
-}
 
-fn readable(value: Option<f64>) -> String {
-    value.map_or_else(|| "nodata".into(), |value| value.to_string())
+    fn feature(layer: &'a str, picked: Picked) -> Self {
+        let row = |(key, value): (&String, &Value)| {
+            (key.clone(), value.as_str().map_or_else(|| value.to_string(), String::from))
+        };
+        let rows = picked.properties.iter().filter(|(_, value)| !value.is_null()).map(row).collect();
+        Self { layer, kind: picked.source_layer.clone(), rows, geojson: features::feature(layer, picked) }
+    }
 }
 
 fn text(found: &[Found]) -> String {
     let paragraph = |found: &Found| {
-        let lines = found.bands().map(|(band, value)| format!("  {band} = {}\n", readable(value)));
+        let lines = found
+            .rows
+            .iter()
+            .map(|(key, value)| format!("  {key} = {value}").replace(char::is_control, " ") + "\n");
         format!("{}\n{}", found.layer, String::from_iter(lines))
     };
     found.iter().map(paragraph).collect()
@@ -113,8 +152,8 @@ fn text(found: &[Found]) -> String {
 
 fn html(found: &[Found]) -> Vec<u8> {
     let table = |found: &Found| {
-        let row = |(band, value)| element("tr").child(leaf("th", band)).child(leaf("td", readable(value)));
-        element("table").child(leaf("caption", found.layer)).children(found.bands().map(row))
+        let row = |(key, value): &(_, _)| element("tr").child(leaf("th", key)).child(leaf("td", value));
+        element("table").child(leaf("caption", found.layer)).children(found.rows.iter().map(row))
     };
     let head = element("head").child(element("meta").with("charset", "utf-8")).child(leaf("title", "Values"));
     element("html").child(head).child(element("body").children(found.iter().map(table))).html()
@@ -123,19 +162,21 @@ fn html(found: &[Found]) -> Vec<u8> {
 /// WMS defines no schema for this. The layout is MapServer's, which clients know how to read.
 fn gml(found: &[Found]) -> Vec<u8> {
     let feature = |found: &Found| {
-        let bands = found.bands().map(|(band, value)| leaf(band, readable(value)));
-        element("pixel_feature").child(leaf("layer", found.layer)).children(bands)
+        let rows = found.rows.iter().map(|(key, value)| leaf(xml_name(key), value));
+        element(xml_name(&found.kind) + "_feature").child(leaf("layer", found.layer)).children(rows)
     };
-    let features = (!found.is_empty()).then(|| element("pixel_layer").children(found.iter().map(feature)));
-    element("msGMLOutput").with("xmlns:gml", "http://www.opengis.net/gml").children(features).xml(None)
+    let layer =
+        |alike: &[Found]| element(xml_name(&alike[0].kind) + "_layer").children(alike.iter().map(feature));
+    let layers = found.chunk_by(|a, b| a.kind == b.kind).map(layer);
+    element("msGMLOutput").with("xmlns:gml", "http://www.opengis.net/gml").children(layers).xml(None)
 }
 
-fn geojson(found: &[Found]) -> Value {
-    let feature = |found: &Found| {
-        let mut properties = Map::from_iter([("layer".to_owned(), Value::from(found.layer))]);
-        properties.extend(found.bands().map(|(band, value)| (band, value.into())));
-        let geometry = json!({ "type": "Point", "coordinates": [found.place.lon(), found.place.lat()] });
-        json!({ "type": "Feature", "id": found.layer, "geometry": geometry, "properties": properties })
+/// A user's text as an element's name, with `_` for what a name cannot have.
+fn xml_name(text: &str) -> String {
+    // These letters are in every edition's names.
+    let is_letter = |c: char| {
+        c.is_ascii_alphabetic() || matches!(c, 'À'..='ÿ' | 'А'..='я' | '一'..='龥') && c.is_alphabetic()
     };
-    json!({ "type": "FeatureCollection", "features": Vec::from_iter(found.iter().map(feature)) })
+    let name = text.chars().map(|c| if is_letter(c) || c.is_ascii_digit() { c } else { '_' });
+    (!text.starts_with(is_letter)).then_some('_').into_iter().chain(name).collect()
 }

@@ -142,7 +142,15 @@ async fn operate(
             let pixel = [pixel("X", "I", window.width())?, pixel("Y", "J", window.height())?];
             let format =
                 query.parsed("INFO_FORMAT").blame("InvalidFormat", "INFO_FORMAT")?.unwrap_or_default();
-            Ok(feature_info::reply(&reply.service, &stack, &window, pixel, format).await?)
+            Ok(feature_info::reply(
+                &reply.service,
+                &stack,
+                &window,
+                pixel,
+                feature_info::count(query)?,
+                format,
+            )
+            .await?)
         }
         _ => Err(Error::invalid("REQUEST", &operation, OPERATIONS)).blame("OperationNotSupported", "REQUEST"),
     }

@@ -181,7 +181,15 @@ async fn operate(reply: &Reply, base: String, query: &Query) -> Result<Response,
             let pixel = |name, count| index(query, name, count, "PointIJOutOfRange");
             let pixel = [pixel("I", window.width())?, pixel("J", window.height())?];
             let format = query.parsed("INFOFORMAT").blame(INVALID, "INFOFORMAT")?.unwrap_or_default();
-            Ok(feature_info::reply(&reply.service, &stack, &window, pixel, format).await?)
+            Ok(feature_info::reply(
+                &reply.service,
+                &stack,
+                &window,
+                pixel,
+                feature_info::count(query)?,
+                format,
+            )
+            .await?)
         }
         _ => Err(Exception::new(INVALID, "REQUEST", Error::invalid("REQUEST", &operation, OPERATIONS))),
     }
