@@ -191,6 +191,7 @@ def test_a_failed_vector_tile_is_explained_and_the_rest_is_drawn(pages: Pages, s
     assert "Arezzo" in viewer.labels and "Florence" not in viewer.labels
     pages.excuse("Failed to load resource")
 
+
 def test_a_click_shows_the_properties_of_a_feature_as_text(pages: Pages, tmp_path: Path) -> None:
     point = {"type": "Point", "coordinates": [15.6, 78.2]}
     properties = {"name": "<img src=x>", "<b>people</b>": 2400, "none": None}

@@ -8,9 +8,9 @@ export function legendOf(title: string, legend: Legend): HTMLElement {
   return make("figure", { className: "card" }, make("figcaption", {}, legend.label ?? title), ...key);
 }
 
-function classes({ stops }: Legend): HTMLElement {
-  const entries = stops.map(({ value, color }) =>
-    make("span", {}, painted(make("i"), color), rounded(value, 4)),
+function classes({ stops, names }: Legend): HTMLElement {
+  const entries = stops.map(({ value, color }, nth) =>
+    make("span", {}, painted(make("i"), color), names?.[nth] ?? rounded(value, 4)),
   );
   return make("div", { className: "classes" }, ...entries);
 }

@@ -6,6 +6,8 @@ export interface Legend {
   /** Whether each stop is a class of its own, and not a point on a ramp. */
   classes: boolean;
   stops: { value: number; color: string }[];
+  /** What each class is called, if they are categories. */
+  names?: string[];
 }
 
 export interface LayerInfo {

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 /// Lower-case words without accents, parted by single spaces.
-pub(crate) fn fold(name: &str) -> String {
+pub fn fold(name: &str) -> String {
     let mut folded = String::new();
     for letter in name.nfkd().flat_map(char::to_lowercase).filter(|&letter| !is_combining_mark(letter)) {
         match plain(letter) {

@@ -7,6 +7,7 @@ mod keys;
 mod places;
 mod search;
 
+pub use fold::fold;
 pub use places::Found;
 pub use search::search;
 

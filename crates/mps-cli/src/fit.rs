@@ -13,7 +13,7 @@ const LEAST_GAIN: f64 = 0.01;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A GeoJSON file whose polygons lie within 30° of some place
+    /// A file of features whose polygons lie within 30° of some place
     #[arg(value_name = "REGION_FILE")]
     region: PathBuf,
     /// Print {centre, k1, k2, m0, max_error, alternatives}, with errors as fractions

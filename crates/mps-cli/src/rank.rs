@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use mps_projection::{Frame, Region, Score};
-use mps_vector::GeoJson;
+use mps_raster::Input;
+use mps_vector::{GeoJson, read_features};
 
 const KEY: &str = "\
 Mean distortion, best first. With a and b the greatest and the least scale at a place:
@@ -17,7 +18,7 @@ pub(crate) struct Args {
     /// PROJ strings, EPSG codes or frame ids [default: the atlas, Web Mercator and the levels of MPS]
     #[arg(value_name = "PROJ_STRING")]
     projections: Vec<String>,
-    /// A GeoJSON file whose polygons are the ground to measure [default: the globe]
+    /// A file of features whose polygons are the ground to measure [default: the globe]
     #[arg(long, value_name = "FILE")]
     region: Option<PathBuf>,
     /// Print a list of {name, proj, angular, area, overall, best_scale, best_overall, shown}
@@ -68,7 +69,9 @@ fn rank(projections: &[String], region: &Region) -> anyhow::Result<Vec<Score>> {
     Ok(scores)
 }
 
-/// The polygons of a GeoJSON file, as one region.
+/// The polygons of a file of features, as one region.
 pub(crate) fn read_region(path: &Path) -> anyhow::Result<Region> {
-    Region::new(&GeoJson::read(path)?.polygons()).with_context(|| path.display().to_string())
+    let files = read_features(&Input::file(path)?, None)?;
+    Region::new(&Vec::from_iter(files.iter().flat_map(GeoJson::polygons)))
+        .with_context(|| path.display().to_string())
 }

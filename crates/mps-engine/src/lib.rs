@@ -35,7 +35,7 @@ mod render;
 mod tiles;
 
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
-pub use catalog::{Catalog, Fonts, Layer, Snapshot, Stack};
+pub use catalog::{Catalog, Fonts, Found, Layer, Snapshot, Stack};
 pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
 pub use engine::Engine;
 pub use error::Error;

@@ -1,4 +1,4 @@
-//! Vector tile sets, GeoJSON, Natural Earth and grid overlays for the mps tile server.
+//! Vector tile sets, files of features, Natural Earth and grid overlays for the mps tile server.
 //!
 //! Each overlay is a [`Paint`](mps_raster::Paint), which draws itself into any window of any projection.
 //! None knows one projection from another: outlines, cuts and repeats are found by asking the window.
@@ -19,6 +19,7 @@
 
 mod drawing;
 mod extent;
+mod format;
 mod geojson;
 mod lines;
 mod mvt;
@@ -27,6 +28,7 @@ mod style;
 mod surface;
 
 pub use extent::Extent;
+pub use format::{FORMAT_NAMES, companions, read_features, recognises};
 pub use geojson::{GeoJson, LongEdges, Outline};
 pub use mvt::{
     Chooser, Cutting, Feature, Features, Geometry, Picked, Property, Sheet, SourceGrid, SourceLayer,

@@ -18,5 +18,6 @@ mod seed;
 mod standards;
 mod stores;
 mod support;
+mod tables;
 mod tiles;
 mod vectors;

@@ -62,7 +62,7 @@ impl Layer {
             };
         for key in settings.idle_keys(identity.rendering) {
             let kind = match identity.rendering {
-                Rendering::GeoJson => "GeoJSON",
+                Rendering::GeoJson => "a file of features",
                 Rendering::VectorTileSet => "a set of vector tiles",
                 _ => "a raster",
             };
@@ -138,6 +138,8 @@ impl Layer {
 
     /// What the colours mean, with a request's style laid over the layer's own.
     pub fn legend(&self, style: &Style) -> Option<Legend> {
-        self.paint.legend(&style.or(&self.style))
+        self.vectors
+            .as_ref()
+            .map_or_else(|| self.paint.legend(&style.or(&self.style)), |vectors| vectors.legend.clone())
     }
 }

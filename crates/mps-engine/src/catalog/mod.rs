@@ -6,10 +6,12 @@ mod fonts;
 mod identity;
 mod layer;
 mod picking;
+mod search;
 mod snapshot;
 mod sources;
 mod stack;
 mod styles;
+mod thematic;
 mod vectors;
 
 use std::path::Path;
@@ -21,6 +23,7 @@ pub use layer::Layer;
 use mps_projection::Frame;
 use mps_raster::{BlockCache, OpenOptions};
 
+pub use search::Found;
 pub use snapshot::Snapshot;
 pub use stack::Stack;
 use vectors::Studio;

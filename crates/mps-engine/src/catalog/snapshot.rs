@@ -56,7 +56,7 @@ fn files(entry: &Entry<LayerConfig>) -> Vec<PathBuf> {
         Location::Path(path) => sources::expand(&entry.directory, path).unwrap_or_default(),
         Location::Url(_) => Vec::new(),
     };
-    let with_sidecars = |path: PathBuf| mps_raster::companions(&path).into_iter().chain([path]);
+    let with_sidecars = |path: PathBuf| sources::companions(&path).into_iter().chain([path]);
     entry.settings.source.iter().flat_map(matches).flat_map(with_sidecars).collect()
 }
 

@@ -3,9 +3,12 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
+use mps_raster::Legend;
 use mps_style::{Fonts, Painter, Simple, Style, Theme};
-use mps_vector::{Features, SourceLayer};
+use mps_vector::{Features, SimpleLook, SourceLayer};
 
+use super::search::Names;
+use super::thematic;
 use crate::config::{Entry, LayerConfig};
 use crate::fingerprint::Fingerprint;
 
@@ -14,6 +17,9 @@ pub(crate) struct Vectors {
     pub(crate) features: Arc<dyn Features>,
     look: Look,
     language: Option<String>,
+    pub(super) legend: Option<Legend>,
+    /// The property that is its label, and the labels, which are gathered for the first search.
+    label: Option<(String, Arc<OnceLock<Names>>)>,
     studio: Studio,
     /// It is made for the first picture, since a built-in style may have to read a tile.
     painter: Arc<OnceLock<Painter>>,
@@ -38,7 +44,15 @@ pub(super) enum Look {
 
 impl Vectors {
     pub(super) fn builtin(features: Arc<dyn Features>, look: Look, studio: &Studio) -> Self {
-        Self { features, look, language: None, studio: studio.clone(), painter: Arc::default() }
+        Self {
+            features,
+            look,
+            language: None,
+            legend: None,
+            label: None,
+            studio: studio.clone(),
+            painter: Arc::default(),
+        }
     }
 
     pub(super) fn new(
@@ -46,9 +60,27 @@ impl Vectors {
         entry: &Entry<LayerConfig>,
         studio: &Studio,
     ) -> Result<Self, mps_raster::Error> {
-        let language = entry.settings.language.clone();
+        let (settings, mut legend) = (&entry.settings, None);
+        // A set of tiles has a style in place of these keys.
+        let (language, own) = (settings.language.clone(), features.look());
+        let label = own
+            .and(settings.label.as_ref())
+            .map(|given| thematic::field(&features.source_layers(&entry.name)?, "label", given));
+        let label = label.transpose()?.map(|key| (key, Arc::default()));
         let look = match entry.look() {
-            Ok(theme) => Look::Fitted(theme),
+            Ok(theme) => match own.filter(|_| label.is_some() || settings.color_by.is_some()) {
+                Some(own) => {
+                    let style;
+                    (style, legend) = thematic::style(&*features, &entry.name, settings, simple(own))?;
+                    Look::Own(style)
+                }
+                None => Look::Fitted(theme),
+            },
+            Err(_) if own.is_some() && settings.color_by.is_some() => {
+                return Err(mps_raster::Error::Invalid(
+                    "`color_by` and a `style` file both give colours; remove one".into(),
+                ));
+            }
             Err(path) if !path.is_file() => {
                 return Err(mps_raster::Error::about(
                     path.display(),
@@ -57,7 +89,12 @@ impl Vectors {
             }
             Err(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
-        Ok(Self { language, ..Self::builtin(features, look, studio) })
+        Ok(Self { language, legend, label, ..Self::builtin(features, look, studio) })
+    }
+
+    /// Its labels, if it has the key `label`.
+    pub(super) fn names(&self) -> Option<&Names> {
+        self.label.as_ref().map(|(key, names)| names.get_or_init(|| Names::new(&*self.features, key)))
     }
 
     /// Whether its pictures are drawn from a style, and not by the features themselves.
@@ -99,16 +136,13 @@ impl Vectors {
             (Look::Own(style), _) => return Ok(Cow::Borrowed(style)),
             (Look::World, _) => Style::world(theme.unwrap_or_default(), language),
             (Look::Names, _) => Style::names(language),
-            (Look::Fitted(_), Some(look)) => Style::simple(
-                name,
-                Simple {
-                    stroke: look.stroke.0,
-                    stroke_width: look.stroke_width,
-                    fill: look.fill.0,
-                    marker: look.marker.0,
-                    marker_radius: look.marker_radius,
-                },
-            ),
+            (Look::Fitted(_), Some(look)) => {
+                let layers = self.features.source_layers(name)?;
+                layers
+                    .iter()
+                    .map(|layer| Style::simple(&layer.id, simple(look)))
+                    .fold(Style::default(), Style::below)
+            }
             (Look::Fitted(own), None) => {
                 let layers = for_styles(&self.features.source_layers(name)?);
                 let bounds = self.features.bounds();
@@ -117,6 +151,10 @@ impl Vectors {
             }
         }))
     }
+}
+
+fn simple(SimpleLook { stroke, stroke_width, fill, marker, marker_radius, .. }: SimpleLook) -> Simple {
+    Simple { stroke: stroke.0, stroke_width, fill: fill.0, marker: marker.0, marker_radius }
 }
 
 pub(super) fn for_styles(layers: &[SourceLayer]) -> Vec<mps_style::SourceLayer> {

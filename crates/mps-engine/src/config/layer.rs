@@ -26,12 +26,16 @@ pub(crate) struct LayerConfig {
     /// `light`, `dark`, or the path of a MapLibre style.
     pub(crate) style: Option<PathBuf>,
     pub(crate) language: Option<String>,
+    /// The properties that give a feature its label and its colour.
+    pub(crate) label: Option<String>,
+    pub(crate) color_by: Option<String>,
     pub(crate) bounds: Option<Bounds>,
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) crs: Option<Crs>,
     pub(super) resampling: Option<Resampling>,
     #[serde(default, deserialize_with = "quality")]
     pub(super) quality: Option<u8>,
+    #[serde(default, deserialize_with = "colour")]
     pub(super) background: Option<Rgba>,
 
     #[serde(default, deserialize_with = "bands")]
@@ -52,14 +56,17 @@ pub(crate) struct LayerConfig {
 
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) long_edges: Option<LongEdges>,
+    #[serde(default, deserialize_with = "colour")]
     pub(super) stroke: Option<Rgba>,
     #[serde(default, deserialize_with = "pixels")]
     pub(super) stroke_width: Option<f32>,
     #[serde(default, deserialize_with = "opacity")]
     pub(super) stroke_opacity: Option<f32>,
+    #[serde(default, deserialize_with = "colour")]
     pub(super) fill: Option<Rgba>,
     #[serde(default, deserialize_with = "opacity")]
     pub(super) fill_opacity: Option<f32>,
+    #[serde(default, deserialize_with = "colour")]
     pub(super) marker_color: Option<Rgba>,
     #[serde(default, deserialize_with = "pixels")]
     pub(super) marker_radius: Option<f32>,
@@ -82,7 +89,7 @@ impl LayerConfig {
             source: _, title: _, attribution: _, resampling: _, rescale: _, style: _, language: _,
             bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom, tile_size,
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
-            alpha, long_edges,
+            alpha, long_edges, label: _, color_by: _,
         } = self;
         let mut settings = json!({
             "style": Fingerprint::of_style(&self.style()).to_string(),
@@ -126,10 +133,17 @@ impl LayerConfig {
             ("fill_opacity", self.fill_opacity.is_some()),
             ("marker_color", self.marker_color.is_some()),
             ("marker_radius", self.marker_radius.is_some()),
+            ("label", self.label.is_some()),
+            ("color_by", self.color_by.is_some()),
         ];
         let for_vectors = vec![("style", self.style.is_some()), ("language", self.language.is_some())];
         let keys = match kind {
-            Rendering::GeoJson => for_rasters,
+            Rendering::GeoJson => {
+                let is_used = |key: &str| {
+                    key == "crs" || self.color_by.is_some() && matches!(key, "colormap" | "rescale")
+                };
+                for_rasters.into_iter().filter(|(key, _)| !is_used(key)).collect()
+            }
             // Those of a data raster are refused.
             Rendering::VectorTileSet => {
                 [&for_rasters[..1], &for_geojson, &[("tile_size", self.tile_size.is_some())]].concat()
@@ -228,6 +242,26 @@ fn within<'de, D: Deserializer<'de>>(
     text.parse().ok().filter(|number| range.contains(number)).ok_or_else(outside)
 }
 
+/// A colour in hexadecimal, or in any form of CSS.
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+struct Colour(Rgba);
+
+impl TryFrom<String> for Colour {
+    type Error = String;
+    fn try_from(text: String) -> Result<Self, String> {
+        let css = |_| csscolorparser::parse(&text).map(|colour| Rgba(colour.to_rgba8()));
+        let unknown = |_| {
+            format!("{text:?} is not a colour; write it as #rrggbb, #rrggbbaa or a CSS name such as teal")
+        };
+        text.parse().or_else(css).map(Self).map_err(unknown)
+    }
+}
+
+fn colour<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rgba>, D::Error> {
+    Ok(Some(Colour::deserialize(deserializer)?.0))
+}
+
 fn quality<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u8>, D::Error> {
     Ok(Some(within(deserializer, "quality", 1.0..=100.0)?.round() as u8))
 }
@@ -258,11 +292,11 @@ fn bands<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<u16>>,
 fn colormap<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<(Colormap, Value)>, D::Error> {
     const FORMS: &str = r##"colormap must be a name, stops such as [[0, "#000"], [100, "#fff"]], or { classes = [[1, "#f00"]] }"##;
     let stops = |list: &Value| {
-        let pairs: Vec<(f64, Rgba)> = list
+        let pairs: Vec<(f64, Colour)> = list
             .clone()
             .try_into()
             .map_err(|error| D::Error::custom(format!("{}; {FORMS}", error.message())))?;
-        Ok(pairs.into_iter().map(|(value, color)| Stop { value, color }).collect())
+        Ok(pairs.into_iter().map(|(value, Colour(color))| Stop { value, color }).collect())
     };
     let written = Value::deserialize(deserializer)?;
     let colormap = match &written {

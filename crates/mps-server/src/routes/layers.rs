@@ -34,7 +34,7 @@ struct LayerDetail {
     /// The extensions that its tiles may have.
     formats: Vec<&'static str>,
     builtin: bool,
-    /// What the colours mean: `{label, classes, stops: [{value, color}]}`.
+    /// What the colours mean: `{label, classes, stops: [{value, color}]}`, and `names` for categories.
     #[schema(value_type = Option<Object>)]
     legend: Option<mps_raster::Legend>,
     /// Each property of its features, with its type. The list of layers leaves this out, and so does a raster.

@@ -27,8 +27,8 @@ struct SearchResults {
 struct SearchResult {
     /// Plain text.
     name: String,
-    /// Such as `country`, `city` or `sea`.
-    kind: &'static str,
+    /// Such as `country`, `city` or `sea`, or the name of the labelled layer that has it.
+    kind: String,
     country: Option<String>,
     lat: f64,
     lon: f64,
@@ -52,14 +52,15 @@ async fn search(State(service): Shared, query: Query) -> Result<Json<SearchResul
     if !(1..=100).contains(&limit) {
         Err(Error::invalid("limit", &limit.to_string(), LIMITS))?;
     }
-    let found = service.engine.compute(move || Ok(mps_world::search(&text, limit))).await?;
-    let result = |it: mps_world::Found| SearchResult {
+    let catalog = service.catalog();
+    let found = service.engine.compute(move || Ok(catalog.search(&text, limit))).await?;
+    let result = |it: mps_engine::Found| SearchResult {
         name: it.name,
         kind: it.kind,
         country: it.country,
-        lat: it.lat,
-        lon: it.lon,
-        zoom: it.zoom,
+        lat: it.place.lat(),
+        lon: it.place.lon(),
+        zoom: it.zoom.get(),
     };
     Ok(Json(SearchResults { results: found.into_iter().map(result).collect() }))
 }

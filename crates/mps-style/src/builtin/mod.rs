@@ -10,6 +10,7 @@ mod roads;
 mod schema;
 mod simple;
 mod streets;
+mod thematic;
 mod world;
 
 pub(crate) use palette::Colour;

@@ -55,6 +55,12 @@ impl Style {
             .paint("circle-stroke-width", json!(["case", has_colour, 1, u8::from(look.marker[3] == 255)]));
         Self { rules: vec![fill, line, circle], ..Self::default() }
     }
+
+    /// This style with the rules of another above its own.
+    pub fn below(mut self, other: Self) -> Self {
+        self.rules.extend(other.rules);
+        self
+    }
 }
 
 fn text(property: &str) -> Value {

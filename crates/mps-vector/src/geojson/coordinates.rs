@@ -159,14 +159,9 @@ impl GeoJson {
     }
 }
 
-/// Why positions cannot be degrees of longitude and latitude, with the first that is not.
-pub(super) fn fault(positions: &[Point]) -> Option<(Point, &'static str)> {
+/// The first position that cannot be degrees of longitude and latitude, and whether all could be the other way round.
+pub(crate) fn fault(positions: &[Point]) -> Option<(Point, bool)> {
     let is_place = |lon: f64, lat: f64| lon.abs() <= 540.0 && lat.abs() <= 90.0 + SLACK;
     let stray = *positions.iter().find(|position| !is_place(position.x, position.y))?;
-    let cure = if positions.iter().all(|position| is_place(position.y, position.x)) {
-        "Latitude and longitude look swapped: GeoJSON puts the longitude first."
-    } else {
-        "The coordinates look projected. Convert them: ogr2ogr -s_srs THEIR_CRS -t_srs EPSG:4326 OUT IN"
-    };
-    Some((stray, cure))
+    Some((stray, positions.iter().all(|position| is_place(position.y, position.x))))
 }

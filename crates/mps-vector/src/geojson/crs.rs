@@ -8,8 +8,8 @@ use super::GeoJson;
 /// The most bytes of the member that are looked at.
 const LONGEST: usize = 1024;
 
-/// The CRS of longitudes and latitudes that a member names, unless it is WGS 84. The error continues the file's name.
-pub(super) fn read(member: &str) -> Result<Option<Crs>, String> {
+/// The CRS that a member names, unless it is WGS 84. The error continues the file's name.
+pub(super) fn read(member: &str, may_be_projected: bool) -> Result<Option<Crs>, String> {
     let crs: Value = serde_json::from_str(member.get(..LONGEST).unwrap_or(member)).unwrap_or_default();
     let properties = &crs["properties"];
     let name = match [&properties["name"], &properties["code"], &properties["href"], &crs] {
@@ -25,7 +25,7 @@ pub(super) fn read(member: &str) -> Result<Option<Crs>, String> {
     }
     // The OGC's name for NAD83 with the longitude first.
     let cause = match if code == "CRS83" { "EPSG:4269" } else { &name }.parse::<Crs>() {
-        Ok(crs) if crs.is_geographic() => return Ok(Some(crs)),
+        Ok(crs) if may_be_projected || crs.is_geographic() => return Ok(Some(crs)),
         Ok(_) => "but GeoJSON must be in longitude and latitude".into(),
         Err(error) => format!("and mps {error}"),
     };
@@ -34,7 +34,7 @@ pub(super) fn read(member: &str) -> Result<Option<Crs>, String> {
 
 impl GeoJson {
     /// Moves the positions from another datum to WGS 84, by the shift for the ground in their middle.
-    pub(super) fn shift_from(&mut self, crs: &Crs) {
+    pub(crate) fn shift_from(&mut self, crs: &Crs) {
         let Some(middle) = self.positions.get(self.positions.len() / 2) else { return };
         let middle = LatLon::clamped(middle.y, middle.x);
         if let Some(doubt) = crs.doubt_near(middle) {

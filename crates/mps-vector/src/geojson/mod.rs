@@ -10,10 +10,11 @@ mod properties;
 use std::ops::Range;
 use std::path::Path;
 
-use mps_projection::{LatLon, Point};
+use mps_projection::{Crs, LatLon, Point};
 use mps_raster::{Error, read_text};
 
 pub(crate) use self::attributes::Attributes;
+pub(crate) use self::coordinates::fault;
 pub use self::long_edges::LongEdges;
 use crate::{Geometry, VectorStyle};
 
@@ -27,7 +28,9 @@ use crate::{Geometry, VectorStyle};
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct GeoJson {
-    name: String,
+    pub(crate) name: String,
+    /// The table that it is, of a file that names its tables.
+    pub(crate) source_layer: Option<String>,
     /// Longitude as `x` and latitude as `y`, as the file has them.
     pub(crate) positions: Vec<Point>,
     /// Those of the positions as they were read, as far as the last that has one.
@@ -118,13 +121,51 @@ impl GeoJson {
                 format!("is past the limit of {limit} MiB. Simplify or split it."),
             ));
         }
-        let (mut file, crs) = object::read(text.trim_start_matches('\u{feff}'))
-            .map_err(|problem| Error::about(name, problem))?;
-        file.name = name.into();
+        let (mut file, crs) = Self::parsed(name, text.trim_start_matches('\u{feff}'), false)?;
+        let cure = "Convert them: ogr2ogr -s_srs THEIR_CRS -t_srs EPSG:4326 OUT IN";
+        file.check_degrees(cure).map_err(|problem| Error::about(name, problem))?;
         if let Some(crs) = crs {
             file.shift_from(&crs);
         }
         Ok(file)
+    }
+
+    /// Parses any number of objects in any CRS, and leaves their positions as they are.
+    pub(crate) fn unplaced(name: &str, text: &str) -> Result<(Self, Option<Crs>), Error> {
+        Self::parsed(name, text, true)
+    }
+
+    fn parsed(name: &str, text: &str, is_lenient: bool) -> Result<(Self, Option<Crs>), Error> {
+        let (file, crs) = object::read(text, is_lenient).map_err(|problem| Error::about(name, problem))?;
+        Ok((Self { name: name.into(), ..file }, crs))
+    }
+
+    /// Checks that the positions are longitudes and latitudes. `cure` is for those that look projected. An error is
+    /// the rest of a sentence that starts with the file's name.
+    pub(crate) fn check_degrees(&self, cure: &str) -> Result<(), String> {
+        let Some((position @ Point { x, y }, is_swapped)) = fault(&self.positions) else { return Ok(()) };
+        let index = self.positions.iter().take_while(|other| **other != position).count();
+        let feature = self.feature_starts.partition_point(|start| *start as usize <= index);
+        let place = if feature > 0 { format!(" in feature {feature}") } else { String::new() };
+        let cause = match is_swapped {
+            true => "Latitude and longitude look swapped: the longitude comes first, as x.".into(),
+            false => format!("The coordinates look projected. {cure}"),
+        };
+        Err(format!("has the position [{x:?}, {y:?}]{place}, which is not on the Earth. {cause}"))
+    }
+
+    /// Notes a feature that starts at a position and has some parts, with the JSON of its id and its properties.
+    pub(crate) fn add_feature(&mut self, start: u32, parts: Range<u32>, members: [&str; 2]) {
+        self.feature_starts.push(start);
+        if !parts.is_empty() {
+            self.attributes.add(parts.clone(), members);
+            let style = serde_json::from_str::<properties::Properties>(members[1]).unwrap_or_default().0;
+            self.styles.extend((style != VectorStyle::default()).then_some((parts, style)));
+        }
+    }
+
+    pub(crate) fn feature_count(&self) -> usize {
+        self.feature_starts.len()
     }
 
     /// Whether a file that starts with these bytes looks like JSON, in UTF-8 or UTF-16.

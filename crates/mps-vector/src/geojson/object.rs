@@ -7,7 +7,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Seq
 use serde_json::error::Category;
 use serde_json::value::RawValue;
 
-use super::coordinates::{self, Coordinates};
+use super::coordinates::Coordinates;
 use super::properties::Properties;
 use super::{GeoJson, crs};
 use crate::VectorStyle;
@@ -26,27 +26,28 @@ const TYPES: [(&str, &str); 9] = [
 ];
 
 /// Reads a whole text. An error is the rest of a sentence that starts with the file's name.
-pub(super) fn read(text: &str) -> Result<(GeoJson, Option<Crs>), String> {
+///
+/// One that `is_lenient` may be projected, and may have one object after another.
+pub(super) fn read(text: &str, is_lenient: bool) -> Result<(GeoJson, Option<Crs>), String> {
     if text.trim().is_empty() {
         return Err("is empty. Export it again.".into());
     }
-    let mut reader = Reader::default();
+    let mut reader = Reader { is_lenient, ..Reader::default() };
     let mut json = serde_json::Deserializer::from_str(text);
-    if let Err(error) = json.deserialize_map(Object(&mut reader)) {
-        return Err(reader.refusal.take().unwrap_or_else(|| reader.explain(&error)));
-    }
-    if let Err(error) = json.end() {
-        return Err(format!(
-            "goes on after its first object, at line {}. Put the features in one FeatureCollection.",
-            error.line()
-        ));
-    }
-    if let Some((position, cure)) = coordinates::fault(&reader.file.positions) {
-        let (x, y) = (position.x, position.y);
-        let index = reader.file.positions.iter().take_while(|other| **other != position).count();
-        let feature = reader.file.feature_starts.partition_point(|start| *start as usize <= index);
-        let place = if feature > 0 { format!(" in feature {feature}") } else { String::new() };
-        return Err(format!("has the position [{x:?}, {y:?}]{place}, which is not on the Earth. {cure}"));
+    loop {
+        if let Err(error) = json.deserialize_map(Object(&mut reader)) {
+            return Err(reader.refusal.take().unwrap_or_else(|| reader.explain(&error)));
+        }
+        match json.end() {
+            Ok(()) => break,
+            Err(_) if is_lenient => {}
+            Err(error) => {
+                let line = error.line();
+                return Err(format!(
+                    "goes on after its first object, at line {line}. Put the features in one FeatureCollection."
+                ));
+            }
+        }
     }
     reader.file.positions.shrink_to_fit();
     reader.file.parts.shrink_to_fit();
@@ -59,6 +60,7 @@ struct Reader {
     /// The CRS that the file names, unless that is WGS 84.
     crs: Option<Crs>,
     is_in_feature: bool,
+    is_lenient: bool,
     /// What is wrong with the file as a whole, and not with one line of it.
     refusal: Option<String>,
 }
@@ -146,7 +148,7 @@ impl<'de> Visitor<'de> for Object<'_> {
                 (_, "bbox") => bbox = west_and_east(members.next_value()?),
                 (_, "crs") => {
                     let member = members.next_value::<Option<&RawValue>>()?;
-                    match member.map(|member| crs::read(member.get())).transpose() {
+                    match member.map(|member| crs::read(member.get(), reader.is_lenient)).transpose() {
                         Ok(crs) => reader.crs = crs.flatten().or(reader.crs.take()),
                         Err(problem) => return Err(reader.refuse(problem)),
                     }

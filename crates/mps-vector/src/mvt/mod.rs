@@ -18,7 +18,7 @@ pub(crate) mod wire;
 mod write;
 
 use i_overlay::core::fill_rule::FillRule;
-use mps_projection::{Frame, TileAddress, Window, Zoom};
+use mps_projection::{Bounds, Frame, TileAddress, Window, Zoom};
 use mps_raster::{Error, Paint};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -51,6 +51,10 @@ pub trait Features: Paint {
     fn stored(&self, _address: TileAddress) -> Result<Option<Vec<u8>>, Error> {
         Ok(None)
     }
+
+    /// Gives `see` the value that each feature has of a property, with the ground of its largest part. A set of tiles
+    /// has too many to go through, and gives none.
+    fn survey(&self, _key: &str, _see: &mut dyn FnMut(Value, Bounds)) {}
 
     /// How its pictures look, if it draws them itself.
     fn look(&self) -> Option<SimpleLook> {

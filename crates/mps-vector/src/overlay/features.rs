@@ -35,7 +35,8 @@ pub fn features(mut files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Feature
 
 struct Files {
     look: SimpleLook,
-    fields: OnceLock<Map<String, Value>>,
+    /// Those of each file.
+    fields: OnceLock<Vec<Map<String, Value>>>,
     files: Vec<Shapes>,
     widest: f32,
     /// Whether an edge goes the long way round.
@@ -66,8 +67,8 @@ impl Paint for Files {
 
 impl Features for Files {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let Some(layer) = sheet.layer(name) else { return Ok(()) };
         for file in &self.files {
+            let Some(layer) = sheet.layer(file.source_layer.as_deref().unwrap_or(name)) else { continue };
             file.visit(sheet.pen.lens.ground, |shape, lines| {
                 let geometry = Geometry::from(shape.kind);
                 let describe = || file.attributes.of_part(shape.first_part);
@@ -85,9 +86,39 @@ impl Features for Files {
     }
 
     fn source_layers(&self, name: &str) -> Result<Vec<SourceLayer>, Error> {
-        let fields =
-            self.fields.get_or_init(|| self.files.iter().flat_map(|file| file.attributes.fields()).collect());
-        Ok(vec![SourceLayer { id: name.into(), fields: fields.clone() }])
+        let fields = self
+            .fields
+            .get_or_init(|| self.files.iter().map(|file| file.attributes.fields().collect()).collect());
+        let mut layers = Vec::<SourceLayer>::new();
+        for (file, fields) in self.files.iter().zip(fields.clone()) {
+            let id = file.source_layer.as_deref().unwrap_or(name);
+            match layers.iter_mut().find(|layer| layer.id == id) {
+                Some(layer) => layer.fields.extend(fields),
+                None => layers.push(SourceLayer { id: id.into(), fields }),
+            }
+        }
+        Ok(layers)
+    }
+
+    fn survey(&self, key: &str, see: &mut dyn FnMut(Value, Bounds)) {
+        for file in &self.files {
+            let ends = file.shapes.iter().skip(1).map(|next| next.first_line).chain([file.line_count()]);
+            for (shape, end) in file.shapes.iter().zip(ends) {
+                let extents = (shape.first_line..end)
+                    .map(|line| Extent::around(file.lines.vertices(line).iter().copied()));
+                let value = file
+                    .attributes
+                    .of_part(shape.first_part)
+                    .1
+                    .swap_remove(key)
+                    .filter(|value| !value.is_null());
+                if let Some((value, largest)) =
+                    value.zip(extents.max_by(|a, b| a.size().total_cmp(&b.size())))
+                {
+                    see(value, largest.bounds());
+                }
+            }
+        }
     }
 
     fn look(&self) -> Option<SimpleLook> {

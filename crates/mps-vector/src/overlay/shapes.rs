@@ -28,6 +28,8 @@ pub(super) struct Shape {
 
 /// The geometries of one file.
 pub(super) struct Shapes {
+    /// The table that it is, of a file that names its tables.
+    pub(super) source_layer: Option<String>,
     pub(super) lines: Lines,
     /// For each line, the latitude of the pole that it is a ring around, or else 0.
     poles: Vec<i8>,
@@ -39,7 +41,7 @@ pub(super) struct Shapes {
 
 impl Shapes {
     pub(super) fn new(file: GeoJson, style: &VectorStyle) -> Self {
-        let GeoJson { mut positions, parts, styles, attributes, .. } = file;
+        let GeoJson { mut positions, parts, styles, attributes, source_layer, .. } = file;
         let (mut ranges, mut poles, mut shapes) = (Vec::<Range<u32>>::new(), Vec::new(), Vec::new());
         let mut first_part = 0;
         for geometry in parts.chunk_by(|_, next| !next.is_first) {
@@ -69,7 +71,7 @@ impl Shapes {
         let looks =
             [style].into_iter().chain(styles.iter().map(|(_, own)| own)).map(|own| own.look(style)).collect();
         let lines = Lines::new(positions, &ranges, |number, extent| to_pole(extent, poles[number as usize]));
-        let mut all = Self { lines, poles, shapes, looks, attributes, bounds: None };
+        let mut all = Self { source_layer, lines, poles, shapes, looks, attributes, bounds: None };
         let exact = |line: u32| {
             to_pole(Extent::around(all.lines.vertices(line).iter().copied()), all.poles[line as usize])
         };
@@ -88,6 +90,10 @@ impl Shapes {
             (lines, rest) = rest.split_at(rest.partition_point(|line| *line < end));
             visit(&self.shapes[next - 1], lines);
         }
+    }
+
+    pub(super) fn line_count(&self) -> u32 {
+        self.poles.len() as u32
     }
 
     /// A ring as one of the plane of degrees.

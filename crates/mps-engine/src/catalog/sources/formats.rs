@@ -2,7 +2,7 @@
 
 use mps_raster::{Error, Input, OpenOptions};
 use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
-use mps_vector::GeoJson;
+use mps_vector::{LongEdges, read_features};
 
 use super::{Opened, STACK_THEM, tile_sets};
 use crate::config::LayerConfig;
@@ -33,7 +33,8 @@ const FORMATS: &[Format] = &[
     },
     Format {
         names: "MBTiles",
-        recognises: |head| head.starts_with(mbtiles::MAGIC),
+        // A GeoPackage is SQLite too.
+        recognises: |head| head.starts_with(mbtiles::MAGIC) && !mps_vector::recognises(head),
         open: Open::Archive(|file, _| mbtiles::open(file)),
     },
     Format {
@@ -46,7 +47,11 @@ const FORMATS: &[Format] = &[
         recognises: tilejson::recognises,
         open: Open::Archive(|file, settings| tilejson::open(file, settings.urls().next(), tile_sets::check)),
     },
-    Format { names: "GeoJSON", recognises: GeoJson::sniff, open: Open::Files(geojson) },
+    Format {
+        names: mps_vector::FORMAT_NAMES,
+        recognises: mps_vector::recognises,
+        open: Open::Files(features),
+    },
 ];
 
 fn recognise(input: &Input) -> Result<&'static Format, Error> {
@@ -98,13 +103,14 @@ fn rasters(inputs: Vec<Input>, _: &LayerConfig, options: &OpenOptions) -> Result
     Ok(Opened::new(Rendering::Raster, mps_raster::open(inputs, options)?))
 }
 
-fn geojson(inputs: Vec<Input>, settings: &LayerConfig, _: &OpenOptions) -> Result<Opened, Error> {
-    let read = |input: &Input| {
-        let remote =
-            || Error::about(input.name(), "is GeoJSON or other JSON, which must be on disk. Download it.");
-        Ok(GeoJson::read(input.path().ok_or_else(remote)?)?
-            .with_long_edges(settings.long_edges.unwrap_or_default()))
-    };
-    let features = inputs.iter().map(read).collect::<Result<_, Error>>()?;
+fn features(inputs: Vec<Input>, settings: &LayerConfig, _: &OpenOptions) -> Result<Opened, Error> {
+    let mut features = Vec::new();
+    for input in &inputs {
+        let files = read_features(input, settings.crs.as_ref())?.into_iter();
+        features.extend(files.map(|file| match settings.long_edges {
+            None | Some(LongEdges::Auto) => file,
+            Some(way) => file.with_long_edges(way),
+        }));
+    }
     Ok(Opened::of_features(Rendering::GeoJson, mps_vector::features(features, &settings.vector_style())))
 }

@@ -53,7 +53,7 @@ impl Opened {
 
 /// What the formats need of a remote file.
 const WANTS: Wants = Wants {
-    is_read_whole: |head| mps_raster::Format::of(head).is_some() || head.trim_ascii_start().starts_with(b"{"),
+    is_read_whole: |head| mps_raster::Format::of(head).is_some() || mps_vector::recognises(head),
     companions: mps_raster::remote_companions,
     is_companion: |head| mps_raster::recognises(head) || head.windows(11).any(|tag| tag == b"<PAMDataset"),
 };
@@ -90,9 +90,13 @@ pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<
         }
     }
     let paths = inputs.iter().filter_map(Input::path);
-    let files =
-        paths.flat_map(|path| [path.into()].into_iter().chain(mps_raster::companions(path))).collect();
+    let files = paths.flat_map(|path| [path.into()].into_iter().chain(companions(path))).collect();
     Ok(Opened { files, remote_versions, ..formats::open(inputs, settings, &options)? })
+}
+
+/// The files beside a source that are a part of it.
+pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
+    [mps_raster::companions(path), mps_vector::companions(path)].concat()
 }
 
 fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
@@ -119,11 +123,11 @@ pub(super) fn expand(directory: &Path, path: &Path) -> Result<Vec<PathBuf>, Erro
     let mut files: Vec<_> =
         matches.collect::<Result<_, _>>().map_err(|error| problem(format!("cannot be listed: {error}.")))?;
     // A pattern such as `scenes/*` also matches the world files beside the pictures.
-    let companions: std::collections::HashSet<_> = files
+    let sidecars: std::collections::HashSet<_> = files
         .iter()
-        .flat_map(|file| mps_raster::companions(file).into_iter().filter(move |other| other != file))
+        .flat_map(|file| companions(file).into_iter().filter(move |other| other != file))
         .collect();
-    files.retain(|file| file.is_file() && !companions.contains(file));
+    files.retain(|file| file.is_file() && !sidecars.contains(file));
     if files.is_empty() {
         return Err(problem("matches no file. Check the pattern.".into()));
     }

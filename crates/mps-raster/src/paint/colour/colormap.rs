@@ -136,7 +136,8 @@ impl Colormap {
         }
     }
 
-    pub(crate) fn legend(&self, Rescale { min, max }: Rescale) -> Legend {
+    /// What its colours mean. A named ramp runs between the ends of a [`Rescale`].
+    pub fn legend(&self, Rescale { min, max }: Rescale) -> Legend {
         let stops = match self.kind {
             Kind::Ramp => self
                 .stops
@@ -146,7 +147,7 @@ impl Colormap {
                 .collect(),
             _ => self.stops.to_vec(),
         };
-        Legend { label: None, classes: self.has_classes(), stops }
+        Legend { label: None, classes: self.has_classes(), stops, names: Vec::new() }
     }
 }
 

@@ -20,6 +20,9 @@ pub struct Legend {
     pub classes: bool,
     /// Values with their colours, in rising order.
     pub stops: Vec<Stop>,
+    /// What each class is called, where they are categories and their values only count them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub names: Vec<String>,
 }
 
 /// One value and its colour.

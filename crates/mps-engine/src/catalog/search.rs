@@ -1,0 +1,78 @@
+//! Places by name: those of labelled layers, and then the built-in world's.
+
+use mps_projection::{Bounds, Grid, LatLon, Zoom};
+use mps_vector::Features;
+
+use super::{Catalog, thematic};
+
+/// The zoom that shows a point, and the pixels across which anything larger is shown.
+const POINT_ZOOM: f64 = 14.0;
+const PIXELS: f64 = 500.0;
+
+/// A place that a search has found.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Found {
+    /// Its name, as plain text.
+    pub name: String,
+    /// Such as `city`, or the name of the layer that has it.
+    pub kind: String,
+    /// Its country, where that is known.
+    pub country: Option<String>,
+    /// Where it is.
+    pub place: LatLon,
+    /// A zoom that shows it.
+    pub zoom: Zoom,
+}
+
+/// The labels of a layer, each as it is typed, as it is written, and with its ground.
+pub(super) struct Names(Vec<(String, String, Bounds)>);
+
+impl Names {
+    pub(super) fn new(features: &dyn Features, key: &str) -> Self {
+        let mut names = Vec::new();
+        features.survey(key, &mut |value, bounds| {
+            let name = thematic::text(value);
+            names.push((mps_world::fold(&name), name, bounds));
+        });
+        Self(names)
+    }
+}
+
+impl Catalog {
+    /// The places with a name that starts with some text, whatever its case and accents, best first. In a layer's
+    /// labels any word may start so. It blocks.
+    pub fn search(&self, text: &str, limit: usize) -> Vec<Found> {
+        let (typed, mut own) = (mps_world::fold(text), Vec::new());
+        let inner = format!(" {typed}");
+        for layer in self.layers.iter().filter(|_| !typed.is_empty()) {
+            for (folded, name, bounds) in
+                layer.vectors.iter().filter_map(|it| it.names()).flat_map(|names| &names.0)
+            {
+                if folded.starts_with(&typed) || folded.contains(&inner) {
+                    own.push(((!folded.starts_with(&typed), folded.len()), name, layer.name(), *bounds));
+                }
+            }
+        }
+        own.sort_by_key(|(rank, ..)| *rank);
+        let own = own.into_iter().map(|(_, name, layer, bounds)| {
+            let place = bounds.at(0.5, 0.5);
+            let degrees =
+                (bounds.width() * place.lat().to_radians().cos()).max(bounds.north() - bounds.south());
+            let zoom = if degrees > 0.0 {
+                Grid::zoom_for(111e3 * degrees / PIXELS).floor().min(19.0)
+            } else {
+                POINT_ZOOM
+            };
+            Found { name: name.clone(), kind: layer.into(), country: None, place, zoom: Zoom::nearest(zoom) }
+        });
+        let world = mps_world::search(text, limit).into_iter().map(|it| Found {
+            name: it.name,
+            kind: it.kind.into(),
+            country: it.country,
+            place: LatLon::clamped(it.lat, it.lon),
+            zoom: Zoom::nearest(it.zoom.into()),
+        });
+        own.chain(world).take(limit).collect()
+    }
+}

@@ -1,0 +1,82 @@
+//! Colours and labels from one property each, for those who write no style.
+
+use mps_raster::{Legend, Rgba};
+use serde_json::{Value, json};
+
+use super::expression::shaped;
+use super::pen::REGULAR;
+use crate::Style;
+use crate::rule::Rule;
+
+impl Style {
+    /// The colour of a feature that has no value.
+    pub const NO_VALUE: Rgba = Rgba([190, 190, 190, 255]);
+
+    /// Gives the areas, lines and points of a [simple](Self::simple) style the colours that a legend has for a property.
+    /// Outlines keep theirs.
+    pub fn coloured_by(mut self, key: &str, legend: &Legend) -> Self {
+        let colour = colour(key, legend);
+        for rule in std::mem::take(&mut self.rules) {
+            let kind = rule.text("type").to_owned();
+            let mut coloured = rule.clone().paint(&format!("{kind}-color"), colour.clone());
+            if kind == "line" {
+                let id = format!("{}-outline", rule.text("id"));
+                self.rules.push(rule.with("id", id).only(shaped("Polygon")));
+                coloured = coloured.only(shaped("LineString"));
+            }
+            self.rules.push(coloured);
+        }
+        self
+    }
+
+    /// Sets the width of the lines that are no outlines, in a style that has been [coloured](Self::coloured_by).
+    pub fn with_line_width(mut self, width: f32) -> Self {
+        let lines = self.rules.iter_mut().filter(|rule| rule.text("id").ends_with("-line"));
+        lines.filter_map(|rule| rule.property_mut("paint", "line-width")).for_each(|old| *old = width.into());
+        self
+    }
+
+    /// A property of a source-layer as labels: in areas, along lines, and beside points of some radius.
+    pub fn labels(source_layer: &str, key: &str, radius: f32) -> Self {
+        let rule = |shape: &str| {
+            Rule::new(&format!("{source_layer}-{}-label", shape.to_lowercase()), "symbol")
+                .with("source-layer", source_layer)
+                .only(shaped(shape))
+                .layout("text-field", json!(["to-string", ["get", key]]))
+                .layout("text-font", json!([REGULAR]))
+                .layout("text-size", 12)
+                .layout("text-max-width", 8)
+                .layout("text-padding", 4)
+                .paint("text-color", "#222222")
+                .paint("text-halo-color", "rgba(255, 255, 255, 0.9)")
+                .paint("text-halo-width", 1.4)
+        };
+        let point = rule("Point")
+            .layout("text-anchor", "top")
+            .layout("text-offset", json!([0, (radius + 1.0) / 12.0]));
+        Self {
+            rules: vec![rule("Polygon"), rule("LineString").layout("symbol-placement", "line"), point],
+            ..Self::default()
+        }
+    }
+}
+
+fn colour(key: &str, Legend { classes, stops, names, .. }: &Legend) -> Value {
+    let css = |Rgba([red, green, blue, alpha])| {
+        json!(format!("rgba({red}, {green}, {blue}, {:.3})", f64::from(alpha) / 255.0))
+    };
+    let (value, none) = (json!(["get", key]), css(Style::NO_VALUE));
+    if !names.is_empty() {
+        let named = names.iter().zip(stops).filter(|(_, stop)| stop.color != Style::NO_VALUE);
+        let arms = named.flat_map(|(name, stop)| [json!(name), css(stop.color)]);
+        return [json!("match"), json!(["to-string", value])].into_iter().chain(arms).chain([none]).collect();
+    }
+    let head = match classes {
+        true => [json!("step"), json!(["to-number", value]), css(Rgba::default())],
+        false => [json!("interpolate"), json!(["linear"]), json!(["to-number", value])],
+    };
+    let ramp = Value::from_iter(
+        head.into_iter().chain(stops.iter().flat_map(|stop| [json!(stop.value), css(stop.color)])),
+    );
+    json!(["case", ["==", ["typeof", value], "number"], ramp, none])
+}

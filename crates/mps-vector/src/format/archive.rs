@@ -1,0 +1,87 @@
+//! A zip of files of features, such as a KMZ or a zipped Shapefile. Nothing of it is written to disk.
+
+use std::io::{Cursor, Read};
+use std::path::Path;
+
+use mps_input::Error;
+use zip::ZipArchive;
+
+use super::{FORMATS, HEAD, LARGEST, Source};
+use crate::GeoJson;
+
+pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
+/// Of what is read, best first: a table beside a Shapefile is its notes, and so is JSON beside either.
+const WANTED: [&[&str]; 3] = [
+    &["shp", "fgb", "gpkg", "kml", "gpx", "geojson", "geojsonl", "geojsons", "topojson"],
+    &["csv", "tsv"],
+    &["json", "ndjson"],
+];
+const SIDECARS: [&str; 3] = ["dbf", "prj", "cpg"];
+
+fn extension(name: &str) -> String {
+    Path::new(name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Each of several files is a source-layer, named after its stem.
+pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
+    let mut archive =
+        ZipArchive::new(Cursor::new((source.bytes)(LARGEST)?)).map_err(|error| source.damaged(error))?;
+    let names = archive.file_names().map(|name| name.map(|name| name.replace('\\', "/"))).enumerate();
+    let is_litter = |name: &str| name.split('/').any(|part| part == "__MACOSX" || part.starts_with("._"));
+    let names = Vec::from_iter(
+        names.filter_map(|(index, name)| Some((index, name.ok().filter(|name| !is_litter(name))?))),
+    );
+    let has = |wanted: &&&[&str]| names.iter().any(|(_, name)| wanted.contains(&&*extension(name)));
+    let none = || {
+        source.refusal(
+            "is a zip with no Shapefile, KML or other file of features. For a spreadsheet, save it as CSV.",
+        )
+    };
+    let wanted = WANTED.iter().find(has).ok_or_else(none)?;
+
+    let (mut members, mut room) = (Vec::new(), LARGEST);
+    for (index, name) in
+        names.into_iter().filter(|(_, name)| [wanted, &SIDECARS[..]].concat().contains(&&*extension(name)))
+    {
+        let unreadable = |error: &dyn std::fmt::Display| {
+            source.refusal(format!("has {name}, which cannot be unpacked ({error}). Unpack it yourself."))
+        };
+        let (member, mut bytes) = (archive.by_index(index).map_err(|error| unreadable(&error))?, Vec::new());
+        let too_large = || source.refusal("inflates to more than 256 MiB, which is the limit. Split it.");
+        let size = member.size();
+        room = room.checked_sub(size).ok_or_else(too_large)?;
+        if member.take(size + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&error))? as u64 > size {
+            return Err(source.damaged(format!("{name} is larger than it says")));
+        }
+        members.push((name, bytes));
+    }
+    members.sort();
+    let (mut files, count) =
+        (Vec::new(), members.iter().filter(|(name, _)| wanted.contains(&&*extension(name))).count());
+    for (member, bytes) in members.iter().filter(|(name, _)| wanted.contains(&&*extension(name))) {
+        let name = format!("{member} in {}", source.name);
+        let own = |most: u64| match bytes.len() as u64 > most {
+            true => Err(Error::about(
+                &name,
+                format!("is past the limit of {} MiB. Simplify or split it.", most >> 20),
+            )),
+            false => Ok(bytes.clone()),
+        };
+        let beside = |extension: &str| {
+            let sought = Path::new(member).with_extension(extension).to_string_lossy().to_lowercase();
+            Ok(members
+                .iter()
+                .find(|(other, _)| other.to_lowercase() == sought)
+                .map(|(_, bytes)| bytes.clone()))
+        };
+        let inner = Source { name: &name, path: None, crs: source.crs, bytes: &own, beside: &beside };
+        let head = &bytes[..bytes.len().min(HEAD)];
+        let format = FORMATS.iter().find(|format| !head.starts_with(MAGIC) && (format.recognises)(head));
+        for mut file in (format.ok_or_else(|| inner.damaged("it is not what its name says"))?.read)(&inner)? {
+            let stem = Path::new(member).file_stem().filter(|_| count > 1);
+            file.source_layer = file.source_layer.or(stem.map(|stem| stem.to_string_lossy().into()));
+            files.push(file);
+        }
+    }
+    Ok(files)
+}

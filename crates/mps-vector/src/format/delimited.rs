@@ -1,0 +1,209 @@
+//! CSV and TSV, with coordinates or WKT in their columns.
+
+use csv::{ReaderBuilder, StringRecord};
+use geozero::GeozeroGeometry;
+use geozero::wkt::Wkt;
+use mps_input::Error;
+use serde_json::{Map, Value};
+
+use super::placing::Claim;
+use super::{Source, Table, angle, head_text};
+use crate::GeoJson;
+use crate::geojson::Kind;
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// The rows among which the header is looked for.
+const PREAMBLE: usize = 30;
+/// Columns' names, without case, signs or units. An earlier one is preferred, and the first few mean degrees.
+const EAST: [&str; 9] =
+    ["longitude", "lon", "lng", "long", "decimallongitude", "x", "easting", "xcoord", "pointx"];
+const NORTH: [&str; 7] = ["latitude", "lat", "decimallatitude", "y", "northing", "ycoord", "pointy"];
+const SHAPES: [&str; 6] = ["wkt", "geometry", "geom", "thegeom", "wktgeom", "shape"];
+/// What people write for no value.
+const BLANKS: [&str; 7] = ["", "na", "n/a", "nan", "null", "none", "#n/a"];
+
+#[derive(Clone, Copy)]
+enum Columns {
+    Pair { east: usize, north: usize, is_degrees: bool },
+    Shape(usize),
+}
+
+/// Where a table's header is, and what it says.
+struct Layout {
+    delimiter: u8,
+    row: usize,
+    names: Vec<String>,
+    columns: Columns,
+}
+
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
+    let reader = ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    reader.into_records().flatten().filter(|row| row.iter().any(|field| !field.is_empty()))
+}
+
+impl Columns {
+    fn of(header: &StringRecord) -> Option<Self> {
+        let plain = |name: &str| {
+            let name = name
+                .split(['(', '['])
+                .next()
+                .unwrap_or_default()
+                .to_lowercase()
+                .replace(|c: char| !c.is_alphanumeric(), "");
+            ["degrees", "deg", "dd", "wgs84"]
+                .into_iter()
+                .find_map(|unit| name.strip_suffix(unit))
+                .unwrap_or(&name)
+                .to_owned()
+        };
+        let names = Vec::from_iter(header.iter().map(plain));
+        let find = |known: &[&str]| known.iter().find_map(|known| names.iter().position(|it| it == known));
+        let pair = |east: &[&str], north: &[&str], is_degrees| {
+            Some(Self::Pair { east: find(east)?, north: find(north)?, is_degrees })
+        };
+        let shape = |known| find(known).map(Self::Shape);
+        shape(&SHAPES[..1])
+            .or(pair(&EAST[..5], &NORTH[..3], true))
+            .or(pair(&EAST[5..], &NORTH[3..], false))
+            .or(shape(&SHAPES))
+    }
+}
+
+impl Layout {
+    fn of(text: &str) -> Option<Self> {
+        let found = |delimiter| {
+            rows(text, delimiter).take(PREAMBLE).enumerate().find_map(|(row, header)| {
+                Some(Self {
+                    delimiter,
+                    row,
+                    columns: Columns::of(&header)?,
+                    names: header.iter().map(String::from).collect(),
+                })
+            })
+        };
+        DELIMITERS.into_iter().rev().filter_map(found).max_by_key(|layout| layout.names.len())
+    }
+}
+
+/// A table with no coordinates counts too, so that it gets a message about its columns.
+pub(super) fn recognises(head: &[u8]) -> bool {
+    head_text(head).is_some_and(|text| {
+        !text.trim_start().starts_with('<') && (Layout::of(&text).is_some() || header(&text).is_some())
+    })
+}
+
+/// The first row, if the next is as long.
+fn header(text: &str) -> Option<StringRecord> {
+    DELIMITERS.into_iter().find_map(|delimiter| {
+        let mut rows = rows(text, delimiter);
+        rows.next()
+            .filter(|first| first.len() > 1 && rows.next().is_some_and(|next| next.len() == first.len()))
+    })
+}
+
+/// A whole number if it can be one. What has a leading zero is a code.
+pub(super) fn number(text: &str) -> Option<Value> {
+    let digits = text.trim_start_matches(['-', '+']).as_bytes();
+    if matches!(digits, [b'0', b'0'..=b'9', ..]) || digits.len() > 18 && digits.iter().all(u8::is_ascii_digit)
+    {
+        return None;
+    }
+    let float = || text.parse::<f64>().ok().filter(|number| number.is_finite());
+    text.parse::<i64>().ok().map(Value::from).or_else(|| {
+        float().map(|it| if it.fract() == 0.0 && it.abs() < 9e15 { (it as i64).into() } else { it.into() })
+    })
+}
+
+pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
+    let (text, mut table) = (source.text(|_| None)?, Table::default());
+    let Layout { delimiter, row, names, columns } = Layout::of(&text).ok_or_else(|| {
+        let names = Vec::from_iter(header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}"))).join(", ");
+        source.refusal(format!("has no coordinates in its columns, {names}. Name two of them lat and lon, or x and y, or one wkt."))
+    })?;
+    let body = || rows(&text, delimiter).skip(row + 1);
+    let place = |row: &StringRecord| match columns {
+        Columns::Pair { east, north, .. } => {
+            Some([angle::parse(row.get(east)?, ['E', 'W'])?, angle::parse(row.get(north)?, ['N', 'S'])?])
+        }
+        Columns::Shape(_) => None,
+    };
+    let is_on_earth = |[x, y]: [f64; 2]| x.abs() <= 360.0 && y.abs() <= 90.0;
+    let (mut is_numeric, mut has_commas, mut balance) =
+        (vec![[true; 2]; names.len()], delimiter == b';', 0_i64);
+    for row in body() {
+        for (field, [with_point, with_comma]) in
+            row.iter().zip(&mut is_numeric).filter(|(field, _)| !is_blank(field))
+        {
+            *with_point &= number(field).is_some();
+            *with_comma &= !field.contains('.') && number(&field.replace(',', ".")).is_some();
+        }
+        has_commas |=
+            matches!(columns, Columns::Pair { east, .. } if row.get(east).is_some_and(|it| it.contains(',')));
+        balance += place(&row).map_or(0, |place| if is_on_earth(place) { 1 } else { -1 });
+    }
+    // Among degrees, a few numbers such as −999 stand for none. If most are such, they are projected or swapped.
+    let is_degrees = matches!(columns, Columns::Pair { is_degrees: true, .. });
+    let is_place = |place: &[f64; 2]| !is_degrees || balance <= 0 || is_on_earth(*place);
+    for row in body() {
+        // A row that is too long has a delimiter in a field, so its columns are not the header's.
+        let is_aligned = row.iter().skip(names.len()).all(str::is_empty);
+        let (at, mut properties) = (place(&row).filter(|at| is_aligned && is_place(at)), Map::new());
+        for (column, (name, field)) in
+            names.iter().zip(&row).enumerate().filter(|(_, (_, field))| !field.is_empty())
+        {
+            let value = match (columns, at, is_numeric[column]) {
+                (Columns::Shape(shape), ..) if shape == column => {
+                    is_aligned.then(|| add_wkt(field, &mut table));
+                    continue;
+                }
+                (Columns::Pair { east, north, .. }, Some([x, y]), _) if column == east || column == north => {
+                    Some(if column == east { x } else { y }.into())
+                }
+                (.., [true, _]) => number(field),
+                (.., [_, true]) if has_commas => number(&field.replace(',', ".")),
+                _ => Some(field.into()),
+            };
+            let is_named = !name.is_empty() && !properties.contains_key(name);
+            properties.extend(
+                value.map(|value| {
+                    (if is_named { name.clone() } else { format!("field_{}", column + 1) }, value)
+                }),
+            );
+        }
+        table
+            .path(Kind::Points, at)
+            .and_then(|()| table.end_feature(None, properties))
+            .map_err(|error| source.faulty(error))?;
+    }
+    let claim = if is_degrees && source.crs.is_none_or(|crs| !crs.is_geographic()) {
+        Claim::Degrees
+    } else {
+        Claim::Nothing
+    };
+    let file = table.finish(source, None, claim)?;
+    if file.parts.is_empty() {
+        return Err(source.refusal(
+            "has no row with a place. Write its coordinates as 60.17 or 60°10′N, or its shapes as WKT.",
+        ));
+    }
+    Ok(vec![file])
+}
+
+fn is_blank(field: &str) -> bool {
+    BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(field))
+}
+
+/// What is no WKT leaves its row with no place.
+fn add_wkt(text: &str, table: &mut Table) {
+    let text = text.strip_prefix("SRID=4326;").unwrap_or(text);
+    // The parser calls itself for each collection.
+    let is_shallow = text.to_ascii_uppercase().matches("COLLECTION").count() <= 32;
+    if !is_shallow || Wkt(text).process_geom(table).is_err() {
+        table.undo();
+    }
+}

@@ -1,0 +1,151 @@
+//! Files of features. Each is known by its content, and hands its features to a [`Table`].
+
+mod angle;
+mod archive;
+mod dbase;
+mod delimited;
+mod flatgeobuf;
+mod geopackage;
+mod gpx;
+mod json;
+mod kml;
+mod placing;
+mod shapefile;
+mod table;
+mod topojson;
+mod xml;
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+use mps_input::{Error, Input, decode_text};
+use mps_projection::Crs;
+
+use self::table::Table;
+use crate::GeoJson;
+
+/// The formats, for a message.
+pub const FORMAT_NAMES: &str =
+    "GeoJSON, TopoJSON, Shapefile, GeoPackage, FlatGeobuf, KML, GPX, CSV, or a zip of those";
+
+/// The most bytes in a file that is no text, and in all that a zip inflates to.
+const LARGEST: u64 = 256 << 20;
+/// The bytes by which a format is known.
+const HEAD: usize = 16 << 10;
+
+struct Format {
+    recognises: fn(head: &[u8]) -> bool,
+    read: fn(&Source) -> Result<Vec<GeoJson>, Error>,
+}
+
+/// Text that is none of the others may still be a table, so that comes last.
+const FORMATS: &[Format] = &[
+    Format { recognises: |head| head.starts_with(shapefile::MAGIC), read: shapefile::read },
+    Format { recognises: geopackage::recognises, read: geopackage::read },
+    Format { recognises: |head| head.starts_with(b"fgb\x03"), read: flatgeobuf::read },
+    Format { recognises: |head| head.starts_with(archive::MAGIC), read: archive::read },
+    Format { recognises: json::recognises, read: json::read },
+    Format { recognises: |head| xml::has_root(head, "kml"), read: kml::read },
+    Format { recognises: |head| xml::has_root(head, "gpx"), read: gpx::read },
+    Format { recognises: delimited::recognises, read: delimited::read },
+];
+
+/// A file on disk, on another server or in a zip.
+struct Source<'a> {
+    name: &'a str,
+    path: Option<&'a Path>,
+    /// The CRS that the user gives.
+    crs: Option<&'a Crs>,
+    /// Its bytes, unless there are more than so many.
+    bytes: &'a dyn Fn(u64) -> Result<Vec<u8>, Error>,
+    /// The file with its stem and another extension, if there is one.
+    beside: &'a dyn Fn(&str) -> Result<Sidecar, Error>,
+}
+
+type Sidecar = Option<Vec<u8>>;
+
+impl Source<'_> {
+    fn refusal(&self, problem: impl std::fmt::Display) -> Error {
+        Error::about(self.name, problem)
+    }
+
+    fn damaged(&self, cause: impl std::fmt::Display) -> Error {
+        self.refusal(format!("is cut off or damaged ({cause}). Copy or export it again."))
+    }
+
+    /// Its text. What is neither UTF-8 nor UTF-16 is in the encoding that it `declares`, or else in Windows-1252.
+    fn text(&self, declares: fn(&[u8]) -> Option<&'static Encoding>) -> Result<String, Error> {
+        let bytes = (self.bytes)(GeoJson::MAX_BYTES)?;
+        decode_text(self.name, &bytes).or_else(|error| {
+            if bytes.contains(&0) || Encoding::for_bom(&bytes).is_some() {
+                return Err(error);
+            }
+            let encoding =
+                declares(&bytes).unwrap_or_else(|| guessed_encoding(self.name, "save it as UTF-8"));
+            decode_text(self.name, encoding.decode_without_bom_handling(&bytes).0.as_bytes())
+        })
+    }
+}
+
+fn guessed_encoding(name: &str, cure: &str) -> &'static Encoding {
+    tracing::warn!("{name} is not UTF-8, and is read as Windows-1252. If its letters look wrong, {cure}.");
+    WINDOWS_1252
+}
+
+/// The start of a file as text, if that is what it is.
+fn head_text(head: &[u8]) -> Option<Cow<'_, str>> {
+    let encoding = match head {
+        [1..=0xfd, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        _ => encoding_rs::UTF_8,
+    };
+    Some(encoding.decode(head).0).filter(|text| !text.contains('\0'))
+}
+
+/// Whether a file that starts with these bytes is in one of the [formats](FORMAT_NAMES).
+pub fn recognises(head: &[u8]) -> bool {
+    FORMATS.iter().any(|format| (format.recognises)(head))
+}
+
+/// The files beside a Shapefile that are a part of it, of those that exist. Its `.prj` is found as a raster's is.
+pub fn companions(path: &Path) -> Vec<PathBuf> {
+    let is_shapefile = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp"));
+    ["shx", "dbf", "cpg"].into_iter().filter(|_| is_shapefile).filter_map(|it| beside(path, it)).collect()
+}
+
+fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
+    [extension.into(), extension.to_uppercase()]
+        .map(|it| path.with_extension(it))
+        .into_iter()
+        .find(|it| it.is_file())
+}
+
+/// The features of a file in any of the [formats](FORMAT_NAMES), in longitude and latitude: one set, or one for each
+/// of its tables. A `crs` replaces the file's own.
+pub fn read_features(input: &Input, crs: Option<&Crs>) -> Result<Vec<GeoJson>, Error> {
+    let sidecar = |extension: &str| {
+        let found = input.path().and_then(|path| beside(path, extension));
+        found.map(|path| Input::file(path)?.read_all(LARGEST)).transpose()
+    };
+    let source = Source {
+        name: input.name(),
+        path: input.path(),
+        crs,
+        bytes: &|most| input.read_all(most),
+        beside: &sidecar,
+    };
+    let head = input.head(HEAD as u64)?;
+    if head.is_empty() {
+        return Err(source.refusal("is empty. Copy or export it again."));
+    }
+    if input.is_remote() && head.starts_with(shapefile::MAGIC) {
+        return Err(source.refusal(
+            "is one part of a Shapefile on another server. Name a zip of all its parts, or download them.",
+        ));
+    }
+    let format = FORMATS.iter().find(|format| (format.recognises)(&head));
+    let unknown =
+        || source.refusal(format!("is no file of features. Convert it to one of these: {FORMAT_NAMES}."));
+    (format.ok_or_else(unknown)?.read)(&source)
+}

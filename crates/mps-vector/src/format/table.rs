@@ -1,0 +1,195 @@
+//! The features of one file or table, as a reader hands them over.
+
+use geozero::GeomProcessor;
+use geozero::error::{GeozeroError, Result as Processed};
+use mps_input::Error;
+use mps_projection::Point;
+use serde_json::{Map, Value};
+
+use super::Source;
+use super::placing::{self, Claim};
+use crate::GeoJson;
+use crate::geojson::{Kind, Part};
+
+/// The most positions in a table, and the most bytes in its properties as JSON.
+const MOST_POSITIONS: usize = 32 << 20;
+const MOST_TEXT: usize = 1 << 30;
+/// The most collections within each other.
+const DEEPEST: u32 = 32;
+
+#[derive(Default)]
+pub(super) struct Table {
+    file: GeoJson,
+    /// The first part of the feature that is being read.
+    first_part: usize,
+    /// Where the path that is being read starts, and whether that is a ring.
+    start: usize,
+    is_in_polygon: bool,
+    depth: u32,
+    text: usize,
+    /// The features that have nothing to draw.
+    placeless: usize,
+}
+
+impl Table {
+    pub(super) fn position(&mut self, x: f64, y: f64) -> Processed<()> {
+        if self.file.positions.len() == MOST_POSITIONS {
+            return Err(GeozeroError::Geometry(
+                "it has more than 32 million positions, which is the limit".into(),
+            ));
+        }
+        // Some formats write an empty point so.
+        self.file.positions.extend((x.is_finite() && y.is_finite()).then_some(Point::new(x, y)));
+        Ok(())
+    }
+
+    /// Makes a part of the positions since the last. One that has too few is left out, and a ring is closed.
+    pub(super) fn end_path(&mut self, kind: Kind) {
+        let (GeoJson { positions, parts, .. }, start) = (&mut self.file, self.start);
+        let earlier = parts[self.first_part..].last().map(|part| part.kind);
+        let is_ring = |kind| matches!(kind, Kind::Outer | Kind::Hole);
+        let least = if is_ring(kind) { 3 } else { 1 + usize::from(kind == Kind::Line) };
+        if positions.len() - start < least {
+            positions.truncate(start);
+            return;
+        }
+        if is_ring(kind) && positions.last() != Some(&positions[start]) {
+            positions.push(positions[start]);
+        }
+        // The parts of one kind that follow each other are one geometry.
+        let is_first = earlier.is_none_or(|earlier| earlier != kind && !(is_ring(earlier) && is_ring(kind)));
+        let kind = if is_first && kind == Kind::Hole { Kind::Outer } else { kind };
+        parts.push(Part { start: start as u32, end: positions.len() as u32, kind, is_first });
+        self.start = positions.len();
+    }
+
+    pub(super) fn path(
+        &mut self,
+        kind: Kind,
+        positions: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Processed<()> {
+        positions.into_iter().try_for_each(|[x, y]| self.position(x, y))?;
+        self.end_path(kind);
+        Ok(())
+    }
+
+    /// Forgets what has been given of the feature that is being read.
+    pub(super) fn undo(&mut self) {
+        self.file.parts.truncate(self.first_part);
+        self.start = self.file.parts.last().map_or(0, |part| part.end as usize);
+        self.file.positions.truncate(self.start);
+        (self.is_in_polygon, self.depth) = (false, 0);
+    }
+
+    /// Makes a feature of the parts since the last.
+    pub(super) fn end_feature(&mut self, id: Option<Value>, properties: Map<String, Value>) -> Processed<()> {
+        let parts = std::mem::replace(&mut self.first_part, self.file.parts.len())..self.file.parts.len();
+        let start = self.file.parts.get(parts.start).map_or(self.start as u32, |part| part.start);
+        let texts = [id.map(|id| id.to_string()).unwrap_or_default(), Value::from(properties).to_string()];
+        self.text += texts[0].len() + texts[1].len();
+        if self.text > MOST_TEXT {
+            return Err(GeozeroError::Feature(
+                "its properties take more than 1 GiB, which is the limit".into(),
+            ));
+        }
+        self.placeless += usize::from(parts.is_empty());
+        self.file.add_feature(start, parts.start as u32..parts.end as u32, [&texts[0], &texts[1]]);
+        Ok(())
+    }
+
+    /// The features in longitude and latitude. A `table` is their source-layer.
+    pub(super) fn finish(
+        mut self,
+        source: &Source,
+        table: Option<&str>,
+        claim: Claim,
+    ) -> Result<GeoJson, Error> {
+        let name = table
+            .map_or_else(|| source.name.into(), |table| format!("the table {table:?} of {}", source.name));
+        if self.placeless > 0 {
+            let all = self.file.feature_count();
+            tracing::warn!(
+                "{name} has no place in {} of its {all} rows, which are left out.",
+                self.placeless
+            );
+        }
+        (self.file.name, self.file.source_layer) = (name, table.map(String::from));
+        placing::place(self.file, claim, source.crs)
+    }
+}
+
+fn curved() -> Processed<()> {
+    Err(GeozeroError::Geometry(
+        "it has curves or surfaces. Straighten them: ogr2ogr -nlt CONVERT_TO_LINEAR OUT IN".into(),
+    ))
+}
+
+/// For WKB, WKT and FlatGeobuf.
+impl GeomProcessor for Table {
+    fn xy(&mut self, x: f64, y: f64, _: usize) -> Processed<()> {
+        self.position(x, y)
+    }
+
+    fn empty_point(&mut self, _: usize) -> Processed<()> {
+        Ok(())
+    }
+
+    fn point_end(&mut self, _: usize) -> Processed<()> {
+        self.path(Kind::Points, [])
+    }
+
+    fn multipoint_end(&mut self, _: usize) -> Processed<()> {
+        self.path(Kind::Points, [])
+    }
+
+    fn linestring_end(&mut self, _: bool, nth: usize) -> Processed<()> {
+        let ring = if nth == 0 { Kind::Outer } else { Kind::Hole };
+        self.path(if self.is_in_polygon { ring } else { Kind::Line }, [])
+    }
+
+    fn polygon_begin(&mut self, _: bool, _: usize, _: usize) -> Processed<()> {
+        self.is_in_polygon = true;
+        Ok(())
+    }
+
+    fn polygon_end(&mut self, _: bool, _: usize) -> Processed<()> {
+        self.is_in_polygon = false;
+        Ok(())
+    }
+
+    fn geometrycollection_begin(&mut self, _: usize, _: usize) -> Processed<()> {
+        self.depth += 1;
+        (self.depth <= DEEPEST)
+            .then_some(())
+            .ok_or_else(|| GeozeroError::Geometry("its collections are nested too deeply".into()))
+    }
+
+    fn geometrycollection_end(&mut self, _: usize) -> Processed<()> {
+        self.depth = self.depth.saturating_sub(1);
+        Ok(())
+    }
+
+    fn circularstring_begin(&mut self, _: usize, _: usize) -> Processed<()> {
+        curved()
+    }
+
+    fn curvepolygon_begin(&mut self, _: usize, _: usize) -> Processed<()> {
+        curved()
+    }
+
+    fn triangle_begin(&mut self, _: bool, _: usize, _: usize) -> Processed<()> {
+        curved()
+    }
+}
+
+impl Source<'_> {
+    /// The error for what a table or one of geozero's readers has found.
+    pub(super) fn faulty(&self, error: GeozeroError) -> Error {
+        match error {
+            GeozeroError::Geometry(why) | GeozeroError::Feature(why) => {
+                self.refusal(format!("cannot be read: {why}."))
+            }
+            other => self.damaged(other),
+        }
+    }
+}
