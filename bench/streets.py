@@ -3,10 +3,7 @@
 import gzip
 import json
 import os
-import shutil
 import sqlite3
-import subprocess
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -19,7 +16,8 @@ import psycopg
 import shapely
 from measuring import HALF_SIDE, Row, Tile, against, in_turn, locate, ms, processor_time, tile_time
 
-from harness import ROOT, free_port, serve, service
+from harness import ROOT, serve
+from postgis import postgis
 
 Database: TypeAlias = psycopg.Connection[Any]
 
@@ -33,23 +31,9 @@ LAYER = """(SELECT ST_AsMVT(tile, '{0}', 4096, 'geom') FROM (
 
 
 @contextmanager
-def postgis() -> Iterator[Database]:
-    """A new database on loopback. PostgreSQL does not run as root."""
-    programs, port = max(Path("/usr/lib/postgresql").glob("*/bin")), free_port()
-    as_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"] if os.geteuid() == 0 else []
-    with tempfile.TemporaryDirectory() as folder:
-        if as_user:
-            shutil.chown(folder, "postgres")
-        subprocess.run(
-            [*as_user, programs / "initdb", "-U", "postgres", folder], check=True, capture_output=True, cwd="/"
-        )
-        options = ["-h", "127.0.0.1", "-p", str(port), "-k", folder, "-c", "jit=off", "-c", "log_min_messages=fatal"]
-        with service(port, *as_user, programs / "postgres", "-D", folder, *options):
-            address = f"host=127.0.0.1 port={port} user=postgres"
-            subprocess.run([programs / "pg_isready", "-q", "-t", "30", "-d", address], check=False)
-            with psycopg.connect(address, autocommit=True) as database:
-                database.execute("CREATE EXTENSION postgis")
-                yield database
+def connected() -> Iterator[Database]:
+    with postgis() as cluster, cluster.running() as connection:
+        yield connection
 
 
 def features(archive: Path) -> Iterator[tuple[str, Any, dict[str, Any]]]:
@@ -93,12 +77,12 @@ def postgis_time(database: Database, tables: list[str], tiles: list[Tile]) -> fl
 
 
 def streets(_: Path) -> Iterator[Row]:
-    with serve(ARCHIVE, "--cache-memory", "0") as server, postgis() as database:
-        tables, tiles = load(database, ARCHIVE), [locate(server, 60.172, 24.944, zoom) for zoom in (14, 15, 16)]
+    with serve(ARCHIVE, "--cache-memory", "0") as server, connected() as connection:
+        tables, tiles = load(connection, ARCHIVE), [locate(server, 60.172, 24.944, zoom) for zoom in (14, 15, 16)]
         insert = "INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (%s, %s)"
-        database.execute(insert, [FRAME_SRID, tiles[0].proj])
+        connection.execute(insert, [FRAME_SRID, tiles[0].proj])
         ours = partial(tile_time, server, [tile.path("helsinki", ".mvt") for tile in tiles] * 20)
-        mine, theirs = in_turn(ours, partial(postgis_time, database, tables, tiles * 5))
+        mine, theirs = in_turn(ours, partial(postgis_time, connection, tables, tiles * 5))
         yield against("Uncached vector tile of central Helsinki", mine, "PostGIS", theirs, 5)
 
         searches = [f"/search?q={quote(text)}" for text in ("s", "san", "tromso", "new york", "paris, us", "моск")]

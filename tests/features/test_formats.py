@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import zipfile
+from contextlib import nullcontext
 
 import pytest
 import shapely
@@ -35,11 +36,11 @@ def made(kind):
     return {"type": "FeatureCollection", "features": features}
 
 
-def assert_as_ogr_reads(path, options=(), arguments=(), layers=(), keys=None):
+def assert_as_ogr_reads(path, options=(), arguments=(), layers=(), keys=None, server=None):
     command = ["-f", "GeoJSONSeq", "-t_srs", "OGC:CRS84", "-dim", "XY", *options, "/vsistdout/", path, *layers]
     expected = [json.loads(line.strip(b"\x1e")) for line in ogr2ogr(*command).splitlines()]
     assert len(expected) >= 2
-    with serve(path, *arguments) as server:
+    with nullcontext(server) if server else serve(path, *arguments) as server:
         for feature in expected:
             geometry = shape(feature["geometry"])
             lon, lat = shapely.get_coordinates(geometry)[0]

@@ -12,7 +12,7 @@ function classes({ stops, names }: Legend): HTMLElement {
   const entries = stops.map(({ value, color }, nth) =>
     make("span", {}, painted(make("i"), color), names?.[nth] ?? rounded(value, 4)),
   );
-  return make("div", { className: "classes" }, ...entries);
+  return make("div", { className: names ? "classes named" : "classes" }, ...entries);
 }
 
 function ramp({ stops }: Legend): HTMLElement[] {

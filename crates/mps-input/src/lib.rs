@@ -5,11 +5,13 @@
 mod compression;
 mod error;
 mod input;
+mod rows;
 mod text;
 mod tiles;
 
 pub use compression::{Compression, gzip};
 pub use error::Error;
 pub use input::{Input, RangeReader};
+pub use rows::{Row, RowReader};
 pub use text::{decode_text, read_text};
 pub use tiles::TileReader;

@@ -1,7 +1,8 @@
-//! Where the mps tile server keeps bytes and finds them: other servers, archives of tiles, and tile stores.
+//! Where the mps tile server keeps bytes and finds them: other servers, databases, archives of tiles, and tile stores.
 //!
 //! Nothing here knows what a tile shows.
 
 pub mod archive;
+pub mod postgis;
 pub mod remote;
 pub mod store;

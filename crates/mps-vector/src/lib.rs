@@ -28,7 +28,7 @@ mod style;
 mod surface;
 
 pub use extent::Extent;
-pub use format::{FORMAT_NAMES, companions, read_features, recognises};
+pub use format::{FORMAT_NAMES, LiveTable, companions, read_features, recognises};
 pub use geojson::{GeoJson, LongEdges, Outline};
 pub use mvt::{
     Chooser, Cutting, Feature, Features, Geometry, Picked, Property, Sheet, SourceGrid, SourceLayer,

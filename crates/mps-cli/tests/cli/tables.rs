@@ -45,6 +45,18 @@ fn a_table_reads_the_same_however_it_is_saved() {
 }
 
 #[test]
+fn the_coordinates_tell_a_decimal_mark_from_one_of_thousands() {
+    let folder = Folder::new();
+    folder.write("comma.csv", "lat;lon;a;b;c\n°;°;m;m;m\n69,65;18,95;1.234;1 234,5;1.5\n;;total;;\n");
+    folder.write("point.csv", "lat,lon,a,b,c\n69.65,18.95,\"1,234\",\"1,234.5\",\"1,5\"\n");
+    let server = folder.serve(&["comma.csv", "point.csv"]);
+    for (layer, doubtful) in [("comma", "1.5"), ("point", "1,5")] {
+        let found = at_tromso(&server, layer);
+        assert_eq!([&found["a"], &found["b"], &found["c"]], [&json!(1234), &json!(1234.5), &json!(doubtful)]);
+    }
+}
+
+#[test]
 fn what_is_ambiguous_is_refused_with_its_cause() {
     let folder = Folder::new();
     for (text, phrases) in [

@@ -18,6 +18,13 @@ impl Plan<'_> {
     pub fn seed(&self, url: &str, progress: Progress) -> Result<Tally, Error> {
         let store = open_store(url)?;
         let workers = Workers::new(self, !store.blocks())?;
+        if let Some(live) = self.stack.layers().iter().find(|layer| layer.lifetime().is_some()) {
+            let cure = "if its rows stay as they are, give it refresh = \"never\"";
+            return Err(Error::Invalid(format!(
+                "the layer {:?} is a live table, whose tiles are not stored; {cure}",
+                live.name()
+            )));
+        }
         workers.runtime.block_on(store.prepare())?;
         self.stack.layers().iter().try_for_each(|layer| layer.identity.identify().map(drop))?;
         workers.run(self.tiles(), progress, |tile| self.seed_tile(&tile, &store, &workers))

@@ -1,6 +1,7 @@
 //! One named thing to draw.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use mps_projection::{Bounds, Zoom};
 use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
@@ -35,6 +36,7 @@ impl Layer {
         options: &OpenOptions,
         earlier: &[Arc<Self>],
         studio: &Studio,
+        databases: &mut sources::Databases,
     ) -> Result<Self, mps_raster::Error> {
         let settings = &entry.settings;
         let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
@@ -47,7 +49,7 @@ impl Layer {
                     (same.paint.clone(), features, same.own_attribution.clone(), same.identity.clone())
                 }
                 None => {
-                    let opened = sources::open(entry, options)?;
+                    let opened = sources::open(entry, options, databases)?;
                     let data = Data {
                         files: opened.files,
                         embedded: &[],
@@ -114,6 +116,16 @@ impl Layer {
     /// Whether its source is a set of vector tiles.
     pub fn is_vector_set(&self) -> bool {
         self.identity.rendering == Rendering::VectorTileSet
+    }
+
+    /// Whether its pictures are drawn from a MapLibre style, which a client may draw itself.
+    pub fn is_styled(&self) -> bool {
+        self.vectors.as_ref().is_some_and(Vectors::is_styled)
+    }
+
+    /// How long its tiles may be kept, if its data changes by itself.
+    pub fn lifetime(&self) -> Option<Duration> {
+        self.vectors.as_ref()?.features.lifetime()
     }
 
     /// Whether it can be cut into vector tiles.

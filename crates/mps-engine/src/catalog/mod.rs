@@ -68,21 +68,20 @@ impl Catalog {
 
     fn open_beside(earlier: &[Arc<Layer>], config: &Config, mut options: OpenOptions) -> Result<Self, Error> {
         let frames = config.frames.iter().map(Entry::frame).collect::<Result<_, _>>()?;
-        config
-            .layers
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, entry)| check_name(entry, &config.layers[..index]))?;
+        let (mut databases, mut entries) = (sources::Databases::default(), Vec::new());
+        for entry in &config.layers {
+            entries.extend(databases.expand(entry).map_err(|error| entry.error(error))?);
+        }
+        entries.iter().enumerate().try_for_each(|(index, entry)| check_name(entry, &entries[..index]))?;
 
         options.max_picture = config.server.max_picture.0;
         options.cache_dir = config.cache.directory.clone();
         let (fonts, world) =
             (Fonts::open(&config.server.fonts)?, config.server.builtin.then(builtin::world).transpose()?);
         let studio = Studio { fonts: fonts.faces(), world: world.clone().map(|world| Arc::new(world) as _) };
-        let own = config
-            .layers
-            .iter()
-            .map(|entry| Layer::open(entry, &options, earlier, &studio).map_err(|error| entry.error(error)));
+        let own = entries.iter().map(|entry| {
+            Layer::open(entry, &options, earlier, &studio, &mut databases).map_err(|error| entry.error(error))
+        });
         let own: Vec<_> = own.collect::<Result<_, _>>()?;
 
         let mut layers = world
@@ -158,7 +157,12 @@ impl Catalog {
     /// What decides the tiles of a stack in a frame beyond their names, as far as this process is concerned.
     pub(crate) fn fingerprint(&self, stack: &Stack, frame: &Frame) -> Fingerprint {
         let layers = stack.layers().iter().map(|layer| layer.identity.version);
-        Fingerprint::of_all(layers.chain(self.frame_fingerprint(frame.id())))
+        let epochs = stack
+            .layers()
+            .iter()
+            .filter_map(|layer| layer.vectors.as_ref()?.features.epoch())
+            .map(Fingerprint);
+        Fingerprint::of_all(layers.chain(epochs).chain(self.frame_fingerprint(frame.id())))
     }
 
     /// The fingerprint of a frame that the config defines. The id of a built-in one says all.

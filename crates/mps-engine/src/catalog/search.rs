@@ -29,13 +29,13 @@ pub struct Found {
 pub(super) struct Names(Vec<(String, String, Bounds)>);
 
 impl Names {
-    pub(super) fn new(features: &dyn Features, key: &str) -> Self {
+    pub(super) fn new(features: &dyn Features, key: &str) -> Result<Self, mps_raster::Error> {
         let mut names = Vec::new();
         features.survey(key, &mut |value, bounds| {
             let name = thematic::text(value);
             names.push((mps_world::fold(&name), name, bounds));
-        });
-        Self(names)
+        })?;
+        Ok(Self(names))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Layers that are drawn on each other.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use mps_projection::Bounds;
 use mps_raster::{Encoding, Format};
@@ -8,7 +9,6 @@ use mps_style::Painter;
 use mps_vector::{Features, SourceLayer};
 
 use super::Layer;
-use super::vectors::Vectors;
 use crate::Error;
 
 /// One layer or more, bottom first.
@@ -73,7 +73,7 @@ impl Stack {
 
     /// Whether its bottom layer is a drawn map, whose flat colours and sharp letters JPEG would blur.
     pub(crate) fn is_drawn(&self) -> bool {
-        self.0[0].vectors.as_ref().is_some_and(Vectors::is_styled)
+        self.0[0].is_styled()
     }
 
     /// For each layer, what draws it, if a style does. It may read a tile, and so may block.
@@ -116,6 +116,11 @@ impl Stack {
     /// The features of those layers that have any, each with its layer's name.
     pub(crate) fn features(&self) -> Vec<(&str, &dyn Features)> {
         self.0.iter().filter_map(|layer| Some((layer.name(), &*layer.vectors.as_ref()?.features))).collect()
+    }
+
+    /// How long its tiles may be kept, if the data of any layer changes by itself.
+    pub fn lifetime(&self) -> Option<Duration> {
+        self.0.iter().filter_map(|layer| layer.lifetime()).min()
     }
 
     pub(crate) fn is_remote(&self) -> bool {

@@ -69,7 +69,7 @@ fn legend(features: &dyn Features, key: &str, settings: &LayerConfig) -> Result<
             None => is_numeric = false,
         }
         *counts.entry(text(value)).or_default() += 1;
-    });
+    })?;
     let mps_raster::Style { colormap, rescale, .. } = settings.style();
     let mut legend = if is_numeric {
         let own = || {

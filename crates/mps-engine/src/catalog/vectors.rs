@@ -94,7 +94,9 @@ impl Vectors {
 
     /// Its labels, if it has the key `label`.
     pub(super) fn names(&self) -> Option<&Names> {
-        self.label.as_ref().map(|(key, names)| names.get_or_init(|| Names::new(&*self.features, key)))
+        let (key, names) = self.label.as_ref()?;
+        // A database that is down has none for now, and the other layers are still searched.
+        names.get().or_else(|| Names::new(&*self.features, key).ok().map(|found| names.get_or_init(|| found)))
     }
 
     /// Whether its pictures are drawn from a style, and not by the features themselves.

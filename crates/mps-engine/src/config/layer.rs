@@ -1,19 +1,19 @@
 //! The `[layers.NAME]` tables.
 
-use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::time::Duration;
 
 use mps_projection::{Bounds, Crs, Zoom};
-use mps_raster::{Colormap, Encoding, Resampling, Rescale, Rgba, Stop, Style};
+use mps_raster::{Colormap, Encoding, Resampling, Rescale, Rgba, Style};
 use mps_style::Theme;
 use mps_vector::{LongEdges, VectorStyle};
-use serde::de::Error as _;
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 use serde_json::json;
 use toml::Value;
 
-use super::Entry;
-use super::values::{crs_text, one_or_more, parsed, some_parsed};
+use super::keys::{bands, colormap, colour, opacity, pixels, quality, refresh, tile_size, timeout};
+use super::values::{crs_text, one_or_more, some_parsed};
+use super::{Entry, Location};
 use crate::fingerprint::{Fingerprint, Rendering};
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -29,6 +29,13 @@ pub(crate) struct LayerConfig {
     /// The properties that give a feature its label and its colour.
     pub(crate) label: Option<String>,
     pub(crate) color_by: Option<String>,
+    /// What is read of a database, how long its tiles are kept unless for ever, and how long it may take.
+    pub(crate) table: Option<String>,
+    pub(crate) query: Option<String>,
+    #[serde(default, deserialize_with = "refresh")]
+    pub(crate) refresh: Option<Option<Duration>>,
+    #[serde(default, deserialize_with = "timeout")]
+    pub(crate) timeout: Option<Duration>,
     pub(crate) bounds: Option<Bounds>,
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) crs: Option<Crs>,
@@ -81,6 +88,10 @@ impl LayerConfig {
         })
     }
 
+    pub(crate) fn has_database_keys(&self) -> bool {
+        self.table.is_some() || self.query.is_some() || self.refresh.is_some() || self.timeout.is_some()
+    }
+
     /// The fingerprint of the settings that have a say in the pixels.
     pub(crate) fn fingerprint(&self) -> Fingerprint {
         // Every field is named, so that a new one cannot be forgotten.
@@ -89,7 +100,7 @@ impl LayerConfig {
             source: _, title: _, attribution: _, resampling: _, rescale: _, style: _, language: _,
             bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom, tile_size,
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
-            alpha, long_edges, label: _, color_by: _,
+            alpha, long_edges, label: _, color_by: _, table: _, query: _, refresh: _, timeout: _,
         } = self;
         let mut settings = json!({
             "style": Fingerprint::of_style(&self.style()).to_string(),
@@ -183,130 +194,4 @@ impl Entry<LayerConfig> {
         let Some(name) = &self.settings.style else { return Ok(Theme::default()) };
         name.to_string_lossy().to_lowercase().parse().map_err(|_| self.directory.join(name))
     }
-}
-
-/// Where some of a layer's data is.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(from = "PathBuf")]
-pub(crate) enum Location {
-    /// A path or a glob.
-    Path(PathBuf),
-    /// A remote file, or a template of tiles. It may hold a secret.
-    Url(String),
-}
-
-impl Location {
-    /// The last part of the path that is no pattern, without its extension.
-    pub(super) fn stem(&self) -> String {
-        let path = match self {
-            Self::Path(path) => path,
-            Self::Url(url) => return public_stem(url).unwrap_or("layer".into()),
-        };
-        let is_plain = |part: &&Path| part.exists() || !part.to_string_lossy().contains(['*', '?', '[', '{']);
-        let stem = path.ancestors().find(is_plain).and_then(Path::file_stem);
-        stem.map_or("layer".into(), |stem| stem.to_string_lossy().into())
-    }
-}
-
-/// The stem of a remote file, or else the host. Any other part of a URL may be a key.
-fn public_stem(text: &str) -> Option<String> {
-    let url = url::Url::parse(text).ok()?;
-    let file = percent_encoding::percent_decode_str(url.path().rsplit('/').next()?).decode_utf8_lossy();
-    let stem = file.rsplit_once('.').filter(|_| !text.contains('{')).map(|(stem, _)| stem);
-    stem.or(url.host_str()).map(String::from)
-}
-
-impl<P: AsRef<Path>> From<P> for Location {
-    fn from(source: P) -> Self {
-        match source.as_ref().to_str().and_then(|text| Some((text, text.split_once("://")?))) {
-            Some((_, ("file", path))) => Self::Path(path.into()),
-            Some((url, _)) => Self::Url(url.into()),
-            None => Self::Path(source.as_ref().into()),
-        }
-    }
-}
-
-fn within<'de, D: Deserializer<'de>>(
-    deserializer: D,
-    what: &str,
-    range: RangeInclusive<f32>,
-) -> Result<f32, D::Error> {
-    let text: String = parsed(deserializer)?;
-    let outside = || {
-        D::Error::custom(format!(
-            "{what} is {text}, but it must be from {} to {}",
-            range.start(),
-            range.end()
-        ))
-    };
-    text.parse().ok().filter(|number| range.contains(number)).ok_or_else(outside)
-}
-
-/// A colour in hexadecimal, or in any form of CSS.
-#[derive(Deserialize)]
-#[serde(try_from = "String")]
-struct Colour(Rgba);
-
-impl TryFrom<String> for Colour {
-    type Error = String;
-    fn try_from(text: String) -> Result<Self, String> {
-        let css = |_| csscolorparser::parse(&text).map(|colour| Rgba(colour.to_rgba8()));
-        let unknown = |_| {
-            format!("{text:?} is not a colour; write it as #rrggbb, #rrggbbaa or a CSS name such as teal")
-        };
-        text.parse().or_else(css).map(Self).map_err(unknown)
-    }
-}
-
-fn colour<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rgba>, D::Error> {
-    Ok(Some(Colour::deserialize(deserializer)?.0))
-}
-
-fn quality<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u8>, D::Error> {
-    Ok(Some(within(deserializer, "quality", 1.0..=100.0)?.round() as u8))
-}
-
-fn opacity<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
-    within(deserializer, "the opacity", 0.0..=1.0).map(Some)
-}
-
-fn pixels<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f32>, D::Error> {
-    within(deserializer, "the size in pixels", 0.0..=64.0).map(Some)
-}
-
-fn tile_size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u32>, D::Error> {
-    let text: String = parsed(deserializer)?;
-    let other = || D::Error::custom(format!("tile_size is {text}, but it must be 256 or 512"));
-    text.parse().ok().filter(|side| matches!(side, 256 | 512)).ok_or_else(other).map(Some)
-}
-
-fn bands<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Vec<u16>>, D::Error> {
-    let bands: Vec<u16> = one_or_more(deserializer)?;
-    if !matches!(bands.len(), 1 | 3) || bands.contains(&0) {
-        return Err(D::Error::custom("bands must be one band or three, counted from 1, such as [4, 3, 2]"));
-    }
-    Ok(Some(bands))
-}
-
-/// The colormap, and the way it was written.
-fn colormap<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<(Colormap, Value)>, D::Error> {
-    const FORMS: &str = r##"colormap must be a name, stops such as [[0, "#000"], [100, "#fff"]], or { classes = [[1, "#f00"]] }"##;
-    let stops = |list: &Value| {
-        let pairs: Vec<(f64, Colour)> = list
-            .clone()
-            .try_into()
-            .map_err(|error| D::Error::custom(format!("{}; {FORMS}", error.message())))?;
-        Ok(pairs.into_iter().map(|(value, Colour(color))| Stop { value, color }).collect())
-    };
-    let written = Value::deserialize(deserializer)?;
-    let colormap = match &written {
-        Value::String(name) => name.parse(),
-        Value::Table(table) => match (table.len(), table.get("stops"), table.get("classes")) {
-            (1, Some(list), _) => Colormap::stops(stops(list)?),
-            (1, _, Some(list)) => Colormap::classes(stops(list)?),
-            _ => return Err(D::Error::custom(FORMS)),
-        },
-        list => Colormap::stops(stops(list)?),
-    };
-    colormap.map(|colormap| Some((colormap, written))).map_err(D::Error::custom)
 }

@@ -1,7 +1,9 @@
 //! The TOML config. docs/config.md describes every key.
 
 mod frame;
+mod keys;
 mod layer;
+mod location;
 mod values;
 
 use std::num::NonZeroUsize;
@@ -9,7 +11,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub(crate) use frame::FrameConfig;
-pub(crate) use layer::{LayerConfig, Location};
+pub(crate) use layer::LayerConfig;
+pub(crate) use location::Location;
 use mps_projection::{Bounds, Crs};
 use mps_raster::{BlockCache, OpenOptions};
 use serde::Deserialize;

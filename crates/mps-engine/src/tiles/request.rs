@@ -79,6 +79,11 @@ impl TileRequest {
         Ok(Self { key, stack, frame_fingerprint: catalog.frame_fingerprint(frame.id()), frame })
     }
 
+    /// The layers.
+    pub fn stack(&self) -> &Stack {
+        &self.stack
+    }
+
     /// What the memory cache knows the tile by.
     pub fn into_key(self) -> TileKey {
         self.key

@@ -53,7 +53,7 @@ impl LayerDetail {
             bounds: layer.bounds().to_array(),
             max_zoom: layer.max_zoom().get(),
             kind: match legend {
-                _ if layer.is_vector_set() => "vector",
+                _ if layer.is_styled() => "vector",
                 _ if layer.is_overlay() => "overlay",
                 Some(_) => "data",
                 None => "raster",

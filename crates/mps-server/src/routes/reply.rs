@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 use axum::extract::FromRequestParts;
@@ -42,7 +43,7 @@ impl Reply {
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
-        Ok(self.found(self.service.engine.tile(request).await?))
+        Ok(short_lived(self.found(self.service.engine.tile(request).await?), request.stack().lifetime()))
     }
 
     pub(super) fn found(&self, tile: Tile) -> Response {
@@ -58,7 +59,8 @@ impl Reply {
 
     /// A picture that is rendered for this request alone.
     pub(super) async fn picture(&self, picture: Picture) -> Result<Response, Error> {
-        Ok(self.encoded(self.service.engine.picture(picture).await?))
+        let lifetime = picture.stack.lifetime();
+        Ok(short_lived(self.encoded(self.service.engine.picture(picture).await?), lifetime))
     }
 
     fn encoded(&self, encoded: Encoded) -> Response {
@@ -94,6 +96,14 @@ impl Reply {
         response.headers_mut().insert(CACHE_CONTROL, self.service.cache_control.clone());
         response
     }
+}
+
+/// Has clients keep what is made of a live table for no longer than the server does.
+pub(super) fn short_lived(mut response: Response, lifetime: Option<Duration>) -> Response {
+    if let Some(Ok(value)) = lifetime.map(|time| format!("public, max-age={}", time.as_secs()).parse()) {
+        response.headers_mut().insert(CACHE_CONTROL, value);
+    }
+    response
 }
 
 impl IntoResponses for Reply {

@@ -14,7 +14,7 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
-use super::reply::Reply;
+use super::reply::{Reply, short_lived};
 use super::schemas::{StyleQuery, TileSetPath};
 use crate::Error;
 use crate::service::Service;
@@ -72,10 +72,12 @@ async fn answer(
     let (service, catalog) = (&reply.service, reply.service.catalog());
     let request = TileRequest::new(&catalog, &layer, &frame, address, variant)?;
     let tile = service.engine.tile(&request).await?;
-    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit) {
+    // The key of a live table changes with the time.
+    let lifetime = request.stack().lifetime();
+    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && lifetime.is_none()) {
         service.known_urls.remember(url.as_str(), &catalog, request.into_key());
     }
-    Ok(reply.found(tile))
+    Ok(short_lived(reply.found(tile), lifetime))
 }
 
 /// The reply for a URL that these routes have parsed before, if its tile is still in memory.

@@ -28,12 +28,12 @@ const USER_AGENT: &str = concat!("mps/", env!("CARGO_PKG_VERSION"));
 
 /// Gives rustls its cryptography, unless the program that embeds this crate has chosen its own.
 #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but is far quicker to build")]
-fn install_tls() {
+pub(crate) fn install_tls() {
     drop(rustls::crypto::ring::default_provider().install_default());
 }
 
 /// The runtime, which starts when the first remote source is opened.
-fn runtime() -> Result<&'static Runtime, Error> {
+pub(crate) fn runtime() -> Result<&'static Runtime, Error> {
     static RUNTIME: LazyLock<std::io::Result<Runtime>> = LazyLock::new(|| {
         Builder::new_multi_thread().worker_threads(2).thread_name("fetch").enable_all().build()
     });

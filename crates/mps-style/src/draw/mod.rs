@@ -112,6 +112,11 @@ impl Painter {
         }
     }
 
+    /// That of the layer's own features.
+    pub(crate) fn epoch(&self) -> Option<u64> {
+        self.sources[0].2.epoch()
+    }
+
     pub(crate) fn atlas(&self, is_dense: bool) -> Option<&Atlas> {
         Some(self.sprite.as_ref()?.sheet(is_dense).atlas())
     }

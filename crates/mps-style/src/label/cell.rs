@@ -29,8 +29,8 @@ const PLOTS: usize = SIDE as usize / PLOT;
 const BUCKET: f64 = 64.0;
 const BUCKETS: usize = ((SIDE as f64 + 2.0 * REACH) / BUCKET) as usize;
 
-/// By painter, whether that is at the bottom, lattice and square.
-type Key = (u64, bool, u64, Square);
+/// By painter, its features' epoch, whether it is at the bottom, lattice and square.
+type Key = (u64, Option<u64>, bool, u64, Square);
 
 static CELLS: LazyLock<Cache<Key, Arc<Cell>>> = LazyLock::new(|| {
     let weigh = |_: &Key, cell: &Arc<Cell>| u32::try_from(cell.bytes()).unwrap_or(u32::MAX);
@@ -100,7 +100,7 @@ struct Gathering<'a> {
 
 impl Cell {
     pub(super) fn get(storey: Storey, lattice: &Lattice, square: Square) -> Result<Arc<Self>, Error> {
-        let key = (storey.painter.number, storey.is_bottom, lattice.key, square);
+        let key = (storey.painter.number, storey.painter.epoch(), storey.is_bottom, lattice.key, square);
         CELLS
             .try_get_with(key, || Self::new(storey, lattice, square).map(Arc::new))
             .map_err(Arc::unwrap_or_clone)
@@ -141,11 +141,14 @@ impl Cell {
                     Values { step: &program.steps[rule as usize], context: &context }
                         .number("symbol-sort-key")
                 };
-                jobs.extend(rules.iter().map(|rule| (*rule, key(*rule), kin)));
+                let rings = members[kin].1.iter().flatten().filter(|_| members[kin].0 == Geometry::Rings);
+                let area =
+                    rings.flat_map(|ring| ring.array_windows()).map(|&[a, b]| a.cross(b)).sum::<f64>().abs();
+                jobs.extend(rules.iter().map(|rule| (*rule, key(*rule), area, kin)));
                 std::mem::swap(&mut context.feature, feature);
             }
-            jobs.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)));
-            for (rule, sort_key, kin) in jobs {
+            jobs.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)).then(b.2.total_cmp(&a.2)));
+            for (rule, sort_key, _, kin) in jobs {
                 let ((geometry, features), feature) = (&members[kin], &mut sorter.kins[kin].feature);
                 let mut points = features.iter().flatten().copied().flatten();
                 if *geometry == Geometry::Points && !points.any(|at| gathering.plot(*at).is_some()) {

@@ -133,18 +133,22 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         Columns::Shape(_) => None,
     };
     let is_on_earth = |[x, y]: [f64; 2]| x.abs() <= 360.0 && y.abs() <= 90.0;
-    let (mut is_numeric, mut has_commas, mut balance) =
-        (vec![[true; 2]; names.len()], delimiter == b';', 0_i64);
-    for row in body() {
-        for (field, [with_point, with_comma]) in
-            row.iter().zip(&mut is_numeric).filter(|(field, _)| !is_blank(field))
-        {
-            *with_point &= number(field).is_some();
-            *with_comma &= !field.contains('.') && number(&field.replace(',', ".")).is_some();
+    let (mut balance, mut marks) = (0_i64, if delimiter == b';' { &['.', ','][..] } else { &['.'] });
+    for (row, place) in body().filter_map(|row| place(&row).map(|place| (row, place))) {
+        balance += if is_on_earth(place) { 1 } else { -1 };
+        // The coordinates show how the file writes its decimals.
+        match columns {
+            Columns::Pair { east, .. } if row[east].contains(',') => marks = &[','],
+            Columns::Pair { east, .. } if row[east].contains('.') && marks.len() > 1 => marks = &['.'],
+            _ => {}
         }
-        has_commas |=
-            matches!(columns, Columns::Pair { east, .. } if row.get(east).is_some_and(|it| it.contains(',')));
-        balance += place(&row).map_or(0, |place| if is_on_earth(place) { 1 } else { -1 });
+    }
+    // For each column, the decimal marks by which all its fields are numbers. A row of units or of totals has no say.
+    let mut fitting = vec![marks.to_vec(); names.len()];
+    for row in body().filter(|row| matches!(columns, Columns::Shape(_)) || place(row).is_some()) {
+        for (field, fitting) in row.iter().zip(&mut fitting).filter(|(field, _)| !is_blank(field)) {
+            fitting.retain(|mark| local_number(field, *mark, marks.len() == 1).is_some());
+        }
     }
     // Among degrees, a few numbers such as −999 stand for none. If most are such, they are projected or swapped.
     let is_degrees = matches!(columns, Columns::Pair { is_degrees: true, .. });
@@ -156,7 +160,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         for (column, (name, field)) in
             names.iter().zip(&row).enumerate().filter(|(_, (_, field))| !field.is_empty())
         {
-            let value = match (columns, at, is_numeric[column]) {
+            let value = match (columns, at, fitting[column].first()) {
                 (Columns::Shape(shape), ..) if shape == column => {
                     is_aligned.then(|| add_wkt(field, &mut table));
                     continue;
@@ -164,8 +168,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
                 (Columns::Pair { east, north, .. }, Some([x, y]), _) if column == east || column == north => {
                     Some(if column == east { x } else { y }.into())
                 }
-                (.., [true, _]) => number(field),
-                (.., [_, true]) if has_commas => number(&field.replace(',', ".")),
+                (.., Some(mark)) => local_number(field, *mark, marks.len() == 1),
                 _ => Some(field.into()),
             };
             let is_named = !name.is_empty() && !properties.contains_key(name);
@@ -192,6 +195,18 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         ));
     }
     Ok(vec![file])
+}
+
+/// A number with a decimal `mark`. Spaces may group its thousands, and so may the other mark if this one `is_certain`.
+fn local_number(text: &str, mark: char, is_certain: bool) -> Option<Value> {
+    let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
+    let mut groups = whole.split(|c: char| c.is_whitespace() || is_certain && matches!(c, '.' | ','));
+    let (first, rest) = (groups.next()?.replace('−', "-"), Vec::from_iter(groups));
+    let is_grouped =
+        (1..=3).contains(&first.trim_start_matches('-').len()) && rest.iter().all(|group| group.len() == 3);
+    let point = if text.contains(mark) { "." } else { "" };
+    (!first.contains('.') && (rest.is_empty() || is_grouped))
+        .then(|| number(&format!("{first}{}{point}{fraction}", rest.concat())))?
 }
 
 fn is_blank(field: &str) -> bool {

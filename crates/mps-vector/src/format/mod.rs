@@ -9,6 +9,7 @@ mod geopackage;
 mod gpx;
 mod json;
 mod kml;
+mod live;
 mod placing;
 mod shapefile;
 mod table;
@@ -22,6 +23,7 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use mps_input::{Error, Input, decode_text};
 use mps_projection::Crs;
 
+pub use self::live::LiveTable;
 use self::table::Table;
 use crate::GeoJson;
 

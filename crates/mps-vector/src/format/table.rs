@@ -3,7 +3,7 @@
 use geozero::GeomProcessor;
 use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
-use mps_projection::Point;
+use mps_projection::{Crs, Point};
 use serde_json::{Map, Value};
 
 use super::Source;
@@ -113,8 +113,19 @@ impl Table {
                 self.placeless
             );
         }
-        (self.file.name, self.file.source_layer) = (name, table.map(String::from));
-        placing::place(self.file, claim, source.crs)
+        self.file.source_layer = table.map(String::from);
+        self.placed(name, claim, source.crs)
+    }
+
+    /// The same with no word of what is left out. Messages call them `name`.
+    pub(super) fn placed(
+        mut self,
+        name: String,
+        claim: Claim,
+        given: Option<&Crs>,
+    ) -> Result<GeoJson, Error> {
+        self.file.name = name;
+        placing::place(self.file, claim, given)
     }
 }
 

@@ -17,6 +17,8 @@ mod tileset;
 pub(crate) mod wire;
 mod write;
 
+use std::time::{Duration, SystemTime};
+
 use i_overlay::core::fill_rule::FillRule;
 use mps_projection::{Bounds, Frame, TileAddress, Window, Zoom};
 use mps_raster::{Error, Paint};
@@ -54,7 +56,20 @@ pub trait Features: Paint {
 
     /// Gives `see` the value that each feature has of a property, with the ground of its largest part. A set of tiles
     /// has too many to go through, and gives none.
-    fn survey(&self, _key: &str, _see: &mut dyn FnMut(Value, Bounds)) {}
+    fn survey(&self, _key: &str, _see: &mut dyn FnMut(Value, Bounds)) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// How long what is made of its features may be kept, if they change by themselves.
+    fn lifetime(&self) -> Option<Duration> {
+        None
+    }
+
+    /// A number that changes with each lifetime, at the same moment on every machine.
+    fn epoch(&self) -> Option<u64> {
+        let (lifetime, now) = (self.lifetime()?, SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default());
+        Some((now.as_nanos() / lifetime.as_nanos().max(1)) as u64)
+    }
 
     /// How its pictures look, if it draws them itself.
     fn look(&self) -> Option<SimpleLook> {

@@ -100,7 +100,7 @@ impl Features for Files {
         Ok(layers)
     }
 
-    fn survey(&self, key: &str, see: &mut dyn FnMut(Value, Bounds)) {
+    fn survey(&self, key: &str, see: &mut dyn FnMut(Value, Bounds)) -> Result<(), Error> {
         for file in &self.files {
             let ends = file.shapes.iter().skip(1).map(|next| next.first_line).chain([file.line_count()]);
             for (shape, end) in file.shapes.iter().zip(ends) {
@@ -119,6 +119,7 @@ impl Features for Files {
                 }
             }
         }
+        Ok(())
     }
 
     fn look(&self) -> Option<SimpleLook> {

@@ -1,5 +1,6 @@
 //! From a layer's `source` to something that can be painted.
 
+mod database;
 mod formats;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use mps_storage::remote::{self, RemoteFile, Template, Wants};
 use mps_vector::Features;
 use xxhash_rust::xxh3::xxh3_64;
 
+pub(super) use self::database::Databases;
 pub(super) use self::tile_sets::vector_set;
 use crate::config::{Entry, LayerConfig, Location};
 use crate::fingerprint::Rendering;
@@ -61,7 +63,14 @@ const WANTS: Wants = Wants {
 /// What to do about sources that cannot share a layer.
 const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles/lower,upper/…";
 
-pub(super) fn open(entry: &Entry<LayerConfig>, options: &OpenOptions) -> Result<Opened, Error> {
+pub(super) fn open(
+    entry: &Entry<LayerConfig>,
+    options: &OpenOptions,
+    databases: &mut Databases,
+) -> Result<Opened, Error> {
+    if let Some(opened) = databases.open(&entry.settings)? {
+        return Ok(opened);
+    }
     let (settings, options) = (&entry.settings, raster_options(&entry.settings, options));
     for url in settings.urls() {
         let Some(template) = Template::parse(url)? else { continue };

@@ -20,8 +20,11 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 pub(crate) struct Stem(String);
 
 impl Stem {
-    /// `None` while the fingerprint of one of the layers is not known.
+    /// `None` while the fingerprint of one of the layers is not known, and for a live table, whose tiles are not stored.
     pub(crate) fn of(request: &TileRequest) -> Option<Self> {
+        if request.stack.lifetime().is_some() {
+            return None;
+        }
         let mut stem = format!("{ROOT}/");
         for layer in request.stack.layers() {
             stem += &format!("{}.{}/", Part::name_for(layer.name()), layer.identity.fingerprint()?);

@@ -1,0 +1,112 @@
+//! Tables and queries of a PostGIS database. Calls block, as those of [remote](crate::remote) files do.
+
+mod table;
+mod tls;
+
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use deadpool_postgres::{Manager, Object, Pool};
+use mps_input::Error;
+use tokio_postgres::config::Host;
+use tokio_postgres::{Client, Config};
+
+pub use self::table::{Relation, Table};
+use crate::remote::{root_cause, runtime};
+
+/// The most connections to a database.
+const CONNECTIONS: usize = 8;
+
+/// A pool of read-only connections, each of which is made when it is needed. Clones share it.
+#[derive(Clone)]
+pub struct Database {
+    /// Its host, port and name, and never its password.
+    name: String,
+    pool: Pool,
+    timeout: Duration,
+}
+
+impl Database {
+    /// Whether a source is the URL of a database.
+    pub fn is_named_by(url: &str) -> bool {
+        url.starts_with("postgresql://") || url.starts_with("postgres://")
+    }
+
+    /// The database at a URL of libpq's. No request to it takes longer than a `timeout`.
+    pub fn new(url: &str, timeout: Duration) -> Result<Self, Error> {
+        let (url, tls) = tls::settle(url)?;
+        // The parser's own message may quote a part of the password.
+        let cure = "write it as postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with any @ / ? or % in the password percent-encoded";
+        let faulty = || Error::Invalid(format!("the database's URL cannot be read; {cure}"));
+        let mut config: Config =
+            url.parse().ok().filter(|_| url.matches('@').count() < 2).ok_or_else(faulty)?;
+        if let Some(password) = std::env::var("PGPASSWORD").ok().filter(|_| config.get_password().is_none()) {
+            config.password(password);
+        }
+        let own = config.get_options().unwrap_or_default();
+        let options =
+            format!("{own} -c default_transaction_read_only=on -c statement_timeout={}", timeout.as_millis());
+        config.options(options).application_name("mps");
+        let host = match config.get_hosts().first().ok_or_else(faulty)? {
+            Host::Tcp(name) => name.clone(),
+            #[cfg(unix)]
+            Host::Unix(folder) => folder.display().to_string(),
+        };
+        let name = format!(
+            "the database {host}:{}/{}",
+            config.get_ports().first().unwrap_or(&5432),
+            config.get_dbname().unwrap_or_default()
+        );
+        let pool =
+            Pool::builder(Manager::new(config, tls)).max_size(CONNECTIONS).build().map_err(|_| faulty())?;
+        Ok(Self { name, pool, timeout })
+    }
+
+    /// The schema and the name of each table or view that has geometry and may be read.
+    pub fn tables(&self) -> Result<Vec<(String, String)>, Error> {
+        const LISTED: &str = "SELECT f_table_schema::text, f_table_name::text FROM geometry_columns
+            UNION SELECT f_table_schema::text, f_table_name::text FROM geography_columns ORDER BY 1, 2";
+        self.ask(|client| async move {
+            client
+                .query(LISTED, &[])
+                .await?
+                .iter()
+                .map(|row| Ok((row.try_get(0)?, row.try_get(1)?)))
+                .collect()
+        })
+    }
+
+    /// Does some work on a connection. One that takes too long is closed, so that none is used half way through.
+    fn ask<T: Send + 'static, Work: Future<Output = Result<T, tokio_postgres::Error>> + Send>(
+        &self,
+        work: impl FnOnce(Lent) -> Work + Send + 'static,
+    ) -> Result<T, Error> {
+        let (Self { name, pool, timeout }, (sender, receiver)) = (self.clone(), mpsc::channel());
+        runtime()?.spawn(async move {
+            let deadline = tokio::time::Instant::now() + timeout;
+            let late = || format!("it gave no answer within {}", humantime::format_duration(timeout));
+            let answer = async {
+                let object = tokio::time::timeout_at(deadline, pool.get()).await.map_err(|_| late())?;
+                let client = Arc::new(object.map_err(|error| root_cause(&error))?);
+                let answer = tokio::time::timeout_at(deadline, work(Lent(client.clone()))).await;
+                if answer.is_err() {
+                    drop(Arc::into_inner(client).map(Object::take));
+                }
+                answer.map_err(|_| late())?.map_err(|error| root_cause(&error))
+            };
+            drop(sender.send(answer.await));
+        });
+        let answer = receiver.recv().unwrap_or_else(|_| Err("its connection was lost".into()));
+        answer.map_err(|cause| Error::Upstream(format!("{name} failed: {cause}")))
+    }
+}
+
+/// A connection of the pool.
+struct Lent(Arc<Object>);
+
+impl std::ops::Deref for Lent {
+    type Target = Client;
+    fn deref(&self) -> &Client {
+        &self.0
+    }
+}
