@@ -164,20 +164,10 @@ def test_faults_are_named_and_nothing_is_written(cluster, tmp_path):
 
 def test_tls_is_used_and_verified_as_the_url_asks(cluster, tmp_path):
     def certificate(name):
-        names = [
-            "-subj",
-            f"/CN={name}",
-            "-addext",
-            "subjectAltName=IP:127.0.0.1",
-            "-addext",
-            "basicConstraints=CA:FALSE",
-        ]
+        names = ["-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"]
+        request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-addext", "basicConstraints=CA:FALSE"]
         files = ["-keyout", tmp_path / f"{name}.key", "-out", tmp_path / f"{name}.crt"]
-        subprocess.run(
-            [*request, *names, *files],
-            check=True,
-            capture_output=True,
-        )
+        subprocess.run([*request, *names, *files], check=True, capture_output=True)
         return tmp_path / f"{name}.crt"
 
     own, other = certificate("server"), certificate("other")

@@ -17,7 +17,7 @@ fn a_fault_is_told_with_the_file_the_line_and_the_cure() {
         ("[layers.a]\nsource = \"a.png\"\nquality = 0", 3, "1 to 100"),
         ("[layers.a]\nsource = \"a.png\"\nresampling = \"sinc\"", 3, "bilinear"),
         ("[layers.a]\nsource = \"a.png\"\nbounds = [0, 50, 10, 40]", 3, "south"),
-        ("[layers.a]\nsource = \"a.png\"\nbackground = \"blue\"", 3, "#rrggbb"),
+        ("[layers.a]\nsource = \"a.png\"\nbackground = \"bleu\"", 3, "#rrggbb"),
         ("[layers.a]\nsource = \"a.png\"\ncolormap = [[2, \"#000\"], [1, \"#fff\"]]", 3, "greater"),
         ("\n[layers.a]\ntitle = \"A\"", 2, "source"),
         ("\n\n[layers.a]\nsource = \"b.png\"", 3, "b.png does not exist"),
