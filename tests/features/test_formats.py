@@ -90,6 +90,11 @@ def test_crs(tmp_path, ending, crs):
     assert_as_ogr_reads(written(tmp_path, "polygon", ending, "-t_srs", crs, "-dim", "XYZ", "-nlt", "PROMOTE_TO_MULTI"))
 
 
+@pytest.mark.parametrize("ending", ["shp", "geojson"])
+def test_a_file_in_degrees_stays_put_under_the_crs_of_another(tmp_path, ending):
+    assert_as_ogr_reads(written(tmp_path, "point", ending, "-t_srs", "EPSG:4258"), arguments=["--crs", "EPSG:32633"])
+
+
 def test_projected_columns_need_a_crs(tmp_path):
     path = written(tmp_path, "point", "csv", "-t_srs", "EPSG:3067", "-lco", "GEOMETRY=AS_XY", "-lco", "SEPARATOR=TAB")
     refusal = subprocess.run([binary(), "check", path], capture_output=True, text=True)

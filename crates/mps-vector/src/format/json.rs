@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use mps_input::Error;
+use mps_projection::Crs;
 
 use super::placing::{self, Claim};
 use super::{Source, topojson};
@@ -22,7 +23,10 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         return topojson::read(source, topology);
     }
     let (file, crs) = GeoJson::unplaced(source.name, &text)?;
-    Ok(vec![placing::place(file, crs.map_or(Claim::Degrees, Claim::Named), source.crs)?])
+    // GeoJSON in degrees keeps its own datum, whatever is given for the files beside it.
+    let given =
+        source.crs.filter(|given| !(given.is_geographic() && crs.as_ref().is_some_and(Crs::is_geographic)));
+    Ok(vec![placing::place(file, crs.map_or(Claim::Degrees, Claim::Named), given)?])
 }
 
 /// The text with `null` for the numbers that JSON lacks and Python writes, and with no separators.

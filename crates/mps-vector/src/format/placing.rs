@@ -36,18 +36,19 @@ impl Claim {
 }
 
 pub(super) fn place(mut file: GeoJson, claim: Claim, given: Option<&Crs>) -> Result<GeoJson, Error> {
-    let crs = match (&claim, given) {
-        // `--crs` is for every file of a command, and may be meant for a picture beside this one.
-        (Claim::Degrees, Some(given)) if fault(&file.positions).is_none() => {
-            tracing::warn!(
-                "{} is in longitude and latitude, so `crs` ({given}) has no effect on it.",
-                file.name
-            );
-            None
+    let (own, is_degrees) = match &claim {
+        Claim::Named(own) => {
+            (Some(own), own.is_geographic() && given.is_some_and(|given| !given.is_geographic()))
         }
-        (Claim::Named(own), None) => Some(own),
-        _ => given,
+        Claim::Degrees => (None, true),
+        Claim::Nothing => (None, false),
     };
+    // `--crs` is for every file of a command, and may be meant for a picture beside this one.
+    let idle = given.filter(|_| is_degrees && fault(&file.positions).is_none());
+    if let Some(given) = idle {
+        tracing::warn!("{} is in longitude and latitude, so `crs` ({given}) has no effect on it.", file.name);
+    }
+    let crs = given.filter(|_| idle.is_none()).or(own);
     file.positions.shrink_to_fit();
     if let Some(crs) = crs.filter(|crs| !crs.is_geographic()) {
         return unprojected(file, crs);
