@@ -3,6 +3,7 @@
 import json
 import random
 import subprocess
+import sys
 import zipfile
 from contextlib import nullcontext
 
@@ -10,7 +11,7 @@ import pytest
 import shapely
 from shapely.geometry import mapping, shape
 
-from harness import binary, serve
+from harness import binary, free_port, serve, service
 
 ZOOM, DEGREES = 9, 2e-5
 
@@ -93,6 +94,14 @@ def test_crs(tmp_path, ending, crs):
 @pytest.mark.parametrize("ending", ["shp", "geojson"])
 def test_a_file_in_degrees_stays_put_under_the_crs_of_another(tmp_path, ending):
     assert_as_ogr_reads(written(tmp_path, "point", ending, "-t_srs", "EPSG:4258"), arguments=["--crs", "EPSG:32633"])
+
+
+@pytest.mark.parametrize("ending", ["shp.zip", "fgb", "geojson"])
+def test_a_file_on_another_server(tmp_path, ending):
+    path, port = written(tmp_path, "point", ending), free_port()
+    files = (sys.executable, "-m", "http.server", "-b", "127.0.0.1", "-d", tmp_path, port)
+    with service(port, *files), serve(f"http://127.0.0.1:{port}/{path.name}") as server:
+        assert_as_ogr_reads(path, server=server)
 
 
 def test_projected_columns_need_a_crs(tmp_path):

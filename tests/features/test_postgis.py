@@ -127,6 +127,16 @@ def test_a_change_shows_after_the_refresh_and_nothing_is_stored(cluster, tmp_pat
     assert not list(tmp_path.glob("s/**/*.png"))
 
 
+def test_only_a_table_that_never_changes_is_seeded(cluster, tmp_path):
+    def seed(keys):
+        flags = ["--layer", "it", "--zoom", "0", "--store", f"file://{tmp_path}/s"]
+        return subprocess.run([binary(), "seed", "-c", config(cluster, tmp_path, keys), *flags], capture_output=True)
+
+    with cluster.running():
+        assert b"never" in seed('table = "Towns"').stderr and not list(tmp_path.glob("s/**/*.png"))
+        assert seed('table = "Towns"\nrefresh = "never"').returncode == 0 and list(tmp_path.glob("s/**/*.png"))
+
+
 def test_a_dead_database_is_a_502_that_heals(cluster, tmp_path):
     with cluster.running():
         started = served(cluster, tmp_path, 'table = "Towns"\nrefresh = "never"')
