@@ -28,6 +28,11 @@ pub(super) fn field(layers: &[SourceLayer], key: &str, given: &str) -> Result<St
     })
 }
 
+/// The simple style of each source-layer, in their order.
+pub(super) fn plain(layers: &[SourceLayer], look: Simple) -> Style {
+    layers.iter().map(|layer| Style::simple(&layer.id, look)).fold(Style::default(), Style::below)
+}
+
 /// The style of features that have a simple `look`, and its legend.
 pub(super) fn style(
     features: &dyn Features,
@@ -48,8 +53,7 @@ pub(super) fn style(
         look.stroke_width = given.stroke_width.unwrap_or(0.6);
         look.fill[3] = (255.0 * given.fill_opacity.unwrap_or(0.9)).round() as u8;
     }
-    let mut style =
-        layers.iter().map(|layer| Style::simple(&layer.id, look)).fold(Style::default(), Style::below);
+    let mut style = plain(&layers, look);
     if let Some((key, legend)) = colour_by.zip(legend.as_ref()) {
         style = style.coloured_by(&key, legend).with_line_width(width);
     }

@@ -139,11 +139,7 @@ impl Vectors {
             (Look::World, _) => Style::world(theme.unwrap_or_default(), language),
             (Look::Names, _) => Style::names(language),
             (Look::Fitted(_), Some(look)) => {
-                let layers = self.features.source_layers(name)?;
-                layers
-                    .iter()
-                    .map(|layer| Style::simple(&layer.id, simple(look)))
-                    .fold(Style::default(), Style::below)
+                thematic::plain(&self.features.source_layers(name)?, simple(look))
             }
             (Look::Fitted(own), None) => {
                 let layers = for_styles(&self.features.source_layers(name)?);

@@ -10,7 +10,7 @@ use mps_raster::{Canvas, Paint, Style};
 use serde_json::{Map, Value};
 
 use super::Table;
-use super::placing::Claim;
+use super::placing::{Claim, is_wgs84};
 use crate::drawing::ground_under;
 use crate::extent::Extent;
 use crate::{Features, Sheet, SimpleLook, SourceLayer, VectorStyle};
@@ -60,9 +60,8 @@ impl LiveTable {
         let projection = self.crs.projection();
         if self.crs.is_geographic() {
             // Another datum's degrees are up to a kilometre away. Longitudes may run to 360.
-            let is_usual = Crs::from_epsg(4326).is_ok_and(|usual| usual.agrees_with(&self.crs));
             let (ground, east) = (
-                ground.grown(if is_usual { 0.0 } else { 0.01 }),
+                ground.grown(if is_wgs84(&self.crs) { 0.0 } else { 0.01 }),
                 self.extent.map_or(180.0, |it| it[2].max(180.0)),
             );
             let world = Extent::between(Point::new(-180.0, -90.0), Point::new(east, 90.0));

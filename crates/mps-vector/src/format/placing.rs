@@ -1,5 +1,7 @@
 //! From a file's own coordinates to longitude and latitude.
 
+use std::sync::LazyLock;
+
 use mps_input::Error;
 use mps_projection::{Crs, LatLon, Point, Projection};
 
@@ -55,10 +57,16 @@ pub(super) fn place(mut file: GeoJson, claim: Claim, given: Option<&Crs>) -> Res
     }
     file.check_degrees("Give their CRS with `crs` or --crs, such as EPSG:32633.")
         .map_err(|problem| Error::about(&file.name, problem))?;
-    if let Some(crs) = crs.filter(|crs| !Crs::from_epsg(4326).is_ok_and(|usual| usual.agrees_with(crs))) {
+    if let Some(crs) = crs.filter(|crs| !is_wgs84(crs)) {
         file.shift_from(crs);
     }
     Ok(file)
+}
+
+/// Whether a geographic CRS needs no shift. A live table asks for each tile, so the definition is parsed once.
+pub(super) fn is_wgs84(crs: &Crs) -> bool {
+    static WGS84: LazyLock<Option<Crs>> = LazyLock::new(|| Crs::from_epsg(4326).ok());
+    WGS84.as_ref().is_some_and(|usual| usual.agrees_with(crs))
 }
 
 fn unprojected(mut file: GeoJson, crs: &Crs) -> Result<GeoJson, Error> {

@@ -1,6 +1,6 @@
 //! Layers from a PostGIS database.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, hash_map};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -28,8 +28,10 @@ impl Databases {
             return Err(Error::Invalid(format!("a database must be its layer's only source. {STACK_THEM}")));
         }
         let timeout = settings.timeout.unwrap_or(TIMEOUT);
-        let new = Database::new(url, timeout)?;
-        Ok(Some(self.0.entry((url.into(), timeout)).or_insert(new)))
+        Ok(Some(match self.0.entry((url.into(), timeout)) {
+            hash_map::Entry::Occupied(known) => known.into_mut(),
+            hash_map::Entry::Vacant(place) => place.insert(Database::new(url, timeout)?),
+        }))
     }
 
     /// The entry itself, or for a database with no `table` or `query` one for each of its tables.
