@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import cogs
+import large
 import load
 import rasterio
 import rasterisers
@@ -33,6 +34,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "streets": streets.streets,
     "drawing": drawing.drawing,
     "rasterisers": rasterisers.rasterisers,
+    "large": large.large,
     "start-up": rendering.start_up,
     "overload": load.overload,
 }

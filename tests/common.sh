@@ -29,6 +29,17 @@ need_python() {
   export PATH=$TOOLS/python/bin:$PATH
 }
 
+# need_shapefiles: installs Natural Earth and GSHHG from conda-forge, and exports their directory as MPS_SHAPEFILES.
+need_shapefiles() {
+  export MPS_SHAPEFILES=${MPS_SHAPEFILES:-$TOOLS/cartopy/share/cartopy/shapefiles}
+  [ ! -d "$MPS_SHAPEFILES" ] || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "Install micromamba, or set MPS_SHAPEFILES to the shapefiles of conda-forge's cartopy_offlinedata." >&2
+    exit 1
+  fi
+  micromamba create --quiet --yes --prefix "$TOOLS/cartopy" --channel conda-forge --no-deps cartopy_offlinedata=0.25.0
+}
+
 # need_mps [PROFILE]: builds the binary and exports its path as MPS_BINARY, unless that names one already.
 need_mps() {
   local profile=${1:-dev}

@@ -55,12 +55,12 @@ impl Sources {
 /// Opens a config's layers, with a progress bar for those that take long.
 pub(crate) fn open(config: &Config) -> anyhow::Result<Catalog> {
     let bar = ProgressBar::no_length()
-        .with_style(ProgressStyle::with_template("Reducing {msg} {wide_bar} {percent}%, {eta} left")?);
+        .with_style(ProgressStyle::with_template("Preparing {msg} {wide_bar} {percent}%, {eta} left")?);
     let shown = bar.clone();
     let catalog = Catalog::open_with_progress(config, move |name, done, total| {
         // With no terminal there is no bar, so the log gets each tenth.
         if shown.is_hidden() && done * 10 / total.max(1) != shown.position() * 10 / total.max(1) {
-            tracing::info!(file = name, percent = done * 100 / total.max(1), "building reduced copies");
+            tracing::info!(file = name, percent = done * 100 / total.max(1), "preparing a large file");
         }
         shown.set_message(name.to_owned());
         shown.set_length(total);

@@ -6,6 +6,7 @@ mod compression;
 mod error;
 mod input;
 mod rows;
+mod shelf;
 mod text;
 mod tiles;
 
@@ -13,5 +14,6 @@ pub use compression::{Compression, gzip};
 pub use error::Error;
 pub use input::{Input, RangeReader};
 pub use rows::{Row, RowReader};
+pub use shelf::Shelf;
 pub use text::{decode_text, read_text};
 pub use tiles::TileReader;

@@ -31,10 +31,10 @@ pub struct OpenOptions {
     pub max_picture: u64,
     /// Where decoded blocks and reduced copies are kept. Sources should share one.
     pub blocks: BlockCache,
-    /// Where the overviews of large files that have none are kept. The default is in the user's cache
+    /// Where the overviews and the indexes of large files are kept. The default is in the user's cache
     /// directory, or else in the temporary one.
     pub cache_dir: Option<PathBuf>,
-    /// Called while such overviews are built.
+    /// Called while those are built.
     pub progress: Option<Progress>,
 }
 

@@ -21,8 +21,10 @@ mod drawing;
 mod extent;
 mod format;
 mod geojson;
+mod index;
 mod lines;
 mod mvt;
+mod open;
 mod overlay;
 mod style;
 mod surface;
@@ -34,6 +36,7 @@ pub use mvt::{
     Chooser, Cutting, Feature, Features, Geometry, Picked, Property, Sheet, SourceGrid, SourceLayer,
     VectorTileSet, pick, vector_tile,
 };
+pub use open::{FeatureOptions, open_features};
 pub use overlay::{Overlay, borders, coastlines, cores, features, graticule, layer, tissot};
 pub use style::{SimpleLook, VectorStyle};
 pub use surface::{Band, Brush, Cap, Join, Nib, Surface};

@@ -65,14 +65,17 @@ pub(super) fn style(
 
 /// A ramp or the config's stops if every value is a number, and else a colour for each of the commonest values.
 fn legend(features: &dyn Features, key: &str, settings: &LayerConfig) -> Result<Legend, Error> {
-    let (mut counts, mut range, mut is_numeric) =
-        (BTreeMap::<String, u32>::new(), [f64::INFINITY, f64::NEG_INFINITY], true);
-    features.survey(key, &mut |value, _| {
-        match value.as_f64() {
-            Some(number) => range = [range[0].min(number), range[1].max(number)],
-            None => is_numeric = false,
+    let (mut range, mut is_numeric) = ([f64::INFINITY, f64::NEG_INFINITY], true);
+    let (mut counts, mut numbers) = (BTreeMap::<String, u32>::new(), Vec::new());
+    features.survey(key, &mut |value, _| match value.as_f64() {
+        Some(number) => {
+            range = [range[0].min(number), range[1].max(number)];
+            numbers.push(number);
         }
-        *counts.entry(text(value)).or_default() += 1;
+        None => {
+            is_numeric = false;
+            *counts.entry(text(value)).or_default() += 1;
+        }
     })?;
     let mps_raster::Style { colormap, rescale, .. } = settings.style();
     let mut legend = if is_numeric {
@@ -84,6 +87,7 @@ fn legend(features: &dyn Features, key: &str, settings: &LayerConfig) -> Result<
         };
         colormap.map_or_else(|| "viridis".parse(), Ok)?.legend(rescale.map_or_else(own, Ok)?)
     } else {
+        numbers.into_iter().for_each(|number| *counts.entry(number.to_string()).or_default() += 1);
         categories(counts, colormap)?
     };
     legend.label = Some(key.into());

@@ -100,7 +100,11 @@ impl Reply {
 
 /// Has clients keep what is made of a live table for no longer than the server does.
 pub(super) fn short_lived(mut response: Response, lifetime: Option<Duration>) -> Response {
-    if let Some(Ok(value)) = lifetime.map(|time| format!("public, max-age={}", time.as_secs()).parse()) {
+    let usual =
+        || response.headers().get(CACHE_CONTROL)?.to_str().ok()?.rsplit_once("max-age=")?.1.parse().ok();
+    let shorter =
+        lifetime.map(|time| time.as_secs()).filter(|seconds| usual().is_none_or(|usual| *seconds < usual));
+    if let Some(Ok(value)) = shorter.map(|seconds| format!("public, max-age={seconds}").parse()) {
         response.headers_mut().insert(CACHE_CONTROL, value);
     }
     response

@@ -51,7 +51,7 @@ impl<'a> Detail<'a> {
 }
 
 /// The pixels in a degree of arc, along whichever of the meridian and the parallel has more.
-fn greatest_scale(window: &Window, place: Point, step: f64) -> Option<f64> {
+pub(crate) fn greatest_scale(window: &Window, place: Point, step: f64) -> Option<f64> {
     let lat = place.y.clamp(step - 90.0, 90.0 - step);
     let at = |north: f64, east: f64| window.position(LatLon::clamped(lat + north, place.x + east));
     let here = at(0.0, 0.0)?;

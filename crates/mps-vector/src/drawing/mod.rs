@@ -4,6 +4,7 @@
 //! Edges are first traced into short segments of pixels. Those are then filled or stroked.
 
 mod detail;
+mod figure;
 mod fill;
 mod ground;
 mod outline;
@@ -12,6 +13,8 @@ mod trace;
 use mps_projection::{Ellipsoid, Grid, Point, Window};
 use mps_raster::{Canvas, Rgba};
 
+pub(crate) use self::detail::greatest_scale;
+pub(crate) use self::figure::Figure;
 use self::ground::Ground;
 use self::outline::Outline;
 pub(crate) use self::trace::{Segment, Tracer};

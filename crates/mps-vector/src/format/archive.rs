@@ -6,7 +6,7 @@ use std::path::Path;
 use mps_input::Error;
 use zip::ZipArchive;
 
-use super::{FORMATS, HEAD, LARGEST, Source};
+use super::{FORMATS, HEAD, LARGEST_TREE, Source};
 use crate::GeoJson;
 
 pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
@@ -25,7 +25,7 @@ fn extension(name: &str) -> String {
 /// Each of several files is a source-layer, named after its stem.
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let mut archive =
-        ZipArchive::new(Cursor::new((source.bytes)(LARGEST)?)).map_err(|error| source.damaged(error))?;
+        ZipArchive::new(Cursor::new(source.bytes(LARGEST_TREE)?)).map_err(|error| source.damaged(error))?;
     let names = archive.file_names().map(|name| name.map(|name| name.replace('\\', "/"))).enumerate();
     let is_litter = |name: &str| name.split('/').any(|part| part == "__MACOSX" || part.starts_with("._"));
     let names = Vec::from_iter(
@@ -39,7 +39,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     };
     let wanted = WANTED.iter().find(has).ok_or_else(none)?;
 
-    let (mut members, mut room) = (Vec::new(), LARGEST);
+    let (mut members, mut room) = (Vec::new(), LARGEST_TREE);
     for (index, name) in
         names.into_iter().filter(|(_, name)| [wanted, &SIDECARS[..]].concat().contains(&&*extension(name)))
     {
@@ -47,7 +47,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             source.refusal(format!("has {name}, which cannot be unpacked ({error}). Unpack it yourself."))
         };
         let (member, mut bytes) = (archive.by_index(index).map_err(|error| unreadable(&error))?, Vec::new());
-        let too_large = || source.refusal("inflates to more than 256 MiB, which is the limit. Split it.");
+        let too_large = || source.refusal("inflates to more than 256 MiB, which is the limit. Unpack it.");
         let size = member.size();
         room = room.checked_sub(size).ok_or_else(too_large)?;
         if member.take(size + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&error))? as u64 > size {
@@ -60,13 +60,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         (Vec::new(), members.iter().filter(|(name, _)| wanted.contains(&&*extension(name))).count());
     for (member, bytes) in members.iter().filter(|(name, _)| wanted.contains(&&*extension(name))) {
         let name = format!("{member} in {}", source.name);
-        let own = |most: u64| match bytes.len() as u64 > most {
-            true => Err(Error::about(
-                &name,
-                format!("is past the limit of {} MiB. Simplify or split it.", most >> 20),
-            )),
-            false => Ok(bytes.clone()),
-        };
+        let range = &|offset: u64, length: u64| Ok(bytes[offset as usize..][..length as usize].to_vec());
         let beside = |extension: &str| {
             let sought = Path::new(member).with_extension(extension).to_string_lossy().to_lowercase();
             Ok(members
@@ -74,7 +68,15 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
                 .find(|(other, _)| other.to_lowercase() == sought)
                 .map(|(_, bytes)| bytes.clone()))
         };
-        let inner = Source { name: &name, path: None, crs: source.crs, bytes: &own, beside: &beside };
+        let inner = Source {
+            name: &name,
+            path: None,
+            crs: source.crs,
+            size: bytes.len() as u64,
+            range,
+            progress: &|_| {},
+            beside: &beside,
+        };
         let head = &bytes[..bytes.len().min(HEAD)];
         let format = FORMATS.iter().find(|format| !head.starts_with(MAGIC) && (format.recognises)(head));
         for mut file in (format.ok_or_else(|| inner.damaged("it is not what its name says"))?.read)(&inner)? {

@@ -7,7 +7,7 @@ use mps_input::Error;
 use serde_json::{Map, Value};
 
 use super::placing::Claim;
-use super::{Source, Table, angle, head_text};
+use super::{LARGEST, Source, Table, angle, head_text};
 use crate::GeoJson;
 use crate::geojson::Kind;
 
@@ -120,7 +120,7 @@ pub(super) fn number(text: &str) -> Option<Value> {
 }
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
-    let (text, mut table) = (source.text(|_| None)?, Table::default());
+    let (text, mut table) = (source.text(LARGEST, |_| None)?, Table::default());
     let Layout { delimiter, row, names, columns } = Layout::of(&text).ok_or_else(|| {
         let names = Vec::from_iter(header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}"))).join(", ");
         source.refusal(format!("has no coordinates in its columns, {names}. Name two of them lat and lon, or x and y, or one wkt."))

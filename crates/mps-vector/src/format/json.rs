@@ -6,7 +6,7 @@ use mps_input::Error;
 use mps_projection::Crs;
 
 use super::placing::{self, Claim};
-use super::{Source, topojson};
+use super::{LARGEST, LARGEST_TREE, Source, topojson};
 use crate::GeoJson;
 
 /// RFC 8142 puts this before each feature.
@@ -17,9 +17,9 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
-    let text = source.text(|_| None)?;
+    let text = source.text(LARGEST, |_| None)?;
     let text = strict(text.trim_start_matches('\u{feff}'));
-    if let Some(topology) = topojson::parse(&text) {
+    if let Some(topology) = (source.size <= LARGEST_TREE).then(|| topojson::parse(&text)).flatten() {
         return topojson::read(source, topology);
     }
     let (file, crs) = GeoJson::unplaced(source.name, &text)?;

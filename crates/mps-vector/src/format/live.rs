@@ -1,6 +1,7 @@
-//! A table that stays in its database. The rows under each window are read, and then drawn as a file's would be.
+//! A table that stays in its database, or on its server. The rows under each window are read, and then drawn as a file's would be.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use geozero::wkb::process_wkb_geom;
@@ -24,6 +25,31 @@ const WIDEST: f64 = 30.0;
 /// The steps along each side of the ground, by which its box in a projection is found.
 const STEPS: u32 = 16;
 
+/// Where a table's rows come from.
+pub(super) trait Rows: Send + Sync {
+    /// Adds those in some boxes, or in no box all, simplified by up to a tolerance. Whether they are the rows
+    /// themselves, and not dots that show where too many are.
+    fn fill(&self, boxes: &[[f64; 4]], tolerance: f64, table: &mut Table) -> Result<bool, Error>;
+}
+
+/// A database, with the name that messages have for its table.
+impl Rows for (String, Arc<dyn RowReader>) {
+    fn fill(&self, boxes: &[[f64; 4]], tolerance: f64, table: &mut Table) -> Result<bool, Error> {
+        for row in self.1.read(boxes, tolerance)? {
+            let read = if row.geometry.is_empty() {
+                Ok(())
+            } else {
+                process_wkb_geom(&mut &row.geometry[..], table)
+            };
+            let properties = serde_json::from_str(&row.properties).unwrap_or_default();
+            let added = read.and_then(|()| table.end_feature(row.id.map(Value::from), properties));
+            added
+                .map_err(|error| Error::about(&self.0, format!("has a row that cannot be read: {error}.")))?;
+        }
+        Ok(true)
+    }
+}
+
 /// A layer of the rows of a table.
 #[non_exhaustive]
 pub struct LiveTable {
@@ -36,21 +62,27 @@ pub struct LiveTable {
     /// How long what is made of it may be kept, unless that is for ever.
     pub lifetime: Option<Duration>,
     name: String,
-    reader: Arc<dyn RowReader>,
+    rows: Box<dyn Rows>,
     crs: Crs,
+    has_warned: AtomicBool,
 }
 
 impl LiveTable {
     /// Messages show its `name`, which must hold no secret.
     pub fn new(name: String, reader: Arc<dyn RowReader>, crs: Crs) -> Self {
+        Self::of_rows(name.clone(), Box::new((name, reader)), crs)
+    }
+
+    pub(super) fn of_rows(name: String, rows: Box<dyn Rows>, crs: Crs) -> Self {
         Self {
             extent: None,
             fields: Map::new(),
             style: VectorStyle::default(),
             lifetime: None,
             name,
-            reader,
+            rows,
             crs,
+            has_warned: AtomicBool::new(false),
         }
     }
 
@@ -90,18 +122,12 @@ impl LiveTable {
         let tolerance = TOLERANCE * Grid::pixel_size(zoom) / self.crs.projection().metres_per_unit();
         let (boxes, mut table) =
             (ground.map_or(Some(Vec::new()), |ground| self.boxes(ground)), Table::default());
-        for row in boxes.map(|boxes| self.reader.read(&boxes, tolerance)).transpose()?.into_iter().flatten() {
-            let read = if row.geometry.is_empty() {
-                Ok(())
-            } else {
-                process_wkb_geom(&mut &row.geometry[..], &mut table)
-            };
-            let properties = serde_json::from_str(&row.properties).unwrap_or_default();
-            let added = read.and_then(|()| table.end_feature(row.id.map(Value::from), properties));
-            added.map_err(|error| {
-                Error::about(&self.name, format!("has a row that cannot be read: {error}."))
-            })?;
+        let is_whole = boxes.map_or(Ok(true), |boxes| self.rows.fill(&boxes, tolerance, &mut table))?;
+        if ground.is_none() && !is_whole {
+            let problem = "is too large to go through for `color_by` or for a search. Download it.";
+            return Err(Error::about(&self.name, problem));
         }
+        table.tell_once(&self.has_warned);
         let file = table.placed(self.name.clone(), Claim::Named(self.crs.clone()), None)?;
         Ok(crate::features(vec![file], &self.style))
     }

@@ -23,6 +23,7 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use mps_input::{Error, Input, decode_text};
 use mps_projection::Crs;
 
+pub(crate) use self::flatgeobuf::by_ranges;
 pub use self::live::LiveTable;
 use self::table::Table;
 use crate::GeoJson;
@@ -31,8 +32,10 @@ use crate::GeoJson;
 pub const FORMAT_NAMES: &str =
     "GeoJSON, TopoJSON, Shapefile, GeoPackage, FlatGeobuf, KML, GPX, CSV, or a zip of those";
 
-/// The most bytes in a file that is no text, and in all that a zip inflates to.
-const LARGEST: u64 = 256 << 20;
+/// The most bytes in a file that is read into memory.
+const LARGEST: u64 = 1 << 30;
+/// The most in one that becomes a tree several times its size, and in all that a zip inflates to.
+const LARGEST_TREE: u64 = 256 << 20;
 /// The bytes by which a format is known.
 const HEAD: usize = 16 << 10;
 
@@ -59,8 +62,11 @@ struct Source<'a> {
     path: Option<&'a Path>,
     /// The CRS that the user gives.
     crs: Option<&'a Crs>,
-    /// Its bytes, unless there are more than so many.
-    bytes: &'a dyn Fn(u64) -> Result<Vec<u8>, Error>,
+    size: u64,
+    /// So many of its bytes from an offset on.
+    range: &'a dyn Fn(u64, u64) -> Result<Vec<u8>, Error>,
+    /// Hears of the share of it that has been read.
+    progress: &'a dyn Fn(f64),
     /// The file with its stem and another extension, if there is one.
     beside: &'a dyn Fn(&str) -> Result<Sidecar, Error>,
 }
@@ -76,9 +82,27 @@ impl Source<'_> {
         self.refusal(format!("is cut off or damaged ({cause}). Copy or export it again."))
     }
 
+    /// Its bytes, unless there are more than `most`.
+    fn bytes(&self, most: u64) -> Result<Vec<u8>, Error> {
+        if self.size > most {
+            return Err(self.refusal(format!(
+                "is {} MiB, and the limit for such a file is {} MiB. Convert it: ogr2ogr OUT.gpkg IN",
+                self.size.div_ceil(1 << 20),
+                most >> 20
+            )));
+        }
+        (self.range)(0, self.size)
+    }
+
     /// Its text. What is neither UTF-8 nor UTF-16 is in the encoding that it `declares`, or else in Windows-1252.
-    fn text(&self, declares: fn(&[u8]) -> Option<&'static Encoding>) -> Result<String, Error> {
-        let bytes = (self.bytes)(GeoJson::MAX_BYTES)?;
+    fn text(&self, most: u64, declares: fn(&[u8]) -> Option<&'static Encoding>) -> Result<String, Error> {
+        // Plain UTF-8 needs no second copy.
+        let bytes = match String::from_utf8(self.bytes(most)?) {
+            Ok(text) if !text.starts_with('\u{feff}') && !text.contains('\r') && !text.contains('\0') => {
+                return Ok(text);
+            }
+            other => other.map_or_else(std::string::FromUtf8Error::into_bytes, String::into_bytes),
+        };
         decode_text(self.name, &bytes).or_else(|error| {
             if bytes.contains(&0) || Encoding::for_bom(&bytes).is_some() {
                 return Err(error);
@@ -126,6 +150,14 @@ fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
 /// The features of a file in any of the [formats](FORMAT_NAMES), in longitude and latitude: one set, or one for each
 /// of its tables. A `crs` replaces the file's own.
 pub fn read_features(input: &Input, crs: Option<&Crs>) -> Result<Vec<GeoJson>, Error> {
+    read_with_progress(input, crs, &|_| {})
+}
+
+pub(crate) fn read_with_progress(
+    input: &Input,
+    crs: Option<&Crs>,
+    progress: &dyn Fn(f64),
+) -> Result<Vec<GeoJson>, Error> {
     let sidecar = |extension: &str| {
         let found = input.path().and_then(|path| beside(path, extension));
         found.map(|path| Input::file(path)?.read_all(LARGEST)).transpose()
@@ -134,7 +166,9 @@ pub fn read_features(input: &Input, crs: Option<&Crs>) -> Result<Vec<GeoJson>, E
         name: input.name(),
         path: input.path(),
         crs,
-        bytes: &|most| input.read_all(most),
+        size: input.size(),
+        range: &|offset, length| input.read(offset, length),
+        progress,
         beside: &sidecar,
     };
     let head = input.head(HEAD as u64)?;

@@ -72,7 +72,7 @@ pub(super) fn is_wgs84(crs: &Crs) -> bool {
 fn unprojected(mut file: GeoJson, crs: &Crs) -> Result<GeoJson, Error> {
     let old = std::mem::take(&mut file.positions);
     let middle = old.get(old.len() / 2).and_then(|middle| crs.projection().inverse(*middle));
-    if let Some(doubt) = middle.and_then(|middle| crs.doubt_near(middle)) {
+    if let Some(doubt) = middle.and_then(|middle| crs.doubt_near(middle)).filter(|_| !file.is_quiet) {
         tracing::warn!("{} is in {crs}, and {doubt}.", file.name);
     }
     let projection = middle.and_then(|middle| crs.near(middle)).as_ref().unwrap_or(crs).projection();

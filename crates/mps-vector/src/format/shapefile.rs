@@ -5,35 +5,47 @@ use mps_input::Error;
 
 use super::dbase::Dbase;
 use super::placing::Claim;
-use super::{LARGEST, Source, Table};
+use super::{Source, Table};
 use crate::GeoJson;
 use crate::geojson::Kind;
 
 pub(super) const MAGIC: &[u8] = &9994_u32.to_be_bytes();
-const HEADER: usize = 100;
+const HEADER: u64 = 100;
+/// The least bytes that are read at a time.
+const PAGE: u64 = 1 << 20;
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     if source.name.to_lowercase().ends_with(".shx") {
         return Err(source.refusal("is the index of a Shapefile. Name the .shp beside it."));
     }
-    let (bytes, mut table) = ((source.bytes)(LARGEST)?, Table::default());
+    let mut table = Table::with_room(source.size / 16);
     let properties = (source.beside)("dbf")?;
     let dbase = properties.as_deref().map(|bytes| Dbase::new(source, bytes)).transpose()?;
     if dbase.is_none() {
         tracing::warn!("{} has no .dbf beside it, so its features have no properties.", source.name);
     }
-    let cut_off = || source.damaged("it ends before its last shape does");
+    let (mut page, mut start) = (Vec::new(), 0);
+    let mut take = |offset: u64, length: u64| {
+        if offset + length > source.size {
+            return Err(source.damaged("it ends before its last shape does"));
+        }
+        if offset + length > start + page.len() as u64 {
+            (source.progress)(offset as f64 / source.size as f64);
+            (page, start) = ((source.range)(offset, length.max(PAGE).min(source.size - offset))?, offset);
+        }
+        Ok(page[(offset - start) as usize..][..length as usize].to_vec())
+    };
     // Lengths are counted in words of two bytes.
-    let length =
-        |bytes: &[u8], at: usize| Some(2 * u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    let (mut rest, mut row) =
-        (length(&bytes, 24).and_then(|end| bytes.get(HEADER..end)).ok_or_else(cut_off)?, 0);
-    while !rest.is_empty() {
-        let record = length(rest, 4).and_then(|length| rest.split_off(..8 + length)).ok_or_else(cut_off)?;
+    let length = |bytes: Vec<u8>| 2 * bytes.into_iter().fold(0, |words, byte| words << 8 | u64::from(byte));
+    let (end, mut offset, mut row) = (length(take(24, 4)?), HEADER, 0);
+    while offset < end {
+        let size = length(take(offset + 4, 4)?);
+        let record = take(offset + 8, size)?;
+        offset += 8 + size;
         if let Some(properties) =
             dbase.as_ref().map_or(Ok(Some(Default::default())), |dbase| dbase.row(row))?
         {
-            let added = shape(&record[8..], &mut table)
+            let added = shape(&record, &mut table)
                 .ok_or_else(|| source.damaged(format!("shape {} is malformed", row + 1)))?;
             added
                 .and_then(|()| table.end_feature(Some(row.into()), properties))

@@ -1,5 +1,7 @@
 //! The features of one file or table, as a reader hands them over.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use geozero::GeomProcessor;
 use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
@@ -12,7 +14,7 @@ use crate::GeoJson;
 use crate::geojson::{Kind, Part};
 
 /// The most positions in a table, and the most bytes in its properties as JSON.
-const MOST_POSITIONS: usize = 32 << 20;
+const MOST_POSITIONS: usize = 128 << 20;
 const MOST_TEXT: usize = 1 << 30;
 /// The most collections within each other.
 const DEEPEST: u32 = 32;
@@ -32,10 +34,17 @@ pub(super) struct Table {
 }
 
 impl Table {
+    /// A table with room for so many positions, which spares copying them as it grows.
+    pub(super) fn with_room(positions: u64) -> Self {
+        let mut table = Self::default();
+        table.file.positions.reserve(MOST_POSITIONS.min(positions as usize));
+        table
+    }
+
     pub(super) fn position(&mut self, x: f64, y: f64) -> Processed<()> {
         if self.file.positions.len() == MOST_POSITIONS {
             return Err(GeozeroError::Geometry(
-                "it has more than 32 million positions, which is the limit".into(),
+                "it has more than 134 million positions, which is the limit".into(),
             ));
         }
         // Some formats write an empty point so.
@@ -71,6 +80,11 @@ impl Table {
         positions.into_iter().try_for_each(|[x, y]| self.position(x, y))?;
         self.end_path(kind);
         Ok(())
+    }
+
+    /// Keeps quiet about doubts if they `are_told`. Features that are not will tell them.
+    pub(super) fn tell_once(&mut self, are_told: &AtomicBool) {
+        self.file.is_quiet = !self.file.parts.is_empty() && are_told.swap(true, Ordering::Relaxed);
     }
 
     /// Forgets what has been given of the feature that is being read.

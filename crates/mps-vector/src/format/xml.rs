@@ -6,7 +6,7 @@ use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Source, head_text};
+use super::{LARGEST_TREE, Source, head_text};
 
 /// The most elements within each other.
 const DEEPEST: usize = 128;
@@ -66,7 +66,7 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// The document, whose child is its root.
 pub(super) fn parse(source: &Source) -> Result<Element, Error> {
-    let text = source.text(declared)?;
+    let text = source.text(LARGEST_TREE, declared)?;
     let (mut reader, mut open) = (Reader::from_str(&text), vec![Element::default()]);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;

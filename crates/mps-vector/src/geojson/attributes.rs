@@ -35,12 +35,12 @@ impl Attributes {
     /// Each property's name, with TileJSON's word for its type.
     pub(crate) fn fields(&self) -> impl Iterator<Item = (String, Value)> {
         let properties = (0..self.features.len()).flat_map(|number| self.read(number).1);
-        properties.filter_map(|(key, value)| match value {
-            Value::Null => None,
-            Value::Number(_) => Some((key, "Number".into())),
-            Value::Bool(_) => Some((key, "Boolean".into())),
-            _ => Some((key, "String".into())),
-        })
+        properties.filter_map(|(key, value)| Some((key, type_name(&value)?.into())))
+    }
+
+    /// The bytes of their JSON.
+    pub(crate) fn size(&self) -> usize {
+        self.text.len()
     }
 
     fn read(&self, number: usize) -> (Option<u64>, Map<String, Value>) {
@@ -55,5 +55,15 @@ impl Attributes {
             properties.entry("id").or_insert(id);
         }
         (whole, properties)
+    }
+}
+
+/// TileJSON's word for the type of a value, unless that is null.
+pub(crate) fn type_name(value: &Value) -> Option<&'static str> {
+    match value {
+        Value::Null => None,
+        Value::Number(_) => Some("Number"),
+        Value::Bool(_) => Some("Boolean"),
+        _ => Some("String"),
     }
 }

@@ -37,7 +37,7 @@ impl GeoJson {
     pub(crate) fn shift_from(&mut self, crs: &Crs) {
         let Some(middle) = self.positions.get(self.positions.len() / 2) else { return };
         let middle = LatLon::clamped(middle.y, middle.x);
-        if let Some(doubt) = crs.doubt_near(middle) {
+        if let Some(doubt) = crs.doubt_near(middle).filter(|_| !self.is_quiet) {
             tracing::warn!("{} is in {crs}, and {doubt}.", self.name);
         }
         let projection = crs.near(middle).as_ref().unwrap_or(crs).projection();

@@ -46,6 +46,11 @@ impl FromStr for LongEdges {
     }
 }
 
+/// The [corrections](mps_raster::Paint::corrections) of a layer that may have an edge that goes the long way.
+pub(crate) fn corrections(has_long_edges: bool) -> Vec<String> {
+    Vec::from_iter(has_long_edges.then(|| "long edges as written".into()))
+}
+
 /// Whether the long edges of a line or a polygon go as they are written.
 enum Verdict {
     Known(bool),
@@ -85,7 +90,7 @@ impl GeoJson {
             first += parts.len() as u32;
         }
         guesses.dedup();
-        if !guesses.is_empty() {
+        if !guesses.is_empty() && !self.is_quiet {
             let more = guesses.drain(guesses.len().min(10)..).len();
             let more = if more > 0 { format!(" and {more} more") } else { String::new() };
             tracing::warn!(

@@ -5,6 +5,7 @@ mod coordinates;
 mod crs;
 mod long_edges;
 mod object;
+mod prepared;
 mod properties;
 
 use std::ops::Range;
@@ -13,9 +14,11 @@ use std::path::Path;
 use mps_projection::{Crs, LatLon, Point};
 use mps_raster::{Error, read_text};
 
-pub(crate) use self::attributes::Attributes;
+pub(crate) use self::attributes::{Attributes, type_name};
 pub(crate) use self::coordinates::fault;
 pub use self::long_edges::LongEdges;
+pub(crate) use self::long_edges::corrections;
+pub(crate) use self::prepared::{Prepared, Shape};
 use crate::{Geometry, VectorStyle};
 
 /// The geometry of a GeoJSON text, and the simplestyle properties of its features.
@@ -44,6 +47,8 @@ pub struct GeoJson {
     /// The west and east of each `bbox`, with the parts that it is for. An inner one comes before those around it.
     boxes: Vec<(Range<u32>, [f64; 2])>,
     long_edges: LongEdges,
+    /// Whether its doubts have been told, as they have if it is not the first reading of a live table.
+    pub(crate) is_quiet: bool,
 }
 
 /// Two files are equal if they draw the same, whatever their names.

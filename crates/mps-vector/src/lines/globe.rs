@@ -93,3 +93,8 @@ pub(crate) fn in_each_turn(extent: Extent, place: Point, test: impl Fn(Point) ->
     let copy = |turn: i32| Point::new(place.x + 360.0 * f64::from(turn), place.y.min(90.0 - 1e-12));
     Extent::between(place, place).turns_into(extent).filter(|turn| test(copy(*turn))).count() % 2 == 1
 }
+
+/// The box of a ring, with the `pole` that it goes round, unless that is 0.
+pub(crate) fn to_pole(extent: Extent, pole: i8) -> Extent {
+    if pole == 0 { extent } else { extent.union(Extent::around([Point::new(extent.min.x, pole.into())])) }
+}

@@ -11,7 +11,8 @@ use mps_projection::Point;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use self::simplify::{deviation, simplify};
+use self::simplify::simplify;
+pub(crate) use self::simplify::{cut_near, deviation};
 use crate::drawing::Tracer;
 use crate::extent::Extent;
 
@@ -43,10 +44,9 @@ impl Line {
         (self.last - self.first) as usize <= LEAF
     }
 
-    /// The line cut at its farthest vertex, or as near to that as keeps the tree shallow.
     fn halves(self, run: &Run) -> [Self; 2] {
-        let quarter = (self.last - self.first) / 4;
-        let cut = run.farthest.clamp(self.first + quarter, self.last - quarter);
+        let cut = self.first
+            + cut_near((run.farthest - self.first) as usize, (self.last - self.first) as usize) as u32;
         [Self { last: cut, run: self.run + 1, ..self }, Self { first: cut, run: run.second_half, ..self }]
     }
 }

@@ -7,7 +7,7 @@ use super::globe;
 /// The vertex that is farthest from the edge between a line's ends, and by how much.
 ///
 /// It is infinitely far if an edge may be a seam, which has to stay as it is to be told from the others.
-pub(super) fn deviation(line: &[Point]) -> (usize, f64) {
+pub(crate) fn deviation(line: &[Point]) -> (usize, f64) {
     let shrink = line.iter().map(|vertex| vertex.y.abs()).fold(90.0, f64::min).to_radians().cos();
     let offset = |vertex: Point| Point::new((vertex.x - line[0].x) * shrink, vertex.y - line[0].y);
     let dot = |a: Point, b: Point| a.x * b.x + a.y * b.y;
@@ -22,6 +22,11 @@ pub(super) fn deviation(line: &[Point]) -> (usize, f64) {
     }
     let is_fixed = line.windows(2).any(|edge| globe::may_be_seam(edge[0], edge[1]));
     (farthest.0, if is_fixed { f64::INFINITY } else { farthest.1.sqrt() })
+}
+
+/// Where to cut a line of so many edges: at its `farthest` vertex, or as near to that as keeps a tree shallow.
+pub(crate) fn cut_near(farthest: usize, edges: usize) -> usize {
+    farthest.clamp(edges / 4, edges - edges / 4)
 }
 
 /// Gives `visit` the edges of a line that stays within `tolerance` of this short one.

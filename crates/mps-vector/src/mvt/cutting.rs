@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::lens::Lens;
 use super::paths::Paths;
-use super::{EXTENT, Features, Geometry, Pen, Sheet, Target, read};
+use super::{EXTENT, Features, Geometry, Sheet, Target, read};
 
 /// The value of a feature's property.
 #[derive(Debug, Clone, PartialEq)]
@@ -98,8 +98,7 @@ impl Cutting {
             // A vector tile is 512 pixels across, and 544 with its buffer.
             let (share, target) =
                 (((side + 2.0 * margin) / 544.0).powi(2), Target::Picture(chooser, &mut cutting));
-            features
-                .cut(name, &mut Sheet { window: window.clone(), zoom, share, pen: Pen::new(lens), target })?;
+            features.cut(name, &mut Sheet::new(window, (zoom, share), lens, target))?;
         }
         let scale = density * side / f64::from(EXTENT);
         cutting.paths.points.iter_mut().for_each(|point| *point = *point * scale - origin);

@@ -38,6 +38,9 @@ use crate::SimpleLook;
 /// The units along a tile's side, and those by which its features reach past it.
 const EXTENT: u32 = 4096;
 const BUFFER: f64 = 128.0;
+/// The most bytes in a tile that has features which can be thinned, and the most tries to get there.
+const LARGEST: usize = 500_000;
+const TRIES: u8 = 24;
 
 /// A layer that can be cut into vector tiles.
 pub trait Features: Paint {
@@ -99,8 +102,11 @@ pub struct Sheet<'a> {
     /// The picture of the same ground.
     pub(crate) window: Window,
     /// The zoom of the vector tiles whose detail it is to have, and its area in such tiles.
-    zoom: Zoom,
-    share: f64,
+    pub(crate) zoom: Zoom,
+    pub(crate) share: f64,
+    /// How many tries have made too large a tile, and whether a layer has heeded that.
+    pub(crate) squeeze: u8,
+    pub(crate) can_shrink: bool,
     pub(crate) pen: Pen,
     target: Target<'a>,
 }
@@ -110,7 +116,24 @@ enum Target<'a> {
     Picture(&'a mut dyn Chooser, &'a mut Cutting),
 }
 
-impl Sheet<'_> {
+impl<'a> Sheet<'a> {
+    fn new(window: &Window, (zoom, share): (Zoom, f64), lens: Lens, target: Target<'a>) -> Self {
+        Self {
+            window: window.clone(),
+            zoom,
+            share,
+            squeeze: 0,
+            can_shrink: false,
+            pen: Pen::new(lens),
+            target,
+        }
+    }
+
+    /// Whether it is to be written, and not drawn.
+    pub(crate) fn is_tile(&self) -> bool {
+        matches!(self.target, Target::Tile(_))
+    }
+
     /// The number of the source-layer with a name, if it is wanted. Layers of a stack that use one name share it.
     pub(crate) fn layer(&mut self, name: &str) -> Option<usize> {
         match &mut self.target {
@@ -129,15 +152,30 @@ impl Sheet<'_> {
         describe: impl Fn() -> (Option<u64>, Map<String, Value>),
         draw: impl FnOnce(&mut Pen),
     ) {
-        let mut chosen = Some(0);
-        if let Target::Picture(..) = self.target {
+        if !self.is_tile() {
             let (id, properties) = describe();
-            chosen = self.choose(layer, &Feature { id, geometry, tags: Tags::Json(&properties) });
+            return self.described((layer, geometry), (id, &properties), draw);
         }
-        let Some(chosen) = chosen else { return };
+        draw(&mut self.pen);
+        self.finish((layer, 0), geometry, FillRule::EvenOdd, |writer| {
+            let (id, properties) = describe();
+            properties.iter().for_each(|(key, value)| writer.property(key, value));
+            id
+        });
+    }
+
+    /// The same for a feature whose id and properties are at hand.
+    pub(crate) fn described(
+        &mut self,
+        (layer, geometry): (usize, Geometry),
+        (id, properties): (Option<u64>, &Map<String, Value>),
+        draw: impl FnOnce(&mut Pen),
+    ) {
+        let Some(chosen) = self.choose(layer, &Feature { id, geometry, tags: Tags::Json(properties) }) else {
+            return;
+        };
         draw(&mut self.pen);
         self.finish((layer, chosen), geometry, FillRule::EvenOdd, |writer| {
-            let (id, properties) = describe();
             properties.iter().for_each(|(key, value)| writer.property(key, value));
             id
         });
@@ -191,14 +229,21 @@ pub fn vector_tile(
     address: TileAddress,
     layers: &[(&str, &dyn Features)],
 ) -> Result<Vec<u8>, Error> {
-    let (mut tile, mut writers) = (Vec::new(), Vec::new());
-    if let Some((lens, window)) =
-        frame.tile(address).and_then(|window| Some((Lens::new(&window, BUFFER)?, window)))
-    {
-        let (zoom, target) = (Zoom::nearest(window.zoom()), Target::Tile(&mut writers));
-        let mut sheet = Sheet { window, zoom, share: 1.0, pen: Pen::new(lens), target };
+    let (mut tile, mut squeeze) = (Vec::new(), 0);
+    let Some(window) = frame.tile(address) else { return Ok(tile) };
+    while let Some(lens) = Lens::new(&window, BUFFER) {
+        let mut writers = Vec::new();
+        let target = Target::Tile(&mut writers);
+        let mut sheet =
+            Sheet { squeeze, ..Sheet::new(&window, (Zoom::nearest(window.zoom()), 1.0), lens, target) };
         layers.iter().try_for_each(|(name, features)| features.cut(name, &mut sheet))?;
+        let can_shrink = sheet.can_shrink && squeeze < TRIES;
+        tile.clear();
+        writers.into_iter().for_each(|layer| layer.finish(&mut tile));
+        if tile.len() < LARGEST || !can_shrink {
+            break;
+        }
+        squeeze += 1 + (tile.len() / LARGEST).ilog2() as u8;
     }
-    writers.into_iter().for_each(|layer| layer.finish(&mut tile));
     Ok(tile)
 }

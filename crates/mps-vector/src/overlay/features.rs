@@ -2,20 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
-use mps_projection::{Bounds, Point, Window};
+use mps_projection::{Bounds, Window};
 use mps_raster::{Canvas, Error, Paint, Style};
 use serde_json::{Map, Value};
 
-use super::shapes::{Shape, Shapes};
-use crate::drawing::{Drawing, Pen, Tracer};
+use super::shapes::Shapes;
+use crate::drawing::{Drawing, Pen};
 use crate::extent::Extent;
-use crate::geojson::Kind;
-use crate::lines::globe;
+use crate::geojson::Prepared;
+use crate::index::{self, Index};
 use crate::mvt::Geometry;
 use crate::{Features, GeoJson, Sheet, SimpleLook, SourceLayer, VectorStyle};
-
-/// With more rings than this in sight, the index finds those around a place sooner than a scan does.
-const FEW_RINGS: usize = 16;
 
 /// A layer of files, with later files and later features on top.
 ///
@@ -24,9 +21,13 @@ pub fn layer(files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Paint> {
     features(files, style)
 }
 
-/// The same [`layer`], for vector tiles too.
-pub fn features(mut files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Features> {
-    let has_long_edges = files.iter_mut().map(GeoJson::settle_long_edges).filter(|has| *has).count() > 0;
+/// The same [`layer`], for vector tiles too. More than one tile could hold is simplified and thinned by zoom.
+pub fn features(files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Features> {
+    if index::is_needed(&files) {
+        return Arc::new(Index::in_memory(files, &|_| {}).layer(style, &|_| false));
+    }
+    let files = Vec::from_iter(files.into_iter().map(Prepared::new));
+    let has_long_edges = files.iter().any(|file| file.has_long_edges);
     let files: Vec<_> = files.into_iter().map(|file| Shapes::new(file, style)).collect();
     let looks = files.iter().flat_map(|file| &file.looks);
     let widest = looks.map(|look| Pen::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
@@ -49,15 +50,15 @@ impl Paint for Files {
         let mut tracer = drawing.tracer();
         for file in &self.files {
             file.visit(drawing.ground(), |shape, lines| {
-                tracer.segments.clear();
-                draw(file, shape, lines, &mut tracer, &mut drawing);
+                let look = &file.looks[shape.look as usize];
+                drawing.figure(&(file, lines), (shape.kind, shape.seam), look, &mut tracer);
             });
         }
         Ok(drawing.finish())
     }
 
     fn corrections(&self) -> Vec<String> {
-        Vec::from_iter(self.has_long_edges.then(|| "long edges as written".into()))
+        crate::geojson::corrections(self.has_long_edges)
     }
 
     fn bounds(&self) -> Bounds {
@@ -125,43 +126,4 @@ impl Features for Files {
     fn look(&self) -> Option<SimpleLook> {
         Some(self.look)
     }
-}
-
-/// Draws a shape, of whose lines only these may show.
-fn draw(file: &Shapes, shape: &Shape, lines: &[u32], tracer: &mut Tracer, drawing: &mut Drawing) {
-    let look = &file.looks[shape.look as usize];
-    if shape.kind == Kind::Points {
-        lines.iter().flat_map(|line| file.lines.vertices(*line)).for_each(|place| tracer.point(*place));
-        return drawing.stroke(&tracer.segments, &look.marker);
-    }
-    let is_area = shape.kind == Kind::Outer;
-    let mut seams = Vec::new();
-    for line in lines {
-        file.lines.trace(*line, tracer, &mut |tracer, from, to| {
-            let is_cut = shape.seam.is_some_and(|lon| globe::is_along(lon.into(), from, to));
-            if is_cut || is_area && globe::is_on_pole(from, to) {
-                seams.push((from, to));
-            } else {
-                tracer.edge(from, to);
-            }
-        });
-    }
-    let stroked = tracer.segments.len();
-    if is_area && look.fill.0[3] > 0 {
-        seams.into_iter().for_each(|(from, to)| tracer.edge(from, to));
-        let extent = lines.iter().map(|ring| file.extent(*ring)).fold(Extent::EMPTY, Extent::union);
-        drawing.fill(&tracer.segments, look.fill, extent, &|place| holds(file, lines, place));
-    }
-    drawing.stroke(&tracer.segments[..stroked], &[look.stroke]);
-}
-
-/// Whether an odd number of some rings hold a place.
-fn holds(file: &Shapes, rings: &[u32], place: Point) -> bool {
-    let is_odd = |rings: &[u32]| rings.iter().filter(|ring| file.holds(**ring, place)).count() % 2 == 1;
-    if rings.len() <= FEW_RINGS {
-        return is_odd(rings);
-    }
-    let mut near = file.lines.on(Extent::around([place]));
-    near.retain(|ring| rings.binary_search(ring).is_ok());
-    is_odd(&near)
 }

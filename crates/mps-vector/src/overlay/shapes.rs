@@ -1,30 +1,18 @@
-//! GeoJSON made ready to draw: unwrapped, turned one way, styled and indexed.
+//! The shapes of a small file, styled and indexed in memory.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use mps_projection::{Bounds, Point};
 
+use crate::VectorStyle;
+use crate::drawing::{Figure, Tracer};
 use crate::extent::Extent;
-use crate::geojson::{Attributes, Kind, Part};
+use crate::geojson::{Attributes, Prepared, Shape};
 use crate::lines::{Lines, globe};
 use crate::style::Look;
-use crate::{GeoJson, VectorStyle};
 
-/// The most points that are indexed as one line.
-const POINTS_IN_LINE: usize = 16;
-
-/// One geometry, which is drawn at one go.
-pub(super) struct Shape {
-    /// The number of the first of its lines. The next shape's first ends them.
-    pub(super) first_line: u32,
-    /// The number of its first part in the file, by which its feature is found.
-    pub(super) first_part: u32,
-    pub(super) look: u32,
-    pub(super) kind: Kind,
-    /// The meridian along which it was cut open, if it was.
-    pub(super) seam: Option<u8>,
-}
+/// With more rings than this in sight, the index finds those around a place sooner than a scan does.
+const FEW_RINGS: usize = 16;
 
 /// The geometries of one file.
 pub(super) struct Shapes {
@@ -40,43 +28,13 @@ pub(super) struct Shapes {
 }
 
 impl Shapes {
-    pub(super) fn new(file: GeoJson, style: &VectorStyle) -> Self {
-        let GeoJson { mut positions, parts, styles, attributes, source_layer, .. } = file;
-        let (mut ranges, mut poles, mut shapes) = (Vec::<Range<u32>>::new(), Vec::new(), Vec::new());
-        let mut first_part = 0;
-        for geometry in parts.chunk_by(|_, next| !next.is_first) {
-            let own = styles.partition_point(|(parts, _)| parts.end <= first_part);
-            let is_styled = styles.get(own).is_some_and(|(parts, _)| parts.contains(&first_part));
-
-            let (kind, look) = (geometry[0].kind, if is_styled { own as u32 + 1 } else { 0 });
-            let seam = (kind == Kind::Outer).then(|| seam(&positions, geometry)).flatten();
-            shapes.push(Shape { first_line: ranges.len() as u32, first_part, look, kind, seam });
-            first_part += geometry.len() as u32;
-            for part in geometry {
-                let most = if kind == Kind::Points { POINTS_IN_LINE } else { part.range().len() };
-                for start in (part.start..part.end).step_by(most) {
-                    let end = part.end.min(start + most as u32);
-                    globe::unwrap(&mut positions[start as usize..end as usize]);
-                    ranges.push(start..end);
-                }
-            }
-            if kind == Kind::Outer {
-                for polygon in geometry.chunk_by(|_, next| next.kind == Kind::Hole) {
-                    orient(&mut positions, polygon, &mut poles);
-                }
-            }
-            poles.resize(ranges.len(), 0);
-        }
-        drop(parts);
-        let looks =
-            [style].into_iter().chain(styles.iter().map(|(_, own)| own)).map(|own| own.look(style)).collect();
-        let lines = Lines::new(positions, &ranges, |number, extent| to_pole(extent, poles[number as usize]));
-        let mut all = Self { source_layer, lines, poles, shapes, looks, attributes, bounds: None };
-        let exact = |line: u32| {
-            to_pole(Extent::around(all.lines.vertices(line).iter().copied()), all.poles[line as usize])
-        };
-        all.bounds = (0..ranges.len() as u32).map(|line| exact(line).bounds()).reduce(Bounds::union);
-        all
+    pub(super) fn new(file: Prepared, style: &VectorStyle) -> Self {
+        let bounds = file.bounds();
+        let Prepared { source_layer, positions, lines, poles, shapes, styles, attributes, .. } = file;
+        let looks = [style].into_iter().chain(&styles).map(|own| own.look(style)).collect();
+        let lines =
+            Lines::new(positions, &lines, |line, extent| globe::to_pole(extent, poles[line as usize]));
+        Self { source_layer, lines, poles, shapes, looks, attributes, bounds }
     }
 
     /// Gives `visit` each shape that may be on some ground, with those of its lines that may be.
@@ -100,50 +58,32 @@ impl Shapes {
     pub(super) fn ring(&self, line: u32) -> Cow<'_, [Point]> {
         globe::closed_at(self.poles[line as usize].into(), self.lines.vertices(line))
     }
+}
 
-    /// The box around a line, and around the pole that it holds.
-    pub(super) fn extent(&self, line: u32) -> Extent {
-        to_pole(self.lines.extent(line), self.poles[line as usize])
+/// Those lines of a shape that may show.
+impl Figure for (&Shapes, &[u32]) {
+    fn paths(&self) -> impl Iterator<Item = &[Point]> {
+        self.1.iter().map(|line| self.0.lines.vertices(*line))
     }
 
-    /// Whether a ring holds a place.
-    pub(super) fn holds(&self, ring: u32, place: Point) -> bool {
-        self.lines.is_north_of(ring, place) != (self.poles[ring as usize] > 0)
+    fn trace(&self, tracer: &mut Tracer, visit: &mut impl FnMut(&mut Tracer, Point, Point)) {
+        self.1.iter().for_each(|line| self.0.lines.trace(*line, tracer, visit));
     }
-}
 
-fn to_pole(extent: Extent, pole: i8) -> Extent {
-    if pole == 0 { extent } else { extent.union(Extent::around([Point::new(extent.min.x, pole.into())])) }
-}
+    fn extent(&self) -> Extent {
+        let extent = |line: &u32| globe::to_pole(self.0.lines.extent(*line), self.0.poles[*line as usize]);
+        self.1.iter().map(extent).fold(Extent::EMPTY, Extent::union)
+    }
 
-/// The meridian 180° if rings run along both −180 and 180, or 0° if they run along both 0 and 360.
-fn seam(positions: &[Point], rings: &[Part]) -> Option<u8> {
-    let has_edge = |lon: f64| {
-        let mut edges = rings.iter().flat_map(|ring| positions[ring.range()].windows(2));
-        edges.any(|edge| globe::is_along(lon, edge[0], edge[1]) && (edge[0].x - lon).abs() < 1.0)
-    };
-    [(-180.0, 180), (0.0, 0)]
-        .into_iter()
-        .find(|(west, _)| has_edge(*west) && has_edge(west + 360.0))
-        .map(|(_, lon)| lon)
-}
-
-/// Finds the pole that each of a polygon's rings holds, and turns the rings so that the inside is on their
-/// left. Two that meet along an edge then cancel there, and leave no hairline.
-fn orient(positions: &mut [Point], rings: &[Part], poles: &mut Vec<i8>) {
-    let mut heights = rings
-        .iter()
-        .map(|ring| &positions[ring.range()])
-        .filter(|ring| globe::winds(ring))
-        .map(globe::height);
-    // A polygon holds the smaller side of its outer ring, unless its hole is on the other.
-    let (outer, hole) = (heights.next().unwrap_or(0.0), heights.next());
-    let pole = if hole.map_or(outer >= 0.0, |hole| hole >= outer) { 90 } else { -90 };
-    for part in rings {
-        let ring = &mut positions[part.range()];
-        poles.push(if globe::winds(ring) { pole } else { 0 });
-        if globe::is_anticlockwise(ring, pole.into()) != (part.kind == Kind::Outer) {
-            ring.reverse();
+    fn holds(&self, place: Point) -> bool {
+        let (Shapes { lines, poles, .. }, rings) = *self;
+        let holds = |ring: &&u32| lines.is_north_of(**ring, place) != (poles[**ring as usize] > 0);
+        let is_odd = |rings: &[u32]| rings.iter().filter(holds).count() % 2 == 1;
+        if rings.len() <= FEW_RINGS {
+            return is_odd(rings);
         }
+        let mut near = lines.on(Extent::around([place]));
+        near.retain(|ring| rings.binary_search(ring).is_ok());
+        is_odd(&near)
     }
 }

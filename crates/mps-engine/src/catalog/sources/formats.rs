@@ -1,8 +1,10 @@
 //! The formats that a source may have. A file is known by its content, whatever its name.
 
+use std::path::PathBuf;
+
 use mps_raster::{Error, Input, OpenOptions};
 use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
-use mps_vector::{LongEdges, read_features};
+use mps_vector::{FeatureOptions, open_features};
 
 use super::{Opened, STACK_THEM, tile_sets};
 use crate::config::LayerConfig;
@@ -18,9 +20,19 @@ struct Format {
     open: Open,
 }
 
+/// What is known of a layer beside its files.
+pub(super) struct Request<'a> {
+    pub(super) settings: &'a LayerConfig,
+    /// The file of its style, if it has one.
+    pub(super) style: Option<PathBuf>,
+    pub(super) options: &'a OpenOptions,
+    /// See [`Opened::remote_versions`].
+    pub(super) remote_versions: &'a [String],
+}
+
 enum Open {
     /// Any number of files make one layer.
-    Files(fn(Vec<Input>, &LayerConfig, &OpenOptions) -> Result<Opened, Error>),
+    Files(fn(Vec<Input>, &Request) -> Result<Opened, Error>),
     /// One file holds or describes a set of tiles.
     Archive(fn(&Input, &LayerConfig) -> Result<Archive, Error>),
 }
@@ -69,11 +81,8 @@ fn recognise(input: &Input) -> Result<&'static Format, Error> {
 }
 
 /// Hands the files of one layer to their format.
-pub(super) fn open(
-    inputs: Vec<Input>,
-    settings: &LayerConfig,
-    options: &OpenOptions,
-) -> Result<Opened, Error> {
+pub(super) fn open(inputs: Vec<Input>, request: &Request) -> Result<Opened, Error> {
+    let (settings, options) = (request.settings, request.options);
     let Some((first, others)) = inputs.split_first() else {
         return Err(Error::Invalid("source is an empty list; name at least one file".into()));
     };
@@ -95,22 +104,26 @@ pub(super) fn open(
                 "is no set of tiles, so `min_zoom`, `max_zoom` and `tile_size` do not apply. Remove them.",
             ))
         }
-        Open::Files(open) => open(inputs, settings, options),
+        Open::Files(open) => open(inputs, request),
     }
 }
 
-fn rasters(inputs: Vec<Input>, _: &LayerConfig, options: &OpenOptions) -> Result<Opened, Error> {
-    Ok(Opened::new(Rendering::Raster, mps_raster::open(inputs, options)?))
+fn rasters(inputs: Vec<Input>, request: &Request) -> Result<Opened, Error> {
+    Ok(Opened::new(Rendering::Raster, mps_raster::open(inputs, request.options)?))
 }
 
-fn features(inputs: Vec<Input>, settings: &LayerConfig, _: &OpenOptions) -> Result<Opened, Error> {
-    let mut features = Vec::new();
-    for input in &inputs {
-        let files = read_features(input, settings.crs.as_ref())?.into_iter();
-        features.extend(files.map(|file| match settings.long_edges {
-            None | Some(LongEdges::Auto) => file,
-            Some(way) => file.with_long_edges(way),
-        }));
-    }
-    Ok(Opened::of_features(Rendering::GeoJson, mps_vector::features(features, &settings.vector_style())))
+fn features(
+    inputs: Vec<Input>,
+    Request { settings, style, options, remote_versions }: &Request,
+) -> Result<Opened, Error> {
+    let mut own = FeatureOptions::default();
+    (own.style, own.long_edges) = (settings.vector_style(), settings.long_edges.unwrap_or_default());
+    // Reading the style later says what is wrong with it.
+    own.shown =
+        style.as_ref().and_then(|path| mps_raster::read_text(path, 16 << 20).ok()).unwrap_or_default();
+    own.shown.extend(
+        [&settings.label, &settings.color_by].into_iter().flatten().map(|name| format!("\"{name}\"")),
+    );
+    own.remote_versions = remote_versions.to_vec();
+    Ok(Opened::of_features(Rendering::GeoJson, open_features(&inputs, &own, options)?))
 }

@@ -83,7 +83,7 @@ pub(super) fn open(
         return Ok(Opened { remote_versions: vec![format!("{:x}", xxh3_64(url.as_bytes()))], ..opened });
     }
 
-    let (remote, remote_versions): (Vec<_>, _) = remote::open_files(settings.urls(), WANTS)?
+    let (remote, remote_versions): (Vec<_>, Vec<_>) = remote::open_files(settings.urls(), WANTS)?
         .into_iter()
         .map(|RemoteFile { input, version }| (input, version))
         .unzip();
@@ -100,7 +100,14 @@ pub(super) fn open(
     }
     let paths = inputs.iter().filter_map(Input::path);
     let files = paths.flat_map(|path| [path.into()].into_iter().chain(companions(path))).collect();
-    Ok(Opened { files, remote_versions, ..formats::open(inputs, settings, &options)? })
+    let request = formats::Request {
+        settings,
+        style: entry.look().err(),
+        options: &options,
+        remote_versions: &remote_versions,
+    };
+    let opened = formats::open(inputs, &request)?;
+    Ok(Opened { files, remote_versions, ..opened })
 }
 
 /// The files beside a source that are a part of it.

@@ -50,7 +50,11 @@ fn mbtiles(folder: &TempDir, metadata: &[(&str, &str)], tiles: &[([u32; 3], Vec<
 }
 
 fn open_file(path: &Path) -> Result<Opened, Error> {
-    formats::open(vec![Input::file(path)?], &LayerConfig::default(), &OpenOptions::default())
+    let (settings, options) = (&LayerConfig::default(), &OpenOptions::default());
+    formats::open(
+        vec![Input::file(path)?],
+        &formats::Request { settings, options, style: None, remote_versions: &[] },
+    )
 }
 
 fn window(lat: f64, lon: f64, zoom: u8) -> Window {

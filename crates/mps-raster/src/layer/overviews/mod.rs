@@ -10,7 +10,7 @@ mod stored;
 use std::sync::Arc;
 
 use self::build::Tally;
-use self::shelf::Shelf;
+
 use self::stored::Extended;
 use crate::pixel::Pixel;
 use crate::pyramid::{Level, Pyramid, Steps};
@@ -51,6 +51,12 @@ pub(crate) struct Overviews<'a> {
 enum Failure {
     Read(Error),
     Write(std::io::Error),
+}
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Self {
+        Self::Write(error)
+    }
 }
 
 impl Overviews<'_> {
@@ -100,12 +106,13 @@ impl Overviews<'_> {
         smallest: u64,
         tally: &mut Tally,
     ) -> Result<Pyramid<P>, Failure> {
-        let shelf = Shelf::new(self, size_of::<P>()).map_err(Failure::Write)?;
+        let shelf = Arc::new(shelf::open(self, size_of::<P>())?);
         let mut pyramid = pyramid.clone();
         if needs_tiles {
             let level = build::tiled::<P>(pyramid.raster().levels()[0]);
-            let stored =
-                shelf.get_or_build(level, |writer| build::retile(&**pyramid.raster(), writer, tally))?;
+            let stored = shelf::get_or_build(&shelf, level, |writer| {
+                build::retile(&**pyramid.raster(), writer, tally)
+            })?;
             pyramid = pyramid.with_raster(Arc::new(Extended::new(None, stored)));
         }
         loop {
@@ -115,7 +122,7 @@ impl Overviews<'_> {
                 return Ok(pyramid);
             }
             let level = Level { block_width: BLOCK, block_height: BLOCK, ..pyramid.ladder().level(steps) };
-            let stored = shelf.get_or_build(level, |writer| {
+            let stored = shelf::get_or_build(&shelf, level, |writer| {
                 build::halve(&pyramid, steps, self.resampling, writer, tally)
             })?;
             pyramid = pyramid.with_raster(Arc::new(Extended::new(Some(pyramid.raster().clone()), stored)));

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use libdeflater::{CompressionLvl, Compressor, Decompressor};
-use tempfile::TempDir;
+use mps_input::Shelf;
 
 use crate::pixel::Pixel;
 use crate::pyramid::{Block, Level, Raster};
@@ -58,19 +58,19 @@ pub(super) struct Stored {
     input: Input,
     level: Level,
     table: Vec<Entry>,
-    /// The directory of a level that is kept only while it is in use.
-    _scratch: Option<Arc<TempDir>>,
+    /// It may last only while it is in use.
+    _shelf: Arc<Shelf>,
 }
 
 impl Stored {
     /// The level in a file. `None` if the file is missing or not whole.
-    pub(super) fn open(path: &Path, level: Level, scratch: Option<Arc<TempDir>>) -> Option<Self> {
+    pub(super) fn open(path: &Path, level: Level, shelf: Arc<Shelf>) -> Option<Self> {
         let input = Input::file(path).ok()?;
         let length = level.columns() * level.rows() * size_of::<Entry>() as u64;
         let start = input.size().checked_sub(length)?;
         let table: Vec<Entry> = bytemuck::pod_collect_to_vec(&input.read(start, length).ok()?);
         let total = table.iter().try_fold(0u64, |total, [_, length]| total.checked_add(*length));
-        (total == Some(start)).then_some(Self { input, level, table, _scratch: scratch })
+        (total == Some(start)).then_some(Self { input, level, table, _shelf: shelf })
     }
 
     fn block<P: Pixel>(&self, column: u64, row: u64) -> Result<Image<P>, Error> {

@@ -1,0 +1,107 @@
+"""Real files that are large enough to be indexed, and a FlatGeobuf that is read by ranges."""
+
+import io
+import json
+import os
+import random
+import re
+import threading
+import zipfile
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import mapbox_vector_tile
+import pytest
+from PIL import Image
+from test_formats import ogr2ogr
+
+from harness import serve
+
+NATURAL_EARTH = Path(os.environ["MPS_SHAPEFILES"]) / "natural_earth/cultural"
+
+
+def picked(server, layer, lat, lon, zoom):
+    found = json.loads(server.get(f"/layers/{layer}/features?lat={lat}&lon={lon}&zoom={zoom}"))["features"]
+    return [feature["properties"] for feature in found]
+
+
+def picture(server, layer, lat, lon, zoom):
+    path = f"/map/{layer}.png?lat={lat}&lon={lon}&zoom={zoom}&width=65&height=65"
+    return Image.open(io.BytesIO(server.get(path))).convert("RGBA")
+
+
+def choropleth(folder, stem, label):
+    with zipfile.ZipFile(folder / "areas.zip", "w") as archive:
+        for part in NATURAL_EARTH.glob(f"{stem}.*"):
+            archive.write(part, f"data/{part.name}")
+    (folder / "mps.toml").write_text(f'[layers.areas]\nsource = "areas.zip"\nlabel = "name"\ncolor_by = "{label}"\n')
+    return serve("--config", folder / "mps.toml", "--cache-dir", folder / "cache")
+
+
+@pytest.mark.parametrize("scale", ["50m", "10m"])
+def test_countries_from_a_zip_are_a_labelled_choropleth_with_antarctica_and_fiji_whole(tmp_path, scale):
+    with choropleth(tmp_path, f"ne_{scale}_admin_0_countries", "pop_est") as server:
+        # Each picture lies inland, and has 180° down its middle.
+        for name, lat, zoom in [("Antarctica", -90, 6), ("Antarctica", -87, 8), ("Fiji", -16.84, 13)]:
+            assert [it["NAME"] for it in picked(server, "areas", lat, 180, zoom)][:1] == [name]
+            pixels = picture(server, "areas", lat, 180, zoom)
+            assert min(pixels.getpixel((x, 32))[3] for x in range(24, 41)) > 200
+        china, mongolia = (picture(server, "areas", lat, 100, 8).getpixel((1, 1)) for lat in (33, 47))
+        # Viridis runs from (68, 1, 84) to (253, 231, 37).
+        assert china[:3] == pytest.approx((253, 231, 37), abs=8) and mongolia[:3] == pytest.approx((68, 1, 84), abs=8)
+        assert json.loads(server.get("/search?q=fiji"))["results"][0]["kind"] == "areas"
+
+
+def test_the_tile_of_all_provinces_is_small_and_has_what_its_style_shows(tmp_path):
+    stem = "ne_10m_admin_1_states_provinces_lakes"
+    large = ogr2ogr("-f", "CSV", "/vsistdout/", NATURAL_EARTH / f"{stem}.shp", "-select", "name", "-where", "OGR_GEOM_AREA > 9")
+    with choropleth(tmp_path, stem, "admin") as server:
+        tile = server.get("/tiles/areas/world-e000/0/0/0.mvt")
+        features = mapbox_vector_tile.decode(tile)["areas"]["features"]
+        assert len(tile) < 500_000 and all("admin" in it["properties"] for it in features)
+        names = {name.strip('"') for name in large.decode().splitlines()[1:]} - {""}
+        assert len(names) > 200 and names <= {it["properties"].get("name") for it in features}
+        assert len(picked(server, "areas", 67, 26, 1)[0]) > 50
+
+
+@contextmanager
+def by_ranges(content, sent):
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            first, last = map(int, re.findall(r"\d+", self.headers["Range"]))
+            part = content[first : last + 1]
+            sent.append(len(part))
+            self.send_response(206)
+            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{len(content)}")
+            self.send_header("Content-Length", str(len(part)))
+            self.end_headers()
+            self.wfile.write(part)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/wells.fgb"
+        server.shutdown()
+
+
+@pytest.mark.parametrize(("count", "crs"), [(60_000, "EPSG:4326"), (200_000, "EPSG:3067")])
+def test_a_remote_flatgeobuf_is_read_by_ranges(tmp_path, count, crs):
+    chance, sent = random.Random(16), []
+    wells = [(round(chance.uniform(60, 68), 6), round(chance.uniform(22, 30), 6)) for _ in range(count)]
+    rows = "".join(f"{lat},{lon},well {nth}\n" for nth, (lat, lon) in enumerate(wells))
+    (tmp_path / "wells.csv").write_text("y,x,name\n" + rows)
+    columns = ["-oo", "X_POSSIBLE_NAMES=x", "-oo", "Y_POSSIBLE_NAMES=y", "-select", "name"]
+    ogr2ogr(*columns, "-s_srs", "OGC:CRS84", "-t_srs", crs, tmp_path / "wells.fgb", tmp_path / "wells.csv")
+    content = (tmp_path / "wells.fgb").read_bytes()
+    with by_ranges(content, sent) as url, serve(url) as server:
+        assert "name" in json.loads(server.get("/layers/wells"))["fields"]
+        assert picked(server, "wells", *wells[0], 18) == [{"name": "well 0"}]
+        assert sum(sent) < len(content) / 10
+        for nth in chance.sample(range(count), 200):
+            assert {"name": f"well {nth}"} in picked(server, "wells", *wells[nth], 18)
+        inside, outside = (picture(server, "wells", 64, lon, 4).getpixel((32, 32))[3] for lon in (26, 36))
+        assert (inside, outside) == (255, 0)
+        assert 1000 < len(server.get("/tiles/wells/world-e000/0/0/0.mvt")) < 500_000
