@@ -43,7 +43,7 @@ def start_time(cache: Path, is_first: bool, *files: Path) -> float:
     if is_first:
         shutil.rmtree(cache, ignore_errors=True)
     start = time.perf_counter()
-    with serve(*files, "--cache-dir", cache):
+    with serve(*files, "--config", cache.with_suffix(".toml")):
         return time.perf_counter() - start
 
 
@@ -62,15 +62,16 @@ def slowest(server: Server, layer: str, suffix: str) -> tuple[float, int]:
 
 def large(work: Path) -> Iterator[Row]:
     cache, tiles = work / "indexes", work / "tippecanoe.mbtiles"
+    cache.with_suffix(".toml").write_text(f'[cache]\ndirectory = "{cache}"\n')
     many, few = (sources.kept(work / f"points{count}.csv", partial(write_points, count)) for count in (10**6, 10**5))
     converted = sources.kept(work / "coast.geojsonl", write_coast)
     for name, file, theirs in [("GSHHG's full coastline", COAST, converted), ("A million points", many, many)]:
         peer = wall_time("tippecanoe", "-q", "-f", "-P", "-zg", "--drop-densest-as-needed", "-o", tiles, theirs)
         shutil.rmtree(cache, ignore_errors=True)
         start = time.perf_counter()
-        with serve(file, "--cache-dir", cache, *UNCACHED) as server:
+        with serve(file, "--config", cache.with_suffix(".toml"), *UNCACHED) as server:
             first = time.perf_counter() - start
-            (picture, _), (vector, size) = (slowest(server, file.stem.lower(), it) for it in (".png", ".mvt"))
+            (picture, _), (vector, size) = (slowest(server, file.stem, it) for it in (".png", ".mvt"))
             peak = peak_mebibytes(server)
         later = in_turn(partial(start_time, cache, False, file))[0]
         figure = f"**{peer / first:.1f}×** tippecanoe: {first:.1f} s against {peer:.0f} s"

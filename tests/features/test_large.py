@@ -31,22 +31,23 @@ def picture(server, layer, lat, lon, zoom):
     return Image.open(io.BytesIO(server.get(path))).convert("RGBA")
 
 
-def choropleth(folder, stem, label):
+def choropleth(folder, stem, key):
     with zipfile.ZipFile(folder / "areas.zip", "w") as archive:
         for part in NATURAL_EARTH.glob(f"{stem}.*"):
             archive.write(part, f"data/{part.name}")
-    (folder / "mps.toml").write_text(f'[layers.areas]\nsource = "areas.zip"\nlabel = "name"\ncolor_by = "{label}"\n')
-    return serve("--config", folder / "mps.toml", "--cache-dir", folder / "cache")
+    layer = f'[layers.areas]\nsource = "areas.zip"\nlabel = "name"\ncolor_by = "{key}"\n'
+    (folder / "mps.toml").write_text('[cache]\ndirectory = "cache"\n' + layer)
+    return serve("--config", folder / "mps.toml")
 
 
-@pytest.mark.parametrize("scale", ["50m", "10m"])
-def test_countries_from_a_zip_are_a_labelled_choropleth_with_antarctica_and_fiji_whole(tmp_path, scale):
+@pytest.mark.parametrize(("scale", "fiji"), [("110m", -16.3), ("10m", -16.84)])
+def test_countries_from_a_zip_are_a_labelled_choropleth_with_antarctica_and_fiji_whole(tmp_path, scale, fiji):
     with choropleth(tmp_path, f"ne_{scale}_admin_0_countries", "pop_est") as server:
         # Each picture lies inland, and has 180° down its middle.
-        for name, lat, zoom in [("Antarctica", -90, 6), ("Antarctica", -87, 8), ("Fiji", -16.84, 13)]:
+        for name, lat, zoom in [("Antarctica", -90, 6), ("Antarctica", -87, 8), ("Fiji", fiji, 13)]:
             assert [it["NAME"] for it in picked(server, "areas", lat, 180, zoom)][:1] == [name]
             pixels = picture(server, "areas", lat, 180, zoom)
-            assert min(pixels.getpixel((x, 32))[3] for x in range(24, 41)) > 200
+            assert [alpha for *_, alpha in {pixels.getpixel((x, 32)) for x in range(24, 41)}] == [230]
         china, mongolia = (picture(server, "areas", lat, 100, 8).getpixel((1, 1)) for lat in (33, 47))
         # Viridis runs from (68, 1, 84) to (253, 231, 37).
         assert china[:3] == pytest.approx((253, 231, 37), abs=8) and mongolia[:3] == pytest.approx((68, 1, 84), abs=8)
