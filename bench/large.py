@@ -61,6 +61,7 @@ def slowest(server: Server, layer: str, suffix: str) -> tuple[float, int]:
 
 
 def large(work: Path) -> Iterator[Row]:
+    os.environ["MPS_LOG"] = "warn"
     cache, tiles = work / "indexes", work / "tippecanoe.mbtiles"
     cache.with_suffix(".toml").write_text(f'[cache]\ndirectory = "{cache}"\n')
     many, few = (sources.kept(work / f"points{count}.csv", partial(write_points, count)) for count in (10**6, 10**5))

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use mps_projection::{Bounds, Window};
-use mps_raster::{Canvas, Error, Paint, Style};
+use mps_raster::{Canvas, Error, Paint, Rgba, Style};
 use serde_json::Value;
 
 use super::build::{ITEM_BYTES, TILE_BYTES};
@@ -11,9 +11,10 @@ use super::header::Table;
 use super::levels::{self, Level};
 use super::sight::{Sight, each_record, pixel, swelling};
 use super::thinning::ALL;
+use super::visible::Visible;
 use super::{Index, record};
-use crate::drawing::{Drawing, Pen};
-use crate::extent::Extent;
+use crate::drawing::{Drawing, Figure, Pen};
+
 use crate::geojson::Kind;
 use crate::lines::globe;
 use crate::style::Look;
@@ -60,20 +61,20 @@ fn at_zoom(depths: &[(Level, u32)], zoom: f64) -> (Level, u32) {
 
 impl Layer {
     /// The sight of a picture with an area of so many tiles.
-    fn picture(&self, ground: Extent, zoom: f64, tiles: f64) -> Sight {
+    fn picture(&self, visible: Visible, zoom: f64, tiles: f64) -> Sight {
         let depth = at_zoom(&self.index.header.picture_depths, zoom.round()).0;
-        Sight { ground, pixel: pixel(zoom), depth, most: (MOST_ITEMS * tiles.max(1.0)) as usize, share: 1.0 }
+        Sight { visible, pixel: pixel(zoom), depth, most: (MOST_ITEMS * tiles.max(1.0)) as usize, share: 1.0 }
     }
 
     /// The sight of a vector tile, which is shown at 512 pixels, and the bytes of properties that an item may have.
-    fn tile(&self, ground: Extent, zoom: f64, squeeze: u8) -> (Sight, f64) {
+    fn tile(&self, visible: Visible, zoom: f64, squeeze: u8) -> (Sight, f64) {
         let (depth, count) = at_zoom(&self.index.header.tile_depths, zoom);
         let (coarser, pixel) = (squeeze.min(COARSER), pixel(zoom + 1.0));
         let depth =
             if squeeze == 0 { depth } else { depth.min(levels::of_size(pixel)).saturating_sub(coarser - 1) };
         let share = 0.7_f64.powi((squeeze - coarser).into());
         let sight = Sight {
-            ground,
+            visible,
             pixel: pixel * 1.5_f64.powi(coarser.into()),
             depth,
             most: MOST_ITEMS as usize,
@@ -98,16 +99,34 @@ fn crowded(look: &Look, count: u32, cell: f64) -> Look {
 impl Paint for Layer {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
         let Some(mut drawing) = Drawing::new(window, self.widest + 8.0) else { return Ok(None) };
+        let margin = f64::from(self.widest + 8.0) / 2.0 * f64::from(window.density());
         let side = 256.0 * f64::from(window.density());
         let tiles = f64::from(window.width()) * f64::from(window.height()) / (side * side);
-        let mut sight = self.picture(drawing.ground(), window.zoom() + swelling(window), tiles);
-        let (cell, mut tracer) = (levels::side(sight.depth) / sight.pixel, drawing.tracer());
+        let mut sight = self.picture(
+            Visible::new(window, margin, drawing.ground()),
+            window.zoom() + swelling(window),
+            tiles,
+        );
+        let (pixel, cell, mut tracer) =
+            (sight.pixel, levels::side(sight.depth) / sight.pixel, drawing.tracer());
         sight.pixel /= f64::from(window.density());
         let drawn = self.index.see(&sight, |head, _, seen| {
             let look = self.looks.get(head.look as usize).ok_or("a style is missing")?;
             match (head.kind, seen.count / seen.each().count() as u32) {
                 (Kind::Points, each @ 2..) => {
                     drawing.figure(seen, (Kind::Points, None), &crowded(look, each, cell), &mut tracer);
+                }
+                // Most areas are so small that their own outline hides them, and filling takes longer than stroking.
+                (Kind::Outer, _)
+                    if look.stroke.colour.0[3] == 255
+                        && levels::arc(seen.extent()) < f64::from(look.stroke.width) * pixel =>
+                {
+                    drawing.figure(
+                        seen,
+                        (Kind::Outer, head.seam),
+                        &Look { fill: Rgba::default(), ..*look },
+                        &mut tracer,
+                    );
                 }
                 (Kind::Hole, _) => drawing.figure(seen, (Kind::Outer, head.seam), look, &mut tracer),
                 (kind, _) => drawing.figure(seen, (kind, head.seam), look, &mut tracer),
@@ -131,11 +150,12 @@ impl Paint for Layer {
 
 impl Features for Layer {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let (Index { header, store }, ground) = (&self.index, sheet.pen.lens.ground);
+        let (Index { header, store }, visible) =
+            (&self.index, Visible::new(&sheet.window, sheet.pen.lens.margin(), sheet.pen.lens.ground));
         let zoom = f64::from(sheet.zoom.get()) + swelling(&sheet.window);
         let (sight, allowance) = match sheet.is_tile() {
-            true => self.tile(ground, zoom, sheet.squeeze),
-            false => (self.picture(ground, zoom + 1.0, 4.5 * sheet.share), f64::INFINITY),
+            true => self.tile(visible, zoom, sheet.squeeze),
+            false => (self.picture(visible, zoom + 1.0, 4.5 * sheet.share), f64::INFINITY),
         };
         sheet.can_shrink = true;
         let layers =

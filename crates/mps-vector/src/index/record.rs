@@ -157,7 +157,7 @@ pub(super) fn properties<'a>(
     bytes: &[u8],
     name: impl Fn(usize) -> Option<&'a str>,
 ) -> Result<(Option<u64>, Map<String, Value>), Fault> {
-    let mut properties = Map::new();
+    let mut properties = Map::with_capacity(bytes.len().min(128) / 8);
     let id = each_property(bytes, |field, json| {
         if let Some(name) = name(field) {
             properties.insert(name.into(), serde_json::from_slice(json)?);

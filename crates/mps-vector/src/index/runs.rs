@@ -9,6 +9,7 @@ use mps_projection::Point;
 
 use super::bytes::{Reader, Sink, Spot, Store};
 use super::levels::{self, Level};
+use super::visible::Visible;
 use crate::extent::Extent;
 use crate::lines::{cut_near, deviation};
 use crate::mvt::wire::Fault;
@@ -66,7 +67,7 @@ fn rank(line: &[Point], (farthest, level): (usize, Level), ranks: &mut [Level]) 
 /// The reading of lines for one window.
 pub(super) struct Walk<'a> {
     pub(super) store: &'a Store,
-    pub(super) ground: Extent,
+    pub(super) visible: &'a Visible,
     /// The last level whose vertices are wanted.
     pub(super) detail: Level,
 }
@@ -85,7 +86,7 @@ impl Walk<'_> {
             return Ok(());
         }
         let (extent, blob) = (run.extent(first)?, run.blob()?);
-        if level > self.detail || !extent.meets_on_globe(self.ground) {
+        if level > self.detail || !self.visible.meets(extent) {
             return Ok(());
         }
         let bytes = blob.bytes(self.store)?;

@@ -8,6 +8,7 @@ use super::levels::{self, Level};
 use super::record::{Head, Record};
 use super::runs::Walk;
 use super::thinning::Crowd;
+use super::visible::Visible;
 use crate::drawing::{Figure, Tracer, degrees_per_pixel, greatest_scale};
 use crate::extent::Extent;
 use crate::geojson::Kind;
@@ -21,7 +22,7 @@ const SPECK: f64 = 2.0;
 
 /// What a window needs.
 pub(super) struct Sight {
-    pub(super) ground: Extent,
+    pub(super) visible: Visible,
     /// The degrees of arc in one of its pixels.
     pub(super) pixel: f64,
     /// The last level whose items it takes.
@@ -80,13 +81,10 @@ impl Index {
     ) -> Result<(), Fault> {
         // A crowd is drawn up to a cell away from the item that stands for it.
         let reach = levels::side(sight.depth);
-        let wide = reach
-            / sight.ground.min.y.abs().max(sight.ground.max.y.abs()).to_radians().cos().max(reach / 180.0);
-        let near = Extent {
-            min: sight.ground.min - Point::new(wide, reach),
-            max: sight.ground.max + Point::new(wide, reach),
-        };
-        let wanted = |extent: Extent| extent.meets_on_globe(near);
+        let Extent { min, max } = sight.visible.ground;
+        let spare = Point::new(reach / min.y.abs().max(max.y.abs()).to_radians().cos().max(0.2), reach);
+        let wanted =
+            |extent: Extent| sight.visible.meets(Extent { min: extent.min - spare, max: extent.max + spare });
         let (blocks, mut records) =
             (self.blocks(sight.depth, wanted).collect::<Result<Vec<_>, _>>()?, Vec::new());
         for block in &blocks {
@@ -104,7 +102,7 @@ impl Index {
         chosen.sort_unstable_by_key(|record| record.head.order);
         let walk = Walk {
             store: &self.store,
-            ground: sight.ground,
+            visible: &sight.visible,
             detail: levels::of_size(TOLERANCE * sight.pixel),
         };
         let mut seen = Seen::default();
@@ -112,7 +110,7 @@ impl Index {
             seen.vertices.clear();
             seen.paths.clear();
             seen.count = 0;
-            shape.iter().try_for_each(|record| seen.add(record, sight, &walk))?;
+            shape.iter().try_for_each(|record| seen.add(record, (sight, reach), &walk))?;
             if !seen.paths.is_empty() {
                 visit(&shape[0].head, shape[0].properties, &seen)?;
             }
@@ -143,7 +141,7 @@ fn priority(head: &Head, sight: &Sight) -> f64 {
 }
 
 impl Seen {
-    fn add(&mut self, record: &Record, sight: &Sight, walk: &Walk) -> Result<(), Fault> {
+    fn add(&mut self, record: &Record, (sight, cell): (&Sight, f64), walk: &Walk) -> Result<(), Fault> {
         let (Head { kind, pole, ends: [first, last], extent, .. }, crowd) =
             (record.head, record.crowd(sight.depth)?);
         let (start, least) = (self.vertices.len(), SPECK * TOLERANCE * sight.pixel);
@@ -152,7 +150,7 @@ impl Seen {
             Kind::Points => self.vertices.push(first.place()),
             Kind::Hole if is_speck => return Ok(()),
             _ if is_speck => {
-                self.add_speck(&record.head, crowd, (least / 3.0, levels::side(sight.depth).max(least)));
+                self.add_speck(&record.head, crowd, (least / 3.0, cell.max(least)));
             }
             _ => {
                 self.vertices.push(first.place());

@@ -117,6 +117,11 @@ impl Lens {
         Some(lens)
     }
 
+    /// Its buffer, in the window's pixels.
+    pub(crate) fn margin(&self) -> f64 {
+        -self.square.min.x * f64::from(self.window.width().max(self.window.height())) / f64::from(EXTENT)
+    }
+
     /// Whether the ground reaches the meridian behind the map's centre.
     pub(super) fn touches_seam(&self) -> bool {
         self.patches

@@ -16,9 +16,9 @@ pub(crate) struct Pen {
     pub(super) mender: Mender,
     /// What the feature has on the tile so far.
     drawn: Paths,
-/// Whether it has rings in an even turn of the Earth, and in an odd one. They may meet along 180°.
-sides: [bool; 2],
-/// Room for a path that is cut to a patch, and for one that is projected.
+    /// Whether it has rings in an even turn of the Earth, and in an odd one. They may meet along 180°.
+    sides: [bool; 2],
+    /// Room for a path that is cut to a patch, and for one that is projected.
     scratch: (Paths, Vec<Point>),
     contours: Vec<Contour>,
     commands: Vec<u8>,
@@ -29,7 +29,8 @@ impl Pen {
         Self {
             lens,
             mender: Mender::new(),
-            drawn: Paths::default(), sides: [false; 2],
+            drawn: Paths::default(),
+            sides: [false; 2],
             scratch: Default::default(),
             contours: Vec::new(),
             commands: Vec::new(),
@@ -48,7 +49,7 @@ impl Pen {
                 extent.turns_into(patch.extent).filter(|turn| extent.turned(*turn).meets(patch.extent))
             {
                 let east = Point::new(360.0 * f64::from(turn), 0.0);
-self.sides[usize::from(turn % 2 != 0)] |= geometry == Geometry::Rings;
+                self.sides[usize::from(turn % 2 != 0)] |= geometry == Geometry::Rings;
                 let turned = Vec::from_iter(path.iter().filter(|_| turn != 0).map(|point| *point + east));
                 self.add(
                     geometry,
@@ -112,7 +113,7 @@ self.sides[usize::from(turn % 2 != 0)] |= geometry == Geometry::Rings;
         };
         // A picture needs no valid rings, but must not show where patches or a file have cut them.
         let is_cut = std::mem::take(&mut self.sides) == [true; 2];
-if is_cut || self.lens.touches_seam() || self.lens.patches.len() > 1 {
+        if is_cut || self.lens.touches_seam() || self.lens.patches.len() > 1 {
             if self.tidy(geometry, rule).is_some() {
                 for contour in &self.contours {
                     add(&mut |points| {
