@@ -77,7 +77,12 @@ def large(work: Path) -> Iterator[Row]:
         later = in_turn(partial(start_time, cache, False, file))[0]
         figure = f"**{peer / first:.1f}×** tippecanoe: {first:.1f} s against {peer:.0f} s"
         yield Row(f"{name}: first start", figure, "1×", peer >= first, peer / first)
-        yield Row("Its later starts; its peak memory", f"{ms(later)}; {peak:.0f} MiB", "1 s; 512 MiB", later < 1 and peak < 512)
+        yield Row(
+            "Its later starts; its peak memory",
+            f"{ms(later)}; {peak:.0f} MiB",
+            "1 s; 512 MiB",
+            later < 1 and peak < 512,
+        )
         yield Row(
             "Its slowest PNG; its slowest and its largest vector tile",
             f"{ms(picture)}; {ms(vector)}, {size / 1000:.0f} kB",

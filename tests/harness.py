@@ -4,11 +4,13 @@ import os
 import re
 import socket
 import subprocess
+import threading
 import time
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +75,38 @@ def service(port: int, *command: str | Path) -> Iterator["subprocess.Popen[bytes
             yield process
         finally:
             process.terminate()
+
+
+@contextmanager
+def by_ranges(folder: Path) -> Iterator[tuple[str, list[tuple[str, int]]]]:
+    """Serves a folder's files by ranges on loopback. It gives its URL, and the path and the length of each reply."""
+    sent: list[tuple[str, int]] = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self) -> None:
+            path = self.path[1:].split("?")[0]
+            if not (folder / path).is_file():
+                return self.send_error(404)
+            first, last = map(int, re.findall(r"\d+", self.headers["Range"]))
+            with (folder / path).open("rb") as file:
+                size = file.seek(0, os.SEEK_END)
+                part = file.read(min(last + 1, size) - file.seek(first))
+            sent.append((path, len(part)))
+            self.send_response(206)
+            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{size}")
+            self.send_header("Content-Length", str(len(part)))
+            self.end_headers()
+            self.wfile.write(part)
+
+        def log_message(self, format: str, *_: object) -> None:
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", sent
+        finally:
+            server.shutdown()
 
 
 def is_listening(port: int) -> bool:

@@ -4,11 +4,7 @@ import io
 import json
 import os
 import random
-import re
-import threading
 import zipfile
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import mapbox_vector_tile
@@ -16,7 +12,7 @@ import pytest
 from PIL import Image
 from test_formats import ogr2ogr
 
-from harness import serve
+from harness import by_ranges, serve
 
 NATURAL_EARTH = Path(os.environ["MPS_SHAPEFILES"]) / "natural_earth/cultural"
 
@@ -56,7 +52,9 @@ def test_countries_from_a_zip_are_a_labelled_choropleth_with_antarctica_and_fiji
 
 def test_the_tile_of_all_provinces_is_small_and_has_what_its_style_shows(tmp_path):
     stem = "ne_10m_admin_1_states_provinces_lakes"
-    large = ogr2ogr("-f", "CSV", "/vsistdout/", NATURAL_EARTH / f"{stem}.shp", "-select", "name", "-where", "OGR_GEOM_AREA > 9")
+    large = ogr2ogr(
+        "-f", "CSV", "/vsistdout/", NATURAL_EARTH / f"{stem}.shp", "-select", "name", "-where", "OGR_GEOM_AREA > 9"
+    )
     with choropleth(tmp_path, stem, "admin") as server:
         tile = server.get("/tiles/areas/world-e000/0/0/0.mvt")
         features = mapbox_vector_tile.decode(tile)["areas"]["features"]
@@ -66,41 +64,18 @@ def test_the_tile_of_all_provinces_is_small_and_has_what_its_style_shows(tmp_pat
         assert len(picked(server, "areas", 67, 26, 1)[0]) > 50
 
 
-@contextmanager
-def by_ranges(content, sent):
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            first, last = map(int, re.findall(r"\d+", self.headers["Range"]))
-            part = content[first : last + 1]
-            sent.append(len(part))
-            self.send_response(206)
-            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{len(content)}")
-            self.send_header("Content-Length", str(len(part)))
-            self.end_headers()
-            self.wfile.write(part)
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/wells.fgb"
-        server.shutdown()
-
-
 @pytest.mark.parametrize(("count", "crs"), [(60_000, "EPSG:4326"), (200_000, "EPSG:3067")])
 def test_a_remote_flatgeobuf_is_read_by_ranges(tmp_path, count, crs):
-    chance, sent = random.Random(16), []
+    chance = random.Random(16)
     wells = [(round(chance.uniform(60, 68), 6), round(chance.uniform(22, 30), 6)) for _ in range(count)]
     rows = "".join(f"{lat},{lon},well {nth}\n" for nth, (lat, lon) in enumerate(wells))
     (tmp_path / "wells.csv").write_text("y,x,name\n" + rows)
     columns = ["-oo", "X_POSSIBLE_NAMES=x", "-oo", "Y_POSSIBLE_NAMES=y", "-select", "name"]
     ogr2ogr(*columns, "-s_srs", "OGC:CRS84", "-t_srs", crs, tmp_path / "wells.fgb", tmp_path / "wells.csv")
-    content = (tmp_path / "wells.fgb").read_bytes()
-    with by_ranges(content, sent) as url, serve(url) as server:
+    with by_ranges(tmp_path) as (url, sent), serve(f"{url}/wells.fgb") as server:
         assert "name" in json.loads(server.get("/layers/wells"))["fields"]
         assert picked(server, "wells", *wells[0], 18) == [{"name": "well 0"}]
-        assert sum(sent) < len(content) / 10
+        assert sum(length for _, length in sent) < (tmp_path / "wells.fgb").stat().st_size / 10
         for nth in chance.sample(range(count), 200):
             assert {"name": f"well {nth}"} in picked(server, "wells", *wells[nth], 18)
         inside, outside = (picture(server, "wells", 64, lon, 4).getpixel((32, 32))[3] for lon in (26, 36))

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 import rasterio
 from pyproj import Transformer
-from rasterio.control import GroundControlPoint
 from rasterio.transform import Affine
-from served import check, get_json, serve_layers
+from served import get_json, serve_layers
 
 from harness import Server
 
@@ -110,11 +109,3 @@ def test_pixels_are_where_proj_puts_them(server: Server, name: str) -> None:
     for column, row in [(3.3, 5.3), (30.7, 35.7)]:
         lon, lat = to_degrees.transform(*(transform * (column, row)))
         assert get_json(server, f"/layers/{name}/point?lat={lat}&lon={lon}")["values"] == [int(row), int(column), 0]
-
-
-def test_ground_control_points_are_refused_by_name(tmp_path: Path) -> None:
-    path = tmp_path / "scan.tif"
-    points = [GroundControlPoint(row, column, column / 10, 50 - row / 10) for row, column in [(0, 0), (0, 8), (4, 0)]]
-    rasterio.open(path, "w", "GTiff", 8, 4, 1, dtype="uint8", crs="EPSG:4326", gcps=points).close()
-    result = check(path)
-    assert result.returncode == 1 and "ground control points" in result.stderr

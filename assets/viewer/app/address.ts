@@ -1,6 +1,7 @@
 // The page's address, which holds all that is needed to show the same map again.
 
-import type { Layout, MpsMap, Place } from "../client/index.js";
+import type { Layout, MpsMap, Place, Slice } from "../client/index.js";
+import { suffixOf } from "../client/server.js";
 import { decimalsAt } from "./format.js";
 
 /** Browsers limit how often a page may change its address. */
@@ -12,6 +13,8 @@ export interface Choices {
   frame: string | null;
   layout: Layout;
   compare: boolean;
+  /** The time and the levels. */
+  slice: Slice;
 }
 
 /** The view in `#zoom/lat/lon`, or null if the address has none. */
@@ -59,16 +62,22 @@ export function readChoices(): Choices {
     frame: query.get("frame"),
     layout: query.get("layout") === "mosaic" ? "mosaic" : "single",
     compare: query.has("compare"),
+    slice: Object.fromEntries(
+      [...query.getAll("sel"), ...query.getAll("time").map((time) => `time=${time}`)]
+        .flatMap((pairs) => pairs.split(","))
+        .map((pair) => pair.split("=", 2) as [string, string]),
+    ),
   };
 }
 
 export function writeChoices(changes: Partial<Choices>): void {
-  const { layers, frame, layout, compare } = { ...readChoices(), ...changes };
+  const { layers, frame, layout, compare, slice } = { ...readChoices(), ...changes };
   const query = [
     layers && `layers=${layers.map(encodeURIComponent).join(",")}`,
     frame && `frame=${encodeURIComponent(frame)}`,
     layout === "mosaic" && "layout=mosaic",
     compare && "compare",
+    suffixOf(slice).slice(1).replaceAll("%3A", ":").replaceAll("%3D", "="),
   ].filter(Boolean);
   history.replaceState(
     null,

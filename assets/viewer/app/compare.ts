@@ -5,10 +5,11 @@ import { byId, make } from "./dom.js";
 import { rounded } from "./format.js";
 import { notify } from "./notice.js";
 import { addScaleBar } from "./scale-bar.js";
+import type { Slices } from "./slices.js";
 import { namesOf, type Stack } from "./stack.js";
 
 /** The same place at the same zoom in Web Mercator, beside the map and in step with it. */
-export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): void {
+export function addComparison(map: MpsMap, stack: Stack, slices: Slices, isOnAtFirst: boolean): void {
   const button = byId("compare");
   let other: MpsMap | null = null;
   // Only the map that the user last touched leads, or each would answer the other for ever.
@@ -42,7 +43,7 @@ export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): 
     });
     addScaleBar(opened, byId("other-scale"));
     await opened.pin("WebMercatorQuad");
-    opened.layers = namesOf(stack.drawn);
+    [opened.slices, opened.layers] = [map.slices, namesOf(stack.drawn)];
   };
   const toggle = (isOn: boolean): void => {
     button.ariaPressed = String(isOn);
@@ -60,6 +61,9 @@ export function addComparison(map: MpsMap, stack: Stack, isOnAtFirst: boolean): 
   });
   stack.onChange(() => {
     if (other) other.layers = namesOf(stack.drawn);
+  });
+  slices.onChange(() => {
+    if (other) other.slices = map.slices;
   });
   button.onclick = () => toggle(other === null);
   if (isOnAtFirst) toggle(true);

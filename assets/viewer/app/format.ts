@@ -44,6 +44,11 @@ export function place({ lat, lon }: Place, zoom: number): string {
   return `${latitude(lat, decimalsAt(zoom))}, ${longitude(lon, decimalsAt(zoom))}`;
 }
 
+/** A time in ISO 8601, without the seconds that it does not need. */
+export function time(text: string): string {
+  return text.replace("T", " ").replace(/(:00)?Z$/, " UTC");
+}
+
 function written(value: number, options: Intl.NumberFormatOptions): string {
   return value.toLocaleString("en", { ...options, signDisplay: "negative" }).replaceAll("-", "−");
 }

@@ -2,13 +2,14 @@ import type { LayerInfo, MpsMap } from "../client/index.js";
 import { byId, make, makeSvg } from "./dom.js";
 import { legendOf } from "./legend.js";
 import { notify } from "./notice.js";
+import type { Slices } from "./slices.js";
 import { MOST_LAYERS, type Stack } from "./stack.js";
 
 /** A layer that is a single point would otherwise be shown at the deepest zoom there is. */
 const DEEPEST_FIT = 19;
 
 /** The layer switcher, and the legends of what it shows. */
-export function addLayers(map: MpsMap, stack: Stack): void {
+export function addLayers(map: MpsMap, stack: Stack, slices: Slices): void {
   const boxes = new Map<LayerInfo, HTMLInputElement>();
   const row = (layer: LayerInfo): HTMLElement => {
     const box = make("input", { type: "checkbox" });
@@ -43,10 +44,11 @@ export function addLayers(map: MpsMap, stack: Stack): void {
     }
     const legends = drawn
       .toReversed()
-      .flatMap(({ title, legend }) => (legend ? [legendOf(title, legend)] : []));
+      .flatMap(({ title, legend, units }) => (legend ? [legendOf(title, legend, units)] : []));
     byId("legends").replaceChildren(...legends);
   };
   stack.onChange(update);
+  slices.onChange(update);
   update();
 }
 

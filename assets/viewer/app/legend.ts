@@ -3,9 +3,10 @@ import { make } from "./dom.js";
 import { rounded } from "./format.js";
 
 /** A layer's colours with their values: a swatch for each class, or a ramp with its ends and middle. */
-export function legendOf(title: string, legend: Legend): HTMLElement {
+export function legendOf(title: string, legend: Legend, units?: string): HTMLElement {
+  const caption = (legend.label ?? title) + (units && !legend.names ? ` (${units})` : "");
   const key = legend.classes ? [classes(legend)] : ramp(legend);
-  return make("figure", { className: "card" }, make("figcaption", {}, legend.label ?? title), ...key);
+  return make("figure", { className: "card" }, make("figcaption", {}, caption), ...key);
 }
 
 function classes({ stops, names }: Legend): HTMLElement {

@@ -1,6 +1,7 @@
 // The URLs with which other programs show some layers.
 
 import type { LayerInfo, MpsMap } from "../client/index.js";
+import { queryOf, suffixOf } from "../client/server.js";
 import { decimalsAt } from "./format.js";
 import { namesOf } from "./stack.js";
 
@@ -40,21 +41,26 @@ function pictureLinks(map: MpsMap, layers: readonly string[], hasCrs: boolean): 
     width: Math.min(element.clientWidth, MAX_SIDE),
     height: Math.min(element.clientHeight, MAX_SIDE),
   };
+  const slice = layers.map((name) => map.slices.get(name)).findLast(Boolean) ?? {};
+  const ending = suffixOf(slice);
   const wmts: Link = [
     `WMTS in ${frame}`,
     server.url(`wmts/${encodeURIComponent(frame)}/WMTSCapabilities.xml`),
   ];
   return [
-    ["Tiles in Web Mercator", `${server.tiles(layers, MERCATOR)}{z}/{x}/{y}`],
-    ["TileJSON", `${server.tiles(layers, MERCATOR)}tilejson.json`],
-    [`Tiles in ${frame}`, `${server.tiles(layers, frame)}{z}/{x}/{y}`],
+    ["Tiles in Web Mercator", `${server.tiles(layers, MERCATOR)}{z}/{x}/{y}${ending}`],
+    ["TileJSON", `${server.tiles(layers, MERCATOR)}tilejson.json${ending}`],
+    [`Tiles in ${frame}`, `${server.tiles(layers, frame)}{z}/{x}/{y}${ending}`],
     ...(hasCrs ? [wmts] : []),
     ["WMTS in the standard grids", server.url("wmts/WMTSCapabilities.xml")],
     ["WMS", server.url("wms", { service: "WMS", request: "GetCapabilities" })],
     ["OGC API Tiles", server.url("ogc")],
     [
       "A picture of this view",
-      server.picture(layers, "png", viewport, map.pinned ? { frame } : { layout: map.layout }),
+      server.picture(layers, "png", viewport, {
+        ...(map.pinned ? { frame } : { layout: map.layout }),
+        ...queryOf(slice),
+      }),
     ],
   ];
 }

@@ -16,7 +16,9 @@ import { addReadout } from "./readout.js";
 import { Ruler } from "./ruler.js";
 import { addScaleBar } from "./scale-bar.js";
 import { Search } from "./search.js";
-import { namesOf, Stack } from "./stack.js";
+import { Slices } from "./slices.js";
+import { isGlobal, namesOf, Stack } from "./stack.js";
+import { addTimeline } from "./timeline.js";
 import { addUsePanel } from "./use.js";
 
 declare global {
@@ -25,6 +27,8 @@ declare global {
 }
 
 const HOME = { centre: { lat: 52, lon: 0 }, zoom: 4 };
+
+const POLE = { lat: 90, lon: 0 };
 
 async function start(): Promise<void> {
   const [choices, view] = [readChoices(), readView()];
@@ -36,11 +40,14 @@ async function start(): Promise<void> {
   const map = new MpsMap("map", { ...(view ?? HOME), layers: [] });
   map.layout = choices.layout;
   map.on("error", notify);
-  addControls(map, stack);
-  addComparison(map, stack, choices.compare);
+  const slices = new Slices(map, stack, choices.slice);
+  addControls(map, stack, slices);
+  addComparison(map, stack, slices, choices.compare);
 
   const own = stack.shown.findLast(({ builtin }) => !builtin);
-  if (!view && own) await zoomTo(map, own);
+  // The world's weather is best seen from above a pole, which is where other maps fail it.
+  if (!view && own) await (own.dimensions && isGlobal(own) ? map.goTo(POLE, 3) : zoomTo(map, own));
+  await slices.start().catch(notify);
   if (choices.frame) await map.pin(choices.frame).catch(notify);
   followView(map, notify);
   addBaseSwitch(map, stack);
@@ -55,21 +62,22 @@ async function start(): Promise<void> {
   globalThis.mps = map;
 }
 
-function addControls(map: MpsMap, stack: Stack): void {
+function addControls(map: MpsMap, stack: Stack, slices: Slices): void {
   const panels = new Panels();
   new Search(
     map,
     stack.all.some(({ builtin }) => builtin),
   );
   addNavigation(map);
-  addLayers(map, stack);
+  addLayers(map, stack, slices);
+  addTimeline(map, slices);
   addCredits(map.server, stack);
   addProjectionPanel(map, panels);
   addUsePanel(map, stack, panels);
   addReadout(map);
   addScaleBar(map, byId("scale"));
 
-  const [ruler, popup] = [new Ruler(map), new Popup(map, stack)];
+  const [ruler, popup] = [new Ruler(map), new Popup(map, stack, slices)];
   panels.onToggle("ruler", (isOpen) => {
     ruler.isOpen = isOpen;
     popup.show(null);

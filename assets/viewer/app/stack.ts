@@ -36,7 +36,11 @@ export class Stack {
       map: map ? [map] : [],
     };
 
-    const first = own.slice(0, own.length > FEW ? 1 : FEW);
+    // One variable of a cube would hide the next.
+    const cube = own.find(({ dimensions }) => dimensions);
+    const first = own
+      .slice(0, own.length > FEW ? 1 : FEW)
+      .filter((layer) => !layer.dimensions || layer === cube);
     // One map would hide the next, so only the first is shown.
     const opening = [
       ...this.#bases[first.some(isMap) ? "map" : "imagery"],
@@ -129,8 +133,12 @@ function isMap({ kind, overlay }: LayerInfo): boolean {
 }
 
 /** Pictures of the whole world, which would hide a map. */
-function isImagery({ kind, bounds }: LayerInfo): boolean {
-  return kind === "raster" && widthOf(bounds) > 359 && bounds[3] - bounds[1] > 160;
+function isImagery(layer: LayerInfo): boolean {
+  return layer.kind === "raster" && isGlobal(layer);
+}
+
+export function isGlobal({ bounds }: LayerInfo): boolean {
+  return widthOf(bounds) > 359 && bounds[3] - bounds[1] > 160;
 }
 
 /** From the bottom: the Earth, maps, the server's own rasters, the distortion, lines, and names. */

@@ -9,6 +9,7 @@ export type { Projection } from "./projection.js";
 export { type Level, levelOf } from "./scheme.js";
 export { Server } from "./server.js";
 export type {
+  Dimension,
   Distortion,
   Found,
   FrameInfo,
@@ -17,6 +18,8 @@ export type {
   LayerInfo,
   Legend,
   Measurement,
+  Series,
   Size,
+  Slice,
 } from "./server.js";
 export type { Label, Layout } from "./types.js";

@@ -4,7 +4,7 @@ import { fetchFrame, type Frame } from "./frame.js";
 import { type Bounds, checked, clamp, MAX_ZOOM, ORIGIN, type Place, type Point } from "./geometry.js";
 import { Gestures } from "./gestures.js";
 import { latest } from "./latest.js";
-import { Server } from "./server.js";
+import { Server, type Slice } from "./server.js";
 import { Stage } from "./stage.js";
 import type { Label, Layout } from "./types.js";
 
@@ -121,6 +121,16 @@ export class MpsMap {
 
   set layers(layers: readonly string[]) {
     this.#stage.layers = [...layers];
+    this.#redraw();
+  }
+
+  /** For layers with times or levels, the slice that each shows. The last picture stays until the next is whole. */
+  get slices(): ReadonlyMap<string, Slice> {
+    return this.#stage.slices;
+  }
+
+  set slices(slices: ReadonlyMap<string, Slice>) {
+    this.#stage.slices = new Map(slices);
     this.#redraw();
   }
 

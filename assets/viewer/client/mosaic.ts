@@ -10,7 +10,7 @@ import {
   type Point,
   widthOf,
 } from "./geometry.js";
-import { fetchPicture, type Server } from "./server.js";
+import { fetchPicture, queryOf, type Server, type Slice } from "./server.js";
 import { Still } from "./still.js";
 
 const MAX_SIDE = 4096;
@@ -29,7 +29,12 @@ export class Mosaic {
   ) {}
 
   /** The mosaic of what a camera shows now. */
-  static async fetch(server: Server, layers: readonly string[], camera: Camera): Promise<Mosaic> {
+  static async fetch(
+    server: Server,
+    layers: readonly string[],
+    slice: Slice,
+    camera: Camera,
+  ): Promise<Mosaic> {
     // The server draws north up, so beside a pole the picture has to cover a window that is turned.
     const { place, zoom, tilt } = camera;
     const [sin, cos] = [Math.abs(Math.sin(tilt * DEGREE)), Math.abs(Math.cos(tilt * DEGREE))];
@@ -43,7 +48,7 @@ export class Mosaic {
     const viewport = { ...place, zoom, width, height };
     const [{ level, pieces }, picture] = await Promise.all([
       server.mosaic(viewport),
-      fetchPicture(server.picture(layers, "webp", viewport, { layout: "mosaic" })),
+      fetchPicture(server.picture(layers, "webp", viewport, { layout: "mosaic", ...queryOf(slice) })),
     ]);
     const laid = pieces.map(({ core, matrix }) => {
       // A band is drawn from its frame on the centre's meridian.

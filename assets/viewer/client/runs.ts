@@ -1,6 +1,6 @@
 import type { Camera } from "./camera.js";
 import { VECTOR_TILE } from "./geometry.js";
-import { fetchPicture, type Server } from "./server.js";
+import { fetchPicture, type Server, type Slice, suffixOf } from "./server.js";
 import type { Pictures } from "./tiles.js";
 import type { Drawing } from "./vector/index.js";
 
@@ -8,6 +8,8 @@ import type { Drawing } from "./vector/index.js";
 export interface Run {
   isVector: boolean;
   layers: string[];
+  /** That of its layer, which is then alone in it, since other layers may have other times. */
+  slice: Slice | undefined;
 }
 
 interface Listener {
@@ -39,27 +41,27 @@ export class Runs {
   }
 
   /** The runs of a stack, bottom first, or null until the server has said which layers are vector layers. */
-  of(layers: readonly string[]): Run[] | null {
+  of(layers: readonly string[], slices: ReadonlyMap<string, Slice>): Run[] | null {
     if (!this.#vectors) return null;
     const runs: Run[] = [];
     for (const layer of layers) {
-      const isVector = this.#vectors.has(layer);
-      if (runs.at(-1)?.isVector !== isVector) runs.push({ isVector, layers: [] });
+      const [isVector, slice, last] = [this.#vectors.has(layer), slices.get(layer), runs.at(-1)];
+      if (last?.isVector !== isVector || (slice ?? last.slice)) runs.push({ isVector, layers: [], slice });
       runs.at(-1)?.layers.push(layer);
     }
     return runs;
   }
 
-  pictures({ isVector, layers }: Run): Pictures {
+  pictures({ isVector, layers, slice = {} }: Run): Pictures {
     if (isVector) {
       const load: Pictures["load"] = async (address, signal) =>
         (await (this.#loading ??= this.#loadDrawing())).picture(layers, address, signal);
       return { size: VECTOR_TILE, load };
     }
-    const density = devicePixelRatio > 1.25 ? "@2x" : "";
+    const ending = (devicePixelRatio > 1.25 ? "@2x" : "") + suffixOf(slice);
     const load: Pictures["load"] = ({ frame, index, x, y }, signal) => {
       const zoom = frame.grid.matrices[index]?.zoom ?? index;
-      return fetchPicture(`${this.server.tiles(layers, frame.id)}${zoom}/${x}/${y}${density}`, signal);
+      return fetchPicture(`${this.server.tiles(layers, frame.id)}${zoom}/${x}/${y}${ending}`, signal);
     };
     return { size: this.camera.frame.grid.tile_size, load };
   }

@@ -23,6 +23,30 @@ export interface LayerInfo {
   overlay: boolean;
   builtin: boolean;
   legend: Legend | null;
+  /** The units of its values, where they are known. */
+  units?: string;
+  /** Its dimensions beside those of the ground, if it has any. */
+  dimensions?: Dimension[];
+}
+
+/** Time, a level or the like. Times are text in ISO 8601. */
+export interface Dimension {
+  name: string;
+  units: string | null;
+  /** The value that is shown unless a slice picks another. */
+  default: string | number;
+  /** The list of layers leaves these out. */
+  values?: (string | number)[];
+}
+
+/** A value for some of a layer's dimensions, by their names. */
+export type Slice = Readonly<Record<string, string | number>>;
+
+/** A place's values through time, with null for no data. */
+export interface Series {
+  units: string | null;
+  times: string[];
+  values: (number | null)[];
 }
 
 /** A place that a search has found, and a zoom that suits it. */
@@ -129,14 +153,19 @@ export class Server {
     return (await this.#ask<{ layers: LayerInfo[] }>("layers")).layers;
   }
 
-  layer(name: string): Promise<LayerInfo> {
-    return this.#ask(`layers/${encodeURIComponent(name)}`);
+  layer(name: string, slice: Slice = {}): Promise<LayerInfo> {
+    return this.#ask(`layers/${encodeURIComponent(name)}`, queryOf(slice));
+  }
+
+  /** The `time` of the slice may be a span such as "2019-03", or "START/END". With none it is all times. */
+  series(layer: string, { lat, lon }: Place, slice: Slice = {}): Promise<Series> {
+    return this.#ask(`layers/${encodeURIComponent(layer)}/series`, { lat, lon, ...queryOf(slice) });
   }
 
   /** One value for each band at a place, or none outside the layer. */
-  async values(layer: string, { lat, lon }: Place): Promise<(number | null)[]> {
+  async values(layer: string, { lat, lon }: Place, slice: Slice = {}): Promise<(number | null)[]> {
     const route = `layers/${encodeURIComponent(layer)}/point`;
-    return (await this.#ask<{ values: (number | null)[] }>(route, { lat, lon })).values;
+    return (await this.#ask<{ values: (number | null)[] }>(route, { lat, lon, ...queryOf(slice) })).values;
   }
 
   /** The features within a few pixels of a place on a map of some zoom, topmost first. */
@@ -183,6 +212,18 @@ export class Server {
   async #ask<Reply>(route: string, query?: Query, request?: RequestInit): Promise<Reply> {
     return (await (await fetchOk(this.url(route, query), request)).json()) as Reply;
   }
+}
+
+/** The parameters that pick a slice. */
+export function queryOf({ time, ...rest }: Slice): Query {
+  const sel = Object.entries(rest).map(([name, value]) => `${name}=${value}`);
+  return { ...(time === undefined ? {} : { time }), ...(sel.length > 0 ? { sel: sel.join() } : {}) };
+}
+
+/** The same, as the end of a tile's URL. */
+export function suffixOf(slice: Slice): string {
+  const pairs = Object.entries(queryOf(slice)).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
+  return pairs.length > 0 ? `?${pairs.join("&")}` : "";
 }
 
 export async function fetchPicture(url: string, signal?: AbortSignal): Promise<ImageBitmap> {

@@ -6,7 +6,7 @@ import { latest } from "./latest.js";
 import { Mosaic } from "./mosaic.js";
 import { type Run, Runs } from "./runs.js";
 import { levelOf } from "./scheme.js";
-import type { Server } from "./server.js";
+import type { Server, Slice } from "./server.js";
 import { Pile } from "./still.js";
 import { Tiles } from "./tiles.js";
 import type { Label, Layout } from "./types.js";
@@ -19,6 +19,7 @@ interface Listener {
 /** What is painted, from the bottom: the frame's tiles, earlier frames' pictures, the mosaic and the labels. */
 export class Stage {
   layers: readonly string[] = [];
+  slices: ReadonlyMap<string, Slice> = new Map();
   layout: Layout = "single";
   mosaic: Mosaic | null = null;
   readonly #runs: Runs;
@@ -58,7 +59,7 @@ export class Stage {
   /** Follows the camera, before the tiles are drawn. */
   prepare(isAtRest: boolean): void {
     const { frame, zoom, isPinned, tableToPixels, width, height } = this.camera;
-    const runs = this.#runs.of(this.layers);
+    const runs = this.#runs.of(this.layers, this.slices);
     const key = runs && JSON.stringify([runs, frame.id]);
     if (key !== this.#key) this.#replaceSheets(runs ?? []);
     [this.#key, this.#isAtRest] = [key, isAtRest];
@@ -118,9 +119,10 @@ export class Stage {
     const wanted = this.#wanted;
     if (wanted === this.#shown) return;
     const layers = this.#sheets.flatMap(({ run }) => (run.isVector ? [] : run.layers));
+    const slice = this.#sheets.findLast(({ run }) => run.slice)?.run.slice ?? {};
     let mosaic = null;
     try {
-      if (wanted !== null) mosaic = await Mosaic.fetch(this.server, layers, this.camera);
+      if (wanted !== null) mosaic = await Mosaic.fetch(this.server, layers, slice, this.camera);
     } finally {
       this.mosaic?.still.element.remove();
       [this.mosaic, this.#shown] = [mosaic, wanted];

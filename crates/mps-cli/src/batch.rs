@@ -12,6 +12,7 @@ use mps_projection::Bounds;
 use mps_server::{Config, Error, Job, Plan, Progress, Tally, Zooms};
 
 use crate::signals;
+use crate::slice::Slice;
 
 /// How often progress is logged where there is no terminal for a bar.
 const LOG_EVERY: Duration = Duration::from_secs(5);
@@ -34,6 +35,8 @@ pub(crate) struct Tiles {
     #[arg(long, value_name = "PIXELS", allow_hyphen_values = true)]
     #[arg(value_parser = clap::value_parser!(u32).range(..=4096))]
     margin: Option<u32>,
+    #[command(flatten)]
+    slice: Slice,
     /// The @2x tiles, for dense screens
     #[arg(long)]
     dense: bool,
@@ -46,11 +49,12 @@ pub(crate) struct Tiles {
 }
 
 impl Tiles {
-    pub(crate) fn job(&self, config: &Config) -> Job {
+    pub(crate) fn job(&self, config: &Config) -> anyhow::Result<Job> {
         let mut job = Job::new(&self.layer, self.zoom);
         (job.bbox, job.frame, job.margin) = (self.bbox, self.frame.clone(), self.margin);
         (job.is_dense, job.threads) = (self.dense, self.threads.or(config.server.threads));
-        job
+        job.choice = self.slice.choice()?;
+        Ok(job)
     }
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct Args {
     sources: Sources,
     #[command(flatten)]
     tiles: Tiles,
-    /// jpg, png, webp or mvt [default: jpg; for an overlay, png; for vector tiles, mvt]
+    /// jpg, png, webp, tif or mvt [default: jpg; for an overlay, png; for vector tiles, mvt]
     #[arg(long)]
     format: Option<Format>,
     /// A directory, X.pmtiles or X.mbtiles
@@ -30,7 +30,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let config = args.sources.config()?;
-    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config));
+    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config)?);
     job.kinds.extend(args.format.map(|format| Kind(Some(format))));
     let mut export = Export::new(args.output);
     (export.overwrites, export.public_url) = (args.force, args.public_url);

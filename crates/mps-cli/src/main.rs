@@ -13,6 +13,7 @@ mod render;
 mod seed;
 mod serve;
 mod signals;
+mod slice;
 mod sources;
 mod store;
 

@@ -8,6 +8,7 @@ use mps_projection::{LatLon, Layout, View, Viewport};
 use mps_raster::{Colormap, Format, Resampling, Rescale};
 use mps_server::{Catalog, Picture};
 
+use crate::slice::Slice;
 use crate::sources::{self, Sources};
 
 #[derive(clap::Args)]
@@ -48,7 +49,9 @@ pub(crate) struct Args {
     /// The values at the colormap's ends
     #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true)]
     rescale: Option<Rescale>,
-    /// The file to write: .png, .jpg or .webp [default: map.png, if there is none yet]
+    #[command(flatten)]
+    slice: Slice,
+    /// The file to write: .png, .jpg, .webp, or .tif for the values [default: map.png, if there is none yet]
     #[arg(long, short, value_name = "OUT")]
     output: Option<PathBuf>,
 }
@@ -78,7 +81,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
         (Some(_), _) => bail!("--frame needs --layout single, since a mosaic chooses its own frames."),
     };
-    let stack = catalog.stack(&args.layer.unwrap_or_else(|| default_layers(&catalog)))?;
+    let stack = catalog
+        .stack(&args.layer.unwrap_or_else(|| default_layers(&catalog)))?
+        .chosen(&args.slice.choice()?)?;
     let mut picture = Picture::new(stack, view.denser(args.scale)?, Some(format));
     (picture.style.resampling, picture.style.colormap, picture.style.rescale) =
         (args.resampling, args.colormap, args.rescale);

@@ -1,5 +1,7 @@
 //! `mps seed`.
 
+use std::io::{self, Write};
+
 use mps_server::{Kind, Plan, Shard};
 
 use crate::batch::{self, Tiles};
@@ -12,7 +14,7 @@ pub(crate) struct Args {
     sources: Sources,
     #[command(flatten)]
     tiles: Tiles,
-    /// The requests to answer: jpg, png, webp, mvt, or auto for the viewer's [default: auto,jpg; for an overlay, auto;
+    /// The requests to answer: jpg, png, webp, tif, mvt, or auto for the viewer's [default: auto,jpg; for an overlay, auto;
     /// for vector tiles, mvt]
     #[arg(long, value_delimiter = ',')]
     format: Vec<Kind>,
@@ -26,11 +28,18 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let config = args.sources.config()?;
     let store = (!args.tiles.dry_run).then(|| args.store.required(&config)).transpose()?;
-    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config));
+    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config)?);
     (job.kinds, job.shard) = (args.format, args.shard.unwrap_or_default());
-    let plan = Plan::new(&catalog, job)?;
-    match store {
-        Some(url) => batch::run(&plan, |progress| plan.seed(&url, progress)),
-        None => batch::dry_run(&plan),
+    let span = job.choice.time.clone().filter(|time| time == "all" || time.contains('/'));
+    let times = span.map(|span| catalog.stack(&job.layer)?.times(&span)).transpose()?;
+    for time in times.map_or(vec![job.choice.time.clone()], |times| times.into_iter().map(Some).collect()) {
+        job.choice.time = time;
+        job.choice.time.iter().try_for_each(|time| write!(io::stdout(), "{time}: "))?;
+        let plan = Plan::new(&catalog, job.clone())?;
+        match &store {
+            Some(url) => batch::run(&plan, |progress| plan.seed(url, progress))?,
+            None => batch::dry_run(&plan)?,
+        }
     }
+    Ok(())
 }

@@ -11,7 +11,7 @@ use mps_server::{Catalog, Config, Size};
 
 #[derive(Clone, clap::Args)]
 pub(crate) struct Sources {
-    /// Pictures, GeoTIFFs, archives of raster or vector tiles, or files of features such as GeoJSON, Shapefiles and CSV. Each is a layer named after its stem
+    /// Pictures, GeoTIFFs, NetCDF, Zarr, GRIB, STAC, archives of raster or vector tiles, or files of features such as GeoJSON, Shapefiles and CSV. Each is a layer named after its stem
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A TOML config

@@ -80,6 +80,15 @@ impl Engine {
         self.renderer.run(stack.is_remote(), 0, move || work(&stack)).await
     }
 
+    /// The same for work on any layers.
+    pub async fn read_layers<T: Send + 'static>(
+        &self,
+        layers: Vec<Arc<Layer>>,
+        work: impl FnOnce(&[Arc<Layer>]) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.renderer.run(layers.iter().any(|layer| layer.paint.is_remote()), 0, move || work(&layers)).await
+    }
+
     /// Waits for the store's writes in flight.
     pub async fn flush(&self) {
         if let Some(store) = &self.tiles.store {

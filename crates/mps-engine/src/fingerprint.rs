@@ -10,6 +10,9 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Rendering {
     Raster,
+    Cube,
+    /// Dated files, or those of a STAC catalog.
+    Scenes,
     TileSet,
     VectorTileSet,
     GeoJson,
@@ -24,6 +27,8 @@ impl Rendering {
     fn version(self) -> u64 {
         match self {
             Self::Raster => 1,
+            Self::Cube => 1,
+            Self::Scenes => 1,
             Self::TileSet => 1,
             Self::VectorTileSet => 1,
             Self::GeoJson => 1,

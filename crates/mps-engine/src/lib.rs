@@ -39,6 +39,7 @@ pub use catalog::{Catalog, Fonts, Found, Layer, Snapshot, Stack};
 pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
 pub use engine::Engine;
 pub use error::Error;
+pub use mps_cube::{Choice, Dimension, Series};
 pub use mps_storage::archive::flat_box::{WEB_MERCATOR, unwrapped};
 pub use reload::Reloader;
 pub use render::Picture;

@@ -75,6 +75,11 @@ impl Input {
         Self { name: name.into(), size, place: Place::Remote(reader), companions: Arc::default() }
     }
 
+    /// The same file under another name in messages.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
     /// The same remote file, with those that were found beside it: `("msk", …)` for `a.tif.msk`.
     pub fn with_companions(self, companions: Vec<(&'static str, Self)>) -> Self {
         Self { companions: companions.into(), ..self }

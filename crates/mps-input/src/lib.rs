@@ -15,5 +15,5 @@ pub use error::Error;
 pub use input::{Input, RangeReader};
 pub use rows::{Row, RowReader};
 pub use shelf::Shelf;
-pub use text::{decode_text, read_text};
+pub use text::{decode_text, read_text, strict_json};
 pub use tiles::TileReader;

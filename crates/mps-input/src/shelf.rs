@@ -81,7 +81,7 @@ impl Shelf {
             let is_stale = if name.starts_with('.') { is_old() } else { !name.starts_with(&self.stamp) };
             if is_stale {
                 // What cannot be deleted only wastes room.
-                let _ = fs::remove_file(entry.path());
+                let _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Text files as people save them.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -29,4 +30,23 @@ pub fn decode_text(name: &str, bytes: &[u8]) -> Result<String, Error> {
         }
         None => Ok(text.into_owned()),
     }
+}
+
+/// Text with `null` for the numbers that JSON lacks and Python writes, and without the separators of RFC 8142.
+pub fn strict_json(text: &str) -> Cow<'_, str> {
+    const WORDS: [(&str, &str); 4] =
+        [("NaN", "null"), ("-Infinity", "null"), ("Infinity", "null"), ("\x1e", " ")];
+    if !WORDS.iter().any(|(word, _)| text.contains(word)) {
+        return text.into();
+    }
+    let (mut clean, mut rest, mut is_quoted) = (String::with_capacity(text.len()), text, false);
+    while let Some(next) = rest.chars().next() {
+        let word = WORDS.into_iter().find(|(word, _)| !is_quoted && rest.starts_with(word));
+        let escaped =
+            rest[next.len_utf8()..].chars().next().filter(|_| next == '\\').map_or(0, char::len_utf8);
+        let (old, new) = word.unwrap_or_else(|| [&rest[..next.len_utf8() + escaped]; 2].into());
+        clean.push_str(new);
+        (rest, is_quoted) = (&rest[old.len()..], is_quoted != (next == '"'));
+    }
+    clean.into()
 }

@@ -34,6 +34,14 @@ impl Ellipsoid {
         self.radius
     }
 
+    /// The square metres between the equator and a latitude in degrees, which are negative in the south
+    /// (Snyder 1987, eq. 3-12).
+    pub fn zone_area(self, lat: f64) -> f64 {
+        let (sin, e2) = (lat.to_radians().sin(), self.e2());
+        let stretched = if e2 > 0.0 { (e2.sqrt() * sin).atanh() / e2.sqrt() } else { sin };
+        std::f64::consts::PI * self.radius.powi(2) * (1.0 - e2) * (sin / (1.0 - e2 * sin * sin) + stretched)
+    }
+
     /// The square of the eccentricity.
     pub(crate) fn e2(self) -> f64 {
         self.flattening * (2.0 - self.flattening)

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod expression;
 mod format;
 mod layer;
 mod options;
@@ -25,18 +26,23 @@ mod pyramid;
 mod testing;
 mod warp;
 
+pub use expression::Expression;
+pub use format::bands::Numbers;
 pub use format::{recognises, remote_companions};
 pub use layer::distortion::DistortionMap;
-pub use layer::open::open;
+pub use layer::open::{BandFile, open, open_numbers, open_scenes};
 pub use layer::tileset;
 pub use mps_input::{Error, Input, RangeReader, decode_text, read_text};
 pub use options::{OpenOptions, Progress};
 pub use paint::colour::{Colormap, Legend, Rescale, Stop};
+pub use paint::data::{BandStatistics, Data, Histogram, Statistics};
 pub use paint::draw::draw;
 pub use paint::encode::{Encoding, Format, encode};
+pub use paint::geotiff::GeoTiff;
 pub use paint::{Paint, Resampling, Style};
 pub use pixel::Rgba;
 pub use pixel::image::{Canvas, Image};
 pub use placement::companions::companions;
-pub use pyramid::BlockCache;
+pub use placement::georeference::Georeference;
+pub use pyramid::{BlockCache, Chunks};
 pub use warp::footprint;

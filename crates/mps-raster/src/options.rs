@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use mps_projection::{Bounds, Crs};
 
-use crate::{BlockCache, Style};
+use crate::{BlockCache, Expression, Style};
 
 /// Hears of long work on a file: its name, the parts that are done, and the parts in all.
 pub type Progress = Arc<dyn Fn(&str, u64, u64) + Send + Sync>;
@@ -25,6 +25,13 @@ pub struct OpenOptions {
     pub nodata: Option<f64>,
     /// Whether a band that the file calls alpha is one. The default is that it is.
     pub has_alpha: bool,
+    /// A formula of the bands, which is shown in their place.
+    pub expression: Option<Expression>,
+    /// Whether the file's scale and offset are applied. By default they are not, with a warning if it has any.
+    pub unscale: Option<bool>,
+    /// Whether opening reads no pixel, as suits one step of many. No overviews are then built, and the style of each
+    /// picture must have a `rescale`.
+    pub is_brief: bool,
     /// The style in which the layer is painted unless a request says otherwise.
     pub style: Style,
     /// The most bytes that the pictures of a layer may take once they are decoded. The default is 4 GiB.
@@ -53,6 +60,9 @@ impl Default for OpenOptions {
             bands: None,
             nodata: None,
             has_alpha: true,
+            expression: None,
+            unscale: None,
+            is_brief: false,
             style: Style::default(),
             max_picture: 4 << 30,
             blocks: BlockCache::new(BlockCache::DEFAULT_BYTES),
@@ -70,6 +80,9 @@ impl fmt::Debug for OpenOptions {
             .field("bands", &self.bands)
             .field("nodata", &self.nodata)
             .field("has_alpha", &self.has_alpha)
+            .field("expression", &self.expression)
+            .field("unscale", &self.unscale)
+            .field("is_brief", &self.is_brief)
             .field("style", &self.style)
             .field("max_picture", &self.max_picture)
             .field("cache_dir", &self.cache_dir)

@@ -19,8 +19,8 @@ mod service;
 mod timeouts;
 
 pub use mps_engine::{
-    CacheConfig, Catalog, Config, Error, Export, Job, Kind, Layer, Listen, Picture, Plan, Progress, Prune,
-    Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size, Snapshot, Stack, Tally, Zooms,
+    CacheConfig, Catalog, Choice, Config, Error, Export, Job, Kind, Layer, Listen, Picture, Plan, Progress,
+    Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size, Snapshot, Stack, Tally, Zooms,
 };
 pub use routes::Located;
 pub use server::Server;

@@ -3,6 +3,9 @@
 //! Nothing here knows what a tile shows.
 
 pub mod archive;
+mod folder;
 pub mod postgis;
 pub mod remote;
 pub mod store;
+
+pub use folder::{Folder, Span};

@@ -44,6 +44,8 @@ impl Folder {
             .current_dir(self.path())
             .env_clear()
             .env("HOME", self.path())
+            // With no PATH at all, the system would still find GDAL.
+            .env("PATH", self.path())
             .stdin(Stdio::null());
         command
     }

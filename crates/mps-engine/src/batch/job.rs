@@ -6,7 +6,7 @@ use std::str::FromStr;
 use mps_projection::{Bounds, Zoom};
 use mps_raster::Format;
 
-use crate::Error;
+use crate::{Choice, Error};
 
 /// The tiles to seed or to export.
 #[derive(Debug, Clone)]
@@ -26,6 +26,8 @@ pub struct Job {
     pub is_dense: bool,
     /// The requests that each tile is to answer. Empty stands for the usual ones.
     pub kinds: Vec<Kind>,
+    /// The slices of the layers that have further dimensions.
+    pub choice: Choice,
     /// This process's share.
     pub shard: Shard,
     /// The most threads that render. There are never more than the cores that the process may use.
@@ -43,6 +45,7 @@ impl Job {
             margin: None,
             is_dense: false,
             kinds: Vec::new(),
+            choice: Choice::default(),
             shard: Shard::default(),
             threads: None,
         }
@@ -83,8 +86,9 @@ impl FromStr for Kind {
         if text.eq_ignore_ascii_case("auto") {
             return Ok(Self(None));
         }
-        let format =
-            text.parse().map_err(|_| Error::invalid("the format", text, "auto, jpg, png, webp or mvt"))?;
+        let format = text
+            .parse()
+            .map_err(|_| Error::invalid("the format", text, "auto, jpg, png, webp, tif or mvt"))?;
         Ok(Self(Some(format)))
     }
 }

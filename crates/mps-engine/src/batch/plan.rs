@@ -30,7 +30,7 @@ pub(super) type Planned = (Frame, TileAddress);
 impl<'a> Plan<'a> {
     /// Finds a job's layers and frame, and counts its tiles.
     pub fn new(catalog: &'a Catalog, mut job: Job) -> Result<Self, Error> {
-        let stack = catalog.stack(&job.layer)?;
+        let stack = catalog.stack(&job.layer)?.chosen(&job.choice)?;
         if job.kinds.is_empty() && stack.is_vector_set() {
             job.kinds.push(Kind(Some(Format::Mvt)));
         } else if job.kinds.is_empty() {
@@ -104,7 +104,8 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn request(&self, (frame, address): &Planned, kind: Kind) -> Result<TileRequest, Error> {
-        TileRequest::new(self.catalog, &self.job.layer, frame.id(), *address, self.variant(kind))
+        TileRequest::new(self.catalog, &self.job.layer, frame.id(), *address, self.variant(kind))?
+            .chosen(&self.job.choice)
     }
 
     /// Checks that no source has been replaced since it was opened, and so that no tile is of mixed data.

@@ -122,6 +122,8 @@ fn overlay(
         is_overlay: true,
         paint,
         vectors: None,
+        cube: None,
+        slice: None,
         style: Style::default(),
         encoding: Encoding::default(),
         identity: Arc::new(Identity::new(

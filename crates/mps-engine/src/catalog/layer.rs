@@ -3,8 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use mps_cube::Cube;
 use mps_projection::{Bounds, Zoom};
 use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
+use mps_vector::Features;
 
 use super::identity::Data;
 use super::vectors::{Studio, Vectors};
@@ -13,6 +15,7 @@ use crate::config::{Entry, LayerConfig};
 use crate::fingerprint::{Fingerprint, Rendering};
 
 /// A source with its name and its settings.
+#[derive(Clone)]
 pub struct Layer {
     pub(super) name: String,
     pub(super) title: String,
@@ -22,6 +25,9 @@ pub struct Layer {
     pub(crate) is_overlay: bool,
     pub(crate) paint: Arc<dyn Paint>,
     pub(crate) vectors: Option<Vectors>,
+    pub(super) cube: Option<Cube>,
+    /// The fingerprint of the cube's slice, unless that is the usual one.
+    pub(crate) slice: Option<Fingerprint>,
     pub(crate) style: Style,
     pub(crate) encoding: Encoding,
     pub(crate) identity: Arc<Identity>,
@@ -29,43 +35,69 @@ pub struct Layer {
     pub(super) own_attribution: Option<String>,
 }
 
+/// What draws a layer, with its features and its slices if it has any.
+type Source = (Arc<dyn Paint>, Option<Arc<dyn Features>>, Option<Cube>);
+
 impl Layer {
-    /// Opens a layer, unless an earlier one holds the same files open in the same way.
+    /// Opens the layers of an entry, unless earlier ones hold the same files open in the same way.
     pub(super) fn open(
         entry: &Entry<LayerConfig>,
         options: &OpenOptions,
         earlier: &[Arc<Self>],
         studio: &Studio,
         databases: &mut sources::Databases,
-    ) -> Result<Self, mps_raster::Error> {
+    ) -> Result<Vec<Self>, mps_raster::Error> {
         let settings = &entry.settings;
         let (recipe, snapshot) = (settings.fingerprint(), Snapshot::of_layer(entry));
         // Only opening a remote source tells whether it has changed.
         let is_local = settings.urls().next().is_none();
-        let (paint, features, own_attribution, identity) =
-            match earlier.iter().find(|layer| is_local && layer.identity.is_still(recipe, &snapshot)) {
-                Some(same) => {
-                    let features = same.vectors.as_ref().map(|vectors| vectors.features.clone());
-                    (same.paint.clone(), features, same.own_attribution.clone(), same.identity.clone())
-                }
-                None => {
-                    let opened = sources::open(entry, options, databases)?;
-                    let data = Data {
-                        files: opened.files,
-                        embedded: &[],
-                        remote_versions: opened.remote_versions,
-                        corrections: opened.corrections,
-                        urls: settings.urls().map(Fingerprint::of).collect(),
-                    };
-                    let identity =
-                        Identity::new(opened.rendering, recipe, data, snapshot, options.cache_dir.as_deref());
-                    (opened.paint, opened.features, opened.attribution, Arc::new(identity))
-                }
+        if let Some(same) =
+            earlier.iter().find(|layer| is_local && layer.identity.is_still(recipe, &snapshot))
+        {
+            let features = same.vectors.as_ref().map(|vectors| vectors.features.clone());
+            let source = (same.paint.clone(), features, same.cube.clone());
+            return Ok(vec![Self::new(
+                entry,
+                source,
+                same.own_attribution.clone(),
+                same.identity.clone(),
+                studio,
+            )?]);
+        }
+        let layer = |opened: sources::Opened| {
+            let data = Data {
+                files: opened.files,
+                embedded: &[],
+                remote_versions: opened.remote_versions,
+                corrections: opened.corrections,
+                urls: settings.urls().map(Fingerprint::of).collect(),
             };
+            let identity =
+                Identity::new(opened.rendering, recipe, data, snapshot.clone(), options.cache_dir.as_deref());
+            Self::new(
+                entry,
+                (opened.paint, opened.features, opened.cube),
+                opened.attribution,
+                Arc::new(identity),
+                studio,
+            )
+        };
+        sources::open(entry, options, databases)?.into_iter().map(layer).collect()
+    }
+
+    fn new(
+        entry: &Entry<LayerConfig>,
+        (paint, features, cube): Source,
+        own_attribution: Option<String>,
+        identity: Arc<Identity>,
+        studio: &Studio,
+    ) -> Result<Self, mps_raster::Error> {
+        let settings = &entry.settings;
         for key in settings.idle_keys(identity.rendering) {
             let kind = match identity.rendering {
                 Rendering::GeoJson => "a file of features",
                 Rendering::VectorTileSet => "a set of vector tiles",
+                Rendering::Cube => "a cube",
                 _ => "a raster",
             };
             tracing::warn!("`{key}` has no effect on the layer {}, which is {kind}. Remove it.", entry.name);
@@ -73,9 +105,17 @@ impl Layer {
         let vectors = features.map(|features| Vectors::new(features, entry, studio)).transpose()?;
         let identity = identity.with_look(vectors.as_ref().and_then(Vectors::fingerprint));
         let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
+        let (name, title) = match cube.as_ref().and_then(|cube| Some((cube.variable()?, cube.title()?))) {
+            Some((variable, own)) => {
+                (format!("{}-{variable}", entry.name), format!("{}: {own}", title.unwrap_or(&entry.name)))
+            }
+            None => (entry.name.clone(), title.unwrap_or(&entry.name).into()),
+        };
         Ok(Self {
-            name: entry.name.clone(),
-            title: title.unwrap_or(&entry.name).into(),
+            name,
+            title,
+            cube,
+            slice: None,
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
             is_overlay: identity.rendering == Rendering::GeoJson,
@@ -148,7 +188,8 @@ impl Layer {
         self.paint.max_zoom()
     }
 
-    /// What the colours mean, with a request's style laid over the layer's own.
+    /// What the colours mean, with a request's style laid over the layer's own. It blocks if the layer
+    /// [reads for it](Self::reads_for_legend).
     pub fn legend(&self, style: &Style) -> Option<Legend> {
         self.vectors
             .as_ref()

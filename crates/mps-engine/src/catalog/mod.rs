@@ -5,8 +5,10 @@ mod file_hash;
 mod fonts;
 mod identity;
 mod layer;
+mod legend;
 mod picking;
 mod search;
+mod slices;
 mod snapshot;
 mod sources;
 mod stack;
@@ -72,7 +74,9 @@ impl Catalog {
         for entry in &config.layers {
             entries.extend(databases.expand(entry).map_err(|error| entry.error(error))?);
         }
-        entries.iter().enumerate().try_for_each(|(index, entry)| check_name(entry, &entries[..index]))?;
+        for (index, entry) in entries.iter().enumerate() {
+            check_name(entry, &entry.name, entries[..index].iter().map(|earlier| &*earlier.name))?;
+        }
 
         options.max_picture = config.server.max_picture.0;
         options.cache_dir = config.cache.directory.clone();
@@ -82,7 +86,15 @@ impl Catalog {
         let own = entries.iter().map(|entry| {
             Layer::open(entry, &options, earlier, &studio, &mut databases).map_err(|error| entry.error(error))
         });
-        let own: Vec<_> = own.collect::<Result<_, _>>()?;
+        let mut opened = Vec::<Layer>::new();
+        for (entry, layers) in entries.iter().zip(own) {
+            for layer in layers? {
+                // A variable has added to the name.
+                check_name(entry, layer.name(), opened.iter().map(Layer::name))?;
+                opened.push(layer);
+            }
+        }
+        let own = opened;
 
         let mut layers = world
             .map(|world| builtin::layers(&options, earlier, world, &studio))
@@ -179,14 +191,17 @@ impl Catalog {
     }
 }
 
-fn check_name(entry: &Entry<LayerConfig>, earlier: &[Entry<LayerConfig>]) -> Result<(), Error> {
-    let name = &entry.name;
-    if matches!(&**name, "" | "." | "..") || name.contains(|c: char| c == '/' || c.is_control()) {
+fn check_name<'a>(
+    entry: &Entry<LayerConfig>,
+    name: &str,
+    mut earlier: impl Iterator<Item = &'a str>,
+) -> Result<(), Error> {
+    if matches!(name, "" | "." | "..") || name.contains(|c: char| c == '/' || c.is_control()) {
         return Err(entry.error(format!(
             "{name:?} cannot name a layer, since it cannot be one part of a URL's path; rename it"
         )));
     }
-    if earlier.iter().any(|other| other.name == *name) {
+    if earlier.any(|other| other == name) {
         return Err(entry
             .error(format!("two layers are named {name:?}; rename a file, or name the layers in a config")));
     }

@@ -91,6 +91,21 @@ pub(super) fn bands<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option
     Ok(Some(bands))
 }
 
+/// Dimensions with their values, which may be numbers, text or dates.
+pub(super) fn select<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<(String, String)>, D::Error> {
+    let form =
+        || D::Error::custom("select must be a table of dimensions and values, such as { level = 500 }");
+    let pair = |(name, value)| match value {
+        Value::String(text) => Ok((name, text)),
+        Value::Integer(number) => Ok((name, number.to_string())),
+        Value::Float(number) => Ok((name, number.to_string())),
+        Value::Datetime(time) => Ok((name, time.to_string())),
+        _ => Err(form()),
+    };
+    let Value::Table(table) = Value::deserialize(deserializer)? else { return Err(form()) };
+    table.into_iter().map(pair).collect()
+}
+
 /// The colormap, and the way it was written.
 pub(super) fn colormap<'de, D: Deserializer<'de>>(
     deserializer: D,

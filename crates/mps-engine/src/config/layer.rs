@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use mps_cube::{CubeOptions, DatePattern};
 use mps_projection::{Bounds, Crs, Zoom};
-use mps_raster::{Colormap, Encoding, Resampling, Rescale, Rgba, Style};
+use mps_raster::{Colormap, Encoding, Expression, Resampling, Rescale, Rgba, Style};
 use mps_style::Theme;
 use mps_vector::{LongEdges, VectorStyle};
 use serde::Deserialize;
 use serde_json::json;
 use toml::Value;
 
-use super::keys::{bands, colormap, colour, opacity, pixels, quality, refresh, tile_size, timeout};
+use super::keys::{bands, colormap, colour, opacity, pixels, quality, refresh, select, tile_size, timeout};
 use super::values::{crs_text, one_or_more, some_parsed};
 use super::{Entry, Location};
 use crate::fingerprint::{Fingerprint, Rendering};
@@ -53,6 +54,19 @@ pub(crate) struct LayerConfig {
     #[serde(default, deserialize_with = "colormap")]
     pub(super) colormap: Option<(Colormap, Value)>,
     pub(super) rescale: Option<Rescale>,
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(crate) expression: Option<Expression>,
+    pub(crate) unscale: Option<bool>,
+
+    /// What is shown of a cube, and what makes one of GeoTIFFs.
+    pub(crate) variable: Option<String>,
+    #[serde(default, deserialize_with = "select")]
+    pub(crate) select: Vec<(String, String)>,
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(crate) dates: Option<DatePattern>,
+    #[serde(default, deserialize_with = "one_or_more")]
+    pub(crate) assets: Vec<String>,
+    pub(crate) mosaic: Option<bool>,
 
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) min_zoom: Option<Zoom>,
@@ -101,6 +115,7 @@ impl LayerConfig {
             bounds, crs, quality, background, bands, nodata, colormap, min_zoom, max_zoom, tile_size,
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
             alpha, long_edges, label: _, color_by: _, table: _, query: _, refresh: _, timeout: _,
+            expression, unscale, variable, select, dates, assets, mosaic,
         } = self;
         let mut settings = json!({
             "style": Fingerprint::of_style(&self.style()).to_string(),
@@ -117,6 +132,10 @@ impl LayerConfig {
             "marker_color": marker_color, "marker_radius": marker_radius,
             "alpha": alpha.filter(|has_alpha| !has_alpha),
             "long_edges": long_edges.map(|way| format!("{way:?}")),
+            "expression": expression.as_ref().map(Expression::key), "unscale": unscale.filter(|unscales| *unscales),
+            "variable": variable, "select": (!select.is_empty()).then_some(select),
+            "dates": dates.as_ref().map(|pattern| format!("{pattern:?}")),
+            "assets": (!assets.is_empty()).then_some(assets), "mosaic": mosaic,
         });
         // So a setting that a later version adds leaves the stored tiles of those who do not use it.
         settings.as_object_mut().into_iter().for_each(|all| all.retain(|_, value| !value.is_null()));
@@ -135,6 +154,14 @@ impl LayerConfig {
             ("bounds", self.bounds.is_some()),
             ("crs", self.crs.is_some()),
         ];
+        let for_bands = vec![("expression", self.expression.is_some()), ("unscale", self.unscale.is_some())];
+        let for_series = vec![
+            ("select", !self.select.is_empty()),
+            ("dates", self.dates.is_some()),
+            ("assets", !self.assets.is_empty()),
+            ("mosaic", self.mosaic.is_some()),
+        ];
+        let for_cubes = vec![("variable", self.variable.is_some())];
         let for_geojson = vec![
             ("long_edges", self.long_edges.is_some()),
             ("stroke", self.stroke.is_some()),
@@ -153,13 +180,31 @@ impl LayerConfig {
                 let is_used = |key: &str| {
                     key == "crs" || self.color_by.is_some() && matches!(key, "colormap" | "rescale")
                 };
-                for_rasters.into_iter().filter(|(key, _)| !is_used(key)).collect()
+                [for_rasters, for_bands, for_series, for_cubes]
+                    .concat()
+                    .into_iter()
+                    .filter(|(key, _)| !is_used(key))
+                    .collect()
             }
             // Those of a data raster are refused.
-            Rendering::VectorTileSet => {
-                [&for_rasters[..1], &for_geojson, &[("tile_size", self.tile_size.is_some())]].concat()
+            Rendering::VectorTileSet => [
+                &for_rasters[..1],
+                &for_geojson,
+                &for_bands,
+                &for_series,
+                &for_cubes,
+                &[("tile_size", self.tile_size.is_some())],
+            ]
+            .concat(),
+            Rendering::Cube => {
+                let unused = [&for_rasters[..], &for_series].concat().into_iter();
+                let unused = unused
+                    .filter(|(key, _)| matches!(*key, "bands" | "alpha" | "bounds" | "assets" | "mosaic"));
+                unused.chain(for_geojson).chain(for_vectors).collect()
             }
-            _ => [for_geojson, for_vectors].concat(),
+            Rendering::Scenes => [for_geojson, for_vectors, for_cubes].concat(),
+            Rendering::Raster => [for_geojson, for_vectors, for_series, for_cubes].concat(),
+            _ => [for_geojson, for_vectors, for_bands, for_series, for_cubes].concat(),
         };
         keys.into_iter().filter_map(|(key, is_given)| is_given.then_some(key))
     }
@@ -169,6 +214,13 @@ impl LayerConfig {
         (style.resampling, style.colormap, style.rescale) =
             (self.resampling, self.colormap.clone().map(|(colormap, _)| colormap), self.rescale);
         style
+    }
+
+    pub(crate) fn cube_options(&self) -> CubeOptions {
+        let mut own = CubeOptions::default();
+        (own.variable, own.select.select) = (self.variable.clone(), self.select.clone());
+        (own.dates, own.assets, own.mosaic) = (self.dates.clone(), self.assets.clone(), self.mosaic);
+        own
     }
 
     pub(crate) fn encoding(&self) -> Encoding {

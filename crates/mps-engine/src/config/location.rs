@@ -21,6 +21,7 @@ impl Location {
             Self::Path(path) => path,
             Self::Url(url) => return public_stem(url).unwrap_or("layer".into()),
         };
+        let path = mps_cube::Zarr::folder_at(path).unwrap_or(path);
         let is_plain = |part: &&Path| part.exists() || !part.to_string_lossy().contains(['*', '?', '[', '{']);
         let stem = path.ancestors().find(is_plain).and_then(Path::file_stem);
         stem.map_or("layer".into(), |stem| stem.to_string_lossy().into())
@@ -30,7 +31,8 @@ impl Location {
 /// The stem of a remote file, or else the host. Any other part of a URL may be a key.
 fn public_stem(text: &str) -> Option<String> {
     let url = url::Url::parse(text).ok()?;
-    let file = percent_encoding::percent_decode_str(url.path().rsplit('/').next()?).decode_utf8_lossy();
+    let file = percent_encoding::percent_decode_str(url.path().trim_end_matches('/').rsplit('/').next()?)
+        .decode_utf8_lossy();
     let stem = file.rsplit_once('.').filter(|_| !text.contains('{')).map(|(stem, _)| stem);
     stem.or(url.host_str()).map(String::from)
 }

@@ -130,7 +130,7 @@ pub struct CacheConfig {
     pub store_timeout: Duration,
     /// The memory for decoded blocks of sources and their reduced copies.
     pub blocks: Size,
-    /// Where the reduced copies of large files with no overviews are kept, and the hashes of large files.
+    /// Where the overviews, the indexes and the hashes of large files are kept, and the files that GDAL has converted.
     pub directory: Option<PathBuf>,
 }
 

@@ -1,7 +1,7 @@
 //! The one thing that is ever rendered: some layers in a view.
 
 use mps_projection::View;
-use mps_raster::{Format, Rgba, Style, draw, encode};
+use mps_raster::{Canvas, Format, GeoTiff, Rgba, Style, draw, encode};
 use mps_style::Stacked;
 
 use crate::{Error, Stack};
@@ -42,6 +42,33 @@ impl Picture {
     }
 
     pub(crate) fn rendered(&self) -> Result<Rendered, Error> {
+        if self.format == Some(Format::Tiff) {
+            return Ok(Rendered { bytes: self.geotiff()?, format: Format::Tiff, is_best: false });
+        }
+        let canvas = self.drawn()?;
+        let best = if self.stack.is_drawn() { Format::Png } else { Format::best_for(&canvas) };
+        let format = self.format.unwrap_or(best);
+        Ok(Rendered {
+            bytes: encode(canvas, format, self.stack.encoding())?,
+            format,
+            is_best: format == best,
+        })
+    }
+
+    /// The values of a layer that is alone and has any, and else the picture.
+    fn geotiff(&self) -> Result<Vec<u8>, Error> {
+        let [piece] = self.view.pieces() else {
+            return Err(Error::Invalid(
+                "a mosaic has no one CRS, and so is no GeoTIFF; use the single layout".into(),
+            ));
+        };
+        let file = || GeoTiff::new(piece.frame(), piece.window());
+        let values =
+            if let [only] = self.stack.layers() { only.values_into(file(), &self.style)? } else { None };
+        values.map_or_else(|| Ok(file().of_picture(&self.drawn()?)?), Ok)
+    }
+
+    fn drawn(&self) -> Result<Canvas, Error> {
         let styled = Stacked::all(&self.stack.painters()?);
         let layers = self.stack.layers().iter().zip(&styled).map(|(layer, styled)| {
             (styled.as_ref().map_or(&*layer.paint, |styled| styled), self.style.or(&layer.style))
@@ -50,13 +77,7 @@ impl Picture {
         if let Some(colour) = self.background {
             canvas.flatten(colour);
         }
-        let best = if self.stack.is_drawn() { Format::Png } else { Format::best_for(&canvas) };
-        let format = self.format.unwrap_or(best);
-        Ok(Rendered {
-            bytes: encode(canvas, format, self.stack.encoding())?,
-            format,
-            is_best: format == best,
-        })
+        Ok(canvas)
     }
 
     /// The most memory that rendering takes: the canvas, and the encoder's copy and output.

@@ -3,7 +3,7 @@
 use bytes::Bytes;
 use http::HeaderValue;
 use mps_input::Compression;
-use mps_raster::Format;
+use mps_raster::{Format, GeoTiff};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// The bytes of a picture's file, or of a gzipped vector tile. Clones are cheap.
@@ -29,7 +29,9 @@ impl Encoded {
     }
 
     pub(crate) fn new(bytes: &[u8]) -> Self {
-        let media_type = HeaderValue::from_static(Format::of(bytes).unwrap_or(Format::Mvt).media_type());
+        let format = Format::of(bytes)
+            .unwrap_or_else(|| if GeoTiff::is_whole(bytes) { Format::Tiff } else { Format::Mvt });
+        let media_type = HeaderValue::from_static(format.media_type());
         let etag = format!("\"{:016x}\"", xxh3_64(bytes)).try_into().expect("hex digits suit a header");
         // The copy leaves an encoder's spare capacity behind, which the cache would hold but not count.
         Self { bytes: Bytes::copy_from_slice(bytes), media_type, etag }

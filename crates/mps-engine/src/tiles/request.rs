@@ -8,7 +8,7 @@ use mps_vector::vector_tile;
 
 use crate::fingerprint::Fingerprint;
 use crate::render::Rendered;
-use crate::{Catalog, Error, Picture, Stack};
+use crate::{Catalog, Choice, Error, Picture, Stack};
 
 /// How one tile of a stack is wanted.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -77,6 +77,14 @@ impl TileRequest {
         }
         let key = TileKey { fingerprint, frame: frame.id().into(), address, variant };
         Ok(Self { key, stack, frame_fingerprint: catalog.frame_fingerprint(frame.id()), frame })
+    }
+
+    /// The same tile of the slices that a choice picks.
+    pub fn chosen(mut self, choice: &Choice) -> Result<Self, Error> {
+        self.stack = self.stack.chosen(choice)?;
+        self.key.fingerprint =
+            Fingerprint::of_all([self.key.fingerprint].into_iter().chain(self.stack.slices()));
+        Ok(self)
     }
 
     /// The layers.

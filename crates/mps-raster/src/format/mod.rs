@@ -21,6 +21,7 @@ pub fn recognises(head: &[u8]) -> bool {
     tiff::recognises(head) || crate::Format::of(head).is_some()
 }
 
+#[derive(Clone)]
 pub(crate) enum Content {
     Colours(Canvas),
     Bands(Arc<dyn Bands>),
@@ -42,6 +43,7 @@ pub(crate) fn read(
     let as_data = options.style.gives_colours()
         || options.bands.is_some()
         || options.nodata.is_some()
+        || options.expression.is_some()
         || !options.has_alpha
         || as_data;
     // What is no picture is refused by its head, however large it is.

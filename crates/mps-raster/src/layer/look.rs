@@ -2,7 +2,8 @@
 
 use super::scene::Scene;
 use crate::paint::colour::{as_rgb, by_colormap};
-use crate::pixel::Values;
+use crate::pixel::{Pixel, Values};
+use crate::pyramid::Survey;
 use crate::{Canvas, Colormap, Error, Image, Legend, Resampling, Rescale, Style};
 
 /// What is known of a layer's values, apart from their range.
@@ -47,9 +48,18 @@ impl Look {
         })
     }
 
-    /// Whether the range of the values must be found.
-    pub(super) fn needs_range(&self) -> bool {
-        !self.fits_bytes && self.configured.rescale.is_none()
+    /// The range of the values in a survey, if that must be found.
+    pub(super) fn range<P: Pixel>(&self, survey: &Survey<P>) -> Result<Option<(f64, f64)>, Error> {
+        match self.is_single {
+            _ if self.fits_bytes || self.configured.rescale.is_some() => Ok(None),
+            true => survey.extremes(),
+            false => survey.bulk(),
+        }
+    }
+
+    /// The number of bands of values in a pixel, unless it is a colour.
+    pub(super) fn planes(&self) -> Option<usize> {
+        if self.is_single { Some(1) } else { (!self.fits_bytes).then_some(3) }
     }
 
     pub(super) fn resampling(&self, style: &Style) -> Resampling {

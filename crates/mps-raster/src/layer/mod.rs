@@ -10,21 +10,31 @@ mod look;
 pub(crate) mod open;
 mod overviews;
 mod panels;
+mod probe;
+mod recipe;
 mod scene;
 mod stack;
+mod statistics;
 pub mod tileset;
 
-use mps_projection::{Bounds, LatLon, Window, Zoom};
+use std::sync::Arc;
+
+use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 
 use self::index::Index;
 use self::look::Look;
 use self::overviews::Overviews;
-use self::scene::{Probe, Scene};
+use self::probe::Probe;
+use self::recipe::Recipe;
+use self::scene::Scene;
 use self::stack::Stack;
-use crate::pixel::Pixel;
+use crate::pixel::{Pixel, Values};
 use crate::pyramid::Survey;
 use crate::warp::Source;
-use crate::{Canvas, Error, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Style};
+use crate::{
+    Canvas, Data, Error, Expression, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Statistics,
+    Style,
+};
 
 /// The pixels that are read to find the range of one source, and of all of a layer's together.
 const SURVEYED: u64 = 1 << 21;
@@ -41,16 +51,22 @@ pub(crate) struct Layer<P> {
     descriptions: Vec<String>,
     corrections: Vec<String>,
     is_remote: bool,
+    units: Option<String>,
+    recipe: Option<Recipe>,
 }
 
 impl<P: Pixel> Layer<P> {
     /// The layer of at least one scene.
-    pub(crate) fn new(scenes: Vec<Scene>, options: &OpenOptions) -> Result<Self, Error> {
+    fn new(scenes: Vec<Scene>, recipe: Option<Recipe>, options: &OpenOptions) -> Result<Self, Error> {
         let look = Look::new(&scenes, &options.style)?;
         let inputs: Vec<_> = scenes.iter().map(|scene| scene.input.clone()).collect();
         let descriptions = scenes.iter().map(Scene::describe).collect();
         let corrections = Vec::from_iter(scenes.iter().flat_map(|scene| scene.corrections.clone()));
         let may_be_empty = scenes.iter().any(|scene| scene.selection.may_be_empty(&scene.meaning));
+        let (is_remote, Scene { meaning, selection, .. }) = (scenes.iter().any(Scene::is_remote), &scenes[0]);
+        let units =
+            meaning.units.iter().find(|(band, _)| selection.shown[0] == *band && meaning.scales.is_empty());
+        let units = units.map(|(_, units)| units.clone());
         let opened = scenes.into_iter().map(|scene| scene.into_source(options));
         let (files, probes): (Vec<Source<P>>, Vec<_>) = opened.collect::<Result<_, _>>()?;
 
@@ -58,14 +74,10 @@ impl<P: Pixel> Layer<P> {
             assemble(&inputs, &corrections, files, look.resampling(&options.style), options)?;
         let budget = (SURVEYED_IN_ALL / sources.len() as u64).min(SURVEYED);
         let mut range: Option<(f64, f64)> = None;
-        for (name, source) in names.iter().zip(&sources) {
+        for (name, source) in names.iter().zip(&sources).filter(|_| !options.is_brief) {
             let survey = |budget| Survey::new(&**source.pyramid.raster(), budget);
-            let found = match (look.needs_range(), look.is_single) {
-                (true, true) => survey(budget).extremes()?,
-                (true, false) => survey(budget).bulk()?,
-                (false, _) => None,
-            };
-            range = range.into_iter().chain(found).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+            let found = look.range(&survey(budget))?;
+            range = Rescale::widest(range.into_iter().chain(found));
             if may_be_empty && found.is_none() && survey(budget).is_empty() {
                 tracing::warn!("{name} has no valid pixel, only nodata, so its tiles are transparent.");
             }
@@ -79,7 +91,9 @@ impl<P: Pixel> Layer<P> {
             probes,
             descriptions,
             corrections,
-            is_remote: inputs.iter().any(Input::is_remote),
+            is_remote,
+            units,
+            recipe,
         })
     }
 }
@@ -94,8 +108,9 @@ fn assemble<P: Pixel>(
 ) -> Result<(Vec<String>, Vec<Source<P>>), Error> {
     let sets = panels::sets(&files.iter().map(|file| &file.georeference).collect::<Vec<_>>());
     let complete = |source: &Source<P>, inputs: &[Input], name: &str, among| {
+        let overviews = Overviews { name, inputs, corrections, among, resampling, options };
         let pyramid =
-            Overviews { name, inputs, corrections, among, resampling, options }.complete(&source.pyramid)?;
+            if options.is_brief { source.pyramid.clone() } else { overviews.complete(&source.pyramid)? };
         Ok::<_, Error>(Source::new(source.georeference.clone(), pyramid))
     };
     let source_of = |set: &Vec<panels::Panel>| {
@@ -165,5 +180,49 @@ impl<P: Pixel> Paint for Layer<P> {
 
     fn is_remote(&self) -> bool {
         self.is_remote
+    }
+
+    fn data(&self) -> Option<&dyn Data> {
+        Some(self)
+    }
+}
+
+impl<P: Pixel> Data for Layer<P> {
+    fn units(&self) -> Option<String> {
+        self.units.clone()
+    }
+
+    fn has_bands(&self) -> bool {
+        self.recipe.is_some()
+    }
+
+    fn with_expression(&self, expression: &Expression) -> Result<Arc<dyn Paint>, Error> {
+        let none = || Error::Invalid("the layer is a picture, and has no bands for an expression".into());
+        self.recipe.as_ref().ok_or_else(none)?.with(expression)
+    }
+
+    fn range(&self, pixels: u64) -> Result<Option<(f64, f64)>, Error> {
+        let (sources, budget) = (self.stack.sources.iter(), pixels / self.stack.sources.len() as u64);
+        let found =
+            sources.map(|source| self.look.range(&Survey::new(&**source.pyramid.raster(), budget.max(1))));
+        Ok(Rescale::widest(found.collect::<Result<Vec<_>, _>>()?.into_iter().flatten()))
+    }
+
+    fn resampled(&self, window: &Window, style: &Style) -> Result<Option<Vec<Vec<f32>>>, Error> {
+        let Some(count) = self.look.planes() else { return Ok(None) };
+        let image = self.stack.warp::<Values>(window, self.look.resampling(style))?;
+        let plane = |band: usize| match &image {
+            Some(image) => image
+                .pixels()
+                .iter()
+                .map(|Values(all)| if all[3] < 0.5 { f32::NAN } else { all[band] })
+                .collect(),
+            None => vec![f32::NAN; window.width() as usize * window.height() as usize],
+        };
+        Ok(Some((0..count).map(plane).collect()))
+    }
+
+    fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
+        statistics::of(&self.probes, area, bins)
     }
 }

@@ -5,33 +5,98 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Layer;
+use super::recipe::Recipe;
 use super::scene::Scene;
 use crate::format;
+use crate::format::bands::Given;
 use crate::format::picture::Allowance;
 use crate::pixel::{Value, Values};
-use crate::{Error, Input, OpenOptions, Paint, Rgba};
+use crate::{Error, Georeference, Input, Numbers, OpenOptions, Paint, Rgba};
+
+/// A file that holds some of a scene's bands.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct BandFile {
+    /// Its bytes.
+    pub input: Input,
+    /// What an expression calls its first band.
+    pub name: Option<String>,
+    /// The scale and the offset of its numbers, if it does not give them itself.
+    pub scale: Option<[f64; 2]>,
+}
+
+impl From<Input> for BandFile {
+    fn from(input: Input) -> Self {
+        Self { input, name: None, scale: None }
+    }
+}
 
 /// Opens the files of one layer, of which later ones lie on top. Each is known by its content, whatever its
 /// extension.
 ///
 /// The first time that it meets a large file with no overviews, it reads all of it to build them.
 pub fn open(inputs: Vec<Input>, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
-    if inputs.is_empty() {
+    open_scenes(inputs.into_iter().map(|input| vec![input.into()]).collect(), options)
+}
+
+/// The same for scenes whose bands are in several files of the same ground, which may differ in resolution.
+pub fn open_scenes(scenes: Vec<Vec<BandFile>>, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    if scenes.is_empty() || scenes.iter().any(Vec::is_empty) {
         return Err(Error::Invalid("a layer needs at least one file".into()));
     }
     let allowance = Allowance::new(options.max_picture);
-    let open = |input: Input| {
-        let head = input.head(format::HEAD)?;
-        Scene::open(input, head, &allowance, options)
+    let open = |files: Vec<BandFile>| {
+        // `bands` counts through the bands of all the files.
+        let own =
+            OpenOptions { bands: options.bands.clone().filter(|_| files.len() == 1), ..options.clone() };
+        let open = |BandFile { input, name, scale }| {
+            let mut scene = Scene::open(input.clone(), input.head(format::HEAD)?, &allowance, &own)?;
+            let meaning = &mut scene.meaning;
+            meaning.names.splice(0..0, name.filter(|_| meaning.count == 1).map(|name| (0, name)));
+            meaning.scales.extend(
+                scale.into_iter().flat_map(|scale| (0..meaning.count).map(move |band| (band, scale))),
+            );
+            Ok(scene)
+        };
+        files.into_iter().map(open).collect()
     };
-    // The results are gathered first, so that the error is that of the first bad file and not of the quickest.
-    let scenes =
-        inputs.into_par_iter().map(open).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-    Ok(if scenes.iter().all(|scene| scene.selection.fits_bytes) {
-        Arc::new(Layer::<Rgba>::new(scenes, options)?)
-    } else if scenes.iter().all(|scene| scene.selection.is_single()) {
-        Arc::new(Layer::<Value>::new(scenes, options)?)
+    // The results are gathered first, so that the error is that of the first bad file and not of the quickest. A step is
+    // opened while others may wait for it, so its thread must not take up their work.
+    let opened: Vec<_> = if options.is_brief {
+        scenes.into_iter().map(open).collect()
     } else {
-        Arc::new(Layer::<Values>::new(scenes, options)?)
+        scenes.into_par_iter().map(open).collect()
+    };
+    let scenes = opened.into_iter().collect::<Result<Vec<Vec<Scene>>, Error>>()?;
+    let scaled =
+        scenes.iter().flatten().find_map(|scene| Some((scene.input.name(), scene.meaning.scales.first()?.1)));
+    if let Some((name, [scale, offset])) = scaled.filter(|_| options.unscale.is_none()) {
+        tracing::warn!(
+            "{name} has a scale of {scale} and an offset of {offset}, and is shown without them. Set `unscale = true` \
+             to apply them, or `unscale = false` to keep its stored numbers."
+        );
+    }
+    layer(scenes, options)
+}
+
+/// A layer of at least one band that another crate reads, each with its name. Messages call it `name`.
+pub fn open_numbers(
+    name: &str,
+    bands: Vec<(String, Arc<dyn Numbers>)>,
+    georeference: Georeference,
+    options: &OpenOptions,
+) -> Result<Arc<dyn Paint>, Error> {
+    let bands = Arc::new(Given::new(bands, georeference.size().x as u64, georeference.size().y as u64));
+    layer(vec![vec![Scene::of_bands(Input::embedded(name, &[]), bands, georeference, options)?]], options)
+}
+
+pub(super) fn layer(files: Vec<Vec<Scene>>, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    let (scenes, recipe) = Recipe::follow(files, options)?;
+    Ok(if scenes.iter().all(|scene| scene.selection.fits_bytes) {
+        Arc::new(Layer::<Rgba>::new(scenes, recipe, options)?)
+    } else if scenes.iter().all(|scene| scene.selection.is_single()) {
+        Arc::new(Layer::<Value>::new(scenes, recipe, options)?)
+    } else {
+        Arc::new(Layer::<Values>::new(scenes, recipe, options)?)
     })
 }

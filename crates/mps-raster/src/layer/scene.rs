@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use mps_projection::{Crs, LatLon, Point};
+use mps_projection::Crs;
 
+use super::probe::Probe;
 use crate::format::bands::{BLANK, Bands, Meaning, SampleType, Selection, Shown, blank};
 use crate::format::picture::Allowance;
 use crate::format::tiff;
@@ -13,38 +14,46 @@ use crate::pixel::{Pixel, Values};
 use crate::placement::georeference::Georeference;
 use crate::placement::{Auxiliary, Placed, place};
 use crate::pyramid::Survey;
-use crate::pyramid::{Edges, Level, Pyramid, Steps};
+use crate::pyramid::{Edges, Level, Pyramid};
 use crate::warp::Source;
 use crate::{Error, Input, OpenOptions};
 
+#[derive(Clone)]
 pub(crate) struct Scene {
     pub(crate) input: Input,
     pub(crate) meaning: Meaning,
     pub(crate) selection: Selection,
     /// See [`Paint::corrections`](crate::Paint::corrections).
     pub(crate) corrections: Vec<String>,
-    georeference: Georeference,
+    pub(super) georeference: Georeference,
     crs: Option<Crs>,
-    content: Content,
-}
-
-/// Every band's value in the pixel at a column and a row.
-type Lookup = Box<dyn Fn(u64, u64) -> Result<Vec<Option<f64>>, Error> + Send + Sync>;
-
-/// The way to a file's stored values.
-pub(crate) struct Probe {
-    pub(crate) georeference: Georeference,
-    lookup: Lookup,
-}
-
-impl Probe {
-    /// Every band's value at a place, which is none outside the file.
-    pub(crate) fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
-        self.georeference.pixel(place).map_or(Ok(Vec::new()), |(column, row)| (self.lookup)(column, row))
-    }
+    pub(super) content: Content,
 }
 
 impl Scene {
+    /// Bands that come with their place.
+    pub(super) fn of_bands(
+        input: Input,
+        bands: Arc<dyn Bands>,
+        georeference: Georeference,
+        options: &OpenOptions,
+    ) -> Result<Self, Error> {
+        let meaning = bands.meaning().clone();
+        let selection = Selection::new(input.name(), &meaning, options)?;
+        let (corrections, content) = (Vec::new(), Content::Bands(bands));
+        Ok(Self { input, meaning, selection, corrections, georeference, crs: None, content })
+    }
+
+    /// Other bands in its place.
+    pub(super) fn with_bands(&self, bands: Arc<dyn Bands>, options: &OpenOptions) -> Result<Self, Error> {
+        let scene = Self::of_bands(self.input.clone(), bands, self.georeference.clone(), options)?;
+        Ok(Self { crs: self.crs.clone(), corrections: self.corrections.clone(), ..scene })
+    }
+
+    pub(super) fn is_remote(&self) -> bool {
+        self.input.is_remote() || matches!(&self.content, Content::Bands(bands) if bands.is_remote())
+    }
+
     /// Opens a file that starts with `head`.
     pub(crate) fn open(
         input: Input,
@@ -92,13 +101,11 @@ impl Scene {
     /// The file as pixels of a kind, and the way to its values.
     pub(crate) fn into_source<P: Pixel>(self, options: &OpenOptions) -> Result<(Source<P>, Probe), Error> {
         let edges = self.georeference.edges();
-        let (pyramid, lookup): (_, Lookup) = match self.content {
+        let (georeference, count) = (self.georeference.clone(), self.meaning.count);
+        let (pyramid, probe) = match self.content {
             Content::Colours(canvas) => {
                 let pyramid = Pyramid::in_memory(converted(canvas), edges, &options.blocks)?;
-                (
-                    pyramid.clone(),
-                    Box::new(move |column, row| shown_values::<P>(&pyramid, &self.meaning, column, row)),
-                )
+                (pyramid.clone(), Probe::of_colours(georeference, pyramid, &self.meaning))
             }
             Content::Bands(bands) => {
                 let bytes = |level: &Level| {
@@ -111,14 +118,11 @@ impl Scene {
                 let shown = Arc::new(Shown::new(bands, self.selection, edges));
                 (
                     Pyramid::new(shown.clone(), edges, &options.blocks),
-                    Box::new(move |column, row| shown.values(column, row)),
+                    Probe::of_bands(georeference, shown, count),
                 )
             }
         };
-        Ok((
-            Source::new(self.georeference.clone(), pyramid),
-            Probe { georeference: self.georeference, lookup },
-        ))
+        Ok((Source::new(self.georeference, pyramid), probe))
     }
 
     /// What was understood of the file, in one line.
@@ -144,6 +148,9 @@ impl Scene {
             meaning.has_mask.then(|| "a mask".into()),
             selection.blank.as_ref().map(|values| format!("empty where the bands are {values:?}")),
             Some(selection.nodata.map_or("no nodata".into(), |nodata| format!("nodata {}", short(nodata)))),
+            meaning.scales.first().map(|(_, [scale, offset])| {
+                format!("a scale of {scale} and an offset of {offset}, not applied")
+            }),
             Some(plural(overviews, "overview")),
             Some(format!("native zoom {}", georeference.max_zoom())),
         ];
@@ -164,19 +171,6 @@ fn opaque(bands: &Arc<dyn Bands>, selection: &Selection) -> Result<f64, Error> {
     );
     let greatest = (Survey::<Values>::new(&shown, 1 << 20).opacity()? * selection.opaque).round();
     Ok([1.0, 255.0].into_iter().find(|top| (1.0..=*top).contains(&greatest)).unwrap_or(selection.opaque))
-}
-
-/// The bands of a picture that was kept only as colours.
-fn shown_values<P: Pixel>(
-    pyramid: &Pyramid<P>,
-    meaning: &Meaning,
-    column: u64,
-    row: u64,
-) -> Result<Vec<Option<f64>>, Error> {
-    let pixel = pyramid.reader().pixel(Steps::FULL, Point::new(column as f64, row as f64))?;
-    let crate::Rgba(channels @ [.., alpha]) = pixel.converted();
-    let band = |band| if Some(band) == meaning.alpha { alpha } else { channels[band] };
-    Ok((0..meaning.count).map(|index| (alpha > 0).then_some(band(index).into())).collect())
 }
 
 /// A number without the forty digits of the usual nodata of floats.

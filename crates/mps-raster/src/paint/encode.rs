@@ -18,6 +18,8 @@ pub enum Format {
     Webp,
     /// No picture, but a Mapbox Vector Tile of the same ground. It is asked for, kept and served as they are.
     Mvt,
+    /// A [`GeoTiff`](crate::GeoTiff) of a layer's values, or else of the picture.
+    Tiff,
 }
 
 impl Format {
@@ -46,6 +48,7 @@ impl Format {
             Self::Jpeg => "jpg",
             Self::Webp => "webp",
             Self::Mvt => "mvt",
+            Self::Tiff => "tif",
         }
     }
 
@@ -56,6 +59,7 @@ impl Format {
             Self::Jpeg => "image/jpeg",
             Self::Webp => "image/webp",
             Self::Mvt => "application/vnd.mapbox-vector-tile",
+            Self::Tiff => "image/tiff",
         }
     }
 }
@@ -67,13 +71,16 @@ impl FromStr for Format {
         if ["mvt", "pbf"].iter().any(|name| text.eq_ignore_ascii_case(name)) {
             return Ok(Self::Mvt);
         }
+        if ["tif", "tiff", "geotiff"].iter().any(|name| text.eq_ignore_ascii_case(name)) {
+            return Ok(Self::Tiff);
+        }
         let is_named = |format: &Self| {
             text.eq_ignore_ascii_case(format.extension())
                 || text.eq_ignore_ascii_case(&format.media_type()[6..])
         };
         let unknown = || {
             Error::Invalid(format!(
-                "the format is {text:?}, but it must be png, jpg or webp, or mvt for a vector tile"
+                "the format is {text:?}, but it must be png, jpg or webp, tif for the values, or mvt for a vector tile"
             ))
         };
         Self::ALL.iter().copied().find(is_named).ok_or_else(unknown)
@@ -107,6 +114,7 @@ pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<
             jpeg(&canvas, quality).map_err(|error| error.to_string())
         }
         Format::Webp => webp(&canvas, quality),
+        Format::Tiff => return Err(Error::Invalid("a GeoTIFF needs a place; use `GeoTiff`".into())),
         Format::Mvt => {
             return Err(Error::Invalid(
                 "the format mvt is for tiles alone; a picture is png, jpg or webp".into(),

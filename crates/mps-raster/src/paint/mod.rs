@@ -1,15 +1,17 @@
 //! What every kind of layer can do.
 
 pub(crate) mod colour;
+pub(crate) mod data;
 pub(crate) mod draw;
 pub(crate) mod encode;
+pub(crate) mod geotiff;
 
 use std::str::FromStr;
 
 use mps_projection::{Bounds, LatLon, Window, Zoom};
 use serde::Deserialize;
 
-use crate::{Canvas, Colormap, Error, Legend, Rescale};
+use crate::{Canvas, Colormap, Data, Error, Legend, Rescale};
 
 /// Something that can be drawn in any window of any projection.
 pub trait Paint: Send + Sync {
@@ -53,6 +55,11 @@ pub trait Paint: Send + Sync {
     /// Whether painting may wait for the network, and so should not hold up a processor's thread.
     fn is_remote(&self) -> bool {
         false
+    }
+
+    /// Its stored numbers, if it is drawn from files of them.
+    fn data(&self) -> Option<&dyn Data> {
+        None
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use mps_projection::{Affine, Bounds, Grid, LatLon, Point, Projection, Zoom};
 
+use super::mesh::Mesh;
 use crate::Error;
 use crate::pyramid::{Edges, Pole};
 
@@ -12,7 +13,7 @@ const EDGE_SLACK: f64 = 0.1;
 
 /// The map between places and the pixels of a source at its full resolution.
 #[derive(Debug, Clone)]
-pub(crate) struct Georeference {
+pub struct Georeference {
     projection: Arc<dyn Projection>,
     to_plane: Affine,
     to_pixels: Affine,
@@ -22,13 +23,50 @@ pub(crate) struct Georeference {
     edges: Edges,
     bounds: Bounds,
     reach: Bounds,
+    /// The projection again, if it is a mesh.
+    mesh: Option<Arc<Mesh>>,
 }
 
 impl Georeference {
     /// Places `width` × `height` pixels, which `to_plane` lays on a projection's plane.
-    pub(crate) fn new(
+    pub fn new(
         name: &str,
         projection: Arc<dyn Projection>,
+        to_plane: Affine,
+        width: u64,
+        height: u64,
+    ) -> Result<Self, Error> {
+        Self::laid(name, (projection, None), to_plane, width, height)
+    }
+
+    /// Places rows of `width` pixels by the place of each one's centre, where it has any.
+    pub fn of_centres(name: &str, centres: &[Option<LatLon>], width: usize) -> Result<Self, Error> {
+        let to_nodes = Affine::translation(Point::new(-0.5, -0.5));
+        Self::of_mesh(
+            name,
+            Mesh::new(centres, width),
+            to_nodes,
+            width as u64,
+            (centres.len() / width.max(1)) as u64,
+        )
+    }
+
+    /// Places pixels, which `to_nodes` lays on the columns and the rows of a mesh.
+    pub(super) fn of_mesh(
+        name: &str,
+        mesh: Option<Mesh>,
+        to_nodes: Affine,
+        width: u64,
+        height: u64,
+    ) -> Result<Self, Error> {
+        let flat = || Error::about(name, "has coordinates that span no ground, so it cannot be placed.");
+        let mesh = Arc::new(mesh.ok_or_else(flat)?);
+        Self::laid(name, (mesh.clone(), Some(mesh)), to_nodes, width, height)
+    }
+
+    fn laid(
+        name: &str,
+        (projection, mesh): (Arc<dyn Projection>, Option<Arc<Mesh>>),
         to_plane: Affine,
         width: u64,
         height: u64,
@@ -37,9 +75,10 @@ impl Georeference {
         if width == 0 || height == 0 || !to_pixels.0.iter().chain(&to_plane.0).all(|term| term.is_finite()) {
             return Err(Error::about(name, "has pixels of no size. Georeference it again."));
         }
-        let (size, period) = (Point::new(width as f64, height as f64), period(&*projection));
+        let size = Point::new(width as f64, height as f64);
+        let period = mesh.as_ref().map_or_else(|| period(&*projection), |mesh| mesh.turn());
         let (edges, bounds, reach) = (Edges::default(), Bounds::WORLD, Bounds::WORLD);
-        let mut placed = Self { projection, to_plane, to_pixels, size, period, edges, bounds, reach };
+        let mut placed = Self { projection, to_plane, to_pixels, size, period, edges, bounds, reach, mesh };
         placed.edges = placed.find_edges();
         let off_the_map =
             || Error::about(name, "lies off the map of its CRS. Give the right one with --crs or `crs`.");
@@ -65,9 +104,9 @@ impl Georeference {
 
     /// Another rectangle of the same grid of pixels, whose corner is at `origin` in this one.
     pub(crate) fn moved(&self, name: &str, origin: Point, width: u64, height: u64) -> Result<Self, Error> {
-        Self::new(
+        Self::laid(
             name,
-            self.projection.clone(),
+            (self.projection.clone(), self.mesh.clone()),
             Affine::translation(origin).then(self.to_plane),
             width,
             height,
@@ -109,7 +148,8 @@ impl Georeference {
         self.edges
     }
 
-    pub(crate) fn bounds(&self) -> Bounds {
+    /// The ground that it covers.
+    pub fn bounds(&self) -> Bounds {
         self.bounds
     }
 
@@ -118,7 +158,8 @@ impl Georeference {
         self.reach
     }
 
-    pub(crate) fn max_zoom(&self) -> Zoom {
+    /// The first zoom that shows all its detail.
+    pub fn max_zoom(&self) -> Zoom {
         let [a, b, c, d, ..] = self.to_plane.0;
         let metres = a.hypot(b).min(c.hypot(d)) * self.projection.metres_per_unit();
         Zoom::nearest((Grid::zoom_for(metres) - 0.01).ceil())
@@ -128,6 +169,22 @@ impl Georeference {
     pub(crate) fn place(&self, position: Point) -> Option<LatLon> {
         let (point, turn) = (self.to_plane.apply(position), Point::new(self.period.unwrap_or(0.0), 0.0));
         [point, point - turn, point + turn].into_iter().find_map(|point| self.projection.inverse(point))
+    }
+
+    /// The position of the pole at a latitude, if the source has it as one point and not as a row.
+    pub(crate) fn pole(&self, lat: f64) -> Option<Point> {
+        let [one, other] = [0.0, 90.0].map(|lon| self.position(LatLon::clamped(lat, lon)));
+        one.filter(|one| other.is_some_and(|other| (other - *one).length() < 0.01))
+    }
+
+    /// Whether it is sure to have nothing within some degrees of a place. A mesh has no positions around itself.
+    pub(crate) fn misses(&self, centre: LatLon, radius: f64) -> bool {
+        self.mesh.as_ref().is_some_and(|mesh| mesh.misses(centre, radius))
+    }
+
+    /// Whether one formula places all its pixels.
+    pub(crate) fn is_smooth(&self) -> bool {
+        self.mesh.is_none()
     }
 
     fn find_edges(&self) -> Edges {
@@ -152,7 +209,7 @@ impl Georeference {
         let places: Vec<_> =
             samples.filter_map(|(x, y)| self.place(Point::new(x * self.size.x, y * self.size.y))).collect();
         let middle = self.place(self.size * 0.5).or(places.first().copied())?;
-        if places.len() < (STEPS as usize + 1).pow(2) && self.period.is_none() {
+        if places.len() < (STEPS as usize + 1).pow(2) && (self.period.is_none() || self.mesh.is_some()) {
             return Some((Bounds::WORLD, Bounds::WORLD));
         }
         let range = |of: &dyn Fn(&LatLon) -> f64| {
@@ -165,7 +222,8 @@ impl Georeference {
         let (mut west, mut east) = range(&|place| middle.lon() + place.east_of(middle.lon()));
         let holds = |lat| self.position(LatLon::clamped(lat, middle.lon())).is_some_and(|at| self.covers(at));
         (south, north) = (if holds(-90.0) { -90.0 } else { south }, if holds(90.0) { 90.0 } else { north });
-        if self.edges.wrap.is_some() || (self.period.is_none() && (south == -90.0 || north == 90.0)) {
+        let is_around = |lat: f64| lat.abs() == 90.0 && (self.period.is_none() || self.pole(lat).is_some());
+        if self.edges.wrap.is_some() || is_around(south) || is_around(north) {
             (west, east) = (-180.0, 180.0);
         }
         let (across, down) = ((east - west) / f64::from(STEPS), (north - south) / f64::from(STEPS));

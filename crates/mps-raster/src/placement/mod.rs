@@ -1,7 +1,9 @@
 //! Deciding where a file lies, from what it says and what the user says. Nothing is guessed.
 
 pub(crate) mod companions;
+mod control;
 pub(crate) mod georeference;
+mod mesh;
 mod sidecars;
 
 use std::sync::Arc;
@@ -21,7 +23,10 @@ pub(crate) struct Clues {
     pub(crate) crs: Option<Result<Crs, String>>,
     /// Whether the first release took another CRS from the file.
     pub(crate) is_corrected: bool,
-    pub(crate) has_control_points: bool,
+    /// Positions among the pixels, each with its own in the CRS.
+    pub(crate) control_points: Vec<[Point; 2]>,
+    /// Whether it has the polynomials of a camera, which need a model of the terrain.
+    pub(crate) has_camera: bool,
     /// How the stored pixels are turned for a viewer, as Exif numbers it.
     pub(crate) orientation: Option<u16>,
 }
@@ -66,14 +71,18 @@ pub(crate) fn place(
                 "cannot be placed: {reason}. If its CRS is wrong, give another with --crs or `crs`."
             ));
         }
-        (None, Some(_), None) => {
+        (Some(Ok(crs)), None, None) if !clues.control_points.is_empty() => {
+            let georeference = control::place(name, &crs, &clues.control_points, (width, height))?;
+            return Ok(Placed { georeference, crs: Some(crs), correction: None });
+        }
+        (None, to_plane, None) if to_plane.is_some() || !clues.control_points.is_empty() => {
             return refuse(
                 "has coordinates but no CRS. Give it with --crs, or `crs` in the config, as in EPSG:32633.",
             );
         }
-        (_, None, None) if clues.has_control_points => {
+        (_, None, None) if clues.has_camera => {
             return refuse(
-                "is placed only by ground control points. Warp it to a map first, with `gdalwarp`.",
+                "cannot be placed: it has only a camera's polynomials. Warp it to a map with `gdalwarp -rpc`.",
             );
         }
         (Some(Ok(crs)), None, None) if !crs.is_geographic() => {

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::collections::HashMap;
 use std::fmt;
+use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -64,6 +65,20 @@ impl BlockCache {
         is_dear: bool,
         make: impl FnOnce() -> Result<Arc<Block<P>>, Error>,
     ) -> Result<Arc<Block<P>>, Error> {
+        self.any(key, is_dear, || make().map(|block| (block.bytes(), block)))
+    }
+
+    /// A share of the cache, for the chunks of an array that another crate decodes.
+    pub fn chunks<T>(&self) -> Chunks<T> {
+        Chunks { cache: self.clone(), id: unused_id(), kind: PhantomData }
+    }
+
+    fn any<T: Send + Sync + 'static>(
+        &self,
+        key: Key,
+        is_dear: bool,
+        make: impl FnOnce() -> Result<(usize, Arc<T>), Error>,
+    ) -> Result<Arc<T>, Error> {
         let typed = |block: AnyBlock| block.downcast().expect("a pyramid has one kind of pixel");
         let mut blocks = self.lock();
         if let Some(block) = blocks.kept.get(&key) {
@@ -75,8 +90,8 @@ impl BlockCache {
             let made = make();
             let mut blocks = self.lock();
             blocks.awaited.remove(&key);
-            let block = made?;
-            blocks.kept.insert(key, block.clone(), block.bytes() as u64 + ENTRY_BYTES);
+            let (bytes, block) = made?;
+            blocks.kept.insert(key, block.clone(), bytes as u64 + ENTRY_BYTES);
             if is_dear {
                 blocks.kept.get(&key);
             }
@@ -87,6 +102,25 @@ impl BlockCache {
 
     fn lock(&self) -> MutexGuard<'_, Blocks> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Numbered values in a [`BlockCache`].
+pub struct Chunks<T> {
+    cache: BlockCache,
+    id: u64,
+    kind: PhantomData<T>,
+}
+
+impl<T: Send + Sync + 'static> Chunks<T> {
+    /// The chunk with a number. If it is missing, one thread's `make` gives its bytes and itself.
+    pub fn get_or_make(
+        &self,
+        number: u64,
+        make: impl FnOnce() -> Result<(usize, T), Error>,
+    ) -> Result<Arc<T>, Error> {
+        let key = Key { pyramid: self.id, steps: Steps::FULL, column: number, row: 0 };
+        self.cache.any(key, false, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
     }
 }
 

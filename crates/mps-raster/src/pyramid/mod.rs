@@ -18,7 +18,7 @@ mod taps;
 use std::sync::Arc;
 
 pub(crate) use block::Block;
-pub use cache::BlockCache;
+pub use cache::{BlockCache, Chunks};
 pub(crate) use ladder::Steps;
 pub(crate) use reader::{Area, Reader};
 pub(crate) use reduce::Reduction;
@@ -88,6 +88,20 @@ impl Level {
     /// The number of blocks down.
     pub(crate) fn rows(self) -> u64 {
         self.height.div_ceil(self.block_height.into())
+    }
+
+    /// What an area of it has in each block.
+    pub(crate) fn blocks_of(self, area: Area) -> impl Iterator<Item = Area> {
+        let spans = |start: i64, length: u32, side: u32| {
+            let (end, side) = (start + i64::from(length), i64::from(side));
+            (start / side..=(end - 1) / side)
+                .map(move |nth| (start.max(nth * side), end.min((nth + 1) * side)))
+        };
+        spans(area.y, area.height, self.block_height).flat_map(move |(y, bottom)| {
+            let part =
+                move |(x, right)| Area { x, y, width: (right - x) as u32, height: (bottom - y) as u32 };
+            spans(area.x, area.width, self.block_width).map(part)
+        })
     }
 
     /// The pixels of a block, without its padding.

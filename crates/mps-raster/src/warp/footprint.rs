@@ -18,9 +18,14 @@ pub fn footprint(window: &Window) -> Bounds {
 
 /// The same, from the places at a rectangle's 3×3 nodes.
 pub(super) fn around(nodes: &[LatLon]) -> Bounds {
+    radius(nodes).map_or(Bounds::WORLD, |radius| Bounds::around(nodes[4], radius))
+}
+
+/// The degrees from the middle one of those nodes within which all the rectangle lies, if they tell.
+pub(super) fn radius(nodes: &[LatLon]) -> Option<f64> {
     let centre = nodes[4];
     let radius = 1.2 * nodes.iter().map(|node| centre.arc_to(*node)).fold(0.0, f64::max);
     // A cylinder's window may go right round the Earth and end where it began.
     let is_folded = centre.arc_to(nodes[3]).min(centre.arc_to(nodes[5])) < 1e-3 * radius;
-    if radius > WIDEST || is_folded { Bounds::WORLD } else { Bounds::around(centre, radius) }
+    (radius <= WIDEST && !is_folded).then_some(radius)
 }

@@ -60,6 +60,11 @@ impl Lattice<'_> {
             if reach != Bounds::WORLD && !footprint::around(&places).intersects(reach) {
                 return;
             }
+            if !self.source.is_smooth()
+                && footprint::radius(&places).is_some_and(|radius| self.source.misses(places[4], radius))
+            {
+                return;
+            }
             if let Some(cell) = self.fit(rect, places).filter(|_| self.is_on_the_map(rect)) {
                 return self.keep(cell);
             }

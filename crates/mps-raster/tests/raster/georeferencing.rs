@@ -136,7 +136,7 @@ fn what_cannot_be_placed_is_refused_by_name() {
     let plain = || Tiff::new(4, 2, |_, _| [9u8]);
     let moved = || plain().transform([1.0, 0.0, 0.0, -1.0, 5e5, 10.0]);
     let control_points =
-        [[0.0, 0.0, 0.0, 1.0, 1.0, 0.0], [4.0, 0.0, 0.0, 2.0, 1.0, 0.0], [0.0, 2.0, 0.0, 1.0, 0.0, 0.0]];
+        [[0.0, 0.0, 0.0, 1.0, 1.0, 0.0], [4.0, 0.0, 0.0, 2.0, 1.0, 0.0], [2.0, 0.0, 0.0, 1.0, 0.0, 0.0]];
     for (tiff, cause) in [
         (moved(), "no CRS. Give it with --crs, or `crs`"),
         (moved().keys(&[(1024, 1), (3072, 1234)], &[]), "EPSG:1234"),

@@ -1,7 +1,10 @@
 //! `/layers`: listing and describing layers, and reading their values.
 
+use std::sync::Arc;
+
 use axum::Json;
 use axum::extract::State;
+use mps_engine::Choice;
 use mps_raster::{Format, Style};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -9,12 +12,18 @@ use utoipa_axum::routes;
 
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
-use super::schemas::{Place, StyleQuery};
+use super::schemas::{Place, SliceQuery, StyleQuery};
 use super::{Routes, Shared};
-use crate::{Layer, Stack};
+use crate::service::Service;
+use crate::{Catalog, Error, Layer, Stack};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list)).routes(routes!(describe)).routes(routes!(point))
+}
+
+/// One layer, at the slice that a choice picks.
+pub(super) fn chosen(catalog: &Catalog, name: &str, choice: &Choice) -> Result<Arc<Layer>, Error> {
+    Ok(catalog.stack(catalog.layer(name)?.name())?.chosen(choice)?.layers()[0].clone())
 }
 
 #[derive(Serialize, ToSchema)]
@@ -37,14 +46,60 @@ struct LayerDetail {
     /// What the colours mean: `{label, classes, stops: [{value, color}]}`, and `names` for categories.
     #[schema(value_type = Option<Object>)]
     legend: Option<mps_raster::Legend>,
+    /// The units of its values, where they are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    units: Option<String>,
+    /// Its dimensions beside those of the ground, if it has any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    dimensions: Vec<DimensionDetail>,
     /// Each property of its features, with its type. The list of layers leaves this out, and so does a raster.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Object>)]
     fields: Option<serde_json::Map<String, serde_json::Value>>,
 }
 
+#[derive(Serialize, ToSchema)]
+struct DimensionDetail {
+    name: String,
+    /// `ISO8601` for times.
+    units: Option<String>,
+    /// The value that is shown unless a request picks another.
+    #[schema(value_type = Value)]
+    default: serde_json::Value,
+    /// Numbers, or times as text. The list of layers leaves them out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<Value>)]
+    values: Vec<serde_json::Value>,
+}
+
 impl LayerDetail {
-    fn new(layer: &Layer, style: &Style) -> Self {
+    /// Those of some layers. The legend of a cube is found from its values, so that is done off the async workers.
+    async fn all(
+        service: &Service,
+        layers: &[Arc<Layer>],
+        style: Style,
+        has_values: bool,
+    ) -> Result<Vec<Self>, Error> {
+        let all = move |layers: &[Arc<Layer>]| {
+            Ok(layers.iter().map(|layer| Self::new(layer, &style, has_values)).collect())
+        };
+        match layers.iter().any(|layer| layer.reads_for_legend()) {
+            true => service.engine.read_layers(layers.into(), all).await,
+            false => all(layers),
+        }
+    }
+
+    fn new(layer: &Layer, style: &Style, has_values: bool) -> Self {
+        let dimensions = layer.dimensions().map(|(dimension, usual)| DimensionDetail {
+            name: dimension.name().into(),
+            units: dimension.units().map(String::from),
+            default: dimension.to_json(usual),
+            values: dimension
+                .labels()
+                .take_while(|_| has_values)
+                .map(|label| dimension.to_json(label))
+                .collect(),
+        });
         let legend = layer.legend(style);
         Self {
             name: layer.name().into(),
@@ -55,6 +110,7 @@ impl LayerDetail {
             kind: match legend {
                 _ if layer.is_styled() => "vector",
                 _ if layer.is_overlay() => "overlay",
+                _ if layer.units().is_some() => "data",
                 Some(_) => "data",
                 None => "raster",
             },
@@ -66,6 +122,8 @@ impl LayerDetail {
                 .collect(),
             builtin: layer.is_builtin(),
             legend,
+            units: layer.units().map(String::from),
+            dimensions: dimensions.collect(),
             fields: None,
         }
     }
@@ -77,16 +135,16 @@ struct LayerList {
 }
 
 /// Every layer.
-#[utoipa::path(get, path = "/layers", tag = "layers", responses((status = 200, description = "The layers.", body = LayerList)))]
-async fn list(State(service): Shared) -> Json<LayerList> {
-    let layers =
-        service.catalog().layers().iter().map(|layer| LayerDetail::new(layer, &Style::default())).collect();
-    Json(LayerList { layers })
+#[utoipa::path(get, path = "/layers", tag = "layers", responses((status = 200, description = "The layers.", body = LayerList), Problem))]
+async fn list(State(service): Shared) -> Result<Json<LayerList>, Problem> {
+    Ok(Json(LayerList {
+        layers: LayerDetail::all(&service, service.catalog().layers(), Style::default(), false).await?,
+    }))
 }
 
-/// One layer. The legend follows the style in the query.
+/// One layer. The legend follows the style and the slice in the query.
 #[utoipa::path(get, path = "/layers/{layer}", tag = "layers",
-    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), StyleQuery),
+    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), StyleQuery, SliceQuery),
     responses((status = 200, description = "The layer.", body = LayerDetail), Problem))]
 async fn describe(
     State(service): Shared,
@@ -94,8 +152,9 @@ async fn describe(
     query: Query,
 ) -> Result<Json<LayerDetail>, Problem> {
     let catalog = service.catalog();
-    let (layer, style) = (catalog.layer(&name)?, query.style()?);
-    let mut detail = LayerDetail::new(layer, &style);
+    let layer = chosen(&catalog, &name, &query.choice()?)?;
+    let mut detail =
+        LayerDetail::all(&service, std::slice::from_ref(&layer), query.style()?, true).await?.remove(0);
     if layer.has_vectors() {
         let layers = service.engine.read(catalog.stack(&name)?, Stack::source_layers).await?;
         detail.fields = Some(layers.into_iter().flat_map(|layer| layer.fields).collect());
@@ -113,13 +172,13 @@ struct PointValues {
 
 /// The values of the source's own pixel at a place.
 #[utoipa::path(get, path = "/layers/{layer}/point", tag = "layers",
-    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), Place),
+    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), Place, SliceQuery),
     responses((status = 200, description = "The values.", body = PointValues), Problem))]
 async fn point(
     State(service): Shared,
     Segments([name]): Segments<1>,
     query: Query,
 ) -> Result<Json<PointValues>, Problem> {
-    let (layer, place) = (service.catalog().layer(&name)?.clone(), query.place()?);
+    let (layer, place) = (chosen(&service.catalog(), &name, &query.choice()?)?, query.place()?);
     Ok(Json(PointValues { place: place.into(), values: service.engine.values(layer, place).await? }))
 }

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::State;
 use mps_engine::WEB_MERCATOR;
 use mps_projection::{Frame, FrameId, LatLon, Level, Measurement, Ruler, Zoom};
-use mps_vector::{GeoJson, Geometry};
+use mps_vector::Geometry;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -92,11 +92,7 @@ async fn from_query(State(service): Shared, query: Query) -> Result<Json<Measure
 #[utoipa::path(post, path = "/measure", tag = "measure", params(MapQuery),
     request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "LineString", "coordinates": [[-0.13, 51.5], [139.69, 35.69]]})),
     responses((status = 200, description = "The figures.", body = Measured), Problem))]
-async fn from_body(
-    State(service): Shared,
-    query: Query,
-    Posted(body): Posted,
-) -> Result<Json<Measured>, Problem> {
+async fn from_body(State(service): Shared, query: Query, body: Posted) -> Result<Json<Measured>, Problem> {
     measure(&service, &query, move || shapes(&body)).await
 }
 
@@ -110,9 +106,8 @@ struct Shape {
 
 /// Points alone are one path, and a path that is alone has the area of its closed ring. Beside other things, points
 /// are left out and a line has no area.
-fn shapes(body: &[u8]) -> Result<Vec<Shape>, Error> {
-    let parsed = mps_raster::decode_text("the body", body).and_then(|text| GeoJson::parse("the body", &text));
-    let outlines = parsed.map_err(|error| Error::Invalid(error.to_string()))?.outlines();
+fn shapes(body: &Posted) -> Result<Vec<Shape>, Error> {
+    let outlines = body.geojson()?.outlines();
     let are_points = outlines.iter().all(|outline| outline.geometry == Geometry::Points);
     let mut shapes = Vec::<Shape>::new();
     for outline in outlines.into_iter().filter(|outline| are_points || outline.geometry != Geometry::Points) {

@@ -1,5 +1,6 @@
 //! The HTTP routes. They parse and reply; docs/api.md describes each.
 
+mod analysis;
 mod convert;
 mod docs;
 mod documents;
@@ -54,6 +55,7 @@ fn routes() -> Routes {
         frames::routes(),
         convert::routes(),
         layers::routes(),
+        analysis::routes(),
         features::routes(),
         styles::routes(),
         search::routes(),

@@ -6,8 +6,10 @@ use std::str::FromStr;
 use axum::body::Bytes;
 use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
+use mps_engine::Choice;
 use mps_projection::{LatLon, Viewport};
 use mps_raster::Style;
+use mps_vector::GeoJson;
 
 use super::links::escaped;
 use super::problem::Problem;
@@ -29,6 +31,15 @@ impl<S: Sync + Send> FromRequest<S> for Posted {
         Bytes::from_request(request, state).await.map(Self).map_err(|rejection| {
             Problem::new(rejection.status(), "the body must be whole, and at most 4 MiB".into())
         })
+    }
+}
+
+impl Posted {
+    /// The body as GeoJSON in degrees.
+    pub(super) fn geojson(&self) -> Result<GeoJson, Error> {
+        let parsed =
+            mps_raster::decode_text("the body", &self.0).and_then(|text| GeoJson::parse("the body", &text));
+        parsed.map_err(|error| Error::Invalid(error.to_string()))
     }
 }
 
@@ -73,7 +84,12 @@ pub(super) fn missing(name: &str, expected: &str) -> Error {
 impl Query {
     /// Those of some parameters that are there, each as `name=value` for another URL.
     pub(super) fn repeat(&self, names: &[&str]) -> Vec<String> {
-        names.iter().filter_map(|name| Some(format!("{name}={}", escaped(self.text(name)?)))).collect()
+        let named = self.0.iter().filter_map(|(key, value)| {
+            Some((names.iter().find(|name| name.eq_ignore_ascii_case(key))?, value))
+        });
+        let mut pairs = Vec::from_iter(named);
+        pairs.sort_by_key(|(name, _)| names.iter().position(|own| own == *name));
+        pairs.into_iter().map(|(name, value)| format!("{name}={}", escaped(value.trim()))).collect()
     }
 
     /// A parameter's text. Of several, the last counts.
@@ -142,6 +158,23 @@ impl Query {
             return Err(Error::invalid("limit", &limit.to_string(), EXPECTED));
         }
         Ok((self.optional("offset", "a whole number from 0")?.unwrap_or(0), limit))
+    }
+
+    /// `time`, each `sel`, `expression`, and WMS's `ELEVATION` and `DIM_…`.
+    pub(super) fn choice(&self) -> Result<Choice, Error> {
+        let (mut choice, given) =
+            (Choice::default(), |name| self.text(name).filter(|text| !text.is_empty()).map(String::from));
+        (choice.time, choice.expression) = (given("time"), given("expression"));
+        for (key, value) in &self.0 {
+            if key.eq_ignore_ascii_case("sel") {
+                choice.add(value)?;
+            } else if key.eq_ignore_ascii_case("elevation")
+                || key.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("dim_"))
+            {
+                choice.parameters.push((key.clone(), value.trim().into()));
+            }
+        }
+        Ok(choice)
     }
 
     /// `resampling`, `colormap` and `rescale`.

@@ -115,7 +115,7 @@ impl IntoResponses for Reply {
         let picture = ResponseBuilder::new().description("The picture, or the vector tile.");
         let picture = mps_raster::Format::ALL
             .iter()
-            .chain(&[mps_raster::Format::Mvt])
+            .chain(&[mps_raster::Format::Mvt, mps_raster::Format::Tiff])
             .fold(picture, |reply, format| reply.content(format.media_type(), Content::default()));
         let held = ResponseBuilder::new().description("The picture is the one that If-None-Match names.");
         let empty = ResponseBuilder::new().description("The vector tile has no features.");

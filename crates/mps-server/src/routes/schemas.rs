@@ -66,6 +66,19 @@ pub(super) struct StyleQuery {
     rescale: Option<String>,
 }
 
+/// The parameters that [`Query::choice`](super::parameters::Query::choice) reads.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+pub(super) struct SliceQuery {
+    /// For a layer with times: one in ISO 8601, of which the nearest step is taken. The default is the latest.
+    time: Option<String>,
+    /// For a layer with other dimensions: `NAME=VALUE`, such as `level=500`. It may be repeated.
+    sel: Option<String>,
+    /// For a GeoTIFF or a cube: a formula of its bands or variables, such as `hypot(u, v)`.
+    expression: Option<String>,
+}
+
 /// The parameters that [`Query::viewport`](super::parameters::Query::viewport) reads beside a place.
 #[derive(IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -15,7 +15,7 @@ use super::Routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::reply::{Reply, short_lived};
-use super::schemas::{StyleQuery, TileSetPath};
+use super::schemas::{SliceQuery, StyleQuery, TileSetPath};
 use crate::Error;
 use crate::service::Service;
 
@@ -33,8 +33,8 @@ pub(super) fn routes() -> Routes {
     ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
     ("x" = u32, Path, description = "The column, from the west.", example = 3),
     ("y" = String, Path, example = "3.jpg",
-        description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg`, `.webp`, or `.mvt` for a vector tile. With no extension: JPEG for opaque imagery, else PNG."),
-    StyleQuery,
+        description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg`, `.webp`, `.tif` for the values, or `.mvt` for a vector tile. With no extension: JPEG for opaque imagery, else PNG."),
+    StyleQuery, SliceQuery,
 ))]
 async fn by_address(
     reply: Reply,
@@ -43,14 +43,14 @@ async fn by_address(
     query: Query,
 ) -> Result<Response, Problem> {
     let (y, variant) = split_variant(&y, &query)?;
-    Ok(answer(reply, url, [layer, frame], address(&z, &x, y)?, variant).await?)
+    Ok(answer(reply, url, [layer, frame], address(&z, &x, y)?, variant, &query).await?)
 }
 
 /// A tile by its quadkey.
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/{quadkey}", tag = "tiles", responses(Reply, Problem), params(
     TileSetPath,
     ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as after a row.", example = "211.jpg"),
-    StyleQuery,
+    StyleQuery, SliceQuery,
 ))]
 async fn by_quadkey(
     reply: Reply,
@@ -59,7 +59,7 @@ async fn by_quadkey(
     query: Query,
 ) -> Result<Response, Problem> {
     let (quadkey, variant) = split_variant(&quadkey, &query)?;
-    Ok(answer(reply, url, [layer, frame], quadkey.parse::<Quadkey>()?.address(), variant).await?)
+    Ok(answer(reply, url, [layer, frame], quadkey.parse::<Quadkey>()?.address(), variant, &query).await?)
 }
 
 async fn answer(
@@ -68,9 +68,10 @@ async fn answer(
     [layer, frame]: [String; 2],
     address: TileAddress,
     variant: Variant,
+    query: &Query,
 ) -> Result<Response, Error> {
     let (service, catalog) = (&reply.service, reply.service.catalog());
-    let request = TileRequest::new(&catalog, &layer, &frame, address, variant)?;
+    let request = TileRequest::new(&catalog, &layer, &frame, address, variant)?.chosen(&query.choice()?)?;
     let tile = service.engine.tile(&request).await?;
     // The key of a live table changes with the time.
     let lifetime = request.stack().lifetime();

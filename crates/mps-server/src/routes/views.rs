@@ -11,7 +11,7 @@ use utoipa_axum::routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::reply::Reply;
-use super::schemas::{Place, StyleQuery, ViewportQuery};
+use super::schemas::{Place, SliceQuery, StyleQuery, ViewportQuery};
 use super::{Routes, Shared};
 use crate::service::Service;
 use crate::{Error, Picture};
@@ -30,12 +30,12 @@ async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Resul
 
 /// One picture of a view.
 #[utoipa::path(get, path = "/map/{picture}", tag = "views", responses(Reply, Problem), params(
-    ("picture" = String, Path, description = "A layer or a stack, then `@2x` for twice the pixels each way, then `.png`, `.jpg` or `.webp`.", example = "earth,graticule.jpg"),
+    ("picture" = String, Path, description = "A layer or a stack, then `@2x` for twice the pixels each way, then `.png`, `.jpg`, `.webp`, or `.tif` for the values.", example = "earth,graticule.jpg"),
     Place,
     ViewportQuery,
     ("layout" = Option<String>, Query, description = "`single` (the default) or `mosaic`.", example = "single"),
     ("frame" = Option<String>, Query, description = "A frame to draw in, in place of the one that owns the centre.", example = "region-n90"),
-    StyleQuery,
+    StyleQuery, SliceQuery,
 ))]
 async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
     let catalog = reply.service.catalog();
@@ -45,7 +45,10 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
         None => (&*name, None),
     };
     let dense = name.strip_suffix("@2x").filter(|_| catalog.stack(name).is_err());
-    let (stack, format) = (catalog.stack(dense.unwrap_or(name))?, format.map(str::parse).transpose()?);
+    let (stack, format) = (
+        catalog.stack(dense.unwrap_or(name))?.chosen(&query.choice()?)?,
+        format.map(str::parse).transpose()?,
+    );
     let (viewport, layout, style) =
         (query.viewport()?, query.parsed("layout")?.unwrap_or_default(), query.style()?);
     let view = match (query.text("frame"), layout) {

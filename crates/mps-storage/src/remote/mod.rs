@@ -5,6 +5,7 @@
 
 mod downloads;
 mod file;
+mod folder;
 mod host;
 mod name;
 mod open;
@@ -17,6 +18,7 @@ mod web;
 
 use std::sync::LazyLock;
 
+pub(crate) use folder::RemoteFolder;
 use mps_input::Error;
 pub use open::{RemoteFile, Wants, open_files};
 pub(crate) use s3::object_store;

@@ -41,6 +41,23 @@ impl Origin {
         }
     }
 
+    /// The file with a key in the folder that this is.
+    pub(super) fn within(&self, key: &str) -> Option<Self> {
+        Some(match self {
+            Self::Http(web) => Self::Http(web.within(key)?),
+            Self::S3(store, folder) => Self::S3(store.clone(), Path::parse(format!("{folder}/{key}")).ok()?),
+        })
+    }
+
+    /// The names of the folders in the one that this is. A web server does not tell.
+    pub(super) async fn folders(&self) -> Result<Option<Vec<String>>, Miss> {
+        let Self::S3(store, folder) = self else { return Ok(None) };
+        let listed = tokio::time::timeout(host::DEADLINE, store.list_with_delimiter(Some(folder))).await;
+        let listed =
+            listed.map_err(|_| Miss::Other(host::too_slow()))?.map_err(|error| s3_problem(&error))?;
+        Ok(Some(listed.common_prefixes.iter().filter_map(|inner| Some(inner.filename()?.into())).collect()))
+    }
+
     /// The bytes of a range, up to the file's end.
     pub(super) async fn get(&self, range: Range<u64>) -> Result<(Bytes, Version), Miss> {
         let (bytes, version) = match self {

@@ -35,6 +35,12 @@ impl Web {
         Self { host: self.host.clone(), url, target: Mutex::default() }
     }
 
+    pub(super) fn within(&self, key: &str) -> Option<Self> {
+        let mut url = self.url.clone();
+        url.path_segments_mut().ok()?.pop_if_empty().extend(key.split('/'));
+        Some(Self { host: self.host.clone(), url, target: Mutex::default() })
+    }
+
     /// The bytes of a range, up to the file's end. A server that sends less is asked for the rest.
     pub(super) async fn range(&self, range: Range<u64>) -> Result<(Bytes, Version), Miss> {
         let (first, mut version) = self.start_of(range.clone()).await?;

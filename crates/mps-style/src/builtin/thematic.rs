@@ -36,6 +36,20 @@ impl Style {
         self
     }
 
+    /// A property of points as one line of text each, which starts at its point and is always drawn.
+    pub fn captions(source_layer: &str, key: &str) -> Self {
+        let rule = Rule::new("captions", "symbol")
+            .with("source-layer", source_layer)
+            .layout("text-field", json!(["get", key]))
+            .layout("text-font", json!([REGULAR]))
+            .layout("text-size", 12)
+            .layout("text-max-width", 100)
+            .layout("text-anchor", "left")
+            .layout("text-allow-overlap", true)
+            .paint("text-color", "#222222");
+        Self { rules: vec![rule], ..Self::default() }
+    }
+
     /// A property of a source-layer as labels: in areas, along lines, and beside points of some radius.
     pub fn labels(source_layer: &str, key: &str, radius: f32) -> Self {
         let rule = |shape: &str| {

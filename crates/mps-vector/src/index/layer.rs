@@ -88,7 +88,10 @@ impl Layer {
 fn crowded(look: &Look, count: u32, cell: f64) -> Look {
     let [mut rim, mut dot] = look.marker;
     let (own, room) = (PI * f64::from(dot.width / 2.0).powi(2), cell * cell);
-    let area = own.max(room * (1.0 - (-f64::from(count) * own / room).exp()));
+    let covered = own.max(room * (1.0 - (-f64::from(count) * own / room).exp()));
+    // Translucent dots would lie all over the cell, and are paler for being spread so.
+    let reached = PI * (f64::from(dot.width) + cell * (1.0 - f64::from(count).recip())).powi(2) / 4.0;
+    let area = if dot.colour.0[3] == 255 { covered } else { reached };
     let clear = (1.0 - f64::from(dot.colour.0[3]) / 255.0).powf(f64::from(count) * own / area);
     let growth = if own > 0.0 { (area / own).sqrt() as f32 } else { 1.0 };
     (rim.width, dot.width, dot.colour.0[3]) =

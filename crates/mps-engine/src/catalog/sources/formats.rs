@@ -6,14 +6,14 @@ use mps_raster::{Error, Input, OpenOptions};
 use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
 use mps_vector::{FeatureOptions, open_features};
 
-use super::{Opened, STACK_THEM, tile_sets};
+use super::{Opened, STACK_THEM, cubes, tile_sets};
 use crate::config::LayerConfig;
 use crate::fingerprint::Rendering;
 
 /// The bytes by which a format is known.
 const HEAD: u64 = 16 << 10;
 
-struct Format {
+pub(super) struct Format {
     /// For the message about a file that has none of the formats.
     names: &'static str,
     recognises: fn(head: &[u8]) -> bool,
@@ -32,7 +32,7 @@ pub(super) struct Request<'a> {
 
 enum Open {
     /// Any number of files make one layer.
-    Files(fn(Vec<Input>, &Request) -> Result<Opened, Error>),
+    Files(fn(Vec<Input>, &Request) -> Result<Vec<Opened>, Error>),
     /// One file holds or describes a set of tiles.
     Archive(fn(&Input, &LayerConfig) -> Result<Archive, Error>),
 }
@@ -41,8 +41,14 @@ const FORMATS: &[Format] = &[
     Format {
         names: "JPEG, PNG, WebP, TIFF, GeoTIFF, COG",
         recognises: mps_raster::recognises,
-        open: Open::Files(rasters),
+        open: Open::Files(cubes::rasters),
     },
+    Format {
+        names: mps_cube::FORMAT_NAMES,
+        recognises: mps_cube::recognises,
+        open: Open::Files(cubes::files),
+    },
+    Format { names: "STAC", recognises: mps_cube::Stac::recognises, open: Open::Files(cubes::catalog) },
     Format {
         names: "MBTiles",
         // A GeoPackage is SQLite too.
@@ -66,7 +72,7 @@ const FORMATS: &[Format] = &[
     },
 ];
 
-fn recognise(input: &Input) -> Result<&'static Format, Error> {
+pub(super) fn recognise(input: &Input) -> Result<&'static Format, Error> {
     let head = input.head(HEAD)?;
     if head.is_empty() {
         return Err(Error::about(input.name(), "is empty. Copy or export it again."));
@@ -81,7 +87,7 @@ fn recognise(input: &Input) -> Result<&'static Format, Error> {
 }
 
 /// Hands the files of one layer to their format.
-pub(super) fn open(inputs: Vec<Input>, request: &Request) -> Result<Opened, Error> {
+pub(super) fn open(inputs: Vec<Input>, request: &Request) -> Result<Vec<Opened>, Error> {
     let (settings, options) = (request.settings, request.options);
     let Some((first, others)) = inputs.split_first() else {
         return Err(Error::Invalid("source is an empty list; name at least one file".into()));
@@ -97,7 +103,9 @@ pub(super) fn open(inputs: Vec<Input>, request: &Request) -> Result<Opened, Erro
         return Err(Error::about(other.name(), problem));
     }
     match format.open {
-        Open::Archive(open) => tile_sets::archive(first.name(), open(first, settings)?, settings, options),
+        Open::Archive(open) => {
+            Ok(vec![tile_sets::archive(first.name(), open(first, settings)?, settings, options)?])
+        }
         _ if settings.min_zoom.or(settings.max_zoom).is_some() || settings.tile_size.is_some() => {
             Err(Error::about(
                 first.name(),
@@ -108,14 +116,10 @@ pub(super) fn open(inputs: Vec<Input>, request: &Request) -> Result<Opened, Erro
     }
 }
 
-fn rasters(inputs: Vec<Input>, request: &Request) -> Result<Opened, Error> {
-    Ok(Opened::new(Rendering::Raster, mps_raster::open(inputs, request.options)?))
-}
-
 fn features(
     inputs: Vec<Input>,
     Request { settings, style, options, remote_versions }: &Request,
-) -> Result<Opened, Error> {
+) -> Result<Vec<Opened>, Error> {
     let mut own = FeatureOptions::default();
     (own.style, own.long_edges) = (settings.vector_style(), settings.long_edges.unwrap_or_default());
     // Reading the style later says what is wrong with it.
@@ -125,5 +129,5 @@ fn features(
         [&settings.label, &settings.color_by].into_iter().flatten().map(|name| format!("\"{name}\"")),
     );
     own.remote_versions = remote_versions.to_vec();
-    Ok(Opened::of_features(Rendering::GeoJson, open_features(&inputs, &own, options)?))
+    Ok(vec![Opened::of_features(Rendering::GeoJson, open_features(&inputs, &own, options)?)])
 }

@@ -1,5 +1,7 @@
 //! From a layer's `source` to something that can be painted.
 
+mod conversion;
+mod cubes;
 mod database;
 mod formats;
 #[cfg(test)]
@@ -9,7 +11,8 @@ mod tile_sets;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use mps_raster::{Error, Input, OpenOptions, Paint};
+use mps_cube::{Cube, Zarr};
+use mps_raster::{Error, OpenOptions, Paint};
 use mps_storage::remote::{self, RemoteFile, Template, Wants};
 use mps_vector::Features;
 use xxhash_rust::xxh3::xxh3_64;
@@ -24,6 +27,8 @@ pub(super) struct Opened {
     pub(super) paint: Arc<dyn Paint>,
     /// The same source, if it has vector tiles.
     pub(super) features: Option<Arc<dyn Features>>,
+    /// The same source, if it has slices.
+    pub(super) cube: Option<Cube>,
     pub(super) rendering: Rendering,
     /// The credit that the data itself gives.
     pub(super) attribution: Option<String>,
@@ -40,12 +45,26 @@ impl Opened {
         Self {
             corrections: paint.corrections(),
             features: None,
+            cube: None,
             paint,
             rendering,
             attribution: None,
             files: Vec::new(),
             remote_versions: Vec::new(),
         }
+    }
+
+    fn of_cube(rendering: Rendering, cube: Cube) -> Self {
+        // Each variable of a file has tiles of its own.
+        let remote_versions = Vec::from_iter(cube.variable().map(String::from));
+        Self { remote_versions, cube: Some(cube.clone()), ..Self::new(rendering, cube.painter()) }
+    }
+
+    /// The same, having been read from some more files.
+    fn of(mut self, files: &[PathBuf], remote_versions: &[String]) -> Self {
+        self.files.extend_from_slice(files);
+        self.remote_versions.extend_from_slice(remote_versions);
+        self
     }
 
     fn of_features(rendering: Rendering, features: Arc<dyn Features>) -> Self {
@@ -55,7 +74,9 @@ impl Opened {
 
 /// What the formats need of a remote file.
 const WANTS: Wants = Wants {
-    is_read_whole: |head| mps_raster::Format::of(head).is_some() || mps_vector::recognises(head),
+    is_read_whole: |head| {
+        mps_raster::Format::of(head).is_some() || mps_vector::recognises(head) || mps_cube::recognises(head)
+    },
     companions: mps_raster::remote_companions,
     is_companion: |head| mps_raster::recognises(head) || head.windows(11).any(|tag| tag == b"<PAMDataset"),
 };
@@ -63,13 +84,14 @@ const WANTS: Wants = Wants {
 /// What to do about sources that cannot share a layer.
 const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles/lower,upper/…";
 
+/// The layer of an entry, or one for each variable of a cube.
 pub(super) fn open(
     entry: &Entry<LayerConfig>,
     options: &OpenOptions,
     databases: &mut Databases,
-) -> Result<Opened, Error> {
+) -> Result<Vec<Opened>, Error> {
     if let Some(opened) = databases.open(&entry.settings)? {
-        return Ok(opened);
+        return Ok(vec![opened]);
     }
     let (settings, options) = (&entry.settings, raster_options(&entry.settings, options));
     for url in settings.urls() {
@@ -80,44 +102,55 @@ pub(super) fn open(
             )));
         }
         let opened = tile_sets::upstream(template, settings, &options)?;
-        return Ok(Opened { remote_versions: vec![format!("{:x}", xxh3_64(url.as_bytes()))], ..opened });
+        return Ok(vec![opened.of(&[], &[format!("{:x}", xxh3_64(url.as_bytes()))])]);
+    }
+    let mut paths = Vec::new();
+    for location in &settings.source {
+        paths.push(if let Location::Path(path) = location {
+            expand(&entry.directory, path)?
+        } else {
+            Vec::new()
+        });
+    }
+    if let Some(opened) = cubes::stores(&paths.concat(), settings, &options)? {
+        return Ok(opened);
     }
 
     let (remote, remote_versions): (Vec<_>, Vec<_>) = remote::open_files(settings.urls(), WANTS)?
         .into_iter()
         .map(|RemoteFile { input, version }| (input, version))
         .unzip();
-    let (mut remote, mut inputs) = (remote.into_iter(), Vec::new());
-    for location in &settings.source {
-        match location {
-            Location::Path(path) => {
-                for file in expand(&entry.directory, path)? {
-                    inputs.push(Input::file(file)?);
-                }
-            }
-            Location::Url(_) => inputs.extend(remote.next()),
+    let (mut remote, mut inputs, mut files) = (remote.into_iter(), Vec::new(), Vec::new());
+    for own in paths {
+        inputs.extend(own.is_empty().then(|| remote.next()).flatten());
+        for path in own {
+            let (input, parts) = conversion::readable(&path, &options)?;
+            files.extend(parts);
+            inputs.push(input);
         }
     }
-    let paths = inputs.iter().filter_map(Input::path);
-    let files = paths.flat_map(|path| [path.into()].into_iter().chain(companions(path))).collect();
     let request = formats::Request {
         settings,
         style: entry.look().err(),
         options: &options,
         remote_versions: &remote_versions,
     };
-    let opened = formats::open(inputs, &request)?;
-    Ok(Opened { files, remote_versions, ..opened })
+    let opened = conversion::opened(inputs, &options, |inputs| formats::open(inputs, &request))?;
+    Ok(opened.into_iter().map(|opened| opened.of(&files, &remote_versions)).collect())
 }
 
 /// The files beside a source that are a part of it.
 pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
-    [mps_raster::companions(path), mps_vector::companions(path)].concat()
+    match Zarr::folder_at(path) {
+        Some(folder) => Zarr::documents(folder),
+        None => [mps_raster::companions(path), mps_vector::companions(path)].concat(),
+    }
 }
 
 fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
     let mut options = shared.clone();
     options.has_alpha = settings.alpha.unwrap_or(true);
+    (options.expression, options.unscale) = (settings.expression.clone(), settings.unscale);
     (options.bounds, options.crs) = (settings.bounds, settings.crs.clone());
     (options.bands, options.nodata, options.style) =
         (settings.bands.clone(), settings.nodata, settings.style());
@@ -143,7 +176,7 @@ pub(super) fn expand(directory: &Path, path: &Path) -> Result<Vec<PathBuf>, Erro
         .iter()
         .flat_map(|file| companions(file).into_iter().filter(move |other| other != file))
         .collect();
-    files.retain(|file| file.is_file() && !sidecars.contains(file));
+    files.retain(|file| (file.is_file() || Zarr::folder_at(file).is_some()) && !sidecars.contains(file));
     if files.is_empty() {
         return Err(problem("matches no file. Check the pattern.".into()));
     }

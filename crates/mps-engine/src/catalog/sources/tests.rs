@@ -11,6 +11,7 @@ use rusqlite::Connection;
 use tempfile::TempDir;
 
 use super::*;
+use mps_raster::Input;
 
 /// 127.5·(1 + sin(40·p)) for each component of the unit vector p. The angles are radians.
 fn formula(lat: f64, lon: f64) -> [f64; 3] {
@@ -55,6 +56,7 @@ fn open_file(path: &Path) -> Result<Opened, Error> {
         vec![Input::file(path)?],
         &formats::Request { settings, options, style: None, remote_versions: &[] },
     )
+    .map(|mut opened| opened.remove(0))
 }
 
 fn window(lat: f64, lon: f64, zoom: u8) -> Window {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use mps_input::Compression;
-use mps_raster::Format;
+use mps_raster::{Format, GeoTiff};
 use mps_storage::store::Store;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
@@ -206,6 +206,6 @@ fn is_whole(bytes: &[u8]) -> bool {
         Some(Format::Jpeg) => bytes.ends_with(&[0xff, 0xd9]),
         Some(Format::Png) => bytes.ends_with(b"IEND\xae\x42\x60\x82"),
         Some(Format::Webp) => bytes[4..8] == (bytes.len() as u32 - 8).to_le_bytes(),
-        _ => Compression::Gzip.inflate(bytes).is_ok(),
+        _ => GeoTiff::is_whole(bytes) || Compression::Gzip.inflate(bytes).is_ok(),
     }
 }

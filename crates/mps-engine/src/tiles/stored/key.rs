@@ -34,7 +34,9 @@ impl Stem {
         stem.extend(request.frame_fingerprint.map(dotted));
         stem += &format!("/{}{}", key.address, if key.variant.is_dense { "@2x" } else { "" });
         let style = Some(&key.variant.style).filter(|style| **style != Style::default());
-        stem.extend(style.map(Fingerprint::of_style).map(dotted));
+        let hashes =
+            Vec::from_iter(style.map(Fingerprint::of_style).into_iter().chain(request.stack.slices()));
+        stem.extend((!hashes.is_empty()).then(|| dotted(Fingerprint::of_all(hashes))));
         Some(Self(stem))
     }
 
@@ -107,7 +109,10 @@ impl<'a> Owners<'a> {
             y.split_once('.').filter(|(_, style)| Fingerprint::parse(style).is_some()).map_or(y, |(y, _)| y);
         let is_tile = !layers.is_empty()
             && [z, x, y.strip_suffix("@2x").unwrap_or(y)].iter().all(|number| number.parse::<u32>().is_ok())
-            && Format::ALL.iter().chain(&[Format::Mvt]).any(|format| format.extension() == extension);
+            && Format::ALL
+                .iter()
+                .chain(&[Format::Mvt, Format::Tiff])
+                .any(|format| format.extension() == extension);
         let frame = if is_name(frame) { None } else { Some(Part::parse(frame)?) };
         let layers = layers.iter().map(|layer| Part::parse(layer)).collect::<Option<_>>()?;
         is_tile.then_some(Self { layers, frame })

@@ -1,10 +1,15 @@
 //! A file's bands as they are stored, and the pixels that are made of them.
 
+mod derived;
+mod numbers;
 mod pixels;
 mod samples;
 mod selection;
 
-pub(crate) use pixels::Shown;
+pub(crate) use derived::{Derived, Term};
+pub(crate) use numbers::Given;
+pub use numbers::Numbers;
+pub(crate) use pixels::{GREATEST, Shown};
 pub(crate) use samples::{SampleType, Samples};
 pub(crate) use selection::Selection;
 
@@ -53,6 +58,10 @@ pub(crate) struct Meaning {
     pub(crate) is_picture: bool,
     /// Bands with their names.
     pub(crate) names: Vec<(usize, String)>,
+    /// Bands with the units of their values.
+    pub(crate) units: Vec<(usize, String)>,
+    /// Bands with the scale and the offset that make values of their numbers.
+    pub(crate) scales: Vec<(usize, [f64; 2])>,
 }
 
 /// GDAL's name for [`Meaning::blank`].
@@ -65,6 +74,11 @@ pub(crate) fn blank(text: &str, count: usize) -> Option<Vec<f64>> {
 }
 
 impl Meaning {
+    /// That of so many bands of 64 bit floats.
+    pub(crate) fn of_floats(count: usize) -> Self {
+        Self { count, sample: SampleType::Float64, bits: 64, ..Self::default() }
+    }
+
     /// Whether the floats are stored in 16 bits.
     pub(crate) fn is_half(&self) -> bool {
         self.sample == SampleType::Float32 && self.bits == 16

@@ -12,7 +12,7 @@ use crate::pyramid::{Area, Block, Edges, Level, Raster};
 use crate::{Canvas, Error, Image, Rgba};
 
 /// A value beyond this is a fill value that the file failed to declare, and filters would overflow on it.
-const GREATEST: f64 = 1e36;
+pub(crate) const GREATEST: f64 = 1e36;
 
 /// The selected bands of a file, as a raster.
 pub(crate) struct Shown {
@@ -35,21 +35,55 @@ impl Shown {
         Self { bands, selection, levels, stored }
     }
 
-    /// Every band's stored value in one pixel, with `None` for no data.
-    pub(crate) fn values(&self, column: u64, row: u64) -> Result<Vec<Option<f64>>, Error> {
-        let all: Vec<_> = (0..self.bands.meaning().count).collect();
-        let mut samples =
-            self.bands.read(0, Area { x: column as i64, y: row as i64, width: 1, height: 1 }, &all)?;
-        self.selection.mask_blanks(&mut samples);
-        let value = |band| {
-            let mut value = [0.0];
-            samples.zip(band, &mut value, |slot, value| *slot = value);
-            value[0]
+    pub(crate) fn bands(&self) -> &dyn Bands {
+        &*self.bands
+    }
+
+    /// The stored values of some bands in an area of one of the file's levels, with NaN for no data.
+    pub(crate) fn planes(&self, level: usize, area: Area, bands: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
+        let blocks = Vec::from_iter(self.bands.levels()[level].blocks_of(area));
+        if let [only] = blocks[..] {
+            return self.planes_in_block(level, only, bands);
+        }
+        let mut planes = vec![vec![0.0; area.width as usize * area.height as usize]; bands.len()];
+        for part in blocks {
+            for (plane, own) in planes.iter_mut().zip(self.planes_in_block(level, part, bands)?) {
+                let rows = plane.chunks_mut(area.width as usize).skip((part.y - area.y) as usize);
+                for (row, own) in rows.zip(own.chunks(part.width as usize)) {
+                    row[(part.x - area.x) as usize..][..own.len()].copy_from_slice(own);
+                }
+            }
+        }
+        Ok(planes)
+    }
+
+    fn planes_in_block(&self, level: usize, area: Area, bands: &[usize]) -> Result<Vec<Vec<f64>>, Error> {
+        let Selection { alpha, nodata, blank, .. } = &self.selection;
+        let wanted = if blank.is_some() {
+            self.selection.wanted()
+        } else {
+            bands.iter().copied().chain(*alpha).collect()
         };
-        let is_hidden = samples.mask.as_deref() == Some(&[0])
-            || self.selection.alpha.is_some_and(|band| value(band) == 0.0);
-        let is_data = |value: &f64| !is_hidden && value.is_finite() && Some(*value) != self.selection.nodata;
-        Ok(all.iter().map(|band| Some(value(*band)).filter(is_data)).collect())
+        let (mut samples, nodata) = (self.bands.read(level, area, &wanted)?, nodata.unwrap_or(f64::NAN));
+        self.selection.mask_blanks(&mut samples);
+        let plane = |band: &usize| {
+            let mut plane = vec![0.0; area.width as usize * area.height as usize];
+            samples.zip(*band, &mut plane, |slot, value| {
+                *slot = if value.is_finite() && value != nodata { value } else { f64::NAN }
+            });
+            if let Some(alpha) = alpha {
+                samples.zip(*alpha, &mut plane, |slot, alpha| {
+                    *slot = if alpha == 0.0 { f64::NAN } else { *slot }
+                });
+            }
+            plane
+                .iter_mut()
+                .zip(samples.mask.iter().flatten())
+                .filter(|(_, shown)| **shown == 0)
+                .for_each(|(slot, _)| *slot = f64::NAN);
+            plane
+        };
+        Ok(bands.iter().map(plane).collect())
     }
 }
 

@@ -2,6 +2,8 @@
 
 use bytemuck::{Pod, bytes_of, pod_read_unaligned};
 
+use crate::pyramid::Area;
+
 /// The type of a band's numbers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum SampleType {
@@ -63,6 +65,19 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
+    /// Those of planes of floats, in which NaN is no data.
+    pub(crate) fn of_floats(area: Area, planes: impl Iterator<Item = Vec<f64>>) -> Self {
+        let planes = planes.map(|plane| bytemuck::cast_slice(&plane).to_vec()).collect();
+        Self {
+            width: area.width,
+            height: area.height,
+            sample: SampleType::Float64,
+            per_plane: 1,
+            planes,
+            mask: None,
+        }
+    }
+
     /// Calls `apply` with each target and the band's value at the same index.
     #[inline(always)]
     #[expect(clippy::unnecessary_cast, reason = "one of the types is f64")]

@@ -29,11 +29,20 @@ pub(super) fn read(ifd: &Ifd) -> Clues {
     let is_point = keys.as_ref().and_then(|keys| keys.get_short(GT_RASTER_TYPE)) == Some(PIXEL_IS_POINT);
     let corner = Affine::translation(Point::new(1.0, 1.0) * if is_point { -0.5 } else { 0.0 });
     let (crs, is_corrected) = keys.map_or((Ok(None), false), |keys| Keys(keys).crs());
+    let ties = numbers(ifd, TIE_POINTS);
+    let control_point = |&[column, row, _, x, y, _]: &[f64; 6]| {
+        [corner.inverse().apply(Point::new(column, row)), Point::new(x, y)]
+    };
     Clues {
         to_plane: to_plane(ifd).map(|to_plane| corner.then(to_plane)),
         crs: crs.transpose(),
         is_corrected,
-        has_control_points: numbers(ifd, TIE_POINTS).len() > 6 || ifd.tag(RATIONAL_POLYNOMIALS).is_some(),
+        control_points: if ties.len() > 6 {
+            ties.as_chunks().0.iter().map(control_point).collect()
+        } else {
+            Vec::new()
+        },
+        has_camera: ifd.tag(RATIONAL_POLYNOMIALS).is_some(),
         orientation: ifd.tag(ORIENTATION).and_then(|tag| tag.value.as_u16()),
     }
 }

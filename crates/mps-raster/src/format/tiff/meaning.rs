@@ -49,6 +49,11 @@ pub(super) fn read(page: &Page) -> Meaning {
         with_role("colorinterp").find(|(_, text)| text.eq_ignore_ascii_case(colour)).map(|(band, _)| band)
     };
 
+    let number = |role, band| {
+        with_role(role).find(|it| it.0 == band)?.1.trim().parse().ok().filter(|it: &f64| it.is_finite())
+    };
+    let scale = |band| (band, [number("scale", band).unwrap_or(1.0), number("offset", band).unwrap_or(0.0)]);
+
     let extras = ifd.extra_samples().unwrap_or_default();
     let extra = |kind| {
         extras.iter().position(|extra| *extra == kind).and_then(|nth| (count + nth).checked_sub(extras.len()))
@@ -75,6 +80,8 @@ pub(super) fn read(page: &Page) -> Meaning {
             .find(|item| item.name == BLANK)
             .and_then(|item| blank(&item.text, count)),
         names: with_role("description").collect(),
+        units: with_role("unittype").collect(),
+        scales: (0..count).map(scale).filter(|(_, scale)| *scale != [1.0, 0.0]).collect(),
         ..Meaning::default()
     }
 }

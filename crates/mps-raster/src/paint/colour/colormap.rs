@@ -152,7 +152,7 @@ impl Colormap {
 }
 
 /// The colour at a value, between rising stops of which there is at least one.
-fn blend(stops: &[Stop], value: f64) -> Rgba {
+pub(super) fn blend(stops: &[Stop], value: f64) -> Rgba {
     let next = stops.partition_point(|stop| stop.value <= value);
     let (low, high) = (stops[next.saturating_sub(1)], stops[next.min(stops.len() - 1)]);
     let share =

@@ -25,6 +25,13 @@ pub struct Legend {
     pub names: Vec<String>,
 }
 
+impl Legend {
+    /// The colour of a value on a ramp.
+    pub fn colour_at(&self, value: f64) -> Rgba {
+        colormap::blend(&self.stops, value)
+    }
+}
+
 /// One value and its colour.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Stop {

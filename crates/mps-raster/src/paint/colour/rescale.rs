@@ -26,9 +26,14 @@ impl Rescale {
     }
 
     /// The range of some data. If that is one value, it is shown in the middle.
-    pub(crate) fn spanning(min: f64, max: f64) -> Self {
+    pub fn spanning(min: f64, max: f64) -> Self {
         let step = min.abs().max(1.0) / 128.0;
         if min < max { Self { min, max } } else { Self { min: min - 128.0 * step, max: min + 127.0 * step } }
+    }
+
+    /// The least and the greatest value of some ranges.
+    pub fn widest(ranges: impl IntoIterator<Item = (f64, f64)>) -> Option<(f64, f64)> {
+        ranges.into_iter().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
     }
 
     /// The linear map that takes the range to 0 … `top`.

@@ -10,7 +10,7 @@ use super::format;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
-use crate::routes::schemas::{StyleQuery, TileSetPath};
+use crate::routes::schemas::{SliceQuery, StyleQuery, TileSetPath};
 use crate::routes::{Routes, Shared};
 
 use crate::{Error, Stack};
@@ -21,13 +21,13 @@ pub(super) fn routes() -> Routes {
 
 /// The TileJSON of a layer in a frame.
 ///
-/// The format, the scale and the style in the query go into the tiles' URLs.
+/// The format, the scale, the style and the slice in the query go into the tiles' URLs.
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/tilejson.json", tag = "tiles",
     responses((status = 200, description = "TileJSON 3.0.0.", body = TileJson), Problem), params(
     TileSetPath,
     ("format" = Option<String>, Query, description = "`png`, `jpg`, `webp` or `mvt`. The default is JPEG if a tile is opaque, else PNG.", example = "webp"),
     ("scale" = Option<u8>, Query, description = "2 for tiles with twice the pixels each way.", minimum = 1, maximum = 2),
-    StyleQuery,
+    StyleQuery, SliceQuery,
 ))]
 async fn tilejson(
     State(service): Shared,
@@ -36,7 +36,7 @@ async fn tilejson(
     query: Query,
 ) -> Result<Json<TileJson>, Problem> {
     let catalog = service.catalog();
-    let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
+    let (stack, frame) = (catalog.stack(&layers)?.chosen(&query.choice()?)?, catalog.frame(&frame)?);
     // A stack that has nothing else needs no `format` to be given as vector tiles.
     let usual = stack.is_vector_set().then_some(Format::Mvt);
     let format = query.text("format").map_or(Ok(usual), |text| format("format", text))?;
@@ -58,6 +58,6 @@ fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
 
     // A bad style is refused here, and not tile by tile.
     let ending = Variant { is_dense, format, style: query.style()? }.ending();
-    let style = query.repeat(&["resampling", "colormap", "rescale"]).join("&");
+    let style = query.repeat(&["resampling", "colormap", "rescale", "time", "sel", "expression"]).join("&");
     Ok(format!("{ending}{}{style}", if style.is_empty() { "" } else { "?" }))
 }

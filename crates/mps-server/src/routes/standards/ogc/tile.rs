@@ -11,7 +11,7 @@ use crate::routes::Routes;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::{StyleQuery, TileSetPath, VectorSetPath};
+use crate::routes::schemas::{SliceQuery, StyleQuery, TileSetPath, VectorSetPath};
 use crate::routes::standards::format;
 use crate::routes::tiles::{address, split_variant};
 
@@ -26,7 +26,7 @@ pub(super) fn routes() -> Routes {
     ("row" = u32, Path, description = "The row, from the top.", example = 4),
     ("column" = u32, Path, description = "The column, from the west.", example = 3),
     ("f" = Option<String>, Query, description = "`png`, `jpg` or `webp`. Without it, the `Accept` header decides.", example = "jpg"),
-    StyleQuery,
+    StyleQuery, SliceQuery,
 ))]
 async fn tile(
     reply: Reply,
@@ -42,7 +42,8 @@ async fn tile(
         variant.format = headers.get(ACCEPT).and_then(|accept| preferred(accept.to_str().ok()?));
     }
     let request =
-        TileRequest::new(&reply.service.catalog(), &layers, &frame, address(&zoom, column, &row)?, variant)?;
+        TileRequest::new(&reply.service.catalog(), &layers, &frame, address(&zoom, column, &row)?, variant)?
+            .chosen(&query.choice()?)?;
     let mut response = reply.tile(&request).await?;
     if is_negotiated {
         response.headers_mut().append(VARY, HeaderValue::from_static("accept"));

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use mps_engine::unwrapped;
+use mps_engine::{Dimension, escaped, unwrapped};
 use mps_projection::{Bounds, Crs, Frame, Viewport};
-use mps_raster::Format;
+use mps_raster::{Format, Style};
 
 use super::Version;
 use crate::routes::markup::{Element, element, leaf};
@@ -40,12 +40,16 @@ pub(super) fn document(catalog: &Catalog, base: &str, version: Version) -> Vec<u
     let url = format!("{base}/wms?");
     let requests = element("Request")
         .child(operation("GetCapabilities", [version.capabilities_type()], &url))
-        .child(operation("GetMap", Format::ALL.iter().map(|format| format.media_type()), &url))
+        .child(operation(
+            "GetMap",
+            Format::ALL.iter().chain(&[Format::Tiff]).map(|format| format.media_type()),
+            &url,
+        ))
         .child(operation("GetFeatureInfo", InfoFormat::ALL.map(InfoFormat::media_type), &url));
     let capability = element("Capability")
         .child(requests)
         .child(element("Exception").child(leaf("Format", version.pick("application/vnd.ogc.se_xml", "XML"))))
-        .child(root_layer(catalog, version));
+        .child(root_layer(catalog, &url, version));
     let root = match version {
         Version::V1_1 => element("WMT_MS_Capabilities").with("version", "1.1.1"),
         Version::V1_3 => element("WMS_Capabilities")
@@ -69,7 +73,7 @@ fn operation(name: &'static str, formats: impl IntoIterator<Item = &'static str>
 }
 
 /// The layer that holds all others, and from which they inherit their CRSs.
-fn root_layer(catalog: &Catalog, version: Version) -> Element {
+fn root_layer(catalog: &Catalog, url: &str, version: Version) -> Element {
     let code = |frame: &Frame| frame.definition().epsg;
     let frames = [listed_frames(catalog), Frame::ease_grids()].concat();
     let codes = BTreeSet::from_iter(frames.iter().filter_map(code).chain(other_codes()));
@@ -85,18 +89,47 @@ fn root_layer(catalog: &Catalog, version: Version) -> Element {
         .child(leaf("Title", "mps"))
         .children(names.map(|name| leaf(version.pick("SRS", "CRS"), name)))
         .children(boxes(Bounds::WORLD, &[], version))
-        .children(catalog.layers().iter().map(|each| layer(each, &planes, version)))
+        .children(catalog.layers().iter().map(|each| layer(each, &planes, url, version)))
 }
 
-fn layer(layer: &Layer, planes: &[Frame], version: Version) -> Element {
+fn layer(layer: &Layer, planes: &[Frame], url: &str, version: Version) -> Element {
     let credit = || element("Attribution").child(leaf("Title", layer.attribution()));
+    let named = |tag, dimension: &Dimension| {
+        element(tag).with("name", dimension.parameter().trim_start_matches("dim_"))
+    };
+    let declared = |dimension: &Dimension| {
+        named("Dimension", dimension).with("units", dimension.units().unwrap_or_default())
+    };
+    // Version 1.1.1 has the values apart.
+    let extents = layer.dimensions().map(|(dimension, usual)| {
+        let extent = version.pick(named("Extent", dimension), declared(dimension));
+        extent
+            .with("default", usual)
+            .with("nearestValue", 1)
+            .text(Vec::from_iter(dimension.labels()).join(","))
+    });
+    let legend = (layer.reads_for_legend() || layer.legend(&Style::default()).is_some()).then(|| {
+        let url = format!(
+            "{url}SERVICE=WMS&REQUEST=GetLegendGraphic&FORMAT=image/png&LAYER={}",
+            escaped(layer.name())
+        );
+        element("LegendURL")
+            .with("width", 240)
+            .with("height", 148)
+            .child(leaf("Format", "image/png"))
+            .child(resource(&url))
+    });
     element("Layer")
         .with("queryable", u8::from(is_queryable(layer)))
         .child(leaf("Name", layer.name()))
         .child(leaf("Title", layer.title()))
         .children(boxes(layer.bounds(), planes, version))
+        .children(
+            layer.dimensions().filter(|_| version == Version::V1_1).map(|(dimension, _)| declared(dimension)),
+        )
+        .children(extents)
         .children((!layer.attribution().is_empty()).then(credit))
-        .child(element("Style").child(leaf("Name", STYLE)).child(leaf("Title", "Default")))
+        .child(element("Style").child(leaf("Name", STYLE)).child(leaf("Title", "Default")).children(legend))
 }
 
 /// The box around some ground, in degrees and in each plane that shows it.

@@ -17,7 +17,7 @@ use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::Query;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::StyleQuery;
+use crate::routes::schemas::{SliceQuery, StyleQuery};
 use crate::{Catalog, Error, Picture, Stack};
 
 pub(super) fn routes() -> Routes {
@@ -60,7 +60,7 @@ impl Version {
 #[into_params(parameter_in = Query, rename_all = "SCREAMING_SNAKE_CASE")]
 #[expect(dead_code, reason = "it only describes a query")]
 struct Keys {
-    /// `GetCapabilities`, `GetMap` or `GetFeatureInfo`.
+    /// `GetCapabilities`, `GetMap`, `GetFeatureInfo` or `GetLegendGraphic`.
     #[param(example = "GetMap")]
     request: String,
     /// `WMS`.
@@ -72,6 +72,10 @@ struct Keys {
     /// Layers with commas between them, bottom first.
     #[param(example = "earth,graticule")]
     layers: Option<String>,
+    /// For `GetLegendGraphic`: the layer.
+    layer: Option<String>,
+    /// For a layer with a vertical dimension: its value. Any other is `DIM_` and its name.
+    elevation: Option<String>,
     /// Empty or `default`.
     styles: Option<String>,
     /// An EPSG code, `CRS:84` or a frame's id. It is `SRS` in 1.1.1.
@@ -104,7 +108,7 @@ struct Keys {
 }
 
 /// Any operation of WMS 1.1.1 or 1.3.0.
-#[utoipa::path(get, path = "/wms", tag = "wms", params(Keys, StyleQuery), responses(
+#[utoipa::path(get, path = "/wms", tag = "wms", params(Keys, StyleQuery, SliceQuery), responses(
     (status = 200, description = "The capabilities, the picture or the values.", content(
         ("text/xml"), ("application/vnd.ogc.wms_xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
         ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"), ("application/vnd.ogc.gml"))),
@@ -124,7 +128,7 @@ async fn operate(
     query: &Query,
     version: Version,
 ) -> Result<Response, Exception> {
-    const OPERATIONS: &str = "GetCapabilities, GetMap or GetFeatureInfo";
+    const OPERATIONS: &str = "GetCapabilities, GetMap, GetFeatureInfo or GetLegendGraphic";
     fixed(query, "SERVICE", "WMS")?;
     let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.service.catalog());
     match operation.to_ascii_lowercase().as_str() {
@@ -134,6 +138,15 @@ async fn operate(
             Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
         }
         "getmap" => Ok(reply.picture(picture(&catalog, query, version)?).await?),
+        "getlegendgraphic" => {
+            let (stack, style) = (layers(&catalog, query, "LAYER")?, query.style()?);
+            let format =
+                format("FORMAT", query.text("FORMAT").unwrap_or("png")).blame("InvalidFormat", "FORMAT")?;
+            let format = format.unwrap_or(Format::Png);
+            let draw = move |stack: &Stack| catalog.legend_picture(&stack.layers()[0], &style, format);
+            Ok(([(CONTENT_TYPE, format.media_type())], reply.service.engine.read(stack, draw).await?)
+                .into_response())
+        }
         "getfeatureinfo" => {
             let (_, window) = view::read(&catalog, query, version)?;
             let stack = layers(&catalog, query, "QUERY_LAYERS")?;
@@ -157,15 +170,9 @@ async fn operate(
 }
 
 fn layers(catalog: &Catalog, query: &Query, name: &'static str) -> Result<Stack, Exception> {
-    catalog.stack(&required::<String>(query, name, "layers' names, with commas between them")?).map_err(
-        |error| {
-            Exception::new(
-                if matches!(error, Error::NotFound(_)) { "LayerNotDefined" } else { INVALID },
-                name,
-                error,
-            )
-        },
-    )
+    let stack = catalog.stack(&required::<String>(query, name, "layers' names, with commas between them")?);
+    let code = if matches!(stack, Err(Error::NotFound(_))) { "LayerNotDefined" } else { INVALID };
+    stack.blame(code, name)?.chosen(&query.choice()?).blame("InvalidDimensionValue", "TIME")
 }
 
 fn picture(catalog: &Catalog, query: &Query, version: Version) -> Result<Picture, Exception> {

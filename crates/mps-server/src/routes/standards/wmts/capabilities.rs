@@ -79,11 +79,22 @@ fn layer(layer: &Layer, sets: &[Set], base: &str) -> Element {
     let links = shown
         .iter()
         .map(|(set, _)| element("TileMatrixSetLink").child(leaf("TileMatrixSet", set.frame.id())));
+    let query = Vec::from_iter(
+        layer.dimensions().map(|(dimension, _)| format!("{0}={{{0}}}", dimension.parameter())),
+    );
+    let query = if query.is_empty() { String::new() } else { format!("?{}", query.join("&")) };
+    let dimensions = layer.dimensions().map(|(dimension, usual)| {
+        element("Dimension")
+            .child(leaf("ows:Identifier", dimension.parameter()))
+            .children(dimension.units().map(|units| leaf("ows:UOM", units)))
+            .child(leaf("Default", usual))
+            .children(dimension.labels().map(|label| leaf("Value", label)))
+    });
     let template = |format: &Format| {
         let address = "{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}";
         element("ResourceURL").with("format", format.media_type()).with("resourceType", "tile").with(
             "template",
-            format!("{base}/wmts/{}/{address}.{}", escaped(layer.name()), format.extension()),
+            format!("{base}/wmts/{}/{address}.{}{query}", escaped(layer.name()), format.extension()),
         )
     };
     let info_formats = InfoFormat::ALL.iter().filter(|_| is_queryable(layer));
@@ -97,6 +108,7 @@ fn layer(layer: &Layer, sets: &[Set], base: &str) -> Element {
         .child(element("Style").with("isDefault", true).child(leaf("ows:Identifier", STYLE)))
         .children(Format::ALL.iter().map(|format| leaf("Format", format.media_type())))
         .children(info_formats.map(|format| leaf("InfoFormat", format.media_type())))
+        .children(dimensions)
         .children(links)
         .children(Format::ALL.iter().map(template))
 }

@@ -19,7 +19,7 @@ use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::{FramePath, StyleQuery};
+use crate::routes::schemas::{FramePath, SliceQuery, StyleQuery};
 use crate::routes::tiles::split_variant;
 use crate::routes::{Routes, Shared};
 use crate::service::Service;
@@ -86,7 +86,7 @@ async fn describe(service: &Arc<Service>, base: String, only: Option<Frame>) -> 
     ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
     ("row" = u32, Path, description = "The row, from the top.", example = 4),
     ("column" = String, Path, description = "The column from the west, then `.png`, `.jpg` or `.webp`.", example = "3.jpg"),
-    StyleQuery,
+    StyleQuery, SliceQuery,
 ))]
 async fn restful_tile(reply: Reply, path: Path<6>, query: Query) -> Response {
     let answer = async {
@@ -95,7 +95,7 @@ async fn restful_tile(reply: Reply, path: Path<6>, query: Query) -> Response {
         let names = ["LAYER", "STYLE", "TILEMATRIXSET", "TILEMATRIX", "TILEROW", "TILECOL"];
         let keys = Query::from_iter(names.into_iter().zip([&*layer, &style, &frame, &zoom, &row, column]));
         let catalog = reply.service.catalog();
-        Ok(reply.tile(&Named::read(&catalog, &keys)?.request(&catalog, variant)?).await?)
+        Ok(reply.tile(&Named::read(&catalog, &keys)?.request(&catalog, variant, &query)?).await?)
     };
     answer.await.unwrap_or_else(Exception::ows)
 }
@@ -142,7 +142,7 @@ struct Keys {
 }
 
 /// Any operation, by keys and values.
-#[utoipa::path(get, path = "/wmts", tag = "wmts", params(Keys, StyleQuery), responses(
+#[utoipa::path(get, path = "/wmts", tag = "wmts", params(Keys, StyleQuery, SliceQuery), responses(
     (status = 200, description = "The capabilities, the tile or the values.", content(
         ("application/xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
         ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"), ("application/vnd.ogc.gml"))),
@@ -171,12 +171,14 @@ async fn operate(reply: &Reply, base: String, query: &Query) -> Result<Response,
             let media_type: String = required(query, "FORMAT", "image/png, image/jpeg or image/webp")?;
             let format = format("FORMAT", &media_type).blame(INVALID, "FORMAT")?;
             let variant = Variant { is_dense: false, format, style: query.style()? };
-            Ok(reply.tile(&tile.request(&catalog, variant)?).await?)
+            Ok(reply.tile(&tile.request(&catalog, variant, query)?).await?)
         }
         "getfeatureinfo" => {
             let Named { layers, frame, address } = Named::read(&catalog, query)?;
-            let (stack, window) =
-                (catalog.stack(&layers)?, frame.tile(address).expect("the address was checked"));
+            let (stack, window) = (
+                catalog.stack(&layers)?.chosen(&query.choice()?).blame(INVALID, "TIME")?,
+                frame.tile(address).expect("the address was checked"),
+            );
             feature_info::check_queryable(&stack).blame("OperationNotSupported", "GetFeatureInfo")?;
             let pixel = |name, count| index(query, name, count, "PointIJOutOfRange");
             let pixel = [pixel("I", window.width())?, pixel("J", window.height())?];
@@ -216,8 +218,9 @@ impl Named {
         Ok(Self { layers, frame, address: TileAddress { zoom: matrix.zoom, x, y } })
     }
 
-    fn request(&self, catalog: &Catalog, variant: Variant) -> Result<TileRequest, Error> {
-        TileRequest::new(catalog, &self.layers, self.frame.id(), self.address, variant)
+    fn request(&self, catalog: &Catalog, variant: Variant, query: &Query) -> Result<TileRequest, Exception> {
+        let request = TileRequest::new(catalog, &self.layers, self.frame.id(), self.address, variant)?;
+        request.chosen(&query.choice()?).blame(INVALID, "TIME")
     }
 }
 

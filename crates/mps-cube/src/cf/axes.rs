@@ -1,0 +1,112 @@
+//! What a variable is, by its attributes.
+
+use super::packing::Packing;
+use crate::dataset::{Dataset, NumberType, Variable};
+use crate::time::Calendar;
+
+/// What a coordinate measures on the ground.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Axis {
+    Longitude,
+    Latitude,
+    /// Along a projection's plane, or a rotated grid.
+    X,
+    Y,
+}
+
+/// A name counts only where no attribute says anything, as in a file that a few lines of Python have written.
+pub(super) fn axis(variable: &Variable) -> Option<Axis> {
+    let lower = |key| variable.text(key).unwrap_or_default().to_ascii_lowercase();
+    let (units, name) = (
+        lower("units").replace(['_', ' '], "").replace("degrees", "degree"),
+        variable.own_name().to_ascii_lowercase(),
+    );
+    let is_open = matches!(&*units, "" | "degree" | "deg");
+    Some(match (&*lower("standard_name"), &*units, &*lower("axis"), &*name) {
+        ("grid_longitude" | "projection_x_coordinate" | "projection_x_angular_coordinate", ..) => Axis::X,
+        ("grid_latitude" | "projection_y_coordinate" | "projection_y_angular_coordinate", ..) => Axis::Y,
+        ("longitude", ..) | (_, "degreeeast" | "degreee", ..) => Axis::Longitude,
+        ("latitude", ..) | (_, "degreenorth" | "degreen", ..) => Axis::Latitude,
+        (.., "lon" | "longitude" | "nav_lon") if is_open => Axis::Longitude,
+        (.., "lat" | "latitude" | "nav_lat") if is_open => Axis::Latitude,
+        (_, _, "x", _) | (_, _, "", "x" | "rlon") => Axis::X,
+        (_, _, "y", _) | (_, _, "", "y" | "rlat") => Axis::Y,
+        _ => return None,
+    })
+}
+
+pub(super) fn is_vertical(variable: &Variable) -> bool {
+    let is = |text: Option<&str>, words: &[&str]| {
+        words.iter().any(|word| text.is_some_and(|it| it.eq_ignore_ascii_case(word)))
+    };
+    is(variable.text("axis"), &["z"])
+        || is(variable.text("positive"), &["up", "down"])
+        || is(variable.text("units"), &["pa", "hpa", "kpa", "mb", "mbar", "millibar", "millibars", "dbar"])
+        || is(Some(variable.own_name()), &["z", "level", "lev", "depth", "height", "altitude"])
+}
+
+/// The calendar of a variable of times, and the way from its numbers to them.
+pub(super) fn clock(variable: &Variable) -> Option<(Calendar, impl Fn(f64) -> Option<f64> + use<>)> {
+    let calendar = Calendar::named(variable.text("calendar").unwrap_or_default())?;
+    Some((calendar, calendar.decoder(variable.text("units")?)?))
+}
+
+/// The variable that another means by a name: the one in the nearest of the groups around it.
+pub(super) fn find<'a>(dataset: &'a Dataset, from: &Variable, name: &str) -> Option<&'a Variable> {
+    let groups = from.group.rmatch_indices('/').map(|(end, _)| &from.group[..=end]).chain([""]);
+    let name = name.trim_start_matches('/');
+    groups
+        .into_iter()
+        .find_map(|group| dataset.variables.iter().find(|it| it.name.strip_prefix(group) == Some(name)))
+}
+
+/// The variables that an attribute names.
+pub(super) fn listed<'a>(
+    dataset: &'a Dataset,
+    from: &'a Variable,
+    key: &str,
+) -> impl Iterator<Item = &'a Variable> + use<'a> {
+    from.text(key)
+        .unwrap_or_default()
+        .split([' ', ',', ':'])
+        .filter_map(move |name| find(dataset, from, name))
+}
+
+/// The coordinates along a dimension of a variable.
+pub(super) fn along<'a>(dataset: &'a Dataset, variable: &Variable, axis: usize) -> Option<&'a Variable> {
+    find(dataset, variable, &variable.dimensions[axis]).filter(|own| {
+        own.dimensions == variable.dimensions[axis..=axis] && own.shape[0] >= variable.shape[axis]
+    })
+}
+
+/// The values of a coordinate at the first step of the dimensions that are not `wanted`.
+pub(super) fn values(
+    variable: &Variable,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Vec<f64>, mps_input::Error> {
+    let mut values = variable.whole(wanted)?;
+    Packing::of_coordinates(variable).unpack(&mut values);
+    // A level of 0.1 is not meant to be 0.10000000149.
+    if variable.kind == NumberType::F32 && variable.shape.len() == 1 && clock(variable).is_none() {
+        values.iter_mut().for_each(|value| *value = (*value as f32).to_string().parse().unwrap_or(*value));
+    }
+    Ok(values)
+}
+
+/// The variables that are not there only to describe others.
+pub(super) fn data_variables(dataset: &Dataset) -> Vec<&Variable> {
+    let named = |variable| {
+        ["coordinates", "bounds", "climatology", "edges"]
+            .into_iter()
+            .flat_map(move |key| listed(dataset, variable, key))
+    };
+    let serving = std::collections::HashSet::<&String>::from_iter(
+        dataset.variables.iter().flat_map(named).map(|it| &it.name),
+    );
+    let is_data = |it: &&Variable| {
+        it.shape.len() >= 2
+            && !serving.contains(&it.name)
+            && !matches!(axis(it), Some(Axis::Longitude | Axis::Latitude))
+    };
+    dataset.variables.iter().filter(is_data).collect()
+}

@@ -1,0 +1,337 @@
+//! A raster with further dimensions, at one step of each.
+
+use std::sync::Arc;
+
+use moka::sync::Cache;
+use mps_projection::{Bounds, LatLon, Window, Zoom};
+use mps_raster::{Canvas, Error, Expression, Legend, Paint, Rescale, Style};
+
+use crate::{Choice, Dimension, side_by_side};
+
+/// The slices that stay open, and the stretches that stay known. Their pixels are in the block cache.
+const OPEN: u64 = 1024;
+/// The values that are decoded to find a stretch, and the fewest and the most times that are looked at.
+const SURVEYED: u64 = 1 << 22;
+const SURVEYED_TIMES: [u64; 2] = [3, 200];
+/// The most values that are decoded for one series, and the most steps in one of a remote source.
+const SERIES_VALUES: u64 = 1 << 28;
+const REMOTE_STEPS: u64 = 1000;
+
+/// Where the slices of a cube come from.
+pub(crate) trait Slicer: Send + Sync {
+    /// The raster at a step of each dimension. It should read no pixel.
+    fn open(&self, step: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error>;
+}
+
+/// What holds for all of a cube's slices.
+pub(crate) struct Facts {
+    pub(crate) variable: Option<String>,
+    pub(crate) title: Option<String>,
+    pub(crate) units: Option<String>,
+    pub(crate) dimensions: Vec<Dimension>,
+    /// What a style leaves open.
+    pub(crate) style: Style,
+    /// The name of each class of its colormap.
+    pub(crate) classes: Vec<String>,
+    pub(crate) bounds: Bounds,
+    pub(crate) max_zoom: Zoom,
+    pub(crate) is_remote: bool,
+    pub(crate) descriptions: Vec<String>,
+    /// About how many values must be decoded for one pixel of one more time.
+    pub(crate) cost: u64,
+    /// The band that a series is of.
+    pub(crate) band: usize,
+}
+
+impl Facts {
+    /// Those of a cube that is like one raster.
+    pub(crate) fn of(raster: &dyn Paint) -> Self {
+        Self {
+            variable: None,
+            title: None,
+            units: raster.data().and_then(|data| data.units()),
+            dimensions: Vec::new(),
+            style: Style::default(),
+            classes: Vec::new(),
+            bounds: raster.bounds(),
+            max_zoom: raster.max_zoom(),
+            is_remote: raster.is_remote(),
+            descriptions: raster.describe(),
+            cost: 1 << 17,
+            band: 0,
+        }
+    }
+}
+
+/// A step of each dimension, and the key of an expression.
+type Key = (Vec<usize>, String);
+
+struct Whole {
+    facts: Facts,
+    slicer: Box<dyn Slicer>,
+    /// The raster that it is, if it has nothing more.
+    plain: Option<Arc<dyn Paint>>,
+    usual: Vec<usize>,
+    slices: Cache<Key, Arc<dyn Paint>>,
+    stretches: Cache<Key, Option<Rescale>>,
+}
+
+/// A raster with further dimensions, which paints one slice of itself. Clones are cheap.
+#[derive(Clone)]
+pub struct Cube {
+    whole: Arc<Whole>,
+    step: Vec<usize>,
+    expression: Option<Expression>,
+}
+
+/// The values at one place through time.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Series {
+    /// Each time, in ISO 8601.
+    pub times: Vec<String>,
+    /// The value then, or `None` for no data.
+    pub values: Vec<Option<f64>>,
+}
+
+impl Slicer for Arc<dyn Paint> {
+    fn open(&self, _: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
+        self.data()
+            .zip(expression)
+            .map_or_else(|| Ok(self.clone()), |(data, expression)| data.with_expression(expression))
+    }
+}
+
+impl Cube {
+    pub(crate) fn new(facts: Facts, slicer: impl Slicer + 'static, select: &Choice) -> Result<Self, Error> {
+        let usual = Vec::from_iter(facts.dimensions.iter().map(Dimension::usual));
+        Ok(Self::at(chosen(&facts.dimensions, select, &usual)?, facts, Box::new(slicer), None))
+    }
+
+    /// A raster as a cube of no dimensions, whose slices are expressions of its bands.
+    pub fn of_raster(raster: Arc<dyn Paint>) -> Self {
+        Self::at(Vec::new(), Facts::of(&*raster), Box::new(raster.clone()), Some(raster))
+    }
+
+    fn at(step: Vec<usize>, facts: Facts, slicer: Box<dyn Slicer>, plain: Option<Arc<dyn Paint>>) -> Self {
+        let whole = Whole {
+            facts,
+            slicer,
+            plain,
+            usual: step.clone(),
+            slices: Cache::new(OPEN),
+            stretches: Cache::new(OPEN),
+        };
+        Self { whole: Arc::new(whole), step, expression: None }
+    }
+
+    /// The name of its variable, if it is one of a source's several.
+    pub fn variable(&self) -> Option<&str> {
+        self.whole.facts.variable.as_deref()
+    }
+
+    /// What its values are, where the source says.
+    pub fn title(&self) -> Option<String> {
+        self.expression.as_ref().map(Expression::to_string).or_else(|| self.whole.facts.title.clone())
+    }
+
+    /// The units of its values, where they are known.
+    pub fn units(&self) -> Option<&str> {
+        self.whole.facts.units.as_deref().filter(|_| self.expression.is_none())
+    }
+
+    /// Its dimensions, each with the label of the step that it is at.
+    pub fn dimensions(&self) -> impl Iterator<Item = (&Dimension, String)> {
+        self.whole
+            .facts
+            .dimensions
+            .iter()
+            .zip(&self.step)
+            .map(|(dimension, nth)| (dimension, dimension.label(*nth)))
+    }
+
+    /// Whether it has bands that an expression can use.
+    pub fn has_bands(&self) -> bool {
+        self.whole.plain.as_ref().is_none_or(|raster| raster.data().is_some_and(|data| data.has_bands()))
+    }
+
+    /// Whether it is one raster that is open, so that its legend needs no reading.
+    pub fn is_plain(&self) -> bool {
+        self.whole.plain.is_some() && self.expression.is_none()
+    }
+
+    /// The same cube at the steps that a choice picks, and with an expression of its bands. It reads nothing.
+    pub fn slice(&self, choice: &Choice, expression: Option<Expression>) -> Result<Self, Error> {
+        let step = chosen(&self.whole.facts.dimensions, choice, &self.step)?;
+        Ok(Self {
+            whole: self.whole.clone(),
+            step,
+            expression: expression.or_else(|| self.expression.clone()),
+        })
+    }
+
+    /// Text that stands for its slice. It is empty for the usual one.
+    pub fn key(&self) -> String {
+        let steps = self.dimensions().filter(|_| self.step != self.whole.usual).map(|(_, label)| label + " ");
+        steps.chain(self.expression.as_ref().map(Expression::key)).collect()
+    }
+
+    /// What paints its slice.
+    pub fn painter(&self) -> Arc<dyn Paint> {
+        self.whole.plain.clone().filter(|_| self.is_plain()).unwrap_or_else(|| Arc::new(self.clone()))
+    }
+
+    /// Its slice as an ordinary raster, which is not stretched. It may read a file's header.
+    pub fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
+        let open = || self.whole.slicer.open(&self.step, self.expression.as_ref());
+        self.whole.slices.try_get_with(self.key_of(self.step.clone()), open).map_err(|error| (*error).clone())
+    }
+
+    /// The labels of its times in a span such as `2019-03` or `START/END`.
+    pub fn times(&self, span: &str) -> Result<Vec<String>, Error> {
+        let (_, time) = self.time()?;
+        Ok(time.steps(span)?.map(|nth| time.label(nth)).collect())
+    }
+
+    /// The values at a place for each of its [times](Self::times) in a span. It blocks.
+    pub fn series(&self, place: LatLon, span: &str) -> Result<Series, Error> {
+        let ((axis, time), Facts { cost, is_remote, band, .. }) = (self.time()?, &self.whole.facts);
+        let bands = self.expression.as_ref().map_or(1, |expression| expression.names().len().max(1) as u64);
+        let most = (SERIES_VALUES / bands / (*cost).max(1 << 11))
+            .clamp(2, if *is_remote { REMOTE_STEPS } else { u64::MAX });
+        let steps = Vec::from_iter(time.steps(span)?);
+        if steps.len() as u64 > most {
+            let count = steps.len();
+            return Err(Error::Invalid(format!(
+                "the series has {count} steps, and the limit for this layer is {most}; narrow it with time=START/END"
+            )));
+        }
+        let band = if self.expression.is_some() { 0 } else { *band };
+        let values = side_by_side::map(&steps, *is_remote, |nth| {
+            Ok(self.at_time(Some(axis), *nth)?.values(place)?.get(band).copied().flatten())
+        });
+        Ok(Series { times: self.times(span)?, values: values.into_iter().collect::<Result<_, Error>>()? })
+    }
+
+    fn time(&self) -> Result<(usize, &Dimension), Error> {
+        let time = self
+            .whole
+            .facts
+            .dimensions
+            .iter()
+            .enumerate()
+            .find(|(_, dimension)| dimension.calendar.is_some());
+        time.ok_or_else(|| {
+            Error::Invalid("the layer has no times; for its one value, ask for a point".into())
+        })
+    }
+
+    fn key_of(&self, step: Vec<usize>) -> Key {
+        (step, self.expression.as_ref().map(Expression::key).unwrap_or_default())
+    }
+
+    fn step_at(&self, axis: Option<usize>, time: usize) -> Vec<usize> {
+        self.step.iter().enumerate().map(|(nth, own)| if Some(nth) == axis { time } else { *own }).collect()
+    }
+
+    /// A slice that is wanted for a moment, and so is not kept.
+    fn at_time(&self, axis: Option<usize>, time: usize) -> Result<Arc<dyn Paint>, Error> {
+        self.whole.slicer.open(&self.step_at(axis, time), self.expression.as_ref())
+    }
+
+    /// The range of the values at some of the times, so that a colour means the same at all of them.
+    fn stretch(&self) -> Result<Option<Rescale>, Error> {
+        let (time, Facts { cost, is_remote, .. }) = (self.time().ok(), &self.whole.facts);
+        let (axis, count) = (time.map(|(axis, _)| axis), time.map_or(1, |(_, time)| time.values.len()));
+        let survey = || {
+            let [fewest, most] = SURVEYED_TIMES;
+            let looks =
+                if *is_remote { fewest } else { (SURVEYED / (*cost).max(1 << 14)).clamp(fewest, most) };
+            // Steps of the golden ratio fall in with no day and no year.
+            let spread =
+                (0..looks).map(|nth| count - 1 - ((nth as f64 * 0.618_034).fract() * count as f64) as usize);
+            let times = if count as u64 <= looks { Vec::from_iter(0..count) } else { spread.collect() };
+            let ranges = side_by_side::map(&times, *is_remote, |nth| {
+                self.at_time(axis, *nth)?
+                    .data()
+                    .map_or(Ok(None), |data| data.range(SURVEYED / 4 / times.len() as u64))
+            });
+            // A damaged step fails only its own tiles.
+            let ranges = ranges.into_iter().filter(|range| !matches!(range, Err(Error::Source { .. })));
+            let widest = Rescale::widest(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
+            Ok::<_, Error>(widest.map(|(min, max)| Rescale::spanning(min, max)))
+        };
+        self.whole
+            .stretches
+            .try_get_with(self.key_of(self.step_at(axis, 0)), survey)
+            .map_err(|error| (*error).clone())
+    }
+
+    /// A style with what it leaves open filled in, but for the stretch.
+    pub fn style(&self, style: &Style) -> Style {
+        let mut own = self.whole.facts.style.clone();
+        if self.expression.is_some() && !self.whole.facts.classes.is_empty() {
+            (own.colormap, own.resampling) = ("viridis".parse().ok(), None);
+        }
+        style.or(&own)
+    }
+
+    fn stretched(&self, style: &Style) -> Result<Style, Error> {
+        let mut style = self.style(style);
+        if style.rescale.is_none() {
+            style.rescale = self.stretch()?;
+        }
+        Ok(style)
+    }
+}
+
+fn chosen(dimensions: &[Dimension], choice: &Choice, otherwise: &[usize]) -> Result<Vec<usize>, Error> {
+    let step = |(dimension, own): (&Dimension, &usize)| {
+        choice.of(dimension).map_or(Ok(*own), |text| dimension.nearest(text))
+    };
+    dimensions.iter().zip(otherwise).map(step).collect()
+}
+
+impl Paint for Cube {
+    fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
+        self.raster()?.paint(window, &self.stretched(style)?)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.whole.facts.bounds
+    }
+
+    fn max_zoom(&self) -> Zoom {
+        self.whole.facts.max_zoom
+    }
+
+    fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
+        self.raster()?.values(place)
+    }
+
+    /// It may read some slices, to find the stretch.
+    fn legend(&self, style: &Style) -> Option<Legend> {
+        let mut legend = self.raster().ok()?.legend(&self.stretched(style).ok()?)?;
+        legend.label = self.title().or(legend.label);
+        if style.colormap.is_none() && self.expression.is_none() {
+            legend.names.clone_from(&self.whole.facts.classes);
+        }
+        Some(legend)
+    }
+
+    fn describe(&self) -> Vec<String> {
+        let line = |(dimension, label): (&Dimension, _)| {
+            format!(
+                "  {}: {} steps {}, showing {label}",
+                dimension.name,
+                dimension.values.len(),
+                dimension.range()
+            )
+        };
+        self.whole.facts.descriptions.iter().cloned().chain(self.dimensions().map(line)).collect()
+    }
+
+    fn is_remote(&self) -> bool {
+        self.whole.facts.is_remote
+    }
+}

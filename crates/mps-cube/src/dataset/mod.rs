@@ -1,0 +1,260 @@
+//! Named arrays with attributes: what every format comes down to, before anything has a meaning.
+
+mod numbers;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use mps_input::Error;
+use mps_raster::{BlockCache, Chunks};
+use serde_json::{Map, Value};
+
+pub(crate) use self::numbers::{NumberType, Numbers};
+use crate::side_by_side;
+
+/// The most bytes that a chunk may take once it is decoded, and the most values in an array that is read whole.
+pub(crate) const LARGEST_CHUNK: u64 = 256 << 20;
+const LARGEST_WHOLE: u64 = 1 << 25;
+
+/// The variables of one file or store.
+pub(crate) struct Dataset {
+    /// What messages call it.
+    pub(crate) name: String,
+    pub(crate) variables: Vec<Variable>,
+    /// Whether it ends before its data does.
+    pub(crate) is_cut_off: bool,
+}
+
+/// Where a variable's numbers are.
+pub(crate) trait Array: Send + Sync {
+    /// The numbers in a range of each dimension. If the variable has chunks, these are what one has within its shape.
+    fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error>;
+
+    fn is_remote(&self) -> bool;
+}
+
+/// A box of numbers.
+pub(crate) struct Chunk {
+    pub(crate) numbers: Numbers,
+    /// The numbers from one step of each dimension to the next.
+    pub(crate) strides: Vec<usize>,
+}
+
+impl Chunk {
+    /// Numbers of some shape in which the last dimension changes first.
+    pub(crate) fn new(numbers: Numbers, shape: impl DoubleEndedIterator<Item = u64>) -> Self {
+        let mut strides = Vec::from_iter(
+            shape.rev().scan(1, |stride, side| Some(std::mem::replace(stride, *stride * side as usize))),
+        );
+        strides.reverse();
+        Self { numbers, strides }
+    }
+
+    /// One number everywhere.
+    pub(crate) fn filled(number: f64, rank: usize) -> Self {
+        Self { numbers: Numbers::Wide(vec![number]), strides: vec![0; rank] }
+    }
+}
+
+/// Numbers in memory along one dimension.
+impl Array for Vec<f64> {
+    fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
+        let numbers =
+            ranges.first().map_or(&self[..], |range| &self[range.start as usize..range.end as usize]);
+        Ok(Chunk { numbers: Numbers::Wide(numbers.into()), strides: vec![1; ranges.len()] })
+    }
+
+    fn is_remote(&self) -> bool {
+        false
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Variable {
+    /// With its groups before it, each followed by `/`.
+    pub(crate) name: String,
+    /// The innermost group in which the variables that it names are looked for.
+    pub(crate) group: String,
+    pub(crate) dimensions: Vec<String>,
+    pub(crate) shape: Vec<u64>,
+    pub(crate) kind: NumberType,
+    pub(crate) attributes: Map<String, Value>,
+    /// The shape of what has to be decoded at one go, and those that have been.
+    chunks: Option<(Vec<u64>, Arc<Chunks<Chunk>>)>,
+    array: Arc<dyn Array>,
+}
+
+impl Variable {
+    pub(crate) fn new(
+        name: &str,
+        sides: Vec<(String, u64)>,
+        kind: NumberType,
+        attributes: Map<String, Value>,
+        array: Arc<dyn Array>,
+    ) -> Self {
+        let (dimensions, shape) = sides.into_iter().unzip();
+        let group = name.rfind('/').map_or("", |end| &name[..=end]).into();
+        Self { name: name.into(), group, dimensions, shape, kind, attributes, chunks: None, array }
+    }
+
+    /// The same variable, read in chunks of a shape that has no side of 0.
+    pub(crate) fn in_chunks(self, shape: Vec<u64>, cache: &BlockCache) -> Self {
+        Self { chunks: Some((shape, Arc::new(cache.chunks()))), ..self }
+    }
+
+    pub(crate) fn chunk_shape(&self) -> Option<&[u64]> {
+        Some(&self.chunks.as_ref()?.0)
+    }
+
+    /// Its name within its group.
+    pub(crate) fn own_name(&self) -> &str {
+        self.name.rsplit('/').next().unwrap_or_default()
+    }
+
+    pub(crate) fn is_remote(&self) -> bool {
+        self.array.is_remote()
+    }
+
+    /// An attribute that is text, unless it is blank.
+    pub(crate) fn text(&self, name: &str) -> Option<&str> {
+        Some(self.attributes.get(name)?.as_str()?.trim_matches([' ', '\0'])).filter(|text| !text.is_empty())
+    }
+
+    /// The numbers of an attribute, which some files write as text.
+    pub(crate) fn numbers(&self, name: &str) -> Vec<f64> {
+        match self.attributes.get(name) {
+            Some(Value::Array(list)) => list.iter().filter_map(Value::as_f64).collect(),
+            Some(Value::String(text)) => {
+                text.split([' ', ',']).filter_map(|word| word.trim_end_matches('f').parse().ok()).collect()
+            }
+            other => Vec::from_iter(other.and_then(Value::as_f64)),
+        }
+    }
+
+    pub(crate) fn number(&self, name: &str) -> Option<f64> {
+        self.numbers(name).first().copied()
+    }
+
+    /// Refuses chunks that are too large. The error continues a sentence about the variable.
+    pub(crate) fn check_chunks(&self) -> Result<(), String> {
+        let Some(shape) = self.chunk_shape() else { return Ok(()) };
+        match shape.iter().fold(self.kind.size.max(4) as u64, |bytes, side| bytes.saturating_mul(*side)) {
+            ..=LARGEST_CHUNK => Ok(()),
+            bytes => Err(format!(
+                "has chunks of {shape:?}, which take {} MiB, and the limit is {} MiB. Write it again with smaller ones",
+                bytes >> 20,
+                LARGEST_CHUNK >> 20
+            )),
+        }
+    }
+
+    /// All its numbers at the first step of the dimensions that are not `wanted`.
+    pub(crate) fn whole(&self, wanted: impl Fn(&str) -> bool) -> Result<Vec<f64>, Error> {
+        let ranges = Vec::from_iter(
+            self.dimensions
+                .iter()
+                .zip(&self.shape)
+                .map(|(name, side)| 0..if wanted(name) { *side } else { 1.min(*side) }),
+        );
+        if ranges.iter().fold(1_u64, |count, range| count.saturating_mul(range.end)) > LARGEST_WHOLE {
+            return Err(Error::about(
+                &self.name,
+                format!("has more than {LARGEST_WHOLE} coordinates, which is the limit."),
+            ));
+        }
+        self.check_chunks().map_err(|problem| Error::about(&self.name, problem + "."))?;
+        self.prefetch(std::slice::from_ref(&ranges));
+        self.read(&ranges)
+    }
+
+    /// The numbers in a range of each dimension, with the last changing first.
+    pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<f64>, Error> {
+        let lengths = || ranges.iter().map(|range| range.end - range.start);
+        let Chunk { strides, .. } = Chunk::new(Numbers::Wide(Vec::new()), lengths());
+        let mut values = vec![0.0; lengths().product::<u64>() as usize];
+        for place in self.chunks_under(ranges) {
+            let (own, chunk) = self.chunk(&place, ranges)?;
+            let shared =
+                Vec::from_iter(own.iter().zip(ranges).map(|(a, b)| a.start.max(b.start)..a.end.min(b.end)));
+            let offset = |at: &[u64], origin: &[Range<u64>], strides: &[usize]| {
+                at.iter()
+                    .zip(origin)
+                    .zip(strides)
+                    .map(|((at, range), stride)| (at - range.start) as usize * stride)
+                    .sum::<usize>()
+            };
+            let (mut rows, length) =
+                (shared.clone(), shared.last().map_or(1, |last| (last.end - last.start) as usize));
+            rows.last_mut().into_iter().for_each(|last| last.end = last.start + 1);
+            for at in each_place(rows) {
+                let row = &mut values[offset(&at, ranges, &strides)..][..length];
+                let copied = chunk.numbers.copy(
+                    offset(&at, &own, &chunk.strides),
+                    chunk.strides.last().map_or(0, |it| *it),
+                    row,
+                );
+                copied.ok_or_else(|| {
+                    Error::about(&self.name, "has a chunk that is too short. Copy or export it again.")
+                })?;
+            }
+        }
+        Ok(values)
+    }
+
+    /// Fetches the chunks under some boxes side by side, if they are remote.
+    pub(crate) fn prefetch(&self, boxes: &[Vec<Range<u64>>]) {
+        if self.is_remote() && self.chunks.is_some() {
+            let places = std::collections::BTreeSet::from_iter(
+                boxes.iter().flat_map(|ranges| self.chunks_under(ranges)),
+            );
+            // More might push each other out of the cache. What fails here is tried again when it is read.
+            let most =
+                (64 << 20) / (4 * self.chunk_shape().into_iter().flatten().product::<u64>()).max(1 << 14);
+            let places = Vec::from_iter(places.into_iter().take(most as usize));
+            side_by_side::map(&places, true, |place| drop(self.chunk(place, &[])));
+        }
+    }
+
+    /// The place of each chunk that some ranges meet. With no chunks they are all one.
+    fn chunks_under(&self, ranges: &[Range<u64>]) -> impl Iterator<Item = Vec<u64>> + use<> {
+        let along = |(axis, range): (usize, &Range<u64>)| match self.chunk_shape() {
+            _ if range.is_empty() => 0..0,
+            Some(shape) => range.start / shape[axis]..range.end.div_ceil(shape[axis]),
+            None => 0..1,
+        };
+        each_place(ranges.iter().enumerate().map(along).collect())
+    }
+
+    /// The chunk at a place with the ranges that it has, or with no chunks the ranges that are `wanted`.
+    fn chunk(&self, place: &[u64], wanted: &[Range<u64>]) -> Result<(Vec<Range<u64>>, Arc<Chunk>), Error> {
+        let Some((shape, decoded)) = &self.chunks else {
+            return Ok((wanted.into(), Arc::new(self.array.read(wanted)?)));
+        };
+        let sides = place.iter().zip(shape).zip(&self.shape);
+        let ranges = Vec::from_iter(
+            sides.clone().map(|((at, side), whole)| at * side..(at * side + side).min(*whole)),
+        );
+        let number = sides.fold(0_u64, |number, ((at, side), whole)| {
+            number.wrapping_mul(whole.div_ceil(*side)).wrapping_add(*at)
+        });
+        let chunk = decoded
+            .get_or_make(number, || self.array.read(&ranges).map(|chunk| (chunk.numbers.bytes(), chunk)))?;
+        Ok((ranges, chunk))
+    }
+}
+
+/// Each place in some ranges, with the last changing first.
+fn each_place(ranges: Vec<Range<u64>>) -> impl Iterator<Item = Vec<u64>> {
+    let first = ranges.iter().map(|range| range.clone().next()).collect();
+    std::iter::successors(first, move |place: &Vec<u64>| {
+        let axis = (0..place.len()).rfind(|axis| place[*axis] + 1 < ranges[*axis].end)?;
+        Some(
+            place[..axis]
+                .iter()
+                .copied()
+                .chain([place[axis] + 1])
+                .chain(ranges[axis + 1..].iter().map(|range| range.start))
+                .collect(),
+        )
+    })
+}

@@ -1,0 +1,182 @@
+//! The dimensions of a cube beside its rows and its columns, and choosing a step along each.
+
+use std::ops::Range;
+
+use mps_input::Error;
+use serde_json::Value;
+
+use crate::time::Calendar;
+
+/// Time, a level, or anything else that a cube's slices differ in.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dimension {
+    pub(crate) name: String,
+    pub(crate) units: Option<String>,
+    pub(crate) is_vertical: bool,
+    /// That of its values, if they are times, which then rise.
+    pub(crate) calendar: Option<Calendar>,
+    /// At least one.
+    pub(crate) values: Vec<f64>,
+}
+
+/// The slice that someone wants. What it leaves open is left to the layer.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// A time in ISO 8601, or `latest`.
+    pub time: Option<String>,
+    /// Dimensions by name, each with a value.
+    pub select: Vec<(String, String)>,
+    /// The same by [`Dimension::parameter`], as WMS and WMTS name them. One that a layer lacks is passed over.
+    pub parameters: Vec<(String, String)>,
+    /// A formula to show in place of the layer's own values.
+    pub expression: Option<String>,
+}
+
+impl Choice {
+    /// Adds choices such as `level=500`, with commas between them.
+    pub fn add(&mut self, pairs: &str) -> Result<(), Error> {
+        for pair in pairs.split(',').filter(|pair| !pair.trim().is_empty()) {
+            let malformed =
+                || Error::Invalid(format!("sel is {pair:?}, but it must be NAME=VALUE, such as level=500"));
+            let (name, value) = pair.split_once('=').ok_or_else(malformed)?;
+            self.select.push((name.trim().into(), value.trim().into()));
+        }
+        Ok(())
+    }
+
+    /// Checks that each name that it selects is that of one of some dimensions.
+    pub fn check<'a>(&self, dimensions: impl Iterator<Item = &'a Dimension>) -> Result<(), Error> {
+        let names = Vec::from_iter(dimensions.map(Dimension::name));
+        match self.select.iter().find(|(name, _)| !names.iter().any(|known| known.eq_ignore_ascii_case(name)))
+        {
+            Some((name, _)) => {
+                Err(Error::Invalid(format!("there is no dimension {name:?}; the dimensions are {names:?}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The text that it has for a dimension. Of several, the last counts.
+    pub(crate) fn of(&self, dimension: &Dimension) -> Option<&str> {
+        let find = |pairs: &'_ [(String, String)], name: &str| {
+            pairs.iter().rposition(|(own, _)| own.eq_ignore_ascii_case(name))
+        };
+        let selected = find(&self.select, &dimension.name).map(|nth| &*self.select[nth].1);
+        let named = || find(&self.parameters, &dimension.parameter()).map(|nth| &*self.parameters[nth].1);
+        let time = self.time.as_deref().filter(|_| dimension.name == Dimension::TIME);
+        time.or(selected)
+            .or_else(named)
+            .filter(|text| !text.is_empty() && !text.eq_ignore_ascii_case("default"))
+    }
+}
+
+impl Dimension {
+    pub(crate) const TIME: &str = "time";
+
+    pub(crate) fn of_times(calendar: Calendar, values: Vec<f64>) -> Self {
+        Self { name: Self::TIME.into(), units: None, is_vertical: false, calendar: Some(calendar), values }
+    }
+
+    /// The file's name for it, except that times are always `time`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether its values are times, which then rise.
+    pub fn is_time(&self) -> bool {
+        self.calendar.is_some()
+    }
+
+    /// What WMS and WMTS call it: `time`, `elevation`, or `dim_` and its name.
+    pub fn parameter(&self) -> String {
+        match &*self.name {
+            Self::TIME => Self::TIME.into(),
+            _ if self.is_vertical => "elevation".into(),
+            name => format!("dim_{}", name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")),
+        }
+    }
+
+    /// The units of its values. Those of times are `ISO8601`.
+    pub fn units(&self) -> Option<&str> {
+        self.calendar.map(|_| "ISO8601").or(self.units.as_deref())
+    }
+
+    /// Each of its values as text, which picks that step.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = String> {
+        (0..self.values.len()).map(|nth| self.label(nth))
+    }
+
+    /// The same as JSON, in which only times are text.
+    pub fn to_json(&self, label: String) -> Value {
+        label.parse().ok().filter(|_| self.calendar.is_none()).map_or(Value::String(label), Value::Number)
+    }
+
+    pub(crate) fn label(&self, nth: usize) -> String {
+        self.calendar.map_or_else(|| self.values[nth].to_string(), |calendar| calendar.text(self.values[nth]))
+    }
+
+    /// The step that is shown unless another is chosen.
+    pub(crate) fn usual(&self) -> usize {
+        if self.calendar.is_some() { self.values.len() - 1 } else { 0 }
+    }
+
+    /// The first step in the span that a text stands for, or else the nearest. It must lie within the values.
+    pub(crate) fn nearest(&self, text: &str) -> Result<usize, Error> {
+        if self.calendar.is_some() && ["latest", "current"].iter().any(|word| word.eq_ignore_ascii_case(text))
+        {
+            return Ok(self.usual());
+        }
+        // Some clients of WMS ask for a span, and are given its last step.
+        if self.calendar.is_some() && text.contains('/') {
+            return self.steps(text).map(|steps| steps.end - 1);
+        }
+        let (span, [least, most]) = (self.span(text).ok_or_else(|| self.outside(text))?, self.ends());
+        let within = self.values.iter().position(|value| span.contains(value));
+        let gap = |nth: &usize| (self.values[*nth] - span.start).abs();
+        let nearest = (0..self.values.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)));
+        let is_inside = (self.values[least]..=self.values[most]).contains(&span.start);
+        within.or(nearest.filter(|_| is_inside)).ok_or_else(|| self.outside(text))
+    }
+
+    /// The times in `START/END`, either of which may be left out, or in one span such as `2019-03`. There is at least one.
+    pub(crate) fn steps(&self, text: &str) -> Result<Range<usize>, Error> {
+        let (from, to) = text
+            .split_once('/')
+            .map_or((text, text), |(from, rest)| (from, rest.split('/').next().unwrap_or(rest)));
+        let end = |text: &str| {
+            if matches!(text, "" | ".." | "all") { Some(f64::MIN..f64::MAX) } else { self.span(text) }
+        };
+        let before = |time: f64| self.values.partition_point(|value| *value < time);
+        let steps = end(from).zip(end(to)).map(|(from, to)| before(from.start)..before(to.end));
+        steps.filter(|steps| !steps.is_empty()).ok_or_else(|| self.outside(text))
+    }
+
+    fn span(&self, text: &str) -> Option<Range<f64>> {
+        match self.calendar {
+            Some(calendar) => calendar.span(text),
+            None => text.parse().ok().map(|number: f64| number..number),
+        }
+    }
+
+    /// The steps with the least and the greatest value.
+    fn ends(&self) -> [usize; 2] {
+        let (steps, order) =
+            (0..self.values.len(), |a: &usize, b: &usize| self.values[*a].total_cmp(&self.values[*b]));
+        [steps.clone().min_by(order), steps.max_by(order)].map(Option::unwrap_or_default)
+    }
+
+    /// Its range, in words.
+    pub(crate) fn range(&self) -> String {
+        let [least, most] = self.ends().map(|nth| self.label(nth));
+        format!(
+            "from {least} to {most}{}",
+            self.units.as_ref().map_or(String::new(), |units| format!(" {units}"))
+        )
+    }
+
+    fn outside(&self, text: &str) -> Error {
+        let text = String::from_iter(text.chars().take(80));
+        Error::Invalid(format!("{} is {text:?}, but it must be {}", self.name, self.range()))
+    }
+}

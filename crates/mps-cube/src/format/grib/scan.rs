@@ -1,0 +1,136 @@
+//! Going through a file's messages, without reading their numbers.
+
+use grib_reader::indicator::Indicator;
+use mps_raster::{Error, Input};
+
+use super::octets::Octets;
+use super::product::{self, Product, Quantity};
+
+/// The bytes that are read at a time, the most in a section that describes, and the most in a message.
+const PAGE: u64 = 4096;
+const LONGEST_SECTION: u64 = 1 << 20;
+const LONGEST_MESSAGE: u64 = 1 << 30;
+/// The most bytes of padding between two messages.
+const PADDING: u64 = 1 << 16;
+
+/// One map of values.
+pub(super) struct Field {
+    pub(super) input: Input,
+    /// Its message's offset and length, and its place among the fields of that.
+    pub(super) message: [u64; 2],
+    pub(super) nth: usize,
+    /// The time that it is for, and that of its forecast.
+    pub(super) time: f64,
+    pub(super) issued: f64,
+    pub(super) level: f64,
+    pub(super) member: f64,
+}
+
+pub(super) fn is_start(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'G', b'R', b'I', b'B', _, _, _, 1 | 2, ..])
+}
+
+/// The last bytes that were read, with their offset.
+struct Window<'a>(&'a Input, u64, Vec<u8>);
+
+impl Window<'_> {
+    /// So many bytes from an offset on, or as many as there are.
+    fn bytes(&mut self, offset: u64, length: u64) -> Result<&[u8], Error> {
+        let Self(input, start, bytes) = self;
+        let (offset, end) = (offset.min(input.size()), (offset + length).min(input.size()));
+        if offset < *start || end > *start + bytes.len() as u64 {
+            (*start, *bytes) = (offset, input.read(offset, length.max(PAGE).min(input.size() - offset))?);
+        }
+        Ok(&bytes[(offset - *start) as usize..(end - *start) as usize])
+    }
+
+    /// The section at an offset, whose length is in its first so many octets.
+    fn section(&mut self, offset: u64, octets: usize) -> Result<Vec<u8>, Error> {
+        let length = Octets(self.bytes(offset, 4)?).unsigned(1, octets).unwrap_or(0);
+        self.bytes(offset, length.min(LONGEST_SECTION)).map(Vec::from)
+    }
+}
+
+/// Gives `see` the edition, the grid's section and the quantity of each field.
+pub(super) fn fields(input: &Input, mut see: impl FnMut(u8, &[u8], Quantity, Field)) -> Result<(), Error> {
+    let (mut window, mut offset, mut counts) = (Window(input, 0, Vec::new()), 0, [0; 2]);
+    loop {
+        let mut start =
+            |length| window.bytes(offset, length).map(|bytes| bytes.windows(8).position(is_start));
+        let Some(padding) = start(256)?.map_or_else(|| start(PADDING), |found| Ok(Some(found)))? else {
+            break;
+        };
+        offset += padding as u64;
+        // GRIB 1 gives a length of over 8 MB by way of its last section.
+        let is_long = matches!(window.bytes(offset, 8)?, [.., 128..=255, _, _, 1]);
+        let indicator = Indicator::parse(window.bytes(offset, if is_long { 1 << 23 } else { 16 })?);
+        let whole = indicator
+            .filter(|it| (32..=LONGEST_MESSAGE.min(input.size() - offset)).contains(&it.total_length));
+        let Some(Indicator { edition, discipline, total_length: length }) = whole else {
+            super::super::warn_of_cut(input.name());
+            break;
+        };
+        let mut add = |grid: &[u8], nth, product: Option<Product>| {
+            counts[usize::from(product.is_some())] += 1;
+            if let Some(Product { quantity, time, issued, level, member }) = product {
+                see(
+                    edition,
+                    grid,
+                    quantity,
+                    Field {
+                        input: input.clone(),
+                        message: [offset, length],
+                        nth,
+                        time,
+                        issued,
+                        level,
+                        member,
+                    },
+                );
+            }
+        };
+        if edition == 1 {
+            let product = window.section(offset + 8, 3)?;
+            let has_grid = Octets(&product).octet(8).is_some_and(|flags| flags & 128 != 0);
+            let grid =
+                if has_grid { window.section(offset + 8 + product.len() as u64, 3)? } else { Vec::new() };
+            add(&grid, 0, product::first(Octets(&product)));
+        } else {
+            let (mut at, mut sections, mut nth) = (offset + 16, <[Vec<u8>; 5]>::default(), 0);
+            while at + 9 <= offset + length {
+                let head = Octets(window.bytes(at, 5)?);
+                let known = head.unsigned(1, 4).filter(|size| *size >= 5).zip(head.octet(5));
+                let (size, number) =
+                    known.ok_or_else(|| input.damaged(format!("the section at byte {at} has no length")))?;
+                match number {
+                    1 | 3 | 4 => sections[usize::from(number)] = window.section(at, 4)?,
+                    7 => {
+                        add(
+                            &sections[3],
+                            nth,
+                            product::second(discipline, Octets(&sections[1]), Octets(&sections[4])),
+                        );
+                        nth += 1;
+                    }
+                    _ => {}
+                }
+                at += size;
+            }
+        }
+        offset += length;
+    }
+    match counts {
+        [0, 0] => Err(input.damaged("it has no whole message")),
+        [_, 0] => {
+            Err(Error::about(input.name(), "has only kinds of product that mps lacks. Convert it to NetCDF."))
+        }
+        [0, _] => Ok(()),
+        [unknown, _] => {
+            tracing::warn!(
+                "{} has {unknown} fields of kinds of product that mps lacks, which are left out.",
+                input.name()
+            );
+            Ok(())
+        }
+    }
+}

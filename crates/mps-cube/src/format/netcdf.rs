@@ -1,0 +1,238 @@
+//! NetCDF: the classic formats, and version 4, which is HDF5.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::Arc;
+
+use hdf5_reader::filters::FilterFn;
+use hdf5_reader::{FilterRegistry, Hdf5File, RangeRequestStorage, SliceInfo, SliceInfoElem};
+use mps_raster::{BlockCache, Error, Input};
+use netcdf_reader::{
+    NcAttrValue, NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType,
+    NcVariable,
+};
+use serde_json::Value;
+
+use super::{blosc, inflate};
+use crate::dataset::{Array, Chunk, Dataset, LARGEST_CHUNK, NumberType, Numbers, Variable};
+
+const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
+/// The most groups within each other.
+const DEEPEST: usize = 16;
+
+thread_local! {
+    /// Why the last read of bytes failed. The libraries' errors would lose that a server did.
+    static FAILURE: Cell<Option<Error>> = const { Cell::new(None) };
+    /// The bytes of the chunk that is being read, which a filter is not told.
+    static CHUNK_BYTES: Cell<usize> = const { Cell::new(0) };
+}
+
+pub(super) fn recognises(head: &[u8]) -> bool {
+    // HDF5 may follow a block of anything, whose size is a power of two.
+    matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..])
+        || [0, 512, 1024, 2048, 4096]
+            .into_iter()
+            .any(|at| head.get(at..).is_some_and(|rest| rest.starts_with(HDF5)))
+}
+
+fn failure(input: &Input, error: impl std::fmt::Display) -> Error {
+    FAILURE.take().unwrap_or_else(|| input.damaged(error))
+}
+
+/// libdeflate is twice as quick as the library's own filter.
+fn filters() -> FilterRegistry {
+    let filter = |inflate: fn(&[u8], usize) -> inflate::Inflated| -> FilterFn {
+        // A checksum may still follow the numbers.
+        Box::new(move |_, packed, _| {
+            Ok(inflate(packed, CHUNK_BYTES.get() + 64)
+                .ok_or_else(|| std::io::Error::other("a chunk does not inflate"))?)
+        })
+    };
+    let mut registry = FilterRegistry::new();
+    registry.register(1, filter(inflate::deflate));
+    registry.register(2, Box::new(|_, shuffled, size| Ok(inflate::unshuffled(shuffled, size))));
+    registry.register(32001, filter(blosc::inflate));
+    registry.register(32015, filter(inflate::zstd));
+    registry
+}
+
+pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> {
+    let own = input.clone();
+    let storage = Arc::new(RangeRequestStorage::new(input.size(), move |offset, length| {
+        own.read(offset, length as u64).map_err(|error| {
+            FAILURE.set(Some(error));
+            std::io::Error::other("it cannot be read").into()
+        })
+    }));
+    let options = NcOpenOptions { metadata_mode: NcMetadataMode::Lossy, ..NcOpenOptions::default() };
+    let file = Arc::new(
+        NcFile::from_storage_with_options(storage.clone(), options).map_err(|error| failure(input, error))?,
+    );
+    // Chunks are kept in the block cache.
+    let options = hdf5_reader::OpenOptions::default()
+        .with_chunk_cache_bytes(0)
+        .with_max_chunk_bytes(LARGEST_CHUNK as usize);
+    let hdf5 = file
+        .as_classic()
+        .is_none()
+        .then(|| Hdf5File::from_storage_with_options(storage, options.with_filter_registry(filters())));
+    let hdf5 = hdf5.transpose().map_err(|error| failure(input, error))?;
+
+    let (mut variables, root) = (Vec::new(), file.root_group().map_err(|error| failure(input, error))?);
+    for (name, own) in members(root, "", 0) {
+        let Some(kind) = number_type(own) else { continue };
+        let sides = own
+            .dimensions
+            .iter()
+            .map(|it| (it.name.rsplit('/').next().unwrap_or_default().into(), it.size))
+            .collect();
+        let attributes = own.attributes.iter().map(|it| (it.name.clone(), json(&it.value))).collect();
+        let Some(hdf5) = &hdf5 else {
+            let array = Classic { input: input.clone(), file: file.clone(), name: name.clone() };
+            variables.push(Variable::new(&name, sides, kind, attributes, Arc::new(array)));
+            continue;
+        };
+        let mut dataset = hdf5.dataset(&name).map_err(|error| failure(input, error))?;
+        if dataset.max_dims().is_some_and(|sides| sides.contains(&u64::MAX)) {
+            dataset = dataset.with_padded_shape(&own.shape()).map_err(|error| failure(input, error))?;
+        }
+        let chunk = dataset.chunks().map(|shape| {
+            Vec::from_iter(shape.into_iter().take(own.ndim()).map(|side| u64::from(side.max(1))))
+        });
+        let chunk = chunk.filter(|shape| shape.len() == own.ndim());
+        let bytes =
+            chunk.iter().flatten().fold(kind.size, |bytes, side| bytes.saturating_mul(*side as usize));
+        let variable = Variable::new(
+            &name,
+            sides,
+            kind,
+            attributes,
+            Arc::new(Hierarchical { input: input.clone(), dataset, kind, bytes }),
+        );
+        variables.push(chunk.into_iter().fold(variable, |variable, shape| variable.in_chunks(shape, cache)));
+    }
+    let lacks_its_end = |variable: &Variable| {
+        variable
+            .read(&Vec::from_iter(variable.shape.iter().map(|side| side.saturating_sub(1)..*side)))
+            .is_err()
+    };
+    let is_cut_off = match &hdf5 {
+        Some(file) => file.superblock().eof_address > input.size(),
+        None => variables.iter().any(lacks_its_end),
+    };
+    if is_cut_off {
+        super::warn_of_cut(input.name());
+    }
+    Ok(Dataset { name: input.name().into(), variables, is_cut_off })
+}
+
+/// The variables in a group and in those within it, each with its path.
+fn members<'a>(group: &'a NcGroup, path: &str, depth: usize) -> Vec<(String, &'a NcVariable)> {
+    let inner = group.groups.iter().filter(|_| depth < DEEPEST);
+    let inner = inner.flat_map(|inner| {
+        members(inner, &format!("{path}{}/", inner.name.rsplit('/').next().unwrap_or_default()), depth + 1)
+    });
+    group
+        .variables
+        .iter()
+        .map(|variable| (format!("{path}{}", variable.name), variable))
+        .chain(inner)
+        .collect()
+}
+
+/// A grid mapping's one value is often a character, and is never read.
+fn number_type(variable: &NcVariable) -> Option<NumberType> {
+    let letter = match variable.dtype {
+        NcType::Byte | NcType::Short | NcType::Int | NcType::Int64 => 'i',
+        NcType::UByte | NcType::UShort | NcType::UInt | NcType::UInt64 => 'u',
+        NcType::Float | NcType::Double => 'f',
+        _ if variable.ndim() < 2
+            && variable.attribute("grid_mapping_name").or(variable.attribute("spatial_ref")).is_some() =>
+        {
+            return NumberType::new('u', 1);
+        }
+        _ => return None,
+    };
+    NumberType::new(letter, variable.dtype.size().ok()?)
+}
+
+fn json(value: &NcAttrValue) -> Value {
+    let numbers = || value.as_f64_vec().into_iter().flatten();
+    match value {
+        NcAttrValue::Floats(_) | NcAttrValue::Doubles(_) => numbers().collect(),
+        _ => value.as_string().map_or_else(
+            || {
+                numbers()
+                    .map(|whole| if whole.abs() < 9e15 { Value::from(whole as i64) } else { whole.into() })
+                    .collect()
+            },
+            Value::from,
+        ),
+    }
+}
+
+struct Classic {
+    input: Input,
+    file: Arc<NcFile>,
+    name: String,
+}
+
+impl Array for Classic {
+    fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
+        let selections = ranges
+            .iter()
+            .map(|range| NcSliceInfoElem::Slice { start: range.start, end: range.end, step: 1 })
+            .collect();
+        let array = self.file.read_variable_slice_as_f64(&self.name, &NcSliceInfo { selections });
+        let numbers = array.map_err(|error| failure(&self.input, error))?.into_raw_vec_and_offset().0;
+        Ok(Chunk::new(Numbers::Wide(numbers), ranges.iter().map(|range| range.end - range.start)))
+    }
+
+    fn is_remote(&self) -> bool {
+        self.input.is_remote()
+    }
+}
+
+struct Hierarchical {
+    input: Input,
+    dataset: hdf5_reader::Dataset,
+    kind: NumberType,
+    /// Those of one chunk.
+    bytes: usize,
+}
+
+impl Array for Hierarchical {
+    fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
+        let slice = |range: &Range<u64>| SliceInfoElem::Slice { start: range.start, end: range.end, step: 1 };
+        let selection = SliceInfo { selections: ranges.iter().map(slice).collect() };
+        macro_rules! read {
+            ($stored:ty, $kept:ident, $float:ty) => {{
+                let array = self
+                    .dataset
+                    .read_slice::<$stored>(&selection)
+                    .map_err(|error| failure(&self.input, error))?;
+                Numbers::$kept(
+                    array.into_raw_vec_and_offset().0.into_iter().map(|number| number as $float).collect(),
+                )
+            }};
+        }
+        CHUNK_BYTES.set(self.bytes);
+        let numbers = match (self.kind.letter, self.kind.size) {
+            ('i', 1) => read!(i8, Narrow, f32),
+            (_, 1) => read!(u8, Narrow, f32),
+            ('i', 2) => read!(i16, Narrow, f32),
+            (_, 2) => read!(u16, Narrow, f32),
+            ('i', 4) => read!(i32, Wide, f64),
+            ('u', 4) => read!(u32, Wide, f64),
+            (_, 4) => read!(f32, Narrow, f32),
+            ('i', _) => read!(i64, Wide, f64),
+            ('u', _) => read!(u64, Wide, f64),
+            _ => read!(f64, Wide, f64),
+        };
+        Ok(Chunk::new(numbers, ranges.iter().map(|range| range.end - range.start)))
+    }
+
+    fn is_remote(&self) -> bool {
+        self.input.is_remote()
+    }
+}

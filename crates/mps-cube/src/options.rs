@@ -1,0 +1,19 @@
+//! What a user may say about a cube, beside what may be said of any raster.
+
+use crate::{Choice, DatePattern};
+
+/// Which of a source's variables, steps and files are meant.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct CubeOptions {
+    /// The variable to show. With none, and no expression, each is a cube.
+    pub variable: Option<String>,
+    /// The step that is shown unless a request picks another. The default is the latest time and the first of the rest.
+    pub select: Choice,
+    /// Where the names of files have their dates.
+    pub dates: Option<DatePattern>,
+    /// The assets of a STAC item that are its bands.
+    pub assets: Vec<String>,
+    /// Whether the items of a STAC catalog are one mosaic, and not a series. By default they are if none lies on another.
+    pub mosaic: Option<bool>,
+}

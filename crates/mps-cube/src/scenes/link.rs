@@ -1,0 +1,62 @@
+//! Where a file is that a document names.
+
+use std::path::PathBuf;
+
+use mps_raster::{Error, Input};
+use mps_storage::remote::{Wants, open_files};
+use url::Url;
+
+/// No file is looked for beside an asset, since a catalog lists all that it has.
+const WANTS: Wants = Wants {
+    is_read_whole: |head| !mps_raster::recognises(head),
+    companions: |_| Vec::new(),
+    is_companion: |_| false,
+};
+
+#[derive(Clone)]
+pub(super) enum Link {
+    Open(Input),
+    Path(PathBuf),
+    /// It may hold a secret.
+    Url(Url),
+}
+
+impl Link {
+    /// The file that a reference in this one means. A document on another server cannot mean a file on this disk.
+    pub(super) fn follow(&self, href: &str) -> Option<Self> {
+        let is_remote = |url: &Url| matches!(url.scheme(), "http" | "https" | "s3");
+        let folder = match self {
+            Self::Url(base) => return base.join(href).ok().filter(is_remote).map(Self::Url),
+            Self::Open(input) => input.path()?.parent()?,
+            Self::Path(path) => path.parent()?,
+        };
+        match Url::parse(href).ok().filter(|url| url.scheme().len() > 1) {
+            Some(url) if is_remote(&url) => Some(Self::Url(url)),
+            Some(url) => url.to_file_path().ok().map(Self::Path),
+            None => Some(folder.join(href)).map(|path| Self::Path(path.canonicalize().unwrap_or(path))),
+        }
+    }
+
+    /// Text that is the same for two links to one file.
+    pub(super) fn key(&self) -> String {
+        match self {
+            Self::Open(input) => input.name().into(),
+            Self::Path(path) => path.display().to_string(),
+            Self::Url(url) => url.to_string(),
+        }
+    }
+
+    /// Opens some files, and the remote ones side by side.
+    pub(super) fn open_all<'a>(links: impl Iterator<Item = &'a Self> + Clone) -> Result<Vec<Input>, Error> {
+        let urls = links
+            .clone()
+            .filter_map(|link| if let Self::Url(url) = link { Some(url.as_str()) } else { None });
+        let mut remote = open_files(urls, WANTS)?.into_iter();
+        let open = |link: &Self| match link {
+            Self::Open(input) => Some(Ok(input.clone())),
+            Self::Path(path) => Some(Input::file(path)),
+            Self::Url(_) => remote.next().map(|file| Ok(file.input)),
+        };
+        links.filter_map(open).collect()
+    }
+}

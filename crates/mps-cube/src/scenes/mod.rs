@@ -1,0 +1,105 @@
+//! Series whose steps are files of rasters: dated GeoTIFFs, and the items of a STAC catalog.
+
+mod link;
+mod stac;
+
+use std::sync::Arc;
+
+use mps_raster::{BandFile, Error, Expression, Input, OpenOptions, Paint, open_scenes};
+
+use self::link::Link;
+pub use self::stac::Stac;
+use crate::cube::{Facts, Slicer};
+use crate::time::Calendar;
+use crate::{Cube, CubeOptions, DatePattern, Dimension};
+
+/// A file of some of a scene's bands. See [`BandFile`].
+#[derive(Clone)]
+struct Asset {
+    link: Link,
+    name: Option<String>,
+    scale: Option<[f64; 2]>,
+}
+
+/// The scenes of each time, bottom first.
+struct Scenes {
+    steps: Vec<Vec<Vec<Asset>>>,
+    options: OpenOptions,
+}
+
+fn open(scenes: &[Vec<Asset>], options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    let mut inputs = Link::open_all(scenes.iter().flatten().map(|asset| &asset.link))?.into_iter();
+    let mut file = |asset: &Asset| {
+        let mut file = BandFile::from(inputs.next()?);
+        (file.name, file.scale) = (asset.name.clone(), asset.scale);
+        Some(file)
+    };
+    open_scenes(scenes.iter().map(|assets| assets.iter().filter_map(&mut file).collect()).collect(), options)
+}
+
+impl Slicer for Scenes {
+    fn open(&self, step: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
+        let mut options = self.options.clone();
+        options.expression = expression.cloned().or(options.expression);
+        open(&self.steps[step[0]], &options)
+    }
+}
+
+/// The slices and the facts of scenes that each have a time. Those that follow within so many seconds are one step.
+fn series(
+    mut scenes: Vec<(f64, Vec<Asset>)>,
+    within: f64,
+    options: &OpenOptions,
+) -> Result<(Scenes, Facts), Error> {
+    scenes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut times, mut steps) = (Vec::<f64>::new(), Vec::<Vec<_>>::new());
+    for (time, assets) in scenes {
+        match steps.last_mut().filter(|_| times.last().is_some_and(|last| time - last <= within)) {
+            Some(step) => step.push(assets),
+            None => {
+                times.push(time);
+                steps.push(vec![assets]);
+            }
+        }
+    }
+    let mut options = options.clone();
+    options.is_brief = true;
+    let mut facts = Facts::of(&*open(steps.last().map_or(&[], Vec::as_slice), &options)?);
+    facts.dimensions.push(Dimension::of_times(Calendar::Proleptic, times));
+    facts.band = options
+        .bands
+        .iter()
+        .flatten()
+        .next()
+        .filter(|_| options.expression.is_none())
+        .map_or(0, |band| usize::from(*band) - 1);
+    // Any warning of a scale has now been given.
+    options.unscale.get_or_insert(false);
+    Ok((Scenes { steps, options }, facts))
+}
+
+/// GeoTIFFs as a series, by the dates in their names. Those of one date are a mosaic.
+pub fn open_dated(
+    inputs: Vec<Input>,
+    dates: &DatePattern,
+    own: &CubeOptions,
+    options: &OpenOptions,
+) -> Result<Cube, Error> {
+    let scene = |input: Input| {
+        if mps_raster::Format::of(&input.head(16)?).is_some() {
+            return Err(Error::about(
+                input.name(),
+                "is a picture, and a series is of GeoTIFFs. Convert it: gdal_translate -of COG IN OUT.tif",
+            ));
+        }
+        Ok((dates.time_in(input.name())?, vec![Asset { link: Link::Open(input), name: None, scale: None }]))
+    };
+    let (scenes, mut facts) = series(inputs.into_iter().map(scene).collect::<Result<_, _>>()?, 0.0, options)?;
+    for step in 0..scenes.steps.len() - 1 {
+        let raster = scenes.open(&[step], None)?;
+        (facts.bounds, facts.max_zoom) =
+            (facts.bounds.union(raster.bounds()), facts.max_zoom.max(raster.max_zoom()));
+    }
+    own.select.check(facts.dimensions.iter())?;
+    Cube::new(facts, scenes, &own.select)
+}

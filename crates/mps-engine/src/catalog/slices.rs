@@ -1,0 +1,103 @@
+//! Layers of numbers: choosing a slice, and reading values through time or over an area.
+
+use std::sync::Arc;
+
+use mps_cube::{Choice, Cube, Dimension, Series};
+use mps_projection::{LatLon, Point};
+use mps_raster::{Expression, GeoTiff, Paint, Statistics, Style};
+
+use super::{Layer, Stack};
+use crate::Error;
+use crate::fingerprint::Fingerprint;
+
+impl Stack {
+    /// The same layers at the steps that a choice picks. Its expression is for the topmost that has bands.
+    pub fn chosen(&self, choice: &Choice) -> Result<Self, Error> {
+        if *choice == Choice::default() {
+            return Ok(self.clone());
+        }
+        choice.check(
+            self.layers().iter().flat_map(|layer| layer.dimensions().map(|(dimension, _)| dimension)),
+        )?;
+        let mut expression = choice.expression.as_deref().map(str::parse::<Expression>).transpose()?;
+        let mut layers = self.layers().to_vec();
+        for layer in layers.iter_mut().rev() {
+            let Some(own) = &layer.cube else { continue };
+            let cube = own.slice(choice, expression.take_if(|_| own.has_bands()))?;
+            let slice = Some(cube.key()).filter(|key| !key.is_empty()).map(Fingerprint::of);
+            if slice != layer.slice {
+                *layer =
+                    Arc::new(Layer { paint: cube.painter(), cube: Some(cube), slice, ..(**layer).clone() });
+            }
+        }
+        match expression {
+            Some(_) => Err(Error::Invalid(format!(
+                "{:?} has no bands for an expression; a GeoTIFF or a cube has",
+                self.name()
+            ))),
+            None => Ok(Self::new(layers)),
+        }
+    }
+
+    /// The fingerprint of its layers' slices, unless each is the usual one.
+    pub(crate) fn slices(&self) -> Option<Fingerprint> {
+        let each = self.layers().iter().map(|layer| layer.slice);
+        each.clone()
+            .any(|slice| slice.is_some())
+            .then(|| Fingerprint::of_all(each.map(|slice| slice.unwrap_or(Fingerprint(0)))))
+    }
+
+    /// The times in a span such as `2019-03`, `START/END` or `all`, of its topmost layer that has any.
+    pub fn times(&self, span: &str) -> Result<Vec<String>, Error> {
+        let has_times = |layer: &&Arc<Layer>| layer.dimensions().any(|(dimension, _)| dimension.is_time());
+        Ok(self.layers().iter().rfind(has_times).unwrap_or(&self.layers()[0]).timed()?.times(span)?)
+    }
+}
+
+impl Layer {
+    /// The units of its values, where they are known.
+    pub fn units(&self) -> Option<&str> {
+        self.cube.as_ref()?.units()
+    }
+
+    /// Its dimensions beside those of the ground, each with the label of the step that it shows.
+    pub fn dimensions(&self) -> impl Iterator<Item = (&Dimension, String)> {
+        self.cube.iter().flat_map(Cube::dimensions)
+    }
+
+    /// Whether its [legend](Self::legend) may have to be found from its values.
+    pub fn reads_for_legend(&self) -> bool {
+        self.cube.as_ref().is_some_and(|cube| !cube.is_plain())
+    }
+
+    /// The values at a place for each of its times in a span, which may be `all`. It blocks.
+    pub fn series(&self, place: LatLon, span: &str) -> Result<Series, Error> {
+        Ok(self.timed()?.series(place, span)?)
+    }
+
+    /// The statistics of its values, or of those in the rings of [`mps_vector::GeoJson::ground`]. It blocks.
+    pub fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
+        let none = || {
+            Error::Invalid(format!(
+                "the layer {:?} has no stored values; statistics are of a raster file or a cube",
+                self.name
+            ))
+        };
+        Ok(self.raster()?.data().ok_or_else(none)?.statistics(area, bins)?)
+    }
+
+    /// The file of its values. `None` if it shows colours.
+    pub(crate) fn values_into(&self, file: GeoTiff, style: &Style) -> Result<Option<Vec<u8>>, Error> {
+        let style = style.or(&self.style);
+        let style = self.cube.as_ref().map_or(style.clone(), |cube| cube.style(&style));
+        Ok(self.raster()?.data().map_or(Ok(None), |data| file.of_values(data, &style))?)
+    }
+
+    fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
+        Ok(self.cube.as_ref().map_or_else(|| Ok(self.paint.clone()), Cube::raster)?)
+    }
+
+    fn timed(&self) -> Result<&Cube, Error> {
+        self.cube.as_ref().ok_or_else(|| Error::Invalid(format!("the layer {:?} has no times", self.name)))
+    }
+}

@@ -1,0 +1,91 @@
+//! How the bands of a layer's files become those that it shows.
+
+use std::sync::Arc;
+
+use mps_projection::Point;
+
+use super::scene::Scene;
+use crate::format::Content;
+use crate::format::bands::{Derived, Meaning, Shown, Term};
+use crate::pyramid::Edges;
+use crate::{Error, Expression, OpenOptions, Paint};
+
+/// The files of each scene as they are stored, from which a layer with another expression can be made.
+pub(super) struct Recipe {
+    files: Vec<Vec<Scene>>,
+    options: OpenOptions,
+}
+
+impl Recipe {
+    /// The scenes to show. A layer of pictures that are kept only as colours has no recipe.
+    pub(super) fn follow(
+        files: Vec<Vec<Scene>>,
+        options: &OpenOptions,
+    ) -> Result<(Vec<Scene>, Option<Self>), Error> {
+        let has_bands = files.iter().flatten().all(|file| matches!(file.content, Content::Bands(_)));
+        let recipe = has_bands.then(|| Self { files: files.clone(), options: options.clone() });
+        Ok((files.into_iter().map(|files| derived(files, options)).collect::<Result<_, _>>()?, recipe))
+    }
+
+    pub(super) fn with(&self, expression: &Expression) -> Result<Arc<dyn Paint>, Error> {
+        let options =
+            OpenOptions { expression: Some(expression.clone()), is_brief: true, ..self.options.clone() };
+        super::open::layer(self.files.clone(), &options)
+    }
+}
+
+fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error> {
+    let unscales = options.unscale == Some(true) && files.iter().any(|file| !file.meaning.scales.is_empty());
+    if files.len() == 1 && options.expression.is_none() && !unscales {
+        return Ok(files.swap_remove(0));
+    }
+    let pixels = |file: &&Scene| (file.georeference.size().x * file.georeference.size().y) as u64;
+    let finest = files.iter().rev().max_by_key(pixels).unwrap_or(&files[0]);
+    let (mut shown, mut terms, mut meaning) = (Vec::new(), Vec::new(), Meaning::of_floats(0));
+    for (number, file) in files.iter().enumerate() {
+        let Content::Bands(bands) = &file.content else {
+            return Err(Error::about(
+                file.input.name(),
+                "is a picture, and cannot be a band. Convert it to GeoTIFF.",
+            ));
+        };
+        if files.len() > 1 && !covers_the_same(file, finest) {
+            let problem = format!(
+                "covers other ground than {}, so they cannot be bands of one scene.",
+                finest.input.name()
+            );
+            return Err(Error::about(file.input.name(), problem));
+        }
+        shown.push(Shown::new(bands.clone(), file.selection.clone(), Edges::default()));
+        for band in 0..file.meaning.count {
+            let of = |list: &[(usize, String)]| list.iter().find(|it| it.0 == band).map(|it| it.1.clone());
+            let scale =
+                file.meaning.scales.iter().find(|it| unscales && it.0 == band).map_or([1.0, 0.0], |it| it.1);
+            meaning.names.extend(of(&file.meaning.names).map(|name| (terms.len(), name)));
+            meaning.units.extend(of(&file.meaning.units).map(|units| (terms.len(), units)));
+            terms.push(Term { file: number, band, name: of(&file.meaning.names), scale });
+        }
+    }
+    meaning.count = terms.len();
+    meaning.rgb = if files.len() == 3 && terms.len() == 3 { Some([0, 1, 2]) } else { files[0].meaning.rgb };
+    let bands = Derived::new(shown, terms, meaning, options.expression.as_ref())?;
+    let chosen = options.bands.clone().filter(|_| options.expression.is_none());
+    let mut scene = finest
+        .with_bands(Arc::new(bands), &OpenOptions { bands: chosen, nodata: None, ..options.clone() })?;
+    // Overviews are kept under these, so those of other values must not be taken for its own.
+    scene
+        .corrections
+        .extend(options.expression.iter().map(Expression::key).chain(unscales.then(|| "unscaled".into())));
+    scene.corrections.extend(files[1..].iter().map(|file| file.input.name().into()));
+    Ok(scene)
+}
+
+/// Whether two files have the same places at the same shares of their sides, within half a pixel.
+fn covers_the_same(file: &Scene, other: &Scene) -> bool {
+    let (own, other) = (&file.georeference, &other.georeference);
+    [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75]].into_iter().all(|[x, y]| {
+        let at = |size: Point| Point::new(x * size.x, y * size.y);
+        let found = other.place(at(other.size())).and_then(|place| own.position(place));
+        found.is_some_and(|found| (found - at(own.size())).length() < 0.5)
+    })
+}

@@ -1,0 +1,189 @@
+//! Statistics of stored pixels, each weighted by its true area and by the share of it that is wanted.
+
+mod ground;
+mod region;
+
+use std::collections::HashMap;
+
+use mps_projection::{LatLon, Point};
+
+use self::ground::Ground;
+use self::region::Region;
+use super::probe::Probe;
+use crate::format::bands::GREATEST;
+use crate::pyramid::Area;
+use crate::{BandStatistics, Error, Histogram, Statistics};
+
+/// The most pixels that are read, and the most of their values.
+const MOST_PIXELS: u64 = 1 << 24;
+const MOST_VALUES: u64 = 1 << 26;
+
+/// The blocks of one file that are to be read.
+struct Part<'a> {
+    probe: &'a Probe,
+    level: usize,
+    ground: Ground<'a>,
+    blocks: Vec<(Area, Region)>,
+}
+
+pub(super) fn of(probes: &[Probe], area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
+    let (region, count) = (Region::new(area), probes.iter().map(|probe| probe.count).max().unwrap_or(1));
+    let deepest = probes.iter().map(|probe| probe.levels.len()).max().unwrap_or(1);
+    let most = MOST_PIXELS.min(MOST_VALUES / count as u64);
+    let parts = (0..deepest).find_map(|level| plan(probes, level, &region, most)).ok_or_else(|| {
+        Error::Invalid(format!(
+            "the area has more than {most} pixels, which is the limit for statistics; post a smaller one, or give the source overviews"
+        ))
+    })?;
+    let mut sums = vec![Sums::default(); count];
+    visit(&parts, |band, value, weight| sums[band].add(value, weight))?;
+    let mut bands = Vec::from_iter(sums.iter().map(|sums| sums.finish(bins)));
+    visit(&parts, |band, value, weight| {
+        let Sums { low, high, .. } = sums[band];
+        bands[band].histogram.areas[(((value - low) / (high - low) * bins as f64) as usize).min(bins - 1)] +=
+            weight;
+    })?;
+    let reduction =
+        |part: &Part| part.probe.levels[0].width as f64 / part.probe.levels[part.level].width as f64;
+    Ok(Statistics {
+        bands,
+        reduction: parts.iter().filter(|part| !part.blocks.is_empty()).map(reduction).fold(1.0, f64::max),
+    })
+}
+
+/// The blocks of a level that a region touches. `None` if they have more than `most` pixels.
+fn plan<'a>(probes: &'a [Probe], level: usize, region: &Region, mut most: u64) -> Option<Vec<Part<'a>>> {
+    let part = |probe: &'a Probe| {
+        let level = level.min(probe.levels.len() - 1);
+        let (ground, size) = (Ground::new(&probe.georeference, probe.levels[level]), probe.levels[level]);
+        let (mut blocks, mut open) = (Vec::new(), vec![(ground.whole(), region.clone())]);
+        while let Some((area, region)) = open.pop() {
+            let Some(region) = region.near(&ground, area) else { continue };
+            match halves(area, [size.block_width, size.block_height]) {
+                Some(halves) => open.extend(halves.map(|half| (half, region.clone()))),
+                None => {
+                    most = most.checked_sub(u64::from(area.width) * u64::from(area.height))?;
+                    blocks.push((area, region));
+                }
+            }
+        }
+        Some(Part { probe, level, ground, blocks })
+    };
+    probes.iter().map(part).collect()
+}
+
+/// An area that starts at a block, cut between blocks. `None` if it is one.
+fn halves(area: Area, [width, height]: [u32; 2]) -> Option<[Area; 2]> {
+    let first = |length: u32, side: u32| Some(length.div_ceil(side) / 2 * side).filter(|first| *first > 0);
+    match (first(area.width, width), first(area.height, height)) {
+        (Some(width), down) if down.is_none() || area.width >= area.height => Some([
+            Area { width, ..area },
+            Area { x: area.x + i64::from(width), width: area.width - width, ..area },
+        ]),
+        (_, down) => down.map(|height| {
+            [
+                Area { height, ..area },
+                Area { y: area.y + i64::from(height), height: area.height - height, ..area },
+            ]
+        }),
+    }
+}
+
+/// Gives `see` the band, the value and the square metres of each number that no later file hides.
+fn visit(parts: &[Part], mut see: impl FnMut(usize, f64, f64)) -> Result<(), Error> {
+    for (nth, part) in parts.iter().enumerate() {
+        let overlaps =
+            |upper: &&Part| upper.probe.georeference.bounds().intersects(part.probe.georeference.bounds());
+        let mut above =
+            Above { parts: parts[nth + 1..].iter().filter(overlaps).collect(), known: HashMap::new() };
+        for (area, region) in &part.blocks {
+            let mut weights = part.ground.areas(*area);
+            region.weigh(&part.ground, *area, (*area, &mut weights));
+            let may_be_hidden = !above.parts.is_empty();
+            for (weight, nth) in
+                weights.iter_mut().zip(0..).filter(|(weight, _)| may_be_hidden && **weight > 0.0)
+            {
+                let pixel = Point::new((nth % area.width).into(), (nth / area.width).into());
+                let place = part.ground.place(Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5) + pixel);
+                if place.map_or(Ok(false), |place| above.has_data(place))? {
+                    *weight = 0.0;
+                }
+            }
+            for (band, plane) in (part.probe.read)(part.level, *area)?.iter().enumerate() {
+                let counted = plane
+                    .iter()
+                    .zip(&weights)
+                    .filter(|(value, weight)| value.abs() < GREATEST && **weight > 0.0);
+                counted.for_each(|(value, weight)| see(band, *value, *weight));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The files that may lie on one.
+struct Above<'a> {
+    parts: Vec<&'a Part<'a>>,
+    /// Which pixels have data, by file and block.
+    known: HashMap<(usize, u64, u64), Vec<bool>>,
+}
+
+impl Above<'_> {
+    fn has_data(&mut self, place: LatLon) -> Result<bool, Error> {
+        for (nth, Part { probe, level, .. }) in self.parts.iter().enumerate() {
+            let (Some((x, y)), full, size) =
+                (probe.georeference.pixel(place), probe.levels[0], probe.levels[*level])
+            else {
+                continue;
+            };
+            let (x, y) = (x * size.width / full.width, y * size.height / full.height);
+            let key @ (_, column, row) =
+                (nth, x / u64::from(size.block_width), y / u64::from(size.block_height));
+            let area = size.area(column, row);
+            if let std::collections::hash_map::Entry::Vacant(slot) = self.known.entry(key) {
+                slot.insert((probe.read)(*level, area)?[0].iter().map(|value| !value.is_nan()).collect());
+            }
+            if self.known[&key][((y - area.y as u64) * u64::from(area.width) + x - area.x as u64) as usize] {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Sums of the differences from the first value, which lose no digits to a large mean.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    first: f64,
+    low: f64,
+    high: f64,
+    powers: [f64; 3],
+}
+
+impl Sums {
+    #[inline]
+    fn add(&mut self, value: f64, weight: f64) {
+        if self.powers[0] == 0.0 {
+            (self.first, self.low, self.high) = (value, value, value);
+        }
+        let ([area, sum, squares], gap) = (self.powers, value - self.first);
+        self.powers = [area + weight, sum + weight * gap, squares + weight * gap * gap];
+        (self.low, self.high) = (self.low.min(value), self.high.max(value));
+    }
+
+    fn finish(&self, bins: usize) -> BandStatistics {
+        let Self { first, low, high, powers: [area, sum, squares] } = *self;
+        if area == 0.0 {
+            return BandStatistics::default();
+        }
+        let edges = (0..=bins).map(|nth| low + (high - low) * nth as f64 / bins as f64).collect();
+        BandStatistics {
+            min: Some(low),
+            max: Some(high),
+            mean: Some(first + sum / area),
+            std: Some((squares / area - (sum / area).powi(2)).max(0.0).sqrt()),
+            area,
+            histogram: Histogram { edges, areas: vec![0.0; bins] },
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! `/layers/{layer}/series` and `/layers/{layer}/statistics`: a layer's values through time, and over an area.
+
+use axum::Json;
+use axum::extract::State;
+use mps_raster::Statistics;
+use mps_vector::GeoJson;
+use serde::Serialize;
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::layers::chosen;
+use super::parameters::{Posted, Query, Segments};
+use super::problem::Problem;
+use super::schemas::{Place, SliceQuery};
+use super::{Routes, Shared};
+use crate::Error;
+use crate::service::Service;
+
+/// The most positions in an area.
+const MOST_POSITIONS: usize = 200_000;
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(series)).routes(routes!(of_layer, of_area))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Series {
+    units: Option<String>,
+    /// In ISO 8601, on the source's own calendar.
+    times: Vec<String>,
+    /// One for each time, null for nodata.
+    values: Vec<Option<f64>>,
+}
+
+/// The value of the source's own pixel at a place, for each time.
+///
+/// `time` narrows it to `START/END`, or to one span such as `2019-03`.
+#[utoipa::path(get, path = "/layers/{layer}/series", tag = "layers",
+    params(("layer" = String, Path, description = "A layer with times."), Place, SliceQuery),
+    responses((status = 200, description = "The series.", body = Series), Problem))]
+async fn series(
+    State(service): Shared,
+    Segments([name]): Segments<1>,
+    query: Query,
+) -> Result<Json<Series>, Problem> {
+    let (place, mut choice) = (query.place()?, query.choice()?);
+    let span = choice.time.take().unwrap_or("all".into());
+    let layer = chosen(&service.catalog(), &name, &choice)?;
+    let units = layer.units().map(String::from);
+    let found = service.engine.read_layers(vec![layer], move |layers| layers[0].series(place, &span)).await?;
+    Ok(Json(Series { units, times: found.times, values: found.values }))
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+struct Bins {
+    /// The bins of each histogram. The default is 10.
+    #[param(minimum = 1, maximum = 1000)]
+    bins: Option<u32>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Summary {
+    units: Option<String>,
+    /// For each band: `min`, `max`, `mean`, `std`, the `area` with data in m², and a `histogram` of `edges` and `areas`.
+    #[schema(value_type = Vec<Object>)]
+    bands: Vec<mps_raster::BandStatistics>,
+    /// How many times as wide as the source's own the pixels are that were read. It is 1 unless an overview served.
+    reduction: f64,
+}
+
+/// The statistics of a layer, with each pixel weighted by its area on the ellipsoid.
+#[utoipa::path(get, path = "/layers/{layer}/statistics", tag = "layers",
+    params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceQuery),
+    responses((status = 200, description = "The statistics.", body = Summary), Problem))]
+async fn of_layer(
+    State(service): Shared,
+    Segments([name]): Segments<1>,
+    query: Query,
+) -> Result<Json<Summary>, Problem> {
+    Ok(Json(summary(&service, &name, &query, None).await?))
+}
+
+/// The same within the polygons of GeoJSON. A pixel counts by the share of it that lies inside.
+#[utoipa::path(post, path = "/layers/{layer}/statistics", tag = "layers",
+    params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceQuery),
+    request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]})),
+    responses((status = 200, description = "The statistics.", body = Summary), Problem))]
+async fn of_area(
+    State(service): Shared,
+    Segments([name]): Segments<1>,
+    query: Query,
+    body: Posted,
+) -> Result<Json<Summary>, Problem> {
+    Ok(Json(summary(&service, &name, &query, Some(body)).await?))
+}
+
+async fn summary(
+    service: &Service,
+    name: &str,
+    query: &Query,
+    body: Option<Posted>,
+) -> Result<Summary, Error> {
+    const EXPECTED: &str = "a whole number from 1 to 1000";
+    let (layer, bins) = (
+        chosen(&service.catalog(), name, &query.choice()?)?,
+        query.optional("bins", EXPECTED)?.unwrap_or(10),
+    );
+    if !(1..=1000).contains(&bins) {
+        return Err(Error::invalid("bins", &bins.to_string(), EXPECTED));
+    }
+    let units = layer.units().map(String::from);
+    let Statistics { bands, reduction, .. } = service
+        .engine
+        .read_layers(vec![layer], move |layers| {
+            let area = body.map(|body| body.geojson().map(GeoJson::ground)).transpose()?;
+            match area.as_ref().map(|rings| rings.iter().map(Vec::len).sum()) {
+                Some(0) => Err(Error::Invalid("the body has no polygon with an area".into())),
+                Some(MOST_POSITIONS..) => Err(Error::Invalid(format!(
+                    "the area may have at most {MOST_POSITIONS} positions; simplify it"
+                ))),
+                _ => layers[0].statistics(area.as_deref(), bins),
+            }
+        })
+        .await?;
+    Ok(Summary { units, bands, reduction })
+}

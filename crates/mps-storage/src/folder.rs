@@ -1,0 +1,95 @@
+//! A folder of many small files, on disk, on a web server or in a bucket.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use mps_input::{Error, Input};
+
+use crate::remote::RemoteFolder;
+
+/// A folder whose files are known by keys, with `/` between their parts. Clones are cheap.
+#[derive(Clone)]
+pub struct Folder {
+    name: Arc<str>,
+    place: Place,
+}
+
+#[derive(Clone)]
+enum Place {
+    Disk(PathBuf),
+    Remote(Arc<RemoteFolder>),
+}
+
+/// Some of a file's bytes.
+#[derive(Debug, Clone)]
+pub enum Span {
+    /// All of them, which may be at most so many.
+    Whole(u64),
+    /// A range that is not empty.
+    Within(Range<u64>),
+    /// So many at its end.
+    Last(u64),
+}
+
+impl Folder {
+    /// One on disk.
+    pub fn on_disk(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        Self { name: path.display().to_string().into(), place: Place::Disk(path) }
+    }
+
+    /// One at an `https://`, `http://` or `s3://` URL. A query goes with each of its files.
+    pub fn at(url: &str) -> Result<Self, Error> {
+        let (folder, name) = RemoteFolder::new(url)?;
+        Ok(Self { name: name.into(), place: Place::Remote(Arc::new(folder)) })
+    }
+
+    /// What messages call it. It holds no secret.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether reading waits for the network.
+    pub fn is_remote(&self) -> bool {
+        matches!(self.place, Place::Remote(_))
+    }
+
+    /// Some bytes of a file. `None` if there is no such file.
+    pub fn read(&self, key: &str, span: Span) -> Result<Option<Vec<u8>>, Error> {
+        let name = format!("{key} in {}", self.name);
+        // A key may come from a document in the folder, and must not lead out of it.
+        if key.split(['/', '\\']).any(|part| matches!(part, "" | "." | "..") || part.contains(':')) {
+            return Err(Error::about(name, "is no name of a file in that folder."));
+        }
+        let input = match &self.place {
+            Place::Remote(folder) => return folder.read(key, &name, span),
+            Place::Disk(folder) if folder.join(key).try_exists().is_ok_and(|exists| !exists) => {
+                return Ok(None);
+            }
+            Place::Disk(folder) => Input::file(folder.join(key))?,
+        };
+        Some(match span {
+            Span::Whole(most) => input.read_all(most),
+            Span::Within(range) => input.read(range.start, range.end - range.start),
+            Span::Last(length) => input.read(input.size().saturating_sub(length), length),
+        })
+        .transpose()
+    }
+
+    /// The names of the folders in the one with a key, which is empty for itself. A web server does not tell.
+    pub fn folders(&self, key: &str) -> Result<Option<Vec<String>>, Error> {
+        match &self.place {
+            Place::Remote(folder) => folder.folders(key, &self.name),
+            Place::Disk(folder) => {
+                let entries = std::fs::read_dir(folder.join(key)).into_iter().flatten().flatten();
+                Ok(Some(
+                    entries
+                        .filter(|entry| entry.path().is_dir())
+                        .filter_map(|entry| entry.file_name().into_string().ok())
+                        .collect(),
+                ))
+            }
+        }
+    }
+}
