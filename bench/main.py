@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import cogs
+import datacubes
 import large
 import load
 import rasterio
@@ -35,6 +36,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "drawing": drawing.drawing,
     "rasterisers": rasterisers.rasterisers,
     "large": large.large,
+    "cubes": datacubes.cubes,
     "start-up": rendering.start_up,
     "overload": load.overload,
 }

@@ -6,7 +6,9 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
@@ -91,7 +93,7 @@ def nginx(work: Path) -> Iterator[str]:
 
 @contextmanager
 def titiler() -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
-    """Runs TiTiler's COG endpoints in one worker, with the GDAL settings that its manual advises."""
+    """Runs TiTiler's endpoints for COGs and for xarray in one worker, with the GDAL settings that its manual advises."""
     port = free_port()
     settings = [
         "GDAL_CACHEMAX=200",
@@ -105,9 +107,20 @@ def titiler() -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
 
 
 def titiler_app() -> object:
+    import attr
+    import xarray
     from fastapi import FastAPI
     from titiler.core.factory import TilerFactory
+    from titiler.xarray import factory, io
 
+    # It keeps a Zarr open by itself, and is here made to do the same for NetCDF.
+    netcdf = cache(lambda path: xarray.open_dataset(path, decode_coords="all"))
+
+    def opened(path: str, **options: Any) -> Any:
+        return netcdf(path) if path.endswith(".nc") else io.open_zarr(path, **options)
+
+    reader = attr.make_class("Reader", {"opener": attr.ib(default=opened)}, bases=(io.Reader,))
     app = FastAPI()
+    app.include_router(factory.TilerFactory(reader=reader, router_prefix="/xarray").router, prefix="/xarray")
     app.include_router(TilerFactory().router)
     return app

@@ -2,6 +2,8 @@
 
 import io
 import os
+import tempfile
+from pathlib import Path
 
 from driver import Place, Viewer, chromium
 from PIL import Image
@@ -48,6 +50,17 @@ def main() -> None:
             viewer = Viewer.open(page, f"{streets.url}/#17.65/60.1691/24.9443")
             viewer.page.locator("#readout summary").click()
             save(viewer, "streets.jpg")
+
+        source = Path(os.environ["MPS_CUBES"]) / "eraint_uvz.nc"
+        with tempfile.NamedTemporaryFile("w", suffix=".toml") as config:
+            config.write(f'[layers.wind]\nsource = "{source}"\nexpression = "hypot(u, v)"\ncolormap = "magma"\n')
+            config.flush()
+            with serve("--config", config.name) as cube:
+                viewer = Viewer.open(window.new_page(), f"{cube.url}/?layers=wind,coastlines#3/90/0")
+                viewer.page.locator("#readout summary").click()
+                viewer.page.mouse.click(760, 300)
+                viewer.page.wait_for_timeout(1500)
+                save(viewer, "cube.jpg")
 
 
 if __name__ == "__main__":

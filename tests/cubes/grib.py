@@ -34,9 +34,9 @@ def main(path, messages=None):
     with open(path, "wb") as file:
         for nth, (sample, keys, has_gaps) in enumerate(json.loads(messages)):
             message, packing = codes.codes_grib_new_from_samples(sample), keys.pop("packingType", None)
+            count = keys["Ni"] * keys["Nj"] if "Ni" in keys else codes.codes_get_size(message, "values")
             for key, value in ({"bitmapPresent": int(has_gaps), "bitsPerValue": 16} | keys).items():
                 codes.codes_set(message, key, value)
-            count = keys["Ni"] * keys["Nj"] if "Ni" in keys else codes.codes_get(message, "numberOfDataPoints")
             values = [
                 9999 if has_gaps and at % 7 == 3 else 280 + nth + 20 * math.sin(at / 9) + at / 1e3
                 for at in range(count)

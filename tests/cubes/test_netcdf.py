@@ -85,13 +85,59 @@ def test_gaussian_latitudes_reach_the_poles(tmp_path):
 
 SPHERE = {"earth_radius": 6371229.0}
 MAPPINGS = {
-    "polar": ({"grid_mapping_name": "polar_stereographic", "straight_vertical_longitude_from_pole": -45.0, "latitude_of_projection_origin": 90.0, "standard_parallel": 70.0, "semi_major_axis": 6378273.0, "inverse_flattening": 298.279411123064}, "km", 25),
-    "south": ({"grid_mapping_name": "polar_stereographic", "straight_vertical_longitude_from_pole": 0.0, "latitude_of_projection_origin": -90.0, "scale_factor_at_projection_origin": 0.97}, "m", 25e3),
-    "lambert": ({"grid_mapping_name": "lambert_conformal_conic", "standard_parallel": [33.0, 45.0], "longitude_of_central_meridian": 175.0, "latitude_of_projection_origin": 40.0} | SPHERE, "km", 25),
+    "polar": (
+        {
+            "grid_mapping_name": "polar_stereographic",
+            "straight_vertical_longitude_from_pole": -45.0,
+            "latitude_of_projection_origin": 90.0,
+            "standard_parallel": 70.0,
+            "semi_major_axis": 6378273.0,
+            "inverse_flattening": 298.279411123064,
+        },
+        "km",
+        25,
+    ),
+    "south": (
+        {
+            "grid_mapping_name": "polar_stereographic",
+            "straight_vertical_longitude_from_pole": 0.0,
+            "latitude_of_projection_origin": -90.0,
+            "scale_factor_at_projection_origin": 0.97,
+        },
+        "m",
+        25e3,
+    ),
+    "lambert": (
+        {
+            "grid_mapping_name": "lambert_conformal_conic",
+            "standard_parallel": [33.0, 45.0],
+            "longitude_of_central_meridian": 175.0,
+            "latitude_of_projection_origin": 40.0,
+        }
+        | SPHERE,
+        "km",
+        25,
+    ),
     "ease": (CRS(6931).to_cf(), "meters", 25e3),
-    "rotated": ({"grid_mapping_name": "rotated_latitude_longitude", "grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162.0}, "degrees", 0.22),
-    "arctic": ({"grid_mapping_name": "rotated_latitude_longitude", "grid_north_pole_latitude": 6.55, "grid_north_pole_longitude": 0.0}, "degrees", 0.22),
-}  # fmt: skip
+    "rotated": (
+        {
+            "grid_mapping_name": "rotated_latitude_longitude",
+            "grid_north_pole_latitude": 39.25,
+            "grid_north_pole_longitude": -162.0,
+        },
+        "degrees",
+        0.22,
+    ),
+    "arctic": (
+        {
+            "grid_mapping_name": "rotated_latitude_longitude",
+            "grid_north_pole_latitude": 6.55,
+            "grid_north_pole_longitude": 0.0,
+        },
+        "degrees",
+        0.22,
+    ),
+}
 
 
 def mapped(name):

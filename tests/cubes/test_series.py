@@ -105,13 +105,15 @@ def test_wms_has_time_and_elevation_and_a_legend(tmp_path, version):
             "elevation": "500",
         }
         assert placed(wms.getmap(**view, format="image/tiff").read())[0][4, 4] == pytest.approx(20.5, abs=0.01)
-        query = f"SERVICE=WMS&VERSION={version}&LAYERS=it&QUERY_LAYERS=it&CRS=EPSG:4326&BBOX=-1,-1,1,1&WIDTH=9&HEIGHT=9&I=4&J=4"
+        query = f"SERVICE=WMS&VERSION={version}&LAYERS=it&QUERY_LAYERS=it"
+        query += "&CRS=EPSG:4326&BBOX=-1,-1,1,1&WIDTH=9&HEIGHT=9&I=4&J=4"
         assert b"band_1 = 120.5" in server.get(f"/wms?{query}&REQUEST=GetFeatureInfo&TIME={TIMES[1]}&ELEVATION=500")
         assert "InvalidDimensionValue" in problem(server, f"/wms?{query}&REQUEST=GetMap&FORMAT=image/png&TIME=2020")
         legend = picture(server, layer.styles["default"]["legend"].removeprefix(server.url))
         # The ends of viridis, and the words beside them.
         assert np.abs(legend[[41, 129], 18, :3].astype(int) - [[253, 231, 37], [68, 1, 84]]).max() < 3
-        assert all(legend[top : top + 22, 38:, 0].min() < 100 for top in range(8, 140, 22))
+        assert all(legend[top : top + 22, 38:, 0].min() < 100 for top in range(30, 140, 22))
+        assert legend[8:30, 8:38, 0].min() < 100
 
 
 def test_wmts_and_tilejson_carry_the_slice(tmp_path):

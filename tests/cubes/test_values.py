@@ -142,7 +142,8 @@ def test_gdal_places_the_values_of_tiles_and_stills_in_every_kind_of_frame(tmp_p
     tiles += ["cell-n52-w107/9/255/256", "WebMercatorQuad/3/1/2", "WorldCRS84Quad/2/1/1", "UPSArcticWGS84Quad/4/7/7"]
     paths = [f"/tiles/a/{tile}.tif" for tile in tiles] + ["/map/a@2x.tif?lat=70&lon=25&zoom=3&width=300&height=280"]
     paths.append(
-        "/wms?REQUEST=GetMap&LAYERS=a&CRS=EPSG:3031&BBOX=-1e6,-1e6,1e6,1e6&WIDTH=64&HEIGHT=64&FORMAT=image/tiff"
+        "/wms?REQUEST=GetMap&VERSION=1.3.0&LAYERS=a&CRS=EPSG:3031&BBOX=-1e6,-1e6,1e6,1e6&WIDTH=64&HEIGHT=64"
+        "&FORMAT=image/tiff"
     )
     with serve(tmp_path / "a.nc") as server:
         for path in paths:

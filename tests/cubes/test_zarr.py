@@ -7,6 +7,7 @@ import numcodecs
 import numpy as np
 import pytest
 import xarray as xr
+import zarr
 from botocore.config import Config
 from test_netcdf import PACKED, assert_as_xarray_reads
 from zarr import codecs
@@ -25,12 +26,26 @@ ENCODINGS = {
     "2 packed": (2, CHUNKS | PACKED),
     "3 packed": (3, CHUNKS | PACKED),
     "3 with a float for no data": (3, CHUNKS | {"_FillValue": -999.5}),
-    "2 in Fortran's order": (2, CHUNKS | {"order": "F", "dtype": ">f8", "compressors": numcodecs.Zlib(), "filters": [numcodecs.Shuffle(8)]}),
+    "2 in Fortran's order": (
+        2,
+        CHUNKS | {"dtype": ">f8", "compressors": numcodecs.Zlib(), "filters": [numcodecs.Shuffle(8)]},
+    ),
     "2 lz4": (2, {"compressors": numcodecs.LZ4(), "chunk_key_encoding": {"name": "v2", "separator": "/"}}),
-    "3 transposed": (3, CHUNKS | {"filters": [codecs.TransposeCodec(order=(3, 0, 2, 1))], "serializer": codecs.BytesCodec(endian="big"), "compressors": [codecs.GzipCodec(), codecs.Crc32cCodec()]}),
+    "3 transposed": (
+        3,
+        CHUNKS
+        | {
+            "filters": [codecs.TransposeCodec(order=(3, 0, 2, 1))],
+            "serializer": codecs.BytesCodec(endian="big"),
+            "compressors": [codecs.GzipCodec(), codecs.Crc32cCodec()],
+        },
+    ),
     "3 sharded": (3, SHARDS),
     "3 blosc": (3, SHARDS | {"compressors": codecs.BloscCodec()}),
-} | {f"2 {name} {shuffle}": (2, {"chunks": (3, 2, 88, 180), "compressors": numcodecs.Blosc(name, 5, shuffle)}) for name, shuffle in BLOSC}  # fmt: skip
+} | {
+    f"2 {name} {shuffle}": (2, {"chunks": (3, 2, 88, 180), "compressors": numcodecs.Blosc(name, 5, shuffle)})
+    for name, shuffle in BLOSC
+}
 
 
 def write(path, version, encoding, consolidated=True):
@@ -43,7 +58,9 @@ def write(path, version, encoding, consolidated=True):
 
 @pytest.mark.parametrize("name", ENCODINGS)
 def test_encoding(tmp_path, name):
-    expected = write(tmp_path / "a.zarr", *ENCODINGS[name], consolidated=len(name) % 2 == 0)
+    with zarr.config.set({"array.order": "F" if "Fortran" in name else "C"}):
+        expected = write(tmp_path / "a.zarr", *ENCODINGS[name], consolidated=len(name) % 2 == 0)
+    assert "Fortran" not in name or json.loads((tmp_path / "a.zarr/t/.zarray").read_text())["order"] == "F"
     with served(tmp_path, source="a.zarr") as server:
         assert_as_xarray_reads(server, expected)
 

@@ -19,6 +19,8 @@ use crate::dataset::{Array, Chunk, Dataset, LARGEST_CHUNK, NumberType, Numbers, 
 const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
 /// The most groups within each other.
 const DEEPEST: usize = 16;
+/// A classic file is read if it has one part in so many of its bytes.
+const LEAST_SHARE: u64 = 1000;
 
 thread_local! {
     /// Why the last read of bytes failed. The libraries' errors would lose that a server did.
@@ -58,8 +60,14 @@ fn filters() -> FilterRegistry {
 
 pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> {
     let own = input.clone();
-    let storage = Arc::new(RangeRequestStorage::new(input.size(), move |offset, length| {
-        own.read(offset, length as u64).map_err(|error| {
+    // The library refuses a classic file that lacks any of the records which its header counts, so it is told of more
+    // bytes than there are. With the top bit set there is no count, and the records are known by the length.
+    let is_counted = matches!(input.read(0, 8)?[..], [b'C', b'D', b'F', _, 0..0x80, ..]);
+    let claimed = input.size().saturating_mul(if is_counted { LEAST_SHARE } else { 1 });
+    let storage = Arc::new(RangeRequestStorage::new(claimed, move |offset, length| {
+        // Its header is asked for in one piece, which may be longer than the file.
+        let length = if offset == 0 { own.size().min(length as u64) } else { length as u64 };
+        own.read(offset, length).map_err(|error| {
             FAILURE.set(Some(error));
             std::io::Error::other("it cannot be read").into()
         })

@@ -193,7 +193,16 @@ impl Georeference {
             let is_there = |lat| {
                 self.position(LatLon::clamped(lat, 0.0)).is_some_and(|at| (at.y - row).abs() < EDGE_SLACK)
             };
-            wrap.is_some() && (is_there(90.0) || is_there(-90.0))
+            // The fold of a tripolar mesh passes through the pole, but is no parallel.
+            let lat =
+                |eighths: f64| self.place(Point::new(self.size.x * eighths / 8.0, row)).map(LatLon::lat);
+            let is_parallel = || {
+                [1.0, 2.0]
+                    .map(lat)
+                    .iter()
+                    .all(|it| it.zip(lat(3.0)).is_some_and(|(a, b)| (a - b).abs() < 0.01))
+            };
+            wrap.is_some() && (is_there(90.0) || is_there(-90.0)) && (self.is_smooth() || is_parallel())
         };
         let pole = |edge: f64, inwards: f64| {
             pole_at(edge).then_some(Pole::OnEdge).or(pole_at(edge + inwards / 2.0).then_some(Pole::OnRow))

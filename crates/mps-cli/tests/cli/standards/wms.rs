@@ -87,7 +87,7 @@ fn a_faulty_request_gets_the_exception_of_its_version() {
         ("CRS=%2Bproj=merc", "InvalidCRS", "an EPSG code"),
         ("VERSION=1.1.1&SRS=AUTO:42001", "InvalidSRS", "AUTO:42001"),
         ("FORMAT=image/gif", "InvalidFormat", "image/png"),
-        ("REQUEST=GetLegendGraphic", "OperationNotSupported", "GetMap"),
+        ("REQUEST=DescribeLayer", "OperationNotSupported", "GetMap"),
         ("VERSION=", "MissingParameterValue", "VERSION"),
         ("SERVICE=WFS", "InvalidParameterValue", "SERVICE"),
         ("WIDTH=4097", "InvalidParameterValue", "from 1 to 4096"),
