@@ -93,7 +93,7 @@ def nginx(work: Path) -> Iterator[str]:
 
 @contextmanager
 def titiler() -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
-    """Runs TiTiler's endpoints for COGs and for xarray in one worker, with the GDAL settings that its manual advises."""
+    """Runs TiTiler for COGs and for xarray in one worker, with the GDAL settings that its manual advises."""
     port = free_port()
     settings = [
         "GDAL_CACHEMAX=200",

@@ -94,7 +94,7 @@ def assert_draws_the_field(server, layer, lat, lon, zoom, within, query="", offs
 
 
 def write_config(folder, **keys):
-    lines = [f"{key} = {value if key == 'select' else json.dumps(value)}" for key, value in keys.items()]
+    lines = [f"{key} = {value if key in ('select', 'bin') else json.dumps(value)}" for key, value in keys.items()]
     (folder / "mps.toml").write_text(
         "\n".join(['[server]\nbuiltin = false\n[cache]\ndirectory = "cache"\n[layers.it]', *lines])
     )

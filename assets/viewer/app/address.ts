@@ -52,6 +52,10 @@ export function followView(map: MpsMap, onError: (error: unknown) => void): void
   });
 }
 
+export function layoutNamed(name: string | null): Layout {
+  return name === "mosaic" || name === "fitted" ? name : "single";
+}
+
 export function readChoices(): Choices {
   const query = new URLSearchParams(location.search);
   // The list is split before it is decoded, since a layer's name may hold a comma.
@@ -60,10 +64,13 @@ export function readChoices(): Choices {
   return {
     layers: layers?.split(",").filter(Boolean).map(decoded) ?? null,
     frame: query.get("frame"),
-    layout: query.get("layout") === "mosaic" ? "mosaic" : "single",
+    layout: layoutNamed(query.get("layout")),
     compare: query.has("compare"),
     slice: Object.fromEntries(
-      [...query.getAll("sel"), ...query.getAll("time").map((time) => `time=${time}`)]
+      [
+        ...query.getAll("sel"),
+        ...["time", "terrain"].flatMap((key) => query.getAll(key).map((value) => `${key}=${value}`)),
+      ]
         .flatMap((pairs) => pairs.split(","))
         .map((pair) => pair.split("=", 2) as [string, string]),
     ),
@@ -75,7 +82,7 @@ export function writeChoices(changes: Partial<Choices>): void {
   const query = [
     layers && `layers=${layers.map(encodeURIComponent).join(",")}`,
     frame && `frame=${encodeURIComponent(frame)}`,
-    layout === "mosaic" && "layout=mosaic",
+    layout !== "single" && `layout=${layout}`,
     compare && "compare",
     suffixOf(slice).slice(1).replaceAll("%3A", ":").replaceAll("%3D", "="),
   ].filter(Boolean);

@@ -30,11 +30,13 @@ export function addLayers(map: MpsMap, stack: Stack, slices: Slices): void {
       make("button", { className: "icon", ariaLabel: name, title: name, onclick }, icon),
     );
   };
-  const group = (title: string, isBuiltin: boolean): HTMLElement[] => {
-    const rows = stack.all.filter(({ builtin }) => builtin === isBuiltin).map(row);
+  const groupOf = ({ builtin, name }: LayerInfo): string =>
+    builtin ? (name.startsWith("grid-") ? "Global grids" : "Built in") : "Layers";
+  const group = (title: string): HTMLElement[] => {
+    const rows = stack.all.filter((layer) => groupOf(layer) === title).map(row);
     return rows.length > 0 ? [make("fieldset", {}, make("legend", {}, title), ...rows)] : [];
   };
-  byId("layers").append(...group("Layers", false), ...group("Built in", true));
+  byId("layers").append(...["Layers", "Built in", "Global grids"].flatMap(group));
 
   const update = (): void => {
     const { shown, drawn } = stack;

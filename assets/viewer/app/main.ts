@@ -18,6 +18,7 @@ import { addScaleBar } from "./scale-bar.js";
 import { Search } from "./search.js";
 import { Slices } from "./slices.js";
 import { isGlobal, namesOf, Stack } from "./stack.js";
+import { addTerrainChoice } from "./terrain.js";
 import { addTimeline } from "./timeline.js";
 import { addUsePanel } from "./use.js";
 
@@ -71,6 +72,7 @@ function addControls(map: MpsMap, stack: Stack, slices: Slices): void {
   addNavigation(map);
   addLayers(map, stack, slices);
   addTimeline(map, slices);
+  addTerrainChoice(slices);
   addCredits(map.server, stack);
   addProjectionPanel(map, panels);
   addUsePanel(map, stack, panels);

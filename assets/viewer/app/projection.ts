@@ -1,5 +1,5 @@
 import type { FrameKind, FrameSummary, MpsMap } from "../client/index.js";
-import { writeChoices } from "./address.js";
+import { layoutNamed, writeChoices } from "./address.js";
 import { byId, make } from "./dom.js";
 import { dismiss, notify } from "./notice.js";
 import type { Panels } from "./panels.js";
@@ -11,7 +11,7 @@ const KINDS: [FrameKind, string][] = [
   ["standard", "Standard grids"],
 ];
 
-/** The panel that pins a frame, and switches between the single view and the mosaic. */
+/** The panel that pins a frame, and chooses the layout. */
 export function addProjectionPanel(map: MpsMap, panels: Panels): void {
   const [choice, layout] = [byId("frame-choice", HTMLSelectElement), byId("layout", HTMLFieldSetElement)];
   let groups: HTMLOptGroupElement[] | null = null;
@@ -43,7 +43,7 @@ export function addProjectionPanel(map: MpsMap, panels: Panels): void {
   for (const radio of layout.querySelectorAll("input")) {
     radio.checked = radio.value === map.layout;
     radio.onchange = () => {
-      map.layout = radio.value === "mosaic" ? "mosaic" : "single";
+      map.layout = layoutNamed(radio.value);
       writeChoices({ layout: map.layout });
     };
   }

@@ -32,6 +32,11 @@ export class Slices {
     return each.findLast(({ dimensions }) => dimensions.length > 0) ?? null;
   }
 
+  /** The topmost layer that can be shown as terrain. */
+  get heights(): LayerInfo | undefined {
+    return this.stack.drawn.findLast(({ terrain, kind }) => terrain && kind !== "vector");
+  }
+
   dimensionsOf(layer: LayerInfo): Dimension[] {
     return this.#known.get(layer) ?? [];
   }
@@ -41,7 +46,9 @@ export class Slices {
     const steps = this.dimensionsOf(layer).map(
       (own) => [own.name, nearest(own, this.#chosen[own.name])] as const,
     );
-    return Object.fromEntries(steps);
+    const { terrain } = this.#chosen;
+    const isMade = terrain !== undefined && terrain !== layer.terrain && layer === this.heights;
+    return { ...Object.fromEntries(steps), ...(isMade ? { terrain } : {}) };
   }
 
   choose(name: string, value: string | number): void {
@@ -65,22 +72,29 @@ export class Slices {
   }
 
   async #apply(): Promise<void> {
-    const cubes = this.stack.drawn.filter(({ dimensions }) => dimensions);
+    const cubes = this.stack.drawn.filter(
+      ({ dimensions, terrain, kind }) => dimensions ?? (terrain && kind !== "vector"),
+    );
     if (this.#known.size + cubes.length === 0) return;
     for (const layer of cubes) {
       if (!this.#known.has(layer))
-        this.#known.set(layer, (await this.map.server.layer(layer.name)).dimensions ?? []);
+        this.#known.set(
+          layer,
+          (layer.dimensions && (await this.map.server.layer(layer.name)).dimensions) ?? [],
+        );
       // One stretch serves all times, but each level has its own.
       const levels = Object.entries(this.of(layer)).filter(([name]) => name !== "time");
-      if (levels.length === 0 || this.#legends.get(layer) === String(levels)) continue;
-      layer.legend = (await this.map.server.layer(layer.name, Object.fromEntries(levels))).legend;
+      if ((this.#legends.get(layer) ?? "") === String(levels)) continue;
+      const { legend, units } = await this.map.server.layer(layer.name, Object.fromEntries(levels));
+      Object.assign(layer, { legend, units });
       this.#legends.set(layer, String(levels));
     }
     this.#show();
   }
 
   #show(): void {
-    this.map.slices = new Map([...this.#known.keys()].map((layer) => [layer.name, this.of(layer)]));
+    const each = [...this.#known.keys()].map((layer) => [layer.name, this.of(layer)] as const);
+    this.map.slices = new Map(each.filter(([, slice]) => Object.keys(slice).length > 0));
     for (const listener of this.#listeners) listener();
   }
 }

@@ -73,7 +73,7 @@ export class MpsMap {
     this.#gestures = new Gestures(element, this.#camera.zoom);
     const { map } = this.#gestures;
     this.#stage = new Stage(map, this.#camera, this.server, {
-      onMosaic: () => this.#emit("move", undefined),
+      onPrinted: () => this.#emit("move", undefined),
       onError: (error) => this.#fail(error),
     });
     this.layers = layers;
@@ -97,7 +97,7 @@ export class MpsMap {
 
   /** The id of the frame in use. The element's `data-frame` has it too. */
   get frame(): string {
-    return this.#camera.frame.id;
+    return (this.#stage.printed?.frame ?? this.#camera.frame).id;
   }
 
   /** The id of the pinned frame, or null while MPS chooses. */
@@ -205,11 +205,8 @@ export class MpsMap {
   /** What is under each pixel: null off the map, and in a mosaic's gap. */
   async read(pixels: readonly Point[]): Promise<(Reading | null)[]> {
     const { frame, frameToPixels, tableToPixels } = this.#measured();
-    const { mosaic } = this.#stage;
-    if (mosaic) {
-      const found = pixels.map((pixel) => mosaic.at(tableToPixels.inverse().apply(pixel)));
-      return found.map((hit) => hit && { ...hit, frame: hit.frame.id });
-    }
+    const { printed } = this.#stage;
+    if (printed) return printed.at(pixels.map((pixel) => tableToPixels.inverse().apply(pixel)));
     const points = pixels.map((pixel) => frameToPixels.inverse().apply(pixel));
     const places = await frame.inverse(points);
     return points.map(({ x, y }, index) => {
@@ -223,12 +220,12 @@ export class MpsMap {
   /** Where each place is in the window or beyond it: null if the frame does not show it. */
   async pixelsOf(places: readonly Place[]): Promise<(Point | null)[]> {
     const { frame } = this.#camera;
-    const points = await frame.forward(places);
+    const { printed } = this.#stage;
+    const [points, onTable] = await Promise.all([frame.forward(places), printed?.find(places)]);
     const camera = this.#measured();
     if (frame !== camera.frame) return this.pixelsOf(places);
-    return places.map((place, index) => {
-      const [point, inMosaic] = [points[index], this.#stage.mosaic?.find(place)];
-      if (inMosaic) return camera.tableToPixels.apply(inMosaic);
+    return points.map((point, index) => {
+      if (onTable?.[index]) return camera.tableToPixels.apply(onTable[index]);
       return point ? camera.pixelOf(point) : null;
     });
   }

@@ -25,6 +25,8 @@ export interface LayerInfo {
   legend: Legend | null;
   /** The units of its values, where they are known. */
   units?: string;
+  /** What is made of its values as heights, or "none". Only a layer with one band of data has it. */
+  terrain?: string;
   /** Its dimensions beside those of the ground, if it has any. */
   dimensions?: Dimension[];
 }
@@ -39,7 +41,7 @@ export interface Dimension {
   values?: (string | number)[];
 }
 
-/** A value for some of a layer's dimensions, by their names. */
+/** A value for some of a layer's dimensions, by their names, and for `terrain`. */
 export type Slice = Readonly<Record<string, string | number>>;
 
 /** A place's values through time, with null for no data. */
@@ -205,6 +207,11 @@ export class Server {
     return this.#ask("measure", { frame }, { method: "POST", body: JSON.stringify(line) });
   }
 
+  /** The place under a pixel of a view, and the frame that shows it. */
+  view(viewport: Viewport, layout: string, { x, y }: Point): Promise<Place & { frame: string }> {
+    return this.#ask("view", { ...viewport, layout, column: x, row: y });
+  }
+
   mosaic(viewport: Viewport): Promise<Mosaic> {
     return this.#ask("mosaic", { ...viewport });
   }
@@ -215,9 +222,13 @@ export class Server {
 }
 
 /** The parameters that pick a slice. */
-export function queryOf({ time, ...rest }: Slice): Query {
+export function queryOf({ time, terrain, ...rest }: Slice): Query {
   const sel = Object.entries(rest).map(([name, value]) => `${name}=${value}`);
-  return { ...(time === undefined ? {} : { time }), ...(sel.length > 0 ? { sel: sel.join() } : {}) };
+  return {
+    ...(time === undefined ? {} : { time }),
+    ...(terrain === undefined ? {} : { terrain }),
+    ...(sel.length > 0 ? { sel: sel.join() } : {}),
+  };
 }
 
 /** The same, as the end of a tile's URL. */

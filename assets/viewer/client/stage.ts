@@ -2,8 +2,10 @@ import Layer from "ol/layer/Layer.js";
 import type OlMap from "ol/Map.js";
 import type { FrameState } from "ol/Map.js";
 import type { Camera } from "./camera.js";
+import { Fitted } from "./fitted.js";
 import { latest } from "./latest.js";
 import { Mosaic } from "./mosaic.js";
+import type { Printed } from "./print.js";
 import { type Run, Runs } from "./runs.js";
 import { levelOf } from "./scheme.js";
 import type { Server, Slice } from "./server.js";
@@ -12,25 +14,25 @@ import { Tiles } from "./tiles.js";
 import type { Label, Layout } from "./types.js";
 
 interface Listener {
-  onMosaic: () => void;
+  onPrinted: () => void;
   onError: (error: unknown) => void;
 }
 
-/** What is painted, from the bottom: the frame's tiles, earlier frames' pictures, the mosaic and the labels. */
+/** What is painted, from the bottom: the frame's tiles, earlier frames' pictures, a printed view and the labels. */
 export class Stage {
   layers: readonly string[] = [];
   slices: ReadonlyMap<string, Slice> = new Map();
   layout: Layout = "single";
-  mosaic: Mosaic | null = null;
+  printed: Printed | null = null;
   readonly #runs: Runs;
   readonly #element = document.createElement("div");
   readonly #pile = new Pile();
-  readonly #fetchMosaic: () => void;
+  readonly #fetchPrinted: () => void;
   /** The tiles of each run of layers, and the frame and the runs that they are for. */
   #sheets: { run: Run; tiles: Tiles }[] = [];
   #key: string | null = null;
   #isAtRest = false;
-  /** The view that the mosaic should show, and the one that it does. Both are null for no mosaic. */
+  /** The view that should be printed, and the one that is. Both are null for none. */
   #wanted: string | null = null;
   #shown: string | null = null;
 
@@ -41,7 +43,7 @@ export class Stage {
     private readonly listener: Listener,
   ) {
     this.#runs = new Runs(server, camera, { onChange: () => map.render(), onError: listener.onError });
-    this.#fetchMosaic = latest(() => this.#replaceMosaic(), listener.onError);
+    this.#fetchPrinted = latest(() => this.#replacePrinted(), listener.onError);
     map.addLayer(new Layer({ render: (state) => this.#draw(state) }));
     map.getOverlayContainer()?.append(this.#pile.element);
   }
@@ -53,7 +55,7 @@ export class Stage {
   }
 
   get labels(): Label[] {
-    return this.mosaic ? [] : (this.#runs.drawing?.labels ?? []);
+    return this.printed ? [] : (this.#runs.drawing?.labels ?? []);
   }
 
   /** Follows the camera, before the tiles are drawn. */
@@ -64,26 +66,26 @@ export class Stage {
     if (key !== this.#key) this.#replaceSheets(runs ?? []);
     [this.#key, this.#isAtRest] = [key, isAtRest];
     this.#pile.follow(tableToPixels);
-    this.mosaic?.still.follow(tableToPixels);
+    this.printed?.still.follow(tableToPixels);
 
-    // The server has no pictures of vector layers, so a map that is built on one has no mosaic.
-    const isMosaic =
-      this.layout === "mosaic" && levelOf(zoom) >= 3 && !isPinned && runs?.[0]?.isVector === false;
-    this.#wanted = isMosaic ? JSON.stringify([key, tableToPixels, width, height]) : null;
-    if (this.#wanted !== this.#shown && (isAtRest || !isMosaic)) this.#fetchMosaic();
+    // A mosaic leaves out vector layers, so a map that is built on one has none.
+    const isMosaic = this.layout === "mosaic" && levelOf(zoom) >= 3 && runs?.[0]?.isVector === false;
+    const isPrinted = !isPinned && (isMosaic || (this.layout === "fitted" && !!runs?.length));
+    this.#wanted = isPrinted ? JSON.stringify([this.layout, key, tableToPixels, width, height]) : null;
+    if (this.#wanted !== this.#shown && (isAtRest || !isPrinted)) this.#fetchPrinted();
   }
 
   /** Uncovers what is ready, after the tiles are drawn. */
   finish(): void {
     if (this.#hasAllTiles) this.#pile.release(() => this.map.render());
-    // The tiles fill the window's edges while a mosaic moves, but at rest they would fill its gaps.
-    const visibility = this.mosaic && this.#wanted === this.#shown ? "hidden" : "";
+    // The tiles fill the window's edges while a printed view moves, but at rest they would fill a mosaic's gaps.
+    const visibility = this.printed && this.#wanted === this.#shown ? "hidden" : "";
     for (const element of [this.#element, this.#pile.element]) element.style.visibility = visibility;
 
     const { drawing } = this.#runs;
     if (!drawing) return;
     if (!drawing.element.parentNode) this.map.getOverlayContainer()?.append(drawing.element);
-    drawing.element.style.visibility = this.mosaic ? "hidden" : "";
+    drawing.element.style.visibility = this.printed ? "hidden" : "";
     // The labels keep to the old frame for as long as its picture covers the new one.
     const sheets = this.#sheets.filter(({ run }) => run.isVector).map(({ tiles }) => tiles);
     drawing.label(this.#pile.isCovering ? null : sheets, this.#isAtRest);
@@ -115,21 +117,23 @@ export class Stage {
     return this.#element;
   }
 
-  async #replaceMosaic(): Promise<void> {
+  async #replacePrinted(): Promise<void> {
     const wanted = this.#wanted;
     if (wanted === this.#shown) return;
-    const layers = this.#sheets.flatMap(({ run }) => (run.isVector ? [] : run.layers));
+    const isFitted = this.layout === "fitted";
+    const layers = this.#sheets.flatMap(({ run }) => (run.isVector && !isFitted ? [] : run.layers));
     const slice = this.#sheets.findLast(({ run }) => run.slice)?.run.slice ?? {};
-    let mosaic = null;
+    let printed = null;
     try {
-      if (wanted !== null) mosaic = await Mosaic.fetch(this.server, layers, slice, this.camera);
+      if (wanted !== null)
+        printed = await (isFitted ? Fitted : Mosaic).fetch(this.server, layers, slice, this.camera);
     } finally {
-      this.mosaic?.still.element.remove();
-      [this.mosaic, this.#shown] = [mosaic, wanted];
-      if (mosaic) this.#pile.element.after(mosaic.still.element);
-      mosaic?.still.follow(this.camera.tableToPixels);
+      this.printed?.still.element.remove();
+      [this.printed, this.#shown] = [printed, wanted];
+      if (printed) this.#pile.element.after(printed.still.element);
+      printed?.still.follow(this.camera.tableToPixels);
       this.map.render();
-      this.listener.onMosaic();
+      this.listener.onPrinted();
     }
   }
 }

@@ -3,8 +3,9 @@
 import type { Frame } from "./frame.js";
 import type { Affine, Point } from "./geometry.js";
 
-/** In a single view one frame fills the window. In a mosaic each core is drawn in its own frame. */
-export type Layout = "single" | "mosaic";
+/** In a single view one frame fills the window. In a mosaic each core is drawn in its own frame. A fitted view has a
+ * projection that is made for the window. */
+export type Layout = "single" | "mosaic" | "fitted";
 
 /** A name on the map, and the pixel that it is anchored at. */
 export interface Label extends Point {

@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod export;
 mod fit;
+mod grids;
 mod locate;
 mod logging;
 mod prune;
@@ -64,6 +65,8 @@ enum Command {
     Rank(rank::Args),
     /// Fit a conformal projection to a region
     Fit(fit::Args),
+    /// Measure the global grids, beside the tiles of Web Mercator
+    Grids(grids::Args),
     /// Render tiles into a store, ahead of the requests
     Seed(seed::Args),
     /// Remove the tiles that are out of date from a store
@@ -105,6 +108,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Check(args) => check::run(args),
         Command::Rank(args) => rank::run(args),
         Command::Fit(args) => fit::run(args),
+        Command::Grids(args) => grids::run(args),
         Command::Seed(args) => seed::run(args),
         Command::Prune(args) => prune::run(args),
         Command::Export(args) => export::run(args),

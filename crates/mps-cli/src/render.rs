@@ -34,7 +34,7 @@ pub(crate) struct Args {
     /// A layer, or a stack with commas, bottom first [default: your own layers, or else earth]
     #[arg(long)]
     layer: Option<String>,
-    /// single or mosaic
+    /// single, mosaic or fitted
     #[arg(long, default_value = "single")]
     layout: Layout,
     /// A frame to draw in, in place of the one that owns the centre
@@ -79,7 +79,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let view = match (&args.frame, args.layout) {
         (None, layout) => View::new(viewport, layout),
         (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
-        (Some(_), _) => bail!("--frame needs --layout single, since a mosaic chooses its own frames."),
+        (Some(_), _) => {
+            bail!("--frame needs --layout single, since a mosaic or a fitted view chooses its own.")
+        }
     };
     let stack = catalog
         .stack(&args.layer.unwrap_or_else(|| default_layers(&catalog)))?

@@ -1,5 +1,6 @@
-//! The arguments that pick a slice of a cube.
+//! The arguments that pick a slice of a cube, and what is made of heights.
 
+use mps_raster::Terrain;
 use mps_server::Choice;
 
 #[derive(clap::Args)]
@@ -13,6 +14,21 @@ pub(crate) struct Slice {
     /// For a GeoTIFF or a cube: a formula of its bands or variables
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     expression: Option<String>,
+    /// For a layer of heights: hillshade, relief, slope, aspect, contours, terrarium, mapbox or none
+    #[arg(long)]
+    terrain: Option<String>,
+    /// Where the light comes from, clockwise from true north [default: 315]
+    #[arg(long, value_name = "DEGREES", allow_hyphen_values = true)]
+    azimuth: Option<String>,
+    /// How high the light stands [default: 45]
+    #[arg(long, value_name = "DEGREES")]
+    altitude: Option<String>,
+    /// What heights are multiplied by before they are shaded
+    #[arg(long, value_name = "FACTOR")]
+    exaggeration: Option<String>,
+    /// The height between two contours [default: by the zoom]
+    #[arg(long, value_name = "HEIGHT")]
+    interval: Option<String>,
 }
 
 impl Slice {
@@ -20,6 +36,9 @@ impl Slice {
         let mut choice = Choice::default();
         (choice.time, choice.expression) = (self.time.clone(), self.expression.clone());
         self.sel.iter().try_for_each(|pairs| choice.add(pairs))?;
+        let texts = [&self.terrain, &self.azimuth, &self.altitude, &self.exaggeration, &self.interval];
+        choice.terrain =
+            Terrain::read(|key| texts[Terrain::KEYS.iter().position(|own| *own == key)?].as_ref())?;
         Ok(choice)
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use moka::sync::Cache;
-use mps_projection::{Bounds, LatLon, Window, Zoom};
-use mps_raster::{Canvas, Error, Expression, Legend, Paint, Rescale, Style};
+use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
+use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Rescale, Slopes, Statistics, Style};
 
 use crate::{Choice, Dimension, side_by_side};
 
@@ -41,6 +41,8 @@ pub(crate) struct Facts {
     pub(crate) cost: u64,
     /// The band that a series is of.
     pub(crate) band: usize,
+    /// Whether it shows one band.
+    pub(crate) is_single: bool,
 }
 
 impl Facts {
@@ -59,6 +61,7 @@ impl Facts {
             descriptions: raster.describe(),
             cost: 1 << 17,
             band: 0,
+            is_single: raster.data().is_some_and(Data::is_single),
         }
     }
 }
@@ -150,11 +153,6 @@ impl Cube {
             .map(|(dimension, nth)| (dimension, dimension.label(*nth)))
     }
 
-    /// Whether it has bands that an expression can use.
-    pub fn has_bands(&self) -> bool {
-        self.whole.plain.as_ref().is_none_or(|raster| raster.data().is_some_and(|data| data.has_bands()))
-    }
-
     /// Whether it is one raster that is open, so that its legend needs no reading.
     pub fn is_plain(&self) -> bool {
         self.whole.plain.is_some() && self.expression.is_none()
@@ -182,9 +180,13 @@ impl Cube {
     }
 
     /// Its slice as an ordinary raster, which is not stretched. It may read a file's header.
-    pub fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
+    pub(crate) fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
         let open = || self.whole.slicer.open(&self.step, self.expression.as_ref());
         self.whole.slices.try_get_with(self.key_of(self.step.clone()), open).map_err(|error| (*error).clone())
+    }
+
+    fn numbers<T>(&self, read: impl FnOnce(&dyn Data) -> Result<T, Error>) -> Result<T, Error> {
+        read(self.raster()?.data().ok_or_else(|| Error::Invalid("the layer has no stored values".into()))?)
     }
 
     /// The labels of its times in a span such as `2019-03` or `START/END`.
@@ -268,7 +270,7 @@ impl Cube {
     }
 
     /// A style with what it leaves open filled in, but for the stretch.
-    pub fn style(&self, style: &Style) -> Style {
+    fn style(&self, style: &Style) -> Style {
         let mut own = self.whole.facts.style.clone();
         if self.expression.is_some() && !self.whole.facts.classes.is_empty() {
             (own.colormap, own.resampling) = ("viridis".parse().ok(), None);
@@ -333,5 +335,43 @@ impl Paint for Cube {
 
     fn is_remote(&self) -> bool {
         self.whole.facts.is_remote
+    }
+
+    fn data(&self) -> Option<&dyn Data> {
+        Some(self)
+    }
+}
+
+impl Data for Cube {
+    fn units(&self) -> Option<String> {
+        Cube::units(self).map(String::from)
+    }
+
+    fn has_bands(&self) -> bool {
+        self.whole.plain.as_ref().is_none_or(|raster| raster.data().is_some_and(Data::has_bands))
+    }
+
+    fn is_single(&self) -> bool {
+        self.expression.is_some() || self.whole.facts.is_single
+    }
+
+    fn with_expression(&self, expression: &Expression) -> Result<Arc<dyn Paint>, Error> {
+        Ok(Arc::new(Self { expression: Some(expression.clone()), ..self.clone() }))
+    }
+
+    fn range(&self, pixels: u64) -> Result<Option<(f64, f64)>, Error> {
+        self.numbers(|data| data.range(pixels))
+    }
+
+    fn resampled(&self, window: &Window, style: &Style) -> Result<Option<Vec<Vec<f32>>>, Error> {
+        self.numbers(|data| data.resampled(window, &self.style(style)))
+    }
+
+    fn slopes(&self, window: &Window) -> Result<Option<Slopes>, Error> {
+        self.numbers(|data| data.slopes(window))
+    }
+
+    fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
+        self.numbers(|data| data.statistics(area, bins))
     }
 }

@@ -31,6 +31,8 @@ pub struct Choice {
     pub parameters: Vec<(String, String)>,
     /// A formula to show in place of the layer's own values.
     pub expression: Option<String>,
+    /// What is to be made of its values, as heights.
+    pub terrain: mps_raster::Terrain,
 }
 
 impl Choice {

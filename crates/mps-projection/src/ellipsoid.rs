@@ -1,5 +1,8 @@
 //! The figure of the Earth.
 
+use crate::LatLon;
+use crate::latitude::AuxiliaryLatitude;
+
 /// An ellipsoid of revolution, or a sphere.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ellipsoid {
@@ -40,6 +43,22 @@ impl Ellipsoid {
         let (sin, e2) = (lat.to_radians().sin(), self.e2());
         let stretched = if e2 > 0.0 { (e2.sqrt() * sin).atanh() / e2.sqrt() } else { sin };
         std::f64::consts::PI * self.radius.powi(2) * (1.0 - e2) * (sin / (1.0 - e2 * sin * sin) + stretched)
+    }
+
+    /// Where a place lies on the sphere that keeps its areas.
+    pub fn to_authalic(self, place: LatLon) -> LatLon {
+        LatLon::clamped(
+            AuxiliaryLatitude::authalic(self).on_sphere(place.lat().to_radians()).to_degrees(),
+            place.lon(),
+        )
+    }
+
+    /// The place that lies at one of that sphere.
+    pub fn of_authalic(self, place: LatLon) -> LatLon {
+        LatLon::clamped(
+            AuxiliaryLatitude::authalic(self).on_ellipsoid(place.lat().to_radians()).to_degrees(),
+            place.lon(),
+        )
     }
 
     /// The square of the eccentricity.

@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod derived;
 mod drawing;
 mod extent;
 mod format;
@@ -29,6 +30,7 @@ mod overlay;
 mod style;
 mod surface;
 
+pub use derived::{Bins, Points, Statistic, contours};
 pub use extent::Extent;
 pub use format::{FORMAT_NAMES, LiveTable, companions, read_features, recognises};
 pub use geojson::{GeoJson, LongEdges, Outline};
@@ -37,6 +39,6 @@ pub use mvt::{
     VectorTileSet, pick, vector_tile,
 };
 pub use open::{FeatureOptions, open_features};
-pub use overlay::{Overlay, borders, coastlines, cores, features, graticule, layer, tissot};
+pub use overlay::{Overlay, borders, cells, coastlines, cores, features, graticule, layer, tissot};
 pub use style::{SimpleLook, VectorStyle};
 pub use surface::{Band, Brush, Cap, Join, Nib, Surface};

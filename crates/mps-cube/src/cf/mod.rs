@@ -140,6 +140,7 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
         dimensions: field.dimensions.clone(),
         style,
         classes: names,
+        is_single: true,
         bounds: field.grid.georeference.bounds(),
         max_zoom: field.grid.georeference.max_zoom(),
         is_remote: variable.is_remote(),

@@ -46,7 +46,7 @@ impl Numbers for Plane {
             let long = variable.shape[ground[0].max(ground[1])].min(4096) as u32;
             return if ground[0] > ground[1] { [long, (1 << 16) / long] } else { [(1 << 16) / long, long] };
         };
-        ground.map(|axis| if chunk[axis] > 512 { 256 } else { 32_u32.next_multiple_of(chunk[axis] as u32) })
+        ground.map(|axis| if chunk[axis] > 512 { 128 } else { 32_u32.next_multiple_of(chunk[axis] as u32) })
     }
 
     fn read(&self, area: Rect) -> Result<Vec<f64>, Error> {

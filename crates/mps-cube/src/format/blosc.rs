@@ -25,7 +25,8 @@ pub(super) fn inflate(packed: &[u8], most: usize) -> Inflated {
     };
     let (mut plain, size) = (Vec::with_capacity(total), usize::from(size).max(1));
     for nth in 0..total.div_ceil(Some(block).filter(|block| *block > 0)?) {
-        let (mut at, length, mut bytes) = (number(16 + 4 * nth)?, block.min(total - nth * block), Vec::new());
+        let (mut at, length) = (number(16 + 4 * nth)?, block.min(total - nth * block));
+        let mut bytes = Vec::with_capacity(length);
         let is_split = flags & NOT_SPLIT == 0 && size <= 16 && block / size >= 128 && length == block;
         let streams = if is_split { size } else { 1 };
         for _ in 0..streams {

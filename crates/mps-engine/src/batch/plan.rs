@@ -35,7 +35,7 @@ impl<'a> Plan<'a> {
             job.kinds.push(Kind(Some(Format::Mvt)));
         } else if job.kinds.is_empty() {
             // An overlay is translucent everywhere, and nobody wants it as JPEG.
-            let jpeg = (!stack.is_overlay()).then_some(Kind(Some(Format::Jpeg)));
+            let jpeg = (!stack.is_overlay() && !stack.is_packed()).then_some(Kind(Some(Format::Jpeg)));
             job.kinds = [Kind(None)].into_iter().chain(jpeg).collect();
         }
         job.kinds.iter().try_for_each(|kind| stack.check_format(kind.0))?;
@@ -104,8 +104,7 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn request(&self, (frame, address): &Planned, kind: Kind) -> Result<TileRequest, Error> {
-        TileRequest::new(self.catalog, &self.job.layer, frame.id(), *address, self.variant(kind))?
-            .chosen(&self.job.choice)
+        TileRequest::of_stack(self.catalog, self.stack.clone(), frame.id(), *address, self.variant(kind))
     }
 
     /// Checks that no source has been replaced since it was opened, and so that no tile is of mixed data.

@@ -49,7 +49,11 @@ pub(super) fn layers(
     };
     let distortion = |name, title, map| overlay(Rendering::Distortion, name, title, None, Arc::new(map));
     let [world, names] = maps(world, studio);
-    Ok(vec![
+    let grids = mps_grid::ALL.map(|grid| {
+        let vectors = Vectors::builtin(mps_vector::cells(grid), Look::Fitted(Theme::default()), studio);
+        with_vectors(Rendering::Overlay, &format!("grid-{}", grid.name()), grid.title(), None, vectors)
+    });
+    let layers = [
         Layer { is_overlay: false, ..earth },
         lines("coastlines", "Coastlines", natural_earth(COASTLINES), Overlay::Coastlines),
         lines("borders", "Borders", natural_earth(BORDERS), Overlay::Borders),
@@ -61,7 +65,8 @@ pub(super) fn layers(
         distortion("distortion-angle", "Angle error", DistortionMap::Angle),
         Layer { is_overlay: false, ..world },
         names,
-    ])
+    ];
+    Ok(layers.into_iter().chain(grids).collect())
 }
 
 /// The features of the built-in world.
@@ -124,6 +129,7 @@ fn overlay(
         vectors: None,
         cube: None,
         slice: None,
+        heights: None,
         style: Style::default(),
         encoding: Encoding::default(),
         identity: Arc::new(Identity::new(

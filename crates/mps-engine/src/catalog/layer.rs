@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use mps_cube::Cube;
 use mps_projection::{Bounds, Zoom};
-use mps_raster::{Encoding, Legend, OpenOptions, Paint, Style};
+use mps_raster::{Encoding, Legend, OpenOptions, Paint, Product, Style, Terrain};
 use mps_vector::Features;
 
 use super::identity::Data;
+use super::terrain::{self, Heights};
 use super::vectors::{Studio, Vectors};
 use super::{Identity, Snapshot, sources};
 use crate::config::{Entry, LayerConfig};
@@ -26,7 +27,8 @@ pub struct Layer {
     pub(crate) paint: Arc<dyn Paint>,
     pub(crate) vectors: Option<Vectors>,
     pub(super) cube: Option<Cube>,
-    /// The fingerprint of the cube's slice, unless that is the usual one.
+    pub(super) heights: Option<Heights>,
+    /// The fingerprint of the cube's slice and of its terrain, unless those are the usual ones.
     pub(crate) slice: Option<Fingerprint>,
     pub(crate) style: Style,
     pub(crate) encoding: Encoding,
@@ -54,7 +56,11 @@ impl Layer {
         if let Some(same) =
             earlier.iter().find(|layer| is_local && layer.identity.is_still(recipe, &snapshot))
         {
-            let features = same.vectors.as_ref().map(|vectors| vectors.features.clone());
+            let features = same
+                .vectors
+                .as_ref()
+                .filter(|_| same.heights.is_none())
+                .map(|vectors| vectors.features.clone());
             let source = (same.paint.clone(), features, same.cube.clone());
             return Ok(vec![Self::new(
                 entry,
@@ -103,7 +109,14 @@ impl Layer {
             tracing::warn!("`{key}` has no effect on the layer {}, which is {kind}. Remove it.", entry.name);
         }
         let vectors = features.map(|features| Vectors::new(features, entry, studio)).transpose()?;
-        let identity = identity.with_look(vectors.as_ref().and_then(Vectors::fingerprint));
+        let asked = settings.terrain()?;
+        let is_single = cube.as_ref().is_some_and(mps_raster::Data::is_single);
+        if !is_single && asked.product() != Product::None {
+            return Err(terrain::no_heights(&entry.name));
+        }
+        let look = entry.look().err().filter(|_| asked.product() == Product::Contours);
+        let look = look.map(|path| mps_style::Style::read(&path, None)).transpose()?;
+        let heights = is_single.then(|| Heights::new(asked, settings.style(), look, studio));
         let title = settings.title.as_deref().filter(|title| !title.trim().is_empty());
         let (name, title) = match cube.as_ref().and_then(|cube| Some((cube.variable()?, cube.title()?))) {
             Some((variable, own)) => {
@@ -111,10 +124,11 @@ impl Layer {
             }
             None => (entry.name.clone(), title.unwrap_or(&entry.name).into()),
         };
-        Ok(Self {
+        let mut layer = Self {
             name,
             title,
-            cube,
+            cube: None,
+            heights,
             slice: None,
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
@@ -125,6 +139,13 @@ impl Layer {
             encoding: settings.encoding(),
             identity,
             own_attribution,
+        };
+        if let Some(cube) = cube {
+            layer = layer.showing(cube, Terrain::default());
+        }
+        Ok(Self {
+            identity: layer.identity.with_look(layer.vectors.as_ref().and_then(Vectors::fingerprint)),
+            ..layer
         })
     }
 

@@ -13,6 +13,7 @@ mod snapshot;
 mod sources;
 mod stack;
 mod styles;
+mod terrain;
 mod thematic;
 mod vectors;
 

@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use mps_cube::{Choice, Cube, Dimension, Series};
 use mps_projection::{LatLon, Point};
-use mps_raster::{Expression, GeoTiff, Paint, Statistics, Style};
+use mps_raster::{Data, Expression, GeoTiff, Product, Statistics, Style, Terrain};
 
+use super::terrain::{Heights, no_heights};
+use super::vectors::Vectors;
 use super::{Layer, Stack};
 use crate::Error;
 use crate::fingerprint::Fingerprint;
 
 impl Stack {
-    /// The same layers at the steps that a choice picks. Its expression is for the topmost that has bands.
+    /// The same layers at the steps that a choice picks. Its expression is for the topmost that has bands, and its
+    /// terrain for the topmost that has one band of data.
     pub fn chosen(&self, choice: &Choice) -> Result<Self, Error> {
         if *choice == Choice::default() {
             return Ok(self.clone());
@@ -20,15 +23,23 @@ impl Stack {
             self.layers().iter().flat_map(|layer| layer.dimensions().map(|(dimension, _)| dimension)),
         )?;
         let mut expression = choice.expression.as_deref().map(str::parse::<Expression>).transpose()?;
-        let mut layers = self.layers().to_vec();
+        let (mut layers, mut terrain) = (self.layers().to_vec(), Some(choice.terrain));
         for layer in layers.iter_mut().rev() {
             let Some(own) = &layer.cube else { continue };
             let cube = own.slice(choice, expression.take_if(|_| own.has_bands()))?;
-            let slice = Some(cube.key()).filter(|key| !key.is_empty()).map(Fingerprint::of);
-            if slice != layer.slice {
-                *layer =
-                    Arc::new(Layer { paint: cube.painter(), cube: Some(cube), slice, ..(**layer).clone() });
+            let asked = terrain.take_if(|_| layer.heights.is_some()).unwrap_or_default();
+            if cube.key() != own.key() || asked != Terrain::default() {
+                let mut shown = (**layer).clone().showing(cube.clone(), asked);
+                let key = cube.key() + &shown.heights.as_ref().map(Heights::key).unwrap_or_default();
+                // Contours that a request asks for depend on fonts too.
+                let look = shown.vectors.as_ref().and_then(Vectors::fingerprint);
+                shown.slice = (!key.is_empty())
+                    .then(|| Fingerprint::of_all([Fingerprint::of(key)].into_iter().chain(look)));
+                *layer = Arc::new(shown);
             }
+        }
+        if terrain.is_some_and(|asked| asked.product() != Product::None) {
+            return Err(no_heights(&self.name()).into());
         }
         match expression {
             Some(_) => Err(Error::Invalid(format!(
@@ -57,7 +68,7 @@ impl Stack {
 impl Layer {
     /// The units of its values, where they are known.
     pub fn units(&self) -> Option<&str> {
-        self.cube.as_ref()?.units()
+        if self.shows_angles() { Some("°") } else { self.cube.as_ref()?.units() }
     }
 
     /// Its dimensions beside those of the ground, each with the label of the step that it shows.
@@ -72,6 +83,11 @@ impl Layer {
 
     /// The values at a place for each of its times in a span, which may be `all`. It blocks.
     pub fn series(&self, place: LatLon, span: &str) -> Result<Series, Error> {
+        if self.shows_angles() {
+            return Err(Error::Invalid(
+                "a series is of stored values; ask with terrain=none for the heights".into(),
+            ));
+        }
         Ok(self.timed()?.series(place, span)?)
     }
 
@@ -83,18 +99,12 @@ impl Layer {
                 self.name
             ))
         };
-        Ok(self.raster()?.data().ok_or_else(none)?.statistics(area, bins)?)
+        Ok(self.paint.data().ok_or_else(none)?.statistics(area, bins)?)
     }
 
     /// The file of its values. `None` if it shows colours.
     pub(crate) fn values_into(&self, file: GeoTiff, style: &Style) -> Result<Option<Vec<u8>>, Error> {
-        let style = style.or(&self.style);
-        let style = self.cube.as_ref().map_or(style.clone(), |cube| cube.style(&style));
-        Ok(self.raster()?.data().map_or(Ok(None), |data| file.of_values(data, &style))?)
-    }
-
-    fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
-        Ok(self.cube.as_ref().map_or_else(|| Ok(self.paint.clone()), Cube::raster)?)
+        Ok(self.paint.data().map_or(Ok(None), |data| file.of_values(data, &style.or(&self.style)))?)
     }
 
     fn timed(&self) -> Result<&Cube, Error> {

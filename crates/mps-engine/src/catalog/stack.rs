@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use mps_projection::Bounds;
-use mps_raster::{Encoding, Format};
+use mps_raster::{Encoding, Format, Product};
 use mps_style::Painter;
 use mps_vector::{Features, SourceLayer};
 
@@ -71,9 +71,14 @@ impl Stack {
         self.has_vectors() && self.0.iter().any(|layer| layer.is_vector_set())
     }
 
-    /// Whether its bottom layer is a drawn map, whose flat colours and sharp letters JPEG would blur.
+    /// Whether its bottom layer is a drawn map, whose flat colours and sharp letters JPEG would blur, or it is packed.
     pub(crate) fn is_drawn(&self) -> bool {
-        self.0[0].is_styled()
+        self.0[0].is_styled() || self.is_packed()
+    }
+
+    /// Whether its colours are heights, which only a lossless format keeps.
+    pub fn is_packed(&self) -> bool {
+        self.0.iter().any(|layer| matches!(layer.terrain(), Some(Product::Packed(_))))
     }
 
     /// For each layer, what draws it, if a style does. It may read a tile, and so may block.
@@ -88,8 +93,11 @@ impl Stack {
         self.0.iter().all(|layer| layer.has_vectors())
     }
 
-    /// Checks that every layer can be had in a format. Each can be a picture.
+    /// Checks that every layer can be had in a format.
     pub fn check_format(&self, format: Option<Format>) -> Result<(), Error> {
+        if self.is_packed() && matches!(format, Some(Format::Jpeg | Format::Webp)) {
+            return Err(Error::Invalid("packed heights need a lossless format; ask for png".into()));
+        }
         match self.0.iter().find(|layer| format == Some(Format::Mvt) && !layer.has_vectors()) {
             Some(layer) => Err(Error::Invalid(format!(
                 "the layer {:?} is a raster, and has no vector tiles; ask for png, jpg or webp",

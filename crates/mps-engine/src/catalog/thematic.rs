@@ -44,7 +44,7 @@ pub(super) fn style(
     let named =
         |key, given: &Option<String>| given.as_ref().map(|given| field(&layers, key, given)).transpose();
     let (label, colour_by, width) =
-        (named("label", &settings.label)?, named("color_by", &settings.color_by)?, look.stroke_width);
+        (named("label", &settings.label)?, named("color_by", &settings.coloured_by())?, look.stroke_width);
     let legend = colour_by.as_ref().map(|key| legend(features, key, settings)).transpose()?;
     if legend.is_some() {
         // The usual orange outline and thin fill would drown the colours.

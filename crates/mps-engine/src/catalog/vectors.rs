@@ -68,7 +68,7 @@ impl Vectors {
             .map(|given| thematic::field(&features.source_layers(&entry.name)?, "label", given));
         let label = label.transpose()?.map(|key| (key, Arc::default()));
         let look = match entry.look() {
-            Ok(theme) => match own.filter(|_| label.is_some() || settings.color_by.is_some()) {
+            Ok(theme) => match own.filter(|_| label.is_some() || settings.coloured_by().is_some()) {
                 Some(own) => {
                     let style;
                     (style, legend) = thematic::style(&*features, &entry.name, settings, simple(own))?;

@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use mps_cube::{CubeOptions, DatePattern};
 use mps_projection::{Bounds, Crs, Zoom};
-use mps_raster::{Colormap, Encoding, Expression, Resampling, Rescale, Rgba, Style};
+use mps_raster::{
+    Colormap, Encoding, Expression, Packing, Product, Resampling, Rescale, Rgba, Style, Terrain,
+};
 use mps_style::Theme;
-use mps_vector::{LongEdges, VectorStyle};
+use mps_vector::{Bins, LongEdges, VectorStyle};
 use serde::Deserialize;
 use serde_json::json;
 use toml::Value;
@@ -57,6 +59,25 @@ pub(crate) struct LayerConfig {
     #[serde(default, deserialize_with = "some_parsed")]
     pub(crate) expression: Option<Expression>,
     pub(crate) unscale: Option<bool>,
+
+    /// What is made of heights, and how a set of tiles holds them.
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(super) terrain: Option<Product>,
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(super) azimuth: Option<String>,
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(super) altitude: Option<String>,
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(super) exaggeration: Option<String>,
+    #[serde(default, deserialize_with = "some_parsed")]
+    pub(super) interval: Option<String>,
+    #[serde(default, deserialize_with = "some_parsed", rename = "encoding")]
+    pub(crate) packing: Option<Packing>,
+
+    /// What is made of points.
+    #[serde(default, deserialize_with = "super::bin::bin")]
+    pub(crate) bin: Option<Bins>,
+    pub(crate) surface: Option<String>,
 
     /// What is shown of a cube, and what makes one of GeoTIFFs.
     pub(crate) variable: Option<String>,
@@ -116,6 +137,7 @@ impl LayerConfig {
             stroke, stroke_width, stroke_opacity, fill, fill_opacity, marker_color, marker_radius,
             alpha, long_edges, label: _, color_by: _, table: _, query: _, refresh: _, timeout: _,
             expression, unscale, variable, select, dates, assets, mosaic,
+            terrain: _, azimuth: _, altitude: _, exaggeration: _, interval: _, packing, bin, surface,
         } = self;
         let mut settings = json!({
             "style": Fingerprint::of_style(&self.style()).to_string(),
@@ -136,6 +158,9 @@ impl LayerConfig {
             "variable": variable, "select": (!select.is_empty()).then_some(select),
             "dates": dates.as_ref().map(|pattern| format!("{pattern:?}")),
             "assets": (!assets.is_empty()).then_some(assets), "mosaic": mosaic,
+            "terrain": self.terrain().ok().filter(|it| *it != Terrain::default()).map(|it| format!("{it:?}")),
+            "encoding": packing.map(|packing| Product::Packed(packing).name()),
+            "bin": bin.as_ref().map(|bins| format!("{bins:?}")), "surface": surface,
         });
         // So a setting that a later version adds leaves the stored tiles of those who do not use it.
         settings.as_object_mut().into_iter().for_each(|all| all.retain(|_, value| !value.is_null()));
@@ -178,7 +203,7 @@ impl LayerConfig {
         let keys = match kind {
             Rendering::GeoJson => {
                 let is_used = |key: &str| {
-                    key == "crs" || self.color_by.is_some() && matches!(key, "colormap" | "rescale")
+                    key == "crs" || self.coloured_by().is_some() && matches!(key, "colormap" | "rescale")
                 };
                 [for_rasters, for_bands, for_series, for_cubes]
                     .concat()
@@ -206,7 +231,23 @@ impl LayerConfig {
             Rendering::Raster => [for_geojson, for_vectors, for_series, for_cubes].concat(),
             _ => [for_geojson, for_vectors, for_bands, for_series, for_cubes].concat(),
         };
-        keys.into_iter().filter_map(|(key, is_given)| is_given.then_some(key))
+        let is_idle = |key: &str| key != "style" || self.terrain != Some(Product::Contours);
+        let packing = ("encoding", self.packing.is_some() && kind != Rendering::TileSet);
+        let keys = keys.into_iter().chain([packing]).filter(|(key, _)| is_idle(key));
+        Vec::from_iter(keys.filter_map(|(key, is_given)| is_given.then_some(key))).into_iter()
+    }
+
+    pub(crate) fn terrain(&self) -> Result<Terrain, mps_raster::Error> {
+        let numbers =
+            [&self.azimuth, &self.altitude, &self.exaggeration, &self.interval].map(Option::as_deref);
+        let texts = || [self.terrain.map(Product::name)].into_iter().chain(numbers);
+        Terrain::read(|key| Terrain::KEYS.into_iter().zip(texts()).find(|(own, _)| *own == key)?.1)
+    }
+
+    /// The property that gives features their colours. Bins have their statistic, unless a style is given.
+    pub(crate) fn coloured_by(&self) -> Option<String> {
+        let statistic = self.bin.as_ref().filter(|_| self.style.is_none()).map(|bins| bins.statistic.name());
+        self.color_by.clone().or(statistic.map(String::from))
     }
 
     pub(crate) fn style(&self) -> Style {

@@ -1,5 +1,6 @@
 //! The TOML config. docs/config.md describes every key.
 
+mod bin;
 mod frame;
 mod keys;
 mod layer;

@@ -45,6 +45,7 @@ impl Picture {
         if self.format == Some(Format::Tiff) {
             return Ok(Rendered { bytes: self.geotiff()?, format: Format::Tiff, is_best: false });
         }
+        self.stack.check_format(self.format.filter(|format| *format != Format::Mvt))?;
         let canvas = self.drawn()?;
         let best = if self.stack.is_drawn() { Format::Png } else { Format::best_for(&canvas) };
         let format = self.format.unwrap_or(best);

@@ -8,7 +8,7 @@ use mps_vector::vector_tile;
 
 use crate::fingerprint::Fingerprint;
 use crate::render::Rendered;
-use crate::{Catalog, Choice, Error, Picture, Stack};
+use crate::{Catalog, Error, Picture, Stack};
 
 /// How one tile of a stack is wanted.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -64,12 +64,25 @@ impl TileRequest {
         address: TileAddress,
         variant: Variant,
     ) -> Result<Self, Error> {
-        let (stack, frame) = (catalog.stack(layers)?, catalog.frame(frame)?);
+        Self::of_stack(catalog, catalog.stack(layers)?, frame, address, variant)
+    }
+
+    /// The same for layers that have been found, and perhaps [chosen](Stack::chosen).
+    pub fn of_stack(
+        catalog: &Catalog,
+        stack: Stack,
+        frame: &str,
+        address: TileAddress,
+        variant: Variant,
+    ) -> Result<Self, Error> {
+        let frame = catalog.frame(frame)?;
         if frame.grid().holding(address).is_none() {
             return Err(outside_the_grid(&frame, address));
         }
         stack.check_format(variant.format)?;
-        let (mut variant, mut fingerprint) = (variant, catalog.fingerprint(&stack, &frame));
+        let mut variant = variant;
+        let mut fingerprint =
+            Fingerprint::of_all([catalog.fingerprint(&stack, &frame)].into_iter().chain(stack.slices()));
         if variant.format == Some(Format::Mvt) {
             // A vector tile has no pixels, and may have its layer's name in it.
             variant = Variant { format: variant.format, ..Variant::default() };
@@ -77,14 +90,6 @@ impl TileRequest {
         }
         let key = TileKey { fingerprint, frame: frame.id().into(), address, variant };
         Ok(Self { key, stack, frame_fingerprint: catalog.frame_fingerprint(frame.id()), frame })
-    }
-
-    /// The same tile of the slices that a choice picks.
-    pub fn chosen(mut self, choice: &Choice) -> Result<Self, Error> {
-        self.stack = self.stack.chosen(choice)?;
-        self.key.fingerprint =
-            Fingerprint::of_all([self.key.fingerprint].into_iter().chain(self.stack.slices()));
-        Ok(self)
     }
 
     /// The layers.

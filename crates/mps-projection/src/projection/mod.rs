@@ -9,6 +9,7 @@ mod composite;
 mod eckert4;
 mod eckert6;
 mod equidistant_conic;
+mod fitted;
 mod hammer;
 mod mercator;
 mod mollweide;
@@ -33,7 +34,7 @@ pub use plate_carree::PlateCarree;
 pub use stereographic::Stereographic;
 pub(crate) use {
     bonne::Bonne, borrowed::Borrowed, central_cylindrical::CentralCylindrical, eckert4::Eckert4,
-    eckert6::Eckert6, mollweide::Mollweide, placed::Placed, shifted::Shifted,
+    eckert6::Eckert6, fitted::Fitted, mollweide::Mollweide, placed::Placed, shifted::Shifted,
     transverse_mercator::TransverseMercator, van_der_grinten::VanDerGrinten,
 };
 

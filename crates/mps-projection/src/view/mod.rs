@@ -1,5 +1,6 @@
 //! Views: what a window around a place shows, in one frame or as a mosaic of many.
 
+mod fitted;
 mod mosaic;
 mod piece;
 mod quilt;
@@ -19,6 +20,8 @@ pub enum Layout {
     Single,
     /// Each core is drawn in its own frame and laid as a rigid piece. Levels 1 and 2 have one piece.
     Mosaic,
+    /// A conformal projection that is made for the window. Where that holds too much of the Earth, it is the single layout.
+    Fitted,
 }
 
 impl FromStr for Layout {
@@ -27,7 +30,8 @@ impl FromStr for Layout {
         match text {
             "single" => Ok(Self::Single),
             "mosaic" => Ok(Self::Mosaic),
-            _ => Err(Error::invalid("layout", text, "single or mosaic")),
+            "fitted" => Ok(Self::Fitted),
+            _ => Err(Error::invalid("layout", text, "single or mosaic, or fitted")),
         }
     }
 }
@@ -89,7 +93,8 @@ impl View {
         if layout == Layout::Mosaic && viewport.level() >= Level::Zone {
             return Self { size, pieces: quilt::joined(viewport, mosaic::pieces(viewport)) };
         }
-        let frame = FrameId::owning(viewport.centre, viewport.level()).into();
+        let fitted = (layout == Layout::Fitted).then(|| Frame::fitted(viewport)).flatten();
+        let frame = fitted.unwrap_or_else(|| FrameId::owning(viewport.centre, viewport.level()).into());
         Self::in_frame(viewport, frame).expect("every frame shows its own core")
     }
 

@@ -32,8 +32,8 @@ use crate::pixel::{Pixel, Values};
 use crate::pyramid::Survey;
 use crate::warp::Source;
 use crate::{
-    Canvas, Data, Error, Expression, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Statistics,
-    Style,
+    Canvas, Data, Error, Expression, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Slopes,
+    Statistics, Style,
 };
 
 /// The pixels that are read to find the range of one source, and of all of a layer's together.
@@ -211,15 +211,18 @@ impl<P: Pixel> Data for Layer<P> {
     fn resampled(&self, window: &Window, style: &Style) -> Result<Option<Vec<Vec<f32>>>, Error> {
         let Some(count) = self.look.planes() else { return Ok(None) };
         let image = self.stack.warp::<Values>(window, self.look.resampling(style))?;
-        let plane = |band: usize| match &image {
-            Some(image) => image
-                .pixels()
-                .iter()
-                .map(|Values(all)| if all[3] < 0.5 { f32::NAN } else { all[band] })
-                .collect(),
-            None => vec![f32::NAN; window.width() as usize * window.height() as usize],
-        };
-        Ok(Some((0..count).map(plane).collect()))
+        Ok(Some((0..count).map(|band| Values::plane(image.as_ref(), window, band)).collect()))
+    }
+
+    fn is_single(&self) -> bool {
+        self.look.is_single
+    }
+
+    fn slopes(&self, window: &Window) -> Result<Option<Slopes>, Error> {
+        if !self.look.is_single {
+            return Err(Slopes::needs_one_band());
+        }
+        Ok(self.stack.piled(window, Source::slopes)?.map(Slopes))
     }
 
     fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {

@@ -36,8 +36,17 @@ impl<P: Pixel> Stack<P> {
         window: &Window,
         resampling: Resampling,
     ) -> Result<Option<Image<Q>>, Error> {
+        self.piled(window, |source, window| source.warp(window, resampling))
+    }
+
+    /// The same for whatever `draw` makes of one source.
+    pub(super) fn piled<Q: Pixel>(
+        &self,
+        window: &Window,
+        draw: impl Fn(&Source<P>, &Window) -> Result<Option<Image<Q>>, Error>,
+    ) -> Result<Option<Image<Q>>, Error> {
         if let [only] = &self.sources[..] {
-            return only.warp(window, resampling);
+            return draw(only, window);
         }
         let (mut pile, may_crop) =
             (Pile::new(window.width(), window.height()), shows_each_place_once(window));
@@ -45,7 +54,7 @@ impl<P: Pixel> Stack<P> {
             let landmarks = self.landmarks[number].as_deref().filter(|_| may_crop);
             let part = landmarks.and_then(|places| around(window, places)).unwrap_or(window.rect());
             if part.width > 0 && part.height > 0 {
-                pile.slide_under(part, || self.sources[number].warp(&window.crop(part), resampling))?;
+                pile.slide_under(part, || draw(&self.sources[number], &window.crop(part)))?;
             }
         }
         Ok(pile.into_image())

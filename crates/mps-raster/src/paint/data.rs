@@ -5,7 +5,8 @@ use std::sync::Arc;
 use mps_projection::{Point, Window};
 use serde::Serialize;
 
-use crate::{Error, Expression, Paint, Style};
+use crate::pixel::Values;
+use crate::{Error, Expression, Image, Paint, Style};
 
 /// The numbers behind a [`Paint`].
 pub trait Data {
@@ -14,6 +15,9 @@ pub trait Data {
 
     /// Whether it has bands that an expression can use. A picture that was opened as colours has none.
     fn has_bands(&self) -> bool;
+
+    /// Whether it shows one band, which may then be taken for heights.
+    fn is_single(&self) -> bool;
 
     /// The layer of a formula of its stored bands. It is [brief](crate::OpenOptions::is_brief).
     fn with_expression(&self, expression: &Expression) -> Result<Arc<dyn Paint>, Error>;
@@ -25,11 +29,37 @@ pub trait Data {
     /// The values of each shown band in a window's pixels, with NaN for no data. `None` if it shows colours.
     fn resampled(&self, window: &Window, style: &Style) -> Result<Option<Vec<Vec<f32>>>, Error>;
 
+    /// The slopes of its one band in a window. `None` if it has nothing there.
+    fn slopes(&self, window: &Window) -> Result<Option<Slopes>, Error>;
+
     /// The statistics of all of it, or of what lies in an area.
     ///
     /// The area's rings are in degrees, with longitudes that are not wrapped and edges that are straight. They have the
     /// inside on their left, and do not overlap.
     fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error>;
+}
+
+/// The rise for each metre east and north, in each pixel of a window. [`Terrain`](crate::Terrain) draws it.
+pub struct Slopes(pub(crate) Image<Values>);
+
+impl Slopes {
+    pub(crate) fn needs_one_band() -> Error {
+        Error::Invalid("terrain needs one band of heights".into())
+    }
+}
+
+impl Values {
+    /// One band of a window's pixels, with NaN for no data.
+    pub(crate) fn plane(image: Option<&Image<Self>>, window: &Window, band: usize) -> Vec<f32> {
+        match image {
+            Some(image) => image
+                .pixels()
+                .iter()
+                .map(|Self(all)| if all[3] < 0.5 { f32::NAN } else { all[band] })
+                .collect(),
+            None => vec![f32::NAN; window.width() as usize * window.height() as usize],
+        }
+    }
 }
 
 /// What a layer's pixels hold, each weighted by its area on the ellipsoid.

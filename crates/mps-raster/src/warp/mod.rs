@@ -7,6 +7,7 @@
 mod footprint;
 mod kernel;
 mod lattice;
+mod slopes;
 mod source;
 mod surface;
 

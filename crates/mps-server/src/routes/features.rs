@@ -45,7 +45,7 @@ async fn features(
         }
         Ok(json!({"type": "FeatureCollection", "features": features}))
     };
-    let collection = service.engine.read(service.catalog().stack(&name)?, work).await?;
+    let collection = service.engine.read(query.stack(&service.catalog(), &name)?, work).await?;
     Ok(([(CONTENT_TYPE, "application/geo+json")], Json(collection)).into_response())
 }
 

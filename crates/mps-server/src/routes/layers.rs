@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::State;
 use mps_engine::Choice;
-use mps_raster::{Format, Style};
+use mps_raster::{Format, Product, Style};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -49,6 +49,9 @@ struct LayerDetail {
     /// The units of its values, where they are known.
     #[serde(skip_serializing_if = "Option::is_none")]
     units: Option<String>,
+    /// What is made of its values as heights, which may be `none`. Only a layer with one band of data has this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    terrain: Option<&'static str>,
     /// Its dimensions beside those of the ground, if it has any.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     dimensions: Vec<DimensionDetail>,
@@ -110,19 +113,25 @@ impl LayerDetail {
             kind: match legend {
                 _ if layer.is_styled() => "vector",
                 _ if layer.is_overlay() => "overlay",
-                _ if layer.units().is_some() => "data",
+                _ if layer.units().is_some() || layer.terrain().is_some_and(|made| made != Product::None) => {
+                    "data"
+                }
                 Some(_) => "data",
                 None => "raster",
             },
             overlay: layer.is_overlay(),
             formats: Format::ALL
                 .iter()
+                .filter(|format| {
+                    **format == Format::Png || !matches!(layer.terrain(), Some(Product::Packed(_)))
+                })
                 .chain(layer.has_vectors().then_some(&Format::Mvt))
                 .map(|format| format.extension())
                 .collect(),
             builtin: layer.is_builtin(),
             legend,
             units: layer.units().map(String::from),
+            terrain: layer.terrain().map(Product::name),
             dimensions: dimensions.collect(),
             fields: None,
         }

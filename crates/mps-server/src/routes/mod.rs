@@ -6,6 +6,7 @@ mod docs;
 mod documents;
 mod features;
 mod frames;
+mod grids;
 mod layers;
 mod links;
 mod locate;
@@ -60,6 +61,7 @@ fn routes() -> Routes {
         styles::routes(),
         search::routes(),
         views::routes(),
+        grids::routes(),
         measure::routes(),
         standards::routes(),
         openapi::routes(),

@@ -6,9 +6,9 @@ use std::str::FromStr;
 use axum::body::Bytes;
 use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
-use mps_engine::Choice;
+use mps_engine::{Catalog, Choice, Stack};
 use mps_projection::{LatLon, Viewport};
-use mps_raster::Style;
+use mps_raster::{Style, Terrain};
 use mps_vector::GeoJson;
 
 use super::links::escaped;
@@ -160,11 +160,17 @@ impl Query {
         Ok((self.optional("offset", "a whole number from 0")?.unwrap_or(0), limit))
     }
 
-    /// `time`, each `sel`, `expression`, and WMS's `ELEVATION` and `DIM_…`.
+    /// Some layers, as its [choice](Self::choice) picks them.
+    pub(super) fn stack(&self, catalog: &Catalog, names: &str) -> Result<Stack, Error> {
+        catalog.stack(names)?.chosen(&self.choice()?)
+    }
+
+    /// `time`, each `sel`, `expression`, the settings of terrain, and WMS's `ELEVATION` and `DIM_…`.
     pub(super) fn choice(&self) -> Result<Choice, Error> {
         let (mut choice, given) =
             (Choice::default(), |name| self.text(name).filter(|text| !text.is_empty()).map(String::from));
         (choice.time, choice.expression) = (given("time"), given("expression"));
+        choice.terrain = Terrain::read(|key| self.text(key).filter(|text| !text.is_empty()))?;
         for (key, value) in &self.0 {
             if key.eq_ignore_ascii_case("sel") {
                 choice.add(value)?;

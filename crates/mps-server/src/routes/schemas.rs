@@ -77,6 +77,18 @@ pub(super) struct SliceQuery {
     sel: Option<String>,
     /// For a GeoTIFF or a cube: a formula of its bands or variables, such as `hypot(u, v)`.
     expression: Option<String>,
+    /// For a layer of heights: `hillshade`, `relief`, `slope`, `aspect`, `contours`, `terrarium`, `mapbox` or `none`.
+    terrain: Option<String>,
+    /// Degrees clockwise from true north that the light comes from. The default is 315.
+    #[param(minimum = -360, maximum = 360)]
+    azimuth: Option<f64>,
+    /// Degrees of the light above the horizon. The default is 45.
+    #[param(minimum = 0, maximum = 90)]
+    altitude: Option<f64>,
+    /// What heights are multiplied by before they are shaded.
+    exaggeration: Option<f64>,
+    /// The height between two contours. By default it follows the zoom.
+    interval: Option<f64>,
 }
 
 /// The parameters that [`Query::viewport`](super::parameters::Query::viewport) reads beside a place.

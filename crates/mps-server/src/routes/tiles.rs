@@ -71,7 +71,7 @@ async fn answer(
     query: &Query,
 ) -> Result<Response, Error> {
     let (service, catalog) = (&reply.service, reply.service.catalog());
-    let request = TileRequest::new(&catalog, &layer, &frame, address, variant)?.chosen(&query.choice()?)?;
+    let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layer)?, &frame, address, variant)?;
     let tile = service.engine.tile(&request).await?;
     // The key of a live table changes with the time.
     let lifetime = request.stack().lifetime();

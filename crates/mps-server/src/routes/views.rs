@@ -1,11 +1,11 @@
-//! `/map` and `/mosaic`: a window around a place, as a picture or as its geometry.
+//! `/map`, `/view` and `/mosaic`: a window around a place, as a picture or as its geometry.
 
 use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
 use mps_projection::{Layout, Point, View, Viewport};
 use serde::Serialize;
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::parameters::{Query, Segments};
@@ -17,13 +17,17 @@ use crate::service::Service;
 use crate::{Error, Picture};
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(map)).routes(routes!(mosaic)).routes(routes!(mosaic_inverse))
+    Routes::new()
+        .routes(routes!(map))
+        .routes(routes!(under_pixel))
+        .routes(routes!(mosaic))
+        .routes(routes!(mosaic_inverse))
 }
 
 /// A large mosaic has thousands of pieces, which are not laid out on an async worker.
 async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Result<View, Error> {
     match layout {
-        Layout::Single => Ok(View::new(viewport, layout)),
+        Layout::Single | Layout::Fitted => Ok(View::new(viewport, layout)),
         _ => service.engine.compute(move || Ok(View::new(viewport, layout))).await,
     }
 }
@@ -33,7 +37,7 @@ async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Resul
     ("picture" = String, Path, description = "A layer or a stack, then `@2x` for twice the pixels each way, then `.png`, `.jpg`, `.webp`, or `.tif` for the values.", example = "earth,graticule.jpg"),
     Place,
     ViewportQuery,
-    ("layout" = Option<String>, Query, description = "`single` (the default) or `mosaic`.", example = "single"),
+    ("layout" = Option<String>, Query, description = "`single` (the default), `mosaic` or `fitted`.", example = "single"),
     ("frame" = Option<String>, Query, description = "A frame to draw in, in place of the one that owns the centre.", example = "region-n90"),
     StyleQuery, SliceQuery,
 ))]
@@ -45,18 +49,16 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
         None => (&*name, None),
     };
     let dense = name.strip_suffix("@2x").filter(|_| catalog.stack(name).is_err());
-    let (stack, format) = (
-        catalog.stack(dense.unwrap_or(name))?.chosen(&query.choice()?)?,
-        format.map(str::parse).transpose()?,
-    );
+    let (stack, format) =
+        (query.stack(&catalog, dense.unwrap_or(name))?, format.map(str::parse).transpose()?);
     let (viewport, layout, style) =
         (query.viewport()?, query.parsed("layout")?.unwrap_or_default(), query.style()?);
     let view = match (query.text("frame"), layout) {
         (None, _) => lay_out(&reply.service, viewport, layout).await?,
         (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
-        (Some(_), _) => {
-            Err(Error::Invalid("frame needs layout=single, since a mosaic chooses its own frames".into()))?
-        }
+        (Some(_), _) => Err(Error::Invalid(
+            "frame needs layout=single, since a mosaic or a fitted view chooses its own".into(),
+        ))?,
     };
     let mut picture = Picture::new(stack, if dense.is_some() { view.denser(2)? } else { view }, format);
     picture.style = style;
@@ -104,13 +106,33 @@ struct Ground {
 
 /// The place at a position of a mosaic's window. A gap is a 404.
 #[utoipa::path(get, path = "/mosaic/inverse", tag = "views", responses((status = 200, description = "The place.", body = Ground), Problem), params(
-    Place,
-    ViewportQuery,
-    ("column" = f64, Query, description = "Pixels from the window's left edge, as the pieces' matrices count them.", minimum = 0, example = 100.5),
-    ("row" = f64, Query, description = "Pixels from its top edge.", minimum = 0, example = 100.5),
-))]
+    Place, ViewportQuery, PixelQuery))]
 async fn mosaic_inverse(State(service): Shared, query: Query) -> Result<Json<Ground>, Problem> {
-    let view = lay_out(&service, query.viewport()?, Layout::Mosaic).await?;
+    ground(lay_out(&service, query.viewport()?, Layout::Mosaic).await?, &query)
+}
+
+/// The place at a position of a view's window, in any layout. A gap is a 404, and so is a position off the map.
+#[utoipa::path(get, path = "/view", tag = "views", responses((status = 200, description = "The place.", body = Ground), Problem), params(
+    Place, ViewportQuery, PixelQuery,
+    ("layout" = Option<String>, Query, description = "`single` (the default), `mosaic` or `fitted`.", example = "fitted"),
+))]
+async fn under_pixel(State(service): Shared, query: Query) -> Result<Json<Ground>, Problem> {
+    ground(lay_out(&service, query.viewport()?, query.parsed("layout")?.unwrap_or_default()).await?, &query)
+}
+
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+struct PixelQuery {
+    /// Pixels from the window's left edge. The centre of the first is at 0.5.
+    #[param(minimum = 0, example = 100.5)]
+    column: f64,
+    /// Pixels from its top edge.
+    #[param(minimum = 0, example = 100.5)]
+    row: f64,
+}
+
+fn ground(view: View, query: &Query) -> Result<Json<Ground>, Problem> {
     let inside = |name: &str, side: u32| {
         let expected = format!("a number of pixels from 0 to {side}");
         let at = query.number(name, &expected)?;

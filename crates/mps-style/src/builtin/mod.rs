@@ -1,5 +1,6 @@
 //! The built-in styles. The look is described once, and each schema says where its tiles keep what is drawn.
 
+mod contours;
 mod expression;
 mod ground;
 mod labels;

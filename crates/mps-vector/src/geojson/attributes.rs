@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::{Map, Value};
 
 #[derive(Debug, Clone, Default)]
@@ -25,11 +26,29 @@ impl Attributes {
 
     /// The id and the properties of the feature that has a part. An id that is no whole number becomes a property.
     pub(crate) fn of_part(&self, part: u32) -> (Option<u64>, Map<String, Value>) {
-        let number = self.features.partition_point(|(parts, _)| parts.end <= part);
-        self.features
-            .get(number)
-            .filter(|(parts, _)| parts.contains(&part))
-            .map_or_else(Default::default, |_| self.read(number))
+        self.number_of(part).map_or_else(Default::default, |number| self.read(number))
+    }
+
+    /// One property of that feature, whose name may be in any case.
+    pub(crate) fn property(&self, part: u32, name: &str) -> Value {
+        let text = self.number_of(part).map_or("", |number| self.texts(number)[1]);
+        serde_json::Deserializer::from_str(text).deserialize_map(Named(name)).unwrap_or_default()
+    }
+
+    fn number_of(&self, part: u32) -> Option<usize> {
+        // In a table of points, each part is a feature.
+        let is_own =
+            |number: &usize| self.features.get(*number).is_some_and(|(parts, _)| parts.contains(&part));
+        Some(part as usize)
+            .filter(is_own)
+            .or_else(|| Some(self.features.partition_point(|(parts, _)| parts.end <= part)).filter(is_own))
+    }
+
+    /// The JSON of a feature's id and of its properties.
+    fn texts(&self, number: usize) -> [&str; 2] {
+        let start = number.checked_sub(1).map_or(0, |before| self.features[before].1[1]) as usize;
+        let [middle, end] = self.features[number].1.map(|end| end as usize);
+        [&self.text[start..middle], &self.text[middle..end]]
     }
 
     /// Each property's name, with TileJSON's word for its type.
@@ -44,10 +63,9 @@ impl Attributes {
     }
 
     fn read(&self, number: usize) -> (Option<u64>, Map<String, Value>) {
-        let start = number.checked_sub(1).map_or(0, |before| self.features[before].1[1]) as usize;
-        let [middle, end] = self.features[number].1.map(|end| end as usize);
-        let id: Value = serde_json::from_str(&self.text[start..middle]).unwrap_or_default();
-        let mut properties: Map<_, _> = serde_json::from_str(&self.text[middle..end]).unwrap_or_default();
+        let [id, properties] = self.texts(number);
+        let id: Value = serde_json::from_str(id).unwrap_or_default();
+        let mut properties: Map<_, _> = serde_json::from_str(properties).unwrap_or_default();
         // Tables of floats write 3 as 3.0. Past 2⁵³ such an id may have lost digits.
         let is_whole = |float: &f64| float.fract() == 0.0 && (0.0..9e15).contains(float);
         let whole = id.as_u64().or_else(|| id.as_f64().filter(is_whole).map(|float| float as u64));
@@ -55,6 +73,28 @@ impl Attributes {
             properties.entry("id").or_insert(id);
         }
         (whole, properties)
+    }
+}
+
+/// Finds one member of an object. One with the very name beats one in another case.
+struct Named<'a>(&'a str);
+
+impl<'de> Visitor<'de> for Named<'_> {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
+        let mut found = Value::Null;
+        while let Some(key) = members.next_key::<String>()? {
+            match key == self.0 || found.is_null() && key.eq_ignore_ascii_case(self.0) {
+                true => found = members.next_value()?,
+                false => drop(members.next_value::<IgnoredAny>()?),
+            }
+        }
+        Ok(found)
     }
 }
 

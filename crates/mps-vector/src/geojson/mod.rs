@@ -167,9 +167,18 @@ impl GeoJson {
         self.feature_starts.push(start);
         if !parts.is_empty() {
             self.attributes.add(parts.clone(), members);
-            let style = serde_json::from_str::<properties::Properties>(members[1]).unwrap_or_default().0;
+            let style = properties::style(members[1]);
             self.styles.extend((style != VectorStyle::default()).then_some((parts, style)));
         }
+    }
+
+    /// Adds a feature of one closed ring, with the JSON of its properties.
+    pub(crate) fn add_polygon(&mut self, ring: &[LatLon], properties: &str) {
+        let (start, part) = (self.positions.len() as u32, self.parts.len() as u32);
+        self.positions.extend(ring.iter().map(|place| Point::new(place.lon(), place.lat())));
+        self.parts.push(Part { start, end: self.positions.len() as u32, kind: Kind::Outer, is_first: true });
+        self.long_edges = LongEdges::Short;
+        self.add_feature(start, part..part + 1, ["", properties]);
     }
 
     pub(crate) fn feature_count(&self) -> usize {

@@ -53,6 +53,14 @@ impl<'de> Visitor<'de> for Properties {
     }
 }
 
+/// The style in the JSON of some properties. Few have any, which is quicker to see than to parse.
+pub(super) fn style(json: &str) -> VectorStyle {
+    let is_key =
+        |start: &[u8]| [b"\"stro", b"\"fill", b"\"mark"].iter().any(|key| start.eq_ignore_ascii_case(*key));
+    let may_have = json.as_bytes().windows(5).any(|start| start[0] == b'"' && is_key(start));
+    may_have.then(|| serde_json::from_str::<Properties>(json).ok()).flatten().unwrap_or_default().0
+}
+
 fn colour(value: &RawValue) -> Option<Rgba> {
     let text = serde_json::from_str::<String>(value.get()).ok()?.to_ascii_lowercase();
     if matches!(text.as_str(), "none" | "transparent") { Some(Rgba::default()) } else { text.parse().ok() }

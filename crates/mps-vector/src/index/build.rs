@@ -21,7 +21,7 @@ const BLOCK: (usize, usize) = (64, 16 << 10);
 /// The most bytes of properties that lie in a record.
 const IN_LINE: usize = 512;
 /// The most items in a tile, which can then be drawn in some tens of milliseconds.
-const MOST_ITEMS: u32 = 6_000;
+const MOST_ITEMS: u32 = 4_000;
 /// The bytes that are planned for a vector tile, for an item's geometry in it, and at least for its properties.
 pub(super) const TILE_BYTES: f64 = 420e3;
 pub(super) const ITEM_BYTES: f64 = 30.0;

@@ -25,7 +25,7 @@ use crate::extent::Extent;
 use crate::geojson::Kind;
 
 /// It changes with the layout of an index, and with what any format reads from a file.
-pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " 2");
+pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " 3");
 
 /// The bytes of the largest tile that features may make and still be drawn as they are.
 const LIGHT: usize = 400_000;

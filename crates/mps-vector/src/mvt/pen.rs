@@ -61,6 +61,12 @@ impl Pen {
         }
     }
 
+    /// Adds a line whose positions are shares of the window's sides.
+    pub(crate) fn add_line_of_shares(&mut self, line: impl Iterator<Item = Point>) {
+        self.drawn.points.extend(line.map(|at| at * super::EXTENT.into()));
+        self.drawn.end_clipped(Geometry::Lines, self.lens.square, &mut self.scratch.1);
+    }
+
     pub(super) fn add_point(&mut self, plane: Plane, point: Point) {
         self.drawn
             .points

@@ -1,5 +1,6 @@
 //! The overlays. Each file says what one draws, and leaves how to `drawing`.
 
+mod cells;
 mod cores;
 mod features;
 mod graticule;
@@ -11,6 +12,7 @@ mod tissot;
 
 use std::sync::Arc;
 
+pub use cells::cells;
 pub use cores::cores;
 pub use features::{features, layer};
 pub use graticule::graticule;

@@ -42,8 +42,8 @@ impl Export {
     /// Checks that a job suits the target, fills in its defaults, and counts its tiles.
     pub fn plan<'a>(&self, catalog: &'a Catalog, mut job: Job) -> Result<Plan<'a>, Error> {
         if job.kinds.is_empty() {
-            let stack = catalog.stack(&job.layer)?;
-            let picture = if stack.is_overlay() { Format::Png } else { Format::Jpeg };
+            let stack = catalog.stack(&job.layer)?.chosen(&job.choice)?;
+            let picture = if stack.is_overlay() || stack.is_packed() { Format::Png } else { Format::Jpeg };
             job.kinds.push(Kind(Some(if stack.is_vector_set() { Format::Mvt } else { picture })));
         }
         if self.form() != Form::Tree {

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use mps_cube::Cube;
 use mps_raster::{Error, Input, OpenOptions};
 use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
-use mps_vector::{FeatureOptions, open_features};
+use mps_vector::{FeatureOptions, Points, open_features};
 
 use super::{Opened, STACK_THEM, cubes, tile_sets};
 use crate::config::LayerConfig;
@@ -120,6 +121,25 @@ fn features(
     inputs: Vec<Input>,
     Request { settings, style, options, remote_versions }: &Request,
 ) -> Result<Vec<Opened>, Error> {
+    let points = || Points::read(&inputs, options.crs.as_ref());
+    let derived = match (&settings.bin, &settings.surface) {
+        (None, None) => None,
+        (Some(bins), None) => {
+            let cells = mps_vector::features(vec![points()?.binned(bins)?], &settings.vector_style());
+            Some(Opened::of_features(Rendering::GeoJson, cells))
+        }
+        (None, Some(name)) => {
+            Some(Opened::of_cube(Rendering::Raster, Cube::of_raster(points()?.surface(name, options)?)))
+        }
+        (Some(_), Some(_)) => {
+            return Err(Error::Invalid(
+                "a layer has `bin` or `surface`; give the other a layer of its own".into(),
+            ));
+        }
+    };
+    if let Some(opened) = derived {
+        return Ok(vec![Opened { is_of_points: true, ..opened }]);
+    }
     let mut own = FeatureOptions::default();
     (own.style, own.long_edges) = (settings.vector_style(), settings.long_edges.unwrap_or_default());
     // Reading the style later says what is wrong with it.

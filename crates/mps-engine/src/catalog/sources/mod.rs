@@ -38,6 +38,8 @@ pub(super) struct Opened {
     pub(super) remote_versions: Vec<String>,
     /// See [`Paint::corrections`].
     pub(super) corrections: Vec<String>,
+    /// Whether it is bins or a surface.
+    is_of_points: bool,
 }
 
 impl Opened {
@@ -45,6 +47,7 @@ impl Opened {
         Self {
             corrections: paint.corrections(),
             features: None,
+            is_of_points: false,
             cube: None,
             paint,
             rendering,
@@ -86,6 +89,21 @@ const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles
 
 /// The layer of an entry, or one for each variable of a cube.
 pub(super) fn open(
+    entry: &Entry<LayerConfig>,
+    options: &OpenOptions,
+    databases: &mut Databases,
+) -> Result<Vec<Opened>, Error> {
+    let is_of_points = entry.settings.bin.is_some() || entry.settings.surface.is_some();
+    let opened = of_any_kind(entry, options, databases)?;
+    if is_of_points && !opened.iter().all(|opened| opened.is_of_points) {
+        return Err(Error::Invalid(
+            "`bin` and `surface` are for a file of points, and this source is none".into(),
+        ));
+    }
+    Ok(opened)
+}
+
+fn of_any_kind(
     entry: &Entry<LayerConfig>,
     options: &OpenOptions,
     databases: &mut Databases,
@@ -154,6 +172,10 @@ fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
     (options.bounds, options.crs) = (settings.bounds, settings.crs.clone());
     (options.bands, options.nodata, options.style) =
         (settings.bands.clone(), settings.nodata, settings.style());
+    // Colours that are meant for slopes are not those of the heights.
+    if settings.terrain().is_ok_and(|terrain| terrain.product().is_angle()) {
+        (options.style.colormap, options.style.rescale) = (None, None);
+    }
     options
 }
 

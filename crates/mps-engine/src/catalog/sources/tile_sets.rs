@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mps_cube::Cube;
 use mps_projection::Bounds;
 use mps_raster::tileset::{self, TileSet};
 use mps_raster::{Error, Format, OpenOptions};
@@ -57,8 +58,8 @@ pub(super) fn archive(
         ("bands", options.bands.is_some()),
         ("nodata", options.nodata.is_some()),
         ("alpha", settings.alpha.is_some()),
-        ("colormap", options.style.colormap.is_some()),
-        ("rescale", options.style.rescale.is_some()),
+        ("colormap", options.style.colormap.is_some() && settings.packing.is_none()),
+        ("rescale", options.style.rescale.is_some() && settings.packing.is_none()),
     ];
     if let Some((key, _)) = misplaced.iter().find(|(_, is_given)| *is_given) {
         let problem = format!("holds finished Web Mercator tiles, so `{key}` does not apply. Remove it.");
@@ -72,7 +73,13 @@ pub(super) fn archive(
         Content::Pictures => {
             let mut set = TileSet::new(name, archive.reader.clone(), least..=most);
             (set.bounds, set.sample, set.side) = (archive.bounds, archive.sample, settings.tile_size);
-            Opened::new(Rendering::TileSet, tileset::open(set, options)?)
+            set.packing = settings.packing;
+            match tileset::open(set, options)? {
+                heights if settings.packing.is_some() => {
+                    Opened::of_cube(Rendering::TileSet, Cube::of_raster(heights))
+                }
+                pictures => Opened::new(Rendering::TileSet, pictures),
+            }
         }
         Content::Vectors(_) if least > most => {
             let problem = format!("has no zoom from {least} to {most}. Correct `min_zoom` or `max_zoom`.");

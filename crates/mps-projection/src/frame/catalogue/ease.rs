@@ -32,10 +32,15 @@ impl Frame {
         GRIDS.map(|(id, code, ..)| Self::from_crs(id, &Crs::from_epsg(code).expect(VALID))).into()
     }
 
+    /// The metres across a cell of its 25 km grid, and that grid's columns and rows. `None` if the frame is no EASE-Grid.
+    pub fn ease_size(&self) -> Option<(f64, [u32; 2])> {
+        let code = self.own_crs()?.epsg()?;
+        GRIDS.into_iter().find(|grid| grid.1 == code).map(|(.., side, columns, rows)| (side, [columns, rows]))
+    }
+
     /// The 25 km cell that holds a point. `None` outside that grid, and if the frame is no EASE-Grid.
     pub fn ease_cell(&self, point: Point) -> Option<EaseCell> {
-        let code = self.own_crs()?.epsg()?;
-        let (.., side, columns, rows) = GRIDS.into_iter().find(|grid| grid.1 == code)?;
+        let (side, [columns, rows]) = self.ease_size()?;
         let index = |metres: f64, count: u32| {
             // The published sides are rounded, so that the global grids end up to half a metre short of 180°.
             let half = f64::from(count) / 2.0;

@@ -15,7 +15,7 @@ use crate::{Error, Frame, FrameId};
 const VALID: &str = "built-in frames have valid CRSs";
 
 impl Frame {
-    /// Any built-in frame: one of MPS, a standard grid, one of the atlas or an EASE-Grid.
+    /// Any built-in frame: one of MPS, a standard grid, one of the atlas, an EASE-Grid, or that of a fitted view.
     ///
     /// ```
     /// # use mps_projection::Frame;
@@ -28,6 +28,8 @@ impl Frame {
             let frames = [Frame::standard_grids(), Frame::atlas(), Frame::ease_grids()].concat();
             frames.into_iter().map(|frame| (frame.id().into(), frame)).collect()
         });
-        id.parse::<FrameId>().map(Self::from).or_else(|unknown| BY_ID.get(id).cloned().ok_or(unknown))
+        id.parse::<FrameId>()
+            .map(Self::from)
+            .or_else(|unknown| Self::fitted_with_id(id).or_else(|| BY_ID.get(id).cloned()).ok_or(unknown))
     }
 }

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use mps_projection::{Bounds, Rect, TileAddress, Zoom};
 
-use crate::{Canvas, Rgba};
+use crate::Image;
+use crate::pixel::Pixel;
 
 /// The latitude at which Web Mercator's square ends.
 const LIMIT: f64 = 85.051_128_779_806_59;
@@ -48,15 +49,15 @@ impl Coverage {
     }
 
     /// Clears the pixels of a tile that lie wholly outside the bounds.
-    pub(super) fn clip(&self, tile: TileAddress, picture: &mut Canvas) {
+    pub(super) fn clip<P: Pixel>(&self, tile: TileAddress, picture: &mut Image<P>) {
         let side = picture.width();
         let cells = self.cells(u64::from(side) << tile.zoom.get());
         let [left, top] = [tile.x, tile.y].map(|index| u64::from(index) * u64::from(side));
         let outside: Vec<_> = (0..side as usize).filter(|x| !cells.has_column(left + *x as u64)).collect();
         for (row, y) in picture.rows_mut(Rect::sized(side, side)).zip(top..) {
             match cells.rows.contains(&y) {
-                true => outside.iter().for_each(|x| row[*x] = Rgba([0; 4])),
-                false => row.fill(Rgba([0; 4])),
+                true => outside.iter().for_each(|x| row[*x] = P::zeroed()),
+                false => row.fill(P::zeroed()),
             }
         }
     }

@@ -4,6 +4,7 @@
 
 mod coverage;
 mod decode;
+mod heights;
 mod zooms;
 
 use std::ops::RangeInclusive;
@@ -14,8 +15,10 @@ use mps_projection::{Bounds, LatLon, TileAddress, Window, Zoom};
 
 use self::coverage::Coverage;
 use self::zooms::Zooms;
+use crate::pixel::Pixel;
+use crate::pixel::image::converted;
 use crate::warp::Source;
-use crate::{Canvas, Error, OpenOptions, Paint, Resampling, Rgba, Style, footprint};
+use crate::{Canvas, Error, Image, OpenOptions, Packing, Paint, Resampling, Rgba, Style, footprint};
 
 /// The sides that tiles have. Any other is resampled to one of them.
 const SIDES: [u32; 2] = [256, 512];
@@ -35,12 +38,22 @@ pub struct TileSet {
     pub sample: Option<TileAddress>,
     /// The side of the tiles in pixels, if it is not to be learnt from one of them.
     pub side: Option<u32>,
+    /// How its colours hold heights, if they do.
+    pub packing: Option<Packing>,
 }
 
 impl TileSet {
     /// A set that covers the world.
     pub fn new(name: impl Into<String>, reader: Arc<dyn TileReader>, zooms: RangeInclusive<Zoom>) -> Self {
-        Self { name: name.into(), reader, zooms, bounds: Bounds::WORLD, sample: None, side: None }
+        Self {
+            name: name.into(),
+            reader,
+            zooms,
+            bounds: Bounds::WORLD,
+            sample: None,
+            side: None,
+            packing: None,
+        }
     }
 }
 
@@ -78,8 +91,10 @@ pub fn open(set: TileSet, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error
             tiles.set.zooms.start().get() - tiles.first_shown.get()
         );
     }
-    let [small, large] = SIDES.map(|side| Zooms::source(&tiles, side, &options.blocks));
-    Ok(Arc::new(Layer { sources: [small?, large?], tiles }))
+    Ok(match tiles.set.packing {
+        Some(_) => Arc::new(heights::Heights(Layer::new(tiles, options)?)),
+        None => Arc::new(Layer::<Rgba>::new(tiles, options)?),
+    })
 }
 
 /// The index in [`SIDES`] for tiles of some width.
@@ -110,32 +125,77 @@ impl Tiles {
         Ok(Some(picture))
     }
 
+    /// A decoded tile at the side of its set. Packed heights are never mixed as colours.
+    fn pixels<P: Pixel>(&self, picture: Canvas, side: u32) -> Image<P> {
+        let picture = decode::fitted(picture, side, self.has_classes || self.set.packing.is_some());
+        let Some(packing) = self.set.packing else { return converted(picture) };
+        picture.map(|colour| match colour.0[3] {
+            0..128 => P::zeroed(),
+            _ => P::from_channels([packing.unpack(colour), 0.0, 0.0, P::OPAQUE]),
+        })
+    }
+
     fn side(&self) -> usize {
         self.side.get().copied().unwrap_or_default()
     }
 }
 
-struct Layer {
+struct Layer<P> {
     tiles: Arc<Tiles>,
     /// One for each of the [`SIDES`], since an upstream's is not known before its first reply.
-    sources: [Arc<Source<Rgba>>; 2],
+    sources: [Arc<Source<P>>; 2],
 }
 
-impl Layer {
+impl<P: Pixel> Layer<P> {
+    fn new(tiles: Arc<Tiles>, options: &OpenOptions) -> Result<Self, Error> {
+        let [small, large] = SIDES.map(|side| Zooms::source(&tiles, side, &options.blocks));
+        Ok(Self { sources: [small?, large?], tiles })
+    }
+
     /// Reads the source that fits the tiles, and reads again if that reading showed the other to fit.
-    fn read<T>(&self, read: impl Fn(&Source<Rgba>) -> Result<T, Error>) -> Result<T, Error> {
+    fn read<T>(&self, read: impl Fn(&Source<P>) -> Result<T, Error>) -> Result<T, Error> {
         let guess = self.tiles.side();
         let result = read(&self.sources[guess])?;
         if self.tiles.side() == guess { Ok(result) } else { read(&self.sources[self.tiles.side()]) }
     }
+
+    /// The same, unless a window has none of its ground.
+    fn in_window<T>(
+        &self,
+        window: &Window,
+        read: impl Fn(&Source<P>) -> Result<Option<T>, Error>,
+    ) -> Result<Option<T>, Error> {
+        if footprint(window).intersects(self.tiles.coverage.bounds()) { self.read(read) } else { Ok(None) }
+    }
+
+    fn pixel_at(&self, place: LatLon) -> Result<Option<P>, Error> {
+        if self.tiles.coverage.bounds().contains(place) {
+            self.read(|source| source.pixel_at(place))
+        } else {
+            Ok(None)
+        }
+    }
+
+    fn finest_zoom(&self) -> Zoom {
+        self.sources[self.tiles.side()].georeference.max_zoom()
+    }
+
+    fn description(&self) -> Vec<String> {
+        let TileSet { name, zooms, .. } = &self.tiles.set;
+        let size = self.tiles.side.get().map_or(String::new(), |side| format!(" of {} px", SIDES[*side]));
+        vec![format!(
+            "{name}: Web Mercator tiles{size} at zooms {} to {}, bounds {}, native zoom {}",
+            zooms.start(),
+            zooms.end(),
+            self.tiles.coverage.bounds(),
+            self.finest_zoom()
+        )]
+    }
 }
 
-impl Paint for Layer {
+impl Paint for Layer<Rgba> {
     fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
-        if !footprint(window).intersects(self.bounds()) {
-            return Ok(None);
-        }
-        self.read(|source| source.warp(window, style.resampling.unwrap_or_default()))
+        self.in_window(window, |source| source.warp(window, style.resampling.unwrap_or_default()))
     }
 
     fn bounds(&self) -> Bounds {
@@ -143,29 +203,18 @@ impl Paint for Layer {
     }
 
     fn max_zoom(&self) -> Zoom {
-        self.sources[self.tiles.side()].georeference.max_zoom()
+        self.finest_zoom()
     }
 
     fn values(&self, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
-        if !self.bounds().contains(place) {
-            return Ok(Vec::new());
-        }
         let bands = |Rgba([red, green, blue, alpha])| {
             [red, green, blue].map(|band| (alpha > 0).then_some(band.into()))
         };
-        Ok(self.read(|source| source.pixel_at(place))?.into_iter().flat_map(bands).collect())
+        Ok(self.pixel_at(place)?.into_iter().flat_map(bands).collect())
     }
 
     fn describe(&self) -> Vec<String> {
-        let TileSet { name, zooms, .. } = &self.tiles.set;
-        let size = self.tiles.side.get().map_or(String::new(), |side| format!(" of {} px", SIDES[*side]));
-        vec![format!(
-            "{name}: Web Mercator tiles{size} at zooms {} to {}, bounds {}, native zoom {}",
-            zooms.start(),
-            zooms.end(),
-            self.bounds(),
-            self.max_zoom()
-        )]
+        self.description()
     }
 
     fn is_remote(&self) -> bool {

@@ -4,30 +4,26 @@ use std::sync::{Arc, Weak};
 
 use mps_projection::{Affine, Grid, Mercator, Point, Rect, TileAddress, Zoom};
 
-use super::{Tiles, decode};
+use super::Tiles;
 use crate::pixel::{Pixel, mix};
 use crate::placement::georeference::Georeference;
 use crate::pyramid::{Area, Block, Level, Pyramid, Raster, Reader, Reduction, Steps};
 use crate::warp::Source;
-use crate::{BlockCache, Canvas, Error, Rgba};
+use crate::{BlockCache, Error, Image};
 
-pub(super) struct Zooms {
+pub(super) struct Zooms<P> {
     tiles: Arc<Tiles>,
     side: u32,
     /// From the set's greatest zoom down to 0.
     levels: Vec<Level>,
     /// The source that this raster is part of. Through it, blocks are made of other cached blocks.
-    source: Weak<Source<Rgba>>,
-    blank: Arc<Block<Rgba>>,
+    source: Weak<Source<P>>,
+    blank: Arc<Block<P>>,
 }
 
-impl Zooms {
+impl<P: Pixel> Zooms<P> {
     /// The source for tiles of one side.
-    pub(super) fn source(
-        tiles: &Arc<Tiles>,
-        side: u32,
-        cache: &BlockCache,
-    ) -> Result<Arc<Source<Rgba>>, Error> {
+    pub(super) fn source(tiles: &Arc<Tiles>, side: u32, cache: &BlockCache) -> Result<Arc<Source<P>>, Error> {
         let level = |zoom: u8| {
             let pixels = u64::from(side) << zoom;
             Level { width: pixels, height: pixels, block_width: side, block_height: side }
@@ -38,7 +34,7 @@ impl Zooms {
             .then(Affine::translation(Point::new(-metres, metres) * 0.5));
         let placed = Georeference::new(&tiles.set.name, Arc::new(Mercator::web()), to_plane, pixels, pixels)?;
         Ok(Arc::new_cyclic(|source| {
-            let blank = Arc::new(Block::Pixels(Canvas::new(side, side)));
+            let blank = Arc::new(Block::Pixels(Image::new(side, side)));
             let raster = Self { tiles: tiles.clone(), side, levels, source: source.clone(), blank };
             let pyramid = Pyramid::new(Arc::new(raster), placed.edges(), cache);
             Source::new(placed, pyramid)
@@ -69,7 +65,7 @@ impl Zooms {
     }
 
     /// A missing tile, enlarged from the nearest zoom that has its ground.
-    fn enlarged(&self, pyramid: &Pyramid<Rgba>, tile: TileAddress) -> Result<Option<Canvas>, Error> {
+    fn enlarged(&self, pyramid: &Pyramid<P>, tile: TileAddress) -> Result<Option<Image<P>>, Error> {
         let ancestors = std::iter::successors(parent(tile), |tile| parent(*tile));
         for ancestor in ancestors.take_while(|ancestor| self.is_stored(*ancestor)) {
             if self.tiles.set.reader.read(ancestor)?.is_some() {
@@ -84,18 +80,18 @@ impl Zooms {
 
     /// A tile below the least zoom, from its four children. A wider filter would need their neighbours, and
     /// theirs in turn, so that the work would have no bound.
-    fn averaged(&self, pyramid: &Pyramid<Rgba>, tile: TileAddress) -> Result<Canvas, Error> {
+    fn averaged(&self, pyramid: &Pyramid<P>, tile: TileAddress) -> Result<Image<P>, Error> {
         let [first, ..] = children(tile);
         let area = Area { width: 2 * self.side, height: 2 * self.side, ..self.area(first) };
-        let (mut fine, mut coarse) = (Canvas::new(0, 0), Canvas::new(self.side, self.side));
+        let (mut fine, mut coarse) = (Image::new(0, 0), Image::new(self.side, self.side));
         pyramid.reader().read(self.steps(first.zoom), area, &mut fine)?;
         for (row, y) in coarse.rows_mut(Rect::sized(self.side, self.side)).zip(0..) {
             let [upper, lower] = [2 * y, 2 * y + 1].map(|y| fine.row(y).chunks_exact(2));
             for (pixel, (upper, lower)) in row.iter_mut().zip(upper.zip(lower)) {
-                let add = |sum, pixel: &Rgba| mix(sum, pixel.premultiplied(), 0.25);
+                let add = |sum, pixel: &P| mix(sum, pixel.premultiplied(), 0.25);
                 *pixel = match self.tiles.has_classes {
                     true => lower[1],
-                    false => Rgba::from_premultiplied(upper.iter().chain(lower).fold([0.0; 4], add)),
+                    false => P::from_premultiplied(upper.iter().chain(lower).fold([0.0; 4], add)),
                 };
             }
         }
@@ -112,12 +108,12 @@ impl Zooms {
     }
 }
 
-impl Raster<Rgba> for Zooms {
+impl<P: Pixel> Raster<P> for Zooms<P> {
     fn levels(&self) -> &[Level] {
         &self.levels
     }
 
-    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<Rgba>>, Error> {
+    fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         let tile = self.address(level, column, row);
         let Some(source) = self.source.upgrade().filter(|_| self.is_shown(tile)) else {
             return Ok(self.blank.clone());
@@ -126,7 +122,7 @@ impl Raster<Rgba> for Zooms {
             return self.averaged(&source.pyramid, tile).map(Block::Pixels).map(Arc::new);
         }
         let picture = match self.tiles.decoded(tile)? {
-            Some(picture) => Some(decode::fitted(picture, self.side, self.tiles.has_classes)),
+            Some(picture) => Some(self.tiles.pixels(picture, self.side)),
             None => self.enlarged(&source.pyramid, tile)?,
         };
         let Some(mut picture) = picture else { return Ok(self.blank.clone()) };

@@ -36,7 +36,7 @@ async fn tilejson(
     query: Query,
 ) -> Result<Json<TileJson>, Problem> {
     let catalog = service.catalog();
-    let (stack, frame) = (catalog.stack(&layers)?.chosen(&query.choice()?)?, catalog.frame(&frame)?);
+    let (stack, frame) = (query.stack(&catalog, &layers)?, catalog.frame(&frame)?);
     // A stack that has nothing else needs no `format` to be given as vector tiles.
     let usual = stack.is_vector_set().then_some(Format::Mvt);
     let format = query.text("format").map_or(Ok(usual), |text| format("format", text))?;
@@ -58,6 +58,14 @@ fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
 
     // A bad style is refused here, and not tile by tile.
     let ending = Variant { is_dense, format, style: query.style()? }.ending();
-    let style = query.repeat(&["resampling", "colormap", "rescale", "time", "sel", "expression"]).join("&");
+    let style = query
+        .repeat(
+            &[
+                &["resampling", "colormap", "rescale", "time", "sel", "expression"][..],
+                &mps_raster::Terrain::KEYS,
+            ]
+            .concat(),
+        )
+        .join("&");
     Ok(format!("{ending}{}{style}", if style.is_empty() { "" } else { "?" }))
 }

@@ -41,9 +41,8 @@ async fn tile(
     } else if is_negotiated {
         variant.format = headers.get(ACCEPT).and_then(|accept| preferred(accept.to_str().ok()?));
     }
-    let request =
-        TileRequest::new(&reply.service.catalog(), &layers, &frame, address(&zoom, column, &row)?, variant)?
-            .chosen(&query.choice()?)?;
+    let (catalog, address) = (reply.service.catalog(), address(&zoom, column, &row)?);
+    let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layers)?, &frame, address, variant)?;
     let mut response = reply.tile(&request).await?;
     if is_negotiated {
         response.headers_mut().append(VARY, HeaderValue::from_static("accept"));

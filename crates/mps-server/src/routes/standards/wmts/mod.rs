@@ -219,8 +219,8 @@ impl Named {
     }
 
     fn request(&self, catalog: &Catalog, variant: Variant, query: &Query) -> Result<TileRequest, Exception> {
-        let request = TileRequest::new(catalog, &self.layers, self.frame.id(), self.address, variant)?;
-        request.chosen(&query.choice()?).blame(INVALID, "TIME")
+        let stack = catalog.stack(&self.layers)?.chosen(&query.choice()?).blame(INVALID, "TIME")?;
+        Ok(TileRequest::of_stack(catalog, stack, self.frame.id(), self.address, variant)?)
     }
 }
 

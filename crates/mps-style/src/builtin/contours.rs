@@ -1,0 +1,35 @@
+//! Contours, with their heights along the index lines.
+
+use serde_json::json;
+
+use super::pen::REGULAR;
+use crate::Style;
+use crate::rule::Rule;
+
+const INK: &str = "#7a4a1e";
+
+impl Style {
+    /// The style of lines that have a `height`, and of which some are `index` lines.
+    pub fn contours(source_layer: &str) -> Self {
+        let is_index = json!(["==", ["get", "index"], true]);
+        let rule = |id: &str, kind| {
+            Rule::new(&format!("{source_layer}-{id}"), kind).with("source-layer", source_layer)
+        };
+        let lines = rule("contour", "line")
+            .layout("line-join", "round")
+            .paint("line-color", INK)
+            .paint("line-width", json!(["case", is_index, 1.4, 0.7]));
+        let labels = rule("height", "symbol")
+            .only(is_index)
+            .layout("symbol-placement", "line")
+            .layout("symbol-spacing", 220)
+            .layout("text-max-angle", 90)
+            .layout("text-field", json!(["to-string", ["get", "height"]]))
+            .layout("text-font", json!([REGULAR]))
+            .layout("text-size", 11)
+            .paint("text-color", INK)
+            .paint("text-halo-color", "rgba(255, 255, 255, 0.9)")
+            .paint("text-halo-width", 1.4);
+        Self { rules: vec![lines, labels], ..Self::default() }
+    }
+}

@@ -1,0 +1,96 @@
+//! The cells of a global grid.
+
+use std::sync::Arc;
+
+use mps_grid::{Cell, GlobalGrid};
+use mps_projection::{Grid, Point, Window};
+use mps_raster::{Canvas, Error, Paint, Style};
+use serde_json::Map;
+
+use super::line_work;
+use crate::drawing::Pen;
+use crate::extent::Extent;
+use crate::lines::globe;
+use crate::{Features, Geometry, Sheet, SimpleLook, SourceLayer};
+
+const PENS: [Pen; 2] = [Pen::new([32, 16, 0, 110], 2.6), Pen::new([255, 200, 80, 255], 1.1)];
+/// The level is the finest whose cells are so many pixels across. Where none is, the coarsest is drawn down to fewer.
+const WANTED: f64 = 40.0;
+const LEAST: f64 = 8.0;
+/// A tile with more cells, as beside a pole, takes the level before.
+const MOST_CELLS: usize = 6000;
+
+/// The cells of a grid, at a level that follows the zoom. In a vector tile each has its `cell` and its `level`.
+pub fn cells(grid: &'static dyn GlobalGrid) -> Arc<dyn Features> {
+    Arc::new(Cells(grid))
+}
+
+struct Cells(&'static dyn GlobalGrid);
+
+impl Cells {
+    /// Each cell that may be on the ground under a window, with its ring, which is not wrapped, and its centre's latitude.
+    fn rings(
+        &self,
+        window: &Window,
+        ground: Extent,
+    ) -> impl Iterator<Item = (Cell, Vec<Point>, f64)> + use<> {
+        let (grid, pixel) = (self.0, Grid::pixel_size(window.zoom()));
+        let is_drawn = |level: &u8| {
+            grid.mean_area(*level).sqrt()
+                >= pixel * if level == grid.levels().start() { LEAST } else { WANTED }
+        };
+        let found = grid
+            .levels()
+            .rev()
+            .filter(is_drawn)
+            .find_map(|level| grid.within(ground.bounds(), level, MOST_CELLS));
+        found.into_iter().flatten().map(move |cell| {
+            let shape = grid.shape(cell);
+            let places = shape.boundary(0.1 * pixel / shape.area.sqrt());
+            let mut ring = Vec::from_iter(places.iter().map(|place| Point::new(place.lon(), place.lat())));
+            globe::unwrap(&mut ring);
+            (cell, ring, shape.centre.lat())
+        })
+    }
+}
+
+impl Paint for Cells {
+    fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
+        Ok(line_work(window, &PENS, |ground, tracer| {
+            for (_, ring, _) in self.rings(window, ground) {
+                let edges = ring.array_windows().filter(|&&[from, to]| !globe::is_on_pole(from, to));
+                edges.for_each(|&[from, to]| tracer.edge(from, to));
+            }
+        }))
+    }
+}
+
+impl Features for Cells {
+    fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
+        let Some(layer) = sheet.layer(name) else { return Ok(()) };
+        for (cell, ring, lat) in self.rings(&sheet.window, sheet.pen.lens.ground) {
+            let describe = || {
+                (
+                    None,
+                    Map::from_iter([
+                        ("cell".into(), self.0.id(cell).into()),
+                        ("level".into(), cell.level().into()),
+                    ]),
+                )
+            };
+            sheet.feature((layer, Geometry::Rings), describe, |pen| {
+                pen.add_degrees(Geometry::Rings, &globe::closed_at(90f64.copysign(lat), &ring));
+            });
+        }
+        Ok(())
+    }
+
+    fn source_layers(&self, name: &str) -> Result<Vec<SourceLayer>, Error> {
+        let fields = [("cell", "String"), ("level", "Number")].map(|(key, kind)| (key.into(), kind.into()));
+        Ok(vec![SourceLayer { id: name.into(), fields: fields.into_iter().collect() }])
+    }
+
+    fn look(&self) -> Option<SimpleLook> {
+        Some(SimpleLook::of_pen(PENS[1]))
+    }
+}
