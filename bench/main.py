@@ -21,6 +21,7 @@ from matplotlib.figure import Figure
 from measuring import Row
 
 import drawing
+import terrain
 from harness import ROOT
 
 GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
@@ -37,6 +38,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "rasterisers": rasterisers.rasterisers,
     "large": large.large,
     "cubes": datacubes.cubes,
+    "terrain": terrain.terrain,
     "start-up": rendering.start_up,
     "overload": load.overload,
 }

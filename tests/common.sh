@@ -7,6 +7,12 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 TOOLS=${CARGO_TARGET_DIR:-$ROOT/target}/tools
 export PYTHONPATH=$ROOT/tests PYTHONDONTWRITEBYTECODE=1
 
+# alone COMMAND...: runs a command while no other suite does so, since two may run side by side.
+alone() {
+  mkdir -p "$TOOLS"
+  flock "$TOOLS/lock" "$@"
+}
+
 # need_apt PACKAGE...: installs those Debian packages that are missing.
 need_apt() {
   local package missing=() root=()
@@ -15,17 +21,17 @@ need_apt() {
   done
   [ ${#missing[@]} -gt 0 ] || return 0
   [ "$(id -u)" = 0 ] || root=(sudo)
-  "${root[@]}" apt-get update -qq
-  "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends "${missing[@]}" >/dev/null
+  alone "${root[@]}" apt-get update -qq
+  alone "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends "${missing[@]}" >/dev/null
 }
 
 # need_python REQUIREMENTS: installs a requirements file into the suites' environment, and puts that on PATH.
 need_python() {
   if [ ! -x "$TOOLS/python/bin/pip" ]; then
     python3 -c 'import ensurepip' 2>/dev/null || need_apt python3-venv
-    python3 -m venv "$TOOLS/python"
+    alone python3 -m venv "$TOOLS/python"
   fi
-  "$TOOLS/python/bin/pip" install --quiet --disable-pip-version-check -r "$1"
+  alone "$TOOLS/python/bin/pip" install --quiet --disable-pip-version-check -r "$1"
   export PATH=$TOOLS/python/bin:$PATH
 }
 

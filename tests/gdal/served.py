@@ -71,6 +71,6 @@ def serve_layers(directory: Path, layers: Mapping[str, Settings]) -> Iterator[Se
 
 
 def check(*arguments: str | Path) -> "subprocess.CompletedProcess[str]":
-    """Runs `mps check` with at most 1 GiB of data."""
-    command = ["prlimit", f"--data={1 << 30}", binary(), "check", *map(str, arguments)]
+    """Runs `mps check` with at most 1 GiB of data, and with no GDAL to turn to."""
+    command = ["prlimit", f"--data={1 << 30}", "env", "PATH=", binary(), "check", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)

@@ -78,9 +78,8 @@ def test_bins(tmp_path, statistic):
             depths, area = cells[found["cell"]], get(server, f"/grids/h3/cells/{found['cell']}")["area"]
             special = {"count": len(depths), "density": len(depths) / area * 1e6, "latest": depths[-1]}
             assert found["cell"] == h3.latlng_to_cell(lat, lon, 0)
-            assert found[statistic] == pytest.approx(
-                special[statistic] if statistic in special else getattr(np, statistic)(depths)
-            )
+            expected = special[statistic] if statistic in special else getattr(np, statistic)(depths)
+            assert found[statistic] == pytest.approx(expected)
             assert picture(server, f"/map/it.png?lat={lat}&lon={lon}&zoom=5&width=99&height=99")[..., 3].min() > 200
 
 

@@ -4,6 +4,7 @@
 mod api;
 mod commands;
 mod config;
+mod data;
 mod design;
 mod drawn;
 mod export;

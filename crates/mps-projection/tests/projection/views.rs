@@ -91,3 +91,20 @@ proptest! {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_fitted_view_of_any_shape_takes_each_place_there_and_back(
+        centre in any_place(), other in any_place(), zoom in 3.0..24.0, width in 1..=4096u32, height in 1..=4096u32,
+    ) {
+        let view = View::new(Viewport::new(centre, zoom, width, height)?, Layout::Fitted);
+        let (piece, corner) = view.place(Point::default()).unwrap_or((&view.pieces()[0], centre));
+        prop_assume!(piece.frame().mps().is_none() && centre.arc_to(other) < 179.0);
+        prop_assert!(view.position(corner).is_some_and(|at| at.length() < 1e-3));
+        let frame = mps_projection::Frame::named(piece.frame().id())?;
+        let back = frame.projection().inverse(piece.frame().project(other)?);
+        prop_assert!(back.is_some_and(|back| back.arc_to(other) < 1e-6), "{back:?}");
+    }
+}

@@ -3,9 +3,12 @@
 /// From such text as `-12.5`, `12,5`, `12°30′S` or `S 12 30 00`. `hemispheres` are the letters of the positive and
 /// the negative one.
 pub(super) fn parse(text: &str, hemispheres: [char; 2]) -> Option<f64> {
-    let text = text.trim().trim_start_matches('\'').replace(['−', '–'], "-").replace(',', ".").to_uppercase();
     if let Ok(number) = text.parse::<f64>() {
         return number.is_finite().then_some(number);
+    }
+    let text = text.trim().trim_start_matches('\'').replace(['−', '–'], "-").replace(',', ".").to_uppercase();
+    if text.parse::<f64>().is_ok() {
+        return parse(&text, hemispheres);
     }
     let is_letter = |c: char| hemispheres.contains(&c);
     let bare = text.strip_prefix(is_letter).or_else(|| text.strip_suffix(is_letter));

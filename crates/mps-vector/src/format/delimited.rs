@@ -4,7 +4,7 @@ use csv::{ReaderBuilder, StringRecord};
 use geozero::GeozeroGeometry;
 use geozero::wkt::Wkt;
 use mps_input::Error;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::placing::Claim;
 use super::{LARGEST, Source, Table, angle, head_text};
@@ -36,14 +36,32 @@ struct Layout {
     columns: Columns,
 }
 
+/// The rows that are not empty. Their fields are not trimmed, which would take as long as reading them.
+struct Rows<'a>(csv::Reader<&'a [u8]>, StringRecord);
+
+impl<'a> Rows<'a> {
+    fn new(text: &'a str, delimiter: u8) -> Self {
+        let reader = ReaderBuilder::new()
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        Self(reader, StringRecord::new())
+    }
+
+    fn next(&mut self) -> Option<&StringRecord> {
+        while self.0.read_record(&mut self.1).ok()? {
+            if !self.1.as_slice().trim().is_empty() {
+                return Some(&self.1);
+            }
+        }
+        None
+    }
+}
+
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
-    let reader = ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
-    reader.into_records().flatten().filter(|row| row.iter().any(|field| !field.is_empty()))
+    let mut rows = Rows::new(text, delimiter);
+    std::iter::from_fn(move || Some(rows.next()?.iter().map(str::trim).collect()))
 }
 
 impl Columns {
@@ -125,7 +143,11 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         let names = Vec::from_iter(header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}"))).join(", ");
         source.refusal(format!("has no coordinates in its columns, {names}. Name two of them lat and lon, or x and y, or one wkt."))
     })?;
-    let body = || rows(&text, delimiter).skip(row + 1);
+    let body = || {
+        let mut rows = Rows::new(&text, delimiter);
+        (0..=row).for_each(|_| _ = rows.next());
+        rows
+    };
     let place = |row: &StringRecord| match columns {
         Columns::Pair { east, north, .. } => {
             Some([angle::parse(row.get(east)?, ['E', 'W'])?, angle::parse(row.get(north)?, ['N', 'S'])?])
@@ -134,53 +156,75 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     };
     let is_on_earth = |[x, y]: [f64; 2]| x.abs() <= 360.0 && y.abs() <= 90.0;
     let (mut balance, mut marks) = (0_i64, if delimiter == b';' { &['.', ','][..] } else { &['.'] });
-    for (row, place) in body().filter_map(|row| place(&row).map(|place| (row, place))) {
-        balance += if is_on_earth(place) { 1 } else { -1 };
-        // The coordinates show how the file writes its decimals.
-        match columns {
-            Columns::Pair { east, .. } if row[east].contains(',') => marks = &[','],
-            Columns::Pair { east, .. } if row[east].contains('.') && marks.len() > 1 => marks = &['.'],
-            _ => {}
+    let is_coordinate = |column: usize| matches!(columns, Columns::Pair { east, north, .. } if column == east || column == north);
+    // For each column, the decimal marks by which all its fields are numbers, if they are certain and if not.
+    let (mut fitting, mut rows) =
+        (vec![vec![('.', true), (',', true), ('.', false), (',', false)]; names.len()], body());
+    while let Some(row) = rows.next() {
+        if let Columns::Pair { east, .. } = columns {
+            // A row of units or of totals has no say.
+            let Some(place) = place(row) else { continue };
+            balance += if is_on_earth(place) { 1 } else { -1 };
+            // The coordinates show how the file writes its decimals.
+            if row[east].contains(',') {
+                marks = &[','];
+            } else if row[east].contains('.') && marks.len() > 1 {
+                marks = &['.'];
+            }
+        }
+        for (column, (field, fitting)) in row.iter().map(str::trim).zip(&mut fitting).enumerate() {
+            if !fitting.is_empty() && !is_coordinate(column) && !is_blank(field) {
+                fitting.retain(|(mark, is_certain)| local_number(field, *mark, *is_certain).is_some());
+            }
         }
     }
-    // For each column, the decimal marks by which all its fields are numbers. A row of units or of totals has no say.
-    let mut fitting = vec![marks.to_vec(); names.len()];
-    for row in body().filter(|row| matches!(columns, Columns::Shape(_)) || place(row).is_some()) {
-        for (field, fitting) in row.iter().zip(&mut fitting).filter(|(field, _)| !is_blank(field)) {
-            fitting.retain(|mark| local_number(field, *mark, marks.len() == 1).is_some());
-        }
-    }
+    let mark =
+        |fitting: &Vec<_>| marks.iter().copied().find(|mark| fitting.contains(&(*mark, marks.len() == 1)));
+    let key = |(column, name): (usize, &String)| {
+        let is_named = !name.is_empty() && !names[..column].contains(name);
+        format!("{}:", Value::from(if is_named { name.clone() } else { format!("field_{}", column + 1) }))
+    };
+    let (own_marks, keys) =
+        (Vec::from_iter(fitting.iter().map(mark)), Vec::from_iter(names.iter().enumerate().map(key)));
     // Among degrees, a few numbers such as −999 stand for none. If most are such, they are projected or swapped.
     let is_degrees = matches!(columns, Columns::Pair { is_degrees: true, .. });
     let is_place = |place: &[f64; 2]| !is_degrees || balance <= 0 || is_on_earth(*place);
-    for row in body() {
+    let (mut rows, mut json) = (body(), Vec::new());
+    while let Some(row) = rows.next() {
         // A row that is too long has a delimiter in a field, so its columns are not the header's.
-        let is_aligned = row.iter().skip(names.len()).all(str::is_empty);
-        let (at, mut properties) = (place(&row).filter(|at| is_aligned && is_place(at)), Map::new());
-        for (column, (name, field)) in
-            names.iter().zip(&row).enumerate().filter(|(_, (_, field))| !field.is_empty())
+        let is_aligned = row.iter().skip(names.len()).all(|field| field.trim().is_empty());
+        let at = place(row).filter(|at| is_aligned && is_place(at));
+        json.clear();
+        for (column, (key, field)) in
+            keys.iter().zip(row.iter().map(str::trim)).enumerate().filter(|(_, (_, field))| !field.is_empty())
         {
-            let value = match (columns, at, fitting[column].first()) {
+            let number = match (columns, at, own_marks[column]) {
                 (Columns::Shape(shape), ..) if shape == column => {
                     is_aligned.then(|| add_wkt(field, &mut table));
                     continue;
                 }
-                (Columns::Pair { east, north, .. }, Some([x, y]), _) if column == east || column == north => {
+                (Columns::Pair { east, .. }, Some([x, y]), _) if is_coordinate(column) => {
                     Some(if column == east { x } else { y }.into())
                 }
-                (.., Some(mark)) => local_number(field, *mark, marks.len() == 1),
-                _ => Some(field.into()),
+                (.., Some(mark)) => {
+                    let Some(number) = local_number(field, mark, marks.len() == 1) else { continue };
+                    Some(number)
+                }
+                _ => None,
             };
-            let is_named = !name.is_empty() && !properties.contains_key(name);
-            properties.extend(
-                value.map(|value| {
-                    (if is_named { name.clone() } else { format!("field_{}", column + 1) }, value)
-                }),
-            );
+            json.push(if json.is_empty() { b'{' } else { b',' });
+            json.extend_from_slice(key.as_bytes());
+            let written = match number {
+                Some(number) => serde_json::to_writer(&mut json, &number),
+                None => serde_json::to_writer(&mut json, field),
+            };
+            written.map_err(|error| source.damaged(error))?;
         }
+        json.extend_from_slice(if json.is_empty() { b"{}" } else { b"}" });
+        let properties = str::from_utf8(&json).unwrap_or_default();
         table
             .path(Kind::Points, at)
-            .and_then(|()| table.end_feature(None, properties))
+            .and_then(|()| table.end_feature_of_json(["", properties]))
             .map_err(|error| source.faulty(error))?;
     }
     let claim = if is_degrees && source.crs.is_none_or(|crs| !crs.is_geographic()) {
@@ -199,6 +243,9 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
 
 /// A number with a decimal `mark`. Spaces may group its thousands, and so may the other mark if this one `is_certain`.
 fn local_number(text: &str, mark: char, is_certain: bool) -> Option<Value> {
+    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'.' && mark == '.') {
+        return number(text);
+    }
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
     let mut groups = whole.split(|c: char| c.is_whitespace() || is_certain && matches!(c, '.' | ','));
     let (first, rest) = (groups.next()?.replace('−', "-"), Vec::from_iter(groups));

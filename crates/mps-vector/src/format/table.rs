@@ -97,9 +97,17 @@ impl Table {
 
     /// Makes a feature of the parts since the last.
     pub(super) fn end_feature(&mut self, id: Option<Value>, properties: Map<String, Value>) -> Processed<()> {
+        self.end_feature_of_json([
+            &id.map(|id| id.to_string()).unwrap_or_default(),
+            &Value::from(properties).to_string(),
+        ])
+    }
+
+    /// The same from the JSON of its id, which may be empty, and of its properties.
+    pub(super) fn end_feature_of_json(&mut self, texts: [&str; 2]) -> Processed<()> {
         let parts = std::mem::replace(&mut self.first_part, self.file.parts.len())..self.file.parts.len();
         let start = self.file.parts.get(parts.start).map_or(self.start as u32, |part| part.start);
-        let texts = [id.map(|id| id.to_string()).unwrap_or_default(), Value::from(properties).to_string()];
+
         self.text += texts[0].len() + texts[1].len();
         if self.text > MOST_TEXT {
             return Err(GeozeroError::Feature(
@@ -107,7 +115,7 @@ impl Table {
             ));
         }
         self.placeless += usize::from(parts.is_empty());
-        self.file.add_feature(start, parts.start as u32..parts.end as u32, [&texts[0], &texts[1]]);
+        self.file.add_feature(start, parts.start as u32..parts.end as u32, texts);
         Ok(())
     }
 

@@ -1,8 +1,10 @@
 //! The ids and the properties of features. They stay text until a tile needs them.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
+use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 #[derive(Debug, Clone, Default)]
@@ -88,7 +90,10 @@ impl<'de> Visitor<'de> for Named<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
         let mut found = Value::Null;
-        while let Some(key) = members.next_key::<String>()? {
+        while let Some(key) = members.next_key::<&RawValue>()? {
+            let plain = Some(key.get().trim_matches('"')).filter(|key| !key.contains('\\')).map(Cow::from);
+            let key =
+                plain.unwrap_or_else(|| serde_json::from_str::<String>(key.get()).unwrap_or_default().into());
             match key == self.0 || found.is_null() && key.eq_ignore_ascii_case(self.0) {
                 true => found = members.next_value()?,
                 false => drop(members.next_value::<IgnoredAny>()?),

@@ -57,7 +57,10 @@ impl<'de> Visitor<'de> for Properties {
 pub(super) fn style(json: &str) -> VectorStyle {
     let is_key =
         |start: &[u8]| [b"\"stro", b"\"fill", b"\"mark"].iter().any(|key| start.eq_ignore_ascii_case(*key));
-    let may_have = json.as_bytes().windows(5).any(|start| start[0] == b'"' && is_key(start));
+    let may_have = json
+        .as_bytes()
+        .array_windows::<5>()
+        .any(|start| start[0] == b'"' && matches!(start[1] | 32, b's' | b'f' | b'm') && is_key(start));
     may_have.then(|| serde_json::from_str::<Properties>(json).ok()).flatten().unwrap_or_default().0
 }
 
