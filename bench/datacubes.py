@@ -69,8 +69,10 @@ def cubes(work: Path) -> Iterator[Row]:
     places = addresses((-180, -80, 180, 80), [2, 3, 4, 5] * 6)
     same, new = [(tile, 0) for tile in places], [(tile, 1 + 4 * nth) for nth, tile in enumerate(places)]
 
-    def new_steps(source: Path, more: str = "") -> float:
+    def new_steps(source: Path, more: str = "", is_full: bool = False) -> float:
         with serve(source, *UNCACHED) as server:
+            for later in (1, 2, 3) if is_full else ():
+                tile_time(server, our_paths("wind-u", [(tile, step + later) for tile, step in new]))
             tile_time(server, our_paths("wind-u", same[:1], more))
             return tile_time(server, our_paths("wind-u", new, more))
 
@@ -79,9 +81,11 @@ def cubes(work: Path) -> Iterator[Row]:
             ours = partial(tile_time, server, our_paths("wind-u", same) * 5)
             theirs = [partial(request_time, url, titiler.pid, their_paths(source, it)) for it in (same, new)]
             in_turn(ours, theirs[0], rounds=1)
-            decoded, fresh, peer, fresh_peer = in_turn(ours, partial(new_steps, source), *theirs, rounds=3)
+            steps = [partial(new_steps, source, "", is_full) for is_full in (False, True)]
+            decoded, fresh, later, peer, fresh_peer = in_turn(ours, *steps, *theirs, rounds=3)
         yield against(f"{name}: a tile of a slice that is decoded", decoded, "titiler.xarray", peer, 20)
-        yield against(f"{name}: a tile of a new time step", fresh, "titiler.xarray", fresh_peer, 5)
+        yield against(f"{name}: a tile of a new time step, on a new server", fresh, "titiler.xarray", fresh_peer, 5)
+        yield against(f"{name}: the same once the block cache is full", later, "titiler.xarray", fresh_peer, 5)
 
     speed = "&expression=hypot(u,v)"
     with serve(netcdf, *UNCACHED) as server:

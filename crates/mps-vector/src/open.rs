@@ -111,7 +111,7 @@ fn read(
     for input in inputs {
         let progress = |share: f64| report(READING * (done + share * input.size() as f64) / size);
         progress(0.0);
-        let files = read_with_progress(input, shared.crs.as_ref(), &progress)?.into_iter();
+        let files = read_with_progress(input, (shared.crs.as_ref(), None), &progress)?.into_iter();
         all.extend(files.map(|file| match options.long_edges {
             LongEdges::Auto => file,
             way => file.with_long_edges(way),

@@ -83,9 +83,13 @@ impl Points {
     /// A polygon for each cell that has a point.
     pub fn binned(self, bins: &Bins) -> Result<GeoJson, Error> {
         let Bins { grid, level, statistic, .. } = *bins;
-        let values = bins.value.as_ref().map(|name| self.numbers("value", name)).transpose()?;
-        let times = bins.time.as_ref().map(|name| self.times(name)).transpose()?;
-        let (cells, name) = (grid.cells_at(&self.places(), level), self.name.clone());
+        let (read, cells) = std::thread::scope(|scope| {
+            let cells = scope.spawn(|| grid.cells_at(&self.places(), level));
+            let values = bins.value.as_ref().map(|name| self.numbers("value", name)).transpose();
+            let times = bins.time.as_ref().map(|name| self.times(name)).transpose();
+            ((values, times), cells.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        let (values, times, name) = (read.0?, read.1?, self.name.clone());
         drop(self);
         let outside = cells.iter().filter(|cell| cell.is_none()).count();
         if outside > 0 {

@@ -4,8 +4,9 @@ use mps_input::{Error, Input};
 use mps_projection::{Crs, LatLon};
 use serde_json::Value;
 
+use crate::GeoJson;
+use crate::format::read_with_progress;
 use crate::geojson::Kind;
-use crate::{GeoJson, read_features};
 
 /// The points of some files.
 pub struct Points {
@@ -14,9 +15,13 @@ pub struct Points {
 }
 
 impl Points {
-    /// Reads files in any of the [formats](crate::FORMAT_NAMES). Lines and polygons are left out, with a warning.
-    pub fn read(inputs: &[Input], crs: Option<&Crs>) -> Result<Self, Error> {
-        let files = inputs.iter().map(|input| read_features(input, crs)).collect::<Result<Vec<_>, _>>()?;
+    /// Reads files in any of the [formats](crate::FORMAT_NAMES), for the sake of some properties.
+    /// Lines and polygons are left out, with a warning.
+    pub fn read(inputs: &[Input], crs: Option<&Crs>, wanted: &[&str]) -> Result<Self, Error> {
+        let files = inputs
+            .iter()
+            .map(|input| read_with_progress(input, (crs, Some(wanted)), &|_| {}))
+            .collect::<Result<Vec<_>, _>>()?;
         let name = inputs.first().map_or("the layer", Input::name).into();
         let points = Self { name, files: files.into_iter().flatten().collect() };
         let kinds = || points.files.iter().flat_map(|file| &file.parts).map(|part| part.kind);

@@ -69,6 +69,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
                 .map(|(_, bytes)| bytes.clone()))
         };
         let inner = Source {
+            wanted: source.wanted,
             name: &name,
             path: None,
             crs: source.crs,

@@ -157,13 +157,15 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let is_on_earth = |[x, y]: [f64; 2]| x.abs() <= 360.0 && y.abs() <= 90.0;
     let (mut balance, mut marks) = (0_i64, if delimiter == b';' { &['.', ','][..] } else { &['.'] });
     let is_coordinate = |column: usize| matches!(columns, Columns::Pair { east, north, .. } if column == east || column == north);
+    let mut places = Vec::new();
     // For each column, the decimal marks by which all its fields are numbers, if they are certain and if not.
     let (mut fitting, mut rows) =
         (vec![vec![('.', true), (',', true), ('.', false), (',', false)]; names.len()], body());
     while let Some(row) = rows.next() {
         if let Columns::Pair { east, .. } = columns {
             // A row of units or of totals has no say.
-            let Some(place) = place(row) else { continue };
+            places.push(place(row));
+            let Some(&Some(place)) = places.last() else { continue };
             balance += if is_on_earth(place) { 1 } else { -1 };
             // The coordinates show how the file writes its decimals.
             if row[east].contains(',') {
@@ -189,14 +191,25 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     // Among degrees, a few numbers such as −999 stand for none. If most are such, they are projected or swapped.
     let is_degrees = matches!(columns, Columns::Pair { is_degrees: true, .. });
     let is_place = |place: &[f64; 2]| !is_degrees || balance <= 0 || is_on_earth(*place);
-    let (mut rows, mut json) = (body(), Vec::new());
+    let is_wanted = |(column, name): (usize, &String)| {
+        let is_named = |wanted: &[&str]| {
+            wanted.iter().any(|it| it.eq_ignore_ascii_case(name) || it.starts_with("field_"))
+        };
+        source.wanted.is_none_or(is_named) || matches!(columns, Columns::Shape(shape) if shape == column)
+    };
+    let (wanted, mut count) = (Vec::from_iter(names.iter().enumerate().map(is_wanted)), 0);
+    let (mut rows, mut places, mut json) = (body(), places.into_iter(), Vec::new());
     while let Some(row) = rows.next() {
         // A row that is too long has a delimiter in a field, so its columns are not the header's.
         let is_aligned = row.iter().skip(names.len()).all(|field| field.trim().is_empty());
-        let at = place(row).filter(|at| is_aligned && is_place(at));
+        let at = places.next().flatten().filter(|at| is_aligned && is_place(at));
         json.clear();
-        for (column, (key, field)) in
-            keys.iter().zip(row.iter().map(str::trim)).enumerate().filter(|(_, (_, field))| !field.is_empty())
+        count += 1;
+        // The first rows have every column, for a message that lists them.
+        let fields =
+            keys.iter().zip(row).enumerate().filter(|(column, _)| wanted[*column] || count <= PREAMBLE);
+        for (column, key, field) in
+            fields.map(|(column, (key, field))| (column, key, field.trim())).filter(|it| !it.2.is_empty())
         {
             let number = match (columns, at, own_marks[column]) {
                 (Columns::Shape(shape), ..) if shape == column => {

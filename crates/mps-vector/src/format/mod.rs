@@ -63,6 +63,8 @@ struct Source<'a> {
     /// The CRS that the user gives.
     crs: Option<&'a Crs>,
     size: u64,
+    /// The only properties that will be used, if those are known. A reader may leave out the rest after its first rows.
+    wanted: Option<&'a [&'a str]>,
     /// So many of its bytes from an offset on.
     range: &'a dyn Fn(u64, u64) -> Result<Vec<u8>, Error>,
     /// Hears of the share of it that has been read.
@@ -150,12 +152,12 @@ fn beside(path: &Path, extension: &str) -> Option<PathBuf> {
 /// The features of a file in any of the [formats](FORMAT_NAMES), in longitude and latitude: one set, or one for each
 /// of its tables. A `crs` replaces the file's own.
 pub fn read_features(input: &Input, crs: Option<&Crs>) -> Result<Vec<GeoJson>, Error> {
-    read_with_progress(input, crs, &|_| {})
+    read_with_progress(input, (crs, None), &|_| {})
 }
 
 pub(crate) fn read_with_progress(
     input: &Input,
-    crs: Option<&Crs>,
+    (crs, wanted): (Option<&Crs>, Option<&[&str]>),
     progress: &dyn Fn(f64),
 ) -> Result<Vec<GeoJson>, Error> {
     let sidecar = |extension: &str| {
@@ -167,6 +169,7 @@ pub(crate) fn read_with_progress(
         path: input.path(),
         crs,
         size: input.size(),
+        wanted,
         range: &|offset, length| input.read(offset, length),
         progress,
         beside: &sidecar,

@@ -26,6 +26,8 @@ const COUNT: &str = "point_count";
 const MOST_ITEMS: f64 = 20_000.0;
 /// A tile that is still too large after so many coarser tries takes a sample.
 const COARSER: u8 = 3;
+/// A vector tile's lines are simplified so many times as much as a picture's, since each vertex must be made valid too.
+const LOOSER: f64 = 4.0 / 3.0;
 
 pub(crate) struct Layer {
     index: Index,
@@ -75,7 +77,7 @@ impl Layer {
         let share = 0.7_f64.powi((squeeze - coarser).into());
         let sight = Sight {
             visible,
-            pixel: pixel * 1.5_f64.powi(coarser.into()),
+            pixel: pixel * LOOSER * 1.5_f64.powi(coarser.into()),
             depth,
             most: MOST_ITEMS as usize,
             share,

@@ -121,7 +121,9 @@ fn features(
     inputs: Vec<Input>,
     Request { settings, style, options, remote_versions }: &Request,
 ) -> Result<Vec<Opened>, Error> {
-    let points = || Points::read(&inputs, options.crs.as_ref());
+    let of_bins = settings.bin.iter().flat_map(|bins| [&bins.value, &bins.time]);
+    let wanted = Vec::from_iter(of_bins.chain([&settings.surface]).filter_map(Option::as_deref));
+    let points = || Points::read(&inputs, options.crs.as_ref(), &wanted);
     let derived = match (&settings.bin, &settings.surface) {
         (None, None) => None,
         (Some(bins), None) => {
