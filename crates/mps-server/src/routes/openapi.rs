@@ -29,6 +29,7 @@ pub(super) fn routes() -> Routes {
         (name = "layers", description = "What there is to draw."),
         (name = "styles", description = "What MapLibre needs to show vector tiles in any frame."),
         (name = "views", description = "A window around a place, as a picture or as its geometry."),
+        (name = "grids", description = "The global grids and their cells."),
         (name = "measure", description = "Lengths and areas on the ellipsoid, beside what maps make of them."),
         (name = "wmts", description = "WMTS 1.0.0, RESTful and key-value."),
         (name = "wms", description = "WMS 1.1.1 and 1.3.0."),
