@@ -1,11 +1,15 @@
 """Schemathesis, seeded and bounded: no 5xx, and no reply that differs from /openapi.json."""
 
 from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
+from PIL import Image
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
@@ -15,7 +19,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from harness import Server
+from harness import Server, serve
 
 CHECKS = [
     not_a_server_error,
@@ -25,6 +29,15 @@ CHECKS = [
     response_schema_conformance,
 ]
 CASES = 40
+
+
+@pytest.fixture
+def server(tmp_path: Path) -> Iterator[Server]:
+    """The built-in layers, and one with times for the example of a series."""
+    Image.new("L", (8, 4), 7).save(tmp_path / "2020.tif")
+    (tmp_path / "mps.toml").write_text('[layers.ice]\nsource = "*.tif"\ndates = "%Y"')
+    with serve("--config", tmp_path / "mps.toml") as running:
+        yield running
 
 
 def test_the_document_is_valid_and_its_replies_conform(server: Server) -> None:

@@ -11,7 +11,8 @@ Name = tuple[str, ...]
 
 def names(sample: str, settings: dict[str, int], key: str) -> dict[int, Name]:
     """The name that each value of a key gives a message with some settings."""
-    message, found = eccodes.codes_grib_new_from_samples(sample), {}
+    message = eccodes.codes_grib_new_from_samples(sample)
+    found: dict[int, tuple[str, ...]] = {}
     for setting in settings.items():
         eccodes.codes_set(message, *setting)
     for number in range(255):

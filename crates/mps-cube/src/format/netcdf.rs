@@ -65,9 +65,14 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
     let is_counted = matches!(input.read(0, 8)?[..], [b'C', b'D', b'F', _, 0..0x80, ..]);
     let claimed = input.size().saturating_mul(if is_counted { LEAST_SHARE } else { 1 });
     let storage = Arc::new(RangeRequestStorage::new(claimed, move |offset, length| {
-        // Its header is asked for in one piece, which may be longer than the file.
-        let length = if offset == 0 { own.size().min(length as u64) } else { length as u64 };
-        own.read(offset, length).map_err(|error| {
+        // Its header is asked for in ever larger pieces, of which the last may be longer than the file.
+        let is_header = is_counted && offset == 0 && length as u64 <= (2 * own.size()).max(1 << 16);
+        let read = own.read(offset, if is_header { own.size().min(length as u64) } else { length as u64 });
+        let padded = |mut bytes: Vec<u8>| {
+            bytes.resize(length, 0);
+            bytes
+        };
+        read.map(padded).map_err(|error| {
             FAILURE.set(Some(error));
             std::io::Error::other("it cannot be read").into()
         })

@@ -74,7 +74,6 @@ impl GlobalGrid for Cores {
     }
 
     fn children(&self, own: Cell) -> Vec<Cell> {
-        // The centre of a cap is a pole, whose longitude says nothing, so that it is within any box that reaches it.
         let finer =
             Level::new(own.level + 1).into_iter().flat_map(|level| FrameId::within(level, frame(own).core()));
         finer.map(cell).filter(|child| self.parent(*child) == Some(own)).collect()

@@ -36,7 +36,7 @@ struct Series {
 ///
 /// `time` narrows it to `START/END`, or to one span such as `2019-03`.
 #[utoipa::path(get, path = "/layers/{layer}/series", tag = "layers",
-    params(("layer" = String, Path, description = "A layer with times."), Place, SliceQuery),
+    params(("layer" = String, Path, description = "A layer with times.", example = "ice"), Place, SliceQuery),
     responses((status = 200, description = "The series.", body = Series), Problem))]
 async fn series(
     State(service): Shared,

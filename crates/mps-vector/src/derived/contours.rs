@@ -56,9 +56,8 @@ impl Paint for Contours {
 
 impl Features for Contours {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let is_near = mps_raster::footprint(&sheet.window).intersects(self.bounds());
         let (Some(layer), Some(data)) = (sheet.layer(name), self.heights.data()) else { return Ok(()) };
-        if !is_near && !sheet.pen.lens.ground.bounds().intersects(self.bounds()) {
+        if !sheet.pen.lens.ground.bounds().intersects(self.bounds()) {
             return Ok(());
         }
         // Neighbours sample the same points, so that their lines meet. A vector tile is shown at twice its size.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mps_grid::{Cell, GlobalGrid};
-use mps_projection::{Grid, Point, Window};
+use mps_projection::{Grid, LatLon, Point, Window};
 use mps_raster::{Canvas, Error, Paint, Style};
 use serde_json::Map;
 
@@ -17,7 +17,9 @@ const PENS: [Pen; 2] = [Pen::new([32, 16, 0, 110], 2.6), Pen::new([255, 200, 80,
 /// The level is the finest whose cells are so many pixels across. Where none is, the coarsest is drawn down to fewer.
 const WANTED: f64 = 40.0;
 const LEAST: f64 = 8.0;
-/// A tile with more cells, as beside a pole, takes the level before.
+/// Cells that narrow towards a pole give way to the level before at so many pixels.
+const NARROWEST: f64 = 3.0;
+/// A tile with more cells takes the level before.
 const MOST_CELLS: usize = 6000;
 
 /// The cells of a grid, at a level that follows the zoom. In a vector tile each has its `cell` and its `level`.
@@ -35,9 +37,18 @@ impl Cells {
         ground: Extent,
     ) -> impl Iterator<Item = (Cell, Vec<Point>, f64)> + use<> {
         let (grid, pixel) = (self.0, Grid::pixel_size(window.zoom()));
-        let is_drawn = |level: &u8| {
-            grid.mean_area(*level).sqrt()
-                >= pixel * if level == grid.levels().start() { LEAST } else { WANTED }
+        let poleward = LatLon::clamped(
+            if ground.max.y > -ground.min.y { ground.max.y } else { ground.min.y },
+            ground.min.x,
+        );
+        let is_drawn = |level: &u8| match grid.mean_area(*level).sqrt() {
+            side if level == grid.levels().start() => side >= pixel * LEAST,
+            side => {
+                side >= pixel * WANTED
+                    && grid
+                        .cell_at(poleward, *level)
+                        .is_none_or(|cell| grid.shape(cell).area / side >= pixel * NARROWEST)
+            }
         };
         let found = grid
             .levels()
