@@ -39,7 +39,7 @@ def test_every_grid_has_an_overlay_with_the_cell_at_a_place(server):
         name = grid["name"]
         for lat, lon, zoom in [
             (-89.5 if "south" in name else 80 if "global" in name else 89.5, 10, 7),
-            (20, 179.99, 8),
+            (-20 if "south" in name else 20, 179.99, 8),
         ]:
             picked = get(server, f"/layers/grid-{name}/features?lat={lat}&lon={lon}&zoom={zoom}")["features"]
             cell = get(server, f"/grids/{name}/cell?lat={lat}&lon={lon}&level={picked[0]['properties']['level']}")
