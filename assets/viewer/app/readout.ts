@@ -15,7 +15,7 @@ export function addReadout(map: MpsMap): void {
     const [reading] = panel.open ? await map.read([cursor ?? map.middle]) : [];
     const id = reading?.frame ?? map.frame;
     if (frame?.id !== id) frame = await map.server.frame(id);
-    byId("level").textContent = map.pinned ? "Pinned" : `Level ${frame.level ?? ""}`;
+    byId("level").textContent = map.pinned ? "Pinned" : frame.level ? `Level ${frame.level}` : "Fitted";
     byId("method").textContent = frame.projection;
 
     const distortion = reading && (await map.server.distortion(id, reading.place));
@@ -23,7 +23,7 @@ export function addReadout(map: MpsMap): void {
     const parallels = frame.standard_parallels.map((lat) => format.latitude(lat, 2));
     const unit = unitOf(frame, map.zoom);
     fillList(byId("facts"), [
-      ["Frame", id],
+      ["Frame", frame.level || map.pinned ? id : "made for this window"],
       ["Standard parallels", parallels.join(", ") || "none"],
       ["Latitude", reading ? format.latitude(reading.place.lat, decimals) : "–"],
       ["Longitude", reading ? format.longitude(reading.place.lon, decimals) : "–"],
