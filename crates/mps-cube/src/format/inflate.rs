@@ -31,21 +31,17 @@ pub(super) fn lz4(packed: &[u8], most: usize) -> Inflated {
 
 /// From the first bytes of all numbers, then their second ones and so on, to one number of `size` bytes after another.
 pub(super) fn unshuffled(shuffled: &[u8], size: usize) -> Vec<u8> {
-    fn gather<const N: usize>(shuffled: &[u8], plain: &mut [u8]) {
-        let (numbers, _) = plain.as_chunks_mut::<N>();
-        let planes: [_; N] = std::array::from_fn(|byte| &shuffled[byte * numbers.len()..][..numbers.len()]);
-        numbers
-            .iter_mut()
-            .enumerate()
-            .for_each(|(nth, number)| *number = std::array::from_fn(|byte| planes[byte][nth]));
+    fn gather<const N: usize>(shuffled: &[u8], count: usize) -> Vec<u8> {
+        let planes: [_; N] = std::array::from_fn(|byte| &shuffled[byte * count..][..count]);
+        Vec::<[u8; N]>::from_iter((0..count).map(|nth| planes.map(|plane| plane[nth]))).into_flattened()
     }
-    let (mut plain, count) = (shuffled.to_vec(), shuffled.len() / size.max(1));
-    match size {
-        0 | 1 => {}
-        2 => gather::<2>(shuffled, &mut plain),
-        4 => gather::<4>(shuffled, &mut plain),
-        8 => gather::<8>(shuffled, &mut plain),
-        _ => (0..count * size).for_each(|nth| plain[nth] = shuffled[nth % size * count + nth / size]),
-    }
+    let count = shuffled.len() / size.max(1);
+    let mut plain = match size {
+        2 => gather::<2>(shuffled, count),
+        4 => gather::<4>(shuffled, count),
+        8 => gather::<8>(shuffled, count),
+        _ => (0..count * size).map(|nth| shuffled[nth % size * count + nth / size]).collect(),
+    };
+    plain.extend(&shuffled[plain.len()..]);
     plain
 }

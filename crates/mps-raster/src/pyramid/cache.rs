@@ -28,6 +28,19 @@ pub(super) fn unused_id() -> u64 {
 /// What an entry costs beyond its pixels.
 const ENTRY_BYTES: u64 = 256;
 
+/// How readily a block is kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Worth {
+    /// It is quickly made of what is kept already, so it takes memory only once it is wanted again.
+    Cheap,
+    Usual,
+    /// It is spared from the start, like one that was wanted twice.
+    Dear,
+}
+
+/// What stands in for a cheap block that has been wanted once.
+struct Seen;
+
 /// A [`Block`] of any kind of pixel.
 type AnyBlock = Arc<dyn Any + Send + Sync>;
 
@@ -58,14 +71,14 @@ impl BlockCache {
     }
 
     /// The block under a key. Threads that want the same missing one wait for a single `make`, and share its
-    /// failure, which is not kept. One that `is_dear` is spared from the start, like one that was wanted twice.
+    /// failure, which is not kept. 
     pub(super) fn get_or_make<P: Pixel>(
         &self,
         key: Key,
-        is_dear: bool,
+        worth: Worth,
         make: impl FnOnce() -> Result<Arc<Block<P>>, Error>,
     ) -> Result<Arc<Block<P>>, Error> {
-        self.any(key, is_dear, || make().map(|block| (block.bytes(), block)))
+        self.any(key, worth, || make().map(|block| (block.bytes(), block)))
     }
 
     /// A share of the cache, for the chunks of an array that another crate decodes.
@@ -76,14 +89,15 @@ impl BlockCache {
     fn any<T: Send + Sync + 'static>(
         &self,
         key: Key,
-        is_dear: bool,
+        worth: Worth,
         make: impl FnOnce() -> Result<(usize, Arc<T>), Error>,
     ) -> Result<Arc<T>, Error> {
         let typed = |block: AnyBlock| block.downcast().expect("a pyramid has one kind of pixel");
         let mut blocks = self.lock();
-        if let Some(block) = blocks.kept.get(&key) {
-            return Ok(typed(block));
-        }
+        let is_kept = match blocks.kept.get(&key) {
+            Some(block) if !block.is::<Seen>() => return Ok(typed(block)),
+            seen => worth != Worth::Cheap || seen.is_some(),
+        };
         let awaited = blocks.awaited.entry(key).or_default().clone();
         drop(blocks);
         let made = awaited.get_or_init(|| {
@@ -91,8 +105,9 @@ impl BlockCache {
             let mut blocks = self.lock();
             blocks.awaited.remove(&key);
             let (bytes, block) = made?;
-            blocks.kept.insert(key, block.clone(), bytes as u64 + ENTRY_BYTES);
-            if is_dear {
+            let (kept, bytes): (AnyBlock, _) = if is_kept { (block.clone(), bytes) } else { (Arc::new(Seen), 0) };
+            blocks.kept.insert(key, kept, bytes as u64 + ENTRY_BYTES);
+            if worth == Worth::Dear {
                 blocks.kept.get(&key);
             }
             Ok(block)
@@ -120,7 +135,7 @@ impl<T: Send + Sync + 'static> Chunks<T> {
         make: impl FnOnce() -> Result<(usize, T), Error>,
     ) -> Result<Arc<T>, Error> {
         let key = Key { pyramid: self.id, steps: Steps::FULL, column: number, row: 0 };
-        self.cache.any(key, false, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
+        self.cache.any(key, Worth::Usual, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
     }
 }
 
@@ -156,7 +171,7 @@ mod tests {
         };
         std::thread::scope(|scope| {
             for _ in 0..4 {
-                scope.spawn(|| cache.get_or_make(KEY, false, make).unwrap());
+                scope.spawn(|| cache.get_or_make(KEY, Worth::Usual, make).unwrap());
             }
         });
         assert_eq!(made.into_inner(), 1);
@@ -164,12 +179,20 @@ mod tests {
     }
 
     #[test]
+    fn a_cheap_block_is_kept_once_it_is_wanted_again() {
+        let cache = BlockCache::new(0);
+        let [first, second, third] = [(); 3].map(|()| cache.get_or_make(KEY, Worth::Cheap, block).unwrap());
+        assert_eq!(Arc::strong_count(&first), 1);
+        assert!(Arc::ptr_eq(&second, &third));
+    }
+
+    #[test]
     fn neither_a_failure_nor_a_panic_is_kept() {
         let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
-        assert_eq!(cache.get_or_make::<Rgba>(KEY, false, || Err(failure.clone())).err(), Some(failure));
+        assert_eq!(cache.get_or_make::<Rgba>(KEY, Worth::Usual, || Err(failure.clone())).err(), Some(failure));
         assert!(
-            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, false, || panic!("on purpose")).is_ok()).is_err()
+            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, Worth::Usual, || panic!("on purpose")).is_ok()).is_err()
         );
-        assert!(cache.get_or_make(KEY, false, block).is_ok());
+        assert!(cache.get_or_make(KEY, Worth::Usual, block).is_ok());
     }
 }

@@ -43,6 +43,11 @@ pub(crate) trait Raster<P>: Send + Sync {
         false
     }
 
+    /// Whether its blocks are cut from something that the block cache has already.
+    fn is_cheap(&self) -> bool {
+        false
+    }
+
     /// Whether reading waits for the network.
     fn is_remote(&self) -> bool {
         false

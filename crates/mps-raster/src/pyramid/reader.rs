@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_projection::{Point, Rect};
 
-use super::cache::Key;
+use super::cache::{Key, Worth};
 use super::{Block, Level, Pole, Pyramid, Steps};
 use crate::pixel::Pixel;
 use crate::{Error, Image};
@@ -136,11 +136,14 @@ impl<'a, P: Pixel> Reader<'a, P> {
         let key = Key { pyramid: *id, steps, column, row };
         match ladder.stored(steps) {
             Some(level) if raster.is_resident() => raster.block(level, column, row),
-            Some(level) => cache.get_or_make(key, false, || raster.block(level, column, row)),
+            Some(level) => {
+                let worth = if raster.is_cheap() { Worth::Cheap } else { Worth::Usual };
+                cache.get_or_make(key, worth, || raster.block(level, column, row))
+            }
             None => {
                 // A block that is made of reduced ones stands for many stored ones, whose passing must not evict it.
-                let is_dear = ladder.stored(ladder.parent(steps)).is_none();
-                cache.get_or_make(key, is_dear, || {
+                let worth = ladder.stored(ladder.parent(steps)).map_or(Worth::Dear, |_| Worth::Usual);
+cache.get_or_make(key, worth, || {
                     self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
                 })
             }

@@ -39,8 +39,7 @@ impl<K: Copy + Eq + Hash, V: Clone> Segmented<K, V> {
         if let Some((value, _)) = self.proven.entries.to_back(key) {
             return Some(value.clone());
         }
-        let (value, bytes) = self.new.entries.remove(key)?;
-        self.new.bytes -= bytes;
+        let (value, bytes) = self.new.remove(key)?;
         self.proven.push(*key, (value.clone(), bytes));
         while self.proven.bytes > self.capacity / 4 * 3
             && let Some((key, entry)) = self.proven.pop()
@@ -50,8 +49,9 @@ impl<K: Copy + Eq + Hash, V: Clone> Segmented<K, V> {
         Some(value)
     }
 
-    /// Adds a key that is missing. It stays for now, unless it is larger than the whole.
+    /// Gives a key its value, as a new entry. It stays for now, unless it is larger than the whole.
     pub(super) fn insert(&mut self, key: K, value: V, bytes: u64) {
+        self.new.remove(&key).or_else(|| self.proven.remove(&key));
         if bytes <= self.capacity {
             while self.bytes() + bytes > self.capacity {
                 self.new.pop().or_else(|| self.proven.pop());
@@ -65,6 +65,10 @@ impl<K: Eq + Hash, V> Segment<K, V> {
     fn push(&mut self, key: K, entry: (V, u64)) {
         self.bytes += entry.1;
         self.entries.insert(key, entry);
+    }
+
+    fn remove(&mut self, key: &K) -> Option<(V, u64)> {
+        self.entries.remove(key).inspect(|(_, bytes)| self.bytes -= bytes)
     }
 
     fn pop(&mut self) -> Option<(K, (V, u64))> {
