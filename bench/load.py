@@ -2,29 +2,46 @@
 
 import os
 import shutil
+import statistics
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import peers
-from measuring import Row, in_turn, ms, peak_mebibytes, plain_wrk, wall_time, wrk
+from measuring import Row, in_turn, ms, peak_mebibytes, plain_wrk, processor_time, wall_time, wrk
 from rendering import UNCACHED, paths, twelve_tiles
 
-from harness import binary, serve
+from harness import Server, binary, serve
 
 
 def pinned(cores: int) -> tuple[str, ...]:
     return "taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
 
 
-def cached(work: Path) -> Iterator[Row]:
-    path = "/tiles/earth/zone-n45-e000/6/33/31.jpg"
-    with serve() as server, peers.nginx(work) as nginx:
+def against_nginx(name: str, server: Server, work: Path, query: str, target: float) -> Row:
+    """One cached tile, beside nginx with the same bytes."""
+    path, rates = f"/tiles/earth/zone-n45-e000/6/33/31.jpg{query}", list[float]()
+
+    def cost(url: str, pids: list[int]) -> float:
+        before = sum(map(processor_time, pids))
+        rates.append(plain_wrk(url, 3))
+        return (sum(map(processor_time, pids)) - before) / (3 * rates[-1])
+
+    with peers.nginx(work) as (nginx, workers):
         (work / "tile.jpg").write_bytes(server.get(path))
-        ours, theirs = in_turn(partial(plain_wrk, server.url + path, 3), partial(plain_wrk, f"{nginx}/tile.jpg", 3))
-    figure = f"**{ours / theirs:.2f}×** nginx: {ours:,.0f} requests a second against {theirs:,.0f}"
-    yield Row("Cached tile under wrk, 32 connections", figure, "1×", ours >= theirs, ours / theirs)
+        costs = in_turn(
+            partial(cost, server.url + path, [server.process.pid]), partial(cost, f"{nginx}/tile.jpg", workers)
+        )
+    ours, theirs = statistics.median(rates[::2]), statistics.median(rates[1::2])
+    times = f"{costs[0] * 1e6:.1f} µs each against {costs[1] * 1e6:.1f}"
+    figure = f"**{ours / theirs:.2f}×** nginx: {ours:,.0f} requests a second against {theirs:,.0f}, and {times}"
+    return Row(name, figure, f"{target:g}×", ours >= target * theirs, ours / theirs)
+
+
+def cached(work: Path) -> Iterator[Row]:
+    with serve() as server:
+        yield against_nginx("Cached tile under wrk, 32 connections", server, work, "", 1.2)
 
 
 def scaling(work: Path) -> Iterator[Row]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import cogs
 import datacubes
+import guards
 import large
 import load
 import rasterio
@@ -29,9 +30,11 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "stages": rendering.stages,
     "hard-places": rendering.hard_places,
     "cached": load.cached,
+    "keys": guards.keys,
     "scaling": load.scaling,
     "utm": cogs.utm,
     "world": cogs.world,
+    "huge": guards.huge,
     "views": rendering.views,
     "streets": streets.streets,
     "drawing": drawing.drawing,

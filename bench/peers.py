@@ -83,12 +83,14 @@ def gdal_time(source: Path, tiles: Sequence[Tile]) -> float:
 
 
 @contextmanager
-def nginx(work: Path) -> Iterator[str]:
-    """Serves the files of a directory, and gives the URL."""
+def nginx(work: Path) -> Iterator[tuple[str, list[int]]]:
+    """Serves the files of a directory, and gives the URL and the processes that work."""
     port = free_port()
     (work / "nginx.conf").write_text(NGINX.format(work=work, port=port))
-    with service(port, "/usr/sbin/nginx", "-e", "stderr", "-c", work / "nginx.conf"):
-        yield f"http://127.0.0.1:{port}"
+    with service(port, "/usr/sbin/nginx", "-e", "stderr", "-c", work / "nginx.conf") as master:
+        time.sleep(0.5)
+        workers = subprocess.run(["pgrep", "-P", str(master.pid)], check=True, capture_output=True).stdout
+        yield f"http://127.0.0.1:{port}", list(map(int, workers.split()))
 
 
 @contextmanager

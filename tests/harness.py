@@ -47,13 +47,22 @@ def serve(*arguments: str | Path, port: int = 0, prefix: tuple[str, ...] = ()) -
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout is not None
-            found = (re.search(r"http://127\.0\.0\.1:\d+", line) for line in process.stdout)
+            found = (re.search(r"https?://127\.0\.0\.1:\d+", line) for line in process.stdout)
             url = next((match[0] for match in found if match), None)
             if url is None:
                 raise RuntimeError(f"{command} ended with status {process.wait()}")
             yield Server(url, process)
         finally:
             process.terminate()
+
+
+def write_certificate(stem: Path) -> tuple[Path, Path]:
+    """Writes a certificate for 127.0.0.1 that signs itself, and its key."""
+    certificate, key = stem.with_suffix(".crt"), stem.with_suffix(".key")
+    request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", f"/CN={stem.name}"]
+    usage = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=critical,CA:FALSE"]
+    subprocess.run([*request, *usage, "-out", str(certificate), "-keyout", str(key)], check=True, capture_output=True)
+    return certificate, key
 
 
 def free_port() -> int:

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 from test_formats import assert_as_ogr_reads, made
 
-from harness import binary, serve
+from harness import binary, serve, write_certificate
 from postgis import postgis
 
 PASSWORD = "s3cret-word"
@@ -173,14 +173,7 @@ def test_faults_are_named_and_nothing_is_written(cluster, tmp_path):
 
 
 def test_tls_is_used_and_verified_as_the_url_asks(cluster, tmp_path):
-    def certificate(name):
-        names = ["-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"]
-        request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-addext", "basicConstraints=CA:FALSE"]
-        files = ["-keyout", tmp_path / f"{name}.key", "-out", tmp_path / f"{name}.crt"]
-        subprocess.run([*request, *names, *files], check=True, capture_output=True)
-        return tmp_path / f"{name}.crt"
-
-    own, other = certificate("server"), certificate("other")
+    own, other = (write_certificate(tmp_path / name)[0] for name in ("server", "other"))
     for name in ("server.crt", "server.key"):
         cluster.write(name, (tmp_path / name).read_bytes())
     keys = 'query = "SELECT ssl, ST_Point(18.95, 69.65, 4326) FROM pg_stat_ssl WHERE pid = pg_backend_pid()"'

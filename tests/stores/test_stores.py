@@ -17,7 +17,7 @@ import pytest
 from conftest import PASSWORD, eventually, metric, mps, paint_world, redis_url, run_redis, succeeds
 from PIL import Image
 
-from harness import Server, free_port, serve
+from harness import Server, free_port, serve, service, write_certificate
 
 TILES = "/tiles/w%C3%B6rld"
 TILE = f"{TILES}/zone-n90/5/15/15"
@@ -188,3 +188,18 @@ def test_writes_go_on_after_a_failover() -> None:
             server.get("/tiles/w%C3%B6rld/zone-n90/5/15/16")
             eventually(lambda: metric(server, "mps_store_writes_total") == 2)
         name.shutdown()
+
+
+def test_redis_over_tls_is_used_only_if_its_certificate_is_trusted(monkeypatch: pytest.MonkeyPatch) -> None:
+    (certificate, key), (other, _), port = write_certificate(Path("own")), write_certificate(Path("other")), free_port()
+    tls = ["--tls-port", str(port), "--tls-cert-file", certificate, "--tls-key-file", key, "--tls-auth-clients", "no"]
+    with service(port, "redis-server", "--port", "0", "--bind", "127.0.0.1", "--save", "", *tls):
+        monkeypatch.delenv("SSL_CERT_DIR", raising=False)
+        monkeypatch.setenv("SSL_CERT_FILE", str(other))
+        refused = mps(f"{SEED} --store rediss://127.0.0.1:{port}")
+        assert refused.returncode == 1 and "rediss://127.0.0.1" in refused.stderr and "certificate" in refused.stderr
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        succeeds(f"{SEED} --store rediss://127.0.0.1:{port}")
+        with serve("-c", "mps.toml", "--store", f"rediss://127.0.0.1:{port}") as server:
+            server.get(f"{TILES}/world-e000/0/0/0")
+            assert metric(server, "mps_store_hits_total") == 1

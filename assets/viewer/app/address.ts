@@ -1,7 +1,7 @@
 // The page's address, which holds all that is needed to show the same map again.
 
 import type { Layout, MpsMap, Place, Slice } from "../client/index.js";
-import { suffixOf } from "../client/server.js";
+import { keyIn, suffixOf } from "../client/server.js";
 import { decimalsAt } from "./format.js";
 
 /** Browsers limit how often a page may change its address. */
@@ -15,6 +15,7 @@ export interface Choices {
   compare: boolean;
   /** The time and the levels. */
   slice: Slice;
+  key: string | null;
 }
 
 /** The view in `#zoom/lat/lon`, or null if the address has none. */
@@ -66,6 +67,7 @@ export function readChoices(): Choices {
     frame: query.get("frame"),
     layout: layoutNamed(query.get("layout")),
     compare: query.has("compare"),
+    key: keyIn(location.search),
     slice: Object.fromEntries(
       [
         ...query.getAll("sel"),
@@ -78,13 +80,14 @@ export function readChoices(): Choices {
 }
 
 export function writeChoices(changes: Partial<Choices>): void {
-  const { layers, frame, layout, compare, slice } = { ...readChoices(), ...changes };
+  const { layers, frame, layout, compare, slice, key } = { ...readChoices(), ...changes };
   const query = [
     layers && `layers=${layers.map(encodeURIComponent).join(",")}`,
     frame && `frame=${encodeURIComponent(frame)}`,
     layout !== "single" && `layout=${layout}`,
     compare && "compare",
     suffixOf(slice).slice(1).replaceAll("%3A", ":").replaceAll("%3D", "="),
+    key && `key=${encodeURIComponent(key)}`,
   ].filter(Boolean);
   history.replaceState(
     null,

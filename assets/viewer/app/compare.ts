@@ -1,6 +1,6 @@
 import { MpsMap } from "../client/index.js";
 import { latest } from "../client/latest.js";
-import { writeChoices } from "./address.js";
+import { readChoices, writeChoices } from "./address.js";
 import { byId, make } from "./dom.js";
 import { rounded } from "./format.js";
 import { notify } from "./notice.js";
@@ -34,7 +34,12 @@ export function addComparison(map: MpsMap, stack: Stack, slices: Slices, isOnAtF
   }, notify);
 
   const open = async (): Promise<void> => {
-    const opened = new MpsMap("mercator", { layers: [], centre: map.centre, zoom: map.zoom });
+    const opened = new MpsMap("mercator", {
+      layers: [],
+      centre: map.centre,
+      zoom: map.zoom,
+      key: readChoices().key,
+    });
     other = opened;
     opened.on("error", notify);
     opened.on("move", () => {

@@ -21,8 +21,8 @@ export async function linksTo(map: MpsMap, layers: readonly LayerInfo[]): Promis
     ["MapLibre style in Web Mercator", server.style(names, MERCATOR)],
   ];
   const vectors: Link[] = [
-    [`Vector tiles in ${frame}`, `${server.tiles(names, frame)}{z}/{x}/{y}.mvt`],
-    ["Vector TileJSON", `${server.tiles(names, MERCATOR)}tilejson.json?format=mvt`],
+    [`Vector tiles in ${frame}`, server.tiles(names, frame, "{z}/{x}/{y}.mvt")],
+    ["Vector TileJSON", server.tiles(names, MERCATOR, "tilejson.json?format=mvt")],
   ];
   return [
     ...(have("png") ? pictureLinks(map, names, proj !== null) : []),
@@ -48,9 +48,9 @@ function pictureLinks(map: MpsMap, layers: readonly string[], hasCrs: boolean): 
     server.url(`wmts/${encodeURIComponent(frame)}/WMTSCapabilities.xml`),
   ];
   return [
-    ["Tiles in Web Mercator", `${server.tiles(layers, MERCATOR)}{z}/{x}/{y}${ending}`],
-    ["TileJSON", `${server.tiles(layers, MERCATOR)}tilejson.json${ending}`],
-    [`Tiles in ${frame}`, `${server.tiles(layers, frame)}{z}/{x}/{y}${ending}`],
+    ["Tiles in Web Mercator", server.tiles(layers, MERCATOR, `{z}/{x}/{y}${ending}`)],
+    ["TileJSON", server.tiles(layers, MERCATOR, `tilejson.json${ending}`)],
+    [`Tiles in ${frame}`, server.tiles(layers, frame, `{z}/{x}/{y}${ending}`)],
     ...(hasCrs ? [wmts] : []),
     ["WMTS in the standard grids", server.url("wmts/WMTSCapabilities.xml")],
     ["WMS", server.url("wms", { service: "WMS", request: "GetCapabilities" })],

@@ -33,12 +33,12 @@ const POLE = { lat: 90, lon: 0 };
 
 async function start(): Promise<void> {
   const [choices, view] = [readChoices(), readView()];
-  const stack = new Stack(await new Server().layers(), choices.layers);
+  const stack = new Stack(await new Server(undefined, choices.key).layers(), choices.layers);
   const unknown = choices.layers?.find((name) => !stack.all.some((layer) => layer.name === name));
   if (unknown) notify(`This server has no layer "${unknown}".`);
 
   // The layers come last, so that no tile is fetched for a view that is about to change.
-  const map = new MpsMap("map", { ...(view ?? HOME), layers: [] });
+  const map = new MpsMap("map", { ...(view ?? HOME), layers: [], key: choices.key });
   map.layout = choices.layout;
   map.on("error", notify);
   const slices = new Slices(map, stack, choices.slice);

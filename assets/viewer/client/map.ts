@@ -15,6 +15,8 @@ export interface MapOptions {
   zoom?: number;
   /** The server's address. The default is where this module came from, so a bundled page has to give it. */
   server?: string | URL;
+  /** The secret of a key, for private layers. Whoever sees the page can read it. */
+  key?: string | null;
 }
 
 /** What is under a pixel. `point` is in the frame's own unit. */
@@ -63,12 +65,12 @@ export class MpsMap {
   /** Fills an element, or the element with an id. The element needs a height. */
   constructor(
     target: HTMLElement | string,
-    { layers = ["earth"], centre = { lat: 30, lon: 0 }, zoom = 2, server }: MapOptions = {},
+    { layers = ["earth"], centre = { lat: 30, lon: 0 }, zoom = 2, server, key }: MapOptions = {},
   ) {
     const element = typeof target === "string" ? document.getElementById(target) : target;
     if (!element) throw new Error(`The page has no element with the id ${JSON.stringify(target)}.`);
     this.element = element;
-    this.server = new Server(server);
+    this.server = new Server(server, key);
     this.#camera = new Camera(checked(centre), checkedZoom(zoom));
     this.#gestures = new Gestures(element, this.#camera.zoom);
     const { map } = this.#gestures;

@@ -61,7 +61,7 @@ export class Runs {
     const ending = (devicePixelRatio > 1.25 ? "@2x" : "") + suffixOf(slice);
     const load: Pictures["load"] = ({ frame, index, x, y }, signal) => {
       const zoom = frame.grid.matrices[index]?.zoom ?? index;
-      return fetchPicture(`${this.server.tiles(layers, frame.id)}${zoom}/${x}/${y}${ending}`, signal);
+      return fetchPicture(this.server.tiles(layers, frame.id, `${zoom}/${x}/${y}${ending}`), signal);
     };
     return { size: this.camera.frame.grid.tile_size, load };
   }

@@ -122,10 +122,12 @@ type Pair = [number, number];
 /** The routes of one mps server. A failed request rejects with the server's own explanation. */
 export class Server {
   readonly #root: URL;
+  readonly #key: string | null;
 
-  /** The default is the server that this module came from. */
-  constructor(root: string | URL = new URL(".", import.meta.url)) {
+  /** The default is the server that this module came from. A `key` goes with every request. */
+  constructor(root: string | URL = new URL(".", import.meta.url), key?: string | null) {
     this.#root = new URL(root, document.baseURI);
+    this.#key = key ?? keyIn(this.#root.search);
     if (!this.#root.pathname.endsWith("/")) this.#root.pathname += "/";
   }
 
@@ -133,12 +135,19 @@ export class Server {
   url(route: string, query: Query = {}): string {
     const url = new URL(route, this.#root);
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, String(value));
+    if (this.#key) url.searchParams.set("key", this.#key);
     return url.href;
   }
 
-  /** Where a stack's tiles in a frame are, up to and including the slash before the zoom. */
-  tiles(layers: readonly string[], frame: string): string {
-    return this.url(`tiles/${stack(layers)}/${encodeURIComponent(frame)}/`);
+  /**
+   * The URL of a stack's tiles in a frame, with `rest` after the slash before the zoom. Only that can be
+   * followed by the key, so give it all of the tile or the template, such as "{z}/{x}/{y}.png".
+   */
+  tiles(layers: readonly string[], frame: string, rest = ""): string {
+    const url = new URL(`tiles/${stack(layers)}/${encodeURIComponent(frame)}/`, this.#root).href + rest;
+    return this.#key && rest
+      ? `${url}${rest.includes("?") ? "&" : "?"}key=${encodeURIComponent(this.#key)}`
+      : url;
   }
 
   /** The URL of a stack's MapLibre style in a frame. */
@@ -221,6 +230,11 @@ export class Server {
   }
 }
 
+/** The key in a URL's query. It has no space, so a plus is itself. */
+export function keyIn(query: string): string | null {
+  return new URLSearchParams(query.replaceAll("+", "%2B")).get("key");
+}
+
 /** The parameters that pick a slice. */
 export function queryOf({ time, terrain, ...rest }: Slice): Query {
   const sel = Object.entries(rest).map(([name, value]) => `${name}=${value}`);
@@ -241,14 +255,14 @@ export async function fetchPicture(url: string, signal?: AbortSignal): Promise<I
   return createImageBitmap(await (await fetchOk(url, { signal })).blob());
 }
 
-/** Like `fetch`, but it waits out an overload, and any other failure rejects with the reply's `detail`. */
+/** Like `fetch`, but it waits out an overload or a rate, and any other failure rejects with the reply's `detail`. */
 export async function fetchOk(url: string, request?: RequestInit, retries = 3): Promise<Response> {
   const reply = await fetch(url, request).catch((cause: unknown) => {
     throw new Error("The server does not answer.", { cause });
   });
   if (reply.ok) return reply;
-  if (reply.status === 503 && retries > 0) {
-    await new Promise((resolve) => setTimeout(resolve, 1000 * Number(reply.headers.get("Retry-After") ?? 1)));
+  if ([429, 503].includes(reply.status) && reply.headers.has("Retry-After") && retries > 0) {
+    await new Promise((resolve) => setTimeout(resolve, 1000 * Number(reply.headers.get("Retry-After"))));
     return fetchOk(url, request, retries - 1);
   }
   const problem = (await reply.json().catch(() => ({}))) as { detail?: string };

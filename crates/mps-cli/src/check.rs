@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anyhow::Context;
 use mps_projection::{Layout, View, Viewport};
 use mps_raster::Format;
-use mps_server::Picture;
+use mps_server::{Picture, Server};
 
 use crate::sources::{self, Sources};
 
@@ -16,7 +16,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let catalog = sources::open(&args.sources.config()?)?;
+    let config = args.sources.config()?;
+    let catalog = sources::open(&config)?;
+    Server::check(&config, &catalog)?;
     // Most sources are read lazily, so only drawing shows that their pixels can be decoded.
     for layer in catalog.layers().iter().filter(|layer| !layer.is_builtin()) {
         let (middle, drawn) =

@@ -58,7 +58,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let listener = runtime.block_on(Server::listen(&config))?;
     let (address, catalog) = (listener.local_addr()?, sources::open(&config)?);
     let mut greeting = Vec::new();
-    writeln!(greeting, "mps is serving at http://{}/", reachable(address))?;
+    let scheme = if config.server.tls.is_some() { "https" } else { "http" };
+    writeln!(greeting, "mps is serving at {scheme}://{}/", reachable(address))?;
     sources::list(&catalog, &mut greeting)?;
 
     let served = runtime.block_on(async {

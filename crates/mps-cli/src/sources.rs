@@ -81,7 +81,13 @@ pub(crate) fn list(catalog: &Catalog, out: &mut impl Write) -> io::Result<()> {
         };
         let title =
             if layer.title() == layer.name() { String::new() } else { format!("{}: ", layer.title()) };
-        writeln!(out, "  {:width$}  {title}{extent}, detail to zoom {}", layer.name(), layer.max_zoom())?;
+        let private = if layer.is_private() { ", private" } else { "" };
+        writeln!(
+            out,
+            "  {:width$}  {title}{extent}, detail to zoom {}{private}",
+            layer.name(),
+            layer.max_zoom()
+        )?;
     }
     catalog
         .own_frames()

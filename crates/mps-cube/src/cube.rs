@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use moka::sync::Cache;
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
-use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Rescale, Slopes, Statistics, Style};
+use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Rescale, Slopes, Statistics, Style, Work};
 
 use crate::{Choice, Dimension, side_by_side};
 
@@ -209,7 +209,9 @@ impl Cube {
             )));
         }
         let band = if self.expression.is_some() { 0 } else { *band };
+        let work = Work::current();
         let values = side_by_side::map(&steps, *is_remote, |nth| {
+            work.go_on(bands * cost)?;
             Ok(self.at_time(Some(axis), *nth)?.values(place)?.get(band).copied().flatten())
         });
         Ok(Series { times: self.times(span)?, values: values.into_iter().collect::<Result<_, Error>>()? })

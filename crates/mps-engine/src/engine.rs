@@ -35,11 +35,6 @@ impl Engine {
         self.catalog.load_full()
     }
 
-    /// Whether this is the address of the catalog that is being served. It is cheaper than [`Self::catalog`].
-    pub fn serves(&self, catalog: *const Catalog) -> bool {
-        Arc::as_ptr(&self.catalog.load()) == catalog
-    }
-
     /// The tile. Simultaneous requests for a missing one wait for a single render. A failure is not kept.
     pub async fn tile(&self, request: &TileRequest) -> Result<Tile, Error> {
         self.tiles.get_or_render(request).await
@@ -54,7 +49,11 @@ impl Engine {
     pub async fn picture(&self, picture: Picture) -> Result<Encoded, Error> {
         let (is_remote, memory) = (picture.stack.is_remote(), picture.memory());
         Ok(Encoded::new(
-            &self.renderer.rendered(is_remote, memory, Box::new(move || picture.rendered())).await?.bytes,
+            &self
+                .renderer
+                .rendered(false, is_remote, memory, Box::new(move || picture.rendered()))
+                .await?
+                .bytes,
         ))
     }
 

@@ -1,6 +1,7 @@
 //! Why mps cannot start, or cannot answer.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use mps_storage::store::StoreError;
 
@@ -29,6 +30,12 @@ pub enum Error {
     /// More is waiting to be rendered than the queue holds.
     #[error("the server has more to render than it can queue; try again in a second")]
     Overloaded,
+    /// A client has asked for more than its rate, and may ask again after this many seconds.
+    #[error("this client has asked for more than its rate allows; try again in {0} s")]
+    Limited(u64),
+    /// A render has passed its deadline, which was this long.
+    #[error("the work was stopped after {0:?}, which is the server's render_timeout; ask for less at a time")]
+    TimedOut(Duration),
     /// A render panicked.
     #[error("the picture could not be drawn, through a fault in mps; the server's log has the details")]
     Panicked,

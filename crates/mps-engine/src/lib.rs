@@ -36,7 +36,7 @@ mod tiles;
 
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
 pub use catalog::{Catalog, Fonts, Found, Layer, Snapshot, Stack};
-pub use config::{CacheConfig, Config, Listen, PublicUrl, ServerConfig, Size};
+pub use config::{CacheConfig, Config, Key, Listen, PublicUrl, ServerConfig, Size, Tls};
 pub use engine::Engine;
 pub use error::Error;
 pub use mps_cube::{Choice, Dimension, Series};

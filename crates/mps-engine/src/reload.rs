@@ -5,19 +5,24 @@ use std::sync::Arc;
 
 use tokio::runtime::Handle;
 
-use crate::{CacheConfig, Config, Engine, ServerConfig};
+use crate::{CacheConfig, Catalog, Config, Engine, Error, ServerConfig};
+
+/// What else has to take a new config and its catalog. An error leaves the old ones.
+type Prepare = Box<dyn Fn(&Config, &Catalog) -> Result<(), Error> + Send + Sync>;
 
 /// Swaps a server's catalog. Requests in flight finish with the one that they began with.
 pub struct Reloader {
     engine: Arc<Engine>,
     /// The config with which the server started.
     first: Config,
+    prepare: Prepare,
 }
 
 impl Reloader {
-    /// The reloader of an engine that was made with the config `first`.
-    pub fn new(engine: Arc<Engine>, first: Config) -> Self {
-        Self { engine, first }
+    /// The reloader of an engine that was made with the config `first`. Each new catalog goes to `prepare` just
+    /// before the engine, and an error there fails the reload.
+    pub fn new(engine: Arc<Engine>, first: Config, prepare: Prepare) -> Self {
+        Self { engine, first, prepare }
     }
 
     /// Opens a config's layers and frames and serves them, or else leaves the old ones. It logs which.
@@ -30,6 +35,9 @@ impl Reloader {
         };
         if let Some(store) = &self.engine.tiles.store {
             runtime.block_on(store.identify(&catalog));
+        }
+        if let Err(error) = (self.prepare)(config, &catalog) {
+            return self.fail(error);
         }
         let layers = catalog.layers().len();
         self.engine.catalog.store(Arc::new(catalog));
@@ -53,6 +61,7 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
     #[rustfmt::skip]
     let ServerConfig {
         builtin: _, fonts: _, max_picture: _, listen, public_url, cors, threads, render_queue, render_memory, timeout,
+        render_timeout, tls: _, rate: _, trusted_proxies: _,
     } = &new.server;
     let CacheConfig { directory: _, memory, max_age, store, store_timeout, blocks } = &new.cache;
     let settings = [
@@ -63,6 +72,7 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
         ("server.render_queue", *render_queue == old.server.render_queue),
         ("server.render_memory", *render_memory == old.server.render_memory),
         ("server.timeout", *timeout == old.server.timeout),
+        ("server.render_timeout", *render_timeout == old.server.render_timeout),
         ("cache.memory", *memory == old.cache.memory),
         ("cache.max_age", *max_age == old.cache.max_age),
         ("cache.store", *store == old.cache.store),

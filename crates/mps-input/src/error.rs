@@ -23,6 +23,9 @@ pub enum Error {
     /// An encoder refused a picture.
     #[error("the picture cannot be encoded: {0}")]
     Encode(String),
+    /// Whoever asked for the work no longer wants it.
+    #[error("the work was stopped")]
+    Stopped,
 }
 
 impl Error {

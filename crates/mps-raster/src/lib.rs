@@ -26,6 +26,7 @@ mod terrain;
 #[cfg(test)]
 mod testing;
 mod warp;
+mod work;
 
 pub use expression::Expression;
 pub use format::bands::Numbers;
@@ -48,3 +49,4 @@ pub use placement::georeference::Georeference;
 pub use pyramid::{BlockCache, Chunks};
 pub use terrain::{Packing, Product, Terrain};
 pub use warp::footprint;
+pub use work::Work;

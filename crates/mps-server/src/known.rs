@@ -5,15 +5,15 @@
 use std::sync::{Arc, Weak};
 
 use arc_swap::ArcSwapOption;
-use mps_engine::{Catalog, Engine, TileKey};
-use xxhash_rust::xxh3::xxh3_64;
+use mps_engine::{Catalog, TileKey};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 const SLOTS: usize = 1 << 14;
 const LONGEST_URL: usize = 200;
 
 pub(crate) struct Known {
     url: Box<str>,
-    /// The names in a URL mean something else after a reload.
+    /// The names in a URL mean something else after a reload, and to one who has another key or none.
     catalog: Weak<Catalog>,
     pub(crate) key: TileKey,
 }
@@ -29,7 +29,7 @@ impl KnownUrls {
     pub(crate) fn remember(&self, url: &str, catalog: &Arc<Catalog>, key: TileKey) {
         // A colormap would make the entry large.
         if url.len() <= LONGEST_URL && key.variant().style.colormap.is_none() {
-            self.slot(url).store(Some(Arc::new(Known {
+            self.slot(url, Arc::as_ptr(catalog)).store(Some(Arc::new(Known {
                 url: url.into(),
                 catalog: Arc::downgrade(catalog),
                 key,
@@ -37,11 +37,13 @@ impl KnownUrls {
         }
     }
 
-    pub(crate) fn get(&self, url: &str, engine: &Engine) -> Option<Arc<Known>> {
-        self.slot(url).load_full().filter(|known| *known.url == *url && engine.serves(known.catalog.as_ptr()))
+    pub(crate) fn get(&self, url: &str, catalog: *const Catalog) -> Option<Arc<Known>> {
+        self.slot(url, catalog)
+            .load_full()
+            .filter(|known| known.catalog.as_ptr() == catalog && *known.url == *url)
     }
 
-    fn slot(&self, url: &str) -> &ArcSwapOption<Known> {
-        &self.0[xxh3_64(url.as_bytes()) as usize % SLOTS]
+    fn slot(&self, url: &str, catalog: *const Catalog) -> &ArcSwapOption<Known> {
+        &self.0[xxh3_64_with_seed(url.as_bytes(), catalog.addr() as u64) as usize % SLOTS]
     }
 }

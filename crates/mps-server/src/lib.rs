@@ -11,16 +11,19 @@
 //! # }
 //! ```
 
+mod connection;
+mod gate;
 mod known;
 mod requests;
 mod routes;
 mod server;
 mod service;
 mod timeouts;
+mod tls;
 
 pub use mps_engine::{
     CacheConfig, Catalog, Choice, Config, Error, Export, Job, Kind, Layer, Listen, Picture, Plan, Progress,
-    Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size, Snapshot, Stack, Tally, Zooms,
+    Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size, Snapshot, Stack, Tally, Tls, Zooms,
 };
 pub use routes::Located;
 pub use server::Server;

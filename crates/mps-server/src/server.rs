@@ -1,25 +1,17 @@
-//! Listening, and the life of connections.
+//! Listening, reloading and stopping.
 
 use std::convert::Infallible;
 use std::io::ErrorKind;
-
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use axum::body::Body;
-use axum::http::Request;
-use axum::response::Response;
-use futures_util::TryFutureExt;
 use futures_util::future::BoxFuture;
-use hyper::body::Incoming;
-use hyper::server::conn::http1;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::server::graceful::{GracefulShutdown, Watcher};
-use tokio::net::{TcpListener, TcpStream};
+use hyper_util::server::graceful::GracefulShutdown;
+use tokio::net::TcpListener;
 
-use crate::requests::Requests;
+use crate::connection::Connection;
+use crate::gate::{Gate, Peer};
 use crate::service::Service;
-use crate::timeouts::{Impatient, due_within};
 use crate::{Catalog, Config, Error, Reloader, routes};
 
 /// How long requests in flight may take once the server is told to stop.
@@ -46,12 +38,21 @@ impl Server {
         })
     }
 
+    /// Checks what only a server needs of a config: its keys, and its files of TLS.
+    pub fn check(config: &Config, catalog: &Catalog) -> Result<(), Error> {
+        Gate::new(config, catalog).map(drop)
+    }
+
     /// Sets up the cache, the render threads and the routes.
     pub async fn new(config: &Config, catalog: Catalog) -> Result<Self, Error> {
-        if config.server.timeout.is_zero() {
-            return Err(Error::Setup(
-                "timeout is 0, which no client can meet; give a time such as 30s".into(),
-            ));
+        for (key, time) in
+            [("timeout", config.server.timeout), ("render_timeout", config.server.render_timeout)]
+        {
+            if time.is_zero() {
+                return Err(Error::Setup(format!(
+                    "{key} is 0, which no client can meet; give a time such as 30s"
+                )));
+            }
         }
         let service = Arc::new(Service::new(config, catalog).await?);
         Ok(Self { service, config: config.clone() })
@@ -59,7 +60,11 @@ impl Server {
 
     /// What gives the server another config while it runs.
     pub fn reloader(&self) -> Reloader {
-        Reloader::new(self.service.engine.clone(), self.config.clone())
+        let service = self.service.clone();
+        let prepare = move |config: &Config, catalog: &Catalog| {
+            Gate::new(config, catalog).map(|gate| service.gate.store(Arc::new(gate)))
+        };
+        Reloader::new(self.service.engine.clone(), self.config.clone(), Box::new(prepare))
     }
 
     /// Serves until `stop` completes, and then finishes the requests and the store's writes in flight.
@@ -87,7 +92,11 @@ impl Server {
             loop {
                 tokio::select! {
                     accepted = listener.accept() => match accepted {
-                        Ok((stream, _)) => self.serve(app.clone(), stream, connections.watcher()),
+                        Ok((stream, address)) => {
+                            let (service, timeout) = (self.service.clone(), self.config.server.timeout);
+                            let connection = Connection { app: app.clone(), service, timeout, watcher: connections.watcher() };
+                            tokio::spawn(connection.serve(stream, Peer { address: address.ip(), is_secure: false }));
+                        }
                         Err(error) => {
                             // Usually there are no descriptors left, and only time gives some back.
                             tracing::warn!(%error, "a connection cannot be accepted");
@@ -98,36 +107,5 @@ impl Server {
                 }
             }
         })
-    }
-
-    fn serve<A>(&self, app: A, stream: TcpStream, watcher: Watcher)
-    where
-        A: tower::Service<Request<Body>, Response = Response, Error = Infallible, Future: Send>
-            + Clone
-            + Send
-            + 'static,
-    {
-        let service = self.service.clone();
-        let timeout = self.config.server.timeout;
-        let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
-            let (start, route, service) =
-                (Instant::now(), Requests::route(request.uri().path()), service.clone());
-            let logged = tracing::enabled!(tracing::Level::DEBUG)
-                .then(|| (request.method().clone(), request.uri().clone()));
-            app.clone().call(request.map(|body| due_within(timeout, body))).inspect_ok(move |reply| {
-                let (status, duration) = (reply.status(), start.elapsed());
-                service.requests.record(route, status, duration);
-                if let Some((method, uri)) = logged {
-                    tracing::debug!(%method, %uri, status = status.as_u16(), ?duration, "request");
-                }
-            })
-        });
-        // Without it, the end of a reply may wait for the client to acknowledge its start.
-        drop(stream.set_nodelay(true));
-        let mut http = http1::Builder::new();
-        // It also closes a connection that is idle between requests.
-        http.timer(TokioTimer::new()).header_read_timeout(timeout);
-        let stream = TokioIo::new(Impatient::new(stream, timeout));
-        tokio::spawn(watcher.watch(http.serve_connection(stream, answer)));
     }
 }

@@ -2,6 +2,8 @@
 
 use std::io::{self, ErrorKind, IoSlice};
 use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
@@ -24,17 +26,44 @@ pub(crate) fn due_within(timeout: Duration, body: Incoming) -> Body {
     }))
 }
 
+/// What shows that a connection is in use. HTTP/2 has no other way to see one that is idle, or takes no reply.
+#[derive(Default)]
+pub(crate) struct Signs {
+    has_written: AtomicBool,
+    /// Each request that has no reply yet holds it.
+    requests: Arc<()>,
+}
+
+impl Signs {
+    pub(crate) fn at_work(&self) -> Arc<()> {
+        self.requests.clone()
+    }
+
+    /// Ends once there has been none for `timeout`.
+    pub(crate) async fn cease(&self, timeout: Duration) {
+        let mut is_alive = true;
+        while is_alive {
+            let was_at_work = Arc::strong_count(&self.requests) > 1;
+            sleep(timeout).await;
+            is_alive = self.has_written.swap(false, Ordering::Relaxed)
+                || was_at_work
+                || Arc::strong_count(&self.requests) > 1;
+        }
+    }
+}
+
 /// A connection whose writes fail once the client has taken nothing for too long.
 pub(crate) struct Impatient {
     stream: TcpStream,
     timeout: Duration,
     /// Runs only while the socket's buffer is full, so an ordinary reply sets no timer.
     stall: Option<Pin<Box<Sleep>>>,
+    signs: Arc<Signs>,
 }
 
 impl Impatient {
-    pub(crate) fn new(stream: TcpStream, timeout: Duration) -> Self {
-        Self { stream, timeout, stall: None }
+    pub(crate) fn new(stream: TcpStream, timeout: Duration, signs: Arc<Signs>) -> Self {
+        Self { stream, timeout, stall: None, signs }
     }
 }
 
@@ -48,9 +77,10 @@ impl AsyncWrite for Impatient {
         context: &mut Context,
         parts: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
-        let Self { stream, timeout, stall } = self.get_mut();
+        let Self { stream, timeout, stall, signs } = self.get_mut();
         if let Poll::Ready(written) = Pin::new(&mut *stream).poll_write_vectored(context, parts) {
             *stall = None;
+            signs.has_written.store(true, Ordering::Relaxed);
             return Poll::Ready(written);
         }
         ready!(stall.get_or_insert_with(|| Box::pin(sleep(*timeout))).as_mut().poll(context));

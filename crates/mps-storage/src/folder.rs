@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use mps_input::{Error, Input};
 
-use crate::remote::RemoteFolder;
+use crate::remote::{Headers, RemoteFolder};
 
 /// A folder whose files are known by keys, with `/` between their parts. Clones are cheap.
 #[derive(Clone)]
@@ -40,8 +40,8 @@ impl Folder {
     }
 
     /// One at an `https://`, `http://` or `s3://` URL. A query goes with each of its files.
-    pub fn at(url: &str) -> Result<Self, Error> {
-        let (folder, name) = RemoteFolder::new(url)?;
+    pub fn at(url: &str, headers: &Headers) -> Result<Self, Error> {
+        let (folder, name) = RemoteFolder::new(url, headers)?;
         Ok(Self { name: name.into(), place: Place::Remote(Arc::new(folder)) })
     }
 

@@ -59,10 +59,13 @@ export async function fetchIcons(
 ): Promise<Map<string, Icon>> {
   const sprites = typeof sprite === "string" ? [{ id: "default", url: sprite }] : sprite;
   const sheets = sprites.map(async ({ id, url }) => {
-    const [, layer] = /\/sprites\/([^/?]+)$/.exec(url) ?? [];
+    const [, layer] = /\/sprites\/([^/?]+)(?:\?|$)/.exec(url) ?? [];
     if (!layer) return [];
-    const stem = server.url(`sprites/${layer}${devicePixelRatio > 1.25 ? "@2x" : ""}`);
-    const [index, sheet] = await Promise.all([fetchOk(`${stem}.json`), fetchPicture(`${stem}.png`)]);
+    const stem = `sprites/${layer}${devicePixelRatio > 1.25 ? "@2x" : ""}`;
+    const [index, sheet] = await Promise.all([
+      fetchOk(server.url(`${stem}.json`)),
+      fetchPicture(server.url(`${stem}.png`)),
+    ]);
     return Object.entries((await index.json()) as Record<string, Entry>)
       .filter(([, { width, height }]) => width > 0 && height > 0)
       .map(([name, entry]) => [id === "default" ? name : `${id}:${name}`, new Icon(sheet, entry)] as const);

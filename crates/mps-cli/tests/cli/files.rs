@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
-use crate::support::Folder;
+use crate::support::{Folder, Server};
 
 pub(crate) const RED: [u8; 4] = [200, 0, 0, 255];
 pub(crate) const BLUE: [u8; 4] = [0, 0, 200, 255];
@@ -57,4 +57,11 @@ pub(crate) fn with_a_full_disk(folder: &Folder, blocks: u32, line: &str) -> Outp
     let mut shell = Command::new("/bin/sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_mps")]).current_dir(folder.path()).env_clear();
     shell.env("HOME", folder.path()).output().unwrap()
+}
+
+/// Sends SIGHUP, and waits until a counter has risen.
+pub(crate) fn reload(server: &Server, counter: &str) {
+    let before = server.metric(counter);
+    server.signal("HUP");
+    eventually(|| server.metric(counter) > before);
 }

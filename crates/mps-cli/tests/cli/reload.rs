@@ -4,20 +4,13 @@ use std::io::Read;
 use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::files::{BLUE, RED, eventually, files, words, world};
+use crate::files::{BLUE, RED, eventually, files, reload, words, world};
 use crate::support::Server;
 
 const TILE: &str = "/tiles/w/zone-n90/5/15/15.png";
 
 fn colour(server: &Server, path: &str) -> [u8; 4] {
     server.get(path).picture().get_pixel(128, 128).0
-}
-
-/// Sends SIGHUP, and waits until a counter has risen.
-fn reload(server: &Server, counter: &str) {
-    let before = server.metric(counter);
-    server.signal("HUP");
-    eventually(|| server.metric(counter) > before);
 }
 
 #[test]

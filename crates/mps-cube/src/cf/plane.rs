@@ -64,13 +64,6 @@ impl Numbers for Plane {
         self.part.variable.prefetch(&Vec::from_iter(areas.iter().filter_map(|area| self.ranges(*area))));
     }
 
-    /// The chunks of many slices may not all fit in the cache, and remote ones are too dear to risk.
-    fn is_cheap(&self) -> bool {
-        let Part { variable, ground, .. } = &*self.part;
-        let is_flat = |chunk: &[u64]| chunk.iter().product::<u64>() == chunk[ground[0]] * chunk[ground[1]];
-        !variable.is_remote() && variable.chunk_shape().is_some_and(is_flat)
-    }
-
     fn is_remote(&self) -> bool {
         self.part.variable.is_remote()
     }

@@ -99,7 +99,7 @@ impl Variable {
 
     /// The same variable, read in chunks of a shape that has no side of 0.
     pub(crate) fn in_chunks(self, shape: Vec<u64>, cache: &BlockCache) -> Self {
-        Self { chunks: Some((shape, Arc::new(cache.chunks()))), ..self }
+        Self { chunks: Some((shape, Arc::new(cache.chunks(self.is_remote())))), ..self }
     }
 
     pub(crate) fn chunk_shape(&self) -> Option<&[u64]> {

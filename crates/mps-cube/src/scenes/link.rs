@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use mps_raster::{Error, Input};
-use mps_storage::remote::{Wants, open_files};
+use mps_storage::remote::{Headers, Wants, open_files};
 use url::Url;
 
 /// No file is looked for beside an asset, since a catalog lists all that it has.
@@ -47,11 +47,14 @@ impl Link {
     }
 
     /// Opens some files, and the remote ones side by side.
-    pub(super) fn open_all<'a>(links: impl Iterator<Item = &'a Self> + Clone) -> Result<Vec<Input>, Error> {
+    pub(super) fn open_all<'a>(
+        links: impl Iterator<Item = &'a Self> + Clone,
+        headers: &Headers,
+    ) -> Result<Vec<Input>, Error> {
         let urls = links
             .clone()
             .filter_map(|link| if let Self::Url(url) = link { Some(url.as_str()) } else { None });
-        let mut remote = open_files(urls, WANTS)?.into_iter();
+        let mut remote = open_files(urls, headers, WANTS)?.into_iter();
         let open = |link: &Self| match link {
             Self::Open(input) => Some(Ok(input.clone())),
             Self::Path(path) => Some(Input::file(path)),

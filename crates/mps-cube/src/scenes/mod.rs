@@ -6,6 +6,7 @@ mod stac;
 use std::sync::Arc;
 
 use mps_raster::{BandFile, Error, Expression, Input, OpenOptions, Paint, open_scenes};
+use mps_storage::remote::Headers;
 
 use self::link::Link;
 pub use self::stac::Stac;
@@ -24,11 +25,12 @@ struct Asset {
 /// The scenes of each time, bottom first.
 struct Scenes {
     steps: Vec<Vec<Vec<Asset>>>,
+    headers: Headers,
     options: OpenOptions,
 }
 
-fn open(scenes: &[Vec<Asset>], options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
-    let mut inputs = Link::open_all(scenes.iter().flatten().map(|asset| &asset.link))?.into_iter();
+fn open(scenes: &[Vec<Asset>], headers: &Headers, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    let mut inputs = Link::open_all(scenes.iter().flatten().map(|asset| &asset.link), headers)?.into_iter();
     let mut file = |asset: &Asset| {
         let mut file = BandFile::from(inputs.next()?);
         (file.name, file.scale) = (asset.name.clone(), asset.scale);
@@ -41,7 +43,7 @@ impl Slicer for Scenes {
     fn open(&self, step: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
         let mut options = self.options.clone();
         options.expression = expression.cloned().or(options.expression);
-        open(&self.steps[step[0]], &options)
+        open(&self.steps[step[0]], &self.headers, &options)
     }
 }
 
@@ -49,6 +51,7 @@ impl Slicer for Scenes {
 fn series(
     mut scenes: Vec<(f64, Vec<Asset>)>,
     within: f64,
+    headers: Headers,
     options: &OpenOptions,
 ) -> Result<(Scenes, Facts), Error> {
     scenes.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -64,7 +67,7 @@ fn series(
     }
     let mut options = options.clone();
     options.is_brief = true;
-    let mut facts = Facts::of(&*open(steps.last().map_or(&[], Vec::as_slice), &options)?);
+    let mut facts = Facts::of(&*open(steps.last().map_or(&[], Vec::as_slice), &headers, &options)?);
     facts.dimensions.push(Dimension::of_times(Calendar::Proleptic, times));
     facts.band = options
         .bands
@@ -75,7 +78,7 @@ fn series(
         .map_or(0, |band| usize::from(*band) - 1);
     // Any warning of a scale has now been given.
     options.unscale.get_or_insert(false);
-    Ok((Scenes { steps, options }, facts))
+    Ok((Scenes { steps, headers, options }, facts))
 }
 
 /// GeoTIFFs as a series, by the dates in their names. Those of one date are a mosaic.
@@ -94,7 +97,8 @@ pub fn open_dated(
         }
         Ok((dates.time_in(input.name())?, vec![Asset { link: Link::Open(input), name: None, scale: None }]))
     };
-    let (scenes, mut facts) = series(inputs.into_iter().map(scene).collect::<Result<_, _>>()?, 0.0, options)?;
+    let (scenes, mut facts) =
+        series(inputs.into_iter().map(scene).collect::<Result<_, _>>()?, 0.0, Headers::default(), options)?;
     for step in 0..scenes.steps.len() - 1 {
         let raster = scenes.open(&[step], None)?;
         (facts.bounds, facts.max_zoom) =

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use mps_projection::Bounds;
 use mps_raster::{Error, Input, OpenOptions};
+use mps_storage::remote::Headers;
 use serde_json::Value;
 use xxhash_rust::xxh3::Xxh3;
 
@@ -27,6 +28,7 @@ pub struct Stac {
     items: Vec<(Link, Value)>,
     documents: Vec<PathBuf>,
     hash: u64,
+    headers: Headers,
 }
 
 impl Stac {
@@ -38,7 +40,7 @@ impl Stac {
     }
 
     /// Reads some documents, each with its URL if it has one, and all that they link to as children and as items.
-    pub fn read(roots: Vec<(Input, Option<&str>)>) -> Result<Self, Error> {
+    pub fn read(roots: Vec<(Input, Option<&str>)>, headers: Headers) -> Result<Self, Error> {
         let name = roots.first().map_or("the catalog", |(input, _)| input.name()).to_owned();
         let link = |(input, url): (Input, Option<&str>)| {
             (url.and_then(|url| url.parse().ok()).map_or_else(|| Link::Open(input.clone()), Link::Url), input)
@@ -77,9 +79,9 @@ impl Stac {
                 ));
             }
             let batch = Vec::from_iter(waiting.drain(..BATCH.min(waiting.len())));
-            open = batch.iter().cloned().zip(Link::open_all(batch.iter())?).collect();
+            open = batch.iter().cloned().zip(Link::open_all(batch.iter(), &headers)?).collect();
         }
-        Ok(Self { name, items, documents, hash: hasher.digest() })
+        Ok(Self { name, items, documents, hash: hasher.digest(), headers })
     }
 
     /// Text that changes when its documents do.
@@ -113,8 +115,12 @@ impl Stac {
         };
         if own.mosaic.unwrap_or_else(|| !known.iter().enumerate().any(lies_on)) {
             own.select.check([].iter())?;
-            return super::open(&Vec::from_iter(scenes.into_iter().map(|(_, assets)| assets)), options)
-                .map(Cube::of_raster);
+            return super::open(
+                &Vec::from_iter(scenes.into_iter().map(|(_, assets)| assets)),
+                &self.headers,
+                options,
+            )
+            .map(Cube::of_raster);
         }
         let undated = |item: &Value| {
             Error::about(
@@ -124,7 +130,8 @@ impl Stac {
         };
         let scenes =
             scenes.into_iter().map(|(item, assets)| Ok((time(item).ok_or_else(|| undated(item))?, assets)));
-        let (scenes, mut facts) = super::series(scenes.collect::<Result<_, Error>>()?, PASS, options)?;
+        let (scenes, mut facts) =
+            super::series(scenes.collect::<Result<_, Error>>()?, PASS, self.headers.clone(), options)?;
         facts.bounds = known.iter().fold(facts.bounds, |all, (_, own)| all.union(*own));
         own.select.check(facts.dimensions.iter())?;
         Cube::new(facts, scenes, &own.select)

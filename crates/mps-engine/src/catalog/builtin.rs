@@ -124,6 +124,8 @@ fn overlay(
         title: title.into(),
         attribution: attribution.into(),
         is_builtin: true,
+        is_private: false,
+        group: name.into(),
         is_overlay: true,
         paint,
         vectors: None,

@@ -22,6 +22,9 @@ pub struct Layer {
     pub(super) title: String,
     pub(super) attribution: String,
     pub(super) is_builtin: bool,
+    pub(super) is_private: bool,
+    /// The name of the config's table, which may have given several layers.
+    pub(super) group: String,
     /// Whether the layer is made to lie on another, as lines and shapes are.
     pub(crate) is_overlay: bool,
     pub(crate) paint: Arc<dyn Paint>,
@@ -132,6 +135,8 @@ impl Layer {
             slice: None,
             attribution: settings.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
             is_builtin: false,
+            is_private: settings.private,
+            group: settings.group.clone().unwrap_or_else(|| entry.name.clone()),
             is_overlay: identity.rendering == Rendering::GeoJson,
             vectors,
             paint,
@@ -167,6 +172,16 @@ impl Layer {
     /// Whether the layer comes with mps.
     pub fn is_builtin(&self) -> bool {
         self.is_builtin
+    }
+
+    /// Whether a server shows it only to those who have a key.
+    pub fn is_private(&self) -> bool {
+        self.is_private
+    }
+
+    /// Whether a name is its own, or that of the config's table.
+    pub(crate) fn answers_to(&self, name: &str) -> bool {
+        name == self.name || name == self.group
     }
 
     /// Whether the layer is made to lie on another, as lines and shapes are.

@@ -114,12 +114,23 @@ impl Catalog {
         &self.layers
     }
 
+    /// The catalog in which no private layer exists but those that are `wanted`.
+    pub fn public_and(&self, wanted: impl Fn(&Layer) -> bool) -> Self {
+        let layers = self.layers.iter().filter(|layer| !layer.is_private() || wanted(layer));
+        Self { layers: layers.cloned().collect(), ..self.clone() }
+    }
+
     /// The layer with a name.
     pub fn layer(&self, name: &str) -> Result<&Arc<Layer>, Error> {
         self.find(name).ok_or_else(|| {
             let mut names: Vec<_> = self.layers.iter().take(30).map(|layer| layer.name()).collect();
             names.extend((self.layers.len() > names.len()).then_some("…"));
-            Error::NotFound(format!("there is no layer {name:?}; the layers are {}", names.join(", ")))
+            let others = if names.is_empty() {
+                "nor any other".into()
+            } else {
+                format!("the layers are {}", names.join(", "))
+            };
+            Error::NotFound(format!("there is no layer {name:?}; {others}"))
         })
     }
 

@@ -27,12 +27,13 @@ impl Snapshot {
         )
     }
 
-    /// Every file that a config names or matches with a glob, their sidecars, and the files of its styles and fonts.
+    /// Every file that a config names or matches with a glob, their sidecars, and the files of its styles, fonts and TLS.
     pub fn of_config(config: &Config) -> Self {
         let frames = config.frames.iter().filter_map(Entry::file);
         let styles = config.layers.iter().filter_map(|entry| entry.look().err());
         let styles = styles.flat_map(|path| Style::files(&path)).chain(Fonts::files(&config.server.fonts));
-        Self::of_files(config.layers.iter().flat_map(files).chain(frames).chain(styles))
+        let tls = config.server.tls.iter().flat_map(|tls| [tls.certificate.clone(), tls.key.clone()]);
+        Self::of_files(config.layers.iter().flat_map(files).chain(frames).chain(styles).chain(tls))
     }
 
     pub(super) fn of_layer(entry: &Entry<LayerConfig>) -> Self {

@@ -11,12 +11,12 @@ use crate::{Error, TileJson, escaped};
 const DEEPEST: u8 = 22;
 
 impl Catalog {
-    /// The style of a stack in a frame, on the server at `base`. It may read a tile, and so may block.
+    /// The style of a stack in a frame, on a server that has each path at its `link`. It may read a tile, and so may block.
     pub fn style(
         &self,
         stack: &Stack,
         frame: &Frame,
-        base: &str,
+        link: &dyn Fn(String) -> String,
         theme: Option<Theme>,
     ) -> Result<Value, Error> {
         let styles = stack
@@ -26,9 +26,9 @@ impl Catalog {
         let styles: Vec<_> = styles.collect::<Result<_, _>>()?;
         let parts = stack.layers().iter().zip(&styles).map(|(layer, style)| Part {
             name: layer.name(),
-            source: source(layer, frame, base),
+            source: source(layer, frame, link),
             style: style.as_deref(),
-            sprite: format!("{base}/sprites/{}", escaped(layer.name())),
+            sprite: link(format!("/sprites/{}", escaped(layer.name()))),
         });
         let world = self.layers.iter().find(|layer| layer.is_builtin && layer.name == "world");
         // It opens on the first layer that is of one place, if there is one.
@@ -39,8 +39,8 @@ impl Catalog {
         Ok(Document {
             name: stack.title(),
             parts: parts.collect(),
-            world: world.map(|layer| source(layer, frame, base)),
-            glyphs: format!("{base}/fonts/{{fontstack}}/{{range}}.pbf"),
+            world: world.map(|layer| source(layer, frame, link)),
+            glyphs: link("/fonts/{fontstack}/{range}.pbf".into()),
             center: [centre.lon(), centre.lat()],
             zoom: zoom.into(),
         }
@@ -58,11 +58,11 @@ impl Layer {
 }
 
 /// A source has no `bounds`, since a client would take them for Web Mercator's.
-fn source(layer: &Layer, frame: &Frame, base: &str) -> Value {
-    let tiles = format!("{base}/tiles/{}/{}/{{z}}/{{x}}/{{y}}", escaped(layer.name()), escaped(frame.id()));
+fn source(layer: &Layer, frame: &Frame, link: &dyn Fn(String) -> String) -> Value {
+    let tiles = format!("/tiles/{}/{}/{{z}}/{{x}}/{{y}}", escaped(layer.name()), escaped(frame.id()));
     let mut source = match layer.has_vectors() {
-        true => json!({"type": "vector", "tiles": [tiles + ".mvt"]}),
-        false => json!({"type": "raster", "tiles": [tiles], "tileSize": 256}),
+        true => json!({"type": "vector", "tiles": [link(tiles + ".mvt")]}),
+        false => json!({"type": "raster", "tiles": [link(tiles)], "tileSize": 256}),
     };
     // Web Mercator's units are finer away from the equator, so one more zoom keeps all that the source has.
     (source["minzoom"], source["maxzoom"]) = (0.into(), (layer.max_zoom().get() + 1).min(DEEPEST).into());

@@ -1,5 +1,6 @@
 //! The `[layers.NAME]` tables.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -8,13 +9,17 @@ use mps_projection::{Bounds, Crs, Zoom};
 use mps_raster::{
     Colormap, Encoding, Expression, Packing, Product, Resampling, Rescale, Rgba, Style, Terrain,
 };
+use mps_storage::remote::Headers;
 use mps_style::Theme;
 use mps_vector::{Bins, LongEdges, VectorStyle};
 use serde::Deserialize;
 use serde_json::json;
 use toml::Value;
 
-use super::keys::{bands, colormap, colour, opacity, pixels, quality, refresh, select, tile_size, timeout};
+use super::access::Secret;
+use super::layer_values::{
+    bands, colormap, colour, opacity, pixels, quality, refresh, select, tile_size, timeout,
+};
 use super::values::{crs_text, one_or_more, some_parsed};
 use super::{Entry, Location};
 use crate::fingerprint::{Fingerprint, Rendering};
@@ -26,6 +31,13 @@ pub(crate) struct LayerConfig {
     pub(crate) source: Vec<Location>,
     pub(crate) title: Option<String>,
     pub(crate) attribution: Option<String>,
+    #[serde(default)]
+    pub(crate) private: bool,
+    /// The name of the config's table, if this is one of several entries that stand for it.
+    #[serde(skip)]
+    pub(crate) group: Option<String>,
+    #[serde(default)]
+    pub(super) headers: BTreeMap<String, Secret>,
     /// `light`, `dark`, or the path of a MapLibre style.
     pub(crate) style: Option<PathBuf>,
     pub(crate) language: Option<String>,
@@ -123,6 +135,16 @@ impl LayerConfig {
         })
     }
 
+    /// What goes with each request to the servers of its URLs.
+    pub(crate) fn headers(&self) -> Result<Headers, mps_raster::Error> {
+        let pairs = self.headers.iter().map(|(name, value)| Ok((&**name, value.expanded()?)));
+        let pairs: Result<Vec<_>, String> = pairs.collect();
+        Headers::new(
+            &pairs.map_err(|problem| mps_raster::Error::Invalid(format!("in `headers`, {problem}")))?,
+            self.urls(),
+        )
+    }
+
     pub(crate) fn has_database_keys(&self) -> bool {
         self.table.is_some() || self.query.is_some() || self.refresh.is_some() || self.timeout.is_some()
     }
@@ -138,6 +160,7 @@ impl LayerConfig {
             alpha, long_edges, label: _, color_by: _, table: _, query: _, refresh: _, timeout: _,
             expression, unscale, variable, select, dates, assets, mosaic,
             terrain: _, azimuth: _, altitude: _, exaggeration: _, interval: _, packing, bin, surface,
+            private: _, group: _, headers,
         } = self;
         let mut settings = json!({
             "style": Fingerprint::of_style(&self.style()).to_string(),
@@ -161,6 +184,8 @@ impl LayerConfig {
             "terrain": self.terrain().ok().filter(|it| *it != Terrain::default()).map(|it| format!("{it:?}")),
             "encoding": packing.map(|packing| Product::Packed(packing).name()),
             "bin": bin.as_ref().map(|bins| format!("{bins:?}")), "surface": surface,
+            // As they are written, so that a new secret in the environment leaves the stored tiles.
+            "headers": (!headers.is_empty()).then(|| Vec::from_iter(headers.iter().map(|(name, value)| (name, value.written())))),
         });
         // So a setting that a later version adds leaves the stored tiles of those who do not use it.
         settings.as_object_mut().into_iter().for_each(|all| all.retain(|_, value| !value.is_null()));
@@ -233,8 +258,10 @@ impl LayerConfig {
         };
         let is_idle = |key: &str| key != "style" || self.terrain != Some(Product::Contours);
         let packing = ("encoding", self.packing.is_some() && kind != Rendering::TileSet);
-        let keys = keys.into_iter().chain([packing]).filter(|(key, _)| is_idle(key));
-        Vec::from_iter(keys.filter_map(|(key, is_given)| is_given.then_some(key))).into_iter()
+        keys.into_iter()
+            .chain([packing])
+            .filter(move |(key, is_given)| *is_given && is_idle(key))
+            .map(|(key, _)| key)
     }
 
     pub(crate) fn terrain(&self) -> Result<Terrain, mps_raster::Error> {

@@ -1,17 +1,20 @@
 //! The TOML config. docs/config.md describes every key.
 
+mod access;
 mod bin;
 mod frame;
-mod keys;
 mod layer;
+mod layer_values;
 mod location;
 mod values;
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+pub use access::{Key, Tls};
 pub(crate) use frame::FrameConfig;
+use ipnet::IpNet;
 pub(crate) use layer::LayerConfig;
 pub(crate) use location::Location;
 use mps_projection::{Bounds, Crs};
@@ -37,6 +40,8 @@ pub struct Config {
     pub(crate) layers: Vec<Entry<LayerConfig>>,
     #[serde(deserialize_with = "values::in_order")]
     pub(crate) frames: Vec<Entry<FrameConfig>>,
+    #[serde(deserialize_with = "values::in_order")]
+    keys: Vec<Entry<access::KeyConfig>>,
 }
 
 /// A named table of the config, or a file on the command line.
@@ -95,6 +100,17 @@ pub struct ServerConfig {
     /// How long a connection may be idle, or a client slow.
     #[serde(deserialize_with = "values::duration")]
     pub timeout: Duration,
+    /// How long one picture, statistic or series may take once it has begun.
+    #[serde(deserialize_with = "values::duration")]
+    pub render_timeout: Duration,
+    /// The certificate, if the server speaks TLS.
+    pub tls: Option<Tls>,
+    /// The requests a second of each client that has no key.
+    #[serde(deserialize_with = "access::rate")]
+    pub rate: Option<NonZeroU32>,
+    /// The proxies whose `X-Forwarded-For` says who the client is.
+    #[serde(deserialize_with = "values::networks")]
+    pub trusted_proxies: Vec<IpNet>,
 }
 
 impl Default for ServerConfig {
@@ -110,6 +126,10 @@ impl Default for ServerConfig {
             render_memory: Size(512 << 20),
             max_picture: Size(OpenOptions::default().max_picture),
             timeout: Duration::from_secs(30),
+            render_timeout: Duration::from_secs(60),
+            tls: None,
+            rate: None,
+            trusted_proxies: Vec::new(),
         }
     }
 }
@@ -152,21 +172,14 @@ impl Config {
     /// Reads a config file. An error names the file and the line.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let text = mps_raster::read_text(path, MAX_BYTES).map_err(|error| Error::Setup(error.to_string()))?;
-        let mut config: Self = toml::from_str(&text).map_err(|error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            let line = text.split('\n').nth(line_number(&text, offset) - 1).unwrap_or_default().trim();
-            let quoted = line.split("://").next().unwrap_or_default();
-            // A URL may hold a key, so it is left out of the quotation.
-            let rest = if quoted.len() < line.len() { "://…" } else { "" };
-            Error::Setup(format!(
-                "{}: {}\n    {quoted}{rest}",
-                origin(path, &text, offset),
-                error.message().trim()
-            ))
-        })?;
+        let mut config: Self = toml::from_str(&text).map_err(|error| fault(path, &text, &error))?;
         config.layers.iter_mut().for_each(|layer| layer.found_in(path, &text));
         config.frames.iter_mut().for_each(|frame| frame.found_in(path, &text));
+        config.keys.iter_mut().for_each(|key| key.found_in(path, &text));
         let directory = path.parent().unwrap_or(path);
+        for Tls { certificate, key } in config.server.tls.iter_mut() {
+            (*certificate, *key) = (directory.join(&certificate), directory.join(&key));
+        }
         config.server.fonts.iter_mut().for_each(|folder| *folder = directory.join(&folder));
         config.cache.directory = config.cache.directory.map(|cache| directory.join(cache));
         if let Some(store) = config.cache.store.as_ref().and_then(|store| store.strip_prefix("file://")) {
@@ -182,6 +195,29 @@ impl Config {
         let settings = LayerConfig { source: vec![location], bounds, crs, ..LayerConfig::default() };
         self.layers.push(Entry { name, settings, offset: 0, origin: None, directory: PathBuf::new() });
     }
+}
+
+/// The error for a config that cannot be parsed. It quotes the line, but nothing that may be a secret.
+fn fault(path: &Path, text: &str, error: &toml::de::Error) -> Error {
+    let offset = error.span().map_or(0, |span| span.start);
+    let lines = Vec::from_iter(text.split('\n').take(line_number(text, offset)).map(str::trim));
+    let (line, place, message) = (lines[lines.len() - 1], origin(path, text, offset), error.message().trim());
+    let table = lines.iter().rfind(|line| line.starts_with('[')).unwrap_or(&"").to_lowercase();
+    let lower = line.to_lowercase();
+    let is_plain = ["rate", "layers", "origins"].iter().any(|key| lower.starts_with(key));
+    let is_secret = ["secret", "header", "authorization", "keys"]
+        .iter()
+        .any(|word| lower.contains(word) || !is_plain && table.contains(word));
+    if is_secret {
+        let message =
+            message.split_once("invalid type:").and_then(|(_, rest)| rest.rsplit_once(", expected"));
+        let message =
+            message.map_or(error.message().trim().into(), |(_, expected)| format!("expected{expected}"));
+        return Error::Setup(format!("{place}: {message}"));
+    }
+    let quoted = line.split("://").next().unwrap_or_default();
+    let rest = if quoted.len() < line.len() { "://…" } else { "" };
+    Error::Setup(format!("{place}: {message}\n    {quoted}{rest}"))
 }
 
 fn line_number(text: &str, offset: usize) -> usize {

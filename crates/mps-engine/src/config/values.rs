@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
 use bytesize::ByteSize;
 use http::Uri;
+use ipnet::IpNet;
 use mps_projection::Crs;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -146,12 +147,22 @@ pub(super) fn one_or_more<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
         .collect()
 }
 
+pub(super) fn networks<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<IpNet>, D::Error> {
+    let network = |text: String| {
+        let network = text.trim().parse().or_else(|_| text.trim().parse::<IpAddr>().map(IpNet::from));
+        network.map_err(|_| {
+            D::Error::custom(Error::invalid("a proxy", &text, "an address, or a network such as 10.0.0.0/8"))
+        })
+    };
+    one_or_more(deserializer)?.into_iter().map(network).collect()
+}
+
 pub(super) fn origins<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     let origin = |text: String| match text.parse::<PublicUrl>() {
         Ok(url) if url.prefix().is_empty() => Ok(url.0.to_ascii_lowercase()),
         _ if text == "*" => Ok(text),
         _ => Err(D::Error::custom(Error::invalid(
-            "an origin in cors",
+            "an origin",
             &text,
             "* or a site such as https://example.org",
         ))),

@@ -2,6 +2,7 @@
 
 mod picture;
 mod pool;
+mod queue;
 mod renderer;
 
 pub use picture::Picture;

@@ -3,12 +3,14 @@
 use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use mps_raster::Work;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::picture::Rendered;
 use super::pool::Pool;
+use super::queue::Queue;
 use crate::metrics::Metrics;
 use crate::{Error, ServerConfig};
 
@@ -21,13 +23,15 @@ const MEMORY_UNIT: u64 = 1 << 20;
 /// What an `@2x` tile takes. A picture that takes more is large: it is drawn in parts, within the budget.
 const TILE_MEMORY: u64 = 3 << 20;
 
+const STOPPED: Error = Error::Source(mps_raster::Error::Stopped);
+
 pub(crate) struct Renderer {
     local: Pool,
     /// Apart, so that a slow upstream cannot hold up the layers that need none.
     remote: OnceLock<Result<Pool, Error>>,
     /// The places in the local pool's queue, and in the remote one's.
-    queues: [Arc<Semaphore>; 2],
-    queue_length: usize,
+    queues: [Arc<Queue>; 2],
+    deadline: Duration,
     memory: Arc<Semaphore>,
     /// The half of `memory` that remote pictures may hold, since they hold it while they wait.
     remote_memory: Arc<Semaphore>,
@@ -42,8 +46,8 @@ impl Renderer {
         Ok(Self {
             local: Pool::new("render", config.threads.map_or(0, NonZeroUsize::get))?,
             remote: OnceLock::new(),
-            queues: [(); 2].map(|()| Arc::new(Semaphore::new(queue_length))),
-            queue_length,
+            queues: [(); 2].map(|()| Queue::new(queue_length)),
+            deadline: config.render_timeout,
             memory: Arc::new(Semaphore::new(memory_units as usize)),
             remote_memory: Arc::new(Semaphore::new(memory_units.div_ceil(2) as usize)),
             memory_units,
@@ -53,12 +57,13 @@ impl Renderer {
 
     /// The number of jobs that are waiting or running.
     pub(crate) fn depth(&self) -> usize {
-        self.queues.iter().map(|queue| self.queue_length - queue.available_permits()).sum()
+        self.queues.iter().map(|queue| queue.depth()).sum()
     }
 
     /// Makes a tile or a picture that takes `memory` bytes, and records the time that it took.
     pub(crate) async fn rendered(
         &self,
+        is_tile: bool,
         is_remote: bool,
         memory: u64,
         render: Box<dyn FnOnce() -> Result<Rendered, Error> + Send>,
@@ -68,18 +73,27 @@ impl Renderer {
             let start = Instant::now();
             render().inspect(|_| seconds.record(start.elapsed()))
         };
-        self.run(is_remote, memory, render).await
+        self.queued(is_tile, is_remote, memory, render).await
     }
 
-    /// Runs blocking work that takes `memory` bytes. If the caller is dropped first, the work is too.
+    /// Runs blocking work that takes `memory` bytes. It stops once the caller is dropped, or at the deadline.
     pub(crate) async fn run<T: Send + 'static>(
         &self,
         is_remote: bool,
         memory: u64,
         work: impl FnOnce() -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        let place =
-            self.queues[usize::from(is_remote)].clone().try_acquire_owned().map_err(|_| Error::Overloaded)?;
+        self.queued(false, is_remote, memory, work).await
+    }
+
+    async fn queued<T: Send + 'static>(
+        &self,
+        is_tile: bool,
+        is_remote: bool,
+        memory: u64,
+        work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let place = self.queues[usize::from(is_remote)].join(is_tile, memory > TILE_MEMORY)?;
         let memory = self.reserve(is_remote, memory).await;
         let pool = match is_remote {
             true => self
@@ -90,12 +104,20 @@ impl Renderer {
             false => &self.local,
         };
         let (sender, receiver) = oneshot::channel();
-        let abandoned = self.metrics.renders_abandoned.clone();
+        let (abandoned, deadline, interest) =
+            (self.metrics.renders_abandoned.clone(), self.deadline, Arc::new(()));
+        let caller = Arc::downgrade(&interest);
         pool.spawn(!memory.is_empty(), move || {
-            if sender.is_closed() {
-                return abandoned.increment(1);
-            }
-            let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::Panicked));
+            let start = Instant::now();
+            let is_wanted = move || caller.strong_count() > 0 && start.elapsed() < deadline;
+            let work = || Work::run(is_wanted, || if sender.is_closed() { Err(STOPPED) } else { work() });
+            let result = match catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::Panicked)) {
+                Err(error) if error == STOPPED => {
+                    abandoned.increment(1);
+                    Err(Error::TimedOut(deadline))
+                }
+                result => result,
+            };
             drop((place, memory));
             // The caller may have left meanwhile, and then nobody wants the result.
             drop(sender.send(result));
@@ -166,6 +188,28 @@ mod tests {
         assert_eq!(renderer.run(false, 0, || Ok(RAN.swap(true, Ordering::SeqCst))).now_or_never(), None);
         drop(release);
         assert_eq!(renderer.run(false, 0, || Ok(RAN.load(Ordering::SeqCst))).await, Ok(false));
+    }
+
+    /// Work that says when it has begun, and ends only when it is stopped.
+    fn endless(begun: mpsc::Sender<()>) -> impl FnOnce() -> Result<(), Error> + Send {
+        move || loop {
+            _ = begun.send(());
+            Work::current().go_on(1)?;
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    #[tokio::test]
+    async fn work_stops_when_its_caller_leaves_and_at_the_deadline() {
+        let (mut renderer, (begun, has_begun)) = (renderer(1, 3), mpsc::channel());
+        renderer.deadline = Duration::MAX;
+        let mut left = Box::pin(renderer.run(false, 0, endless(begun.clone())));
+        assert_eq!((&mut left).now_or_never(), None);
+        has_begun.recv().unwrap();
+        drop(left);
+        // The one thread is free for this only if the other has stopped.
+        renderer.deadline = Duration::from_millis(20);
+        assert_eq!(renderer.run(false, 0, endless(begun)).await, Err(Error::TimedOut(renderer.deadline)));
     }
 
     #[tokio::test]

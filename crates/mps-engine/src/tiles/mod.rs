@@ -85,8 +85,10 @@ impl Tiles {
                 return Ok::<_, Error>(Encoded::new(&bytes));
             }
             let (own, is_remote) = (request.clone(), request.stack.is_remote());
-            let rendered =
-                self.renderer.rendered(is_remote, request.memory(), Box::new(move || own.rendered())).await?;
+            let rendered = self
+                .renderer
+                .rendered(true, is_remote, request.memory(), Box::new(move || own.rendered()))
+                .await?;
             self.metrics.tile_renders.increment(1);
             was_rendered.store(true, Ordering::Relaxed);
             let encoded = Encoded::new(&rendered.bytes);

@@ -7,7 +7,7 @@ pub(crate) mod tiff;
 use std::sync::Arc;
 
 use self::bands::{Bands, Meaning};
-use self::picture::{Allowance, Picture};
+use self::picture::{Allowance, Huge, Picture};
 use self::tiff::Tiff;
 use crate::placement::Clues;
 use crate::placement::companions::Companion;
@@ -46,6 +46,9 @@ pub(crate) fn read(
         || options.expression.is_some()
         || !options.has_alpha
         || as_data;
+    if let Some(huge) = Huge::open(input, &head, options, as_data)? {
+        return Ok(of_bands(Arc::new(huge), Clues::default()));
+    }
     // What is no picture is refused by its head, however large it is.
     let bytes = if crate::Format::of(&head).is_some() {
         input.read_all(options.max_picture.max(1 << 30))?

@@ -6,16 +6,17 @@ use mps_projection::{Bounds, Rect, View, Window};
 use rayon::prelude::*;
 
 use crate::pixel::image::Pile;
-use crate::{Canvas, Error, Paint, Style};
+use crate::{Canvas, Error, Paint, Style, Work};
 
 /// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
 const PART: u32 = 512;
 
-type Layers<'a> = [(&'a dyn Paint, Style)];
+/// The layers, bottom first, and the work that they are painted for.
+type Layers<'a> = (&'a [(&'a dyn Paint, Style)], Work);
 
 /// Paints layers, which are given bottom first, into a view. One that is wholly hidden is not painted.
-pub fn draw(view: &View, layers: &Layers) -> Result<Canvas, Error> {
-    let whole = view.rect();
+pub fn draw(view: &View, layers: &[(&dyn Paint, Style)]) -> Result<Canvas, Error> {
+    let (whole, layers) = (view.rect(), &(layers, Work::current()));
     let blank = || Canvas::new(whole.width, whole.height);
     if u64::from(whole.width) * u64::from(whole.height) <= (PART * PART).into() {
         return Ok(draw_part(view, whole, layers)?.unwrap_or_else(blank));
@@ -38,9 +39,10 @@ fn draw_part(view: &View, part: Rect, layers: &Layers) -> Result<Option<Canvas>,
     }
 }
 
-fn paint(window: &Window, layers: &Layers) -> Result<Option<Canvas>, Error> {
+fn paint(window: &Window, (layers, work): &Layers) -> Result<Option<Canvas>, Error> {
     let mut pile = Pile::new(window.width(), window.height());
     for (layer, style) in layers.iter().rev() {
+        work.go_on(0)?;
         pile.slide_under(window.rect(), || layer.paint(window, style))?;
     }
     Ok(pile.into_image())

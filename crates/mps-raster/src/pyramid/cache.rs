@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::segmented::Segmented;
+use super::segmented::{Segmented, Worth};
 use super::{Block, Steps};
 use crate::Error;
 use crate::pixel::Pixel;
@@ -27,19 +27,6 @@ pub(super) fn unused_id() -> u64 {
 
 /// What an entry costs beyond its pixels.
 const ENTRY_BYTES: u64 = 256;
-
-/// How readily a block is kept.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Worth {
-    /// It is quickly made of what is kept already, so it takes memory only once it is wanted again.
-    Cheap,
-    Usual,
-    /// It is spared from the start, like one that was wanted twice.
-    Dear,
-}
-
-/// What stands in for a cheap block that has been wanted once.
-struct Seen;
 
 /// A [`Block`] of any kind of pixel.
 type AnyBlock = Arc<dyn Any + Send + Sync>;
@@ -61,7 +48,7 @@ impl BlockCache {
     /// A cache of `bytes`, or of 16 MiB if that is more: a reduced copy needs its parents to stay a moment.
     pub fn new(bytes: u64) -> Self {
         Self(Arc::new(Mutex::new(Blocks {
-            kept: Segmented::new(bytes.max(16 << 20)),
+            kept: Segmented::new(bytes.max(16 << 20), (bytes / 8).max(32 << 20)),
             awaited: HashMap::new(),
         })))
     }
@@ -71,7 +58,7 @@ impl BlockCache {
     }
 
     /// The block under a key. Threads that want the same missing one wait for a single `make`, and share its
-    /// failure, which is not kept. 
+    /// failure, which is not kept.
     pub(super) fn get_or_make<P: Pixel>(
         &self,
         key: Key,
@@ -82,8 +69,9 @@ impl BlockCache {
     }
 
     /// A share of the cache, for the chunks of an array that another crate decodes.
-    pub fn chunks<T>(&self) -> Chunks<T> {
-        Chunks { cache: self.clone(), id: unused_id(), kind: PhantomData }
+    pub fn chunks<T>(&self, is_remote: bool) -> Chunks<T> {
+        let worth = if is_remote { Worth::Usual } else { Worth::Shared };
+        Chunks { worth, cache: self.clone(), id: unused_id(), kind: PhantomData }
     }
 
     fn any<T: Send + Sync + 'static>(
@@ -94,10 +82,9 @@ impl BlockCache {
     ) -> Result<Arc<T>, Error> {
         let typed = |block: AnyBlock| block.downcast().expect("a pyramid has one kind of pixel");
         let mut blocks = self.lock();
-        let is_kept = match blocks.kept.get(&key) {
-            Some(block) if !block.is::<Seen>() => return Ok(typed(block)),
-            seen => worth != Worth::Cheap || seen.is_some(),
-        };
+        if let Some(block) = blocks.kept.get(&key, worth) {
+            return Ok(typed(block));
+        }
         let awaited = blocks.awaited.entry(key).or_default().clone();
         drop(blocks);
         let made = awaited.get_or_init(|| {
@@ -105,11 +92,7 @@ impl BlockCache {
             let mut blocks = self.lock();
             blocks.awaited.remove(&key);
             let (bytes, block) = made?;
-            let (kept, bytes): (AnyBlock, _) = if is_kept { (block.clone(), bytes) } else { (Arc::new(Seen), 0) };
-            blocks.kept.insert(key, kept, bytes as u64 + ENTRY_BYTES);
-            if worth == Worth::Dear {
-                blocks.kept.get(&key);
-            }
+            blocks.kept.insert(key, block.clone(), bytes as u64 + ENTRY_BYTES, worth);
             Ok(block)
         });
         made.clone().map(typed)
@@ -123,6 +106,7 @@ impl BlockCache {
 /// Numbered values in a [`BlockCache`].
 pub struct Chunks<T> {
     cache: BlockCache,
+    worth: Worth,
     id: u64,
     kind: PhantomData<T>,
 }
@@ -135,7 +119,7 @@ impl<T: Send + Sync + 'static> Chunks<T> {
         make: impl FnOnce() -> Result<(usize, T), Error>,
     ) -> Result<Arc<T>, Error> {
         let key = Key { pyramid: self.id, steps: Steps::FULL, column: number, row: 0 };
-        self.cache.any(key, Worth::Usual, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
+        self.cache.any(key, self.worth, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
     }
 }
 
@@ -179,19 +163,15 @@ mod tests {
     }
 
     #[test]
-    fn a_cheap_block_is_kept_once_it_is_wanted_again() {
-        let cache = BlockCache::new(0);
-        let [first, second, third] = [(); 3].map(|()| cache.get_or_make(KEY, Worth::Cheap, block).unwrap());
-        assert_eq!(Arc::strong_count(&first), 1);
-        assert!(Arc::ptr_eq(&second, &third));
-    }
-
-    #[test]
     fn neither_a_failure_nor_a_panic_is_kept() {
         let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
-        assert_eq!(cache.get_or_make::<Rgba>(KEY, Worth::Usual, || Err(failure.clone())).err(), Some(failure));
+        assert_eq!(
+            cache.get_or_make::<Rgba>(KEY, Worth::Usual, || Err(failure.clone())).err(),
+            Some(failure)
+        );
         assert!(
-            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, Worth::Usual, || panic!("on purpose")).is_ok()).is_err()
+            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, Worth::Usual, || panic!("on purpose")).is_ok())
+                .is_err()
         );
         assert!(cache.get_or_make(KEY, Worth::Usual, block).is_ok());
     }

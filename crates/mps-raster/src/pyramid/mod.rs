@@ -12,6 +12,7 @@ mod memory;
 mod reader;
 mod reduce;
 mod segmented;
+pub(crate) mod stored;
 mod survey;
 mod taps;
 
@@ -40,11 +41,6 @@ pub(crate) trait Raster<P>: Send + Sync {
 
     /// Whether the blocks are in memory already, so that neither a cache nor an overview saves a read.
     fn is_resident(&self) -> bool {
-        false
-    }
-
-    /// Whether its blocks are cut from something that the block cache has already.
-    fn is_cheap(&self) -> bool {
         false
     }
 
@@ -157,6 +153,10 @@ impl<P: Pixel> Pyramid<P> {
     /// The pyramid on another raster of the same ground.
     pub(crate) fn with_raster(&self, raster: Arc<dyn Raster<P>>) -> Self {
         Self::new(raster, self.edges, &self.cache)
+    }
+
+    pub(crate) fn with_cache(&self, cache: &BlockCache) -> Self {
+        Self { cache: cache.clone(), ..self.clone() }
     }
 
     pub(crate) fn raster(&self) -> &Arc<dyn Raster<P>> {

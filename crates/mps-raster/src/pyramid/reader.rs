@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use mps_projection::{Point, Rect};
 
-use super::cache::{Key, Worth};
+use super::cache::Key;
+use super::segmented::Worth;
 use super::{Block, Level, Pole, Pyramid, Steps};
 use crate::pixel::Pixel;
 use crate::{Error, Image};
@@ -134,16 +135,14 @@ impl<'a, P: Pixel> Reader<'a, P> {
     fn block(&mut self, steps: Steps, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         let Pyramid { raster, ladder, cache, id, .. } = self.pyramid;
         let key = Key { pyramid: *id, steps, column, row };
+        let usual = if raster.is_remote() { Worth::Usual } else { Worth::Passing };
         match ladder.stored(steps) {
             Some(level) if raster.is_resident() => raster.block(level, column, row),
-            Some(level) => {
-                let worth = if raster.is_cheap() { Worth::Cheap } else { Worth::Usual };
-                cache.get_or_make(key, worth, || raster.block(level, column, row))
-            }
+            Some(level) => cache.get_or_make(key, usual, || raster.block(level, column, row)),
             None => {
                 // A block that is made of reduced ones stands for many stored ones, whose passing must not evict it.
-                let worth = ladder.stored(ladder.parent(steps)).map_or(Worth::Dear, |_| Worth::Usual);
-cache.get_or_make(key, worth, || {
+                let worth = ladder.stored(ladder.parent(steps)).map_or(Worth::Dear, |_| usual);
+                cache.get_or_make(key, worth, || {
                     self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
                 })
             }

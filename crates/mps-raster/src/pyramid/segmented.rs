@@ -2,17 +2,38 @@
 //!
 //! In a plain LRU, each sweep over new ground pushes out the low zooms. The libraries' policies that resist
 //! that may turn a new entry away, though its neighbours want it at once, and most readily a large one.
+//!
+//! Nor does a sweep fill the cache. Fresh memory costs as much as decoding, so what can be made again passes
+//! through a small segment, and only its key is remembered beyond that, as in 2Q (Johnson and Shasha 1994).
 
 use std::hash::Hash;
 
 use hashlink::LinkedHashMap;
 
+/// How readily an entry is kept.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Worth {
+    /// It stays for a moment, unless it is wanted again.
+    Passing,
+    /// The same, but one tile wants it many times, so only its coming back after that moment counts.
+    Shared,
+    /// It stays while there is room.
+    Usual,
+    /// It is spared from the start, like one that was wanted again.
+    Dear,
+}
+
 pub(super) struct Segmented<K, V> {
-    /// Wanted once, or not for long. It has all the room that the other leaves.
+    passing: Segment<K, V>,
+    /// What has left `passing`, for as long as the whole cache could have held it.
+    gone: Segment<K, ()>,
+    /// Wanted once, or not for long. It has all the room that the others leave.
     new: Segment<K, V>,
     /// Wanted again. It may take three quarters of the room.
     proven: Segment<K, V>,
     capacity: u64,
+    /// The most bytes in `passing`.
+    passage: u64,
 }
 
 /// Values with their bytes, the oldest first.
@@ -22,46 +43,88 @@ struct Segment<K, V> {
 }
 
 impl<K: Copy + Eq + Hash, V: Clone> Segmented<K, V> {
-    pub(super) fn new(capacity: u64) -> Self {
-        let [new, proven] = [(); 2].map(|()| Segment { entries: LinkedHashMap::new(), bytes: 0 });
-        Self { new, proven, capacity }
+    pub(super) fn new(capacity: u64, passage: u64) -> Self {
+        Self {
+            passing: Segment::new(),
+            gone: Segment::new(),
+            new: Segment::new(),
+            proven: Segment::new(),
+            capacity,
+            passage,
+        }
     }
 
     pub(super) fn bytes(&self) -> u64 {
-        self.new.bytes + self.proven.bytes
+        self.passing.bytes + self.new.bytes + self.proven.bytes
     }
 
     pub(super) fn contains(&self, key: &K) -> bool {
-        self.new.entries.contains_key(key) || self.proven.entries.contains_key(key)
+        [&self.passing, &self.new, &self.proven].iter().any(|segment| segment.entries.contains_key(key))
     }
 
-    pub(super) fn get(&mut self, key: &K) -> Option<V> {
-        if let Some((value, _)) = self.proven.entries.to_back(key) {
+    pub(super) fn get(&mut self, key: &K, worth: Worth) -> Option<V> {
+        let staying = self.proven.entries.to_back(key);
+        if let Some((value, _)) =
+            staying.or_else(|| self.passing.entries.to_back(key).filter(|_| worth == Worth::Shared))
+        {
             return Some(value.clone());
         }
-        let (value, bytes) = self.new.remove(key)?;
-        self.proven.push(*key, (value.clone(), bytes));
+        let (value, bytes) = self.passing.remove(key).or_else(|| self.new.remove(key))?;
+        self.prove(*key, (value.clone(), bytes));
+        Some(value)
+    }
+
+    /// Adds a key that is missing. It stays for now, unless it is larger than the whole.
+    pub(super) fn insert(&mut self, key: K, value: V, bytes: u64, worth: Worth) {
+        if bytes > self.capacity {
+            return;
+        }
+        let is_proven = self.gone.remove(&key).is_some() || worth == Worth::Dear;
+        // A large one would be gone before its neighbours had come.
+        let is_passing = !is_proven && worth != Worth::Usual && bytes <= self.passage / 4;
+        while is_passing && self.passing.bytes + bytes > self.passage {
+            self.let_pass();
+        }
+        while self.bytes() + bytes > self.capacity {
+            // The usual ones are sure of a quarter, since their neighbours would have to fetch them again.
+            match (self.passing.bytes, self.new.bytes) {
+                (0, 0) => drop(self.proven.pop()),
+                (_, 0) => self.let_pass(),
+                (1.., new) if worth == Worth::Usual && new < self.capacity / 4 => self.let_pass(),
+                _ => drop(self.new.pop()),
+            }
+        }
+        match (is_proven, is_passing) {
+            (true, _) => self.prove(key, (value, bytes)),
+            (_, true) => self.passing.push(key, (value, bytes)),
+            _ => self.new.push(key, (value, bytes)),
+        }
+    }
+
+    fn prove(&mut self, key: K, entry: (V, u64)) {
+        self.proven.push(key, entry);
         while self.proven.bytes > self.capacity / 4 * 3
             && let Some((key, entry)) = self.proven.pop()
         {
             self.new.push(key, entry);
         }
-        Some(value)
     }
 
-    /// Gives a key its value, as a new entry. It stays for now, unless it is larger than the whole.
-    pub(super) fn insert(&mut self, key: K, value: V, bytes: u64) {
-        self.new.remove(&key).or_else(|| self.proven.remove(&key));
-        if bytes <= self.capacity {
-            while self.bytes() + bytes > self.capacity {
-                self.new.pop().or_else(|| self.proven.pop());
-            }
-            self.new.push(key, (value, bytes));
+    fn let_pass(&mut self) {
+        if let Some((key, (_, bytes))) = self.passing.pop() {
+            self.gone.push(key, ((), bytes));
+        }
+        while self.gone.bytes > self.capacity {
+            self.gone.pop();
         }
     }
 }
 
 impl<K: Eq + Hash, V> Segment<K, V> {
+    fn new() -> Self {
+        Self { entries: LinkedHashMap::new(), bytes: 0 }
+    }
+
     fn push(&mut self, key: K, entry: (V, u64)) {
         self.bytes += entry.1;
         self.entries.insert(key, entry);
@@ -85,12 +148,31 @@ mod tests {
 
     /// Asks for a key, and adds it if it is missing. Tells whether it was there.
     fn ask(cache: &mut Segmented<u64, ()>, key: u64, bytes: u64) -> bool {
-        cache.get(&key).ok_or_else(|| cache.insert(key, (), bytes)).is_ok()
+        ask_for(cache, key, bytes, Worth::Usual)
+    }
+
+    fn ask_for(cache: &mut Segmented<u64, ()>, key: u64, bytes: u64, worth: Worth) -> bool {
+        cache.get(&key, worth).ok_or_else(|| cache.insert(key, (), bytes, worth)).is_ok()
+    }
+
+    #[test]
+    fn what_passes_takes_little_room_until_it_comes_back() {
+        for (worth, times) in [(Worth::Passing, 1), (Worth::Shared, 3)] {
+            let mut cache = Segmented::new(100, 20);
+            let mut sweep = |keys: std::ops::Range<u64>| {
+                let hits =
+                    keys.flat_map(|key| vec![key; times]).filter(|key| ask_for(&mut cache, *key, 2, worth));
+                (hits.count(), cache.bytes())
+            };
+            assert_eq!(sweep(0..1000), (1000 * (times - 1), 20));
+            assert_eq!(sweep(960..990), (30 * (times - 1), 80));
+            assert_eq!(sweep(960..990), (30 * times, 80));
+        }
     }
 
     #[test]
     fn a_sweep_has_all_the_room_that_is_free_and_spares_what_was_wanted_again() {
-        let mut cache = Segmented::new(100);
+        let mut cache = Segmented::new(100, 20);
         assert_eq!([0, 0].map(|key| ask(&mut cache, key, 10)), [false, true]);
         (1..1000).for_each(|key| assert!(!ask(&mut cache, key, 1)));
         assert!((0..1000).filter(|key| cache.contains(key)).eq([0].into_iter().chain(910..1000)));
@@ -104,10 +186,11 @@ mod tests {
             history in prop::collection::vec(0..140u64, 0..400),
             bytes in 1..=100u64,
         ) {
-            let mut cache = Segmented::new(100);
+            let mut cache = Segmented::new(100, 20);
             for key in history {
-                ask(&mut cache, key, if key < 110 { 1 + key % 3 } else { 4 * (key - 109) });
-                let entries = cache.new.entries.values().chain(cache.proven.entries.values());
+                let worth = [Worth::Passing, Worth::Shared, Worth::Usual, Worth::Dear][key as usize % 4];
+                ask_for(&mut cache, key, if key < 110 { 1 + key % 3 } else { 4 * (key - 109) }, worth);
+                let entries = [&cache.passing, &cache.new, &cache.proven].into_iter().flat_map(|it| it.entries.values());
                 prop_assert_eq!(entries.map(|(_, bytes)| bytes).sum::<u64>(), cache.bytes());
                 prop_assert!(cache.bytes() <= 100);
             }

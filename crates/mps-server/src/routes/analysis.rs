@@ -1,20 +1,19 @@
 //! `/layers/{layer}/series` and `/layers/{layer}/statistics`: a layer's values through time, and over an area.
 
 use axum::Json;
-use axum::extract::State;
 use mps_raster::Statistics;
 use mps_vector::GeoJson;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::layers::chosen;
 use super::parameters::{Posted, Query, Segments};
 use super::problem::Problem;
 use super::schemas::{Place, SliceQuery};
-use super::{Routes, Shared};
 use crate::Error;
-use crate::service::Service;
+use crate::gate::Visit;
 
 /// The most positions in an area.
 const MOST_POSITIONS: usize = 200_000;
@@ -38,16 +37,16 @@ struct Series {
 #[utoipa::path(get, path = "/layers/{layer}/series", tag = "layers",
     params(("layer" = String, Path, description = "A layer with times.", example = "ice"), Place, SliceQuery),
     responses((status = 200, description = "The series.", body = Series), Problem))]
-async fn series(
-    State(service): Shared,
-    Segments([name]): Segments<1>,
-    query: Query,
-) -> Result<Json<Series>, Problem> {
+async fn series(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Result<Json<Series>, Problem> {
     let (place, mut choice) = (query.place()?, query.choice()?);
     let span = choice.time.take().unwrap_or("all".into());
-    let layer = chosen(&service.catalog(), &name, &choice)?;
+    let layer = chosen(&visit.catalog(), &name, &choice)?;
     let units = layer.units().map(String::from);
-    let found = service.engine.read_layers(vec![layer], move |layers| layers[0].series(place, &span)).await?;
+    let meter = visit.meter.clone();
+    let found = visit
+        .engine
+        .read_layers(vec![layer], move |layers| meter.worked(|| layers[0].series(place, &span)))
+        .await?;
     Ok(Json(Series { units, times: found.times, values: found.values }))
 }
 
@@ -75,11 +74,11 @@ struct Summary {
     params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceQuery),
     responses((status = 200, description = "The statistics.", body = Summary), Problem))]
 async fn of_layer(
-    State(service): Shared,
+    visit: Visit,
     Segments([name]): Segments<1>,
     query: Query,
 ) -> Result<Json<Summary>, Problem> {
-    Ok(Json(summary(&service, &name, &query, None).await?))
+    Ok(Json(summary(&visit, &name, &query, None).await?))
 }
 
 /// The same within the polygons of GeoJSON. A pixel counts by the share of it that lies inside.
@@ -88,30 +87,24 @@ async fn of_layer(
     request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]})),
     responses((status = 200, description = "The statistics.", body = Summary), Problem))]
 async fn of_area(
-    State(service): Shared,
+    visit: Visit,
     Segments([name]): Segments<1>,
     query: Query,
     body: Posted,
 ) -> Result<Json<Summary>, Problem> {
-    Ok(Json(summary(&service, &name, &query, Some(body)).await?))
+    Ok(Json(summary(&visit, &name, &query, Some(body)).await?))
 }
 
-async fn summary(
-    service: &Service,
-    name: &str,
-    query: &Query,
-    body: Option<Posted>,
-) -> Result<Summary, Error> {
+async fn summary(visit: &Visit, name: &str, query: &Query, body: Option<Posted>) -> Result<Summary, Error> {
     const EXPECTED: &str = "a whole number from 1 to 1000";
-    let (layer, bins) = (
-        chosen(&service.catalog(), name, &query.choice()?)?,
-        query.optional("bins", EXPECTED)?.unwrap_or(10),
-    );
+    let (layer, bins) =
+        (chosen(&visit.catalog(), name, &query.choice()?)?, query.optional("bins", EXPECTED)?.unwrap_or(10));
     if !(1..=1000).contains(&bins) {
         return Err(Error::invalid("bins", &bins.to_string(), EXPECTED));
     }
     let units = layer.units().map(String::from);
-    let Statistics { bands, reduction, .. } = service
+    let meter = visit.meter.clone();
+    let Statistics { bands, reduction, .. } = visit
         .engine
         .read_layers(vec![layer], move |layers| {
             let area = body.map(|body| body.geojson().map(GeoJson::ground)).transpose()?;
@@ -120,7 +113,7 @@ async fn summary(
                 Some(MOST_POSITIONS..) => Err(Error::Invalid(format!(
                     "the area may have at most {MOST_POSITIONS} positions; simplify it"
                 ))),
-                _ => layers[0].statistics(area.as_deref(), bins),
+                _ => meter.worked(|| layers[0].statistics(area.as_deref(), bins)),
             }
         })
         .await?;

@@ -1,17 +1,16 @@
 //! Projecting many points at once, which the viewer needs in a frame whose projection the browser lacks.
 
 use axum::Json;
-use axum::extract::State;
 use mps_projection::{LatLon, Point, Projection};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::parameters::{MAX_POINTS, Posted, Segments};
 use super::problem::Problem;
-use super::{Routes, Shared};
 use crate::Error;
-use crate::service::Service;
+use crate::gate::Visit;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(forward_many)).routes(routes!(inverse_many))
@@ -28,8 +27,8 @@ type Converted = Result<Json<Vec<Option<Pair>>>, Problem>;
     params(("frame" = String, Path, description = "A frame's id.", example = "atlas-mollweide")),
     request_body(content = Vec<Pair>, example = json!([[-106.67, 52.13]])),
     responses((status = 200, description = "For each place `[x, y]`, or null off the map.", body = Vec<Option<Pair>>), Problem))]
-async fn forward_many(State(service): Shared, Segments([id]): Segments<1>, body: Posted) -> Converted {
-    convert(&service, &id, body, |projection, Pair(lon, lat)| {
+async fn forward_many(visit: Visit, Segments([id]): Segments<1>, body: Posted) -> Converted {
+    convert(&visit, &id, body, |projection, Pair(lon, lat)| {
         Ok(projection.forward(LatLon::new(lat, lon)?).map(|point| Pair(point.x, point.y)))
     })
     .await
@@ -40,20 +39,20 @@ async fn forward_many(State(service): Shared, Segments([id]): Segments<1>, body:
     params(("frame" = String, Path, description = "A frame's id.", example = "atlas-mollweide")),
     request_body(content = Vec<Pair>, example = json!([[1_000_000, 2_000_000]])),
     responses((status = 200, description = "For each position `[lon, lat]`, or null off the map.", body = Vec<Option<Pair>>), Problem))]
-async fn inverse_many(State(service): Shared, Segments([id]): Segments<1>, body: Posted) -> Converted {
-    convert(&service, &id, body, |projection, Pair(x, y)| {
+async fn inverse_many(visit: Visit, Segments([id]): Segments<1>, body: Posted) -> Converted {
+    convert(&visit, &id, body, |projection, Pair(x, y)| {
         Ok(projection.inverse(Point::new(x, y)).map(|place| Pair(place.lon(), place.lat())))
     })
     .await
 }
 
 async fn convert(
-    service: &Service,
+    visit: &Visit,
     id: &str,
     Posted(body): Posted,
     each: fn(&dyn Projection, Pair) -> Result<Option<Pair>, Error>,
 ) -> Converted {
-    let frame = service.catalog().frame(id)?;
+    let frame = visit.catalog().frame(id)?;
     let work = move || {
         let pairs: Vec<Pair> = serde_json::from_slice(&body).map_err(|error| {
             Error::Invalid(format!("the body must be a JSON list of pairs of numbers: {error}"))
@@ -63,5 +62,5 @@ async fn convert(
         }
         pairs.into_iter().map(|pair| each(&**frame.projection(), pair)).collect()
     };
-    Ok(Json(service.engine.compute(work).await?))
+    Ok(Json(visit.engine.compute(work).await?))
 }

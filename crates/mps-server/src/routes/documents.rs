@@ -1,7 +1,5 @@
 //! What is done to every reply once its route has made it: documents get an ETag, and are compressed.
 
-use std::sync::Arc;
-
 use axum::body::{Body, to_bytes};
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, ETAG, VARY};
 use axum::http::request::Parts;
@@ -10,7 +8,7 @@ use axum::response::Response;
 use mps_input::gzip;
 
 use super::negotiation::{AcceptEncoding, Held, etag};
-use crate::service::Service;
+use crate::gate::Visit;
 
 /// A smaller document fits in one packet as it is.
 const WORTH_PACKING: usize = 1024;
@@ -38,9 +36,9 @@ impl Wishes {
         }
     }
 
-    pub(super) async fn grant(self, service: Arc<Service>, mut reply: Response) -> Response {
+    pub(super) async fn grant(self, visit: &Visit, mut reply: Response) -> Response {
         if reply.status() == StatusCode::OK && !reply.headers().contains_key(ETAG) {
-            reply = self.document(&service, reply).await;
+            reply = self.document(visit, reply).await;
         }
         // The router gives an empty body its length, which a cache would take for that of what it holds.
         if matches!(reply.status(), StatusCode::NOT_MODIFIED | StatusCode::NO_CONTENT) {
@@ -49,7 +47,7 @@ impl Wishes {
         reply
     }
 
-    async fn document(self, service: &Service, reply: Response) -> Response {
+    async fn document(self, visit: &Visit, reply: Response) -> Response {
         let (mut head, body) = reply.into_parts();
         let mut bytes = to_bytes(body, usize::MAX).await.unwrap_or_default();
         let is_packable = bytes.len() >= WORTH_PACKING
@@ -65,7 +63,7 @@ impl Wishes {
             _ if is_held || !wants_packing => None,
             plain if plain.len() <= QUICK => Some(gzip(&plain)),
             // In overload it goes as it is.
-            plain => service.engine.compute(move || Ok(gzip(&plain))).await.ok(),
+            plain => visit.engine.compute(move || Ok(gzip(&plain))).await.ok(),
         };
         if is_read {
             head.headers.insert(ETAG, etag(if is_held { wants_packing } else { packed.is_some() }));

@@ -1,7 +1,6 @@
 //! `/layers/{layer}/features`: what lies at a place.
 
 use axum::Json;
-use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use mps_projection::{Layout, Point, View, Viewport};
@@ -9,10 +8,11 @@ use mps_vector::Picked;
 use serde_json::{Value, json};
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::schemas::Place;
-use super::{Routes, Shared};
+use crate::gate::Visit;
 use crate::{Layer, Stack};
 
 pub(super) fn routes() -> Routes {
@@ -27,11 +27,7 @@ pub(super) fn routes() -> Routes {
         ("zoom" = f64, Query, description = "The zoom of the map, which gives the size of a pixel and the detail.", minimum = 0, maximum = 24, example = 6),
     ),
     responses((status = 200, description = "A GeoJSON FeatureCollection. Geometry is cut 128 pixels from the place.", body = Object, content_type = "application/geo+json"), Problem))]
-async fn features(
-    State(service): Shared,
-    Segments([name]): Segments<1>,
-    query: Query,
-) -> Result<Response, Problem> {
+async fn features(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
     let view = View::new(Viewport::new(query.place()?, query.zoom()?, 2, 2)?, Layout::Single);
     let work = move |stack: &Stack| {
         let mut features = Vec::new();
@@ -45,7 +41,7 @@ async fn features(
         }
         Ok(json!({"type": "FeatureCollection", "features": features}))
     };
-    let collection = service.engine.read(query.stack(&service.catalog(), &name)?, work).await?;
+    let collection = visit.engine.read(query.stack(&visit.catalog(), &name)?, work).await?;
     Ok(([(CONTENT_TYPE, "application/geo+json")], Json(collection)).into_response())
 }
 

@@ -1,18 +1,18 @@
 //! `/frames`: listing and describing frames, and projecting in them.
 
 use axum::Json;
-use axum::extract::State;
 use mps_engine::GridDetail;
 use mps_projection::{Bounds, Frame, FrameId, Level, Point};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::links::Base;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::schemas::{Distortion, FramePath, Place, Position};
-use super::{Routes, Shared};
+use crate::gate::Visit;
 use crate::{Catalog, Error};
 
 pub(super) fn routes() -> Routes {
@@ -71,13 +71,13 @@ struct FrameList {
     ("limit" = Option<usize>, Query, description = "Frames on a page; 100 by default.", minimum = 1, maximum = 1000),
     ("offset" = Option<usize>, Query, description = "Frames to skip."),
 ))]
-async fn list(State(service): Shared, Base(base): Base, query: Query) -> Result<Json<FrameList>, Problem> {
+async fn list(visit: Visit, base: Base, query: Query) -> Result<Json<FrameList>, Problem> {
     let (offset, limit) = query.page()?;
-    let (total, frames) = page(&service.catalog(), &query, offset, limit)?;
+    let (total, frames) = page(&visit.catalog(), &query, offset, limit)?;
     let next = (offset.saturating_add(limit) < total).then(|| {
         let mut parameters = query.repeat(&["kind", "level", "bbox"]);
         parameters.push(format!("limit={limit}&offset={}", offset + limit));
-        format!("{base}/frames?{}", parameters.join("&"))
+        base.link(format!("/frames?{}", parameters.join("&")))
     });
     Ok(Json(FrameList { frames: frames.iter().map(FrameSummary::from).collect(), total, next }))
 }
@@ -119,8 +119,8 @@ struct FrameDetail {
 /// A frame's projection, core, neighbours and grid.
 #[utoipa::path(get, path = "/frames/{frame}", tag = "frames", params(FramePath),
     responses((status = 200, description = "The frame.", body = FrameDetail), Problem))]
-async fn describe(State(service): Shared, Segments([id]): Segments<1>) -> Result<Json<FrameDetail>, Problem> {
-    let frame = service.catalog().frame(&id)?;
+async fn describe(visit: Visit, Segments([id]): Segments<1>) -> Result<Json<FrameDetail>, Problem> {
+    let frame = visit.catalog().frame(&id)?;
     Ok(Json(FrameDetail {
         summary: (&frame).into(),
         wkt: frame.definition().wkt,
@@ -146,11 +146,11 @@ struct Projected {
 #[utoipa::path(get, path = "/frames/{frame}/forward", tag = "frames", params(FramePath, Place),
     responses((status = 200, description = "The position, and the distortion there.", body = Projected), Problem))]
 async fn forward(
-    State(service): Shared,
+    visit: Visit,
     Segments([id]): Segments<1>,
     query: Query,
 ) -> Result<Json<Projected>, Problem> {
-    let (frame, place) = (service.catalog().frame(&id)?, query.place()?);
+    let (frame, place) = (visit.catalog().frame(&id)?, query.place()?);
     let point = frame.project(place)?;
     let distortion = mps_projection::Distortion::at(&**frame.projection(), place).map(Distortion::from);
     Ok(Json(Projected { position: point.into(), distortion, cell: frame.ease_cell(point) }))
@@ -159,12 +159,8 @@ async fn forward(
 /// The place at a position of a frame.
 #[utoipa::path(get, path = "/frames/{frame}/inverse", tag = "frames", params(FramePath, Position),
     responses((status = 200, description = "The place.", body = Place), Problem))]
-async fn inverse(
-    State(service): Shared,
-    Segments([id]): Segments<1>,
-    query: Query,
-) -> Result<Json<Place>, Problem> {
-    let frame = service.catalog().frame(&id)?;
+async fn inverse(visit: Visit, Segments([id]): Segments<1>, query: Query) -> Result<Json<Place>, Problem> {
+    let frame = visit.catalog().frame(&id)?;
     let (x, y) = (
         query.number("x", "a number in the frame's units")?,
         query.number("y", "a number in the frame's units")?,

@@ -3,18 +3,17 @@
 use std::sync::Arc;
 
 use axum::Json;
-use axum::extract::State;
 use mps_engine::Choice;
 use mps_raster::{Format, Product, Style};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::schemas::{Place, SliceQuery, StyleQuery};
-use super::{Routes, Shared};
-use crate::service::Service;
+use crate::gate::Visit;
 use crate::{Catalog, Error, Layer, Stack};
 
 pub(super) fn routes() -> Routes {
@@ -78,7 +77,7 @@ struct DimensionDetail {
 impl LayerDetail {
     /// Those of some layers. The legend of a cube is found from its values, so that is done off the async workers.
     async fn all(
-        service: &Service,
+        visit: &Visit,
         layers: &[Arc<Layer>],
         style: Style,
         has_values: bool,
@@ -87,7 +86,7 @@ impl LayerDetail {
             Ok(layers.iter().map(|layer| Self::new(layer, &style, has_values)).collect())
         };
         match layers.iter().any(|layer| layer.reads_for_legend()) {
-            true => service.engine.read_layers(layers.into(), all).await,
+            true => visit.engine.read_layers(layers.into(), all).await,
             false => all(layers),
         }
     }
@@ -145,9 +144,9 @@ struct LayerList {
 
 /// Every layer.
 #[utoipa::path(get, path = "/layers", tag = "layers", responses((status = 200, description = "The layers.", body = LayerList), Problem))]
-async fn list(State(service): Shared) -> Result<Json<LayerList>, Problem> {
+async fn list(visit: Visit) -> Result<Json<LayerList>, Problem> {
     Ok(Json(LayerList {
-        layers: LayerDetail::all(&service, service.catalog().layers(), Style::default(), false).await?,
+        layers: LayerDetail::all(&visit, visit.catalog().layers(), Style::default(), false).await?,
     }))
 }
 
@@ -156,16 +155,16 @@ async fn list(State(service): Shared) -> Result<Json<LayerList>, Problem> {
     params(("layer" = String, Path, description = "A layer's name.", example = "earth"), StyleQuery, SliceQuery),
     responses((status = 200, description = "The layer.", body = LayerDetail), Problem))]
 async fn describe(
-    State(service): Shared,
+    visit: Visit,
     Segments([name]): Segments<1>,
     query: Query,
 ) -> Result<Json<LayerDetail>, Problem> {
-    let catalog = service.catalog();
+    let catalog = visit.catalog();
     let layer = chosen(&catalog, &name, &query.choice()?)?;
     let mut detail =
-        LayerDetail::all(&service, std::slice::from_ref(&layer), query.style()?, true).await?.remove(0);
+        LayerDetail::all(&visit, std::slice::from_ref(&layer), query.style()?, true).await?.remove(0);
     if layer.has_vectors() {
-        let layers = service.engine.read(catalog.stack(&name)?, Stack::source_layers).await?;
+        let layers = visit.engine.read(catalog.stack(&name)?, Stack::source_layers).await?;
         detail.fields = Some(layers.into_iter().flat_map(|layer| layer.fields).collect());
     }
     Ok(Json(detail))
@@ -184,10 +183,10 @@ struct PointValues {
     params(("layer" = String, Path, description = "A layer's name.", example = "earth"), Place, SliceQuery),
     responses((status = 200, description = "The values.", body = PointValues), Problem))]
 async fn point(
-    State(service): Shared,
+    visit: Visit,
     Segments([name]): Segments<1>,
     query: Query,
 ) -> Result<Json<PointValues>, Problem> {
-    let (layer, place) = (chosen(&service.catalog(), &name, &query.choice()?)?, query.place()?);
-    Ok(Json(PointValues { place: place.into(), values: service.engine.values(layer, place).await? }))
+    let (layer, place) = (chosen(&visit.catalog(), &name, &query.choice()?)?, query.place()?);
+    Ok(Json(PointValues { place: place.into(), values: visit.engine.values(layer, place).await? }))
 }

@@ -1,17 +1,17 @@
 //! `/locate`.
 
 use axum::Json;
-use axum::extract::State;
 use mps_projection::{LatLon, Location, Zoom, earth_centred};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::links::{Base, escaped};
 use super::parameters::Query;
 use super::problem::Problem;
 use super::schemas::{Distortion, Place, Position};
-use super::{Routes, Shared};
+use crate::gate::Visit;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(locate))
@@ -80,9 +80,11 @@ impl Located {
     ("layer" = Option<String>, Query, description = "The layer or the stack in `url`. The default is the first layer.", example = "earth"),
     ("height" = Option<f64>, Query, description = "Metres above the ellipsoid, for `ecef`."),
 ))]
-async fn locate(State(service): Shared, Base(base): Base, query: Query) -> Result<Json<Located>, Problem> {
-    let (place, zoom, catalog) = (query.place()?, Zoom::nearest(query.zoom()?), service.catalog());
+async fn locate(visit: Visit, base: Base, query: Query) -> Result<Json<Located>, Problem> {
+    let (place, zoom, catalog) = (query.place()?, Zoom::nearest(query.zoom()?), visit.catalog());
     let height = query.text("height").map_or(Ok(0.0), |_| query.number("height", "a number of metres"))?;
-    let stack = catalog.stack(query.text("layer").unwrap_or(catalog.layers()[0].name()))?;
-    Ok(Json(Located::new(place, height, zoom, &base, &stack.name())))
+    let first = catalog.layers().first().map(|layer| layer.name());
+    let stack = catalog.stack(query.text("layer").or(first).unwrap_or_default())?;
+    let located = Located::new(place, height, zoom, &base.root, &stack.name());
+    Ok(Json(Located { url: base.keyed(located.url), ..located }))
 }

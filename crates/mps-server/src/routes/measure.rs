@@ -1,7 +1,6 @@
 //! `/measure`: the truth on the ellipsoid, beside what a ruler gives on two maps.
 
 use axum::Json;
-use axum::extract::State;
 use mps_engine::WEB_MERCATOR;
 use mps_projection::{Frame, FrameId, LatLon, Level, Measurement, Ruler, Zoom};
 use mps_vector::Geometry;
@@ -9,11 +8,11 @@ use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::parameters::{MAX_POINTS, Posted, Query};
 use super::problem::Problem;
-use super::{Routes, Shared};
 use crate::Error;
-use crate::service::Service;
+use crate::gate::Visit;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(from_query, from_body))
@@ -71,7 +70,7 @@ struct Reading {
 /// The length and the area of a list of points.
 #[utoipa::path(get, path = "/measure", tag = "measure", responses((status = 200, description = "The figures.", body = Measured), Problem),
     params(("points" = String, Query, description = "From 2 to 10,000 of `lon,lat`, with `;` between them.", example = "-0.13,51.5;139.69,35.69"), MapQuery))]
-async fn from_query(State(service): Shared, query: Query) -> Result<Json<Measured>, Problem> {
+async fn from_query(visit: Visit, query: Query) -> Result<Json<Measured>, Problem> {
     const EXPECTED: &str = "lon,lat;lon,lat and so on, in degrees";
     let points: String = query.required("points", EXPECTED)?;
     let place = |pair: &str| {
@@ -82,7 +81,7 @@ async fn from_query(State(service): Shared, query: Query) -> Result<Json<Measure
             .map_err(|error| Error::Invalid(format!("in points, {error}; the order is lon,lat")))
     };
     let places = points.trim_end_matches(';').split(';').map(place).collect::<Result<Vec<_>, _>>()?;
-    measure(&service, &query, move || {
+    measure(&visit, &query, move || {
         Ok(vec![Shape { heights: vec![0.0; places.len()], places, holes: Vec::new(), has_area: true }])
     })
     .await
@@ -92,8 +91,8 @@ async fn from_query(State(service): Shared, query: Query) -> Result<Json<Measure
 #[utoipa::path(post, path = "/measure", tag = "measure", params(MapQuery),
     request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "LineString", "coordinates": [[-0.13, 51.5], [139.69, 35.69]]})),
     responses((status = 200, description = "The figures.", body = Measured), Problem))]
-async fn from_body(State(service): Shared, query: Query, body: Posted) -> Result<Json<Measured>, Problem> {
-    measure(&service, &query, move || shapes(&body)).await
+async fn from_body(visit: Visit, query: Query, body: Posted) -> Result<Json<Measured>, Problem> {
+    measure(&visit, &query, move || shapes(&body)).await
 }
 
 /// A path, and the holes in it if it is a polygon's outer ring.
@@ -142,11 +141,11 @@ fn shapes(body: &Posted) -> Result<Vec<Shape>, Error> {
 }
 
 async fn measure(
-    service: &Service,
+    visit: &Visit,
     query: &Query,
     read: impl FnOnce() -> Result<Vec<Shape>, Error> + Send + 'static,
 ) -> Result<Json<Measured>, Problem> {
-    let frame = query.text("frame").map(|id| service.catalog().frame(id)).transpose()?;
+    let frame = query.text("frame").map(|id| visit.catalog().frame(id)).transpose()?;
     let zoom = query.text("zoom").map(|_| query.zoom().map(Zoom::nearest)).transpose()?;
     let work = move || {
         let shapes = read()?;
@@ -159,7 +158,7 @@ async fn measure(
         }
         Ok(measured(&shapes, &frame.unwrap_or_else(|| frame_for(&places, zoom))))
     };
-    Ok(Json(service.engine.compute(work).await?))
+    Ok(Json(visit.engine.compute(work).await?))
 }
 
 /// A length, and an area if there is one.

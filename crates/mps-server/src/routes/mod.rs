@@ -26,28 +26,30 @@ mod tiles;
 mod viewer;
 mod views;
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use axum::Router;
+use axum::body::Body;
 use axum::extract::{OriginalUri, Request};
-use axum::http::HeaderValue;
-use axum::response::Response;
+use axum::http::HeaderName;
+use axum::http::header::AUTHORIZATION;
+use axum::response::IntoResponse;
 use tower::{Layer, Service as _};
 use tower_http::cors::{AllowOrigin, Any, CorsLayer};
 use utoipa_axum::router::OpenApiRouter;
 
+pub(crate) use self::links::Base;
 pub use self::locate::Located;
+pub(crate) use self::problem::Problem;
 
 use self::documents::Wishes;
 use crate::ServerConfig;
+use crate::connection::App;
+use crate::gate::Peer;
 use crate::service::Service;
 
 /// Routes that describe themselves in OpenAPI.
-type Routes = OpenApiRouter<Arc<Service>>;
-
-/// The extractor of the shared state.
-type Shared = axum::extract::State<Arc<Service>>;
+type Routes = OpenApiRouter;
 
 fn routes() -> Routes {
     let groups = [
@@ -73,39 +75,35 @@ fn routes() -> Routes {
 }
 
 /// What answers every request. Clones are cheap.
-pub(crate) fn app(
-    service: Arc<Service>,
-    config: &ServerConfig,
-) -> impl tower::Service<Request, Response = Response, Error = Infallible, Future: Send>
-+ Clone
-+ Send
-+ Sync
-+ use<> {
-    let router = router(service.clone(), config);
-    let answer = tower::service_fn(move |request: Request| {
-        let (service, mut router) = (service.clone(), router.clone());
+pub(crate) fn app(service: Arc<Service>, config: &ServerConfig) -> impl App + use<> {
+    let (router, cors) = (router(config), cors(service.clone(), &config.cors));
+    let answer = tower::service_fn(move |request: Request<(Peer, Body)>| {
+        let (mut head, (peer, body)) = request.into_parts();
+        let (visit, mut router) = (service.gate.load().admit(&service, peer, &head), router.clone());
         async move {
-            let (mut head, body) = request.into_parts();
-            if let Some(response) = tiles::again(service.clone(), &head).await {
-                return Ok(response);
+            let visit = match visit {
+                Ok(visit) => visit,
+                Err(refusal) => return Ok(refusal.into_response()),
+            };
+            if let Some(response) = tiles::again(&visit, &head).await {
+                return Ok(visit.seal(response));
             }
             let wishes = Wishes::take(&mut head);
+            head.extensions.insert(visit.clone());
             // Boxed, so that a hit does not carry the room for the router's future.
             let routed = async move {
-                Ok(wishes.grant(service, router.call(Request::from_parts(head, body)).await?).await)
+                let reply = router.call(Request::from_parts(head, body)).await?;
+                Ok(visit.seal(wishes.grant(&visit, reply).await))
             };
             Box::pin(routed).await
         }
     });
-    cors(&config.cors).layer(answer)
+    cors.layer(answer)
 }
 
-fn router(service: Arc<Service>, config: &ServerConfig) -> Router {
+fn router(config: &ServerConfig) -> Router {
     let (router, _) = routes().split_for_parts();
-    let router = router
-        .fallback(problem::no_route)
-        .method_not_allowed_fallback(problem::wrong_method)
-        .with_state(service);
+    let router = router.fallback(problem::no_route).method_not_allowed_fallback(problem::wrong_method);
     with_prefix(router, config)
 }
 
@@ -127,13 +125,17 @@ fn with_prefix(router: Router, config: &ServerConfig) -> Router {
     Router::new().without_v07_checks().nest_service(prefix, nested).fallback_service(router)
 }
 
-fn cors(origins: &[String]) -> CorsLayer {
-    let layer = CorsLayer::new().allow_methods(Any).allow_headers(Any).expose_headers(Any);
+/// The sites of a key may read replies too.
+fn cors(service: Arc<Service>, origins: &[String]) -> CorsLayer {
+    // For browsers, `*` is every header but that one.
+    let headers = [HeaderName::from_static("*"), AUTHORIZATION];
+    let layer = CorsLayer::new().allow_methods(Any).allow_headers(headers).expose_headers(Any);
     if origins.iter().any(|origin| origin == "*") {
         // The reply is the same for every origin, so a CDN need not keep one for each.
         return layer.allow_origin(Any).vary([]);
     }
-    layer.allow_origin(AllowOrigin::list(
-        origins.iter().filter_map(|origin| HeaderValue::from_str(origin).ok()),
-    ))
+    let origins = origins.to_vec();
+    layer.allow_origin(AllowOrigin::predicate(move |origin, _| {
+        origins.iter().any(|own| own == origin) || service.gate.load().knows(origin)
+    }))
 }

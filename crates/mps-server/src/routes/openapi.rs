@@ -48,13 +48,20 @@ pub(super) static DOCUMENT: LazyLock<Value> = LazyLock::new(|| {
         let words = operation.tags.iter().flatten().chain(&operation.operation_id).map(String::as_str);
         operation.operation_id = Some(Vec::from_iter(words).join("_"));
     }
-    json!(document)
+    let mut document = json!(document);
+    let purpose = "Opens private layers, and has a rate of its own. A server that has no keys ignores it.";
+    document["components"]["securitySchemes"] = json!({
+        "key": {"type": "apiKey", "in": "query", "name": "key", "description": purpose},
+        "bearer": {"type": "http", "scheme": "bearer", "description": purpose},
+    });
+    document["security"] = json!([{}, {"key": []}, {"bearer": []}]);
+    document
 });
 
 /// This API in OpenAPI 3.1.
 #[utoipa::path(get, path = "/openapi.json", tag = "status", responses((status = 200, description = "The document.", body = Object)))]
-async fn openapi(Base(base): Base) -> Json<Value> {
+async fn openapi(base: Base) -> Json<Value> {
     let mut document = DOCUMENT.clone();
-    document["servers"] = json!([{ "url": base }]);
+    document["servers"] = json!([{ "url": base.root }]);
     Json(document)
 }

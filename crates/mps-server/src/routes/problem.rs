@@ -1,7 +1,7 @@
 //! Errors as RFC 9457 problem details.
 
 use axum::Json;
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, RETRY_AFTER};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
@@ -14,7 +14,7 @@ const MEDIA_TYPE: &str = "application/problem+json";
 
 /// Why a request failed (RFC 9457).
 #[derive(Debug, Serialize, ToSchema)]
-pub(super) struct Problem {
+pub(crate) struct Problem {
     /// Always `about:blank`: the status says what kind of problem it is.
     r#type: &'static str,
     /// The name of the status.
@@ -23,23 +23,29 @@ pub(super) struct Problem {
     pub(super) status: u16,
     /// The parameter or the cause, and what would be right.
     pub(super) detail: String,
+    /// The seconds after which it is worth asking again.
+    #[serde(skip)]
+    retry_after: Option<u64>,
 }
 
 impl Problem {
-    pub(super) fn new(status: StatusCode, detail: String) -> Self {
+    pub(crate) fn new(status: StatusCode, detail: String) -> Self {
         Self {
             r#type: "about:blank",
             title: status.canonical_reason().unwrap_or("Error"),
             status: status.as_u16(),
             detail,
+            retry_after: None,
         }
     }
 
     /// A reply with this problem's status and headers around any body.
     pub(super) fn reply_with(&self, media_type: &'static str, body: impl IntoResponse) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let retry = (status == StatusCode::SERVICE_UNAVAILABLE).then_some([(RETRY_AFTER, "1")]);
-        (status, [(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-store")], retry, body).into_response()
+        let retry = self.retry_after.map(|seconds| [(RETRY_AFTER, seconds)]);
+        let challenge = (status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, "Bearer")]);
+        (status, [(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-store")], retry, challenge, body)
+            .into_response()
     }
 }
 
@@ -49,13 +55,19 @@ impl<E: Into<Error>> From<E> for Problem {
         let status = match &error {
             Error::Invalid(_) => StatusCode::BAD_REQUEST,
             Error::NotFound(_) => StatusCode::NOT_FOUND,
-            Error::Overloaded => StatusCode::SERVICE_UNAVAILABLE,
+            Error::Limited(_) => StatusCode::TOO_MANY_REQUESTS,
+            Error::Overloaded | Error::TimedOut(_) => StatusCode::SERVICE_UNAVAILABLE,
             Error::Source(mps_raster::Error::Upstream(_)) => StatusCode::BAD_GATEWAY,
             _ => StatusCode::INTERNAL_SERVER_ERROR,
         };
         if status.is_server_error() && error != Error::Overloaded {
             tracing::error!(%error, "a request failed");
         }
+        let retry_after = match error {
+            Error::Overloaded => Some(1),
+            Error::Limited(seconds) => Some(seconds),
+            _ => None,
+        };
         let detail = match error {
             // The log has the whole path. Clients need not learn the server's directories.
             Error::Source(mps_raster::Error::Source { name, problem }) => {
@@ -63,7 +75,7 @@ impl<E: Into<Error>> From<E> for Problem {
             }
             _ => error.to_string(),
         };
-        Self::new(status, detail)
+        Self { retry_after, ..Self::new(status, detail) }
     }
 }
 
@@ -80,8 +92,14 @@ impl IntoResponses for Problem {
             ResponseBuilder::new().description(description).content(MEDIA_TYPE, content.clone()).into()
         };
         let classes = [
-            ("4XX", "400 for a bad value; 404 for an unknown layer or frame, or a tile outside the grid."),
-            ("5XX", "500 or 502 for a failing source; 503 with Retry-After in overload."),
+            (
+                "4XX",
+                "400 for a bad value; 401 or 403 for a wrong key; 404 for an unknown layer, frame or tile; 429 past the rate.",
+            ),
+            (
+                "5XX",
+                "500 or 502 for a failing source; 503 with Retry-After in overload, and without it past the deadline.",
+            ),
         ];
         classes.into_iter().map(|(class, description)| (class.into(), response(description))).collect()
     }

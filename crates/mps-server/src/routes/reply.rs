@@ -1,7 +1,5 @@
 //! Pictures as replies, with the headers that caches need.
 
-use std::convert::Infallible;
-use std::sync::Arc;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
@@ -16,34 +14,34 @@ use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
 use super::negotiation::{AcceptEncoding, Held, etag};
-use crate::service::Service;
+use crate::gate::Visit;
 use crate::{Error, Picture};
 
 const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 
 /// Answers a request with a tile or a picture, or with 304 if the client has it.
 pub(super) struct Reply {
-    pub(super) service: Arc<Service>,
+    pub(super) visit: Visit,
     held: Held,
     /// Only a vector tile needs a look at these.
     accept_encoding: AcceptEncoding,
 }
 
-impl FromRequestParts<Arc<Service>> for Reply {
-    type Rejection = Infallible;
+impl<S: Sync> FromRequestParts<S> for Reply {
+    type Rejection = StatusCode;
 
-    async fn from_request_parts(parts: &mut Parts, service: &Arc<Service>) -> Result<Self, Infallible> {
-        Ok(Self::new(service.clone(), &parts.headers))
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, StatusCode> {
+        Ok(Self::new(Visit::from_request_parts(parts, state).await?, &parts.headers))
     }
 }
 
 impl Reply {
-    pub(super) fn new(service: Arc<Service>, headers: &HeaderMap) -> Self {
-        Self { service, held: Held::of(headers), accept_encoding: AcceptEncoding::of(headers) }
+    pub(super) fn new(visit: Visit, headers: &HeaderMap) -> Self {
+        Self { visit, held: Held::of(headers), accept_encoding: AcceptEncoding::of(headers) }
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
-        Ok(short_lived(self.found(self.service.engine.tile(request).await?), request.stack().lifetime()))
+        Ok(short_lived(self.found(self.visit.engine.tile(request).await?), request.stack().lifetime()))
     }
 
     pub(super) fn found(&self, tile: Tile) -> Response {
@@ -59,8 +57,9 @@ impl Reply {
 
     /// A picture that is rendered for this request alone.
     pub(super) async fn picture(&self, picture: Picture) -> Result<Response, Error> {
-        let lifetime = picture.stack.lifetime();
-        Ok(short_lived(self.encoded(self.service.engine.picture(picture).await?), lifetime))
+        let (lifetime, size) = (picture.stack.lifetime(), picture.view.rect());
+        self.visit.meter.picture(size.width, size.height)?;
+        Ok(short_lived(self.encoded(self.visit.engine.picture(picture).await?), lifetime))
     }
 
     fn encoded(&self, encoded: Encoded) -> Response {
@@ -68,7 +67,7 @@ impl Reply {
             return self.file(encoded.bytes, encoded.media_type, encoded.etag);
         }
         let mut response = if encoded.is_empty() {
-            (StatusCode::NO_CONTENT, [(CACHE_CONTROL, self.service.cache_control.clone())]).into_response()
+            (StatusCode::NO_CONTENT, [(CACHE_CONTROL, self.visit.cache_control.clone())]).into_response()
         } else if self.accept_encoding.takes_gzip() {
             let mut response = self.file(encoded.bytes, encoded.media_type, encoded.etag);
             response.headers_mut().insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
@@ -93,7 +92,7 @@ impl Reply {
             response.headers_mut().insert(CONTENT_TYPE, media_type);
         }
         response.headers_mut().insert(ETAG, etag);
-        response.headers_mut().insert(CACHE_CONTROL, self.service.cache_control.clone());
+        response.headers_mut().insert(CACHE_CONTROL, self.visit.cache_control.clone());
         response
     }
 }

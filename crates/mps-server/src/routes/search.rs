@@ -1,15 +1,15 @@
 //! `/search`: places by their names.
 
 use axum::Json;
-use axum::extract::State;
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::parameters::{Query, missing};
 use super::problem::Problem;
-use super::{Routes, Shared};
 use crate::Error;
+use crate::gate::Visit;
 
 const LONGEST: usize = 200;
 
@@ -42,7 +42,7 @@ struct SearchResult {
         ("limit" = Option<u8>, Query, description = "The most results. The default is 10.", minimum = 1, maximum = 100),
     ),
     responses((status = 200, description = "The places.", body = SearchResults), Problem))]
-async fn search(State(service): Shared, query: Query) -> Result<Json<SearchResults>, Problem> {
+async fn search(visit: Visit, query: Query) -> Result<Json<SearchResults>, Problem> {
     const LIMITS: &str = "a whole number from 1 to 100";
     let text = query.text("q").ok_or_else(|| missing("q", "the start of a place's name"))?.to_owned();
     if text.chars().count() > LONGEST {
@@ -52,8 +52,8 @@ async fn search(State(service): Shared, query: Query) -> Result<Json<SearchResul
     if !(1..=100).contains(&limit) {
         Err(Error::invalid("limit", &limit.to_string(), LIMITS))?;
     }
-    let catalog = service.catalog();
-    let found = service.engine.compute(move || Ok(catalog.search(&text, limit))).await?;
+    let catalog = visit.catalog();
+    let found = visit.engine.compute(move || Ok(catalog.search(&text, limit))).await?;
     let result = |it: mps_engine::Found| SearchResult {
         name: it.name,
         kind: it.kind,

@@ -1,14 +1,14 @@
 //! `/healthz` and `/metrics`.
 
 use axum::Json;
-use axum::extract::State;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Routes, Shared};
+use super::Routes;
+use crate::gate::Visit;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(health)).routes(routes!(metrics))
@@ -30,9 +30,9 @@ async fn health() -> impl IntoResponse {
 /// The metrics, for Prometheus.
 #[utoipa::path(get, path = "/metrics", tag = "status",
     responses((status = 200, description = "Prometheus's text format.", body = String, content_type = "text/plain")))]
-async fn metrics(State(service): Shared) -> impl IntoResponse {
+async fn metrics(visit: Visit) -> impl IntoResponse {
     (
         [(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8"), (CACHE_CONTROL, "no-store")],
-        service.engine.report().await,
+        visit.engine.report().await,
     )
 }

@@ -1,18 +1,18 @@
 //! `/styles`, `/sprites` and `/fonts`: all that stock MapLibre needs beside the tiles.
 
 use axum::Json;
-use axum::extract::State;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use serde_json::Value;
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::links::Base;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::schemas::VectorSetPath;
-use super::{Routes, Shared};
 use crate::Error;
+use crate::gate::Visit;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(style)).routes(routes!(sprite)).routes(routes!(glyphs)).routes(routes!(font))
@@ -25,31 +25,36 @@ pub(super) fn routes() -> Routes {
     ("theme" = Option<String>, Query, description = "`light` or `dark`, for a built-in style.", example = "dark"),
 ))]
 async fn style(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers, frame]): Segments<2>,
     query: Query,
 ) -> Result<Json<Value>, Problem> {
-    let (catalog, theme) = (service.catalog(), query.parsed("theme")?);
+    let (catalog, theme) = (visit.catalog(), query.parsed("theme")?);
     let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
-    Ok(Json(service.engine.read(stack, move |stack| catalog.style(stack, &frame, &base, theme)).await?))
+    Ok(Json(
+        visit
+            .engine
+            .read(stack, move |stack| catalog.style(stack, &frame, &|path| base.link(path), theme))
+            .await?,
+    ))
 }
 
 /// The icons of a layer's style.
 #[utoipa::path(get, path = "/sprites/{file}", tag = "styles",
     params(("file" = String, Path, description = "A layer, then `@2x` for dense screens, then `.json` or `.png`.", example = "world.json")),
     responses((status = 200, description = "The index, or the picture.", content(("application/json"), ("image/png"))), Problem))]
-async fn sprite(State(service): Shared, Segments([file]): Segments<1>) -> Result<Response, Problem> {
+async fn sprite(visit: Visit, Segments([file]): Segments<1>) -> Result<Response, Problem> {
     let (name, media_type) = match file.rsplit_once('.') {
         Some((name, "json")) => (name, "application/json"),
         Some((name, "png")) => (name, "image/png"),
         _ => Err(Error::invalid("the sprite", &file, "a layer's name and then .json or .png"))?,
     };
     let (name, is_dense) = name.strip_suffix("@2x").map_or((name, false), |name| (name, true));
-    let catalog = service.catalog();
+    let catalog = visit.catalog();
     let layer = catalog.layer(name)?.clone();
     let bytes =
-        service.engine.read(catalog.stack(name)?, move |_| layer.sprite(is_dense, media_type == "image/png"));
+        visit.engine.read(catalog.stack(name)?, move |_| layer.sprite(is_dense, media_type == "image/png"));
     Ok(([(CONTENT_TYPE, media_type)], bytes.await?).into_response())
 }
 
@@ -59,7 +64,7 @@ async fn sprite(State(service): Shared, Segments([file]): Segments<1>) -> Result
         ("range" = String, Path, description = "The first and the last code point, and then `.pbf`.", example = "0-255.pbf"),
     ),
     responses((status = 200, description = "The glyphs.", content_type = "application/x-protobuf"), Problem))]
-async fn glyphs(State(service): Shared, Segments([stack, range]): Segments<2>) -> Result<Response, Problem> {
+async fn glyphs(visit: Visit, Segments([stack, range]): Segments<2>) -> Result<Response, Problem> {
     let ends = range.strip_suffix(".pbf").and_then(|range| range.split_once('-'));
     let first = match ends.map(|(first, last)| (first.parse::<u32>(), last.parse::<u32>())) {
         Some((Ok(first @ ..=0x10ff00), Ok(last))) if first % 256 == 0 && last == first + 255 => first,
@@ -69,9 +74,9 @@ async fn glyphs(State(service): Shared, Segments([stack, range]): Segments<2>) -
             "256 code points from a multiple of 256, such as 256-511.pbf",
         ))?,
     };
-    let catalog = service.catalog();
-    let bytes = service.engine.compute(move || Ok(catalog.fonts().glyphs(stack, first))).await?;
-    Ok(([(CONTENT_TYPE, "application/x-protobuf")], [(CACHE_CONTROL, service.cache_control.clone())], bytes)
+    let catalog = visit.catalog();
+    let bytes = visit.engine.compute(move || Ok(catalog.fonts().glyphs(stack, first))).await?;
+    Ok(([(CONTENT_TYPE, "application/x-protobuf")], [(CACHE_CONTROL, visit.cache_control.clone())], bytes)
         .into_response())
 }
 
@@ -79,11 +84,10 @@ async fn glyphs(State(service): Shared, Segments([stack, range]): Segments<2>) -
 #[utoipa::path(get, path = "/fonts/{file}", tag = "styles",
     params(("file" = String, Path, description = "Names of fonts, with commas, and then `.ttf`.", example = "Noto Sans Regular.ttf")),
     responses((status = 200, description = "The first of the fonts that there is, or else the built-in one.", content_type = "font/ttf"), Problem))]
-async fn font(State(service): Shared, Segments([file]): Segments<1>) -> Result<Response, Problem> {
+async fn font(visit: Visit, Segments([file]): Segments<1>) -> Result<Response, Problem> {
     let stack =
         file.strip_suffix(".ttf").ok_or_else(|| Error::invalid("the font", &file, "a name and then .ttf"))?;
-    let (catalog, stack) = (service.catalog(), stack.to_owned());
-    let bytes = service.engine.compute(move || Ok(catalog.fonts().file(&stack))).await?;
-    Ok(([(CONTENT_TYPE, "font/ttf")], [(CACHE_CONTROL, service.cache_control.clone())], bytes)
-        .into_response())
+    let (catalog, stack) = (visit.catalog(), stack.to_owned());
+    let bytes = visit.engine.compute(move || Ok(catalog.fonts().file(&stack))).await?;
+    Ok(([(CONTENT_TYPE, "font/ttf")], [(CACHE_CONTROL, visit.cache_control.clone())], bytes).into_response())
 }

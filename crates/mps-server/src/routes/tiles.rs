@@ -1,7 +1,5 @@
 //! `/tiles`, by z/x/y and by quadkey.
 
-use std::sync::Arc;
-
 use axum::extract::OriginalUri;
 use axum::http::request::Parts;
 use axum::http::{Method, Uri};
@@ -17,7 +15,7 @@ use super::problem::Problem;
 use super::reply::{Reply, short_lived};
 use super::schemas::{SliceQuery, StyleQuery, TileSetPath};
 use crate::Error;
-use crate::service::Service;
+use crate::gate::Visit;
 
 pub(super) fn routes() -> Routes {
     // The quadkey of zoom 0 is empty.
@@ -70,23 +68,23 @@ async fn answer(
     variant: Variant,
     query: &Query,
 ) -> Result<Response, Error> {
-    let (service, catalog) = (&reply.service, reply.service.catalog());
+    let (visit, catalog) = (&reply.visit, reply.visit.catalog());
     let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layer)?, &frame, address, variant)?;
-    let tile = service.engine.tile(&request).await?;
+    let tile = visit.engine.tile(&request).await?;
     // The key of a live table changes with the time.
     let lifetime = request.stack().lifetime();
     if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && lifetime.is_none()) {
-        service.known_urls.remember(url.as_str(), &catalog, request.into_key());
+        visit.known_urls.remember(url.as_str(), &catalog, request.into_key());
     }
     Ok(short_lived(reply.found(tile), lifetime))
 }
 
 /// The reply for a URL that these routes have parsed before, if its tile is still in memory.
-pub(super) async fn again(service: Arc<Service>, head: &Parts) -> Option<Response> {
+pub(super) async fn again(visit: &Visit, head: &Parts) -> Option<Response> {
     let url = head.uri.path_and_query().filter(|_| head.method == Method::GET)?;
-    let known = service.known_urls.get(url.as_str(), &service.engine)?;
-    let tile = service.engine.cached(&known.key).await?;
-    Some(Reply::new(service, &head.headers).found(tile))
+    let known = visit.known_urls.get(url.as_str(), visit.audience())?;
+    let tile = visit.engine.cached(&known.key).await?;
+    Some(Reply::new(visit.clone(), &head.headers).found(tile))
 }
 
 /// Parts the last segment of a tile's path from its `@2x` and its extension.

@@ -1,19 +1,18 @@
 //! `/map`, `/view` and `/mosaic`: a window around a place, as a picture or as its geometry.
 
 use axum::Json;
-use axum::extract::State;
 use axum::response::Response;
 use mps_projection::{Layout, Point, View, Viewport};
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
+use super::Routes;
 use super::parameters::{Query, Segments};
 use super::problem::Problem;
 use super::reply::Reply;
 use super::schemas::{Place, SliceQuery, StyleQuery, ViewportQuery};
-use super::{Routes, Shared};
-use crate::service::Service;
+use crate::gate::Visit;
 use crate::{Error, Picture};
 
 pub(super) fn routes() -> Routes {
@@ -25,10 +24,10 @@ pub(super) fn routes() -> Routes {
 }
 
 /// A large mosaic has thousands of pieces, which are not laid out on an async worker.
-async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Result<View, Error> {
+async fn lay_out(visit: &Visit, viewport: Viewport, layout: Layout) -> Result<View, Error> {
     match layout {
         Layout::Single | Layout::Fitted => Ok(View::new(viewport, layout)),
-        _ => service.engine.compute(move || Ok(View::new(viewport, layout))).await,
+        _ => visit.engine.compute(move || Ok(View::new(viewport, layout))).await,
     }
 }
 
@@ -42,7 +41,7 @@ async fn lay_out(service: &Service, viewport: Viewport, layout: Layout) -> Resul
     StyleQuery, SliceQuery,
 ))]
 async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
-    let catalog = reply.service.catalog();
+    let catalog = reply.visit.catalog();
     // A layer's own name may end in anything, so it is tried first.
     let (name, format) = match name.rsplit_once('.').filter(|_| catalog.stack(&name).is_err()) {
         Some((layers, extension)) => (layers, Some(extension)),
@@ -54,7 +53,7 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
     let (viewport, layout, style) =
         (query.viewport()?, query.parsed("layout")?.unwrap_or_default(), query.style()?);
     let view = match (query.text("frame"), layout) {
-        (None, _) => lay_out(&reply.service, viewport, layout).await?,
+        (None, _) => lay_out(&reply.visit, viewport, layout).await?,
         (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
         (Some(_), _) => Err(Error::Invalid(
             "frame needs layout=single, since a mosaic or a fitted view chooses its own".into(),
@@ -85,9 +84,9 @@ struct Piece {
 /// How the pieces of a mosaic lie in a window.
 #[utoipa::path(get, path = "/mosaic", tag = "views", params(Place, ViewportQuery),
     responses((status = 200, description = "The pieces.", body = Mosaic), Problem))]
-async fn mosaic(State(service): Shared, query: Query) -> Result<Json<Mosaic>, Problem> {
+async fn mosaic(visit: Visit, query: Query) -> Result<Json<Mosaic>, Problem> {
     let viewport = query.viewport()?;
-    let view = lay_out(&service, viewport, Layout::Mosaic).await?;
+    let view = lay_out(&visit, viewport, Layout::Mosaic).await?;
     let pieces = view.pieces().iter().map(|piece| Piece {
         frame: piece.frame().id().into(),
         core: piece.core().to_array(),
@@ -107,8 +106,8 @@ struct Ground {
 /// The place at a position of a mosaic's window. A gap is a 404.
 #[utoipa::path(get, path = "/mosaic/inverse", tag = "views", responses((status = 200, description = "The place.", body = Ground), Problem), params(
     Place, ViewportQuery, PixelQuery))]
-async fn mosaic_inverse(State(service): Shared, query: Query) -> Result<Json<Ground>, Problem> {
-    ground(lay_out(&service, query.viewport()?, Layout::Mosaic).await?, &query)
+async fn mosaic_inverse(visit: Visit, query: Query) -> Result<Json<Ground>, Problem> {
+    ground(lay_out(&visit, query.viewport()?, Layout::Mosaic).await?, &query)
 }
 
 /// The place at a position of a view's window, in any layout. A gap is a 404, and so is a position off the map.
@@ -116,8 +115,8 @@ async fn mosaic_inverse(State(service): Shared, query: Query) -> Result<Json<Gro
     Place, ViewportQuery, PixelQuery,
     ("layout" = Option<String>, Query, description = "`single` (the default), `mosaic` or `fitted`.", example = "fitted"),
 ))]
-async fn under_pixel(State(service): Shared, query: Query) -> Result<Json<Ground>, Problem> {
-    ground(lay_out(&service, query.viewport()?, query.parsed("layout")?.unwrap_or_default()).await?, &query)
+async fn under_pixel(visit: Visit, query: Query) -> Result<Json<Ground>, Problem> {
+    ground(lay_out(&visit, query.viewport()?, query.parsed("layout")?.unwrap_or_default()).await?, &query)
 }
 
 #[derive(IntoParams)]

@@ -7,7 +7,7 @@ use mps_input::Error;
 use super::file::failure;
 use super::origin::Origin;
 use super::outcome::Miss;
-use super::runtime;
+use super::{Headers, runtime};
 use crate::Span;
 
 pub(crate) struct RemoteFolder(Origin);
@@ -21,8 +21,8 @@ fn wait<T: Send + 'static>(work: impl Future<Output = T> + Send + 'static) -> Re
 
 impl RemoteFolder {
     /// The folder, and what messages call it.
-    pub(crate) fn new(url: &str) -> Result<(Self, String), Error> {
-        Origin::new(url).map(|(origin, name)| (Self(origin), name))
+    pub(crate) fn new(url: &str, headers: &Headers) -> Result<(Self, String), Error> {
+        Origin::new(url, headers).map(|(origin, name)| (Self(origin), name))
     }
 
     fn within(&self, key: &str, name: &str) -> Result<Origin, Error> {

@@ -1,6 +1,6 @@
 //! Asking an HTTP server politely: a few requests at a time, a few retries, and a pause when it wants one.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::io::Read;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
@@ -10,12 +10,14 @@ use bytes::Bytes;
 use bytesize::ByteSize;
 use flate2::bufread::MultiGzDecoder;
 use mps_input::Error;
-use reqwest::header::{ACCEPT_ENCODING, CONTENT_ENCODING, HeaderMap, HeaderName, RANGE, RETRY_AFTER};
-use reqwest::{Client, StatusCode, Url, redirect};
+use reqwest::header::{
+    ACCEPT_ENCODING, CONTENT_ENCODING, HeaderMap, HeaderName, LOCATION, RANGE, RETRY_AFTER,
+};
+use reqwest::{Client, Response, StatusCode, Url, redirect};
 use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
 
-use super::{USER_AGENT, install_tls, name, root_cause};
+use super::{Headers, USER_AGENT, install_tls, name, root_cause};
 
 /// The requests that one host has to answer at a time, whatever the number of layers on it.
 pub(super) const CONCURRENCY: usize = 12;
@@ -35,7 +37,17 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// The pause after a 429 that names none, and the longest that is kept.
 const PAUSES: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(3600));
 
+/// The most redirects that are followed.
+const REDIRECTS: usize = 5;
+
+/// A server, as one layer asks it.
+#[derive(Clone)]
 pub(super) struct Host {
+    shared: Arc<Shared>,
+    headers: Headers,
+}
+
+struct Shared {
     client: Client,
     turns: Semaphore,
     paused_until: Mutex<Instant>,
@@ -72,19 +84,18 @@ enum Failure {
 
 impl Host {
     /// The host of a URL. Layers share it, and so do the catalogs before and after a reload.
-    pub(super) fn of(url: &Url) -> Result<Arc<Self>, Error> {
-        static HOSTS: LazyLock<Mutex<HashMap<String, Arc<Host>>>> = LazyLock::new(Mutex::default);
-        let origin = url.origin().ascii_serialization();
+    pub(super) fn of(url: &Url, headers: &Headers) -> Result<Self, Error> {
+        static HOSTS: LazyLock<Mutex<HashMap<String, Arc<Shared>>>> = LazyLock::new(Mutex::default);
         let mut hosts = HOSTS.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(host) = hosts.get(&origin) {
-            return Ok(host.clone());
-        }
-        let host = Self {
-            client: client(url)?,
-            turns: Semaphore::new(CONCURRENCY),
-            paused_until: Instant::now().into(),
+        let shared = match hosts.entry(url.origin().ascii_serialization()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(Arc::new(Shared {
+                client: client(url)?,
+                turns: Semaphore::new(CONCURRENCY),
+                paused_until: Instant::now().into(),
+            })),
         };
-        Ok(hosts.entry(origin).or_insert(Arc::new(host)).clone())
+        Ok(Self { shared: shared.clone(), headers: headers.clone() })
     }
 
     /// Gets a URL, or a range of it, in at most `limit` bytes. The error continues "the server …".
@@ -95,7 +106,7 @@ impl Host {
         limit: u64,
     ) -> Result<Reply, String> {
         let attempts = async {
-            let (_turn, mut waits) = (self.turns.acquire().await, BACKOFF.into_iter());
+            let (_turn, mut waits) = (self.shared.turns.acquire().await, BACKOFF.into_iter());
             loop {
                 match (self.attempt(url, range.as_ref(), limit).await, waits.next()) {
                     (Ok(reply), _) => return Ok(reply),
@@ -115,13 +126,7 @@ impl Host {
             }
             sleep(pause).await;
         }
-        let mut request = self.client.get(url.clone());
-        if let Some(range) = range {
-            request = request.header(RANGE, format!("bytes={}-{}", range.start, range.end - 1));
-            // The ranges of a compressed copy are not those of the file.
-            request = request.header(ACCEPT_ENCODING, "identity");
-        }
-        let mut response = request.send().await?;
+        let (mut response, url) = self.follow(url.clone(), range).await?;
         let (status, headers) = (response.status(), std::mem::take(response.headers_mut()));
         let is_throttled = status == StatusCode::TOO_MANY_REQUESTS;
         if is_throttled || status.is_server_error() || status == StatusCode::REQUEST_TIMEOUT {
@@ -129,7 +134,7 @@ impl Host {
                 .get(RETRY_AFTER)
                 .and_then(|value| retry_after(value.to_str().ok()?, SystemTime::now()));
             if let Some(pause) = asked.or(is_throttled.then_some(PAUSES.0)) {
-                let mut until = self.paused_until.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut until = self.shared.paused_until.lock().unwrap_or_else(PoisonError::into_inner);
                 *until = (Instant::now() + pause.min(PAUSES.1)).max(*until);
             }
             return Err(Failure::Passing(answered(status)));
@@ -149,26 +154,42 @@ impl Host {
                 return Err(Failure::Passing("sent damaged gzip".into()));
             }
             let is_whole = packed.max(inflated.len() as u64) <= limit;
-            return Ok(Reply {
-                status,
-                headers,
-                url: response.url().clone(),
-                body: inflated.into(),
-                is_whole,
-            });
+            return Ok(Reply { status, headers, url, body: inflated.into(), is_whole });
         }
         let is_whole = body.len() as u64 <= limit;
-        Ok(Reply {
-            status,
-            headers,
-            url: response.url().clone(),
-            body: body.into_boxed_slice().into(),
-            is_whole,
-        })
+        Ok(Reply { status, headers, url, body: body.into_boxed_slice().into(), is_whole })
+    }
+
+    /// The response at the end of any redirects, and its URL. The library would take a layer's headers to any host.
+    async fn follow(&self, mut url: Url, range: Option<&Range<u64>>) -> Result<(Response, Url), Failure> {
+        for _ in 0..=REDIRECTS {
+            let mut request = self.shared.client.get(url.clone()).headers(self.headers.for_url(&url));
+            if let Some(range) = range {
+                request = request.header(RANGE, format!("bytes={}-{}", range.start, range.end - 1));
+                // The ranges of a compressed copy are not those of the file.
+                request = request.header(ACCEPT_ENCODING, "identity");
+            }
+            let response = request.send().await?;
+            let is_redirect = matches!(response.status().as_u16(), 301..=303 | 307 | 308);
+            let Some(location) = response.headers().get(LOCATION).filter(|_| is_redirect) else {
+                return Ok((response, url));
+            };
+            let next = url.join(&String::from_utf8_lossy(location.as_bytes())).ok();
+            let mut next = next
+                .filter(|next| matches!(next.scheme(), "http" | "https"))
+                .ok_or_else(|| Failure::Final("redirects to a URL that cannot be used".into()))?;
+            // A password too goes on only to the server that it is for.
+            if next.origin() == url.origin() && next.username().is_empty() {
+                next.set_username(url.username()).and_then(|()| next.set_password(url.password())).ok();
+            }
+            url = next;
+        }
+        Err(Failure::Final("redirects too often".into()))
     }
 
     fn pause(&self) -> Option<Duration> {
-        self.paused_until
+        self.shared
+            .paused_until
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .checked_duration_since(Instant::now())
@@ -180,8 +201,7 @@ impl From<reqwest::Error> for Failure {
         match error.without_url() {
             // A server that is too busy to answer is not helped by being asked again.
             error if error.is_timeout() => Self::Final(format!("sent nothing for {} s", SILENCE.as_secs())),
-            error if error.is_redirect() => Self::Final("redirects too often".into()),
-            error if error.is_builder() => Self::Final("redirects to a URL that cannot be used".into()),
+
             error if error.is_connect() => {
                 Self::Passing(format!("cannot be reached ({})", root_cause(&error)))
             }
@@ -210,12 +230,11 @@ pub(super) fn too_long(limit: u64) -> String {
 
 fn client(url: &Url) -> Result<Client, Error> {
     install_tls();
-    // The Referer of a redirect would tell the next server the key.
+
     let builder = || {
         Client::builder()
             .user_agent(USER_AGENT)
-            .referer(false)
-            .redirect(redirect::Policy::limited(5))
+            .redirect(redirect::Policy::none())
             .connect_timeout(SILENCE)
             .read_timeout(SILENCE)
     };

@@ -6,6 +6,7 @@
 mod downloads;
 mod file;
 mod folder;
+mod headers;
 mod host;
 mod name;
 mod open;
@@ -15,10 +16,12 @@ mod s3;
 mod template;
 mod upstream;
 mod web;
+mod wms;
 
 use std::sync::LazyLock;
 
 pub(crate) use folder::RemoteFolder;
+pub use headers::Headers;
 use mps_input::Error;
 pub use open::{RemoteFile, Wants, open_files};
 pub(crate) use s3::object_store;

@@ -9,7 +9,7 @@ use tokio::runtime::Runtime;
 use super::file::{File, failure};
 use super::origin::Origin;
 use super::outcome::Miss;
-use super::runtime;
+use super::{Headers, runtime};
 
 /// A remote file that is open.
 pub struct RemoteFile {
@@ -31,8 +31,12 @@ pub struct Wants {
 }
 
 /// Opens files at `https://`, `http://` and `s3://` URLs, side by side.
-pub fn open_files<'a>(urls: impl Iterator<Item = &'a str>, wants: Wants) -> Result<Vec<RemoteFile>, Error> {
-    let origins: Vec<_> = urls.map(Origin::new).collect::<Result<_, _>>()?;
+pub fn open_files<'a>(
+    urls: impl Iterator<Item = &'a str>,
+    headers: &Headers,
+    wants: Wants,
+) -> Result<Vec<RemoteFile>, Error> {
+    let origins: Vec<_> = urls.map(|url| Origin::new(url, headers)).collect::<Result<_, _>>()?;
     if origins.is_empty() {
         return Ok(Vec::new());
     }

@@ -12,7 +12,7 @@ use tokio::sync::Semaphore;
 use super::host;
 use super::outcome::{Miss, Version};
 use super::web::Web;
-use super::{name, object_store, root_cause};
+use super::{Headers, name, object_store, root_cause};
 
 /// Where a remote file is.
 pub(super) enum Origin {
@@ -22,13 +22,13 @@ pub(super) enum Origin {
 
 impl Origin {
     /// The origin of a URL, and what messages call the file.
-    pub(super) fn new(url: &str) -> Result<(Self, String), Error> {
+    pub(super) fn new(url: &str, headers: &Headers) -> Result<(Self, String), Error> {
         if url.split_once("://").is_some_and(|(scheme, _)| scheme.eq_ignore_ascii_case("s3")) {
             return object_store(url).map(|(store, key)| (Self::S3(store, key), url.into()));
         }
         let url = name::parse(url)?;
         let name = name::file(&url);
-        Ok((Self::Http(Web::new(url)?), name))
+        Ok((Self::Http(Web::new(url, headers)?), name))
     }
 
     /// The file whose name adds an extension to this one's.

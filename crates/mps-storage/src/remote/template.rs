@@ -5,9 +5,10 @@ use mps_projection::{TileAddress, Zoom};
 use reqwest::Url;
 
 use super::name;
+use super::wms::{self, Extent};
 
 /// What `{s}` stands for.
-const SUBDOMAINS: [&str; 3] = ["a", "b", "c"];
+pub(super) const SUBDOMAINS: [&str; 3] = ["a", "b", "c"];
 
 /// The URL of any tile of an upstream. It may hold a key, and so has no `Debug`.
 pub struct Template(Vec<Part>);
@@ -21,12 +22,19 @@ enum Part {
     RowFromSouth,
     Quadkey,
     Subdomain,
+    Edges(Extent),
 }
 
 impl Template {
-    /// The template that a URL is, or `None` if it has no placeholder and so names a file.
+    /// The pixels across each picture that a WMS is asked for.
+    pub const WMS_SIDE: u32 = 512;
+
+    /// The template that a URL is, or that of a WMS. `None` if it names a file.
     pub fn parse(url: &str) -> Result<Option<Self>, Error> {
         let url = with_plain_braces(url);
+        if let Some((request, extent)) = wms::request(&url)? {
+            return Ok(Some(Self(vec![Part::Text(request), Part::Edges(extent)])));
+        }
         let mut pieces = url.split('{');
         let mut parts = Vec::from_iter(pieces.next().map(|text| Part::Text(text.into())));
         for piece in pieces {
@@ -49,7 +57,17 @@ impl Template {
 
     /// The least zoom that has a URL. The quadkey of zoom 0 is empty, and no server answers to it.
     pub fn min_zoom(&self) -> Zoom {
-        Zoom::nearest(self.0.contains(&Part::Quadkey).into())
+        Zoom::nearest((self.0.contains(&Part::Quadkey) || self.is_geographic()).into())
+    }
+
+    /// Whether it is that of a WMS.
+    pub fn is_wms(&self) -> bool {
+        matches!(self.0.last(), Some(Part::Edges(_)))
+    }
+
+    /// Whether its tiles are squares of degrees, of which zoom 1 has two.
+    pub fn is_geographic(&self) -> bool {
+        matches!(self.0.last(), Some(Part::Edges(Extent::Degrees { .. })))
     }
 
     /// Whether the extension in its path is one of vector tiles.
@@ -63,6 +81,7 @@ impl Template {
     pub(super) fn url(&self, tile: TileAddress) -> Result<Url, Error> {
         let text = |part: &Part| match part {
             Part::Text(text) => text.clone(),
+            Part::Edges(extent) => extent.of(tile),
             Part::Zoom => tile.zoom.to_string(),
             Part::Column => tile.x.to_string(),
             Part::Row => tile.y.to_string(),

@@ -13,7 +13,7 @@ use tokio::runtime::Runtime;
 
 use super::downloads::{Download, Downloads};
 use super::host::{self, Host};
-use super::{Template, name, runtime};
+use super::{Headers, Template, name, runtime, wms};
 
 /// The most bytes that a tile may have.
 const LARGEST: u64 = 8 << 20;
@@ -33,7 +33,7 @@ struct Server {
     check: Check,
     name: String,
     /// One for all subdomains, since they are one service.
-    host: Arc<Host>,
+    host: Host,
     /// The tile that came last, and when it was asked for.
     witness: std::sync::Mutex<Option<(TileAddress, Instant)>>,
     /// Held while a refusal is looked into, so that one look serves all that are waiting.
@@ -49,9 +49,9 @@ enum Answer {
 
 impl Upstream {
     /// Makes no request. A reply that fails the `check` is an error, and is not kept.
-    pub fn new(template: Template, check: Check) -> Result<Self, Error> {
+    pub fn new(template: Template, headers: &Headers, check: Check) -> Result<Self, Error> {
         let url = template.url(TileAddress { zoom: template.min_zoom(), x: 0, y: 0 })?;
-        let (name, host) = (format!("the upstream {}", name::host(&url)), Host::of(&url)?);
+        let (name, host) = (format!("the upstream {}", name::host(&url)), Host::of(&url, headers)?);
         let server =
             Server { template, check, name, host, witness: Default::default(), inquiry: Default::default() };
         Ok(Self { server: server.into(), downloads: Downloads::new(), runtime: runtime()? })
@@ -106,6 +106,9 @@ impl Server {
                 if reply.body.trim_ascii_start().starts_with(b"<") && reply.mentions("TileOutOfRange") =>
             {
                 Ok(Answer::Missing)
+            }
+            _ if reply.body.trim_ascii_start().starts_with(b"<") && reply.mentions("ServiceException") => {
+                Err(failed(wms::refusal(&reply)))
             }
             StatusCode::OK => {
                 (self.check)(&reply.body).map_err(failed)?;

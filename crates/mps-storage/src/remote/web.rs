@@ -1,7 +1,7 @@
 //! Ranges of a file from a web server, in the many ways that servers answer for them.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
@@ -9,6 +9,7 @@ use mps_input::Error;
 use reqwest::header::{CONTENT_RANGE, ETAG, LAST_MODIFIED};
 use reqwest::{StatusCode, Url};
 
+use super::Headers;
 use super::host::{self, Host, Reply};
 use super::outcome::{Miss, Version};
 
@@ -18,15 +19,15 @@ const TARGET_LIFE: Duration = Duration::from_secs(300);
 const LARGEST_WHOLE: u64 = 1 << 30;
 
 pub(super) struct Web {
-    host: Arc<Host>,
+    host: Host,
     url: Url,
     /// Where the URL last led, and when.
     target: Mutex<Option<(Url, Instant)>>,
 }
 
 impl Web {
-    pub(super) fn new(url: Url) -> Result<Self, Error> {
-        Ok(Self { host: Host::of(&url)?, url, target: Mutex::default() })
+    pub(super) fn new(url: Url, headers: &Headers) -> Result<Self, Error> {
+        Ok(Self { host: Host::of(&url, headers)?, url, target: Mutex::default() })
     }
 
     pub(super) fn beside(&self, extension: &str) -> Self {
@@ -116,16 +117,8 @@ impl Web {
             }
         }
         let reply = self.host.get(&self.url, range, limit).await.map_err(Miss::Other)?;
-        let mut target = reply.url.clone();
-        // A password goes on only to the server that it is for.
-        if target.origin() == self.url.origin() {
-            target
-                .set_username(self.url.username())
-                .and_then(|()| target.set_password(self.url.password()))
-                .ok();
-        }
-        if reply.status.is_success() && target != self.url {
-            *self.target() = Some((target, Instant::now()));
+        if reply.status.is_success() && reply.url != self.url {
+            *self.target() = Some((reply.url.clone(), Instant::now()));
         }
         Ok(reply)
     }

@@ -6,7 +6,9 @@ use bytes::Bytes;
 use futures_util::stream::{self, BoxStream};
 use futures_util::{FutureExt, StreamExt, TryFutureExt, TryStreamExt};
 use redis::aio::MultiplexedConnection;
-use redis::{AsyncConnectionConfig, Client, Cmd, FromRedisValue, RedisError, RedisResult, cmd};
+use redis::{
+    AsyncConnectionConfig, Client, Cmd, ConnectionAddr, FromRedisValue, RedisError, RedisResult, cmd,
+};
 use tokio::sync::Mutex;
 
 use super::StoreError;
@@ -21,7 +23,8 @@ pub(super) struct Redis {
 
 impl Redis {
     pub(super) fn new(url: &str, patience: Duration) -> Result<Self, StoreError> {
-        let form = "redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], with the password percent-encoded";
+        let form = "redis[s]://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], with the password percent-encoded";
+        crate::remote::install_tls();
         let client = Client::open(url).map_err(|_| StoreError::Url(format!("a Redis URL must be {form}")))?;
         // Sooner than the caller gives up, so that a connection that has gone silent is seen and replaced.
         let timeout = Some(patience / 2);
@@ -31,7 +34,11 @@ impl Redis {
     }
 
     pub(super) fn name(&self) -> String {
-        format!("redis://{}", self.client.get_connection_info().addr())
+        let address = self.client.get_connection_info().addr();
+        format!(
+            "{}://{address}",
+            if matches!(address, ConnectionAddr::TcpTls { .. }) { "rediss" } else { "redis" }
+        )
     }
 
     async fn ask<T: FromRedisValue>(&self, command: Cmd) -> Result<T, Cause> {

@@ -3,6 +3,8 @@
 mod archives;
 mod files;
 mod fixtures;
+mod headers;
 mod mock;
 mod servers;
 mod upstreams;
+mod wms;

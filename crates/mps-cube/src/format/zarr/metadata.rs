@@ -121,7 +121,7 @@ pub(super) fn variable(
                     counts,
                     is_first: own["index_location"] == "start",
                     has_checksum,
-                    indexes: cache.chunks(),
+                    indexes: cache.chunks(true),
                 });
                 chunk = inner;
                 Codecs::third(&own["codecs"], rank)?

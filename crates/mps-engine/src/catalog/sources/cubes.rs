@@ -32,7 +32,7 @@ pub(super) fn stores(
     options: &OpenOptions,
 ) -> Result<Option<Vec<Opened>>, Error> {
     let local = Vec::from_iter(paths.iter().filter_map(|path| Zarr::folder_at(path)));
-    let remote = settings.urls().filter(|url| is_store(url)).map(Folder::at);
+    let remote = settings.urls().filter(|url| is_store(url)).map(|url| Folder::at(url, &settings.headers()?));
     let folders =
         local.iter().map(|path| Ok(Folder::on_disk(path))).chain(remote).collect::<Result<Vec<_>, _>>()?;
     if folders.is_empty() {
@@ -86,6 +86,7 @@ pub(super) fn catalog(
             .into_iter()
             .map(|input| (input.clone(), input.is_remote().then(|| urls.next()).flatten()))
             .collect(),
+        settings.headers()?,
     )?;
     Ok(vec![
         Opened::of_cube(Rendering::Scenes, stac.cube(&own, options)?)

@@ -45,6 +45,7 @@ impl Databases {
         };
         let own = |(schema, table): (String, String)| {
             let mut own = entry.clone();
+            own.settings.group = Some(entry.name.clone());
             own.settings.table = Some(Relation::name(&schema, &table));
             own.name = if schema == "public" { table } else { format!("{schema}.{table}") }.replace('/', "-");
             own

@@ -64,7 +64,9 @@ const FORMATS: &[Format] = &[
     Format {
         names: "TileJSON",
         recognises: tilejson::recognises,
-        open: Open::Archive(|file, settings| tilejson::open(file, settings.urls().next(), tile_sets::check)),
+        open: Open::Archive(|file, settings| {
+            tilejson::open(file, settings.urls().next(), &settings.headers()?, tile_sets::check)
+        }),
     },
     Format {
         names: mps_vector::FORMAT_NAMES,

@@ -134,10 +134,11 @@ fn of_any_kind(
         return Ok(opened);
     }
 
-    let (remote, remote_versions): (Vec<_>, Vec<_>) = remote::open_files(settings.urls(), WANTS)?
-        .into_iter()
-        .map(|RemoteFile { input, version }| (input, version))
-        .unzip();
+    let (remote, remote_versions): (Vec<_>, Vec<_>) =
+        remote::open_files(settings.urls(), &settings.headers()?, WANTS)?
+            .into_iter()
+            .map(|RemoteFile { input, version }| (input, version))
+            .unzip();
     let (mut remote, mut inputs, mut files) = (remote.into_iter(), Vec::new(), Vec::new());
     for own in paths {
         inputs.extend(own.is_empty().then(|| remote.next()).flatten());

@@ -37,10 +37,15 @@ pub(super) fn upstream(
     settings: &LayerConfig,
     options: &OpenOptions,
 ) -> Result<Opened, Error> {
-    let is_vector = template.is_vector() || settings.style.is_some();
+    let (is_wms, is_geographic) = (template.is_wms(), template.is_geographic());
+    let is_vector = !is_wms && (template.is_vector() || settings.style.is_some());
     let zooms = template.min_zoom()..=settings.max_zoom.unwrap_or(Upstream::usual_zoom(is_vector));
-    let reader = Arc::new(Upstream::new(template, check(is_vector))?);
-    let content = if is_vector { Content::Vectors(serde_json::Value::Null) } else { Content::Pictures };
+    let reader = Arc::new(Upstream::new(template, &settings.headers()?, check(is_vector))?);
+    let content = match (is_vector, is_wms) {
+        (true, _) => Content::Vectors(serde_json::Value::Null),
+        (_, true) => Content::Maps { is_geographic },
+        _ => Content::Pictures,
+    };
     let (name, bounds) = (reader.name().to_owned(), Bounds::WORLD);
     let set = Archive { reader, content, zooms, bounds, sample: None, correction: None, attribution: None };
     archive(&name, set, settings, options)
@@ -70,10 +75,13 @@ pub(super) fn archive(
         (settings.min_zoom.unwrap_or(least).max(least), settings.max_zoom.unwrap_or(most).min(most));
     (archive.zooms, archive.bounds) = (least..=most, settings.bounds.unwrap_or(archive.bounds));
     let opened = match archive.content {
-        Content::Pictures => {
+        Content::Pictures | Content::Maps { .. } => {
             let mut set = TileSet::new(name, archive.reader.clone(), least..=most);
             (set.bounds, set.sample, set.side) = (archive.bounds, archive.sample, settings.tile_size);
             set.packing = settings.packing;
+            if let Content::Maps { is_geographic } = archive.content {
+                (set.side, set.is_geographic) = (Some(Template::WMS_SIDE), is_geographic);
+            }
             match tileset::open(set, options)? {
                 heights if settings.packing.is_some() => {
                     Opened::of_cube(Rendering::TileSet, Cube::of_raster(heights))

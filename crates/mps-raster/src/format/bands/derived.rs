@@ -147,9 +147,7 @@ impl Bands for Derived {
         }
     }
 
-    fn is_cheap(&self) -> bool { self.files.iter().all(|file| file.bands().is_cheap()) }
-
-fn is_remote(&self) -> bool {
+    fn is_remote(&self) -> bool {
         self.files.iter().any(|file| file.bands().is_remote())
     }
 }

@@ -29,11 +29,6 @@ pub(crate) trait Bands: Send + Sync {
     /// Says that these areas will be read next.
     fn prefetch(&self, _level: usize, _areas: &[Area], _wanted: &[usize]) {}
 
-    /// Whether its blocks are cut from something that the block cache has already.
-    fn is_cheap(&self) -> bool {
-        false
-    }
-
     /// Whether reading waits for the network.
     fn is_remote(&self) -> bool {
         false

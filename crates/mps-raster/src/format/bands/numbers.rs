@@ -19,11 +19,6 @@ pub trait Numbers: Send + Sync {
     /// Says that these areas will be read next.
     fn prefetch(&self, _areas: &[Rect]) {}
 
-    /// Whether its blocks are cut from something that the block cache has already.
-    fn is_cheap(&self) -> bool {
-        false
-    }
-
     /// Whether reading waits for the network.
     fn is_remote(&self) -> bool {
         false
@@ -74,9 +69,7 @@ impl Bands for Given {
         wanted.iter().for_each(|nth| self.bands[*nth].prefetch(&areas));
     }
 
-    fn is_cheap(&self) -> bool { self.bands.iter().all(|band| band.is_cheap()) }
-
-fn is_remote(&self) -> bool {
+    fn is_remote(&self) -> bool {
         self.bands.iter().any(|band| band.is_remote())
     }
 }

@@ -98,9 +98,7 @@ impl<P: Pixel> Raster<P> for Shown {
         Ok(Arc::new(self.selection.block(self.bands.read(level, area, &self.selection.wanted())?)))
     }
 
-    fn is_cheap(&self) -> bool { self.bands.is_cheap() }
-
-fn is_remote(&self) -> bool {
+    fn is_remote(&self) -> bool {
         self.bands.is_remote()
     }
 

@@ -49,7 +49,7 @@ pub(crate) fn read(
     }
 }
 
-fn jpeg(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<(Canvas, ColorType), Error> {
+pub(super) fn jpeg(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<(Canvas, ColorType), Error> {
     let damaged = |error| input.damaged(error);
     let limits = DecodeLimits { max_pixels: u64::MAX, ..DecodeLimits::default() };
     let header = Decoder::new_header_only(bytes, limits).map_err(damaged)?;

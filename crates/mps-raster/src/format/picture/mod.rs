@@ -1,9 +1,11 @@
-//! Pictures that are decoded whole: JPEG, PNG and WebP.
+//! JPEG, PNG and WebP, which are decoded whole unless they are [`huge`].
 
 mod allowance;
 mod decode;
+mod huge;
 mod numbers;
 
 pub(crate) use allowance::Allowance;
 pub(crate) use decode::{Picture, read};
+pub(crate) use huge::Huge;
 pub(crate) use numbers::Numbers;

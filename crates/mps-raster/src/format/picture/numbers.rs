@@ -35,35 +35,39 @@ impl Numbers {
         let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), limits);
         let (width, height, bits) = match decoder.read_header_info() {
             Ok(info) if info.color_type == png::ColorType::Indexed => {
-                (info.width, info.height, info.bit_depth as usize)
+                (info.width, info.height, info.bit_depth)
             }
             _ => return Ok(None),
         };
         allowance.take(input, width, height, 1)?;
         let mut reader = decoder.read_info().map_err(|error| input.damaged(error))?;
-        let row_bytes = (width as usize * bits).div_ceil(8);
+        let row_bytes = (width as usize * bits as usize).div_ceil(8);
         let mut packed = vec![0; row_bytes * height as usize];
         reader.next_frame(&mut packed).map_err(|error| input.damaged(error))?;
-        let index = |row: &[u8], x: usize| row[x * bits / 8] << (x * bits % 8) >> (8 - bits);
-        let indices =
-            packed.chunks_exact(row_bytes).flat_map(|row| (0..width as usize).map(move |x| index(row, x)));
 
-        let (colours, alphas) =
-            (reader.info().palette.as_deref(), reader.info().trns.as_deref().unwrap_or_default());
-        let colours = colours
-            .unwrap_or_default()
-            .as_chunks()
-            .0
-            .iter()
-            .zip(alphas.iter().chain([&255].into_iter().cycle()));
-        let meaning = Meaning {
-            palette: Some(
-                colours.map(|(&[red, green, blue], &alpha)| Rgba([red, green, blue, alpha])).collect(),
-            ),
-            nodata: alphas.iter().position(|alpha| *alpha == 0).map(|index| index as f64),
-            ..meaning(image::ColorType::L8)
-        };
-        Ok(Some(Self::new(meaning, width, height, indices.collect())))
+        let indices = packed
+            .chunks_exact(row_bytes)
+            .flat_map(|row| (0..width as usize).map(move |x| index(row, x, bits)));
+
+        Ok(Some(Self::new(meaning_of_indices(reader.info()), width, height, indices.collect())))
+    }
+}
+
+/// One of the numbers that are packed in a row of a PNG.
+pub(super) fn index(row: &[u8], x: usize, depth: png::BitDepth) -> u8 {
+    let bits = depth as usize;
+    row[x * bits / 8] << (x * bits % 8) >> (8 - bits)
+}
+
+/// The one band of a PNG that has a palette.
+pub(super) fn meaning_of_indices(info: &png::Info) -> Meaning {
+    let (colours, alphas) = (info.palette.as_deref(), info.trns.as_deref().unwrap_or_default());
+    let colours =
+        colours.unwrap_or_default().as_chunks().0.iter().zip(alphas.iter().chain([&255].into_iter().cycle()));
+    Meaning {
+        palette: Some(colours.map(|(&[red, green, blue], &alpha)| Rgba([red, green, blue, alpha])).collect()),
+        nodata: alphas.iter().position(|alpha| *alpha == 0).map(|index| index as f64),
+        ..meaning(image::ColorType::L8)
     }
 }
 

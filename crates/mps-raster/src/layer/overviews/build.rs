@@ -3,9 +3,9 @@
 use mps_projection::{Point, Rect};
 use rayon::prelude::*;
 
-use super::stored::{Writer, compress};
-use super::{BLOCK, Failure, Overviews};
+use super::{BLOCK, Overviews};
 use crate::pixel::Pixel;
+use crate::pyramid::stored::{Failure, Writer, compress};
 use crate::pyramid::{Level, Pyramid, Raster, Reduction, Steps};
 use crate::{Image, Resampling};
 
@@ -76,7 +76,7 @@ pub(super) fn halve<P: Pixel>(
             let blocks: Result<Vec<_>, _> = columns
                 .clone()
                 .into_par_iter()
-                .map(|column| make(column).map(|block| compress(&block)))
+                .map(|column| make(column).map(|block| compress(block.pixels())))
                 .collect();
             for (column, block) in columns.clone().zip(blocks.map_err(Failure::Read)?) {
                 writer.put(column, row, &block).map_err(Failure::Write)?;
@@ -120,7 +120,7 @@ pub(super) fn retile<P: Pixel>(
                 let (_, strip) = &held[(y / tall - top / tall) as usize];
                 strip.copy(part.x, (y % tall) as u32, &mut tile, row);
             }
-            compress(&tile)
+            compress(tile.pixels())
         };
         let parts: Vec<_> = Rect::sized(width, band.height).parts(BLOCK, band.height).collect();
         for (column, block) in (0..).zip(parts.into_par_iter().map(cut).collect::<Vec<_>>()) {

@@ -4,17 +4,17 @@
 //! the last one that it finished.
 
 mod build;
+mod extended;
 mod shelf;
-mod stored;
 
 use std::sync::Arc;
 
 use self::build::Tally;
-
-use self::stored::Extended;
+use self::extended::Extended;
 use crate::pixel::Pixel;
+use crate::pyramid::stored::{Failure, Stored};
 use crate::pyramid::{Level, Pyramid, Steps};
-use crate::{Error, Input, OpenOptions, Resampling};
+use crate::{BlockCache, Error, Input, OpenOptions, Resampling};
 
 /// The most bytes of pixels that a view of a whole layer may have to decode.
 const WHOLE_LAYER: u64 = 64 << 20;
@@ -45,18 +45,6 @@ pub(crate) struct Overviews<'a> {
     /// With nearest, the overviews hold no values that the source lacks.
     pub(crate) resampling: Resampling,
     pub(crate) options: &'a OpenOptions,
-}
-
-/// Why a build stopped.
-enum Failure {
-    Read(Error),
-    Write(std::io::Error),
-}
-
-impl From<std::io::Error> for Failure {
-    fn from(error: std::io::Error) -> Self {
-        Self::Write(error)
-    }
 }
 
 impl Overviews<'_> {
@@ -110,7 +98,7 @@ impl Overviews<'_> {
         let mut pyramid = pyramid.clone();
         if needs_tiles {
             let level = build::tiled::<P>(pyramid.raster().levels()[0]);
-            let stored = shelf::get_or_build(&shelf, level, |writer| {
+            let stored = Stored::get_or_build(&shelf, level, |writer| {
                 build::retile(&**pyramid.raster(), writer, tally)
             })?;
             pyramid = pyramid.with_raster(Arc::new(Extended::new(None, stored)));
@@ -122,10 +110,21 @@ impl Overviews<'_> {
                 return Ok(pyramid);
             }
             let level = Level { block_width: BLOCK, block_height: BLOCK, ..pyramid.ladder().level(steps) };
-            let stored = shelf::get_or_build(&shelf, level, |writer| {
-                build::halve(&pyramid, steps, self.resampling, writer, tally)
+            let stored = Stored::get_or_build(&shelf, level, |writer| {
+                build::halve(&in_passing(&pyramid), steps, self.resampling, writer, tally)
             })?;
             pyramid = pyramid.with_raster(Arc::new(Extended::new(Some(pyramid.raster().clone()), stored)));
         }
+    }
+}
+
+/// The same pyramid with a small cache of its own, since a halving wants no block for long. Of strips it wants whole rows.
+fn in_passing<P: Pixel>(pyramid: &Pyramid<P>) -> Pyramid<P> {
+    let level = pyramid.ladder().level(pyramid.coarsest());
+    let is_small = level.block_width <= 2 * BLOCK && level.block_height <= 2 * BLOCK && !pyramid.is_remote();
+    if is_small {
+        pyramid.with_cache(&BlockCache::new(8 * size_of::<P>() as u64 * (1 << 20)))
+    } else {
+        pyramid.clone()
     }
 }

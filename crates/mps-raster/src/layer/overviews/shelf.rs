@@ -1,13 +1,10 @@
 //! Where a source's overviews are kept.
 
-use std::sync::Arc;
 use std::{fs, io};
 
 use mps_input::Shelf;
 
-use super::stored::{Stored, Writer};
-use super::{Failure, Overviews};
-use crate::pyramid::Level;
+use super::Overviews;
 use crate::{Input, OpenOptions, Resampling, companions};
 
 /// The shelf for pixels of `pixel_size` bytes.
@@ -29,23 +26,4 @@ pub(super) fn open(overviews: &Overviews, pixel_size: usize) -> io::Result<Shelf
     }
     let source = (paths.iter().map(fs::canonicalize).collect::<io::Result<Vec<_>>>()?, recipe);
     Shelf::new(cache_dir.as_deref(), "overviews", source, stamp)
-}
-
-/// The file of a level, which `build` fills if it is missing.
-pub(super) fn get_or_build(
-    shelf: &Arc<Shelf>,
-    level: Level,
-    build: impl FnOnce(&mut Writer) -> Result<(), Failure>,
-) -> Result<Stored, Failure> {
-    let name = format!("{}x{}", level.width, level.height);
-    let open = || Stored::open(&shelf.path(&name), level, shelf.clone());
-    if let Some(stored) = open() {
-        return Ok(stored);
-    }
-    let path = shelf.put(&name, |file| {
-        let mut writer = Writer::new(file.as_file(), level);
-        build(&mut writer)?;
-        Ok::<_, Failure>(writer.finish()?)
-    })?;
-    open().ok_or_else(|| io::Error::other(format!("{} cannot be read back", path.display())).into())
 }

@@ -10,6 +10,7 @@ use mps_projection::{LatLon, Point};
 use self::ground::Ground;
 use self::region::Region;
 use super::probe::Probe;
+use crate::Work;
 use crate::format::bands::GREATEST;
 use crate::pyramid::Area;
 use crate::{BandStatistics, Error, Histogram, Statistics};
@@ -97,6 +98,8 @@ fn visit(parts: &[Part], mut see: impl FnMut(usize, f64, f64)) -> Result<(), Err
         let mut above =
             Above { parts: parts[nth + 1..].iter().filter(overlaps).collect(), known: HashMap::new() };
         for (area, region) in &part.blocks {
+            // Each pixel is visited twice.
+            Work::current().go_on(u64::from(area.width) * u64::from(area.height) / 2)?;
             let mut weights = part.ground.areas(*area);
             region.weigh(&part.ground, *area, (*area, &mut weights));
             let may_be_hidden = !above.parts.is_empty();

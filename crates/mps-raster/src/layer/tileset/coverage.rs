@@ -28,10 +28,14 @@ pub(super) struct Coverage {
 
 impl Coverage {
     /// `None` if the bounds enclose nothing of the square.
-    pub(super) fn new(bounds: Bounds) -> Option<Self> {
+    pub(super) fn new(bounds: Bounds, is_geographic: bool) -> Option<Self> {
         let (west, east) = (bounds.west(), bounds.west() + bounds.width());
-        let (south, north) = (bounds.south().max(-LIMIT), bounds.north().min(LIMIT));
-        let (x, y) = (|lon: f64| lon / 360.0 + 0.5, |lat: f64| 0.5 - lat.to_radians().tan().asinh() / TAU);
+        let limit = if is_geographic { 90.0 } else { LIMIT };
+        let (south, north) = (bounds.south().max(-limit), bounds.north().min(limit));
+        let x = |lon: f64| lon / 360.0 + 0.5;
+        let y = |lat: f64| {
+            if is_geographic { (90.0 - lat) / 360.0 } else { 0.5 - lat.to_radians().tan().asinh() / TAU }
+        };
         (west < east && south < north).then(|| Self {
             bounds: Bounds::spanning(west, south, east, north),
             across: x(west)..x(east),

@@ -1,4 +1,4 @@
-//! Existing Web Mercator tiles as a source.
+//! Existing tiles as a source.
 //!
 //! A [`TileReader`] gives the bytes of each tile, and [`open`] makes one seamless raster of them.
 
@@ -40,6 +40,8 @@ pub struct TileSet {
     pub side: Option<u32>,
     /// How its colours hold heights, if they do.
     pub packing: Option<Packing>,
+    /// Whether its tiles are squares of degrees from the north pole on, of which zoom 1 has two, and not Web Mercator's.
+    pub is_geographic: bool,
 }
 
 impl TileSet {
@@ -53,6 +55,7 @@ impl TileSet {
             sample: None,
             side: None,
             packing: None,
+            is_geographic: false,
         }
     }
 }
@@ -60,14 +63,14 @@ impl TileSet {
 /// Makes a layer of a set, which reads each window's tiles at the zoom that suits its latitude.
 ///
 /// A missing tile is filled from its nearest ancestor. Zooms below the set's least are averaged from it for
-/// as long as that takes few tiles, and are transparent from there on, as is all beyond 85.05°.
+/// as long as that takes few tiles, and are transparent from there on, as in Web Mercator is all beyond 85.05°.
 pub fn open(set: TileSet, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
     let (least, most) = (set.zooms.start(), set.zooms.end());
     if least > most {
         let problem = format!("has no zoom from {least} to {most}. Correct `min_zoom` or `max_zoom`.");
         return Err(Error::about(&set.name, problem));
     }
-    let coverage = Coverage::new(set.bounds).ok_or_else(|| {
+    let coverage = Coverage::new(set.bounds, set.is_geographic).ok_or_else(|| {
         let problem =
             format!("has the bounds {}, which enclose nothing within 85° of the equator.", set.bounds);
         Error::about(&set.name, problem)
@@ -181,10 +184,11 @@ impl<P: Pixel> Layer<P> {
     }
 
     fn description(&self) -> Vec<String> {
-        let TileSet { name, zooms, .. } = &self.tiles.set;
+        let TileSet { name, zooms, is_geographic, .. } = &self.tiles.set;
+        let kind = if *is_geographic { "Plate Carrée" } else { "Web Mercator" };
         let size = self.tiles.side.get().map_or(String::new(), |side| format!(" of {} px", SIDES[*side]));
         vec![format!(
-            "{name}: Web Mercator tiles{size} at zooms {} to {}, bounds {}, native zoom {}",
+            "{name}: {kind} tiles{size} at zooms {} to {}, bounds {}, native zoom {}",
             zooms.start(),
             zooms.end(),
             self.tiles.coverage.bounds(),

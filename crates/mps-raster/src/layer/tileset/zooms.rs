@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
-use mps_projection::{Affine, Grid, Mercator, Point, Rect, TileAddress, Zoom};
+use mps_projection::{Affine, Grid, Mercator, PlateCarree, Point, Projection, Rect, TileAddress, Zoom};
 
 use super::Tiles;
 use crate::pixel::{Pixel, mix};
@@ -26,13 +26,23 @@ impl<P: Pixel> Zooms<P> {
     pub(super) fn source(tiles: &Arc<Tiles>, side: u32, cache: &BlockCache) -> Result<Arc<Source<P>>, Error> {
         let level = |zoom: u8| {
             let pixels = u64::from(side) << zoom;
-            Level { width: pixels, height: pixels, block_width: side, block_height: side }
+            Level {
+                width: pixels,
+                height: pixels >> u8::from(tiles.set.is_geographic),
+                block_width: side,
+                block_height: side,
+            }
         };
         let levels: Vec<_> = (0..=tiles.set.zooms.end().get()).rev().map(level).collect();
-        let (pixels, metres) = (levels[0].width, 256.0 * Grid::pixel_size(0.0));
-        let to_plane = Affine::scale(metres / pixels as f64, -metres / pixels as f64)
-            .then(Affine::translation(Point::new(-metres, metres) * 0.5));
-        let placed = Georeference::new(&tiles.set.name, Arc::new(Mercator::web()), to_plane, pixels, pixels)?;
+        let (projection, turn): (Arc<dyn Projection>, _) = match tiles.set.is_geographic {
+            true => (Arc::new(PlateCarree), 360.0),
+            false => (Arc::new(Mercator::web()), 256.0 * Grid::pixel_size(0.0)),
+        };
+        let Level { width, height, .. } = levels[0];
+        let step = turn / width as f64;
+        let to_plane = Affine::scale(step, -step)
+            .then(Affine::translation(Point::new(-turn, step * height as f64) * 0.5));
+        let placed = Georeference::new(&tiles.set.name, projection, to_plane, width, height)?;
         Ok(Arc::new_cyclic(|source| {
             let blank = Arc::new(Block::Pixels(Image::new(side, side)));
             let raster = Self { tiles: tiles.clone(), side, levels, source: source.clone(), blank };

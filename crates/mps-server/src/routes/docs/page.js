@@ -21,6 +21,8 @@ function urlOf(form) {
     if (dataset.in === "path") path = path.replace(`{${name}}`, escaped);
     else if (value) query.push(`${name}=${escaped}`);
   }
+  const key = new URLSearchParams(location.search.replaceAll("+", "%2B")).get("key");
+  if (key) query.push(`key=${encodeURIComponent(key)}`);
   return new URL(`.${path}${query.length ? "?" : ""}${query.join("&")}`, location.href).href;
 }
 

@@ -9,10 +9,10 @@ use mps_vector::Picked;
 use serde_json::{Map, Value, json};
 
 use super::exception::{Blame, Exception, INVALID};
+use crate::gate::Visit;
 use crate::routes::features;
 use crate::routes::markup::{element, leaf};
 use crate::routes::parameters::Query;
-use crate::service::Service;
 use crate::{Error, Layer, Stack};
 
 /// How the values are written.
@@ -84,7 +84,7 @@ struct Found<'a> {
 
 /// What lies at a pixel's centre. A layer that has nothing there is left out.
 pub(super) async fn reply(
-    service: &Service,
+    visit: &Visit,
     stack: &Stack,
     window: &Window,
     [column, row]: [u32; 2],
@@ -96,10 +96,10 @@ pub(super) async fn reply(
         if layer.has_vectors() {
             let (own, window) = (layer.clone(), window.clone());
             let picked =
-                service.engine.read(stack.clone(), move |_| own.pick(&window, position, count)).await?;
+                visit.engine.read(stack.clone(), move |_| own.pick(&window, position, count)).await?;
             found.extend(picked.into_iter().map(|picked| Found::feature(layer.name(), picked)));
         } else {
-            let values = service.engine.values(layer.clone(), place).await?;
+            let values = visit.engine.values(layer.clone(), place).await?;
             found.extend(
                 (!values.is_empty()).then(|| Found::pixel(layer.name(), [place.lon(), place.lat()], &values)),
             );

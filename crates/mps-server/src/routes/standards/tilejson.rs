@@ -1,17 +1,17 @@
 //! TileJSON 3.0.0.
 
 use axum::Json;
-use axum::extract::State;
 use mps_engine::{TileJson, Variant};
 use mps_raster::Format;
 use utoipa_axum::routes;
 
 use super::format;
+use crate::gate::Visit;
+use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::schemas::{SliceQuery, StyleQuery, TileSetPath};
-use crate::routes::{Routes, Shared};
 
 use crate::{Error, Stack};
 
@@ -30,20 +30,20 @@ pub(super) fn routes() -> Routes {
     StyleQuery, SliceQuery,
 ))]
 async fn tilejson(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers, frame]): Segments<2>,
     query: Query,
 ) -> Result<Json<TileJson>, Problem> {
-    let catalog = service.catalog();
+    let catalog = visit.catalog();
     let (stack, frame) = (query.stack(&catalog, &layers)?, catalog.frame(&frame)?);
     // A stack that has nothing else needs no `format` to be given as vector tiles.
     let usual = stack.is_vector_set().then_some(Format::Mvt);
     let format = query.text("format").map_or(Ok(usual), |text| format("format", text))?;
     stack.check_format(format)?;
-    let document = TileJson::new(&stack, &frame, Some(&base), &suffix(&query, format)?);
+    let document = TileJson::new(&stack, &frame, Some(&base.root), &base.keyed(suffix(&query, format)?));
     Ok(Json(match format {
-        Some(Format::Mvt) => document.of_vectors(service.engine.read(stack, Stack::source_layers).await?),
+        Some(Format::Mvt) => document.of_vectors(visit.engine.read(stack, Stack::source_layers).await?),
         _ => document,
     }))
 }

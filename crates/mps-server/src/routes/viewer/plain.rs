@@ -1,11 +1,11 @@
 //! `/plain`: still maps with links to pan and zoom, for a browser without scripts or a build without Node.
 
-use axum::extract::State;
 use axum::response::Html;
 use mps_projection::{Bounds, Grid, LatLon, Layout, Point, View, Viewport};
 use quick_xml::escape::escape;
 
-use crate::routes::Shared;
+use crate::gate::Visit;
+use crate::routes::links::Base;
 use crate::routes::links::escaped;
 use crate::routes::parameters::Query;
 use crate::routes::problem::Problem;
@@ -16,9 +16,9 @@ const HEIGHT: u32 = 600;
 /// The pixels by which a link pans.
 const STEP: f64 = 200.0;
 
-pub(super) async fn page(State(service): Shared, query: Query) -> Result<Html<String>, Problem> {
-    let catalog = service.catalog();
-    let page = Page::new(&catalog, &query)?;
+pub(super) async fn page(visit: Visit, base: Base, query: Query) -> Result<Html<String>, Problem> {
+    let catalog = visit.catalog();
+    let page = Page::new(&catalog, &query, base.key)?;
     let stack = catalog.stack(&page.layers)?;
     let view = View::new(Viewport::new(page.centre, page.zoom, WIDTH, HEIGHT)?, Layout::Single);
     let layers = catalog.layers().iter().map(|layer| page.toggling(&stack, layer).link(layer.title()));
@@ -40,11 +40,13 @@ struct Page {
     layers: String,
     centre: LatLon,
     zoom: f64,
+    /// The pair of a query that passes the client's key on.
+    key: Option<String>,
 }
 
 impl Page {
     /// What the query leaves out is chosen to show the server's first layer of its own, over the Earth.
-    fn new(catalog: &Catalog, query: &Query) -> Result<Self, Error> {
+    fn new(catalog: &Catalog, query: &Query, key: Option<String>) -> Result<Self, Error> {
         let first = |is_builtin| catalog.layers().iter().find(|layer| layer.is_builtin() == is_builtin);
         let opening: Vec<_> = [true, false].into_iter().filter_map(first).map(|layer| layer.name()).collect();
         let (centre, zoom) = fit(first(false).map_or(Bounds::WORLD, |layer| layer.bounds()));
@@ -52,6 +54,7 @@ impl Page {
             layers: query.text("layers").map_or_else(|| opening.join(","), String::from),
             centre: query.text("lat").or(query.text("lon")).map_or(Ok(centre), |_| query.place())?,
             zoom: query.text("zoom").map_or(Ok(zoom), |_| query.zoom())?,
+            key,
         })
     }
 
@@ -82,7 +85,8 @@ impl Page {
     }
 
     fn view_query(&self) -> String {
-        format!("lat={:.8}&amp;lon={:.8}&amp;zoom={}", self.centre.lat(), self.centre.lon(), self.zoom)
+        let key = self.key.as_ref().map(|key| format!("&amp;{key}")).unwrap_or_default();
+        format!("lat={:.8}&amp;lon={:.8}&amp;zoom={}{key}", self.centre.lat(), self.centre.lon(), self.zoom)
     }
 
     fn link(&self, name: &str) -> String {

@@ -15,6 +15,11 @@ use mps_projection::{Bounds, TileAddress, Zoom};
 pub enum Content {
     /// JPEGs, PNGs or WebPs.
     Pictures,
+    /// Those of a WMS.
+    Maps {
+        /// See [`Template::is_geographic`](crate::remote::Template::is_geographic).
+        is_geographic: bool,
+    },
     /// Mapbox Vector Tiles, with the metadata's `vector_layers`, which may be null.
     Vectors(serde_json::Value),
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::html::plain_text;
 use super::{Archive, Content};
-use crate::remote::{Check, Template, Upstream};
+use crate::remote::{Check, Headers, Template, Upstream};
 
 const LARGEST: u64 = 4 << 20;
 
@@ -42,6 +42,7 @@ pub fn recognises(head: &[u8]) -> bool {
 pub fn open(
     input: &Input,
     base: Option<&str>,
+    headers: &Headers,
     check: fn(is_vector: bool) -> Check,
 ) -> Result<Archive, Error> {
     let refused = |problem: String| Error::about(input.name(), problem);
@@ -57,6 +58,7 @@ pub fn open(
     let url =
         if document["scheme"] == "tms" { url.replace("{y}", "{-y}").replace("%7By%7D", "{-y}") } else { url };
     let template = Template::parse(&url)?
+        .filter(|template| !template.is_geographic())
         .ok_or_else(|| refused("has `tiles` with no {z}, {x} and {y}. Add them.".into()))?;
     let is_vector = template.is_vector()
         || document["vector_layers"].get(0).is_some()
@@ -75,7 +77,7 @@ pub fn open(
     Ok(Archive {
         zooms: least.unwrap_or(Zoom::MIN).max(template.min_zoom())
             ..=most.unwrap_or(Upstream::usual_zoom(is_vector)),
-        reader: Arc::new(Upstream::new(template, check(is_vector))?),
+        reader: Arc::new(Upstream::new(template, headers, check(is_vector))?),
         content: if is_vector {
             Content::Vectors(document["vector_layers"].clone())
         } else {

@@ -1,17 +1,17 @@
 //! `/ogc/collections`.
 
 use axum::Json;
-use axum::extract::State;
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::link::{Link, collection_url};
+use super::link::{Link, collection_path};
 use crate::Stack;
+use crate::gate::Visit;
+use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
-use crate::routes::{Routes, Shared};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(collections)).routes(routes!(collection))
@@ -42,17 +42,18 @@ struct SpatialExtent {
 }
 
 impl Collection {
-    fn new(stack: &Stack, base: &str) -> Self {
-        let url = collection_url(base, &stack.name());
+    fn new(stack: &Stack, base: &Base) -> Self {
+        let path = collection_path(&stack.name());
         let (bbox, crs) = (vec![stack.bounds().to_array()], "http://www.opengis.net/def/crs/OGC/1.3/CRS84");
-        let maps = Link::ogc("tilesets-map", format!("{url}/map/tiles"));
-        let vectors = stack.has_vectors().then(|| Link::ogc("tilesets-vector", format!("{url}/tiles")));
+        let maps = Link::ogc("tilesets-map", base.link(format!("{path}/map/tiles")));
+        let vectors =
+            stack.has_vectors().then(|| Link::ogc("tilesets-vector", base.link(format!("{path}/tiles"))));
         Self {
             id: stack.name(),
             title: stack.title(),
             attribution: stack.attribution(),
             extent: CollectionExtent { spatial: SpatialExtent { bbox, crs } },
-            links: [maps].into_iter().chain(vectors).chain([Link::new("self", url)]).collect(),
+            links: [maps].into_iter().chain(vectors).chain([Link::new("self", base.link(path))]).collect(),
         }
     }
 }
@@ -65,14 +66,14 @@ struct Collections {
 
 /// Every layer, as a collection.
 #[utoipa::path(get, path = "/ogc/collections", tag = "ogc", responses((status = 200, description = "The collections.", body = Collections)))]
-async fn collections(State(service): Shared, Base(base): Base) -> Result<Json<Collections>, Problem> {
-    let catalog = service.catalog();
+async fn collections(visit: Visit, base: Base) -> Result<Json<Collections>, Problem> {
+    let catalog = visit.catalog();
     let stacks = catalog.layers().iter().map(|layer| catalog.stack(layer.name()));
     Ok(Json(Collections {
         collections: stacks
             .map(|stack| stack.map(|stack| Collection::new(&stack, &base)))
             .collect::<Result<_, _>>()?,
-        links: vec![Link::new("self", format!("{base}/ogc/collections"))],
+        links: vec![Link::new("self", base.link("/ogc/collections"))],
     }))
 }
 
@@ -81,9 +82,9 @@ async fn collections(State(service): Shared, Base(base): Base) -> Result<Json<Co
     params(("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth")),
     responses((status = 200, description = "The collection.", body = Collection), Problem))]
 async fn collection(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers]): Segments<1>,
 ) -> Result<Json<Collection>, Problem> {
-    Ok(Json(Collection::new(&service.catalog().stack(&layers)?, &base)))
+    Ok(Json(Collection::new(&visit.catalog().stack(&layers)?, &base)))
 }

@@ -4,6 +4,7 @@ use mps_projection::Frame;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::routes::links::Base;
 use crate::routes::links::escaped;
 
 #[derive(Serialize, ToSchema)]
@@ -39,10 +40,10 @@ impl Link {
     }
 }
 
-pub(super) fn collection_url(base: &str, layers: &str) -> String {
-    format!("{base}/ogc/collections/{}", escaped(layers))
+pub(super) fn collection_path(layers: &str) -> String {
+    format!("/ogc/collections/{}", escaped(layers))
 }
 
-pub(super) fn matrix_set_url(base: &str, frame: &Frame) -> String {
-    format!("{base}/ogc/tileMatrixSets/{}", escaped(frame.id()))
+pub(super) fn matrix_set_url(base: &Base, frame: &Frame) -> String {
+    base.link(format!("/ogc/tileMatrixSets/{}", escaped(frame.id())))
 }

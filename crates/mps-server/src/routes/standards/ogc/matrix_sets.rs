@@ -1,7 +1,6 @@
 //! `/ogc/tileMatrixSets`: frames as Two Dimensional Tile Matrix Sets 2.0.
 
 use axum::Json;
-use axum::extract::State;
 use mps_projection::{Frame, FrameId, Level};
 use serde::Serialize;
 use serde_json::Value;
@@ -9,12 +8,13 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::link::{Link, matrix_set_url};
+use crate::gate::Visit;
+use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::schemas::FramePath;
 use crate::routes::standards::placeable_frame;
-use crate::routes::{Routes, Shared};
 use crate::{Catalog, Error};
 
 pub(super) fn routes() -> Routes {
@@ -48,16 +48,12 @@ struct MatrixSetSummary {
     ("limit" = Option<usize>, Query, description = "Sets on a page; 100 by default.", minimum = 1, maximum = 1000),
     ("offset" = Option<usize>, Query, description = "Sets to skip."),
 ))]
-async fn matrix_sets(
-    State(service): Shared,
-    Base(base): Base,
-    query: Query,
-) -> Result<Json<MatrixSets>, Problem> {
-    let ((offset, limit), catalog) = (query.page()?, service.catalog());
-    Ok(Json(service.engine.compute(move || page(&catalog, &base, offset, limit)).await?))
+async fn matrix_sets(visit: Visit, base: Base, query: Query) -> Result<Json<MatrixSets>, Problem> {
+    let ((offset, limit), catalog) = (query.page()?, visit.catalog());
+    Ok(Json(visit.engine.compute(move || page(&catalog, &base, offset, limit)).await?))
 }
 
-fn page(catalog: &Catalog, base: &str, offset: usize, limit: usize) -> Result<MatrixSets, Error> {
+fn page(catalog: &Catalog, base: &Base, offset: usize, limit: usize) -> Result<MatrixSets, Error> {
     let own = catalog.own_frames().cloned().collect();
     let mut others = [Frame::standard_grids(), own, Frame::ease_grids(), Frame::atlas()].concat();
     others.retain(|frame| frame.crs().is_ok());
@@ -83,7 +79,7 @@ fn page(catalog: &Catalog, base: &str, offset: usize, limit: usize) -> Result<Ma
         ("prev", (offset > 0).then(|| offset.saturating_sub(limit))),
     ];
     let links = pages.into_iter().filter_map(|(relation, offset)| {
-        Some(Link::new(relation, format!("{base}/ogc/tileMatrixSets?limit={limit}&offset={}", offset?)))
+        Some(Link::new(relation, base.link(format!("/ogc/tileMatrixSets?limit={limit}&offset={}", offset?))))
     });
     Ok(MatrixSets {
         number_matched: total,
@@ -96,6 +92,6 @@ fn page(catalog: &Catalog, base: &str, offset: usize, limit: usize) -> Result<Ma
 /// One frame as a tile matrix set. A CRS with no code is given as PROJJSON under `wkt`.
 #[utoipa::path(get, path = "/ogc/tileMatrixSets/{frame}", tag = "ogc", params(FramePath),
     responses((status = 200, description = "The set, in the JSON of OGC 17-083r4.", body = Object), Problem))]
-async fn matrix_set(State(service): Shared, Segments([id]): Segments<1>) -> Result<Json<Value>, Problem> {
-    Ok(Json(placeable_frame(&service.catalog(), &id)?.tile_matrix_set()?))
+async fn matrix_set(visit: Visit, Segments([id]): Segments<1>) -> Result<Json<Value>, Problem> {
+    Ok(Json(placeable_frame(&visit.catalog(), &id)?.tile_matrix_set()?))
 }

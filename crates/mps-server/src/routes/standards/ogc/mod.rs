@@ -46,18 +46,18 @@ struct LandingPage {
 
 /// The landing page.
 #[utoipa::path(get, path = "/ogc", tag = "ogc", responses((status = 200, description = "Links to the rest.", body = LandingPage)))]
-async fn landing_page(Base(base): Base) -> Json<LandingPage> {
-    let (conformance, collections) = (format!("{base}/ogc/conformance"), format!("{base}/ogc/collections"));
+async fn landing_page(base: Base) -> Json<LandingPage> {
+    let (conformance, collections) = (base.link("/ogc/conformance"), base.link("/ogc/collections"));
     let links = vec![
-        Link::new("self", format!("{base}/ogc")),
-        Link::new("service-desc", format!("{base}/openapi.json")),
-        Link::new("service-doc", format!("{base}/docs")).of_type("text/html"),
+        Link::new("self", base.link("/ogc")),
+        Link::new("service-desc", base.link("/openapi.json")),
+        Link::new("service-doc", base.link("/docs")).of_type("text/html"),
         // Clients are divided between the relations' short names and their URIs.
         Link::new("conformance", conformance.clone()),
         Link::ogc("conformance", conformance),
         Link::new("data", collections.clone()),
         Link::ogc("data", collections),
-        Link::ogc("tiling-schemes", format!("{base}/ogc/tileMatrixSets")),
+        Link::ogc("tiling-schemes", base.link("/ogc/tileMatrixSets")),
     ];
     Json(LandingPage {
         title: "mps",

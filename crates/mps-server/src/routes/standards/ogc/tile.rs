@@ -41,7 +41,7 @@ async fn tile(
     } else if is_negotiated {
         variant.format = headers.get(ACCEPT).and_then(|accept| preferred(accept.to_str().ok()?));
     }
-    let (catalog, address) = (reply.service.catalog(), address(&zoom, column, &row)?);
+    let (catalog, address) = (reply.visit.catalog(), address(&zoom, column, &row)?);
     let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layers)?, &frame, address, variant)?;
     let mut response = reply.tile(&request).await?;
     if is_negotiated {
@@ -63,7 +63,7 @@ async fn vector_tile(
 ) -> Result<Response, Problem> {
     let (address, variant) =
         (address(&zoom, &column, &row)?, Variant { format: Some(Format::Mvt), ..Variant::default() });
-    Ok(reply.tile(&TileRequest::new(&reply.service.catalog(), &layers, &frame, address, variant)?).await?)
+    Ok(reply.tile(&TileRequest::new(&reply.visit.catalog(), &layers, &frame, address, variant)?).await?)
 }
 
 /// The format with the highest weight in an `Accept` header. `None` where PNG and JPEG both have it.

@@ -1,7 +1,6 @@
 //! Tile sets: a collection in a frame.
 
 use axum::Json;
-use axum::extract::State;
 use mps_projection::Frame;
 use mps_raster::Format;
 use serde::Serialize;
@@ -9,15 +8,15 @@ use serde_json::{Value, json};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::link::{Link, collection_url, matrix_set_url};
+use super::link::{Link, collection_path, matrix_set_url};
+use crate::gate::Visit;
+use crate::routes::Routes;
 use crate::routes::links::{Base, escaped};
 use crate::routes::parameters::Segments;
 use crate::routes::problem::Problem;
 use crate::routes::schemas::{TileSetPath, VectorSetPath};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::{listed_frames, placeable_frame};
-use crate::routes::{Routes, Shared};
-use crate::service::Service;
 use crate::{Error, Stack};
 
 pub(super) fn routes() -> Routes {
@@ -73,18 +72,18 @@ struct BoundingBox {
 }
 
 impl TileSet {
-    fn new(stack: &Stack, frame: &Frame, base: &str, data: Data) -> Result<Self, Error> {
+    fn new(stack: &Stack, frame: &Frame, base: &Base, data: Data) -> Result<Self, Error> {
         stack.check_format(data.formats.first().copied())?;
-        let (mut set, collection) = (frame.tile_matrix_set()?, collection_url(base, &stack.name()));
-        let url = format!("{collection}/{}/{}", data.path, escaped(frame.id()));
+        let (mut set, collection) = (frame.tile_matrix_set()?, collection_path(&stack.name()));
+        let path = format!("{collection}/{}/{}", data.path, escaped(frame.id()));
         let tiles = data.formats.iter().map(|format| {
-            let template = format!("{url}/{{tileMatrix}}/{{tileRow}}/{{tileCol}}?f={}", format.extension());
-            Link::new("item", template).of_type(format.media_type())
+            let template = format!("{path}/{{tileMatrix}}/{{tileRow}}/{{tileCol}}?f={}", format.extension());
+            Link::new("item", base.link(template)).of_type(format.media_type())
         });
         let related = [
-            Link::new("self", url.clone()),
+            Link::new("self", base.link(&path)),
             Link::ogc("tiling-scheme", matrix_set_url(base, frame)),
-            Link::ogc("geodata", collection),
+            Link::ogc("geodata", base.link(collection)),
         ];
         let layers = (data.formats == VECTORS.formats).then(|| stack.source_layers()).transpose()?;
         let corners =
@@ -117,11 +116,11 @@ struct TileSets {
     params(("layer" = String, Path, description = "A layer, or a stack of them with commas, bottom first.", example = "earth")),
     responses((status = 200, description = "The tile sets.", body = TileSets), Problem))]
 async fn tile_sets(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers]): Segments<1>,
 ) -> Result<Json<TileSets>, Problem> {
-    list(&service, base, layers, MAPS).await
+    list(&visit, base, layers, MAPS).await
 }
 
 /// A collection's sets of vector tiles, in the same frames.
@@ -129,38 +128,33 @@ async fn tile_sets(
     params(("layer" = String, Path, description = "A layer with vector tiles, or a stack of them.", example = "world")),
     responses((status = 200, description = "The tile sets.", body = TileSets), Problem))]
 async fn vector_sets(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers]): Segments<1>,
 ) -> Result<Json<TileSets>, Problem> {
-    list(&service, base, layers, VECTORS).await
+    list(&visit, base, layers, VECTORS).await
 }
 
-async fn list(
-    service: &Service,
-    base: String,
-    layers: String,
-    data: Data,
-) -> Result<Json<TileSets>, Problem> {
-    let catalog = service.catalog();
+async fn list(visit: &Visit, base: Base, layers: String, data: Data) -> Result<Json<TileSets>, Problem> {
+    let catalog = visit.catalog();
     let stack = catalog.stack(&layers)?;
     let list = move |stack: &Stack| {
         let sets = listed_frames(&catalog).into_iter().map(|frame| TileSet::new(stack, &frame, &base, data));
-        let links = vec![Link::new("self", format!("{}/{}", collection_url(&base, &layers), data.path))];
+        let links = vec![Link::new("self", base.link(format!("{}/{}", collection_path(&layers), data.path)))];
         Ok(TileSets { tilesets: sets.collect::<Result<_, _>>()?, links })
     };
-    Ok(Json(service.engine.read(stack, list).await?))
+    Ok(Json(visit.engine.read(stack, list).await?))
 }
 
 /// A collection's tile set in any frame, listed or not.
 #[utoipa::path(get, path = "/ogc/collections/{layer}/map/tiles/{frame}", tag = "ogc", params(TileSetPath),
     responses((status = 200, description = "The tile set.", body = TileSet), Problem))]
 async fn tile_set(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers, frame]): Segments<2>,
 ) -> Result<Json<TileSet>, Problem> {
-    let catalog = service.catalog();
+    let catalog = visit.catalog();
     Ok(Json(TileSet::new(&catalog.stack(&layers)?, &placeable_frame(&catalog, &frame)?, &base, MAPS)?))
 }
 
@@ -168,11 +162,11 @@ async fn tile_set(
 #[utoipa::path(get, path = "/ogc/collections/{layer}/tiles/{frame}", tag = "ogc", params(VectorSetPath),
     responses((status = 200, description = "The tile set.", body = TileSet), Problem))]
 async fn vector_set(
-    State(service): Shared,
-    Base(base): Base,
+    visit: Visit,
+    base: Base,
     Segments([layers, frame]): Segments<2>,
 ) -> Result<Json<TileSet>, Problem> {
-    let catalog = service.catalog();
+    let catalog = visit.catalog();
     let (stack, frame) = (catalog.stack(&layers)?, placeable_frame(&catalog, &frame)?);
-    Ok(Json(service.engine.read(stack, move |stack| TileSet::new(stack, &frame, &base, VECTORS)).await?))
+    Ok(Json(visit.engine.read(stack, move |stack| TileSet::new(stack, &frame, &base, VECTORS)).await?))
 }

@@ -7,6 +7,7 @@ use mps_projection::{Bounds, Crs, Frame, Viewport};
 use mps_raster::{Format, Style};
 
 use super::Version;
+use crate::routes::links::Base;
 use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
@@ -17,14 +18,14 @@ const WMS: &str = "http://www.opengis.net/wms";
 const SCHEMAS: &str = "http://schemas.opengis.net/wms";
 
 /// The CRSs in which each layer's box is given, beside those of degrees and those of the config's frames.
-const BOXED: [u32; 6] = [3857, 3395, 3031, 3413, 3976, 3995];
+const BOXED: [u32; 8] = [3857, 3395, 3031, 3413, 3976, 3995, 5041, 5042];
 
 /// The codes that are listed beside those of frames: ETRS89, NAD83, and the southern zones of UTM.
 fn other_codes() -> impl Iterator<Item = u32> {
     [4326, 4258, 4269].into_iter().chain(BOXED).chain(25828..=25837).chain(32701..=32760)
 }
 
-pub(super) fn document(catalog: &Catalog, base: &str, version: Version) -> Vec<u8> {
+pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Vec<u8> {
     let limits = [
         ("LayerLimit", Stack::MAX_LAYERS as u32),
         ("MaxWidth", Viewport::MAX_SIDE),
@@ -33,11 +34,11 @@ pub(super) fn document(catalog: &Catalog, base: &str, version: Version) -> Vec<u
     let service = element("Service")
         .child(leaf("Name", version.pick("OGC:WMS", "WMS")))
         .child(leaf("Title", "mps"))
-        .child(resource(&format!("{base}/")))
+        .child(resource(&base.link("/")))
         .children(
             version.pick(None, Some(limits.map(|(name, limit)| leaf(name, limit)))).into_iter().flatten(),
         );
-    let url = format!("{base}/wms?");
+    let url = base.link("/wms?");
     let requests = element("Request")
         .child(operation("GetCapabilities", [version.capabilities_type()], &url))
         .child(operation(

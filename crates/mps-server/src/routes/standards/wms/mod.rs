@@ -116,25 +116,20 @@ struct Keys {
     (status = 400, description = "A service exception report.", content(("text/xml"), ("application/vnd.ogc.se_xml"))),
     (status = "5XX", description = "The same, for a failing source or for overload.", content(("text/xml"), ("application/vnd.ogc.se_xml"))),
 ))]
-async fn key_value(reply: Reply, Base(base): Base, query: Query) -> Response {
+async fn key_value(reply: Reply, base: Base, query: Query) -> Response {
     let version = Version::negotiate(&query);
     let report = version.pick::<fn(_) -> _>(Exception::wms_1_1, Exception::wms_1_3);
     operate(&reply, base, &query, version).await.unwrap_or_else(|exception| report(exception.in_query()))
 }
 
-async fn operate(
-    reply: &Reply,
-    base: String,
-    query: &Query,
-    version: Version,
-) -> Result<Response, Exception> {
+async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> Result<Response, Exception> {
     const OPERATIONS: &str = "GetCapabilities, GetMap, GetFeatureInfo or GetLegendGraphic";
     fixed(query, "SERVICE", "WMS")?;
-    let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.service.catalog());
+    let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.visit.catalog());
     match operation.to_ascii_lowercase().as_str() {
         "getcapabilities" => {
             let write = move || Ok(capabilities::document(&catalog, &base, version));
-            let document = reply.service.engine.compute(write).await?;
+            let document = reply.visit.engine.compute(write).await?;
             Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
         }
         "getmap" => Ok(reply.picture(picture(&catalog, query, version)?).await?),
@@ -144,7 +139,7 @@ async fn operate(
                 format("FORMAT", query.text("FORMAT").unwrap_or("png")).blame("InvalidFormat", "FORMAT")?;
             let format = format.unwrap_or(Format::Png);
             let draw = move |stack: &Stack| catalog.legend_picture(&stack.layers()[0], &style, format);
-            Ok(([(CONTENT_TYPE, format.media_type())], reply.service.engine.read(stack, draw).await?)
+            Ok(([(CONTENT_TYPE, format.media_type())], reply.visit.engine.read(stack, draw).await?)
                 .into_response())
         }
         "getfeatureinfo" => {
@@ -155,15 +150,8 @@ async fn operate(
             let pixel = [pixel("X", "I", window.width())?, pixel("Y", "J", window.height())?];
             let format =
                 query.parsed("INFO_FORMAT").blame("InvalidFormat", "INFO_FORMAT")?.unwrap_or_default();
-            Ok(feature_info::reply(
-                &reply.service,
-                &stack,
-                &window,
-                pixel,
-                feature_info::count(query)?,
-                format,
-            )
-            .await?)
+            Ok(feature_info::reply(&reply.visit, &stack, &window, pixel, feature_info::count(query)?, format)
+                .await?)
         }
         _ => Err(Error::invalid("REQUEST", &operation, OPERATIONS)).blame("OperationNotSupported", "REQUEST"),
     }

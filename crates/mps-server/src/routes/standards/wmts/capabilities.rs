@@ -6,6 +6,7 @@ use mps_raster::Format;
 use serde_json::Value;
 
 use super::VERSION;
+use crate::routes::links::Base;
 use crate::routes::links::escaped;
 use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
@@ -23,15 +24,18 @@ struct Set {
 }
 
 /// The document for one frame, or for the listed ones.
-pub(super) fn document(catalog: &Catalog, base: &str, only: Option<Frame>) -> Result<Element, Error> {
+pub(super) fn document(catalog: &Catalog, base: &Base, only: Option<Frame>) -> Result<Element, Error> {
     let (title, folder) = match &only {
-        Some(frame) => (format!("mps: {}", frame.id()), format!("{base}/wmts/{}", escaped(frame.id()))),
-        None => ("mps".into(), format!("{base}/wmts")),
+        Some(frame) => (format!("mps: {}", frame.id()), format!("/wmts/{}", escaped(frame.id()))),
+        None => ("mps".into(), "/wmts".into()),
     };
-    let (own_url, key_value) = (format!("{folder}/WMTSCapabilities.xml"), format!("{base}/wmts?"));
+    let (own_path, key_value) = (format!("{folder}/WMTSCapabilities.xml"), base.link("/wmts?"));
     let operations = [
         // Asking by keys and values would lead a client from one frame's document to the main one.
-        operation("GetCapabilities", &if only.is_some() { format!("{own_url}?") } else { key_value.clone() }),
+        operation(
+            "GetCapabilities",
+            &if only.is_some() { base.link(format!("{own_path}?")) } else { key_value.clone() },
+        ),
         operation("GetTile", &key_value),
         operation("GetFeatureInfo", &key_value),
     ];
@@ -54,7 +58,7 @@ pub(super) fn document(catalog: &Catalog, base: &str, only: Option<Frame>) -> Re
         .child(identification)
         .child(element("ows:OperationsMetadata").children(operations))
         .child(contents)
-        .child(element("ServiceMetadataURL").with("xlink:href", own_url)))
+        .child(element("ServiceMetadataURL").with("xlink:href", base.link(own_path))))
 }
 
 fn operation(name: &str, url: &str) -> Element {
@@ -66,7 +70,7 @@ fn operation(name: &str, url: &str) -> Element {
         .child(element("ows:DCP").child(element("ows:HTTP").child(get)))
 }
 
-fn layer(layer: &Layer, sets: &[Set], base: &str) -> Element {
+fn layer(layer: &Layer, sets: &[Set], base: &Base) -> Element {
     let extents = sets.iter().filter_map(|set| Some((set, Extent::of_ground(&set.frame, layer.bounds())?)));
     let mut shown = Vec::from_iter(extents);
     if shown.is_empty() {
@@ -94,7 +98,7 @@ fn layer(layer: &Layer, sets: &[Set], base: &str) -> Element {
         let address = "{Style}/{TileMatrixSet}/{TileMatrix}/{TileRow}/{TileCol}";
         element("ResourceURL").with("format", format.media_type()).with("resourceType", "tile").with(
             "template",
-            format!("{base}/wmts/{}/{address}.{}{query}", escaped(layer.name()), format.extension()),
+            base.link(format!("/wmts/{}/{address}.{}{query}", escaped(layer.name()), format.extension())),
         )
     };
     let info_formats = InfoFormat::ALL.iter().filter(|_| is_queryable(layer));

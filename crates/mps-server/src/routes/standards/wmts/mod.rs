@@ -2,9 +2,6 @@
 
 mod capabilities;
 
-use std::sync::Arc;
-
-use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
@@ -15,14 +12,14 @@ use utoipa_axum::routes;
 
 use super::exception::{Blame, Exception, INVALID, fixed, index, required};
 use super::{check_styles, feature_info, format, placeable_frame};
+use crate::gate::Visit;
+use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
 use crate::routes::problem::Problem;
 use crate::routes::reply::Reply;
 use crate::routes::schemas::{FramePath, SliceQuery, StyleQuery};
 use crate::routes::tiles::split_variant;
-use crate::routes::{Routes, Shared};
-use crate::service::Service;
 use crate::{Catalog, Error};
 
 const VERSION: &str = "1.0.0";
@@ -52,18 +49,18 @@ enum Reports {
 /// The capabilities for the standard grids, the four polar frames of levels 2 and 3, and the config's frames.
 #[utoipa::path(get, path = "/wmts/WMTSCapabilities.xml", tag = "wmts",
     responses((status = 200, description = "The capabilities.", content_type = "application/xml"), Reports))]
-async fn main_capabilities(State(service): Shared, Base(base): Base) -> Response {
-    describe(&service, base, None).await.unwrap_or_else(Exception::ows)
+async fn main_capabilities(visit: Visit, base: Base) -> Response {
+    describe(&visit, base, None).await.unwrap_or_else(Exception::ows)
 }
 
 /// The capabilities for one frame.
 #[utoipa::path(get, path = "/wmts/{frame}/WMTSCapabilities.xml", tag = "wmts", params(FramePath),
     responses((status = 200, description = "The capabilities.", content_type = "application/xml"), Reports))]
-async fn frame_capabilities(State(service): Shared, Base(base): Base, path: Path<1>) -> Response {
+async fn frame_capabilities(visit: Visit, base: Base, path: Path<1>) -> Response {
     let answer = async {
         let Segments([id]) = path?;
-        let frame = placeable_frame(&service.catalog(), &id).blame(INVALID, "TILEMATRIXSET")?;
-        describe(&service, base, Some(frame)).await
+        let frame = placeable_frame(&visit.catalog(), &id).blame(INVALID, "TILEMATRIXSET")?;
+        describe(&visit, base, Some(frame)).await
     };
     answer.await.unwrap_or_else(Exception::ows)
 }
@@ -72,10 +69,10 @@ async fn frame_capabilities(State(service): Shared, Base(base): Base, path: Path
 type Path<const N: usize> = Result<Segments<N>, Problem>;
 
 /// Projecting every layer's box into every grid is too much work for an async worker.
-async fn describe(service: &Arc<Service>, base: String, only: Option<Frame>) -> Result<Response, Exception> {
-    let catalog = service.catalog();
+async fn describe(visit: &Visit, base: Base, only: Option<Frame>) -> Result<Response, Exception> {
+    let catalog = visit.catalog();
     let write = move || Ok(capabilities::document(&catalog, &base, only)?.xml(None));
-    Ok(([(CONTENT_TYPE, "application/xml")], service.engine.compute(write).await?).into_response())
+    Ok(([(CONTENT_TYPE, "application/xml")], visit.engine.compute(write).await?).into_response())
 }
 
 /// A tile. It shares its bytes and its cache entry with `/tiles`.
@@ -94,7 +91,7 @@ async fn restful_tile(reply: Reply, path: Path<6>, query: Query) -> Response {
         let (column, variant) = split_variant(&column, &query)?;
         let names = ["LAYER", "STYLE", "TILEMATRIXSET", "TILEMATRIX", "TILEROW", "TILECOL"];
         let keys = Query::from_iter(names.into_iter().zip([&*layer, &style, &frame, &zoom, &row, column]));
-        let catalog = reply.service.catalog();
+        let catalog = reply.visit.catalog();
         Ok(reply.tile(&Named::read(&catalog, &keys)?.request(&catalog, variant, &query)?).await?)
     };
     answer.await.unwrap_or_else(Exception::ows)
@@ -149,14 +146,14 @@ struct Keys {
     (status = 304, description = "The tile is the one that If-None-Match names."),
     Reports,
 ))]
-async fn key_value(reply: Reply, Base(base): Base, query: Query) -> Response {
+async fn key_value(reply: Reply, base: Base, query: Query) -> Response {
     operate(&reply, base, &query).await.unwrap_or_else(|exception| exception.in_query().ows())
 }
 
-async fn operate(reply: &Reply, base: String, query: &Query) -> Result<Response, Exception> {
+async fn operate(reply: &Reply, base: Base, query: &Query) -> Result<Response, Exception> {
     const OPERATIONS: &str = "GetCapabilities, GetTile or GetFeatureInfo";
     fixed(query, "SERVICE", "WMTS")?;
-    let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.service.catalog());
+    let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.visit.catalog());
     match operation.to_ascii_lowercase().as_str() {
         "getcapabilities" => {
             let accepted = query.text("ACCEPTVERSIONS").unwrap_or(VERSION);
@@ -164,7 +161,7 @@ async fn operate(reply: &Reply, base: String, query: &Query) -> Result<Response,
                 let error = Error::invalid("ACCEPTVERSIONS", accepted, "a list with 1.0.0 in it");
                 return Err(Exception::new("VersionNegotiationFailed", "ACCEPTVERSIONS", error));
             }
-            describe(&reply.service, base, None).await
+            describe(&reply.visit, base, None).await
         }
         "gettile" => {
             let tile = Named::read(&catalog, query)?;
@@ -183,15 +180,8 @@ async fn operate(reply: &Reply, base: String, query: &Query) -> Result<Response,
             let pixel = |name, count| index(query, name, count, "PointIJOutOfRange");
             let pixel = [pixel("I", window.width())?, pixel("J", window.height())?];
             let format = query.parsed("INFOFORMAT").blame(INVALID, "INFOFORMAT")?.unwrap_or_default();
-            Ok(feature_info::reply(
-                &reply.service,
-                &stack,
-                &window,
-                pixel,
-                feature_info::count(query)?,
-                format,
-            )
-            .await?)
+            Ok(feature_info::reply(&reply.visit, &stack, &window, pixel, feature_info::count(query)?, format)
+                .await?)
         }
         _ => Err(Exception::new(INVALID, "REQUEST", Error::invalid("REQUEST", &operation, OPERATIONS))),
     }

@@ -1,0 +1,64 @@
+//! Telling clients apart by their addresses.
+
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
+
+use axum::http::HeaderMap;
+use ipnet::IpNet;
+
+/// The other end of a connection.
+#[derive(Clone, Copy)]
+pub(crate) struct Peer {
+    pub(crate) address: IpAddr,
+    pub(crate) is_secure: bool,
+}
+
+impl Peer {
+    /// The address that stands for the client. One of IPv6 stands for its /64, since a host may have all of that.
+    pub(super) fn client(self, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
+        // Each proxy adds its own peer at the end. What stands before the last stranger is only that one's word.
+        let lists = headers.get_all("x-forwarded-for").into_iter().rev();
+        let mut hops = lists.flat_map(|list| list.as_bytes().rsplit(|byte| *byte == b',')).map(address);
+        let mut client = self.address.to_canonical();
+        while proxies.iter().any(|proxy| proxy.contains(&client))
+            && let Some(Some(hop)) = hops.next()
+        {
+            client = hop.to_canonical();
+        }
+        match client {
+            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+            _ => client,
+        }
+    }
+}
+
+/// Some proxies add the port.
+fn address(hop: &[u8]) -> Option<IpAddr> {
+    let text = str::from_utf8(hop).ok()?.trim();
+    text.trim_matches(['[', ']']).parse().ok().or_else(|| Some(text.parse::<SocketAddr>().ok()?.ip()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_trusted_proxy_says_who_the_client_is() {
+        let proxies = ["10.0.0.0/8".parse().unwrap()];
+        for (peer, lists, client) in [
+            ("192.0.2.1", &["198.51.100.7"][..], "192.0.2.1"),
+            ("10.0.0.1", &[], "10.0.0.1"),
+            ("::ffff:10.0.0.1", &["198.51.100.7:4711"], "198.51.100.7"),
+            ("10.0.0.1", &["203.0.113.9, 198.51.100.7, 10.2.2.2"], "198.51.100.7"),
+            ("10.0.0.1", &["203.0.113.9", "198.51.100.7"], "198.51.100.7"),
+            ("10.0.0.1", &["203.0.113.9, unknown"], "10.0.0.1"),
+            ("10.0.0.1", &["[2001:db8:1:2:3:4:5:6]:443"], "2001:db8:1:2::"),
+        ] {
+            let headers = lists
+                .iter()
+                .map(|list| ("x-forwarded-for".parse().unwrap(), list.parse().unwrap()))
+                .collect();
+            let peer = Peer { address: peer.parse().unwrap(), is_secure: false };
+            assert_eq!(peer.client(&headers, &proxies).to_string(), client, "{lists:?}");
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! The one place that decides what a request may see and how much it may ask for.
+//!
+//! A route has no way to a catalog but the [`Visit`] that comes from here, in which other layers do not exist.
+
+mod client;
+mod keys;
+mod rates;
+mod visit;
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use axum::http::request::Parts;
+use axum::http::{HeaderValue, StatusCode};
+use ipnet::IpNet;
+use tokio_rustls::TlsAcceptor;
+
+pub(crate) use self::client::Peer;
+use self::keys::Key;
+pub(crate) use self::keys::without_key;
+pub(crate) use self::rates::{Meter, Rates};
+pub(crate) use self::visit::Visit;
+use crate::routes::{Base, Problem};
+use crate::service::Service;
+use crate::{Catalog, Config, Error, tls};
+
+/// All that a reload changes at one go.
+pub(crate) struct Gate {
+    public: Arc<Catalog>,
+    keys: Vec<Arc<Key>>,
+    /// With no key and no private layer, `key` and `Authorization` are none of this server's business.
+    takes_keys: bool,
+    rate: Option<NonZeroU32>,
+    proxies: Vec<IpNet>,
+    pub(crate) tls: Option<TlsAcceptor>,
+}
+
+impl Gate {
+    /// It reads the secrets in the environment, and the files of TLS.
+    pub(crate) fn new(config: &Config, catalog: &Catalog) -> Result<Self, Error> {
+        let keys = Vec::from_iter(config.keys(catalog)?.into_iter().map(Key::new).map(Arc::new));
+        Ok(Self {
+            public: Arc::new(catalog.public_and(|_| false)),
+            takes_keys: !keys.is_empty() || catalog.layers().iter().any(|layer| layer.is_private()),
+            keys,
+            rate: config.server.rate,
+            proxies: config.server.trusted_proxies.clone(),
+            tls: config.server.tls.as_ref().map(tls::acceptor).transpose()?,
+        })
+    }
+
+    /// Whether the pages of a site may use some key.
+    pub(crate) fn knows(&self, origin: &HeaderValue) -> bool {
+        self.keys.iter().any(|key| key.origins.iter().any(|own| own == origin))
+    }
+
+    /// Lets a request in, and counts it.
+    pub(crate) fn admit(&self, service: &Arc<Service>, peer: Peer, head: &Parts) -> Result<Visit, Problem> {
+        let shown = self.takes_keys.then(|| keys::shown(head)).flatten();
+        let key = shown.as_ref().and_then(|secret| keys::find(&self.keys, secret));
+        let key = key.map(|key| key.suits(head, || Base::root(service, peer, head)).then_some(key));
+        // What is refused counts against its address, so that guessing is slow and spends no one else's rate.
+        let meter = match key.flatten() {
+            Some(key) => key.rate.map(|rate| service.rates.meter(&key.name, rate)),
+            None => {
+                self.rate.map(|rate| service.rates.meter(peer.client(&head.headers, &self.proxies), rate))
+            }
+        };
+        let meter = meter.filter(|_| !is_health_check(service, head)).unwrap_or_default();
+        meter.admit()?;
+        let key = match (shown, key) {
+            (None, _) => None,
+            (_, Some(Some(key))) => Some(key.clone()),
+            (_, Some(None)) => {
+                let detail =
+                    "the key is not for the pages of this site; its owner can add the site to its `origins`";
+                return Err(Problem::new(StatusCode::FORBIDDEN, detail.into()));
+            }
+            (_, None) => {
+                let detail = "the key is wrong, or has been revoked; correct it, or leave it out for the public layers";
+                return Err(Problem::new(StatusCode::UNAUTHORIZED, detail.into()));
+            }
+        };
+        let catalog = key.as_ref().map_or(&self.public, |key| &key.catalog).clone();
+        Ok(Visit { service: service.clone(), catalog, key, meter, peer })
+    }
+}
+
+/// Whether a request is for `/healthz`, which no rate may fail.
+fn is_health_check(service: &Service, head: &Parts) -> bool {
+    let prefix = head.uri.path().strip_suffix("/healthz");
+    prefix.is_some_and(|prefix| {
+        prefix.is_empty() || service.public_url.as_ref().is_some_and(|url| url.prefix() == prefix)
+    })
+}
