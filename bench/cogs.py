@@ -49,11 +49,11 @@ def utm(work: Path) -> Iterator[Row]:
         in_turn(ours, theirs, rounds=1)
         warm, new, peer = in_turn(ours, partial(on_new_server, scene, tiles), theirs, rounds=3)
     yield against("Uncached tile from a Deflate COG in UTM", warm, "TiTiler", peer, 10)
-    yield against("The same on a new server, which decodes their blocks", new, "TiTiler", peer, 10)
+    yield against("The same on a new server, which decodes their blocks", new, "TiTiler", peer, 14)
 
 
 def world(work: Path) -> Iterator[Row]:
-    large = sources.kept(work / "large.tif", partial(sources.write_world_cog, width=86_400))
+    large = sources.large_world(work)
     tenth = sources.kept(work / "tenth.tif", partial(sources.write_world_cog, width=27_322))
     tiles = addresses((-180, -85, 180, 85), [*range(1, 11)] * 500)
     start = time.perf_counter()
@@ -66,6 +66,6 @@ def world(work: Path) -> Iterator[Row]:
         request_time(url, titiler.pid, their_paths(large, tiles[-10:]))
         peer = request_time(url, titiler.pid, their_paths(large, tiles[:400]))
     yield Row("86400×43200 COG: from start to the first tile", f"{first:.2f} s", "1 s", first <= 1)
-    yield Row("86400×43200 COG: peak memory over 5,000 tiles", f"{peak:.0f} MiB", "512 MiB", peak <= 512)
+    yield Row("86400×43200 COG: peak memory over 5,000 tiles", f"{peak:.0f} MiB", "320 MiB", peak <= 320)
     yield Row("86400×43200 COG: a tile, against a tenth of the pixels", f"{ratio:.2f}×", "at most 2×", ratio <= 2)
-    yield against("86400×43200 COG: a tile at a random place", cost, "TiTiler", peer, 5)
+    yield against("86400×43200 COG: a tile at a random place", cost, "TiTiler", peer, 10)

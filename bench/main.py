@@ -17,6 +17,7 @@ import rasterio
 import rasterisers
 import rendering
 import streets
+import visit
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from measuring import Row
@@ -35,6 +36,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "utm": cogs.utm,
     "world": cogs.world,
     "huge": guards.huge,
+    "visit": visit.visit,
     "views": rendering.views,
     "streets": streets.streets,
     "drawing": drawing.drawing,

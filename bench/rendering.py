@@ -27,21 +27,27 @@ def paths(tiles: list[Tile], resampling: str, times: int = 1) -> list[str]:
     return [tile.path("earth", f".jpg?resampling={resampling}") for tile in tiles] * times
 
 
+def on_new_server(wanted: list[str]) -> float:
+    with serve(*UNCACHED) as server:
+        return tile_time(server, wanted)
+
+
 def tiles(work: Path) -> Iterator[Row]:
     source = sources.kept(work / "earth.tif", sources.write_plain_geotiff)
     with serve(*UNCACHED) as server:
         twelve = twelve_tiles(server)
-        first = tile_time(server, paths(twelve, "bilinear"))
-        bilinear, mapserver, cubic, gdal = in_turn(
+        bilinear, mapserver, cubic, gdal, first = in_turn(
             partial(tile_time, server, paths(twelve, "bilinear", 50)),
             partial(peers.mapserver_time, source, twelve, work),
             partial(tile_time, server, paths(twelve, "cubic", 50)),
             partial(peers.gdal_time, source, twelve),
+            partial(on_new_server, paths(twelve, "bilinear")),
             rounds=3,
         )
-    yield against("Uncached bilinear JPEG tile", bilinear, "MapServer", mapserver, 12)
-    yield against("Uncached cubic JPEG tile", cubic, "GDAL", gdal, 35)
-    yield Row("The bilinear tiles on a new server, which makes their reduced copies", ms(first))
+    yield against("Uncached bilinear JPEG tile", bilinear, "MapServer", mapserver, 14)
+    yield against("Uncached cubic JPEG tile", cubic, "GDAL", gdal, 55)
+    figure = f"{first / bilinear:.2f}× the usual: {ms(first)}"
+    yield Row("The bilinear tiles on a new server, at first touch", figure, "at most 2.5×", first <= 2.5 * bilinear)
 
 
 def stages(work: Path) -> Iterator[Row]:
@@ -81,11 +87,13 @@ def hard_places(work: Path) -> Iterator[Row]:
             return tile_time(server, paths(random_tiles(server, [*range(3, 9)] * 40, next(seeds)), "cubic"))
 
         ordinary, *costs, outline, data, new = in_turn(*(partial(tile_time, server, x) for x in lists), at_new_places)
-    for name, cost in zip(places, costs, strict=True):
-        yield Row(f"Tile at {name}", f"{cost / ordinary:.2f}× an ordinary one", "at most 2×", cost <= 2 * ordinary)
-    others = {"at a new place each time": new, "of zooms 0 to 2": outline, "of float32 data, with a colormap": data}
-    for name, cost in others.items():
-        yield Row(f"Tile {name}", f"{cost / ordinary:.2f}× an ordinary one")
+    limited = [(f"at {name}", cost, 2.0) for name, cost in zip(places, costs, strict=True)]
+    limited += [("of zooms 0 to 2", outline, 2), ("of float32 data, with a colormap", data, 1.6)]
+    for name, cost, most in limited:
+        yield Row(
+            f"Tile {name}", f"{cost / ordinary:.2f}× an ordinary one", f"at most {most:g}×", cost <= most * ordinary
+        )
+    yield Row("Tile at a new place each time", f"{new / ordinary:.2f}× an ordinary one")
 
 
 def views(_: Path) -> Iterator[Row]:

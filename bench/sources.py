@@ -106,3 +106,7 @@ def directory(tags: list[Tag], offset: int, is_last: bool) -> bytes:
             data, overflow = struct.pack("<Q", end + len(overflow)), overflow + data
         entries += struct.pack("<HHQ8s", tag, kind, len(values), data)
     return entries + struct.pack("<Q", 0 if is_last else end + len(overflow)) + overflow
+
+
+def large_world(work: Path) -> Path:
+    return kept(work / "large.tif", lambda path: write_world_cog(path, 86_400))

@@ -28,7 +28,7 @@ def write_heights(path: Path) -> None:
 
 
 def terrain(work: Path) -> Iterator[Row]:
-    source = sources.kept(work / "heights.tif", write_heights)
+    source = sources.kept(work / "mountains.tif", write_heights)
     tiles = addresses((14.5, 47.35, 15.5, 47.95), [10, 11, 12, 13, 14] * 8)
     ours, theirs = ([path.replace(".jpg", ".png") for path in it(source, tiles)] for it in (our_paths, their_paths))
     with serve(source, *UNCACHED) as server, peers.titiler() as (url, titiler):

@@ -11,9 +11,10 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 import rasterio
-from driver import Viewer, chromium
+from driver import Viewer
 from playwright.sync_api import Browser, BrowserContext, Page, expect
 
+from chrome import chromium
 from harness import Server, serve, write_formula_world
 
 expect.set_options(timeout=20_000)

@@ -1,15 +1,12 @@
-"""Chromium, and the viewer as a user handles it."""
+"""The viewer as a user handles it."""
 
 import io
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Locator, Page
 
 from harness import Floats
 
@@ -26,16 +23,6 @@ SETTLED = """async () => {
     await frame();
   }
 }"""
-
-
-@contextmanager
-def chromium() -> Iterator[Browser]:
-    """The Chromium on PATH, with its own calls home turned off."""
-    path = shutil.which("chromium")
-    assert path, "chromium is not on PATH"
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--no-proxy-server"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 class Place(NamedTuple):

@@ -5,10 +5,12 @@ import os
 import tempfile
 from pathlib import Path
 
-from driver import Place, Viewer, chromium
+from driver import SETTLED, Place, Viewer
 from PIL import Image
 from playwright.sync_api import expect
+from tasks import performed
 
+from chrome import chromium
 from harness import ROOT, serve
 
 MOST_BYTES = 300_000
@@ -61,6 +63,15 @@ def main() -> None:
                 viewer.page.mouse.click(760, 300)
                 viewer.page.wait_for_timeout(1500)
                 save(viewer, "cube.jpg")
+
+        small = browser.new_context(viewport={"width": 900, "height": 500})
+        with tempfile.TemporaryDirectory() as folder, performed("Show my file", Path(folder)) as address:
+            save(Viewer.open(small.new_page(), f"http://{address}/?terrain=relief"), "file.jpg")
+        with tempfile.TemporaryDirectory() as folder, performed("Put a map in my page", Path(folder)):
+            page = small.new_page()
+            page.goto(f"file://{folder}/page.html")
+            page.evaluate(SETTLED)
+            save(Viewer(page), "page.jpg")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def test_the_viewer_carries_its_key_to_private_layers_over_http_2(pages: Pages, 
     (tmp_path / "mps.toml").write_text(f"""
         server.tls = {{ certificate = "own.crt", key = "own.key" }}
         layers.formula = {{ source = {picture}, private = true }}
-        layers.helsinki = {{ source = {streets}, style = {style}, private = true }}
+        layers.helsinki = {{ source = {streets}, style = {style}, language = "latin", private = true }}
         keys.all = {{ secret = "{SECRET}", layers = "*", origins = "https://example.org" }}
     """)
     with serve("--config", tmp_path / "mps.toml") as server:
@@ -36,6 +36,7 @@ def test_the_viewer_carries_its_key_to_private_layers_over_http_2(pages: Pages, 
         expect(page.get_by_role("textbox", name="Tiles in Web Mercator")).to_have_value(re.compile(r"{y}\?key=0pen"))
 
         Viewer.open(page, f"{server.url}/?key={SECRET}&layers=helsinki#16/60.17/24.94")
+        pages.excuse("highway-shield", "road_shield")
         for route in ("tiles/formula", "tiles/helsinki", "sprites", "fonts", "styles", "layers", "frames"):
             own = [url for url in asked if url.startswith(f"{server.url}/{route}")]
             assert own and all(url.count("key=0pen") == 1 for url in own), route

@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import sys
 import time
 from collections.abc import Iterator
@@ -14,9 +13,10 @@ import numpy as np
 import pytest
 from checks import TOLERANCE, assert_shows_formula, mean_error, recipe
 from PIL import Image
-from playwright.sync_api import Browser, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Page, expect
 from pyproj import Transformer
 
+from chrome import chromium
 from harness import ROOT, Server, formula, free_port, serve, service
 
 WIDTH, HEIGHT = 640, 480
@@ -68,9 +68,8 @@ SETTLE = """async () => {
 
 @pytest.fixture(scope="module")
 def browser() -> Iterator[Browser]:
-    arguments = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic", "--no-proxy-server"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=arguments)
+    with chromium(has_webgl=True) as running:
+        yield running
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import io
 import json
 import math
 import os
-import shutil
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -12,8 +11,8 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
+from chrome import chromium
 from harness import serve
 
 STREETS, TOOLS = Path(os.environ["MPS_STREETS"]), Path(os.environ["MPS_DRAWING"])
@@ -52,11 +51,8 @@ def style_of(server, layer):
 
 @pytest.fixture(scope="session")
 def browser():
-    flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic", "--no-proxy-server"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=[*flags, "--disable-background-networking"]
-        )
+    with chromium(has_webgl=True) as running:
+        yield running
 
 
 @pytest.fixture

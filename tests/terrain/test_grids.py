@@ -83,6 +83,13 @@ def test_bins(tmp_path, statistic):
             assert picture(server, f"/map/it.png?lat={lat}&lon={lon}&zoom=5&width=99&height=99")[..., 3].min() > 200
 
 
+def test_small_bins_that_cover_the_ground_leave_no_gaps(tmp_path):
+    cells = [cell for base in h3.get_res0_cells() for cell in h3.cell_to_children(base, 3)]
+    write_points(tmp_path, [(*h3.cell_to_latlng(cell), 1, "") for cell in cells])
+    with served(tmp_path, source="a.csv", bin='{ grid = "h3", level = 3 }') as server:
+        assert picture(server, "/map/it.png?lat=30&lon=0&zoom=1&width=99&height=99")[..., 3].min() > 120
+
+
 @pytest.mark.parametrize("least", [-90, 60])
 def test_a_surface_has_no_seam_over_a_pole_or_across_180(tmp_path, least):
     places = [place for place in seeded(6000) if place[0] >= least]

@@ -10,7 +10,8 @@ use crate::render::Renderer;
 use crate::tiles::Tiles;
 use crate::{Catalog, Config, Encoded, Error, Layer, Picture, Stack, Tile, TileKey, TileRequest};
 
-/// Answers requests for the tiles and pictures of a catalog. It needs a Tokio runtime, and never blocks one.
+/// Answers requests for the tiles and pictures of a catalog. It needs a Tokio runtime, of which it blocks at most one
+/// thread of several, and that only for a tile of a picture in memory.
 pub struct Engine {
     pub(crate) catalog: ArcSwap<Catalog>,
     pub(crate) tiles: Tiles,

@@ -27,8 +27,7 @@ impl KnownUrls {
     }
 
     pub(crate) fn remember(&self, url: &str, catalog: &Arc<Catalog>, key: TileKey) {
-        // A colormap would make the entry large.
-        if url.len() <= LONGEST_URL && key.variant().style.colormap.is_none() {
+        if url.len() <= LONGEST_URL {
             self.slot(url, Arc::as_ptr(catalog)).store(Some(Arc::new(Known {
                 url: url.into(),
                 catalog: Arc::downgrade(catalog),

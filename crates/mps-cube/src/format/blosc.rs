@@ -31,11 +31,10 @@ pub(super) fn inflate(packed: &[u8], most: usize) -> Inflated {
         let streams = if is_split { size } else { 1 };
         for _ in 0..streams {
             let stream = packed.get(at + 4..)?.get(..number(at)?)?;
-            bytes.extend(if stream.len() == length / streams {
-                stream.into()
-            } else {
-                inflate(stream, length / streams)?
-            });
+            match stream.len() == length / streams {
+                true => bytes.extend(stream),
+                false => bytes.extend(inflate(stream, length / streams)?),
+            }
             at += 4 + stream.len();
         }
         plain.extend(match Some(bytes).filter(|bytes| bytes.len() == length)? {

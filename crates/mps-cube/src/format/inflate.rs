@@ -31,15 +31,22 @@ pub(super) fn lz4(packed: &[u8], most: usize) -> Inflated {
 
 /// From the first bytes of all numbers, then their second ones and so on, to one number of `size` bytes after another.
 pub(super) fn unshuffled(shuffled: &[u8], size: usize) -> Vec<u8> {
-    fn gather<const N: usize>(shuffled: &[u8], count: usize) -> Vec<u8> {
-        let planes: [_; N] = std::array::from_fn(|byte| &shuffled[byte * count..][..count]);
-        Vec::<[u8; N]>::from_iter((0..count).map(|nth| planes.map(|plane| plane[nth]))).into_flattened()
-    }
     let count = shuffled.len() / size.max(1);
+    let plane = |nth: usize| shuffled[nth * count..][..count].iter();
+    // Words that are joined by shifts vectorise.
+    let words =
+        |nth| plane(nth).zip(plane(nth + 1)).map(|(low, high)| u16::from(*low) | u16::from(*high) << 8);
+    let doubles =
+        |nth| words(nth).zip(words(nth + 2)).map(|(low, high)| u32::from(low) | u32::from(high) << 16);
     let mut plain = match size {
-        2 => gather::<2>(shuffled, count),
-        4 => gather::<4>(shuffled, count),
-        8 => gather::<8>(shuffled, count),
+        2 => Vec::from_iter(words(0).map(u16::to_le_bytes)).into_flattened(),
+        4 => Vec::from_iter(doubles(0).map(u32::to_le_bytes)).into_flattened(),
+        8 => Vec::from_iter(
+            doubles(0)
+                .zip(doubles(4))
+                .map(|(low, high)| (u64::from(low) | u64::from(high) << 32).to_le_bytes()),
+        )
+        .into_flattened(),
         _ => (0..count * size).map(|nth| shuffled[nth % size * count + nth / size]).collect(),
     };
     plain.extend(&shuffled[plain.len()..]);

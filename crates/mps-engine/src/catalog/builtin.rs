@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use mps_assets::{BLUE_MARBLE, BLUE_MARBLE_CREDIT, BORDERS, COASTLINES};
 use mps_projection::Bounds;
-use mps_raster::{BlockCache, DistortionMap, Encoding, Input, OpenOptions, Paint, Style};
+use mps_raster::{DistortionMap, Encoding, Input, Paint, Style};
 use mps_storage::archive::read::pmtiles;
 use mps_style::Theme;
 use mps_vector::{Overlay, SourceGrid, VectorTileSet};
 
+use super::earth::Earth;
 use super::identity::Data;
 use super::sources::vector_set;
 use super::vectors::{Look, Studio, Vectors};
@@ -16,24 +17,22 @@ use super::{Identity, Layer, Snapshot};
 use crate::Error;
 use crate::fingerprint::{Fingerprint, Rendering};
 
-/// The memory for Blue Marble's reduced copies. It keeps the default server under 250 MiB.
-const EARTH_BLOCKS: u64 = 64 << 20;
-
 const NATURAL_EARTH: &str = "Natural Earth";
 
+/// With no layer of the user's, `earth` is what will be asked for first.
 pub(super) fn layers(
-    options: &OpenOptions,
+    is_alone: bool,
     earlier: &[Arc<Layer>],
     world: VectorTileSet,
     studio: &Studio,
 ) -> Result<Vec<Layer>, Error> {
-    // The user's limits are for the user's sources.
-    let mut options = options.clone();
-    options.max_picture = OpenOptions::default().max_picture;
-    options.blocks = BlockCache::new(EARTH_BLOCKS);
     let earth = match earlier.iter().find(|layer| layer.is_builtin && layer.name == "earth") {
         Some(decoded) => decoded.paint.clone(),
-        None => mps_raster::open(vec![Input::embedded("Blue Marble", BLUE_MARBLE)], &options)?,
+        None => {
+            let earth = Earth::default();
+            is_alone.then(|| earth.decoded()).transpose()?;
+            Arc::new(earth)
+        }
     };
     let earth =
         overlay(Rendering::Raster, "earth", "Blue Marble", Some((BLUE_MARBLE, BLUE_MARBLE_CREDIT)), earth);

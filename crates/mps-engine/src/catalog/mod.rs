@@ -1,6 +1,7 @@
 //! What there is to serve: the layers and the frames.
 
 mod builtin;
+mod earth;
 mod file_hash;
 mod fonts;
 mod identity;
@@ -98,7 +99,7 @@ impl Catalog {
         let own = opened;
 
         let mut layers = world
-            .map(|world| builtin::layers(&options, earlier, world, &studio))
+            .map(|world| builtin::layers(own.is_empty(), earlier, world, &studio))
             .transpose()?
             .unwrap_or_default();
         layers.retain(|builtin| own.iter().all(|layer| layer.name() != builtin.name()));

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use mps_raster::Work;
+use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
 use super::picture::Rendered;
@@ -22,6 +23,9 @@ const MEMORY_UNIT: u64 = 1 << 20;
 
 /// What an `@2x` tile takes. A picture that takes more is large: it is drawn in parts, within the budget.
 const TILE_MEMORY: u64 = 3 << 20;
+
+/// No quick tile takes this long.
+const QUICK: Duration = Duration::from_millis(100);
 
 const STOPPED: Error = Error::Source(mps_raster::Error::Stopped);
 
@@ -58,6 +62,21 @@ impl Renderer {
     /// The number of jobs that are waiting or running.
     pub(crate) fn depth(&self) -> usize {
         self.queues.iter().map(|queue| queue.depth()).sum()
+    }
+
+    /// Makes a quick tile on this very thread, if nothing else is being rendered and the runtime has another.
+    ///
+    /// Waking a render thread, and then this one again, would take a quarter as long as the tile.
+    pub(crate) fn in_place(
+        &self,
+        render: impl FnOnce() -> Result<Rendered, Error>,
+    ) -> Option<Result<Rendered, Error>> {
+        let (_place, start) = (self.queues[0].join(true, false).ok()?, Instant::now());
+        let is_spare =
+            self.depth() == 1 && Handle::current().metrics().num_workers() > 1 && self.deadline > QUICK;
+        let result =
+            is_spare.then(|| catch_unwind(AssertUnwindSafe(render)).unwrap_or(Err(Error::Panicked)))?;
+        Some(result.inspect(|_| self.metrics.render_seconds.record(start.elapsed())))
     }
 
     /// Makes a tile or a picture that takes `memory` bytes, and records the time that it took.

@@ -84,11 +84,16 @@ impl Tiles {
             {
                 return Ok::<_, Error>(Encoded::new(&bytes));
             }
-            let (own, is_remote) = (request.clone(), request.stack.is_remote());
-            let rendered = self
-                .renderer
-                .rendered(true, is_remote, request.memory(), Box::new(move || own.rendered()))
-                .await?;
+            let rendered =
+                match request.is_quick().then(|| self.renderer.in_place(|| request.rendered())).flatten() {
+                    Some(rendered) => rendered?,
+                    None => {
+                        let (own, is_remote) = (request.clone(), request.stack.is_remote());
+                        self.renderer
+                            .rendered(true, is_remote, request.memory(), Box::new(move || own.rendered()))
+                            .await?
+                    }
+                };
             self.metrics.tile_renders.increment(1);
             was_rendered.store(true, Ordering::Relaxed);
             let encoded = Encoded::new(&rendered.bytes);

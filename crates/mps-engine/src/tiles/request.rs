@@ -38,13 +38,6 @@ pub struct TileKey {
     pub(crate) variant: Variant,
 }
 
-impl TileKey {
-    /// How the tile is wanted.
-    pub fn variant(&self) -> &Variant {
-        &self.variant
-    }
-}
-
 /// A tile that exists.
 #[derive(Clone)]
 pub struct TileRequest {
@@ -119,6 +112,14 @@ impl TileRequest {
         let tile = stored.map_or_else(|| vector_tile(&self.frame, self.key.address, &layers), Ok)?;
         let bytes = if Compression::of_tile(&tile) == Compression::Gzip { tile } else { gzip(&tile) };
         Ok(Rendered { bytes, format: Format::Mvt, is_best: false })
+    }
+
+    /// Whether it is 256 px of one picture in memory, in a format that is quickly written.
+    pub(crate) fn is_quick(&self) -> bool {
+        let is_plain = matches!(self.key.variant.format, None | Some(Format::Jpeg | Format::Png));
+        is_plain
+            && self.memory() <= Picture::memory_for(256 * 256)
+            && matches!(self.stack.layers(), [only] if only.paint.is_resident())
     }
 
     /// The most memory that rendering takes.

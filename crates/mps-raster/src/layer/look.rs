@@ -1,10 +1,10 @@
 //! How a layer's pixels become colours.
 
 use super::scene::Scene;
-use crate::paint::colour::{as_rgb, by_colormap};
-use crate::pixel::{Pixel, Values};
+
+use crate::pixel::Pixel;
 use crate::pyramid::Survey;
-use crate::{Canvas, Colormap, Error, Image, Legend, Resampling, Rescale, Style};
+use crate::{Colormap, Error, Legend, Resampling, Rescale, Style};
 
 /// What is known of a layer's values, apart from their range.
 pub(super) struct Look {
@@ -162,15 +162,4 @@ fn white(scenes: &[Scene]) -> Result<Option<f64>, Error> {
         bits(first)
     );
     Err(Error::about(other.input.name(), problem))
-}
-
-impl Colouring {
-    pub(super) fn apply(&self, values: &Image<Values>) -> Canvas {
-        match self {
-            Self::Colormap { colormap, rescale, is_mixed } => {
-                by_colormap(values, colormap, *rescale, *is_mixed)
-            }
-            Self::Rgb(rescale) => as_rgb(values, *rescale),
-        }
-    }
 }

@@ -22,13 +22,14 @@ use std::sync::Arc;
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 
 use self::index::Index;
-use self::look::Look;
+use self::look::{Colouring, Look};
 use self::overviews::Overviews;
 use self::probe::Probe;
 use self::recipe::Recipe;
 use self::scene::Scene;
 use self::stack::Stack;
-use crate::pixel::{Pixel, Values};
+use crate::paint::colour::{as_rgb, by_colormap};
+use crate::pixel::{Pixel, Value, Values};
 use crate::pyramid::Survey;
 use crate::warp::Source;
 use crate::{
@@ -136,8 +137,12 @@ impl<P: Pixel> Paint for Layer<P> {
     fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
         let resampling = self.look.resampling(style);
         match self.look.colouring(style, self.range) {
-            Some(colouring) => {
-                Ok(self.stack.warp(window, resampling)?.map(|values| colouring.apply(&values)))
+            Some(Colouring::Colormap { colormap, rescale, is_mixed }) => {
+                let values = self.stack.warp::<Value>(window, resampling)?;
+                Ok(values.map(|values| by_colormap(&values, &colormap, rescale, is_mixed)))
+            }
+            Some(Colouring::Rgb(rescale)) => {
+                Ok(self.stack.warp(window, resampling)?.map(|values| as_rgb(&values, rescale)))
             }
             None => self.stack.warp(window, resampling),
         }
@@ -176,6 +181,10 @@ impl<P: Pixel> Paint for Layer<P> {
 
     fn corrections(&self) -> Vec<String> {
         self.corrections.clone()
+    }
+
+    fn is_resident(&self) -> bool {
+        self.stack.sources.iter().all(|source| source.pyramid.raster().is_resident())
     }
 
     fn is_remote(&self) -> bool {

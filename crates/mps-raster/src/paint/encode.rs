@@ -128,7 +128,16 @@ impl Canvas {
     /// Puts a colour behind the picture, which leaves it opaque.
     pub fn flatten(&mut self, Rgba([red, green, blue, _]): Rgba) {
         if !self.is_opaque() {
-            self.pixels_mut().iter_mut().for_each(|pixel| *pixel = pixel.over(Rgba([red, green, blue, 255])));
+            let under = Rgba([red, green, blue, 255]);
+            // Most runs are all on the map or all off it.
+            for run in self.pixels_mut().chunks_mut(32) {
+                let alphas = run.iter().map(|pixel| u32::from_le_bytes(pixel.0) >> 24);
+                match alphas.fold((255, 0), |(all, any), alpha| (all & alpha, any | alpha)) {
+                    (255, _) => {}
+                    (_, 0) => run.fill(under),
+                    _ => run.iter_mut().for_each(|pixel| *pixel = pixel.over(under)),
+                }
+            }
         }
     }
 }

@@ -57,6 +57,11 @@ pub trait Paint: Send + Sync {
         false
     }
 
+    /// Whether it is pixels in memory, so that a tile of it reads no file and takes only a moment.
+    fn is_resident(&self) -> bool {
+        false
+    }
+
     /// Its stored numbers, if it is drawn from files of them.
     fn data(&self) -> Option<&dyn Data> {
         None

@@ -28,6 +28,9 @@ pub(crate) trait Pixel: Pod + Send + Sync {
     /// Whether the type is [`Rgba`].
     const IS_COLOUR: bool = false;
 
+    /// Whether it keeps only the first channel.
+    const IS_SINGLE: bool = false;
+
     /// The least alpha that is not taken as none.
     const FAINTEST: f32 = Self::OPAQUE / 510.0;
 
@@ -39,7 +42,10 @@ pub(crate) trait Pixel: Pod + Send + Sync {
 
     /// Whether every pixel hides what is under it.
     fn all_opaque(pixels: &[Self]) -> bool {
-        pixels.iter().all(|pixel| pixel.alpha() == Self::OPAQUE)
+        // No early exit within a run, so that the loop vectorises.
+        pixels
+            .chunks(256)
+            .all(|run| run.iter().fold(true, |all, pixel| all & (pixel.alpha() == Self::OPAQUE)))
     }
 
     /// The channels of four pixels.
@@ -236,6 +242,7 @@ pub(crate) struct Value([f32; 2]);
 
 impl Pixel for Value {
     const OPAQUE: f32 = 1.0;
+    const IS_SINGLE: bool = true;
 
     #[inline(always)]
     fn channels(self) -> [f32; 4] {

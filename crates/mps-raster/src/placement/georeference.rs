@@ -90,7 +90,7 @@ impl Georeference {
     pub(crate) fn position(&self, place: LatLon) -> Option<Point> {
         let mut point = self.projection.forward(place)?;
         if let Some(period) = self.period {
-            point.x += period * ((self.to_plane.apply(self.size * 0.5).x - point.x) / period).round();
+            point.x = nearest(point.x, self.to_plane.apply(self.size * 0.5).x, period);
         }
         Some(self.to_pixels.apply(point))
     }
@@ -128,7 +128,7 @@ impl Georeference {
     /// The copy of a position that is nearest to another, in a source that wraps.
     pub(crate) fn beside(&self, position: Point, other: Point) -> Point {
         let Some(columns) = self.edges.wrap.map(|columns| columns as f64) else { return position };
-        Point::new(position.x + columns * ((other.x - position.x) / columns).round(), position.y)
+        Point::new(nearest(position.x, other.x, columns), position.y)
     }
 
     /// Whether a position is on the source.
@@ -260,4 +260,10 @@ pub(crate) fn period(projection: &dyn Projection) -> Option<f64> {
         let (low, high) = (degree(10.0, lon)?, degree(50.0, lon + 7.0)?);
         (low.x > 0.0 && (high - low).length() + low.y.abs() < 1e-9 * low.x).then_some(360.0 * low.x)
     })
+}
+
+/// Of the values that are whole periods from `x`, the one nearest to another.
+fn nearest(x: f64, other: f64, period: f64) -> f64 {
+    // Mostly it is `x`, and rounding is a call on plain x86-64.
+    if (other - x).abs() < 0.49 * period { x } else { x + period * ((other - x) / period).round() }
 }

@@ -1,12 +1,13 @@
 //! The sizes of a pyramid's copies, and which is made from which.
 
+use std::f64::consts::SQRT_2;
+
 use mps_projection::Point;
 
 use super::Level;
 
-/// The blocks of a reduced copy of pixels in memory. Wide ones are quicker to read, but they have few rows,
-/// since a copy that only narrows serves a band of latitudes.
-const RESIDENT_BLOCK: [u32; 2] = [256, 64];
+/// The blocks of a reduced copy of pixels in memory. Larger ones are no quicker to read, and make more that is not wanted.
+const RESIDENT_BLOCK: [u32; 2] = [64, 32];
 
 /// Those of a file's copy are small, so that little is decoded that no window has asked for.
 const FILE_BLOCK: [u32; 2] = [32, 32];
@@ -82,7 +83,9 @@ impl Ladder {
 
     /// The copy nearest to `shrink` source pixels for each pixel, along each of the source's axes.
     pub(crate) fn steps_for(&self, shrink: Point) -> Steps {
-        let step = |shrink: f64| ((2.0 * shrink.log2()).round() as u8).min(self.rungs.len() as u8 - 1);
+        // This is 2·log₂ rounded, from the exponent of a float. At an outline it is wanted for each pixel.
+        let exponent = |shrink: f64| ((shrink * shrink * SQRT_2).max(1.0).to_bits() >> 52) - 1023;
+        let step = |shrink| exponent(shrink).min(self.rungs.len() as u64 - 1) as u8;
         Steps { x: step(shrink.x), y: step(shrink.y) }
     }
 

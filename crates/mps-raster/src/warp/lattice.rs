@@ -50,12 +50,12 @@ struct Lattice<'a> {
 
 impl Lattice<'_> {
     fn cover(&mut self, rect: Rect) {
-        let nodes: [_; 9] =
-            std::array::from_fn(|i| self.window.place(at(rect, (i % 3) as f64 / 2.0, (i / 3) as f64 / 2.0)));
-        if nodes.iter().all(Option::is_none) && !probes(rect).any(|probe| self.window.contains(probe)) {
+        let node = |nth: usize| at(rect, (nth % 3) as f64 / 2.0, (nth / 3) as f64 / 2.0);
+        let nodes = all(|nth| self.window.place(node(nth)));
+        if nodes.is_none() && !(0..9).map(node).chain(probes(rect)).any(|probe| self.window.contains(probe)) {
             return;
         }
-        if let Some(places) = all(nodes) {
+        if let Some(places) = nodes {
             let reach = self.source.reach();
             if reach != Bounds::WORLD && !footprint::around(&places).intersects(reach) {
                 return;
@@ -85,7 +85,7 @@ impl Lattice<'_> {
 
     /// The cell through nine places, if it is exact enough.
     fn fit(&self, rect: Rect, places: [LatLon; 9]) -> Option<Cell> {
-        let nodes = all(places.map(|place| self.source.position(place)))?;
+        let nodes = all(|nth| self.source.position(places[nth]))?;
         let unwrapped = |position| self.source.beside(position, nodes[4]);
         let surface = Surface::through(std::array::from_fn(|row| {
             std::array::from_fn(|column| unwrapped(nodes[3 * row + column]))
@@ -135,13 +135,16 @@ impl Lattice<'_> {
             let (x, y) = ((pixel.x - rect.x) as usize, (pixel.y - rect.y) as usize);
             let Some(position) = positions[y][x] else { continue };
             // Of two steps in a row, the shorter is the one that no cut comes between.
-            let step = |at: usize, along: &dyn Fn(usize) -> Option<Point>| {
-                let from =
-                    |start| along(start).zip(along(start + 1)).map(|(a, b)| self.source.beside(b, a) - a);
-                let steps = [at, at.checked_sub(1).unwrap_or(1)].into_iter().filter_map(from);
-                steps.min_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default()
+            let step = |at: usize, along: [Option<Point>; SIDE]| {
+                let from = |start: usize| {
+                    along[start].zip(along[start + 1]).map(|(a, b)| self.source.beside(b, a) - a)
+                };
+                match (from(at), from(at.checked_sub(1).unwrap_or(1))) {
+                    (Some(one), Some(other)) if other.length() < one.length() => other,
+                    (one, other) => one.or(other).unwrap_or_default(),
+                }
             };
-            let steps = (step(x, &|x| positions[y][x]), step(y, &|y| positions[y][x]));
+            let steps = (step(x, positions[y]), step(y, positions.map(|row| row[x])));
             let (surface, hull) = (Surface::constant(position), (position, position));
             self.keep(Cell { rect: pixel, surface, hull, shrink: shrink(steps) });
         }
@@ -168,10 +171,11 @@ fn shrink((across, down): (Point, Point)) -> Point {
     Point::new(Point::new(across.x, down.x).length(), Point::new(across.y, down.y).length())
 }
 
-fn all<T: Copy>(options: [Option<T>; 9]) -> Option<[T; 9]> {
-    let mut values = [options[0]?; 9];
-    for (value, option) in values.iter_mut().zip(options) {
-        *value = option?;
+/// The values at nine nodes, if each has one. The corners come first, since one of them is the likeliest to lack it.
+fn all<T: Copy>(at: impl Fn(usize) -> Option<T>) -> Option<[T; 9]> {
+    let mut values = [at(0)?; 9];
+    for nth in [8, 2, 6, 1, 3, 4, 5, 7] {
+        values[nth] = at(nth)?;
     }
     Some(values)
 }

@@ -65,6 +65,10 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
 }
 
 impl Columns {
+    fn is_coordinate(self, column: usize) -> bool {
+        matches!(self, Self::Pair { east, north, .. } if column == east || column == north)
+    }
+
     fn of(header: &StringRecord) -> Option<Self> {
         let plain = |name: &str| {
             let name = name
@@ -106,6 +110,44 @@ impl Layout {
         };
         DELIMITERS.into_iter().rev().filter_map(found).max_by_key(|layout| layout.names.len())
     }
+
+    /// The rows after the header.
+    fn body<'a>(&self, text: &'a str) -> Rows<'a> {
+        let mut rows = Rows::new(text, self.delimiter);
+        (0..=self.row).for_each(|_| _ = rows.next());
+        rows
+    }
+
+    fn survey(&self, text: &str) -> Survey {
+        let (mut balance, mut marks) = (0_i64, if self.delimiter == b';' { &['.', ','][..] } else { &['.'] });
+        let (mut places, mut rows) = (Vec::new(), self.body(text));
+        // For each column, the decimal marks by which all its fields are numbers, if they are certain and if not.
+        let mut fitting = vec![vec![('.', true), (',', true), ('.', false), (',', false)]; self.names.len()];
+        while let Some(row) = rows.next() {
+            if let Columns::Pair { east, north, .. } = self.columns {
+                let angle = |column, letters| angle::parse(row.get(column)?, letters);
+                places.push(angle(east, ['E', 'W']).and_then(|x| Some([x, angle(north, ['N', 'S'])?])));
+                // A row of units or of totals has no say.
+                let Some(&Some(place)) = places.last() else { continue };
+                balance += if is_on_earth(place) { 1 } else { -1 };
+                // The coordinates show how the file writes its decimals.
+                if row[east].contains(',') {
+                    marks = &[','];
+                } else if row[east].contains('.') && marks.len() > 1 {
+                    marks = &['.'];
+                }
+            }
+            for (column, (field, fitting)) in row.iter().map(str::trim).zip(&mut fitting).enumerate() {
+                if !fitting.is_empty() && !self.columns.is_coordinate(column) && !is_blank(field) {
+                    fitting.retain(|(mark, is_certain)| local_number(field, *mark, *is_certain).is_some());
+                }
+            }
+        }
+        let is_certain = marks.len() == 1;
+        let mark =
+            |fitting: &Vec<_>| marks.iter().copied().find(|mark| fitting.contains(&(*mark, is_certain)));
+        Survey { places, is_on_earth: balance > 0, marks: fitting.iter().map(mark).collect(), is_certain }
+    }
 }
 
 /// A table with no coordinates counts too, so that it gets a message about its columns.
@@ -137,60 +179,40 @@ pub(super) fn number(text: &str) -> Option<Value> {
     })
 }
 
+/// What a first pass over the rows shows.
+struct Survey {
+    /// Each row's coordinates, if the table has two columns of them.
+    places: Vec<Option<[f64; 2]>>,
+    /// Whether most of those could be degrees.
+    is_on_earth: bool,
+    /// For each column whose fields are all numbers, their decimal mark.
+    marks: Vec<Option<char>>,
+    /// Whether the file has only one such mark, so that the other may group thousands.
+    is_certain: bool,
+}
+
+fn is_on_earth([x, y]: [f64; 2]) -> bool {
+    x.abs() <= 360.0 && y.abs() <= 90.0
+}
+
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let (text, mut table) = (source.text(LARGEST, |_| None)?, Table::default());
-    let Layout { delimiter, row, names, columns } = Layout::of(&text).ok_or_else(|| {
-        let names = Vec::from_iter(header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}"))).join(", ");
-        source.refusal(format!("has no coordinates in its columns, {names}. Name two of them lat and lon, or x and y, or one wkt."))
+    let layout = Layout::of(&text).ok_or_else(|| {
+        let names = Vec::from_iter(
+            header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}")),
+        );
+        let cure = "Name two of them lat and lon, or x and y, or one wkt.";
+        source.refusal(format!("has no coordinates in its columns, {}. {cure}", names.join(", ")))
     })?;
-    let body = || {
-        let mut rows = Rows::new(&text, delimiter);
-        (0..=row).for_each(|_| _ = rows.next());
-        rows
-    };
-    let place = |row: &StringRecord| match columns {
-        Columns::Pair { east, north, .. } => {
-            Some([angle::parse(row.get(east)?, ['E', 'W'])?, angle::parse(row.get(north)?, ['N', 'S'])?])
-        }
-        Columns::Shape(_) => None,
-    };
-    let is_on_earth = |[x, y]: [f64; 2]| x.abs() <= 360.0 && y.abs() <= 90.0;
-    let (mut balance, mut marks) = (0_i64, if delimiter == b';' { &['.', ','][..] } else { &['.'] });
-    let is_coordinate = |column: usize| matches!(columns, Columns::Pair { east, north, .. } if column == east || column == north);
-    let mut places = Vec::new();
-    // For each column, the decimal marks by which all its fields are numbers, if they are certain and if not.
-    let (mut fitting, mut rows) =
-        (vec![vec![('.', true), (',', true), ('.', false), (',', false)]; names.len()], body());
-    while let Some(row) = rows.next() {
-        if let Columns::Pair { east, .. } = columns {
-            // A row of units or of totals has no say.
-            places.push(place(row));
-            let Some(&Some(place)) = places.last() else { continue };
-            balance += if is_on_earth(place) { 1 } else { -1 };
-            // The coordinates show how the file writes its decimals.
-            if row[east].contains(',') {
-                marks = &[','];
-            } else if row[east].contains('.') && marks.len() > 1 {
-                marks = &['.'];
-            }
-        }
-        for (column, (field, fitting)) in row.iter().map(str::trim).zip(&mut fitting).enumerate() {
-            if !fitting.is_empty() && !is_coordinate(column) && !is_blank(field) {
-                fitting.retain(|(mark, is_certain)| local_number(field, *mark, *is_certain).is_some());
-            }
-        }
-    }
-    let mark =
-        |fitting: &Vec<_>| marks.iter().copied().find(|mark| fitting.contains(&(*mark, marks.len() == 1)));
+    let (survey, names, columns) = (layout.survey(&text), &layout.names, layout.columns);
     let key = |(column, name): (usize, &String)| {
         let is_named = !name.is_empty() && !names[..column].contains(name);
         format!("{}:", Value::from(if is_named { name.clone() } else { format!("field_{}", column + 1) }))
     };
-    let (own_marks, keys) =
-        (Vec::from_iter(fitting.iter().map(mark)), Vec::from_iter(names.iter().enumerate().map(key)));
+    let keys = Vec::from_iter(names.iter().enumerate().map(key));
     // Among degrees, a few numbers such as −999 stand for none. If most are such, they are projected or swapped.
     let is_degrees = matches!(columns, Columns::Pair { is_degrees: true, .. });
-    let is_place = |place: &[f64; 2]| !is_degrees || balance <= 0 || is_on_earth(*place);
+    let is_place = |place: &[f64; 2]| !is_degrees || !survey.is_on_earth || is_on_earth(*place);
     let is_wanted = |(column, name): (usize, &String)| {
         let is_named = |wanted: &[&str]| {
             wanted.iter().any(|it| it.eq_ignore_ascii_case(name) || it.starts_with("field_"))
@@ -198,7 +220,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         source.wanted.is_none_or(is_named) || matches!(columns, Columns::Shape(shape) if shape == column)
     };
     let (wanted, mut count) = (Vec::from_iter(names.iter().enumerate().map(is_wanted)), 0);
-    let (mut rows, mut places, mut json) = (body(), places.into_iter(), Vec::new());
+    let (mut rows, mut places, mut json) = (layout.body(&text), survey.places.iter().copied(), Vec::new());
     while let Some(row) = rows.next() {
         // A row that is too long has a delimiter in a field, so its columns are not the header's.
         let is_aligned = row.iter().skip(names.len()).all(|field| field.trim().is_empty());
@@ -211,16 +233,16 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         for (column, key, field) in
             fields.map(|(column, (key, field))| (column, key, field.trim())).filter(|it| !it.2.is_empty())
         {
-            let number = match (columns, at, own_marks[column]) {
+            let number = match (columns, at, survey.marks[column]) {
                 (Columns::Shape(shape), ..) if shape == column => {
                     is_aligned.then(|| add_wkt(field, &mut table));
                     continue;
                 }
-                (Columns::Pair { east, .. }, Some([x, y]), _) if is_coordinate(column) => {
+                (Columns::Pair { east, .. }, Some([x, y]), _) if columns.is_coordinate(column) => {
                     Some(if column == east { x } else { y }.into())
                 }
                 (.., Some(mark)) => {
-                    let Some(number) = local_number(field, mark, marks.len() == 1) else { continue };
+                    let Some(number) = local_number(field, mark, survey.is_certain) else { continue };
                     Some(number)
                 }
                 _ => None,

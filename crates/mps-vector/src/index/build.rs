@@ -22,6 +22,8 @@ const BLOCK: (usize, usize) = (64, 16 << 10);
 const IN_LINE: usize = 512;
 /// The most items in a tile, which can then be drawn in some tens of milliseconds.
 const MOST_ITEMS: u32 = 4_000;
+/// The same of areas that share their borders, among which a merged one would leave gaps.
+pub(super) const MOST_PATCHES: u32 = 60_000;
 /// The bytes that are planned for a vector tile, for an item's geometry in it, and at least for its properties.
 pub(super) const TILE_BYTES: f64 = 420e3;
 pub(super) const ITEM_BYTES: f64 = 30.0;
@@ -56,9 +58,10 @@ pub(super) fn write(files: Vec<GeoJson>, out: impl Write, progress: &dyn Fn(f64)
     let Writer { mut header, mut sink, .. } = writer;
     header.fields.iter_mut().for_each(|(_, bytes)| *bytes /= items.len() as f64);
     let properties = header.fields.iter().map(|(_, bytes)| bytes).sum::<f64>().min(PROPERTY_BYTES);
-    header.picture_depths = thinning::depths(&densest, MOST_ITEMS);
+    let most = if thinning::is_patchwork(&files) { MOST_PATCHES } else { MOST_ITEMS };
+    header.picture_depths = thinning::depths(&densest, most);
     header.tile_depths =
-        thinning::depths(&densest, MOST_ITEMS.min((TILE_BYTES / (ITEM_BYTES + properties)) as u32));
+        thinning::depths(&densest, most.min((TILE_BYTES / (ITEM_BYTES + properties)) as u32));
     header.write(&mut sink).map(|()| header)
 }
 

@@ -6,7 +6,7 @@ use mps_projection::{Bounds, Window};
 use mps_raster::{Canvas, Error, Paint, Rgba, Style};
 use serde_json::Value;
 
-use super::build::{ITEM_BYTES, TILE_BYTES};
+use super::build::{ITEM_BYTES, MOST_PATCHES, TILE_BYTES};
 use super::header::Table;
 use super::levels::{self, Level};
 use super::sight::{Sight, each_record, pixel, swelling};
@@ -64,8 +64,9 @@ fn at_zoom(depths: &[(Level, u32)], zoom: f64) -> (Level, u32) {
 impl Layer {
     /// The sight of a picture with an area of so many tiles.
     fn picture(&self, visible: Visible, zoom: f64, tiles: f64) -> Sight {
-        let depth = at_zoom(&self.index.header.picture_depths, zoom.round()).0;
-        Sight { visible, pixel: pixel(zoom), depth, most: (MOST_ITEMS * tiles.max(1.0)) as usize, share: 1.0 }
+        let (depth, planned) = at_zoom(&self.index.header.picture_depths, zoom.round());
+        let most = MOST_ITEMS.max(2.0 * f64::from(planned.min(MOST_PATCHES))) * tiles.max(1.0);
+        Sight { visible, pixel: pixel(zoom), depth, most: most as usize, share: 1.0 }
     }
 
     /// The sight of a vector tile, which is shown at 512 pixels, and the bytes of properties that an item may have.

@@ -4,9 +4,11 @@
 //! for all, with their number, their summed size and their centre. So a lone point is never lost, and a crowd keeps
 //! its weight.
 
+use foldhash::HashMap;
 use mps_projection::Point;
 
 use super::levels::{self, FINEST, Key, Level};
+use crate::geojson::{Kind, Prepared};
 
 /// The level at which nothing is thinned.
 pub(super) const ALL: Level = FINEST + 1;
@@ -148,4 +150,25 @@ pub(super) fn depths(densest: &[[u32; ALL as usize + 1]], most: u32) -> Vec<(Lev
         (level, counts[usize::from(level)])
     };
     densest.iter().zip(0..).map(depth).collect()
+}
+
+/// Whether most shapes are areas that have a corner in common with another, as districts and bins have.
+pub(super) fn is_patchwork(files: &[Prepared]) -> bool {
+    let shapes =
+        || files.iter().flat_map(|file| file.shapes.iter().map(move |shape| (file, shape))).enumerate();
+    let areas = || shapes().filter(|(_, (_, shape))| shape.kind == Kind::Outer);
+    let (count, corner) = (shapes().count(), |at: &Point| [at.x, at.y].map(|degrees| (degrees * 1e6) as i32));
+    let sample = areas()
+        .step_by(1 + count / 200)
+        .map(|(nth, (file, shape))| (corner(&file.vertices(shape.first_line)[0]), nth));
+    let mut unshared = HashMap::from_iter(sample);
+    let sampled = unshared.len();
+    for (nth, (file, shape)) in areas() {
+        for at in file.vertices(shape.first_line).iter().map(corner) {
+            if unshared.get(&at).is_some_and(|owner| *owner != nth) {
+                unshared.remove(&at);
+            }
+        }
+    }
+    2 * areas().count() > count && 2 * unshared.len() < sampled
 }

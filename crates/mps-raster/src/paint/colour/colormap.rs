@@ -2,13 +2,14 @@
 
 use std::hash::{Hash, Hasher};
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use colorous::Gradient;
+use fearless_simd::{Level, dispatch};
 
 use super::{Legend, Rescale, Stop};
-use crate::pixel::{Pixel, mix};
-use crate::{Error, Rgba};
+use crate::pixel::{Pixel, ROUND, mix};
+use crate::{Canvas, Error, Image, Rgba};
 
 /// The ramps of Matplotlib and ColorBrewer, by the names that they have there.
 const RAMPS: [(&str, Gradient); 33] = [
@@ -113,6 +114,17 @@ impl Colormap {
         Ok(Self { kind, stops: stops.into() })
     }
 
+    /// One of the [`BLENDS`], or after those of the [`RAMPS`].
+    fn named(nth: usize, reversed: bool) -> Self {
+        let Some((_, stops)) = BLENDS.get(nth) else {
+            let colour = |colorous::Color { r, g, b }| Rgba([r, g, b, 255]);
+            return Self::ramp(|share| colour(RAMPS[nth - BLENDS.len()].1.eval_continuous(share)), reversed);
+        };
+        let stop = |&(value, rgb): &(f64, u32)| Stop { value, color: Rgba((rgb << 8 | 0xff).to_be_bytes()) };
+        let stops: Vec<_> = stops.iter().map(stop).collect();
+        Self::ramp(|share| blend(&stops, share), reversed)
+    }
+
     fn ramp(colour_at: impl Fn(f64) -> Rgba, reversed: bool) -> Self {
         let stop = |value: f64| {
             let Rgba([red, green, blue, _]) = colour_at(if reversed { 1.0 - value } else { value });
@@ -121,18 +133,33 @@ impl Colormap {
         Self { kind: Kind::Ramp, stops: (0..=255).map(|index| stop(f64::from(index) / 255.0)).collect() }
     }
 
-    /// `is_mixed` says that the values come from a filter, which may round those of a class to just below it.
-    pub(super) fn lookup(&self, rescale: Rescale, is_mixed: bool) -> impl Fn(f32) -> Rgba {
-        let (index, rounding) = (rescale.onto(255.0), if is_mixed { 1e-5 } else { 0.0 });
-        move |value| match self.kind {
-            Kind::Ramp => self.stops[usize::from((index(value) + 0.5) as u8)].color,
-            Kind::Stops => blend(&self.stops, value.into()),
-            Kind::Classes => {
+    /// The colours of the first band. `is_mixed` says that it comes from a filter, which may round the values of a class
+    /// to just below it.
+    pub(super) fn colours<P: Pixel>(&self, values: &Image<P>, rescale: Rescale, is_mixed: bool) -> Canvas {
+        let rounding = if is_mixed { 1e-5 } else { 0.0 };
+        match self.kind {
+            Kind::Ramp => {
+                let (index, table): (_, [_; 256]) =
+                    (rescale.onto(255.0), std::array::from_fn(|nth| self.stops[nth].color));
+                // Two loops, since only the first vectorises.
+                let mut canvas = Canvas::new(values.width(), values.height());
+                dispatch!(Level::new(), _ => {
+                    for (slot, pixel) in canvas.pixels_mut().iter_mut().zip(values.pixels()) {
+                        let nth = (index(pixel.channels()[0]) + 0.5).floor().clamp(0.0, 255.0);
+                        *slot = Rgba((nth + ROUND).to_bits().to_le_bytes());
+                    }
+                });
+                canvas.pixels_mut().iter_mut().for_each(|slot| *slot = table[usize::from(slot.0[0])]);
+                canvas
+            }
+            Kind::Stops => values.map(|pixel| blend(&self.stops, pixel.channels()[0].into())),
+            Kind::Classes => values.map(|pixel| {
                 // Never so much that it reaches the next whole number.
+                let value = pixel.channels()[0];
                 let value = value + (value.abs() * rounding).min(0.25);
                 let reached = self.stops.partition_point(|stop| stop.value as f32 <= value);
                 self.stops[..reached].last().map_or(Rgba::default(), |stop| stop.color)
-            }
+            }),
         }
     }
 
@@ -169,15 +196,12 @@ impl FromStr for Colormap {
     fn from_str(text: &str) -> Result<Self, Error> {
         let lower = text.to_ascii_lowercase();
         let (name, reversed) = lower.strip_suffix("_r").map_or((&*lower, false), |name| (name, true));
-        if let Some((_, ramp)) = RAMPS.iter().find(|(known, _)| *known == name) {
-            let colour = |colorous::Color { r, g, b }| Rgba([r, g, b, 255]);
-            return Ok(Self::ramp(|share| colour(ramp.eval_continuous(share)), reversed));
-        }
-        if let Some((_, stops)) = BLENDS.iter().find(|(known, _)| *known == name) {
-            let stop =
-                |&(value, rgb): &(f64, u32)| Stop { value, color: Rgba((rgb << 8 | 0xff).to_be_bytes()) };
-            let stops: Vec<_> = stops.iter().map(stop).collect();
-            return Ok(Self::ramp(|share| blend(&stops, share), reversed));
+        let mut names = BLENDS.iter().map(|(name, _)| *name).chain(RAMPS.iter().map(|(name, _)| *name));
+        if let Some(nth) = names.position(|known| known == name) {
+            // Every tile's URL may name one, and its key in the cache then holds it.
+            static MADE: [[OnceLock<Colormap>; 2]; BLENDS.len() + RAMPS.len()] =
+                [const { [const { OnceLock::new() }; 2] }; _];
+            return Ok(MADE[nth][usize::from(reversed)].get_or_init(|| Self::named(nth, reversed)).clone());
         }
         let names = BLENDS.map(|(name, _)| name).join(", ") + ", " + &RAMPS.map(|(name, _)| name).join(", ");
         Err(Error::Invalid(format!(

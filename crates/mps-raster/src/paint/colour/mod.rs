@@ -42,20 +42,22 @@ pub struct Stop {
 }
 
 /// Colours the first band by a colormap. `rescale` gives the ends of one that has no values of its own.
-pub(crate) fn by_colormap(
-    values: &Image<Values>,
+pub(crate) fn by_colormap<P: Pixel>(
+    values: &Image<P>,
     colormap: &Colormap,
     rescale: Rescale,
     is_mixed: bool,
 ) -> Canvas {
-    let colour_of = colormap.lookup(rescale, is_mixed);
-    values.map(|Values([value, .., share])| match colour_of(value) {
-        colour if share == 1.0 => colour,
-        Rgba([red, green, blue, alpha]) => match (f32::from(alpha) * share).round() as u8 {
-            0 => Rgba::default(),
-            alpha => Rgba([red, green, blue, alpha]),
-        },
-    })
+    let mut canvas = colormap.colours(values, rescale, is_mixed);
+    if !P::all_opaque(values.pixels()) {
+        for (Rgba(colour), value) in canvas.pixels_mut().iter_mut().zip(values.pixels()) {
+            *colour = match (f32::from(colour[3]) * value.alpha() + 0.5) as u8 {
+                0 if value.alpha() < 1.0 => [0; 4],
+                alpha => [colour[0], colour[1], colour[2], alpha],
+            };
+        }
+    }
+    canvas
 }
 
 /// Shows three bands as red, green and blue, stretched by one range.

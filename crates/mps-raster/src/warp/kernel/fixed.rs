@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16, prelude::*, u8x16, 
 use super::{Job, LANES, Located, catmull_rom};
 use crate::Rgba;
 use crate::pixel::ROUND;
-use crate::pixel::quad::{spread, store};
+use crate::pixel::quad::{QUAD, spread, store};
 
 /// A weight of 1 has this many bits of fraction. So it fits in 16 bits, and two taps are weighed at once.
 const PRECISION: u32 = 14;
@@ -60,7 +60,7 @@ fn fill_rows<'a, S: Simd, const N: usize>(
             columns += LANES as f32;
         }
         for (plan, pixels) in plans.iter().zip(row.chunks_mut(LANES)) {
-            store(plan.mix(simd, taps).to_array(), bytemuck::cast_slice_mut(pixels));
+            store(plan.mix(simd, taps, pixels.len()).to_array(), bytemuck::cast_slice_mut(pixels));
         }
     }
 }
@@ -82,11 +82,19 @@ impl Plan {
         pair(weights[2], weights[3]).store_array(&mut self.pairs[1]);
     }
 
-    /// The bytes of the sixteen pixels.
+    /// The bytes of the sixteen pixels, of which so many are wanted.
     #[inline(always)]
-    fn mix<S: Simd, const N: usize>(&self, simd: S, taps: [&[u8]; N]) -> u8x64<S> {
-        let low = self.quad::<S, N, 0>(simd, taps).saturating_narrow(self.quad::<S, N, 1>(simd, taps));
-        let high = self.quad::<S, N, 2>(simd, taps).saturating_narrow(self.quad::<S, N, 3>(simd, taps));
+    fn mix<S: Simd, const N: usize>(&self, simd: S, taps: [&[u8]; N], wanted: usize) -> u8x64<S> {
+        let first = self.quad::<S, N, 0>(simd, taps);
+        // Along an outline, most cells are that narrow.
+        let (low, high) = if wanted <= QUAD {
+            (first.saturating_narrow(first), first.saturating_narrow(first))
+        } else {
+            (
+                first.saturating_narrow(self.quad::<S, N, 1>(simd, taps)),
+                self.quad::<S, N, 2>(simd, taps).saturating_narrow(self.quad::<S, N, 3>(simd, taps)),
+            )
+        };
         low.max(0).bitcast::<u16x32<S>>().saturating_narrow(high.max(0).bitcast::<u16x32<S>>())
     }
 

@@ -7,9 +7,9 @@ use crate::pixel::quad::{QUAD, from_premultiplied, premultiplied, store, turned}
 use crate::pixel::{Pixel, is_alpha};
 
 /// The coefficients of t³, t², t and 1 in the weights of a row of taps.
-const CUBIC: [[f32; 4]; 4] =
+pub(super) const CUBIC: [[f32; 4]; 4] =
     [[-0.5, 1.5, -1.5, 0.5], [1.0, -2.5, 2.0, -0.5], [-0.5, 0.0, 0.5, 0.0], [0.0, 1.0, 0.0, 0.0]];
-const LINEAR: [[f32; 4]; 2] = [[0.0, -1.0, 1.0, 0.0], [0.0, 1.0, 0.0, 0.0]];
+pub(super) const LINEAR: [[f32; 4]; 2] = [[0.0, -1.0, 1.0, 0.0], [0.0, 1.0, 0.0, 0.0]];
 
 /// The taps and the weights of sixteen pixels.
 #[derive(Clone, Copy, Default)]

@@ -10,6 +10,7 @@ mod fixed;
 mod float;
 #[cfg(test)]
 mod scalar;
+mod single;
 #[cfg(test)]
 mod tests;
 
@@ -71,12 +72,21 @@ impl<P> Job<'_, P> {
 pub(super) struct Kernel {
     fixed: [fixed::Plan; WIDEST / LANES],
     float: [float::Plan; WIDEST / LANES],
+    single: [single::Plan; WIDEST / LANES],
+    /// The first band of a patch.
+    plane: Vec<f32>,
     level: Level,
 }
 
 impl Kernel {
     pub(super) fn new(level: Level) -> Self {
-        Self { fixed: Default::default(), float: Default::default(), level }
+        Self {
+            fixed: Default::default(),
+            float: Default::default(),
+            single: Default::default(),
+            plane: Vec::new(),
+            level,
+        }
     }
 
     /// Fills the rows of a cell.
@@ -90,6 +100,16 @@ impl Kernel {
             let Job { patch, patch_width, surface, rect, cubic } = job;
             let job = Job { patch: bytemuck::cast_slice(patch), patch_width, surface, rect, cubic };
             fixed::fill(self.level, &mut self.fixed[..count], job, rows.map(bytemuck::cast_slice_mut));
+        } else if Q::IS_SINGLE && P::all_opaque(job.patch) {
+            let Job { patch, patch_width, surface, rect, cubic } = job;
+            self.plane.clear();
+            self.plane.extend(patch.iter().map(|pixel| pixel.channels()[0]));
+            single::fill(
+                self.level,
+                &mut self.single[..count],
+                Job { patch: &self.plane, patch_width, surface, rect, cubic },
+                rows,
+            );
         } else {
             float::fill(self.level, &mut self.float[..count], job, rows);
         }

@@ -67,6 +67,13 @@ proptest! {
     }
 
     #[test]
+    fn they_agree_on_one_band(values in prop::collection::vec(-255.0..255.0f32, 24 * 20), case in cases()) {
+        let patch: Vec<_> = values.into_iter().map(|value| Value::from_channels([value, 0.0, 0.0, 1.0])).collect();
+        let worst = case.errors(&patch, Value::channels).concat().into_iter().fold(0.0, f32::max);
+        prop_assert!(worst < 0.02, "{worst}");
+    }
+
+    #[test]
     fn they_agree_on_data_and_beside_nodata(
         pixels in prop::collection::vec((any::<[u8; 3]>(), prop_oneof![1 => Just(0), 30 => 128..=255u8]), 24 * 20),
         case in cases(),
