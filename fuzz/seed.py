@@ -1,0 +1,180 @@
+"""Writes the first inputs and the dictionary of a target: seed.py TARGET CORPUS DICTIONARY."""
+
+import gzip
+import json
+import re
+import struct
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+RELEASED = ROOT / "tests/fixtures/released"
+VOCABULARY = ROOT / "crates/mps-style/src/user/vocabulary.txt"
+Seeds = Iterator[str | bytes]
+
+CODES = [4326, 4807, 3857, 3413, 3035, 2263, 27700, 5514, 2056, 32633, 28992, 27572, 3375, 7405]
+METHODS = ["eqdc +lat_1=20 +lat_2=60", "moll", "robin", "aeqd", "ortho", "mill", "geos +h=35785831", "bonne +lat_1=9"]
+CRSS = [f"EPSG:{code}" for code in CODES] + [f"+proj={it} +ellps=intl +towgs84=1,2,3,4,5,6,7" for it in METHODS]
+
+
+def wkt() -> Seeds:
+    yield from [*CRSS, "urn:ogc:def:crs:EPSG::3035", "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=10 +R=6371229"]
+    for crs in CRSS:
+        for form in ["wkt1", "wkt_esri", "wkt2", "projjson", "proj4"]:
+            command = ["gdalsrsinfo", "--single-line", "-o", form, crs]
+            yield subprocess.run(command, capture_output=True, check=False).stdout
+
+
+def geojson() -> Seeds:
+    ring = [[170, -20], [-170, -20], [-170, 20, 5], [170, 20], [170, -20]]
+    cap = [[0, 80], [120, 80], [-120, 80], [0, 80]]
+    kinds = {"Point": [24.9, 60.2], "MultiPoint": cap, "LineString": ring, "MultiLineString": [ring, cap]}
+    kinds |= {"Polygon": [cap], "MultiPolygon": [[ring, [[175, 0], [179, 0], [179, 5], [175, 0]]], [cap]]}
+    shapes = [{"type": kind, "coordinates": places} for kind, places in kinds.items()]
+    properties = {"name": "é", "n": 1.5, "list": [1, {"a": None}], "fill": "#f00", "stroke-width": 3}
+    for shape in [*shapes, {"type": "GeometryCollection", "geometries": shapes[:3]}, None]:
+        feature = {"type": "Feature", "id": 7, "properties": properties, "geometry": shape}
+        yield from [json.dumps(shape), json.dumps(feature).encode("utf-16"), f"\x1e{json.dumps(feature)}\n" * 2]
+        for code in [4326, 3413]:
+            crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+            yield json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]})
+    members = [{"type": "Polygon", "arcs": [[0, -2]]}, {"type": "Point", "coordinates": [1, 2]}]
+    topology = {"type": "Topology", "objects": {"a": {"type": "GeometryCollection", "geometries": members}}}
+    yield json.dumps(topology | {"arcs": [ring, cap], "transform": {"scale": [0.1, 0.1], "translate": [5, 5]}})
+
+
+def csv() -> Seeds:
+    yield "name,lat,lon,n\nÅbo,60.45,22.27,007\nnone,-999,-999,NA\n"
+    yield "A title\n\nLongitude (deg);Latitude;sum\n24,9;60,2;1.234,5\n25;61;−1 000\n".encode("utf-16")
+    yield "lat\tlon\n60°10′12″N\t24°56'E\nS 33 52.1\t151:12:30\n"
+    yield "x|y|é|é\r\n10|20|a|1e3\r\n".encode("cp1252")
+    ring = "(0 0, 40 0, 40 40, 0 0)"
+    shapes = ["POINT Z (1 2 3)", "POINT EMPTY", "MULTIPOINT ((1 2), (3 4))", f"SRID=4326;LINESTRING {ring}"]
+    shapes += [f"MULTILINESTRING ({ring})", f"POLYGON ({ring}, {ring})", f"MULTIPOLYGON (({ring}), ({ring}))"]
+    for shape in [*shapes, f"GEOMETRYCOLLECTION (POINT (1 2), POLYGON ({ring}))"]:
+        yield f'id,wkt\n1,"{shape}"\n'
+
+
+def pmtiles() -> Seeds:
+    yield from (path.read_bytes() for path in RELEASED.glob("*/*.pmtiles"))
+    layers = {"vector_layers": [{"id": "a"}]}
+    about = json.dumps({"attribution": '<a href="a">&copy; A &#233;&#xe9;</a><br>', "json": json.dumps(layers)})
+    # Plain directories are the ones that a fuzzer can change.
+    for code, pack in [(1, bytes), (2, gzip.compress)]:
+        tile = pack(b"tile")
+        leaf = pack(bytes([2, 1, 1, 1, 9, len(tile), len(tile), 1, 0]))
+        parts = [pack(bytes([2, 0, 1, 1, 0, len(tile), len(leaf), 1, 1])), pack(about.encode()), leaf, tile * 2]
+        spans = [it for nth, part in enumerate(parts) for it in (127 + sum(map(len, parts[:nth])), len(part))]
+        rest = [11, 3, 2, 1, code, code, 2, 0, 2, -(10**9), -(10**8), 10**9, 10**8, 0, 0, 0]
+        yield struct.pack("<7sB11Q6B4iB2i", b"PMTiles", 3, *spans, *rest) + b"".join(parts)
+    # The fuzzer finds its own way into Brotli, but not past the mark of Zstandard.
+    root = b"\x28\xb5\x2f\xfd\x20\x05\x29\0\0" + bytes([1, 0, 1, 4, 1])
+    for code in [3, 4]:
+        yield struct.pack("<7sB11Q6B25x", b"PMTiles", 3, 127, len(root), *[0] * 9, 1, code, 1, 1, 0, 2) + root
+
+
+def tiff() -> Seeds:
+    grey, colour, tiled = "-b 1", "-b 1 -b 1 -b 1", "-co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16"
+    schemes = ["NONE", "LZW", "DEFLATE", "PACKBITS", "ZSTD", "LZMA", "JPEG", "WEBP", "LERC", "LERC_ZSTD"]
+    ways = [f"{colour} {more} -co COMPRESS={it}" for it in schemes for more in [tiled, "-b 1 -colorinterp_4 alpha"]]
+    ways += [f"{grey} -co NBITS=1 -co COMPRESS={it}" for it in ["NONE", "CCITTRLE", "CCITTFAX3", "CCITTFAX4"]]
+    ways += [f"{colour} -b 1 -co PHOTOMETRIC=CMYK -co COMPRESS={it}" for it in ["NONE", "JPEG", "LZMA"]]
+    ways += [f"{grey} -a_srs EPSG:{code}" for code in CODES] + [f"{grey} -a_srs ESRI:{it}" for it in [54009, 102005]]
+    ways += [
+        f"{colour} -co COMPRESS=JPEG -co PHOTOMETRIC=YCBCR",
+        f"{colour} -co PHOTOMETRIC=CIELAB",
+        f"{colour} -co INTERLEAVE=BAND -co BIGTIFF=YES -co ENDIANNESS=BIG -co BLOCKYSIZE=5",
+        f"{grey} -b 1 -co COMPRESS=JPEG",
+        f"{grey} -co PHOTOMETRIC=PALETTE",
+        f"{grey} -ot UInt16 -co NBITS=12",
+        f"{grey} -ot Int16 -co COMPRESS=LZW -co PREDICTOR=2 -a_nodata 0 -a_scale 2",
+        f"{grey} -ot Float32 -co NBITS=16",
+        f"{grey} -ot Float32 -co COMPRESS=LERC",
+        f"{grey} -ot Float64 -co COMPRESS=DEFLATE -co PREDICTOR=3",
+        f"{grey} -gcp 0 0 10 50 -gcp 24 0 12 50 -gcp 0 20 10 48 -gcp 24 20 13 47 -a_srs EPSG:4326",
+        f"{grey} -mask 1 -of COG -co OVERVIEW_COUNT=1 -co COMPRESS=DEFLATE",
+    ]
+    source = min(RELEASED.glob("*/heights.tif"))
+    common = "gdal_translate -q --config GDAL_TIFF_INTERNAL_MASK YES -ot Byte -scale -a_nodata none -outsize 24 20"
+    with tempfile.TemporaryDirectory() as folder:
+        for nth, way in enumerate(ways):
+            path = Path(folder, f"{nth}.tif")
+            subprocess.run([*common.split(), *way.split(), source, path], check=True)
+            yield path.read_bytes()
+
+
+def expression() -> Seeds:
+    yield from ["(b5 - b4) / (b5 + b4)", "a; b * 2; -c ** 1e-3", "where(a > 2 & !(a == 4) or 0, min(a, 1), pi)"]
+    yield "clamp(`a b` − 9, -1, 1) × hypot('u', \"v\") % 3"
+
+
+def style() -> Seeds:
+    def document(kind: str, **members: object) -> str:
+        rule = {"id": "a", "type": kind, "source": "tiles", "source-layer": "shapes", **members}
+        own = {"type": "geojson", "data": {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}}
+        sources = {"tiles": {"type": "vector"}} | ({"own": own} if "source" in members else {})
+        return json.dumps({"version": 8, "sprite": "sprite", "sources": sources, "layers": [rule]})
+
+    n, name = ["get", "n"], ["get", "name"]
+    plain = {"number": 1, "color": "#f80", "boolean": True, "array": [2, 1], "padding": [2], "formatted": "{name}"}
+    plain |= {"resolvedImage": "town-light", "variableAnchorOffsetCollection": ["top", [0, 1]]}
+    rows = map(str.split, VOCABULARY.read_text().splitlines())
+    for kind, group, key, sort, *words in (row for row in rows if row[1] in ["layout", "paint"]):
+        for value in words if sort == "enum" else [plain.get(sort, "a")]:
+            for placement in ["point", "line"] if kind == "symbol" else [None]:
+                label = {"text-field": name, "icon-image": "town-light", "symbol-placement": placement}
+                groups = {"layout": label if placement else {}, "paint": {}}
+                yield document(kind, **groups | {group: groups[group] | {key: value}})
+    for width in [
+        {"base": 1.4, "stops": [[2, 1], [18, 30]]},
+        {"property": "n", "type": "categorical", "stops": [[3, 4]], "default": 1},
+        {"property": "n", "stops": [[{"zoom": 1, "value": 0}, 1], [{"zoom": 20, "value": 5}, 9]]},
+        ["interpolate", ["cubic-bezier", 0, 0, 1, 1], ["zoom"], 1, 1, 20, ["*", n, 2]],
+        ["step", n, 1, 2, ["match", name, ["a", "b"], 2, ["length", name]]],
+        ["let", "a", ["to-number", n, 1], ["case", ["has", "is"], ["var", "a"], ["at", 0, ["literal", [1, 2]]]]],
+        ["coalesce", ["index-of", "o", name, 1], ["%", ["^", n, 2], ["round", ["ln", 3]]]],
+    ]:
+        yield document("line", paint={"line-width": width, "line-dasharray": [2, 1]})
+    for text in [
+        ["format", name, {"font-scale": 2, "text-color": "red"}, "\n", {}, ["image", ["get", "icon"]], {}],
+        ["concat", ["upcase", ["slice", name, 1, 4]], ["to-string", ["to-rgba", ["rgba", n, 0, 0, 1]]]],
+        ["number-format", n, {"locale": "fi", "min-fraction-digits": 1, "max-fraction-digits": 3}],
+    ]:
+        yield document("symbol", layout={"text-field": text})
+    for test in [
+        ["all", ["==", "$type", "Polygon"], ["!in", "n", 1, 2], ["none", ["!has", "name"], [">=", "$id", 2]]],
+        ["any", ["in", "o", name], ["<", name, "b", ["collator", {"case-sensitive": True}]]],
+    ]:
+        colour = ["interpolate-hcl", ["exponential", 2], ["zoom"], 0, "hsl(9, 50%, 50%)", 20, ["to-color", n]]
+        yield document("fill", filter=test, minzoom=1, paint={"fill-color": colour})
+    yield document("line", source="own")
+
+
+# Each target's seeds, and the source code whose short strings are its dictionary.
+TARGETS = {
+    "wkt": (wkt, ["mps-projection/src/crs/*.rs"]),
+    "geojson": (geojson, ["mps-vector/src/geojson/*.rs", "mps-vector/src/format/topojson.rs"]),
+    "csv": (csv, ["mps-vector/src/format/delimited.rs", "mps-vector/src/format/angle.rs"]),
+    "pmtiles": (pmtiles, ["mps-storage/src/archive/read/pmtiles.rs", "mps-storage/src/archive/read/html.rs"]),
+    "tiff": (tiff, ["mps-raster/src/format/tiff/*.rs"]),
+    "expression": (expression, ["mps-raster/src/expression/*.rs"]),
+    "style": (style, ["mps-style/src/user/*.rs", "mps-style/src/program/*.rs"]),
+}
+
+
+def main(target: str, corpus: str, dictionary: str) -> None:
+    seeds, patterns = TARGETS[target]
+    for nth, seed in enumerate(seeds()):
+        Path(corpus, f"seed-{nth}").write_bytes(seed.encode() if isinstance(seed, str) else seed)
+    code = "".join(path.read_text() for pattern in patterns for path in (ROOT / "crates").glob(pattern))
+    words = {"1e308", "1e-320", "NaN", "inf", "4294967296", *re.findall(r'"([^"\s\\]{1,30})"', code)}
+    words |= set(VOCABULARY.read_text().split() if target == "style" else [])
+    escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in sorted(words))
+    Path(dictionary).write_text("".join(f'"{word}"\n' for word in escaped))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
