@@ -5,8 +5,13 @@ use maplibre_expr::{EvaluationContext, Expr, ParseError, ParseErrorKind, Type, V
 use maplibre_expr::{convert_legacy_filter, evaluate, is_expression, parse, typecheck};
 use serde_json::{Value as Json, json};
 
-/// The most parts of an expression. A few variables that each use the last many times would fill the memory.
-const LARGEST: u64 = 1_000_000;
+/// The most bytes in an expression. A few variables that each use the last many times would fill the memory, and so
+/// would text that is split and joined again and again.
+const LARGEST: u64 = 1_000_000 * PART;
+/// The bytes that a part counts for, unless it is a longer text.
+const PART: u64 = 16;
+/// How much longer a list's text is than its items', with their quotes, commas and escapes.
+const QUOTED: u64 = 4;
 
 pub(super) enum Fault {
     /// What it uses that is not drawn.
@@ -124,11 +129,12 @@ fn most(expression: &Expr, zoom: f64) -> f64 {
     }
 }
 
-/// The parts that an expression would have with its variables written out, given those of each in scope.
+/// The bytes that an expression would have with its variables and the text that it makes written out, given those of
+/// each variable in scope.
 fn spelled_out<'a>(expression: &'a Json, scope: &mut Vec<(&'a Json, u64)>) -> u64 {
     match (expression[0].as_str(), expression.as_array().map(Vec::as_slice)) {
         (Some("var"), Some([_, name])) => {
-            scope.iter().rfind(|bound| bound.0 == name).map_or(1, |bound| bound.1)
+            scope.iter().rfind(|bound| bound.0 == name).map_or(PART, |bound| bound.1)
         }
         (Some("let"), Some([_, bindings @ .., body])) => {
             let (outer, pairs) = (scope.len(), bindings.as_chunks().0.iter());
@@ -139,16 +145,39 @@ fn spelled_out<'a>(expression: &'a Json, scope: &mut Vec<(&'a Json, u64)>) -> u6
             scope.truncate(outer);
             parts
         }
-        (_, Some(items)) => items.iter().fold(1, |sum, item| sum.saturating_add(spelled_out(item, scope))),
-        _ => 1,
+        (Some("join"), Some([_, list, between])) => {
+            let added =
+                between.as_str().map_or_else(|| spelled_out(between, scope), |text| text.len() as u64);
+            let (items, growth) = match list.as_array().map(Vec::as_slice) {
+                // This is how a style replaces one text with another.
+                Some([operator, text, Json::String(old)]) if operator == "split" && !old.is_empty() => {
+                    (text, added.div_ceil(old.len() as u64).max(1))
+                }
+                _ => (list, added.saturating_add(1)),
+            };
+            spelled_out(items, scope).saturating_mul(growth)
+        }
+        (Some("split" | "semiliteral"), Some(items)) => total(items, scope).saturating_mul(QUOTED),
+        (_, Some(items)) => total(items, scope),
+        _ => match expression {
+            Json::Object(members) => members
+                .keys()
+                .fold(total(members.values(), scope), |sum, key| sum.saturating_add(key.len() as u64)),
+            other => other.as_str().map_or(PART, |text| PART.max(text.len() as u64)),
+        },
     }
+}
+
+fn total<'a>(items: impl IntoIterator<Item = &'a Json>, scope: &mut Vec<(&'a Json, u64)>) -> u64 {
+    items.into_iter().fold(PART, |sum, item| sum.saturating_add(spelled_out(item, scope)))
 }
 
 impl Reads {
     fn of(expression: &Json) -> Result<Self, Fault> {
         if spelled_out(expression, &mut Vec::new()) > LARGEST {
             return Err(Fault::Wrong(
-                "With its variables written out, it has over a million parts. Simplify it.".into(),
+                "Written out, it has over a million parts or may make over 16 MB of text. Simplify it."
+                    .into(),
             ));
         }
         let mut reads = Self::default();

@@ -102,6 +102,35 @@ fn expression_of_the_wrong_type_or_size_is_refused_by_its_rule_and_property() {
 }
 
 #[test]
+fn expression_whose_text_would_fill_the_memory_is_refused() {
+    let name = json!(["get", "name"]);
+    let nested =
+        |count, around: fn(Value) -> Value, inner: &Value| (0..count).fold(inner.clone(), |it, _| around(it));
+    let tripled = |count, text: &str| {
+        let around = |it| json!(["let", "a", ["concat", ["var", "a"], ["var", "a"], ["var", "a"]], it]);
+        json!(["let", "a", text, nested(count, around, &json!(["var", "a"]))])
+    };
+    let read = |text: Value| {
+        Folder::new().read(&style_of(json!([rule(
+            "label",
+            "symbol",
+            json!({"layout": {"text-field": text}})
+        )])))
+    };
+    for text in [
+        tripled(8, &"x".repeat(10_000)),
+        json!(["format", "a", {"font-scale": ["length", tripled(14, "x")]}]),
+        nested(8, |it| json!(["join", ["split", it, ""], "xxxxxxxxxx"]), &name),
+        nested(8, |it| json!(["join", ["split", it, "x"], "xxxxxxxxxx"]), &name),
+        nested(12, |it| json!(["to-string", ["split", it, ""]]), &name),
+        nested(24, |it| json!(["to-string", ["semiliteral", [it]]]), &name),
+    ] {
+        assert!(read(text).err().unwrap().contains("16 MB of text"));
+    }
+    assert!(read(nested(26, |it| json!(["join", ["split", it, "ä"], "ae"]), &name)).is_ok());
+}
+
+#[test]
 fn what_is_not_drawn_is_skipped_and_the_rest_is_drawn() {
     let gradient = json!(["interpolate", ["linear"], ["line-progress"], 0, "red", 1, "blue"]);
     assert_eq!(at(&line(json!({"line-width": 4, "line-gradient": gradient})), 99, 99), [0, 0, 0, 255]);
