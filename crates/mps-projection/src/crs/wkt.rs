@@ -62,13 +62,13 @@ fn translate(text: &str) -> Result<String, Reason> {
         }
         _ => {}
     }
-    let proj = proj4wkt::wkt_to_projstring(&text).map_err(|_| unsupported(&text))?;
+    let proj = proj_string(&text)?;
     // proj4wkt passes over a parameter that it does not know, which shows when its value has no effect.
     let is_used = |parameter: &&str| {
         let unit_and_code = parameter.splitn(3, ',').nth(2).map_or("]".into(), |rest| format!(",{rest}"));
         let changed =
             text.replacen(parameter, &format!("PARAMETER[\"{}\",0.25{unit_and_code}", name(parameter)), 1);
-        proj4wkt::wkt_to_projstring(&changed).is_ok_and(|other| other != proj)
+        proj_string(&changed).is_ok_and(|other| other != proj)
     };
     let (used, idle): (Vec<_>, Vec<_>) = nodes(&text, "PARAMETER[").take(MOST_PARAMETERS).partition(is_used);
     // ESRI also lists parameters that another one or the method itself implies.
@@ -80,6 +80,12 @@ fn translate(text: &str) -> Result<String, Reason> {
         }
         _ => Ok(replacements.iter().fold(proj + &flags, |proj, (old, new)| proj.replacen(old, new, 1))),
     }
+}
+
+fn proj_string(text: &str) -> Result<String, Reason> {
+    // A part of a text may be deeper than the whole seemed, where it lay within quotes or after stray brackets.
+    compact(text)?;
+    proj4wkt::wkt_to_projstring(text).map_err(|_| unsupported(text))
 }
 
 /// The parameters, where proj4wkt reads a text otherwise than PROJ does.

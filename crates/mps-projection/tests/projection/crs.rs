@@ -132,6 +132,11 @@ fn what_cannot_be_placed_is_refused_by_name() {
         ),
         ("LOCAL_CS[\"site\"]", "site"),
         (&"PROJCS[".repeat(100), "nested"),
+        (&format!("BOUNDCRS[\",SOURCECRS[{}{}]\"]", "A[".repeat(8000), "]".repeat(8000)), "nested"),
+        (
+            &format!("BOUNDCRS[{},SOURCECRS[{}{}]]", ")".repeat(101), "A[".repeat(99), "]".repeat(99)),
+            "nested",
+        ),
         (&"+proj=merc ".repeat(5000), "longer"),
     ] {
         let message = text.parse::<Crs>().unwrap_err().to_string();
