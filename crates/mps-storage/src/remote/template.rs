@@ -143,6 +143,22 @@ mod tests {
     }
 
     #[test]
+    fn a_wms_that_is_asked_for_numbered_tiles_or_for_one_file_stays_so() {
+        let is_wms = |query| {
+            Template::parse(&format!("http://example.org/wms?layers=a&{query}"))
+                .unwrap()
+                .map(|it| it.is_wms())
+        };
+        let queries = [
+            "bbox={bbox-epsg-3857}&srs=EPSG:3857&width=256&height=256",
+            "mode=tile&tile={x}+{y}+{z}",
+            "bbox=0,0,1,1&width=9&height=9&format=image/geotiff",
+            "bbox=0,0,1,1&width=9&height=9&crs=EPSG:3413",
+        ];
+        assert_eq!(queries.map(is_wms), [Some(true), Some(false), None, None]);
+    }
+
+    #[test]
     fn a_template_must_name_one_tile() {
         assert!(Template::parse("https://example.org/a.tif").unwrap().is_none());
         for path in ["{z}/{x}", "{s}", "{z}/{x}/{y", "{z}/{x}/{y}?key={secret}"] {

@@ -25,7 +25,10 @@ pub(super) enum Extent {
 
 /// If a URL is that of a WMS: a request for a tile up to its `BBOX=`, and the kind of extent that follows.
 pub(super) fn request(url: &str) -> Result<Option<(String, Extent)>, Error> {
-    let Ok(url) = name::parse(url) else { return Ok(None) };
+    // A WMS may serve tiles by their numbers too.
+    let is_template =
+        ["{z}", "{quadkey}"].iter().any(|placeholder| url.to_ascii_lowercase().contains(placeholder));
+    let Some(url) = name::parse(url).ok().filter(|_| !is_template) else { return Ok(None) };
     let given = |name: &str| {
         let mut pairs = url.query_pairs();
         pairs.find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.to_ascii_uppercase())
@@ -38,7 +41,9 @@ pub(super) fn request(url: &str) -> Result<Option<(String, Extent)>, Error> {
         },
         |service| service == "WMS",
     );
-    if !is_wms {
+    // A whole request for what tiles cannot give is one file.
+    let is_whole = ["bbox", "width", "height"].iter().all(|name| given(name).is_some());
+    if !is_wms || is_whole && given("format").is_some_and(|format| format.contains("TIF")) {
         return Ok(None);
     }
     let refused = |problem: &str| Error::about(format!("the WMS on {}", name::host(&url)), problem);
@@ -52,6 +57,7 @@ pub(super) fn request(url: &str) -> Result<Option<(String, Extent)>, Error> {
     let extent = match &*crs {
         "EPSG:4326" | "CRS:84" => Extent::Degrees { is_north_first: is_new && crs != "CRS:84" },
         "EPSG:3857" | "EPSG:900913" => Extent::Mercator,
+        _ if is_whole => return Ok(None),
         _ => {
             return Err(refused(
                 "is read in EPSG:4326, CRS:84 or EPSG:3857. Remove its CRS from the URL, or give one of those.",
