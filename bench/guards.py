@@ -33,7 +33,8 @@ def keys(work: Path) -> Iterator[Row]:
         hits = pool.submit(wrk, server.url, hot, 4, 20, 5)
         misses = wrk(server.url, ["/tiles/earth/cell-n47-e008/10/%d/%d.jpg"], 4, 20, 5)
         seen = [hits.result(), misses]
-        if not flood.result().statuses.get(200) or any(it.statuses.keys() != {200} or it.socket_errors for it in seen):
+        # A 503 shows that the stills have filled the queue.
+        if not flood.result().statuses.get(503) or any(it.statuses.keys() != {200} or it.socket_errors for it in seen):
             raise RuntimeError(f"{flood.result()}, {seen}")
     figure = f"{ms(seen[0].p99)}; {ms(seen[1].p99)}"
     holds = seen[0].p99 < 0.05 and seen[1].p99 < 0.25

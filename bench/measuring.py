@@ -37,7 +37,7 @@ def against(work: str, ours: float, peer: str, theirs: float, target: float) -> 
 
 
 def ms(seconds: float) -> str:
-    return f"{1000 * seconds:.3g} ms"
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
 @dataclass(frozen=True)
