@@ -25,7 +25,8 @@ impl Queue {
 
     /// A tile does not count the large pictures, since it waits for none. So a flood of those turns no tile away.
     pub(super) fn join(self: &Arc<Self>, is_tile: bool, is_large: bool) -> Result<Place, Error> {
-        let length = self.length + if is_tile { self.large.load(Ordering::Relaxed) } else { 0 };
+        // A tile that is large itself would make room for the next, without end.
+        let length = self.length + if is_tile && !is_large { self.large.load(Ordering::Relaxed) } else { 0 };
         let joined = self
             .all
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |all| (all < length).then_some(all + 1));
@@ -51,6 +52,7 @@ mod tests {
         let queue = Queue::new(2);
         let large = [(); 2].map(|()| queue.join(false, true).unwrap());
         assert!(queue.join(false, true).is_err() && queue.join(false, false).is_err());
+        assert!(queue.join(true, true).is_err());
         let tiles = [(); 3].map(|()| queue.join(true, false));
         assert_eq!(tiles.each_ref().map(Result::is_ok), [true, true, false]);
         drop((large, tiles));

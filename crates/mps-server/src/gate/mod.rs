@@ -59,7 +59,7 @@ impl Gate {
         let shown = self.takes_keys.then(|| keys::shown(head)).flatten();
         let key = shown.as_ref().and_then(|secret| keys::find(&self.keys, secret));
         let key = key.map(|key| key.suits(head, || Base::root(service, peer, head)).then_some(key));
-        // What is refused counts against its address, so that guessing is slow and spends no one else's rate.
+        // What is refused counts against its address, so that it spends no key's rate.
         let meter = match key.flatten() {
             Some(key) => key.rate.map(|rate| service.rates.meter(&key.name, rate)),
             None => {
