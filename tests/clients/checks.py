@@ -18,7 +18,7 @@ TOLERANCE = 2
 def section(client: str, server: Server) -> str:
     """What is under a client's heading in the manual, pointed at a server."""
     manual = (ROOT / "docs" / "clients.md").read_text()
-    text = re.search(rf"^### {client}\n(.*?)^##", manual, re.MULTILINE | re.DOTALL)
+    text = re.search(rf"^## {client}\n(.*?)(?=^##|\Z)", manual, re.MULTILINE | re.DOTALL)
     assert text, f"the manual has no heading for {client}"
     return text[1].replace("http://127.0.0.1:8080", server.url)
 
