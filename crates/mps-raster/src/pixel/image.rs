@@ -5,7 +5,7 @@ use std::any::TypeId;
 use bytemuck::Pod;
 use mps_projection::Rect;
 
-use super::kinds::{Pixel, Rgba};
+use super::{Patch, Pixel, Rgba};
 
 /// Pixels, row by row from the top.
 #[derive(Debug, Clone, PartialEq)]
@@ -46,6 +46,18 @@ impl<P: Pod> Image<P> {
 
     pub(crate) fn row(&self, y: u32) -> &[P] {
         &self.pixels[y as usize * self.width as usize..][..self.width as usize]
+    }
+
+    /// A rectangle that is not empty, where it lies.
+    pub(crate) fn patch(&self, part: Rect) -> Patch<'_, P> {
+        let [x, y, width, height, stride] =
+            [part.x, part.y, part.width, part.height, self.width].map(|it| it as usize);
+        Patch {
+            pixels: &self.pixels[y * stride + x..][..(height - 1) * stride + width],
+            stride,
+            width,
+            height,
+        }
     }
 
     /// The rows of a rectangle.

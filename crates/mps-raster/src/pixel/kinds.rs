@@ -42,10 +42,20 @@ pub(crate) trait Pixel: Pod + Send + Sync {
 
     /// Whether every pixel hides what is under it.
     fn all_opaque(pixels: &[Self]) -> bool {
-        // No early exit within a run, so that the loop vectorises.
-        pixels
-            .chunks(256)
-            .all(|run| run.iter().fold(true, |all, pixel| all & (pixel.alpha() == Self::OPAQUE)))
+        dispatch!(Level::new(), _ => {
+            for run in pixels.chunks(4096) {
+                if !Self::run_is_opaque(run) {
+                    return false;
+                }
+            }
+            true
+        })
+    }
+
+    /// The same with no early exit, so that it vectorises for the instruction set of its caller.
+    #[inline(always)]
+    fn run_is_opaque(run: &[Self]) -> bool {
+        run.iter().fold(true, |all, pixel| all & (pixel.alpha() == Self::OPAQUE))
     }
 
     /// The channels of four pixels.
@@ -143,12 +153,9 @@ impl Pixel for Rgba {
         bytemuck::cast(low.narrow(high).to_array())
     }
 
-    fn all_opaque(pixels: &[Self]) -> bool {
-        // No early exit, so that the loop vectorises.
-        let all = dispatch!(Level::new(), _ => {
-            pixels.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(pixel.0))
-        });
-        all >> 24 == 255
+    #[inline(always)]
+    fn run_is_opaque(run: &[Self]) -> bool {
+        run.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(pixel.0)) >> 24 == 255
     }
 }
 

@@ -2,7 +2,9 @@
 
 pub(crate) mod image;
 mod kinds;
+mod patch;
 pub(crate) mod quad;
 
 pub use kinds::Rgba;
 pub(crate) use kinds::{Pixel, ROUND, Value, Values, is_alpha, mix};
+pub(crate) use patch::Patch;

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use fearless_simd::{Level, dispatch, prelude::*, u8x16, u32x4};
 use mps_projection::Rect;
 
-use crate::pixel::Pixel;
 use crate::pixel::quad::QUAD;
+use crate::pixel::{Patch, Pixel};
 use crate::{Image, Rgba};
 
 pub(crate) enum Block<P> {
@@ -36,6 +36,17 @@ impl<P: Pixel> Block<P> {
             Self::Pixels(image) => Cow::Borrowed(image),
             Self::Rgb(image) => Cow::Owned(image.map(opaque)),
         }
+    }
+
+    /// Some of its pixels: where they lie or, if they must be widened, in `copy`.
+    pub(crate) fn view<'a>(&'a self, part: Rect, copy: &'a mut Image<P>) -> Patch<'a, P> {
+        if let Self::Pixels(image) = self {
+            return image.patch(part);
+        }
+        let whole = Rect::sized(part.width, part.height);
+        copy.reshape(part.width, part.height);
+        self.copy(part.x, part.y, copy, whole);
+        copy.patch(whole)
     }
 
     /// Fills a part of an image with the pixels from (`x`, `y`) on.

@@ -9,15 +9,15 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
 use super::taps::Taps;
 use crate::Image;
-use crate::pixel::Pixel;
 use crate::pixel::quad::{QUAD, from_premultiplied, premultiplied, store, turned};
+use crate::pixel::{Patch, Pixel};
 
 /// The patch is as large as its taps need. An opaque one is spared the premultiplying.
 pub(super) fn convolve<P: Pixel>(
     level: Level,
-    patch: &Image<P>,
+    patch: Patch<P>,
     is_opaque: bool,
-    taps: &[Taps; 2],
+    taps: [&Taps; 2],
 ) -> Image<P> {
     match is_opaque {
         true => dispatch!(level, simd => filter::<_, P, true>(simd, patch, taps)),
@@ -28,10 +28,10 @@ pub(super) fn convolve<P: Pixel>(
 #[inline(always)]
 fn filter<S: Simd, P: Pixel, const OPAQUE: bool>(
     simd: S,
-    patch: &Image<P>,
-    [across, down]: &[Taps; 2],
+    patch: Patch<P>,
+    [across, down]: [&Taps; 2],
 ) -> Image<P> {
-    let (width, new_width) = (patch.width() as usize, across.new_length as usize);
+    let (width, new_width) = (patch.width, across.new_length as usize);
     let mut reduced = Image::<P>::new(across.new_length, down.new_length);
     let mut columns = vec![f32x16::splat(simd, 0.0); width];
     for (new_rows, (top, weights)) in reduced.pixels_mut().chunks_mut(QUAD * new_width).zip(down.groups()) {
@@ -39,10 +39,15 @@ fn filter<S: Simd, P: Pixel, const OPAQUE: bool>(
             // The last four columns may overlap those before.
             let x = x.min(width - QUAD);
             let mut sums = Sums::new(simd);
-            for (y, weights) in (top..).zip(weights) {
-                let pixels = patch.pixels()[y * width + x..].first_chunk().expect("the patch holds the taps");
-                let channels = P::widen(simd, pixels);
-                sums.add(if OPAQUE { channels } else { premultiplied(channels) }, weights);
+            if down.is_aligned {
+                // Around a pole, most copies only narrow.
+                for (sum, y) in sums.0.iter_mut().zip(top..) {
+                    *sum = load::<S, P, OPAQUE>(simd, patch, x, y.min(patch.height - 1));
+                }
+            } else {
+                for (y, weights) in (top..).zip(weights) {
+                    sums.add(load::<S, P, OPAQUE>(simd, patch, x, y), weights);
+                }
             }
             columns[x..x + QUAD].copy_from_slice(&turned(sums.0));
         }
@@ -60,6 +65,14 @@ fn filter<S: Simd, P: Pixel, const OPAQUE: bool>(
         }
     }
     reduced
+}
+
+/// The premultiplied channels of the quad that starts at a pixel.
+#[inline(always)]
+fn load<S: Simd, P: Pixel, const OPAQUE: bool>(simd: S, patch: Patch<P>, x: usize, y: usize) -> f32x16<S> {
+    let channels =
+        P::widen(simd, patch.pixels[y * patch.stride + x..].first_chunk().expect("the patch holds the taps"));
+    if OPAQUE { channels } else { premultiplied(channels) }
 }
 
 /// Four weighted sums of the same vectors.
@@ -128,7 +141,7 @@ mod tests {
                 let sum: f64 = weights.iter().sum();
                 weights.into_iter().map(move |weight| weight / sum)
             };
-            let results: Vec<_> = levels().into_iter().map(|level| convolve(level, &patch, is_opaque, &taps)).collect();
+            let results: Vec<_> = levels().into_iter().map(|level| convolve(level, Patch::packed(patch.pixels(), taps[0].length as usize), is_opaque, taps.each_ref())).collect();
             for (x, y) in (0..sides[1]).flat_map(|y| (0..sides[0]).map(move |x| (x, y))) {
                 let all = weights(1, y).flat_map(|down| weights(0, x).map(move |across| across * down));
                 let sums = all.zip(patch.pixels()).fold([0.0; 4], |sums, (weight, pixel)| {

@@ -62,19 +62,21 @@ impl<P: Pixel> Pyramid<P> {
         let Level { width, height, block_width, block_height } = self.ladder.level(steps);
         let mut image = Image::new(width as u32, height as u32);
         let bands = image.pixels_mut().par_chunks_mut(width as usize * block_height as usize);
-        bands.enumerate().try_for_each(|(index, band)| {
-            let rows = (band.len() as u64 / width) as u32;
-            for part in Rect::sized(width as u32, rows).parts(block_width, block_height) {
-                let y = index as i64 * i64::from(block_height);
-                let block = self
-                    .reader()
-                    .reduce(steps, Area { x: part.x.into(), y, width: part.width, height: rows })?;
-                for (row, y) in band.chunks_exact_mut(width as usize).zip(0..) {
-                    row[part.x as usize..][..part.width as usize].copy_from_slice(block.row(y));
+        bands.enumerate().try_for_each_init(
+            || self.reader(),
+            |reader, (index, band)| {
+                let rows = (band.len() as u64 / width) as u32;
+                for part in Rect::sized(width as u32, rows).parts(block_width, block_height) {
+                    let y = index as i64 * i64::from(block_height);
+                    let block = reader
+                        .reduce(steps, Area { x: part.x.into(), y, width: part.width, height: rows })?;
+                    for (row, y) in band.chunks_exact_mut(width as usize).zip(0..) {
+                        row[part.x as usize..][..part.width as usize].copy_from_slice(block.row(y));
+                    }
                 }
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
         Ok(image)
     }
 }

@@ -6,13 +6,17 @@ use mps_projection::{Point, Rect};
 
 use super::cache::Key;
 use super::segmented::Worth;
+use super::taps::Memo;
 use super::{Block, Level, Pole, Pyramid, Steps};
-use crate::pixel::Pixel;
+use crate::pixel::{Patch, Pixel};
 use crate::{Error, Image};
 
 /// A reader forgets a block while it has more blocks and more bytes than any of these pairs. That usually leaves
 /// all that a tile needs, and of huge blocks the four that meet at a corner.
 const REMEMBERED: [(usize, usize); 3] = [(128, 0), (16, 16 << 20), (4, 64 << 20)];
+
+/// The most pixels that a patch may span where it lies, since the kernels count them in f32.
+const LONGEST_VIEW: u64 = 1 << f32::MANTISSA_DIGITS;
 
 /// A rectangle of a copy's pixels, which may reach past its edges.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,11 +44,14 @@ pub(crate) struct Reader<'a, P> {
     /// The last one used is last.
     recent: Vec<Held<P>>,
     bytes: usize,
+    pub(super) taps: Memo,
+    /// Memory for the patches that copies are reduced from.
+    pub(super) spare: Vec<Image<P>>,
 }
 
 impl<'a, P: Pixel> Reader<'a, P> {
     pub(super) fn new(pyramid: &'a Pyramid<P>) -> Self {
-        Self { pyramid, recent: Vec::new(), bytes: 0 }
+        Self { pyramid, recent: Vec::new(), bytes: 0, taps: Memo::default(), spare: Vec::new() }
     }
 
     /// The pixel of a copy under a position, which is given at the full resolution.
@@ -54,6 +61,33 @@ impl<'a, P: Pixel> Reader<'a, P> {
         let (x, y) = (self.column(level, x).unwrap_or_else(|nearest| nearest), y.min(level.height - 1));
         let held = self.hold(steps, level, x, y)?;
         Ok(held.block.pixel((x - held.x) as u32, (y - held.y) as u32))
+    }
+
+    /// An area where it lies, if one block holds it all, and otherwise in `copy`.
+    pub(crate) fn view<'b>(
+        &'b mut self,
+        steps: Steps,
+        area: Area,
+        copy: &'b mut Image<P>,
+    ) -> Result<Patch<'b, P>, Error> {
+        let level = self.pyramid.ladder.level(steps);
+        let within = |start: i64, length: u32, block: u32, side: u64| {
+            let start = u64::try_from(start).ok().filter(|start| start + u64::from(length) <= side)?;
+            Some((start % u64::from(block)) as u32).filter(|offset| offset + length <= block)
+        };
+        let (whole, span) =
+            (Rect::sized(area.width, area.height), u64::from(level.block_width) * u64::from(area.height));
+        if let Some(x) =
+            within(area.x, area.width, level.block_width, level.width).filter(|_| span <= LONGEST_VIEW)
+            && let Some(y) = within(area.y, area.height, level.block_height, level.height)
+        {
+            return Ok(self
+                .hold(steps, level, area.x as u64, area.y as u64)?
+                .block
+                .view(Rect { x, y, ..whole }, copy));
+        }
+        self.read(steps, area, copy)?;
+        Ok(copy.patch(whole))
     }
 
     /// Makes `patch` a copy of an area, a block at a time.
@@ -146,6 +180,47 @@ impl<'a, P: Pixel> Reader<'a, P> {
                     self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
                 })
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::Edges;
+    use super::*;
+    use crate::testing::seeded;
+    use crate::{BlockCache, Canvas, Rgba};
+
+    const WIDTH: i64 = 40;
+    const HEIGHT: i64 = 30;
+
+    /// Each pixel has its own column and row, and one is translucent.
+    fn pixel(x: i64, y: i64) -> Rgba {
+        Rgba([x as u8, y as u8, 0, if (x, y) == (20, 15) { 254 } else { 255 }])
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn a_view_has_its_own_pixels_whether_it_is_borrowed_or_copied(
+            x in -4..WIDTH, y in -4..HEIGHT, width in 1..24u32, height in 1..18u32,
+        ) {
+            let mut image = Canvas::new(WIDTH as u32, HEIGHT as u32);
+            image.pixels_mut().iter_mut().zip(0..).for_each(|(own, nth)| *own = pixel(nth % WIDTH, nth / WIDTH));
+            let edges = Edges { wrap: Some(WIDTH as u64), ..Edges::default() };
+            let pyramid = Pyramid::in_memory(image, edges, &BlockCache::new(0)).unwrap();
+            let (mut reader, mut copy) = (pyramid.reader(), Canvas::new(0, 0));
+            let view = reader.view(Steps::FULL, Area { x, y, width, height }, &mut copy).unwrap();
+
+            let (columns, rows) = (x..x + i64::from(width), y..y + i64::from(height));
+            let row = |y: i64| Vec::from_iter(columns.clone().map(|x| pixel(x.rem_euclid(WIDTH), y.clamp(0, HEIGHT - 1))));
+            prop_assert_eq!(Vec::from_iter(view.rows()), Vec::from_iter(rows.clone().map(row)));
+            prop_assert_eq!(view.is_opaque(), !(columns.clone().any(|x| x % WIDTH == 20) && rows.contains(&15)));
+            let is_inside = x >= 0 && y >= 0 && columns.end <= WIDTH && rows.end <= HEIGHT;
+            prop_assert_eq!(copy.pixels().is_empty(), is_inside);
         }
     }
 }

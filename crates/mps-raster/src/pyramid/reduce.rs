@@ -4,9 +4,9 @@ use fearless_simd::Level;
 use mps_projection::{Point, Rect};
 
 use super::convolve::convolve;
-use super::taps::{Filter, LANCZOS, Spacing, TENT, Taps};
+use super::taps::{Spacing, TENT, Taps};
 use super::{Area, Reader, Steps};
-use crate::pixel::Pixel;
+use crate::pixel::{Patch, Pixel};
 use crate::{Error, Image};
 
 /// A grid of new pixels on a pyramid, and the copy that they are made from.
@@ -29,34 +29,19 @@ impl<P: Pixel> Reader<'_, P> {
 
     /// An area of a grid, filtered.
     pub(crate) fn resample(&mut self, grid: Reduction, area: Area) -> Result<Image<P>, Error> {
-        let (fine, mut patch) = (self.pyramid.ladder.scale(grid.parent), Image::new(0, 0));
+        let fine = self.pyramid.ladder.scale(grid.parent);
+        let mut copy = self.spare.pop().unwrap_or_else(|| Image::new(0, 0));
         let x = Spacing { ratio: fine.x / grid.scale.x, origin: grid.origin.x * fine.x };
         let y = Spacing { ratio: fine.y / grid.scale.y, origin: grid.origin.y * fine.y };
         if x.is_aligned() && y.is_aligned() {
             let same = Area { x: area.x + x.origin as i64, y: area.y + y.origin as i64, ..area };
-            return self.read(grid.parent, same, &mut patch).map(|()| patch);
+            return self.read(grid.parent, same, &mut copy).map(|()| copy);
         }
-        let taps = |filter: &Filter| {
-            [Taps::new(area.x, area.width, x, filter), Taps::new(area.y, area.height, y, filter)]
-        };
-        let sharp @ [across, down] = &taps(&LANCZOS);
+        let (across, down) = (self.taps.taps(area.x, area.width, x), self.taps.taps(area.y, area.height, y));
         let needed = Area { x: across.first, y: down.first, width: across.length, height: down.length };
-        self.read(grid.parent, needed, &mut patch)?;
-
-        let is_opaque = P::all_opaque(patch.pixels());
-        if !is_opaque && patch.pixels().iter().all(|pixel| pixel.alpha() == 0.0) {
-            return Ok(Image::new(area.width, area.height));
-        }
-        let filter = |taps: &[Taps; 2]| convolve(Level::new(), &patch, is_opaque, taps);
-        let mut reduced = filter(sharp);
-        if !is_opaque {
-            // Beside nodata, negative lobes would ring in the alpha and throw values out of their range.
-            for (sharp, soft) in reduced.pixels_mut().iter_mut().zip(filter(&taps(&TENT)).pixels()) {
-                if (sharp.alpha() - soft.alpha()).abs() > P::OPAQUE / 500.0 {
-                    *sharp = *soft;
-                }
-            }
-        }
+        let soft = || [Taps::new(area.x, area.width, x, &TENT), Taps::new(area.y, area.height, y, &TENT)];
+        let reduced = filtered(self.view(grid.parent, needed, &mut copy)?, [&across, &down], soft);
+        self.spare.push(copy);
         Ok(reduced)
     }
 
@@ -71,4 +56,23 @@ impl<P: Pixel> Reader<'_, P> {
         }
         Ok(image)
     }
+}
+
+/// A patch through `sharp` taps, but through `soft` ones beside nodata, where negative lobes would ring in the alpha and
+/// throw values out of their range.
+fn filtered<P: Pixel>(patch: Patch<P>, sharp: [&Taps; 2], soft: impl FnOnce() -> [Taps; 2]) -> Image<P> {
+    if patch.is_opaque() {
+        return convolve(Level::new(), patch, true, sharp);
+    }
+    if patch.rows().flatten().all(|pixel| pixel.alpha() == 0.0) {
+        return Image::new(sharp[0].new_length, sharp[1].new_length);
+    }
+    let [mut reduced, soft] =
+        [sharp, soft().each_ref()].map(|taps| convolve(Level::new(), patch, false, taps));
+    for (sharp, soft) in reduced.pixels_mut().iter_mut().zip(soft.pixels()) {
+        if (sharp.alpha() - soft.alpha()).abs() > P::OPAQUE / 500.0 {
+            *sharp = *soft;
+        }
+    }
+    reduced
 }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
+
+use hashlink::LruCache;
 
 use crate::pixel::ROUND;
 use crate::pixel::quad::QUAD;
@@ -43,6 +45,8 @@ pub(super) struct Taps {
     /// The number of old pixels that they need, which is at least a group's.
     pub(super) length: u32,
     pub(super) new_length: u32,
+    /// Whether each new pixel is an old one.
+    pub(super) is_aligned: bool,
     /// Where each run starts, counted from `first`, and its place in `weights`.
     runs: Vec<(usize, Range<usize>)>,
     /// An old pixel's weight in each new one of the group.
@@ -97,11 +101,38 @@ impl Taps {
             run.iter_mut().for_each(|weights| *weights = std::array::from_fn(|i| weights[i] * scales[i]));
             runs.push((from, filled..weights.len()));
         }
-        Self { first, length: (first_tap(end - 1) + count).max(QUAD) as u32, new_length, runs, weights }
+        Self {
+            first,
+            length: (first_tap(end - 1) + count).max(QUAD) as u32,
+            new_length,
+            is_aligned: spacing.is_aligned(),
+            runs,
+            weights,
+        }
     }
 
     /// The start and the weights of each group's run.
     pub(super) fn groups(&self) -> impl Iterator<Item = (usize, &[[f32; QUAD]])> {
         self.runs.iter().map(|(start, place)| (*start, &self.weights[place.clone()]))
+    }
+}
+
+/// The taps of [`LANCZOS`] that were last used. A row of blocks has the same ones down, and a column the same ones across.
+pub(super) struct Memo(LruCache<(i64, u32, [u64; 2]), Arc<Taps>>);
+
+impl Default for Memo {
+    fn default() -> Self {
+        Self(LruCache::new(64))
+    }
+}
+
+impl Memo {
+    pub(super) fn taps(&mut self, start: i64, new_length: u32, spacing: Spacing) -> Arc<Taps> {
+        let key = (start, new_length, [spacing.ratio, spacing.origin].map(f64::to_bits));
+        self.0.get(&key).cloned().unwrap_or_else(|| {
+            let taps = Arc::new(Taps::new(start, new_length, spacing, &LANCZOS));
+            self.0.insert(key, taps.clone());
+            taps
+        })
     }
 }

@@ -53,18 +53,17 @@ impl<P: Pixel> Source<P> {
         }
 
         let _stage = trace_span!("kernel").entered();
-        let (mut image, mut patch) = (Image::new(window.width(), window.height()), Image::new(0, 0));
+        let (mut image, mut copy) = (Image::new(window.width(), window.height()), Image::new(0, 0));
         let (mut reader, mut kernel) = (pyramid.reader(), Kernel::new(fearless_simd::Level::new()));
         for cell in &cells {
             let (steps, area) = plan(cell);
             if resampling == Resampling::Nearest {
                 pick(&mut reader, steps, cell, &mut image)?;
             } else {
-                reader.read(steps, area, &mut patch)?;
+                let patch = reader.view(steps, area, &mut copy)?;
                 let origin = Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5);
                 let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
-                let (patch_width, cubic) = (area.width as usize, resampling == Resampling::Cubic);
-                let job = Job { patch: patch.pixels(), patch_width, surface, rect: cell.rect, cubic };
+                let job = Job { patch, surface, rect: cell.rect, cubic: resampling == Resampling::Cubic };
                 kernel.fill(job, image.rows_mut(cell.rect));
             }
             clear_beyond_source(self, cell, &mut image);

@@ -8,7 +8,7 @@ use mps_projection::{Point, Rect, Window, earth_centred};
 use super::kernel::{Job, Kernel};
 use super::lattice::{self, Cell};
 use super::{MARGIN, Source, area_under, clear_beyond_source};
-use crate::pixel::{Pixel, Values};
+use crate::pixel::{Patch, Pixel, Values};
 use crate::placement::georeference::Georeference;
 use crate::pyramid::Area;
 use crate::{Error, Image};
@@ -51,8 +51,7 @@ impl<P: Pixel> Source<P> {
             horn(&patch, (area, stored), scale, &mut rises);
             let surface = cell.surface.in_patch(scale, Point::new(area.x as f64 + 1.5, area.y as f64 + 1.5));
             let job = Job {
-                patch: &rises,
-                patch_width: area.width as usize - 2,
+                patch: Patch::packed(&rises, area.width as usize - 2),
                 surface,
                 rect: cell.rect,
                 cubic: true,

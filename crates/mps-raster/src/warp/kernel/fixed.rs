@@ -47,10 +47,8 @@ fn fill_rows<'a, S: Simd, const N: usize>(
     job: Job<Rgba>,
     rows: impl Iterator<Item = &'a mut [Rgba]>,
 ) {
-    let (patch, stride, skip) = (bytemuck::cast_slice(job.patch), 4 * job.patch_width, (4 - N) / 2);
-    // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
-    let taps: [&[u8]; N] =
-        std::array::from_fn(|y| &patch[(y + skip) * stride + 4 * skip..][..patch.len() - 3 * stride]);
+    // In bilinear, a row's taps start at its second pixel.
+    let taps = job.taps::<N>().map(|row| bytemuck::cast_slice(&row[(4 - N) / 2..]));
     let limit = job.limit();
     for (row, y) in rows.zip(0..) {
         let terms = job.surface.along_row(job.rect, y);

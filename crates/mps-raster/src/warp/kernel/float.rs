@@ -39,9 +39,7 @@ fn fill_rows<'a, S: Simd, P: Pixel, Q: Pixel>(
     job: Job<P>,
     rows: impl Iterator<Item = &'a mut [Q]>,
 ) {
-    // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
-    let (limit, length) = (job.limit(), job.patch.len() - 3 * job.patch_width);
-    let taps = std::array::from_fn(|y| &job.patch[y * job.patch_width..][..length]);
+    let (limit, taps) = (job.limit(), job.taps());
     for (row, y) in rows.zip(0..) {
         let terms = job.surface.along_row(job.rect, y);
         let mut columns = f32x16::from_fn(simd, |lane| lane as f32);

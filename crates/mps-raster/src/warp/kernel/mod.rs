@@ -20,7 +20,7 @@ use fearless_simd::{Level, f32x16, prelude::*};
 use mps_projection::Rect;
 
 use super::surface::Surface;
-use crate::pixel::Pixel;
+use crate::pixel::{Patch, Pixel};
 
 /// The most pixels in a row of a cell.
 pub(super) const WIDEST: usize = 128;
@@ -31,8 +31,7 @@ const LANES: usize = 16;
 /// What a kernel is to fill, and from where.
 #[derive(Clone, Copy)]
 pub(super) struct Job<'a, P> {
-    pub(super) patch: &'a [P],
-    pub(super) patch_width: usize,
+    pub(super) patch: Patch<'a, P>,
     /// Gives positions in the patch, with pixel centres on whole numbers. f32 could not address a whole
     /// source at zoom 24, but it can a patch.
     pub(super) surface: Surface,
@@ -49,10 +48,21 @@ struct Located<S: Simd> {
     down: f32x16<S>,
 }
 
-impl<P> Job<'_, P> {
+impl<'a, P> Job<'a, P> {
+    fn with_patch<Q>(self, patch: Patch<'a, Q>) -> Job<'a, Q> {
+        Job { patch, surface: self.surface, rect: self.rect, cubic: self.cubic }
+    }
+
+    /// The patch from each of the middle `N` rows of taps on. Their lengths are equal, so one bounds check serves them all.
+    #[inline(always)]
+    fn taps<const N: usize>(&self) -> [&'a [P]; N] {
+        let Patch { pixels, stride, .. } = self.patch;
+        std::array::from_fn(|y| &pixels[(y + (4 - N) / 2) * stride..][..pixels.len() - 3 * stride])
+    }
+
     /// The greatest position around which the patch has 4×4 pixels. The least is 1.
     fn limit(&self) -> [f32; 2] {
-        [self.patch_width, self.patch.len() / self.patch_width].map(|side| side as f32 - 2.001)
+        [self.patch.width, self.patch.height].map(|side| side as f32 - 2.001)
     }
 
     /// Finds some columns of the row that has these `terms`.
@@ -62,9 +72,9 @@ impl<P> Job<'_, P> {
         for (axis, [a, b, c]) in terms.into_iter().enumerate() {
             position[axis] = columns.mul_add(c, b).mul_add(columns, a).max(1.0).min(limit[axis]);
         }
-        let ([x, y], width) = (position, self.patch_width as f32);
+        let ([x, y], stride) = (position, self.patch.stride as f32);
         let (column, row) = (x.floor(), y.floor());
-        Located { starts: row.mul_add(width, column - (width + 1.0)), across: x - column, down: y - row }
+        Located { starts: row.mul_add(stride, column - (stride + 1.0)), across: x - column, down: y - row }
     }
 }
 
@@ -96,20 +106,14 @@ impl Kernel {
         rows: impl Iterator<Item = &'a mut [Q]>,
     ) {
         let count = (job.rect.width as usize).div_ceil(LANES);
-        if P::IS_COLOUR && Q::IS_COLOUR && P::all_opaque(job.patch) {
-            let Job { patch, patch_width, surface, rect, cubic } = job;
-            let job = Job { patch: bytemuck::cast_slice(patch), patch_width, surface, rect, cubic };
+        if P::IS_COLOUR && Q::IS_COLOUR && job.patch.is_opaque() {
+            let job = job.with_patch(job.patch.cast());
             fixed::fill(self.level, &mut self.fixed[..count], job, rows.map(bytemuck::cast_slice_mut));
-        } else if Q::IS_SINGLE && P::all_opaque(job.patch) {
-            let Job { patch, patch_width, surface, rect, cubic } = job;
+        } else if Q::IS_SINGLE && job.patch.is_opaque() {
             self.plane.clear();
-            self.plane.extend(patch.iter().map(|pixel| pixel.channels()[0]));
-            single::fill(
-                self.level,
-                &mut self.single[..count],
-                Job { patch: &self.plane, patch_width, surface, rect, cubic },
-                rows,
-            );
+            job.patch.rows().for_each(|row| self.plane.extend(row.iter().map(|pixel| pixel.channels()[0])));
+            let job = job.with_patch(Patch::packed(&self.plane, job.patch.width));
+            single::fill(self.level, &mut self.single[..count], job, rows);
         } else {
             float::fill(self.level, &mut self.float[..count], job, rows);
         }

@@ -22,8 +22,9 @@ pub(super) fn fill<'a, P: Pixel, Q: Pixel>(job: Job<P>, rows: impl Iterator<Item
 fn sample<P: Pixel>(job: &Job<P>, x: f32, y: f32) -> [f32; 4] {
     let (column, row) = (x as u16, y as u16);
     let (across, down) = (x - f32::from(column), y - f32::from(row));
-    let taps =
-        |y: usize| &job.patch[(usize::from(row) + y - 1) * job.patch_width + usize::from(column) - 1..][..4];
+    let taps = |y: usize| {
+        &job.patch.pixels[(usize::from(row) + y - 1) * job.patch.stride + usize::from(column) - 1..][..4]
+    };
     let taps = [taps(0), taps(1), taps(2), taps(3)];
     if job.cubic && taps.iter().all(|row| row.iter().all(|tap| tap.alpha() > 0.0)) {
         weigh(taps, catmull_rom(across), catmull_rom(down))

@@ -37,9 +37,7 @@ fn fill_rows<'a, S: Simd, Q: Pixel, const N: usize>(
     job: Job<f32>,
     rows: impl Iterator<Item = &'a mut [Q]>,
 ) {
-    // The patch from each row of taps on. Their lengths are equal, so one bounds check serves them all.
-    let (limit, length) = (job.limit(), job.patch.len() - 3 * job.patch_width);
-    let taps: [_; N] = std::array::from_fn(|y| &job.patch[(y + (4 - N) / 2) * job.patch_width..][..length]);
+    let (limit, taps) = (job.limit(), job.taps::<N>());
     for (row, y) in rows.zip(0..) {
         let terms = job.surface.along_row(job.rect, y);
         let mut columns = f32x16::from_fn(simd, |lane| lane as f32);

@@ -2,7 +2,7 @@ use mps_projection::{Point, Rect};
 use proptest::prelude::*;
 
 use super::{Job, Kernel, Surface, catmull_rom, scalar};
-use crate::pixel::{Pixel, Value, Values};
+use crate::pixel::{Patch, Pixel, Value, Values};
 use crate::testing::{levels, seeded};
 use crate::{Image, Rgba};
 
@@ -12,7 +12,7 @@ fn catmull_rom_has_its_published_weights() {
     assert_eq!(catmull_rom(0.25f32), [-9.0, 111.0, 29.0, -3.0].map(|weight| weight / 128.0));
 }
 
-/// A cell of nine rows, on a patch of 24×20.
+/// A cell of nine rows, on a patch of 21×20 in an image of 24×20.
 #[derive(Debug, Clone, Copy)]
 struct Case {
     surface: Surface,
@@ -34,7 +34,7 @@ impl Case {
     /// For each instruction set, how far each of the measures of each pixel is from the scalar kernel's.
     fn errors<P: Pixel, Q: Pixel>(self, patch: &[P], measure: fn(Q) -> [f32; 4]) -> Vec<Vec<f32>> {
         let Self { surface, rect, cubic } = self;
-        let job = Job { patch, patch_width: 24, surface, rect, cubic };
+        let job = Job { patch: Patch { width: 21, ..Patch::packed(patch, 24) }, surface, rect, cubic };
         let measures =
             |image: &Image<Q>| image.pixels().iter().flat_map(|pixel| measure(*pixel)).collect::<Vec<_>>();
         let mut expected = Image::new(rect.width, rect.height);
