@@ -25,7 +25,8 @@ pub(super) fn unused_id() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-/// What an entry costs beyond its pixels, and beyond the eighth of those that the allocator loses.
+/// What an entry costs beyond its pixels, and beyond the quarter of those that the allocator loses among blocks of
+/// different sizes.
 const ENTRY_BYTES: u64 = 256;
 
 /// A [`Block`] of any kind of pixel.
@@ -92,7 +93,7 @@ impl BlockCache {
             let mut blocks = self.lock();
             blocks.awaited.remove(&key);
             let (bytes, block) = made?;
-            blocks.kept.insert(key, block.clone(), bytes as u64 * 9 / 8 + ENTRY_BYTES, worth);
+            blocks.kept.insert(key, block.clone(), bytes as u64 * 5 / 4 + ENTRY_BYTES, worth);
             Ok(block)
         });
         made.clone().map(typed)
