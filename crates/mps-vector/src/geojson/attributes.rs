@@ -28,12 +28,18 @@ impl Attributes {
 
     /// The id and the properties of the feature that has a part. An id that is no whole number becomes a property.
     pub(crate) fn of_part(&self, part: u32) -> (Option<u64>, Map<String, Value>) {
-        self.number_of(part).map_or_else(Default::default, |number| self.read(number))
+        Self::read(self.texts_of_part(part))
+    }
+
+    /// The JSON of those two, which [`Self::read`] takes.
+    #[inline]
+    pub(crate) fn texts_of_part(&self, part: u32) -> [&str; 2] {
+        self.number_of(part).map_or([""; 2], |number| self.texts(number))
     }
 
     /// One property of that feature, whose name may be in any case.
     pub(crate) fn property(&self, part: u32, name: &str) -> Value {
-        let text = self.number_of(part).map_or("", |number| self.texts(number)[1]);
+        let [_, text] = self.texts_of_part(part);
         serde_json::Deserializer::from_str(text).deserialize_map(Named(name)).unwrap_or_default()
     }
 
@@ -55,7 +61,7 @@ impl Attributes {
 
     /// Each property's name, with TileJSON's word for its type.
     pub(crate) fn fields(&self) -> impl Iterator<Item = (String, Value)> {
-        let properties = (0..self.features.len()).flat_map(|number| self.read(number).1);
+        let properties = (0..self.features.len()).flat_map(|number| Self::read(self.texts(number)).1);
         properties.filter_map(|(key, value)| Some((key, type_name(&value)?.into())))
     }
 
@@ -64,9 +70,10 @@ impl Attributes {
         self.text.len()
     }
 
-    fn read(&self, number: usize) -> (Option<u64>, Map<String, Value>) {
-        let [id, properties] = self.texts(number);
-        let id: Value = serde_json::from_str(id).unwrap_or_default();
+    pub(crate) fn read([id, properties]: [&str; 2]) -> (Option<u64>, Map<String, Value>) {
+        // An error costs more than most ids.
+        let id: Value =
+            if id.is_empty() { Value::Null } else { serde_json::from_str(id).unwrap_or_default() };
         let mut properties: Map<_, _> = serde_json::from_str(properties).unwrap_or_default();
         // Tables of floats write 3 as 3.0. Past 2⁵³ such an id may have lost digits.
         let is_whole = |float: &f64| float.fract() == 0.0 && (0.0..9e15).contains(float);

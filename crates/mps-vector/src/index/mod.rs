@@ -14,6 +14,7 @@ mod runs;
 mod sight;
 mod thinning;
 mod visible;
+mod writer;
 
 use std::io::{self, Write};
 use std::path::Path;
