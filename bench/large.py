@@ -64,7 +64,9 @@ def large(work: Path) -> Iterator[Row]:
     os.environ["MPS_LOG"] = "warn"
     cache, tiles = work / "indexes", work / "tippecanoe.mbtiles"
     cache.with_suffix(".toml").write_text(f'[cache]\ndirectory = "{cache}"\n')
-    many, few = (sources.kept(work / f"points{count}.csv", partial(write_points, count)) for count in (10**6, 10**5))
+    many, few, one = (
+        sources.kept(work / f"points{count}.csv", partial(write_points, count)) for count in (10**6, 10**5, 1)
+    )
     converted = sources.kept(work / "coast.geojsonl", write_coast)
     for name, file, theirs in [("GSHHG's full coastline", COAST, converted), ("A million points", many, many)]:
         peer = wall_time("tippecanoe", "-q", "-f", "-P", "-zg", "--drop-densest-as-needed", "-o", tiles, theirs)
@@ -89,6 +91,7 @@ def large(work: Path) -> Iterator[Row]:
             "50 ms; 50 ms, 500 kB",
             max(picture, vector) <= 0.05 and size < 500_000,
         )
-    none, tenth, whole = in_turn(*(partial(start_time, cache, True, *it) for it in ([], [few], [many])), rounds=7)
-    growth = (whole - none) / (tenth - none)
+    # A start with no file at all is no base, since only that one decodes Blue Marble.
+    base, tenth, whole = in_turn(*(partial(start_time, cache, True, it) for it in (one, few, many)), rounds=7)
+    growth = (whole - base) / (tenth - base)
     yield Row("Indexing ten times the points", f"{growth:.1f}× the time", "12×", growth <= 12)
