@@ -14,7 +14,8 @@ use crate::fingerprint::{Fingerprint, Rendering};
 pub(super) struct Data {
     pub(super) files: Vec<PathBuf>,
     pub(super) embedded: &'static [u8],
-    pub(super) remote_versions: Vec<String>,
+    /// See [`Opened::versions`](super::sources::Opened::versions).
+    pub(super) versions: Vec<String>,
     /// See [`mps_raster::Paint::corrections`].
     pub(super) corrections: Vec<String>,
     /// Where the remote sources are. Two files on one server may report the same version.
@@ -45,7 +46,7 @@ impl Identity {
         snapshot: Snapshot,
         cache: Option<&Path>,
     ) -> Self {
-        let remote = data.remote_versions.iter().map(Fingerprint::of).chain(data.urls.iter().copied());
+        let remote = data.versions.iter().map(Fingerprint::of).chain(data.urls.iter().copied());
         Self {
             version: Fingerprint::of_all([settings, snapshot.fingerprint()].into_iter().chain(remote)),
             rendering,
@@ -73,9 +74,9 @@ impl Identity {
         })
     }
 
-    /// Whether these settings and files, with no remote source, are the ones that were opened.
+    /// Whether these settings and files are the ones that were opened, and all that has a say.
     pub(super) fn is_still(&self, settings: Fingerprint, snapshot: &Snapshot) -> bool {
-        self.data.remote_versions.is_empty()
+        self.data.versions.is_empty()
             && (self.settings, &self.snapshot) == (settings, snapshot)
             && self.check_unchanged().is_ok()
     }
@@ -97,7 +98,7 @@ impl Identity {
 
     fn read(&self) -> Result<Fingerprint, Error> {
         let mut parts = vec![self.settings, Fingerprint::of(self.data.embedded)];
-        parts.extend(self.data.remote_versions.iter().chain(&self.data.corrections).map(Fingerprint::of));
+        parts.extend(self.data.versions.iter().chain(&self.data.corrections).map(Fingerprint::of));
         parts.extend(self.look);
         for file in &self.data.files {
             let hash = file_hash(file, self.cache_directory.as_deref());

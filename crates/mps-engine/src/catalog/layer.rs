@@ -77,7 +77,7 @@ impl Layer {
             let data = Data {
                 files: opened.files,
                 embedded: &[],
-                remote_versions: opened.remote_versions,
+                versions: opened.versions,
                 corrections: opened.corrections,
                 urls: settings.urls().map(Fingerprint::of).collect(),
             };

@@ -71,12 +71,10 @@ impl Renderer {
         &self,
         render: impl FnOnce() -> Result<Rendered, Error>,
     ) -> Option<Result<Rendered, Error>> {
-        let (_place, start) = (self.queues[0].join(true, false).ok()?, Instant::now());
+        let _place = self.queues[0].join(true, false).ok()?;
         let is_spare =
             self.depth() == 1 && Handle::current().metrics().num_workers() > 1 && self.deadline > QUICK;
-        let result =
-            is_spare.then(|| catch_unwind(AssertUnwindSafe(render)).unwrap_or(Err(Error::Panicked)))?;
-        Some(result.inspect(|_| self.metrics.render_seconds.record(start.elapsed())))
+        is_spare.then(|| unless_it_panics(timed(&self.metrics, render)))
     }
 
     /// Makes a tile or a picture that takes `memory` bytes, and records the time that it took.
@@ -87,12 +85,7 @@ impl Renderer {
         memory: u64,
         render: Box<dyn FnOnce() -> Result<Rendered, Error> + Send>,
     ) -> Result<Rendered, Error> {
-        let seconds = self.metrics.render_seconds.clone();
-        let render = move || {
-            let start = Instant::now();
-            render().inspect(|_| seconds.record(start.elapsed()))
-        };
-        self.queued(is_tile, is_remote, memory, render).await
+        self.queued(is_tile, is_remote, memory, timed(&self.metrics, render)).await
     }
 
     /// Runs blocking work that takes `memory` bytes. It stops once the caller is dropped, or at the deadline.
@@ -130,7 +123,7 @@ impl Renderer {
             let start = Instant::now();
             let is_wanted = move || caller.strong_count() > 0 && start.elapsed() < deadline;
             let work = || Work::run(is_wanted, || if sender.is_closed() { Err(STOPPED) } else { work() });
-            let result = match catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::Panicked)) {
+            let result = match unless_it_panics(work) {
                 Err(error) if error == STOPPED => {
                     abandoned.increment(1);
                     Err(Error::TimedOut(deadline))
@@ -155,6 +148,22 @@ impl Renderer {
         }
         shares
     }
+}
+
+/// The same rendering, whose time is recorded if it succeeds.
+fn timed<F>(metrics: &Metrics, render: F) -> impl FnOnce() -> Result<Rendered, Error> + use<F>
+where
+    F: FnOnce() -> Result<Rendered, Error>,
+{
+    let seconds = metrics.render_seconds.clone();
+    move || {
+        let start = Instant::now();
+        render().inspect(|_| seconds.record(start.elapsed()))
+    }
+}
+
+fn unless_it_panics<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Error::Panicked))
 }
 
 #[cfg(test)]

@@ -56,11 +56,9 @@ impl Gate {
 
     /// Lets a request in, and counts it.
     pub(crate) fn admit(&self, service: &Arc<Service>, peer: Peer, head: &Parts) -> Result<Visit, Problem> {
-        let shown = self.takes_keys.then(|| keys::shown(head)).flatten();
-        let key = shown.as_ref().and_then(|secret| keys::find(&self.keys, secret));
-        let key = key.map(|key| key.suits(head, || Base::root(service, peer, head)).then_some(key));
+        let key = self.key(service, peer, head);
         // What is refused counts against its address, so that it spends no key's rate.
-        let meter = match key.flatten() {
+        let meter = match key.as_ref().ok().and_then(Option::as_ref) {
             Some(key) => key.rate.map(|rate| service.rates.meter(&key.name, rate)),
             None => {
                 self.rate.map(|rate| service.rates.meter(peer.client(&head.headers, &self.proxies), rate))
@@ -68,21 +66,26 @@ impl Gate {
         };
         let meter = meter.filter(|_| !is_health_check(service, head)).unwrap_or_default();
         meter.admit()?;
-        let key = match (shown, key) {
-            (None, _) => None,
-            (_, Some(Some(key))) => Some(key.clone()),
-            (_, Some(None)) => {
-                let detail =
-                    "the key is not for the pages of this site; its owner can add the site to its `origins`";
-                return Err(Problem::new(StatusCode::FORBIDDEN, detail.into()));
-            }
-            (_, None) => {
-                let detail = "the key is wrong, or has been revoked; correct it, or leave it out for the public layers";
-                return Err(Problem::new(StatusCode::UNAUTHORIZED, detail.into()));
-            }
-        };
+        let key = key?;
         let catalog = key.as_ref().map_or(&self.public, |key| &key.catalog).clone();
         Ok(Visit { service: service.clone(), catalog, key, meter, peer })
+    }
+
+    /// The key that a request shows, unless it is one that the request may not use.
+    fn key(&self, service: &Service, peer: Peer, head: &Parts) -> Result<Option<Arc<Key>>, Problem> {
+        let Some(secret) = self.takes_keys.then(|| keys::shown(head)).flatten() else { return Ok(None) };
+        let (status, detail) = match keys::find(&self.keys, &secret) {
+            Some(key) if key.suits(head, || Base::root(service, peer, head)) => return Ok(Some(key.clone())),
+            Some(_) => (
+                StatusCode::FORBIDDEN,
+                "the key is not for the pages of this site; its owner can add the site to its `origins`",
+            ),
+            None => (
+                StatusCode::UNAUTHORIZED,
+                "the key is wrong, or has been revoked; correct it, or leave it out for the public layers",
+            ),
+        };
+        Err(Problem::new(status, detail.into()))
     }
 }
 

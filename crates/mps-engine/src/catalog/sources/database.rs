@@ -86,7 +86,7 @@ impl Databases {
         let mut live = LiveTable::new(name.clone(), Arc::new(table), crs);
         (live.extent, live.fields, live.style) = (extent, fields, settings.vector_style());
         live.lifetime = settings.refresh.unwrap_or(Some(REFRESH));
-        let remote_versions = vec![format!("{name} {relation:?}")];
-        Ok(Some(Opened { remote_versions, ..Opened::of_features(Rendering::GeoJson, Arc::new(live)) }))
+        let versions = vec![format!("{name} {relation:?}")];
+        Ok(Some(Opened { versions, ..Opened::of_features(Rendering::GeoJson, Arc::new(live)) }))
     }
 }

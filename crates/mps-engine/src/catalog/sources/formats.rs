@@ -27,7 +27,7 @@ pub(super) struct Request<'a> {
     /// The file of its style, if it has one.
     pub(super) style: Option<PathBuf>,
     pub(super) options: &'a OpenOptions,
-    /// See [`Opened::remote_versions`].
+    /// For each remote file, text that changes when the file does.
     pub(super) remote_versions: &'a [String],
 }
 

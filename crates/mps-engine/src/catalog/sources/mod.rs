@@ -34,8 +34,9 @@ pub(super) struct Opened {
     pub(super) attribution: Option<String>,
     /// Every file on disk that has a say in the picture, in order.
     pub(super) files: Vec<PathBuf>,
-    /// For each remote source, text that holds no secret and changes when the source does.
-    pub(super) remote_versions: Vec<String>,
+    /// What has a say beside the files' bytes, as text that holds no secret: each remote source's version, the variable
+    /// of a cube, or names that give dates. Only opening the source tells whether these have changed.
+    pub(super) versions: Vec<String>,
     /// See [`Paint::corrections`].
     pub(super) corrections: Vec<String>,
     /// Whether it is bins or a surface.
@@ -53,20 +54,20 @@ impl Opened {
             rendering,
             attribution: None,
             files: Vec::new(),
-            remote_versions: Vec::new(),
+            versions: Vec::new(),
         }
     }
 
     fn of_cube(rendering: Rendering, cube: Cube) -> Self {
         // Each variable of a file has tiles of its own.
-        let remote_versions = Vec::from_iter(cube.variable().map(String::from));
-        Self { remote_versions, cube: Some(cube.clone()), ..Self::new(rendering, cube.painter()) }
+        let versions = Vec::from_iter(cube.variable().map(String::from));
+        Self { versions, cube: Some(cube.clone()), ..Self::new(rendering, cube.painter()) }
     }
 
     /// The same, having been read from some more files.
-    fn of(mut self, files: &[PathBuf], remote_versions: &[String]) -> Self {
+    fn of(mut self, files: &[PathBuf], versions: &[String]) -> Self {
         self.files.extend_from_slice(files);
-        self.remote_versions.extend_from_slice(remote_versions);
+        self.versions.extend_from_slice(versions);
         self
     }
 
