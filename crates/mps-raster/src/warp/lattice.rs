@@ -126,25 +126,32 @@ impl Lattice<'_> {
     /// Makes each pixel a cell, at a pole or an outline.
     fn cover_pixels(&mut self, rect: Rect) {
         const SIDE: usize = SMALLEST as usize + 1;
-        let exact = |x: usize, y: usize| {
-            let place = self.window.place(rect.centre_of(x as f64, y as f64))?;
+        let exact = |x: f64, y: f64| {
+            let place = self.window.place(rect.centre_of(x, y))?;
             self.source.reach().contains(place).then(|| self.source.position(place))?
         };
-        let positions: [[_; SIDE]; SIDE] = std::array::from_fn(|y| std::array::from_fn(|x| exact(x, y)));
+        let positions: [[_; SIDE]; SIDE] =
+            std::array::from_fn(|y| std::array::from_fn(|x| exact(x as f64, y as f64)));
+        let between =
+            |a: Option<Point>, b: Option<Point>| a.zip(b).map(|(a, b)| self.source.beside(b, a) - a);
         for pixel in rect.parts(1, 1) {
             let (x, y) = ((pixel.x - rect.x) as usize, (pixel.y - rect.y) as usize);
             let Some(position) = positions[y][x] else { continue };
             // Of two steps in a row, the shorter is the one that no cut comes between.
             let step = |at: usize, along: [Option<Point>; SIDE]| {
-                let from = |start: usize| {
-                    along[start].zip(along[start + 1]).map(|(a, b)| self.source.beside(b, a) - a)
-                };
+                let from = |start: usize| between(along[start], along[start + 1]);
                 match (from(at), from(at.checked_sub(1).unwrap_or(1))) {
-                    (Some(one), Some(other)) if other.length() < one.length() => other,
-                    (one, other) => one.or(other).unwrap_or_default(),
+                    (Some(one), Some(other)) if other.length() < one.length() => Some(other),
+                    (one, other) => one.or(other),
                 }
             };
-            let steps = (step(x, positions[y]), step(y, positions.map(|row| row[x])));
+            // With no step, a pixel would be read at the source's full resolution. The rectangle may lack its one neighbour.
+            let from_outside = |x: f64, y: f64| between(exact(x, y), Some(position)).unwrap_or_default();
+            let steps = (
+                step(x, positions[y]).unwrap_or_else(|| from_outside(x as f64 - 1.0, y as f64)),
+                step(y, positions.map(|row| row[x]))
+                    .unwrap_or_else(|| from_outside(x as f64, y as f64 - 1.0)),
+            );
             let (surface, hull) = (Surface::constant(position), (position, position));
             self.keep(Cell { rect: pixel, surface, hull, shrink: shrink(steps) });
         }
@@ -182,7 +189,7 @@ fn all<T: Copy>(at: impl Fn(usize) -> Option<T>) -> Option<[T; 9]> {
 
 #[cfg(test)]
 mod tests {
-    use mps_projection::{Affine, Crs, Frame, FrameId, PlateCarree, Zoom};
+    use mps_projection::{Affine, Crs, Frame, FrameId, PlateCarree, TileAddress, Zoom};
     use proptest::prelude::*;
 
     use super::*;
@@ -198,6 +205,20 @@ mod tests {
             let to_degrees = Affine([0.1, 0.0, 0.0, -0.1, 180.0 - 0.1 * f64::from(before), 1.0]);
             let cells = cells(&Window::new(std::sync::Arc::new(PlateCarree), to_degrees, 16, 16), &source);
             assert!(!cells.is_empty() && cells.iter().all(|cell| cell.shrink.x < 1.0), "{before}");
+        }
+    }
+
+    #[test]
+    fn a_pixel_on_the_outline_is_shrunk_on_both_axes() {
+        let to_plane = Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]);
+        let source = Georeference::new("", std::sync::Arc::new(PlateCarree), to_plane, 3600, 1800).unwrap();
+        let (frame, zoom) = (Frame::from("region-n90".parse::<FrameId>().unwrap()), Zoom::new(2).unwrap());
+        for (x, y) in (0..4).flat_map(|x| (0..4).map(move |y| (x, y))) {
+            for Cell { rect, shrink, .. } in cells(&frame.tile(TileAddress { zoom, x, y }).unwrap(), &source)
+            {
+                // The longest parallel is the rim, with 2,046 pixels of 39 km. No pixel has less of a meridian than that.
+                assert!(shrink.x > 1.7 && shrink.y > 3.4, "{shrink:?} at {rect:?} of {x}, {y}");
+            }
         }
     }
 
