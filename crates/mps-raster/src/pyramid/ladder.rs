@@ -16,6 +16,11 @@ const FILE_BLOCK: [u32; 2] = [32, 32];
 /// it needs a whole row of those, which may not fit in the cache, and so should use each up in one visit.
 const TALL_FROM: u8 = 6;
 
+/// A block has only so many pixels along an axis that is reduced by so many steps more than the other. Single pixels of
+/// an outline want such a copy, and each of its own stands for hundreds of the file's.
+const THIN: u32 = 4;
+const THIN_FROM: Steps = Steps { x: 12, y: 6 };
+
 /// The longest side that a block takes from the stored ones.
 const LONGEST_SIDE: u32 = 1024;
 
@@ -105,15 +110,17 @@ impl Ladder {
     }
 
     fn file_block(&self, steps: Steps) -> [u32; 2] {
-        let (base, [width, height]) = (self.base(steps).0, FILE_BLOCK);
+        let base = self.base(steps).0;
         let stored = self.rung(base.x).size;
+        let width = if steps.x >= steps.y + THIN_FROM.x { THIN } else { FILE_BLOCK[0] };
+        let height = if steps.y >= steps.x + THIN_FROM.y { THIN } else { FILE_BLOCK[1] };
         if stored.columns() == 1 && stored.block_width > LONGEST_SIDE && self.parent(steps) == base {
             // Strips are decoded across the whole file, however little of them is wanted.
             [LONGEST_SIDE, height]
         } else if steps.y == base.y && steps.x >= base.x + TALL_FROM {
             [width, stored.block_height.clamp(height, LONGEST_SIDE)]
         } else {
-            FILE_BLOCK
+            [width, height]
         }
     }
 
