@@ -213,12 +213,13 @@ mod tests {
         let to_plane = Affine([0.1, 0.0, 0.0, -0.1, -180.0, 90.0]);
         let source = Georeference::new("", std::sync::Arc::new(PlateCarree), to_plane, 3600, 1800).unwrap();
         let (frame, zoom) = (Frame::from("region-n90".parse::<FrameId>().unwrap()), Zoom::new(2).unwrap());
-        for (x, y) in (0..4).flat_map(|x| (0..4).map(move |y| (x, y))) {
-            for Cell { rect, shrink, .. } in cells(&frame.tile(TileAddress { zoom, x, y }).unwrap(), &source)
-            {
-                // The longest parallel is the rim, with 2,046 pixels of 39 km. No pixel has less of a meridian than that.
-                assert!(shrink.x > 1.7 && shrink.y > 3.4, "{shrink:?} at {rect:?} of {x}, {y}");
-            }
+        let tiles = (0..16).map(|nth| frame.tile(TileAddress { zoom, x: nth % 4, y: nth / 4 }).unwrap());
+        let mut rim = Vec::from_iter(tiles.flat_map(|tile| cells(&tile, &source)));
+        rim.retain(|cell| cell.rect.width == 1 && cell.hull.0.y > 900.0);
+        // The rim is the longest parallel, with 2,046 pixels of 39 km, and each has more than that of a meridian.
+        assert!(rim.len() > 2046);
+        for Cell { rect, shrink, .. } in rim {
+            assert!(shrink.x > 1.7 && shrink.y > 3.5, "{shrink:?} at {rect:?}");
         }
     }
 
