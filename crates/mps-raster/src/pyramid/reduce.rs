@@ -30,16 +30,17 @@ impl<P: Pixel> Reader<'_, P> {
     /// An area of a grid, filtered.
     pub(crate) fn resample(&mut self, grid: Reduction, area: Area) -> Result<Image<P>, Error> {
         let fine = self.pyramid.ladder.scale(grid.parent);
-        let mut copy = self.spare.pop().unwrap_or_else(|| Image::new(0, 0));
         let x = Spacing { ratio: fine.x / grid.scale.x, origin: grid.origin.x * fine.x };
         let y = Spacing { ratio: fine.y / grid.scale.y, origin: grid.origin.y * fine.y };
         if x.is_aligned() && y.is_aligned() {
             let same = Area { x: area.x + x.origin as i64, y: area.y + y.origin as i64, ..area };
-            return self.read(grid.parent, same, &mut copy).map(|()| copy);
+            let mut image = Image::new(0, 0);
+            return self.read(grid.parent, same, &mut image).map(|()| image);
         }
         let (across, down) = (self.taps.taps(area.x, area.width, x), self.taps.taps(area.y, area.height, y));
         let needed = Area { x: across.first, y: down.first, width: across.length, height: down.length };
         let soft = || [Taps::new(area.x, area.width, x, &TENT), Taps::new(area.y, area.height, y, &TENT)];
+        let mut copy = self.spare.pop().unwrap_or_else(|| Image::new(0, 0));
         let reduced = filtered(self.view(grid.parent, needed, &mut copy)?, [&across, &down], soft);
         self.spare.push(copy);
         Ok(reduced)
