@@ -1,19 +1,30 @@
 //! What the formats of the mps tile server read from, and how reading fails.
 //!
-//! The crates that decode sources and the one that fetches them meet here, so that neither needs the other.
+//! The crates that decode sources and the one that fetches them meet here, so that neither needs the other. All of them
+//! read as part of some [`Work`], which can be stopped.
 
+mod cache;
 mod compression;
 mod error;
 mod input;
+mod panics;
+mod promise;
 mod rows;
 mod shelf;
+mod single_flight;
 mod text;
 mod tiles;
+mod work;
 
+pub use cache::SharedCache;
 pub use compression::{Compression, gzip};
 pub use error::Error;
 pub use input::{Input, RangeReader};
+pub use panics::{catch_panic, is_catching_panics};
+pub use promise::Promise;
 pub use rows::{Row, RowReader};
 pub use shelf::Shelf;
+pub use single_flight::SingleFlight;
 pub use text::{decode_text, read_text, strict_json};
 pub use tiles::TileReader;
+pub use work::{Reservation, Supervisor, Work};

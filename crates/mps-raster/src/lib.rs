@@ -26,7 +26,6 @@ mod terrain;
 #[cfg(test)]
 mod testing;
 mod warp;
-mod work;
 
 pub use expression::Expression;
 pub use format::bands::Numbers;
@@ -34,7 +33,7 @@ pub use format::{recognises, remote_companions};
 pub use layer::distortion::DistortionMap;
 pub use layer::open::{BandFile, open, open_numbers, open_scenes};
 pub use layer::tileset;
-pub use mps_input::{Error, Input, RangeReader, decode_text, read_text};
+pub use mps_input::{Error, Input, RangeReader, Work, decode_text, read_text};
 pub use options::{OpenOptions, Progress};
 pub use paint::colour::{Colormap, Legend, Rescale, Stop};
 pub use paint::data::{BandStatistics, Data, Histogram, Slopes, Statistics};
@@ -49,4 +48,3 @@ pub use placement::georeference::Georeference;
 pub use pyramid::{BlockCache, Chunks};
 pub use terrain::{Packing, Product, Terrain};
 pub use warp::footprint;
-pub use work::Work;
