@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::fs;
 
+use mps_input::Compression;
+
 use crate::files::{files, words};
 use crate::support::Folder;
 
@@ -27,7 +29,8 @@ fn every_tile_of_a_released_store_is_a_hit_and_survives_pruning() {
         let (stored, arguments) = (files(&folder, "store"), words("-c mps.toml --store file://store"));
         let (server, mut served) = (folder.serve(&arguments), BTreeSet::new());
         for path in fs::read_to_string(folder.path().join("requests.txt")).unwrap().lines() {
-            let reply = server.get(path);
+            // A vector tile is stored gzipped.
+            let reply = server.send("GET", path, &[("accept-encoding", "gzip")], b"");
             assert_eq!((reply.status, reply.header("x-cache")), (200, "hit"), "{path}");
             served.insert(reply.body);
         }
@@ -68,4 +71,21 @@ fn a_folder_is_exported_with_the_names_and_the_tilejson_of_a_release() {
         let document = "tiles/picture/WebMercatorQuad/tilejson.json";
         assert_eq!(old[document], new[document]);
     }
+}
+
+#[test]
+fn released_vector_archives_have_every_tile_of_the_released_folder() {
+    let mut count = 0;
+    for folder in releases() {
+        let server = folder.serve(&words("-c mps.toml"));
+        for (name, exported) in files(&folder, "vectors/tiles/shapes/WebMercatorQuad") {
+            let plain = Compression::of_tile(&exported).inflate(&exported);
+            for layer in ["vector-pmtiles", "vector-mbtiles"].iter().filter(|_| name.ends_with(".mvt")) {
+                let tile = server.get(&format!("/tiles/{layer}/WebMercatorQuad/{name}"));
+                assert_eq!((tile.status, Ok(tile.body)), (200, plain.clone()), "{layer} {name}");
+                count += 1;
+            }
+        }
+    }
+    assert!(count >= 10);
 }
