@@ -37,5 +37,11 @@ impl Args {
         };
         // Libraries stay silent, since theirs may quote a URL with a key in it.
         tracing_subscriber::registry().with(lines).with(Targets::new().with_target("mps", self.log)).init();
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| match mps_input::is_catching_panics() {
+            // The user gets an error that names the file.
+            true => tracing::debug!("a reader {panic}"),
+            false => report(panic),
+        }));
     }
 }

@@ -1,6 +1,7 @@
 //! When `mps serve` reloads: at SIGHUP, and with `--watch` once files have changed and come to rest.
 
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
@@ -43,8 +44,14 @@ impl Reloads {
         let runtime = Handle::current();
         let forever = move || {
             loop {
-                self.wait(is_watching);
-                self.reload(&reloader, &runtime);
+                // If this thread ended, no later reload would happen, and a revoked key would go on working.
+                let once = AssertUnwindSafe(|| {
+                    self.wait(is_watching);
+                    self.reload(&reloader, &runtime);
+                });
+                if catch_unwind(once).is_err() {
+                    reloader.fail("a fault in mps, which the log shows above");
+                }
             }
         };
         std::thread::Builder::new().name("reload".into()).spawn(forever).map(drop)

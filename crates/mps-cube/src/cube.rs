@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use moka::sync::Cache;
+use mps_input::SharedCache;
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Rescale, Slopes, Statistics, Style, Work};
 
 use crate::{Choice, Dimension, side_by_side};
 
-/// The slices that stay open, and the stretches that stay known. Their pixels are in the block cache.
+/// The files whose slices stay open, and the stretches that stay known. Their pixels are in the block cache.
 const OPEN: u64 = 1024;
+/// The slices that stay open however many files each has.
+const FEWEST_OPEN: usize = 4;
 /// The values that are decoded to find a stretch, and the fewest and the most times that are looked at.
 const SURVEYED: u64 = 1 << 22;
 const SURVEYED_TIMES: [u64; 2] = [3, 200];
@@ -75,8 +77,8 @@ struct Whole {
     /// The raster that it is, if it has nothing more.
     plain: Option<Arc<dyn Paint>>,
     usual: Vec<usize>,
-    slices: Cache<Key, Arc<dyn Paint>>,
-    stretches: Cache<Key, Option<Rescale>>,
+    slices: SharedCache<Key, Arc<dyn Paint>>,
+    stretches: SharedCache<Key, Option<Rescale>>,
 }
 
 /// A raster with further dimensions, which paints one slice of itself. Clones are cheap.
@@ -122,8 +124,10 @@ impl Cube {
             slicer,
             plain,
             usual: step.clone(),
-            slices: Cache::new(OPEN),
-            stretches: Cache::new(OPEN),
+            slices: SharedCache::new(OPEN, |slice| {
+                slice.describe().len().clamp(1, OPEN as usize / FEWEST_OPEN)
+            }),
+            stretches: SharedCache::new(OPEN, |_| 1),
         };
         Self { whole: Arc::new(whole), step, expression: None }
     }
@@ -151,6 +155,11 @@ impl Cube {
             .iter()
             .zip(&self.step)
             .map(|(dimension, nth)| (dimension, dimension.label(*nth)))
+    }
+
+    /// The [cost](Expression::cost) of the expression that has been asked of it, or 1.
+    pub fn cost(&self) -> u32 {
+        self.expression.as_ref().map_or(1, Expression::cost)
     }
 
     /// Whether it is one raster that is open, so that its legend needs no reading.
@@ -182,7 +191,7 @@ impl Cube {
     /// Its slice as an ordinary raster, which is not stretched. It may read a file's header.
     pub(crate) fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
         let open = || self.whole.slicer.open(&self.step, self.expression.as_ref());
-        self.whole.slices.try_get_with(self.key_of(self.step.clone()), open).map_err(|error| (*error).clone())
+        self.whole.slices.get_or_make(&self.key_of(self.step.clone()), open)
     }
 
     fn numbers<T>(&self, read: impl FnOnce(&dyn Data) -> Result<T, Error>) -> Result<T, Error> {
@@ -209,12 +218,12 @@ impl Cube {
             )));
         }
         let band = if self.expression.is_some() { 0 } else { *band };
-        let work = Work::current();
         let values = side_by_side::map(&steps, *is_remote, |nth| {
-            work.go_on(bands * cost)?;
+            Work::current().go_on(bands * cost)?;
             Ok(self.at_time(Some(axis), *nth)?.values(place)?.get(band).copied().flatten())
         });
-        Ok(Series { times: self.times(span)?, values: values.into_iter().collect::<Result<_, Error>>()? })
+        let values = values.into_iter().collect::<Result<_, Error>>()?;
+        Ok(Series { times: self.times(span)?, values })
     }
 
     fn time(&self) -> Result<(usize, &Dimension), Error> {
@@ -256,6 +265,7 @@ impl Cube {
                 (0..looks).map(|nth| count - 1 - ((nth as f64 * 0.618_034).fract() * count as f64) as usize);
             let times = if count as u64 <= looks { Vec::from_iter(0..count) } else { spread.collect() };
             let ranges = side_by_side::map(&times, *is_remote, |nth| {
+                Work::check()?;
                 self.at_time(axis, *nth)?
                     .data()
                     .map_or(Ok(None), |data| data.range(SURVEYED / 4 / times.len() as u64))
@@ -265,10 +275,7 @@ impl Cube {
             let widest = Rescale::widest(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
             Ok::<_, Error>(widest.map(|(min, max)| Rescale::spanning(min, max)))
         };
-        self.whole
-            .stretches
-            .try_get_with(self.key_of(self.step_at(axis, 0)), survey)
-            .map_err(|error| (*error).clone())
+        self.whole.stretches.get_or_make(&self.key_of(self.step_at(axis, 0)), survey)
     }
 
     /// A style with what it leaves open filled in, but for the stretch.

@@ -2,6 +2,8 @@
 //!
 //! Rayon would not do: a thread that waits there takes up other work, which may wait in turn for what it was making.
 
+use mps_input::Work;
+
 /// The most threads.
 const THREADS: usize = 8;
 
@@ -10,10 +12,12 @@ pub(crate) fn map<T: Sync, U: Send>(items: &[T], is_remote: bool, work: impl Fn(
     if !is_remote || items.len() < 2 {
         return items.iter().map(work).collect();
     }
+    let whole = Work::current();
     std::thread::scope(|scope| {
         let shares = items.chunks(items.len().div_ceil(THREADS));
-        let threads =
-            Vec::from_iter(shares.map(|share| scope.spawn(|| Vec::from_iter(share.iter().map(&work)))));
+        let threads = Vec::from_iter(
+            shares.map(|share| scope.spawn(|| whole.enter(|| Vec::from_iter(share.iter().map(&work))))),
+        );
         threads
             .into_iter()
             .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

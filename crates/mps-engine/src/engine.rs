@@ -6,7 +6,7 @@ use arc_swap::ArcSwap;
 use mps_projection::LatLon;
 
 use crate::metrics::Metrics;
-use crate::render::Renderer;
+use crate::render::{Arrival, Class, Load, Renderer};
 use crate::tiles::Tiles;
 use crate::{Catalog, Config, Encoded, Error, Layer, Picture, Stack, Tile, TileKey, TileRequest};
 
@@ -48,27 +48,33 @@ impl Engine {
 
     /// A picture that is rendered for this request alone.
     pub async fn picture(&self, picture: Picture) -> Result<Encoded, Error> {
-        let (is_remote, memory) = (picture.stack.is_remote(), picture.memory());
-        Ok(Encoded::new(
-            &self
-                .renderer
-                .rendered(false, is_remote, memory, Box::new(move || picture.rendered()))
-                .await?
-                .bytes,
-        ))
+        let load = Load::of_render(picture.stack.layers(), picture.memory());
+        let rendered = self.renderer.rendered(Arrival::Other, load, Arc::new(move || picture.rendered()));
+        Ok(Encoded::new(&rendered.await?.bytes))
     }
 
     /// The values of a layer's source at a place.
     pub async fn values(&self, layer: Arc<Layer>, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
-        self.renderer.run(layer.paint.is_remote(), 0, move || Ok(layer.paint.values(place)?)).await
+        self.read_layers(vec![layer], move |layers| Ok(layers[0].paint.values(place)?)).await
     }
 
-    /// Does other work that keeps a processor busy, in the queue of the renders.
+    /// Does other work that keeps a processor busy for a moment. It shares the queue of the renders, but has threads of
+    /// its own. Work that may be long should heed [`mps_raster::Work`], and go to [`Self::analyse`].
     pub async fn compute<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        self.renderer.run(false, 0, work).await
+        self.compute_within(0, work).await
+    }
+
+    /// The same for work that takes up to `memory` bytes. If that is much, it is reserved first, and the work is done
+    /// among the long jobs.
+    pub async fn compute_within<T: Send + 'static>(
+        &self,
+        memory: u64,
+        work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.renderer.run(Load::new(Class::Query, &[], memory), work).await
     }
 
     /// The same for work that may read from the sources of a stack, and so may wait for the network.
@@ -77,7 +83,7 @@ impl Engine {
         stack: Stack,
         work: impl FnOnce(&Stack) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        self.renderer.run(stack.is_remote(), 0, move || work(&stack)).await
+        self.renderer.run(Load::new(Class::Query, stack.layers(), 0), move || work(&stack)).await
     }
 
     /// The same for work on any layers.
@@ -86,7 +92,19 @@ impl Engine {
         layers: Vec<Arc<Layer>>,
         work: impl FnOnce(&[Arc<Layer>]) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        self.renderer.run(layers.iter().any(|layer| layer.paint.is_remote()), 0, move || work(&layers)).await
+        self.renderer.run(Load::new(Class::Query, &layers, 0), move || work(&layers)).await
+    }
+
+    /// Does long work on a layer, such as its statistics, once the `memory` for it has been reserved. Neither tiles nor
+    /// short work wait for it.
+    pub async fn analyse<T: Send + 'static>(
+        &self,
+        layer: Arc<Layer>,
+        memory: u64,
+        work: impl FnOnce(&Layer) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let load = Load::new(Class::Long, std::slice::from_ref(&layer), memory);
+        self.renderer.run(load, move || work(&layer)).await
     }
 
     /// Waits for the store's writes in flight.
@@ -110,6 +128,7 @@ impl Engine {
     pub async fn report(&self) -> String {
         self.metrics.cache_bytes.set(self.tiles.settled_size().await as f64);
         self.metrics.queue_depth.set(self.renderer.depth() as f64);
+        self.metrics.oldest_job.set(self.metrics.running_jobs.oldest());
         self.metrics.report()
     }
 }

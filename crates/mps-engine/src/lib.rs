@@ -36,11 +36,11 @@ mod tiles;
 
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
 pub use catalog::{Catalog, Fonts, Found, Layer, Snapshot, Stack};
-pub use config::{CacheConfig, Config, Key, Listen, PublicUrl, ServerConfig, Size, Tls};
+pub use config::{CacheConfig, Config, InterimAccess, Key, Listen, PublicUrl, ServerConfig, Size, Tls};
 pub use engine::Engine;
 pub use error::Error;
 pub use mps_cube::{Choice, Dimension, Series};
 pub use mps_storage::archive::flat_box::{WEB_MERCATOR, unwrapped};
 pub use reload::Reloader;
-pub use render::Picture;
+pub use render::{Budget, Picture, Share};
 pub use tiles::{Encoded, GridDetail, Position, Tile, TileJson, TileKey, TileRequest, Variant, escaped};

@@ -1,6 +1,7 @@
 //! What `/metrics` reports. No label holds a layer's name or a frame's id, so the series are few.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use metrics::{
     Counter, Gauge, Histogram, counter, describe_counter, describe_gauge, describe_histogram, gauge,
@@ -22,6 +23,9 @@ pub(crate) struct Metrics {
     pub(crate) queue_depth: Gauge,
     pub(crate) render_seconds: Histogram,
     pub(crate) renders_abandoned: Counter,
+    pub(crate) renders_restarted: Counter,
+    pub(crate) running_jobs: RunningJobs,
+    pub(crate) oldest_job: Gauge,
     pub(crate) store_hits: Counter,
     pub(crate) store_misses: Counter,
     pub(crate) store_writes: Counter,
@@ -61,12 +65,18 @@ impl Metrics {
                 cache_hits: count("mps_cache_hits_total", "Tile requests that the memory cache answered."),
                 cache_misses: count("mps_cache_misses_total", "Tile requests that it did not."),
                 cache_bytes: level("mps_cache_bytes", "The size of the memory cache."),
-                queue_depth: level("mps_render_queue_depth", "Pictures that are waiting or being rendered."),
+                queue_depth: level("mps_render_queue_depth", "Jobs that are waiting or running."),
                 render_seconds: histogram!("mps_render_seconds"),
                 renders_abandoned: count(
                     "mps_renders_abandoned_total",
-                    "Renders dropped because their clients had left.",
+                    "Jobs stopped because their clients had left, or at render_timeout.",
                 ),
+                renders_restarted: count(
+                    "mps_renders_restarted_total",
+                    "Renders that kept shorter ones waiting, and started again among longer jobs.",
+                ),
+                running_jobs: RunningJobs::default(),
+                oldest_job: level("mps_oldest_job_seconds", "The age of the oldest running job or reload."),
                 store_hits: count("mps_store_hits_total", "Tiles that the store had."),
                 store_misses: count("mps_store_misses_total", "Tiles that it did not have."),
                 store_writes: count("mps_store_writes_total", "Tiles written to the store."),
@@ -79,7 +89,7 @@ impl Metrics {
                 reloads: count("mps_reloads_total", "Reloads that took effect."),
                 reload_failures: count(
                     "mps_reload_failures_total",
-                    "Reloads that left the old config serving.",
+                    "Reloads that left the old layers serving.",
                 ),
             }
         })
@@ -98,5 +108,38 @@ impl Metrics {
     /// Every series, in Prometheus's text format.
     pub(crate) fn report(&self) -> String {
         self.recorder.handle().render()
+    }
+}
+
+/// When each running job began.
+#[derive(Default)]
+pub(crate) struct RunningJobs(Mutex<Vec<Instant>>);
+
+/// A job that counts as running until this is dropped.
+pub(crate) struct RunningJob<'a>(&'a RunningJobs, Instant);
+
+impl RunningJobs {
+    pub(crate) fn add(&self) -> RunningJob<'_> {
+        let start = Instant::now();
+        self.lock().push(start);
+        RunningJob(self, start)
+    }
+
+    /// The age of the oldest, which is zero if there is none.
+    pub(crate) fn oldest(&self) -> Duration {
+        self.lock().iter().min().map(Instant::elapsed).unwrap_or_default()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Instant>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for RunningJob<'_> {
+    fn drop(&mut self) {
+        let mut starts = self.0.lock();
+        if let Some(own) = starts.iter().position(|start| *start == self.1) {
+            starts.swap_remove(own);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Giving a running server other layers and frames.
 
 use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use tokio::runtime::Handle;
@@ -10,35 +11,44 @@ use crate::{CacheConfig, Catalog, Config, Engine, Error, ServerConfig};
 /// What else has to take a new config and its catalog. An error leaves the old ones.
 type Prepare = Box<dyn Fn(&Config, &Catalog) -> Result<(), Error> + Send + Sync>;
 
+/// What takes a new config's keys before its layers are open, with the catalog that is being served.
+type Interim = Box<dyn Fn(&Config, &Catalog) + Send + Sync>;
+
 /// Swaps a server's catalog. Requests in flight finish with the one that they began with.
 pub struct Reloader {
     engine: Arc<Engine>,
     /// The config with which the server started.
     first: Config,
     prepare: Prepare,
+    interim: Option<Interim>,
 }
 
 impl Reloader {
     /// The reloader of an engine that was made with the config `first`. Each new catalog goes to `prepare` just
     /// before the engine, and an error there fails the reload.
     pub fn new(engine: Arc<Engine>, first: Config, prepare: Prepare) -> Self {
-        Self { engine, first, prepare }
+        Self { engine, first, prepare, interim: None }
+    }
+
+    /// The same reloader, which first gives each new config and the old catalog to `interim`. What that changes, such as
+    /// the keys, then holds however long the new layers take to open, and even if one fails to.
+    pub fn with_interim(self, interim: impl Fn(&Config, &Catalog) + Send + Sync + 'static) -> Self {
+        Self { interim: Some(Box::new(interim)), ..self }
     }
 
     /// Opens a config's layers and frames and serves them, or else leaves the old ones. It logs which.
     ///
     /// It blocks, so call it from a thread that is not one of the workers of the server's `runtime`.
     pub fn reload(&self, runtime: &Handle, config: &Config) {
-        let catalog = match self.engine.catalog().reopen(config) {
-            Ok(catalog) => catalog,
-            Err(error) => return self.fail(error),
+        let _running = self.engine.metrics.running_jobs.add();
+        let keys = if self.interim.is_some() { "; the new keys are in force" } else { "" };
+        let catalog = match catch_unwind(AssertUnwindSafe(|| self.open(runtime, config))) {
+            Ok(Ok(catalog)) => catalog,
+            Ok(Err(error)) => {
+                return self.count_failure(format_args!("layers are still being served{keys}: {error}"));
+            }
+            Err(_) => return self.fail("a fault in mps, which the log shows above"),
         };
-        if let Some(store) = &self.engine.tiles.store {
-            runtime.block_on(store.identify(&catalog));
-        }
-        if let Err(error) = (self.prepare)(config, &catalog) {
-            return self.fail(error);
-        }
         let layers = catalog.layers().len();
         self.engine.catalog.store(Arc::new(catalog));
         let settings = needing_a_restart(&self.first, config).join(", ");
@@ -49,9 +59,23 @@ impl Reloader {
         self.engine.metrics.reloads.increment(1);
     }
 
-    /// Records a reload that failed, such as one whose config cannot be read.
+    fn open(&self, runtime: &Handle, config: &Config) -> Result<Catalog, Error> {
+        let old = self.engine.catalog();
+        self.interim.iter().for_each(|interim| interim(config, &old));
+        let catalog = old.reopen(config)?;
+        if let Some(store) = &self.engine.tiles.store {
+            runtime.block_on(store.identify(&catalog));
+        }
+        (self.prepare)(config, &catalog).map(|()| catalog)
+    }
+
+    /// Records a reload that failed and changed nothing, such as one whose config cannot be read.
     pub fn fail(&self, cause: impl Display) {
-        tracing::error!("the reload failed, so the old config is still being served: {cause}");
+        self.count_failure(format_args!("config is still being served: {cause}"));
+    }
+
+    fn count_failure(&self, rest: impl Display) {
+        tracing::error!("the reload failed, so the old {rest}");
         self.engine.metrics.reload_failures.increment(1);
     }
 }

@@ -108,6 +108,27 @@ impl Window {
         Vec::from_iter(0..self.width).chunk_by(|a, b| turn(a) == turn(b)).map(part).collect()
     }
 
+    /// For a window that is wider than `least` copies of the world: a window on one copy, at about the same scale, and
+    /// for each column of this one the column there that is nearest to the same meridian.
+    pub fn one_world(&self, least: u32) -> Option<(Self, Vec<u32>)> {
+        let (projection, first) = self.projection.repeats()?;
+        let (Affine([across, 0.0, 0.0, down, left, top]), period) = (self.to_plane, first.end - first.start)
+        else {
+            return None;
+        };
+        // The slack keeps rounding from adding a column to a world of whole pixels.
+        let width = (period / across - 1e-6).ceil().max(1.0);
+        (across * f64::from(self.width) > period * (f64::from(least) + 1e-6)).then(|| {
+            let to_plane = Affine([period / width, 0.0, 0.0, down, first.start, top]);
+            let world = self.relaid(to_plane, width as u32, self.height);
+            let column = |column: u32| {
+                let x = left + across * (f64::from(column) + 0.5);
+                (((x - first.start) / period).rem_euclid(1.0) * width).min(width - 1.0) as u32
+            };
+            (Self { projection, density: self.density, ..world }, (0..self.width).map(column).collect())
+        })
+    }
+
     /// The same ground with `factor` times as many pixels each way, for a dense screen.
     pub fn denser(&self, factor: u32) -> Self {
         let shrink = f64::from(factor).recip();

@@ -11,6 +11,7 @@
 //! # }
 //! ```
 
+mod capabilities;
 mod connection;
 mod gate;
 mod known;
@@ -20,6 +21,7 @@ mod server;
 mod service;
 mod timeouts;
 mod tls;
+mod transfers;
 
 pub use mps_engine::{
     CacheConfig, Catalog, Choice, Config, Error, Export, Job, Kind, Layer, Listen, Picture, Plan, Progress,

@@ -64,7 +64,10 @@ impl Server {
         let prepare = move |config: &Config, catalog: &Catalog| {
             Gate::new(config, catalog).map(|gate| service.gate.store(Arc::new(gate)))
         };
-        Reloader::new(self.service.engine.clone(), self.config.clone(), Box::new(prepare))
+        let service = self.service.clone();
+        Reloader::new(self.service.engine.clone(), self.config.clone(), Box::new(prepare)).with_interim(
+            move |config, catalog| service.gate.store(Arc::new(service.gate.load().interim(config, catalog))),
+        )
     }
 
     /// Serves until `stop` completes, and then finishes the requests and the store's writes in flight.

@@ -6,9 +6,11 @@ use arc_swap::ArcSwap;
 use axum::http::HeaderValue;
 use mps_engine::Engine;
 
-use crate::gate::{Gate, Rates};
+use crate::capabilities::CapabilitiesCache;
+use crate::gate::{Gate, Rates, UsedKeys};
 use crate::known::KnownUrls;
 use crate::requests::Requests;
+use crate::transfers::Transfers;
 use crate::{Catalog, Config, Error, PublicUrl};
 
 pub(crate) struct Service {
@@ -16,6 +18,9 @@ pub(crate) struct Service {
     pub(crate) engine: Arc<Engine>,
     pub(crate) gate: ArcSwap<Gate>,
     pub(crate) rates: Rates,
+    pub(crate) used_keys: UsedKeys,
+    pub(crate) transfers: Transfers,
+    pub(crate) capabilities: CapabilitiesCache,
     pub(crate) known_urls: KnownUrls,
     pub(crate) requests: Requests,
     pub(crate) public_url: Option<PublicUrl>,
@@ -41,6 +46,9 @@ impl Service {
             private_cache_control: cache_control("private"),
             gate,
             rates: Rates::default(),
+            used_keys: UsedKeys::default(),
+            transfers: Transfers::new(&config.server),
+            capabilities: CapabilitiesCache::default(),
         })
     }
 }

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::{Folder, assert_near};
 
 /// A Zarr of two days, whose heights rise by 100 m for each thousandth of a degree north, and twice that on the second.
-fn write_cube(site: &Folder) {
+pub(crate) fn write_cube(site: &Folder) {
     let heights = Vec::from_iter((0..2 * 9 * 9).map(|nth| f64::from((1 + nth / 81) * (nth / 9 % 9) * 100)));
     let degrees = Vec::from_iter((-4..=4).map(|nth| f64::from(nth) / 1000.0));
     site.write("a.zarr/.zgroup", r#"{"zarr_format": 2}"#);

@@ -89,7 +89,8 @@ fn operations(server: &Server, layer: &str) -> Vec<(String, String, Vec<u8>)> {
         "/search?q=camp".into(),
     ];
     all.extend(more.map(|target| ("GET".into(), target, Vec::new())));
-    all.retain(|(_, target, _)| target != "/metrics");
+    // The first differs from one reply to the next, and the second ignores keys.
+    all.retain(|(_, target, _)| target != "/metrics" && target != "/healthz");
     all
 }
 
@@ -183,6 +184,41 @@ fn a_reload_adds_and_revokes_keys_and_hides_what_was_cached() {
     folder.write("mps.toml", [PUBLIC, PRIVATE].concat());
     reload(&server, "mps_reloads_total");
     assert_eq!(statuses(), [404, 404, 404, 401, 401, 401]);
+}
+
+#[test]
+fn keys_and_private_layers_change_even_when_a_layer_fails_to_open() {
+    const BROKEN: &str = "[layers.new]\nsource = 'gone.png'\nprivate = true\n";
+    const NEW: &str = "[keys.new]\nsecret = 'new-0123456789abc'\nlayers = ['new', 'open', 'hidden-ice']\n";
+    let folder = folder(&[PUBLIC, PRIVATE, PARTNER]);
+    let server = start(&folder, "");
+    let statuses = || {
+        let new = "key=new-0123456789abc";
+        [&with(TILE, KEY), &with(TILE, new), "/layers/open", &with("/layers/open", new)]
+            .map(|path| server.get(path).status)
+    };
+    assert_eq!([statuses(), statuses()], [[200, 401, 200, 401]; 2]);
+    folder.write("mps.toml", [PUBLIC, "private = true\n", PRIVATE, BROKEN, NEW].concat());
+    reload(&server, "mps_reload_failures_total");
+    assert_eq!(statuses(), [401, 200, 404, 200]);
+    // A layer that is being served as private stays so until the config that opens it to all has opened.
+    folder.write("mps.toml", [PUBLIC, &PRIVATE.replace("private = true", ""), BROKEN].concat());
+    reload(&server, "mps_reload_failures_total");
+    assert_eq!((statuses(), server.get(TILE).status), ([401, 401, 200, 401], 404));
+}
+
+#[test]
+fn capabilities_that_are_kept_are_those_of_one_key_and_one_config() {
+    let folder = folder(&[PUBLIC, PRIVATE, PARTNER]);
+    let server = start(&folder, "");
+    let lists = |pair: &str| {
+        let paths = ["/wmts/WMTSCapabilities.xml", "/wms?REQUEST=GetCapabilities"];
+        paths.map(|path| server.get(&with(path, pair)).text().contains("hidden-ice"))
+    };
+    assert_eq!([KEY, "a=b", OTHER, KEY].map(lists), [[true; 2], [false; 2], [false; 2], [true; 2]]);
+    folder.write("mps.toml", [PUBLIC, &PRIVATE.replace("private = true", "")].concat());
+    reload(&server, "mps_reloads_total");
+    assert_eq!(lists("a=b"), [true; 2]);
 }
 
 #[test]

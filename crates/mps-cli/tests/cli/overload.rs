@@ -67,3 +67,38 @@ fn a_client_that_never_reads_is_cut_off() {
     let error = (0..5000).find_map(|_| stream.write_all(requests.as_bytes()).err()).unwrap();
     assert!(matches!(error.kind(), ErrorKind::ConnectionReset | ErrorKind::BrokenPipe), "{error}");
 }
+
+#[test]
+fn bodies_that_are_on_their_way_share_a_budget() {
+    let server = world(RED).serve_config(&format!("render_memory = '8MiB'{LAYER}"));
+    let line = r#"{"type": "LineString", "coordinates": [[0, 0], [1, 1]]}"#;
+    let post = |padding: usize| {
+        server.send("POST", "/measure", &[], format!("{line}{}", " ".repeat(padding)).as_bytes())
+    };
+    let head =
+        "POST /measure HTTP/1.1\r\nhost: test\r\nexpect: 100-continue\r\ncontent-length: 1000000\r\n\r\n";
+    let status = |stream: &mut TcpStream| {
+        let mut start = [0; 12];
+        stream.read_exact(&mut start).unwrap();
+        String::from_utf8_lossy(&start[9..]).into_owned()
+    };
+    // The server asks for a body only once it has room for it, and here it has room for one.
+    let mut slow = connect(&server, head);
+    assert_eq!([status(&mut slow), status(&mut connect(&server, head))], ["100", "503"]);
+    assert_eq!(post(0).status, 200);
+    drop(slow);
+    assert_eq!(post(999_000).status, 200);
+}
+
+#[test]
+fn replies_that_nobody_reads_share_a_budget_and_leave_tiles_alone() {
+    const PICTURE: &str = "/map/earth.png?lat=30&lon=20&zoom=5&width=3000&height=3000";
+    let server = world(RED).write("mps.toml", "[server]\nrender_memory = '8MiB'").serve(&["-c", "mps.toml"]);
+    let mut unread = connect(&server, &request(PICTURE));
+    unread.read_exact(&mut [0]).unwrap();
+    let smaller = PICTURE.replace("3000", "1000");
+    server.get(&smaller).assert_problem(503, "try again");
+    assert_eq!(server.get("/tiles/earth/WebMercatorQuad/2/2/1@2x.png").picture().width(), 512);
+    drop(unread);
+    assert_eq!(server.get(&smaller).picture().width(), 1000);
+}

@@ -1,7 +1,8 @@
 //! Rates, and the deadline. A rate of 1 and costs of minutes leave the results to no clock.
 
+use crate::data::write_cube;
 use crate::files::{RED, world};
-use crate::support::{Reply, Server};
+use crate::support::{Folder, Reply, Server};
 
 const TILE: &str = "/tiles/w/zone-n90/5/15/15.png";
 /// 100 tiles.
@@ -23,6 +24,7 @@ fn a_picture_costs_its_tiles_and_only_its_own_client_pays() {
         "[keys.free]\nsecret = 'free-0123456789ab'\n[keys.paid]\nsecret = 'paid-0123456789ab'\nrate = 1\n";
     let server =
         world(RED).serve_config(&format!("rate = 1\ntrusted_proxies = '127.0.0.0/8'\n{LAYER}{keys}"));
+    assert_eq!(from(&server, "192.0.2.1", &format!("{TILE}?key=free-0123456789ab")).status, 200);
     assert_eq!(from(&server, "192.0.2.1", STILL).status, 200);
     for path in [TILE, "/layers", "/nowhere", "/layers?key=guess"] {
         assert!((40..=100).contains(&wait(&from(&server, "198.51.100.9, 192.0.2.1", path))), "{path}");
@@ -37,6 +39,40 @@ fn a_picture_costs_its_tiles_and_only_its_own_client_pays() {
     assert_eq!(from(&server, "192.0.2.3", &format!("{wms}&key=paid-0123456789ab")).status, 200);
     assert!(wait(&from(&server, "192.0.2.4", &format!("{TILE}?key=paid-0123456789ab"))) > 40);
     assert_eq!(from(&server, "192.0.2.3", TILE).status, 200);
+}
+
+#[test]
+fn past_its_rate_an_address_cannot_tell_a_right_guess_from_a_wrong_one() {
+    let keys = "[keys.own]\nsecret = 'own-0123456789abc'\n[keys.other]\nsecret = 'other-0123456789a'\n";
+    let server =
+        world(RED).serve_config(&format!("rate = 1\ntrusted_proxies = '127.0.0.0/8'\n{LAYER}{keys}"));
+    let with = |client, path: &str, key: &str| from(&server, client, &format!("{path}?key={key}"));
+    assert_eq!(with("192.0.2.1", TILE, "own-0123456789abc").status, 200);
+    assert_eq!(with("192.0.2.2", TILE, "other-0123456789a").status, 200);
+    assert_eq!(from(&server, "192.0.2.1", STILL).status, 200);
+    for guess in ["other-0123456789a", "other-0123456789b", "other-0123456789a"] {
+        assert!(wait(&with("192.0.2.1", TILE, guess)) > 40, "{guess}");
+        let health = with("192.0.2.1", "/healthz", guess);
+        assert_eq!((health.status, health.header("cache-control")), (200, "no-store"), "{guess}");
+    }
+    assert_eq!(with("192.0.2.1", TILE, "own-0123456789abc").status, 200);
+}
+
+#[test]
+fn a_tile_that_is_drawn_with_a_long_expression_counts_as_many() {
+    let site = Folder::new();
+    write_cube(&site);
+    let server =
+        site.serve_config("rate = 1\ntrusted_proxies = '127.0.0.0/8'\n[layers.a]\nsource = 'a.zarr'");
+    // 331 operands, 165 products and 165 powers of 16 steps each are 49 times the 64 steps of a pixel.
+    let formula = format!("{}h", "h^h*".repeat(165));
+    let tile =
+        format!("/tiles/a/WebMercatorQuad/17/65536/65536.png?expression={}", formula.replace('^', "%5E"));
+    assert_eq!(from(&server, "192.0.2.1", &tile).header("x-cache"), "miss");
+    assert!((20..=50).contains(&wait(&from(&server, "192.0.2.1", "/layers"))));
+    assert_eq!(from(&server, "192.0.2.2", &tile).header("x-cache"), "hit");
+    let next = from(&server, "192.0.2.2", "/layers");
+    assert!(next.status == 200 || wait(&next) == 1);
 }
 
 #[test]

@@ -24,6 +24,7 @@ use std::sync::Arc;
 pub use fonts::Fonts;
 pub(crate) use identity::Identity;
 pub use layer::Layer;
+use mps_input::catch_panic;
 use mps_projection::Frame;
 use mps_raster::{BlockCache, OpenOptions};
 
@@ -32,7 +33,7 @@ pub use snapshot::Snapshot;
 pub use stack::Stack;
 use vectors::Studio;
 
-use crate::config::{Entry, LayerConfig};
+use crate::config::{Entry, LayerConfig, Location};
 use crate::fingerprint::Fingerprint;
 use crate::{Config, Error};
 
@@ -86,7 +87,8 @@ impl Catalog {
             (Fonts::open(&config.server.fonts)?, config.server.builtin.then(builtin::world).transpose()?);
         let studio = Studio { fonts: fonts.faces(), world: world.clone().map(|world| Arc::new(world) as _) };
         let own = entries.iter().map(|entry| {
-            Layer::open(entry, &options, earlier, &studio, &mut databases).map_err(|error| entry.error(error))
+            let open = || Layer::open(entry, &options, earlier, &studio, &mut databases);
+            catch_panic(source_name(entry), open).map_err(|error| entry.error(error))
         });
         let mut opened = Vec::<Layer>::new();
         for (entry, layers) in entries.iter().zip(own) {
@@ -119,6 +121,15 @@ impl Catalog {
     pub fn public_and(&self, wanted: impl Fn(&Layer) -> bool) -> Self {
         let layers = self.layers.iter().filter(|layer| !layer.is_private() || wanted(layer));
         Self { layers: layers.cloned().collect(), ..self.clone() }
+    }
+
+    /// The same catalog, in which the layers that `are_private` are so too.
+    pub(crate) fn hiding(&self, are_private: impl Fn(&Layer) -> bool) -> Self {
+        let hide = |layer: &Arc<Layer>| match are_private(layer) {
+            true => Arc::new(Layer { is_private: true, ..(**layer).clone() }),
+            false => layer.clone(),
+        };
+        Self { layers: self.layers.iter().map(hide).collect(), ..self.clone() }
     }
 
     /// The layer with a name.
@@ -201,6 +212,14 @@ impl Catalog {
 
     fn own_frame(&self, id: &str) -> Option<&(Frame, Fingerprint)> {
         self.frames.iter().find(|(frame, _)| frame.id() == id)
+    }
+}
+
+/// What a message calls a layer's source, when it is not known which of its files is at fault. A URL may hold a secret.
+fn source_name(entry: &Entry<LayerConfig>) -> String {
+    match &entry.settings.source[..] {
+        [Location::Path(path)] => entry.directory.join(path).display().to_string(),
+        _ => format!("a source of the layer {:?}", entry.name),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Places by name: those of labelled layers, and then the built-in world's.
 
 use mps_projection::{Bounds, Grid, LatLon, Zoom};
+use mps_raster::Work;
 use mps_vector::Features;
 
 use super::{Catalog, thematic};
@@ -8,6 +9,8 @@ use super::{Catalog, thematic};
 /// The zoom that shows a point, and the pixels across which anything larger is shown.
 const POINT_ZOOM: f64 = 14.0;
 const PIXELS: f64 = 500.0;
+/// The most matches that are held beyond those that are wanted. One letter may match a million labels.
+const SPARE: usize = 1000;
 
 /// A place that a search has found.
 #[derive(Debug, Clone, PartialEq)]
@@ -41,7 +44,7 @@ impl Names {
 
 impl Catalog {
     /// The places with a name that starts with some text, whatever its case and accents, best first. In a layer's
-    /// labels any word may start so. It blocks.
+    /// labels any word may start so. It blocks, and finds nothing if its [`Work`] stops.
     pub fn search(&self, text: &str, limit: usize) -> Vec<Found> {
         let (typed, mut own) = (mps_world::fold(text), Vec::new());
         let inner = format!(" {typed}");
@@ -49,8 +52,15 @@ impl Catalog {
             for (folded, name, bounds) in
                 layer.vectors.iter().filter_map(|it| it.names()).flat_map(|names| &names.0)
             {
+                if Work::tick().is_err() {
+                    return Vec::new();
+                }
                 if folded.starts_with(&typed) || folded.contains(&inner) {
                     own.push(((!folded.starts_with(&typed), folded.len()), name, layer.name(), *bounds));
+                }
+                if own.len() > limit.saturating_add(SPARE) {
+                    own.sort_by_key(|(rank, ..)| *rank);
+                    own.truncate(limit);
                 }
             }
         }

@@ -50,6 +50,11 @@ impl Stack {
         }
     }
 
+    /// The highest [cost](Layer::cost) of its layers.
+    pub fn cost(&self) -> u32 {
+        self.layers().iter().map(|layer| layer.cost()).max().unwrap_or(1)
+    }
+
     /// The fingerprint of its layers' slices, unless each is the usual one.
     pub(crate) fn slices(&self) -> Option<Fingerprint> {
         let each = self.layers().iter().map(|layer| layer.slice);
@@ -74,6 +79,12 @@ impl Layer {
     /// Its dimensions beside those of the ground, each with the label of the step that it shows.
     pub fn dimensions(&self) -> impl Iterator<Item = (&Dimension, String)> {
         self.cube.iter().flat_map(Cube::dimensions)
+    }
+
+    /// About how many times as long its pixels take for the expression that a request has given it. It is 1 for none, and
+    /// for a short one.
+    pub fn cost(&self) -> u32 {
+        self.cube.as_ref().map_or(1, Cube::cost)
     }
 
     /// Whether its [legend](Self::legend) may have to be found from its values.

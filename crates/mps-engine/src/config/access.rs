@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::values::{one_or_more, origins};
 use super::{Config, Entry};
-use crate::{Catalog, Error};
+use crate::{Catalog, Error, Layer};
 
 /// A shorter secret is worth a warning.
 const SHORTEST: usize = 16;
@@ -99,12 +99,41 @@ pub struct Key {
     pub rate: Option<NonZeroU32>,
 }
 
+/// What a new config lets clients see of the layers of an earlier one, while its own are not open.
+#[non_exhaustive]
+pub struct InterimAccess {
+    /// The earlier catalog, in which a layer is private if either config says so.
+    pub catalog: Catalog,
+    /// The new config's keys to it.
+    pub keys: Vec<Key>,
+    /// The names of the keys that cannot be used, since their secrets are missing, malformed or another key's.
+    pub faulty: Vec<String>,
+}
+
 impl Config {
+    /// Applies its keys and its private layers to an `earlier` catalog. It cannot fail, so that no other fault in a
+    /// config keeps a key from being revoked.
+    pub fn interim_access(&self, earlier: &Catalog) -> InterimAccess {
+        let entry = |layer: &Layer| self.layers.iter().find(|entry| layer.answers_to(&entry.name));
+        let catalog = earlier.hiding(|layer| entry(layer).is_some_and(|entry| entry.settings.private));
+        // A key must not open a private layer that this config has removed.
+        let (remaining, mut keys, mut faulty) =
+            (catalog.public_and(|layer| entry(layer).is_some()), Vec::<Key>::new(), Vec::new());
+        for entry in &self.keys {
+            match entry.key(&remaining) {
+                Ok(key) if keys.iter().all(|other| other.secret != key.secret) => keys.push(key),
+                _ => faulty.push(entry.name.clone()),
+            }
+        }
+        InterimAccess { catalog, keys, faulty }
+    }
+
     /// Its keys to the catalog that was opened from it. It reads their secrets from the environment.
     pub fn keys(&self, catalog: &Catalog) -> Result<Vec<Key>, Error> {
         let mut keys = Vec::<Key>::new();
         for entry in &self.keys {
             let key = entry.key(catalog).map_err(|problem| entry.error(problem))?;
+            entry.check(&key, catalog).map_err(|error| entry.error(error))?;
             if let Some(other) = keys.iter().find(|other| other.secret == key.secret) {
                 return Err(
                     entry.error(format!("its secret is that of {:?} too; give each its own", other.name))
@@ -135,24 +164,29 @@ impl Entry<KeyConfig> {
         if secret.is_empty() || !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err("a secret is ASCII with no space; make one with `openssl rand -hex 16`".into());
         }
-        if secret.len() < SHORTEST {
+        let catalog =
+            catalog.public_and(|layer| layers.iter().any(|name| name == "*" || layer.answers_to(name)));
+        let origins = if origins.iter().any(|origin| origin == "*") { Vec::new() } else { origins.clone() };
+        Ok(Key { name: self.name.clone(), secret, catalog, origins, rate: *rate })
+    }
+
+    /// Refuses a layer that does not exist, and warns of what is probably a mistake.
+    fn check(&self, key: &Key, catalog: &Catalog) -> Result<(), Error> {
+        if key.secret.len() < SHORTEST {
             tracing::warn!(
                 "The secret of the key {} can be guessed. Give it {SHORTEST} characters or more.",
                 self.name
             );
         }
-        for name in layers.iter().filter(|name| *name != "*") {
+        for name in self.settings.layers.iter().filter(|name| *name != "*") {
             match catalog.layers().iter().find(|layer| layer.answers_to(name)) {
-                None => catalog.layer(name).map(drop).map_err(|error| error.to_string())?,
+                None => catalog.layer(name).map(drop)?,
                 Some(layer) if layer.is_private() => {}
                 Some(_) => {
                     tracing::warn!("The layer {name} needs no key. Give it `private = true` if it should.");
                 }
             }
         }
-        let catalog =
-            catalog.public_and(|layer| layers.iter().any(|name| name == "*" || layer.answers_to(name)));
-        let origins = if origins.iter().any(|origin| origin == "*") { Vec::new() } else { origins.clone() };
-        Ok(Key { name: self.name.clone(), secret, catalog, origins, rate: *rate })
+        Ok(())
     }
 }

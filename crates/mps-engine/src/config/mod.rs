@@ -12,7 +12,7 @@ use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use access::{Key, Tls};
+pub use access::{InterimAccess, Key, Tls};
 pub(crate) use frame::FrameConfig;
 use ipnet::IpNet;
 pub(crate) use layer::LayerConfig;
@@ -91,16 +91,16 @@ pub struct ServerConfig {
     pub fonts: Vec<PathBuf>,
     /// The threads that render. The default is one for each core.
     pub threads: Option<NonZeroUsize>,
-    /// The most pictures that may be waiting or being rendered. More are refused with a 503.
+    /// The most jobs that may be waiting or running. More are refused with a 503.
     pub render_queue: NonZeroUsize,
-    /// The memory that the pictures being rendered share.
+    /// The memory that large pictures and long jobs share while they run.
     pub render_memory: Size,
     /// The most that a source picture may take once it is decoded.
     pub max_picture: Size,
     /// How long a connection may be idle, or a client slow.
     #[serde(deserialize_with = "values::duration")]
     pub timeout: Duration,
-    /// How long one picture, statistic or series may take once it has begun.
+    /// How long one tile, picture, statistic, series or document may take once it has begun.
     #[serde(deserialize_with = "values::duration")]
     pub render_timeout: Duration,
     /// The certificate, if the server speaks TLS.

@@ -19,7 +19,7 @@ pub use tilejson::{GridDetail, Position, TileJson};
 
 use self::stored::StoreCache;
 use crate::metrics::Metrics;
-use crate::render::Renderer;
+use crate::render::{Arrival, Load, Renderer};
 use crate::{CacheConfig, Error};
 
 /// What an entry costs beyond its picture: the key, the headers and the cache's own records.
@@ -88,10 +88,9 @@ impl Tiles {
                 match request.is_quick().then(|| self.renderer.in_place(|| request.rendered())).flatten() {
                     Some(rendered) => rendered?,
                     None => {
-                        let (own, is_remote) = (request.clone(), request.stack.is_remote());
-                        self.renderer
-                            .rendered(true, is_remote, request.memory(), Box::new(move || own.rendered()))
-                            .await?
+                        let (own, load) =
+                            (request.clone(), Load::of_render(request.stack.layers(), request.memory()));
+                        self.renderer.rendered(Arrival::Tile, load, Arc::new(move || own.rendered())).await?
                     }
                 };
             self.metrics.tile_renders.increment(1);

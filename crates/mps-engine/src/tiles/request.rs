@@ -91,6 +91,11 @@ impl TileRequest {
     }
 
     /// What the memory cache knows the tile by.
+    pub fn key(&self) -> &TileKey {
+        &self.key
+    }
+
+    /// The same, for a request that is no longer needed.
     pub fn into_key(self) -> TileKey {
         self.key
     }

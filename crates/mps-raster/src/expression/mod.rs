@@ -6,11 +6,14 @@ mod parse;
 use std::fmt;
 use std::str::FromStr;
 
-use self::operations::Operation;
-use crate::Error;
+use self::operations::{Operation, steps_of};
+use crate::{Error, Work};
 
 /// The numbers that are worked on at one go, which stay in the processor's first cache.
 const ROW: usize = 1024;
+
+/// About so many additions take as long as decoding and drawing a pixel does.
+const STEPS_IN_A_PIXEL: u32 = 64;
 
 /// A formula of named bands, such as `(b5 - b4) / (b5 + b4)`; or three with `;` between them, for red, green and blue.
 ///
@@ -53,15 +56,22 @@ impl Expression {
         self.formulas.iter().flatten().map(word).collect()
     }
 
+    /// About how many times as long a pixel takes with it as with one plain band. It is 1 for a short formula.
+    pub fn cost(&self) -> u32 {
+        let steps = |step: &Step| if let Step::Apply(name, _) = step { steps_of(name) } else { 1 };
+        1 + self.formulas.iter().flatten().map(steps).sum::<u32>() / STEPS_IN_A_PIXEL
+    }
+
     /// The number of its formulas.
     pub(crate) fn count(&self) -> usize {
         self.formulas.len()
     }
 
     /// The first `length` results of a formula, from the numbers of each of the [names](Self::names).
-    pub(crate) fn run(&self, formula: usize, bands: &[&[f64]], length: usize) -> Vec<f64> {
+    pub(crate) fn run(&self, formula: usize, bands: &[&[f64]], length: usize) -> Result<Vec<f64>, Error> {
         let (mut results, mut rows) = (Vec::with_capacity(length), Vec::<Vec<f64>>::new());
         for start in (0..length).step_by(ROW) {
+            Work::check()?;
             let (range, mut depth) = (start..length.min(start + ROW), 0);
             for step in &self.formulas[formula] {
                 rows.resize_with(rows.len().max(depth + 1), Vec::new);
@@ -78,7 +88,7 @@ impl Expression {
             }
             results.extend_from_slice(&rows[0]);
         }
-        results
+        Ok(results)
     }
 }
 
@@ -115,7 +125,7 @@ mod tests {
             [[("a", 3.0), ("10u", -4.0)].iter().find(|it| it.0 == name).map_or(f64::NAN, |it| it.1); 1500]
         };
         let bands = Vec::from_iter(expression.names().iter().map(band));
-        Ok(expression.run(0, &Vec::from_iter(bands.iter().map(|band| &band[..])), 1500)[1499])
+        Ok(expression.run(0, &Vec::from_iter(bands.iter().map(|band| &band[..])), 1500)?[1499])
     }
 
     #[test]
@@ -137,6 +147,15 @@ mod tests {
         {
             assert!(value(text).unwrap().is_nan(), "{text}");
         }
+    }
+
+    #[test]
+    fn usual_formulas_cost_one_pixel_and_long_ones_their_steps() {
+        let cost = |text: &str| text.parse::<Expression>().unwrap().cost();
+        assert_eq!(["(b5 - b4) / (b5 + b4)", "(u^2 + v^2) ^ 0.5"].map(cost), [1, 1]);
+        // 321 operands and 320 additions; and 101 operands, 100 additions and 100 sines of 16 steps.
+        assert_eq!(cost(&format!("{}a", "a+".repeat(320))), 1 + 641 / 64);
+        assert_eq!(cost(&format!("{}a", "sin(a)+".repeat(100))), 1 + 1801 / 64);
     }
 
     #[test]

@@ -92,6 +92,13 @@ pub(super) const FUNCTIONS: &[(&str, Operation)] = &[
     ),
 ];
 
+/// How many additions an operation counts as. Those that sum a series take far longer than the rest.
+pub(super) fn steps_of(name: &str) -> u32 {
+    const SLOW: [&str; 11] =
+        ["^", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "atan2"];
+    if SLOW.contains(&name) { 16 } else { 1 }
+}
+
 impl Operation {
     pub(super) fn operands(self) -> usize {
         match self {

@@ -7,7 +7,7 @@ use crate::pixel::Pixel;
 use crate::pixel::image::Pile;
 use crate::placement::georeference::Georeference;
 use crate::warp::Source;
-use crate::{Error, Image, Resampling, footprint};
+use crate::{Error, Image, Resampling, Work, footprint};
 
 /// The steps along each side of the grid of places by which a source is found in a window.
 const STEPS: u32 = 4;
@@ -51,6 +51,7 @@ impl<P: Pixel> Stack<P> {
         let (mut pile, may_crop) =
             (Pile::new(window.width(), window.height()), shows_each_place_once(window));
         for number in self.index.on_ground(footprint(window)) {
+            Work::check()?;
             let landmarks = self.landmarks[number].as_deref().filter(|_| may_crop);
             let part = landmarks.and_then(|places| around(window, places)).unwrap_or(window.rect());
             if part.width > 0 && part.height > 0 {

@@ -11,20 +11,29 @@ use crate::{Canvas, Error, Paint, Style, Work};
 /// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
 const PART: u32 = 512;
 
-/// The layers, bottom first, and the work that they are painted for.
-type Layers<'a> = (&'a [(&'a dyn Paint, Style)], Work);
+/// Of a map that repeats more often than this, one world is painted and the others are copies of it.
+const MOST_WORLDS: u32 = 4;
+
+/// The layers, bottom first.
+type Layers<'a> = [(&'a dyn Paint, Style)];
 
 /// Paints layers, which are given bottom first, into a view. One that is wholly hidden is not painted.
 pub fn draw(view: &View, layers: &[(&dyn Paint, Style)]) -> Result<Canvas, Error> {
-    let (whole, layers) = (view.rect(), &(layers, Work::current()));
+    if let [only] = view.pieces()
+        && let Some((world, columns)) = only.window().one_world(MOST_WORLDS)
+    {
+        return Ok(repeated(&draw(&View::of_window(only.frame().clone(), world), layers)?, &columns));
+    }
+    let whole = view.rect();
     let blank = || Canvas::new(whole.width, whole.height);
     if u64::from(whole.width) * u64::from(whole.height) <= (PART * PART).into() {
         return Ok(draw_part(view, whole, layers)?.unwrap_or_else(blank));
     }
     let parts: Vec<_> = whole.parts(PART, PART).collect();
-    let canvas = std::sync::Mutex::new(blank());
+    let (canvas, work) = (std::sync::Mutex::new(blank()), Work::current());
     parts.into_par_iter().try_for_each(|part| {
-        if let (Some(picture), Ok(mut canvas)) = (draw_part(view, part, layers)?, canvas.lock()) {
+        let picture = work.enter(|| draw_part(view, part, layers))?;
+        if let (Some(picture), Ok(mut canvas)) = (picture, canvas.lock()) {
             canvas.paste(part, &picture);
         }
         Ok(())
@@ -32,20 +41,31 @@ pub fn draw(view: &View, layers: &[(&dyn Paint, Style)]) -> Result<Canvas, Error
     Ok(canvas.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()))
 }
 
+/// The picture that has these columns of a world.
+fn repeated(world: &Canvas, columns: &[u32]) -> Canvas {
+    let mut canvas = Canvas::new(columns.len() as u32, world.height());
+    for (row, y) in canvas.pixels_mut().chunks_mut(columns.len()).zip(0..) {
+        let source = world.row(y);
+        row.iter_mut().zip(columns).for_each(|(pixel, x)| *pixel = source[*x as usize]);
+    }
+    canvas
+}
+
 fn draw_part(view: &View, part: Rect, layers: &Layers) -> Result<Option<Canvas>, Error> {
+    Work::check()?;
     match view.pieces() {
         [only] if only.core() == Bounds::WORLD => paint(&only.window().crop(part), layers),
         _ => draw_pieces(view, part, layers).map(Some),
     }
 }
 
-fn paint(window: &Window, (layers, work): &Layers) -> Result<Option<Canvas>, Error> {
+fn paint(window: &Window, layers: &Layers) -> Result<Option<Canvas>, Error> {
     let mut pile = Pile::new(window.width(), window.height());
     for (layer, style) in layers.iter().rev() {
-        work.go_on(0)?;
+        Work::check()?;
         pile.slide_under(window.rect(), || layer.paint(window, style))?;
     }
-    Ok(pile.into_image())
+    Work::unless_stopped(Ok(pile.into_image()))
 }
 
 /// Paints the box around each piece's pixels, and keeps those pixels.

@@ -1,10 +1,15 @@
 //! Pictures into PNG, JPEG and WebP.
 
+use std::borrow::Cow;
+use std::io::Write;
 use std::str::FromStr;
 
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 
-use crate::{Canvas, Error, Rgba};
+use crate::{Canvas, Error, Rgba, Work};
+
+/// A PNG of more pixels than this is written row by row, so that its work can stop. One call is quicker for a tile.
+const LARGE: usize = 1 << 20;
 
 /// A format in which tiles are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -106,6 +111,7 @@ impl Default for Encoding {
 /// The bytes of a picture's file.
 pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<Vec<u8>, Error> {
     let _stage = tracing::trace_span!("encode").entered();
+    Work::check()?;
     let quality = encoding.quality.clamp(1, 100);
     let bytes = match format {
         Format::Png => png(&canvas).map_err(|error| error.to_string()),
@@ -121,7 +127,7 @@ pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<
             ));
         }
     };
-    bytes.map_err(Error::Encode)
+    Work::unless_stopped(bytes.map_err(Error::Encode))
 }
 
 impl Canvas {
@@ -153,15 +159,29 @@ fn png(canvas: &Canvas) -> Result<Vec<u8>, png::EncodingError> {
     let mut encoder = png::Encoder::new(&mut file, canvas.width(), canvas.height());
     // The next setting makes a tile a little smaller and takes twenty times as long.
     encoder.set_compression(png::Compression::Fast);
-    let rgb: Option<Vec<[u8; 3]>> =
-        canvas.is_opaque().then(|| canvas.pixels().iter().map(|&Rgba([r, g, b, _])| [r, g, b]).collect());
-    encoder.set_color(if rgb.is_some() { png::ColorType::Rgb } else { png::ColorType::Rgba });
+    let is_opaque = canvas.is_opaque();
+    encoder.set_color(if is_opaque { png::ColorType::Rgb } else { png::ColorType::Rgba });
+    let bytes = |pixels| match is_opaque {
+        true => Cow::Owned(without_alpha(pixels)),
+        false => Cow::Borrowed(bytemuck::cast_slice(pixels)),
+    };
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(
-        rgb.as_ref().map_or(bytemuck::cast_slice(canvas.pixels()), |rgb| rgb.as_flattened()),
-    )?;
+    if canvas.pixels().len() <= LARGE {
+        writer.write_image_data(&bytes(canvas.pixels()))?;
+    } else {
+        let mut rows = writer.stream_writer_with_size(1 << 18)?;
+        for y in 0..canvas.height() {
+            Work::tick().map_err(std::io::Error::other)?;
+            rows.write_all(&bytes(canvas.row(y)))?;
+        }
+        rows.finish()?;
+    }
     writer.finish()?;
     Ok(file)
+}
+
+fn without_alpha(pixels: &[Rgba]) -> Vec<u8> {
+    Vec::from_iter(pixels.iter().map(|&Rgba([r, g, b, _])| [r, g, b])).into_flattened()
 }
 
 fn webp(canvas: &Canvas, quality: u8) -> Result<Vec<u8>, String> {

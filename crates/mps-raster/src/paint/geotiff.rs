@@ -3,7 +3,7 @@
 use libdeflater::{CompressionLvl, Compressor};
 use mps_projection::{Affine, Frame, Window};
 
-use crate::{Canvas, Data, Error, Style};
+use crate::{Canvas, Data, Error, Style, Work};
 
 /// The rows in a strip, which are resampled and compressed at one go.
 const ROWS: u32 = 256;
@@ -49,7 +49,7 @@ impl<'a> GeoTiff<'a> {
             count = planes.len();
             let pixels =
                 (0..planes[0].len()).flat_map(|nth| planes.iter().map(move |plane| plane[nth].to_le_bytes()));
-            self.add_strip(Vec::from_iter(pixels).as_flattened());
+            self.add_strip(Vec::from_iter(pixels).as_flattened())?;
         }
         let (bits, formats) = (vec![32; count], vec![3; count]);
         let own = vec![
@@ -66,14 +66,15 @@ impl<'a> GeoTiff<'a> {
         canvas
             .pixels()
             .chunks((ROWS * canvas.width()) as usize)
-            .for_each(|strip| self.add_strip(bytemuck::cast_slice(strip)));
+            .try_for_each(|strip| self.add_strip(bytemuck::cast_slice(strip)))?;
         self.finish(
             4,
             vec![(258, Field::Shorts(&[8; 4])), (262, Field::Shorts(&[2])), (338, Field::Shorts(&[2]))],
         )
     }
 
-    fn add_strip(&mut self, plain: &[u8]) {
+    fn add_strip(&mut self, plain: &[u8]) -> Result<(), Error> {
+        Work::check()?;
         let (mut compressor, start) =
             (Compressor::new(CompressionLvl::new(1).unwrap_or_default()), self.bytes.len());
         self.bytes.resize(start + compressor.zlib_compress_bound(plain.len()), 0);
@@ -83,6 +84,7 @@ impl<'a> GeoTiff<'a> {
         self.bytes.truncate(start + length);
         self.strips[0].push(start as u32);
         self.strips[1].push(length as u32);
+        Ok(())
     }
 
     /// GeoTIFF's keys, and the text that they point into. A CRS with no code goes as WKT, where GDAL and ESRI look for it.

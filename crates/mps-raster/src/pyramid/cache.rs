@@ -1,11 +1,12 @@
 //! The one memory budget for decoded blocks and reduced copies.
 
 use std::any::Any;
-use std::collections::HashMap;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use mps_input::SingleFlight;
 
 use super::segmented::{Segmented, Worth};
 use super::{Block, Steps};
@@ -34,13 +35,34 @@ type AnyBlock = Arc<dyn Any + Send + Sync>;
 
 struct Blocks {
     kept: Segmented<Key, AnyBlock>,
-    /// Those that a thread is making.
-    awaited: HashMap<Key, Arc<OnceLock<Result<AnyBlock, Error>>>>,
+    /// The most bytes of one that is kept there.
+    largest: u64,
+    /// The last one that was larger. Others would evict it at once, and it would be decoded again for each of them.
+    oversized: Option<(Key, AnyBlock)>,
+}
+
+impl Blocks {
+    fn get(&mut self, key: &Key, worth: Worth) -> Option<AnyBlock> {
+        let oversized = self.oversized.as_ref().filter(|(own, _)| own == key);
+        oversized.map(|(_, block)| block.clone()).or_else(|| self.kept.get(key, worth))
+    }
+
+    fn insert(&mut self, key: Key, block: AnyBlock, bytes: u64, worth: Worth) {
+        match bytes > self.largest {
+            true => self.oversized = Some((key, block)),
+            false => self.kept.insert(key, block, bytes, worth),
+        }
+    }
+}
+
+struct Shared {
+    blocks: Mutex<Blocks>,
+    flights: SingleFlight<Key, (usize, AnyBlock)>,
 }
 
 /// Blocks of any number of sources, bounded in bytes. Clones share them.
 #[derive(Clone)]
-pub struct BlockCache(Arc<Mutex<Blocks>>);
+pub struct BlockCache(Arc<Shared>);
 
 impl BlockCache {
     /// The size that suits a few sources on a small machine.
@@ -48,10 +70,10 @@ impl BlockCache {
 
     /// A cache of `bytes`, or of 16 MiB if that is more: a reduced copy needs its parents to stay a moment.
     pub fn new(bytes: u64) -> Self {
-        Self(Arc::new(Mutex::new(Blocks {
-            kept: Segmented::new(bytes.max(16 << 20), (bytes / 8).max(32 << 20)),
-            awaited: HashMap::new(),
-        })))
+        let capacity = bytes.max(16 << 20);
+        let kept = Segmented::new(capacity, (bytes / 8).max(32 << 20));
+        let blocks = Mutex::new(Blocks { kept, largest: capacity / 4 * 3, oversized: None });
+        Self(Arc::new(Shared { blocks, flights: SingleFlight::default() }))
     }
 
     pub(super) fn contains(&self, key: &Key) -> bool {
@@ -81,26 +103,20 @@ impl BlockCache {
         worth: Worth,
         make: impl FnOnce() -> Result<(usize, Arc<T>), Error>,
     ) -> Result<Arc<T>, Error> {
-        let typed = |block: AnyBlock| block.downcast().expect("a pyramid has one kind of pixel");
-        let mut blocks = self.lock();
-        if let Some(block) = blocks.kept.get(&key, worth) {
-            return Ok(typed(block));
-        }
-        let awaited = blocks.awaited.entry(key).or_default().clone();
-        drop(blocks);
-        let made = awaited.get_or_init(|| {
-            let made = make();
-            let mut blocks = self.lock();
-            blocks.awaited.remove(&key);
-            let (bytes, block) = made?;
-            blocks.kept.insert(key, block.clone(), bytes as u64 * 5 / 4 + ENTRY_BYTES, worth);
-            Ok(block)
-        });
-        made.clone().map(typed)
+        let keep = |(bytes, block): &(usize, AnyBlock)| {
+            self.lock().insert(key, block.clone(), *bytes as u64 * 5 / 4 + ENTRY_BYTES, worth);
+        };
+        let (_, block) = self.0.flights.get_or_make(
+            &key,
+            || Some((0, self.lock().get(&key, worth)?)),
+            || make().map(|(bytes, block)| (bytes, block as AnyBlock)),
+            keep,
+        )?;
+        Ok(block.downcast().expect("a pyramid has one kind of pixel"))
     }
 
     fn lock(&self) -> MutexGuard<'_, Blocks> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.blocks.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -144,23 +160,18 @@ mod tests {
     }
 
     #[test]
-    fn threads_that_want_one_block_make_it_once() {
-        let (cache, made) = (BlockCache::new(0), AtomicU64::new(0));
-        let make = || {
-            made.fetch_add(1, Ordering::SeqCst);
-            // Until the map and all four threads hold the place of the block.
-            while Arc::strong_count(&cache.lock().awaited[&KEY]) < 5 {
-                std::thread::yield_now();
-            }
-            block()
-        };
-        std::thread::scope(|scope| {
-            for _ in 0..4 {
-                scope.spawn(|| cache.get_or_make(KEY, Worth::Usual, make).unwrap());
-            }
-        });
-        assert_eq!(made.into_inner(), 1);
-        assert!(cache.contains(&KEY) && cache.lock().awaited.is_empty());
+    fn a_chunk_that_is_larger_than_the_cache_is_decoded_once_for_the_blocks_that_are_made_of_it() {
+        let (cache, mut decoded) = (BlockCache::new(0), 0);
+        let chunks = cache.chunks::<()>(false);
+        for column in 0..100 {
+            let decode = || {
+                decoded += 1;
+                Ok((1 << 30, ()))
+            };
+            let make = || chunks.get_or_make(0, decode).and_then(|_| block());
+            cache.get_or_make(Key { pyramid: u64::MAX, column, ..KEY }, Worth::Passing, make).unwrap();
+        }
+        assert_eq!(decoded, 1);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! What a raster holds, judged from an overview or from a sample of its blocks.
 
 use super::{Level, Raster};
-use crate::Error;
 use crate::pixel::Pixel;
+use crate::{Error, Work};
 
 /// The share of an RGB composite that is left beyond each end of its stretch. A few clouds or glints would
 /// otherwise leave all the rest dark.
@@ -73,6 +73,7 @@ impl<'a, P: Pixel> Survey<'a, P> {
     fn visit(&self, mut see: impl FnMut([f32; 4])) -> Result<(), Error> {
         self.raster.prefetch(self.level, &self.blocks)?;
         for &(column, row) in &self.blocks {
+            Work::check()?;
             match self.raster.block(self.level, column, row) {
                 Ok(block) => block
                     .image()
@@ -80,7 +81,7 @@ impl<'a, P: Pixel> Survey<'a, P> {
                     .iter()
                     .filter(|pixel| pixel.alpha() > 0.0)
                     .for_each(|pixel| see(pixel.channels())),
-                Err(error @ Error::Upstream(_)) => return Err(error),
+                Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
                 // A damaged block fails only the tiles that show it.
                 Err(_) => {}
             }

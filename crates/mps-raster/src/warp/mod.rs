@@ -20,7 +20,7 @@ use self::lattice::Cell;
 pub(crate) use self::source::Source;
 use crate::pixel::Pixel;
 use crate::pyramid::{Area, Reader, Steps};
-use crate::{Error, Image, Resampling};
+use crate::{Error, Image, Resampling, Work};
 
 /// Pixels that a patch has beyond its cell's positions: the cubic's reach, and one for rounding.
 const MARGIN: f64 = 3.0;
@@ -56,6 +56,7 @@ impl<P: Pixel> Source<P> {
         let (mut image, mut copy) = (Image::new(window.width(), window.height()), Image::new(0, 0));
         let (mut reader, mut kernel) = (pyramid.reader(), Kernel::new(fearless_simd::Level::new()));
         for cell in &cells {
+            Work::tick()?;
             let (steps, area) = plan(cell);
             if resampling == Resampling::Nearest {
                 pick(&mut reader, steps, cell, &mut image)?;

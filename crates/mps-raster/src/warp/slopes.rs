@@ -11,7 +11,7 @@ use super::{MARGIN, Source, area_under, clear_beyond_source};
 use crate::pixel::{Patch, Pixel, Values};
 use crate::placement::georeference::Georeference;
 use crate::pyramid::Area;
-use crate::{Error, Image};
+use crate::{Error, Image, Work};
 
 /// The source pixels over which the ground's metres are measured.
 const STEP: f64 = 0.125;
@@ -39,6 +39,7 @@ impl<P: Pixel> Source<P> {
         let (mut reader, mut kernel) = (self.pyramid.reader(), Kernel::new(fearless_simd::Level::new()));
         let (mut rises, edges) = (Vec::new(), self.georeference.edges());
         for cell in &cells {
+            Work::tick()?;
             let (steps, area) = plan(cell);
             reader.read(steps, area, &mut patch)?;
             let (level, scale) = (ladder.level(steps), ladder.scale(steps));

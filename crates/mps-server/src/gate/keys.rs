@@ -17,7 +17,7 @@ pub(crate) struct Key {
     pub(super) name: String,
     /// For the links of documents.
     pub(super) secret: String,
-    digest: [u64; 4],
+    pub(super) digest: [u64; 4],
     pub(super) catalog: Arc<Catalog>,
     pub(super) origins: Vec<String>,
     pub(super) rate: Option<NonZeroU32>,

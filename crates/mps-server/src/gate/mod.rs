@@ -5,6 +5,7 @@
 mod client;
 mod keys;
 mod rates;
+mod used_keys;
 mod visit;
 
 use std::num::NonZeroU32;
@@ -13,12 +14,14 @@ use std::sync::Arc;
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
 use ipnet::IpNet;
+use mps_engine::InterimAccess;
 use tokio_rustls::TlsAcceptor;
 
 pub(crate) use self::client::Peer;
 use self::keys::Key;
 pub(crate) use self::keys::without_key;
 pub(crate) use self::rates::{Meter, Rates};
+pub(crate) use self::used_keys::UsedKeys;
 pub(crate) use self::visit::Visit;
 use crate::routes::{Base, Problem};
 use crate::service::Service;
@@ -39,14 +42,28 @@ impl Gate {
     /// It reads the secrets in the environment, and the files of TLS.
     pub(crate) fn new(config: &Config, catalog: &Catalog) -> Result<Self, Error> {
         let keys = Vec::from_iter(config.keys(catalog)?.into_iter().map(Key::new).map(Arc::new));
-        Ok(Self {
+        Ok(Self::of_keys(config, catalog, keys, config.server.tls.as_ref().map(tls::acceptor).transpose()?))
+    }
+
+    /// The gate of a new config for the `earlier` catalog. A key or a certificate that is faulty there stays as it is.
+    pub(crate) fn interim(&self, config: &Config, earlier: &Catalog) -> Self {
+        let InterimAccess { catalog, keys, faulty, .. } = config.interim_access(earlier);
+        let kept = self.keys.iter().filter(|key| faulty.contains(&key.name)).cloned();
+        // Of two keys with one secret, the later one counts.
+        let keys = kept.chain(keys.into_iter().map(Key::new).map(Arc::new)).collect();
+        let tls = config.server.tls.as_ref().and_then(|files| tls::acceptor(files).ok());
+        Self::of_keys(config, &catalog, keys, tls.or_else(|| self.tls.clone()))
+    }
+
+    fn of_keys(config: &Config, catalog: &Catalog, keys: Vec<Arc<Key>>, tls: Option<TlsAcceptor>) -> Self {
+        Self {
             public: Arc::new(catalog.public_and(|_| false)),
             takes_keys: !keys.is_empty() || catalog.layers().iter().any(|layer| layer.is_private()),
             keys,
             rate: config.server.rate,
             proxies: config.server.trusted_proxies.clone(),
-            tls: config.server.tls.as_ref().map(tls::acceptor).transpose()?,
-        })
+            tls,
+        }
     }
 
     /// Whether the pages of a site may use some key.
@@ -56,19 +73,44 @@ impl Gate {
 
     /// Lets a request in, and counts it.
     pub(crate) fn admit(&self, service: &Arc<Service>, peer: Peer, head: &Parts) -> Result<Visit, Problem> {
-        let key = self.key(service, peer, head);
-        // What is refused counts against its address, so that it spends no key's rate.
-        let meter = match key.as_ref().ok().and_then(Option::as_ref) {
-            Some(key) => key.rate.map(|rate| service.rates.meter(&key.name, rate)),
-            None => {
-                self.rate.map(|rate| service.rates.meter(peer.client(&head.headers, &self.proxies), rate))
-            }
+        // No rate may fail a health check. It must then ignore keys too, or they could be guessed there at any pace.
+        let (key, meter) = if is_health_check(service, head) {
+            Default::default()
+        } else {
+            self.count(service, peer, head)?
         };
-        let meter = meter.filter(|_| !is_health_check(service, head)).unwrap_or_default();
-        meter.admit()?;
-        let key = key?;
         let catalog = key.as_ref().map_or(&self.public, |key| &key.catalog).clone();
         Ok(Visit { service: service.clone(), catalog, key, meter, peer })
+    }
+
+    /// Counts a request against its key, or else against its address.
+    fn count(
+        &self,
+        service: &Service,
+        peer: Peer,
+        head: &Parts,
+    ) -> Result<(Option<Arc<Key>>, Meter), Problem> {
+        let client = self.rate.map(|rate| (peer.client(&head.headers, &self.proxies), rate));
+        let key = match self.key(service, peer, head) {
+            Ok(Some(key)) => key,
+            // What is refused counts against its address, so that it spends no key's rate.
+            none => {
+                let meter =
+                    client.map(|(address, rate)| service.rates.meter(address, rate)).unwrap_or_default();
+                meter.admit()?;
+                return Ok((none?, meter));
+            }
+        };
+        // Past its rate, an address gets the same answer for a right guess as for a wrong one.
+        if let Some((address, rate)) =
+            client.filter(|(address, _)| !service.used_keys.contains(*address, &key))
+        {
+            service.rates.meter(address, rate).would_admit()?;
+            service.used_keys.insert(address, &key);
+        }
+        let meter = key.rate.map(|rate| service.rates.meter(&key.name, rate)).unwrap_or_default();
+        meter.admit()?;
+        Ok((Some(key), meter))
     }
 
     /// The key that a request shows, unless it is one that the request may not use.
@@ -89,7 +131,7 @@ impl Gate {
     }
 }
 
-/// Whether a request is for `/healthz`, which no rate may fail.
+/// Whether a request is for `/healthz`.
 fn is_health_check(service: &Service, head: &Parts) -> bool {
     let prefix = head.uri.path().strip_suffix("/healthz");
     prefix.is_some_and(|prefix| {

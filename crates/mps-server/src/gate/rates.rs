@@ -89,16 +89,27 @@ impl Meter {
         self.add(1, |price| SECOND - price)
     }
 
-    /// Has a request that is in count as the tiles of a picture, unless others have put the client past its rate since.
-    pub(crate) fn picture(&self, width: u32, height: u32) -> Result<(), Error> {
-        self.add(u64::from(width.div_ceil(TILE) * height.div_ceil(TILE)).saturating_sub(1), |_| SECOND)
+    /// Refuses just as [`Self::admit`] would, but counts nothing.
+    pub(super) fn would_admit(&self) -> Result<(), Error> {
+        self.add(0, |price| SECOND - price)
+    }
+
+    /// Has a request that is in count as so many tiles, unless others have put the client past its rate since.
+    pub(crate) fn tiles(&self, count: u32) -> Result<(), Error> {
+        self.add(u64::from(count).saturating_sub(1), |_| SECOND)
+    }
+
+    /// The same for the tiles of a picture, whose layers have a [cost](crate::Stack::cost).
+    pub(crate) fn picture(&self, width: u32, height: u32, cost: u32) -> Result<(), Error> {
+        self.tiles(width.div_ceil(TILE) * height.div_ceil(TILE) * cost)
     }
 
     /// The same for work whose pixels are known only when it ends. It must be on a render thread.
-    pub(crate) fn worked<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    pub(crate) fn worked<T>(&self, cost: u32, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         self.add(0, |_| SECOND)?;
         let result = work();
-        self.add(Work::current().pixels() / u64::from(TILE * TILE), |_| u64::MAX).and(result)
+        let tiles = Work::current().pixels() * u64::from(cost) / u64::from(TILE * TILE);
+        self.add(tiles, |_| u64::MAX).and(result)
     }
 }
 

@@ -1,6 +1,7 @@
 //! `/layers/{layer}/series` and `/layers/{layer}/statistics`: a layer's values through time, and over an area.
 
 use axum::Json;
+use mps_projection::Point;
 use mps_raster::Statistics;
 use mps_vector::GeoJson;
 use serde::Serialize;
@@ -12,11 +13,16 @@ use super::layers::chosen;
 use super::parameters::{Posted, Query, Segments};
 use super::problem::Problem;
 use super::schemas::{Place, SliceQuery};
-use crate::Error;
 use crate::gate::Visit;
+use crate::{Error, Layer};
 
 /// The most positions in an area.
 const MOST_POSITIONS: usize = 200_000;
+
+/// The memory for the steps of a series, or for the blocks of a statistic, beside what the block cache holds.
+const MEMORY: u64 = 16 << 20;
+/// What a statistic takes for each position of its area, in copies and in parts that are cut to blocks.
+const POSITION_BYTES: u64 = 256;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(series)).routes(routes!(of_layer, of_area))
@@ -43,10 +49,8 @@ async fn series(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Re
     let layer = chosen(&visit.catalog(), &name, &choice)?;
     let units = layer.units().map(String::from);
     let meter = visit.meter.clone();
-    let found = visit
-        .engine
-        .read_layers(vec![layer], move |layers| meter.worked(|| layers[0].series(place, &span)))
-        .await?;
+    let work = move |layer: &Layer| meter.worked(layer.cost(), || layer.series(place, &span));
+    let found = visit.engine.analyse(layer, MEMORY, work).await?;
     Ok(Json(Series { units, times: found.times, values: found.values }))
 }
 
@@ -104,18 +108,24 @@ async fn summary(visit: &Visit, name: &str, query: &Query, body: Option<Posted>)
     }
     let units = layer.units().map(String::from);
     let meter = visit.meter.clone();
-    let Statistics { bands, reduction, .. } = visit
-        .engine
-        .read_layers(vec![layer], move |layers| {
-            let area = body.map(|body| body.geojson().map(GeoJson::ground)).transpose()?;
-            match area.as_ref().map(|rings| rings.iter().map(Vec::len).sum()) {
-                Some(0) => Err(Error::Invalid("the body has no polygon with an area".into())),
-                Some(MOST_POSITIONS..) => Err(Error::Invalid(format!(
-                    "the area may have at most {MOST_POSITIONS} positions; simplify it"
-                ))),
-                _ => meter.worked(|| layers[0].statistics(area.as_deref(), bins)),
-            }
-        })
-        .await?;
+    let memory = MEMORY + body.as_ref().map_or(0, memory_of_area);
+    let work = move |layer: &Layer| {
+        meter.worked(layer.cost(), || layer.statistics(body.map(area).transpose()?.as_deref(), bins))
+    };
+    let Statistics { bands, reduction, .. } = visit.engine.analyse(layer, memory, work).await?;
     Ok(Summary { units, bands, reduction })
+}
+
+fn area(body: Posted) -> Result<Vec<Vec<Point>>, Error> {
+    let rings = body.geojson()?.ground_within(MOST_POSITIONS)?;
+    if rings.is_empty() {
+        Err(Error::Invalid("the body has no polygon with an area".into()))
+    } else {
+        Ok(rings)
+    }
+}
+
+fn memory_of_area(body: &Posted) -> u64 {
+    let positions = (body.0.len() / "[0,0],".len()).min(MOST_POSITIONS);
+    POSITION_BYTES * GeoJson::most_in_ground(positions) as u64
 }

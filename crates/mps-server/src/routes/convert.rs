@@ -49,12 +49,12 @@ async fn inverse_many(visit: Visit, Segments([id]): Segments<1>, body: Posted) -
 async fn convert(
     visit: &Visit,
     id: &str,
-    Posted(body): Posted,
+    body: Posted,
     each: fn(&dyn Projection, Pair) -> Result<Option<Pair>, Error>,
 ) -> Converted {
-    let frame = visit.catalog().frame(id)?;
+    let (frame, memory) = (visit.catalog().frame(id)?, body.memory());
     let work = move || {
-        let pairs: Vec<Pair> = serde_json::from_slice(&body).map_err(|error| {
+        let pairs: Vec<Pair> = serde_json::from_slice(&body.0).map_err(|error| {
             Error::Invalid(format!("the body must be a JSON list of pairs of numbers: {error}"))
         })?;
         if pairs.len() > MAX_POINTS {
@@ -62,5 +62,5 @@ async fn convert(
         }
         pairs.into_iter().map(|pair| each(&**frame.projection(), pair)).collect()
     };
-    Ok(Json(visit.engine.compute(work).await?))
+    Ok(Json(visit.engine.compute_within(memory, work).await?))
 }

@@ -1,13 +1,16 @@
-//! What is done to every reply once its route has made it: documents get an ETag, and are compressed.
+//! What is done to every reply once its route has made it: documents get an ETag and are compressed, and a
+//! large body is counted until it has been sent.
 
-use axum::body::{Body, to_bytes};
+use axum::body::{Body, HttpBody, to_bytes};
 use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, ETAG, VARY};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use mps_input::gzip;
 
 use super::negotiation::{AcceptEncoding, Held, etag};
+use super::problem::Problem;
+use super::reply::X_CACHE;
 use crate::gate::Visit;
 
 /// A smaller document fits in one packet as it is.
@@ -44,7 +47,20 @@ impl Wishes {
         if matches!(reply.status(), StatusCode::NOT_MODIFIED | StatusCode::NO_CONTENT) {
             reply.headers_mut().remove(CONTENT_LENGTH);
         }
-        reply
+        // A tile's bytes are those in the cache, and slow readers of other replies must not turn a tile away.
+        if reply.headers().contains_key(X_CACHE) {
+            return reply;
+        }
+        match visit.transfers.for_reply(reply.body().size_hint().lower()).await {
+            Ok(room) => {
+                let (head, body) = reply.into_parts();
+                Response::from_parts(
+                    head,
+                    room.holding(to_bytes(body, usize::MAX).await.unwrap_or_default()).into(),
+                )
+            }
+            Err(error) => Problem::from(error).into_response(),
+        }
     }
 
     async fn document(self, visit: &Visit, reply: Response) -> Response {

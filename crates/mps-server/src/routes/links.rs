@@ -35,6 +35,11 @@ impl Base {
         }
     }
 
+    /// What tells a document with these links from one with others.
+    pub(super) fn naming(&self, document: impl Display) -> String {
+        self.link(format_args!(" {document}"))
+    }
+
     pub(crate) fn root(service: &Service, peer: Peer, parts: &Parts) -> String {
         if let Some(url) = &service.public_url {
             return url.as_str().into();

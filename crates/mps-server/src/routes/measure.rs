@@ -81,7 +81,7 @@ async fn from_query(visit: Visit, query: Query) -> Result<Json<Measured>, Proble
             .map_err(|error| Error::Invalid(format!("in points, {error}; the order is lon,lat")))
     };
     let places = points.trim_end_matches(';').split(';').map(place).collect::<Result<Vec<_>, _>>()?;
-    measure(&visit, &query, move || {
+    measure(&visit, &query, 0, move || {
         Ok(vec![Shape { heights: vec![0.0; places.len()], places, holes: Vec::new(), has_area: true }])
     })
     .await
@@ -92,7 +92,7 @@ async fn from_query(visit: Visit, query: Query) -> Result<Json<Measured>, Proble
     request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "LineString", "coordinates": [[-0.13, 51.5], [139.69, 35.69]]})),
     responses((status = 200, description = "The figures.", body = Measured), Problem))]
 async fn from_body(visit: Visit, query: Query, body: Posted) -> Result<Json<Measured>, Problem> {
-    measure(&visit, &query, move || shapes(&body)).await
+    measure(&visit, &query, body.memory(), move || shapes(&body)).await
 }
 
 /// A path, and the holes in it if it is a polygon's outer ring.
@@ -143,6 +143,7 @@ fn shapes(body: &Posted) -> Result<Vec<Shape>, Error> {
 async fn measure(
     visit: &Visit,
     query: &Query,
+    memory: u64,
     read: impl FnOnce() -> Result<Vec<Shape>, Error> + Send + 'static,
 ) -> Result<Json<Measured>, Problem> {
     let frame = query.text("frame").map(|id| visit.catalog().frame(id)).transpose()?;
@@ -158,7 +159,7 @@ async fn measure(
         }
         Ok(measured(&shapes, &frame.unwrap_or_else(|| frame_for(&places, zoom))))
     };
-    Ok(Json(visit.engine.compute(work).await?))
+    Ok(Json(visit.engine.compute_within(memory, work).await?))
 }
 
 /// A length, and an area if there is one.

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use axum::body::Bytes;
 use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, RawPathParams, Request};
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_LENGTH;
 use axum::http::request::Parts;
 use mps_engine::{Catalog, Choice, Stack};
 use mps_projection::{LatLon, Viewport};
@@ -14,6 +16,7 @@ use mps_vector::GeoJson;
 use super::links::escaped;
 use super::problem::Problem;
 use crate::Error;
+use crate::gate::Visit;
 
 /// The most points in one request.
 pub(super) const MAX_POINTS: usize = 10_000;
@@ -27,14 +30,25 @@ impl<S: Sync + Send> FromRequest<S> for Posted {
     type Rejection = Problem;
 
     async fn from_request(mut request: Request, state: &S) -> Result<Self, Problem> {
+        let refusal = |status| Problem::new(status, "the body must be whole, and at most 4 MiB".into());
+        let stated =
+            request.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+        let visit = request.extensions().get::<Visit>().cloned();
+        let visit = visit.ok_or_else(|| refusal(StatusCode::INTERNAL_SERVER_ERROR))?;
+        let room = visit.transfers.for_request(stated.unwrap_or(MAX_BODY).min(MAX_BODY) as u64).await?;
         DefaultBodyLimit::max(MAX_BODY).apply(&mut request);
-        Bytes::from_request(request, state).await.map(Self).map_err(|rejection| {
-            Problem::new(rejection.status(), "the body must be whole, and at most 4 MiB".into())
-        })
+        let bytes =
+            Bytes::from_request(request, state).await.map_err(|rejection| refusal(rejection.status()))?;
+        Ok(Self(room.holding(bytes)))
     }
 }
 
 impl Posted {
+    /// About the most memory that parsing it takes: a position of six characters becomes several copies of 16 bytes.
+    pub(super) fn memory(&self) -> u64 {
+        16 * self.0.len() as u64
+    }
+
     /// The body as GeoJSON in degrees.
     pub(super) fn geojson(&self) -> Result<GeoJson, Error> {
         let parsed =

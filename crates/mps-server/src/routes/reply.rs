@@ -17,7 +17,7 @@ use super::negotiation::{AcceptEncoding, Held, etag};
 use crate::gate::Visit;
 use crate::{Error, Picture};
 
-const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
+pub(super) const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 
 /// Answers a request with a tile or a picture, or with 304 if the client has it.
 pub(super) struct Reply {
@@ -41,7 +41,19 @@ impl Reply {
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
-        Ok(short_lived(self.found(self.visit.engine.tile(request).await?), request.stack().lifetime()))
+        Ok(short_lived(self.found(self.get(request).await?), request.stack().lifetime()))
+    }
+
+    /// The tile. One that must be drawn with a long expression counts as several.
+    pub(super) async fn get(&self, request: &TileRequest) -> Result<Tile, Error> {
+        let (engine, cost) = (&self.visit.engine, request.stack().cost());
+        if cost > 1 {
+            if let Some(tile) = engine.cached(request.key()).await {
+                return Ok(tile);
+            }
+            self.visit.meter.tiles(cost)?;
+        }
+        engine.tile(request).await
     }
 
     pub(super) fn found(&self, tile: Tile) -> Response {
@@ -58,7 +70,7 @@ impl Reply {
     /// A picture that is rendered for this request alone.
     pub(super) async fn picture(&self, picture: Picture) -> Result<Response, Error> {
         let (lifetime, size) = (picture.stack.lifetime(), picture.view.rect());
-        self.visit.meter.picture(size.width, size.height)?;
+        self.visit.meter.picture(size.width, size.height, picture.stack.cost())?;
         Ok(short_lived(self.encoded(self.visit.engine.picture(picture).await?), lifetime))
     }
 

@@ -70,7 +70,7 @@ async fn answer(
 ) -> Result<Response, Error> {
     let (visit, catalog) = (&reply.visit, reply.visit.catalog());
     let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layer)?, &frame, address, variant)?;
-    let tile = visit.engine.tile(&request).await?;
+    let tile = reply.get(&request).await?;
     // The key of a live table changes with the time.
     let lifetime = request.stack().lifetime();
     if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && lifetime.is_none()) {

@@ -3,7 +3,7 @@
 mod table;
 mod tls;
 
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool_postgres::{Manager, Object, Pool};
@@ -12,7 +12,7 @@ use tokio_postgres::config::Host;
 use tokio_postgres::{Client, Config};
 
 pub use self::table::{Relation, Table};
-use crate::remote::{root_cause, runtime};
+use crate::remote::{root_cause, wait};
 
 /// The most connections to a database.
 const CONNECTIONS: usize = 8;
@@ -76,28 +76,32 @@ impl Database {
         })
     }
 
-    /// Does some work on a connection. One that takes too long is closed, so that none is used half way through.
+    /// Does some work on a connection. One whose work is cut short is closed, so that none is used half way through.
     fn ask<T: Send + 'static, Work: Future<Output = Result<T, tokio_postgres::Error>> + Send>(
         &self,
         work: impl FnOnce(Lent) -> Work + Send + 'static,
     ) -> Result<T, Error> {
-        let (Self { name, pool, timeout }, (sender, receiver)) = (self.clone(), mpsc::channel());
-        runtime()?.spawn(async move {
+        let Self { name, pool, timeout } = self.clone();
+        let answer = wait(async move {
             let deadline = tokio::time::Instant::now() + timeout;
             let late = || format!("it gave no answer within {}", humantime::format_duration(timeout));
-            let answer = async {
-                let object = tokio::time::timeout_at(deadline, pool.get()).await.map_err(|_| late())?;
-                let client = Arc::new(object.map_err(|error| root_cause(&error))?);
-                let answer = tokio::time::timeout_at(deadline, work(Lent(client.clone()))).await;
-                if answer.is_err() {
-                    drop(Arc::into_inner(client).map(Object::take));
-                }
-                answer.map_err(|_| late())?.map_err(|error| root_cause(&error))
-            };
-            drop(sender.send(answer.await));
-        });
-        let answer = receiver.recv().unwrap_or_else(|_| Err("its connection was lost".into()));
+            let object = tokio::time::timeout_at(deadline, pool.get()).await.map_err(|_| late())?;
+            let client = Arc::new(object.map_err(|error| root_cause(&error))?);
+            let mut busy = Busy(Some(client.clone()));
+            let answer = tokio::time::timeout_at(deadline, work(Lent(client))).await.map_err(|_| late())?;
+            busy.0 = None;
+            answer.map_err(|error| root_cause(&error))
+        })?;
         answer.map_err(|cause| Error::Upstream(format!("{name} failed: {cause}")))
+    }
+}
+
+/// A connection that is in the middle of some work. If it is dropped as such, it leaves the pool.
+struct Busy(Option<Arc<Object>>);
+
+impl Drop for Busy {
+    fn drop(&mut self) {
+        drop(self.0.take().and_then(Arc::into_inner).map(Object::take));
     }
 }
 

@@ -1,18 +1,23 @@
 //! What has been fetched or is on its way, so that no two readers ask for the same bytes.
 
+use std::pin::pin;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use bytes::Bytes;
 use moka::policy::EvictionPolicy;
 use moka::sync::Cache;
-use mps_input::Error;
+use mps_input::{Error, Promise, Work};
 
 /// The bytes that all remote sources hold together. They need only last until they are decoded.
 pub(super) const BUDGET: u64 = 64 << 20;
 
 /// What an entry takes beside its bytes.
 const OVERHEAD: u32 = 256;
+
+/// How often a download asks whether anyone still wants it.
+const RECHECK: Duration = Duration::from_millis(50);
 
 /// The bytes, or `None` if the server says that there are none.
 type Outcome = Result<Option<Bytes>, Error>;
@@ -21,7 +26,7 @@ type Outcome = Result<Option<Bytes>, Error>;
 type Key = (u64, u64);
 
 static CACHE: LazyLock<Cache<Key, Download>> = LazyLock::new(|| {
-    let weigh = |_: &Key, download: &Download| match download.0.get() {
+    let weigh = |_: &Key, download: &Download| match download.0.outcome.get() {
         Some(Ok(Some(bytes))) => OVERHEAD + bytes.len() as u32,
         _ => OVERHEAD,
     };
@@ -41,6 +46,9 @@ impl Downloads {
         let key = (self.0.load(Ordering::Relaxed), part);
         #[expect(clippy::unwrap_or_default, reason = "moka's `or_default` lets several threads insert")]
         let entry = CACHE.entry(key).or_insert_with(Download::default);
+        if entry.value().0.outcome.get().is_none() {
+            entry.value().readers().push(Work::current());
+        }
         let duty = entry.is_fresh().then(|| Duty { key, download: entry.value().clone() });
         (entry.into_value(), duty)
     }
@@ -57,13 +65,46 @@ fn unused_generation() -> u64 {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Download(Arc<OnceLock<Outcome>>);
+pub(super) struct Download(Arc<State>);
+
+#[derive(Default)]
+struct State {
+    outcome: Promise<Outcome>,
+    /// The work of each reader that asked for it while it was on its way.
+    readers: Mutex<Vec<Work>>,
+}
 
 impl Download {
-    /// Blocks until the download has ended.
-    pub(super) fn wait(&self) -> Outcome {
-        self.0.wait().clone()
+    /// Blocks until the download has ended, or this thread's work has stopped. If the download was given up just as
+    /// this reader came, `again` starts another.
+    pub(super) fn wait(self, again: impl Fn() -> Self) -> Outcome {
+        let mut download = self;
+        loop {
+            match download.0.outcome.wait()? {
+                Err(Error::Stopped) => download = Work::check().map(|()| again())?,
+                outcome => return outcome,
+            }
+        }
     }
+
+    fn readers(&self) -> MutexGuard<'_, Vec<Work>> {
+        self.0.readers.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Fetches what some duties are for, but gives up once the work of all their readers has stopped. Otherwise clients
+/// that ask and leave could queue any number of requests for another server.
+pub(super) async fn while_wanted<T>(
+    duties: &[Duty],
+    fetch: impl Future<Output = Result<T, Error>>,
+) -> Result<T, Error> {
+    let mut fetch = pin!(fetch);
+    while duties.iter().any(|duty| !duty.download.readers().iter().all(Work::is_stopped)) {
+        if let Ok(outcome) = tokio::time::timeout(RECHECK, &mut fetch).await {
+            return outcome;
+        }
+    }
+    Err(Error::Stopped)
 }
 
 /// The duty to end a download that others may be waiting for.
@@ -81,16 +122,20 @@ impl Duty {
     pub(super) fn end(&self, outcome: Outcome) {
         match &outcome {
             // A new entry, since the cache weighs each only once.
-            Ok(_) => CACHE.insert(self.key, Download(Arc::new(outcome.clone().into()))),
+            Ok(_) => {
+                let ended = Download::default();
+                ended.0.outcome.set(outcome.clone());
+                CACHE.insert(self.key, ended);
+            }
             Err(_) => CACHE.invalidate(&self.key),
         }
-        self.download.0.get_or_init(|| outcome);
+        self.download.0.outcome.set(outcome);
     }
 }
 
 impl Drop for Duty {
     fn drop(&mut self) {
-        if self.download.0.get().is_none() {
+        if self.download.0.outcome.get().is_none() {
             self.end(Err(Error::Upstream("a download was broken off".into())));
         }
     }

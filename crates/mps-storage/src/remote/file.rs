@@ -10,7 +10,7 @@ use mps_input::{Error, Input, RangeReader};
 use tokio::runtime::Runtime;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::downloads::{BUDGET, Download, Downloads, Duty};
+use super::downloads::{BUDGET, Download, Downloads, Duty, while_wanted};
 use super::origin::Origin;
 use super::outcome::{Miss, Version};
 
@@ -153,7 +153,7 @@ impl Pages {
                 run.push(next);
             }
             let file = self.file.clone();
-            self.runtime.spawn(async move { deliver(&run, &file.get(span).await) });
+            self.runtime.spawn(async move { deliver(&run, &while_wanted(&run, file.get(span)).await) });
         }
         downloads
     }
@@ -177,8 +177,8 @@ impl RangeReader for Pages {
     fn read(&self, offset: u64, mut buffer: &mut [u8]) -> Result<(), Error> {
         let (pages, mut skip) = (pages_of(&(offset..offset + buffer.len() as u64)), (offset % PAGE) as usize);
         for first in pages.clone().step_by(AHEAD) {
-            for download in self.start((first..pages.end).take(AHEAD)) {
-                let page = download.wait()?.unwrap_or_default();
+            for (download, number) in self.start((first..pages.end).take(AHEAD)).into_iter().zip(first..) {
+                let page = download.wait(|| self.start([number]).remove(0))?.unwrap_or_default();
                 let wanted = &page[std::mem::take(&mut skip)..];
                 let (filled, rest) = buffer.split_at_mut(wanted.len().min(buffer.len()));
                 filled.copy_from_slice(&wanted[..filled.len()]);

@@ -1,23 +1,14 @@
 //! The files under one URL, each of which is fetched at one go.
 
-use std::sync::mpsc;
-
 use mps_input::Error;
 
 use super::file::failure;
 use super::origin::Origin;
 use super::outcome::Miss;
-use super::{Headers, runtime};
+use super::{Headers, wait};
 use crate::Span;
 
 pub(crate) struct RemoteFolder(Origin);
-
-/// Waits for work on the network's threads.
-fn wait<T: Send + 'static>(work: impl Future<Output = T> + Send + 'static) -> Result<T, Error> {
-    let (sender, receiver) = mpsc::channel();
-    runtime()?.spawn(async move { drop(sender.send(work.await)) });
-    receiver.recv().map_err(|_| Error::Upstream("reading a remote file was broken off".into()))
-}
 
 impl RemoteFolder {
     /// The folder, and what messages call it.

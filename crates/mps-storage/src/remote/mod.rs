@@ -19,10 +19,11 @@ mod web;
 mod wms;
 
 use std::sync::LazyLock;
+use std::sync::mpsc::{self, RecvTimeoutError};
 
 pub(crate) use folder::RemoteFolder;
 pub use headers::Headers;
-use mps_input::Error;
+use mps_input::{Error, Work};
 pub use open::{RemoteFile, Wants, open_files};
 pub(crate) use s3::object_store;
 pub use template::Template;
@@ -38,13 +39,25 @@ pub(crate) fn install_tls() {
 }
 
 /// The runtime, which starts when the first remote source is opened.
-pub(crate) fn runtime() -> Result<&'static Runtime, Error> {
+fn runtime() -> Result<&'static Runtime, Error> {
     static RUNTIME: LazyLock<std::io::Result<Runtime>> = LazyLock::new(|| {
         Builder::new_multi_thread().worker_threads(2).thread_name("fetch").enable_all().build()
     });
     RUNTIME
         .as_ref()
         .map_err(|error| Error::Upstream(format!("the network's threads cannot be started: {error}")))
+}
+
+/// Runs a request on the network's threads and waits for it. It is dropped if this thread's [`Work`] stops.
+pub(crate) fn wait<T: Send + 'static>(request: impl Future<Output = T> + Send + 'static) -> Result<T, Error> {
+    let (sender, receiver) = mpsc::channel();
+    let task = runtime()?.spawn(async move { drop(sender.send(request.await)) });
+    let answer = Work::wait(|| match receiver.recv_timeout(Work::POLL) {
+        Err(RecvTimeoutError::Timeout) => None,
+        ended => Some(ended),
+    });
+    task.abort();
+    answer?.map_err(|_| Error::Upstream("a request to another server was broken off".into()))
 }
 
 /// The innermost cause of an error. The outer ones quote the URL, which may hold a key.

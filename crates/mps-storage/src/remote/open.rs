@@ -1,7 +1,5 @@
 //! Opening remote files, with those that lie beside them.
 
-use std::sync::mpsc;
-
 use futures_util::future::{join_all, try_join_all};
 use mps_input::{Error, Input};
 use tokio::runtime::Runtime;
@@ -9,7 +7,7 @@ use tokio::runtime::Runtime;
 use super::file::{File, failure};
 use super::origin::Origin;
 use super::outcome::Miss;
-use super::{Headers, runtime};
+use super::{Headers, runtime, wait};
 
 /// A remote file that is open.
 pub struct RemoteFile {
@@ -40,12 +38,9 @@ pub fn open_files<'a>(
     if origins.is_empty() {
         return Ok(Vec::new());
     }
-    let (runtime, (sender, receiver)) = (runtime()?, mpsc::channel());
+    let runtime = runtime()?;
     let files = origins.into_iter().map(move |(origin, name)| open(origin, name, wants, runtime));
-    runtime.spawn(async move { drop(sender.send(try_join_all(files).await)) });
-    let opened = receiver
-        .recv()
-        .unwrap_or_else(|_| Err(Error::Upstream("opening a remote file was broken off".into())));
+    let opened = wait(try_join_all(files))?;
     let (files, unseen): (Vec<_>, Vec<_>) = opened?.into_iter().unzip();
     if let Some((file, extensions)) = files.iter().zip(unseen).find(|(_, unseen)| !unseen.is_empty()) {
         tracing::warn!(

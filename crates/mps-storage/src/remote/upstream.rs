@@ -11,7 +11,7 @@ use mps_projection::{TileAddress, Zoom};
 use reqwest::StatusCode;
 use tokio::runtime::Runtime;
 
-use super::downloads::{Download, Downloads};
+use super::downloads::{Download, Downloads, while_wanted};
 use super::host::{self, Host};
 use super::{Headers, Template, name, runtime, wms};
 
@@ -72,7 +72,9 @@ impl Upstream {
         let (download, duty) = self.downloads.claim(part);
         if let Some(duty) = duty {
             let server = self.server.clone();
-            self.runtime.spawn(async move { duty.end(server.fetch(tile).await) });
+            self.runtime.spawn(async move {
+                duty.end(while_wanted(std::slice::from_ref(&duty), server.fetch(tile)).await);
+            });
         }
         download
     }
@@ -152,7 +154,7 @@ fn failure(name: &str, tile: TileAddress, problem: &str) -> Error {
 
 impl TileReader for Upstream {
     fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
-        Ok(self.start(tile).wait()?.map(Vec::from))
+        Ok(self.start(tile).wait(|| self.start(tile))?.map(Vec::from))
     }
 
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {

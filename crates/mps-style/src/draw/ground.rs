@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use mps_input::Work;
 use mps_projection::Point;
 use mps_raster::{Error, Rgba};
 use mps_vector::{Band, Brush, Chooser, Cutting, Extent, Feature, Surface};
@@ -125,7 +126,8 @@ impl<'a> Ground<'a> {
         };
         let go_together =
             |a: &Stroke, b: &Stroke| is_shared(mark(a)) && (a.class == b.class || mark(a) == mark(b));
-        for strokes in self.strokes[rule as usize].chunk_by(go_together) {
+        for strokes in self.strokes[rule as usize].chunk_by(go_together).take_while(|_| Work::tick().is_ok())
+        {
             let (mark, paths) = (
                 mark(&strokes[0]),
                 strokes.iter().flat_map(|it| self.cuttings[it.cutting].paths(it.feature)),

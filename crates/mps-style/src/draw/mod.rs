@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use mps_projection::{Point, Rect, Window, Zoom};
-use mps_raster::{Canvas, Error, Paint};
+use mps_raster::{Canvas, Error, Paint, Work};
 use mps_vector::{Chooser, Cutting, Feature, Features, GeoJson, Surface, VectorStyle};
 
 use self::ground::Ground;
@@ -196,6 +196,7 @@ impl<'a> Stacked<'a> {
                 None => ground.draw(number, step, &mut surface),
             }
         }
+        Work::check()?;
         Ok(surface.on_map(&lattice.picture.crop(part)))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use foldhash::HashMap;
-use moka::sync::Cache;
+use mps_input::{SharedCache, Work};
 use mps_projection::{Point, Window};
 use mps_raster::Error;
 use mps_vector::{Chooser, Extent, Feature, Geometry};
@@ -32,14 +32,8 @@ const BUCKETS: usize = ((SIDE as f64 + 2.0 * REACH) / BUCKET) as usize;
 /// By painter, its features' epoch, whether it is at the bottom, lattice and square.
 type Key = (u64, Option<u64>, bool, u64, Square);
 
-static CELLS: LazyLock<Cache<Key, Arc<Cell>>> = LazyLock::new(|| {
-    let weigh = |_: &Key, cell: &Arc<Cell>| u32::try_from(cell.bytes()).unwrap_or(u32::MAX);
-    Cache::builder()
-        .eviction_policy(moka::policy::EvictionPolicy::lru())
-        .max_capacity(64 << 20)
-        .weigher(weigh)
-        .build()
-});
+static CELLS: LazyLock<SharedCache<Key, Arc<Cell>>> =
+    LazyLock::new(|| SharedCache::new(64 << 20, |cell| cell.bytes()));
 
 #[derive(Default)]
 pub(super) struct Cell {
@@ -101,9 +95,7 @@ struct Gathering<'a> {
 impl Cell {
     pub(super) fn get(storey: Storey, lattice: &Lattice, square: Square) -> Result<Arc<Self>, Error> {
         let key = (storey.painter.number, storey.painter.epoch(), storey.is_bottom, lattice.key, square);
-        CELLS
-            .try_get_with(key, || Self::new(storey, lattice, square).map(Arc::new))
-            .map_err(Arc::unwrap_or_clone)
+        CELLS.get_or_make(&key, || Self::new(storey, lattice, square).map(Arc::new))
     }
 
     fn new(storey: Storey, lattice: &Lattice, square: Square) -> Result<Self, Error> {
@@ -135,6 +127,7 @@ impl Cell {
             // Those that have the right of way go first, so that a crowd leaves out the least.
             let mut jobs = Vec::new();
             for kin in order {
+                Work::tick()?;
                 let Kin { rules, feature } = &mut sorter.kins[kin];
                 std::mem::swap(&mut context.feature, feature);
                 let key = |rule: u32| {
@@ -149,6 +142,7 @@ impl Cell {
             }
             jobs.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)).then(b.2.total_cmp(&a.2)));
             for (rule, sort_key, _, kin) in jobs {
+                Work::tick()?;
                 let ((geometry, features), feature) = (&members[kin], &mut sorter.kins[kin].feature);
                 let mut points = features.iter().flatten().copied().flatten();
                 if *geometry == Geometry::Points && !points.any(|at| gathering.plot(*at).is_some()) {
@@ -234,6 +228,7 @@ impl Gathering<'_> {
             (Way::AtPoints, Geometry::Rings) => {
                 return features
                     .iter()
+                    .take_while(|_| Work::tick().is_ok())
                     .filter_map(|rings| anchors::inside(rings))
                     .for_each(|at| _ = self.put(symbol, at, None, REACH));
             }
@@ -251,7 +246,7 @@ impl Gathering<'_> {
         } else {
             paths.iter().map(|it| it.to_vec()).collect()
         };
-        for route in lines.iter().filter_map(|line| Route::new(line)) {
+        for route in lines.iter().take_while(|_| Work::tick().is_ok()).filter_map(|line| Route::new(line)) {
             for tries in anchors::along(&route, length, spacing) {
                 let solitude = spacing.map_or(REACH, |spacing| (spacing / 2.0).min(REACH));
                 tries

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use mps_projection::{Point, Rect};
-use mps_raster::Error;
+use mps_raster::{Error, Work};
 use mps_vector::Extent;
 
 use super::REACH;
@@ -162,6 +162,7 @@ impl<'a> Placement<'a> {
         if depth <= known.too_shallow || known.verdict.is_some_and(|(_, needed)| needed <= depth) {
             return Ok(known.verdict.filter(|(_, needed)| *needed <= depth));
         }
+        Work::tick()?;
         // In a crowd, most are in the way of one of the few that are shown, and need no look at the rest.
         let beats = |(winner, needed): &&(Label, u8)| {
             *needed < depth && winner.precedence(label).is_lt() && winner.excludes(label)

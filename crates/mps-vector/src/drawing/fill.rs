@@ -5,7 +5,7 @@
 //! in degrees, once for each block that lies clear of the outline.
 
 use mps_projection::{Point, Window};
-use mps_raster::Rgba;
+use mps_raster::{Rgba, Work};
 
 use super::Segment;
 use super::outline::{Part, degrees};
@@ -27,7 +27,9 @@ pub(super) struct Fill<'a> {
 
 impl Fill<'_> {
     pub(super) fn part(&mut self, part: &Part, edges: &[Segment]) {
-        let Some(block) = part.block.within(Block::of(self.window)) else { return };
+        let Some(block) = part.block.within(Block::of(self.window)).filter(|_| Work::tick().is_ok()) else {
+            return;
+        };
         let near = part.block.extent().grown(SNAP);
         let meets = |[a, b]: &Segment| Extent::between(*a, *b).meets(near);
         let edges: Vec<_> = edges.iter().copied().filter(meets).collect();

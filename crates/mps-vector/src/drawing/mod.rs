@@ -11,7 +11,7 @@ mod outline;
 mod trace;
 
 use mps_projection::{Ellipsoid, Grid, Point, Window};
-use mps_raster::{Canvas, Rgba};
+use mps_raster::{Canvas, Error, Rgba, Work};
 
 pub(crate) use self::detail::greatest_scale;
 pub(crate) use self::figure::Figure;
@@ -84,9 +84,10 @@ impl<'a> Drawing<'a> {
         fill.part(&self.outline.root, edges);
     }
 
-    /// The picture, unless nothing shows in it.
-    pub(crate) fn finish(self) -> Option<Canvas> {
-        trimmed(self.surface, &self.outline)
+    /// The picture, unless nothing shows in it. Tracing and filling skip their work once it has been stopped, and this
+    /// is where that becomes an error.
+    pub(crate) fn finish(self) -> Result<Option<Canvas>, Error> {
+        Work::unless_stopped(Ok(trimmed(self.surface, &self.outline)))
     }
 }
 

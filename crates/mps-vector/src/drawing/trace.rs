@@ -4,6 +4,7 @@
 //! what is left of it at the finest halving is dropped. The halving does not depend on the window, so
 //! neighbouring tiles get the same segments.
 
+use mps_input::Work;
 use mps_projection::{LatLon, Point, Window};
 
 use super::degrees_per_pixel;
@@ -73,10 +74,10 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Whether anything in a box of degrees can show.
+    /// Whether anything in a box of degrees can show. Nothing can once the work has been stopped.
     #[inline]
     pub(crate) fn sees(&self, extent: Extent) -> bool {
-        extent.meets_on_globe(self.ground)
+        extent.meets_on_globe(self.ground) && Work::tick().is_ok()
     }
 
     /// Traces a point, as a segment of no length.

@@ -4,6 +4,7 @@
 
 use std::str::FromStr;
 
+use foldhash::HashSet;
 use mps_projection::Point;
 use mps_raster::Error;
 
@@ -17,6 +18,8 @@ const SMALL: f64 = 30.0;
 const LIKELY: f64 = 90.0;
 /// A ring of more points than this has no side that goes most of the way round the Earth.
 const DETAILED: usize = 16;
+/// About so many points of a hole are asked which reading of its ring holds them.
+const WITNESSES: usize = 64;
 
 /// How to read an edge whose ends are more than 180° of longitude apart.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -67,10 +70,11 @@ impl GeoJson {
     /// Whether there were any.
     pub(crate) fn settle_long_edges(&mut self) -> bool {
         let (mut written, mut guesses, mut first) = (Vec::new(), Vec::new(), 0);
+        let boxes = self.boxes_of_parts();
         for parts in self.parts.chunk_by(|_, next| next.kind == Kind::Hole) {
             let lines = Vec::from_iter(parts.iter().map(|part| &self.positions[part.range()]));
             if parts[0].kind != Kind::Points && lines.iter().any(|line| long_edges(line).next().is_some()) {
-                let bbox = self.boxes.iter().find(|(parts, _)| parts.contains(&first)).map(|(_, bbox)| *bbox);
+                let bbox = boxes.get(first).copied().flatten().copied();
                 let verdict = match self.long_edges {
                     LongEdges::Auto => judge(&lines, parts[0].kind == Kind::Outer, bbox),
                     told => Verdict::Known(told == LongEdges::Written),
@@ -87,7 +91,7 @@ impl GeoJson {
                     written.extend(parts.iter().map(|part| part.start));
                 }
             }
-            first += parts.len() as u32;
+            first += parts.len();
         }
         guesses.dedup();
         if !guesses.is_empty() && !self.is_quiet {
@@ -104,6 +108,15 @@ impl GeoJson {
             self.divide(&written);
         }
         !written.is_empty()
+    }
+
+    /// The innermost `bbox` of each part. It is empty for a file that has none.
+    fn boxes_of_parts(&self) -> Vec<Option<&[f64; 2]>> {
+        let mut boxes = vec![None; if self.boxes.is_empty() { 0 } else { self.parts.len() }];
+        for (parts, bbox) in self.boxes.iter().rev() {
+            boxes[parts.start as usize..parts.end as usize].fill(Some(bbox));
+        }
+        boxes
     }
 
     /// Cuts the long edges of the parts that start at some positions into short ones.
@@ -170,19 +183,20 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
     globe::unwrap(&mut short);
     if globe::winds(&short) {
         // It goes round a pole, unless the edge is the side of a box whose other side has more points.
-        let has_side = |end: &Point| {
-            ring.array_windows().any(|[a, b]| (a == end || b == end) && globe::is_meridian(*a, *b))
-        };
-        let is_box = step > SMALL && edges.iter().flatten().all(has_side);
+        let bits = |at: &Point| [at.x, at.y].map(|degrees| (degrees + 0.0).to_bits());
+        let sides = ring.array_windows().filter(|[a, b]| globe::is_meridian(*a, *b));
+        let corners = HashSet::from_iter(sides.flatten().map(bits));
+        let is_box = step > SMALL && edges.iter().flatten().all(|end| corners.contains(&bits(end)));
         return if is_box { Verdict::Guessed(true) } else { Verdict::Known(false) };
     }
-    if let Some(hole) = lines.get(1) {
+    // A ring that spirals round the Earth would be tested once for each turn.
+    if let Some(hole) = lines.get(1).filter(|_| Extent::around(short.iter().copied()).size() < 1080.0) {
         let holds = |ring: &[Point]| {
             let extent = Extent::around(ring.iter().copied());
-            let held = hole
-                .iter()
-                .filter(|place| globe::in_each_turn(extent, **place, |at| globe::is_north_of(ring, at)));
-            2 * held.count() > hole.len()
+            let witnesses = hole.iter().step_by(hole.len().div_ceil(WITNESSES));
+            let is_held =
+                |place: &&Point| globe::in_each_turn(extent, **place, |at| globe::is_north_of(ring, at));
+            2 * witnesses.clone().filter(is_held).count() > witnesses.len()
         };
         if holds(ring) != holds(&short) {
             return Verdict::Known(holds(ring));

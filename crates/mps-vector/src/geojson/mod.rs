@@ -3,6 +3,7 @@
 mod attributes;
 mod coordinates;
 mod crs;
+mod ground;
 mod long_edges;
 mod object;
 mod prepared;
@@ -11,8 +12,6 @@ mod properties;
 use std::ops::Range;
 use std::path::Path;
 
-use i_overlay::core::fill_rule::FillRule;
-use i_overlay::float::simplify::SimplifyShape;
 use mps_projection::{Crs, LatLon, Point};
 use mps_raster::{Error, read_text};
 
@@ -21,7 +20,6 @@ pub(crate) use self::coordinates::fault;
 pub use self::long_edges::LongEdges;
 pub(crate) use self::long_edges::corrections;
 pub(crate) use self::prepared::{Prepared, Shape};
-use crate::lines::globe;
 use crate::{Geometry, VectorStyle};
 
 /// The geometry of a GeoJSON text, and the simplestyle properties of its features.
@@ -204,19 +202,6 @@ impl GeoJson {
         let groups = file.parts.chunk_by(|_, next| next.kind == Kind::Hole);
         let polygons = groups.filter(|rings| rings[0].kind == Kind::Outer);
         polygons.map(|rings| rings.iter().map(|ring| file.places(*ring)).collect()).collect()
-    }
-
-    /// The ground in its polygons, as rings of the plane of degrees that have it on their left and do not overlap.
-    /// Longitudes are not wrapped, and a ring around a pole is closed along it.
-    pub fn ground(self) -> Vec<Vec<Point>> {
-        let file = Prepared::new(self);
-        let areas = (0..file.shapes.len()).filter(|nth| file.shapes[*nth].kind == Kind::Outer);
-        let rings = areas.flat_map(|nth| file.lines_of(nth)).map(|line| {
-            let ring = globe::closed_at(file.poles[line as usize].into(), file.vertices(line));
-            Vec::from_iter(ring.iter().map(|at| [at.x, at.y]))
-        });
-        let united = Vec::from_iter(rings).simplify_shape(FillRule::NonZero).into_iter().flatten();
-        united.map(|ring| ring.into_iter().map(|[x, y]| Point::new(x, y)).collect()).collect()
     }
 
     /// Each point set, line and closed ring, in the order of the file.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use mps_projection::{Bounds, Window};
-use mps_raster::{Canvas, Error, Paint, Rgba, Style};
+use mps_raster::{Canvas, Error, Paint, Rgba, Style, Work};
 use serde_json::Value;
 
 use super::build::{ITEM_BYTES, MOST_PATCHES, TILE_BYTES};
@@ -139,7 +139,8 @@ impl Paint for Layer {
             }
             Ok(())
         });
-        drawn.map(|()| drawing.finish()).map_err(|_| self.index.store.damaged())
+        drawn.map_err(|_| self.index.store.damaged())?;
+        drawing.finish()
     }
 
     fn corrections(&self) -> Vec<String> {
@@ -229,7 +230,7 @@ impl Features for Layer {
                 },
             )
         });
-        surveyed.map_err(|_| store.damaged())
+        Work::unless_stopped(surveyed.map_err(|_| store.damaged()))
     }
 
     fn look(&self) -> Option<SimpleLook> {

@@ -1,5 +1,6 @@
 //! The shapes that one window sees of an index.
 
+use mps_input::Work;
 use mps_projection::{Grid, Point, Window};
 
 use super::Index;
@@ -63,14 +64,15 @@ pub(super) struct Seen {
 }
 
 impl Index {
-    /// The bytes of each block that has appeared by a level, and whose box is `wanted`.
+    /// The bytes of each block that has appeared by a level, and whose box is `wanted`. They end early if the work stops.
     pub(super) fn blocks(
         &self,
         depth: Level,
         wanted: impl Fn(Extent) -> bool,
     ) -> impl Iterator<Item = Result<std::borrow::Cow<'_, [u8]>, Fault>> {
         let blocks = self.header.blocks.iter().take_while(move |block| block.0 <= depth);
-        blocks.filter(move |block| wanted(block.extent())).map(|block| self.store.read(block.2, block.3))
+        let blocks = blocks.filter(move |block| wanted(block.extent())).take_while(|_| Work::check().is_ok());
+        blocks.map(|block| self.store.read(block.2, block.3))
     }
 
     /// Gives `visit` each shape in sight, from the bottom up.
@@ -87,7 +89,7 @@ impl Index {
             |extent: Extent| sight.visible.meets(Extent { min: extent.min - spare, max: extent.max + spare });
         let (blocks, mut records) =
             (self.blocks(sight.depth, wanted).collect::<Result<Vec<_>, _>>()?, Vec::new());
-        for block in &blocks {
+        for block in blocks.iter().take_while(|_| Work::check().is_ok()) {
             each_record(block, wanted, |record| {
                 records.push(record);
                 Ok(())
@@ -106,7 +108,9 @@ impl Index {
             detail: levels::of_size(TOLERANCE * sight.pixel),
         };
         let mut seen = Seen::default();
-        for shape in chosen.chunk_by(|a, b| a.head.order[0] == b.head.order[0]) {
+        for shape in
+            chosen.chunk_by(|a, b| a.head.order[0] == b.head.order[0]).take_while(|_| Work::tick().is_ok())
+        {
             seen.vertices.clear();
             seen.paths.clear();
             seen.count = 0;

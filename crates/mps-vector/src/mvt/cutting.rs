@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use mps_projection::{Point, Window, Zoom};
-use mps_raster::Error;
+use mps_raster::{Error, Work};
 use serde_json::{Map, Value};
 
 use super::lens::Lens;
@@ -100,6 +100,7 @@ impl Cutting {
                 (((side + 2.0 * margin) / 544.0).powi(2), Target::Picture(chooser, &mut cutting));
             features.cut(name, &mut Sheet::new(window, (zoom, share), lens, target))?;
         }
+        Work::check()?;
         let scale = density * side / f64::from(EXTENT);
         cutting.paths.points.iter_mut().for_each(|point| *point = *point * scale - origin);
         Ok(cutting)

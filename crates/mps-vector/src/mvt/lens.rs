@@ -3,6 +3,7 @@
 //! The ground under the tile is taken in patches that the frame's map does not tear. Geometry is cut to a patch
 //! before it is projected, so that no edge leaps across the map, and what is cut follows the map's outline.
 
+use mps_input::Work;
 use mps_projection::{Affine, LatLon, Point, Window};
 
 use super::fit::Fit;
@@ -167,6 +168,9 @@ impl Lens {
         put(first.1);
         for to in path[1..].iter().map(|point| node(*point)).chain(is_ring.then_some(first)) {
             if !is_short(from, to) {
+                if Work::tick().is_err() {
+                    return;
+                }
                 refine([from, to], self.square, DEPTH, &mut { BUDGET }, &node, put);
             }
             put(to.1);

@@ -21,7 +21,7 @@ use std::time::{Duration, SystemTime};
 
 use i_overlay::core::fill_rule::FillRule;
 use mps_projection::{Bounds, Frame, TileAddress, Window, Zoom};
-use mps_raster::{Error, Paint};
+use mps_raster::{Error, Paint, Work};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -29,6 +29,7 @@ use self::cutting::Tags;
 pub use self::cutting::{Chooser, Cutting, Feature, Property};
 use self::lens::Lens;
 pub use self::paths::Geometry;
+pub(crate) use self::paths::clip_ring;
 pub(crate) use self::pen::Pen;
 pub use self::pick::{Picked, pick};
 pub use self::tileset::{SourceGrid, VectorTileSet};
@@ -181,8 +182,10 @@ impl<'a> Sheet<'a> {
         });
     }
 
+    /// No feature is chosen once the work has been stopped.
     #[inline]
     fn choose(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
+        Work::tick().ok()?;
         match &mut self.target {
             Target::Picture(chooser, _) => chooser.feature(layer, feature),
             Target::Tile(_) => Some(0),
@@ -198,6 +201,7 @@ impl<'a> Sheet<'a> {
         describe: impl FnOnce(&mut LayerWriter) -> Option<u64>,
     ) {
         match &mut self.target {
+            _ if Work::tick().is_err() => {}
             Target::Tile(layers) => {
                 if let Some(commands) = self.pen.commands(geometry, rule) {
                     let id = describe(&mut layers[layer]);
@@ -237,6 +241,7 @@ pub fn vector_tile(
         let mut sheet =
             Sheet { squeeze, ..Sheet::new(&window, (Zoom::nearest(window.zoom()), 1.0), lens, target) };
         layers.iter().try_for_each(|(name, features)| features.cut(name, &mut sheet))?;
+        Work::check()?;
         let can_shrink = sheet.can_shrink && squeeze < TRIES;
         tile.clear();
         writers.into_iter().for_each(|layer| layer.finish(&mut tile));

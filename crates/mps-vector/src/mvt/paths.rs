@@ -138,7 +138,7 @@ fn clip_segment([mut a, mut b]: [Point; 2], window: Extent) -> Option<[Point; 2]
 }
 
 /// Sutherland and Hodgman's method. It leaves edges of no area along the box, for a later stage to remove.
-fn clip_ring(ring: &[Point], window: Extent) -> Vec<Point> {
+pub(crate) fn clip_ring(ring: &[Point], window: Extent) -> Vec<Point> {
     let mut ring = std::borrow::Cow::Borrowed(ring);
     for side in Side::all(window) {
         let Some(mut from) = ring.last().copied().filter(|_| !ring.iter().all(|at| side.holds(*at))) else {

@@ -3,6 +3,7 @@
 use i_overlay::core::fill_rule::FillRule;
 
 use i_overlay::i_float::int::point::IntPoint;
+use mps_input::Work;
 use mps_projection::Point;
 
 use super::lens::{Lens, Patch, Plane};
@@ -48,6 +49,9 @@ impl Pen {
             for turn in
                 extent.turns_into(patch.extent).filter(|turn| extent.turned(*turn).meets(patch.extent))
             {
+                if Work::tick().is_err() {
+                    return;
+                }
                 let east = Point::new(360.0 * f64::from(turn), 0.0);
                 self.sides[usize::from(turn % 2 != 0)] |= geometry == Geometry::Rings;
                 let turned = Vec::from_iter(path.iter().filter(|_| turn != 0).map(|point| *point + east));

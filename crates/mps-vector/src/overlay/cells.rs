@@ -67,12 +67,12 @@ impl Cells {
 
 impl Paint for Cells {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(line_work(window, &PENS, |ground, tracer| {
+        line_work(window, &PENS, |ground, tracer| {
             for (_, ring, _) in self.rings(window, ground) {
                 let edges = ring.array_windows().filter(|&&[from, to]| !globe::is_on_pole(from, to));
                 edges.for_each(|&[from, to]| tracer.edge(from, to));
             }
-        }))
+        })
     }
 }
 

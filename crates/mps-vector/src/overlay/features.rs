@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use mps_projection::{Bounds, Window};
-use mps_raster::{Canvas, Error, Paint, Style};
+use mps_raster::{Canvas, Error, Paint, Style, Work};
 use serde_json::{Map, Value};
 
 use super::shapes::Shapes;
@@ -54,7 +54,7 @@ impl Paint for Files {
                 drawing.figure(&(file, lines), (shape.kind, shape.seam), look, &mut tracer);
             });
         }
-        Ok(drawing.finish())
+        drawing.finish()
     }
 
     fn corrections(&self) -> Vec<String> {
@@ -105,6 +105,7 @@ impl Features for Files {
         for file in &self.files {
             let ends = file.shapes.iter().skip(1).map(|next| next.first_line).chain([file.line_count()]);
             for (shape, end) in file.shapes.iter().zip(ends) {
+                Work::tick()?;
                 let extents = (shape.first_line..end)
                     .map(|line| Extent::around(file.lines.vertices(line).iter().copied()));
                 let value = file

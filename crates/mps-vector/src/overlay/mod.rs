@@ -17,7 +17,7 @@ pub use cores::cores;
 pub use features::{features, layer};
 pub use graticule::graticule;
 use mps_projection::Window;
-use mps_raster::Canvas;
+use mps_raster::{Canvas, Error};
 pub use natural_earth::{borders, coastlines};
 pub use tissot::tissot;
 
@@ -55,8 +55,12 @@ impl Overlay {
 }
 
 /// A picture of lines that all look alike. `trace` is told the ground on which they can show.
-fn line_work(window: &Window, pens: &[Pen], trace: impl FnOnce(Extent, &mut Tracer)) -> Option<Canvas> {
-    let mut drawing = Drawing::new(window, Pen::widest(pens))?;
+fn line_work(
+    window: &Window,
+    pens: &[Pen],
+    trace: impl FnOnce(Extent, &mut Tracer),
+) -> Result<Option<Canvas>, Error> {
+    let Some(mut drawing) = Drawing::new(window, Pen::widest(pens)) else { return Ok(None) };
     let mut tracer = drawing.tracer();
     trace(drawing.ground(), &mut tracer);
     drawing.stroke(&tracer.segments, pens);

@@ -69,12 +69,12 @@ impl Features for NaturalEarth {
 
 impl Paint for NaturalEarth {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(line_work(window, &self.pens, |ground, tracer| {
+        line_work(window, &self.pens, |ground, tracer| {
             let lines = self.lines(window);
             for line in lines.on(ground) {
                 lines.trace(line, tracer, &mut |tracer, from, to| tracer.edge(from, to));
             }
-        }))
+        })
     }
 
     fn max_zoom(&self) -> Zoom {

@@ -21,9 +21,9 @@ pub(super) struct Ruled {
 
 impl Paint for Ruled {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        Ok(line_work(window, &self.pens, |ground, tracer| {
+        line_work(window, &self.pens, |ground, tracer| {
             (self.rules)(window, ground, &mut |from, to| tracer.rule(from, to));
-        }))
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use mps_input::Work;
 use mps_projection::{Bounds, Point};
 
 use crate::VectorStyle;
@@ -41,7 +42,7 @@ impl Shapes {
     pub(super) fn visit(&self, ground: Extent, mut visit: impl FnMut(&Shape, &[u32])) {
         let found = self.lines.on(ground);
         let mut rest = &found[..];
-        while let Some(first) = rest.first() {
+        while let Some(first) = rest.first().filter(|_| Work::tick().is_ok()) {
             let next = self.shapes.partition_point(|shape| shape.first_line <= *first);
             let end = self.shapes.get(next).map_or(u32::MAX, |shape| shape.first_line);
             let lines;

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use mps_projection::{Ellipsoid, LatLon, Leg, Point, Window};
-use mps_raster::{Canvas, Error, Paint, Rgba, Style};
+use mps_raster::{Canvas, Error, Paint, Rgba, Style, Work};
 
 use super::steps::Step;
 use crate::drawing::{Drawing, Pen};
@@ -33,6 +33,7 @@ impl Paint for Tissot {
         let Some(mut drawing) = Drawing::new(window, Pen::widest(&PENS)) else { return Ok(None) };
         let mut tracer = drawing.tracer();
         for (centre, ring) in circles(window, drawing.ground()) {
+            Work::tick()?;
             let extent = Extent::around(ring.iter().copied().chain([centre]));
             if !tracer.sees(extent) {
                 continue;
@@ -44,7 +45,7 @@ impl Paint for Tissot {
             drawing.fill(&tracer.segments, FILL, extent, &|place| is_north(place) != (centre.y == 90.0));
             drawing.stroke(&tracer.segments, &PENS);
         }
-        Ok(drawing.finish())
+        drawing.finish()
     }
 }
 

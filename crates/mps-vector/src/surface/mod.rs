@@ -13,6 +13,7 @@ mod tests;
 
 use std::cell::Cell;
 
+use mps_input::Work;
 use mps_projection::Point;
 use mps_raster::{Canvas, Rgba};
 
@@ -57,7 +58,7 @@ impl Surface {
     pub fn fill<'a>(&mut self, rings: impl IntoIterator<Item = &'a [Point]>, brush: &Brush) {
         let (block, cells) = (self.ink.block(), &mut self.cells);
         cells.begin(block.right, block.bottom);
-        for ring in rings {
+        for ring in while_wanted(rings) {
             let Some(mut from) = ring.last() else { continue };
             for to in ring {
                 cells.add(*from, *to);
@@ -75,14 +76,14 @@ impl Surface {
     pub fn stroke<'a>(&mut self, lines: impl IntoIterator<Item = &'a [Point]>, nib: Nib, bands: &[Band]) {
         self.distances.begin(self.ink.block(), bands);
         let is_hollow = bands.iter().all(|band| band.inner > 0.0);
-        lines.into_iter().for_each(|line| nib.trace(line, is_hollow, &mut self.distances));
+        while_wanted(lines).for_each(|line| nib.trace(line, is_hollow, &mut self.distances));
         self.distances.lay(bands, &mut self.ink);
     }
 
     /// The same for loose segments with round ends. One of no length is a dot.
     pub fn stroke_segments(&mut self, segments: impl IntoIterator<Item = [Point; 2]>, bands: &[Band]) {
         self.distances.begin(self.ink.block(), bands);
-        segments.into_iter().for_each(|segment| self.distances.segment(segment, [End::Round; 2]));
+        while_wanted(segments).for_each(|segment| self.distances.segment(segment, [End::Round; 2]));
         self.distances.lay(bands, &mut self.ink);
     }
 
@@ -104,4 +105,9 @@ impl Surface {
         }
         self.ink.finish()
     }
+}
+
+/// The items, or as many as come before the work is stopped.
+fn while_wanted<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    items.into_iter().take_while(|_| Work::tick().is_ok())
 }

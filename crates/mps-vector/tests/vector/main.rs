@@ -2,6 +2,7 @@
 
 mod areas;
 mod built_in;
+mod ground;
 mod large;
 mod long_edges;
 mod reading;

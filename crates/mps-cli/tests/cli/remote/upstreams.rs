@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread;
@@ -9,6 +11,7 @@ use std::time::Duration;
 
 use super::fixtures::*;
 use super::mock::{Mock, Request, reply};
+use crate::files::eventually;
 use crate::support::{Folder, Server};
 
 /// A window inside the one upstream tile 0/0/0.
@@ -33,6 +36,25 @@ fn red() -> Vec<u8> {
 
 fn zooms(requests: &[Request]) -> HashSet<u8> {
     requests.iter().map(|request| request.tile().zoom.get()).collect()
+}
+
+#[test]
+fn a_client_that_leaves_frees_its_thread_and_its_download_at_once() {
+    // Nothing is ever sent, so the server's requests end only when it gives them up.
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+    let config =
+        format!("[layers.set]\nsource = 'http://{}/{{z}}/{{x}}/{{y}}'", silent.local_addr().unwrap());
+    let server = Folder::new().serve_config(&config);
+    let mut client = TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
+    write!(client, "GET {SMALL} HTTP/1.1\r\nhost: test\r\n\r\n").unwrap();
+    let (mut download, _) = silent.accept().unwrap();
+    drop(client);
+    download.read_to_end(&mut Vec::new()).unwrap();
+    eventually(|| server.metric("mps_render_queue_depth") == 0.0);
+    assert_eq!(server.metric("mps_renders_abandoned_total"), 1.0);
+    // A download that had merely timed out would have been tried again.
+    silent.set_nonblocking(true).unwrap();
+    assert!(silent.accept().is_err());
 }
 
 #[test]

@@ -24,6 +24,18 @@ fn axes_have_the_order_of_the_version_and_the_crs() {
 }
 
 #[test]
+fn each_of_many_worlds_has_its_places_within_half_a_pixel() {
+    let server = serve("");
+    // A pixel has 2.1°, and the world 171.4 of them.
+    let picture = server.get(&format!("{MAP}&CRS=CRS:84&BBOX=-4000,0,4400,10&WIDTH=4000&HEIGHT=1")).picture();
+    for (column, _, colour) in picture.enumerate_pixels() {
+        let lon = -4000.0 + 2.1 * (f64::from(column) + 0.5);
+        let near = [-1.05, 1.05].map(|east| square(5.0, (lon + east + 180.0).rem_euclid(360.0) - 180.0));
+        assert!(near.contains(colour), "{column}");
+    }
+}
+
+#[test]
 fn a_box_may_cross_180_in_either_spelling() {
     let server = serve("");
     // In Web Mercator, 170° is at 18,924,313 m, 190° at 21,150,703 m, 15°S at −1,689,200 m and 25°S at −2,875,745 m.

@@ -2,7 +2,7 @@
 
 use super::{Bands, Meaning, Samples, Shown};
 use crate::pyramid::{Area, Level};
-use crate::{Error, Expression};
+use crate::{Error, Expression, Work};
 
 /// One band of one file.
 #[derive(Clone)]
@@ -103,6 +103,10 @@ impl Bands for Derived {
     }
 
     fn read(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
+        let length = area.width as usize * area.height as usize;
+        let count = self.needed(wanted).map(|(_, places, _)| places.len()).sum::<usize>();
+        let results = self.expression.as_ref().map_or(0, Expression::count);
+        let _memory = Work::reserve((size_of::<f64>() * length * (count + results)) as u64)?;
         let mut planes = vec![Vec::new(); self.terms.len()];
         for (file, places, bands) in self.needed(wanted) {
             let (nth, own, [columns, rows]) = self.within(file, level, area);
@@ -127,14 +131,9 @@ impl Bands for Derived {
         let Some(expression) = &self.expression else {
             return Ok(Samples::of_floats(area, planes.into_iter()));
         };
-        let (bands, length) = (
-            Vec::from_iter(planes.iter().map(|plane| &plane[..])),
-            area.width as usize * area.height as usize,
-        );
-        Ok(Samples::of_floats(
-            area,
-            (0..expression.count()).map(|formula| expression.run(formula, &bands, length)),
-        ))
+        let bands = Vec::from_iter(planes.iter().map(|plane| &plane[..]));
+        let results = (0..results).map(|formula| expression.run(formula, &bands, length));
+        Ok(Samples::of_floats(area, results.collect::<Result<Vec<_>, _>>()?.into_iter()))
     }
 
     fn prefetch(&self, level: usize, areas: &[Area], wanted: &[usize]) {

@@ -4,6 +4,7 @@ use mps_projection::{Ellipsoid, LatLon, Point};
 
 use crate::placement::georeference::Georeference;
 use crate::pyramid::{Area, Level};
+use crate::{Error, Work};
 
 /// In a level of more pixels than this, the area of every [`STRIDE`]th in a row is measured, and the rest lie between.
 const SMALL: u64 = 1 << 21;
@@ -68,11 +69,12 @@ impl<'a> Ground<'a> {
     }
 
     /// The square metres of each pixel of an area.
-    pub(super) fn areas(&self, area: Area) -> Vec<f64> {
+    pub(super) fn areas(&self, area: Area) -> Result<Vec<f64>, Error> {
         let stride = if self.level.pixels() > SMALL && self.placed.is_smooth() { STRIDE } else { 1 };
         let (mut areas, last) =
             (Vec::with_capacity(area.width as usize * area.height as usize), area.width as usize - 1);
         for y in area.y..area.y + i64::from(area.height) {
+            Work::check()?;
             let exact = |x: usize| self.corners(area.x + x as i64, y).map_or(0.0, area_of);
             areas.push(exact(0));
             for start in (0..last).step_by(stride) {
@@ -90,7 +92,7 @@ impl<'a> Ground<'a> {
                 areas.extend((1..steps).map(between).chain([to]));
             }
         }
-        areas
+        Ok(areas)
     }
 }
 

@@ -4,42 +4,66 @@ mod ground;
 mod region;
 
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 
 use mps_projection::{LatLon, Point};
 
 use self::ground::Ground;
 use self::region::Region;
 use super::probe::Probe;
-use crate::Work;
 use crate::format::bands::GREATEST;
 use crate::pyramid::Area;
-use crate::{BandStatistics, Error, Histogram, Statistics};
+use crate::{BandStatistics, Error, Histogram, Statistics, Work};
 
 /// The most pixels that are read, and the most of their values.
 const MOST_PIXELS: u64 = 1 << 24;
 const MOST_VALUES: u64 = 1 << 26;
 
-/// The blocks of one file that are to be read.
+/// The level of one file that is to be read.
 struct Part<'a> {
     probe: &'a Probe,
     level: usize,
     ground: Ground<'a>,
-    blocks: Vec<(Area, Region)>,
+    /// Those of the blocks that the region touches.
+    pixels: u64,
+}
+
+impl Part<'_> {
+    /// Gives `see` each block that a region touches, with what the region has near it, until `see` breaks off.
+    ///
+    /// The blocks are found anew for each pass. To keep every block's share of a long outline could take gigabytes.
+    fn each_block(
+        &self,
+        region: &Region,
+        mut see: impl FnMut(Area, &Region) -> Result<ControlFlow<()>, Error>,
+    ) -> Result<(), Error> {
+        let (size, mut open) = (self.probe.levels[self.level], vec![(self.ground.whole(), region.clone())]);
+        while let Some((area, region)) = open.pop() {
+            let Some(region) = region.near(&self.ground, area)? else { continue };
+            match halves(area, [size.block_width, size.block_height]) {
+                Some(halves) => open.extend(halves.map(|half| (half, region.clone()))),
+                None if see(area, &region)?.is_break() => break,
+                None => {}
+            }
+        }
+        Ok(())
+    }
 }
 
 pub(super) fn of(probes: &[Probe], area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
     let (region, count) = (Region::new(area), probes.iter().map(|probe| probe.count).max().unwrap_or(1));
     let deepest = probes.iter().map(|probe| probe.levels.len()).max().unwrap_or(1);
     let most = MOST_PIXELS.min(MOST_VALUES / count as u64);
-    let parts = (0..deepest).find_map(|level| plan(probes, level, &region, most)).ok_or_else(|| {
+    let planned = (0..deepest).find_map(|level| plan(probes, level, &region, most).transpose());
+    let parts = planned.transpose()?.ok_or_else(|| {
         Error::Invalid(format!(
             "the area has more than {most} pixels, which is the limit for statistics; post a smaller one, or give the source overviews"
         ))
     })?;
     let mut sums = vec![Sums::default(); count];
-    visit(&parts, |band, value, weight| sums[band].add(value, weight))?;
+    visit(&parts, &region, |band, value, weight| sums[band].add(value, weight))?;
     let mut bands = Vec::from_iter(sums.iter().map(|sums| sums.finish(bins)));
-    visit(&parts, |band, value, weight| {
+    visit(&parts, &region, |band, value, weight| {
         let Sums { low, high, .. } = sums[band];
         bands[band].histogram.areas[(((value - low) / (high - low) * bins as f64) as usize).min(bins - 1)] +=
             weight;
@@ -48,29 +72,31 @@ pub(super) fn of(probes: &[Probe], area: Option<&[Vec<Point>]>, bins: usize) -> 
         |part: &Part| part.probe.levels[0].width as f64 / part.probe.levels[part.level].width as f64;
     Ok(Statistics {
         bands,
-        reduction: parts.iter().filter(|part| !part.blocks.is_empty()).map(reduction).fold(1.0, f64::max),
+        reduction: parts.iter().filter(|part| part.pixels > 0).map(reduction).fold(1.0, f64::max),
     })
 }
 
-/// The blocks of a level that a region touches. `None` if they have more than `most` pixels.
-fn plan<'a>(probes: &'a [Probe], level: usize, region: &Region, mut most: u64) -> Option<Vec<Part<'a>>> {
-    let part = |probe: &'a Probe| {
-        let level = level.min(probe.levels.len() - 1);
-        let (ground, size) = (Ground::new(&probe.georeference, probe.levels[level]), probe.levels[level]);
-        let (mut blocks, mut open) = (Vec::new(), vec![(ground.whole(), region.clone())]);
-        while let Some((area, region)) = open.pop() {
-            let Some(region) = region.near(&ground, area) else { continue };
-            match halves(area, [size.block_width, size.block_height]) {
-                Some(halves) => open.extend(halves.map(|half| (half, region.clone()))),
-                None => {
-                    most = most.checked_sub(u64::from(area.width) * u64::from(area.height))?;
-                    blocks.push((area, region));
-                }
-            }
-        }
-        Some(Part { probe, level, ground, blocks })
-    };
-    probes.iter().map(part).collect()
+/// What is read of each file at a level. `None` if the blocks that a region touches have more than `most` pixels.
+fn plan<'a>(
+    probes: &'a [Probe],
+    level: usize,
+    region: &Region,
+    mut most: u64,
+) -> Result<Option<Vec<Part<'a>>>, Error> {
+    let mut parts = Vec::new();
+    for probe in probes {
+        let (level, mut pixels) = (level.min(probe.levels.len() - 1), 0);
+        let part =
+            Part { probe, level, ground: Ground::new(&probe.georeference, probe.levels[level]), pixels };
+        part.each_block(region, |area, _| {
+            pixels += u64::from(area.width) * u64::from(area.height);
+            Ok(if pixels > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        let Some(rest) = most.checked_sub(pixels) else { return Ok(None) };
+        most = rest;
+        parts.push(Part { pixels, ..part });
+    }
+    Ok(Some(parts))
 }
 
 /// An area that starts at a block, cut between blocks. `None` if it is one.
@@ -91,35 +117,40 @@ fn halves(area: Area, [width, height]: [u32; 2]) -> Option<[Area; 2]> {
 }
 
 /// Gives `see` the band, the value and the square metres of each number that no later file hides.
-fn visit(parts: &[Part], mut see: impl FnMut(usize, f64, f64)) -> Result<(), Error> {
-    for (nth, part) in parts.iter().enumerate() {
+fn visit(parts: &[Part], region: &Region, mut see: impl FnMut(usize, f64, f64)) -> Result<(), Error> {
+    for (nth, part) in parts.iter().enumerate().filter(|(_, part)| part.pixels > 0) {
         let overlaps =
             |upper: &&Part| upper.probe.georeference.bounds().intersects(part.probe.georeference.bounds());
         let mut above =
             Above { parts: parts[nth + 1..].iter().filter(overlaps).collect(), known: HashMap::new() };
-        for (area, region) in &part.blocks {
+        part.each_block(region, |area, region| {
+            let pixels = u64::from(area.width) * u64::from(area.height);
             // Each pixel is visited twice.
-            Work::current().go_on(u64::from(area.width) * u64::from(area.height) / 2)?;
-            let mut weights = part.ground.areas(*area);
-            region.weigh(&part.ground, *area, (*area, &mut weights));
+            Work::current().go_on(pixels / 2)?;
+            let _memory = Work::reserve(pixels * (size_of::<f64>() * (part.probe.count + 1)) as u64)?;
+            let mut weights = part.ground.areas(area)?;
+            region.weigh(&part.ground, area, (area, &mut weights))?;
             let may_be_hidden = !above.parts.is_empty();
             for (weight, nth) in
                 weights.iter_mut().zip(0..).filter(|(weight, _)| may_be_hidden && **weight > 0.0)
             {
+                Work::tick()?;
                 let pixel = Point::new((nth % area.width).into(), (nth / area.width).into());
                 let place = part.ground.place(Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5) + pixel);
                 if place.map_or(Ok(false), |place| above.has_data(place))? {
                     *weight = 0.0;
                 }
             }
-            for (band, plane) in (part.probe.read)(part.level, *area)?.iter().enumerate() {
+            for (band, plane) in (part.probe.read)(part.level, area)?.iter().enumerate() {
+                Work::check()?;
                 let counted = plane
                     .iter()
                     .zip(&weights)
                     .filter(|(value, weight)| value.abs() < GREATEST && **weight > 0.0);
                 counted.for_each(|(value, weight)| see(band, *value, *weight));
             }
-        }
+            Ok(ControlFlow::Continue(()))
+        })?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use moka::sync::Cache;
+use mps_input::SharedCache;
 use mps_input::{Compression, Error, Input, TileReader};
 use mps_projection::{Bounds, Grid, LatLon, Mercator, Projection, TileAddress, Zoom};
 use pmtiles::{TileCoord, TileId};
@@ -29,7 +29,7 @@ struct PmTiles {
     root: Arc<[Entry]>,
     /// Where the leaf directories start, and the tiles.
     offsets: [u64; 2],
-    leaves: Cache<u64, Arc<[Entry]>>,
+    leaves: SharedCache<u64, Arc<[Entry]>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -62,13 +62,12 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
     };
     // A vector tile stays gzipped, since that is how it is passed on.
     let of_tiles = if is_vector && header[98] == 2 { Compression::None } else { compression(header[98])? };
-    let weigh = |_: &u64, leaf: &Arc<[Entry]>| size_of_val(&**leaf).try_into().unwrap_or(u32::MAX);
     let mut archive = PmTiles {
         input: input.clone(),
         compressions: [compression(header[97])?, of_tiles],
         root: Arc::default(),
         offsets: [number(4), number(6)],
-        leaves: Cache::builder().max_capacity(INDEX_BYTES).weigher(weigh).build(),
+        leaves: SharedCache::new(INDEX_BYTES, |leaf| size_of_val(&**leaf)),
     };
     archive.root = archive.directory(span(number(0), number(1)))?;
     let metadata: serde_json::Value = match archive.part(span(number(2), number(3)), archive.compressions[0])
@@ -145,8 +144,7 @@ impl PmTiles {
             if entry.run > 0 {
                 return Ok((id - entry.id < entry.run.into()).then_some(range));
             }
-            directory =
-                self.leaves.try_get_with(start, || self.directory(range)).map_err(Arc::unwrap_or_clone)?;
+            directory = self.leaves.get_or_make(&start, || self.directory(range))?;
         }
         Err(self.input.damaged("its directories lead in a circle"))
     }

@@ -13,8 +13,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use moka::sync::Cache;
-use mps_input::{Compression, TileReader};
+use mps_input::{Compression, SharedCache, TileReader};
 use mps_projection::{Bounds, LatLon, Point, TileAddress, Window, Zoom};
 use mps_raster::{Canvas, Error, Paint, Style};
 
@@ -36,14 +35,8 @@ const MOST_BELOW: usize = 64;
 const MOST_POINTS: usize = 16_000_000;
 
 /// The decoded tiles of all sets, by the number of the set.
-static SQUARES: LazyLock<Cache<(u64, TileAddress), Arc<Square>>> = LazyLock::new(|| {
-    let weigh = |_: &_, square: &Arc<Square>| u32::try_from(square.bytes + 256).unwrap_or(u32::MAX);
-    Cache::builder()
-        .eviction_policy(moka::policy::EvictionPolicy::lru())
-        .max_capacity(128 << 20)
-        .weigher(weigh)
-        .build()
-});
+static SQUARES: LazyLock<SharedCache<(u64, TileAddress), Arc<Square>>> =
+    LazyLock::new(|| SharedCache::new(128 << 20, |square| square.bytes + 256));
 
 /// A set of vector tiles, and what is known of it. It is read only where it is looked at.
 #[derive(Clone)]
@@ -91,10 +84,10 @@ impl VectorTileSet {
 
     fn square(&self, address: TileAddress) -> Result<Arc<Square>, Error> {
         let read = || match self.reader.read(address)? {
-            Some(stored) => Ok::<_, Error>(Arc::new(self.decode(address, &stored)?.1)),
+            Some(stored) => Ok(Arc::new(self.decode(address, &stored)?.1)),
             None => Ok(Arc::default()),
         };
-        SQUARES.try_get_with((self.number, address), read).map_err(Arc::unwrap_or_clone)
+        SQUARES.get_or_make(&(self.number, address), read)
     }
 
     /// The tiles of a zoom that the set may have.
@@ -157,7 +150,7 @@ impl Features for VectorTileSet {
             return Ok(());
         }
         if self.reader.is_remote() {
-            wanted.retain(|address| !SQUARES.contains_key(&(self.number, *address)));
+            wanted.retain(|address| !SQUARES.contains(&(self.number, *address)));
             self.reader.prefetch(&wanted)?;
         }
         let (mut spreads, mut points) = (Vec::new(), 0);

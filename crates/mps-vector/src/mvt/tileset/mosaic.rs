@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashSet, HashSetExt};
 use i_overlay::core::fill_rule::FillRule;
+use mps_input::Work;
 use mps_projection::{Affine, Point};
 
 use super::join::{Joins, Part, Strand};
@@ -61,7 +62,8 @@ impl Mosaic {
         // For each square, the index in the tile of each key and value that has been written.
         let mut indices = vec![[Vec::new(), Vec::new()]; parts.last().map_or(0, |part| part.square + 1)];
         let mut path = Vec::new();
-        for feature in features.into_iter().map(|range| &members[range]) {
+        for feature in features.into_iter().map(|range| &members[range]).take_while(|_| Work::tick().is_ok())
+        {
             let Part { layer: source, piece, square, chosen, .. } = parts[feature[0]];
             for numbers in feature.chunk_by(|a, b| parts[*a].patch == parts[*b].patch) {
                 self.draw(&parts, numbers, &joins, &mut path, &mut sheet.pen);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use mps_engine::{Dimension, escaped, unwrapped};
 use mps_projection::{Bounds, Crs, Frame, Viewport};
-use mps_raster::{Format, Style};
+use mps_raster::{Format, Style, Work};
 
 use super::Version;
 use crate::routes::links::Base;
@@ -12,7 +12,7 @@ use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, XLINK, XSI, listed_frames};
-use crate::{Catalog, Layer, Stack};
+use crate::{Catalog, Error, Layer, Stack};
 
 const WMS: &str = "http://www.opengis.net/wms";
 const SCHEMAS: &str = "http://schemas.opengis.net/wms";
@@ -25,7 +25,7 @@ fn other_codes() -> impl Iterator<Item = u32> {
     [4326, 4258, 4269].into_iter().chain(BOXED).chain(25828..=25837).chain(32701..=32760)
 }
 
-pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Vec<u8> {
+pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Result<Vec<u8>, Error> {
     let limits = [
         ("LayerLimit", Stack::MAX_LAYERS as u32),
         ("MaxWidth", Viewport::MAX_SIDE),
@@ -50,7 +50,7 @@ pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Vec<
     let capability = element("Capability")
         .child(requests)
         .child(element("Exception").child(leaf("Format", version.pick("application/vnd.ogc.se_xml", "XML"))))
-        .child(root_layer(catalog, &url, version));
+        .child(root_layer(catalog, &url, version)?);
     let root = match version {
         Version::V1_1 => element("WMT_MS_Capabilities").with("version", "1.1.1"),
         Version::V1_3 => element("WMS_Capabilities")
@@ -60,7 +60,7 @@ pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Vec<
             .with("version", "1.3.0"),
     };
     let dtd = format!("{SCHEMAS}/1.1.1/WMS_MS_Capabilities.dtd");
-    root.child(service).child(capability).xml(version.pick(Some(dtd.as_str()), None))
+    Ok(root.child(service).child(capability).xml(version.pick(Some(dtd.as_str()), None)))
 }
 
 fn resource(url: &str) -> Element {
@@ -74,7 +74,7 @@ fn operation(name: &'static str, formats: impl IntoIterator<Item = &'static str>
 }
 
 /// The layer that holds all others, and from which they inherit their CRSs.
-fn root_layer(catalog: &Catalog, url: &str, version: Version) -> Element {
+fn root_layer(catalog: &Catalog, url: &str, version: Version) -> Result<Element, Error> {
     let code = |frame: &Frame| frame.definition().epsg;
     let frames = [listed_frames(catalog), Frame::ease_grids()].concat();
     let codes = BTreeSet::from_iter(frames.iter().filter_map(code).chain(other_codes()));
@@ -86,11 +86,13 @@ fn root_layer(catalog: &Catalog, url: &str, version: Version) -> Element {
     let boxed = BTreeSet::from_iter(catalog.own_frames().filter_map(code).chain(BOXED));
     let crss = boxed.into_iter().filter(|code| *code != 4326).filter_map(|code| Crs::from_epsg(code).ok());
     let planes = Vec::from_iter(crss.map(|crs| Frame::from_crs(&crs.to_string(), &crs)));
-    element("Layer")
+    let layers =
+        catalog.layers().iter().map(|each| Work::check().map(|()| layer(each, &planes, url, version)));
+    Ok(element("Layer")
         .child(leaf("Title", "mps"))
         .children(names.map(|name| leaf(version.pick("SRS", "CRS"), name)))
         .children(boxes(Bounds::WORLD, &[], version))
-        .children(catalog.layers().iter().map(|each| layer(each, &planes, url, version)))
+        .children(layers.collect::<Result<Vec<_>, _>>()?))
 }
 
 fn layer(layer: &Layer, planes: &[Frame], url: &str, version: Version) -> Element {

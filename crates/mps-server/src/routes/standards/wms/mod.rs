@@ -128,8 +128,9 @@ async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> 
     let (operation, catalog) = (required::<String>(query, "REQUEST", OPERATIONS)?, reply.visit.catalog());
     match operation.to_ascii_lowercase().as_str() {
         "getcapabilities" => {
-            let write = move || Ok(capabilities::document(&catalog, &base, version));
-            let document = reply.visit.engine.compute(write).await?;
+            let (visit, name) = (&reply.visit, base.naming(version.pick("WMS 1.1", "WMS 1.3")));
+            let write = move |catalog: &Catalog| capabilities::document(catalog, &base, version);
+            let document = visit.capabilities.get_or_write(&visit.engine, (catalog, name), write).await?;
             Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
         }
         "getmap" => Ok(reply.picture(picture(&catalog, query, version)?).await?),

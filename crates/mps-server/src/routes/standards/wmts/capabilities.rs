@@ -2,7 +2,7 @@
 
 use mps_engine::unwrapped;
 use mps_projection::Frame;
-use mps_raster::Format;
+use mps_raster::{Format, Work};
 use serde_json::Value;
 
 use super::VERSION;
@@ -41,8 +41,9 @@ pub(super) fn document(catalog: &Catalog, base: &Base, only: Option<Frame>) -> R
     ];
     let frames = only.map_or_else(|| listed_frames(catalog), |frame| vec![frame]);
     let sets = frames.into_iter().map(Set::new).collect::<Result<Vec<_>, _>>()?;
+    let layers = catalog.layers().iter().map(|each| Work::check().map(|()| layer(each, &sets, base)));
     let contents = element("Contents")
-        .children(catalog.layers().iter().map(|each| layer(each, &sets, base)))
+        .children(layers.collect::<Result<Vec<_>, _>>()?)
         .children(sets.iter().map(Set::element).collect::<Result<Vec<_>, _>>()?);
     let identification = element("ows:ServiceIdentification")
         .child(leaf("ows:Title", title))

@@ -68,11 +68,11 @@ async fn frame_capabilities(visit: Visit, base: Base, path: Path<1>) -> Response
 /// A path's segments, or the problem that has yet to become an exception.
 type Path<const N: usize> = Result<Segments<N>, Problem>;
 
-/// Projecting every layer's box into every grid is too much work for an async worker.
 async fn describe(visit: &Visit, base: Base, only: Option<Frame>) -> Result<Response, Exception> {
-    let catalog = visit.catalog();
-    let write = move || Ok(capabilities::document(&catalog, &base, only)?.xml(None));
-    Ok(([(CONTENT_TYPE, "application/xml")], visit.engine.compute(write).await?).into_response())
+    let name = base.naming(format_args!("WMTS {}", only.as_ref().map_or("", Frame::id)));
+    let write = move |catalog: &Catalog| Ok(capabilities::document(catalog, &base, only)?.xml(None));
+    let document = visit.capabilities.get_or_write(&visit.engine, (visit.catalog(), name), write).await?;
+    Ok(([(CONTENT_TYPE, "application/xml")], document).into_response())
 }
 
 /// A tile. It shares its bytes and its cache entry with `/tiles`.

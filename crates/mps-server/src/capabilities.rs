@@ -1,0 +1,68 @@
+//! The capabilities documents that have been written. One has a box for every layer in many grids, which takes long.
+
+use std::sync::{Arc, OnceLock, Weak};
+
+use axum::body::Bytes;
+use moka::future::Cache;
+use moka::policy::EvictionPolicy;
+use mps_engine::Engine;
+
+use crate::{Catalog, Error};
+
+const CAPACITY: u64 = 32 << 20;
+
+/// About the most memory that a layer takes while a document is written, and that each step of its dimensions adds.
+const LAYER_BYTES: u64 = 80 << 10;
+const STEP_BYTES: u64 = 400;
+const MOST_BYTES: u64 = 1 << 30;
+
+/// The address of a catalog, and whatever else decides the document.
+type Key = (usize, String);
+
+/// The pointer keeps another catalog from getting that address.
+type Document = (Bytes, Weak<Catalog>);
+
+#[derive(Default)]
+pub(crate) struct CapabilitiesCache(OnceLock<Cache<Key, Document>>);
+
+impl CapabilitiesCache {
+    /// The document of a catalog that has a `name`. Simultaneous requests for a missing one wait for a single `write`.
+    pub(crate) async fn get_or_write(
+        &self,
+        engine: &Engine,
+        (catalog, name): (Arc<Catalog>, String),
+        write: impl FnOnce(&Catalog) -> Result<Vec<u8>, Error> + Send + 'static,
+    ) -> Result<Bytes, Error> {
+        let (key, pointer) = ((Arc::as_ptr(&catalog).addr(), name), Arc::downgrade(&catalog));
+        let written = async {
+            let bytes = engine.compute_within(memory(&catalog)?, move || write(&catalog)).await?;
+            Ok::<_, Error>((bytes.into_boxed_slice().into(), pointer))
+        };
+        Ok(self.cache().try_get_with(key, written).await.map_err(Arc::unwrap_or_clone)?.0)
+    }
+
+    fn cache(&self) -> &Cache<Key, Document> {
+        let weigh = |(_, name): &Key, (bytes, _): &Document| {
+            (name.len() + bytes.len()).try_into().unwrap_or(u32::MAX)
+        };
+        self.0.get_or_init(|| {
+            Cache::builder()
+                .eviction_policy(EvictionPolicy::lru())
+                .max_capacity(CAPACITY)
+                .weigher(weigh)
+                .build()
+        })
+    }
+}
+
+fn memory(catalog: &Catalog) -> Result<u64, Error> {
+    let dimensions = catalog.layers().iter().flat_map(|layer| layer.dimensions());
+    let steps = dimensions.map(|(dimension, _)| dimension.labels().len() as u64).sum::<u64>();
+    if steps * STEP_BYTES > MOST_BYTES {
+        return Err(Error::Setup(format!(
+            "the layers have {steps} times and levels, and capabilities can list {}; serve fewer, or use /layers",
+            MOST_BYTES / STEP_BYTES
+        )));
+    }
+    Ok(catalog.layers().len() as u64 * LAYER_BYTES + steps * STEP_BYTES)
+}
