@@ -1,7 +1,9 @@
 //! Places by name: those of labelled layers, and then the built-in world's.
 
+use std::sync::OnceLock;
+
+use mps_input::{SingleFlight, Work};
 use mps_projection::{Bounds, Grid, LatLon, Zoom};
-use mps_raster::Work;
 use mps_vector::Features;
 
 use super::{Catalog, thematic};
@@ -31,14 +33,29 @@ pub struct Found {
 /// The labels of a layer, each as it is typed, as it is written, and with its ground.
 pub(super) struct Names(Vec<(String, String, Bounds)>);
 
-impl Names {
-    pub(super) fn new(features: &dyn Features, key: &str) -> Result<Self, mps_raster::Error> {
-        let mut names = Vec::new();
-        features.survey(key, &mut |value, bounds| {
-            let name = thematic::text(value);
-            names.push((mps_world::fold(&name), name, bounds));
-        })?;
-        Ok(Self(names))
+/// The labels of a layer, which are gathered for the first search.
+pub(super) struct Labels {
+    property: String,
+    names: OnceLock<Names>,
+    gathering: SingleFlight<(), ()>,
+}
+
+impl Labels {
+    pub(super) fn new(property: String) -> Self {
+        Self { property, names: OnceLock::new(), gathering: SingleFlight::default() }
+    }
+
+    pub(super) fn names(&self, features: &dyn Features) -> Result<&Names, mps_raster::Error> {
+        let gather = || {
+            let mut names = Vec::new();
+            let surveyed = features.survey(&self.property, &mut |value, bounds| {
+                let name = thematic::text(value);
+                names.push((mps_world::fold(&name), name, bounds));
+            });
+            Work::unless_stopped(surveyed).map(|()| _ = self.names.set(Names(names)))
+        };
+        self.gathering.get_or_make(&(), || self.names.get().map(drop), gather, |()| {})?;
+        self.names.get().ok_or(mps_raster::Error::Stopped)
     }
 }
 

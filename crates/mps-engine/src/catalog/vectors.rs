@@ -7,7 +7,7 @@ use mps_raster::Legend;
 use mps_style::{Fonts, Painter, Simple, Style, Theme};
 use mps_vector::{Features, SimpleLook, SourceLayer};
 
-use super::search::Names;
+use super::search::{Labels, Names};
 use super::thematic;
 use crate::config::{Entry, LayerConfig};
 use crate::fingerprint::Fingerprint;
@@ -18,8 +18,8 @@ pub(crate) struct Vectors {
     look: Look,
     language: Option<String>,
     pub(super) legend: Option<Legend>,
-    /// The property that is its label, and the labels, which are gathered for the first search.
-    label: Option<(String, Arc<OnceLock<Names>>)>,
+    /// Those of the property that is its label.
+    labels: Option<Arc<Labels>>,
     studio: Studio,
     /// It is made for the first picture, since a built-in style may have to read a tile.
     painter: Arc<OnceLock<Painter>>,
@@ -49,7 +49,7 @@ impl Vectors {
             look,
             language: None,
             legend: None,
-            label: None,
+            labels: None,
             studio: studio.clone(),
             painter: Arc::default(),
         }
@@ -66,9 +66,9 @@ impl Vectors {
         let label = own
             .and(settings.label.as_ref())
             .map(|given| thematic::field(&features.source_layers(&entry.name)?, "label", given));
-        let label = label.transpose()?.map(|key| (key, Arc::default()));
+        let labels = label.transpose()?.map(Labels::new).map(Arc::new);
         let look = match entry.look() {
-            Ok(theme) => match own.filter(|_| label.is_some() || settings.coloured_by().is_some()) {
+            Ok(theme) => match own.filter(|_| labels.is_some() || settings.coloured_by().is_some()) {
                 Some(own) => {
                     let style;
                     (style, legend) = thematic::style(&*features, &entry.name, settings, simple(own))?;
@@ -89,14 +89,13 @@ impl Vectors {
             }
             Err(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
-        Ok(Self { language, legend, label, ..Self::builtin(features, look, studio) })
+        Ok(Self { language, legend, labels, ..Self::builtin(features, look, studio) })
     }
 
     /// Its labels, if it has the key `label`.
     pub(super) fn names(&self) -> Option<&Names> {
-        let (key, names) = self.label.as_ref()?;
         // A database that is down has none for now, and the other layers are still searched.
-        names.get().or_else(|| Names::new(&*self.features, key).ok().map(|found| names.get_or_init(|| found)))
+        self.labels.as_ref()?.names(&*self.features).ok()
     }
 
     /// Whether its pictures are drawn from a style, and not by the features themselves.
