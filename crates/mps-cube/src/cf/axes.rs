@@ -1,8 +1,11 @@
 //! What a variable is, by its attributes.
 
-use super::packing::Packing;
-use crate::dataset::{Dataset, NumberType, Variable};
+use crate::dataset::{Dataset, Variable};
 use crate::time::Calendar;
+
+/// The most groups around a variable in which a name is looked for, and the most words of an attribute that are names.
+const MOST_GROUPS: usize = 32;
+const MOST_LISTED: usize = 256;
 
 /// What a coordinate measures on the ground.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,13 +54,14 @@ pub(super) fn clock(variable: &Variable) -> Option<(Calendar, impl Fn(f64) -> Op
     Some((calendar, calendar.decoder(variable.text("units")?)?))
 }
 
+/// The groups around a variable, from the nearest to the root.
+pub(super) fn groups(variable: &Variable) -> impl Iterator<Item = &str> {
+    variable.group.rmatch_indices('/').take(MOST_GROUPS).map(|(end, _)| &variable.group[..=end]).chain([""])
+}
+
 /// The variable that another means by a name: the one in the nearest of the groups around it.
 pub(super) fn find<'a>(dataset: &'a Dataset, from: &Variable, name: &str) -> Option<&'a Variable> {
-    let groups = from.group.rmatch_indices('/').map(|(end, _)| &from.group[..=end]).chain([""]);
-    let name = name.trim_start_matches('/');
-    groups
-        .into_iter()
-        .find_map(|group| dataset.variables.iter().find(|it| it.name.strip_prefix(group) == Some(name)))
+    groups(from).find_map(|group| dataset.get(&[group, name.trim_start_matches('/')].concat()))
 }
 
 /// The variables that an attribute names.
@@ -69,6 +73,8 @@ pub(super) fn listed<'a>(
     from.text(key)
         .unwrap_or_default()
         .split([' ', ',', ':'])
+        .filter(|name| !name.is_empty())
+        .take(MOST_LISTED)
         .filter_map(move |name| find(dataset, from, name))
 }
 
@@ -77,20 +83,6 @@ pub(super) fn along<'a>(dataset: &'a Dataset, variable: &Variable, axis: usize) 
     find(dataset, variable, &variable.dimensions[axis]).filter(|own| {
         own.dimensions == variable.dimensions[axis..=axis] && own.shape[0] >= variable.shape[axis]
     })
-}
-
-/// The values of a coordinate at the first step of the dimensions that are not `wanted`.
-pub(super) fn values(
-    variable: &Variable,
-    wanted: impl Fn(&str) -> bool,
-) -> Result<Vec<f64>, mps_input::Error> {
-    let mut values = variable.whole(wanted)?;
-    Packing::of_coordinates(variable).unpack(&mut values);
-    // A level of 0.1 is not meant to be 0.10000000149.
-    if variable.kind == NumberType::F32 && variable.shape.len() == 1 && clock(variable).is_none() {
-        values.iter_mut().for_each(|value| *value = (*value as f32).to_string().parse().unwrap_or(*value));
-    }
-    Ok(values)
 }
 
 /// The variables that are not there only to describe others.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use mps_raster::{Error, Numbers};
 
 use super::axes;
+use super::coordinates::{Coordinates, readable};
 use super::grid::{Grid, Grids};
 use super::packing::Packing;
 use super::plane::{Part, Plane};
@@ -14,6 +15,11 @@ use crate::time::Calendar;
 
 /// The most steps along one dimension.
 const LONGEST: u64 = 1 << 22;
+/// The most steps along the dimensions of all a dataset's variables together, apart from their rows and columns.
+pub(super) const MOST_STEPS: u64 = 1 << 24;
+/// A chunk costs as much as dozens of values. Of those that have fewer than this, a slice may have only so many.
+const TINY_CHUNK: u64 = 16;
+const MOST_TINY_CHUNKS: u64 = 1024;
 
 pub(super) struct Field {
     pub(super) name: String,
@@ -26,18 +32,20 @@ pub(super) struct Field {
 }
 
 impl Field {
-    /// `None` if the variable is not of the ground. One that has no times of its own takes a `date`.
+    /// `None` if the variable is not of the ground. One that has no times of its own takes a `date`. Its steps are
+    /// taken from the `room` for them.
     pub(super) fn new(
         dataset: &Dataset,
         variable: &Variable,
-        grids: &mut Grids,
+        (grids, coordinates): (&mut Grids, &mut Coordinates),
+        room: &mut u64,
         date: Option<f64>,
         nodata: Option<f64>,
     ) -> Result<Option<Self>, Error> {
         let refusal = |problem: &str| {
             Error::about(&dataset.name, format!("has the variable {}, which {problem}.", variable.name))
         };
-        let Some((grid, ground)) = grids.place(dataset, variable)? else { return Ok(None) };
+        let Some((grid, ground)) = grids.place(dataset, variable, coordinates)? else { return Ok(None) };
         variable.check_chunks().map_err(|problem| refusal(&problem))?;
         let mut others = Vec::from_iter((0..variable.shape.len()).filter(|axis| !ground.contains(axis)));
         if variable.shape.iter().any(|side| !(1..=LONGEST).contains(side)) {
@@ -46,6 +54,12 @@ impl Field {
                 variable.shape
             )));
         }
+        check_slices(variable, ground).map_err(|problem| refusal(&problem))?;
+        *room = room.checked_sub(others.iter().map(|axis| variable.shape[*axis]).sum()).ok_or_else(|| {
+            refusal(&format!(
+                "brings the steps of all variables past {MOST_STEPS}, the limit. Name one with `variable`"
+            ))
+        })?;
         let mut lengths = variable.shape.clone();
         if dataset.is_cut_off {
             lengths[0] = readable(variable, lengths[0]);
@@ -53,15 +67,6 @@ impl Field {
                 return Err(refusal("is cut off. Copy the file again"));
             }
         }
-        let coordinates = |own: &Variable, length: u64| match dataset.is_cut_off && own.shape.len() == 1 {
-            true => {
-                let mut values = own.read(std::slice::from_ref(&(0..readable(own, length))))?;
-                Packing::of_coordinates(own).unpack(&mut values);
-                Ok(values)
-            }
-            false => axes::values(own, |_| true)
-                .map(|values| values.into_iter().take(length as usize).collect::<Vec<_>>()),
-        };
 
         // Times lie along a dimension, under its name or another, or are one number for the whole file.
         let listed =
@@ -80,7 +85,7 @@ impl Field {
         let clock = clocks.find_map(|(axis, own)| Some((axis, own, axes::clock(own)?)));
         let (time, calendar, times) = match (clock, date) {
             (Some((axis, own, (calendar, decode))), _) => {
-                let numbers = coordinates(own, axis.map_or(1, |axis| lengths[axis]))?;
+                let numbers = coordinates.first(own, axis.map_or(1, |axis| lengths[axis]))?;
                 (axis, Some(calendar), numbers.into_iter().map(decode).collect())
             }
             (None, date) => (None, date.map(|_| Calendar::Proleptic), vec![date.or(Some(0.0))]),
@@ -90,7 +95,7 @@ impl Field {
         let mut dimensions = Vec::<Dimension>::new();
         for axis in &others {
             let (own, length) = (axes::along(dataset, variable, *axis), lengths[*axis]);
-            let values = own.map(|own| coordinates(own, length)).transpose()?;
+            let values = own.map(|own| coordinates.first(own, length)).transpose()?;
             let values = values.filter(|values| {
                 values.len() as u64 == length && values.iter().all(|value| value.is_finite())
             });
@@ -227,6 +232,11 @@ impl Field {
         }
         let own = self.dimensions.iter().map(|own| {
             match lead.dimensions.iter().zip(step).find(|(it, _)| it.name == own.name) {
+                // Times rise.
+                Some((theirs, nth)) if own.is_time() => {
+                    let at = own.values.partition_point(|value| *value < theirs.values[*nth]);
+                    Ok(Some(at).filter(|at| own.values.get(*at) == Some(&theirs.values[*nth])))
+                }
                 Some((theirs, nth)) => Ok(own.values.iter().position(|value| *value == theirs.values[*nth])),
                 None if own.values.len() == 1 => Ok(Some(0)),
                 None => Err(unlike(format!("one more dimension, {},", own.name))),
@@ -236,13 +246,15 @@ impl Field {
     }
 }
 
-/// How many of the first `length` steps of its first dimension a variable in a file that is cut off still has.
-fn readable(variable: &Variable, length: u64) -> u64 {
-    let (mut known, mut missing) = (0, length + 1);
-    while known + 1 < missing {
-        let middle = known.midpoint(missing);
-        let last = Vec::from_iter([middle].iter().chain(&variable.shape[1..]).map(|end| end - 1..*end));
-        *if variable.read(&last).is_ok() { &mut known } else { &mut missing } = middle;
+/// Refuses slices of many tiny chunks. The error continues a sentence about the variable.
+fn check_slices(variable: &Variable, ground: [usize; 2]) -> Result<(), String> {
+    let range = |(axis, side): (usize, &u64)| 0..if ground.contains(&axis) { *side } else { 1 };
+    let count = variable.chunk_count(&Vec::from_iter(variable.shape.iter().enumerate().map(range)));
+    match variable.chunk_shape() {
+        Some(shape) if variable.chunk_size() < TINY_CHUNK && count > MOST_TINY_CHUNKS => Err(format!(
+            "has {count} chunks of {shape:?} in each slice, and the limit is {MOST_TINY_CHUNKS} for chunks of fewer \
+             than {TINY_CHUNK} values. Write it again with larger ones"
+        )),
+        _ => Ok(()),
     }
-    known
 }

@@ -8,9 +8,13 @@ use mps_raster::{Error, Georeference, OpenOptions};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::axes::{self, Axis};
+use super::coordinates::Coordinates;
 use super::mapping::{self, Plane};
 use super::uneven;
-use crate::dataset::{Dataset, Variable};
+use crate::dataset::{Dataset, MOST_DIMENSIONS, Variable};
+
+/// The most coordinates on the ground along one dimension that are considered for a variable which does not name them.
+const MOST_AXES: usize = 64;
 
 pub(super) struct Grid {
     pub(super) georeference: Georeference,
@@ -28,9 +32,11 @@ pub(super) struct Grids {
     given: Option<Crs>,
     by_hash: HashMap<u64, Arc<Grid>>,
     /// Those of the present dataset, by the names of what makes them.
-    by_names: HashMap<String, Arc<Grid>>,
-    /// Its variables that are coordinates on the ground.
-    axes: Vec<(Variable, Axis)>,
+    by_names: HashMap<String, Result<Arc<Grid>, String>>,
+    /// Its variables that are coordinates on the ground, each with its place in the dataset.
+    axes: HashMap<String, (usize, Axis)>,
+    /// The same by their group and their last dimension.
+    along: HashMap<[String; 2], Vec<(usize, Axis)>>,
 }
 
 impl Grids {
@@ -39,49 +45,75 @@ impl Grids {
             given: options.crs.clone(),
             by_hash: HashMap::new(),
             by_names: HashMap::new(),
-            axes: Vec::new(),
+            axes: HashMap::new(),
+            along: HashMap::new(),
         }
     }
 
     pub(super) fn start(&mut self, dataset: &Dataset) {
         self.by_names.clear();
-        self.axes = dataset.variables.iter().filter_map(|it| Some((it.clone(), axes::axis(it)?))).collect();
+        self.axes.clear();
+        self.along.clear();
+        for (nth, variable) in dataset.variables.iter().enumerate() {
+            let Some((axis, last)) = axes::axis(variable).zip(variable.dimensions.last()) else { continue };
+            self.axes.entry(variable.name.clone()).or_insert((nth, axis));
+            self.along.entry([variable.group.clone(), last.clone()]).or_default().push((nth, axis));
+        }
+    }
+
+    /// The coordinates on the ground that a variable names, and then those of its dimensions that are near it.
+    fn candidates<'a>(&self, dataset: &'a Dataset, variable: &'a Variable) -> Vec<(&'a Variable, Axis)> {
+        let listed =
+            axes::listed(dataset, variable, "coordinates").filter_map(|own| self.axes.get(&own.name));
+        let keys = axes::groups(variable)
+            .flat_map(|group| variable.dimensions.iter().map(move |name| [group.into(), name.clone()]));
+        let is_near = |(nth, _): &&(usize, Axis)| {
+            let own = &dataset.variables[*nth];
+            axes::find(dataset, variable, own.own_name()).is_some_and(|it| it.name == own.name)
+        };
+        let near = keys.filter_map(|key| self.along.get(&key)).flat_map(|all| all.iter().take(MOST_AXES));
+        let mut lists = [Vec::from_iter(listed), Vec::from_iter(near.filter(is_near))];
+        lists.iter_mut().for_each(|list| list.sort_by_key(|(nth, _)| *nth));
+        lists.into_iter().flatten().map(|(nth, axis)| (&dataset.variables[*nth], *axis)).collect()
     }
 
     /// `None` if the variable does not seem to lie on the ground at all.
-    pub(super) fn place(&mut self, dataset: &Dataset, variable: &Variable) -> Result<Option<Placed>, Error> {
+    pub(super) fn place(
+        &mut self,
+        dataset: &Dataset,
+        variable: &Variable,
+        coordinates: &mut Coordinates,
+    ) -> Result<Option<Placed>, Error> {
         let refusal = |reason: &str| {
             Error::about(
                 &dataset.name,
                 format!("has the variable {}, which cannot be placed: {reason}.", variable.name),
             )
         };
+        if variable.shape.len() > MOST_DIMENSIONS {
+            return Err(refusal(&format!(
+                "it has more than {MOST_DIMENSIONS} dimensions, which is the limit"
+            )));
+        }
         let position = |name: &String| variable.dimensions.iter().position(|own| own == name);
-        let listed = Vec::from_iter(axes::listed(dataset, variable, "coordinates").map(|it| &it.name));
+        let candidates = self.candidates(dataset, variable);
         // The coordinates of one kind that lie along so many of its dimensions, with the last of those.
         let find = |axis: Axis, rank: usize| {
-            let is_near = |own: &Variable| {
-                axes::find(dataset, variable, own.own_name()).is_some_and(|it| it.name == own.name)
-            };
-            let own = self
-                .axes
-                .iter()
-                .filter(|(own, kind)| *kind == axis && (listed.contains(&&own.name) || is_near(own)));
-            let own = own.filter(|(own, _)| own.shape.len() == rank || rank == 2 && own.shape.len() == 3);
+            let own = candidates.iter().filter(|(_, kind)| *kind == axis);
+            let mut own = own.filter(|(own, _)| own.shape.len() == rank || rank == 2 && own.shape.len() == 3);
             let along = |own: &Variable| {
                 let sides = own.dimensions.iter().zip(&own.shape).skip(own.shape.len() - rank);
                 sides
                     .map(|(name, side)| position(name).filter(|axis| variable.shape[*axis] == *side))
                     .collect::<Option<Vec<_>>>()
             };
-            own.filter_map(|(own, _)| Some((own.clone(), along(own)?)))
-                .min_by_key(|(own, _)| !listed.contains(&&own.name))
+            own.find_map(|(own, _)| Some((*own, along(own)?)))
         };
         let pair = |x, y, rank| find(x, rank).zip(find(y, rank));
         let (degrees, mesh) =
             (pair(Axis::Longitude, Axis::Latitude, 1), pair(Axis::Longitude, Axis::Latitude, 2));
         let plane = |x: &Variable| mapping::plane(dataset, variable, x, self.given.as_ref());
-        let projected = pair(Axis::X, Axis::Y, 1).map(|(x, y)| (plane(&x.0), x, y));
+        let projected = pair(Axis::X, Axis::Y, 1).map(|(x, y)| (plane(x.0), x, y));
         let (plane, (x, along_x), (y, along_y)) = match (degrees, projected, mesh) {
             (Some((x, y)), ..) if x.1 != y.1 => {
                 (Some(Plane::in_degrees(Arc::new(PlateCarree), "latitude and longitude")), x, y)
@@ -103,12 +135,18 @@ impl Grids {
         let axes = [along_x[along_x.len() - 1], along_y[0]];
         let names = format!("{} {} {:?}", x.name, y.name, plane.as_ref().map(|plane| &plane.kind));
         if let Some(grid) = self.by_names.get(&names) {
-            return Ok(Some((grid.clone(), axes)));
+            return grid.clone().map(|grid| Some((grid, axes))).map_err(|reason| refusal(&reason));
         }
-        let read = |own: &Variable| {
-            axes::values(own, |name| axes.iter().any(|axis| variable.dimensions[*axis] == name))
+        let mut read = |own: &Variable| {
+            let is_ground = |name: &str| axes.iter().any(|axis| variable.dimensions[*axis] == name);
+            coordinates.values(own, is_ground).map(Arc::unwrap_or_clone)
         };
-        let (xs, ys, mut hasher) = (read(&x)?, read(&y)?, Xxh3::new());
+        let (xs, ys, mut hasher) = (read(x)?, read(y)?, Xxh3::new());
+        let [width, height] = axes.map(|axis| variable.shape[axis]);
+        let counts = if plane.is_some() { [width, height] } else { [width.saturating_mul(height); 2] };
+        if axes[0] == axes[1] || counts != [xs.len() as u64, ys.len() as u64] || counts.contains(&0) {
+            return Err(refusal("its coordinates do not give each of its cells one place"));
+        }
         // One file of a series may have its coordinates as 32 bit floats, and the next as 64 bit ones.
         xs.iter().chain(&ys).for_each(|value| hasher.update(&(*value as f32).to_le_bytes()));
         hasher.update(
@@ -116,15 +154,14 @@ impl Grids {
         );
         let hash = hasher.digest();
         let grid = match self.by_hash.get(&hash) {
-            Some(grid) => grid.clone(),
-            None => {
-                let laid = lay(&dataset.name, plane, [xs, ys], variable.shape[axes[0]] as usize);
-                let (georeference, kind) = laid.map_err(|reason| refusal(reason.trim_end_matches('.')))?;
-                Arc::new(Grid { georeference, kind, hash })
-            }
+            Some(grid) => Ok(grid.clone()),
+            None => lay(&dataset.name, plane, [xs, ys], width as usize)
+                .map(|(georeference, kind)| Arc::new(Grid { georeference, kind, hash }))
+                .map_err(|reason| reason.trim_end_matches('.').into()),
         };
-        self.by_hash.insert(hash, grid.clone());
         self.by_names.insert(names, grid.clone());
+        let grid = grid.map_err(|reason| refusal(&reason))?;
+        self.by_hash.insert(hash, grid.clone());
         Ok(Some((grid, axes)))
     }
 }
@@ -148,7 +185,7 @@ fn lay(
     };
     let (plane, axes) = match plane {
         Some(plane) => (plane, [xs, ys]),
-        None if width > 0 && is_plain() => {
+        None if is_plain() => {
             let axes = [xs[..width].into(), ys.into_iter().step_by(width).collect()];
             (Plane::in_degrees(Arc::new(PlateCarree), "latitude and longitude"), axes)
         }

@@ -1,6 +1,7 @@
 //! The CF conventions: from plain arrays to cubes that have a place, dimensions and values.
 
 mod axes;
+mod coordinates;
 mod field;
 mod grid;
 mod mapping;
@@ -9,13 +10,16 @@ mod plane;
 mod rotated;
 mod uneven;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use mps_input::catch_panic;
 use mps_raster::{
     Colormap, Error, Expression, OpenOptions, Paint, Resampling, Rescale, Stop, Style, open_numbers,
 };
 
-use self::field::Field;
+use self::coordinates::Coordinates;
+use self::field::{Field, MOST_STEPS};
 use self::grid::Grids;
 use crate::cube::{Facts, Slicer};
 use crate::dataset::Dataset;
@@ -73,18 +77,27 @@ type Sorted = (Vec<Field>, Vec<(String, Error)>);
 fn fields(datasets: &[Dataset], own: &CubeOptions, options: &OpenOptions) -> Result<Sorted, Error> {
     let (mut fields, mut unplaced, mut grids) =
         (Vec::<Field>::new(), Vec::<(String, Error)>::new(), Grids::new(options));
+    let mut by_name = HashMap::<String, usize>::new();
+    let asked = own.variable.iter().chain(options.expression.iter().flat_map(Expression::names));
+    let asked = Vec::from_iter(asked.map(|name| name.replace('/', "-")));
     for dataset in datasets {
         let date = own.dates.as_ref().map(|pattern| pattern.time_in(&dataset.name)).transpose()?;
         grids.start(dataset);
+        // Variables that are asked for have room of their own, so that a store of hundreds can serve any one.
+        let (mut coordinates, mut rooms) = (Coordinates::new(dataset), [MOST_STEPS; 2]);
         for variable in axes::data_variables(dataset) {
-            match Field::new(dataset, variable, &mut grids, date, options.nodata) {
-                Ok(Some(field)) => match fields.iter_mut().find(|earlier| earlier.name == field.name) {
-                    Some(earlier) => earlier.join(field)?,
-                    None => fields.push(field),
+            let name = variable.name.replace('/', "-");
+            let room = &mut rooms[usize::from(asked.iter().any(|it| it.eq_ignore_ascii_case(&name)))];
+            let new =
+                || Field::new(dataset, variable, (&mut grids, &mut coordinates), room, date, options.nodata);
+            match catch_panic(&dataset.name, new) {
+                Ok(Some(field)) => match *by_name.entry(name).or_insert(fields.len()) {
+                    nth if nth < fields.len() => fields[nth].join(field)?,
+                    _ => fields.push(field),
                 },
                 Ok(None) => {}
-                Err(error @ Error::Upstream(_)) => return Err(error),
-                Err(error) => unplaced.push((variable.name.replace('/', "-"), error)),
+                Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
+                Err(error) => unplaced.push((name, error)),
             }
         }
     }
@@ -94,9 +107,8 @@ fn fields(datasets: &[Dataset], own: &CubeOptions, options: &OpenOptions) -> Res
 }
 
 fn named(fields: &[Field], name: &str) -> Result<usize, Error> {
-    let find = |is_it: fn(&str, &str) -> bool| {
-        fields.iter().position(|field| is_it(&field.name, &name.replace('/', "-")))
-    };
+    let sought = name.replace('/', "-");
+    let find = |is_it: fn(&str, &str) -> bool| fields.iter().position(|field| is_it(&field.name, &sought));
     find(str::eq).or_else(|| find(str::eq_ignore_ascii_case)).ok_or_else(|| {
         let names = Vec::from_iter(fields.iter().take(100).map(|field| &*field.name)).join(", ");
         Error::Invalid(format!("there is no variable {name:?}; the variables are {names}"))
@@ -114,12 +126,11 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
     );
     flags.sort_by(|a, b| a.0.total_cmp(&b.0));
     // Beside a quantity with units, flags mark only the few values that are none of it.
-    flags.retain(|_| {
-        is_own
-            && !field.is_packed()
-            && variable.text("units").is_none_or(|units| units == "1")
-            && options.style.colormap.is_none()
-    });
+    let are_classes = is_own
+        && !field.is_packed()
+        && variable.text("units").is_none_or(|units| units == "1")
+        && options.style.colormap.is_none();
+    flags.retain(|_| are_classes);
     let ramp = viridis.legend(Rescale::new(0.0, 1.0)?).stops;
     let class = |(nth, (value, _)): (usize, &(f64, _))| Stop {
         value: *value,

@@ -9,6 +9,7 @@ const UNWRITTEN: f64 = 9e36;
 pub(super) struct Packing {
     /// What is added to a negative number, in a type that stands in for one with no sign.
     turn: f64,
+    /// In rising order.
     missing: Vec<f64>,
     /// The least and the greatest number that is data.
     valid: [f64; 2],
@@ -31,6 +32,7 @@ impl Packing {
         let missing =
             ["_FillValue", "missing_value"].into_iter().flat_map(|key| variable.numbers(key)).chain(nodata);
         packing.missing = missing.map(stored).filter(|number| !number.is_nan()).collect();
+        packing.missing.sort_by(f64::total_cmp);
         packing.missing.dedup();
 
         let range = variable.numbers("valid_range");
@@ -75,7 +77,13 @@ impl Packing {
         if turn != 0.0 {
             numbers.iter_mut().for_each(|number| *number += if *number < 0.0 { turn } else { 0.0 });
         }
-        for missing in &self.missing {
+        // A pass for each vectorises, but a file may list any number of them.
+        let (few, many) = self.missing.split_at(self.missing.len().min(8));
+        if !many.is_empty() {
+            let is_missing = |number: f64| many.get(many.partition_point(|it| *it < number)) == Some(&number);
+            numbers.iter_mut().filter(|number| is_missing(**number)).for_each(|number| *number = f64::NAN);
+        }
+        for missing in few {
             numbers
                 .iter_mut()
                 .for_each(|number| *number = if number == missing { f64::NAN } else { *number });

@@ -1,20 +1,34 @@
 //! Named arrays with attributes: what every format comes down to, before anything has a meaning.
 
+mod failure;
 mod numbers;
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use mps_input::Error;
+use mps_input::{Error, Work};
 use mps_raster::{BlockCache, Chunks};
 use serde_json::{Map, Value};
 
+use self::failure::LastFailure;
 pub(crate) use self::numbers::{NumberType, Numbers};
 use crate::side_by_side;
 
-/// The most bytes that a chunk may take once it is decoded, and the most values in an array that is read whole.
+/// The most bytes that a chunk may take once it is decoded.
 pub(crate) const LARGEST_CHUNK: u64 = 256 << 20;
-const LARGEST_WHOLE: u64 = 1 << 25;
+/// The most variables in a file, and the most dimensions of one, which is HDF5's limit too.
+pub(crate) const MOST_VARIABLES: usize = 10_000;
+pub(crate) const MOST_DIMENSIONS: usize = 32;
+/// The values in a chunk that is too costly to decode again as soon as it has failed.
+const LARGE_CHUNK: u64 = 1 << 20;
+
+pub(crate) fn too_many_variables(name: &str) -> Error {
+    Error::about(
+        name,
+        format!("has more than {MOST_VARIABLES} variables, which is the limit. Copy only those to show."),
+    )
+}
 
 /// The variables of one file or store.
 pub(crate) struct Dataset {
@@ -23,6 +37,20 @@ pub(crate) struct Dataset {
     pub(crate) variables: Vec<Variable>,
     /// Whether it ends before its data does.
     pub(crate) is_cut_off: bool,
+    /// The place of each variable in the list.
+    by_name: HashMap<String, usize>,
+}
+
+impl Dataset {
+    pub(crate) fn new(name: String, variables: Vec<Variable>, is_cut_off: bool) -> Self {
+        let by_name = variables.iter().enumerate().rev().map(|(nth, it)| (it.name.clone(), nth)).collect();
+        Self { name, variables, is_cut_off, by_name }
+    }
+
+    /// The first variable with a whole name.
+    pub(crate) fn get(&self, name: &str) -> Option<&Variable> {
+        self.by_name.get(name).map(|nth| &self.variables[*nth])
+    }
 }
 
 /// Where a variable's numbers are.
@@ -82,6 +110,7 @@ pub(crate) struct Variable {
     /// The shape of what has to be decoded at one go, and those that have been.
     chunks: Option<(Vec<u64>, Arc<Chunks<Chunk>>)>,
     array: Arc<dyn Array>,
+    failure: Arc<LastFailure>,
 }
 
 impl Variable {
@@ -94,7 +123,17 @@ impl Variable {
     ) -> Self {
         let (dimensions, shape) = sides.into_iter().unzip();
         let group = name.rfind('/').map_or("", |end| &name[..=end]).into();
-        Self { name: name.into(), group, dimensions, shape, kind, attributes, chunks: None, array }
+        Self {
+            name: name.into(),
+            group,
+            dimensions,
+            shape,
+            kind,
+            attributes,
+            chunks: None,
+            array,
+            failure: Arc::default(),
+        }
     }
 
     /// The same variable, read in chunks of a shape that has no side of 0.
@@ -104,6 +143,17 @@ impl Variable {
 
     pub(crate) fn chunk_shape(&self) -> Option<&[u64]> {
         Some(&self.chunks.as_ref()?.0)
+    }
+
+    /// The values in a chunk, which are one if it has no chunks.
+    pub(crate) fn chunk_size(&self) -> u64 {
+        self.chunk_shape().into_iter().flatten().fold(1, |count, side| side.saturating_mul(count))
+    }
+
+    /// How many chunks some ranges that start at 0 meet.
+    pub(crate) fn chunk_count(&self, ranges: &[Range<u64>]) -> u64 {
+        let sides = self.chunk_shape().into_iter().flatten().zip(ranges);
+        sides.fold(1, |count, (side, range)| range.end.div_ceil(*side).saturating_mul(count))
     }
 
     /// Its name within its group.
@@ -138,7 +188,7 @@ impl Variable {
     /// Refuses chunks that are too large. The error continues a sentence about the variable.
     pub(crate) fn check_chunks(&self) -> Result<(), String> {
         let Some(shape) = self.chunk_shape() else { return Ok(()) };
-        match shape.iter().fold(self.kind.size.max(4) as u64, |bytes, side| bytes.saturating_mul(*side)) {
+        match self.chunk_size().saturating_mul(self.kind.size.max(4) as u64) {
             ..=LARGEST_CHUNK => Ok(()),
             bytes => Err(format!(
                 "has chunks of {shape:?}, which take {} MiB, and the limit is {} MiB. Write it again with smaller ones",
@@ -148,31 +198,16 @@ impl Variable {
         }
     }
 
-    /// All its numbers at the first step of the dimensions that are not `wanted`.
-    pub(crate) fn whole(&self, wanted: impl Fn(&str) -> bool) -> Result<Vec<f64>, Error> {
-        let ranges = Vec::from_iter(
-            self.dimensions
-                .iter()
-                .zip(&self.shape)
-                .map(|(name, side)| 0..if wanted(name) { *side } else { 1.min(*side) }),
-        );
-        if ranges.iter().fold(1_u64, |count, range| count.saturating_mul(range.end)) > LARGEST_WHOLE {
-            return Err(Error::about(
-                &self.name,
-                format!("has more than {LARGEST_WHOLE} coordinates, which is the limit."),
-            ));
-        }
-        self.check_chunks().map_err(|problem| Error::about(&self.name, problem + "."))?;
-        self.prefetch(std::slice::from_ref(&ranges));
-        self.read(&ranges)
-    }
-
     /// The numbers in a range of each dimension, with the last changing first.
     pub(crate) fn read(&self, ranges: &[Range<u64>]) -> Result<Vec<f64>, Error> {
+        if ranges.iter().any(Range::is_empty) {
+            return Ok(Vec::new());
+        }
         let lengths = || ranges.iter().map(|range| range.end - range.start);
         let Chunk { strides, .. } = Chunk::new(Numbers::Wide(Vec::new()), lengths());
         let mut values = vec![0.0; lengths().product::<u64>() as usize];
         for place in self.chunks_under(ranges) {
+            Work::tick()?;
             let (own, chunk) = self.chunk(&place, ranges)?;
             let shared =
                 Vec::from_iter(own.iter().zip(ranges).map(|(a, b)| a.start.max(b.start)..a.end.min(b.end)));
@@ -204,13 +239,16 @@ impl Variable {
     /// Fetches the chunks under some boxes side by side, if they are remote.
     pub(crate) fn prefetch(&self, boxes: &[Vec<Range<u64>>]) {
         if self.is_remote() && self.chunks.is_some() {
-            let places = std::collections::BTreeSet::from_iter(
-                boxes.iter().flat_map(|ranges| self.chunks_under(ranges)),
-            );
             // More might push each other out of the cache. What fails here is tried again when it is read.
-            let most =
-                (64 << 20) / (4 * self.chunk_shape().into_iter().flatten().product::<u64>()).max(1 << 14);
-            let places = Vec::from_iter(places.into_iter().take(most as usize));
+            let most = ((16 << 20) / self.chunk_size().max(1 << 12)) as usize;
+            let mut places = std::collections::BTreeSet::new();
+            for place in boxes.iter().flat_map(|ranges| self.chunks_under(ranges)) {
+                if places.len() == most {
+                    break;
+                }
+                places.insert(place);
+            }
+            let places = Vec::from_iter(places);
             side_by_side::map(&places, true, |place| drop(self.chunk(place, &[])));
         }
     }
@@ -237,8 +275,14 @@ impl Variable {
         let number = sides.fold(0_u64, |number, ((at, side), whole)| {
             number.wrapping_mul(whole.div_ceil(*side)).wrapping_add(*at)
         });
-        let chunk = decoded
-            .get_or_make(number, || self.array.read(&ranges).map(|chunk| (chunk.numbers.bytes(), chunk)))?;
+        let decode = || {
+            Work::check()?;
+            let read = || self.array.read(&ranges);
+            let chunk =
+                if self.chunk_size() < LARGE_CHUNK { read() } else { self.failure.or_else(number, read) }?;
+            Ok((chunk.numbers.bytes(), chunk))
+        };
+        let chunk = decoded.get_or_make(number, decode)?;
         Ok((ranges, chunk))
     }
 }

@@ -27,6 +27,18 @@ impl NumberType {
         self.letter != 'f'
     }
 
+    /// The most bytes that are held at once while so many numbers are decoded from so many `stored` bytes. Each step
+    /// has its input and its output.
+    pub(crate) fn peak(self, count: u64, stored: u64) -> u64 {
+        let (plain, decoded) = (count * self.size as u64, count * self.decoded_size());
+        (stored + stored.max(plain)).max(plain + decoded)
+    }
+
+    /// The bytes of the float that holds one.
+    fn decoded_size(self) -> u64 {
+        if self.size < 4 || self == Self::F32 { 4 } else { 8 }
+    }
+
     /// The numbers in some little-endian bytes.
     pub(crate) fn decode(self, bytes: &[u8]) -> Numbers {
         fn each<const N: usize, T>(bytes: &[u8], read: impl Fn([u8; N]) -> T) -> Vec<T> {

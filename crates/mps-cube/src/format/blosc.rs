@@ -24,6 +24,8 @@ pub(super) fn inflate(packed: &[u8], most: usize) -> Inflated {
         _ => return None,
     };
     let (mut plain, size) = (Vec::with_capacity(total), usize::from(size).max(1));
+    // Blocks that shared one long stream would each read it again.
+    let mut unread = packed.len();
     for nth in 0..total.div_ceil(Some(block).filter(|block| *block > 0)?) {
         let (mut at, length) = (number(16 + 4 * nth)?, block.min(total - nth * block));
         let mut bytes = Vec::with_capacity(length);
@@ -31,6 +33,7 @@ pub(super) fn inflate(packed: &[u8], most: usize) -> Inflated {
         let streams = if is_split { size } else { 1 };
         for _ in 0..streams {
             let stream = packed.get(at + 4..)?.get(..number(at)?)?;
+            unread = unread.checked_sub(4 + stream.len())?;
             match stream.len() == length / streams {
                 true => bytes.extend(stream),
                 false => bytes.extend(inflate(stream, length / streams)?),

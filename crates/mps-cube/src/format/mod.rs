@@ -6,6 +6,7 @@ mod inflate;
 mod netcdf;
 mod zarr;
 
+use mps_input::catch_panic;
 use mps_raster::{Error, Input, OpenOptions};
 
 pub use self::zarr::Zarr;
@@ -29,7 +30,7 @@ pub fn open(inputs: &[Input], own: &CubeOptions, options: &OpenOptions) -> Resul
     for input in inputs {
         match grib::recognises(&input.head(HEAD)?) {
             true => gribs.push(input.clone()),
-            false => datasets.push(netcdf::open(input, &options.blocks)?),
+            false => datasets.push(catch_panic(input.name(), || netcdf::open(input, &options.blocks))?),
         }
     }
     // A variable's levels and times may be spread over any of them.

@@ -16,6 +16,9 @@ const BY_COLUMNS: u8 = 32;
 const TO_AND_FRO: u8 = 16;
 /// The most rows of a Gaussian grid.
 const MOST_ROWS: u64 = 16_000;
+/// The most rows and columns in all the grids of a source. A Gaussian row is found by a sum over those from pole to pole,
+/// and counts as one for each 16 of them.
+pub(super) const ROOM: u64 = 1 << 22;
 
 pub(super) struct Grid {
     /// The coordinates of its columns and of its rows, as they are scanned.
@@ -178,8 +181,8 @@ fn spread(from: f64, step: f64, count: u64) -> Vec<f64> {
 }
 
 impl Grid {
-    /// The error is the reason why it cannot be placed.
-    pub(super) fn read(edition: u8, section: &[u8]) -> Result<Self, String> {
+    /// Its rows and columns are taken from the [`ROOM`] that is left. The error is the reason why it cannot be placed.
+    pub(super) fn read(edition: u8, section: &[u8], room: &mut u64) -> Result<Self, String> {
         let (section, short) = (Octets(section), "its section is missing or too short");
         let (described, code) = if edition == 1 {
             (first(section), section.unsigned(6, 1))
@@ -202,6 +205,13 @@ impl Grid {
         {
             return Err("its rows are staggered".into());
         }
+        let weight = match kind {
+            Kind::Angles { half: Some(half), .. } => (2 * half).min(MOST_ROWS).div_ceil(16),
+            _ => 1,
+        };
+        *room = room.checked_sub(width + height * weight).ok_or_else(|| {
+            format!("it brings the rows and columns of all grids past {ROOM}, which is the limit")
+        })?;
         let [east, north] = [WESTWARDS, NORTHWARDS]
             .map(|flag| if (scanning & flag == 0) == (flag == WESTWARDS) { 1.0 } else { -1.0 });
         let (axes, mapping) = match kind {
@@ -257,6 +267,16 @@ impl Grid {
         }
     }
 
+    /// Whether each of its rows has points.
+    pub(super) fn is_full(&self) -> bool {
+        !self.lengths.contains(&0)
+    }
+
+    /// The most bytes that are held while a field is unpacked: its values, and a decoder's samples or its filled rows.
+    pub(super) fn peak(&self) -> u64 {
+        8 * (self.count() as u64 + self.shape().into_iter().product::<u64>())
+    }
+
     /// Its coordinates and its mapping, whose names end in a number.
     pub(super) fn variables(&self, number: usize) -> Vec<Variable> {
         let attributes = |axis: usize| match self.mapping.get("proj4") {
@@ -308,7 +328,7 @@ impl Grid {
 fn rows(all: u64, [first, last]: [f64; 2], count: u64) -> Result<Vec<f64>, String> {
     let row = |lat: f64| ((90.0 - lat) / 180.0 * (all as f64 + 0.5) - 0.75).round() as u64;
     let (north, south) = (row(first.max(last)), row(first.min(last)));
-    if all > MOST_ROWS || south >= all || south + 1 - north != count {
+    if all > MOST_ROWS || south >= all || (south + 1).checked_sub(north) != Some(count) {
         return Err(format!("its {count} rows from {first}° to {last}° are not those of a Gaussian grid"));
     }
     let mut rows = Vec::from_iter((north..=south).map(|row| gaussian::latitude(row as usize, all as usize)));

@@ -14,13 +14,17 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use mps_input::{Work, catch_panic};
 use mps_raster::{BlockCache, Error, Input};
 use serde_json::{Map, Value, json};
 
 use self::grid::Grid;
 use self::product::Quantity;
-use self::scan::Field;
-use crate::dataset::{Array, Chunk, Dataset, NumberType, Numbers, Variable};
+use self::scan::{Field, Sections};
+use self::unpack::Values;
+use crate::dataset::{
+    Array, Chunk, Dataset, MOST_VARIABLES, NumberType, Numbers, Variable, too_many_variables,
+};
 
 /// A bulletin's heading may come first.
 pub(super) fn recognises(head: &[u8]) -> bool {
@@ -36,34 +40,32 @@ struct Heap {
 }
 
 pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Error> {
-    let (mut heaps, mut numbers, mut sections) =
-        (Vec::<Heap>::new(), HashMap::new(), Vec::<(u8, Vec<u8>)>::new());
+    let (mut heaps, mut numbers, mut sections) = (Vec::<Heap>::new(), HashMap::new(), Sections::default());
     for input in inputs {
-        scan::fields(input, |edition, section, quantity, field| {
-            let grid = sections
-                .iter()
-                .position(|known| (known.0, &known.1[..]) == (edition, section))
-                .unwrap_or_else(|| {
-                    sections.push((edition, section.into()));
-                    sections.len() - 1
-                });
+        let see = |grid, quantity: Quantity, field| {
             let nth = *numbers.entry((quantity.clone(), grid)).or_insert_with(|| {
                 heaps.push(Heap { quantity, grid, fields: Vec::new() });
                 heaps.len() - 1
             });
             heaps[nth].fields.push(field);
-        })?;
+        };
+        catch_panic(input.name(), || scan::fields(input, &mut sections, see))?;
+        if heaps.len() > MOST_VARIABLES {
+            return Err(too_many_variables(input.name()));
+        }
     }
     let name = match inputs {
         [first, _, ..] => format!("{} (with {} more)", first.name(), inputs.len() - 1),
         _ => inputs[0].name().into(),
     };
-    let grids =
-        Vec::from_iter(sections.iter().map(|(edition, section)| Grid::read(*edition, section).map(Arc::new)));
+    let mut room = grid::ROOM;
+    let read = |(edition, section): (u8, Vec<u8>)| Grid::read(edition, &section, &mut room).map(Arc::new);
+    let grids = catch_panic(&name, || Ok(Vec::from_iter(sections.in_order().into_iter().map(read))))?;
+    let is_any_placed = grids.iter().any(Result::is_ok);
     for reason in grids.iter().filter_map(|grid| grid.as_ref().err()) {
         let problem =
             format!("has a grid that cannot be placed: {reason}. Regrid it, as with `cdo remapnn`.");
-        if grids.iter().all(Result::is_err) {
+        if !is_any_placed {
             return Err(Error::about(name, problem));
         }
         tracing::warn!("{name} {problem} Its fields are left out.");
@@ -77,7 +79,7 @@ pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Erro
             variables.extend(heap.variables(name, grid, cache));
         }
     }
-    Ok(Dataset { name, variables, is_cut_off: false })
+    Ok(Dataset::new(name, variables, false))
 }
 
 /// A variable whose values are in memory, along the dimension of its own name.
@@ -153,10 +155,21 @@ impl Array for Fields {
     fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
         let place = Vec::from_iter(ranges[..ranges.len() - 2].iter().map(|range| range.start));
         let Some(field) = self.fields.get(&place) else { return Ok(Chunk::filled(f64::NAN, ranges.len())) };
-        let (values, strides) = self.grid.arranged(unpack::values(field, self.grid.count())?);
-        Ok(Chunk {
-            numbers: Numbers::Wide(values),
-            strides: place.iter().map(|_| 0).chain(strides).collect(),
+        let _held = Work::reserve(self.grid.peak() + field.message[1])?;
+        catch_panic(field.input.name(), || {
+            let values = match unpack::values(field, self.grid.count())? {
+                Values::Constant(value) if self.grid.is_full() => {
+                    return Ok(Chunk::filled(value, ranges.len()));
+                }
+                Values::Constant(value) => vec![value; self.grid.count()],
+                Values::Each(values) => values,
+            };
+            Work::check()?;
+            let (values, strides) = self.grid.arranged(values);
+            Ok(Chunk {
+                numbers: Numbers::Wide(values),
+                strides: place.iter().map(|_| 0).chain(strides).collect(),
+            })
         })
     }
 

@@ -1,5 +1,7 @@
 //! The names and the units of variables, which a file has only as numbers. They are those of ecCodes.
 
+use std::collections::HashMap;
+
 use super::product::Quantity;
 use super::scan::Field;
 
@@ -43,10 +45,14 @@ pub(super) fn of(variables: &[(&Quantity, &[Field])]) -> Vec<Name> {
     for suffix in suffixes {
         let known =
             Vec::from_iter(names.iter().enumerate().map(|(nth, name)| (name.short.clone(), suffix(nth))));
+        // For each name, its first variable's suffix and whether another has a different one.
+        let mut shared = HashMap::new();
+        for (short, own) in &known {
+            let (first, differs) = shared.entry(short).or_insert((own, false));
+            *differs |= *first != own;
+        }
         for (name, (short, own)) in names.iter_mut().zip(&known) {
-            if let Some(own) =
-                own.as_ref().filter(|_| known.iter().any(|other| other.0 == *short && other.1 != *own))
-            {
+            if let Some(own) = own.as_ref().filter(|_| shared[short].1) {
                 (name.short, name.long) = (format!("{short}_{own}"), format!("{} ({own})", name.long));
             }
         }

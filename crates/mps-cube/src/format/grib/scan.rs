@@ -1,5 +1,7 @@
 //! Going through a file's messages, without reading their numbers.
 
+use std::collections::HashMap;
+
 use grib_reader::indicator::Indicator;
 use mps_raster::{Error, Input};
 
@@ -10,6 +12,8 @@ use super::product::{self, Product, Quantity};
 const PAGE: u64 = 4096;
 const LONGEST_SECTION: u64 = 1 << 20;
 const LONGEST_MESSAGE: u64 = 1 << 30;
+/// The least in one that states its length as a long one does. Megabytes are read to find that length.
+const LONG_MESSAGE: u64 = 1 << 16;
 /// The most bytes of padding between two messages.
 const PADDING: u64 = 1 << 16;
 
@@ -24,6 +28,23 @@ pub(super) struct Field {
     pub(super) issued: f64,
     pub(super) level: f64,
     pub(super) member: f64,
+}
+
+/// The edition and the section of each grid, with its number.
+#[derive(Default)]
+pub(super) struct Sections(HashMap<(u8, Vec<u8>), usize>);
+
+impl Sections {
+    fn number(&mut self, edition: u8, section: Vec<u8>) -> usize {
+        let next = self.0.len();
+        *self.0.entry((edition, section)).or_insert(next)
+    }
+
+    pub(super) fn in_order(self) -> Vec<(u8, Vec<u8>)> {
+        let mut all = Vec::from_iter(self.0);
+        all.sort_by_key(|(_, number)| *number);
+        all.into_iter().map(|(grid, _)| grid).collect()
+    }
 }
 
 pub(super) fn is_start(bytes: &[u8]) -> bool {
@@ -44,15 +65,19 @@ impl Window<'_> {
         Ok(&bytes[(offset - *start) as usize..(end - *start) as usize])
     }
 
-    /// The section at an offset, whose length is in its first so many octets.
-    fn section(&mut self, offset: u64, octets: usize) -> Result<Vec<u8>, Error> {
+    /// The section at an offset, whose length is in its first so many octets, up to the `end` of its message.
+    fn section(&mut self, offset: u64, octets: usize, end: u64) -> Result<Vec<u8>, Error> {
         let length = Octets(self.bytes(offset, 4)?).unsigned(1, octets).unwrap_or(0);
-        self.bytes(offset, length.min(LONGEST_SECTION)).map(Vec::from)
+        self.bytes(offset, length.min(LONGEST_SECTION).min(end.saturating_sub(offset))).map(Vec::from)
     }
 }
 
-/// Gives `see` the edition, the grid's section and the quantity of each field.
-pub(super) fn fields(input: &Input, mut see: impl FnMut(u8, &[u8], Quantity, Field)) -> Result<(), Error> {
+/// Gives `see` the number of the grid and the quantity of each field.
+pub(super) fn fields(
+    input: &Input,
+    grids: &mut Sections,
+    mut see: impl FnMut(usize, Quantity, Field),
+) -> Result<(), Error> {
     let (mut window, mut offset, mut counts) = (Window(input, 0, Vec::new()), 0, [0; 2]);
     loop {
         let mut start =
@@ -64,18 +89,19 @@ pub(super) fn fields(input: &Input, mut see: impl FnMut(u8, &[u8], Quantity, Fie
         // GRIB 1 gives a length of over 8 MB by way of its last section.
         let is_long = matches!(window.bytes(offset, 8)?, [.., 128..=255, _, _, 1]);
         let indicator = Indicator::parse(window.bytes(offset, if is_long { 1 << 23 } else { 16 })?);
+        let least = if is_long { LONG_MESSAGE } else { 32 };
         let whole = indicator
-            .filter(|it| (32..=LONGEST_MESSAGE.min(input.size() - offset)).contains(&it.total_length));
+            .filter(|it| (least..=LONGEST_MESSAGE.min(input.size() - offset)).contains(&it.total_length));
         let Some(Indicator { edition, discipline, total_length: length }) = whole else {
             super::super::warn_of_cut(input.name());
             break;
         };
-        let mut add = |grid: &[u8], nth, product: Option<Product>| {
+        let end = offset + length;
+        let mut add = |grid: &mut dyn FnMut() -> usize, nth, product: Option<Product>| {
             counts[usize::from(product.is_some())] += 1;
             if let Some(Product { quantity, time, issued, level, member }) = product {
                 see(
-                    edition,
-                    grid,
+                    grid(),
                     quantity,
                     Field {
                         input: input.clone(),
@@ -90,23 +116,29 @@ pub(super) fn fields(input: &Input, mut see: impl FnMut(u8, &[u8], Quantity, Fie
             }
         };
         if edition == 1 {
-            let product = window.section(offset + 8, 3)?;
+            let product = window.section(offset + 8, 3, end)?;
             let has_grid = Octets(&product).octet(8).is_some_and(|flags| flags & 128 != 0);
-            let grid =
-                if has_grid { window.section(offset + 8 + product.len() as u64, 3)? } else { Vec::new() };
-            add(&grid, 0, product::first(Octets(&product)));
+            let grid = if has_grid {
+                window.section(offset + 8 + product.len() as u64, 3, end)?
+            } else {
+                Vec::new()
+            };
+            add(&mut || grids.number(edition, grid.clone()), 0, product::first(Octets(&product)));
         } else {
             let (mut at, mut sections, mut nth) = (offset + 16, <[Vec<u8>; 5]>::default(), 0);
-            while at + 9 <= offset + length {
+            // Any number of fields may share one long section of a grid, which is looked up once.
+            let mut grid = None;
+            while at + 9 <= end {
                 let head = Octets(window.bytes(at, 5)?);
                 let known = head.unsigned(1, 4).filter(|size| *size >= 5).zip(head.octet(5));
                 let (size, number) =
                     known.ok_or_else(|| input.damaged(format!("the section at byte {at} has no length")))?;
                 match number {
-                    1 | 3 | 4 => sections[usize::from(number)] = window.section(at, 4)?,
+                    1 | 4 => sections[usize::from(number)] = window.section(at, 4, end)?,
+                    3 => (sections[3], grid) = (window.section(at, 4, end)?, None),
                     7 => {
                         add(
-                            &sections[3],
+                            &mut || *grid.get_or_insert_with(|| grids.number(edition, sections[3].clone())),
                             nth,
                             product::second(discipline, Octets(&sections[1]), Octets(&sections[4])),
                         );
@@ -117,7 +149,7 @@ pub(super) fn fields(input: &Input, mut see: impl FnMut(u8, &[u8], Quantity, Fie
                 at += size;
             }
         }
-        offset += length;
+        offset = end;
     }
     match counts {
         [0, 0] => Err(input.damaged("it has no whole message")),

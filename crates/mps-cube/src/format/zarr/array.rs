@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use mps_input::{Work, catch_panic};
 use mps_raster::{Chunks, Error};
 use mps_storage::{Folder, Span};
 
@@ -88,14 +89,18 @@ impl ZarrArray {
 
 impl Array for ZarrArray {
     fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
-        match self
-            .stored(&Vec::from_iter(ranges.iter().zip(&self.chunk).map(|(range, side)| range.start / side)))?
-        {
-            (key, Some(bytes)) => {
-                self.codecs.decode(bytes, self.kind, &self.chunk).ok_or_else(|| self.damaged(&key))
+        let place = Vec::from_iter(ranges.iter().zip(&self.chunk).map(|(range, side)| range.start / side));
+        catch_panic(self.folder.name(), || {
+            // The budget is asked only now, since to find a chunk may wait for another thread's read of a shard's index.
+            let (key, Some(bytes)) = self.stored(&place)? else {
+                return Ok(Chunk::filled(self.fill, ranges.len()));
+            };
+            let _held = Work::reserve(self.kind.peak(self.chunk.iter().product(), bytes.len() as u64))?;
+            match self.codecs.decode(bytes, self.kind, &self.chunk) {
+                Some(chunk) => Ok(chunk),
+                None => Work::check().and(Err(self.damaged(&key))),
             }
-            (_, None) => Ok(Chunk::filled(self.fill, ranges.len())),
-        }
+        })
     }
 
     fn is_remote(&self) -> bool {

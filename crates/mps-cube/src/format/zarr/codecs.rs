@@ -1,9 +1,13 @@
 //! The steps from a chunk's bytes to its numbers. A fault continues a sentence about the array.
 
+use mps_input::Work;
 use serde_json::Value;
 
 use super::super::{blosc, inflate};
 use crate::dataset::{Chunk, NumberType};
+
+/// The most steps that change the bytes.
+const MOST_STEPS: usize = 16;
 
 enum Step {
     Inflate(fn(&[u8], usize) -> inflate::Inflated),
@@ -81,19 +85,26 @@ impl Codecs {
                 ));
             }
         };
+        if self.steps.len() == MOST_STEPS {
+            return Err(format!("has more than {MOST_STEPS} codecs, the limit. Write it again with fewer"));
+        }
         self.steps.push(step);
         Ok(())
     }
 
-    /// A chunk of some shape. `None` if the bytes are damaged.
+    /// A chunk of some shape. `None` if the bytes are damaged, or the work has stopped.
     pub(super) fn decode(&self, mut bytes: Vec<u8>, kind: NumberType, shape: &[u64]) -> Option<Chunk> {
         let length = shape.iter().product::<u64>() as usize * kind.size;
         for step in self.steps.iter().rev() {
+            Work::check().ok()?;
             match step {
                 Step::Inflate(inflate) => bytes = inflate(&bytes, length + 64)?,
                 Step::Unshuffle(size) => bytes = inflate::unshuffled(&bytes, *size),
                 Step::Trim => bytes.truncate(bytes.len().checked_sub(4)?),
             }
+        }
+        if bytes.len() != length {
+            return None;
         }
         if self.is_big_endian {
             bytes.chunks_mut(kind.size).for_each(<[u8]>::reverse);
@@ -102,6 +113,6 @@ impl Codecs {
             Chunk::new(kind.decode(&bytes), self.order.iter().map(|axis| shape[*axis]));
         let mut strides = stored.clone();
         self.order.iter().zip(stored).for_each(|(axis, stride)| strides[*axis] = stride);
-        (bytes.len() == length).then_some(Chunk { numbers, strides })
+        Some(Chunk { numbers, strides })
     }
 }

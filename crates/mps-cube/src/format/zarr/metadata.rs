@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::array::{Shards, ZarrArray};
 use super::codecs::Codecs;
-use crate::dataset::{NumberType, Variable};
+use crate::dataset::{MOST_DIMENSIONS, NumberType, Variable};
 
 /// The most chunks in a shard.
 const MOST_IN_SHARD: u64 = 1 << 22;
@@ -78,6 +78,9 @@ pub(super) fn variable(
         )));
     }
     let Some((kind, is_big_endian)) = number_type(node) else { return Ok(None) };
+    if rank > MOST_DIMENSIONS {
+        return Err(format!("has {rank} dimensions, and the limit is {MOST_DIMENSIONS}"));
+    }
     let names = dimensions(node).or((rank == 0).then(Vec::new)).filter(|names| names.len() == rank);
     let names = names.ok_or("has no names for its dimensions. Write it with xarray")?;
     let (shape, fill, is_second) =

@@ -9,12 +9,13 @@ mod metadata;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use mps_input::catch_panic;
 use mps_raster::{Error, OpenOptions};
 use mps_storage::{Folder, Span};
 use serde_json::Value;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, MOST_VARIABLES, too_many_variables};
 use crate::{Cube, CubeOptions, cf};
 
 /// The names of the documents that a store may have at its root.
@@ -58,6 +59,10 @@ impl Zarr {
 
     /// Reads the documents of a store. One on a web server must have them consolidated, unless a `variable` is named.
     pub fn open(folder: Folder, variable: Option<&str>) -> Result<Self, Error> {
+        catch_panic(folder.name(), || Self::read(folder.clone(), variable))
+    }
+
+    fn read(folder: Folder, variable: Option<&str>) -> Result<Self, Error> {
         let mut store = Self { folder, arrays: BTreeMap::new() };
         // Some servers forbid what they lack, so a failure counts only if nothing is found.
         let third = store.document("zarr.json");
@@ -82,6 +87,9 @@ impl Zarr {
                 ));
             }
             store.search(is_third, variable)?;
+        }
+        if store.arrays.len() > MOST_VARIABLES {
+            return Err(too_many_variables(store.folder.name()));
         }
         Ok(store)
     }
@@ -131,7 +139,8 @@ impl Zarr {
             let named = metadata::dimensions(&node)
                 .into_iter()
                 .flatten()
-                .chain(listed.flat_map(str::split_whitespace));
+                .chain(listed.flat_map(str::split_whitespace))
+                .take(MOST_NODES);
             open.extend(named.map(|name| format!("{group}{name}")));
             self.arrays.insert(path, node);
         }
@@ -162,9 +171,10 @@ impl Zarr {
                     ),
                 }
             }
-            Ok(Dataset { name: store.folder.name().into(), variables, is_cut_off: false })
+            Ok(Dataset::new(store.folder.name().into(), variables, false))
         };
-        cf::cubes(&stores.iter().map(dataset).collect::<Result<Vec<_>, _>>()?, own, options)
+        let datasets = stores.iter().map(|store| catch_panic(store.folder.name(), || dataset(store)));
+        cf::cubes(&datasets.collect::<Result<Vec<_>, _>>()?, own, options)
     }
 
     fn is_dimension(&self, path: &str) -> bool {

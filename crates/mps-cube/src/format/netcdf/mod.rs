@@ -1,11 +1,14 @@
 //! NetCDF: the classic formats, and version 4, which is HDF5.
 
+mod chunked;
+mod index;
+
 use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hdf5_reader::filters::FilterFn;
-use hdf5_reader::{FilterRegistry, Hdf5File, RangeRequestStorage, SliceInfo, SliceInfoElem};
+use hdf5_reader::{Hdf5File, RangeRequestStorage, SliceInfo, SliceInfoElem};
+use mps_input::{Work, catch_panic};
 use mps_raster::{BlockCache, Error, Input};
 use netcdf_reader::{
     NcAttrValue, NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcSliceInfo, NcSliceInfoElem, NcType,
@@ -13,20 +16,21 @@ use netcdf_reader::{
 };
 use serde_json::Value;
 
-use super::{blosc, inflate};
-use crate::dataset::{Array, Chunk, Dataset, LARGEST_CHUNK, NumberType, Numbers, Variable};
+use self::chunked::Chunked;
+use crate::dataset::{
+    Array, Chunk, Dataset, MOST_VARIABLES, NumberType, Numbers, Variable, too_many_variables,
+};
 
 const HDF5: &[u8] = b"\x89HDF\r\n\x1a\n";
-/// The most groups within each other.
+/// The most groups within each other that are looked in, and the most that a file may have.
 const DEEPEST: usize = 16;
+const MOST_NESTED: usize = 64;
 /// A classic file is read if it has one part in so many of its bytes.
 const LEAST_SHARE: u64 = 1000;
 
 thread_local! {
     /// Why the last read of bytes failed. The libraries' errors would lose that a server did.
     static FAILURE: Cell<Option<Error>> = const { Cell::new(None) };
-    /// The bytes of the chunk that is being read, which a filter is not told.
-    static CHUNK_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
 pub(super) fn recognises(head: &[u8]) -> bool {
@@ -37,37 +41,45 @@ pub(super) fn recognises(head: &[u8]) -> bool {
             .any(|at| head.get(at..).is_some_and(|rest| rest.starts_with(HDF5)))
 }
 
-fn failure(input: &Input, error: impl std::fmt::Display) -> Error {
-    FAILURE.take().unwrap_or_else(|| input.damaged(error))
+/// Calls one of the libraries. An error that came from the input is given back as it was.
+fn call<T, E: std::fmt::Display>(input: &Input, library: impl FnOnce() -> Result<T, E>) -> Result<T, Error> {
+    FAILURE.take();
+    catch_panic(input.name(), || {
+        library().map_err(|error| FAILURE.take().unwrap_or_else(|| input.damaged(error)))
+    })
 }
 
-/// libdeflate is twice as quick as the library's own filter.
-fn filters() -> FilterRegistry {
-    let filter = |inflate: fn(&[u8], usize) -> inflate::Inflated| -> FilterFn {
-        // A checksum may still follow the numbers.
-        Box::new(move |_, packed, _| {
-            Ok(inflate(packed, CHUNK_BYTES.get() + 64)
-                .ok_or_else(|| std::io::Error::other("a chunk does not inflate"))?)
-        })
-    };
-    let mut registry = FilterRegistry::new();
-    registry.register(1, filter(inflate::deflate));
-    registry.register(2, Box::new(|_, shuffled, size| Ok(inflate::unshuffled(shuffled, size))));
-    registry.register(32001, filter(blosc::inflate));
-    registry.register(32015, filter(inflate::zstd));
-    registry
+/// The library follows a group that contains itself until the stack overflows.
+fn check_groups(input: &Input, file: &Hdf5File) -> Result<(), Error> {
+    let (mut open, mut count) = (vec![(call(input, || file.root_group())?, 0)], 0);
+    while let Some((group, depth)) = open.pop() {
+        if depth > MOST_NESTED {
+            return Err(
+                input.damaged(format!("its groups contain each other, or are over {MOST_NESTED} deep"))
+            );
+        }
+        let (groups, datasets) = call(input, || group.members())?;
+        count += groups.len() + datasets.len();
+        if count > MOST_VARIABLES {
+            return Err(too_many_variables(input.name()));
+        }
+        open.extend(groups.into_iter().map(|inner| (inner, depth + 1)));
+    }
+    Ok(())
 }
 
 pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> {
     let own = input.clone();
     // The library refuses a classic file that lacks any of the records which its header counts, so it is told of more
     // bytes than there are. With the top bit set there is no count, and the records are known by the length.
-    let is_counted = matches!(input.read(0, 8)?[..], [b'C', b'D', b'F', _, 0..0x80, ..]);
+    let head = input.read(0, 8)?;
+    let is_counted = matches!(head[..], [b'C', b'D', b'F', _, 0..0x80, ..]);
     let claimed = input.size().saturating_mul(if is_counted { LEAST_SHARE } else { 1 });
     let storage = Arc::new(RangeRequestStorage::new(claimed, move |offset, length| {
         // Its header is asked for in ever larger pieces, of which the last may be longer than the file.
         let is_header = is_counted && offset == 0 && length as u64 <= (2 * own.size()).max(1 << 16);
-        let read = own.read(offset, if is_header { own.size().min(length as u64) } else { length as u64 });
+        let wanted = if is_header { own.size().min(length as u64) } else { length as u64 };
+        let read = Work::tick().and_then(|()| own.read(offset, wanted));
         let padded = |mut bytes: Vec<u8>| {
             bytes.resize(length, 0);
             bytes
@@ -77,22 +89,17 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
             std::io::Error::other("it cannot be read").into()
         })
     }));
+    let hdf5 = (!head.starts_with(b"CDF")).then(|| call(input, || Hdf5File::from_storage(storage.clone())));
+    let hdf5 = hdf5.transpose()?.map(Arc::new);
+    hdf5.iter().try_for_each(|file| check_groups(input, file))?;
     let options = NcOpenOptions { metadata_mode: NcMetadataMode::Lossy, ..NcOpenOptions::default() };
-    let file = Arc::new(
-        NcFile::from_storage_with_options(storage.clone(), options).map_err(|error| failure(input, error))?,
-    );
-    // Chunks are kept in the block cache.
-    let options = hdf5_reader::OpenOptions::default()
-        .with_chunk_cache_bytes(0)
-        .with_max_chunk_bytes(LARGEST_CHUNK as usize);
-    let hdf5 = file
-        .as_classic()
-        .is_none()
-        .then(|| Hdf5File::from_storage_with_options(storage, options.with_filter_registry(filters())));
-    let hdf5 = hdf5.transpose().map_err(|error| failure(input, error))?;
+    let file = Arc::new(call(input, || NcFile::from_storage_with_options(storage, options))?);
 
-    let (mut variables, root) = (Vec::new(), file.root_group().map_err(|error| failure(input, error))?);
-    for (name, own) in members(root, "", 0) {
+    let (mut variables, members) = (Vec::new(), members(call(input, || file.root_group())?, "", 0));
+    if members.len() > MOST_VARIABLES {
+        return Err(too_many_variables(input.name()));
+    }
+    for (name, own) in members {
         let Some(kind) = number_type(own) else { continue };
         let sides = own
             .dimensions
@@ -105,24 +112,27 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
             variables.push(Variable::new(&name, sides, kind, attributes, Arc::new(array)));
             continue;
         };
-        let mut dataset = hdf5.dataset(&name).map_err(|error| failure(input, error))?;
-        if dataset.max_dims().is_some_and(|sides| sides.contains(&u64::MAX)) {
-            dataset = dataset.with_padded_shape(&own.shape()).map_err(|error| failure(input, error))?;
+        let dataset = call(input, || hdf5.dataset(&name))?;
+        let fits = |(axis, (stored, side)): (usize, (&u64, u64))| {
+            *stored == side
+                || *stored < side && dataset.max_dims().and_then(|most| most.get(axis)) == Some(&u64::MAX)
+        };
+        let is_unlimited = dataset.max_dims().is_some_and(|sides| sides.contains(&u64::MAX));
+        if dataset.ndim() != own.ndim()
+            || is_unlimited && !dataset.shape().iter().zip(own.shape()).enumerate().all(fits)
+        {
+            return Err(input.damaged(format!("{name:.80} does not fit its dimensions")));
         }
-        let chunk = dataset.chunks().map(|shape| {
-            Vec::from_iter(shape.into_iter().take(own.ndim()).map(|side| u64::from(side.max(1))))
+        variables.push(match Chunked::new((input, hdf5, &dataset), kind, cache)? {
+            Some(array) => {
+                let shape = array.shape();
+                Variable::new(&name, sides, kind, attributes, Arc::new(array)).in_chunks(shape, cache)
+            }
+            None => {
+                let array = Contiguous { input: input.clone(), dataset, kind };
+                Variable::new(&name, sides, kind, attributes, Arc::new(array))
+            }
         });
-        let chunk = chunk.filter(|shape| shape.len() == own.ndim());
-        let bytes =
-            chunk.iter().flatten().fold(kind.size, |bytes, side| bytes.saturating_mul(*side as usize));
-        let variable = Variable::new(
-            &name,
-            sides,
-            kind,
-            attributes,
-            Arc::new(Hierarchical { input: input.clone(), dataset, kind, bytes }),
-        );
-        variables.push(chunk.into_iter().fold(variable, |variable, shape| variable.in_chunks(shape, cache)));
     }
     let lacks_its_end = |variable: &Variable| {
         variable
@@ -136,7 +146,7 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
     if is_cut_off {
         super::warn_of_cut(input.name());
     }
-    Ok(Dataset { name: input.name().into(), variables, is_cut_off })
+    Ok(Dataset::new(input.name().into(), variables, is_cut_off))
 }
 
 /// The variables in a group and in those within it, each with its path.
@@ -196,8 +206,8 @@ impl Array for Classic {
             .iter()
             .map(|range| NcSliceInfoElem::Slice { start: range.start, end: range.end, step: 1 })
             .collect();
-        let array = self.file.read_variable_slice_as_f64(&self.name, &NcSliceInfo { selections });
-        let numbers = array.map_err(|error| failure(&self.input, error))?.into_raw_vec_and_offset().0;
+        let read = || self.file.read_variable_slice_as_f64(&self.name, &NcSliceInfo { selections });
+        let numbers = call(&self.input, read)?.into_raw_vec_and_offset().0;
         Ok(Chunk::new(Numbers::Wide(numbers), ranges.iter().map(|range| range.end - range.start)))
     }
 
@@ -206,30 +216,25 @@ impl Array for Classic {
     }
 }
 
-struct Hierarchical {
+/// An HDF5 dataset that has no chunks.
+struct Contiguous {
     input: Input,
     dataset: hdf5_reader::Dataset,
     kind: NumberType,
-    /// Those of one chunk.
-    bytes: usize,
 }
 
-impl Array for Hierarchical {
+impl Array for Contiguous {
     fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
         let slice = |range: &Range<u64>| SliceInfoElem::Slice { start: range.start, end: range.end, step: 1 };
         let selection = SliceInfo { selections: ranges.iter().map(slice).collect() };
         macro_rules! read {
             ($stored:ty, $kept:ident, $float:ty) => {{
-                let array = self
-                    .dataset
-                    .read_slice::<$stored>(&selection)
-                    .map_err(|error| failure(&self.input, error))?;
+                let array = call(&self.input, || self.dataset.read_slice::<$stored>(&selection))?;
                 Numbers::$kept(
                     array.into_raw_vec_and_offset().0.into_iter().map(|number| number as $float).collect(),
                 )
             }};
         }
-        CHUNK_BYTES.set(self.bytes);
         let numbers = match (self.kind.letter, self.kind.size) {
             ('i', 1) => read!(i8, Narrow, f32),
             (_, 1) => read!(u8, Narrow, f32),
