@@ -1,15 +1,14 @@
 //! MBTiles 1.3: tiles in an SQLite database, with rows counted from the south.
 
 use std::f64::consts::PI;
-use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use mps_input::TileReader;
 use mps_input::{Compression, Error, Input};
 use mps_projection::{Bounds, TileAddress, Zoom};
-use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
-use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
+use rusqlite::{Connection, OptionalExtension};
 
+use super::database::{Database, is_interruption};
 use super::html::plain_text;
 use super::{Archive, Content, bad_tile};
 
@@ -19,65 +18,52 @@ pub const MAGIC: &[u8] = b"SQLite format 3\0";
 /// How gzip, zlib, Zstandard and a bare Mapbox vector tile begin.
 const VECTOR_MAGIC: [&[u8]; 4] = [b"\x1f\x8b", b"\x78", b"\x28\xb5", b"\x1a"];
 
-struct MbTiles {
-    input: Input,
-    /// The only one, so that a file which is replaced stays the old one until the reload. A read is over
-    /// long before its tile is decoded.
-    connection: Mutex<Connection>,
-}
+struct MbTiles(Database);
 
 /// Opens an archive, and reads no more of it than its head and its metadata.
 pub fn open(input: &Input) -> Result<Archive, Error> {
-    let (name, damaged) = (input.name(), |error| input.damaged(error));
-    let refused = |problem: &str| Error::about(name, problem);
+    let refused = |problem: &str| Error::about(input.name(), problem);
     let path = input.path().ok_or_else(|| {
         refused("is an MBTiles archive, which must be on disk. Download it, or convert it with `pmtiles convert`.")
     })?;
-    let connection = connect(path).map_err(damaged)?;
-    if !has_tiles(&connection).map_err(damaged)? {
+    let database = Database::open(input, path)?;
+    if !database.query(has_tiles)? {
         return Err(refused(
             "is an SQLite database, but no MBTiles archive: it has no `tiles`. Convert it to one.",
         ));
     }
-    let metadata = |key: &str| {
-        let query = "SELECT substr(CAST(value AS TEXT), 1, 4194304) FROM metadata WHERE name = ?";
-        connection
-            .query_row(query, [key], |row| {
-                Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned())
-            })
-            .ok()
-    };
-    let format = metadata("format").unwrap_or_default().to_ascii_lowercase();
+    let metadata = |key: &str| database.query(|connection| metadata(connection, key));
+    let format = metadata("format")?.unwrap_or_default().to_ascii_lowercase();
     if format.contains("mlt") {
         return Err(refused("holds MapLibre Tiles. Convert them to Mapbox Vector Tiles."));
     }
     let is_other = |crs: &String| !["3857", "3785", "900913"].iter().any(|code| crs.contains(code));
-    if let Some(crs) = metadata("crs").filter(is_other) {
+    if let Some(crs) = metadata("crs")?.filter(is_other) {
         return Err(refused(&format!(
             "has tiles in {crs}, but they must be in Web Mercator. Convert it to a COG."
         )));
     }
     // The zooms of the metadata are often those that were planned, and not those that were written.
-    let (Some(first), Some(last)) =
-        (any_tile(&connection, "ASC").map_err(damaged)?, any_tile(&connection, "DESC").map_err(damaged)?)
-    else {
+    let end = |order| database.query(|connection| any_tile(connection, order));
+    let (Some(first), Some(last)) = (end("ASC")?, end("DESC")?) else {
         return Err(refused("has no tiles. Export it again."));
     };
-    let stated = metadata("bounds").and_then(|text| text.parse::<Bounds>().ok());
-    let (bounds, correction) =
-        match stated.filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north()) {
-            Some(bounds) => (bounds, None),
-            None => {
-                let least = extent(&connection, first.zoom).map_err(damaged)?.unwrap_or(Bounds::WORLD);
-                let all = widened(&connection, least, first.zoom, last.zoom).map_err(damaged)?;
-                (all, (all.to_string() != least.to_string()).then(|| all.to_string()))
-            }
-        };
-    let attribution = metadata("attribution").and_then(|html| plain_text(&html));
+    let stated = metadata("bounds")?.and_then(|text| text.parse::<Bounds>().ok());
+    let (bounds, correction) = match stated
+        .filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north())
+    {
+        Some(bounds) => (bounds, None),
+        None => {
+            let least = database.query(|connection| extent(connection, first.zoom))?.unwrap_or(Bounds::WORLD);
+            let all = widened(&database, least, first.zoom, last.zoom)?;
+            (all, (all.to_string() != least.to_string()).then(|| all.to_string()))
+        }
+    };
+    let attribution = metadata("attribution")?.and_then(|html| plain_text(&html));
 
     let described: serde_json::Value =
-        metadata("json").and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default();
-    let reader = MbTiles { input: input.clone(), connection: connection.into() };
+        metadata("json")?.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default();
+    let reader = MbTiles(database);
     let sample = reader.read(first).ok().flatten().unwrap_or_default();
     let is_vector = ["pbf", "mvt", "vector"].iter().any(|word| format.contains(word))
         || VECTOR_MAGIC.iter().any(|magic| sample.starts_with(magic));
@@ -94,16 +80,13 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
     })
 }
 
-fn connect(path: &Path) -> rusqlite::Result<Connection> {
-    let escaped = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
-    let flags =
-        OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let open = |options: &str| Connection::open_with_flags(format!("file:{escaped}{options}"), flags);
-    let connection = open("")?;
-    match has_tiles(&connection).map_err(|error| error.sqlite_error_code()) {
-        // A database with a write-ahead log wants to make files beside itself, which a read-only volume forbids.
-        Err(Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)) => open("?immutable=1"),
-        _ => Ok(connection),
+/// An archive is of use with no metadata, or with some that is malformed.
+fn metadata(connection: &Connection, key: &str) -> rusqlite::Result<Option<String>> {
+    let query = "SELECT substr(CAST(value AS TEXT), 1, 4194304) FROM metadata WHERE name = ?";
+    let text = |row: &rusqlite::Row| Ok(String::from_utf8_lossy(row.get_ref(0)?.as_bytes()?).into_owned());
+    match connection.query_row(query, [key], text) {
+        Err(error) if is_interruption(&error) => Err(error),
+        found => Ok(found.ok()),
     }
 }
 
@@ -127,13 +110,14 @@ fn any_tile(connection: &Connection, order: &str) -> rusqlite::Result<Option<Til
 }
 
 /// The box around the tiles of the `first` zoom, widened to those of all the others up to the `last`.
-fn widened(connection: &Connection, mut bounds: Bounds, first: Zoom, last: Zoom) -> rusqlite::Result<Bounds> {
+fn widened(database: &Database, mut bounds: Bounds, first: Zoom, last: Zoom) -> Result<Bounds, Error> {
     for zoom in (first.get() + 1..=last.get()).filter_map(|zoom| Zoom::new(zoom).ok()) {
         // Each zoom takes a pass over its part of the index, which a set of the whole world is spared.
         if bounds.width() >= 360.0 && bounds.south() < -85.0 && bounds.north() > 85.0 {
             break;
         }
-        bounds = extent(connection, zoom)?.map_or(bounds, |more| bounds.union(more));
+        bounds =
+            database.query(|connection| extent(connection, zoom))?.map_or(bounds, |more| bounds.union(more));
     }
     Ok(bounds)
 }
@@ -162,15 +146,17 @@ impl TileReader for MbTiles {
                      WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3 AND length(tile_data) > 0";
         let parameters =
             (tile.zoom.get(), tile.x, (1 << tile.zoom.get()) - 1 - tile.y, Compression::LARGEST as u32);
-        let connection = self.connection.lock().unwrap_or_else(PoisonError::into_inner);
-        let found = connection.prepare_cached(query).and_then(|mut query| {
-            query.query_row(parameters, |row| row.get::<_, Option<Vec<u8>>>(0)).optional()
-        });
+        let found = self.0.query(|connection| {
+            connection
+                .prepare_cached(query)?
+                .query_row(parameters, |row| row.get::<_, Option<Vec<u8>>>(0))
+                .optional()
+        })?;
         let too_large = || self.reject(tile, "is larger than 16 MiB");
-        found.map_err(|error| self.input.damaged(error))?.map(|bytes| bytes.ok_or_else(too_large)).transpose()
+        found.map(|bytes| bytes.ok_or_else(too_large)).transpose()
     }
 
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
-        bad_tile(self.input.name(), tile, problem)
+        bad_tile(self.0.input.name(), tile, problem)
     }
 }

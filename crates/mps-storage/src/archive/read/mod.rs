@@ -1,5 +1,6 @@
 //! Opening an archive, and the words for its faults.
 
+mod database;
 mod html;
 pub mod mbtiles;
 pub mod pmtiles;
