@@ -5,8 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use mps_input::SharedCache;
-use mps_input::{Compression, Error, Input, TileReader};
+use mps_input::{Compression, Error, Input, SharedCache, TileReader, Work, catch_panic};
 use mps_projection::{Bounds, Grid, LatLon, Mercator, Projection, TileAddress, Zoom};
 use pmtiles::{TileCoord, TileId};
 
@@ -43,6 +42,10 @@ struct Entry {
 
 /// Opens an archive, and reads no more of it than its head and its metadata.
 pub fn open(input: &Input) -> Result<Archive, Error> {
+    catch_panic(input.name(), || read_header(input))
+}
+
+fn read_header(input: &Input) -> Result<Archive, Error> {
     let (header, refused) = (input.read(0, HEADER)?, |problem: &str| Error::about(input.name(), problem));
     if header[7] != 3 {
         return Err(refused("is not PMTiles of version 3. Convert it with `pmtiles convert`."));
@@ -67,12 +70,12 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         compressions: [compression(header[97])?, of_tiles],
         root: Arc::default(),
         offsets: [number(4), number(6)],
-        leaves: SharedCache::new(INDEX_BYTES, |leaf| size_of_val(&**leaf)),
+        leaves: SharedCache::new(INDEX_BYTES, |leaf| size_of_val(&**leaf) + 64),
     };
     archive.root = archive.directory(span(number(0), number(1)))?;
     let metadata: serde_json::Value = match archive.part(span(number(2), number(3)), archive.compressions[0])
     {
-        Err(error @ Error::Upstream(_)) => return Err(error),
+        Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
         // The tiles are of use without it.
         text => text.ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default(),
     };
@@ -144,7 +147,8 @@ impl PmTiles {
             if entry.run > 0 {
                 return Ok((id - entry.id < entry.run.into()).then_some(range));
             }
-            directory = self.leaves.get_or_make(&start, || self.directory(range))?;
+            directory =
+                self.leaves.get_or_make(&start, || Work::check().and_then(|()| self.directory(range)))?;
         }
         Err(self.input.damaged("its directories lead in a circle"))
     }
@@ -177,7 +181,9 @@ fn entries(mut bytes: &[u8]) -> Option<Arc<[Entry]>> {
 
 impl TileReader for PmTiles {
     fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
-        self.find(tile)?.map(|range| self.part(range, self.compressions[1])).transpose()
+        catch_panic(self.input.name(), || {
+            self.find(tile)?.map(|range| self.part(range, self.compressions[1])).transpose()
+        })
     }
 
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
@@ -192,8 +198,8 @@ impl TileReader for PmTiles {
     fn prefetch(&self, tiles: &[TileAddress]) -> Result<(), Error> {
         let mut ranges = Vec::new();
         for tile in tiles {
-            match self.find(*tile) {
-                Err(error @ Error::Upstream(_)) => return Err(error),
+            match catch_panic(self.input.name(), || self.find(*tile)) {
+                Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
                 // Damage is reported by the read, if there is one.
                 found => {
                     ranges
