@@ -1,5 +1,6 @@
 //! The `crs` member, which GeoJSON had before RFC 7946 and GDAL still writes.
 
+use mps_input::Work;
 use mps_projection::{Crs, LatLon, Point};
 use serde_json::Value;
 
@@ -43,6 +44,9 @@ impl GeoJson {
         let projection = crs.near(middle).as_ref().unwrap_or(crs).projection();
         // Cuts along 180° and at the poles stay where they are, and so stay cuts.
         for position in self.positions.iter_mut().filter(|at| at.x.abs() != 180.0 && at.y.abs() < 90.0) {
+            if Work::tick().is_err() {
+                return;
+            }
             let own = LatLon::clamped(position.y, position.x);
             if let Some(place) = projection.inverse(Point::new(own.lon(), own.lat())) {
                 *position = Point::new(position.x + place.east_of(own.lon()), place.lat());

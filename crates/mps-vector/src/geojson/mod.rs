@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use mps_projection::{Crs, LatLon, Point};
-use mps_raster::{Error, read_text};
+use mps_raster::{Error, Work, read_text};
 
 pub(crate) use self::attributes::{Attributes, type_name};
 pub(crate) use self::coordinates::fault;
@@ -142,7 +142,8 @@ impl GeoJson {
     }
 
     fn parsed(name: &str, text: &str, is_lenient: bool) -> Result<(Self, Option<Crs>), Error> {
-        let (file, crs) = object::read(text, is_lenient).map_err(|problem| Error::about(name, problem))?;
+        let read = object::read(text, is_lenient).map_err(|problem| Error::about(name, problem));
+        let (file, crs) = Work::unless_stopped(read)?;
         Ok((Self { name: name.into(), ..file }, crs))
     }
 

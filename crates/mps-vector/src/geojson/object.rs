@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use mps_input::Work;
 use mps_projection::Crs;
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::error::Category;
@@ -124,6 +125,7 @@ impl<'de> Visitor<'de> for Object<'_> {
         let (mut id, mut properties) = ("", "");
         let (mut style, mut bbox) = (VectorStyle::default(), None);
         while let Some(key) = members.next_key::<String>()? {
+            Work::tick().map_err(Error::custom)?;
             let holder = TYPES.into_iter().map(|(_, member)| member).find(|member| *member == key);
             // Beside the member that the type asks for, one of these names is the user's own.
             let holder = holder.filter(|found| named.is_none_or(|(_, wanted)| wanted == *found));

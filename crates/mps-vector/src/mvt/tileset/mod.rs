@@ -13,7 +13,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use mps_input::{Compression, SharedCache, TileReader};
+use mps_input::{Compression, SharedCache, TileReader, Work, catch_panic};
 use mps_projection::{Bounds, LatLon, Point, TileAddress, Window, Zoom};
 use mps_raster::{Canvas, Error, Paint, Style};
 
@@ -77,9 +77,12 @@ impl VectorTileSet {
 
     /// A tile's bytes, inflated, and its square.
     fn decode(&self, address: TileAddress, stored: &[u8]) -> Result<(Vec<u8>, Square), Error> {
-        let reject = |problem: &str| self.reader.reject(address, problem);
-        let plain = Compression::of_tile(stored).inflate(stored).map_err(reject)?;
-        Square::decode(&plain).map(|square| (plain, square)).map_err(reject)
+        let reject =
+            |problem: &str| Work::check().err().unwrap_or_else(|| self.reader.reject(address, problem));
+        catch_panic(&self.name, || {
+            let plain = Compression::of_tile(stored).inflate(stored).map_err(reject)?;
+            Square::decode(&plain).map(|square| (plain, square)).map_err(reject)
+        })
     }
 
     fn square(&self, address: TileAddress) -> Result<Arc<Square>, Error> {
