@@ -1,12 +1,14 @@
 //! A zip of files of features, such as a KMZ or a zipped Shapefile. Nothing of it is written to disk.
 
+use std::cell::RefCell;
+use std::collections::{HashMap, VecDeque};
 use std::io::{Cursor, Read};
 use std::path::Path;
 
 use mps_input::Error;
 use zip::ZipArchive;
 
-use super::{FORMATS, HEAD, LARGEST_TREE, Source};
+use super::{HEAD, LARGEST_TREE, MOST_TABLES, Source};
 use crate::GeoJson;
 
 pub(super) const MAGIC: &[u8] = b"PK\x03\x04";
@@ -38,8 +40,12 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         )
     };
     let wanted = WANTED.iter().find(has).ok_or_else(none)?;
+    let count = names.iter().filter(|(_, name)| wanted.contains(&&*extension(name))).count();
+    if count > MOST_TABLES {
+        return Err(source.too_many_tables("files of features"));
+    }
 
-    let (mut members, mut room) = (Vec::new(), LARGEST_TREE);
+    let (mut members, mut room, mut unread) = (Vec::new(), LARGEST_TREE, source.size);
     for (index, name) in
         names.into_iter().filter(|(_, name)| [wanted, &SIDECARS[..]].concat().contains(&&*extension(name)))
     {
@@ -50,23 +56,30 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         let too_large = || source.refusal("inflates to more than 256 MiB, which is the limit. Unpack it.");
         let size = member.size();
         room = room.checked_sub(size).ok_or_else(too_large)?;
+        // Members that shared one long stream would each read it again.
+        unread = unread
+            .checked_sub(member.compressed_size())
+            .ok_or_else(|| source.damaged("its members overlap"))?;
         if member.take(size + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&error))? as u64 > size {
             return Err(source.damaged(format!("{name} is larger than it says")));
         }
         members.push((name, bytes));
     }
     members.sort();
-    let (mut files, count) =
-        (Vec::new(), members.iter().filter(|(name, _)| wanted.contains(&&*extension(name))).count());
-    for (member, bytes) in members.iter().filter(|(name, _)| wanted.contains(&&*extension(name))) {
+    source.room.widen(LARGEST_TREE - room);
+    let (members, others): (Vec<_>, _) =
+        members.into_iter().partition(|(name, _)| wanted.contains(&&*extension(name)));
+    let (mut files, mut sidecars) = (Vec::new(), HashMap::<_, VecDeque<_>>::new());
+    others
+        .into_iter()
+        .for_each(|(name, bytes)| sidecars.entry(name.to_lowercase()).or_default().push_back(bytes));
+    let sidecars = RefCell::new(sidecars);
+    for (member, bytes) in &members {
         let name = format!("{member} in {}", source.name);
         let range = &|offset: u64, length: u64| Ok(bytes[offset as usize..][..length as usize].to_vec());
         let beside = |extension: &str| {
             let sought = Path::new(member).with_extension(extension).to_string_lossy().to_lowercase();
-            Ok(members
-                .iter()
-                .find(|(other, _)| other.to_lowercase() == sought)
-                .map(|(_, bytes)| bytes.clone()))
+            Ok(sidecars.borrow_mut().get_mut(&sought).and_then(VecDeque::pop_front))
         };
         let inner = Source {
             wanted: source.wanted,
@@ -74,16 +87,20 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             path: None,
             crs: source.crs,
             size: bytes.len() as u64,
+            room: source.room,
             range,
             progress: &|_| {},
             beside: &beside,
         };
         let head = &bytes[..bytes.len().min(HEAD)];
-        let format = FORMATS.iter().find(|format| !head.starts_with(MAGIC) && (format.recognises)(head));
-        for mut file in (format.ok_or_else(|| inner.damaged("it is not what its name says"))?.read)(&inner)? {
+        let read = (!head.starts_with(MAGIC)).then(|| inner.read(head)).transpose()?.flatten();
+        for mut file in read.ok_or_else(|| inner.damaged("it is not what its name says"))? {
             let stem = Path::new(member).file_stem().filter(|_| count > 1);
             file.source_layer = file.source_layer.or(stem.map(|stem| stem.to_string_lossy().into()));
             files.push(file);
+        }
+        if files.len() > MOST_TABLES {
+            return Err(source.too_many_tables("tables"));
         }
     }
     Ok(files)

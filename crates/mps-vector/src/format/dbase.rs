@@ -60,7 +60,9 @@ impl<'a> Dbase<'a> {
             None => driver.unwrap_or_else(|| guessed_encoding(source.name, "put their code page in a .cpg beside it")),
         };
         let fields = Vec::from_iter(
-            listed.map(|field| (text(encoding, &field[..11]), field[11], usize::from(field[16]))),
+            listed
+                .filter(|field| field[16] > 0)
+                .map(|field| (text(encoding, &field[..11]), field[11], usize::from(field[16]))),
         );
         if 1 + fields.iter().map(|field| field.2).sum::<usize>() > length {
             return Err(source.damaged("the fields of its .dbf are longer than a row"));

@@ -1,5 +1,7 @@
 //! CSV and TSV, with coordinates or WKT in their columns.
 
+use std::collections::HashSet;
+
 use csv::{ReaderBuilder, StringRecord};
 use geozero::GeozeroGeometry;
 use geozero::wkt::Wkt;
@@ -12,6 +14,8 @@ use crate::GeoJson;
 use crate::geojson::Kind;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
+/// The most columns, which is FlatGeobuf's limit too.
+const MOST_COLUMNS: usize = 1 << 16;
 /// The rows among which the header is looked for.
 const PREAMBLE: usize = 30;
 /// Columns' names, without case, signs or units. An earlier one is preferred, and the first few mean degrees.
@@ -59,9 +63,10 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// The rows that may be a header, as far as is needed to tell that one has too many columns.
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
     let mut rows = Rows::new(text, delimiter);
-    std::iter::from_fn(move || Some(rows.next()?.iter().map(str::trim).collect()))
+    std::iter::from_fn(move || Some(rows.next()?.iter().take(MOST_COLUMNS + 1).map(str::trim).collect()))
 }
 
 impl Columns {
@@ -196,7 +201,7 @@ fn is_on_earth([x, y]: [f64; 2]) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
-    let (text, mut table) = (source.text(LARGEST, |_| None)?, Table::default());
+    let (text, mut table) = (source.text(LARGEST, |_| None)?, Table::new(source.room));
     let layout = Layout::of(&text).ok_or_else(|| {
         let names = Vec::from_iter(
             header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}")),
@@ -204,9 +209,16 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         let cure = "Name two of them lat and lon, or x and y, or one wkt.";
         source.refusal(format!("has no coordinates in its columns, {}. {cure}", names.join(", ")))
     })?;
+    if layout.names.len() > MOST_COLUMNS {
+        let problem = format!(
+            "has more than {MOST_COLUMNS} columns, which is the limit. Keep those that the map needs."
+        );
+        return Err(source.refusal(problem));
+    }
     let (survey, names, columns) = (layout.survey(&text), &layout.names, layout.columns);
+    let mut seen = HashSet::new();
     let key = |(column, name): (usize, &String)| {
-        let is_named = !name.is_empty() && !names[..column].contains(name);
+        let is_named = !name.is_empty() && seen.insert(name.clone());
         format!("{}:", Value::from(if is_named { name.clone() } else { format!("field_{}", column + 1) }))
     };
     let keys = Vec::from_iter(names.iter().enumerate().map(key));

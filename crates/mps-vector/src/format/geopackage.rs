@@ -1,14 +1,15 @@
 //! OGC GeoPackage. Each table of features is a source-layer.
 
 use geozero::wkb::process_gpkg_geom;
-use mps_input::Error;
+use mps_input::{Error, QueryBudget};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
+use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::{Map, Value};
 
 use super::placing::Claim;
-use super::{Source, Table};
+use super::{MOST_TABLES, Source, Table};
 use crate::GeoJson;
 
 const TABLES: &str = "SELECT table_name, column_name, srs_id, organization, organization_coordsys_id, definition
@@ -26,22 +27,28 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let escaped = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
     let open = |options: &str| {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-        let connection = Connection::open_with_flags(format!("file:{escaped}{options}"), flags)?;
+        let mut connection = Connection::open_with_flags(format!("file:{escaped}{options}"), flags)?;
+        let budget = QueryBudget::new(path);
+        connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, budget.longest_value())?;
+        connection.progress_handler(QueryBudget::INTERVAL, Some(move || budget.step()))?;
         let has_features = connection.table_exists(None, "gpkg_geometry_columns")?;
         Ok::<_, rusqlite::Error>((connection, has_features))
     };
+    let failure = |error| failure(source, error);
     // One with a write-ahead log wants to make files beside itself, which a read-only volume forbids.
-    let (connection, has_features) =
-        open("").or_else(|_| open("?immutable=1")).map_err(|error| source.damaged(error))?;
-    let listed = || {
-        let row = |row: &rusqlite::Row| {
-            <(String, String, i64, Option<String>, Option<i64>, Option<String>)>::try_from(row)
-        };
-        connection.prepare(TABLES)?.query_map([], row)?.collect::<Result<Vec<_>, _>>()
+    let (connection, has_features) = open("").or_else(|_| open("?immutable=1")).map_err(failure)?;
+    let none =
+        || source.refusal("has no table of features. For its raster: gdal_translate -of COG IN OUT.tif");
+    let mut query = has_features.then(|| connection.prepare(TABLES)).ok_or_else(none)?.map_err(failure)?;
+    let row = |row: &rusqlite::Row| {
+        <(String, String, i64, Option<String>, Option<i64>, Option<String>)>::try_from(row)
     };
-    let (listed, mut files) =
-        (has_features.then(listed).transpose().map_err(|error| source.damaged(error))?, Vec::new());
-    for (name, column, srs, authority, code, wkt) in listed.into_iter().flatten() {
+    let mut files = Vec::new();
+    for listed in query.query_map([], row).map_err(failure)? {
+        let (name, column, srs, authority, code, wkt) = listed.map_err(failure)?;
+        if files.len() == MOST_TABLES {
+            return Err(source.too_many_tables("tables of features"));
+        }
         let coded =
             authority.zip(code).and_then(|(authority, code)| format!("{authority}:{code}").parse().ok());
         let claim =
@@ -51,28 +58,32 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             };
         files.push(table(source, &connection, &name, &column)?.finish(source, Some(&name), claim)?);
     }
-    if files.is_empty() {
-        return Err(
-            source.refusal("has no table of features. For its raster: gdal_translate -of COG IN OUT.tif")
-        );
+    if files.is_empty() { Err(none()) } else { Ok(files) }
+}
+
+fn failure(source: &Source, error: rusqlite::Error) -> Error {
+    match error.sqlite_error_code() {
+        Some(ErrorCode::OperationInterrupted) => QueryBudget::interruption(source.name),
+        _ => source.damaged(error),
     }
-    Ok(files)
 }
 
 fn table(source: &Source, connection: &Connection, name: &str, geometry: &str) -> Result<Table, Error> {
-    let damaged = |error: rusqlite::Error| source.damaged(error);
+    let damaged = |error| failure(source, error);
     let described = || {
         let mut query = connection.prepare("SELECT name, upper(type), pk FROM pragma_table_info(?)")?;
         query.query_map([name], |row| <(String, String, bool)>::try_from(row))?.collect::<Result<Vec<_>, _>>()
     };
-    let (columns, mut table) = (described().map_err(damaged)?, Table::default());
+    let (columns, mut table) = (described().map_err(damaged)?, Table::new(source.room));
     let mut query =
         connection.prepare(&format!("SELECT * FROM \"{}\"", name.replace('"', "\"\""))).map_err(damaged)?;
+    let places = columns.iter().map(|(name, ..)| query.column_index(name)).collect::<Result<Vec<_>, _>>();
+    let places = places.map_err(damaged)?;
     let mut rows = query.query([]).map_err(damaged)?;
     while let Some(row) = rows.next().map_err(damaged)? {
         let (mut id, mut properties) = (None, Map::new());
-        for (column, kind, is_key) in &columns {
-            let value = match row.get_ref(column.as_str()).map_err(damaged)? {
+        for ((column, kind, is_key), place) in columns.iter().zip(&places) {
+            let value = match row.get_ref(*place).map_err(damaged)? {
                 ValueRef::Blob(mut bytes) if column.eq_ignore_ascii_case(geometry) => {
                     process_gpkg_geom(&mut bytes, &mut table).map_err(|error| source.faulty(error))?;
                     continue;

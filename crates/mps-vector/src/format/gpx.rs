@@ -13,7 +13,7 @@ const NUMBERS: [&str; 8] = ["ele", "number", "magvar", "geoidheight", "sat", "hd
 
 /// Waypoints come last, and so lie on top.
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
-    let (document, mut table) = (xml::parse(source)?, Table::default());
+    let (document, mut table) = (xml::parse(source)?, Table::new(source.room));
     for element in ["trk", "rte", "wpt"].into_iter().flat_map(|name| document.all(name)) {
         feature(element, &mut table).map_err(|error| source.faulty(error))?;
     }

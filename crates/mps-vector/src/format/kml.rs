@@ -1,5 +1,7 @@
 //! The placemarks of KML 2, from all its folders.
 
+use std::collections::HashSet;
+
 use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
 use serde_json::{Map, Value};
@@ -11,12 +13,12 @@ use crate::GeoJson;
 use crate::geojson::Kind;
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
-    let (document, mut table) = (xml::parse(source)?, Table::default());
+    let (document, mut table) = (xml::parse(source)?, Table::new(source.room));
     let fields = document
         .all("SimpleField")
         .into_iter()
         .filter(|field| field.attribute("type").is_some_and(|it| it != "string"));
-    let typed = Vec::from_iter(fields.filter_map(|field| field.attribute("name")));
+    let typed = HashSet::from_iter(fields.filter_map(|field| field.attribute("name")));
     for placemark in document.all("Placemark") {
         let added = geometry(placemark, &mut table)
             .and_then(|()| table.end_feature(None, properties(placemark, &typed)));
@@ -32,7 +34,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
 }
 
 /// The fields that are `typed` are numbers or truths by the document's schema.
-fn properties(placemark: &Element, typed: &[&str]) -> Map<String, Value> {
+fn properties(placemark: &Element, typed: &HashSet<&str>) -> Map<String, Value> {
     let own = placemark.children.iter().filter(|child| matches!(&*child.name, "name" | "description"));
     let plain = placemark
         .all("Data")
@@ -49,7 +51,7 @@ fn properties(placemark: &Element, typed: &[&str]) -> Map<String, Value> {
         .filter(|(_, text)| !text.is_empty());
     let value = |key: &str, text: &str| {
         let parsed = || super::delimited::number(text).or_else(|| text.parse::<bool>().ok().map(Value::from));
-        typed.contains(&key).then(parsed).flatten().unwrap_or_else(|| text.into())
+        typed.contains(key).then(parsed).flatten().unwrap_or_else(|| text.into())
     };
     all.map(|(key, text)| (key.into(), value(key, text))).collect()
 }

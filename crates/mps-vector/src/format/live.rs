@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use geozero::wkb::process_wkb_geom;
-use mps_input::{Error, RowReader};
+use mps_input::{Error, RowReader, Work, catch_panic};
 use mps_projection::{Bounds, Crs, Grid, LatLon, Point, Window};
 use mps_raster::{Canvas, Paint, Style};
 use serde_json::{Map, Value};
@@ -36,6 +36,7 @@ pub(super) trait Rows: Send + Sync {
 impl Rows for (String, Arc<dyn RowReader>) {
     fn fill(&self, boxes: &[[f64; 4]], tolerance: f64, table: &mut Table) -> Result<bool, Error> {
         for row in self.1.read(boxes, tolerance)? {
+            Work::tick()?;
             let read = if row.geometry.is_empty() {
                 Ok(())
             } else {
@@ -122,14 +123,15 @@ impl LiveTable {
         let tolerance = TOLERANCE * Grid::pixel_size(zoom) / self.crs.projection().metres_per_unit();
         let (boxes, mut table) =
             (ground.map_or(Some(Vec::new()), |ground| self.boxes(ground)), Table::default());
-        let is_whole = boxes.map_or(Ok(true), |boxes| self.rows.fill(&boxes, tolerance, &mut table))?;
+        let fill = |boxes: Vec<_>| catch_panic(&self.name, || self.rows.fill(&boxes, tolerance, &mut table));
+        let is_whole = boxes.map_or(Ok(true), fill)?;
         if ground.is_none() && !is_whole {
             let problem = "is too large to go through for `color_by` or for a search. Download it.";
             return Err(Error::about(&self.name, problem));
         }
         table.tell_once(&self.has_warned);
         let file = table.placed(self.name.clone(), Claim::Named(self.crs.clone()), None)?;
-        Ok(crate::features(vec![file], &self.style))
+        Work::unless_stopped(Ok(crate::features(vec![file], &self.style)))
     }
 }
 

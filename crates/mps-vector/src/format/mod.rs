@@ -11,6 +11,8 @@ mod json;
 mod kml;
 mod live;
 mod placing;
+mod rings;
+mod room;
 mod shapefile;
 mod table;
 mod topojson;
@@ -20,11 +22,12 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, WINDOWS_1252};
-use mps_input::{Error, Input, decode_text};
+use mps_input::{Error, Input, catch_panic, decode_text};
 use mps_projection::Crs;
 
 pub(crate) use self::flatgeobuf::by_ranges;
 pub use self::live::LiveTable;
+use self::room::Room;
 use self::table::Table;
 use crate::GeoJson;
 
@@ -36,6 +39,8 @@ pub const FORMAT_NAMES: &str =
 const LARGEST: u64 = 1 << 30;
 /// The most in one that becomes a tree several times its size, and in all that a zip inflates to.
 const LARGEST_TREE: u64 = 256 << 20;
+/// The most tables, objects or members that are read of one file.
+const MOST_TABLES: usize = 10_000;
 /// The bytes by which a format is known.
 const HEAD: usize = 16 << 10;
 
@@ -63,6 +68,7 @@ struct Source<'a> {
     /// The CRS that the user gives.
     crs: Option<&'a Crs>,
     size: u64,
+    room: &'a Room,
     /// The only properties that will be used, if those are known. A reader may leave out the rest after its first rows.
     wanted: Option<&'a [&'a str]>,
     /// So many of its bytes from an offset on.
@@ -82,6 +88,23 @@ impl Source<'_> {
 
     fn damaged(&self, cause: impl std::fmt::Display) -> Error {
         self.refusal(format!("is cut off or damaged ({cause}). Copy or export it again."))
+    }
+
+    fn too_many_tables(&self, kind: &str) -> Error {
+        self.refusal(format!(
+            "has more than {MOST_TABLES} {kind}, which is the limit. Merge them: ogrmerge -single -o OUT IN"
+        ))
+    }
+
+    /// Reads it in the format that its first bytes show, if they show one.
+    fn read(&self, head: &[u8]) -> Result<Option<Vec<GeoJson>>, Error> {
+        catch_panic(self.name, || {
+            FORMATS
+                .iter()
+                .find(|format| (format.recognises)(head))
+                .map(|format| (format.read)(self))
+                .transpose()
+        })
     }
 
     /// Its bytes, unless there are more than `most`.
@@ -169,6 +192,7 @@ pub(crate) fn read_with_progress(
         path: input.path(),
         crs,
         size: input.size(),
+        room: &Room::new(input.size()),
         wanted,
         range: &|offset, length| input.read(offset, length),
         progress,
@@ -183,8 +207,7 @@ pub(crate) fn read_with_progress(
             "is one part of a Shapefile on another server. Name a zip of all its parts, or download them.",
         ));
     }
-    let format = FORMATS.iter().find(|format| (format.recognises)(&head));
     let unknown =
         || source.refusal(format!("is no file of features. Convert it to one of these: {FORMAT_NAMES}."));
-    (format.ok_or_else(unknown)?.read)(&source)
+    source.read(&head)?.ok_or_else(unknown)
 }

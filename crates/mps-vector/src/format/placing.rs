@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use mps_input::Error;
+use mps_input::{Error, Work};
 use mps_projection::{Crs, LatLon, Point, Projection};
 
 use crate::geojson::{Kind, fault};
@@ -60,7 +60,7 @@ pub(super) fn place(mut file: GeoJson, claim: Claim, given: Option<&Crs>) -> Res
     if let Some(crs) = crs.filter(|crs| !is_wgs84(crs)) {
         file.shift_from(crs);
     }
-    Ok(file)
+    Work::unless_stopped(Ok(file))
 }
 
 /// Whether a geographic CRS needs no shift. A live table asks for each tile, so the definition is parsed once.
@@ -91,6 +91,7 @@ fn unprojected(mut file: GeoJson, crs: &Crs) -> Result<GeoJson, Error> {
     for part in &mut file.parts {
         let (start, mut last) = (new.len() as u32, None);
         for point in &old[part.range()] {
+            Work::tick()?;
             let to = node(*point)?;
             // A file of nothing but long edges must not grow 256 times.
             if let Some(from) = last

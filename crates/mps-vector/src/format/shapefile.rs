@@ -5,6 +5,7 @@ use mps_input::Error;
 
 use super::dbase::Dbase;
 use super::placing::Claim;
+use super::rings;
 use super::{Source, Table};
 use crate::GeoJson;
 use crate::geojson::Kind;
@@ -18,8 +19,10 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     if source.name.to_lowercase().ends_with(".shx") {
         return Err(source.refusal("is the index of a Shapefile. Name the .shp beside it."));
     }
-    let mut table = Table::with_room(source.size / 16);
     let properties = (source.beside)("dbf")?;
+    source.room.widen(properties.as_ref().map_or(0, |bytes| bytes.len() as u64));
+    let (mut table, mut steps) = (Table::new(source.room), rings::steps_for(source.size));
+    table.reserve(source.size / 16);
     let dbase = properties.as_deref().map(|bytes| Dbase::new(source, bytes)).transpose()?;
     if dbase.is_none() {
         tracing::warn!("{} has no .dbf beside it, so its features have no properties.", source.name);
@@ -45,7 +48,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         if let Some(properties) =
             dbase.as_ref().map_or(Ok(Some(Default::default())), |dbase| dbase.row(row))?
         {
-            let added = shape(&record, &mut table)
+            let added = shape(&record, &mut table, &mut steps)
                 .ok_or_else(|| source.damaged(format!("shape {} is malformed", row + 1)))?;
             added
                 .and_then(|()| table.end_feature(Some(row.into()), properties))
@@ -62,7 +65,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
 }
 
 /// Adds a record's shape. `None` if its counts do not fit its length. Heights and measures come last, and are left.
-fn shape(record: &[u8], table: &mut Table) -> Option<Processed<()>> {
+fn shape(record: &[u8], table: &mut Table, steps: &mut u64) -> Option<Processed<()>> {
     let count = |at: usize| Some(u32::from_le_bytes(*record.get(at..)?.first_chunk()?) as usize);
     let points = |at: usize, count: usize| {
         let numbers = record.get(at..)?.as_chunks::<8>().0.as_chunks::<2>().0;
@@ -85,56 +88,13 @@ fn shape(record: &[u8], table: &mut Table) -> Option<Processed<()>> {
     let ends =
         (0..parts).map(|part| count(44 + 4 * part)).chain([Some(all.len())]).collect::<Option<Vec<_>>>()?;
     let paths = ends.array_windows().map(|&[start, end]| all.get(start..end)).collect::<Option<Vec<_>>>()?;
-    let mut ordered = if kind == Kind::Line {
-        paths.into_iter().map(|path| (kind, path)).collect()
-    } else {
-        polygons(paths)
+    let ordered = match kind {
+        Kind::Line => Ok(paths.into_iter().map(|path| (kind, path)).collect()),
+        _ => rings::polygons(paths, steps),
     };
-    Some(ordered.drain(..).try_for_each(|(kind, path)| table.path(kind, path.iter().copied())))
-}
-
-type Ring<'a> = &'a [[f64; 2]];
-
-/// Rings in any order, as each outer one followed by its holes. A hole runs anticlockwise, within one that does not.
-fn polygons(rings: Vec<Ring>) -> Vec<(Kind, Ring)> {
-    let area = |ring: Ring| {
-        ring.array_windows().map(|[a, b]| (b[0] - a[0]) * (b[1] + a[1] - 2.0 * ring[0][1])).sum::<f64>()
-    };
-    let corners = |ring: Ring| {
-        let span = |axis: usize| {
-            ring.iter().fold([f64::MAX, f64::MIN], |[low, high], at| [low.min(at[axis]), high.max(at[axis])])
-        };
-        [span(0), span(1)]
-    };
-    let holds = |ring: Ring, [x, y]: [f64; 2]| {
-        let crosses = |[a, b]: &&[[f64; 2]; 2]| {
-            (a[1] < y) != (b[1] < y) && x < a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])
-        };
-        ring.array_windows().filter(crosses).count() % 2 == 1
-    };
-    let (outers, holes): (Vec<_>, Vec<_>) =
-        rings.into_iter().filter(|ring| ring.len() > 2).partition(|ring| area(ring) >= 0.0);
-    let mut polygons =
-        Vec::from_iter(outers.into_iter().map(|outer| (corners(outer), area(outer), vec![outer])));
-    let count = polygons.len();
-    for hole in holes {
-        let own = corners(hole);
-        let is_around = |around: [[f64; 2]; 2]| {
-            (0..2).all(|axis| around[axis][0] <= own[axis][0] && own[axis][1] <= around[axis][1])
-        };
-        let mut around =
-            Vec::from_iter(polygons[..count].iter_mut().filter(|(corners, ..)| is_around(*corners)));
-        around.sort_by(|a, b| a.1.total_cmp(&b.1));
-        // A hole may touch its polygon at a point, so two of its points are asked.
-        let last = around.len().saturating_sub(1);
-        let mut around = around.into_iter().enumerate();
-        match around
-            .find(|(nth, (.., rings))| *nth == last || holds(rings[0], hole[0]) || holds(rings[0], hole[1]))
-        {
-            Some((_, (.., rings))) => rings.push(hole),
-            None => polygons.push((own, 0.0, vec![hole])),
-        }
-    }
-    let kinds = || [Kind::Outer].into_iter().chain(std::iter::repeat(Kind::Hole));
-    polygons.into_iter().flat_map(|(.., rings)| kinds().zip(rings)).collect()
+    Some(
+        ordered.and_then(|all| {
+            all.into_iter().try_for_each(|(kind, path)| table.path(kind, path.iter().copied()))
+        }),
+    )
 }

@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 
 use super::Source;
 use super::placing::{self, Claim};
+use super::room::Room;
 use crate::GeoJson;
 use crate::geojson::{Kind, Part};
 
@@ -19,7 +20,6 @@ const MOST_TEXT: usize = 1 << 30;
 /// The most collections within each other.
 const DEEPEST: u32 = 32;
 
-#[derive(Default)]
 pub(super) struct Table {
     file: GeoJson,
     /// The first part of the feature that is being read.
@@ -31,22 +31,58 @@ pub(super) struct Table {
     text: usize,
     /// The features that have nothing to draw.
     placeless: usize,
+    /// The positions and the text that its file has room for.
+    most_positions: usize,
+    most_text: usize,
+}
+
+impl Default for Table {
+    fn default() -> Self {
+        Self {
+            file: GeoJson::default(),
+            first_part: 0,
+            start: 0,
+            is_in_polygon: false,
+            depth: 0,
+            text: 0,
+            placeless: 0,
+            most_positions: MOST_POSITIONS,
+            most_text: MOST_TEXT,
+        }
+    }
 }
 
 impl Table {
-    /// A table with room for so many positions, which spares copying them as it grows.
-    pub(super) fn with_room(positions: u64) -> Self {
+    pub(super) fn new(room: &Room) -> Self {
         let mut table = Self::default();
-        table.file.positions.reserve(MOST_POSITIONS.min(positions as usize));
+        table.limit(room);
         table
     }
 
-    pub(super) fn position(&mut self, x: f64, y: f64) -> Processed<()> {
-        if self.file.positions.len() == MOST_POSITIONS {
-            return Err(GeozeroError::Geometry(
+    /// Holds it to the room that its file has left.
+    pub(super) fn limit(&mut self, room: &Room) {
+        self.most_positions = room.positions.get().min(MOST_POSITIONS as u64) as usize;
+        self.most_text = room.text.get().min(MOST_TEXT as u64) as usize;
+    }
+
+    /// Takes the memory for so many positions, which spares copying them as it grows.
+    pub(super) fn reserve(&mut self, positions: u64) {
+        self.file.positions.reserve(self.most_positions.min(positions as usize));
+    }
+
+    /// Checks that there is room for so many positions in all.
+    pub(super) fn check_positions(&self, count: usize) -> Processed<()> {
+        match self.most_positions {
+            most if count <= most => Ok(()),
+            MOST_POSITIONS => Err(GeozeroError::Geometry(
                 "it has more than 134 million positions, which is the limit".into(),
-            ));
+            )),
+            _ => Err(Room::too_many_positions()),
         }
+    }
+
+    pub(super) fn position(&mut self, x: f64, y: f64) -> Processed<()> {
+        self.check_positions(self.file.positions.len() + 1)?;
         // Some formats write an empty point so.
         self.file.positions.extend((x.is_finite() && y.is_finite()).then_some(Point::new(x, y)));
         Ok(())
@@ -114,6 +150,9 @@ impl Table {
                 "its properties take more than 1 GiB, which is the limit".into(),
             ));
         }
+        if self.text > self.most_text {
+            return Err(Room::too_much_text());
+        }
         self.placeless += usize::from(parts.is_empty());
         self.file.add_feature(start, parts.start as u32..parts.end as u32, texts);
         Ok(())
@@ -135,6 +174,7 @@ impl Table {
                 self.placeless
             );
         }
+        source.room.take(self.file.positions.len(), self.text);
         self.file.source_layer = table.map(String::from);
         self.placed(name, claim, source.crs)
     }

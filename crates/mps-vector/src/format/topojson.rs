@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::placing::Claim;
-use super::{Source, Table};
+use super::{MOST_TABLES, Source, Table};
 use crate::GeoJson;
 use crate::geojson::Kind;
 
@@ -38,6 +38,11 @@ pub(super) fn parse(text: &str) -> Option<serde_json::Result<Topology>> {
 pub(super) fn read(source: &Source, topology: serde_json::Result<Topology>) -> Result<Vec<GeoJson>, Error> {
     let mut topology =
         topology.map_err(|error| source.refusal(format!("is not TopoJSON: {error}. Export it again.")))?;
+    if topology.objects.len() > MOST_TABLES {
+        return Err(source.too_many_tables("objects"));
+    }
+    let positions = topology.objects.values().map(|object| topology.count(object)).sum();
+    Table::new(source.room).check_positions(positions).map_err(|error| source.faulty(error))?;
     // With a transform, each position of an arc is a step from the one before.
     for arc in topology.arcs.iter_mut().filter(|_| topology.transform.is_some()) {
         let mut sum = [0.0; 2];
@@ -47,7 +52,7 @@ pub(super) fn read(source: &Source, topology: serde_json::Result<Topology>) -> R
         }
     }
     let object = |(name, object): (&String, &Value)| {
-        let mut table = Table::default();
+        let mut table = Table::new(source.room);
         let listed = object["geometries"].as_array().map_or(std::slice::from_ref(object), Vec::as_slice);
         for feature in listed {
             let properties = feature["properties"].as_object().cloned().unwrap_or_default();
@@ -66,6 +71,20 @@ fn items(list: &Value) -> &[Value] {
 }
 
 impl Topology {
+    /// The arc with a number, and whether it is backwards. One with the number −1 − n is arc n backwards.
+    fn arc(&self, number: &Value) -> Option<(bool, &[Vec<f64>])> {
+        number.as_i64().and_then(|it| Some((it < 0, &self.arcs.get(usize::try_from(it.max(!it)).ok()?)?[..])))
+    }
+
+    /// The positions in all the arcs that a geometry, or some list within it, names.
+    fn count(&self, part: &Value) -> usize {
+        match part {
+            Value::Object(_) => self.count(&part["arcs"]) + self.count(&part["geometries"]),
+            Value::Array(list) => list.iter().map(|inner| self.count(inner)).sum(),
+            number => self.arc(number).map_or(0, |(_, arc)| arc.len()),
+        }
+    }
+
     fn placed(&self, position: &[f64]) -> [f64; 2] {
         let Transform { scale, translate } =
             self.transform.unwrap_or(Transform { scale: [1.0; 2], translate: [0.0; 2] });
@@ -99,14 +118,11 @@ impl Topology {
         }
     }
 
-    /// An arc starts where the one before it ends. One with the number −1 − n is arc n backwards.
+    /// An arc starts where the one before it ends.
     fn path(&self, kind: Kind, numbers: &Value, table: &mut Table) -> Processed<()> {
         for (nth, number) in items(numbers).iter().enumerate() {
-            let found = number
-                .as_i64()
-                .and_then(|it| Some((it < 0, self.arcs.get(usize::try_from(it.max(!it)).ok()?)?)));
             let (is_reversed, arc) =
-                found.ok_or_else(|| GeozeroError::Geometry(format!("it has no arc {number}")))?;
+                self.arc(number).ok_or_else(|| GeozeroError::Geometry(format!("it has no arc {number}")))?;
             for step in usize::from(nth > 0)..arc.len() {
                 let [x, y] = self.placed(&arc[if is_reversed { arc.len() - 1 - step } else { step }]);
                 table.position(x, y)?;

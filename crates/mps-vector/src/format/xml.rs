@@ -10,6 +10,8 @@ use super::{LARGEST_TREE, Source, head_text};
 
 /// The most elements within each other.
 const DEEPEST: usize = 128;
+/// The most elements and attributes. Each takes over 100 bytes in the tree, however few it takes in the text.
+const MOST_NODES: usize = 1 << 24;
 
 /// Names have no prefix.
 #[derive(Default)]
@@ -25,7 +27,8 @@ impl Element {
         let attribute = |it: quick_xml::events::attributes::Attribute| {
             (it.key.local_name().as_ref().to_owned(), plain(&it.value))
         };
-        let attributes = tag.attributes().flatten().map(attribute).collect();
+        // To check for repeated names would compare each with all those before it.
+        let attributes = tag.attributes().with_checks(false).flatten().map(attribute).collect();
         Self { name: tag.local_name().as_ref().to_owned(), attributes, ..Self::default() }
     }
 
@@ -64,9 +67,33 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8)
 }
 
+/// Whether a text has more than so many elements and attributes.
+fn has_more_nodes(text: &str, most: usize) -> bool {
+    // Nearly every text has too few of their signs to need parsing twice.
+    if text.len() / 4 <= most || text.bytes().filter(|byte| matches!(byte, b'<' | b'=')).count() <= most {
+        return false;
+    }
+    let (mut reader, mut count) = (Reader::from_str(text), 0);
+    reader.config_mut().allow_dangling_amp = true;
+    while count <= most {
+        match reader.read_event() {
+            Ok(Event::Start(tag) | Event::Empty(tag)) => {
+                count += 1 + tag.attributes().with_checks(false).count()
+            }
+            Ok(Event::Eof) | Err(_) => return false,
+            Ok(_) => {}
+        }
+    }
+    true
+}
+
 /// The document, whose child is its root.
 pub(super) fn parse(source: &Source) -> Result<Element, Error> {
     let text = source.text(LARGEST_TREE, declared)?;
+    if has_more_nodes(&text, MOST_NODES) {
+        let problem = format!("has more than {MOST_NODES} elements and attributes, which is the limit");
+        return Err(source.refusal(format!("{problem}. Convert it: ogr2ogr OUT.gpkg IN")));
+    }
     let (mut reader, mut open) = (Reader::from_str(&text), vec![Element::default()]);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().allow_dangling_amp = true;
@@ -98,5 +125,16 @@ pub(super) fn parse(source: &Source) -> Result<Element, Error> {
             Event::Eof => return Err(source.damaged(format!("<{}> is not closed", open[depth].name))),
             _ => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn elements_and_attributes_are_counted_but_not_the_markup_in_text() {
+        let text = r#"<a b="1" c="2"><d/><e><![CDATA[<p><p><p x=1>]]></e></a>"#;
+        assert_eq!([4, 5].map(|most| has_more_nodes(text, most)), [true, false]);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use mps_input::Work;
 use mps_projection::Point;
 
 use super::header::Header;
@@ -26,13 +27,19 @@ pub(super) const ITEM_BYTES: f64 = 30.0;
 const PROPERTY_BYTES: f64 = 40.0;
 
 pub(super) fn write(files: Vec<GeoJson>, out: impl Write, progress: &dyn Fn(f64)) -> io::Result<Header> {
+    // A live table has an index built for each window that shows much of it.
+    let check = || Work::check().map_err(io::Error::other);
     let files = Vec::from_iter(files.into_iter().map(Prepared::new));
+    check()?;
     let mut writer = Writer::new(&files, out);
     let mut items = Vec::new();
     (0..).zip(&files).for_each(|(nth, file)| add_items(file, (nth, writer.table_of(nth)), &mut items));
+    check()?;
     items.sort_unstable_by_key(|item| (item.key, item.file, item.line, item.vertex));
     progress(0.1);
+    check()?;
     let merges = thinning::thin(&mut items, 3 * writer.header.tables.len());
+    check()?;
     let mut first_merges = vec![0; items.len() + 1];
     merges.iter().for_each(|merge| first_merges[merge.item as usize + 1] += 1);
     (0..items.len()).for_each(|nth| first_merges[nth + 1] += first_merges[nth]);
@@ -42,6 +49,7 @@ pub(super) fn write(files: Vec<GeoJson>, out: impl Write, progress: &dyn Fn(f64)
     let (all, mut done) = (files.iter().map(|file| file.positions.len()).sum::<usize>() + 8 * items.len(), 0);
     for level in order.chunk_by(|a, b| a.0 == b.0) {
         for batch in level.chunks(BATCH) {
+            check()?;
             let gather = |nth: usize| {
                 Gathered::new(&files, &items[nth], &merges[first_merges[nth]..first_merges[nth + 1]])
             };
@@ -63,7 +71,7 @@ pub(super) fn write(files: Vec<GeoJson>, out: impl Write, progress: &dyn Fn(f64)
 }
 
 fn add_items(file: &Prepared, (nth, table): (u32, u32), items: &mut Vec<Item>) {
-    for (number, shape) in file.shapes.iter().enumerate() {
+    for (number, shape) in file.shapes.iter().enumerate().take_while(|_| Work::tick().is_ok()) {
         let first = items.len();
         for line in file.lines_of(number) {
             let (vertices, pole) = (file.vertices(line), file.poles[line as usize]);

@@ -56,7 +56,8 @@ impl Index {
 
     pub(crate) fn in_memory(files: Vec<GeoJson>, progress: &dyn Fn(f64)) -> Self {
         let mut bytes = Vec::new();
-        let header = build::write(files, &mut bytes, progress).expect("a vector takes every byte");
+        // A vector takes every byte, so only stopped work fails. Its index is empty.
+        let header = build::write(files, &mut bytes, progress).unwrap_or_default();
         Self { header, store: Store::Memory(bytes) }
     }
 

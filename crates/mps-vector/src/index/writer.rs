@@ -20,6 +20,9 @@ use crate::lines::globe;
 const BLOCK: (usize, usize) = (64, 16 << 10);
 /// The most bytes of properties that lie in a record.
 const IN_LINE: usize = 512;
+/// The most places in the tables' lists of types that are for the fields of other tables. Past that, a field is still
+/// stored, but is not listed.
+const MOST_GAPS: usize = 1 << 22;
 
 /// An item with all that its file has of it.
 ///
@@ -62,6 +65,7 @@ pub(super) struct Writer<W> {
     pub(super) header: Header,
     pub(super) sink: Sink<W>,
     fields: HashMap<String, usize>,
+    gaps: usize,
     /// The blob of the properties of each shape that has several items.
     shared: HashMap<u32, Vec<u8>>,
     /// The block that is being filled: its bytes, its box and the number of its records.
@@ -75,12 +79,12 @@ impl<W: Write> Writer<W> {
     pub(super) fn new(files: &[Prepared], out: W) -> Self {
         let (mut header, mut origins, mut first_shape) = (Header::default(), Vec::new(), 0);
         let (Header { tables, styles, .. }, mut numbers) = (&mut header, HashMap::default());
+        let mut by_name = HashMap::default();
         for file in files {
-            let table =
-                tables.iter().position(|table| table.name == file.source_layer).unwrap_or_else(|| {
-                    tables.push(Table { name: file.source_layer.clone(), ..Table::default() });
-                    tables.len() - 1
-                });
+            let table = *by_name.entry(&file.source_layer).or_insert_with(|| {
+                tables.push(Table { name: file.source_layer.clone(), ..Table::default() });
+                tables.len() - 1
+            });
             let looks = file.styles.iter().map(PackedStyle::of).map(|style| {
                 *numbers.entry(style).or_insert_with(|| {
                     styles.push(style);
@@ -101,6 +105,7 @@ impl<W: Write> Writer<W> {
             header,
             sink: Sink::new(out),
             fields: HashMap::default(),
+            gaps: 0,
             shared: HashMap::default(),
             block: Vec::new(),
             extent: Extent::EMPTY,
@@ -167,8 +172,12 @@ impl<W: Write> Writer<W> {
             let Some(kind) = type_name(&value) else { continue };
             // In a tile, a value has four bytes of framing and its two indices have three.
             fields[field].1 += (7 + if value.is_number() { length.min(8) } else { length }) as f64;
-            types.resize(types.len().max(field + 1), None);
-            types[field].get_or_insert_with(|| kind.into());
+            let gaps = self.gaps + field.saturating_sub(types.len());
+            if gaps <= MOST_GAPS {
+                self.gaps = gaps;
+                types.resize(types.len().max(field + 1), None);
+                types[field].get_or_insert_with(|| kind.into());
+            }
         }
         self.sink.end_blob(&mut self.record, start, if item.is_whole { IN_LINE } else { 16 })?;
         if !item.is_whole {

@@ -1,5 +1,6 @@
 //! Reading a Mapbox Vector Tile 2.1, or 1.
 
+use mps_input::Work;
 use mps_projection::Point;
 
 use super::Property;
@@ -11,6 +12,9 @@ const MOST_ITEMS: usize = 500_000;
 const MOST_POINTS: usize = 4_000_000;
 const MOST_LAYERS: usize = 256;
 
+/// No one sees it, since the result of stopped work is discarded.
+const STOPPED: Fault = "was not read to its end";
+const TOO_MANY_POINTS: Fault = "has more than 4 million points";
 const BAD_GEOMETRY: Fault = "has a feature whose geometry is malformed";
 
 /// One layer, whose parts are still the tile's own bytes.
@@ -102,6 +106,7 @@ impl Layer<'_> {
         mut see: impl FnMut(Geometry, &mut Feature),
     ) -> Result<(), Fault> {
         for bytes in &self.features {
+            Work::tick().or(Err(STOPPED))?;
             let (mut kind, mut commands) = (0, &[][..]);
             (feature.id, _, _) = (None, feature.tags.clear(), feature.paths.clear());
             for field in fields(bytes) {
@@ -145,14 +150,18 @@ impl Feature {
                 (7, Geometry::Rings, Some(_)) => continue,
                 // Version 1 let a line close itself.
                 (7, Geometry::Lines, Some(first)) => {
+                    self.counted += 1;
                     paths.points.push(first);
+                    if self.counted > MOST_POINTS {
+                        return Err(TOO_MANY_POINTS);
+                    }
                     continue;
                 }
                 _ => return Err(BAD_GEOMETRY),
             }
             self.counted = self.counted.saturating_add((command >> 3) as usize);
             if self.counted > MOST_POINTS {
-                return Err("has more than 4 million points");
+                return Err(TOO_MANY_POINTS);
             }
             for _ in 0..command >> 3 {
                 let mut step = || {

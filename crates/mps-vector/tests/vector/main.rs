@@ -2,8 +2,10 @@
 
 mod areas;
 mod built_in;
+mod damage;
 mod ground;
 mod large;
+mod limits;
 mod long_edges;
 mod reading;
 mod styles;

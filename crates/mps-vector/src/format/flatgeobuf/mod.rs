@@ -3,8 +3,8 @@
 mod ranges;
 
 use flatgeobuf::packed_r_tree::PackedRTree;
-use flatgeobuf::{FallibleStreamingIterator, FgbFeature, FgbReader, Header};
-use geozero::error::Result as Processed;
+use flatgeobuf::{Column, FallibleStreamingIterator, FgbFeature, FgbReader, Geometry, Header};
+use geozero::error::{GeozeroError, Result as Processed};
 use geozero::{ColumnValue, FeatureProperties, GeozeroGeometry, PropertyProcessor};
 use mps_input::Error;
 use mps_projection::Crs;
@@ -15,15 +15,19 @@ use super::placing::Claim;
 use super::{LARGEST, Source, Table};
 use crate::GeoJson;
 
+/// A FlatBuffer's offsets can lead to the same bytes any number of times, which no writer does.
+const SHARED: &str = "it has more content than bytes";
+
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
-    let (bytes, mut table) = (source.bytes(LARGEST)?, Table::default());
+    let (bytes, mut table) = (source.bytes(LARGEST)?, Table::new(source.room));
     let reader = FgbReader::open(&bytes[..]).map_err(|error| source.damaged(error))?;
     is_whole(&bytes, reader.header())
         .ok_or_else(|| source.damaged("its features do not end where it does"))?;
+    let names = names_length(reader.header()).ok_or_else(|| source.damaged(SHARED))?;
     let claim = claim(source.name, reader.header(), source.crs)?;
     let mut features = reader.select_all_seq().map_err(|error| source.damaged(error))?;
     while let Some(feature) = features.next().map_err(|error| source.damaged(error))? {
-        add(feature, &mut table).map_err(|error| source.faulty(error))?;
+        add(feature, names, &mut table).map_err(|error| source.faulty(error))?;
     }
     Ok(vec![table.finish(source, None, claim)?])
 }
@@ -36,11 +40,36 @@ fn claim(name: &str, header: Header, given: Option<&Crs>) -> Result<Claim, Error
     }
 }
 
-fn add(feature: &FgbFeature, table: &mut Table) -> Processed<()> {
-    let mut properties = Properties::default();
+/// The bytes that a column takes at least.
+fn column_size(column: Column) -> usize {
+    let texts = [Some(column.name()), column.title(), column.description(), column.metadata()];
+    4 + texts.into_iter().flatten().map(str::len).sum::<usize>()
+}
+
+/// The same of a geometry. The library has checked that it is at most 64 deep.
+fn geometry_size(geometry: Geometry) -> usize {
+    let numbers =
+        8 * geometry.xy().map_or(0, |xy| xy.len()) + 4 * geometry.ends().map_or(0, |ends| ends.len());
+    4 + numbers + geometry.parts().into_iter().flatten().map(geometry_size).sum::<usize>()
+}
+
+/// The bytes in the names of all columns. `None` if they are more than the header has.
+fn names_length(header: Header) -> Option<usize> {
+    let length = header.columns().into_iter().flatten().map(|column| column.name().len()).sum();
+    (length <= header._tab.buf().len()).then_some(length)
+}
+
+/// Adds a feature of a file whose columns' names have so many bytes.
+fn add(feature: &FgbFeature, names: usize, table: &mut Table) -> Processed<()> {
+    let own = feature.fbs_feature();
+    let columns = own.columns().into_iter().flatten().map(column_size).sum::<usize>();
+    if columns + own.geometry().map_or(0, geometry_size) > own._tab.buf().len() {
+        return Err(GeozeroError::Feature(format!("a feature is damaged, since {SHARED}. Export it again")));
+    }
+    let mut properties = Properties { members: Map::new(), names };
     feature.geometry().map_or(Ok(()), |_| feature.process_geom(table))?;
     feature.process_properties(&mut properties)?;
-    table.end_feature(None, properties.0)
+    table.end_feature(None, properties.members)
 }
 
 /// Checks the length that each feature gives, which the reader would take memory for unseen.
@@ -71,11 +100,17 @@ fn count(mut rest: &[u8]) -> Option<usize> {
     Some(found)
 }
 
-#[derive(Default)]
-struct Properties(Map<String, Value>);
+struct Properties {
+    members: Map<String, Value>,
+    /// The bytes in the names of the columns that have had no value yet.
+    names: usize,
+}
 
 impl PropertyProcessor for Properties {
     fn property(&mut self, _: usize, name: &str, value: &ColumnValue) -> Processed<bool> {
+        let repeated =
+            || GeozeroError::Feature("a feature has two values in one column. Export it again".into());
+        self.names = self.names.checked_sub(name.len()).ok_or_else(repeated)?;
         let value = match *value {
             ColumnValue::Binary(_) => return Ok(false),
             ColumnValue::Bool(is_true) => Some(is_true.into()),
@@ -84,7 +119,7 @@ impl PropertyProcessor for Properties {
             // As text, a float of 32 bits has just the digits that it was given.
             _ => super::delimited::number(&value.to_string()),
         };
-        self.0.extend(value.map(|value| (name.into(), value)));
+        self.members.extend(value.map(|value| (name.into(), value)));
         Ok(false)
     }
 }

@@ -4,12 +4,13 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use flatgeobuf::{ColumnType, FallibleStreamingIterator, FgbReader};
-use mps_input::{Error, Input};
+use mps_input::{Error, Input, Work, catch_panic};
 use mps_projection::{Crs, Point};
 use serde_json::Map;
 
 use super::super::live::Rows;
 use super::super::placing::Claim;
+use super::super::room::Room;
 use super::super::{LiveTable, Table};
 use crate::extent::Extent;
 use crate::geojson::{Kind, fault};
@@ -29,10 +30,16 @@ struct Ranged {
     /// The numbers of the nodes of each level, from the root's down.
     levels: Vec<Range<u64>>,
     fan: u64,
+    /// The bytes in the names of its columns.
+    names: usize,
 }
 
 /// A file as a table that is read window by window. `None` unless it is FlatGeobuf with an index.
 pub(crate) fn by_ranges(input: &Input, given: Option<&Crs>) -> Result<Option<LiveTable>, Error> {
+    catch_panic(input.name(), || open(input, given))
+}
+
+fn open(input: &Input, given: Option<&Crs>) -> Result<Option<LiveTable>, Error> {
     let head = input.head(12)?;
     let Some(([b'f', b'g', b'b', 3, ..], length)) = head.split_last_chunk() else { return Ok(None) };
     let header = input.read(0, 12 + u64::from(u32::from_le_bytes(*length)).min(LONGEST_HEADER))?;
@@ -50,7 +57,8 @@ pub(crate) fn by_ranges(input: &Input, given: Option<&Crs>) -> Result<Option<Liv
         .into_iter()
         .rev()
         .scan(0, |start, width| Some(std::mem::replace(start, *start + width)..*start));
-    let file = Ranged { input: input.clone(), header: header.clone(), levels: levels.collect(), fan };
+    let names = super::names_length(own).ok_or_else(|| input.damaged(super::SHARED))?;
+    let file = Ranged { input: input.clone(), header: header.clone(), levels: levels.collect(), fan, names };
     let Extent { min, max } = file.nodes(std::slice::from_ref(&(0..1)))?[0].extent;
     let is_degrees = fault(&[min, max]).is_none();
     let crs = match (given, super::claim(input.name(), own, given)?) {
@@ -109,6 +117,7 @@ impl Ranged {
         }
         self.input.prefetch(&ranges);
         for range in ranges {
+            Work::tick()?;
             bytes.extend(self.input.read(range.start, range.end - range.start)?);
         }
         Ok(bytes)
@@ -161,6 +170,7 @@ impl Rows for Ranged {
         let (nodes, ranges) = self.search(boxes)?;
         let Some(ranges) = ranges else {
             for Node { extent: Extent { min, max }, .. } in nodes {
+                Work::tick()?;
                 let dot = table.path(Kind::Points, [[min.x.midpoint(max.x), min.y.midpoint(max.y)]]);
                 dot.and_then(|()| table.end_feature(None, Map::new()))
                     .map_err(|error| self.input.damaged(error))?;
@@ -171,12 +181,14 @@ impl Rows for Ranged {
         if super::count(&bytes) != Some(ranges.len()) {
             return Err(self.input.damaged("its features are not where its index says"));
         }
+        table.limit(&Room::new(bytes.len() as u64));
         let reader = FgbReader::open(NoIndex(self.header.chain(&bytes[..]))).and_then(FgbReader::select_all);
         let mut features = reader.map_err(|error| self.input.damaged(error))?;
         for _ in ranges {
+            Work::tick()?;
             let feature = features.next().map_err(|error| self.input.damaged(error))?;
             feature
-                .map(|feature| super::add(feature, table))
+                .map(|feature| super::add(feature, self.names, table))
                 .transpose()
                 .map_err(|error| self.input.damaged(error))?;
         }

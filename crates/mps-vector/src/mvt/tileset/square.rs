@@ -16,6 +16,8 @@ const SQUARE: Extent = Extent { min: Point::new(0.0, 0.0), max: Point::new(SIDE,
 
 /// About a second of finding crossings.
 const MOST_TANGLE: f64 = 1e6;
+/// The most bytes in the keys and the values of all features. Any number of those can share one long value.
+const MOST_TEXT: usize = 256 << 20;
 
 #[derive(Default)]
 pub(super) struct Square {
@@ -53,7 +55,7 @@ impl Square {
     pub(super) fn decode(tile: &[u8]) -> Result<Self, Fault> {
         let (mut square, mut feature) =
             (Self { bytes: 2 * tile.len(), ..Self::default() }, Feature::default());
-        let mut tangle = 0.0;
+        let (mut tangle, mut text) = (0.0, 0);
         for read in read::layers(tile)? {
             let tables = [&read.keys, &read.values]
                 .map(|table| Vec::from_iter(table.iter().map(|bytes| Box::from(*bytes))));
@@ -62,8 +64,17 @@ impl Square {
                 Layer { name, tables, tags: Vec::new(), paths: Paths::default(), pieces: Vec::new(), grain };
             read.visit(&mut feature, |geometry, feature| {
                 tangle += if geometry == Geometry::Rings { tangle_of(&feature.paths) } else { 0.0 };
-                layer.add(geometry, feature);
+                let length = |&[key, value]: &[u32; 2]| {
+                    read.keys[key as usize].len() + read.values[value as usize].len()
+                };
+                text += feature.tags.as_chunks().0.iter().map(length).sum::<usize>();
+                if text <= MOST_TEXT {
+                    layer.add(geometry, feature);
+                }
             })?;
+            if text > MOST_TEXT {
+                return Err("has features whose properties take more than 256 MiB together");
+            }
             if tangle > MOST_TANGLE {
                 return Err("has polygons that are too tangled to be made valid");
             }
