@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mps_input::{Work, catch_panic};
 use rayon::prelude::*;
 
 use super::Layer;
@@ -49,8 +50,9 @@ pub fn open_scenes(scenes: Vec<Vec<BandFile>>, options: &OpenOptions) -> Result<
         // `bands` counts through the bands of all the files.
         let own =
             OpenOptions { bands: options.bands.clone().filter(|_| files.len() == 1), ..options.clone() };
-        let open = |BandFile { input, name, scale }| {
-            let mut scene = Scene::open(input.clone(), input.head(format::HEAD)?, &allowance, &own)?;
+        let open = |BandFile { input, name, scale }: BandFile| {
+            let open = || Scene::open(input.clone(), input.head(format::HEAD)?, &allowance, &own);
+            let mut scene = Work::unless_stopped(catch_panic(input.name(), open))?;
             let meaning = &mut scene.meaning;
             meaning.names.splice(0..0, name.filter(|_| meaning.count == 1).map(|name| (0, name)));
             meaning.scales.extend(
