@@ -7,7 +7,7 @@ use mps_projection::{Affine, Crs, LatLon, Point};
 
 use super::georeference::Georeference;
 use super::mesh::{self, Mesh, Vector};
-use crate::Error;
+use crate::{Error, Work};
 
 /// The most points that the spline is solved for. More are thinned evenly.
 const MOST_POINTS: usize = 600;
@@ -42,7 +42,7 @@ pub(super) fn place(
             "has ground control points that are too few, in one line or at odds. Add some, or correct them.",
         )
     };
-    let spline = Spline::through(known).ok_or_else(few)?;
+    let spline = Work::unless_stopped(Spline::through(known).ok_or_else(few))?;
     let (projection, step) =
         (crs.projection(), Point::new(width as f64, height as f64) * (CELLS as f64).recip());
     let node = |nth: usize| {
@@ -55,7 +55,8 @@ pub(super) fn place(
         };
         projection.inverse(own)
     };
-    let nodes = Vec::from_iter((0..(CELLS + 1).pow(2)).map(node));
+    let nodes =
+        (0..(CELLS + 1).pow(2)).map(|nth| Work::tick().map(|()| node(nth))).collect::<Result<Vec<_>, _>>()?;
     Georeference::of_mesh(
         name,
         Mesh::new(&nodes, CELLS + 1),
@@ -79,7 +80,7 @@ fn terms(points: &[Point], at: Point) -> impl Iterator<Item = f64> {
 }
 
 impl Spline {
-    /// By Gaussian elimination. `None` if the points do not settle it.
+    /// By Gaussian elimination. `None` if the points do not settle it, or the work has stopped.
     fn through(known: Vec<(Point, Vector)>) -> Option<Self> {
         let (points, size) = (Vec::from_iter(known.iter().map(|(point, _)| *point)), known.len() + 3);
         let mut rows =
@@ -87,6 +88,7 @@ impl Spline {
         let moments = [|_: &Point| 1.0, |at: &Point| at.x, |at: &Point| at.y];
         rows.extend(moments.map(|moment| points.iter().map(moment).chain([0.0; 6]).collect()));
         for column in 0..size {
+            Work::check().ok()?;
             let pivot =
                 (column..size).max_by(|a, b| rows[*a][column].abs().total_cmp(&rows[*b][column].abs()))?;
             rows.swap(column, pivot);

@@ -5,6 +5,7 @@
 
 use std::fmt;
 
+use mps_input::Work;
 use mps_projection::{Ellipsoid, LatLon, Point, Projection};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
@@ -188,9 +189,11 @@ impl Projection for Mesh {
     fn forward(&self, place: LatLon) -> Option<Point> {
         let (up, (sin, cos)) = (vector(place), place.lon().to_radians().sin_cos());
         let plane = [[-sin, cos, 0.0], [-up[2] * cos, -up[2] * sin, up[0] * cos + up[1] * sin]];
+        // In a crumpled mesh, every patch may hold the place.
         let cells = self
             .patches
             .locate_in_envelope_intersecting(AABB::from_point(up))
+            .take_while(|_| Work::tick().is_ok())
             .flat_map(|patch| self.cells(patch.data));
         let (past, mut rims) = (|point: &Point| (*point - self.clamped(*point, 0.0)).length(), Vec::new());
         for point in cells.filter_map(|cell| self.in_cell(cell, plane)) {

@@ -6,6 +6,7 @@ mod damage;
 mod data;
 mod georeferencing;
 mod geotiff;
+mod limits;
 mod many_files;
 mod overviews;
 mod pictures;

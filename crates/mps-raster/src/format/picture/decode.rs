@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use image::metadata::Orientation;
-use image::{ColorType, DynamicImage, GenericImageView, ImageDecoder, ImageReader};
+use image::{ColorType, DynamicImage, GenericImageView, ImageDecoder, ImageReader, Limits};
 use libjpeg_turbo_rs::{ColorSpace, DecodeLimits, Decoder, PixelFormat};
 
 use super::numbers::meaning;
@@ -55,6 +55,10 @@ pub(super) fn jpeg(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result
     let header = Decoder::new_header_only(bytes, limits).map_err(damaged)?;
     let (width, height) = (header.header().width.into(), header.header().height.into());
     allowance.take(input, width, height, 4)?;
+    // A Huffman code has at least one bit, and each square of 8 pixels has at least one code.
+    if !header.is_arithmetic() && u64::from(width) * u64::from(height) / 64 > 8 * bytes.len() as u64 {
+        return Err(input.damaged(format!("it is too short for the {width}×{height} pixels that it claims")));
+    }
 
     let mut decoder = Decoder::new_with_limits(bytes, limits).map_err(damaged)?;
     let is_ink = matches!(decoder.jpeg_color_space(), ColorSpace::Cmyk | ColorSpace::Ycck);
@@ -78,12 +82,18 @@ fn from_ink(Rgba([cyan, magenta, yellow, black]): Rgba) -> Rgba {
     Rgba([light(cyan), light(magenta), light(yellow), 255])
 }
 
+/// The most bytes that a decoder may take for anything but pixels. A PNG's colour profile inflates a thousandfold.
+pub(super) fn beside_pixels(file: &[u8]) -> usize {
+    (64 << 20) + 4 * file.len()
+}
+
 fn other(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<DynamicImage, Error> {
     let damaged = |error| input.damaged(error);
     let mut reader =
         ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| input.damaged(error))?;
-    // The crate's own cap is below the size of Blue Marble.
-    reader.no_limits();
+    let mut limits = Limits::no_limits();
+    limits.max_alloc = Some(beside_pixels(bytes) as u64);
+    reader.limits(limits);
     let mut decoder = reader.into_decoder().map_err(damaged)?;
     let (width, height) = decoder.dimensions();
     allowance.take(input, width, height, decoder.color_type().bytes_per_pixel())?;

@@ -31,7 +31,7 @@ impl Numbers {
 
     /// The indices of a PNG that has a palette. `None` for any other file.
     pub(super) fn indices(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<Option<Self>, Error> {
-        let limits = png::Limits { bytes: usize::MAX };
+        let limits = png::Limits { bytes: super::decode::beside_pixels(bytes) };
         let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), limits);
         let (width, height, bits) = match decoder.read_header_info() {
             Ok(info) if info.color_type == png::ColorType::Indexed => {

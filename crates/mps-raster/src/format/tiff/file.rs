@@ -9,7 +9,7 @@ use tiff_reader::{Ifd, ParseBudgets, TiffError, TiffFile};
 
 use super::LARGEST_BLOCK;
 use super::repair::{Repair, repair};
-use crate::{Error, Input};
+use crate::{Error, Input, Work};
 
 /// The most bytes in a file's tags. The block tables of a million pixels square are a quarter of it.
 const LARGEST_TAGS: usize = 256 << 20;
@@ -29,9 +29,10 @@ impl File {
         let lacks_counts = |ifd: &Ifd| !ifd.is_tiled() && ifd.tag(TAG_STRIP_BYTE_COUNTS).is_none();
         let is_faulty = match &tiff {
             Ok(tiff) => tiff.ifds().iter().any(lacks_counts),
-            Err(TiffError::Io(error, _)) => {
-                !matches!(error.get_ref().and_then(|it| it.downcast_ref()), Some(Error::Upstream(_)))
-            }
+            Err(TiffError::Io(error, _)) => !matches!(
+                error.get_ref().and_then(|it| it.downcast_ref()),
+                Some(Error::Upstream(_) | Error::Stopped)
+            ),
             Err(_) => true,
         };
         let mended =
@@ -108,6 +109,7 @@ struct Reader {
 
 impl Reader {
     fn read(&self, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
+        Work::tick()?;
         let wanted = |(start, bytes): &Run| {
             Some(bytes.get(offset.checked_sub(*start)? as usize..)?.get(..length as usize)?.to_vec())
         };

@@ -18,11 +18,15 @@ const KEY_TEXT: u16 = 34737;
 const RATIONAL_POLYNOMIALS: u16 = 50844;
 
 const PIXEL_IS_POINT: u16 = 2;
+/// The most values of all GeoKeys. The library copies those of each key, and any number of keys may share them.
+const MOST_VALUES: u64 = 1 << 20;
 
 pub(super) fn read(ifd: &Ifd) -> Clues {
     let directory = ifd.tag(KEY_DIRECTORY).and_then(|tag| tag.value.as_u16_slice()).unwrap_or_default();
+    let counts = directory.as_chunks().0.iter().skip(1).map(|[_, _, count, _]| u64::from(*count));
+    let is_excessive = counts.sum::<u64>() > MOST_VALUES;
     let keys = GeoKeyDirectory::parse(
-        directory,
+        if is_excessive { &[] } else { directory },
         &numbers(ifd, KEY_NUMBERS),
         text(ifd, KEY_TEXT).unwrap_or_default(),
     );
@@ -35,7 +39,11 @@ pub(super) fn read(ifd: &Ifd) -> Clues {
     };
     Clues {
         to_plane: to_plane(ifd).map(|to_plane| corner.then(to_plane)),
-        crs: crs.transpose(),
+        crs: if is_excessive {
+            Some(Err(format!("its GeoKeys have more than {MOST_VALUES} values")))
+        } else {
+            crs.transpose()
+        },
         is_corrected,
         control_points: if ties.len() > 6 {
             ties.as_chunks().0.iter().map(control_point).collect()

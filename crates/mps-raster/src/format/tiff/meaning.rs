@@ -1,5 +1,7 @@
 //! What the tags of TIFF and of GDAL say about the bands.
 
+use std::collections::HashMap;
+
 use serde::Deserialize;
 use tiff_reader::constants::{TAG_COLOR_MAP, TAG_EXTRA_SAMPLES};
 use tiff_reader::{ExtraSample, Ifd, RasterLayout};
@@ -49,10 +51,11 @@ pub(super) fn read(page: &Page) -> Meaning {
         with_role("colorinterp").find(|(_, text)| text.eq_ignore_ascii_case(colour)).map(|(band, _)| band)
     };
 
-    let number = |role, band| {
-        with_role(role).find(|it| it.0 == band)?.1.trim().parse().ok().filter(|it: &f64| it.is_finite())
-    };
-    let scale = |band| (band, [number("scale", band).unwrap_or(1.0), number("offset", band).unwrap_or(0.0)]);
+    // Of two items for one band, the first counts.
+    let [scales, offsets] = ["scale", "offset"].map(|role| HashMap::<_, _>::from_iter(with_role(role).rev()));
+    let number = |text: Option<&String>| text?.trim().parse().ok().filter(|it: &f64| it.is_finite());
+    let scale =
+        |band| (band, [number(scales.get(&band)).unwrap_or(1.0), number(offsets.get(&band)).unwrap_or(0.0)]);
 
     let extras = ifd.extra_samples().unwrap_or_default();
     let extra = |kind| {

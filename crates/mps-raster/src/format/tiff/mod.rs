@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use file::READ_AHEAD;
 use half::f16;
+use mps_input::{Work, catch_panic};
 pub(crate) use page::too_large;
 use tiff_reader::constants::TAG_NEW_SUBFILE_TYPE;
 
@@ -83,6 +84,30 @@ impl Tiff {
         Ok((Self { meaning, levels, pages, fill, is_remote: input.is_remote() }, clues))
     }
 
+    fn decode(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
+        let (page, mask) = &self.pages[level];
+        // A block may be many strips, planes and a mask, which are best fetched together.
+        self.prefetch(level, &[area], wanted);
+        let stored = self.planes(level, wanted);
+        // The planes are kept, and floats of 16 bits are widened. One chunk is decoded at a time.
+        let kept = (page.bytes(area) * stored.len() as u64) << u8::from(self.meaning.is_half());
+        let passing = page.peak(area).max(mask.as_ref().map_or(0, |mask| mask.peak(area)));
+        let _held = Work::reserve(kept + passing)?;
+        let mut planes = vec![Vec::new(); self.meaning.count / page.per_plane()];
+        for plane in stored {
+            let stored = page.read(area, plane, &self.fill)?;
+            planes[plane] = if self.meaning.is_half() { widened(&stored) } else { stored };
+        }
+        Ok(Samples {
+            width: area.width,
+            height: area.height,
+            sample: self.meaning.sample,
+            per_plane: page.per_plane(),
+            planes,
+            mask: mask.as_ref().map(|mask| mask.read_across(area)).transpose()?,
+        })
+    }
+
     fn planes(&self, level: usize, bands: &[usize]) -> Vec<usize> {
         let mut planes: Vec<_> = bands.iter().map(|band| band / self.pages[level].0.per_plane()).collect();
         planes.sort_unstable();
@@ -101,22 +126,7 @@ impl Bands for Tiff {
     }
 
     fn read(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
-        let (page, mask) = &self.pages[level];
-        // A block may be many strips, planes and a mask, which are best fetched together.
-        self.prefetch(level, &[area], wanted);
-        let mut planes = vec![Vec::new(); self.meaning.count / page.per_plane()];
-        for plane in self.planes(level, wanted) {
-            let stored = page.read(area, plane, &self.fill)?;
-            planes[plane] = if self.meaning.is_half() { widened(&stored) } else { stored };
-        }
-        Ok(Samples {
-            width: area.width,
-            height: area.height,
-            sample: self.meaning.sample,
-            per_plane: page.per_plane(),
-            planes,
-            mask: mask.as_ref().map(|mask| mask.read_across(area)).transpose()?,
-        })
+        catch_panic(self.pages[level].0.input().name(), || self.decode(level, area, wanted))
     }
 
     fn prefetch(&self, level: usize, areas: &[Area], wanted: &[usize]) {
@@ -141,7 +151,7 @@ fn widened(halves: &[u8]) -> Vec<u8> {
 fn with_companions(input: &Input, file: &Arc<File>, full: Page) -> Result<Vec<Masked>, Error> {
     let beside = |kind: Companion| kind.of(input)?.map(|input| File::open(&input, Vec::new())).transpose();
     let reduced = beside(Companion::Overviews).or_else(|error| match error {
-        Error::Upstream(_) => Err(error),
+        Error::Upstream(_) | Error::Stopped => Err(error),
         _ => {
             tracing::warn!("{error} Until then, it is left out.");
             Ok(None)

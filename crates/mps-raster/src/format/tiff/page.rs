@@ -13,7 +13,7 @@ use super::file::{File, explain};
 use super::shape::Shape;
 use super::{LARGEST_BLOCK, LONGEST_SIDE};
 use crate::pyramid::{Area, Level};
-use crate::{Error, Input};
+use crate::{Error, Input, Work};
 
 /// The pixels in a block of strips. Thin strips are read together, and uncompressed ones in parts.
 const STRIP_BLOCK: u32 = 1 << 18;
@@ -124,8 +124,26 @@ impl Page {
         (0..).map_while(|index| self.range(index)).any(|range| range.end > self.input().size())
     }
 
+    /// The bytes in an area of one plane.
+    pub(super) fn bytes(&self, Area { width, height, .. }: Area) -> u64 {
+        u64::from(width) * u64::from(height) * (self.per_plane() * self.layout.bytes_per_sample) as u64
+    }
+
+    /// About the most bytes that are held beside those while they are read: a chunk as it is stored and as it decodes.
+    pub(super) fn peak(&self, area: Area) -> u64 {
+        let Level { block_width: width, block_height: height, .. } = self.chunks;
+        let decoded =
+            self.bytes(Area { width, height: if self.is_raw() { area.height } else { height }, ..area });
+        let first = self.indices(area, 0).next().and_then(|index| self.range(index)).unwrap_or_default();
+        let stored = (first.end - first.start).min(decoded);
+        // A chunk that is all of the area becomes the plane, unless the library copies it.
+        let is_kept = self.path == Path::Direct && decoded == self.bytes(area);
+        stored + if is_kept { 0 } else { decoded }
+    }
+
     /// An area of one plane, within one column of blocks. Each sample of a sparse chunk is `fill`.
     pub(super) fn read(&self, area: Area, plane: usize, fill: &[u8]) -> Result<Vec<u8>, Error> {
+        Work::check()?;
         if !matches!(self.path, Path::Direct | Path::Inks) {
             return self.read_by_library(area, plane, fill);
         }
@@ -135,6 +153,7 @@ impl Page {
             (area.x as usize % side, area.y as usize, area.y as usize + area.height as usize);
         let mut bytes = Vec::new();
         for (index, start) in self.indices(area, plane).zip((top - top % tall..).step_by(tall)) {
+            Work::tick()?;
             let rows = self.rows(index, top.max(start) - start..bottom.min(start + tall) - start, fill)?;
             if bytes.is_empty() && area.width as usize == side {
                 bytes = rows;
@@ -261,7 +280,7 @@ impl Page {
         self.path == Path::Direct && self.ifd().compression() == Compression::None.to_code()
     }
 
-    fn input(&self) -> &Input {
+    pub(super) fn input(&self) -> &Input {
         &self.file.input
     }
 }

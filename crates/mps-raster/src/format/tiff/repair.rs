@@ -6,10 +6,12 @@ use std::collections::{BTreeMap, HashSet};
 
 use tiff_reader::constants as tag;
 
-use crate::{Error, Input};
+use crate::{Error, Input, Work};
 
 /// The most directories that are followed, and the most entries in one.
 const MOST: u64 = 4096;
+/// The most bytes in the copies. A file's directories may overlap, so its own size is no bound.
+const LARGEST: u64 = 16 << 20;
 /// The tags that decide what a pixel is or where it lies. The others only describe the file.
 const NEEDED: [u16; 38] = [
     254, 256, 257, 258, 259, 262, 266, 273, 274, 277, 278, 279, 284, 292, 293, 317, 320, 322, 323, 324, 325,
@@ -51,16 +53,22 @@ pub(super) fn repair(input: &Input) -> Result<Option<Repair>, Error> {
     let mut mender = Mender { input, is_big_endian: head.starts_with(b"MM"), word, faults: Vec::new() };
     let Some(first) = head.get(word as usize..2 * word as usize) else { return Ok(None) };
     let (mut next, mut seen, mut directories) = (mender.number(first), HashSet::new(), Vec::new());
+    let mut entries = 0;
     while next != 0 {
+        Work::check()?;
         let is_new = seen.len() < MOST as usize && seen.insert(next);
         let Some((directory, after)) = is_new.then(|| mender.directory(next)).transpose()?.flatten() else {
             mender.faults.push(format!("directory {} cannot be read", directories.len() + 1));
             break;
         };
+        entries += directory.len() as u64;
+        if (entries + mender.faults.len() as u64) * (4 + 2 * word) > LARGEST {
+            return Ok(None);
+        }
         directories.push(directory);
         next = after;
     }
-    let base = if word == 8 { 1 << 62 } else { u64::from(u32::MAX) - (16 << 20) };
+    let base = if word == 8 { 1 << 62 } else { u64::from(u32::MAX) - LARGEST };
     if directories.is_empty() || input.size() > base {
         return Ok(None);
     }
@@ -74,6 +82,9 @@ pub(super) fn repair(input: &Input) -> Result<Option<Repair>, Error> {
             tail.extend(fields.into_iter().flat_map(|(number, size)| mender.bytes(number, size)));
         }
         tail.extend(mender.bytes(std::mem::replace(&mut next, start), word));
+        if tail.len() as u64 > LARGEST {
+            return Ok(None);
+        }
     }
     let header = [&head[..word as usize], &mender.bytes(next, word)].concat();
     Ok((!mender.faults.is_empty())

@@ -5,7 +5,7 @@ mod png;
 
 use std::sync::Arc;
 
-use mps_input::Shelf;
+use mps_input::{Shelf, Work};
 use rayon::prelude::*;
 
 use super::Allowance;
@@ -14,8 +14,9 @@ use crate::pyramid::stored::{Failure, Stored, Writer, compress};
 use crate::pyramid::{Area, Level};
 use crate::{Error, Format, Input, OpenOptions};
 
-/// A picture with more pixels than this is huge.
-const HUGE: u64 = 50_000_000;
+/// A picture with more pixels than this is huge. No input of a fuzzer has so many.
+#[allow(unexpected_cfgs)]
+const HUGE: u64 = if cfg!(fuzzing) { 1000 } else { 50_000_000 };
 /// The bytes in the rows that are decoded together.
 const BAND: u64 = 8 << 20;
 const BLOCK: u32 = 256;
@@ -115,7 +116,7 @@ fn cut(
     let stride = level.width as usize * pixel;
     for row in 0..level.rows() {
         band.resize(level.area(0, row).height as usize * stride, 0);
-        rows(&mut band).map_err(Failure::Read)?;
+        Work::check().and_then(|()| rows(&mut band)).map_err(Failure::Read)?;
         let block = |column| {
             let Area { x, width, .. } = level.area(column, row);
             let own = band.chunks(stride).map(|line| &line[x as usize * pixel..][..width as usize * pixel]);
