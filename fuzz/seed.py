@@ -1,14 +1,18 @@
 """Writes the first inputs and the dictionary of a target: seed.py TARGET CORPUS DICTIONARY."""
 
 import gzip
+import io
 import json
 import re
 import struct
 import subprocess
 import sys
 import tempfile
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+
+from cube_seeds import grib, joined, netcdf, zarr
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASED = ROOT / "tests/fixtures/released"
@@ -41,9 +45,87 @@ def geojson() -> Seeds:
         for code in [4326, 3413]:
             crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
             yield json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]})
-    members = [{"type": "Polygon", "arcs": [[0, -2]]}, {"type": "Point", "coordinates": [1, 2]}]
-    topology = {"type": "Topology", "objects": {"a": {"type": "GeometryCollection", "geometries": members}}}
-    yield json.dumps(topology | {"arcs": [ring, cap], "transform": {"scale": [0.1, 0.1], "translate": [5, 5]}})
+    yield from topojson()
+
+
+def topojson() -> Seeds:
+    arcs = [[[170, -20], [-40, 0], [0, 40, 5]], [[170, -20], [0, 40], [-40, 0]], [[0, 80], [120, 0], [-240, 0]]]
+    kinds = {"LineString": [0, -2], "MultiLineString": [[0], [2]], "Polygon": [[0, -2], [2]], "MultiPolygon": [[[2]]]}
+    shapes: list[object] = [{"type": kind, "arcs": it, "id": 1, "properties": {"n": 1}} for kind, it in kinds.items()]
+    shapes += [{"type": "Point", "coordinates": [1, 2]}, {"type": "MultiPoint", "coordinates": arcs[0]}, {"type": None}]
+    shapes += [{"type": "GeometryCollection", "geometries": shapes[:3]}]
+    for shape in shapes:
+        objects = {"a": {"type": "GeometryCollection", "geometries": [shape]}, "b": shapes[0]}
+        yield json.dumps({"type": "Topology", "objects": {"a": shape}, "arcs": arcs})
+        transform = {"scale": [0.1, 0.1], "translate": [5, 5]}
+        yield json.dumps({"type": "Topology", "objects": objects, "arcs": arcs, "transform": transform})
+
+
+def converted(name: str, *ways: str) -> Iterator[Path]:
+    """A folder for each kind of shape and each way to call ogr2ogr, with the file that it has written."""
+    ring, hole = "(10 10, 10 40, 40 40, 40 10, 10 10)", "(20 20, 30 20, 30 30, 20 20)"
+    shapes = ["POINT Z (1 2 3)", "MULTIPOINT ((1 2), (3 4))", f"LINESTRING {ring}", f"MULTILINESTRING ({ring}, {hole})"]
+    shapes += [f"POLYGON ({ring}, {hole})", f"MULTIPOLYGON (({ring}, {hole}), ((-9 -9, -9 9, 9 9, -9 -9)))"]
+    shapes += [] if name.endswith(".shp") else [f"GEOMETRYCOLLECTION (POINT (1 2), POLYGON ({ring}))"]
+    options = "-q -oo AUTODETECT_TYPE=YES -oo KEEP_GEOM_COLUMNS=NO -s_srs EPSG:4326 -t_srs EPSG:4326"
+    for shape in shapes:
+        for way in ways:
+            with tempfile.TemporaryDirectory() as source, tempfile.TemporaryDirectory() as folder:
+                rows = f'"{shape}",Åbo,1,2.5,2020-01-02,true\n"{shape}",,-7,1e9,,false\n'
+                Path(source, "a.csv").write_text(f"WKT,name,n,real,day,is\n{rows}")
+                paths = [Path(folder, name), Path(source, "a.csv")]
+                subprocess.run(["ogr2ogr", *options.split(), *way.split(), *paths], check=True, capture_output=True)
+                yield Path(folder)
+
+
+def flatgeobuf() -> Seeds:
+    ways = ["", "-lco SPATIAL_INDEX=NO -nlt GEOMETRY", "-t_srs EPSG:3035 -dim XYZM"]
+    for folder in converted("a.fgb", *ways):
+        yield from [(folder / "a.fgb").read_bytes() + end for end in [b"", b"by ranges"]]
+
+
+def shapefile() -> Seeds:
+    for nth, folder in enumerate(converted("a.shp", "-lco ENCODING=UTF-8 -lco RESIZE=YES", "-t_srs EPSG:3035")):
+        (folder / "a.shx").unlink()
+        yield joined(folder, "a.shp")
+        if nth < 2:
+            with zipfile.ZipFile(packed := io.BytesIO(), "w", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED][nth]) as file:
+                for path in folder.iterdir():
+                    file.write(path, path.name)
+            yield b"\n--file a.zip\n" + packed.getvalue()
+
+
+def kml() -> Seeds:
+    yield from ((folder / "a.kml").read_bytes() for folder in converted("a.kml", "-f KML"))
+    track = "<gx:MultiTrack><gx:Track><gx:coord>1 2 3</gx:coord><gx:coord>4 5 6</gx:coord></gx:Track></gx:MultiTrack>"
+    data = '<Data name="fill"><value><![CDATA[#f00]]></value></Data><name>&lt;é&#233;&x;</name>'
+    text = f"<kml><Folder><NetworkLink/><Placemark>{data}{track}</Placemark></Folder></kml>"
+    yield from [text, f'<?xml version="1.0" encoding="latin1"?>{text}'.encode("latin1")]
+    point = 'lat="60,5" lon="24.9"'
+    lines = f'<rte><rtept {point}/><rtept lat="1" lon="2"/></rte><trk><trkseg><trkpt {point}/></trkseg></trk>'
+    yield f"<gpx><wpt {point}><ele>3</ele><name>a</name></wpt>{lines}</gpx>"
+
+
+def mvt() -> Seeds:
+    common = "-f MVT -t_srs EPSG:3857 -dsco MAXZOOM=1 -dsco COMPRESS=NO"
+    for folder in converted("tiles", common, f"{common} -dsco EXTENT=256 -dsco BUFFER=20"):
+        tile = (folder / "tiles/1/1/0.pbf").read_bytes()
+        yield tile
+    yield gzip.compress(tile)
+
+
+def jpeg() -> Seeds:
+    from PIL import Image
+
+    turned = Image.Exif()
+    turned[274] = 6
+    ways: list[dict[str, object]] = [{"subsampling": it} for it in range(3)]
+    ways += [{"progressive": True}, {"restart_marker_blocks": 2, "optimize": True}, {"exif": turned}]
+    for size in [(19, 17), (45, 70)]:
+        for mode in ["L", "RGB", "CMYK"]:
+            for way in ways:
+                Image.radial_gradient("L").resize(size).convert(mode).save(file := io.BytesIO(), "JPEG", **way)
+                yield file.getvalue()
 
 
 def csv() -> Seeds:
@@ -162,6 +244,15 @@ TARGETS = {
     "tiff": (tiff, ["mps-raster/src/format/tiff/*.rs"]),
     "expression": (expression, ["mps-raster/src/expression/*.rs"]),
     "style": (style, ["mps-style/src/user/*.rs", "mps-style/src/program/*.rs"]),
+    "netcdf": (netcdf, ["mps-cube/src/cf/*.rs", "mps-cube/src/time/*.rs"]),
+    "grib": (grib, []),
+    "zarr": (zarr, ["mps-cube/src/format/zarr/*.rs", "mps-cube/src/cf/*.rs"]),
+    "flatgeobuf": (flatgeobuf, []),
+    "shapefile": (shapefile, ["mps-vector/src/format/dbase.rs", "mps-vector/src/format/archive.rs"]),
+    "kml": (kml, ["mps-vector/src/format/kml.rs", "mps-vector/src/format/gpx.rs", "mps-vector/src/format/xml.rs"]),
+    "topojson": (topojson, ["mps-vector/src/format/topojson.rs"]),
+    "mvt": (mvt, []),
+    "jpeg": (jpeg, []),
 }
 
 

@@ -6,6 +6,6 @@ const OTHERS: [&[u8]; 4] = [b"\0\0\x27\x0a", b"SQLite", b"fgb", b"PK"];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if !OTHERS.iter().any(|magic| bytes.starts_with(magic)) && !mps_vector::GeoJson::sniff(bytes) {
-        _ = mps_fuzz::use_features(bytes);
+        _ = mps_fuzz::use_features(mps_fuzz::input(bytes));
     }
 });

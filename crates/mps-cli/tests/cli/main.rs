@@ -4,6 +4,7 @@
 mod api;
 mod commands;
 mod config;
+mod damaged;
 mod data;
 mod design;
 mod drawn;
