@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import math
 import re
 import struct
 import subprocess
@@ -46,6 +47,16 @@ def geojson() -> Seeds:
             crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
             yield json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]})
     yield from topojson()
+
+
+def statistics() -> Seeds:
+    yield from (seed for seed in geojson() if isinstance(seed, str) and "Polygon" in seed and "Topology" not in seed)
+    # A star that crosses itself, a spiral round the pole, and a comb of too many teeth to be united at one go.
+    star = [[round(60 * math.cos(2.4 * nth), 1), round(60 * math.sin(2.4 * nth), 1)] for nth in range(40)]
+    spiral = [[100 * nth % 360 - 180, 50 + nth] for nth in range(7)]
+    comb = [[nth / 4, 70 * (nth % 2)] for nth in range(600)] + [[150, -5]]
+    for ring in [star, spiral, comb]:
+        yield json.dumps({"type": "Polygon", "coordinates": [[*ring, ring[0]]], "bbox": [-180, -90, 180, 90]})
 
 
 def topojson() -> Seeds:
@@ -251,6 +262,7 @@ TARGETS = {
     "shapefile": (shapefile, ["mps-vector/src/format/dbase.rs", "mps-vector/src/format/archive.rs"]),
     "kml": (kml, ["mps-vector/src/format/kml.rs", "mps-vector/src/format/gpx.rs", "mps-vector/src/format/xml.rs"]),
     "topojson": (topojson, ["mps-vector/src/format/topojson.rs"]),
+    "statistics": (statistics, ["mps-vector/src/geojson/*.rs"]),
     "mvt": (mvt, []),
     "jpeg": (jpeg, []),
 }
