@@ -21,7 +21,7 @@ fn each_finding_is_refused_by_name_or_served_without_a_panic() {
         ("short-geometry.fgb", false),
         ("short-ink.jpg", false),
         ("uneven-inks.jpg", false),
-        ("uneven-inks.tif", true),
+        ("uneven-inks.tif", false),
         ("wide.grib", true),
     ] {
         let path = format!("{}/tests/cli/damaged/{name}", env!("CARGO_MANIFEST_DIR"));

@@ -44,7 +44,7 @@ impl<'a> Coordinates<'a> {
     pub(super) fn first(&mut self, variable: &Variable, length: u64) -> Result<Vec<f64>, Error> {
         let values = match variable.shape[..] {
             [side] if self.dataset.is_cut_off && variable.check_chunks().is_ok() => {
-                self.read(variable, Vec::from([0..readable(variable, length.min(side))]))?
+                self.read(variable, vec![0..readable(variable, length.min(side)); 1])?
             }
             _ => self.values(variable, |_| true)?,
         };
