@@ -1,5 +1,6 @@
 """The first inputs of the targets that read cubes. Each imports its own library, since their C libraries clash."""
 
+import io
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,11 +25,12 @@ def datasets() -> Iterator[Any]:
     yield xr.Dataset({"v": (["time", "lat", "lon"], values.astype("i2"), packing)}, {"time": time, **axes})
     flags = {"flag_values": [1, 2], "flag_meanings": "ice open_water", "_Unsigned": "true"}
     yield xr.Dataset({"v": (["level", "lat", "lon"], values.astype("i1"), flags)}, axes)
-    conic = {"standard_parallel": [30.0, 60], "longitude_of_central_meridian": 9.0, "latitude_of_projection_origin": 45}
-    pole = {"grid_north_pole_latitude": 40.0, "grid_north_pole_longitude": -170.0}
+    conic: dict[str, object] = {"standard_parallel": [30.0, 60], "longitude_of_central_meridian": 9.0}
+    conic |= {"latitude_of_projection_origin": 45}
+    pole: dict[str, object] = {"grid_north_pole_latitude": 40.0, "grid_north_pole_longitude": -170.0}
     for name, terms, units in [("lambert_conformal_conic", conic, "km"), ("rotated_latitude_longitude", pole, "deg")]:
         plane = {axis: (axis, np.arange(side) * 2.0, {"units": units}) for axis, side in [("y", 4), ("x", 5)]}
-        mapping = ([], np.int32(0), {"grid_mapping_name": name, **terms})
+        mapping = ((), np.int32(0), {"grid_mapping_name": name, **terms})
         yield xr.Dataset({"v": (["time", "y", "x"], values, {"grid_mapping": "crs"}), "crs": mapping}, plane)
     mesh = {"lon": (["j", "i"], values[0] % 5 + values[0] / 9), "lat": (["j", "i"], values[1] / 2)}
     yield xr.Dataset({"v": (["time", "j", "i"], values)}, {"time": time, **mesh})
@@ -79,7 +81,7 @@ def zarr() -> Iterator[bytes]:
     kinds = list(datasets())
     for nth, (version, way) in enumerate([(2, it) for it in second] + [(3, it) for it in third]):
         for dataset in [kinds[0], kinds[1 + nth % 4]]:
-            encoding = {name: {"compressors": None} for name in dataset.variables}
+            encoding: dict[str, dict[str, Any]] = {name: {"compressors": None} for name in dataset.variables}
             # Blosc copies a small chunk as it is.
             encoding["v"] = {"chunks": (16, 8, 8) if nth > 2 else (2, 4, 5), **way}
             with tempfile.TemporaryDirectory() as folder:
@@ -93,8 +95,9 @@ def zarr() -> Iterator[bytes]:
 
 def grib() -> Iterator[bytes]:
     import eccodes
+    from PIL import Image
 
-    def message(sample: str, packing: str = "grid_simple", **keys: object) -> bytes:
+    def message(sample: str, packing: str = "grid_simple", /, **keys: object) -> bytes:
         handle = eccodes.codes_grib_new_from_samples(sample)
         size = {} if "_gg_" in sample else {"Ni": 6, "Nj": 5}
         for key, value in {"bitsPerValue": 8, **keys, **size}.items():
@@ -120,5 +123,11 @@ def grib() -> Iterator[bytes]:
         yield message("regular_ll_sfc_grib2", f"grid_{packing}")
     for packing in ["complex", "jpeg", "ccsds"]:
         yield message("regular_ll_sfc_grib2", f"grid_{packing}", bitmapPresent=1)
+    # The ecCodes of PyPI writes no PNG. Simple packing has the same section 5, of 21 octets, and here 30 of data.
+    simple = message("regular_ll_sfc_grib2")
+    Image.frombytes("L", (6, 5), simple[-34:-4]).save(png := io.BytesIO(), "PNG")
+    data = (5 + png.tell()).to_bytes(4, "big") + b"\x07" + png.getvalue()
+    body = simple[16:-56] + bytes([41]) + simple[-55:-39] + data + b"7777"
+    yield simple[:8] + (16 + len(body)).to_bytes(8, "big") + body
     for template in [1, 5, 8, 11, 40]:
         yield message("regular_ll_sfc_grib2", productDefinitionTemplateNumber=template)

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from cube_seeds import grib, joined, netcdf, zarr
@@ -42,7 +42,8 @@ def geojson() -> Seeds:
     properties = {"name": "é", "n": 1.5, "list": [1, {"a": None}], "fill": "#f00", "stroke-width": 3}
     for shape in [*shapes, {"type": "GeometryCollection", "geometries": shapes[:3]}, None]:
         feature = {"type": "Feature", "id": 7, "properties": properties, "geometry": shape}
-        yield from [json.dumps(shape), json.dumps(feature).encode("utf-16"), f"\x1e{json.dumps(feature)}\n" * 2]
+        yield from [json.dumps(shape), f"\x1e{json.dumps(feature)}\n" * 2]
+        yield json.dumps(feature).encode("utf-16")
         for code in [4326, 3413]:
             crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
             yield json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]})
@@ -55,7 +56,8 @@ def statistics() -> Seeds:
     star = [[round(60 * math.cos(2.4 * nth), 1), round(60 * math.sin(2.4 * nth), 1)] for nth in range(40)]
     spiral = [[100 * nth % 360 - 180, 50 + nth] for nth in range(7)]
     comb = [[nth / 4, 70 * (nth % 2)] for nth in range(600)] + [[150, -5]]
-    for ring in [star, spiral, comb]:
+    rings: list[Sequence[object]] = [star, spiral, comb]
+    for ring in rings:
         yield json.dumps({"type": "Polygon", "coordinates": [[*ring, ring[0]]], "bbox": [-180, -90, 180, 90]})
 
 
@@ -111,7 +113,8 @@ def kml() -> Seeds:
     track = "<gx:MultiTrack><gx:Track><gx:coord>1 2 3</gx:coord><gx:coord>4 5 6</gx:coord></gx:Track></gx:MultiTrack>"
     data = '<Data name="fill"><value><![CDATA[#f00]]></value></Data><name>&lt;é&#233;&x;</name>'
     text = f"<kml><Folder><NetworkLink/><Placemark>{data}{track}</Placemark></Folder></kml>"
-    yield from [text, f'<?xml version="1.0" encoding="latin1"?>{text}'.encode("latin1")]
+    yield text
+    yield f'<?xml version="1.0" encoding="latin1"?>{text}'.encode("latin1")
     point = 'lat="60,5" lon="24.9"'
     lines = f'<rte><rtept {point}/><rtept lat="1" lon="2"/></rte><trk><trkseg><trkpt {point}/></trkseg></trk>'
     yield f"<gpx><wpt {point}><ele>3</ele><name>a</name></wpt>{lines}</gpx>"
@@ -156,7 +159,8 @@ def pmtiles() -> Seeds:
     layers = {"vector_layers": [{"id": "a"}]}
     about = json.dumps({"attribution": '<a href="a">&copy; A &#233;&#xe9;</a><br>', "json": json.dumps(layers)})
     # Plain directories are the ones that a fuzzer can change.
-    for code, pack in [(1, bytes), (2, gzip.compress)]:
+    packs: dict[int, Callable[[bytes], bytes]] = {1: bytes, 2: gzip.compress}
+    for code, pack in packs.items():
         tile = pack(b"tile")
         leaf = pack(bytes([2, 1, 1, 1, 9, len(tile), len(tile), 1, 0]))
         parts = [pack(bytes([2, 0, 1, 1, 0, len(tile), len(leaf), 1, 1])), pack(about.encode()), leaf, tile * 2]
