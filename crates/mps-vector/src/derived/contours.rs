@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mps_input::Work;
 use mps_projection::{Affine, Bounds, Grid, Point, Window, Zoom};
 use mps_raster::{Canvas, Error, Paint, Style};
 
@@ -78,13 +79,15 @@ impl Features for Contours {
         let mut every = 1;
         let (mut samples, most) = (sampled(usual), bands[0].len() as f64);
         while samples.work() > most && every < 1 << 50 {
+            Work::check()?;
             every *= INDEX;
             samples = sampled(usual * every as f64);
         }
         let to_shares = Affine::translation(Point::new(0.5, 0.5))
             .then(to_window)
             .then(Affine::scale(f64::from(window.width()).recip(), f64::from(window.height()).recip()));
-        for (level, line) in samples.lines() {
+        for (level, line) in samples.lines()? {
+            Work::tick()?;
             // Twelve digits leave 0.3 as it is, and not 0.30000000000000004.
             let height: f64 =
                 format!("{:.11e}", level as f64 * every as f64 * usual).parse().unwrap_or_default();

@@ -1,6 +1,7 @@
 //! Marching squares, for all levels in one pass. A square with a corner that has no data has no line.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
+use mps_input::{Error, Work};
 use mps_projection::Point;
 
 /// An edge between two samples, and the number of a level that crosses it.
@@ -31,12 +32,13 @@ impl Samples {
     }
 
     /// Each line with the number of its level, in columns and rows. Higher ground is on its left as it is seen.
-    pub(super) fn lines(&self) -> Vec<(i64, Vec<Point>)> {
+    pub(super) fn lines(&self) -> Result<Vec<(i64, Vec<Point>)>, Error> {
         let mut segments = Vec::<[Crossing; 2]>::new();
         for (corners, levels) in self.squares() {
             let [a, b, _, d] = corners.map(|corner| 2 * corner as u32);
             let (edges, heights) = ([a, b + 1, d, a + 1], corners.map(|corner| self.heights[corner]));
             for level in levels {
+                Work::tick()?;
                 let is_high = |corner: usize| heights[corner % 4] >= level as f64;
                 // At a saddle, the middle says which corners are joined.
                 let ends =
@@ -50,15 +52,25 @@ impl Samples {
                 }
             }
         }
-        let mut next = HashMap::from_iter(segments.iter().map(|[from, to]| (*from, *to)));
-        let ends = foldhash::HashSet::from_iter(segments.iter().map(|[_, to]| *to));
+        let (mut next, mut ends) =
+            (HashMap::with_capacity(segments.len()), HashSet::with_capacity(segments.len()));
+        for &[from, to] in &segments {
+            Work::tick()?;
+            next.insert(from, to);
+            ends.insert(to);
+        }
         // Open lines come first, so that what is left are rings.
-        let starts = segments.iter().filter(|[from, _]| !ends.contains(from)).chain(&segments);
-        let lines = starts.map(|[start, _]| {
-            let crossings = std::iter::successors(Some(*start), |at| next.remove(at));
-            (start.1, Vec::from_iter(crossings.map(|at| self.point(at))))
-        });
-        lines.filter(|(_, line)| line.len() > 1).collect()
+        let mut lines = Vec::new();
+        for are_rings in [false, true] {
+            for [start, _] in &segments {
+                Work::tick()?;
+                if (are_rings || !ends.contains(start)) && next.contains_key(start) {
+                    let crossings = std::iter::successors(Some(*start), |at| next.remove(at));
+                    lines.push((start.1, Vec::from_iter(crossings.map(|at| self.point(at)))));
+                }
+            }
+        }
+        Ok(lines)
     }
 
     fn point(&self, (edge, level): Crossing) -> Point {
@@ -87,7 +99,8 @@ mod tests {
     #[test]
     fn the_contours_of_a_cone_are_circles_which_a_gap_only_opens() {
         for has_gap in [false, true] {
-            let lines = Vec::from_iter(cone(has_gap).lines().into_iter().filter(|(level, _)| *level >= 0));
+            let lines =
+                Vec::from_iter(cone(has_gap).lines().unwrap().into_iter().filter(|(level, _)| *level >= 0));
             assert_eq!(lines.len(), 4);
             for (level, line) in lines {
                 let radius = 5.0 * (3.9 - level as f64);

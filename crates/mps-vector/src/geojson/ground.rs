@@ -1,8 +1,8 @@
 //! The union of a file's polygons.
 //!
 //! A union takes time and memory for every crossing of two edges, and n edges can cross n²/2 times. So the polygons
-//! of a request are first cut into boxes that each hold few edges and few crossings. No box can then take long, and the work can be
-//! counted and stopped between them.
+//! of a request are first cut into boxes that each hold few edges and few crossings. No box can then take long, and
+//! the work can be counted and stopped between them.
 
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
@@ -57,11 +57,13 @@ impl GeoJson {
                     .into(),
             )
         };
-        let (mut room, mut cuts) = (Self::most_in_ground(count), CUTS * Self::most_in_ground(count));
+        let mut room = Self::most_in_ground(count);
+        let (mut cuts, mut crossings) = (CUTS * room, room);
         let (mut ground, mut open) = (Vec::new(), vec![rings]);
         while let Some(rings) = open.pop() {
             Work::current().go_on(positions(&rings) as u64)?;
-            if positions(&rings) <= FEW && has_few_crossings(&rings) {
+            if let Some(found) = crossings_if_few(&rings) {
+                crossings = crossings.checked_sub(found).ok_or_else(tangled)?;
                 let united = union(&rings);
                 room = room.checked_sub(positions(&united)).ok_or_else(tangled)?;
                 ground.extend(united);
@@ -90,14 +92,18 @@ fn positions(rings: &Rings) -> usize {
     rings.iter().map(Vec::len).sum()
 }
 
-/// Whether few pairs of edges cross or touch, not counting those that share an end.
-fn has_few_crossings(rings: &Rings) -> bool {
+/// How many pairs of edges cross or touch, not counting those that share an end. `None` if there are too many of them,
+/// or of positions, for one union.
+fn crossings_if_few(rings: &Rings) -> Option<usize> {
+    if positions(rings) > FEW {
+        return None;
+    }
     let ends = rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
     let mut edges = Vec::from_iter(ends.map(|(a, b)| (Extent::between(*a, *b), [*a, *b])));
     edges.sort_unstable_by(|(a, _), (b, _)| a.min.x.total_cmp(&b.min.x));
     let straddles =
         |[a, b]: [Point; 2], [c, d]: [Point; 2]| (b - a).cross(c - a) * (b - a).cross(d - a) <= 0.0;
-    let mut crossings = edges.iter().enumerate().flat_map(|(nth, (extent, edge))| {
+    let crossings = edges.iter().enumerate().flat_map(|(nth, (extent, edge))| {
         let beside = edges[nth + 1..].iter().take_while(|(other, _)| other.min.x <= extent.max.x);
         beside.filter(|(around, other)| {
             around.meets(*extent)
@@ -106,7 +112,7 @@ fn has_few_crossings(rings: &Rings) -> bool {
                 && !edge.iter().any(|end| other.contains(end))
         })
     });
-    crossings.nth(FEW_CROSSINGS).is_none()
+    Some(crossings.take(FEW_CROSSINGS + 1).count()).filter(|found| *found <= FEW_CROSSINGS)
 }
 
 fn union(rings: &Rings) -> Rings {

@@ -15,7 +15,7 @@ const FEW: usize = 96;
 
 /// Rings may have this many pairs of edges that could cross, and so many more for each edge. Mending takes time and
 /// memory for each crossing, and cannot be stopped.
-const PAIRS: usize = 250_000;
+const PAIRS: usize = 30_000;
 const PAIRS_FOR_EACH: usize = 16;
 
 /// Makes valid polygons of any rings. Its buffers serve for one feature after another.
