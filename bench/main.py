@@ -12,6 +12,7 @@ import cogs
 import datacubes
 import guards
 import large
+import limits
 import load
 import rasterio
 import rasterisers
@@ -46,6 +47,8 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "terrain": terrain.terrain,
     "start-up": rendering.start_up,
     "overload": load.overload,
+    "costliest": limits.costliest,
+    "soak": limits.soak,
 }
 HEAD = "| work | measured | target |\n|---|---|---|"
 

@@ -116,6 +116,10 @@ def peak_mebibytes(server: Server) -> float:
     return number_after(r"VmHWM:\s+", Path(f"/proc/{server.process.pid}/status").read_text()) / 1024
 
 
+def resident_mebibytes(server: Server) -> float:
+    return number_after(r"VmRSS:\s+", Path(f"/proc/{server.process.pid}/status").read_text()) / 1024
+
+
 def number_after(pattern: str, text: str) -> float:
     found = re.search(pattern + r"([\d.]+)", text)
     if found is None:
