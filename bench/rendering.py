@@ -102,7 +102,7 @@ def views(_: Path) -> Iterator[Row]:
         maps = [f"/map/earth.jpg?lat={lat}&lon={lon}&zoom={zoom}&width=1920&height=1080" for lat, lon, zoom in spots]
         ordinary = paths(twelve_tiles(server), "cubic", 20)
         still, tile = in_turn(partial(tile_time, server, maps), partial(tile_time, server, ordinary))
-        yield Row("Still map of 1920×1080", f"{still / tile:.0f} tiles: {ms(still)}", "at most 45", still <= 45 * tile)
+        yield Row("Static map of 1920×1080", f"{still / tile:.0f} tiles: {ms(still)}", "at most 45", still <= 45 * tile)
 
         sample = random_tiles(server, sorted([*range(11)] * 6))
         costs = {}

@@ -73,6 +73,8 @@ enum Command {
     Prune(prune::Args),
     /// Write tiles as a directory, PMTiles or MBTiles
     Export(export::Args),
+    /// Print the JSON Schema of a config, with which an editor completes and checks it
+    Schema,
     /// Print the completions for a shell
     Completions {
         /// The shell
@@ -112,6 +114,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Seed(args) => seed::run(args),
         Command::Prune(args) => prune::run(args),
         Command::Export(args) => export::run(args),
+        Command::Schema => Ok(writeln!(io::stdout(), "{:#}", mps_server::Config::schema())?),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mps", &mut script);

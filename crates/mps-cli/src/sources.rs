@@ -9,6 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use mps_projection::{Bounds, Crs};
 use mps_server::{Catalog, Config, Size};
 
+/// The built-in layers that are named when they are listed in one line.
+const WELL_KNOWN: [&str; 5] = ["earth", "coastlines", "graticule", "world", "names"];
+
 #[derive(Clone, clap::Args)]
 pub(crate) struct Sources {
     /// Pictures, GeoTIFFs, NetCDF, Zarr, GRIB, STAC, archives of raster or vector tiles, or files of features such as GeoJSON, Shapefiles and CSV. Each is a layer named after its stem
@@ -70,10 +73,11 @@ pub(crate) fn open(config: &Config) -> anyhow::Result<Catalog> {
     Ok(catalog?)
 }
 
-/// Writes one line for each layer, and for each of the config's frames.
+/// Writes one line for each of the user's layers and frames, and then one for all the built-in layers.
 pub(crate) fn list(catalog: &Catalog, out: &mut impl Write) -> io::Result<()> {
-    let width = catalog.layers().iter().map(|layer| layer.name().chars().count()).max().unwrap_or(0);
-    for layer in catalog.layers() {
+    let (builtin, own): (Vec<_>, Vec<_>) = catalog.layers().iter().partition(|layer| layer.is_builtin());
+    let width = own.iter().map(|layer| layer.name().chars().count()).max().unwrap_or(0);
+    for layer in own {
         let extent = if layer.bounds().to_array() == Bounds::WORLD.to_array() {
             "the world".into()
         } else {
@@ -89,7 +93,13 @@ pub(crate) fn list(catalog: &Catalog, out: &mut impl Write) -> io::Result<()> {
             layer.max_zoom()
         )?;
     }
-    catalog
-        .own_frames()
-        .try_for_each(|frame| writeln!(out, "  frame {}: {}", frame.id(), frame.definition().name))
+    for frame in catalog.own_frames() {
+        writeln!(out, "  frame {}: {}", frame.id(), frame.definition().name)?;
+    }
+    if !builtin.is_empty() {
+        let examples = builtin.iter().map(|layer| layer.name()).filter(|name| WELL_KNOWN.contains(name));
+        let examples = Vec::from_iter(examples).join(", ");
+        writeln!(out, "  {} built-in layers, such as {examples}; /layers lists them all", builtin.len())?;
+    }
+    Ok(())
 }

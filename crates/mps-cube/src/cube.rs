@@ -26,7 +26,7 @@ pub(crate) trait Slicer: Send + Sync {
 }
 
 /// What holds for all of a cube's slices.
-pub(crate) struct Facts {
+pub(crate) struct CubeMetadata {
     pub(crate) variable: Option<String>,
     pub(crate) title: Option<String>,
     pub(crate) units: Option<String>,
@@ -47,7 +47,7 @@ pub(crate) struct Facts {
     pub(crate) is_single: bool,
 }
 
-impl Facts {
+impl CubeMetadata {
     /// Those of a cube that is like one raster.
     pub(crate) fn of(raster: &dyn Paint) -> Self {
         Self {
@@ -72,7 +72,7 @@ impl Facts {
 type Key = (Vec<usize>, String);
 
 struct Whole {
-    facts: Facts,
+    facts: CubeMetadata,
     slicer: Box<dyn Slicer>,
     /// The raster that it is, if it has nothing more.
     plain: Option<Arc<dyn Paint>>,
@@ -108,17 +108,26 @@ impl Slicer for Arc<dyn Paint> {
 }
 
 impl Cube {
-    pub(crate) fn new(facts: Facts, slicer: impl Slicer + 'static, select: &Choice) -> Result<Self, Error> {
+    pub(crate) fn new(
+        facts: CubeMetadata,
+        slicer: impl Slicer + 'static,
+        select: &Choice,
+    ) -> Result<Self, Error> {
         let usual = Vec::from_iter(facts.dimensions.iter().map(Dimension::usual));
         Ok(Self::at(chosen(&facts.dimensions, select, &usual)?, facts, Box::new(slicer), None))
     }
 
     /// A raster as a cube of no dimensions, whose slices are expressions of its bands.
     pub fn of_raster(raster: Arc<dyn Paint>) -> Self {
-        Self::at(Vec::new(), Facts::of(&*raster), Box::new(raster.clone()), Some(raster))
+        Self::at(Vec::new(), CubeMetadata::of(&*raster), Box::new(raster.clone()), Some(raster))
     }
 
-    fn at(step: Vec<usize>, facts: Facts, slicer: Box<dyn Slicer>, plain: Option<Arc<dyn Paint>>) -> Self {
+    fn at(
+        step: Vec<usize>,
+        facts: CubeMetadata,
+        slicer: Box<dyn Slicer>,
+        plain: Option<Arc<dyn Paint>>,
+    ) -> Self {
         let whole = Whole {
             facts,
             slicer,
@@ -206,7 +215,7 @@ impl Cube {
 
     /// The values at a place for each of its [times](Self::times) in a span. It blocks.
     pub fn series(&self, place: LatLon, span: &str) -> Result<Series, Error> {
-        let ((axis, time), Facts { cost, is_remote, band, .. }) = (self.time()?, &self.whole.facts);
+        let ((axis, time), CubeMetadata { cost, is_remote, band, .. }) = (self.time()?, &self.whole.facts);
         let bands = self.expression.as_ref().map_or(1, |expression| expression.names().len().max(1) as u64);
         let most = (SERIES_VALUES / bands / (*cost).max(1 << 11))
             .clamp(2, if *is_remote { REMOTE_STEPS } else { u64::MAX });
@@ -254,7 +263,7 @@ impl Cube {
 
     /// The range of the values at some of the times, so that a colour means the same at all of them.
     fn stretch(&self) -> Result<Option<Rescale>, Error> {
-        let (time, Facts { cost, is_remote, .. }) = (self.time().ok(), &self.whole.facts);
+        let (time, CubeMetadata { cost, is_remote, .. }) = (self.time().ok(), &self.whole.facts);
         let (axis, count) = (time.map(|(axis, _)| axis), time.map_or(1, |(_, time)| time.values.len()));
         let survey = || {
             let [fewest, most] = SURVEYED_TIMES;
@@ -271,7 +280,9 @@ impl Cube {
                     .map_or(Ok(None), |data| data.range(SURVEYED / 4 / times.len() as u64))
             });
             // A damaged step fails only its own tiles.
-            let ranges = ranges.into_iter().filter(|range| !matches!(range, Err(Error::Source { .. })));
+            let ranges = ranges
+                .into_iter()
+                .filter(|range| !matches!(range, Err(Error::Source { .. } | Error::Unplaced { .. })));
             let widest = Rescale::widest(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
             Ok::<_, Error>(widest.map(|(min, max)| Rescale::spanning(min, max)))
         };

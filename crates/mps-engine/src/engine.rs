@@ -8,7 +8,9 @@ use mps_projection::LatLon;
 use crate::metrics::Metrics;
 use crate::render::{Arrival, Class, Load, Renderer};
 use crate::tiles::Tiles;
-use crate::{Catalog, Config, Encoded, Error, Layer, Picture, Stack, Tile, TileKey, TileRequest};
+use crate::{
+    Catalog, Config, Encoded, Error, Layer, LayerDefinition, Picture, Stack, Tile, TileKey, TileRequest,
+};
 
 /// Answers requests for the tiles and pictures of a catalog. It needs a Tokio runtime, of which it blocks at most one
 /// thread of several, and that only for a tile of a picture in memory.
@@ -36,6 +38,24 @@ impl Engine {
         self.catalog.load_full()
     }
 
+    /// Opens a layer and serves it, in place of any that has its name. A cube may give one for each of its variables.
+    /// A failure changes nothing. A [reload](crate::Reloader) drops the layers that its config does not have.
+    pub async fn add_layer(&self, definition: LayerDefinition) -> Result<(), Error> {
+        let (catalog, name) = (self.catalog(), definition.0.name.clone());
+        let opened = tokio::task::spawn_blocking(move || catalog.open_definition(&definition));
+        let layers = opened.await.map_err(|_| Error::Panicked)??;
+        if let Some(store) = &self.tiles.store {
+            store.identify(&self.catalog().replacing(&name, &layers)).await;
+        }
+        self.catalog.rcu(|catalog| catalog.replacing(&name, &layers));
+        Ok(())
+    }
+
+    /// Stops serving a layer, or all those that one definition gave. Requests in flight finish with it.
+    pub fn remove_layer(&self, name: &str) -> Result<(), Error> {
+        self.catalog.rcu(|catalog| catalog.replacing(name, &[])).without_layer(name).map(drop)
+    }
+
     /// The tile. Simultaneous requests for a missing one wait for a single render. A failure is not kept.
     pub async fn tile(&self, request: &TileRequest) -> Result<Tile, Error> {
         self.tiles.get_or_render(request).await
@@ -55,7 +75,7 @@ impl Engine {
 
     /// The values of a layer's source at a place.
     pub async fn values(&self, layer: Arc<Layer>, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
-        self.read_layers(vec![layer], move |layers| Ok(layers[0].paint.values(place)?)).await
+        self.read_layers(vec![layer], move |layers| Ok(layers[0].content.paint().values(place)?)).await
     }
 
     /// Does other work that keeps a processor busy for a moment. It shares the queue of the renders, but has threads of

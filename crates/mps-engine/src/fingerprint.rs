@@ -6,37 +6,7 @@ use std::hash::{Hash, Hasher};
 use mps_raster::Style;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-/// The kinds of layer, each of which is drawn by code of its own.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rendering {
-    Raster,
-    Cube,
-    /// Dated files, or those of a STAC catalog.
-    Scenes,
-    TileSet,
-    VectorTileSet,
-    GeoJson,
-    Overlay,
-    Distortion,
-}
-
-impl Rendering {
-    /// Raise a kind's number with a change to mps that makes its stored tiles wrong, or that would show beside
-    /// them, so that stores drop the old. Users then lose what they have seeded, so a difference in rounding is
-    /// no reason.
-    fn version(self) -> u64 {
-        match self {
-            Self::Raster => 1,
-            Self::Cube => 1,
-            Self::Scenes => 1,
-            Self::TileSet => 1,
-            Self::VectorTileSet => 1,
-            Self::GeoJson => 1,
-            Self::Overlay => 1,
-            Self::Distortion => 1,
-        }
-    }
-}
+use crate::source_kind::SourceKind;
 
 /// It prints as 16 hexadecimal digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,7 +19,7 @@ impl Fingerprint {
 
     /// The fingerprint of a request's style. It tells ramps apart, but not the values of a config's stops.
     pub(crate) fn of_style(style: &Style) -> Self {
-        let mut hasher = Portable(Xxh3::new());
+        let mut hasher = PortableHasher(Xxh3::new());
         style.hash(&mut hasher);
         Self(hasher.finish())
     }
@@ -61,8 +31,8 @@ impl Fingerprint {
     }
 
     /// The fingerprint of the pictures that this version of mps draws of some things.
-    pub(crate) fn of_drawing(kind: Rendering, parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::of_all([Self(kind.version())].into_iter().chain(parts))
+    pub(crate) fn of_drawing(kind: SourceKind, parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::of_all([Self(kind.rendering_version())].into_iter().chain(parts))
     }
 
     /// Reads what `Display` writes, and nothing else.
@@ -78,9 +48,9 @@ impl fmt::Display for Fingerprint {
 }
 
 /// Gives lengths and discriminants one width on every processor.
-struct Portable(Xxh3);
+struct PortableHasher(Xxh3);
 
-impl Hasher for Portable {
+impl Hasher for PortableHasher {
     fn finish(&self) -> u64 {
         self.0.digest()
     }

@@ -21,7 +21,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! An [`Engine`] puts the cache, the store and a bounded queue in front of that.
+//! An [`Engine`] puts the cache, the store and a bounded queue in front of that. Layers can be added to it and
+//! removed while it runs, as `examples/embed.rs` does with a [`MemoryRaster`].
 
 mod batch;
 mod catalog;
@@ -29,16 +30,22 @@ mod config;
 mod engine;
 mod error;
 mod fingerprint;
+mod memory_raster;
 mod metrics;
 mod reload;
 mod render;
+mod source_kind;
 mod tiles;
 
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
 pub use catalog::{Catalog, Fonts, Found, Layer, Snapshot, Stack};
-pub use config::{CacheConfig, Config, InterimAccess, Key, Listen, PublicUrl, ServerConfig, Size, Tls};
+pub use config::{
+    CacheConfig, Config, InterimAccess, Key, LayerDefinition, Listen, PublicUrl, ServerConfig, Size,
+    SliceParameters, StyleParameters, Tls,
+};
 pub use engine::Engine;
 pub use error::Error;
+pub use memory_raster::MemoryRaster;
 pub use mps_cube::{Choice, Dimension, Series};
 pub use mps_storage::archive::flat_box::{WEB_MERCATOR, unwrapped};
 pub use reload::Reloader;

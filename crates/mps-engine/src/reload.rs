@@ -87,7 +87,17 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
         builtin: _, fonts: _, max_picture: _, listen, public_url, cors, threads, render_queue, render_memory, timeout,
         render_timeout, tls: _, rate: _, trusted_proxies: _,
     } = &new.server;
-    let CacheConfig { directory: _, memory, max_age, store, store_timeout, blocks } = &new.cache;
+    let CacheConfig {
+        directory: _,
+        memory,
+        max_age,
+        store,
+        store_timeout,
+        blocks,
+        vector_tiles,
+        labels,
+        downloads,
+    } = &new.cache;
     let settings = [
         ("server.listen", *listen == old.server.listen),
         ("server.public_url", *public_url == old.server.public_url),
@@ -102,6 +112,9 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
         ("cache.store", *store == old.cache.store),
         ("cache.store_timeout", *store_timeout == old.cache.store_timeout),
         ("cache.blocks", *blocks == old.cache.blocks),
+        ("cache.vector_tiles", *vector_tiles == old.cache.vector_tiles),
+        ("cache.labels", *labels == old.cache.labels),
+        ("cache.downloads", *downloads == old.cache.downloads),
     ];
     settings.into_iter().filter(|(_, is_same)| !is_same).map(|(name, _)| name).collect()
 }

@@ -14,6 +14,14 @@ pub enum Error {
         /// The rest of the sentence, such as "is cut off. Copy it again."
         problem: String,
     },
+    /// A raster is sound, but only another program can work out where on Earth its pixels are.
+    #[error("{name} cannot be placed: {reason}")]
+    Unplaced {
+        /// The file, as the user named it.
+        name: String,
+        /// Why, and what to do about it.
+        reason: String,
+    },
     /// Another server, which holds a source, failed. It may work later.
     #[error("{0}")]
     Upstream(String),
@@ -32,5 +40,14 @@ impl Error {
     /// The error that reads "`name` `problem`".
     pub fn about(name: impl Display, problem: impl Display) -> Self {
         Self::Source { name: name.to_string(), problem: problem.to_string() }
+    }
+
+    /// The file that is at fault and the rest of the sentence, if the error is about one.
+    pub fn about_file(&self) -> Option<(&str, String)> {
+        match self {
+            Self::Source { name, problem } => Some((name, problem.clone())),
+            Self::Unplaced { name, reason } => Some((name, format!("cannot be placed: {reason}"))),
+            _ => None,
+        }
     }
 }

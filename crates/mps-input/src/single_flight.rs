@@ -38,7 +38,7 @@ impl<K: Clone + Eq + Hash, V: Clone> SingleFlight<K, V> {
             let other = match self.lock().entry(key.clone()) {
                 Entry::Occupied(entry) => entry.get().clone(),
                 Entry::Vacant(entry) => {
-                    break Landing { all: self, key, flight: entry.insert(Arc::default()).clone() };
+                    break FlightGuard { all: self, key, flight: entry.insert(Arc::default()).clone() };
                 }
             };
             match other.wait()? {
@@ -58,13 +58,13 @@ impl<K: Clone + Eq + Hash, V: Clone> SingleFlight<K, V> {
 }
 
 /// Ends a flight when it is dropped, as it also is in a panic.
-struct Landing<'a, K: Clone + Eq + Hash, V: Clone> {
+struct FlightGuard<'a, K: Clone + Eq + Hash, V: Clone> {
     all: &'a SingleFlight<K, V>,
     key: &'a K,
     flight: Flight<V>,
 }
 
-impl<K: Clone + Eq + Hash, V: Clone> Drop for Landing<'_, K, V> {
+impl<K: Clone + Eq + Hash, V: Clone> Drop for FlightGuard<'_, K, V> {
     fn drop(&mut self) {
         self.all.lock().remove(self.key);
         self.flight.set(Err(Error::Stopped));

@@ -41,7 +41,7 @@ impl Rect {
     }
 }
 
-/// What one picture shows of one projection: a tile, a still map or a part of either.
+/// What one picture shows of one projection: a tile, a static map or a part of either.
 ///
 /// Positions in a window are pixels from its top left corner, so the first pixel's centre is (0.5, 0.5).
 #[derive(Debug, Clone)]

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock, Weak};
 use axum::body::Bytes;
 use moka::future::Cache;
 use moka::policy::EvictionPolicy;
-use mps_engine::Engine;
 
+use crate::jobs::Jobs;
 use crate::{Catalog, Error};
 
 const CAPACITY: u64 = 32 << 20;
@@ -29,7 +29,7 @@ impl CapabilitiesCache {
     /// The document of a catalog that has a `name`. Simultaneous requests for a missing one wait for a single `write`.
     pub(crate) async fn get_or_write(
         &self,
-        engine: &Engine,
+        engine: &Jobs,
         (catalog, name): (Arc<Catalog>, String),
         write: impl FnOnce(&Catalog) -> Result<Vec<u8>, Error> + Send + 'static,
     ) -> Result<Bytes, Error> {

@@ -20,8 +20,7 @@ use tokio_util::either::Either;
 
 use crate::gate::{Peer, without_key};
 use crate::requests::Requests;
-use crate::service::Service;
-use crate::timeouts::{Impatient, Signs, due_within};
+use crate::timeouts::{Activity, TimedStream, due_within};
 use crate::tls;
 
 /// The requests that one connection of HTTP/2 may have at a time.
@@ -50,7 +49,8 @@ impl<A> App for A where
 
 pub(crate) struct Connection<A> {
     pub(crate) app: A,
-    pub(crate) service: Arc<Service>,
+    pub(crate) tls: Option<TlsAcceptor>,
+    pub(crate) requests: Arc<Requests>,
     pub(crate) timeout: Duration,
     pub(crate) watcher: Watcher,
 }
@@ -60,30 +60,32 @@ impl<A: App> Connection<A> {
     pub(crate) async fn serve(self, stream: TcpStream, mut peer: Peer) {
         // Without it, the end of a reply may wait for the client to acknowledge its start.
         drop(stream.set_nodelay(true));
-        let Self { app, service, timeout, watcher } = self;
-        let (signs, acceptor) = (Arc::new(Signs::default()), service.gate.load().tls.clone());
+        let Self { app, tls: acceptor, requests, timeout, watcher } = self;
+        let activity = Arc::new(Activity::default());
         peer.is_secure = acceptor.is_some();
         let (stream, is_http_2) = match acceptor {
-            None => (Either::Left(Impatient::new(stream, timeout, signs.clone())), false),
+            None => (Either::Left(TimedStream::new(stream, timeout, activity.clone())), false),
             Some(acceptor) => {
-                let secured =
-                    Box::pin(tokio::time::timeout(timeout, secure(acceptor, stream, timeout, signs.clone())));
+                let secured = Box::pin(tokio::time::timeout(
+                    timeout,
+                    secure(acceptor, stream, timeout, activity.clone()),
+                ));
                 let Ok(Some(stream)) = secured.await else { return };
                 let is_http_2 = stream.get_ref().1.alpn_protocol() == Some(tls::HTTP_2);
                 (Either::Right(Box::new(stream)), is_http_2)
             }
         };
-        let own = signs.clone();
+        let own = activity.clone();
         let answer = hyper::service::service_fn(move |request: Request<Incoming>| {
-            let (start, route, service) =
-                (Instant::now(), Requests::route(request.uri().path()), service.clone());
+            let (start, route, requests) =
+                (Instant::now(), Requests::route(request.uri().path()), requests.clone());
             let logged = tracing::enabled!(tracing::Level::DEBUG)
                 .then(|| (request.method().clone(), without_key(request.uri())));
             let (lacks_body, at_work) =
                 (request.version() == Version::HTTP_2 && request.method() == Method::HEAD, own.at_work());
             app.clone().call(request.map(|body| (peer, due_within(timeout, body)))).map_ok(move |reply| {
                 let (status, duration) = (reply.status(), start.elapsed());
-                service.requests.record(route, status, duration);
+                requests.record(route, status, duration);
                 if let Some((method, uri)) = logged {
                     tracing::debug!(%method, %uri, status = status.as_u16(), ?duration, "request");
                 }
@@ -99,7 +101,7 @@ impl<A: App> Connection<A> {
                 ));
             tokio::select! {
                 _ = served => {}
-                () = signs.cease(timeout) => {}
+                () = activity.cease(timeout) => {}
             }
         } else {
             let mut http = http1::Builder::new();
@@ -115,8 +117,8 @@ async fn secure(
     acceptor: TlsAcceptor,
     mut stream: TcpStream,
     timeout: Duration,
-    signs: Arc<Signs>,
-) -> Option<TlsStream<Impatient>> {
+    activity: Arc<Activity>,
+) -> Option<TlsStream<TimedStream>> {
     let mut first = [0];
     stream.peek(&mut first).await.ok()?;
     if first[0].is_ascii_alphabetic() {
@@ -125,6 +127,6 @@ async fn secure(
         drop(tokio::io::copy(&mut stream.take(1 << 16), &mut tokio::io::sink()).await);
         return None;
     }
-    let secured = acceptor.accept(Impatient::new(stream, timeout, signs)).await;
+    let secured = acceptor.accept(TimedStream::new(stream, timeout, activity)).await;
     secured.inspect_err(|error| tracing::debug!(%error, "a TLS handshake failed")).ok()
 }

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 const SLOTS: usize = 1 << 14;
 const LONGEST_URL: usize = 200;
 
-pub(crate) struct Known {
+pub(crate) struct ParsedUrl {
     url: Box<str>,
     /// The names in a URL mean something else after a reload, and to one who has another key or none.
     catalog: Weak<Catalog>,
@@ -19,7 +19,7 @@ pub(crate) struct Known {
 }
 
 /// Each URL has one slot, and takes it from any other. So the table is bounded, and needs no lock or upkeep.
-pub(crate) struct KnownUrls(Box<[ArcSwapOption<Known>]>);
+pub(crate) struct KnownUrls(Box<[ArcSwapOption<ParsedUrl>]>);
 
 impl KnownUrls {
     pub(crate) fn new() -> Self {
@@ -28,7 +28,7 @@ impl KnownUrls {
 
     pub(crate) fn remember(&self, url: &str, catalog: &Arc<Catalog>, key: TileKey) {
         if url.len() <= LONGEST_URL {
-            self.slot(url, Arc::as_ptr(catalog)).store(Some(Arc::new(Known {
+            self.slot(url, Arc::as_ptr(catalog)).store(Some(Arc::new(ParsedUrl {
                 url: url.into(),
                 catalog: Arc::downgrade(catalog),
                 key,
@@ -36,13 +36,13 @@ impl KnownUrls {
         }
     }
 
-    pub(crate) fn get(&self, url: &str, catalog: *const Catalog) -> Option<Arc<Known>> {
+    pub(crate) fn get(&self, url: &str, catalog: *const Catalog) -> Option<Arc<ParsedUrl>> {
         self.slot(url, catalog)
             .load_full()
             .filter(|known| known.catalog.as_ptr() == catalog && *known.url == *url)
     }
 
-    fn slot(&self, url: &str, catalog: *const Catalog) -> &ArcSwapOption<Known> {
+    fn slot(&self, url: &str, catalog: *const Catalog) -> &ArcSwapOption<ParsedUrl> {
         &self.0[xxh3_64_with_seed(url.as_bytes(), catalog.addr() as u64) as usize % SLOTS]
     }
 }

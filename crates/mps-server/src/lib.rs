@@ -14,7 +14,9 @@
 mod capabilities;
 mod connection;
 mod gate;
+mod jobs;
 mod known;
+mod problem;
 mod requests;
 mod routes;
 mod server;

@@ -7,10 +7,13 @@ use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use hyper_util::server::graceful::GracefulShutdown;
+use mps_engine::Engine;
 use tokio::net::TcpListener;
 
 use crate::connection::Connection;
-use crate::gate::{Gate, Peer};
+use crate::gate::{Gate, Peer, Policy};
+use crate::jobs::Jobs;
+use crate::requests::Requests;
 use crate::service::Service;
 use crate::{Catalog, Config, Error, Reloader, routes};
 
@@ -19,7 +22,9 @@ const DRAIN: Duration = Duration::from_secs(8);
 
 /// An HTTP server for a catalog.
 pub struct Server {
-    service: Arc<Service>,
+    engine: Arc<Engine>,
+    gate: Arc<Gate>,
+    requests: Arc<Requests>,
     config: Config,
 }
 
@@ -40,7 +45,7 @@ impl Server {
 
     /// Checks what only a server needs of a config: its keys, and its files of TLS.
     pub fn check(config: &Config, catalog: &Catalog) -> Result<(), Error> {
-        Gate::new(config, catalog).map(drop)
+        Policy::new(config, catalog).map(drop)
     }
 
     /// Sets up the cache, the render threads and the routes.
@@ -54,19 +59,22 @@ impl Server {
                 )));
             }
         }
-        let service = Arc::new(Service::new(config, catalog).await?);
-        Ok(Self { service, config: config.clone() })
+        let policy = Policy::new(config, &catalog)?;
+        let engine = Arc::new(Engine::new(config, catalog).await?);
+        let gate = Arc::new(Gate::new(policy, Service::new(config, Jobs::new(engine.clone()))));
+        let requests = Arc::new(engine.register_metrics(Requests::new));
+        Ok(Self { engine, gate, requests, config: config.clone() })
     }
 
     /// What gives the server another config while it runs.
     pub fn reloader(&self) -> Reloader {
-        let service = self.service.clone();
+        let gate = self.gate.clone();
         let prepare = move |config: &Config, catalog: &Catalog| {
-            Gate::new(config, catalog).map(|gate| service.gate.store(Arc::new(gate)))
+            Policy::new(config, catalog).map(|policy| gate.policy.store(Arc::new(policy)))
         };
-        let service = self.service.clone();
-        Reloader::new(self.service.engine.clone(), self.config.clone(), Box::new(prepare)).with_interim(
-            move |config, catalog| service.gate.store(Arc::new(service.gate.load().interim(config, catalog))),
+        let gate = self.gate.clone();
+        Reloader::new(self.engine.clone(), self.config.clone(), Box::new(prepare)).with_interim(
+            move |config, catalog| gate.policy.store(Arc::new(gate.policy.load().interim(config, catalog))),
         )
     }
 
@@ -80,7 +88,7 @@ impl Server {
         if tokio::time::timeout(DRAIN, connections.shutdown()).await.is_err() {
             tracing::warn!("some requests were still running at shutdown");
         }
-        self.service.engine.flush().await;
+        self.engine.flush().await;
     }
 
     /// Boxed, so that HTTP is compiled with this crate's optimisation and not with that of the caller.
@@ -89,15 +97,20 @@ impl Server {
         listener: TcpListener,
         connections: &'a GracefulShutdown,
     ) -> BoxFuture<'a, Infallible> {
-        let app = routes::app(self.service.clone(), &self.config.server);
+        let app = routes::app(self.gate.clone(), &self.config.server);
         Box::pin(async move {
             let mut upkeep = tokio::time::interval(Duration::from_secs(1));
             loop {
                 tokio::select! {
                     accepted = listener.accept() => match accepted {
                         Ok((stream, address)) => {
-                            let (service, timeout) = (self.service.clone(), self.config.server.timeout);
-                            let connection = Connection { app: app.clone(), service, timeout, watcher: connections.watcher() };
+                            let connection = Connection {
+                                app: app.clone(),
+                                tls: self.gate.policy.load().tls.clone(),
+                                requests: self.requests.clone(),
+                                timeout: self.config.server.timeout,
+                                watcher: connections.watcher(),
+                            };
                             tokio::spawn(connection.serve(stream, Peer { address: address.ip(), is_secure: false }));
                         }
                         Err(error) => {
@@ -106,7 +119,7 @@ impl Server {
                             tokio::time::sleep(Duration::from_millis(100)).await;
                         }
                     },
-                    _ = upkeep.tick() => self.service.engine.tidy(),
+                    _ = upkeep.tick() => self.engine.tidy(),
                 }
             }
         })

@@ -28,13 +28,13 @@ pub(crate) fn due_within(timeout: Duration, body: Incoming) -> Body {
 
 /// What shows that a connection is in use. HTTP/2 has no other way to see one that is idle, or takes no reply.
 #[derive(Default)]
-pub(crate) struct Signs {
+pub(crate) struct Activity {
     has_written: AtomicBool,
     /// Each request that has no reply yet holds it.
     requests: Arc<()>,
 }
 
-impl Signs {
+impl Activity {
     pub(crate) fn at_work(&self) -> Arc<()> {
         self.requests.clone()
     }
@@ -53,21 +53,21 @@ impl Signs {
 }
 
 /// A connection whose writes fail once the client has taken nothing for too long.
-pub(crate) struct Impatient {
+pub(crate) struct TimedStream {
     stream: TcpStream,
     timeout: Duration,
     /// Runs only while the socket's buffer is full, so an ordinary reply sets no timer.
     stall: Option<Pin<Box<Sleep>>>,
-    signs: Arc<Signs>,
+    activity: Arc<Activity>,
 }
 
-impl Impatient {
-    pub(crate) fn new(stream: TcpStream, timeout: Duration, signs: Arc<Signs>) -> Self {
-        Self { stream, timeout, stall: None, signs }
+impl TimedStream {
+    pub(crate) fn new(stream: TcpStream, timeout: Duration, activity: Arc<Activity>) -> Self {
+        Self { stream, timeout, stall: None, activity }
     }
 }
 
-impl AsyncWrite for Impatient {
+impl AsyncWrite for TimedStream {
     fn poll_write(self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.poll_write_vectored(context, &[IoSlice::new(bytes)])
     }
@@ -77,10 +77,10 @@ impl AsyncWrite for Impatient {
         context: &mut Context,
         parts: &[IoSlice],
     ) -> Poll<io::Result<usize>> {
-        let Self { stream, timeout, stall, signs } = self.get_mut();
+        let Self { stream, timeout, stall, activity } = self.get_mut();
         if let Poll::Ready(written) = Pin::new(&mut *stream).poll_write_vectored(context, parts) {
             *stall = None;
-            signs.has_written.store(true, Ordering::Relaxed);
+            activity.has_written.store(true, Ordering::Relaxed);
             return Poll::Ready(written);
         }
         ready!(stall.get_or_insert_with(|| Box::pin(sleep(*timeout))).as_mut().poll(context));
@@ -102,7 +102,7 @@ impl AsyncWrite for Impatient {
     }
 }
 
-impl AsyncRead for Impatient {
+impl AsyncRead for TimedStream {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use serde_json::{Map, Value, json};
 
 use crate::Style;
-use crate::rule::{Origin, Rule};
 use crate::sprite::{self, Sprite};
+use crate::style_layer::{Origin, StyleLayer};
 
 /// One layer of a stack.
 pub struct Part<'a> {
@@ -38,7 +38,7 @@ pub struct Document<'a> {
 }
 
 impl Document<'_> {
-    /// The document. Rules keep their ids, unless a lower layer has taken them.
+    /// The document. Style layers keep their ids, unless a lower layer has taken them.
     pub fn to_json(&self) -> Value {
         let mut stack = Stack::default();
         // The layers' own sources come first, so that they keep their names.
@@ -46,7 +46,7 @@ impl Document<'_> {
         let mut document = json!({"version": 8, "name": self.name, "center": self.center, "zoom": self.zoom, "glyphs": self.glyphs});
         for (height, (part, source)) in self.parts.iter().zip(&sources).enumerate() {
             let Some(style) = part.style else {
-                stack.push(part, Rule::new(part.name, "raster").with("source", source.as_str()));
+                stack.push(part, StyleLayer::new(part.name, "raster").with("source", source.as_str()));
                 continue;
             };
             stack.add(part, style, source, self.world.as_ref(), height == 0);
@@ -62,7 +62,7 @@ impl Document<'_> {
             all => document["sprite"] = all.iter().map(|one| json!({"id": one.id, "url": one.url})).collect(),
         }
         document["sources"] = stack.sources.into();
-        document["layers"] = stack.rules.into();
+        document["layers"] = stack.style_layers.into();
         document
     }
 }
@@ -72,7 +72,7 @@ impl Document<'_> {
 struct Stack<'a> {
     sources: Map<String, Value>,
     sprites: Vec<NamedSprite<'a>>,
-    rules: Vec<Value>,
+    style_layers: Vec<Value>,
     rule_ids: HashSet<String>,
 }
 
@@ -92,9 +92,9 @@ impl<'a> Stack<'a> {
         is_bottom: bool,
     ) {
         let sprite_id = style.sprite.as_ref().map(|sprite| self.sprite(part, sprite));
-        for rule in &style.rules {
-            let is_background = rule.text("type") == "background";
-            let source = match (&rule.origin, world) {
+        for style_layer in &style.style_layers {
+            let is_background = style_layer.text("type") == "background";
+            let source = match (&style_layer.origin, world) {
                 // Both would hide the layers below.
                 (origin, _) if !is_bottom && (is_background || *origin == Origin::World) => continue,
                 (Origin::World, None) => continue,
@@ -102,20 +102,21 @@ impl<'a> Stack<'a> {
                 (Origin::Inline(name), _) => self.source(name, &style.inline[name]),
                 (Origin::Layer, _) => source.to_owned(),
             };
-            let mut rule = if is_background { rule.clone() } else { rule.clone().with("source", source) };
+            let mut style_layer =
+                if is_background { style_layer.clone() } else { style_layer.clone().with("source", source) };
             if let Some(id) = sprite_id.as_deref().filter(|id| *id != sprite::DEFAULT) {
-                sprite::prefix_icons(&mut rule, id);
+                sprite::prefix_icons(&mut style_layer, id);
             }
-            self.push(part, rule);
+            self.push(part, style_layer);
         }
     }
 
-    fn push(&mut self, part: &Part, rule: Rule) {
-        let mut id = rule.text("id").to_owned();
+    fn push(&mut self, part: &Part, style_layer: StyleLayer) {
+        let mut id = style_layer.text("id").to_owned();
         if self.rule_ids.contains(&id) {
             id = unique(&format!("{}/{id}", part.name), |id| self.rule_ids.contains(id));
         }
-        self.rules.push(rule.with("id", id.as_str()).members.into());
+        self.style_layers.push(style_layer.with("id", id.as_str()).members.into());
         self.rule_ids.insert(id);
     }
 

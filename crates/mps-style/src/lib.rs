@@ -11,13 +11,14 @@ mod font;
 mod label;
 mod language;
 mod program;
-mod rule;
 mod sprite;
 mod style;
+mod style_layer;
 mod user;
 
 pub use builtin::{Simple, SourceLayer, Theme};
 pub use document::{Document, Part};
 pub use draw::{Painter, Stacked};
 pub use font::Fonts;
+pub use label::LabelCache;
 pub use style::Style;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use serde_json::{Map, Value};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::rule::Rule;
 use crate::sprite::Sprite;
+use crate::style_layer::StyleLayer;
 
-/// The rules by which one layer is drawn, and their icons. It is the same in every frame and on every server.
+/// The style layers by which one layer is drawn, and their icons. It is the same in every frame and on every server.
 #[derive(Clone, Default)]
 pub struct Style {
-    pub(crate) rules: Vec<Rule>,
+    pub(crate) style_layers: Vec<StyleLayer>,
     /// The GeoJSON sources that the style holds itself, by name.
     pub(crate) inline: Map<String, Value>,
     /// What a document takes over as it is, such as `light`.
@@ -23,7 +23,12 @@ impl Style {
     /// A hash of all that it draws with, the same on every machine.
     pub fn hash(&self) -> u64 {
         let mut hasher = Xxh3::new();
-        for members in self.rules.iter().map(|rule| &rule.members).chain([&self.inline, &self.settings]) {
+        for members in self
+            .style_layers
+            .iter()
+            .map(|style_layer| &style_layer.members)
+            .chain([&self.inline, &self.settings])
+        {
             hasher.update(&serde_json::to_vec(members).unwrap_or_default());
         }
         for sheet in

@@ -36,7 +36,7 @@ pub use format::{FORMAT_NAMES, LiveTable, companions, read_features, recognises}
 pub use geojson::{GeoJson, LongEdges, Outline};
 pub use mvt::{
     Chooser, Cutting, Feature, Features, Geometry, Picked, Property, Sheet, SourceGrid, SourceLayer,
-    VectorTileSet, pick, vector_tile,
+    VectorTileCache, VectorTileSet, pick, vector_tile,
 };
 pub use open::{FeatureOptions, open_features};
 pub use overlay::{Overlay, borders, cells, coastlines, cores, features, graticule, layer, tissot};

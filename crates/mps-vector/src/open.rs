@@ -123,7 +123,7 @@ fn read(
 
 fn shelf(inputs: &[Input], options: &FeatureOptions, shared: &OpenOptions) -> io::Result<Shelf> {
     let place = |input: &Input| input.path().map_or_else(|| Ok(input.name().into()), Path::canonicalize);
-    let recipe = format!("{:?} {:?}", shared.crs.as_ref().map(ToString::to_string), options.long_edges);
+    let recipe = format!("{:?} {}", shared.crs.as_ref().map(ToString::to_string), options.long_edges.key());
     let parts = |path: &Path| [vec![path.into()], companions(path), mps_raster::companions(path)].concat();
     let stamp = Shelf::stamp(index::VERSION, inputs.iter().filter_map(Input::path).flat_map(parts))?;
     let source = (inputs.iter().map(place).collect::<io::Result<Vec<_>>>()?, recipe);

@@ -2,7 +2,7 @@
 
 use mps_raster::Rgba;
 
-use crate::drawing::Pen;
+use crate::drawing::StrokeStyle;
 
 /// How features look. What is `None` is left to the defaults. Sizes are pixels of an ordinary screen.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -33,10 +33,10 @@ const ORANGE: Rgba = Rgba([255, 96, 24, 255]);
 /// A style with nothing left open.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Look {
-    pub(crate) stroke: Pen,
+    pub(crate) stroke: StrokeStyle,
     pub(crate) fill: Rgba,
     /// A white rim, then the dot.
-    pub(crate) marker: [Pen; 2],
+    pub(crate) marker: [StrokeStyle; 2],
 }
 
 impl VectorStyle {
@@ -54,10 +54,13 @@ impl VectorStyle {
             (colour(|style| style.marker_color, 1.0), number(|style| style.marker_radius, 5.0, LARGEST));
         let rim = 2.0 * radius + (radius / 2.0).min(2.0);
         Look {
-            stroke: Pen::new(stroke, number(|style| style.stroke_width, 2.0, LARGEST)),
+            stroke: StrokeStyle::new(stroke, number(|style| style.stroke_width, 2.0, LARGEST)),
             fill: Rgba(colour(|style| style.fill, number(|style| style.fill_opacity, 0.6, 1.0))),
             // Under a dot that is not opaque, the rim would show through and pale it.
-            marker: [Pen::new([255; 4], if dot[3] == 255 { rim } else { 0.0 }), Pen::new(dot, 2.0 * radius)],
+            marker: [
+                StrokeStyle::new([255; 4], if dot[3] == 255 { rim } else { 0.0 }),
+                StrokeStyle::new(dot, 2.0 * radius),
+            ],
         }
     }
 }
@@ -80,12 +83,12 @@ pub struct SimpleLook {
 
 impl SimpleLook {
     /// The look of lines alone.
-    pub(crate) fn of_pen(pen: Pen) -> Self {
+    pub(crate) fn of_stroke(stroke: StrokeStyle) -> Self {
         Self {
-            stroke: pen.colour,
-            stroke_width: pen.width,
+            stroke: stroke.colour,
+            stroke_width: stroke.width,
             fill: Rgba::default(),
-            marker: pen.colour,
+            marker: stroke.colour,
             marker_radius: 0.0,
         }
     }
@@ -93,6 +96,6 @@ impl SimpleLook {
 
 impl From<Look> for SimpleLook {
     fn from(Look { stroke, fill, marker: [_, dot] }: Look) -> Self {
-        Self { fill, marker: dot.colour, marker_radius: dot.width / 2.0, ..Self::of_pen(stroke) }
+        Self { fill, marker: dot.colour, marker_radius: dot.width / 2.0, ..Self::of_stroke(stroke) }
     }
 }

@@ -93,3 +93,24 @@ fn check_says_what_it_understood() {
     let said = Folder::new().world("sea.png", [0; 4]).run(&["check", "sea.png"]);
     assert!(said.contains("sea.png") && said.contains("64×32"), "{said}");
 }
+
+#[test]
+fn check_lists_the_users_layers_first_and_the_built_in_ones_in_a_line() {
+    let said = Folder::new().world("sea.png", [0; 4]).run(&["check", "sea.png"]);
+    let listed = Vec::from_iter(said.lines().filter(|line| line.starts_with("  ")));
+    assert!(
+        matches!(listed[..], [own, rest] if own.starts_with("  sea  ") && rest.contains("21 built-in layers")),
+        "{said}"
+    );
+}
+
+#[test]
+fn schema_describes_the_keys_of_a_config() {
+    let schema: serde_json::Value = serde_json::from_str(&Folder::new().run(&["schema"])).unwrap();
+    let layer = &schema["properties"]["layers"]["additionalProperties"];
+    assert_eq!(
+        (&layer["required"][0], &layer["properties"]["quality"]["maximum"]),
+        (&"source".into(), &100.0.into())
+    );
+    assert_eq!(schema["properties"]["cache"]["properties"]["memory"]["default"], "512MiB");
+}

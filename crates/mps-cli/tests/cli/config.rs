@@ -19,6 +19,7 @@ fn a_fault_is_told_with_the_file_the_line_and_the_cure() {
         ("[layers.a]\nsource = \"a.png\"\nbounds = [0, 50, 10, 40]", 3, "south"),
         ("[layers.a]\nsource = \"a.png\"\nbackground = \"bleu\"", 3, "#rrggbb"),
         ("[layers.a]\nsource = \"a.png\"\ncolormap = [[2, \"#000\"], [1, \"#fff\"]]", 3, "greater"),
+        ("[layers.a]\nsource = \"a.png\"\nqualty = 80", 3, "did you mean `quality`?"),
         ("\n[layers.a]\ntitle = \"A\"", 2, "source"),
         ("\n\n[layers.a]\nsource = \"b.png\"", 3, "b.png does not exist"),
         ("[layers.\"a/b\"]\nsource = \"a.png\"", 1, "rename"),

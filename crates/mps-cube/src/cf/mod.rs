@@ -21,7 +21,7 @@ use mps_raster::{
 use self::coordinates::Coordinates;
 use self::field::{Field, MOST_STEPS};
 use self::grid::Grids;
-use crate::cube::{Facts, Slicer};
+use crate::cube::{CubeMetadata, Slicer};
 use crate::dataset::Dataset;
 use crate::{Cube, CubeOptions};
 
@@ -115,7 +115,7 @@ fn named(fields: &[Field], name: &str) -> Result<usize, Error> {
     })
 }
 
-fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Result<Facts, Error> {
+fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Result<CubeMetadata, Error> {
     let (variable, is_own) = (field.variable(), options.expression.is_none());
     let (mut style, viridis) = (Style::default(), "viridis".parse::<Colormap>()?);
     let mut flags = Vec::from_iter(
@@ -144,7 +144,7 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
     style.colormap = classes.or(Some(viridis));
     let title =
         ["long_name", "standard_name"].into_iter().find_map(|key| variable.text(key)).unwrap_or(&field.name);
-    Ok(Facts {
+    Ok(CubeMetadata {
         variable: is_one_of_several.then(|| field.name.clone()),
         title: Some(options.expression.as_ref().map_or_else(|| title.into(), Expression::to_string)),
         units: variable.text("units").filter(|_| is_own).map(String::from),

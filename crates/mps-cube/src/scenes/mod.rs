@@ -10,7 +10,7 @@ use mps_storage::remote::Headers;
 
 use self::link::Link;
 pub use self::stac::Stac;
-use crate::cube::{Facts, Slicer};
+use crate::cube::{CubeMetadata, Slicer};
 use crate::time::Calendar;
 use crate::{Cube, CubeOptions, DatePattern, Dimension};
 
@@ -53,7 +53,7 @@ fn series(
     within: f64,
     headers: Headers,
     options: &OpenOptions,
-) -> Result<(Scenes, Facts), Error> {
+) -> Result<(Scenes, CubeMetadata), Error> {
     scenes.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut times, mut steps) = (Vec::<f64>::new(), Vec::<Vec<_>>::new());
     for (time, assets) in scenes {
@@ -67,7 +67,7 @@ fn series(
     }
     let mut options = options.clone();
     options.is_brief = true;
-    let mut facts = Facts::of(&*open(steps.last().map_or(&[], Vec::as_slice), &headers, &options)?);
+    let mut facts = CubeMetadata::of(&*open(steps.last().map_or(&[], Vec::as_slice), &headers, &options)?);
     facts.dimensions.push(Dimension::of_times(Calendar::Proleptic, times));
     facts.band = options
         .bands

@@ -28,6 +28,11 @@ impl FromStr for DatePattern {
 }
 
 impl DatePattern {
+    /// The pattern as it was written.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
     /// The first time in a file's own name, or else the last in its folders.
     pub(crate) fn time_in(&self, path: &str) -> Result<f64, Error> {
         let own = path.rfind(['/', '\\']).map_or(0, |at| at + 1);

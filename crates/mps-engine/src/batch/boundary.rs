@@ -24,7 +24,7 @@ pub(super) struct Boundary {
     pub(super) is_closed: bool,
 }
 
-struct Tracer<'a> {
+struct BoundaryTracer<'a> {
     projection: &'a dyn Projection,
     to_pixels: Affine,
     /// The matrix's size in pixels.
@@ -43,7 +43,8 @@ impl Boundary {
         let to_pixels = matrix.to_plane(0, 0).inverse();
         let (size, boundary) =
             (to_pixels.apply(matrix.bottom_right()), Self { segments: Vec::new(), is_closed: true });
-        let mut tracer = Tracer { projection, to_pixels, size, points_left: 0, shown: None, boundary };
+        let mut tracer =
+            BoundaryTracer { projection, to_pixels, size, points_left: 0, shown: None, boundary };
         ground.iter().for_each(|bounds| tracer.go_round(inset(*bounds)));
         tracer.boundary.segments.sort_by(|one, other| one[0].y.total_cmp(&other[0].y));
         tracer.boundary
@@ -56,7 +57,7 @@ fn inset(bounds: Bounds) -> Bounds {
     Bounds::spanning(west, bounds.south() + up, east, bounds.north() - up)
 }
 
-impl Tracer<'_> {
+impl BoundaryTracer<'_> {
     fn go_round(&mut self, bounds: Bounds) {
         let shares = [0.5, 0.25, 0.75, 0.0, 1.0];
         let mut inner = shares.into_iter().flat_map(|x| shares.map(|y| Point::new(x, y)));

@@ -8,7 +8,7 @@ use super::plan::Planned;
 use super::workers::Workers;
 use super::{Plan, Progress, Tally, open_store};
 use crate::Error;
-use crate::tiles::stored::Stem;
+use crate::tiles::stored::KeyStem;
 
 /// The tiles that are rendered for an estimate.
 const SAMPLES: u64 = 64;
@@ -34,7 +34,7 @@ impl Plan<'_> {
         let (mut held, mut bytes) = (Vec::new(), 0);
         'kinds: for kind in &self.job.kinds {
             let request = self.request(tile, *kind)?;
-            let stem = Stem::of(&request).expect("the layers have been identified");
+            let stem = KeyStem::of(&request).expect("the layers have been identified");
             let keys = stem.keys(kind.0);
             if keys.iter().any(|key| held.contains(key)) {
                 continue;

@@ -4,18 +4,21 @@ use std::sync::Arc;
 
 use mps_assets::{BLUE_MARBLE, BLUE_MARBLE_CREDIT, BORDERS, COASTLINES};
 use mps_projection::Bounds;
-use mps_raster::{DistortionMap, Encoding, Input, Paint, Style};
+use mps_raster::{DistortionMap, Encoding, Input, Style};
 use mps_storage::archive::read::pmtiles;
 use mps_style::Theme;
 use mps_vector::{Overlay, SourceGrid, VectorTileSet};
 
+use super::caches::Caches;
+use super::content::Content;
 use super::earth::Earth;
-use super::identity::Data;
+use super::identity::SourceData;
 use super::sources::vector_set;
-use super::vectors::{Look, Studio, Vectors};
+use super::vectors::{DrawingResources, Look, Vectors};
 use super::{Identity, Layer, Snapshot};
 use crate::Error;
-use crate::fingerprint::{Fingerprint, Rendering};
+use crate::fingerprint::Fingerprint;
+use crate::source_kind::SourceKind;
 
 const NATURAL_EARTH: &str = "Natural Earth";
 
@@ -24,33 +27,35 @@ pub(super) fn layers(
     is_alone: bool,
     earlier: &[Arc<Layer>],
     world: VectorTileSet,
-    studio: &Studio,
+    resources: &DrawingResources,
 ) -> Result<Vec<Layer>, Error> {
     let earth = match earlier.iter().find(|layer| layer.is_builtin && layer.name == "earth") {
-        Some(decoded) => decoded.paint.clone(),
+        Some(decoded) => decoded.content.clone(),
         None => {
             let earth = Earth::default();
             is_alone.then(|| earth.decoded()).transpose()?;
-            Arc::new(earth)
+            Content::Picture(Arc::new(earth))
         }
     };
     let earth =
-        overlay(Rendering::Raster, "earth", "Blue Marble", Some((BLUE_MARBLE, BLUE_MARBLE_CREDIT)), earth);
+        overlay(SourceKind::Raster, "earth", "Blue Marble", Some((BLUE_MARBLE, BLUE_MARBLE_CREDIT)), earth);
     let natural_earth = |data| Some((data, NATURAL_EARTH));
     let lines = |name, title, source, lines: Overlay| {
         with_vectors(
-            Rendering::Overlay,
+            SourceKind::Overlay,
             name,
             title,
             source,
-            Vectors::builtin(lines.features(), Look::Fitted(Theme::default()), studio),
+            Vectors::builtin(lines.features(), Look::Fitted(Theme::default()), resources),
         )
     };
-    let distortion = |name, title, map| overlay(Rendering::Distortion, name, title, None, Arc::new(map));
-    let [world, names] = maps(world, studio);
+    let distortion = |name, title, map| {
+        overlay(SourceKind::Distortion, name, title, None, Content::Picture(Arc::new(map)))
+    };
+    let [world, names] = maps(world, resources);
     let grids = mps_grid::ALL.map(|grid| {
-        let vectors = Vectors::builtin(mps_vector::cells(grid), Look::Fitted(Theme::default()), studio);
-        with_vectors(Rendering::Overlay, &format!("grid-{}", grid.name()), grid.title(), None, vectors)
+        let vectors = Vectors::builtin(mps_vector::cells(grid), Look::Fitted(Theme::default()), resources);
+        with_vectors(SourceKind::Overlay, &format!("grid-{}", grid.name()), grid.title(), None, vectors)
     });
     let layers = [
         Layer { is_overlay: false, ..earth },
@@ -69,17 +74,18 @@ pub(super) fn layers(
 }
 
 /// The features of the built-in world.
-pub(super) fn world() -> Result<VectorTileSet, Error> {
+pub(super) fn world(caches: &Caches) -> Result<VectorTileSet, Error> {
     let mut world = vector_set(
         "the built-in world",
         &pmtiles::open(&Input::embedded("the built-in world", mps_world::TILES))?,
+        caches,
     );
     (world.grid, world.bounds) = (SourceGrid::PlateCarree, Bounds::WORLD);
     Ok(world)
 }
 
 /// The drawn map of the world, and its labels alone. They share their decoded tiles.
-fn maps(world: VectorTileSet, studio: &Studio) -> [Layer; 2] {
+fn maps(world: VectorTileSet, resources: &DrawingResources) -> [Layer; 2] {
     let mut names = world.clone();
     names.listed.retain(|layer| layer.id == "place");
     names.is_listed_only = true;
@@ -87,37 +93,38 @@ fn maps(world: VectorTileSet, studio: &Studio) -> [Layer; 2] {
         |(name, title, set, look)| {
             let source = Some((mps_world::TILES, mps_world::CREDIT));
             with_vectors(
-                Rendering::VectorTileSet,
+                SourceKind::VectorTiles,
                 name,
                 title,
                 source,
-                Vectors::builtin(Arc::new(set), look, studio),
+                Vectors::builtin(Arc::new(set), look, resources),
             )
         },
     )
 }
 
 fn with_vectors(
-    rendering: Rendering,
+    kind: SourceKind,
     name: &str,
     title: &str,
     source: Option<(&'static [u8], &str)>,
     vectors: Vectors,
 ) -> Layer {
-    let layer = overlay(rendering, name, title, source, vectors.features.clone());
-    Layer { identity: layer.identity.with_look(vectors.fingerprint()), vectors: Some(vectors), ..layer }
+    let look = vectors.fingerprint();
+    let layer = overlay(kind, name, title, source, Content::Features(Box::new(vectors)));
+    Layer { identity: layer.identity.with_look(look), ..layer }
 }
 
 /// `source` is the data that it draws, with its credit.
 fn overlay(
-    rendering: Rendering,
+    kind: SourceKind,
     name: &str,
     title: &str,
     source: Option<(&'static [u8], &str)>,
-    paint: Arc<dyn Paint>,
+    content: Content,
 ) -> Layer {
     let (embedded, attribution) = source.unwrap_or_default();
-    let data = Data { embedded, ..Data::default() };
+    let data = SourceData { embedded, ..SourceData::default() };
     Layer {
         name: name.into(),
         title: title.into(),
@@ -126,20 +133,10 @@ fn overlay(
         is_private: false,
         group: name.into(),
         is_overlay: true,
-        paint,
-        vectors: None,
-        cube: None,
-        slice: None,
-        heights: None,
+        content,
         style: Style::default(),
         encoding: Encoding::default(),
-        identity: Arc::new(Identity::new(
-            rendering,
-            Fingerprint::of(name),
-            data,
-            Snapshot::of_files([]),
-            None,
-        )),
+        identity: Arc::new(Identity::new(kind, Fingerprint::of(name), data, Snapshot::of_files([]), None)),
         own_attribution: None,
     }
 }

@@ -7,11 +7,12 @@ use std::time::Instant;
 use super::Snapshot;
 use super::file_hash::file_hash;
 use crate::Error;
-use crate::fingerprint::{Fingerprint, Rendering};
+use crate::fingerprint::Fingerprint;
+use crate::source_kind::SourceKind;
 
 /// What a layer is drawn from, beside its settings.
 #[derive(Clone, Default)]
-pub(super) struct Data {
+pub(super) struct SourceData {
     pub(super) files: Vec<PathBuf>,
     pub(super) embedded: &'static [u8],
     /// See [`Opened::versions`](super::sources::Opened::versions).
@@ -25,11 +26,11 @@ pub(super) struct Data {
 pub(crate) struct Identity {
     /// For the memory cache. It needs no reading, and means nothing to another process.
     pub(super) version: Fingerprint,
-    pub(super) rendering: Rendering,
+    pub(super) kind: SourceKind,
     settings: Fingerprint,
     /// That of the style and the fonts, if the layer is drawn with any.
     look: Option<Fingerprint>,
-    pub(super) data: Data,
+    pub(super) data: SourceData,
     /// The files as they were before they were opened.
     snapshot: Snapshot,
     cache_directory: Option<PathBuf>,
@@ -40,16 +41,16 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub(super) fn new(
-        rendering: Rendering,
+        kind: SourceKind,
         settings: Fingerprint,
-        data: Data,
+        data: SourceData,
         snapshot: Snapshot,
         cache: Option<&Path>,
     ) -> Self {
         let remote = data.versions.iter().map(Fingerprint::of).chain(data.urls.iter().copied());
         Self {
             version: Fingerprint::of_all([settings, snapshot.fingerprint()].into_iter().chain(remote)),
-            rendering,
+            kind,
             settings,
             look: None,
             data,
@@ -66,7 +67,7 @@ impl Identity {
             return self.clone();
         }
         let (data, snapshot) = (self.data.clone(), self.snapshot.clone());
-        let plain = Self::new(self.rendering, self.settings, data, snapshot, self.cache_directory.as_deref());
+        let plain = Self::new(self.kind, self.settings, data, snapshot, self.cache_directory.as_deref());
         Arc::new(Self {
             version: Fingerprint::of_all([plain.version].into_iter().chain(look)),
             look,
@@ -105,7 +106,7 @@ impl Identity {
             parts.push(hash.map_err(|error| failure(file, format!("cannot be read: {error}.")))?);
         }
         self.check_unchanged()?;
-        Ok(Fingerprint::of_drawing(self.rendering, parts))
+        Ok(Fingerprint::of_drawing(self.kind, parts))
     }
 
     /// Checks that all that has been drawn so far came from the files that were opened. A failure is final.

@@ -1,12 +1,16 @@
 //! What there is to serve: the layers and the frames.
 
 mod builtin;
+mod caches;
+mod content;
 mod earth;
 mod file_hash;
 mod fonts;
+mod heights;
 mod identity;
 mod layer;
 mod legend;
+mod opener;
 mod picking;
 mod search;
 mod slices;
@@ -21,21 +25,21 @@ mod vectors;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use fonts::Fonts;
-pub(crate) use identity::Identity;
-pub use layer::Layer;
-use mps_input::catch_panic;
 use mps_projection::Frame;
-use mps_raster::{BlockCache, OpenOptions};
+use mps_raster::{OpenOptions, Progress};
 
-pub use search::Found;
-pub use snapshot::Snapshot;
-pub use stack::Stack;
-use vectors::Studio;
-
-use crate::config::{Entry, LayerConfig, Location};
+use self::caches::Caches;
+pub use self::fonts::Fonts;
+pub(crate) use self::identity::Identity;
+pub use self::layer::Layer;
+use self::opener::Opener;
+pub use self::search::Found;
+pub use self::snapshot::Snapshot;
+pub use self::stack::Stack;
+use self::vectors::DrawingResources;
+use crate::config::Entry;
 use crate::fingerprint::Fingerprint;
-use crate::{Config, Error};
+use crate::{Config, Error, LayerDefinition};
 
 /// The opened layers and the frames of one config. It never changes; a reload makes another.
 #[derive(Clone)]
@@ -43,8 +47,7 @@ pub struct Catalog {
     layers: Vec<Arc<Layer>>,
     frames: Vec<(Frame, Fingerprint)>,
     fonts: Fonts,
-    /// Handed on at a reload, so that old layers and new share one budget.
-    blocks: BlockCache,
+    opener: Arc<Opener>,
 }
 
 impl Catalog {
@@ -58,58 +61,84 @@ impl Catalog {
         config: &Config,
         progress: impl Fn(&str, u64, u64) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        let mut options = OpenOptions::default();
-        options.blocks = BlockCache::new(config.cache.blocks.0);
-        options.on_progress(progress);
-        Self::open_beside(&[], config, options)
+        Self::open_beside(&[], config, Caches::new(&config.cache), Some(Arc::new(progress)))?.unless_empty()
+    }
+
+    /// A catalog with the frames, the fonts and the budgets of a config, and no layer, for a program that adds its own.
+    pub fn empty(config: &Config) -> Result<Self, Error> {
+        let mut config = config.clone();
+        (config.server.builtin, config.layers) = (false, Vec::new());
+        Self::open_beside(&[], &config, Caches::new(&config.cache), None)
     }
 
     /// The catalog of another config. It shares the layers whose files and settings have not changed.
     pub(crate) fn reopen(&self, config: &Config) -> Result<Self, Error> {
-        let mut options = OpenOptions::default();
-        options.blocks = self.blocks.clone();
-        Self::open_beside(&self.layers, config, options)
+        Self::open_beside(&self.layers, config, self.opener.caches.clone(), None)?.unless_empty()
     }
 
-    fn open_beside(earlier: &[Arc<Layer>], config: &Config, mut options: OpenOptions) -> Result<Self, Error> {
+    fn open_beside(
+        earlier: &[Arc<Layer>],
+        config: &Config,
+        caches: Caches,
+        progress: Option<Progress>,
+    ) -> Result<Self, Error> {
         let frames = config.frames.iter().map(Entry::frame).collect::<Result<_, _>>()?;
-        let (mut databases, mut entries) = (sources::Databases::default(), Vec::new());
-        for entry in &config.layers {
-            entries.extend(databases.expand(entry).map_err(|error| entry.error(error))?);
-        }
-        for (index, entry) in entries.iter().enumerate() {
-            check_name(entry, &entry.name, entries[..index].iter().map(|earlier| &*earlier.name))?;
-        }
+        let fonts = Fonts::open(&config.server.fonts)?;
+        let world = config.server.builtin.then(|| builtin::world(&caches)).transpose()?;
+        let drawing = DrawingResources {
+            fonts: fonts.faces(),
+            world: world.clone().map(|world| Arc::new(world) as _),
+            labels: caches.labels.clone(),
+        };
+        let mut options = OpenOptions::default();
+        (options.blocks, options.progress) = (caches.blocks.clone(), progress);
+        (options.max_picture, options.cache_dir) =
+            (config.server.max_picture.0, config.cache.directory.clone());
+        let mut opener = Opener { options, caches, drawing };
+        let own = opener.open(&config.layers, earlier)?;
+        opener.options.progress = None;
 
-        options.max_picture = config.server.max_picture.0;
-        options.cache_dir = config.cache.directory.clone();
-        let (fonts, world) =
-            (Fonts::open(&config.server.fonts)?, config.server.builtin.then(builtin::world).transpose()?);
-        let studio = Studio { fonts: fonts.faces(), world: world.clone().map(|world| Arc::new(world) as _) };
-        let own = entries.iter().map(|entry| {
-            let open = || Layer::open(entry, &options, earlier, &studio, &mut databases);
-            catch_panic(source_name(entry), open).map_err(|error| entry.error(error))
-        });
-        let mut opened = Vec::<Layer>::new();
-        for (entry, layers) in entries.iter().zip(own) {
-            for layer in layers? {
-                // A variable has added to the name.
-                check_name(entry, layer.name(), opened.iter().map(Layer::name))?;
-                opened.push(layer);
-            }
-        }
-        let own = opened;
-
-        let mut layers = world
-            .map(|world| builtin::layers(own.is_empty(), earlier, world, &studio))
-            .transpose()?
-            .unwrap_or_default();
+        let builtin = world.map(|world| builtin::layers(own.is_empty(), earlier, world, &opener.drawing));
+        let mut layers = builtin.transpose()?.unwrap_or_default();
         layers.retain(|builtin| own.iter().all(|layer| layer.name() != builtin.name()));
         layers.extend(own);
-        if layers.is_empty() {
-            return Err(Error::Setup("there is nothing to serve: name a file, add a [layers.NAME] table, or remove `builtin = false`".into()));
+        Ok(Self {
+            layers: layers.into_iter().map(Arc::new).collect(),
+            frames,
+            fonts,
+            opener: Arc::new(opener),
+        })
+    }
+
+    fn unless_empty(self) -> Result<Self, Error> {
+        let cure =
+            "there is nothing to serve: name a file, add a [layers.NAME] table, or remove `builtin = false`";
+        if self.layers.is_empty() { Err(Error::Setup(cure.into())) } else { Ok(self) }
+    }
+
+    /// The same catalog with one more layer, in place of any that has its name. A cube may give one for each of its
+    /// variables. It reads files, and may take a while.
+    pub fn with_layer(&self, definition: &LayerDefinition) -> Result<Self, Error> {
+        Ok(self.replacing(&definition.0.name, &self.open_definition(definition)?))
+    }
+
+    /// The same catalog without a layer, or without all those that one definition gave.
+    pub fn without_layer(&self, name: &str) -> Result<Self, Error> {
+        if !self.layers.iter().any(|layer| layer.answers_to(name)) {
+            self.layer(name)?;
         }
-        Ok(Self { layers: layers.into_iter().map(Arc::new).collect(), frames, fonts, blocks: options.blocks })
+        Ok(self.replacing(name, &[]))
+    }
+
+    pub(crate) fn open_definition(&self, definition: &LayerDefinition) -> Result<Vec<Arc<Layer>>, Error> {
+        let layers = self.opener.open(std::slice::from_ref(&definition.0), &self.layers)?;
+        Ok(layers.into_iter().map(Arc::new).collect())
+    }
+
+    /// The catalog in which the `new` layers replace those that answer to a `name`, and any that have their own names.
+    pub(crate) fn replacing(&self, name: &str, new: &[Arc<Layer>]) -> Self {
+        let stays = |old: &&Arc<Layer>| !old.answers_to(name) && new.iter().all(|new| new.name != old.name);
+        Self { layers: self.layers.iter().filter(stays).chain(new).cloned().collect(), ..self.clone() }
     }
 
     /// Every layer: the built-in ones, then the user's in their order.
@@ -196,7 +225,7 @@ impl Catalog {
         let epochs = stack
             .layers()
             .iter()
-            .filter_map(|layer| layer.vectors.as_ref()?.features.epoch())
+            .filter_map(|layer| layer.content.vectors()?.features.epoch())
             .map(Fingerprint);
         Fingerprint::of_all(layers.chain(epochs).chain(self.frame_fingerprint(frame.id())))
     }
@@ -213,29 +242,4 @@ impl Catalog {
     fn own_frame(&self, id: &str) -> Option<&(Frame, Fingerprint)> {
         self.frames.iter().find(|(frame, _)| frame.id() == id)
     }
-}
-
-/// What a message calls a layer's source, when it is not known which of its files is at fault. A URL may hold a secret.
-fn source_name(entry: &Entry<LayerConfig>) -> String {
-    match &entry.settings.source[..] {
-        [Location::Path(path)] => entry.directory.join(path).display().to_string(),
-        _ => format!("a source of the layer {:?}", entry.name),
-    }
-}
-
-fn check_name<'a>(
-    entry: &Entry<LayerConfig>,
-    name: &str,
-    mut earlier: impl Iterator<Item = &'a str>,
-) -> Result<(), Error> {
-    if matches!(name, "" | "." | "..") || name.contains(|c: char| c == '/' || c.is_control()) {
-        return Err(entry.error(format!(
-            "{name:?} cannot name a layer, since it cannot be one part of a URL's path; rename it"
-        )));
-    }
-    if earlier.any(|other| other == name) {
-        return Err(entry
-            .error(format!("two layers are named {name:?}; rename a file, or name the layers in a config")));
-    }
-    Ok(())
 }

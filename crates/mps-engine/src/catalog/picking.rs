@@ -19,7 +19,7 @@ impl Layer {
                 self.name
             ))
         };
-        let vectors = self.vectors.as_ref().ok_or_else(none)?;
+        let vectors = self.content.vectors().ok_or_else(none)?;
         let height = vectors.painter(&self.name)?.map(|painter| painter.height(window));
         let (layer, most) = ((self.name(), &*vectors.features), most.min(Self::MOST_PICKED));
         Ok(pick(layer, (window, position), most, &|source_layer, feature| {

@@ -67,7 +67,7 @@ impl Catalog {
         let inner = format!(" {typed}");
         for layer in self.layers.iter().filter(|_| !typed.is_empty()) {
             for (folded, name, bounds) in
-                layer.vectors.iter().filter_map(|it| it.names()).flat_map(|names| &names.0)
+                layer.content.vectors().into_iter().filter_map(|it| it.names()).flat_map(|names| &names.0)
             {
                 if Work::tick().is_err() {
                     return Vec::new();

@@ -6,7 +6,9 @@ use mps_cube::{Choice, Cube, Dimension, Series};
 use mps_projection::{LatLon, Point};
 use mps_raster::{Data, Expression, GeoTiff, Product, Statistics, Style, Terrain};
 
-use super::terrain::{Heights, no_heights};
+use super::content::{Content, Values};
+use super::heights::Heights;
+use super::terrain::no_heights;
 use super::vectors::Vectors;
 use super::{Layer, Stack};
 use crate::Error;
@@ -25,17 +27,15 @@ impl Stack {
         let mut expression = choice.expression.as_deref().map(str::parse::<Expression>).transpose()?;
         let (mut layers, mut terrain) = (self.layers().to_vec(), Some(choice.terrain));
         for layer in layers.iter_mut().rev() {
-            let Some(own) = &layer.cube else { continue };
+            let Some(Values { cube: own, heights, .. }) = layer.content.values() else { continue };
             let cube = own.slice(choice, expression.take_if(|_| own.has_bands()))?;
-            let asked = terrain.take_if(|_| layer.heights.is_some()).unwrap_or_default();
+            let asked = terrain.take_if(|_| heights.is_some()).unwrap_or_default();
             if cube.key() != own.key() || asked != Terrain::default() {
-                let mut shown = (**layer).clone().showing(cube.clone(), asked);
-                let key = cube.key() + &shown.heights.as_ref().map(Heights::key).unwrap_or_default();
-                // Contours that a request asks for depend on fonts too.
-                let look = shown.vectors.as_ref().and_then(Vectors::fingerprint);
-                shown.slice = (!key.is_empty())
-                    .then(|| Fingerprint::of_all([Fingerprint::of(key)].into_iter().chain(look)));
-                *layer = Arc::new(shown);
+                let shown = Arc::make_mut(layer);
+                shown.show(cube, asked);
+                if let Content::Values(values) = &mut shown.content {
+                    values.slice = values.fingerprint();
+                }
             }
         }
         if terrain.is_some_and(|asked| asked.product() != Product::None) {
@@ -57,7 +57,7 @@ impl Stack {
 
     /// The fingerprint of its layers' slices, unless each is the usual one.
     pub(crate) fn slices(&self) -> Option<Fingerprint> {
-        let each = self.layers().iter().map(|layer| layer.slice);
+        let each = self.layers().iter().map(|layer| layer.content.values()?.slice);
         each.clone()
             .any(|slice| slice.is_some())
             .then(|| Fingerprint::of_all(each.map(|slice| slice.unwrap_or(Fingerprint(0)))))
@@ -70,26 +70,36 @@ impl Stack {
     }
 }
 
+impl Values {
+    /// The fingerprint of the slice and of its terrain, unless those are the config's.
+    fn fingerprint(&self) -> Option<Fingerprint> {
+        let key = self.cube.key() + &self.heights.as_ref().map(Heights::key).unwrap_or_default();
+        // Contours that a request asks for depend on fonts too.
+        let look = self.contours.as_ref().and_then(Vectors::fingerprint);
+        (!key.is_empty()).then(|| Fingerprint::of_all([Fingerprint::of(key)].into_iter().chain(look)))
+    }
+}
+
 impl Layer {
     /// The units of its values, where they are known.
     pub fn units(&self) -> Option<&str> {
-        if self.shows_angles() { Some("°") } else { self.cube.as_ref()?.units() }
+        if self.shows_angles() { Some("°") } else { self.content.cube()?.units() }
     }
 
     /// Its dimensions beside those of the ground, each with the label of the step that it shows.
     pub fn dimensions(&self) -> impl Iterator<Item = (&Dimension, String)> {
-        self.cube.iter().flat_map(Cube::dimensions)
+        self.content.cube().into_iter().flat_map(Cube::dimensions)
     }
 
     /// About how many times as long its pixels take for the expression that a request has given it. It is 1 for none, and
     /// for a short one.
     pub fn cost(&self) -> u32 {
-        self.cube.as_ref().map_or(1, Cube::cost)
+        self.content.cube().map_or(1, Cube::cost)
     }
 
     /// Whether its [legend](Self::legend) may have to be found from its values.
     pub fn reads_for_legend(&self) -> bool {
-        self.cube.as_ref().is_some_and(|cube| !cube.is_plain())
+        self.content.cube().is_some_and(|cube| !cube.is_plain())
     }
 
     /// The values at a place for each of its times in a span, which may be `all`. It blocks.
@@ -110,15 +120,19 @@ impl Layer {
                 self.name
             ))
         };
-        Ok(self.paint.data().ok_or_else(none)?.statistics(area, bins)?)
+        Ok(self.content.paint().data().ok_or_else(none)?.statistics(area, bins)?)
     }
 
     /// The file of its values. `None` if it shows colours.
     pub(crate) fn values_into(&self, file: GeoTiff, style: &Style) -> Result<Option<Vec<u8>>, Error> {
-        Ok(self.paint.data().map_or(Ok(None), |data| file.of_values(data, &style.or(&self.style)))?)
+        Ok(self
+            .content
+            .paint()
+            .data()
+            .map_or(Ok(None), |data| file.of_values(data, &style.or(&self.style)))?)
     }
 
     fn timed(&self) -> Result<&Cube, Error> {
-        self.cube.as_ref().ok_or_else(|| Error::Invalid(format!("the layer {:?} has no times", self.name)))
+        self.content.cube().ok_or_else(|| Error::Invalid(format!("the layer {:?} has no times", self.name)))
     }
 }

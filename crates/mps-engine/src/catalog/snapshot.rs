@@ -8,7 +8,7 @@ use mps_style::{Fonts, Style};
 
 use super::sources;
 use crate::Config;
-use crate::config::{Entry, LayerConfig, Location};
+use crate::config::{Entry, LayerSpec, Location};
 use crate::fingerprint::Fingerprint;
 
 /// What the file system says of some files. It changes when one is written, replaced, added or removed.
@@ -30,13 +30,13 @@ impl Snapshot {
     /// Every file that a config names or matches with a glob, their sidecars, and the files of its styles, fonts and TLS.
     pub fn of_config(config: &Config) -> Self {
         let frames = config.frames.iter().filter_map(Entry::file);
-        let styles = config.layers.iter().filter_map(|entry| entry.look().err());
+        let styles = config.layers.iter().filter_map(|entry| entry.map_style().file());
         let styles = styles.flat_map(|path| Style::files(&path)).chain(Fonts::files(&config.server.fonts));
         let tls = config.server.tls.iter().flat_map(|tls| [tls.certificate.clone(), tls.key.clone()]);
         Self::of_files(config.layers.iter().flat_map(files).chain(frames).chain(styles).chain(tls))
     }
 
-    pub(super) fn of_layer(entry: &Entry<LayerConfig>) -> Self {
+    pub(super) fn of_layer(entry: &Entry<LayerSpec>) -> Self {
         Self::of_files(files(entry))
     }
 
@@ -51,14 +51,14 @@ impl Snapshot {
     }
 }
 
-fn files(entry: &Entry<LayerConfig>) -> Vec<PathBuf> {
+fn files(entry: &Entry<LayerSpec>) -> Vec<PathBuf> {
     let matches = |location: &Location| match location {
         // Opening the layer reports a glob that fails.
         Location::Path(path) => sources::expand(&entry.directory, path).unwrap_or_default(),
-        Location::Url(_) => Vec::new(),
+        Location::Url(_) | Location::Memory(_) => Vec::new(),
     };
     let with_sidecars = |path: PathBuf| sources::companions(&path).into_iter().chain([path]);
-    entry.settings.source.iter().flat_map(matches).flat_map(with_sidecars).collect()
+    entry.settings.source.locations.iter().flat_map(matches).flat_map(with_sidecars).collect()
 }
 
 fn stamp_at(path: &Path) -> Option<Fingerprint> {

@@ -83,8 +83,10 @@ impl Stack {
 
     /// For each layer, what draws it, if a style does. It may read a tile, and so may block.
     pub(crate) fn painters(&self) -> Result<Vec<Option<&Painter>>, Error> {
-        let painters =
-            self.0.iter().map(|layer| layer.vectors.as_ref().map_or(Ok(None), |it| it.painter(layer.name())));
+        let painters = self
+            .0
+            .iter()
+            .map(|layer| layer.content.vectors().map_or(Ok(None), |it| it.painter(layer.name())));
         Ok(painters.collect::<Result<_, _>>()?)
     }
 
@@ -123,7 +125,7 @@ impl Stack {
 
     /// The features of those layers that have any, each with its layer's name.
     pub(crate) fn features(&self) -> Vec<(&str, &dyn Features)> {
-        self.0.iter().filter_map(|layer| Some((layer.name(), &*layer.vectors.as_ref()?.features))).collect()
+        self.0.iter().filter_map(|layer| Some((layer.name(), &*layer.content.vectors()?.features))).collect()
     }
 
     /// How long its tiles may be kept, if the data of any layer changes by itself.
@@ -132,6 +134,6 @@ impl Stack {
     }
 
     pub(crate) fn is_remote(&self) -> bool {
-        self.0.iter().any(|layer| layer.paint.is_remote())
+        self.0.iter().any(|layer| layer.content.paint().is_remote())
     }
 }

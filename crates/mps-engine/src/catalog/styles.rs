@@ -22,7 +22,7 @@ impl Catalog {
         let styles = stack
             .layers()
             .iter()
-            .map(|layer| layer.vectors.as_ref().map(|it| it.style(layer.name(), theme)).transpose());
+            .map(|layer| layer.content.vectors().map(|it| it.style(layer.name(), theme)).transpose());
         let styles: Vec<_> = styles.collect::<Result<_, _>>()?;
         let parts = stack.layers().iter().zip(&styles).map(|(layer, style)| Part {
             name: layer.name(),
@@ -51,7 +51,7 @@ impl Catalog {
 impl Layer {
     /// The JSON or the PNG of the sprite of the layer's style. It may read a tile, and so may block.
     pub fn sprite(&self, is_dense: bool, is_picture: bool) -> Result<Vec<u8>, Error> {
-        let style = self.vectors.as_ref().map(|vectors| vectors.style(&self.name, None)).transpose()?;
+        let style = self.content.vectors().map(|vectors| vectors.style(&self.name, None)).transpose()?;
         let none = || Error::NotFound(format!("the layer {:?} has no style with a sprite", self.name));
         style.and_then(|style| style.sprite(is_dense, is_picture).map(Vec::from)).ok_or_else(none)
     }

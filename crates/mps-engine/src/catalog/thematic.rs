@@ -7,7 +7,7 @@ use mps_raster::{Colormap, Error, Legend, Rescale, Rgba, Stop};
 use mps_style::{Simple, Style};
 use mps_vector::{Features, SourceLayer};
 
-use crate::config::LayerConfig;
+use crate::config::LayerSpec;
 
 /// From Paul Tol's bright, vibrant and muted schemes.
 const CATEGORIES: [u32; 12] = [
@@ -37,18 +37,21 @@ pub(super) fn plain(layers: &[SourceLayer], look: Simple) -> Style {
 pub(super) fn style(
     features: &dyn Features,
     name: &str,
-    settings: &LayerConfig,
+    settings: &LayerSpec,
     mut look: Simple,
 ) -> Result<(Style, Option<Legend>), Error> {
     let layers = features.source_layers(name)?;
     let named =
         |key, given: &Option<String>| given.as_ref().map(|given| field(&layers, key, given)).transpose();
-    let (label, colour_by, width) =
-        (named("label", &settings.label)?, named("color_by", &settings.coloured_by())?, look.stroke_width);
+    let (label, colour_by, width) = (
+        named("label", &settings.look.label)?,
+        named("color_by", &settings.coloured_by())?,
+        look.stroke_width,
+    );
     let legend = colour_by.as_ref().map(|key| legend(features, key, settings)).transpose()?;
     if legend.is_some() {
         // The usual orange outline and thin fill would drown the colours.
-        let given = settings.vector_style();
+        let given = &settings.look.simple;
         look.stroke = if given.stroke.is_some() { look.stroke } else { [255, 255, 255, look.stroke[3]] };
         look.stroke_width = given.stroke_width.unwrap_or(0.6);
         look.fill[3] = (255.0 * given.fill_opacity.unwrap_or(0.9)).round() as u8;
@@ -64,7 +67,7 @@ pub(super) fn style(
 }
 
 /// A ramp or the config's stops if every value is a number, and else a colour for each of the commonest values.
-fn legend(features: &dyn Features, key: &str, settings: &LayerConfig) -> Result<Legend, Error> {
+fn legend(features: &dyn Features, key: &str, settings: &LayerSpec) -> Result<Legend, Error> {
     let (mut range, mut is_numeric) = ([f64::INFINITY, f64::NEG_INFINITY], true);
     let (mut counts, mut numbers) = (BTreeMap::<String, u32>::new(), Vec::new());
     features.survey(key, &mut |value, _| match value.as_f64() {
@@ -77,7 +80,7 @@ fn legend(features: &dyn Features, key: &str, settings: &LayerConfig) -> Result<
             *counts.entry(text(value)).or_default() += 1;
         }
     })?;
-    let mps_raster::Style { colormap, rescale, .. } = settings.style();
+    let mps_raster::Style { colormap, rescale, .. } = settings.look.style.clone();
     let mut legend = if is_numeric {
         let own = || {
             Rescale::new(

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use mps_raster::Legend;
-use mps_style::{Fonts, Painter, Simple, Style, Theme};
+use mps_style::{Fonts, LabelCache, Painter, Simple, Style, Theme};
 use mps_vector::{Features, SimpleLook, SourceLayer};
 
 use super::search::{Labels, Names};
 use super::thematic;
-use crate::config::{Entry, LayerConfig};
+use crate::config::{Entry, LayerSpec, MapStyle};
 use crate::fingerprint::Fingerprint;
 
 #[derive(Clone)]
@@ -20,17 +20,18 @@ pub(crate) struct Vectors {
     pub(super) legend: Option<Legend>,
     /// Those of the property that is its label.
     labels: Option<Arc<Labels>>,
-    studio: Studio,
+    resources: DrawingResources,
     /// It is made for the first picture, since a built-in style may have to read a tile.
     painter: Arc<OnceLock<Painter>>,
 }
 
 /// What all the styles of a catalog draw with.
 #[derive(Clone)]
-pub(super) struct Studio {
+pub(super) struct DrawingResources {
     pub(super) fonts: Arc<Fonts>,
     /// The built-in world, if that is served.
     pub(super) world: Option<Arc<dyn Features>>,
+    pub(super) labels: LabelCache,
 }
 
 #[derive(Clone)]
@@ -43,53 +44,55 @@ pub(super) enum Look {
 }
 
 impl Vectors {
-    pub(super) fn builtin(features: Arc<dyn Features>, look: Look, studio: &Studio) -> Self {
+    pub(super) fn builtin(features: Arc<dyn Features>, look: Look, resources: &DrawingResources) -> Self {
         Self {
             features,
             look,
             language: None,
             legend: None,
             labels: None,
-            studio: studio.clone(),
+            resources: resources.clone(),
             painter: Arc::default(),
         }
     }
 
     pub(super) fn new(
         features: Arc<dyn Features>,
-        entry: &Entry<LayerConfig>,
-        studio: &Studio,
+        entry: &Entry<LayerSpec>,
+        resources: &DrawingResources,
     ) -> Result<Self, mps_raster::Error> {
         let (settings, mut legend) = (&entry.settings, None);
         // A set of tiles has a style in place of these keys.
-        let (language, own) = (settings.language.clone(), features.look());
+        let (language, own) = (settings.look.language.clone(), features.look());
         let label = own
-            .and(settings.label.as_ref())
+            .and(settings.look.label.as_ref())
             .map(|given| thematic::field(&features.source_layers(&entry.name)?, "label", given));
         let labels = label.transpose()?.map(Labels::new).map(Arc::new);
-        let look = match entry.look() {
-            Ok(theme) => match own.filter(|_| labels.is_some() || settings.coloured_by().is_some()) {
-                Some(own) => {
-                    let style;
-                    (style, legend) = thematic::style(&*features, &entry.name, settings, simple(own))?;
-                    Look::Own(style)
+        let look = match entry.map_style() {
+            MapStyle::BuiltIn(theme) => {
+                match own.filter(|_| labels.is_some() || settings.coloured_by().is_some()) {
+                    Some(own) => {
+                        let style;
+                        (style, legend) = thematic::style(&*features, &entry.name, settings, simple(own))?;
+                        Look::Own(style)
+                    }
+                    None => Look::Fitted(theme),
                 }
-                None => Look::Fitted(theme),
-            },
-            Err(_) if own.is_some() && settings.color_by.is_some() => {
+            }
+            MapStyle::File(_) if own.is_some() && settings.look.color_by.is_some() => {
                 return Err(mps_raster::Error::Invalid(
                     "`color_by` and a `style` file both give colours; remove one".into(),
                 ));
             }
-            Err(path) if !path.is_file() => {
+            MapStyle::File(path) if !path.is_file() => {
                 return Err(mps_raster::Error::about(
                     path.display(),
                     "is no file. A `style` is light, dark, or the path of a MapLibre style.",
                 ));
             }
-            Err(path) => Look::Own(Style::read(&path, language.as_deref())?),
+            MapStyle::File(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
-        Ok(Self { language, legend, labels, ..Self::builtin(features, look, studio) })
+        Ok(Self { language, legend, labels, ..Self::builtin(features, look, resources) })
     }
 
     /// Its labels, if it has the key `label`.
@@ -108,19 +111,27 @@ impl Vectors {
         let look = match &self.look {
             Look::Own(style) => Fingerprint(style.hash()),
             Look::Fitted(theme) => {
-                Fingerprint::of(format!("{theme:?} {:?} {}", self.language, self.studio.world.is_some()))
+                // Stores know tiles by this text.
+                let theme = match theme {
+                    Theme::Light => "Light",
+                    Theme::Dark => "Dark",
+                };
+                Fingerprint::of(format!("{theme} {:?} {}", self.language, self.resources.world.is_some()))
             }
             Look::World | Look::Names => Fingerprint(0),
         };
-        self.is_styled()
-            .then(|| Fingerprint::of_all([look].into_iter().chain(self.studio.fonts.hash().map(Fingerprint))))
+        self.is_styled().then(|| {
+            Fingerprint::of_all([look].into_iter().chain(self.resources.fonts.hash().map(Fingerprint)))
+        })
     }
 
     /// What draws the pictures of the layer with a `name`, if a style does.
     pub(crate) fn painter(&self, name: &str) -> Result<Option<&Painter>, mps_raster::Error> {
         if self.is_styled() && self.painter.get().is_none() {
-            let (Studio { fonts, world }, style) = (self.studio.clone(), self.style(name, None)?);
-            let painter = Painter::new(&style, name, self.features.clone(), world, fonts)?;
+            let (DrawingResources { fonts, world, labels }, style) =
+                (self.resources.clone(), self.style(name, None)?);
+            let painter =
+                Painter::new(&style, name, self.features.clone(), world, fonts)?.with_label_cache(labels);
             return Ok(Some(self.painter.get_or_init(|| painter)));
         }
         Ok(self.painter.get())

@@ -115,7 +115,8 @@ impl Config {
     /// config keeps a key from being revoked.
     pub fn interim_access(&self, earlier: &Catalog) -> InterimAccess {
         let entry = |layer: &Layer| self.layers.iter().find(|entry| layer.answers_to(&entry.name));
-        let catalog = earlier.hiding(|layer| entry(layer).is_some_and(|entry| entry.settings.private));
+        let catalog =
+            earlier.hiding(|layer| entry(layer).is_some_and(|entry| entry.settings.access.is_private));
         // A key must not open a private layer that this config has removed.
         let (remaining, mut keys, mut faulty) =
             (catalog.public_and(|layer| entry(layer).is_some()), Vec::<Key>::new(), Vec::new());

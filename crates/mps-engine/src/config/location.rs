@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use crate::MemoryRaster;
+
 /// Where some of a layer's data is.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(from = "PathBuf")]
@@ -12,6 +14,8 @@ pub(crate) enum Location {
     Path(PathBuf),
     /// A remote file, or a template of tiles. It may hold a secret.
     Url(String),
+    /// Values that an embedding program has given.
+    Memory(Box<MemoryRaster>),
 }
 
 impl Location {
@@ -20,6 +24,7 @@ impl Location {
         let path = match self {
             Self::Path(path) => path,
             Self::Url(url) => return public_stem(url).unwrap_or("layer".into()),
+            Self::Memory(_) => return "layer".into(),
         };
         let path = mps_cube::Zarr::folder_at(path).unwrap_or(path);
         let is_plain = |part: &&Path| part.exists() || !part.to_string_lossy().contains(['*', '?', '[', '{']);

@@ -1,11 +1,12 @@
 //! The TOML config. docs/config.md describes every key.
 
 mod access;
-mod bin;
+mod definition;
 mod frame;
 mod layer;
-mod layer_values;
 mod location;
+mod schema;
+mod value_type;
 mod values;
 
 use std::num::{NonZeroU32, NonZeroUsize};
@@ -13,13 +14,19 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use access::{InterimAccess, Key, Tls};
+pub use definition::LayerDefinition;
 pub(crate) use frame::FrameConfig;
 use ipnet::IpNet;
-pub(crate) use layer::LayerConfig;
+pub(crate) use layer::{LayerSpec, LookSpec, MapStyle, PointsSpec, RelationSpec, SourceSpec};
+pub use layer::{SliceParameters, StyleParameters};
 pub(crate) use location::Location;
 use mps_projection::{Bounds, Crs};
 use mps_raster::{BlockCache, OpenOptions};
+use mps_storage::remote::DownloadCache;
+use mps_style::LabelCache;
+use mps_vector::VectorTileCache;
 use serde::Deserialize;
+pub(crate) use values::crs_text;
 pub use values::{Listen, PublicUrl, Size};
 
 use crate::Error;
@@ -37,7 +44,7 @@ pub struct Config {
     /// The `[cache]` table.
     pub cache: CacheConfig,
     #[serde(deserialize_with = "values::in_order")]
-    pub(crate) layers: Vec<Entry<LayerConfig>>,
+    pub(crate) layers: Vec<Entry<LayerSpec>>,
     #[serde(deserialize_with = "values::in_order")]
     pub(crate) frames: Vec<Entry<FrameConfig>>,
     #[serde(deserialize_with = "values::in_order")]
@@ -58,6 +65,11 @@ pub(crate) struct Entry<T> {
 }
 
 impl<T> Entry<T> {
+    /// An entry that is in no file.
+    fn new(name: String, settings: T) -> Self {
+        Self { name, settings, offset: 0, origin: None, directory: PathBuf::new() }
+    }
+
     /// An error in this entry, with the file and the line where there are any.
     pub(crate) fn error(&self, problem: impl std::fmt::Display) -> Error {
         Error::Setup(match &self.origin {
@@ -151,6 +163,12 @@ pub struct CacheConfig {
     pub store_timeout: Duration,
     /// The memory for decoded blocks of sources and their reduced copies.
     pub blocks: Size,
+    /// The memory for decoded vector tiles of sources.
+    pub vector_tiles: Size,
+    /// The memory for the labels that have been placed on drawn maps.
+    pub labels: Size,
+    /// The memory for bytes that have been fetched from other servers.
+    pub downloads: Size,
     /// Where the overviews, the indexes and the hashes of large files are kept, and the files that GDAL has converted.
     pub directory: Option<PathBuf>,
 }
@@ -163,6 +181,9 @@ impl Default for CacheConfig {
             store: None,
             store_timeout: Duration::from_millis(500),
             blocks: Size(BlockCache::DEFAULT_BYTES),
+            vector_tiles: Size(VectorTileCache::DEFAULT_BYTES),
+            labels: Size(LabelCache::DEFAULT_BYTES),
+            downloads: Size(DownloadCache::DEFAULT_BYTES),
             directory: None,
         }
     }
@@ -192,8 +213,7 @@ impl Config {
     pub fn add_file(&mut self, source: &Path, bounds: Option<Bounds>, crs: Option<Crs>) {
         let location = Location::from(source);
         let name = location.stem();
-        let settings = LayerConfig { source: vec![location], bounds, crs, ..LayerConfig::default() };
-        self.layers.push(Entry { name, settings, offset: 0, origin: None, directory: PathBuf::new() });
+        self.layers.push(Entry::new(name, LayerSpec::of_file(location, bounds, crs)));
     }
 }
 

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::marker::PhantomData;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -129,7 +128,7 @@ pub(super) fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Dur
 }
 
 /// A CRS for a fingerprint. Its code alone would miss a WKT whose parameters were edited.
-pub(super) fn crs_text(crs: &Crs) -> String {
+pub(crate) fn crs_text(crs: &Crs) -> String {
     format!("{crs} {}", crs.definition().proj.unwrap_or_default())
 }
 
@@ -187,13 +186,7 @@ pub(super) fn in_order<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
             let mut entries = Vec::new();
             while let Some((name, settings)) = map.next_entry::<Spanned<String>, T>()? {
                 let offset = name.span().start;
-                entries.push(Entry {
-                    name: name.into_inner(),
-                    settings,
-                    offset,
-                    origin: None,
-                    directory: PathBuf::new(),
-                });
+                entries.push(Entry { offset, ..Entry::new(name.into_inner(), settings) });
             }
             entries.sort_by_key(|entry| entry.offset);
             Ok(entries)

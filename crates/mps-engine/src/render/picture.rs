@@ -6,7 +6,7 @@ use mps_style::Stacked;
 
 use crate::{Error, Stack};
 
-/// A tile, a still map or a WMS picture, before it is drawn.
+/// A tile, a static map or a WMS picture, before it is drawn.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Picture {
@@ -72,7 +72,7 @@ impl Picture {
     fn drawn(&self) -> Result<Canvas, Error> {
         let styled = Stacked::all(&self.stack.painters()?);
         let layers = self.stack.layers().iter().zip(&styled).map(|(layer, styled)| {
-            (styled.as_ref().map_or(&*layer.paint, |styled| styled), self.style.or(&layer.style))
+            (styled.as_ref().map_or(layer.content.paint(), |styled| styled), self.style.or(&layer.style))
         });
         let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
         if let Some(colour) = self.background {

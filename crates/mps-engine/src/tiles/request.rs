@@ -124,7 +124,7 @@ impl TileRequest {
         let is_plain = matches!(self.key.variant.format, None | Some(Format::Jpeg | Format::Png));
         is_plain
             && self.memory() <= Picture::memory_for(256 * 256)
-            && matches!(self.stack.layers(), [only] if only.paint.is_resident())
+            && matches!(self.stack.layers(), [only] if only.content.paint().is_resident())
     }
 
     /// The most memory that rendering takes.

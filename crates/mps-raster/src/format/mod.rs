@@ -6,10 +6,10 @@ pub(crate) mod tiff;
 
 use std::sync::Arc;
 
-use self::bands::{Bands, Meaning};
-use self::picture::{Allowance, Huge, Picture};
+use self::bands::{BandMetadata, Bands};
+use self::picture::{DecodeBudget, Huge, Picture};
 use self::tiff::Tiff;
-use crate::placement::Clues;
+use crate::placement::GeoreferenceHints;
 use crate::placement::companions::Companion;
 use crate::{Canvas, Error, Input, OpenOptions};
 
@@ -31,14 +31,14 @@ pub(crate) enum Content {
 pub(crate) fn read(
     input: &Input,
     head: Vec<u8>,
-    allowance: &Allowance,
+    allowance: &DecodeBudget,
     options: &OpenOptions,
     as_data: bool,
-) -> Result<(Content, Meaning, Clues), Error> {
+) -> Result<(Content, BandMetadata, GeoreferenceHints), Error> {
     let of_bands =
-        |bands: Arc<dyn Bands>, clues| (Content::Bands(bands.clone()), bands.meaning().clone(), clues);
+        |bands: Arc<dyn Bands>, hints| (Content::Bands(bands.clone()), bands.meaning().clone(), hints);
     if tiff::recognises(&head) {
-        return Tiff::open(input, head, options).map(|(tiff, clues)| of_bands(Arc::new(tiff), clues));
+        return Tiff::open(input, head, options).map(|(tiff, hints)| of_bands(Arc::new(tiff), hints));
     }
     let as_data = options.style.gives_colours()
         || options.bands.is_some()
@@ -47,7 +47,7 @@ pub(crate) fn read(
         || !options.has_alpha
         || as_data;
     if let Some(huge) = Huge::open(input, &head, options, as_data)? {
-        return Ok(of_bands(Arc::new(huge), Clues::default()));
+        return Ok(of_bands(Arc::new(huge), GeoreferenceHints::default()));
     }
     // What is no picture is refused by its head, however large it is.
     let bytes = if crate::Format::of(&head).is_some() {
@@ -56,8 +56,10 @@ pub(crate) fn read(
         head
     };
     Ok(match picture::read(input, &bytes, allowance, as_data)? {
-        Picture::Colours(canvas, meaning) => (Content::Colours(canvas), meaning, Clues::default()),
-        Picture::Numbers(numbers) => of_bands(Arc::new(numbers), Clues::default()),
+        Picture::Colours(canvas, meaning) => {
+            (Content::Colours(canvas), meaning, GeoreferenceHints::default())
+        }
+        Picture::Numbers(numbers) => of_bands(Arc::new(numbers), GeoreferenceHints::default()),
     })
 }
 

@@ -7,7 +7,7 @@ use mps_projection::{Point, Rect};
 use super::index::Index;
 use super::panels::{Panel, extent};
 use crate::pixel::Pixel;
-use crate::pixel::image::Pile;
+use crate::pixel::image::Compositor;
 use crate::pyramid::{Area, Block, Level, Pyramid, Raster, Reduction};
 use crate::warp::Source;
 use crate::{BlockCache, Error, Image, Resampling};
@@ -87,7 +87,7 @@ impl<P: Pixel> Joined<P> {
                 ]
             });
             let area = Area { x, y, width: (end_x - x) as u32, height: (end_y - y) as u32 };
-            let parent = pyramid.ladder().steps_for(Point::new(1.0, 1.0) * f64::from(1u32 << level));
+            let parent = pyramid.level_sizes().steps_for(Point::new(1.0, 1.0) * f64::from(1u32 << level));
             let grid = Reduction { parent, scale, origin: panel.origin * -1.0 };
             (area.width > 0 && area.height > 0).then_some(Share { pyramid, grid, area })
         })
@@ -98,7 +98,7 @@ impl<P: Pixel> Share<'_, P> {
     /// About the same ground, in the panel's copy.
     fn area_in_panel(&self) -> Area {
         let Reduction { parent, scale, origin } = self.grid;
-        let fine = self.pyramid.ladder().scale(parent);
+        let fine = self.pyramid.level_sizes().scale(parent);
         let start =
             |at: i64, scale: f64, origin: f64, fine: f64| ((at as f64 / scale + origin) * fine) as i64;
         let x = start(self.area.x, scale.x, origin.x, fine.x);
@@ -113,10 +113,10 @@ impl<P: Pixel> Raster<P> for Joined<P> {
 
     fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
         let block = self.levels[level].area(column, row);
-        let mut pile = Pile::new(block.width, block.height);
+        let mut compositor = Compositor::new(block.width, block.height);
         for Share { pyramid, grid, area } in self.shares(level, block) {
             let (x, y) = ((area.x - block.x) as u32, (area.y - block.y) as u32);
-            pile.slide_under(Rect { x, y, width: area.width, height: area.height }, || {
+            compositor.slide_under(Rect { x, y, width: area.width, height: area.height }, || {
                 match self.resampling {
                     Resampling::Nearest if level > 0 => {
                         let parent = pyramid.stored_for(grid.parent);
@@ -127,7 +127,7 @@ impl<P: Pixel> Raster<P> for Joined<P> {
             })?;
         }
         Ok(Arc::new(Block::Pixels(
-            pile.into_image().unwrap_or_else(|| Image::new(block.width, block.height)),
+            compositor.into_image().unwrap_or_else(|| Image::new(block.width, block.height)),
         )))
     }
 

@@ -33,7 +33,7 @@ use crate::pixel::{Pixel, Value, Values};
 use crate::pyramid::Survey;
 use crate::warp::Source;
 use crate::{
-    Canvas, Data, Error, Expression, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Slopes,
+    Canvas, Data, Error, Expression, Input, Legend, OpenOptions, Paint, Resampling, Rescale, Rgba, Slopes,
     Statistics, Style,
 };
 
@@ -41,7 +41,7 @@ use crate::{
 const SURVEYED: u64 = 1 << 21;
 const SURVEYED_IN_ALL: u64 = 1 << 25;
 
-pub(crate) struct Layer<P> {
+pub(crate) struct RasterLayer<P> {
     stack: Stack<P>,
     look: Look,
     /// The values that are stretched from dark to light, unless a style gives others.
@@ -56,7 +56,7 @@ pub(crate) struct Layer<P> {
     recipe: Option<Recipe>,
 }
 
-impl<P: Pixel> Layer<P> {
+impl<P: Pixel> RasterLayer<P> {
     /// The layer of at least one scene.
     fn new(scenes: Vec<Scene>, recipe: Option<Recipe>, options: &OpenOptions) -> Result<Self, Error> {
         let look = Look::new(&scenes, &options.style)?;
@@ -133,7 +133,7 @@ fn assemble<P: Pixel>(
     sets.iter().map(source_of).collect()
 }
 
-impl<P: Pixel> Paint for Layer<P> {
+impl<P: Pixel> Paint for RasterLayer<P> {
     fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
         let resampling = self.look.resampling(style);
         match self.look.colouring(style, self.range) {
@@ -196,7 +196,7 @@ impl<P: Pixel> Paint for Layer<P> {
     }
 }
 
-impl<P: Pixel> Data for Layer<P> {
+impl<P: Pixel> Data for RasterLayer<P> {
     fn units(&self) -> Option<String> {
         self.units.clone()
     }
@@ -207,7 +207,8 @@ impl<P: Pixel> Data for Layer<P> {
 
     fn with_expression(&self, expression: &Expression) -> Result<Arc<dyn Paint>, Error> {
         let none = || Error::Invalid("the layer is a picture, and has no bands for an expression".into());
-        self.recipe.as_ref().ok_or_else(none)?.with(expression)
+        let (files, options) = self.recipe.as_ref().ok_or_else(none)?.with(expression);
+        of_scenes(files, &options)
     }
 
     fn range(&self, pixels: u64) -> Result<Option<(f64, f64)>, Error> {
@@ -237,4 +238,16 @@ impl<P: Pixel> Data for Layer<P> {
     fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
         statistics::of(&self.probes, area, bins)
     }
+}
+
+/// The layer of some scenes, each of whose bands may be in several files.
+fn of_scenes(files: Vec<Vec<Scene>>, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    let (scenes, recipe) = Recipe::follow(files, options)?;
+    Ok(if scenes.iter().all(|scene| scene.selection.fits_bytes) {
+        Arc::new(RasterLayer::<Rgba>::new(scenes, recipe, options)?)
+    } else if scenes.iter().all(|scene| scene.selection.is_single()) {
+        Arc::new(RasterLayer::<Value>::new(scenes, recipe, options)?)
+    } else {
+        Arc::new(RasterLayer::<Values>::new(scenes, recipe, options)?)
+    })
 }

@@ -5,14 +5,12 @@ use std::sync::Arc;
 use mps_input::{Work, catch_panic};
 use rayon::prelude::*;
 
-use super::Layer;
-use super::recipe::Recipe;
+use super::of_scenes;
 use super::scene::Scene;
 use crate::format;
-use crate::format::bands::Given;
-use crate::format::picture::Allowance;
-use crate::pixel::{Value, Values};
-use crate::{Error, Georeference, Input, Numbers, OpenOptions, Paint, Rgba};
+use crate::format::bands::ExternalBands;
+use crate::format::picture::DecodeBudget;
+use crate::{Error, Georeference, Input, Numbers, OpenOptions, Paint};
 
 /// A file that holds some of a scene's bands.
 #[derive(Clone)]
@@ -45,7 +43,7 @@ pub fn open_scenes(scenes: Vec<Vec<BandFile>>, options: &OpenOptions) -> Result<
     if scenes.is_empty() || scenes.iter().any(Vec::is_empty) {
         return Err(Error::Invalid("a layer needs at least one file".into()));
     }
-    let allowance = Allowance::new(options.max_picture);
+    let allowance = DecodeBudget::new(options.max_picture);
     let open = |files: Vec<BandFile>| {
         // `bands` counts through the bands of all the files.
         let own =
@@ -78,7 +76,7 @@ pub fn open_scenes(scenes: Vec<Vec<BandFile>>, options: &OpenOptions) -> Result<
              to apply them, or `unscale = false` to keep its stored numbers."
         );
     }
-    layer(scenes, options)
+    of_scenes(scenes, options)
 }
 
 /// A layer of at least one band that another crate reads, each with its name. Messages call it `name`.
@@ -88,17 +86,7 @@ pub fn open_numbers(
     georeference: Georeference,
     options: &OpenOptions,
 ) -> Result<Arc<dyn Paint>, Error> {
-    let bands = Arc::new(Given::new(bands, georeference.size().x as u64, georeference.size().y as u64));
-    layer(vec![vec![Scene::of_bands(Input::embedded(name, &[]), bands, georeference, options)?]], options)
-}
-
-pub(super) fn layer(files: Vec<Vec<Scene>>, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
-    let (scenes, recipe) = Recipe::follow(files, options)?;
-    Ok(if scenes.iter().all(|scene| scene.selection.fits_bytes) {
-        Arc::new(Layer::<Rgba>::new(scenes, recipe, options)?)
-    } else if scenes.iter().all(|scene| scene.selection.is_single()) {
-        Arc::new(Layer::<Value>::new(scenes, recipe, options)?)
-    } else {
-        Arc::new(Layer::<Values>::new(scenes, recipe, options)?)
-    })
+    let bands =
+        Arc::new(ExternalBands::new(bands, georeference.size().x as u64, georeference.size().y as u64));
+    of_scenes(vec![vec![Scene::of_bands(Input::embedded(name, &[]), bands, georeference, options)?]], options)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_projection::LatLon;
 
-use crate::format::bands::{Meaning, Shown};
+use crate::format::bands::{BandMetadata, SelectedBands};
 use crate::pixel::Pixel;
 use crate::placement::georeference::Georeference;
 use crate::pyramid::{Area, Level, Pyramid, Steps};
@@ -23,7 +23,7 @@ pub(crate) struct Probe {
 }
 
 impl Probe {
-    pub(super) fn of_bands(georeference: Georeference, shown: Arc<Shown>, count: usize) -> Self {
+    pub(super) fn of_bands(georeference: Georeference, shown: Arc<SelectedBands>, count: usize) -> Self {
         let (levels, all) = (shown.bands().levels().into(), Vec::from_iter(0..count));
         Self {
             georeference,
@@ -37,9 +37,9 @@ impl Probe {
     pub(super) fn of_colours<P: Pixel>(
         georeference: Georeference,
         pyramid: Pyramid<P>,
-        meaning: &Meaning,
+        meaning: &BandMetadata,
     ) -> Self {
-        let (size, &Meaning { count, alpha, .. }) = (georeference.size(), meaning);
+        let (size, &BandMetadata { count, alpha, .. }) = (georeference.size(), meaning);
         let read = move |_, area| {
             let mut patch = Image::new(0, 0);
             pyramid.reader().read(Steps::FULL, area, &mut patch)?;

@@ -6,9 +6,9 @@ use mps_projection::Point;
 
 use super::scene::Scene;
 use crate::format::Content;
-use crate::format::bands::{Derived, Meaning, Shown, Term};
+use crate::format::bands::{BandMetadata, Derived, SelectedBands, Term};
 use crate::pyramid::Edges;
-use crate::{Error, Expression, OpenOptions, Paint};
+use crate::{Error, Expression, OpenOptions};
 
 /// The files of each scene as they are stored, from which a layer with another expression can be made.
 pub(super) struct Recipe {
@@ -27,10 +27,11 @@ impl Recipe {
         Ok((files.into_iter().map(|files| derived(files, options)).collect::<Result<_, _>>()?, recipe))
     }
 
-    pub(super) fn with(&self, expression: &Expression) -> Result<Arc<dyn Paint>, Error> {
+    /// The files, and the options with which they show another expression.
+    pub(super) fn with(&self, expression: &Expression) -> (Vec<Vec<Scene>>, OpenOptions) {
         let options =
             OpenOptions { expression: Some(expression.clone()), is_brief: true, ..self.options.clone() };
-        super::open::layer(self.files.clone(), &options)
+        (self.files.clone(), options)
     }
 }
 
@@ -41,7 +42,7 @@ fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error>
     }
     let pixels = |file: &&Scene| (file.georeference.size().x * file.georeference.size().y) as u64;
     let finest = files.iter().rev().max_by_key(pixels).unwrap_or(&files[0]);
-    let (mut shown, mut terms, mut meaning) = (Vec::new(), Vec::new(), Meaning::of_floats(0));
+    let (mut shown, mut terms, mut meaning) = (Vec::new(), Vec::new(), BandMetadata::of_floats(0));
     for (number, file) in files.iter().enumerate() {
         let Content::Bands(bands) = &file.content else {
             return Err(Error::about(
@@ -56,7 +57,7 @@ fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error>
             );
             return Err(Error::about(file.input.name(), problem));
         }
-        shown.push(Shown::new(bands.clone(), file.selection.clone(), Edges::default()));
+        shown.push(SelectedBands::new(bands.clone(), file.selection.clone(), Edges::default()));
         for band in 0..file.meaning.count {
             let of = |list: &[(usize, String)]| list.iter().find(|it| it.0 == band).map(|it| it.1.clone());
             let scale =

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use mps_projection::Crs;
 
 use super::probe::Probe;
-use crate::format::bands::{BLANK, Bands, Meaning, SampleType, Selection, Shown, blank};
-use crate::format::picture::Allowance;
+use crate::format::bands::{BLANK, BandMetadata, Bands, SampleType, SelectedBands, Selection, blank};
+use crate::format::picture::DecodeBudget;
 use crate::format::tiff;
 use crate::format::{self, Content};
 use crate::pixel::image::converted;
@@ -21,7 +21,7 @@ use crate::{Error, Input, OpenOptions};
 #[derive(Clone)]
 pub(crate) struct Scene {
     pub(crate) input: Input,
-    pub(crate) meaning: Meaning,
+    pub(crate) meaning: BandMetadata,
     pub(crate) selection: Selection,
     /// See [`Paint::corrections`](crate::Paint::corrections).
     pub(crate) corrections: Vec<String>,
@@ -58,7 +58,7 @@ impl Scene {
     pub(crate) fn open(
         input: Input,
         head: Vec<u8>,
-        allowance: &Allowance,
+        allowance: &DecodeBudget,
         options: &OpenOptions,
     ) -> Result<Self, Error> {
         let first_shown = options.bands.iter().flatten().next().map_or(1, |band| *band);
@@ -66,7 +66,7 @@ impl Scene {
         let stated = auxiliary.nodata(first_shown);
         let options = &OpenOptions { nodata: options.nodata.or(stated), ..options.clone() };
         let (palette, blanks) = (auxiliary.palette(), auxiliary.item(BLANK));
-        let (content, mut meaning, clues) =
+        let (content, mut meaning, hints) =
             format::read(&input, head, allowance, options, palette.is_some() || blanks.is_some())?;
         let mut corrections = Vec::new();
         if palette.is_some() && palette != meaning.palette {
@@ -85,7 +85,7 @@ impl Scene {
                 (bands.levels()[0].width, bands.levels()[0].height)
             }
         };
-        let Placed { georeference, crs, correction } = place(&input, clues, auxiliary, size, options)?;
+        let Placed { georeference, crs, correction } = place(&input, hints, auxiliary, size, options)?;
         corrections.extend(
             selection
                 .blank
@@ -115,7 +115,7 @@ impl Scene {
                 if let Some(level) = bands.levels().iter().find(|level| bytes(level) > tiff::LARGEST_BLOCK) {
                     return Err(tiff::too_large(self.input.name(), *level, bytes(level)));
                 }
-                let shown = Arc::new(Shown::new(bands, self.selection, edges));
+                let shown = Arc::new(SelectedBands::new(bands, self.selection, edges));
                 (
                     Pyramid::new(shown.clone(), edges, &options.blocks),
                     Probe::of_bands(georeference, shown, count),
@@ -164,7 +164,7 @@ fn opaque(bands: &Arc<dyn Bands>, selection: &Selection) -> Result<f64, Error> {
     if selection.alpha.is_none() || meaning.sample == SampleType::Uint8 {
         return Ok(selection.opaque);
     }
-    let shown = Shown::new(
+    let shown = SelectedBands::new(
         bands.clone(),
         Selection { fits_bytes: false, palette: None, ..selection.clone() },
         Edges::default(),

@@ -4,7 +4,7 @@ use mps_projection::{LatLon, Point, Rect, Window};
 
 use super::index::Index;
 use crate::pixel::Pixel;
-use crate::pixel::image::Pile;
+use crate::pixel::image::Compositor;
 use crate::placement::georeference::Georeference;
 use crate::warp::Source;
 use crate::{Error, Image, Resampling, Work, footprint};
@@ -48,17 +48,17 @@ impl<P: Pixel> Stack<P> {
         if let [only] = &self.sources[..] {
             return draw(only, window);
         }
-        let (mut pile, may_crop) =
-            (Pile::new(window.width(), window.height()), shows_each_place_once(window));
+        let (mut compositor, may_crop) =
+            (Compositor::new(window.width(), window.height()), shows_each_place_once(window));
         for number in self.index.on_ground(footprint(window)) {
             Work::check()?;
             let landmarks = self.landmarks[number].as_deref().filter(|_| may_crop);
             let part = landmarks.and_then(|places| around(window, places)).unwrap_or(window.rect());
             if part.width > 0 && part.height > 0 {
-                pile.slide_under(part, || draw(&self.sources[number], &window.crop(part)))?;
+                compositor.slide_under(part, || draw(&self.sources[number], &window.crop(part)))?;
             }
         }
-        Ok(pile.into_image())
+        Ok(compositor.into_image())
     }
 }
 

@@ -1,11 +1,11 @@
-//! Layers into a view: the one call behind tiles, still maps and WMS pictures.
+//! Layers into a view: the one call behind tiles, static maps and WMS pictures.
 
 use std::collections::BTreeMap;
 
 use mps_projection::{Bounds, Rect, View, Window};
 use rayon::prelude::*;
 
-use crate::pixel::image::Pile;
+use crate::pixel::image::Compositor;
 use crate::{Canvas, Error, Paint, Style, Work};
 
 /// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
@@ -60,12 +60,12 @@ fn draw_part(view: &View, part: Rect, layers: &Layers) -> Result<Option<Canvas>,
 }
 
 fn paint(window: &Window, layers: &Layers) -> Result<Option<Canvas>, Error> {
-    let mut pile = Pile::new(window.width(), window.height());
+    let mut compositor = Compositor::new(window.width(), window.height());
     for (layer, style) in layers.iter().rev() {
         Work::check()?;
-        pile.slide_under(window.rect(), || layer.paint(window, style))?;
+        compositor.slide_under(window.rect(), || layer.paint(window, style))?;
     }
-    Work::unless_stopped(Ok(pile.into_image()))
+    Work::unless_stopped(Ok(compositor.into_image()))
 }
 
 /// Paints the box around each piece's pixels, and keeps those pixels.

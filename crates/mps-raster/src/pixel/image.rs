@@ -122,17 +122,17 @@ pub(crate) fn converted<P: Pixel, Q: Pixel>(Image { width, height, pixels }: Ima
 }
 
 /// An image that is filled from the top down, so that what is hidden need not be made.
-pub(crate) struct Pile<P> {
+pub(crate) struct Compositor<P> {
     whole: Rect,
     image: Option<Image<P>>,
 }
 
-impl<P: Pixel> Pile<P> {
+impl<P: Pixel> Compositor<P> {
     pub(crate) fn new(width: u32, height: u32) -> Self {
         Self { whole: Rect::sized(width, height), image: None }
     }
 
-    /// Slides what `make` gives under a part of the pile, unless that part is opaque already.
+    /// Slides what `make` gives under a part of the image, unless that part is opaque already.
     pub(crate) fn slide_under<E>(
         &mut self,
         part: Rect,

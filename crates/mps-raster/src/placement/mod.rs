@@ -16,7 +16,7 @@ use crate::{Error, Input, OpenOptions};
 
 /// What a file says of its place.
 #[derive(Default)]
-pub(crate) struct Clues {
+pub(crate) struct GeoreferenceHints {
     /// From pixels, whose corners are on whole numbers, to the coordinates of the CRS.
     pub(crate) to_plane: Option<Affine>,
     /// The CRS that the file names, or why that cannot be used.
@@ -43,15 +43,16 @@ pub(crate) struct Placed {
 /// Places a file's pixels.
 pub(crate) fn place(
     input: &Input,
-    clues: Clues,
+    hints: GeoreferenceHints,
     auxiliary: Auxiliary,
     (width, height): (u64, u64),
     options: &OpenOptions,
 ) -> Result<Placed, Error> {
     let name = input.name();
-    let clues = clues.with_sidecars(input, auxiliary)?;
+    let hints = hints.with_sidecars(input, auxiliary)?;
     let refuse = |problem: &str| Err(Error::about(name, problem));
-    let crs = match (options.crs.clone().map(Ok).or(clues.crs), clues.to_plane, options.bounds) {
+    let unplaced = |reason| Err(Error::Unplaced { name: name.into(), reason });
+    let crs = match (options.crs.clone().map(Ok).or(hints.crs), hints.to_plane, options.bounds) {
         (Some(Ok(crs)), Some(to_plane), bounds) => {
             if bounds.is_some() {
                 tracing::warn!(
@@ -63,26 +64,24 @@ pub(crate) fn place(
                 crs,
                 to_plane,
                 (width, height),
-                clues.is_corrected && options.crs.is_none(),
+                hints.is_corrected && options.crs.is_none(),
             );
         }
         (Some(Err(reason)), _, None) => {
-            return refuse(&format!(
-                "cannot be placed: {reason}. If its CRS is wrong, give another with --crs or `crs`."
-            ));
+            return unplaced(format!("{reason}. If its CRS is wrong, give another with --crs or `crs`."));
         }
-        (Some(Ok(crs)), None, None) if !clues.control_points.is_empty() => {
-            let georeference = control::place(name, &crs, &clues.control_points, (width, height))?;
+        (Some(Ok(crs)), None, None) if !hints.control_points.is_empty() => {
+            let georeference = control::place(name, &crs, &hints.control_points, (width, height))?;
             return Ok(Placed { georeference, crs: Some(crs), correction: None });
         }
-        (None, to_plane, None) if to_plane.is_some() || !clues.control_points.is_empty() => {
+        (None, to_plane, None) if to_plane.is_some() || !hints.control_points.is_empty() => {
             return refuse(
                 "has coordinates but no CRS. Give it with --crs, or `crs` in the config, as in EPSG:32633.",
             );
         }
-        (_, None, None) if clues.has_camera => {
-            return refuse(
-                "cannot be placed: it has only a camera's polynomials. Warp it to a map with `gdalwarp -rpc`.",
+        (_, None, None) if hints.has_camera => {
+            return unplaced(
+                "it has only a camera's polynomials. Warp it to a map with `gdalwarp -rpc`.".into(),
             );
         }
         (Some(Ok(crs)), None, None) if !crs.is_geographic() => {
@@ -93,7 +92,7 @@ pub(crate) fn place(
         }
         (crs, ..) => crs.and_then(Result::ok),
     };
-    let (upright, size) = upright(clues.orientation, Point::new(width as f64, height as f64));
+    let (upright, size) = upright(hints.orientation, Point::new(width as f64, height as f64));
     let bounds = checked(name, size, options.bounds)?;
     if input.is_remote() && options.bounds.is_none() {
         tracing::warn!(

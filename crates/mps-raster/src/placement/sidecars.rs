@@ -3,7 +3,7 @@
 use mps_projection::{Affine, Crs, Point};
 use serde::Deserialize;
 
-use super::Clues;
+use super::GeoreferenceHints;
 use super::companions::Companion;
 use crate::{Error, Input, Rgba, decode_text};
 
@@ -95,7 +95,7 @@ impl Auxiliary {
     }
 }
 
-impl Clues {
+impl GeoreferenceHints {
     /// Adds what the files beside `input` say. As in GDAL, an `.aux.xml` corrects the file's own tags, while a
     /// world file or a `.prj` only stands in for them.
     pub(super) fn with_sidecars(mut self, input: &Input, auxiliary: Auxiliary) -> Result<Self, Error> {

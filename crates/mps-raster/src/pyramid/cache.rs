@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use mps_input::SingleFlight;
 
-use super::segmented::{Segmented, Worth};
+use super::segmented::{Priority, Segmented};
 use super::{Block, Steps};
 use crate::Error;
 use crate::pixel::Pixel;
@@ -42,15 +42,15 @@ struct Blocks {
 }
 
 impl Blocks {
-    fn get(&mut self, key: &Key, worth: Worth) -> Option<AnyBlock> {
+    fn get(&mut self, key: &Key, priority: Priority) -> Option<AnyBlock> {
         let oversized = self.oversized.as_ref().filter(|(own, _)| own == key);
-        oversized.map(|(_, block)| block.clone()).or_else(|| self.kept.get(key, worth))
+        oversized.map(|(_, block)| block.clone()).or_else(|| self.kept.get(key, priority))
     }
 
-    fn insert(&mut self, key: Key, block: AnyBlock, bytes: u64, worth: Worth) {
+    fn insert(&mut self, key: Key, block: AnyBlock, bytes: u64, priority: Priority) {
         match bytes > self.largest {
             true => self.oversized = Some((key, block)),
-            false => self.kept.insert(key, block, bytes, worth),
+            false => self.kept.insert(key, block, bytes, priority),
         }
     }
 }
@@ -85,30 +85,30 @@ impl BlockCache {
     pub(super) fn get_or_make<P: Pixel>(
         &self,
         key: Key,
-        worth: Worth,
+        priority: Priority,
         make: impl FnOnce() -> Result<Arc<Block<P>>, Error>,
     ) -> Result<Arc<Block<P>>, Error> {
-        self.any(key, worth, || make().map(|block| (block.bytes(), block)))
+        self.any(key, priority, || make().map(|block| (block.bytes(), block)))
     }
 
     /// A share of the cache, for the chunks of an array that another crate decodes.
     pub fn chunks<T>(&self, is_remote: bool) -> Chunks<T> {
-        let worth = if is_remote { Worth::Usual } else { Worth::Shared };
-        Chunks { worth, cache: self.clone(), id: unused_id(), kind: PhantomData }
+        let priority = if is_remote { Priority::Usual } else { Priority::Shared };
+        Chunks { priority, cache: self.clone(), id: unused_id(), kind: PhantomData }
     }
 
     fn any<T: Send + Sync + 'static>(
         &self,
         key: Key,
-        worth: Worth,
+        priority: Priority,
         make: impl FnOnce() -> Result<(usize, Arc<T>), Error>,
     ) -> Result<Arc<T>, Error> {
         let keep = |(bytes, block): &(usize, AnyBlock)| {
-            self.lock().insert(key, block.clone(), *bytes as u64 * 5 / 4 + ENTRY_BYTES, worth);
+            self.lock().insert(key, block.clone(), *bytes as u64 * 5 / 4 + ENTRY_BYTES, priority);
         };
         let (_, block) = self.0.flights.get_or_make(
             &key,
-            || Some((0, self.lock().get(&key, worth)?)),
+            || Some((0, self.lock().get(&key, priority)?)),
             || make().map(|(bytes, block)| (bytes, block as AnyBlock)),
             keep,
         )?;
@@ -123,7 +123,7 @@ impl BlockCache {
 /// Numbered values in a [`BlockCache`].
 pub struct Chunks<T> {
     cache: BlockCache,
-    worth: Worth,
+    priority: Priority,
     id: u64,
     kind: PhantomData<T>,
 }
@@ -136,7 +136,7 @@ impl<T: Send + Sync + 'static> Chunks<T> {
         make: impl FnOnce() -> Result<(usize, T), Error>,
     ) -> Result<Arc<T>, Error> {
         let key = Key { pyramid: self.id, steps: Steps::FULL, column: number, row: 0 };
-        self.cache.any(key, self.worth, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
+        self.cache.any(key, self.priority, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
     }
 }
 
@@ -169,7 +169,7 @@ mod tests {
                 Ok((1 << 30, ()))
             };
             let make = || chunks.get_or_make(0, decode).and_then(|_| block());
-            cache.get_or_make(Key { pyramid: u64::MAX, column, ..KEY }, Worth::Passing, make).unwrap();
+            cache.get_or_make(Key { pyramid: u64::MAX, column, ..KEY }, Priority::Passing, make).unwrap();
         }
         assert_eq!(decoded, 1);
     }
@@ -178,13 +178,13 @@ mod tests {
     fn neither_a_failure_nor_a_panic_is_kept() {
         let (cache, failure) = (BlockCache::new(0), Error::Upstream("it is down".into()));
         assert_eq!(
-            cache.get_or_make::<Rgba>(KEY, Worth::Usual, || Err(failure.clone())).err(),
+            cache.get_or_make::<Rgba>(KEY, Priority::Usual, || Err(failure.clone())).err(),
             Some(failure)
         );
         assert!(
-            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, Worth::Usual, || panic!("on purpose")).is_ok())
+            catch_unwind(|| cache.get_or_make::<Rgba>(KEY, Priority::Usual, || panic!("on purpose")).is_ok())
                 .is_err()
         );
-        assert!(cache.get_or_make(KEY, Worth::Usual, block).is_ok());
+        assert!(cache.get_or_make(KEY, Priority::Usual, block).is_ok());
     }
 }

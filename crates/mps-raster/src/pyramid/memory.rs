@@ -59,7 +59,7 @@ impl<P: Pixel> Pyramid<P> {
     }
 
     fn whole(&self, steps: Steps) -> Result<Image<P>, Error> {
-        let Level { width, height, block_width, block_height } = self.ladder.level(steps);
+        let Level { width, height, block_width, block_height } = self.level_sizes.level(steps);
         let mut image = Image::new(width as u32, height as u32);
         let bands = image.pixels_mut().par_chunks_mut(width as usize * block_height as usize);
         bands.enumerate().try_for_each_init(

@@ -7,7 +7,7 @@
 mod block;
 mod cache;
 mod convolve;
-mod ladder;
+mod level_sizes;
 mod memory;
 mod reader;
 mod reduce;
@@ -20,13 +20,13 @@ use std::sync::Arc;
 
 pub(crate) use block::Block;
 pub use cache::{BlockCache, Chunks};
-pub(crate) use ladder::Steps;
+pub(crate) use level_sizes::Steps;
 pub(crate) use reader::{Area, Reader};
 pub(crate) use reduce::Reduction;
 
 use mps_projection::Point;
 
-use self::ladder::Ladder;
+use self::level_sizes::LevelSizes;
 pub(crate) use self::survey::Survey;
 use crate::Error;
 use crate::pixel::Pixel;
@@ -136,7 +136,7 @@ pub(crate) enum Pole {
 #[derive(Clone)]
 pub(crate) struct Pyramid<P> {
     raster: Arc<dyn Raster<P>>,
-    ladder: Ladder,
+    level_sizes: LevelSizes,
     edges: Edges,
     cache: BlockCache,
     /// Keeps this pyramid's blocks apart from others' in the cache.
@@ -146,8 +146,8 @@ pub(crate) struct Pyramid<P> {
 impl<P: Pixel> Pyramid<P> {
     /// The pyramid on a raster that has at least one level, and no level or block of zero size.
     pub(crate) fn new(raster: Arc<dyn Raster<P>>, edges: Edges, cache: &BlockCache) -> Self {
-        let ladder = Ladder::new(raster.levels(), edges.wrap, raster.is_resident());
-        Self { raster, ladder, edges, cache: cache.clone(), id: cache::unused_id() }
+        let level_sizes = LevelSizes::new(raster.levels(), edges.wrap, raster.is_resident());
+        Self { raster, level_sizes, edges, cache: cache.clone(), id: cache::unused_id() }
     }
 
     /// The pyramid on another raster of the same ground.
@@ -163,19 +163,19 @@ impl<P: Pixel> Pyramid<P> {
         &self.raster
     }
 
-    pub(crate) fn ladder(&self) -> &Ladder {
-        &self.ladder
+    pub(crate) fn level_sizes(&self) -> &LevelSizes {
+        &self.level_sizes
     }
 
     /// The stored level from which nearest picks at a scale. Overviews serve only to save reads, since
     /// they may hold values that the source lacks.
     pub(crate) fn stored_for(&self, steps: Steps) -> Steps {
-        if self.raster.is_resident() { Steps::FULL } else { self.ladder.base(steps).0 }
+        if self.raster.is_resident() { Steps::FULL } else { self.level_sizes.base(steps).0 }
     }
 
     /// The coarsest stored level.
     pub(crate) fn coarsest(&self) -> Steps {
-        self.ladder.base(self.ladder.steps_for(Point::new(f64::MAX, f64::MAX))).0
+        self.level_sizes.base(self.level_sizes.steps_for(Point::new(f64::MAX, f64::MAX))).0
     }
 
     pub(crate) fn reader(&self) -> Reader<'_, P> {
@@ -190,10 +190,10 @@ impl<P: Pixel> Pyramid<P> {
     pub(crate) fn prefetch(&self, areas: impl Iterator<Item = (Steps, Area)>) -> Result<(), Error> {
         let mut wanted = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
         for (steps, area) in areas {
-            let (base, level) = self.ladder.base(steps);
-            let area = if base == steps { area } else { self.ladder.level(steps).reduced_for(area) };
+            let (base, level) = self.level_sizes.base(steps);
+            let area = if base == steps { area } else { self.level_sizes.level(steps).reduced_for(area) };
             let (from, to, size) =
-                (self.ladder.scale(steps), self.ladder.scale(base), self.ladder.level(base));
+                (self.level_sizes.scale(steps), self.level_sizes.scale(base), self.level_sizes.level(base));
             let blocks = |start: i64, length: u32, ratio: f64, side: u32| {
                 let block = |at: i64| (at as f64 * ratio / f64::from(side)).floor() as i64;
                 block(start)..=block(start + i64::from(length) - 1)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mps_projection::{Point, Rect};
 
 use super::cache::Key;
-use super::segmented::Worth;
+use super::segmented::Priority;
 use super::taps::Memo;
 use super::{Block, Level, Pole, Pyramid, Steps};
 use crate::pixel::{Patch, Pixel};
@@ -56,7 +56,7 @@ impl<'a, P: Pixel> Reader<'a, P> {
 
     /// The pixel of a copy under a position, which is given at the full resolution.
     pub(crate) fn pixel(&mut self, steps: Steps, position: Point) -> Result<P, Error> {
-        let (scale, level) = (self.pyramid.ladder.scale(steps), self.pyramid.ladder.level(steps));
+        let (scale, level) = (self.pyramid.level_sizes.scale(steps), self.pyramid.level_sizes.level(steps));
         let (x, y) = ((position.x * scale.x).floor() as i64, (position.y * scale.y) as u64);
         let (x, y) = (self.column(level, x).unwrap_or_else(|nearest| nearest), y.min(level.height - 1));
         let held = self.hold(steps, level, x, y)?;
@@ -70,7 +70,7 @@ impl<'a, P: Pixel> Reader<'a, P> {
         area: Area,
         copy: &'b mut Image<P>,
     ) -> Result<Patch<'b, P>, Error> {
-        let level = self.pyramid.ladder.level(steps);
+        let level = self.pyramid.level_sizes.level(steps);
         let within = |start: i64, length: u32, block: u32, side: u64| {
             let start = u64::try_from(start).ok().filter(|start| start + u64::from(length) <= side)?;
             Some((start % u64::from(block)) as u32).filter(|offset| offset + length <= block)
@@ -92,7 +92,7 @@ impl<'a, P: Pixel> Reader<'a, P> {
 
     /// Makes `patch` a copy of an area, a block at a time.
     pub(crate) fn read(&mut self, steps: Steps, area: Area, patch: &mut Image<P>) -> Result<(), Error> {
-        let level = self.pyramid.ladder.level(steps);
+        let level = self.pyramid.level_sizes.level(steps);
         // The pixels from a position to the end of its block. Beyond an edge, each is found by itself.
         let run = |is_inside: bool, at: u64, block: u32, side: u64| match is_inside {
             true => (u64::from(block) - at % u64::from(block)).min(side - at) as u32,
@@ -167,17 +167,20 @@ impl<'a, P: Pixel> Reader<'a, P> {
     }
 
     fn block(&mut self, steps: Steps, column: u64, row: u64) -> Result<Arc<Block<P>>, Error> {
-        let Pyramid { raster, ladder, cache, id, .. } = self.pyramid;
+        let Pyramid { raster, level_sizes, cache, id, .. } = self.pyramid;
         let key = Key { pyramid: *id, steps, column, row };
-        let usual = if raster.is_remote() { Worth::Usual } else { Worth::Passing };
-        match ladder.stored(steps) {
+        let usual = if raster.is_remote() { Priority::Usual } else { Priority::Passing };
+        match level_sizes.stored(steps) {
             Some(level) if raster.is_resident() => raster.block(level, column, row),
             Some(level) => cache.get_or_make(key, usual, || raster.block(level, column, row)),
             None => {
                 // A block that is made of reduced ones stands for many stored ones, whose passing must not evict it.
-                let worth = ladder.stored(ladder.parent(steps)).map_or(Worth::Dear, |_| usual);
-                cache.get_or_make(key, worth, || {
-                    self.reduce(steps, ladder.level(steps).area(column, row)).map(Block::Pixels).map(Arc::new)
+                let priority =
+                    level_sizes.stored(level_sizes.parent(steps)).map_or(Priority::Dear, |_| usual);
+                cache.get_or_make(key, priority, || {
+                    self.reduce(steps, level_sizes.level(steps).area(column, row))
+                        .map(Block::Pixels)
+                        .map(Arc::new)
                 })
             }
         }

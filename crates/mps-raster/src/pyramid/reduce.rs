@@ -22,14 +22,14 @@ pub(crate) struct Reduction {
 impl<P: Pixel> Reader<'_, P> {
     /// An area of a copy that is not stored.
     pub(super) fn reduce(&mut self, steps: Steps, area: Area) -> Result<Image<P>, Error> {
-        let ladder = &self.pyramid.ladder;
-        let (parent, scale) = (ladder.parent(steps), ladder.scale(steps));
+        let level_sizes = &self.pyramid.level_sizes;
+        let (parent, scale) = (level_sizes.parent(steps), level_sizes.scale(steps));
         self.resample(Reduction { parent, scale, origin: Point::default() }, area)
     }
 
     /// An area of a grid, filtered.
     pub(crate) fn resample(&mut self, grid: Reduction, area: Area) -> Result<Image<P>, Error> {
-        let fine = self.pyramid.ladder.scale(grid.parent);
+        let fine = self.pyramid.level_sizes.scale(grid.parent);
         let x = Spacing { ratio: fine.x / grid.scale.x, origin: grid.origin.x * fine.x };
         let y = Spacing { ratio: fine.y / grid.scale.y, origin: grid.origin.y * fine.y };
         if x.is_aligned() && y.is_aligned() {

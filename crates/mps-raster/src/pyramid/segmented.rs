@@ -12,7 +12,7 @@ use hashlink::LinkedHashMap;
 
 /// How readily an entry is kept.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Worth {
+pub(super) enum Priority {
     /// It stays for a moment, unless it is wanted again.
     Passing,
     /// The same, but one tile wants it many times, so only its coming back after that moment counts.
@@ -62,10 +62,10 @@ impl<K: Copy + Eq + Hash, V: Clone> Segmented<K, V> {
         [&self.passing, &self.new, &self.proven].iter().any(|segment| segment.entries.contains_key(key))
     }
 
-    pub(super) fn get(&mut self, key: &K, worth: Worth) -> Option<V> {
+    pub(super) fn get(&mut self, key: &K, priority: Priority) -> Option<V> {
         let staying = self.proven.entries.to_back(key);
         if let Some((value, _)) =
-            staying.or_else(|| self.passing.entries.to_back(key).filter(|_| worth == Worth::Shared))
+            staying.or_else(|| self.passing.entries.to_back(key).filter(|_| priority == Priority::Shared))
         {
             return Some(value.clone());
         }
@@ -75,13 +75,13 @@ impl<K: Copy + Eq + Hash, V: Clone> Segmented<K, V> {
     }
 
     /// Adds a key that is missing. It stays for now, unless it is larger than the whole.
-    pub(super) fn insert(&mut self, key: K, value: V, bytes: u64, worth: Worth) {
+    pub(super) fn insert(&mut self, key: K, value: V, bytes: u64, priority: Priority) {
         if bytes > self.capacity {
             return;
         }
-        let is_proven = self.gone.remove(&key).is_some() || worth == Worth::Dear;
+        let is_proven = self.gone.remove(&key).is_some() || priority == Priority::Dear;
         // A large one would be gone before its neighbours had come.
-        let is_passing = !is_proven && worth != Worth::Usual && bytes <= self.passage / 4;
+        let is_passing = !is_proven && priority != Priority::Usual && bytes <= self.passage / 4;
         while is_passing && self.passing.bytes + bytes > self.passage {
             self.let_pass();
         }
@@ -90,7 +90,7 @@ impl<K: Copy + Eq + Hash, V: Clone> Segmented<K, V> {
             match (self.passing.bytes, self.new.bytes) {
                 (0, 0) => drop(self.proven.pop()),
                 (_, 0) => self.let_pass(),
-                (1.., new) if worth == Worth::Usual && new < self.capacity / 4 => self.let_pass(),
+                (1.., new) if priority == Priority::Usual && new < self.capacity / 4 => self.let_pass(),
                 _ => drop(self.new.pop()),
             }
         }
@@ -148,20 +148,21 @@ mod tests {
 
     /// Asks for a key, and adds it if it is missing. Tells whether it was there.
     fn ask(cache: &mut Segmented<u64, ()>, key: u64, bytes: u64) -> bool {
-        ask_for(cache, key, bytes, Worth::Usual)
+        ask_for(cache, key, bytes, Priority::Usual)
     }
 
-    fn ask_for(cache: &mut Segmented<u64, ()>, key: u64, bytes: u64, worth: Worth) -> bool {
-        cache.get(&key, worth).ok_or_else(|| cache.insert(key, (), bytes, worth)).is_ok()
+    fn ask_for(cache: &mut Segmented<u64, ()>, key: u64, bytes: u64, priority: Priority) -> bool {
+        cache.get(&key, priority).ok_or_else(|| cache.insert(key, (), bytes, priority)).is_ok()
     }
 
     #[test]
     fn what_passes_takes_little_room_until_it_comes_back() {
-        for (worth, times) in [(Worth::Passing, 1), (Worth::Shared, 3)] {
+        for (priority, times) in [(Priority::Passing, 1), (Priority::Shared, 3)] {
             let mut cache = Segmented::new(100, 20);
             let mut sweep = |keys: std::ops::Range<u64>| {
-                let hits =
-                    keys.flat_map(|key| vec![key; times]).filter(|key| ask_for(&mut cache, *key, 2, worth));
+                let hits = keys
+                    .flat_map(|key| vec![key; times])
+                    .filter(|key| ask_for(&mut cache, *key, 2, priority));
                 (hits.count(), cache.bytes())
             };
             assert_eq!(sweep(0..1000), (1000 * (times - 1), 20));
@@ -188,8 +189,8 @@ mod tests {
         ) {
             let mut cache = Segmented::new(100, 20);
             for key in history {
-                let worth = [Worth::Passing, Worth::Shared, Worth::Usual, Worth::Dear][key as usize % 4];
-                ask_for(&mut cache, key, if key < 110 { 1 + key % 3 } else { 4 * (key - 109) }, worth);
+                let priority = [Priority::Passing, Priority::Shared, Priority::Usual, Priority::Dear][key as usize % 4];
+                ask_for(&mut cache, key, if key < 110 { 1 + key % 3 } else { 4 * (key - 109) }, priority);
                 let entries = [&cache.passing, &cache.new, &cache.proven].into_iter().flat_map(|it| it.entries.values());
                 prop_assert_eq!(entries.map(|(_, bytes)| bytes).sum::<u64>(), cache.bytes());
                 prop_assert!(cache.bytes() <= 100);

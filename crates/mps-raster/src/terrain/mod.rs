@@ -22,16 +22,20 @@ const AMBIENT: f32 = 0.3;
 impl Terrain {
     /// What paints this of a layer whose [data](Paint::data) is one band of heights in metres.
     pub fn of(self, heights: Arc<dyn Paint>) -> Arc<dyn Paint> {
-        if self.product() == Product::None { heights } else { Arc::new(Made { heights, terrain: self }) }
+        if self.product() == Product::None {
+            heights
+        } else {
+            Arc::new(TerrainLayer { heights, terrain: self })
+        }
     }
 }
 
-struct Made {
+struct TerrainLayer {
     heights: Arc<dyn Paint>,
     terrain: Terrain,
 }
 
-impl Made {
+impl TerrainLayer {
     fn source(&self) -> Result<&dyn Data, Error> {
         self.heights.data().ok_or_else(Slopes::needs_one_band)
     }
@@ -96,7 +100,7 @@ fn grey(light: f32) -> f32 {
     1.0 + 254.0 * light
 }
 
-impl Paint for Made {
+impl Paint for TerrainLayer {
     fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
         Ok(match self.terrain.product() {
             Product::Hillshade => self.computed(window)?.map(|image| {
@@ -168,7 +172,7 @@ impl Paint for Made {
     }
 }
 
-impl Data for Made {
+impl Data for TerrainLayer {
     fn units(&self) -> Option<String> {
         if self.terrain.product().is_angle() { Some("°".into()) } else { self.source().ok()?.units() }
     }

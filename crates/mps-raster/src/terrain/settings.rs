@@ -128,6 +128,25 @@ impl Terrain {
         format!("{} {numbers:?}", self.product().name())
     }
 
+    /// Text that stands for the settings as they were given. Stores know tiles by it, so it must not change.
+    pub fn settings_key(self) -> String {
+        let product = self.product.map_or("None", |product| match product {
+            Product::None => "Some(None)",
+            Product::Hillshade => "Some(Hillshade)",
+            Product::Relief => "Some(Relief)",
+            Product::Slope => "Some(Slope)",
+            Product::Aspect => "Some(Aspect)",
+            Product::Contours => "Some(Contours)",
+            Product::Packed(Packing::Terrarium) => "Some(Packed(Terrarium))",
+            Product::Packed(Packing::Mapbox) => "Some(Packed(Mapbox))",
+        });
+        let Self { azimuth, altitude, exaggeration, interval, .. } = self;
+        format!(
+            "Terrain {{ product: {product}, azimuth: {azimuth:?}, altitude: {altitude:?}, \
+             exaggeration: {exaggeration:?}, interval: {interval:?} }}"
+        )
+    }
+
     /// The light's azimuth and altitude.
     pub(super) fn angles(self) -> [f64; 2] {
         [self.azimuth.unwrap_or(315.0).rem_euclid(360.0), self.altitude.unwrap_or(45.0)]

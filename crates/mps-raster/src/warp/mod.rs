@@ -40,7 +40,7 @@ impl<P: Pixel> Source<P> {
         }
         let pyramid = &self.pyramid;
         let plan = |cell: &Cell| {
-            let steps = pyramid.ladder().steps_for(cell.shrink);
+            let steps = pyramid.level_sizes().steps_for(cell.shrink);
             let (steps, margin) = if resampling == Resampling::Nearest {
                 (pyramid.stored_for(steps), 0.0)
             } else {
@@ -63,7 +63,7 @@ impl<P: Pixel> Source<P> {
             } else {
                 let patch = reader.view(steps, area, &mut copy)?;
                 let origin = Point::new(area.x as f64 + 0.5, area.y as f64 + 0.5);
-                let surface = cell.surface.in_patch(pyramid.ladder().scale(steps), origin);
+                let surface = cell.surface.in_patch(pyramid.level_sizes().scale(steps), origin);
                 let job = Job { patch, surface, rect: cell.rect, cubic: resampling == Resampling::Cubic };
                 kernel.fill(job, image.rows_mut(cell.rect));
             }
@@ -75,7 +75,8 @@ impl<P: Pixel> Source<P> {
 
 /// The pixels of a copy that are under a cell or within a margin of it.
 fn area_under<P: Pixel>(source: &Source<P>, cell: &Cell, steps: Steps, margin: f64) -> Area {
-    let (scale, level) = (source.pyramid.ladder().scale(steps), source.pyramid.ladder().level(steps));
+    let (scale, level) =
+        (source.pyramid.level_sizes().scale(steps), source.pyramid.level_sizes().level(steps));
     let (least, most) = cell.hull;
     let span = |least: f64, most: f64, side: Option<u64>| {
         let (low, high) = side.map_or((f64::MIN, f64::MAX), |side| (0.0, side as f64));

@@ -24,12 +24,12 @@ type Metric = [f32; 4];
 impl<P: Pixel> Source<P> {
     /// The first two bands of each pixel are the rise to the east and the rise to the north.
     pub(crate) fn slopes(&self, window: &Window) -> Result<Option<Image<Values>>, Error> {
-        let (cells, ladder) = (lattice::cells(window, &self.georeference), self.pyramid.ladder());
+        let (cells, level_sizes) = (lattice::cells(window, &self.georeference), self.pyramid.level_sizes());
         if cells.is_empty() {
             return Ok(None);
         }
         let plan = |cell: &Cell| {
-            let steps = ladder.steps_for(cell.shrink);
+            let steps = level_sizes.steps_for(cell.shrink);
             (steps, area_under(self, cell, steps, MARGIN + 1.0))
         };
         if self.pyramid.is_remote() {
@@ -42,7 +42,7 @@ impl<P: Pixel> Source<P> {
             Work::tick()?;
             let (steps, area) = plan(cell);
             reader.read(steps, area, &mut patch)?;
-            let (level, scale) = (ladder.level(steps), ladder.scale(steps));
+            let (level, scale) = (level_sizes.level(steps), level_sizes.scale(steps));
             // Past an edge that leads nowhere, the reader repeats the last pixel.
             let end = |is_open: bool, at: u64, otherwise: i64| if is_open { otherwise } else { at as i64 };
             let stored = [

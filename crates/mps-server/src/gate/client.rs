@@ -3,7 +3,11 @@
 use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 
 use axum::http::HeaderMap;
+use axum::http::request::Parts;
+use axum::http::uri::Authority;
 use ipnet::IpNet;
+
+use crate::PublicUrl;
 
 /// The other end of a connection.
 #[derive(Clone, Copy)]
@@ -13,6 +17,37 @@ pub(crate) struct Peer {
 }
 
 impl Peer {
+    /// The URL at which this client reaches the server, with no slash at its end.
+    pub(crate) fn root_url(self, public_url: Option<&PublicUrl>, parts: &Parts) -> String {
+        if let Some(url) = public_url {
+            return url.as_str().into();
+        }
+        // Each proxy adds to these lists, so the first entry is what the client saw.
+        let first = |name| Some(parts.headers.get(name)?.to_str().ok()?.split(',').next()?.trim());
+        let forwarded = |name: &str| {
+            let mut pairs = first("forwarded")?.split(';').filter_map(|pair| pair.split_once('='));
+            pairs
+                .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
+                .map(|(_, value)| value.trim().trim_matches('"'))
+        };
+        let is_host = |host: &&str| {
+            !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._:[]".contains(c))
+        };
+        let host = [
+            forwarded("host"),
+            first("x-forwarded-host"),
+            first("host"),
+            parts.uri.authority().map(Authority::as_str),
+        ]
+        .into_iter()
+        .flatten()
+        .find(is_host);
+        let is_secure = forwarded("proto")
+            .or(first("x-forwarded-proto"))
+            .map_or(self.is_secure, |it| it.eq_ignore_ascii_case("https"));
+        format!("{}://{}", if is_secure { "https" } else { "http" }, host.unwrap_or("localhost"))
+    }
+
     /// The address that stands for the client. One of IPv6 stands for its /64, since a host may have all of that.
     pub(super) fn client(self, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
         // Each proxy adds its own peer at the end. What stands before the last stranger is only that one's word.

@@ -9,7 +9,9 @@ use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
 
-use super::{Key, Meter, Peer};
+use super::client::Peer;
+use super::keys::Key;
+use super::rates::Meter;
 use crate::Catalog;
 use crate::service::Service;
 

@@ -11,9 +11,9 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::layers::chosen;
 use super::parameters::{Posted, Query, Segments};
-use super::problem::Problem;
-use super::schemas::{Place, SliceQuery};
+use super::schemas::{Place, SliceParameters};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::{Error, Layer};
 
 /// The most positions in an area.
@@ -41,7 +41,7 @@ struct Series {
 ///
 /// `time` narrows it to `START/END`, or to one span such as `2019-03`.
 #[utoipa::path(get, path = "/layers/{layer}/series", tag = "layers",
-    params(("layer" = String, Path, description = "A layer with times.", example = "ice"), Place, SliceQuery),
+    params(("layer" = String, Path, description = "A layer with times.", example = "ice"), Place, SliceParameters),
     responses((status = 200, description = "The series.", body = Series), Problem))]
 async fn series(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Result<Json<Series>, Problem> {
     let (place, mut choice) = (query.place()?, query.choice()?);
@@ -75,7 +75,7 @@ struct Summary {
 
 /// The statistics of a layer, with each pixel weighted by its area on the ellipsoid.
 #[utoipa::path(get, path = "/layers/{layer}/statistics", tag = "layers",
-    params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceQuery),
+    params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceParameters),
     responses((status = 200, description = "The statistics.", body = Summary), Problem))]
 async fn of_layer(
     visit: Visit,
@@ -87,7 +87,7 @@ async fn of_layer(
 
 /// The same within the polygons of GeoJSON. A pixel counts by the share of it that lies inside.
 #[utoipa::path(post, path = "/layers/{layer}/statistics", tag = "layers",
-    params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceQuery),
+    params(("layer" = String, Path, description = "A raster or a cube.", example = "earth"), Bins, SliceParameters),
     request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]})),
     responses((status = 200, description = "The statistics.", body = Summary), Problem))]
 async fn of_area(

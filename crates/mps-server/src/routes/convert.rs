@@ -8,9 +8,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{MAX_POINTS, Posted, Segments};
-use super::problem::Problem;
 use crate::Error;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(forward_many)).routes(routes!(inverse_many))

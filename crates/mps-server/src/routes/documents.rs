@@ -9,9 +9,9 @@ use axum::response::{IntoResponse, Response};
 use mps_input::gzip;
 
 use super::negotiation::{AcceptEncoding, Held, etag};
-use super::problem::Problem;
 use super::reply::X_CACHE;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 /// A smaller document fits in one packet as it is.
 const WORTH_PACKING: usize = 1024;
@@ -19,13 +19,13 @@ const WORTH_PACKING: usize = 1024;
 const QUICK: usize = 32 << 10;
 
 /// What a request says of the reply that it wants.
-pub(super) struct Wishes {
+pub(super) struct ResponsePreferences {
     method: Method,
     held: Held,
     takes_gzip: bool,
 }
 
-impl Wishes {
+impl ResponsePreferences {
     /// Also makes a `HEAD` a `GET`, since the headers depend on the body. The connection leaves that out again.
     pub(super) fn take(request: &mut Parts) -> Self {
         let method = request.method.clone();
@@ -39,7 +39,7 @@ impl Wishes {
         }
     }
 
-    pub(super) async fn grant(self, visit: &Visit, mut reply: Response) -> Response {
+    pub(super) async fn apply(self, visit: &Visit, mut reply: Response) -> Response {
         if reply.status() == StatusCode::OK && !reply.headers().contains_key(ETAG) {
             reply = self.document(visit, reply).await;
         }

@@ -10,9 +10,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
 use super::schemas::Place;
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::{Layer, Stack};
 
 pub(super) fn routes() -> Routes {

@@ -10,9 +10,9 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::links::Base;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
 use super::schemas::{Distortion, FramePath, Place, Position};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::{Catalog, Error};
 
 pub(super) fn routes() -> Routes {

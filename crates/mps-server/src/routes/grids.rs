@@ -8,9 +8,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
 use super::schemas::Place;
 use crate::Error;
+use crate::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list)).routes(routes!(by_place)).routes(routes!(by_id))

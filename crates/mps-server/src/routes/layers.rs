@@ -11,9 +11,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
-use super::schemas::{Place, SliceQuery, StyleQuery};
+use super::schemas::{Place, SliceParameters, StyleParameters};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::{Catalog, Error, Layer, Stack};
 
 pub(super) fn routes() -> Routes {
@@ -152,7 +152,7 @@ async fn list(visit: Visit) -> Result<Json<LayerList>, Problem> {
 
 /// One layer. The legend follows the style and the slice in the query.
 #[utoipa::path(get, path = "/layers/{layer}", tag = "layers",
-    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), StyleQuery, SliceQuery),
+    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), StyleParameters, SliceParameters),
     responses((status = 200, description = "The layer.", body = LayerDetail), Problem))]
 async fn describe(
     visit: Visit,
@@ -180,7 +180,7 @@ struct PointValues {
 
 /// The values of the source's own pixel at a place.
 #[utoipa::path(get, path = "/layers/{layer}/point", tag = "layers",
-    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), Place, SliceQuery),
+    params(("layer" = String, Path, description = "A layer's name.", example = "earth"), Place, SliceParameters),
     responses((status = 200, description = "The values.", body = PointValues), Problem))]
 async fn point(
     visit: Visit,

@@ -9,9 +9,9 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::links::{Base, escaped};
 use super::parameters::Query;
-use super::problem::Problem;
 use super::schemas::{Distortion, Place, Position};
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(locate))

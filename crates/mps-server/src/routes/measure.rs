@@ -10,9 +10,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{MAX_POINTS, Posted, Query};
-use super::problem::Problem;
 use crate::Error;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(from_query, from_body))

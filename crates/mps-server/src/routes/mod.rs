@@ -15,7 +15,6 @@ mod measure;
 mod negotiation;
 mod openapi;
 mod parameters;
-mod problem;
 mod reply;
 mod schemas;
 mod search;
@@ -38,15 +37,11 @@ use tower::{Layer, Service as _};
 use tower_http::cors::{AllowOrigin, Any, CorsLayer};
 use utoipa_axum::router::OpenApiRouter;
 
-pub(crate) use self::links::Base;
+use self::documents::ResponsePreferences;
 pub use self::locate::Located;
-pub(crate) use self::problem::Problem;
-
-use self::documents::Wishes;
-use crate::ServerConfig;
 use crate::connection::App;
-use crate::gate::Peer;
-use crate::service::Service;
+use crate::gate::{Gate, Peer};
+use crate::{ServerConfig, problem};
 
 /// Routes that describe themselves in OpenAPI.
 type Routes = OpenApiRouter;
@@ -75,11 +70,11 @@ fn routes() -> Routes {
 }
 
 /// What answers every request. Clones are cheap.
-pub(crate) fn app(service: Arc<Service>, config: &ServerConfig) -> impl App + use<> {
-    let (router, cors) = (router(config), cors(service.clone(), &config.cors));
+pub(crate) fn app(gate: Arc<Gate>, config: &ServerConfig) -> impl App + use<> {
+    let (router, cors) = (router(config), cors(gate.clone(), &config.cors));
     let answer = tower::service_fn(move |request: Request<(Peer, Body)>| {
         let (mut head, (peer, body)) = request.into_parts();
-        let (visit, mut router) = (service.gate.load().admit(&service, peer, &head), router.clone());
+        let (visit, mut router) = (gate.admit(peer, &head), router.clone());
         async move {
             let visit = match visit {
                 Ok(visit) => visit,
@@ -88,12 +83,12 @@ pub(crate) fn app(service: Arc<Service>, config: &ServerConfig) -> impl App + us
             if let Some(response) = tiles::again(&visit, &head).await {
                 return Ok(visit.seal(response));
             }
-            let wishes = Wishes::take(&mut head);
+            let preferences = ResponsePreferences::take(&mut head);
             head.extensions.insert(visit.clone());
             // Boxed, so that a hit does not carry the room for the router's future.
             let routed = async move {
                 let reply = router.call(Request::from_parts(head, body)).await?;
-                Ok(visit.seal(wishes.grant(&visit, reply).await))
+                Ok(visit.seal(preferences.apply(&visit, reply).await))
             };
             Box::pin(routed).await
         }
@@ -126,7 +121,7 @@ fn with_prefix(router: Router, config: &ServerConfig) -> Router {
 }
 
 /// The sites of a key may read replies too.
-fn cors(service: Arc<Service>, origins: &[String]) -> CorsLayer {
+fn cors(gate: Arc<Gate>, origins: &[String]) -> CorsLayer {
     // For browsers, `*` is every header but that one.
     let headers = [HeaderName::from_static("*"), AUTHORIZATION];
     let layer = CorsLayer::new().allow_methods(Any).allow_headers(headers).expose_headers(Any);
@@ -136,6 +131,6 @@ fn cors(service: Arc<Service>, origins: &[String]) -> CorsLayer {
     }
     let origins = origins.to_vec();
     layer.allow_origin(AllowOrigin::predicate(move |origin, _| {
-        origins.iter().any(|own| own == origin) || service.gate.load().knows(origin)
+        origins.iter().any(|own| own == origin) || gate.policy.load().knows(origin)
     }))
 }

@@ -8,15 +8,15 @@ use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, RawPathPara
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_LENGTH;
 use axum::http::request::Parts;
-use mps_engine::{Catalog, Choice, Stack};
+use mps_engine::{Catalog, Choice, SliceParameters, Stack, StyleParameters};
 use mps_projection::{LatLon, Viewport};
-use mps_raster::{Style, Terrain};
+use mps_raster::Style;
 use mps_vector::GeoJson;
 
 use super::links::escaped;
-use super::problem::Problem;
 use crate::Error;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 /// The most points in one request.
 pub(super) const MAX_POINTS: usize = 10_000;
@@ -179,12 +179,9 @@ impl Query {
         catalog.stack(names)?.chosen(&self.choice()?)
     }
 
-    /// `time`, each `sel`, `expression`, the settings of terrain, and WMS's `ELEVATION` and `DIM_…`.
+    /// The [`SliceParameters`], and WMS's `ELEVATION` and `DIM_…`.
     pub(super) fn choice(&self) -> Result<Choice, Error> {
-        let (mut choice, given) =
-            (Choice::default(), |name| self.text(name).filter(|text| !text.is_empty()).map(String::from));
-        (choice.time, choice.expression) = (given("time"), given("expression"));
-        choice.terrain = Terrain::read(|key| self.text(key).filter(|text| !text.is_empty()))?;
+        let mut choice = SliceParameters::read(|name| self.text(name).filter(|text| !text.is_empty()))?;
         for (key, value) in &self.0 {
             if key.eq_ignore_ascii_case("sel") {
                 choice.add(value)?;
@@ -197,12 +194,8 @@ impl Query {
         Ok(choice)
     }
 
-    /// `resampling`, `colormap` and `rescale`.
+    /// The [`StyleParameters`].
     pub(super) fn style(&self) -> Result<Style, Error> {
-        let mut style = Style::default();
-        style.resampling = self.parsed("resampling")?;
-        style.colormap = self.parsed("colormap")?;
-        style.rescale = self.parsed("rescale")?;
-        Ok(style)
+        StyleParameters::read(|name| self.text(name))
     }
 }

@@ -1,6 +1,6 @@
 //! Shapes that several routes share, in replies and in the OpenAPI document.
 
-pub(super) use mps_engine::Position;
+pub(super) use mps_engine::{Position, SliceParameters, StyleParameters};
 use mps_projection::LatLon;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
@@ -48,47 +48,6 @@ impl From<mps_projection::Distortion> for Distortion {
     ) -> Self {
         Self { h, k, a, b, area, angle, convergence }
     }
-}
-
-/// The parameters that [`Query::style`](super::parameters::Query::style) reads.
-#[derive(IntoParams)]
-#[into_params(parameter_in = Query)]
-#[expect(dead_code, reason = "it only describes a query")]
-pub(super) struct StyleQuery {
-    /// `nearest`, `bilinear` or `cubic`.
-    #[param(example = "bilinear")]
-    resampling: Option<String>,
-    /// For a data layer: the name of a colormap.
-    #[param(example = "viridis")]
-    colormap: Option<String>,
-    /// For a data layer: `min,max`.
-    #[param(example = "0,100")]
-    rescale: Option<String>,
-}
-
-/// The parameters that [`Query::choice`](super::parameters::Query::choice) reads.
-#[derive(IntoParams)]
-#[into_params(parameter_in = Query)]
-#[expect(dead_code, reason = "it only describes a query")]
-pub(super) struct SliceQuery {
-    /// For a layer with times: one in ISO 8601, of which the nearest step is taken. The default is the latest.
-    time: Option<String>,
-    /// For a layer with other dimensions: `NAME=VALUE`, such as `level=500`. It may be repeated.
-    sel: Option<String>,
-    /// For a GeoTIFF or a cube: a formula of its bands or variables, such as `hypot(u, v)`.
-    expression: Option<String>,
-    /// For a layer of heights: `hillshade`, `relief`, `slope`, `aspect`, `contours`, `terrarium`, `mapbox` or `none`.
-    terrain: Option<String>,
-    /// Degrees clockwise from true north that the light comes from. The default is 315.
-    #[param(minimum = -360, maximum = 360)]
-    azimuth: Option<f64>,
-    /// Degrees of the light above the horizon. The default is 45.
-    #[param(minimum = 0, maximum = 90)]
-    altitude: Option<f64>,
-    /// What heights are multiplied by before they are shaded.
-    exaggeration: Option<f64>,
-    /// The height between two contours. By default it follows the zoom.
-    interval: Option<f64>,
 }
 
 /// The parameters that [`Query::viewport`](super::parameters::Query::viewport) reads beside a place.

@@ -7,9 +7,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, missing};
-use super::problem::Problem;
 use crate::Error;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 const LONGEST: usize = 200;
 

@@ -9,10 +9,10 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::links::Base;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
 use super::schemas::VectorSetPath;
 use crate::Error;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(style)).routes(routes!(sprite)).routes(routes!(glyphs)).routes(routes!(font))

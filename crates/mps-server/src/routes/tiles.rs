@@ -11,11 +11,11 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
 use super::reply::{Reply, short_lived};
-use super::schemas::{SliceQuery, StyleQuery, TileSetPath};
+use super::schemas::{SliceParameters, StyleParameters, TileSetPath};
 use crate::Error;
 use crate::gate::Visit;
+use crate::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     // The quadkey of zoom 0 is empty.
@@ -32,7 +32,7 @@ pub(super) fn routes() -> Routes {
     ("x" = u32, Path, description = "The column, from the west.", example = 3),
     ("y" = String, Path, example = "3.jpg",
         description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg`, `.webp`, `.tif` for the values, or `.mvt` for a vector tile. With no extension: JPEG for opaque imagery, else PNG."),
-    StyleQuery, SliceQuery,
+    StyleParameters, SliceParameters,
 ))]
 async fn by_address(
     reply: Reply,
@@ -48,7 +48,7 @@ async fn by_address(
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/{quadkey}", tag = "tiles", responses(Reply, Problem), params(
     TileSetPath,
     ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as after a row.", example = "211.jpg"),
-    StyleQuery, SliceQuery,
+    StyleParameters, SliceParameters,
 ))]
 async fn by_quadkey(
     reply: Reply,

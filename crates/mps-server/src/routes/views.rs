@@ -9,10 +9,10 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, Segments};
-use super::problem::Problem;
 use super::reply::Reply;
-use super::schemas::{Place, SliceQuery, StyleQuery, ViewportQuery};
+use super::schemas::{Place, SliceParameters, StyleParameters, ViewportQuery};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::{Error, Picture};
 
 pub(super) fn routes() -> Routes {
@@ -38,7 +38,7 @@ async fn lay_out(visit: &Visit, viewport: Viewport, layout: Layout) -> Result<Vi
     ViewportQuery,
     ("layout" = Option<String>, Query, description = "`single` (the default), `mosaic` or `fitted`.", example = "single"),
     ("frame" = Option<String>, Query, description = "A frame to draw in, in place of the one that owns the centre.", example = "region-n90"),
-    StyleQuery, SliceQuery,
+    StyleParameters, SliceParameters,
 ))]
 async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
     let catalog = reply.visit.catalog();

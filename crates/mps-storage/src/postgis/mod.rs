@@ -79,7 +79,7 @@ impl Database {
     /// Does some work on a connection. One whose work is cut short is closed, so that none is used half way through.
     fn ask<T: Send + 'static, Work: Future<Output = Result<T, tokio_postgres::Error>> + Send>(
         &self,
-        work: impl FnOnce(Lent) -> Work + Send + 'static,
+        work: impl FnOnce(PooledConnection) -> Work + Send + 'static,
     ) -> Result<T, Error> {
         let Self { name, pool, timeout } = self.clone();
         let answer = wait(async move {
@@ -87,8 +87,10 @@ impl Database {
             let late = || format!("it gave no answer within {}", humantime::format_duration(timeout));
             let object = tokio::time::timeout_at(deadline, pool.get()).await.map_err(|_| late())?;
             let client = Arc::new(object.map_err(|error| root_cause(&error))?);
-            let mut busy = Busy(Some(client.clone()));
-            let answer = tokio::time::timeout_at(deadline, work(Lent(client))).await.map_err(|_| late())?;
+            let mut busy = BusyConnection(Some(client.clone()));
+            let answer = tokio::time::timeout_at(deadline, work(PooledConnection(client)))
+                .await
+                .map_err(|_| late())?;
             busy.0 = None;
             answer.map_err(|error| root_cause(&error))
         })?;
@@ -97,18 +99,18 @@ impl Database {
 }
 
 /// A connection that is in the middle of some work. If it is dropped as such, it leaves the pool.
-struct Busy(Option<Arc<Object>>);
+struct BusyConnection(Option<Arc<Object>>);
 
-impl Drop for Busy {
+impl Drop for BusyConnection {
     fn drop(&mut self) {
         drop(self.0.take().and_then(Arc::into_inner).map(Object::take));
     }
 }
 
 /// A connection of the pool.
-struct Lent(Arc<Object>);
+struct PooledConnection(Arc<Object>);
 
-impl std::ops::Deref for Lent {
+impl std::ops::Deref for PooledConnection {
     type Target = Client;
     fn deref(&self) -> &Client {
         &self.0

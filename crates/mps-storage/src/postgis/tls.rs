@@ -36,7 +36,7 @@ pub(super) fn settle(url: &str) -> Result<(String, MakeRustlsConnect), Error> {
         kept.push("sslmode=require");
         builder.with_root_certificates(roots(root)?).with_no_client_auth()
     } else {
-        let anyone = Arc::new(Anyone(builder.crypto_provider().signature_verification_algorithms));
+        let anyone = Arc::new(AnyCertificate(builder.crypto_provider().signature_verification_algorithms));
         builder.dangerous().with_custom_certificate_verifier(anyone).with_no_client_auth()
     };
     Ok((format!("{base}?{}", kept.join("&")), MakeRustlsConnect::new(config)))
@@ -60,11 +60,11 @@ fn roots(file: Option<&str>) -> Result<RootCertStore, Error> {
 
 /// Takes any certificate whose key the server holds.
 #[derive(Debug)]
-struct Anyone(WebPkiSupportedAlgorithms);
+struct AnyCertificate(WebPkiSupportedAlgorithms);
 
 type Signed = Result<HandshakeSignatureValid, rustls::Error>;
 
-impl ServerCertVerifier for Anyone {
+impl ServerCertVerifier for AnyCertificate {
     fn verify_server_cert(
         &self,
         _: &CertificateDer,

@@ -2,16 +2,13 @@
 
 use std::pin::pin;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
 use moka::policy::EvictionPolicy;
 use moka::sync::Cache;
 use mps_input::{Error, Promise, Work};
-
-/// The bytes that all remote sources hold together. They need only last until they are decoded.
-pub(super) const BUDGET: u64 = 64 << 20;
 
 /// What an entry takes beside its bytes.
 const OVERHEAD: u32 = 256;
@@ -25,37 +22,80 @@ type Outcome = Result<Option<Bytes>, Error>;
 /// A source's generation, and the number of one of its parts.
 type Key = (u64, u64);
 
-static CACHE: LazyLock<Cache<Key, Download>> = LazyLock::new(|| {
-    let weigh = |_: &Key, download: &Download| match download.0.outcome.get() {
-        Some(Ok(Some(bytes))) => OVERHEAD + bytes.len() as u32,
-        _ => OVERHEAD,
-    };
-    Cache::builder().eviction_policy(EvictionPolicy::lru()).max_capacity(BUDGET).weigher(weigh).build()
-});
+/// The bytes that some remote sources have fetched, within one budget. Clones share them.
+#[derive(Clone)]
+pub struct DownloadCache {
+    bytes: u64,
+    kept: Arc<OnceLock<Cache<Key, Download>>>,
+}
 
-/// One source's share of the downloads.
-pub(super) struct Downloads(AtomicU64);
+impl DownloadCache {
+    /// The bytes need only last until they are decoded.
+    pub const DEFAULT_BYTES: u64 = 64 << 20;
+    /// A smaller cache could drop what one read has asked for before it is used.
+    const LEAST_BYTES: u64 = 16 << 20;
 
-impl Downloads {
-    pub(super) fn new() -> Self {
-        Self(unused_generation().into())
+    /// A cache of about so many bytes, and at least 16 MiB.
+    pub fn new(bytes: u64) -> Self {
+        Self { bytes: bytes.max(Self::LEAST_BYTES), kept: Arc::default() }
     }
 
-    /// The download of a part. The first to ask also gets the duty to fetch it.
-    pub(super) fn claim(&self, part: u64) -> (Download, Option<Duty>) {
-        let key = (self.0.load(Ordering::Relaxed), part);
+    fn kept(&self) -> &Cache<Key, Download> {
+        let weigh = |_: &Key, download: &Download| match download.0.outcome.get() {
+            Some(Ok(Some(bytes))) => OVERHEAD + bytes.len() as u32,
+            _ => OVERHEAD,
+        };
+        self.kept.get_or_init(|| {
+            Cache::builder()
+                .eviction_policy(EvictionPolicy::lru())
+                .max_capacity(self.bytes)
+                .weigher(weigh)
+                .build()
+        })
+    }
+}
+
+impl Default for DownloadCache {
+    fn default() -> Self {
+        Self::new(Self::DEFAULT_BYTES)
+    }
+}
+
+/// One source's share of the downloads.
+pub(super) struct Downloads {
+    cache: DownloadCache,
+    generation: AtomicU64,
+}
+
+impl Downloads {
+    pub(super) fn new(cache: &DownloadCache) -> Self {
+        Self { cache: cache.clone(), generation: unused_generation().into() }
+    }
+
+    /// The bytes that it shares with other sources.
+    pub(super) fn budget(&self) -> u64 {
+        self.cache.bytes
+    }
+
+    /// The download of a part. The first to ask also gets the pending fetch, and must make it.
+    pub(super) fn claim(&self, part: u64) -> (Download, Option<PendingFetch>) {
+        let key = (self.generation.load(Ordering::Relaxed), part);
         #[expect(clippy::unwrap_or_default, reason = "moka's `or_default` lets several threads insert")]
-        let entry = CACHE.entry(key).or_insert_with(Download::default);
+        let entry = self.cache.kept().entry(key).or_insert_with(Download::default);
         if entry.value().0.outcome.get().is_none() {
             entry.value().readers().push(Work::current());
         }
-        let duty = entry.is_fresh().then(|| Duty { key, download: entry.value().clone() });
-        (entry.into_value(), duty)
+        let pending = entry.is_fresh().then(|| PendingFetch {
+            cache: self.cache.clone(),
+            key,
+            download: entry.value().clone(),
+        });
+        (entry.into_value(), pending)
     }
 
     /// Has every part fetched again when it is next wanted.
     pub(super) fn forget(&self) {
-        self.0.store(unused_generation(), Ordering::Relaxed);
+        self.generation.store(unused_generation(), Ordering::Relaxed);
     }
 }
 
@@ -92,14 +132,14 @@ impl Download {
     }
 }
 
-/// Fetches what some duties are for, but gives up once the work of all their readers has stopped. Otherwise clients
+/// Makes some pending fetches, but gives up once the work of all their readers has stopped. Otherwise clients
 /// that ask and leave could queue any number of requests for another server.
 pub(super) async fn while_wanted<T>(
-    duties: &[Duty],
+    pending_fetches: &[PendingFetch],
     fetch: impl Future<Output = Result<T, Error>>,
 ) -> Result<T, Error> {
     let mut fetch = pin!(fetch);
-    while duties.iter().any(|duty| !duty.download.readers().iter().all(Work::is_stopped)) {
+    while pending_fetches.iter().any(|pending| !pending.download.readers().iter().all(Work::is_stopped)) {
         if let Ok(outcome) = tokio::time::timeout(RECHECK, &mut fetch).await {
             return outcome;
         }
@@ -107,13 +147,14 @@ pub(super) async fn while_wanted<T>(
     Err(Error::Stopped)
 }
 
-/// The duty to end a download that others may be waiting for.
-pub(super) struct Duty {
+/// A download that its holder must end, since others may be waiting for it.
+pub(super) struct PendingFetch {
+    cache: DownloadCache,
     key: Key,
     download: Download,
 }
 
-impl Duty {
+impl PendingFetch {
     pub(super) fn part(&self) -> u64 {
         self.key.1
     }
@@ -125,15 +166,15 @@ impl Duty {
             Ok(_) => {
                 let ended = Download::default();
                 ended.0.outcome.set(outcome.clone());
-                CACHE.insert(self.key, ended);
+                self.cache.kept().insert(self.key, ended);
             }
-            Err(_) => CACHE.invalidate(&self.key),
+            Err(_) => self.cache.kept().invalidate(&self.key),
         }
         self.download.0.outcome.set(outcome);
     }
 }
 
-impl Drop for Duty {
+impl Drop for PendingFetch {
     fn drop(&mut self) {
         if self.download.0.outcome.get().is_none() {
             self.end(Err(Error::Upstream("a download was broken off".into())));
@@ -147,16 +188,16 @@ mod tests {
 
     #[test]
     fn of_threads_that_want_one_part_only_one_fetches_it() {
-        let (downloads, turn) = (Downloads::new(), AtomicU64::new(0));
+        let (downloads, turn) = (Downloads::new(&DownloadCache::default()), AtomicU64::new(0));
         // Each part is claimed four times, as nearly at once as may be.
         let claim = || {
             Vec::from_iter(
                 (0..5000).filter_map(|_| downloads.claim(turn.fetch_add(1, Ordering::Relaxed) / 4).1),
             )
         };
-        let duties = std::thread::scope(|scope| {
+        let pending_fetches = std::thread::scope(|scope| {
             [(); 4].map(|()| scope.spawn(claim)).map(|thread| thread.join().unwrap())
         });
-        assert_eq!(duties.iter().flatten().count(), 5000);
+        assert_eq!(pending_fetches.iter().flatten().count(), 5000);
     }
 }

@@ -10,7 +10,7 @@ use mps_input::{Error, Input, RangeReader};
 use tokio::runtime::Runtime;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::downloads::{BUDGET, Download, Downloads, Duty, while_wanted};
+use super::downloads::{Download, DownloadCache, Downloads, PendingFetch, while_wanted};
 use super::origin::Origin;
 use super::outcome::{Miss, Version};
 
@@ -24,9 +24,6 @@ const GAP: u64 = 4;
 
 /// The most pages in one request.
 const LONGEST: u64 = 256;
-
-/// The most pages that one reader has fetched at a time, so that they are still there when it reads them.
-const AHEAD: usize = (BUDGET / PAGE / 4) as usize;
 
 /// The most ETags that are remembered for one file.
 const MIRRORS: usize = 64;
@@ -85,8 +82,8 @@ impl File {
     }
 
     /// The file, to be read by page. `head` is what [`Self::open`] gave.
-    pub(super) fn into_input(self, head: Bytes, runtime: &'static Runtime) -> Input {
-        let downloads = Downloads::new();
+    pub(super) fn into_input(self, head: Bytes, runtime: &'static Runtime, cache: &DownloadCache) -> Input {
+        let downloads = Downloads::new(cache);
         deliver(&Vec::from_iter((0..HEAD).filter_map(|page| downloads.claim(page).1)), &Ok(head));
         let file = Arc::new(self);
         Input::remote(&file.name, file.size, Arc::new(Pages { file: file.clone(), downloads, runtime }))
@@ -139,15 +136,20 @@ struct Pages {
 }
 
 impl Pages {
+    /// The most pages that one reader has fetched at a time, so that they are still there when it reads them.
+    fn ahead(&self) -> usize {
+        (self.downloads.budget() / PAGE / 4) as usize
+    }
+
     /// The downloads of some pages, in ascending order. Those that nobody has asked for yet are started.
     fn start(&self, pages: impl IntoIterator<Item = u64>) -> Vec<Download> {
-        let (downloads, duties): (Vec<_>, Vec<_>) =
+        let (downloads, pending_fetches): (Vec<_>, Vec<_>) =
             pages.into_iter().map(|page| self.downloads.claim(page)).unzip();
-        let mut duties = duties.into_iter().flatten().peekable();
-        while let Some(first) = duties.next() {
+        let mut pending_fetches = pending_fetches.into_iter().flatten().peekable();
+        while let Some(first) = pending_fetches.next() {
             let (mut span, mut run) = (first.part()..first.part() + 1, vec![first]);
-            while let Some(next) =
-                duties.next_if(|next| next.part() <= span.end + GAP && next.part() < span.start + LONGEST)
+            while let Some(next) = pending_fetches
+                .next_if(|next| next.part() <= span.end + GAP && next.part() < span.start + LONGEST)
             {
                 span.end = next.part() + 1;
                 run.push(next);
@@ -160,12 +162,12 @@ impl Pages {
 }
 
 /// Ends the downloads of some pages, with bytes that start at the first of them.
-fn deliver(run: &[Duty], bytes: &Result<Bytes, Error>) {
-    for duty in run {
-        let index = (duty.part() - run[0].part()) as usize;
+fn deliver(run: &[PendingFetch], bytes: &Result<Bytes, Error>) {
+    for pending in run {
+        let index = (pending.part() - run[0].part()) as usize;
         // Copied, since a slice would keep all of the reply in memory.
         let page = |bytes: &Bytes| bytes.chunks(PAGE as usize).nth(index).map(Bytes::copy_from_slice);
-        duty.end(bytes.as_ref().map(page).map_err(Error::clone));
+        pending.end(bytes.as_ref().map(page).map_err(Error::clone));
     }
 }
 
@@ -176,8 +178,10 @@ fn pages_of(range: &Range<u64>) -> Range<u64> {
 impl RangeReader for Pages {
     fn read(&self, offset: u64, mut buffer: &mut [u8]) -> Result<(), Error> {
         let (pages, mut skip) = (pages_of(&(offset..offset + buffer.len() as u64)), (offset % PAGE) as usize);
-        for first in pages.clone().step_by(AHEAD) {
-            for (download, number) in self.start((first..pages.end).take(AHEAD)).into_iter().zip(first..) {
+        for first in pages.clone().step_by(self.ahead()) {
+            for (download, number) in
+                self.start((first..pages.end).take(self.ahead())).into_iter().zip(first..)
+            {
                 let page = download.wait(|| self.start([number]).remove(0))?.unwrap_or_default();
                 let wanted = &page[std::mem::take(&mut skip)..];
                 let (filled, rest) = buffer.split_at_mut(wanted.len().min(buffer.len()));
@@ -190,7 +194,7 @@ impl RangeReader for Pages {
 
     fn prefetch(&self, ranges: &[Range<u64>]) {
         let inside = ranges.iter().filter(|range| range.end <= self.file.size);
-        self.start(BTreeSet::from_iter(inside.flat_map(pages_of).take(AHEAD)));
+        self.start(BTreeSet::from_iter(inside.flat_map(pages_of).take(self.ahead())));
     }
 
     fn forget(&self) {

@@ -7,15 +7,20 @@ use mps_input::Error;
 use reqwest::Url;
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 
+use super::DownloadCache;
 use super::template::SUBDOMAINS;
 
 /// Those that mps sets itself.
 const OWN: [&str; 6] =
     ["accept-encoding", "connection", "content-length", "host", "range", "transfer-encoding"];
 
-/// Headers, and the only servers that get them. Clones are cheap.
+/// How a layer's requests are made: the headers, the only servers that get them, and where the replies are kept. Clones
+/// are cheap.
 #[derive(Clone, Default)]
-pub struct Headers(Arc<(HeaderMap, Vec<Url>)>);
+pub struct Headers {
+    sent: Arc<(HeaderMap, Vec<Url>)>,
+    pub(super) downloads: DownloadCache,
+}
 
 impl Headers {
     /// Names with their values, for the scheme, the host and the port of each of some URLs or templates.
@@ -42,12 +47,17 @@ impl Headers {
         if servers.is_empty() && !headers.is_empty() {
             return Err(Error::Invalid("`headers` is for an http:// or https:// source; remove it".into()));
         }
-        Ok(Self(Arc::new((headers, servers))))
+        Ok(Self { sent: Arc::new((headers, servers)), downloads: DownloadCache::default() })
+    }
+
+    /// The same, for sources that keep what they fetch in a cache that others may share.
+    pub fn with_downloads(self, downloads: DownloadCache) -> Self {
+        Self { downloads, ..self }
     }
 
     /// What goes with a request for a URL.
     pub(super) fn for_url(&self, url: &Url) -> HeaderMap {
-        let (headers, servers) = &*self.0;
+        let (headers, servers) = &*self.sent;
         let is_theirs = !headers.is_empty() && servers.iter().any(|server| server.origin() == url.origin());
         if is_theirs { headers.clone() } else { HeaderMap::new() }
     }
@@ -55,6 +65,6 @@ impl Headers {
 
 impl fmt::Debug for Headers {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_list().entries(self.0.0.keys()).finish()
+        f.debug_list().entries(self.sent.0.keys()).finish()
     }
 }

@@ -21,6 +21,7 @@ mod wms;
 use std::sync::LazyLock;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
+pub use downloads::DownloadCache;
 pub(crate) use folder::RemoteFolder;
 pub use headers::Headers;
 use mps_input::{Error, Work};

@@ -7,7 +7,7 @@ use tokio::runtime::Runtime;
 use super::file::{File, failure};
 use super::origin::Origin;
 use super::outcome::Miss;
-use super::{Headers, runtime, wait};
+use super::{DownloadCache, Headers, runtime, wait};
 
 /// A remote file that is open.
 pub struct RemoteFile {
@@ -38,8 +38,9 @@ pub fn open_files<'a>(
     if origins.is_empty() {
         return Ok(Vec::new());
     }
-    let runtime = runtime()?;
-    let files = origins.into_iter().map(move |(origin, name)| open(origin, name, wants, runtime));
+    let (runtime, downloads) = (runtime()?, headers.downloads.clone());
+    let files =
+        origins.into_iter().map(move |(origin, name)| open(origin, name, wants, runtime, downloads.clone()));
     let opened = wait(try_join_all(files))?;
     let (files, unseen): (Vec<_>, Vec<_>) = opened?.into_iter().unzip();
     if let Some((file, extensions)) = files.iter().zip(unseen).find(|(_, unseen)| !unseen.is_empty()) {
@@ -59,6 +60,7 @@ async fn open(
     name: String,
     wants: Wants,
     runtime: &'static Runtime,
+    downloads: DownloadCache,
 ) -> Result<(RemoteFile, Vec<&'static str>), Error> {
     let opened = File::open(origin, name.clone(), wants.is_read_whole).await;
     let (file, head) = opened.map_err(|miss| failure(&name, &miss))?;
@@ -77,11 +79,14 @@ async fn open(
             Ok((other, _)) if (other.size, other.head) == (file.size, file.head) => {}
             Ok((other, head)) => {
                 version += &format!(" {}", other.version());
-                companions.push((extension, other.into_input(head, runtime)));
+                companions.push((extension, other.into_input(head, runtime, &downloads)));
             }
             Err(Miss::Absent(_) | Miss::PastTheEnd) => {}
             Err(_) => unseen.push(extension),
         }
     }
-    Ok((RemoteFile { input: file.into_input(head, runtime).with_companions(companions), version }, unseen))
+    Ok((
+        RemoteFile { input: file.into_input(head, runtime, &downloads).with_companions(companions), version },
+        unseen,
+    ))
 }

@@ -54,7 +54,7 @@ impl Upstream {
         let (name, host) = (format!("the upstream {}", name::host(&url)), Host::of(&url, headers)?);
         let server =
             Server { template, check, name, host, witness: Default::default(), inquiry: Default::default() };
-        Ok(Self { server: server.into(), downloads: Downloads::new(), runtime: runtime()? })
+        Ok(Self { server: server.into(), downloads: Downloads::new(&headers.downloads), runtime: runtime()? })
     }
 
     /// The zoom that nearly every server of vector tiles reaches, or else of pictures.
@@ -69,11 +69,11 @@ impl Upstream {
 
     fn start(&self, tile: TileAddress) -> Download {
         let part = u64::from(tile.zoom.get()) << 48 | u64::from(tile.x) << 24 | u64::from(tile.y);
-        let (download, duty) = self.downloads.claim(part);
-        if let Some(duty) = duty {
+        let (download, pending) = self.downloads.claim(part);
+        if let Some(pending) = pending {
             let server = self.server.clone();
             self.runtime.spawn(async move {
-                duty.end(while_wanted(std::slice::from_ref(&duty), server.fetch(tile)).await);
+                pending.end(while_wanted(std::slice::from_ref(&pending), server.fetch(tile)).await);
             });
         }
         download
@@ -130,7 +130,9 @@ impl Server {
         let candidates = match witness {
             Some((_, asked)) if asked >= since => return Ok(true),
             Some((tile, _)) => vec![tile],
-            None => kin(denied).filter(|tile| tile.zoom >= self.template.min_zoom()).collect(),
+            None => neighbours_and_ancestors(denied)
+                .filter(|tile| tile.zoom >= self.template.min_zoom())
+                .collect(),
         };
         let answers = join_all(candidates.into_iter().map(|tile| self.ask(tile))).await;
         let is_admitted = answers.iter().any(|answer| matches!(answer, Ok(Answer::Tile(_))));
@@ -139,7 +141,7 @@ impl Server {
 }
 
 /// A tile's neighbours and ancestors, among which a set that has anything near it has one.
-fn kin(TileAddress { zoom, x, y }: TileAddress) -> impl Iterator<Item = TileAddress> {
+fn neighbours_and_ancestors(TileAddress { zoom, x, y }: TileAddress) -> impl Iterator<Item = TileAddress> {
     let near = move |index: u32| index.saturating_sub(1)..=(index + 1).min((1 << zoom.get()) - 1);
     let neighbours = near(x).flat_map(move |x| near(y).map(move |y| TileAddress { zoom, x, y }));
     let ancestors = (1..=zoom.get()).filter_map(move |up| {

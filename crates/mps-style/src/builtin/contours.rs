@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::pen::REGULAR;
+use super::builder::REGULAR;
 use crate::Style;
-use crate::rule::Rule;
+use crate::style_layer::StyleLayer;
 
 const INK: &str = "#7a4a1e";
 
@@ -12,14 +12,14 @@ impl Style {
     /// The style of lines that have a `height`, and of which some are `index` lines.
     pub fn contours(source_layer: &str) -> Self {
         let is_index = json!(["==", ["get", "index"], true]);
-        let rule = |id: &str, kind| {
-            Rule::new(&format!("{source_layer}-{id}"), kind).with("source-layer", source_layer)
+        let style_layer = |id: &str, kind| {
+            StyleLayer::new(&format!("{source_layer}-{id}"), kind).with("source-layer", source_layer)
         };
-        let lines = rule("contour", "line")
+        let lines = style_layer("contour", "line")
             .layout("line-join", "round")
             .paint("line-color", INK)
             .paint("line-width", json!(["case", is_index, 1.4, 0.7]));
-        let labels = rule("height", "symbol")
+        let labels = style_layer("height", "symbol")
             .only(is_index)
             .layout("symbol-placement", "line")
             .layout("symbol-spacing", 220)
@@ -30,6 +30,6 @@ impl Style {
             .paint("text-color", INK)
             .paint("text-halo-color", "rgba(255, 255, 255, 0.9)")
             .paint("text-halo-width", 1.4);
-        Self { rules: vec![lines, labels], ..Self::default() }
+        Self { style_layers: vec![lines, labels], ..Self::default() }
     }
 }

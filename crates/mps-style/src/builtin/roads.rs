@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
+use super::builder::StyleBuilder;
 use super::expression::{by_zoom, not, shaped, widening};
 use super::palette::{self, Colour};
-use super::pen::Pen;
-use super::schema::{Schema, Subject, Trait, Way};
-use crate::rule::Rule;
+use super::schema::{Condition, Schema, Subject, Way};
+use crate::style_layer::StyleLayer;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Level {
@@ -62,23 +62,24 @@ const ROADS: [Road; 5] = [
 /// Below this zoom, bridges and tunnels are drawn like any other stretch.
 const LEVELS: f64 = 13.0;
 
-/// The rules of one level. All casings lie below all roads, so that junctions are open.
-pub(super) fn rules(pen: &Pen, schema: &Schema, level: Level) -> Vec<Rule> {
-    let is_link = (schema.test)(Trait::Link);
-    let casings = ROADS.iter().map(|road| (road.way, road.casing(pen, &is_link, level)));
-    let roads = ROADS.iter().map(|road| (road.way, road.surface(pen, &is_link, level)));
-    let paths = (level != Level::Tunnel).then(|| (Way::Path, path(pen)));
-    let all = paths.into_iter().chain(casings).chain(roads).chain(rails(pen, schema, level));
-    all.filter_map(|(way, rule)| schema.aim(Subject::Way(way), on_level(rule, schema, level))).collect()
+/// The style layers of one level. All casings lie below all roads, so that junctions are open.
+pub(super) fn style_layers(builder: &StyleBuilder, schema: &Schema, level: Level) -> Vec<StyleLayer> {
+    let is_link = (schema.test)(Condition::Link);
+    let casings = ROADS.iter().map(|road| (road.way, road.casing(builder, &is_link, level)));
+    let roads = ROADS.iter().map(|road| (road.way, road.surface(builder, &is_link, level)));
+    let paths = (level != Level::Tunnel).then(|| (Way::Path, path(builder)));
+    let all = paths.into_iter().chain(casings).chain(roads).chain(rails(builder, schema, level));
+    all.filter_map(|(way, style_layer)| schema.aim(Subject::Way(way), on_level(style_layer, schema, level)))
+        .collect()
 }
 
-fn on_level(rule: Rule, schema: &Schema, level: Level) -> Rule {
-    let [is_tunnel, is_bridge] = [Trait::Tunnel, Trait::Bridge].map(schema.test);
-    let (id, rule) = (rule.text("id").to_owned(), rule.only(shaped("LineString")));
+fn on_level(style_layer: StyleLayer, schema: &Schema, level: Level) -> StyleLayer {
+    let [is_tunnel, is_bridge] = [Condition::Tunnel, Condition::Bridge].map(schema.test);
+    let (id, style_layer) = (style_layer.text("id").to_owned(), style_layer.only(shaped("LineString")));
     match level {
-        Level::Tunnel => rule.with("id", format!("{id}-tunnel")).only(is_tunnel).since(LEVELS),
-        Level::Bridge => rule.with("id", format!("{id}-bridge")).only(is_bridge).since(LEVELS),
-        Level::Ground => rule.only(json!(["any", ["<", ["zoom"], LEVELS], not(is_tunnel)])),
+        Level::Tunnel => style_layer.with("id", format!("{id}-tunnel")).only(is_tunnel).since(LEVELS),
+        Level::Bridge => style_layer.with("id", format!("{id}-bridge")).only(is_bridge).since(LEVELS),
+        Level::Ground => style_layer.only(json!(["any", ["<", ["zoom"], LEVELS], not(is_tunnel)])),
     }
 }
 
@@ -98,59 +99,63 @@ impl Road {
         widening(&self.widths.iter().map(stop).collect::<Vec<_>>())
     }
 
-    fn casing(&self, pen: &Pen, is_link: &Value, level: Level) -> Rule {
+    fn casing(&self, builder: &StyleBuilder, is_link: &Value, level: Level) -> StyleLayer {
         let weight = if level == Level::Bridge { 1.6 } else { 1.0 };
         let width = self.width(is_link, |zoom| weight * (0.5 + 0.14 * (zoom - 13.0).max(0.0)));
-        let rule = pen.line(&format!("{}-casing", self.id()), self.colours[2], width).since(self.cased);
+        let style_layer =
+            builder.line(&format!("{}-casing", self.id()), self.colours[2], width).since(self.cased);
         let opacity = |full: f64| by_zoom(&[(self.cased, 0.0), (self.cased + 0.75, full)]);
         match level {
-            Level::Tunnel => rule.paint("line-opacity", opacity(0.55)).dashed([0.5, 0.35]),
-            Level::Ground => rule.paint("line-opacity", opacity(1.0)).layout("line-cap", "round"),
-            Level::Bridge => rule.paint("line-opacity", opacity(1.0)),
+            Level::Tunnel => style_layer.paint("line-opacity", opacity(0.55)).dashed([0.5, 0.35]),
+            Level::Ground => style_layer.paint("line-opacity", opacity(1.0)).layout("line-cap", "round"),
+            Level::Bridge => style_layer.paint("line-opacity", opacity(1.0)),
         }
     }
 
-    fn surface(&self, pen: &Pen, is_link: &Value, level: Level) -> Rule {
+    fn surface(&self, builder: &StyleBuilder, is_link: &Value, level: Level) -> StyleLayer {
         let [far, near, _] = self.colours;
-        let rule = pen.line(&self.id(), near, self.width(is_link, |_| 0.0)).since(self.widths[0].0);
-        let rule = rule.paint("line-color", pen.blend([(self.cased, far), (self.cased + 0.75, near)]));
+        let style_layer =
+            builder.line(&self.id(), near, self.width(is_link, |_| 0.0)).since(self.widths[0].0);
+        let style_layer =
+            style_layer.paint("line-color", builder.blend([(self.cased, far), (self.cased + 0.75, near)]));
         if level == Level::Tunnel {
-            rule.paint("line-opacity", 0.45)
+            style_layer.paint("line-opacity", 0.45)
         } else {
-            rule.layout("line-cap", "round")
+            style_layer.layout("line-cap", "round")
         }
     }
 }
 
 /// The main roads of the built-in world, which never get a casing.
-pub(super) fn distant(pen: &Pen, way: Way) -> Rule {
+pub(super) fn distant(builder: &StyleBuilder, way: Way) -> StyleLayer {
     let (id, colour, widths) = match way {
         Way::Motorway => ("motorway", palette::FAR_MOTORWAY, [(4.0, 0.2), (9.0, 1.5), (14.0, 3.0)]),
         _ => ("primary", palette::FAR_PRIMARY, [(5.0, 0.2), (9.0, 1.1), (14.0, 2.2)]),
     };
-    pen.line(id, colour, by_zoom(&widths)).since(widths[0].0)
+    builder.line(id, colour, by_zoom(&widths)).since(widths[0].0)
 }
 
-fn path(pen: &Pen) -> Rule {
-    let rule = pen.line("path", palette::PATH, widening(&[(14.0, 0.5), (17.0, 1.1), (20.0, 3.0)]));
-    rule.paint("line-opacity", by_zoom(&[(14.0, 0.0), (15.0, 0.5), (17.0, 0.8)]))
+fn path(builder: &StyleBuilder) -> StyleLayer {
+    let style_layer = builder.line("path", palette::PATH, widening(&[(14.0, 0.5), (17.0, 1.1), (20.0, 3.0)]));
+    style_layer
+        .paint("line-opacity", by_zoom(&[(14.0, 0.0), (15.0, 0.5), (17.0, 0.8)]))
         .since(14.0)
         .dashed([2.5, 1.5])
 }
 
-fn rails(pen: &Pen, schema: &Schema, level: Level) -> Vec<(Way, Rule)> {
-    let is_siding = (schema.test)(Trait::Siding);
+fn rails(builder: &StyleBuilder, schema: &Schema, level: Level) -> Vec<(Way, StyleLayer)> {
+    let is_siding = (schema.test)(Condition::Siding);
     let track = |main: f64, siding: f64| json!(["case", is_siding, siding, main]);
     let widths =
         [(8.0, track(0.4, 0.0)), (13.0, track(0.9, 0.2)), (16.0, track(1.3, 0.7)), (20.0, track(4.0, 2.5))];
-    let rail = pen.line("rail", palette::RAIL, widening(&widths)).since(8.0);
+    let rail = builder.line("rail", palette::RAIL, widening(&widths)).since(8.0);
     // From afar, a station's tracks merge into a blot.
-    let rail = rail.paint("line-color", pen.blend([(12.0, palette::FAR_RAIL), (15.5, palette::RAIL)]));
+    let rail = rail.paint("line-color", builder.blend([(12.0, palette::FAR_RAIL), (15.5, palette::RAIL)]));
     if level == Level::Tunnel {
         return vec![(Way::Rail, rail.paint("line-opacity", 0.35).dashed([3.0, 3.0]))];
     }
-    let sleepers = pen.line("sleepers", palette::RAIL, widening(&[(15.0, 3.0), (20.0, 11.0)]));
-    let tram = pen.line("tram", palette::RAIL, widening(&[(14.0, 0.3), (17.0, 0.8), (20.0, 2.0)]));
+    let sleepers = builder.line("sleepers", palette::RAIL, widening(&[(15.0, 3.0), (20.0, 11.0)]));
+    let tram = builder.line("tram", palette::RAIL, widening(&[(14.0, 0.3), (17.0, 0.8), (20.0, 2.0)]));
     vec![
         (Way::Tram, tram.since(14.0).paint("line-opacity", 0.7)),
         (Way::Rail, rail),

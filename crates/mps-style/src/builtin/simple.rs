@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::expression::{not, shaped};
 use crate::Style;
-use crate::rule::Rule;
+use crate::style_layer::StyleLayer;
 
 /// The most pixels in a line's width.
 const WIDEST: u8 = 64;
@@ -27,14 +27,14 @@ pub struct Simple {
 impl Style {
     /// The style of one source-layer whose features may have simplestyle properties. It has no background.
     pub fn simple(source_layer: &str, look: Simple) -> Self {
-        let rule = |kind: &str| {
-            Rule::new(&format!("{source_layer}-{kind}"), kind).with("source-layer", source_layer)
+        let style_layer = |kind: &str| {
+            StyleLayer::new(&format!("{source_layer}-{kind}"), kind).with("source-layer", source_layer)
         };
-        let fill = rule("fill")
+        let fill = style_layer("fill")
             .only(shaped("Polygon"))
             .paint("fill-color", colour("fill", look.fill))
             .paint("fill-opacity", amount("fill-opacity", opacity(look.fill), 1));
-        let line = rule("line")
+        let line = style_layer("line")
             .only(not(shaped("Point")))
             .layout("line-cap", "round")
             .layout("line-join", "round")
@@ -45,7 +45,7 @@ impl Style {
             json!(["match", text("marker-size"), "small", 3, "medium", 5, "large", 8, look.marker_radius]);
         let is_none = json!(["match", text("marker-color"), ["none", "transparent"], true, false]);
         let has_colour = json!(["==", ["slice", text("marker-color"), 0, 1], "#"]);
-        let circle = rule("circle")
+        let circle = style_layer("circle")
             .only(shaped("Point"))
             .only(not(is_none))
             .paint("circle-color", colour("marker-color", look.marker))
@@ -53,12 +53,12 @@ impl Style {
             .paint("circle-radius", radius)
             .paint("circle-stroke-color", "#ffffff")
             .paint("circle-stroke-width", json!(["case", has_colour, 1, u8::from(look.marker[3] == 255)]));
-        Self { rules: vec![fill, line, circle], ..Self::default() }
+        Self { style_layers: vec![fill, line, circle], ..Self::default() }
     }
 
-    /// This style with the rules of another above its own.
+    /// This style with the style layers of another above its own.
     pub fn below(mut self, other: Self) -> Self {
-        self.rules.extend(other.rules);
+        self.style_layers.extend(other.style_layers);
         self
     }
 }

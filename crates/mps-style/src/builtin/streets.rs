@@ -1,11 +1,11 @@
 //! The street map: the look on a schema, with the built-in world where the tiles have nothing.
 
+use super::builder::StyleBuilder;
 use super::expression::by_zoom;
-use super::pen::Pen;
 use super::roads::{self, Level};
 use super::schema::Schema;
 use super::{SourceLayer, ground, labels, palette, world};
-use crate::rule::Rule;
+use crate::style_layer::StyleLayer;
 
 /// The zoom at which a regional set's own roads, borders and water take over from the world's.
 const HAND_OVER: f64 = 9.0;
@@ -14,44 +14,62 @@ const NAMES_HAND_OVER: f64 = 11.0;
 /// The zooms between which the world's ground fades out. Its shores would then run through the streets.
 const FADE: [f64; 2] = [10.5, 12.0];
 
-pub(super) fn rules(pen: &Pen, schema: &Schema, layers: &[SourceLayer], is_global: bool) -> Vec<Rule> {
-    // MapLibre complains of a rule whose source-layer the set does not list.
-    let own = |rules: Vec<Rule>, regional_zoom: f64| -> Vec<Rule> {
-        let listed =
-            rules.into_iter().filter(|rule| layers.iter().any(|has| has.id == rule.text("source-layer")));
-        listed.map(|rule| if is_global { rule } else { rule.since(regional_zoom) }).collect()
+pub(super) fn style_layers(
+    builder: &StyleBuilder,
+    schema: &Schema,
+    layers: &[SourceLayer],
+    is_global: bool,
+) -> Vec<StyleLayer> {
+    // MapLibre complains of a style layer whose source-layer the set does not list.
+    let own = |style_layers: Vec<StyleLayer>, regional_zoom: f64| -> Vec<StyleLayer> {
+        let listed = style_layers
+            .into_iter()
+            .filter(|style_layer| layers.iter().any(|has| has.id == style_layer.text("source-layer")));
+        listed
+            .map(|style_layer| if is_global { style_layer } else { style_layer.since(regional_zoom) })
+            .collect()
     };
-    let level = |level| roads::rules(pen, schema, level);
+    let level = |level| roads::style_layers(builder, schema, level);
     let built = [
         level(Level::Tunnel),
-        ground::buildings(pen, schema),
+        ground::buildings(builder, schema),
         level(Level::Ground),
         level(Level::Bridge),
-        ground::boundaries(pen, schema),
-        labels::local(pen, schema),
+        ground::boundaries(builder, schema),
+        labels::local(builder, schema),
     ];
-    let mut rules = vec![pen.background("background", palette::LAND)];
-    rules.extend(if is_global { world::borrowed([world::ice(pen)]) } else { backdrop(pen, HAND_OVER) });
-    rules.extend(own(ground::surface(pen, schema), HAND_OVER));
+    let mut style_layers = vec![builder.background("background", palette::LAND)];
+    style_layers.extend(if is_global {
+        world::borrowed([world::ice(builder)])
+    } else {
+        backdrop(builder, HAND_OVER)
+    });
+    style_layers.extend(own(ground::surface(builder, schema), HAND_OVER));
     if is_global {
-        rules.extend(world::borrowed(world::caps(pen)));
+        style_layers.extend(world::borrowed(world::caps(builder)));
     }
-    rules.extend(own(built.concat(), HAND_OVER));
-    rules.extend(own(labels::places(pen, schema), NAMES_HAND_OVER));
+    style_layers.extend(own(built.concat(), HAND_OVER));
+    style_layers.extend(own(labels::places(builder, schema), NAMES_HAND_OVER));
     if !is_global {
-        rules.extend(backdrop_names(pen));
+        style_layers.extend(backdrop_names(builder));
     }
-    rules
+    style_layers
 }
 
 /// The world below a set that does not cover it, with roads and borders up to a zoom.
-pub(super) fn backdrop(pen: &Pen, lines_until: f64) -> Vec<Rule> {
-    let lines = world::lines(pen).into_iter().map(|rule| rule.until(lines_until));
-    let veil = pen.background("veil", palette::LAND).since(FADE[0]);
+pub(super) fn backdrop(builder: &StyleBuilder, lines_until: f64) -> Vec<StyleLayer> {
+    let lines = world::lines(builder).into_iter().map(|style_layer| style_layer.until(lines_until));
+    let veil = builder.background("veil", palette::LAND).since(FADE[0]);
     let veil = veil.paint("background-opacity", by_zoom(&[(FADE[0], 0.0), (FADE[1], 1.0)]));
-    world::borrowed(world::ground(pen).into_iter().chain(lines).chain([veil]).map(|rule| rule.until(FADE[1])))
+    world::borrowed(
+        world::ground(builder)
+            .into_iter()
+            .chain(lines)
+            .chain([veil])
+            .map(|style_layer| style_layer.until(FADE[1])),
+    )
 }
 
-pub(super) fn backdrop_names(pen: &Pen) -> Vec<Rule> {
-    world::borrowed(world::names(pen).into_iter().map(|rule| rule.until(NAMES_HAND_OVER)))
+pub(super) fn backdrop_names(builder: &StyleBuilder) -> Vec<StyleLayer> {
+    world::borrowed(world::names(builder).into_iter().map(|style_layer| style_layer.until(NAMES_HAND_OVER)))
 }

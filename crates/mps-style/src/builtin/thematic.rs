@@ -3,10 +3,10 @@
 use mps_raster::{Legend, Rgba};
 use serde_json::{Value, json};
 
+use super::builder::REGULAR;
 use super::expression::shaped;
-use super::pen::REGULAR;
 use crate::Style;
-use crate::rule::Rule;
+use crate::style_layer::StyleLayer;
 
 impl Style {
     /// The colour of a feature that has no value.
@@ -16,29 +16,32 @@ impl Style {
     /// Outlines keep theirs.
     pub fn coloured_by(mut self, key: &str, legend: &Legend) -> Self {
         let colour = colour(key, legend);
-        for rule in std::mem::take(&mut self.rules) {
-            let kind = rule.text("type").to_owned();
-            let mut coloured = rule.clone().paint(&format!("{kind}-color"), colour.clone());
+        for style_layer in std::mem::take(&mut self.style_layers) {
+            let kind = style_layer.text("type").to_owned();
+            let mut coloured = style_layer.clone().paint(&format!("{kind}-color"), colour.clone());
             if kind == "line" {
-                let id = format!("{}-outline", rule.text("id"));
-                self.rules.push(rule.with("id", id).only(shaped("Polygon")));
+                let id = format!("{}-outline", style_layer.text("id"));
+                self.style_layers.push(style_layer.with("id", id).only(shaped("Polygon")));
                 coloured = coloured.only(shaped("LineString"));
             }
-            self.rules.push(coloured);
+            self.style_layers.push(coloured);
         }
         self
     }
 
     /// Sets the width of the lines that are no outlines, in a style that has been [coloured](Self::coloured_by).
     pub fn with_line_width(mut self, width: f32) -> Self {
-        let lines = self.rules.iter_mut().filter(|rule| rule.text("id").ends_with("-line"));
-        lines.filter_map(|rule| rule.property_mut("paint", "line-width")).for_each(|old| *old = width.into());
+        let lines =
+            self.style_layers.iter_mut().filter(|style_layer| style_layer.text("id").ends_with("-line"));
+        lines
+            .filter_map(|style_layer| style_layer.property_mut("paint", "line-width"))
+            .for_each(|old| *old = width.into());
         self
     }
 
     /// A property of points as one line of text each, which starts at its point and is always drawn.
     pub fn captions(source_layer: &str, key: &str) -> Self {
-        let rule = Rule::new("captions", "symbol")
+        let style_layer = StyleLayer::new("captions", "symbol")
             .with("source-layer", source_layer)
             .layout("text-field", json!(["get", key]))
             .layout("text-font", json!([REGULAR]))
@@ -47,13 +50,13 @@ impl Style {
             .layout("text-anchor", "left")
             .layout("text-allow-overlap", true)
             .paint("text-color", "#222222");
-        Self { rules: vec![rule], ..Self::default() }
+        Self { style_layers: vec![style_layer], ..Self::default() }
     }
 
     /// A property of a source-layer as labels: in areas, along lines, and beside points of some radius.
     pub fn labels(source_layer: &str, key: &str, radius: f32) -> Self {
-        let rule = |shape: &str| {
-            Rule::new(&format!("{source_layer}-{}-label", shape.to_lowercase()), "symbol")
+        let style_layer = |shape: &str| {
+            StyleLayer::new(&format!("{source_layer}-{}-label", shape.to_lowercase()), "symbol")
                 .with("source-layer", source_layer)
                 .only(shaped(shape))
                 .layout("text-field", json!(["to-string", ["get", key]]))
@@ -65,11 +68,15 @@ impl Style {
                 .paint("text-halo-color", "rgba(255, 255, 255, 0.9)")
                 .paint("text-halo-width", 1.4)
         };
-        let point = rule("Point")
+        let point = style_layer("Point")
             .layout("text-anchor", "top")
             .layout("text-offset", json!([0, (radius + 1.0) / 12.0]));
         Self {
-            rules: vec![rule("Polygon"), rule("LineString").layout("symbol-placement", "line"), point],
+            style_layers: vec![
+                style_layer("Polygon"),
+                style_layer("LineString").layout("symbol-placement", "line"),
+                point,
+            ],
             ..Self::default()
         }
     }

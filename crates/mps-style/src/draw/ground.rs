@@ -10,21 +10,21 @@ use mps_vector::{Band, Brush, Chooser, Cutting, Extent, Feature, Surface};
 
 use super::lattice::{Lattice, SIDE, Square};
 use super::lines::{self, Lines};
-use super::marks::{Coat, Form, Mark};
-use super::{Storey, cut};
+use super::marks::{Filling, Form, Mark};
+use super::{StackEntry, cut};
 use crate::program::{Kind, Plan, Program, Step, Values};
-use crate::rule::Origin;
 use crate::sprite::Icon;
+use crate::style_layer::Origin;
 
 /// The most pixels around a square from which features are drawn.
 const WIDEST_MARGIN: f64 = 256.0;
 
 pub(super) struct Ground<'a> {
-    storey: Storey<'a>,
+    stack_entry: StackEntry<'a>,
     plan: &'a Plan<Mark>,
     classes: Vec<Arc<[Mark]>>,
     cuttings: Vec<Cutting>,
-    /// For each rule, what it draws, in order.
+    /// For each style layer, what it draws, in order.
     strokes: Vec<Vec<Stroke>>,
     /// The square on the surface, and its corner in the lattice.
     square: Extent,
@@ -41,7 +41,7 @@ struct Stroke {
     feature: usize,
 }
 
-/// Gives each feature that some rule draws the number of its class.
+/// Gives each feature that some style layer draws the number of its class.
 struct Sorter<'a> {
     program: &'a Program,
     plan: &'a Plan<Mark>,
@@ -70,23 +70,23 @@ impl Chooser for Sorter<'_> {
 impl<'a> Ground<'a> {
     /// `corner` is where the square's is on the surface.
     pub(super) fn cut(
-        storey: Storey<'a>,
+        stack_entry: StackEntry<'a>,
         plan: &'a Plan<Mark>,
         lattice: &Lattice,
         square: Square,
         corner: Point,
     ) -> Result<Self, Error> {
-        let (program, density) = (&storey.painter.program, lattice.density());
+        let (program, density) = (&stack_entry.painter.program, lattice.density());
         let (mut classes, mut cuttings) = (Vec::new(), Vec::new());
         let (mut strokes, margin) =
             (vec![Vec::new(); program.steps.len()], (plan.reach + 3.0).min(WIDEST_MARGIN));
-        for source in storey.sources(plan) {
+        for source in stack_entry.sources(plan) {
             let mut sorter =
                 Sorter { program, plan, origin: &source.0, classes: &mut classes, known: HashMap::default() };
             let cutting = cut(source, (lattice, square, margin), (corner, density), &mut sorter)?;
             for (feature, (class, _)) in cutting.features().enumerate() {
-                for (mark, Mark { rule, .. }) in classes[class as usize].iter().enumerate() {
-                    strokes[*rule as usize].push(Stroke {
+                for (mark, Mark { style_layer, .. }) in classes[class as usize].iter().enumerate() {
+                    strokes[*style_layer as usize].push(Stroke {
                         class: class as usize,
                         mark,
                         cutting: cuttings.len(),
@@ -100,7 +100,7 @@ impl<'a> Ground<'a> {
         strokes.iter_mut().for_each(|strokes| strokes.sort_by(|a, b| key(a).total_cmp(&key(b))));
         let extent = Extent { min: corner, max: corner + Point::new(1.0, 1.0) * (f64::from(SIDE) * density) };
         Ok(Self {
-            storey,
+            stack_entry,
             plan,
             classes,
             cuttings,
@@ -111,22 +111,23 @@ impl<'a> Ground<'a> {
         })
     }
 
-    /// Draws what one rule has here.
-    pub(super) fn draw(&self, rule: u32, step: &Step, surface: &mut Surface) {
-        if step.kind == Kind::Background && self.storey.is_bottom {
-            let coat = Coat::new(Values { step, context: &self.plan.context }, "background");
-            self.with_brush(&coat, |brush| surface.flood(brush));
+    /// Draws what one style layer has here.
+    pub(super) fn draw(&self, style_layer: u32, step: &Step, surface: &mut Surface) {
+        if step.kind == Kind::Background && self.stack_entry.is_bottom {
+            let filling = Filling::new(Values { step, context: &self.plan.context }, "background");
+            self.with_brush(&filling, |brush| surface.flood(brush));
         }
         let mark = |stroke: &Stroke| &self.classes[stroke.class][stroke.mark];
         // Where the order cannot show, features are drawn at one go, which also leaves no hairline between areas.
         let is_shared = |mark: &Mark| match mark.form {
             Form::Area { as_one, .. } => as_one,
-            Form::Line(_) => mark.coat.is_opaque(),
+            Form::Line(_) => mark.filling.is_opaque(),
             Form::Circle { .. } => false,
         };
         let go_together =
             |a: &Stroke, b: &Stroke| is_shared(mark(a)) && (a.class == b.class || mark(a) == mark(b));
-        for strokes in self.strokes[rule as usize].chunk_by(go_together).take_while(|_| Work::tick().is_ok())
+        for strokes in
+            self.strokes[style_layer as usize].chunk_by(go_together).take_while(|_| Work::tick().is_ok())
         {
             let (mark, paths) = (
                 mark(&strokes[0]),
@@ -148,15 +149,15 @@ impl<'a> Ground<'a> {
 
     fn mark(&self, mark: &Mark, paths: &[&[Point]], surface: &mut Surface) {
         let density = self.density as f32;
-        match (&mark.form, &mark.coat) {
-            (Form::Area { outline, .. }, coat) => {
-                self.with_brush(coat, |brush| surface.fill(paths.iter().copied(), brush));
+        match (&mark.form, &mark.filling) {
+            (Form::Area { outline, .. }, filling) => {
+                self.with_brush(filling, |brush| surface.fill(paths.iter().copied(), brush));
                 if let Some(colour) = outline {
                     let edges = paths.iter().flat_map(|path| path.array_windows().copied());
                     surface.stroke_segments(edges, &[Band::solid(density, Brush::Colour(*colour))]);
                 }
             }
-            (Form::Line(line), coat) => {
+            (Form::Line(line), filling) => {
                 let lines = Lines { line, square: self.square, density: self.density };
                 let moved = Vec::from_iter(
                     paths
@@ -166,16 +167,16 @@ impl<'a> Ground<'a> {
                 );
                 let moved = Vec::from_iter(moved.iter().map(Vec::as_slice));
                 let paths = if moved.is_empty() { paths } else { &moved };
-                match coat {
-                    Coat::Colour(colour) => lines.draw(paths, *colour, surface),
-                    Coat::Pattern(name, opacity) => {
+                match filling {
+                    Filling::Colour(colour) => lines.draw(paths, *colour, surface),
+                    Filling::Pattern(name, opacity) => {
                         self.icon(name)
                             .into_iter()
                             .for_each(|icon| lines.draw_pattern(paths, icon, *opacity, surface));
                     }
                 }
             }
-            (&Form::Circle { radius, blur, rim, rim_colour }, coat) => self.with_brush(coat, |brush| {
+            (&Form::Circle { radius, blur, rim, rim_colour }, filling) => self.with_brush(filling, |brush| {
                 let [radius, blur, rim] = [radius, blur, rim].map(|size| size * density);
                 // An opaque rim has the disc under its inner edge, so that nothing shows through between them.
                 let under = if rim_colour.0[3] == 255 { (rim / 2.0).min(0.5) } else { 0.0 };
@@ -195,14 +196,14 @@ impl<'a> Ground<'a> {
     }
 
     fn icon(&self, name: &str) -> Option<Icon<'a>> {
-        self.storey.painter.atlas(self.density > 1.0)?.icon(name)
+        self.stack_entry.painter.atlas(self.density > 1.0)?.icon(name)
     }
 
     /// A pattern starts at the lattice's origin. One that the sprite lacks is not drawn.
-    fn with_brush(&self, coat: &Coat, draw: impl FnOnce(&Brush)) {
-        match coat {
-            Coat::Colour(colour) => draw(&Brush::Colour(*colour)),
-            Coat::Pattern(name, opacity) => {
+    fn with_brush(&self, filling: &Filling, draw: impl FnOnce(&Brush)) {
+        match filling {
+            Filling::Colour(colour) => draw(&Brush::Colour(*colour)),
+            Filling::Pattern(name, opacity) => {
                 let Some(icon) = self.icon(name) else { return };
                 let (size, shrink) = (icon.size(), self.density.recip());
                 let start = Point::new(self.corner.x.rem_euclid(size.x), self.corner.y.rem_euclid(size.y));

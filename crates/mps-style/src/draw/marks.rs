@@ -1,4 +1,4 @@
-//! What a rule other than a symbol makes of a class of features. Sizes are pixels of an ordinary screen.
+//! What a style layer other than a symbol makes of a class of features. Sizes are pixels of an ordinary screen.
 
 use std::sync::Arc;
 
@@ -13,15 +13,15 @@ const DAYLIGHT: u8 = 8;
 
 #[derive(PartialEq)]
 pub(crate) struct Mark {
-    pub(super) rule: u32,
+    pub(super) style_layer: u32,
     pub(super) sort_key: f64,
     pub(super) shift: Point,
-    pub(super) coat: Coat,
+    pub(super) filling: Filling,
     pub(super) form: Form,
 }
 
 #[derive(PartialEq)]
-pub(super) enum Coat {
+pub(super) enum Filling {
     Colour(Rgba),
     /// An icon's name, and the opacity.
     Pattern(String, f32),
@@ -55,7 +55,7 @@ pub(super) struct Line {
     pub(super) dashes: Vec<f64>,
 }
 
-impl Coat {
+impl Filling {
     /// From the properties whose names start with a `prefix`.
     pub(super) fn new(values: Values, prefix: &str) -> Self {
         let [opacity, pattern, colour] =
@@ -76,29 +76,30 @@ impl Mark {
     pub(super) fn of(program: &Program, plan: &Plan<Self>, group: usize, feature: &Feature) -> Arc<[Self]> {
         let is_drawn =
             |values: Values| feature.geometry != Geometry::Points || values.step.kind == Kind::Circle;
-        plan.groups[group].class(program, &plan.context, feature, |rule, values| {
-            is_drawn(values).then(|| Self::new(rule, values))?
+        plan.groups[group].class(program, &plan.context, feature, |style_layer, values| {
+            is_drawn(values).then(|| Self::new(style_layer, values))?
         })
     }
 
     /// `None` if it would not show.
-    fn new(rule: u32, values: Values) -> Option<Self> {
+    fn new(style_layer: u32, values: Values) -> Option<Self> {
         let prefix = match values.step.kind {
             Kind::Fill => "fill",
             Kind::Extrusion => "fill-extrusion",
             Kind::Line => "line",
             _ => "circle",
         };
-        let mut coat = Coat::new(values, prefix);
-        let is_clear = matches!(coat, Coat::Colour(Rgba([.., 0])));
+        let mut filling = Filling::new(values, prefix);
+        let is_clear = matches!(filling, Filling::Colour(Rgba([.., 0])));
         let form = match values.step.kind {
             Kind::Fill => {
                 let outline = (values.has("fill-outline-color") && values.flag("fill-antialias"))
                     .then(|| values.colour("fill-outline-color", values.number("fill-opacity")));
-                (!is_clear || outline.is_some()).then(|| Form::Area { outline, as_one: coat.is_opaque() })?
+                (!is_clear || outline.is_some())
+                    .then(|| Form::Area { outline, as_one: filling.is_opaque() })?
             }
             Kind::Extrusion => {
-                if let Coat::Colour(Rgba(colour)) = &mut coat {
+                if let Filling::Colour(Rgba(colour)) = &mut filling {
                     colour[..3].iter_mut().for_each(|level| *level = level.saturating_add(DAYLIGHT));
                 }
                 Form::Area { outline: None, as_one: true }
@@ -112,7 +113,13 @@ impl Mark {
             }
         };
         let (sort_key, shift) = (format!("{prefix}-sort-key"), format!("{prefix}-translate"));
-        Some(Self { rule, sort_key: values.number(&sort_key), shift: values.offset(&shift), coat, form })
+        Some(Self {
+            style_layer,
+            sort_key: values.number(&sort_key),
+            shift: values.offset(&shift),
+            filling,
+            form,
+        })
     }
 }
 

@@ -21,17 +21,18 @@ use self::lattice::{Lattice, Square};
 use self::marks::Mark;
 use crate::label::Placement;
 use crate::program::{Kind, Plan, Program};
-use crate::rule::Origin;
 use crate::sprite::{Atlas, Sprite};
-use crate::{Fonts, Style};
+use crate::style_layer::Origin;
+use crate::{Fonts, LabelCache, Style};
 
-/// The most zooms whose plans are kept. Stills may have any fractional one.
+/// The most zooms whose plans are kept. Static maps may have any fractional one.
 const MOST_PLANS: usize = 32;
 
 /// A style with its features and its fonts.
 pub struct Painter {
     /// What tells its labels from those of others in their cache.
     pub(crate) number: u64,
+    pub(crate) labels: LabelCache,
     pub(crate) program: Program,
     /// Each with the name by which it is cut.
     sources: Vec<(Origin, String, Arc<dyn Features>)>,
@@ -41,11 +42,11 @@ pub struct Painter {
     plans: Mutex<Vec<Arc<Plans>>>,
 }
 
-/// The rules of one zoom.
+/// The style layers of one zoom.
 pub(crate) struct Plans {
     zoom: f64,
     ground: Plan<Mark>,
-    /// A class has the numbers of its rules.
+    /// A class has the numbers of its style layers.
     pub(crate) symbols: Plan<u32>,
 }
 
@@ -75,7 +76,13 @@ impl Painter {
             ));
         }
         let (number, sprite) = (NEXT.fetch_add(1, Ordering::Relaxed), style.sprite.clone());
-        Ok(Self { number, program, sources, fonts, sprite, plans: Mutex::default() })
+        let labels = LabelCache::new(LabelCache::DEFAULT_BYTES);
+        Ok(Self { number, labels, program, sources, fonts, sprite, plans: Mutex::default() })
+    }
+
+    /// The same painter, which keeps its placed labels in a cache that others may share.
+    pub fn with_label_cache(self, labels: LabelCache) -> Self {
+        Self { labels, ..self }
     }
 
     pub(crate) fn plans(&self, zoom: f64) -> Arc<Plans> {
@@ -96,7 +103,7 @@ impl Painter {
         plans
     }
 
-    /// The place in the style of the last rule that draws a feature of the layer's own, in a picture of some window.
+    /// The place in the style of the last style layer that draws a feature of the layer's own, in a picture of some window.
     pub fn height(&self, window: &Window) -> impl Fn(&str, &Feature) -> Option<u32> {
         let plans = self.plans(Lattice::new(window).zoom);
         move |source_layer, feature| {
@@ -104,11 +111,12 @@ impl Painter {
             let marks =
                 ground.group(&Origin::Layer, source_layer).map(|at| Mark::of(program, ground, at, feature));
             let group = symbols.group(&Origin::Layer, source_layer).map(|at| &symbols.groups[at]);
-            let rules =
-                group.map(|group| group.class(program, &symbols.context, feature, |rule, _| Some(rule)));
+            let style_layers = group.map(|group| {
+                group.class(program, &symbols.context, feature, |style_layer, _| Some(style_layer))
+            });
             marks
-                .and_then(|marks| Some(marks.last()?.rule))
-                .max(rules.and_then(|rules| rules.last().copied()))
+                .and_then(|marks| Some(marks.last()?.style_layer))
+                .max(style_layers.and_then(|style_layers| style_layers.last().copied()))
         }
     }
 
@@ -124,13 +132,13 @@ impl Painter {
 
 /// A style at its height in a stack.
 #[derive(Clone, Copy)]
-pub(crate) struct Storey<'a> {
+pub(crate) struct StackEntry<'a> {
     pub(crate) painter: &'a Painter,
     /// Above the bottom, a background and the built-in world are left out, since they would hide what is below.
     pub(crate) is_bottom: bool,
 }
 
-impl Storey<'_> {
+impl StackEntry<'_> {
     /// The sources of which a plan draws something.
     pub(crate) fn sources<T>(
         &self,
@@ -158,19 +166,20 @@ pub(crate) fn cut(
 /// One of the styled layers of a stack, as a picture. Their labels keep clear of each other.
 pub struct Stacked<'a> {
     /// Bottom first.
-    storeys: Vec<Storey<'a>>,
+    stack_entries: Vec<StackEntry<'a>>,
     own: usize,
 }
 
 impl<'a> Stacked<'a> {
     /// The pictures of a stack, bottom first, in which `None` stands for a layer with no style.
     pub fn all(stack: &[Option<&'a Painter>]) -> Vec<Option<Self>> {
-        let storey = |(height, painter): (usize, &Option<_>)| {
-            Some(Storey { painter: (*painter)?, is_bottom: height == 0 })
+        let stack_entry = |(height, painter): (usize, &Option<_>)| {
+            Some(StackEntry { painter: (*painter)?, is_bottom: height == 0 })
         };
-        let (storeys, mut numbers) = (Vec::from_iter(stack.iter().enumerate().filter_map(storey)), 0..);
+        let (stack_entries, mut numbers) =
+            (Vec::from_iter(stack.iter().enumerate().filter_map(stack_entry)), 0..);
         let stacked = |painter: &Option<_>| {
-            Some(Self { own: painter.and_then(|_| numbers.next())?, storeys: storeys.clone() })
+            Some(Self { own: painter.and_then(|_| numbers.next())?, stack_entries: stack_entries.clone() })
         };
         stack.iter().map(stacked).collect()
     }
@@ -182,16 +191,17 @@ impl<'a> Stacked<'a> {
         square: Square,
         part: Rect,
     ) -> Result<Option<Canvas>, Error> {
-        let (storey, origin) = (self.storeys[self.own], Point::new(part.x.into(), part.y.into()));
+        let (stack_entry, origin) = (self.stack_entries[self.own], Point::new(part.x.into(), part.y.into()));
         let (plans, mut surface) =
-            (storey.painter.plans(lattice.zoom), Surface::new(part.width, part.height));
-        let ground = Ground::cut(storey, &plans.ground, lattice, square, lattice.corner(square) - origin)?;
+            (stack_entry.painter.plans(lattice.zoom), Surface::new(part.width, part.height));
+        let ground =
+            Ground::cut(stack_entry, &plans.ground, lattice, square, lattice.corner(square) - origin)?;
         let labels = placement.shown(self.own, part)?;
-        let mut labels = labels.chunk_by(|a, b| a.rule() == b.rule()).peekable();
-        for (number, step) in storey.painter.program.shown(lattice.zoom) {
-            match labels.next_if(|labels| labels[0].rule() == number) {
+        let mut labels = labels.chunk_by(|a, b| a.style_layer() == b.style_layer()).peekable();
+        for (number, step) in stack_entry.painter.program.shown(lattice.zoom) {
+            match labels.next_if(|labels| labels[0].style_layer() == number) {
                 Some(labels) => {
-                    crate::label::draw(labels, storey.painter, placement.lattice, origin, &mut surface);
+                    crate::label::draw(labels, stack_entry.painter, placement.lattice, origin, &mut surface);
                 }
                 None => ground.draw(number, step, &mut surface),
             }
@@ -206,7 +216,7 @@ impl Paint for Stacked<'_> {
         let mut canvas = None;
         for (world, window_of_world) in window.worlds() {
             let (lattice, whole) = (Lattice::new(&window_of_world), Lattice::new(window_of_world.whole()));
-            let mut placement = Placement::new(&self.storeys, &whole);
+            let mut placement = Placement::new(&self.stack_entries, &whole);
             for (square, part) in lattice.parts() {
                 let Some(picture) = self.square(&mut placement, &lattice, square, part)? else { continue };
                 if part == window.rect() {

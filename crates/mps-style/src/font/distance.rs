@@ -126,7 +126,7 @@ fn crossings(edges: &[Edge], y: f32) -> impl Iterator<Item = (f32, i32)> {
     })
 }
 
-/// The non-zero winding rule.
+/// The non-zero winding style layer.
 fn is_inside(crossings: impl Iterator<Item = (f32, i32)>, x: f32) -> bool {
     crossings.filter(|(at, _)| *at < x).map(|(_, way)| way).sum::<i32>() != 0
 }

@@ -21,12 +21,12 @@ const WEIGHTS: [(&str, u16); 10] = [
 
 /// A weight, from 100 to 900, and a slant.
 #[derive(Clone, Copy)]
-pub(super) struct Cut {
+pub(super) struct FontVariant {
     weight: u16,
     is_italic: bool,
 }
 
-impl Cut {
+impl FontVariant {
     /// The cut that a name such as `Open Sans Semibold Italic` asks for.
     pub(super) fn named(name: &str) -> Self {
         let name = plain_name(name);
@@ -51,7 +51,7 @@ pub(super) struct Font {
     index: u32,
     /// Each is a [`plain_name`].
     pub(super) names: Vec<String>,
-    pub(super) cut: Cut,
+    pub(super) cut: FontVariant,
     /// A hash of its file and its place there.
     pub(super) hash: u64,
 }
@@ -66,8 +66,10 @@ impl Font {
             if tables.cmap.is_none() || (tables.glyf.is_none() && tables.cff.is_none()) {
                 return Err("it has no outlines for characters".to_owned());
             }
-            let cut =
-                Cut { weight: face.weight().to_number(), is_italic: face.is_italic() || face.is_oblique() };
+            let cut = FontVariant {
+                weight: face.weight().to_number(),
+                is_italic: face.is_italic() || face.is_oblique(),
+            };
             Ok(Self {
                 bytes: Arc::clone(&bytes),
                 index,

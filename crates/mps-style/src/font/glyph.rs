@@ -1,6 +1,6 @@
 //! A glyph as pictures draw it: one field of distances serves every size, turn and halo.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
 use moka::sync::Cache;
 use mps_projection::Point;
@@ -16,11 +16,15 @@ const SIZE: f32 = 48.0;
 /// A halo is at most a quarter of an em wide, as in MapLibre.
 const SPREAD: Spread = Spread { buffer: 13, radius: 17.0 };
 
+/// The most shapes that are kept. One takes about 4 kB.
+const MOST_SHAPES: u64 = 4096;
+
 /// The hash of a font, and a glyph's number in it.
 type Key = (u64, u16);
 
-/// One takes about 4 kB.
-static SHAPES: LazyLock<Cache<Key, Option<Arc<Shape>>>> = LazyLock::new(|| Cache::new(4096));
+/// The shapes of the glyphs of some fonts.
+#[derive(Default)]
+pub(super) struct ShapeCache(OnceLock<Cache<Key, Option<Arc<Shape>>>>);
 
 /// Positions are ems to the right of and below the glyph's origin.
 pub(crate) struct Shape {
@@ -34,8 +38,8 @@ impl Shape {
     pub(crate) const REACH: f64 = 0.25;
 
     /// `None` for a space, and for a damaged glyph.
-    pub(super) fn of(font: &Font, face: &Face, id: u16) -> Option<Arc<Self>> {
-        SHAPES.get_with((font.hash, id), || {
+    pub(super) fn of(font: &Font, face: &Face, id: u16, cache: &ShapeCache) -> Option<Arc<Self>> {
+        cache.0.get_or_init(|| Cache::new(MOST_SHAPES)).get_with((font.hash, id), || {
             let field =
                 Field::of(&outline::edges(face, GlyphId(id), SIZE / f32::from(face.units_per_em()))?, SPREAD);
             let corner = |x: i32, y: i32| Point::new(x.into(), y.into()) * f64::from(SIZE).recip();

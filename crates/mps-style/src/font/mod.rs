@@ -15,7 +15,8 @@ use std::sync::LazyLock;
 use mps_input::Error;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use self::face::{Cut, Font, plain_name};
+use self::face::{Font, FontVariant, plain_name};
+use self::glyph::ShapeCache;
 pub(crate) use self::glyph::{Shape, icon_distance};
 pub(crate) use self::shaping::{Section, Setting, Text, Typesetter};
 
@@ -33,6 +34,7 @@ static BUILT_IN: LazyLock<Vec<Font>> = LazyLock::new(|| {
 /// A stack is a list of fonts' names with commas between them, such as `Inter Bold,Noto Sans Bold`.
 pub struct Fonts {
     added: Vec<Font>,
+    shapes: ShapeCache,
 }
 
 impl Fonts {
@@ -42,7 +44,7 @@ impl Fonts {
         for path in folders {
             added.extend(folder::read(path)?);
         }
-        Ok(Self { added })
+        Ok(Self { added, shapes: ShapeCache::default() })
     }
 
     /// The files that [`Self::open`] reads.
@@ -74,7 +76,7 @@ impl Fonts {
     /// the rest by their cut.
     fn resolve(&self, stack: &str) -> Vec<&Font> {
         let names: Vec<_> = stack.split(',').map(plain_name).collect();
-        let cut = Cut::named(stack.split(',').next().unwrap_or_default());
+        let cut = FontVariant::named(stack.split(',').next().unwrap_or_default());
         let fallback = BUILT_IN.iter().min_by_key(|font| font.cut.distance(cut));
         let mut fonts: Vec<_> = self.added.iter().chain(BUILT_IN.iter()).collect();
         fonts.sort_by_cached_key(|font| {

@@ -14,24 +14,24 @@ pub(super) type Edge = [Position; 2];
 
 /// The edges of a glyph at `scale` pixels to the font's unit. A space has none, and a damaged glyph is `None`.
 pub(super) fn edges(face: &Face, glyph: GlyphId, scale: f32) -> Option<Vec<Edge>> {
-    let mut pen = Pen { scale, start: [0.0; 2], at: [0.0; 2], edges: Vec::new() };
-    let is_whole = face.outline_glyph(glyph, &mut pen).is_some() || pen.edges.is_empty();
-    let is_near = pen.edges.as_flattened().as_flattened().iter().all(|along| along.abs() < FARTHEST);
-    (is_whole && is_near && pen.edges.len() < MOST_EDGES).then_some(pen.edges)
+    let mut flattener = OutlineFlattener { scale, start: [0.0; 2], at: [0.0; 2], edges: Vec::new() };
+    let is_whole = face.outline_glyph(glyph, &mut flattener).is_some() || flattener.edges.is_empty();
+    let is_near = flattener.edges.as_flattened().as_flattened().iter().all(|along| along.abs() < FARTHEST);
+    (is_whole && is_near && flattener.edges.len() < MOST_EDGES).then_some(flattener.edges)
 }
 
 pub(super) fn between(from: Position, to: Position, share: f32) -> Position {
     [from[0] + (to[0] - from[0]) * share, from[1] + (to[1] - from[1]) * share]
 }
 
-struct Pen {
+struct OutlineFlattener {
     scale: f32,
     start: Position,
     at: Position,
     edges: Vec<Edge>,
 }
 
-impl Pen {
+impl OutlineFlattener {
     fn scaled(&self, x: f32, y: f32) -> Position {
         [x * self.scale, y * self.scale]
     }
@@ -64,7 +64,7 @@ impl Pen {
     }
 }
 
-impl OutlineBuilder for Pen {
+impl OutlineBuilder for OutlineFlattener {
     fn move_to(&mut self, x: f32, y: f32) {
         self.close();
         self.start = self.scaled(x, y);

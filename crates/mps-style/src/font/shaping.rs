@@ -221,7 +221,7 @@ impl<'a> Typesetter<'a> {
             let is_spaced = SPACED.contains(&run.script)
                 && infos.get(nth + 1).is_none_or(|next| next.cluster != info.cluster);
             Shaped {
-                shape: Shape::of(run.font, face, info.glyph_id as u16),
+                shape: Shape::of(run.font, face, info.glyph_id as u16, &self.fonts.shapes),
                 cluster: run.bytes.start + info.cluster as usize,
                 advance: f64::from(at.x_advance) * scale + if is_spaced { spacing } else { 0.0 },
                 offset: Point::new(at.x_offset.into(), -f64::from(at.y_offset)) * scale,

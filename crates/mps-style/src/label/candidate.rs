@@ -6,7 +6,7 @@ use mps_projection::Point;
 use mps_vector::Extent;
 
 use super::anchors;
-use super::symbol::{Badge, Manner, Name, Seat, Symbol};
+use super::symbol::{IconSymbol, Name, Symbol, SymbolOptions, TextAnchor};
 use crate::draw::route::{Route, turned};
 use crate::sprite::Atlas;
 
@@ -52,7 +52,7 @@ pub(super) struct Candidate {
     pub(super) anchor: Point,
     pub(super) lettering: Option<Lettering>,
     /// The icon's pose, and its box there before it is scaled.
-    pub(super) badge: Option<(Pose, Extent)>,
+    pub(super) icon_symbol: Option<(Pose, Extent)>,
     pub(super) claims: Vec<Claim>,
     /// The box around its claims, its ink and its anchor.
     pub(super) extent: Extent,
@@ -65,32 +65,38 @@ pub(super) fn all(
     line: Option<(&Route, f64)>,
     atlas: Option<&Atlas>,
 ) -> Vec<Candidate> {
-    let (name, badge) = (symbol.name.as_ref(), symbol.badge.as_ref());
-    let make = |seat: Option<Seat>, has_name: bool, has_badge: bool| {
+    let (name, icon_symbol) = (symbol.name.as_ref(), symbol.icon_symbol.as_ref());
+    let make = |text_anchor: Option<TextAnchor>, has_name: bool, has_badge: bool| {
         let extent = Extent::around([anchor]);
         let mut it = Candidate {
             symbol: symbol.clone(),
             anchor,
             lettering: None,
-            badge: None,
+            icon_symbol: None,
             claims: Vec::new(),
             extent,
         };
-        if let Some((name, seat)) = name.zip(seat).filter(|_| has_name) {
-            it.letter(name, seat, line.filter(|_| name.manner.follows_line))?;
+        if let Some((name, text_anchor)) = name.zip(text_anchor).filter(|_| has_name) {
+            it.letter(name, text_anchor, line.filter(|_| name.options.follows_line))?;
         }
-        if let Some(badge) = badge.filter(|_| has_badge) {
-            it.badge(badge, name.zip(seat), line.filter(|_| badge.manner.follows_line), atlas?)?;
+        if let Some(icon_symbol) = icon_symbol.filter(|_| has_badge) {
+            it.icon_symbol(
+                icon_symbol,
+                name.zip(text_anchor),
+                line.filter(|_| icon_symbol.options.follows_line),
+                atlas?,
+            )?;
         }
         Some(it)
     };
-    let seats = || name.iter().flat_map(|name| &name.seats).map(|seat| Some(*seat));
-    let mut all = Vec::from_iter(seats().filter_map(|seat| make(seat, true, true)));
-    if badge.is_some_and(|badge| badge.manner.is_optional) {
-        all.extend(seats().filter_map(|seat| make(seat, true, false)));
+    let text_anchors =
+        || name.iter().flat_map(|name| &name.text_anchors).map(|text_anchor| Some(*text_anchor));
+    let mut all = Vec::from_iter(text_anchors().filter_map(|text_anchor| make(text_anchor, true, true)));
+    if icon_symbol.is_some_and(|icon_symbol| icon_symbol.options.is_optional) {
+        all.extend(text_anchors().filter_map(|text_anchor| make(text_anchor, true, false)));
     }
-    if badge.is_some() && name.is_none_or(|name| name.manner.is_optional) {
-        all.extend(make(seats().next().flatten(), false, true));
+    if icon_symbol.is_some() && name.is_none_or(|name| name.options.is_optional) {
+        all.extend(make(text_anchors().next().flatten(), false, true));
     }
     all
 }
@@ -103,24 +109,26 @@ impl Lettering {
             Self::Straight(pose, justify) => {
                 let origins =
                     name.text.glyphs.iter().map(|glyph| glyph.origin + RIGHT * (justify * glyph.slack));
-                origins.map(|origin| Pose { origin: pose.apply(origin * name.manner.size), ..pose }).collect()
+                origins
+                    .map(|origin| Pose { origin: pose.apply(origin * name.options.size), ..pose })
+                    .collect()
             }
         }
     }
 }
 
 impl Candidate {
-    fn claim(&mut self, extent: Extent, manner: &Manner) {
-        self.claims.push(Claim { extent, yields: manner.yields, blocks: manner.blocks });
+    fn claim(&mut self, extent: Extent, options: &SymbolOptions) {
+        self.claims.push(Claim { extent, yields: options.yields, blocks: options.blocks });
         self.extent = self.extent.union(extent);
     }
 
-    fn letter(&mut self, name: &Name, seat: Seat, line: Option<(&Route, f64)>) -> Option<()> {
-        let (manner, size) = (&name.manner, name.manner.size);
-        let origin = self.anchor + manner.shift + turned(seat.corner * size, manner.turn);
+    fn letter(&mut self, name: &Name, text_anchor: TextAnchor, line: Option<(&Route, f64)>) -> Option<()> {
+        let (options, size) = (&name.options, name.options.size);
+        let origin = self.anchor + options.shift + turned(text_anchor.corner * size, options.turn);
         let lettering = match line {
-            Some((route, distance)) => Lettering::Curved(follow(name, seat, route, distance)?),
-            None => Lettering::Straight(Pose { origin, direction: manner.turn }, seat.justify),
+            Some((route, distance)) => Lettering::Curved(follow(name, text_anchor, route, distance)?),
+            None => Lettering::Straight(Pose { origin, direction: options.turn }, text_anchor.justify),
         };
         let poses = lettering.poses(name);
         let boxes = name.text.glyphs.iter().zip(poses).map(|(glyph, pose)| {
@@ -131,62 +139,67 @@ impl Candidate {
         });
         let boxes = Vec::from_iter(boxes);
         let ink = boxes.iter().copied().reduce(Extent::union)?;
-        if line.is_none() && manner.turn == RIGHT {
+        if line.is_none() && options.turn == RIGHT {
             self.claim(
                 ink.union(Extent { min: origin, max: origin + name.text.size * size }).grown(name.padding),
-                manner,
+                options,
             );
         } else {
             // A space has no box, so each claim reaches to the next letter.
             let pairs = boxes.iter().zip(boxes.iter().skip(1).chain(boxes.last()));
-            pairs.for_each(|(one, next)| self.claim(one.union(*next).grown(name.padding), manner));
+            pairs.for_each(|(one, next)| self.claim(one.union(*next).grown(name.padding), options));
         }
-        self.extent = self.extent.union(ink.grown(manner.halo.width + manner.halo.blur + 2.0));
+        self.extent = self.extent.union(ink.grown(options.halo.width + options.halo.blur + 2.0));
         self.lettering = Some(lettering);
         Some(())
     }
 
-    fn badge(
+    fn icon_symbol(
         &mut self,
-        badge: &Badge,
-        text: Option<(&Name, Seat)>,
+        icon_symbol: &IconSymbol,
+        text: Option<(&Name, TextAnchor)>,
         line: Option<(&Route, f64)>,
         atlas: &Atlas,
     ) -> Option<()> {
-        let (icon, manner) = (atlas.icon(&badge.icon)?, &badge.manner);
-        let mut room = Extent { min: badge.corner, max: badge.corner + icon.size() };
-        if let Some((name, seat)) = text.filter(|_| badge.fit != [None; 2]) {
-            let (corner, size) = (seat.corner * name.manner.size, name.text.size * name.manner.size);
+        let (icon, options) = (atlas.icon(&icon_symbol.icon)?, &icon_symbol.options);
+        let mut room = Extent { min: icon_symbol.corner, max: icon_symbol.corner + icon.size() };
+        if let Some((name, text_anchor)) = text.filter(|_| icon_symbol.fit != [None; 2]) {
+            let (corner, size) = (text_anchor.corner * name.options.size, name.text.size * name.options.size);
             let [x, y] = [(0, corner.x, size.x, icon.size().x), (1, corner.y, size.y, icon.size().y)].map(
-                |(axis, from, length, own)| match badge.fit[axis] {
+                |(axis, from, length, own)| match icon_symbol.fit[axis] {
                     Some([before, after]) => {
-                        icon.fitted(axis, [from - before, from + length + after].map(|it| it / manner.size))
+                        icon.fitted(axis, [from - before, from + length + after].map(|it| it / options.size))
                     }
-                    None => [-own, own].map(|side| (from + length / 2.0) / manner.size + side / 2.0),
+                    None => [-own, own].map(|side| (from + length / 2.0) / options.size + side / 2.0),
                 },
             );
             room = Extent { min: Point::new(x[0], y[0]), max: Point::new(x[1], y[1]) };
         }
         let along = line.map_or(RIGHT, |(route, distance)| route.direction(distance, 1.0));
-        let along = if manner.stays_upright && along.x < 0.0 { along * -1.0 } else { along };
-        let pose = Pose { origin: self.anchor + manner.shift, direction: turned(manner.turn, along) };
-        let Extent { min, max } =
-            Extent::around(pose.corners(Extent { min: room.min * manner.size, max: room.max * manner.size }));
-        let [top, right, bottom, left] = badge.padding;
-        self.claim(Extent { min: min - Point::new(left, top), max: max + Point::new(right, bottom) }, manner);
-        (self.extent, self.badge) = (self.extent.union(Extent { min, max }.grown(2.0)), Some((pose, room)));
+        let along = if options.stays_upright && along.x < 0.0 { along * -1.0 } else { along };
+        let pose = Pose { origin: self.anchor + options.shift, direction: turned(options.turn, along) };
+        let Extent { min, max } = Extent::around(
+            pose.corners(Extent { min: room.min * options.size, max: room.max * options.size }),
+        );
+        let [top, right, bottom, left] = icon_symbol.padding;
+        self.claim(
+            Extent { min: min - Point::new(left, top), max: max + Point::new(right, bottom) },
+            options,
+        );
+        (self.extent, self.icon_symbol) =
+            (self.extent.union(Extent { min, max }.grown(2.0)), Some((pose, room)));
         Some(())
     }
 }
 
 /// The poses of a text's glyphs along a line, in whichever direction keeps them upright. `None` if there is no room,
 /// or the line bends too much.
-fn follow(name: &Name, seat: Seat, route: &Route, distance: f64) -> Option<Vec<Pose>> {
-    let (manner, size) = (&name.manner, name.manner.size);
+fn follow(name: &Name, text_anchor: TextAnchor, route: &Route, distance: f64) -> Option<Vec<Pose>> {
+    let (options, size) = (&name.options, name.options.size);
     let is_reversed =
-        manner.stays_upright && route.direction(distance, name.text.size.x * size / 2.0).x < 0.0;
+        options.stays_upright && route.direction(distance, name.text.size.x * size / 2.0).x < 0.0;
     let sense = if is_reversed { -1.0 } else { 1.0 };
-    let at = |ems: f64| distance + sense * (seat.corner.x + ems) * size;
+    let at = |ems: f64| distance + sense * (text_anchor.corner.x + ems) * size;
     let (from, to) = (at(0.0).min(at(name.text.size.x)), at(0.0).max(at(name.text.size.x)));
     if from < -0.5
         || to > route.length() + 0.5
@@ -195,11 +208,11 @@ fn follow(name: &Name, seat: Seat, route: &Route, distance: f64) -> Option<Vec<P
         return None;
     }
     let poses = name.text.glyphs.iter().map(|glyph| {
-        let middle = at(glyph.pivot + seat.justify * glyph.slack);
+        let middle = at(glyph.pivot + text_anchor.justify * glyph.slack);
         let direction = route.direction(middle, size / 2.0) * sense;
-        let offset = Point::new(glyph.origin.x - glyph.pivot, glyph.origin.y + seat.corner.y) * size;
-        let origin = route.at(middle) + manner.shift + turned(offset, direction);
-        (!manner.stays_upright || direction.x > LEANING).then_some(Pose { origin, direction })
+        let offset = Point::new(glyph.origin.x - glyph.pivot, glyph.origin.y + text_anchor.corner.y) * size;
+        let origin = route.at(middle) + options.shift + turned(offset, direction);
+        (!options.stays_upright || direction.x > LEANING).then_some(Pose { origin, direction })
     });
     poses.collect()
 }

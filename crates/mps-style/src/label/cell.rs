@@ -1,6 +1,6 @@
 //! The candidates whose anchors lie in one square of the lattice. They depend on that square alone.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use mps_input::{SharedCache, Work};
@@ -13,11 +13,11 @@ use super::symbol::{Symbol, Way};
 use super::{REACH, anchors};
 use crate::draw::lattice::{Lattice, Square};
 use crate::draw::route::Route;
-use crate::draw::{Storey, cut};
+use crate::draw::{StackEntry, cut};
 use crate::font::Typesetter;
 use crate::program::{Plan, Program, Values};
-use crate::rule::Origin;
 use crate::sprite::Atlas;
+use crate::style_layer::Origin;
 
 /// A cell's side, in pixels of an ordinary screen: that of MapLibre's tiles, so that lines have as many names.
 pub(super) const SIDE: u32 = 512;
@@ -32,8 +32,19 @@ const BUCKETS: usize = ((SIDE as f64 + 2.0 * REACH) / BUCKET) as usize;
 /// By painter, its features' epoch, whether it is at the bottom, lattice and square.
 type Key = (u64, Option<u64>, bool, u64, Square);
 
-static CELLS: LazyLock<SharedCache<Key, Arc<Cell>>> =
-    LazyLock::new(|| SharedCache::new(64 << 20, |cell| cell.bytes()));
+/// The placed labels of some painters, within one budget. Clones share them.
+#[derive(Clone)]
+pub struct LabelCache(Arc<SharedCache<Key, Arc<Cell>>>);
+
+impl LabelCache {
+    /// The budget of a painter that is given no other cache.
+    pub const DEFAULT_BYTES: u64 = 64 << 20;
+
+    /// A cache of about so many bytes.
+    pub fn new(bytes: u64) -> Self {
+        Self(Arc::new(SharedCache::new(bytes, |cell| cell.bytes())))
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Cell {
@@ -50,18 +61,18 @@ pub(super) struct Entry {
     pub(super) solitude: f64,
 }
 
-/// Features that look alike to the rules of symbols.
-struct Kin {
-    rules: Arc<[u32]>,
+/// Features that look alike to the style layers of symbols.
+struct SymbolClass {
+    style_layers: Arc<[u32]>,
     feature: maplibre_expr::Feature,
 }
 
-/// Gives each feature that some rule labels the number of its kin.
+/// Gives each feature that some style layer labels the number of its class.
 struct Sorter<'a> {
     program: &'a Program,
     plan: &'a Plan<u32>,
     origin: &'a Origin,
-    kins: Vec<Kin>,
+    symbol_classes: Vec<SymbolClass>,
     known: HashMap<(usize, u64), u32>,
 }
 
@@ -72,11 +83,12 @@ impl Chooser for Sorter<'_> {
 
     fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
         let group = &self.plan.groups[layer];
-        let rules = group.class(self.program, &self.plan.context, feature, |rule, _| Some(rule));
-        (!rules.is_empty()).then(|| {
+        let style_layers =
+            group.class(self.program, &self.plan.context, feature, |style_layer, _| Some(style_layer));
+        (!style_layers.is_empty()).then(|| {
             *self.known.entry((layer, group.read.hash(feature))).or_insert_with(|| {
-                self.kins.push(Kin { rules, feature: group.read.of(feature) });
-                self.kins.len() as u32 - 1
+                self.symbol_classes.push(SymbolClass { style_layers, feature: group.read.of(feature) });
+                self.symbol_classes.len() as u32 - 1
             })
         })
     }
@@ -93,13 +105,27 @@ struct Gathering<'a> {
 }
 
 impl Cell {
-    pub(super) fn get(storey: Storey, lattice: &Lattice, square: Square) -> Result<Arc<Self>, Error> {
-        let key = (storey.painter.number, storey.painter.epoch(), storey.is_bottom, lattice.key, square);
-        CELLS.get_or_make(&key, || Self::new(storey, lattice, square).map(Arc::new))
+    pub(super) fn get(
+        stack_entry: StackEntry,
+        lattice: &Lattice,
+        square: Square,
+    ) -> Result<Arc<Self>, Error> {
+        let key = (
+            stack_entry.painter.number,
+            stack_entry.painter.epoch(),
+            stack_entry.is_bottom,
+            lattice.key,
+            square,
+        );
+        stack_entry
+            .painter
+            .labels
+            .0
+            .get_or_make(&key, || Self::new(stack_entry, lattice, square).map(Arc::new))
     }
 
-    fn new(storey: Storey, lattice: &Lattice, square: Square) -> Result<Self, Error> {
-        let (painter, plans) = (storey.painter, storey.painter.plans(lattice.zoom));
+    fn new(stack_entry: StackEntry, lattice: &Lattice, square: Square) -> Result<Self, Error> {
+        let (painter, plans) = (stack_entry.painter, stack_entry.painter.plans(lattice.zoom));
         let (program, plan, atlas) = (&painter.program, &plans.symbols, painter.atlas(false));
         let mut gathering = Gathering {
             window: lattice.window(square),
@@ -109,48 +135,66 @@ impl Cell {
             plots: [0; _],
         };
         let (mut typesetter, mut context) = (Typesetter::new(&painter.fonts), plan.context.clone());
-        for source in storey.sources(plan) {
-            let mut sorter =
-                Sorter { program, plan, origin: &source.0, kins: Vec::new(), known: HashMap::default() };
+        for source in stack_entry.sources(plan) {
+            let mut sorter = Sorter {
+                program,
+                plan,
+                origin: &source.0,
+                symbol_classes: Vec::new(),
+                known: HashMap::default(),
+            };
             let cutting = cut(source, (lattice, square, REACH), (Point::default(), 1.0), &mut sorter)?;
-            let mut members = vec![(Geometry::Points, Vec::new()); sorter.kins.len()];
+            let mut members = vec![(Geometry::Points, Vec::new()); sorter.symbol_classes.len()];
             let (mut order, mut is_here) = (Vec::new(), vec![false; members.len()]);
-            for (nth, (kin, geometry)) in cutting.features().map(|(kin, it)| (kin as usize, it)).enumerate() {
+            for (nth, (symbol_class, geometry)) in
+                cutting.features().map(|(symbol_class, it)| (symbol_class as usize, it)).enumerate()
+            {
                 let paths = Vec::from_iter(cutting.paths(nth));
-                if !is_here[kin] && Extent::around(paths.iter().copied().flatten().copied()).meets(OWN) {
-                    is_here[kin] = true;
-                    order.push(kin);
+                if !is_here[symbol_class]
+                    && Extent::around(paths.iter().copied().flatten().copied()).meets(OWN)
+                {
+                    is_here[symbol_class] = true;
+                    order.push(symbol_class);
                 }
-                members[kin].0 = geometry;
-                members[kin].1.push(paths);
+                members[symbol_class].0 = geometry;
+                members[symbol_class].1.push(paths);
             }
             // Those that have the right of way go first, so that a crowd leaves out the least.
             let mut jobs = Vec::new();
-            for kin in order {
+            for symbol_class in order {
                 Work::tick()?;
-                let Kin { rules, feature } = &mut sorter.kins[kin];
+                let SymbolClass { style_layers, feature } = &mut sorter.symbol_classes[symbol_class];
                 std::mem::swap(&mut context.feature, feature);
-                let key = |rule: u32| {
-                    Values { step: &program.steps[rule as usize], context: &context }
+                let key = |style_layer: u32| {
+                    Values { step: &program.steps[style_layer as usize], context: &context }
                         .number("symbol-sort-key")
                 };
-                let rings = members[kin].1.iter().flatten().filter(|_| members[kin].0 == Geometry::Rings);
+                let rings = members[symbol_class]
+                    .1
+                    .iter()
+                    .flatten()
+                    .filter(|_| members[symbol_class].0 == Geometry::Rings);
                 let area =
                     rings.flat_map(|ring| ring.array_windows()).map(|&[a, b]| a.cross(b)).sum::<f64>().abs();
-                jobs.extend(rules.iter().map(|rule| (*rule, key(*rule), area, kin)));
+                jobs.extend(
+                    style_layers
+                        .iter()
+                        .map(|style_layer| (*style_layer, key(*style_layer), area, symbol_class)),
+                );
                 std::mem::swap(&mut context.feature, feature);
             }
             jobs.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)).then(b.2.total_cmp(&a.2)));
-            for (rule, sort_key, _, kin) in jobs {
+            for (style_layer, sort_key, _, symbol_class) in jobs {
                 Work::tick()?;
-                let ((geometry, features), feature) = (&members[kin], &mut sorter.kins[kin].feature);
+                let ((geometry, features), feature) =
+                    (&members[symbol_class], &mut sorter.symbol_classes[symbol_class].feature);
                 let mut points = features.iter().flatten().copied().flatten();
                 if *geometry == Geometry::Points && !points.any(|at| gathering.plot(*at).is_some()) {
                     continue;
                 }
                 std::mem::swap(&mut context.feature, feature);
-                let values = Values { step: &program.steps[rule as usize], context: &context };
-                if let Some(symbol) = Symbol::new((rule, sort_key), values, &mut typesetter, atlas) {
+                let values = Values { step: &program.steps[style_layer as usize], context: &context };
+                if let Some(symbol) = Symbol::new((style_layer, sort_key), values, &mut typesetter, atlas) {
                     gathering.add(&Arc::new(symbol), *geometry, features);
                 }
                 std::mem::swap(&mut context.feature, feature);
@@ -195,10 +239,10 @@ impl Cell {
 }
 
 impl Entry {
-    /// `Less` if it has the right of way, by its rule and its sort key. A later rule goes first.
+    /// `Less` if it has the right of way, by its style layer and its sort key. A later style layer goes first.
     pub(super) fn precedence(&self, other: &Self) -> std::cmp::Ordering {
         let (own, other) = (&self.candidate.symbol, &other.candidate.symbol);
-        other.rule.cmp(&own.rule).then(own.sort_key.total_cmp(&other.sort_key))
+        other.style_layer.cmp(&own.style_layer).then(own.sort_key.total_cmp(&other.sort_key))
     }
 }
 
@@ -235,9 +279,9 @@ impl Gathering<'_> {
             (Way::Along(spacing), _) => Some(spacing),
             (Way::AtPoints | Way::InTheMiddle, _) => None,
         };
-        let name = symbol.name.as_ref().filter(|name| name.manner.follows_line);
+        let name = symbol.name.as_ref().filter(|name| name.options.follows_line);
         let length = name.map_or(if symbol.way == Way::AtPoints { 0.0 } else { 16.0 }, |it| {
-            it.text.size.x * it.manner.size
+            it.text.size.x * it.options.size
         });
         let paths = features.concat();
         // An arrow must not turn round a corner into another street, so only named lines are joined.

@@ -6,13 +6,13 @@ use mps_vector::{Extent, Surface};
 
 use super::candidate::{Lettering, Pose};
 use super::placement::Label;
-use super::symbol::{Badge, Halo, Name};
+use super::symbol::{Halo, IconSymbol, Name};
 use crate::draw::Painter;
 use crate::draw::lattice::Lattice;
 use crate::draw::route::turned;
 use crate::font::{Shape, icon_distance};
 
-/// Draws the labels of one rule on a surface whose corner is at `origin` in the picture.
+/// Draws the labels of one style layer on a surface whose corner is at `origin` in the picture.
 pub(crate) fn draw(
     labels: &[Label],
     painter: &Painter,
@@ -20,24 +20,26 @@ pub(crate) fn draw(
     origin: Point,
     surface: &mut Surface,
 ) {
-    let pen =
-        |label: &Label| Pen { corner: lattice.corner(label.square) - origin, density: lattice.density() };
+    let renderer = |label: &Label| LabelRenderer {
+        corner: lattice.corner(label.square) - origin,
+        density: lattice.density(),
+    };
     for label in labels {
         let candidate = label.candidate();
-        if let Some((badge, place)) = candidate.symbol.badge.as_ref().zip(candidate.badge) {
-            pen(label).badge(badge, place, painter, surface);
+        if let Some((icon_symbol, place)) = candidate.symbol.icon_symbol.as_ref().zip(candidate.icon_symbol) {
+            renderer(label).icon_symbol(icon_symbol, place, painter, surface);
         }
     }
     for label in labels {
         let candidate = label.candidate();
         if let Some((name, lettering)) = candidate.symbol.name.as_ref().zip(candidate.lettering.as_ref()) {
-            pen(label).name(name, lettering, surface);
+            renderer(label).name(name, lettering, surface);
         }
     }
 }
 
 /// From a cell's pixels to the surface's.
-struct Pen {
+struct LabelRenderer {
     corner: Point,
     density: f64,
 }
@@ -70,7 +72,7 @@ impl Edge {
     }
 }
 
-impl Pen {
+impl LabelRenderer {
     /// The pose on the surface. It is rounded as a cell's corner is, so that every window samples alike.
     fn placed(&self, pose: Pose) -> Pose {
         let Point { x, y } = pose.origin * (self.density * 256.0);
@@ -86,8 +88,8 @@ impl Pen {
         }
         for is_halo in [true, false] {
             for (glyph, pose) in name.text.glyphs.iter().zip(&poses) {
-                let em = name.manner.size * glyph.scale * self.density;
-                let halo = || Edge::of_halo(name.manner.halo, self.density, Shape::REACH * em);
+                let em = name.options.size * glyph.scale * self.density;
+                let halo = || Edge::of_halo(name.options.halo, self.density, Shape::REACH * em);
                 let Some(edge) = (if is_halo { halo() } else { Some(Edge::sharp(glyph.colour)) }) else {
                     break;
                 };
@@ -102,10 +104,17 @@ impl Pen {
         }
     }
 
-    fn badge(&self, badge: &Badge, (pose, room): (Pose, Extent), painter: &Painter, surface: &mut Surface) {
-        let scale = badge.manner.size * self.density;
-        let Some(icon) =
-            [scale > 1.0, false].into_iter().find_map(|is_dense| painter.atlas(is_dense)?.icon(&badge.icon))
+    fn icon_symbol(
+        &self,
+        icon_symbol: &IconSymbol,
+        (pose, room): (Pose, Extent),
+        painter: &Painter,
+        surface: &mut Surface,
+    ) {
+        let scale = icon_symbol.options.size * self.density;
+        let Some(icon) = [scale > 1.0, false]
+            .into_iter()
+            .find_map(|is_dense| painter.atlas(is_dense)?.icon(&icon_symbol.icon))
         else {
             return;
         };
@@ -120,10 +129,10 @@ impl Pen {
             (pose.corners(scaled), |at: Point| icon.unstretched(turned(at - pose.origin, back), room));
         if !icon.is_distances() {
             return surface
-                .shade(corners, |at| icon.colour(within(at), f32::from(badge.colour.0[3]) / 255.0));
+                .shade(corners, |at| icon.colour(within(at), f32::from(icon_symbol.colour.0[3]) / 255.0));
         }
-        let halo = Edge::of_halo(badge.manner.halo, self.density, f64::from(icon_distance(0)) * scale);
-        for edge in halo.into_iter().chain([Edge::sharp(badge.colour)]) {
+        let halo = Edge::of_halo(icon_symbol.options.halo, self.density, f64::from(icon_distance(0)) * scale);
+        for edge in halo.into_iter().chain([Edge::sharp(icon_symbol.colour)]) {
             surface.shade(corners, |at| {
                 edge.colour(icon_distance(icon.colour(within(at), 1.0).0[3]) * scale as f32)
             });

@@ -1,8 +1,8 @@
 //! Names and icons.
 //!
-//! A rule makes a [`symbol`] of a feature. Each way to put that at one of the feature's [`anchors`] is a [`candidate`].
-//! They are worked out for one [`cell`] of the lattice at a time, and kept. [`placement`] says which are shown, and
-//! [`ink`] draws them.
+//! A style layer makes a [`symbol`] of a feature. Each way to put that at one of the feature's [`anchors`] is a
+//! [`candidate`]. They are worked out for one [`cell`] of the lattice at a time, and kept. [`placement`] says which are
+//! shown, and [`ink`] draws them.
 
 mod anchors;
 mod candidate;
@@ -11,6 +11,7 @@ mod ink;
 mod placement;
 mod symbol;
 
+pub use cell::LabelCache;
 pub(crate) use ink::draw;
 pub(crate) use placement::Placement;
 

@@ -15,7 +15,7 @@ use mps_vector::Extent;
 use super::REACH;
 use super::candidate::Candidate;
 use super::cell::{Cell, Entry, SIDE};
-use crate::draw::Storey;
+use crate::draw::StackEntry;
 use crate::draw::lattice::{Lattice, Square};
 
 /// The longest chain of candidates that is followed, each in the way of the next. One whose fate hangs on a longer
@@ -27,7 +27,7 @@ const RECENT: usize = 256;
 /// A candidate, with where it is from.
 #[derive(Clone)]
 pub(crate) struct Label {
-    storey: usize,
+    stack_entry: usize,
     pub(super) square: Square,
     cell: Arc<Cell>,
     number: u32,
@@ -49,16 +49,16 @@ impl Label {
             .is_none_or(|before| before.anchor != self.entry().anchor)
     }
 
-    pub(crate) fn rule(&self) -> u32 {
-        self.candidate().symbol.rule
+    pub(crate) fn style_layer(&self) -> u32 {
+        self.candidate().symbol.style_layer
     }
 
     /// `Less` if it has the right of way. A higher layer goes first.
     fn precedence(&self, other: &Self) -> Ordering {
         let place = |it: &Self| (it.entry().anchor, it.square, it.number);
         other
-            .storey
-            .cmp(&self.storey)
+            .stack_entry
+            .cmp(&self.stack_entry)
             .then_with(|| self.entry().precedence(other.entry()))
             .then_with(|| place(self).cmp(&place(other)))
     }
@@ -71,7 +71,7 @@ impl Label {
             return false;
         }
         let words = |it: &Candidate| it.symbol.name.as_ref().map(|name| name.words);
-        let is_alike = self.storey == later.storey && words(own) == words(other);
+        let is_alike = self.stack_entry == later.stack_entry && words(own) == words(other);
         let is_rival = (self.square, self.entry().anchor) == (later.square, later.entry().anchor);
         if is_alike && (is_rival || (other.anchor + shift - own.anchor).length() < later.entry().solitude) {
             return true;
@@ -99,7 +99,7 @@ struct Known {
 
 /// The labels of a stack in one lattice.
 pub(crate) struct Placement<'a> {
-    storeys: &'a [Storey<'a>],
+    stack_entries: &'a [StackEntry<'a>],
     pub(crate) lattice: &'a Lattice<'a>,
     cells: HashMap<(usize, Square), Arc<Cell>>,
     known: HashMap<(usize, Square, u32), Known>,
@@ -108,45 +108,51 @@ pub(crate) struct Placement<'a> {
 }
 
 impl<'a> Placement<'a> {
-    pub(crate) fn new(storeys: &'a [Storey<'a>], lattice: &'a Lattice) -> Self {
-        Self { storeys, lattice, cells: HashMap::default(), known: HashMap::default(), winners: Vec::new() }
+    pub(crate) fn new(stack_entries: &'a [StackEntry<'a>], lattice: &'a Lattice) -> Self {
+        Self {
+            stack_entries,
+            lattice,
+            cells: HashMap::default(),
+            known: HashMap::default(),
+            winners: Vec::new(),
+        }
     }
 
-    /// The labels of one storey that show in a part of the picture, in the order in which they are drawn.
-    pub(crate) fn shown(&mut self, storey: usize, part: Rect) -> Result<Vec<Label>, Error> {
+    /// The labels of one style of the stack that show in a part of the picture, in the order in which they are drawn.
+    pub(crate) fn shown(&mut self, stack_entry: usize, part: Rect) -> Result<Vec<Label>, Error> {
         let corners =
             [part.centre_of(0.0, 0.0), part.centre_of(f64::from(part.width - 1), f64::from(part.height - 1))];
         let extent = Extent::around(corners.map(|corner| self.lattice.position(corner))).grown(1.0);
         let square = Square { x: 0, y: 0, side: SIDE };
         let mut shown = Vec::new();
-        for label in self.near(storey, square, extent)? {
+        for label in self.near(stack_entry, square, extent)? {
             if self.verdict(&label, DEPTH)?.is_some_and(|(is_shown, _)| is_shown) {
                 shown.push(label);
             }
         }
         // Where a style lets labels overlap, the higher sort key is on top.
-        shown.sort_by(|a, b| a.rule().cmp(&b.rule()).then_with(|| a.precedence(b)));
+        shown.sort_by(|a, b| a.style_layer().cmp(&b.style_layer()).then_with(|| a.precedence(b)));
         Ok(shown)
     }
 
-    /// The candidates of a storey that reach into a box, which is given from the corner of a square.
-    fn near(&mut self, storey: usize, from: Square, extent: Extent) -> Result<Vec<Label>, Error> {
+    /// The candidates of a style of the stack that reach into a box, which is given from the corner of a square.
+    fn near(&mut self, stack_entry: usize, from: Square, extent: Extent) -> Result<Vec<Label>, Error> {
         let Extent { min, max } = moved(extent.grown(REACH), from.corner());
         let (first, last, mut near) = (Square::at(min, SIDE), Square::at(max, SIDE), Vec::new());
         for square in
             (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| Square { x, y, side: SIDE }))
         {
-            let cell = match self.cells.get(&(storey, square)) {
+            let cell = match self.cells.get(&(stack_entry, square)) {
                 Some(cell) => cell,
-                None => self.cells.entry((storey, square)).or_insert(Cell::get(
-                    self.storeys[storey],
+                None => self.cells.entry((stack_entry, square)).or_insert(Cell::get(
+                    self.stack_entries[stack_entry],
                     self.lattice,
                     square,
                 )?),
             };
             let numbers = cell.near(moved(extent, from.corner() - square.corner()));
             near.extend(numbers.into_iter().map(|number| Label {
-                storey,
+                stack_entry,
                 square,
                 cell: cell.clone(),
                 number,
@@ -157,7 +163,7 @@ impl<'a> Placement<'a> {
 
     /// Whether a candidate is shown, if chains of a `depth` tell, and the depth that was needed.
     fn verdict(&mut self, label: &Label, depth: u8) -> Result<Option<(bool, u8)>, Error> {
-        let key = (label.storey, label.square, label.number);
+        let key = (label.stack_entry, label.square, label.number);
         let mut known = self.known.get(&key).copied().unwrap_or_default();
         if depth <= known.too_shallow || known.verdict.is_some_and(|(_, needed)| needed <= depth) {
             return Ok(known.verdict.filter(|(_, needed)| *needed <= depth));
@@ -192,8 +198,8 @@ impl<'a> Placement<'a> {
             return Ok(verdict);
         }
         let extent = candidate.extent.union(Extent::around([candidate.anchor]).grown(label.entry().solitude));
-        for storey in (label.storey..self.storeys.len()).rev() {
-            let near = self.near(storey, label.square, extent)?;
+        for stack_entry in (label.stack_entry..self.stack_entries.len()).rev() {
+            let near = self.near(stack_entry, label.square, extent)?;
             for earlier in
                 near.iter().filter(|other| other.precedence(label).is_lt() && other.excludes(label))
             {

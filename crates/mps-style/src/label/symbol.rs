@@ -1,4 +1,4 @@
-//! What a symbol rule makes of a feature, wherever it is put. Sizes are pixels of an ordinary screen.
+//! What a symbol style layer makes of a feature, wherever it is put. Sizes are pixels of an ordinary screen.
 
 use maplibre_expr::{FormatSection, Value};
 use mps_projection::Point;
@@ -18,15 +18,15 @@ pub(super) enum Way {
 }
 
 pub(super) struct Symbol {
-    pub(super) rule: u32,
+    pub(super) style_layer: u32,
     pub(super) sort_key: f64,
     pub(super) way: Way,
     pub(super) name: Option<Name>,
-    pub(super) badge: Option<Badge>,
+    pub(super) icon_symbol: Option<IconSymbol>,
 }
 
 /// What a text and an icon both have.
-pub(super) struct Manner {
+pub(super) struct SymbolOptions {
     /// The pixels in an em, or the icon's scale.
     pub(super) size: f64,
     pub(super) shift: Point,
@@ -51,11 +51,11 @@ pub(super) struct Halo {
 
 pub(super) struct Name {
     pub(super) text: Text,
-    /// A hash of its rule and its words.
+    /// A hash of its style layer and its words.
     pub(super) words: u64,
-    pub(super) manner: Manner,
+    pub(super) options: SymbolOptions,
     /// Best first.
-    pub(super) seats: Vec<Seat>,
+    pub(super) text_anchors: Vec<TextAnchor>,
     pub(super) padding: f64,
     /// The radians by which its line may turn within a letter's width.
     pub(super) most_bend: f64,
@@ -63,16 +63,16 @@ pub(super) struct Name {
 
 /// How a text sits on its anchor.
 #[derive(Clone, Copy)]
-pub(super) struct Seat {
+pub(super) struct TextAnchor {
     /// From the anchor to its top left corner, in ems.
     pub(super) corner: Point,
     /// The share of a short line's slack that is on its left.
     pub(super) justify: f64,
 }
 
-pub(super) struct Badge {
+pub(super) struct IconSymbol {
     pub(super) icon: String,
-    pub(super) manner: Manner,
+    pub(super) options: SymbolOptions,
     /// From the anchor to its top left corner, before it is scaled.
     pub(super) corner: Point,
     /// For each axis, the pixels around the text, if it is stretched to hold that.
@@ -86,17 +86,23 @@ pub(super) struct Badge {
 impl Symbol {
     /// `None` if it has neither a text nor an icon.
     pub(super) fn new(
-        (rule, sort_key): (u32, f64),
+        (style_layer, sort_key): (u32, f64),
         values: Values,
         typesetter: &mut Typesetter,
         atlas: Option<&Atlas>,
     ) -> Option<Self> {
         let way = Way::of(values);
-        let (name, badge) = (
-            Name::new(rule, values, way, typesetter),
-            atlas.and_then(|atlas| Badge::new(values, way, atlas)),
+        let (name, icon_symbol) = (
+            Name::new(style_layer, values, way, typesetter),
+            atlas.and_then(|atlas| IconSymbol::new(values, way, atlas)),
         );
-        (name.is_some() || badge.is_some()).then_some(Self { rule, sort_key, way, name, badge })
+        (name.is_some() || icon_symbol.is_some()).then_some(Self {
+            style_layer,
+            sort_key,
+            way,
+            name,
+            icon_symbol,
+        })
     }
 }
 
@@ -110,7 +116,7 @@ impl Way {
     }
 }
 
-impl Manner {
+impl SymbolOptions {
     fn new(values: Values, part: &str, way: Way) -> Self {
         let key = |name: &str| format!("{part}-{name}");
         let (sin, cos) = values.number(&key("rotate")).to_radians().sin_cos();
@@ -139,7 +145,7 @@ impl Manner {
 }
 
 impl Name {
-    fn new(rule: u32, values: Values, way: Way, typesetter: &mut Typesetter) -> Option<Self> {
+    fn new(style_layer: u32, values: Values, way: Way, typesetter: &mut Typesetter) -> Option<Self> {
         let Value::Formatted(parts) = values.value("text-field") else { return None };
         if parts.iter().all(|part| part.text.is_empty()) {
             return None;
@@ -160,8 +166,8 @@ impl Name {
             colour: text_color
                 .map_or_else(|| values.colour("text-color", opacity), |it| Values::rgba(it, opacity)),
         };
-        let (sections, manner) =
-            (Vec::from_iter(parts.into_iter().map(section)), Manner::new(values, "text", way));
+        let (sections, options) =
+            (Vec::from_iter(parts.into_iter().map(section)), SymbolOptions::new(values, "text", way));
         let setting = Setting {
             most_width: if way == Way::AtPoints {
                 values.number("text-max-width").max(0.1)
@@ -171,14 +177,16 @@ impl Name {
             line_height: values.number("text-line-height").clamp(0.0, 16.0),
             spacing: values.number("text-letter-spacing").clamp(-1.0, 16.0),
         };
-        let text = typesetter.set(&sections, setting).filter(|_| manner.size > 0.0)?;
+        let text = typesetter.set(&sections, setting).filter(|_| options.size > 0.0)?;
         Some(Self {
-            words: sections.iter().fold(rule.into(), |sum, it| xxh3_64_with_seed(it.text.as_bytes(), sum)),
-            seats: seats(values, text.size, way),
+            words: sections
+                .iter()
+                .fold(style_layer.into(), |sum, it| xxh3_64_with_seed(it.text.as_bytes(), sum)),
+            text_anchors: text_anchors(values, text.size, way),
             padding: values.size("text-padding"),
             most_bend: values.number("text-max-angle").to_radians(),
             text,
-            manner,
+            options,
         })
     }
 }
@@ -191,12 +199,12 @@ fn shares(anchor: &str) -> Point {
     Point::new(share("left", "right"), share("top", "bottom"))
 }
 
-fn seats(values: Values, size: Point, way: Way) -> Vec<Seat> {
+fn text_anchors(values: Values, size: Point, way: Way) -> Vec<TextAnchor> {
     let justify = values.word("text-justify");
-    let seat = |anchor: &str, offset: Point| {
+    let text_anchor = |anchor: &str, offset: Point| {
         let at = shares(anchor);
         let justify = if justify == "auto" { at.x } else { shares(&justify).x };
-        Seat { corner: offset - Point::new(size.x * at.x, size.y * at.y), justify }
+        TextAnchor { corner: offset - Point::new(size.x * at.x, size.y * at.y), justify }
     };
     let (offset, radius) = (values.offset("text-offset"), values.size("text-radial-offset"));
     let away = |anchor: &str| {
@@ -208,33 +216,40 @@ fn seats(values: Values, size: Point, way: Way) -> Vec<Seat> {
     };
     let paired = |[anchor, offset]: &[Value; 2]| {
         let Value::Array(offset) = offset else { return None };
-        Some(seat(anchor.as_str()?, Point::new(offset.first()?.as_number()?, offset.get(1)?.as_number()?)))
+        Some(text_anchor(
+            anchor.as_str()?,
+            Point::new(offset.first()?.as_number()?, offset.get(1)?.as_number()?),
+        ))
     };
-    let mut seats =
+    let mut text_anchors =
         Vec::from_iter(values.list("text-variable-anchor-offset").as_chunks().0.iter().filter_map(paired));
-    if seats.is_empty() {
-        seats.extend(
-            values.list("text-variable-anchor").iter().filter_map(Value::as_str).map(|it| seat(it, away(it))),
+    if text_anchors.is_empty() {
+        text_anchors.extend(
+            values
+                .list("text-variable-anchor")
+                .iter()
+                .filter_map(Value::as_str)
+                .map(|it| text_anchor(it, away(it))),
         );
     }
-    seats.truncate(if way == Way::AtPoints { 9 } else { 0 });
-    if seats.is_empty() {
+    text_anchors.truncate(if way == Way::AtPoints { 9 } else { 0 });
+    if text_anchors.is_empty() {
         let anchor = values.word("text-anchor");
-        seats.push(seat(&anchor, if radius > 0.0 { away(&anchor) } else { offset }));
+        text_anchors.push(text_anchor(&anchor, if radius > 0.0 { away(&anchor) } else { offset }));
     }
-    seats
+    text_anchors
 }
 
-impl Badge {
+impl IconSymbol {
     fn new(values: Values, way: Way, atlas: &Atlas) -> Option<Self> {
         let icon = values.word("icon-image");
-        let (found, manner) = (atlas.icon(&icon)?, Manner::new(values, "icon", way));
+        let (found, options) = (atlas.icon(&icon)?, SymbolOptions::new(values, "icon", way));
         let (size, at, opacity) =
             (found.size(), shares(&values.word("icon-anchor")), values.number("icon-opacity"));
         let (fit, around) = (values.word("icon-text-fit"), values.numbers("icon-text-fit-padding"));
         let [top, right, bottom, left] = around.try_into().unwrap_or([0.0; 4]);
         let fits = |axis: &str| fit == "both" || fit == axis;
-        (manner.size > 0.0).then(|| Self {
+        (options.size > 0.0).then(|| Self {
             corner: values.offset("icon-offset") - Point::new(size.x * at.x, size.y * at.y),
             fit: [fits("width").then_some([left, right]), fits("height").then_some([top, bottom])],
             padding: if let Value::Padding(sides) = values.value("icon-padding") { sides } else { [2.0; 4] },
@@ -243,7 +258,7 @@ impl Badge {
                 false => Rgba([0, 0, 0, (255.0 * opacity).round() as u8]),
             },
             icon,
-            manner,
+            options,
         })
     }
 }

@@ -53,7 +53,7 @@ impl Formula {
         let (reads, parsed) = (Reads::of(&filter)?, parse(&filter)?);
         match typecheck(&parsed, Some(&Type::Boolean), false) {
             // Unlike a property, a filter may have the zoom anywhere.
-            Err(error) if error.to_string().contains("zoom") => Ok(Self { expression: parsed, reads }),
+            Err(ParseError { kind: ParseErrorKind::Zoom(_), .. }) => Ok(Self { expression: parsed, reads }),
             checked => Ok(Self { expression: checked?, reads }),
         }
     }

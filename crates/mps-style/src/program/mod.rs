@@ -1,4 +1,4 @@
-//! A style's rules, made ready to be evaluated.
+//! A style's style layers, made ready to be evaluated.
 
 mod formula;
 mod plan;
@@ -14,13 +14,13 @@ use self::formula::{Fault, Formula, Reads};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::values::{FARTHEST, LARGEST, Values};
 use crate::Style;
-use crate::rule::{Origin, Rule};
+use crate::style_layer::{Origin, StyleLayer};
 
 /// The endings of properties that are left to clients, beside those that the evaluator does not know.
 const UNDRAWN: [&str; 5] =
     ["line-gradient", "writing-mode", "layer-opacity", "layer-blend", "rounded-corner-distance"];
 
-/// The types of rule that are drawn.
+/// The types of style layer that are drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Background,
@@ -31,7 +31,7 @@ pub(crate) enum Kind {
     Symbol,
 }
 
-/// One rule.
+/// One style layer.
 pub(crate) struct Step {
     pub(crate) kind: Kind,
     pub(crate) origin: Origin,
@@ -55,16 +55,16 @@ impl Program {
         let state = style.settings.get("state").and_then(Json::as_object).into_iter().flatten();
         let state = state.map(|(name, entry)| (name.clone(), Value::from_json(&entry["default"]))).collect();
         let mut program = Self { steps: Vec::new(), undrawn: BTreeSet::new(), state };
-        for rule in &style.rules {
-            let refuse = |fault| format!("has a fault in the rule {}: {fault}", rule.members["id"]);
-            let step = program.step(rule).map_err(refuse)?;
+        for style_layer in &style.style_layers {
+            let refuse = |fault| format!("has a fault in the rule {}: {fault}", style_layer.members["id"]);
+            let step = program.step(style_layer).map_err(refuse)?;
             program.steps.extend(step);
         }
         Ok(program)
     }
 
-    fn step(&mut self, rule: &Rule) -> Result<Option<Step>, String> {
-        let kind = match rule.text("type") {
+    fn step(&mut self, style_layer: &StyleLayer) -> Result<Option<Step>, String> {
+        let kind = match style_layer.text("type") {
             "background" => Kind::Background,
             "fill" => Kind::Fill,
             "fill-extrusion" => Kind::Extrusion,
@@ -85,8 +85,9 @@ impl Program {
             Err(Fault::Wrong(why)) => Err(format!("{name:?} cannot be evaluated. {why}")),
         };
         let filter =
-            rule.members.get("filter").map(|it| settle("filter", Formula::filter(it))).transpose()?;
-        let groups = ["layout", "paint"].into_iter().filter_map(|group| rule.members.get(group)?.as_object());
+            style_layer.members.get("filter").map(|it| settle("filter", Formula::filter(it))).transpose()?;
+        let groups =
+            ["layout", "paint"].into_iter().filter_map(|group| style_layer.members.get(group)?.as_object());
         let (mut properties, mut is_shown) = (BTreeMap::new(), !matches!(filter, Some(None)));
         for (name, value) in groups.flatten().filter(|(name, _)| !name.ends_with("-transition")) {
             let formula = match name.as_str() {
@@ -104,12 +105,15 @@ impl Program {
         if properties.get("text-field").is_some_and(|field| field.reads.icons) {
             self.undrawn.insert("images within a text".into());
         }
-        let (since, until) = rule.zooms();
-        let source_layer =
-            if let Origin::Inline(name) = &rule.origin { name } else { rule.text("source-layer") };
+        let (since, until) = style_layer.zooms();
+        let source_layer = if let Origin::Inline(name) = &style_layer.origin {
+            name
+        } else {
+            style_layer.text("source-layer")
+        };
         Ok(is_shown.then(|| Step {
             kind,
-            origin: rule.origin.clone(),
+            origin: style_layer.origin.clone(),
             source_layer: source_layer.into(),
             zooms: since..until,
             filter: filter.flatten(),

@@ -1,6 +1,6 @@
-//! The rules that show at one zoom, by the source-layer that they draw.
+//! The style layers that show at one zoom, by the source-layer that they draw.
 //!
-//! Features that agree in every property that the rules read are one class, which is evaluated once.
+//! Features that agree in every property that the style layers read are one class, which is evaluated once.
 
 use std::sync::{Arc, PoisonError, RwLock};
 
@@ -10,25 +10,25 @@ use mps_vector::{Feature, Geometry, Property};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{FARTHEST, Kind, LARGEST, Program, Reads, Step, Values};
-use crate::rule::Origin;
+use crate::style_layer::Origin;
 
 /// The most classes that a group remembers. A colour for each feature makes as many as there are features.
 const MOST_CLASSES: usize = 4096;
 
-/// Some kinds of rule at one zoom. `T` is what a rule makes of a class.
+/// Some kinds of style layer at one zoom. `T` is what a style layer makes of a class.
 pub(crate) struct Plan<T> {
     pub(crate) groups: Vec<Group<T>>,
-    /// The pixels from a feature within which its rules draw.
+    /// The pixels from a feature within which its style layers draw.
     pub(crate) reach: f64,
     pub(crate) context: EvaluationContext,
 }
 
-/// The rules of one source-layer.
+/// The style layers of one source-layer.
 pub(crate) struct Group<T> {
     pub(crate) origin: Origin,
     pub(crate) source_layer: String,
     steps: Vec<u32>,
-    /// What tells classes apart, and all that the rules read. They differ for symbols, whose names make no class.
+    /// What tells classes apart, and all that the style layers read. They differ for symbols, whose names make no class.
     telling: Keys,
     pub(crate) read: Keys,
     classes: RwLock<HashMap<u64, Arc<[T]>>>,
@@ -43,7 +43,7 @@ pub(crate) struct Keys {
 }
 
 impl<T> Plan<T> {
-    /// `icons` lists the sprite, for the rules that ask what it has.
+    /// `icons` lists the sprite, for the style layers that ask what it has.
     pub(crate) fn new(
         program: &Program,
         zoom: f64,
@@ -90,7 +90,7 @@ impl<T> Group<T> {
         self.telling.hash(feature)
     }
 
-    /// What `make` gives for each rule that admits a feature, with the rule's number.
+    /// What `make` gives for each style layer that admits a feature, with the style layer's number.
     pub(crate) fn class(
         &self,
         program: &Program,
@@ -172,7 +172,7 @@ impl Keys {
 }
 
 impl Program {
-    /// The rules that show at a zoom, with their numbers.
+    /// The style layers that show at a zoom, with their numbers.
     pub(crate) fn shown(&self, zoom: f64) -> impl Iterator<Item = (u32, &Step)> {
         (0..).zip(&self.steps).filter(move |(_, step)| step.zooms.contains(&zoom))
     }

@@ -1,4 +1,4 @@
-//! The properties of one rule for one feature, with the specification's defaults and within mps's limits.
+//! The properties of one style layer for one feature, with the specification's defaults and within mps's limits.
 
 use std::sync::LazyLock;
 

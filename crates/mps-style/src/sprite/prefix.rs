@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::rule::Rule;
+use crate::style_layer::StyleLayer;
 
 /// The properties whose value is an icon.
 const PROPERTIES: [(&str, &str); 5] = [
@@ -13,15 +13,15 @@ const PROPERTIES: [(&str, &str); 5] = [
     ("paint", "line-pattern"),
 ];
 
-/// Makes a rule look for its icons in the sprite with this id.
-pub(crate) fn prefix_icons(rule: &mut Rule, id: &str) {
+/// Makes a style layer look for its icons in the sprite with this id.
+pub(crate) fn prefix_icons(style_layer: &mut StyleLayer, id: &str) {
     let prefix = format!("{id}:");
     for (group, property) in PROPERTIES {
-        if let Some(icon) = rule.property_mut(group, property) {
+        if let Some(icon) = style_layer.property_mut(group, property) {
             prefix_value(icon, &prefix);
         }
     }
-    if let Some(text) = rule.property_mut("layout", "text-field") {
+    if let Some(text) = style_layer.property_mut("layout", "text-field") {
         prefix_images(text, &prefix);
     }
 }

@@ -1,8 +1,8 @@
 //! A user's style, read from its file.
 
 mod properties;
-mod rules;
 mod sources;
+mod style_layers;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -31,16 +31,19 @@ impl Style {
         };
         let mut style = Self::default();
         let origins = sources::read(&document["sources"], path, &mut style)?;
-        style.rules = rules::read(listed, &origins).map_err(refuse)?;
+        style.style_layers = style_layers::read(listed, &origins).map_err(refuse)?;
         if let Some(language) = language {
-            let labels = style.rules.iter_mut().filter_map(|rule| rule.property_mut("layout", "text-field"));
+            let labels = style
+                .style_layers
+                .iter_mut()
+                .filter_map(|style_layer| style_layer.property_mut("layout", "text-field"));
             labels.for_each(|label| language::prefer(label, language));
         }
         style.sprite = sprite::read(&document["sprite"], path)?.map(Arc::new);
         style.settings =
             SETTINGS.iter().filter_map(|&key| Some((key.to_owned(), document.get(key)?.clone()))).collect();
 
-        sources::warn_of_dropped(path, &origins, listed.len() - style.rules.len());
+        sources::warn_of_dropped(path, &origins, listed.len() - style.style_layers.len());
         let undrawn = Vec::from_iter(Program::new(&style).map_err(refuse)?.undrawn).join(", ");
         if !undrawn.is_empty() {
             tracing::warn!(

@@ -1,4 +1,4 @@
-//! Checking the properties and filters of a rule against the specification's vocabulary.
+//! Checking the properties and filters of a style layer against the specification's vocabulary.
 
 use std::sync::LazyLock;
 
@@ -9,11 +9,11 @@ const DEEPEST: usize = 64;
 /// The operators that only the older form of filters has.
 const OLDER_TESTS: [&str; 3] = ["!has", "!in", "none"];
 
-/// Rows of a rule's type, a group, a property, its type, and its range or words; or of `operator` and a name.
+/// Rows of a style layer's type, a group, a property, its type, and its range or words; or of `operator` and a name.
 static VOCABULARY: LazyLock<Vec<Vec<&str>>> =
     LazyLock::new(|| include_str!("vocabulary.txt").lines().map(|line| line.split(' ').collect()).collect());
 
-/// Checks a property in the `layout` or `paint` of a type of rule.
+/// Checks a property in the `layout` or `paint` of a type of style layer.
 pub(super) fn check(kind: &str, group: &str, name: &str, value: &Value) -> Result<(), String> {
     let timed = name.strip_suffix("-transition").filter(|_| group == "paint");
     let found = VOCABULARY.iter().find_map(|row| match &row[..] {

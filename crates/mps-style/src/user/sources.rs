@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{is_url, read_json};
 use crate::Style;
-use crate::rule::Origin;
+use crate::style_layer::Origin;
 
 /// What stands in for each source, by its name. One that is left out has nothing.
 pub(super) type Origins = BTreeMap<String, Option<Origin>>;
@@ -57,12 +57,12 @@ fn read_geojson(path: &Path) -> Result<Value, Error> {
 }
 
 /// Names the sources that are left out, if there are any.
-pub(super) fn warn_of_dropped(path: &Path, origins: &Origins, rules: usize) {
+pub(super) fn warn_of_dropped(path: &Path, origins: &Origins, style_layers: usize) {
     let dropped = origins.iter().filter(|(_, origin)| origin.is_none());
     let names: Vec<_> = dropped.map(|(name, _)| format!("{name:?}")).collect();
     if !names.is_empty() {
         tracing::warn!(
-            "{} has sources that mps does not serve: {}. They are left out, with {rules} of its rules. \
+            "{} has sources that mps does not serve: {}. They are left out, with {style_layers} of its rules. \
              To show such data, make it a layer and stack the two.",
             path.display(),
             names.join(", ")

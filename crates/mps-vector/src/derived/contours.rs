@@ -58,12 +58,12 @@ impl Paint for Contours {
 impl Features for Contours {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let (Some(layer), Some(data)) = (sheet.layer(name), self.heights.data()) else { return Ok(()) };
-        if !sheet.pen.lens.ground.bounds().intersects(self.bounds()) {
+        if !sheet.encoder.reprojector.ground.bounds().intersects(self.bounds()) {
             return Ok(());
         }
         // Neighbours sample the same points, so that their lines meet. A vector tile is shown at twice its size.
         let (window, step) = (&sheet.window, if sheet.is_tile() { 1.0 } else { 2.0 });
-        let margin = (sheet.pen.lens.margin() / step).ceil() + 1.0;
+        let margin = (sheet.encoder.reprojector.margin() / step).ceil() + 1.0;
         let [width, height] =
             [window.width(), window.height()].map(|side| (f64::from(side) / step + 2.0 * margin) as u32);
         let to_window = Affine::translation(Point::new(-margin, -margin)).then(Affine::scale(step, step));
@@ -95,8 +95,8 @@ impl Features for Contours {
                 ("height".into(), height.into()),
                 ("index".into(), (every > 1 || level % INDEX == 0).into()),
             ];
-            sheet.described((layer, Geometry::Lines), (None, &properties.into_iter().collect()), |pen| {
-                pen.add_line_of_shares(line.iter().map(|at| to_shares.apply(*at)));
+            sheet.described((layer, Geometry::Lines), (None, &properties.into_iter().collect()), |encoder| {
+                encoder.add_line_of_shares(line.iter().map(|at| to_shares.apply(*at)));
             });
         }
         Ok(())

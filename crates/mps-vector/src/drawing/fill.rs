@@ -1,6 +1,6 @@
 //! Areas, by the even-odd rule.
 //!
-//! A traced ring is open wherever the map is cut, and may be inside out or wholly out of sight. So its
+//! A traced ring is open wherever the map is cut, and may be inside out or wholly out of view. So its
 //! segments only say where the inside changes to the outside. Which is which is asked of the ring itself,
 //! in degrees, once for each block that lies clear of the outline.
 

@@ -23,19 +23,19 @@ use crate::surface::{Band, Brush, Surface};
 
 /// A round nib.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Pen {
+pub(crate) struct StrokeStyle {
     pub(crate) colour: Rgba,
     /// In pixels of an ordinary screen.
     pub(crate) width: f32,
 }
 
-impl Pen {
+impl StrokeStyle {
     pub(crate) const fn new(colour: [u8; 4], width: f32) -> Self {
         Self { colour: Rgba(colour), width }
     }
 
-    pub(crate) fn widest(pens: &[Self]) -> f32 {
-        pens.iter().map(|pen| pen.width).fold(0.0, f32::max)
+    pub(crate) fn widest(strokes: &[Self]) -> f32 {
+        strokes.iter().map(|stroke| stroke.width).fold(0.0, f32::max)
     }
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct Drawing<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    /// Starts a picture in which no pen is wider than `widest`. `None` if the window is off the map.
+    /// Starts a picture in which no stroke is wider than `widest`. `None` if the window is off the map.
     pub(crate) fn new(window: &'a Window, widest: f32) -> Option<Self> {
         let margin = (widest / 2.0 * window.density() as f32).ceil() as i32 + 2;
         let outline = Outline::of(window, margin)?;
@@ -65,10 +65,11 @@ impl<'a> Drawing<'a> {
         Tracer::new(self.window, &self.ground, self.outline.root.block.extent())
     }
 
-    /// Draws along segments with each pen in turn. Where segments overlap, the ink is no darker.
-    pub(crate) fn stroke(&mut self, segments: &[Segment], pens: &[Pen]) {
+    /// Draws along segments with each stroke style in turn. Where segments overlap, the ink is no darker.
+    pub(crate) fn stroke(&mut self, segments: &[Segment], strokes: &[StrokeStyle]) {
         let density = self.window.density() as f32;
-        let bands = pens.iter().map(|pen| Band::solid(pen.width * density, Brush::Colour(pen.colour)));
+        let bands =
+            strokes.iter().map(|stroke| Band::solid(stroke.width * density, Brush::Colour(stroke.colour)));
         self.surface.stroke_segments(segments.iter().copied(), &Vec::from_iter(bands));
     }
 

@@ -8,7 +8,7 @@ use geozero::wkt::Wkt;
 use mps_input::Error;
 use serde_json::Value;
 
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::{LARGEST, Source, Table, angle, head_text};
 use crate::GeoJson;
 use crate::geojson::Kind;
@@ -275,9 +275,9 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             .map_err(|error| source.faulty(error))?;
     }
     let claim = if is_degrees && source.crs.is_none_or(|crs| !crs.is_geographic()) {
-        Claim::Degrees
+        DeclaredCrs::Degrees
     } else {
-        Claim::Nothing
+        DeclaredCrs::Nothing
     };
     let file = table.finish(source, None, claim)?;
     if file.parts.is_empty() {

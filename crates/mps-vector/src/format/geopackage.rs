@@ -8,7 +8,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde_json::{Map, Value};
 
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::{MOST_TABLES, Source, Table};
 use crate::GeoJson;
 
@@ -53,8 +53,8 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             authority.zip(code).and_then(|(authority, code)| format!("{authority}:{code}").parse().ok());
         let claim =
             match (coded, wkt.filter(|wkt| srs > 0 && !wkt.contains("Undefined") && wkt != "undefined")) {
-                (Some(crs), _) => Claim::Named(crs),
-                (None, wkt) => Claim::parse(source.name, &wkt.unwrap_or_default(), source.crs)?,
+                (Some(crs), _) => DeclaredCrs::Named(crs),
+                (None, wkt) => DeclaredCrs::parse(source.name, &wkt.unwrap_or_default(), source.crs)?,
             };
         files.push(table(source, &connection, &name, &column)?.finish(source, Some(&name), claim)?);
     }

@@ -3,7 +3,7 @@
 use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
 
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::xml::{self, Element};
 use super::{Source, Table};
 use crate::GeoJson;
@@ -17,7 +17,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     for element in ["trk", "rte", "wpt"].into_iter().flat_map(|name| document.all(name)) {
         feature(element, &mut table).map_err(|error| source.faulty(error))?;
     }
-    Ok(vec![table.finish(source, None, Claim::Degrees)?])
+    Ok(vec![table.finish(source, None, DeclaredCrs::Degrees)?])
 }
 
 fn feature(element: &Element, table: &mut Table) -> Processed<()> {

@@ -3,7 +3,7 @@
 use mps_input::{Error, strict_json};
 use mps_projection::Crs;
 
-use super::placing::{self, Claim};
+use super::placing::{self, DeclaredCrs};
 use super::{LARGEST, LARGEST_TREE, Source, topojson};
 use crate::GeoJson;
 
@@ -24,5 +24,5 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     // GeoJSON in degrees keeps its own datum, whatever is given for the files beside it.
     let given =
         source.crs.filter(|given| !(given.is_geographic() && crs.as_ref().is_some_and(Crs::is_geographic)));
-    Ok(vec![placing::place(file, crs.map_or(Claim::Degrees, Claim::Named), given)?])
+    Ok(vec![placing::place(file, crs.map_or(DeclaredCrs::Degrees, DeclaredCrs::Named), given)?])
 }

@@ -6,7 +6,7 @@ use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
 use serde_json::{Map, Value};
 
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::xml::{self, Element};
 use super::{Source, Table};
 use crate::GeoJson;
@@ -30,7 +30,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             source.name
         );
     }
-    Ok(vec![table.finish(source, None, Claim::Degrees)?])
+    Ok(vec![table.finish(source, None, DeclaredCrs::Degrees)?])
 }
 
 /// The fields that are `typed` are numbers or truths by the document's schema.

@@ -11,7 +11,7 @@ use mps_raster::{Canvas, Paint, Style};
 use serde_json::{Map, Value};
 
 use super::Table;
-use super::placing::{Claim, is_wgs84};
+use super::placing::{DeclaredCrs, is_wgs84};
 use crate::drawing::ground_under;
 use crate::extent::Extent;
 use crate::{Features, Sheet, SimpleLook, SourceLayer, VectorStyle};
@@ -130,7 +130,7 @@ impl LiveTable {
             return Err(Error::about(&self.name, problem));
         }
         table.tell_once(&self.has_warned);
-        let file = table.placed(self.name.clone(), Claim::Named(self.crs.clone()), None)?;
+        let file = table.placed(self.name.clone(), DeclaredCrs::Named(self.crs.clone()), None)?;
         Work::unless_stopped(Ok(crate::features(vec![file], &self.style)))
     }
 }
@@ -180,7 +180,7 @@ impl Paint for LiveTable {
 
 impl Features for LiveTable {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        self.read(Some(sheet.pen.lens.ground), sheet.window.zoom())?.cut(name, sheet)
+        self.read(Some(sheet.encoder.reprojector.ground), sheet.window.zoom())?.cut(name, sheet)
     }
 
     fn source_layers(&self, name: &str) -> Result<Vec<SourceLayer>, Error> {

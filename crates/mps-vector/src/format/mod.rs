@@ -27,7 +27,7 @@ use mps_projection::Crs;
 
 pub(crate) use self::flatgeobuf::by_ranges;
 pub use self::live::LiveTable;
-use self::room::Room;
+use self::room::TableBudget;
 use self::table::Table;
 use crate::GeoJson;
 
@@ -68,7 +68,7 @@ struct Source<'a> {
     /// The CRS that the user gives.
     crs: Option<&'a Crs>,
     size: u64,
-    room: &'a Room,
+    room: &'a TableBudget,
     /// The only properties that will be used, if those are known. A reader may leave out the rest after its first rows.
     wanted: Option<&'a [&'a str]>,
     /// So many of its bytes from an offset on.
@@ -192,7 +192,7 @@ pub(crate) fn read_with_progress(
         path: input.path(),
         crs,
         size: input.size(),
-        room: &Room::new(input.size()),
+        room: &TableBudget::new(input.size()),
         wanted,
         range: &|offset, length| input.read(offset, length),
         progress,

@@ -16,14 +16,14 @@ const LEAST_BOW: f64 = 1.0;
 const DEPTH: u32 = 8;
 
 /// What a file says of its coordinates.
-pub(super) enum Claim {
+pub(super) enum DeclaredCrs {
     Named(Crs),
     /// Its format is one of degrees, though people put other numbers in it.
     Degrees,
     Nothing,
 }
 
-impl Claim {
+impl DeclaredCrs {
     /// From the text of a CRS. One that mps cannot use does not matter if another is `given`.
     pub(super) fn parse(name: &str, text: &str, given: Option<&Crs>) -> Result<Self, Error> {
         match text.trim().parse() {
@@ -37,13 +37,13 @@ impl Claim {
     }
 }
 
-pub(super) fn place(mut file: GeoJson, claim: Claim, given: Option<&Crs>) -> Result<GeoJson, Error> {
+pub(super) fn place(mut file: GeoJson, claim: DeclaredCrs, given: Option<&Crs>) -> Result<GeoJson, Error> {
     let (own, is_degrees) = match &claim {
-        Claim::Named(own) => {
+        DeclaredCrs::Named(own) => {
             (Some(own), own.is_geographic() && given.is_some_and(|given| !given.is_geographic()))
         }
-        Claim::Degrees => (None, true),
-        Claim::Nothing => (None, false),
+        DeclaredCrs::Degrees => (None, true),
+        DeclaredCrs::Nothing => (None, false),
     };
     // `--crs` is for every file of a command, and may be meant for a picture beside this one.
     let idle = given.filter(|_| is_degrees && fault(&file.positions).is_none());

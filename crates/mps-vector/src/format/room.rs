@@ -9,12 +9,12 @@ const POSITIONS: [u64; 2] = [4_000_000, 4];
 const TEXT: [u64; 2] = [64 << 20, 64];
 
 /// What the tables of one file may still take.
-pub(super) struct Room {
+pub(super) struct TableBudget {
     pub(super) positions: Cell<u64>,
     pub(super) text: Cell<u64>,
 }
 
-impl Room {
+impl TableBudget {
     /// That of a file of so many bytes.
     pub(super) fn new(size: u64) -> Self {
         let room = Self { positions: POSITIONS[0].into(), text: TEXT[0].into() };

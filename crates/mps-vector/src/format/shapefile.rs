@@ -4,7 +4,7 @@ use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
 
 use super::dbase::Dbase;
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::rings;
 use super::{Source, Table};
 use crate::GeoJson;
@@ -61,7 +61,11 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
             .refusal(format!("has {row} shapes, and its .dbf another number of rows. Export both again.")));
     }
     let wkt = (source.beside)("prj")?.map(|bytes| super::head_text(&bytes).unwrap_or_default().into_owned());
-    Ok(vec![table.finish(source, None, Claim::parse(source.name, &wkt.unwrap_or_default(), source.crs)?)?])
+    Ok(vec![table.finish(
+        source,
+        None,
+        DeclaredCrs::parse(source.name, &wkt.unwrap_or_default(), source.crs)?,
+    )?])
 }
 
 /// Adds a record's shape. `None` if its counts do not fit its length. Heights and measures come last, and are left.

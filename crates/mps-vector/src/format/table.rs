@@ -9,8 +9,8 @@ use mps_projection::{Crs, Point};
 use serde_json::{Map, Value};
 
 use super::Source;
-use super::placing::{self, Claim};
-use super::room::Room;
+use super::placing::{self, DeclaredCrs};
+use super::room::TableBudget;
 use crate::GeoJson;
 use crate::geojson::{Kind, Part};
 
@@ -53,14 +53,14 @@ impl Default for Table {
 }
 
 impl Table {
-    pub(super) fn new(room: &Room) -> Self {
+    pub(super) fn new(room: &TableBudget) -> Self {
         let mut table = Self::default();
         table.limit(room);
         table
     }
 
     /// Holds it to the room that its file has left.
-    pub(super) fn limit(&mut self, room: &Room) {
+    pub(super) fn limit(&mut self, room: &TableBudget) {
         self.most_positions = room.positions.get().min(MOST_POSITIONS as u64) as usize;
         self.most_text = room.text.get().min(MOST_TEXT as u64) as usize;
     }
@@ -77,7 +77,7 @@ impl Table {
             MOST_POSITIONS => Err(GeozeroError::Geometry(
                 "it has more than 134 million positions, which is the limit".into(),
             )),
-            _ => Err(Room::too_many_positions()),
+            _ => Err(TableBudget::too_many_positions()),
         }
     }
 
@@ -151,7 +151,7 @@ impl Table {
             ));
         }
         if self.text > self.most_text {
-            return Err(Room::too_much_text());
+            return Err(TableBudget::too_much_text());
         }
         self.placeless += usize::from(parts.is_empty());
         self.file.add_feature(start, parts.start as u32..parts.end as u32, texts);
@@ -163,7 +163,7 @@ impl Table {
         mut self,
         source: &Source,
         table: Option<&str>,
-        claim: Claim,
+        claim: DeclaredCrs,
     ) -> Result<GeoJson, Error> {
         let name = table
             .map_or_else(|| source.name.into(), |table| format!("the table {table:?} of {}", source.name));
@@ -183,7 +183,7 @@ impl Table {
     pub(super) fn placed(
         mut self,
         name: String,
-        claim: Claim,
+        claim: DeclaredCrs,
         given: Option<&Crs>,
     ) -> Result<GeoJson, Error> {
         self.file.name = name;

@@ -5,7 +5,7 @@ use mps_input::Error;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::{MOST_TABLES, Source, Table};
 use crate::GeoJson;
 use crate::geojson::Kind;
@@ -61,7 +61,7 @@ pub(super) fn read(source: &Source, topology: serde_json::Result<Topology>) -> R
                 .and_then(|()| table.end_feature(feature.get("id").cloned(), properties));
             added.map_err(|error| source.faulty(error))?;
         }
-        table.finish(source, (topology.objects.len() > 1).then_some(name), Claim::Degrees)
+        table.finish(source, (topology.objects.len() > 1).then_some(name), DeclaredCrs::Degrees)
     };
     topology.objects.iter().map(object).collect()
 }

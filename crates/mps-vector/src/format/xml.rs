@@ -78,7 +78,7 @@ fn has_more_nodes(text: &str, most: usize) -> bool {
     while count <= most {
         match reader.read_event() {
             Ok(Event::Start(tag) | Event::Empty(tag)) => {
-                count += 1 + tag.attributes().with_checks(false).count()
+                count += 1 + tag.attributes().with_checks(false).count();
             }
             Ok(Event::Eof) | Err(_) => return false,
             Ok(_) => {}

@@ -34,6 +34,17 @@ pub enum LongEdges {
     Written,
 }
 
+impl LongEdges {
+    /// The word by which stores and the cache directory know it, which must not change.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Auto => "Auto",
+            Self::Short => "Short",
+            Self::Written => "Written",
+        }
+    }
+}
+
 impl FromStr for LongEdges {
     type Err = Error;
 
@@ -55,7 +66,7 @@ pub(crate) fn corrections(has_long_edges: bool) -> Vec<String> {
 }
 
 /// Whether the long edges of a line or a polygon go as they are written.
-enum Verdict {
+enum EdgeReading {
     Known(bool),
     Guessed(bool),
 }
@@ -77,9 +88,9 @@ impl GeoJson {
                 let bbox = boxes.get(first).copied().flatten().copied();
                 let verdict = match self.long_edges {
                     LongEdges::Auto => judge(&lines, parts[0].kind == Kind::Outer, bbox),
-                    told => Verdict::Known(told == LongEdges::Written),
+                    told => EdgeReading::Known(told == LongEdges::Written),
                 };
-                if let Verdict::Guessed(is_written) = verdict {
+                if let EdgeReading::Guessed(is_written) = verdict {
                     let feature =
                         self.feature_starts.partition_point(|start| *start <= parts[0].start).max(1);
                     guesses.push(format!(
@@ -87,7 +98,7 @@ impl GeoJson {
                         if is_written { "as written" } else { "the short way" }
                     ));
                 }
-                if let Verdict::Known(true) | Verdict::Guessed(true) = verdict {
+                if let EdgeReading::Known(true) | EdgeReading::Guessed(true) = verdict {
                     written.extend(parts.iter().map(|part| part.start));
                 }
             }
@@ -146,7 +157,7 @@ fn long_edges(line: &[Point]) -> impl Iterator<Item = [Point; 2]> {
 }
 
 /// `lines` is one line, or the rings of one polygon.
-fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdict {
+fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> EdgeReading {
     let edges = Vec::from_iter(lines.iter().flat_map(|line| long_edges(line)));
     let whole = Extent::around(lines.iter().copied().flatten().copied());
     // Whoever writes longitudes that fit neither −180 to 180 nor 0 to 360 has no need to step across a seam.
@@ -155,7 +166,7 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
         min.x < -180.01 || max.x > 360.01 || (min.x < -0.01 && max.x > 180.01)
     };
     if lines.iter().filter(|line| long_edges(line).next().is_some()).all(is_unwrapped) {
-        return Verdict::Known(true);
+        return EdgeReading::Known(true);
     }
     let middle = (edges[0][0].x + edges[0][1].x) / 2.0;
     let step = edges.iter().map(|[from, to]| 360.0 - (to.x - from.x).abs()).fold(0.0, f64::max);
@@ -165,7 +176,7 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
         // Many programs write the least and the greatest longitude as the box, whichever way the edges go.
         let may_be_blind = west < east && east - west > 360.0 - LIKELY;
         if holds(middle) != holds(middle + 180.0) && (!may_be_blind || has_corners_only || step > SMALL) {
-            return if may_be_blind { Verdict::Guessed(true) } else { Verdict::Known(holds(middle)) };
+            return if may_be_blind { EdgeReading::Guessed(true) } else { EdgeReading::Known(holds(middle)) };
         }
     }
 
@@ -175,8 +186,8 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
         edges.iter().flatten().any(|end| ((end.x - seam + 180.0).rem_euclid(360.0) - 180.0).abs() < 0.2);
     if !is_polygon {
         return match step {
-            ..=SMALL => Verdict::Known(false),
-            _ => Verdict::Guessed(step > LIKELY && (starts_on_seam || seam == 0.0)),
+            ..=SMALL => EdgeReading::Known(false),
+            _ => EdgeReading::Guessed(step > LIKELY && (starts_on_seam || seam == 0.0)),
         };
     }
     let (ring, mut short) = (lines[0], lines[0].to_vec());
@@ -187,7 +198,7 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
         let sides = ring.array_windows().filter(|[a, b]| globe::is_meridian(*a, *b));
         let corners = HashSet::from_iter(sides.flatten().map(bits));
         let is_box = step > SMALL && edges.iter().flatten().all(|end| corners.contains(&bits(end)));
-        return if is_box { Verdict::Guessed(true) } else { Verdict::Known(false) };
+        return if is_box { EdgeReading::Guessed(true) } else { EdgeReading::Known(false) };
     }
     // A ring that spirals round the Earth would be tested once for each turn.
     if let Some(hole) = lines.get(1).filter(|_| Extent::around(short.iter().copied()).size() < 1080.0) {
@@ -199,7 +210,7 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
             2 * witnesses.clone().filter(is_held).count() > witnesses.len()
         };
         if holds(ring) != holds(&short) {
-            return Verdict::Known(holds(ring));
+            return EdgeReading::Known(holds(ring));
         }
     }
 
@@ -211,11 +222,11 @@ fn judge(lines: &[&[Point]], is_polygon: bool, bbox: Option<[f64; 2]>) -> Verdic
     let starts_west = ring[0].x < middle;
     match step {
         _ if height > 10.0 * width && (height > SMALL || (width < 0.5 && height > 5.0)) => {
-            Verdict::Guessed(true)
+            EdgeReading::Guessed(true)
         }
-        ..=SMALL if !is_wound_as_written || ring.len() > DETAILED => Verdict::Known(false),
-        ..=LIKELY => Verdict::Guessed(is_wound_as_written && has_corners_only && starts_west),
-        _ if starts_on_seam && is_wound_as_written => Verdict::Known(true),
-        _ => Verdict::Guessed(is_wound_as_written || seam == 0.0 || (starts_on_seam && starts_west)),
+        ..=SMALL if !is_wound_as_written || ring.len() > DETAILED => EdgeReading::Known(false),
+        ..=LIKELY => EdgeReading::Guessed(is_wound_as_written && has_corners_only && starts_west),
+        _ if starts_on_seam && is_wound_as_written => EdgeReading::Known(true),
+        _ => EdgeReading::Guessed(is_wound_as_written || seam == 0.0 || (starts_on_seam && starts_west)),
     }
 }

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use mps_input::Work;
-use mps_projection::Point;
 
 use super::header::Header;
 use super::levels::{self, Key};
 use super::record;
-use super::thinning::{self, Crowd, Item};
+use super::record::mass;
+use super::thinning::{self, Cluster, Item};
 use super::writer::{Gathered, Writer};
 use crate::GeoJson;
 use crate::extent::Extent;
@@ -81,7 +81,7 @@ fn add_items(file: &Prepared, (nth, table): (u32, u32), items: &mut Vec<Item>) {
                 let (centre, mass) = (record::middle(extent), mass(shape.kind, path, pole));
                 Item {
                     key: Key::of(centre),
-                    crowd: Crowd { count: 1, mass: mass.abs(), centre },
+                    cluster: Cluster { count: 1, mass: mass.abs(), centre },
                     file: nth,
                     shape: number as u32,
                     line,
@@ -100,15 +100,4 @@ fn add_items(file: &Prepared, (nth, table): (u32, u32), items: &mut Vec<Item>) {
             (main.is_main, main.is_whole) = (true, is_whole);
         }
     }
-}
-
-/// The length of a line or the area of a ring, in degrees of arc. A hole's is negative.
-pub(super) fn mass(kind: Kind, path: &[Point], pole: i8) -> f32 {
-    let (shrink, level) =
-        (path[0].y.to_radians().cos().max(1e-9), if pole == 0 { path[0].y } else { pole.into() });
-    let of_edge = |&[a, b]: &[Point; 2]| match kind {
-        Kind::Line => Point::new((b.x - a.x) * shrink, b.y - a.y).length(),
-        _ => (b.x - a.x) * shrink * (level - a.y.midpoint(b.y)),
-    };
-    path.array_windows().map(of_edge).sum::<f64>() as f32
 }

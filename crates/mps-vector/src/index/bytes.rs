@@ -108,9 +108,9 @@ impl<'a> Blob<'a> {
 
 /// A place in whole units.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Spot([i64; 2]);
+pub(super) struct QuantizedPoint([i64; 2]);
 
-impl Spot {
+impl QuantizedPoint {
     pub(super) fn of(place: Point) -> Self {
         Self([place.x, place.y].map(|degrees| (degrees * UNITS + 0.5_f64.copysign(degrees)) as i64))
     }
@@ -166,13 +166,13 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    pub(super) fn spot(&mut self, from: Spot) -> Result<Spot, Fault> {
+    pub(super) fn spot(&mut self, from: QuantizedPoint) -> Result<QuantizedPoint, Fault> {
         let [x, y] = [self.number()?, self.number()?].map(unzigzag);
-        Ok(Spot([from.0[0].wrapping_add(x), from.0[1].wrapping_add(y)]))
+        Ok(QuantizedPoint([from.0[0].wrapping_add(x), from.0[1].wrapping_add(y)]))
     }
 
     #[inline]
-    pub(super) fn extent(&mut self, from: Spot) -> Result<Extent, Fault> {
+    pub(super) fn extent(&mut self, from: QuantizedPoint) -> Result<Extent, Fault> {
         Ok(Extent { min: self.spot(from)?.place(), max: self.spot(from)?.place() })
     }
 }

@@ -9,11 +9,11 @@ use serde_json::Value;
 use super::build::{ITEM_BYTES, MOST_PATCHES, TILE_BYTES};
 use super::header::Table;
 use super::levels::{self, Level};
-use super::sight::{Sight, each_record, pixel, swelling};
+use super::query::{WindowQuery, each_record, pixel, swelling};
 use super::thinning::ALL;
 use super::visible::Visible;
 use super::{Index, record};
-use crate::drawing::{Drawing, Figure, Pen};
+use crate::drawing::{Drawing, Figure, StrokeStyle};
 
 use crate::geojson::Kind;
 use crate::lines::globe;
@@ -29,7 +29,7 @@ const COARSER: u8 = 3;
 /// A vector tile's lines are simplified so many times as much as a picture's, since each vertex must be made valid too.
 const LOOSER: f64 = 4.0 / 3.0;
 
-pub(crate) struct Layer {
+pub(crate) struct IndexedFeatures {
     index: Index,
     looks: Vec<Look>,
     widest: f32,
@@ -39,11 +39,13 @@ pub(crate) struct Layer {
 
 impl Index {
     /// Where a vector tile has no room for all properties, it has those that `is_shown`, and then the first few.
-    pub(crate) fn layer(self, style: &VectorStyle, is_shown: &dyn Fn(&str) -> bool) -> Layer {
+    pub(crate) fn layer(self, style: &VectorStyle, is_shown: &dyn Fn(&str) -> bool) -> IndexedFeatures {
         let own = self.header.styles.iter().map(|own| own.style().look(style));
         let looks = Vec::from_iter([style.look(style)].into_iter().chain(own));
-        let widest =
-            looks.iter().map(|look| Pen::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
+        let widest = looks
+            .iter()
+            .map(|look| StrokeStyle::widest(&look.marker).max(look.stroke.width))
+            .fold(0.0, f32::max);
         let is_kept = |name: &str| {
             is_shown(name) || ["stroke", "fill", "marker-"].iter().any(|it| name.starts_with(it))
         };
@@ -53,7 +55,7 @@ impl Index {
             *sum += if is_kept(name) { 0.0 } else { *bytes };
             Some(if is_kept(name) { f64::NEG_INFINITY } else { *sum })
         });
-        Layer { costs: costs.collect(), index: self, looks, widest }
+        IndexedFeatures { costs: costs.collect(), index: self, looks, widest }
     }
 }
 
@@ -61,29 +63,29 @@ fn at_zoom(depths: &[(Level, u32)], zoom: f64) -> (Level, u32) {
     depths.get(zoom as usize).or(depths.last()).copied().unwrap_or((ALL, 0))
 }
 
-impl Layer {
-    /// The sight of a picture with an area of so many tiles.
-    fn picture(&self, visible: Visible, zoom: f64, tiles: f64) -> Sight {
+impl IndexedFeatures {
+    /// The query of a picture with an area of so many tiles.
+    fn picture(&self, visible: Visible, zoom: f64, tiles: f64) -> WindowQuery {
         let (depth, planned) = at_zoom(&self.index.header.picture_depths, zoom.round());
         let most = MOST_ITEMS.max(2.0 * f64::from(planned.min(MOST_PATCHES))) * tiles.max(1.0);
-        Sight { visible, pixel: pixel(zoom), depth, most: most as usize, share: 1.0 }
+        WindowQuery { visible, pixel: pixel(zoom), depth, most: most as usize, share: 1.0 }
     }
 
-    /// The sight of a vector tile, which is shown at 512 pixels, and the bytes of properties that an item may have.
-    fn tile(&self, visible: Visible, zoom: f64, squeeze: u8) -> (Sight, f64) {
+    /// The query of a vector tile, which is shown at 512 pixels, and the bytes of properties that an item may have.
+    fn tile(&self, visible: Visible, zoom: f64, squeeze: u8) -> (WindowQuery, f64) {
         let (depth, count) = at_zoom(&self.index.header.tile_depths, zoom);
         let (coarser, pixel) = (squeeze.min(COARSER), pixel(zoom + 1.0));
         let depth =
             if squeeze == 0 { depth } else { depth.min(levels::of_size(pixel)).saturating_sub(coarser - 1) };
         let share = 0.7_f64.powi((squeeze - coarser).into());
-        let sight = Sight {
+        let query = WindowQuery {
             visible,
             pixel: pixel * LOOSER * 1.5_f64.powi(coarser.into()),
             depth,
             most: MOST_ITEMS as usize,
             share,
         };
-        (sight, (TILE_BYTES / f64::from(count.max(16)) - ITEM_BYTES) * 0.6_f64.powi(squeeze.into()))
+        (query, (TILE_BYTES / f64::from(count.max(16)) - ITEM_BYTES) * 0.6_f64.powi(squeeze.into()))
     }
 }
 
@@ -102,21 +104,21 @@ fn crowded(look: &Look, count: u32, cell: f64) -> Look {
     Look { marker: [rim, dot], ..*look }
 }
 
-impl Paint for Layer {
+impl Paint for IndexedFeatures {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
         let Some(mut drawing) = Drawing::new(window, self.widest + 8.0) else { return Ok(None) };
         let margin = f64::from(self.widest + 8.0) / 2.0 * f64::from(window.density());
         let side = 256.0 * f64::from(window.density());
         let tiles = f64::from(window.width()) * f64::from(window.height()) / (side * side);
-        let mut sight = self.picture(
+        let mut query = self.picture(
             Visible::new(window, margin, drawing.ground()),
             window.zoom() + swelling(window),
             tiles,
         );
         let (pixel, cell, mut tracer) =
-            (sight.pixel, levels::side(sight.depth) / sight.pixel, drawing.tracer());
-        sight.pixel /= f64::from(window.density());
-        let drawn = self.index.see(&sight, |head, _, seen| {
+            (query.pixel, levels::side(query.depth) / query.pixel, drawing.tracer());
+        query.pixel /= f64::from(window.density());
+        let drawn = self.index.see(&query, |head, _, seen| {
             let look = self.looks.get(head.look as usize).ok_or("a style is missing")?;
             match (head.kind, seen.count / seen.each().count() as u32) {
                 (Kind::Points, each @ 2..) => {
@@ -155,12 +157,14 @@ impl Paint for Layer {
     }
 }
 
-impl Features for Layer {
+impl Features for IndexedFeatures {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let (Index { header, store }, visible) =
-            (&self.index, Visible::new(&sheet.window, sheet.pen.lens.margin(), sheet.pen.lens.ground));
+        let (Index { header, store }, visible) = (
+            &self.index,
+            Visible::new(&sheet.window, sheet.encoder.reprojector.margin(), sheet.encoder.reprojector.ground),
+        );
         let zoom = f64::from(sheet.zoom.get()) + swelling(&sheet.window);
-        let (sight, allowance) = match sheet.is_tile() {
+        let (query, allowance) = match sheet.is_tile() {
             true => self.tile(visible, zoom, sheet.squeeze),
             false => (self.picture(visible, zoom + 1.0, 4.5 * sheet.share), f64::INFINITY),
         };
@@ -171,18 +175,20 @@ impl Features for Layer {
             return Ok(());
         }
         let field = |nth: usize| Some(&*header.fields.get(nth).filter(|_| self.costs[nth] <= allowance)?.0);
-        let cut = self.index.see(&sight, |head, properties, seen| {
+        let cut = self.index.see(&query, |head, properties, seen| {
             let Some(layer) = layers.get(head.table as usize).copied().flatten() else { return Ok(()) };
             let (id, mut properties) = record::properties(&properties.bytes(store)?, field)?;
             let geometry = Geometry::from(head.kind);
             if geometry == Geometry::Points && seen.count as usize > seen.each().count() {
                 properties.entry(COUNT).or_insert(seen.count.into());
             }
-            sheet.described((layer, geometry), (id, &properties), |pen| {
+            sheet.described((layer, geometry), (id, &properties), |encoder| {
                 for (path, pole, _) in seen.each() {
                     match geometry {
-                        Geometry::Rings => pen.add_degrees(geometry, &globe::closed_at(pole.into(), path)),
-                        _ => pen.add_degrees(geometry, path),
+                        Geometry::Rings => {
+                            encoder.add_degrees(geometry, &globe::closed_at(pole.into(), path));
+                        }
+                        _ => encoder.add_degrees(geometry, path),
                     }
                 }
             });
@@ -218,7 +224,7 @@ impl Features for Layer {
                     let value = match (record.head.is_main, field) {
                         (true, Some(field)) => record::property(&record.properties.bytes(store)?, field)?,
                         (true, None) if key == COUNT => {
-                            Some(record.crowd(header.tile_depths[0].0)?.count.into())
+                            Some(record.cluster(header.tile_depths[0].0)?.count.into())
                         }
                         _ => None,
                     };

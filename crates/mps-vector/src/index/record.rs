@@ -3,9 +3,9 @@
 use mps_projection::Point;
 use serde_json::{Map, Value};
 
-use super::bytes::{Blob, Reader, Spot, put_counted};
+use super::bytes::{Blob, QuantizedPoint, Reader, put_counted};
 use super::levels::Level;
-use super::thinning::{Crowd, Merge};
+use super::thinning::{Cluster, Merge};
 use crate::extent::Extent;
 use crate::geojson::Kind;
 use crate::mvt::wire::{Fault, put_varint};
@@ -26,7 +26,7 @@ pub(super) struct Head {
     pub(super) order: [u32; 2],
     pub(super) table: u32,
     pub(super) look: u32,
-    pub(super) ends: [Spot; 2],
+    pub(super) ends: [QuantizedPoint; 2],
     pub(super) extent: Extent,
     /// Its area or its length, in degrees of arc.
     pub(super) mass: f32,
@@ -41,7 +41,7 @@ impl Head {
             [code(KINDS, self.kind), code(POLES, self.pole), code(SEAMS, self.seam), self.is_main.into()];
         out.push(flags.into_iter().rev().fold(0, |all, flag| all << 2 | flag));
         let [first, last] = self.ends;
-        first.put(Spot::default(), out);
+        first.put(QuantizedPoint::default(), out);
         if self.kind != Kind::Points {
             last.put(first, out);
             first.put_extent(self.extent, out);
@@ -50,22 +50,22 @@ impl Head {
         for number in [self.order[0], self.order[1], self.table, self.look] {
             put_varint(out, number.into());
         }
-        let mut crowds = Vec::new();
-        for Merge { level, crowd, .. } in merges {
-            crowds.push(*level);
-            put_varint(&mut crowds, crowd.count.into());
+        let mut clusters = Vec::new();
+        for Merge { level, cluster, .. } in merges {
+            clusters.push(*level);
+            put_varint(&mut clusters, cluster.count.into());
             if self.kind != Kind::Points {
-                put_varint(&mut crowds, crowd.mass.to_bits().into());
-                Spot::of(crowd.centre).put(first, &mut crowds);
+                put_varint(&mut clusters, cluster.mass.to_bits().into());
+                QuantizedPoint::of(cluster.centre).put(first, &mut clusters);
             }
         }
-        put_counted(out, &crowds);
+        put_counted(out, &clusters);
     }
 }
 
 pub(super) struct Record<'a> {
     pub(super) head: Head,
-    crowds: Reader<'a>,
+    clusters: Reader<'a>,
     pub(super) properties: Blob<'a>,
     /// See [`super::runs`].
     pub(super) run: Reader<'a>,
@@ -76,7 +76,7 @@ impl<'a> Record<'a> {
     #[inline]
     pub(super) fn read(bytes: &'a [u8], wanted: impl Fn(Extent) -> bool) -> Result<Option<Self>, Fault> {
         let mut rest = Reader(bytes);
-        let (flags, first) = (usize::from(rest.byte()?), rest.spot(Spot::default())?);
+        let (flags, first) = (usize::from(rest.byte()?), rest.spot(QuantizedPoint::default())?);
         let (kind, pole, seam) = (KINDS[flags & 3], POLES[flags >> 2 & 3], SEAMS[flags >> 4 & 3]);
         let (last, extent, mass) = match kind {
             Kind::Points => (first, Extent::around([first.place()]), 0.0),
@@ -99,25 +99,25 @@ impl<'a> Record<'a> {
             extent,
             mass,
         };
-        Ok(Some(Self { head, crowds: Reader(rest.counted()?), properties: rest.blob()?, run: rest }))
+        Ok(Some(Self { head, clusters: Reader(rest.counted()?), properties: rest.blob()?, run: rest }))
     }
 
     /// What it stands for at a level.
-    pub(super) fn crowd(&self, depth: Level) -> Result<Crowd, Fault> {
-        let (Head { kind, extent, mass, ends: [first, _], .. }, mut rest) = (self.head, self.crowds);
-        let mut crowd = Crowd { count: 1, mass, centre: middle(extent) };
+    pub(super) fn cluster(&self, depth: Level) -> Result<Cluster, Fault> {
+        let (Head { kind, extent, mass, ends: [first, _], .. }, mut rest) = (self.head, self.clusters);
+        let mut cluster = Cluster { count: 1, mass, centre: middle(extent) };
         while !rest.0.is_empty() {
-            let (level, mut merged) = (rest.byte()?, Crowd { count: rest.number()? as u32, ..crowd });
+            let (level, mut merged) = (rest.byte()?, Cluster { count: rest.number()? as u32, ..cluster });
             if kind != Kind::Points {
                 (merged.mass, merged.centre) =
                     (f32::from_bits(rest.number()? as u32), rest.spot(first)?.place());
             }
             if level >= depth {
-                crowd = merged;
+                cluster = merged;
                 break;
             }
         }
-        Ok(crowd)
+        Ok(cluster)
     }
 }
 
@@ -177,4 +177,15 @@ pub(super) fn property(bytes: &[u8], wanted: usize) -> Result<Option<Value>, Fau
         Ok(())
     })?;
     Ok(value)
+}
+
+/// The length of a line or the area of a ring, in degrees of arc. A hole's is negative.
+pub(super) fn mass(kind: Kind, path: &[Point], pole: i8) -> f32 {
+    let (shrink, level) =
+        (path[0].y.to_radians().cos().max(1e-9), if pole == 0 { path[0].y } else { pole.into() });
+    let of_edge = |&[a, b]: &[Point; 2]| match kind {
+        Kind::Line => Point::new((b.x - a.x) * shrink, b.y - a.y).length(),
+        _ => (b.x - a.x) * shrink * (level - a.y.midpoint(b.y)),
+    };
+    path.array_windows().map(of_edge).sum::<f64>() as f32
 }

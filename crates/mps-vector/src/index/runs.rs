@@ -1,13 +1,13 @@
 //! A line as a tree of runs, by Douglas and Peucker's method.
 //!
-//! A run that is too fine for a window, or out of its sight, is read as the one edge between its ends. That edge lies
-//! within the run's box, so a ring still holds the same of the ground that is in sight.
+//! A run that is too fine for a window, or outside it, is read as the one edge between its ends. That edge lies
+//! within the run's box, so a ring still holds the same of the ground that is in view.
 
 use std::io::{self, Write};
 
 use mps_projection::Point;
 
-use super::bytes::{Reader, Sink, Spot, Store};
+use super::bytes::{QuantizedPoint, Reader, Sink, Store};
 use super::levels::{self, Level};
 use super::visible::Visible;
 use crate::extent::Extent;
@@ -27,7 +27,7 @@ pub(super) fn write(line: &[Point], out: &mut Vec<u8>, sink: &mut Sink<impl Writ
         out.push(Level::MAX);
         return Ok(());
     }
-    let (first, (farthest, degrees), edges) = (Spot::of(line[0]), deviation(line), line.len() - 1);
+    let (first, (farthest, degrees), edges) = (QuantizedPoint::of(line[0]), deviation(line), line.len() - 1);
     let level = levels::of_size(degrees);
     out.push(level);
     if level == Level::MAX {
@@ -38,7 +38,7 @@ pub(super) fn write(line: &[Point], out: &mut Vec<u8>, sink: &mut Sink<impl Writ
     out.push((edges > LEAF).into());
     if edges > LEAF {
         let cut = cut_near(farthest, edges);
-        Spot::of(line[cut]).put(first, out);
+        QuantizedPoint::of(line[cut]).put(first, out);
         write(&line[..=cut], out, sink)?;
         write(&line[cut..], out, sink)?;
     } else {
@@ -46,7 +46,7 @@ pub(super) fn write(line: &[Point], out: &mut Vec<u8>, sink: &mut Sink<impl Writ
         rank(line, (farthest, level), &mut ranks[..line.len()]);
         for (vertex, level) in line[1..edges].iter().zip(&ranks[1..]) {
             out.push(*level);
-            let spot = Spot::of(*vertex);
+            let spot = QuantizedPoint::of(*vertex);
             spot.put(std::mem::replace(&mut last, spot), out);
         }
     }
@@ -77,7 +77,7 @@ impl Walk<'_> {
     pub(super) fn run(
         &self,
         run: &mut Reader,
-        first: Spot,
+        first: QuantizedPoint,
         depth: u32,
         out: &mut Vec<Point>,
     ) -> Result<(), Fault> {

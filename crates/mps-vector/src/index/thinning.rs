@@ -1,7 +1,7 @@
 //! Which items stand for which at each level, and how coarse a level each zoom needs.
 //!
 //! An item that is smaller than a level's cells is a speck there. Of the specks of one kind in a cell, one stands
-//! for all, with their number, their summed size and their centre. So a lone point is never lost, and a crowd keeps
+//! for all, with their number, their summed size and their centre. So a lone point is never lost, and a cluster keeps
 //! its weight.
 
 use foldhash::HashMap;
@@ -19,14 +19,14 @@ const THINNED: [Level; 2] = [6, 12];
 
 /// Some specks.
 #[derive(Clone, Copy)]
-pub(super) struct Crowd {
+pub(super) struct Cluster {
     pub(super) count: u32,
     /// The area of rings or the length of lines, in degrees of arc.
     pub(super) mass: f32,
     pub(super) centre: Point,
 }
 
-impl Crowd {
+impl Cluster {
     fn add(&mut self, other: Self) {
         (self.count, self.mass) = (self.count + other.count, self.mass + other.mass);
         let east = (other.centre.x - self.centre.x + 180.0).rem_euclid(360.0) - 180.0;
@@ -39,7 +39,7 @@ impl Crowd {
 pub(super) struct Item {
     pub(super) key: Key,
     /// Itself, and then those for which it comes to stand.
-    pub(super) crowd: Crowd,
+    pub(super) cluster: Cluster,
     /// The numbers of its file, its shape there, its line, and the first of its positions in that.
     pub(super) file: u32,
     pub(super) shape: u32,
@@ -57,11 +57,11 @@ pub(super) struct Item {
     pub(super) is_hole: bool,
 }
 
-/// The item with a number stands for a crowd at a level, and at coarser ones as far as its next merge.
+/// The item with a number stands for a cluster at a level, and at coarser ones as far as its next merge.
 pub(super) struct Merge {
     pub(super) item: u32,
     pub(super) level: Level,
-    pub(super) crowd: Crowd,
+    pub(super) cluster: Cluster,
 }
 
 /// Sets the level at which each item appears, of some in the order of their keys. An item's merges come together,
@@ -108,14 +108,14 @@ fn merge(
         let Some(leader) = leaders[items[*nth].class as usize].filter(|leader| leader != nth) else {
             continue;
         };
-        let crowd = items[*nth].crowd;
+        let cluster = items[*nth].cluster;
         items[*nth].appears = level + 1;
-        items[leader].crowd.add(crowd);
+        items[leader].cluster.add(cluster);
         if !merges[first..].iter().any(|merge| merge.item == leader as u32) {
-            merges.push(Merge { item: leader as u32, level, crowd });
+            merges.push(Merge { item: leader as u32, level, cluster });
         }
     }
-    merges[first..].iter_mut().for_each(|merge| merge.crowd = items[merge.item as usize].crowd);
+    merges[first..].iter_mut().for_each(|merge| merge.cluster = items[merge.item as usize].cluster);
     specks.iter().for_each(|nth| leaders[items[*nth].class as usize] = None);
 }
 

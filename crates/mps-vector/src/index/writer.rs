@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use foldhash::HashMap;
 use mps_projection::{Bounds, Point};
 
-use super::build::mass;
-use super::bytes::{Sink, Spot, put_counted};
+use super::bytes::{QuantizedPoint, Sink, put_counted};
 use super::header::{Block, Header, PackedStyle, Table};
 use super::levels::Level;
+use super::record::mass;
 use super::record::{self, Head};
 use super::runs;
 use super::thinning::{Item, Merge};
@@ -134,7 +134,7 @@ impl<W: Write> Writer<W> {
             ],
             table: origin.table,
             look: origin.looks[shape.look as usize],
-            ends: ends.map(Spot::of),
+            ends: ends.map(QuantizedPoint::of),
             extent: globe::to_pole(Extent::around(path.iter().copied()), pole),
             mass: mass(shape.kind, path, pole).abs(),
         };

@@ -6,8 +6,8 @@ use mps_projection::{Point, Window, Zoom};
 use mps_raster::{Error, Work};
 use serde_json::{Map, Value};
 
-use super::lens::Lens;
 use super::paths::Paths;
+use super::reprojector::Reprojector;
 use super::{EXTENT, Features, Geometry, Sheet, Target, read};
 
 /// The value of a feature's property.
@@ -94,11 +94,11 @@ impl Cutting {
         chooser: &mut dyn Chooser,
     ) -> Result<Self, Error> {
         let (mut cutting, side) = (Self::default(), f64::from(window.width()));
-        if let Some(lens) = Lens::new(window, margin * f64::from(EXTENT) / side) {
+        if let Some(reprojector) = Reprojector::new(window, margin * f64::from(EXTENT) / side) {
             // A vector tile is 512 pixels across, and 544 with its buffer.
             let (share, target) =
                 (((side + 2.0 * margin) / 544.0).powi(2), Target::Picture(chooser, &mut cutting));
-            features.cut(name, &mut Sheet::new(window, (zoom, share), lens, target))?;
+            features.cut(name, &mut Sheet::new(window, (zoom, share), reprojector, target))?;
         }
         Work::check()?;
         let scale = density * side / f64::from(EXTENT);

@@ -19,9 +19,9 @@ const PAIRS: usize = 30_000;
 const PAIRS_FOR_EACH: usize = 16;
 
 /// Makes valid polygons of any rings. Its buffers serve for one feature after another.
-pub(super) struct Mender(Overlay<i32>);
+pub(super) struct PolygonRepairer(Overlay<i32>);
 
-impl Mender {
+impl PolygonRepairer {
     pub(super) fn new() -> Self {
         let options = IntOverlayOptions { ogc: true, ..IntOverlayOptions::keep_all_points() };
         Self(Overlay::new_custom(64, options, Solver::default()))
@@ -119,7 +119,7 @@ mod tests {
                 |nth: f64| (side * (nth * nth * 0.618).fract(), side * (nth * nth * 0.414).fract());
             let mut rings = ring(20_000, &scribble);
             assert!(may_be_tangled(&rings), "{side}");
-            Mender::new().mend(&mut rings, FillRule::EvenOdd);
+            PolygonRepairer::new().mend(&mut rings, FillRule::EvenOdd);
             assert!(rings.len() == 1 && area(&rings[0]) >= 0);
         }
         let wavy = |nth: f64| {
@@ -133,7 +133,7 @@ mod tests {
     /// Every ring of up to six corners on a grid of 3×3, which has every way to touch.
     #[test]
     fn a_ring_is_simple_just_where_the_overlay_leaves_it_as_it_is() {
-        let mut mender = Mender::new();
+        let mut repairer = PolygonRepairer::new();
         for (length, code) in
             (3..=6).flat_map(|length| (0..9_i32.pow(length)).map(move |code| (length, code)))
         {
@@ -143,7 +143,7 @@ mod tests {
             if ring.iter().skip(1).any(|point| (point.x, point.y) < (ring[0].x, ring[0].y)) {
                 continue;
             }
-            let mut expected = mender.0.simplify_source(&ring, FillRule::NonZero).concat();
+            let mut expected = repairer.0.simplify_source(&ring, FillRule::NonZero).concat();
             let is_same = |other: &mut Contour| {
                 let start = other.iter().position(|point| *point == ring[0]).unwrap_or(0);
                 other.rotate_left(start);
@@ -152,7 +152,7 @@ mod tests {
             assert_eq!(is_simple(&ring), expected.len() == 1 && is_same(&mut expected[0]), "{ring:?}");
             if is_simple(&ring) {
                 let mut mended = vec![ring.clone()];
-                mender.mend(&mut mended, FillRule::NonZero);
+                repairer.mend(&mut mended, FillRule::NonZero);
                 assert!(is_same(&mut mended[0]) && mended == expected, "{ring:?}");
             }
         }

@@ -1,16 +1,16 @@
 //! Mapbox Vector Tiles of any frame.
 //!
-//! A source of [`Features`] hands its geometry to a [`Sheet`], which projects it through a [`lens`], makes it fit
-//! for the format with a [`pen`], and [`write`]s it. For a picture, the sheet keeps it as a [`Cutting`] instead.
+//! A source of [`Features`] hands its geometry to a [`Sheet`], which projects it through a [`reprojector`], makes it fit
+//! for the format with a [`encoder`], and [`write`]s it. For a picture, the sheet keeps it as a [`Cutting`] instead.
 
 mod cutting;
+mod encoder;
 mod fit;
-mod lens;
 mod mend;
 mod paths;
-mod pen;
 mod pick;
 mod read;
+mod reprojector;
 #[cfg(test)]
 mod tests;
 mod tileset;
@@ -27,12 +27,12 @@ use serde_json::{Map, Value};
 
 use self::cutting::Tags;
 pub use self::cutting::{Chooser, Cutting, Feature, Property};
-use self::lens::Lens;
+pub(crate) use self::encoder::GeometryEncoder;
 pub use self::paths::Geometry;
 pub(crate) use self::paths::clip_ring;
-pub(crate) use self::pen::Pen;
 pub use self::pick::{Picked, pick};
-pub use self::tileset::{SourceGrid, VectorTileSet};
+use self::reprojector::Reprojector;
+pub use self::tileset::{SourceGrid, VectorTileCache, VectorTileSet};
 use self::write::LayerWriter;
 use crate::SimpleLook;
 
@@ -108,7 +108,7 @@ pub struct Sheet<'a> {
     /// How many tries have made too large a tile, and whether a layer has heeded that.
     pub(crate) squeeze: u8,
     pub(crate) can_shrink: bool,
-    pub(crate) pen: Pen,
+    pub(crate) encoder: GeometryEncoder,
     target: Target<'a>,
 }
 
@@ -118,14 +118,19 @@ enum Target<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    fn new(window: &Window, (zoom, share): (Zoom, f64), lens: Lens, target: Target<'a>) -> Self {
+    fn new(
+        window: &Window,
+        (zoom, share): (Zoom, f64),
+        reprojector: Reprojector,
+        target: Target<'a>,
+    ) -> Self {
         Self {
             window: window.clone(),
             zoom,
             share,
             squeeze: 0,
             can_shrink: false,
-            pen: Pen::new(lens),
+            encoder: GeometryEncoder::new(reprojector),
             target,
         }
     }
@@ -146,18 +151,18 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Makes a feature of what `draw` gives the pen, if any of it shows. `describe` gives its id and its properties.
+    /// Makes a feature of what `draw` gives the encoder, if any of it shows. `describe` gives its id and its properties.
     pub(crate) fn feature(
         &mut self,
         (layer, geometry): (usize, Geometry),
         describe: impl Fn() -> (Option<u64>, Map<String, Value>),
-        draw: impl FnOnce(&mut Pen),
+        draw: impl FnOnce(&mut GeometryEncoder),
     ) {
         if !self.is_tile() {
             let (id, properties) = describe();
             return self.described((layer, geometry), (id, &properties), draw);
         }
-        draw(&mut self.pen);
+        draw(&mut self.encoder);
         self.finish((layer, 0), geometry, FillRule::EvenOdd, |writer| {
             let (id, properties) = describe();
             properties.iter().for_each(|(key, value)| writer.property(key, value));
@@ -170,12 +175,12 @@ impl<'a> Sheet<'a> {
         &mut self,
         (layer, geometry): (usize, Geometry),
         (id, properties): (Option<u64>, &Map<String, Value>),
-        draw: impl FnOnce(&mut Pen),
+        draw: impl FnOnce(&mut GeometryEncoder),
     ) {
         let Some(chosen) = self.choose(layer, &Feature { id, geometry, tags: Tags::Json(properties) }) else {
             return;
         };
-        draw(&mut self.pen);
+        draw(&mut self.encoder);
         self.finish((layer, chosen), geometry, FillRule::EvenOdd, |writer| {
             properties.iter().for_each(|(key, value)| writer.property(key, value));
             id
@@ -192,7 +197,7 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Ends the feature that the pen has. For a tile, `describe` adds the properties and gives the id.
+    /// Ends the feature that the encoder has. For a tile, `describe` adds the properties and gives the id.
     fn finish(
         &mut self,
         (layer, chosen): (usize, u32),
@@ -203,14 +208,14 @@ impl<'a> Sheet<'a> {
         match &mut self.target {
             _ if Work::tick().is_err() => {}
             Target::Tile(layers) => {
-                if let Some(commands) = self.pen.commands(geometry, rule) {
+                if let Some(commands) = self.encoder.commands(geometry, rule) {
                     let id = describe(&mut layers[layer]);
                     layers[layer].feature(id, geometry, commands);
                 }
             }
             Target::Picture(_, Cutting { paths, features }) => {
                 let first = paths.len();
-                self.pen.hand_over(geometry, rule, paths);
+                self.encoder.hand_over(geometry, rule, paths);
                 features.extend((paths.len() > first).then(|| (chosen, geometry, first..paths.len())));
             }
         }
@@ -235,11 +240,13 @@ pub fn vector_tile(
 ) -> Result<Vec<u8>, Error> {
     let (mut tile, mut squeeze) = (Vec::new(), 0);
     let Some(window) = frame.tile(address) else { return Ok(tile) };
-    while let Some(lens) = Lens::new(&window, BUFFER) {
+    while let Some(reprojector) = Reprojector::new(&window, BUFFER) {
         let mut writers = Vec::new();
         let target = Target::Tile(&mut writers);
-        let mut sheet =
-            Sheet { squeeze, ..Sheet::new(&window, (Zoom::nearest(window.zoom()), 1.0), lens, target) };
+        let mut sheet = Sheet {
+            squeeze,
+            ..Sheet::new(&window, (Zoom::nearest(window.zoom()), 1.0), reprojector, target)
+        };
         layers.iter().try_for_each(|(name, features)| features.cut(name, &mut sheet))?;
         Work::check()?;
         let can_shrink = sheet.can_shrink && squeeze < TRIES;

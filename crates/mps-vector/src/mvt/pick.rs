@@ -5,7 +5,7 @@ use mps_projection::{Affine, Point, Window, Zoom};
 use mps_raster::Error;
 use serde_json::{Map, Value, json};
 
-use super::mend::{Contour, Mender, round};
+use super::mend::{Contour, PolygonRepairer, round};
 use super::{Chooser, Cutting, Feature, Features, Geometry, Property};
 
 /// The side of the square around the position to which geometry is cut, in pixels.
@@ -29,13 +29,13 @@ pub struct Picked {
 }
 
 /// Notes every feature, with how high it lies.
-struct Noter<'a> {
+struct PickCollector<'a> {
     height: &'a dyn Fn(&str, &Feature) -> Option<u32>,
     layers: Vec<String>,
     noted: Vec<(Option<u32>, Picked)>,
 }
 
-impl Chooser for Noter<'_> {
+impl Chooser for PickCollector<'_> {
     fn layer(&mut self, name: &str) -> Option<usize> {
         self.layers.push(name.into());
         Some(self.layers.len() - 1)
@@ -90,17 +90,17 @@ pub fn pick(
         .then(Affine::scale(density, density))
         .then(Affine::translation(position));
     let square = world.relaid(to_world.then(world.to_pixels().inverse()), SIDE, SIDE);
-    let mut noter = Noter { height, layers: Vec::new(), noted: Vec::new() };
+    let mut collector = PickCollector { height, layers: Vec::new(), noted: Vec::new() };
     // A picture has the detail of the vector tiles of the zoom before its own.
     let zoom = Zoom::nearest((square.zoom() - 0.999).floor());
-    let cutting = Cutting::new(layer, (&square, 0.0), zoom, (MIDDLE, 1.0), &mut noter)?;
+    let cutting = Cutting::new(layer, (&square, 0.0), zoom, (MIDDLE, 1.0), &mut collector)?;
     let features = cutting.features().enumerate();
     let mut hits =
         Vec::from_iter(features.filter(|(nth, (_, geometry))| is_hit(*geometry, cutting.paths(*nth))));
-    hits.sort_by_key(|(nth, (noted, _))| std::cmp::Reverse((noter.noted[*noted as usize].0, *nth)));
+    hits.sort_by_key(|(nth, (noted, _))| std::cmp::Reverse((collector.noted[*noted as usize].0, *nth)));
     let found = hits.into_iter().take(most).map(|(nth, (noted, geometry))| Picked {
         geometry: geojson(&square, geometry, cutting.paths(nth)),
-        ..noter.noted[noted as usize].1.clone()
+        ..collector.noted[noted as usize].1.clone()
     });
     Ok(found.collect())
 }
@@ -140,7 +140,7 @@ fn geojson<'a>(square: &Window, geometry: Geometry, paths: impl Iterator<Item = 
             paths.for_each(|ring| {
                 round(ring[1..].iter().map(|at| *at * UNITS), rings.push_mut(Contour::new()));
             });
-            Mender::new().mend(&mut rings, FillRule::NonZero);
+            PolygonRepairer::new().mend(&mut rings, FillRule::NonZero);
             for ring in rings {
                 // A tile's outer rings run clockwise, and GeoJSON's the other way.
                 let closed = ring.iter().chain(ring.first()).rev();

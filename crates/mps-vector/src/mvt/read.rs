@@ -19,7 +19,7 @@ const BAD_GEOMETRY: Fault = "has a feature whose geometry is malformed";
 
 /// One layer, whose parts are still the tile's own bytes.
 #[derive(Default)]
-pub(super) struct Layer<'a> {
+pub(super) struct EncodedLayer<'a> {
     pub(super) name: &'a str,
     pub(super) extent: u32,
     pub(super) keys: Vec<&'a [u8]>,
@@ -39,7 +39,7 @@ pub(super) struct Feature {
     counted: usize,
 }
 
-pub(super) fn layers(tile: &[u8]) -> Result<Vec<Layer<'_>>, Fault> {
+pub(super) fn layers(tile: &[u8]) -> Result<Vec<EncodedLayer<'_>>, Fault> {
     let (mut layers, mut room) = (Vec::new(), MOST_ITEMS);
     for field in fields(tile) {
         match field? {
@@ -52,8 +52,8 @@ pub(super) fn layers(tile: &[u8]) -> Result<Vec<Layer<'_>>, Fault> {
     Ok(layers)
 }
 
-fn layer<'a>(bytes: &'a [u8], room: &mut usize) -> Result<Layer<'a>, Fault> {
-    let (mut layer, mut name) = (Layer { extent: 4096, ..Layer::default() }, None);
+fn layer<'a>(bytes: &'a [u8], room: &mut usize) -> Result<EncodedLayer<'a>, Fault> {
+    let (mut layer, mut name) = (EncodedLayer { extent: 4096, ..EncodedLayer::default() }, None);
     for field in fields(bytes) {
         *room = room.checked_sub(1).ok_or("has more than 500,000 features, keys and values")?;
         match field? {
@@ -68,7 +68,7 @@ fn layer<'a>(bytes: &'a [u8], room: &mut usize) -> Result<Layer<'a>, Fault> {
             _ => {}
         }
     }
-    Ok(Layer { name: name.ok_or("has a layer with no name")?, ..layer })
+    Ok(EncodedLayer { name: name.ok_or("has a layer with no name")?, ..layer })
 }
 
 /// TileJSON's word for the type of a value.
@@ -98,7 +98,7 @@ pub(super) fn value(message: &[u8]) -> Option<Property<'_>> {
     })
 }
 
-impl Layer<'_> {
+impl EncodedLayer<'_> {
     /// Reads each feature that has a geometry of a known kind into `feature`, and hands it on.
     pub(super) fn visit(
         &self,

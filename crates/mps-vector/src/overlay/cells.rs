@@ -8,12 +8,13 @@ use mps_raster::{Canvas, Error, Paint, Style};
 use serde_json::Map;
 
 use super::line_work;
-use crate::drawing::Pen;
+use crate::drawing::StrokeStyle;
 use crate::extent::Extent;
 use crate::lines::globe;
 use crate::{Features, Geometry, Sheet, SimpleLook, SourceLayer};
 
-const PENS: [Pen; 2] = [Pen::new([32, 16, 0, 110], 2.6), Pen::new([255, 200, 80, 255], 1.1)];
+const STROKES: [StrokeStyle; 2] =
+    [StrokeStyle::new([32, 16, 0, 110], 2.6), StrokeStyle::new([255, 200, 80, 255], 1.1)];
 /// The level is the finest whose cells are so many pixels across. Where none is, the coarsest is drawn down to fewer.
 const WANTED: f64 = 40.0;
 const LEAST: f64 = 8.0;
@@ -67,7 +68,7 @@ impl Cells {
 
 impl Paint for Cells {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        line_work(window, &PENS, |ground, tracer| {
+        line_work(window, &STROKES, |ground, tracer| {
             for (_, ring, _) in self.rings(window, ground) {
                 let edges = ring.array_windows().filter(|&&[from, to]| !globe::is_on_pole(from, to));
                 edges.for_each(|&[from, to]| tracer.edge(from, to));
@@ -79,7 +80,7 @@ impl Paint for Cells {
 impl Features for Cells {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let Some(layer) = sheet.layer(name) else { return Ok(()) };
-        for (cell, ring, lat) in self.rings(&sheet.window, sheet.pen.lens.ground) {
+        for (cell, ring, lat) in self.rings(&sheet.window, sheet.encoder.reprojector.ground) {
             let describe = || {
                 (
                     None,
@@ -89,8 +90,8 @@ impl Features for Cells {
                     ]),
                 )
             };
-            sheet.feature((layer, Geometry::Rings), describe, |pen| {
-                pen.add_degrees(Geometry::Rings, &globe::closed_at(90f64.copysign(lat), &ring));
+            sheet.feature((layer, Geometry::Rings), describe, |encoder| {
+                encoder.add_degrees(Geometry::Rings, &globe::closed_at(90f64.copysign(lat), &ring));
             });
         }
         Ok(())
@@ -102,6 +103,6 @@ impl Features for Cells {
     }
 
     fn look(&self) -> Option<SimpleLook> {
-        Some(SimpleLook::of_pen(PENS[1]))
+        Some(SimpleLook::of_stroke(STROKES[1]))
     }
 }

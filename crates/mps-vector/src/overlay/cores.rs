@@ -5,18 +5,19 @@ use std::sync::Arc;
 use mps_projection::{FrameId, Level, Point, Window, Zoom};
 use mps_raster::Paint;
 
-use super::ruled::{Rule, Ruled};
-use crate::drawing::Pen;
+use super::ruled::{ComputedLines, Rule};
+use crate::drawing::StrokeStyle;
 use crate::extent::Extent;
 
-const PENS: [Pen; 2] = [Pen::new([0, 24, 32, 130], 3.2), Pen::new([64, 232, 255, 255], 1.5)];
+const STROKES: [StrokeStyle; 2] =
+    [StrokeStyle::new([0, 24, 32, 130], 3.2), StrokeStyle::new([64, 232, 255, 255], 1.5)];
 
 /// The cores of the level that the window's zoom belongs to.
 pub fn cores() -> Arc<dyn Paint> {
     Arc::new(CORES)
 }
 
-pub(super) const CORES: Ruled = Ruled { pens: PENS, rules };
+pub(super) const CORES: ComputedLines = ComputedLines { strokes: STROKES, rules };
 
 fn rules(window: &Window, ground: Extent, rule: Rule) {
     let level = Level::of(Zoom::nearest(window.zoom()));

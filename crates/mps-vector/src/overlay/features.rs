@@ -7,7 +7,7 @@ use mps_raster::{Canvas, Error, Paint, Style, Work};
 use serde_json::{Map, Value};
 
 use super::shapes::Shapes;
-use crate::drawing::{Drawing, Pen};
+use crate::drawing::{Drawing, StrokeStyle};
 use crate::extent::Extent;
 use crate::geojson::Prepared;
 use crate::index::{self, Index};
@@ -30,7 +30,8 @@ pub fn features(files: Vec<GeoJson>, style: &VectorStyle) -> Arc<dyn Features> {
     let has_long_edges = files.iter().any(|file| file.has_long_edges);
     let files: Vec<_> = files.into_iter().map(|file| Shapes::new(file, style)).collect();
     let looks = files.iter().flat_map(|file| &file.looks);
-    let widest = looks.map(|look| Pen::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
+    let widest =
+        looks.map(|look| StrokeStyle::widest(&look.marker).max(look.stroke.width)).fold(0.0, f32::max);
     Arc::new(Files { files, widest, has_long_edges, look: style.look(style).into(), fields: OnceLock::new() })
 }
 
@@ -70,14 +71,14 @@ impl Features for Files {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         for file in &self.files {
             let Some(layer) = sheet.layer(file.source_layer.as_deref().unwrap_or(name)) else { continue };
-            file.visit(sheet.pen.lens.ground, |shape, lines| {
+            file.visit(sheet.encoder.reprojector.ground, |shape, lines| {
                 let geometry = Geometry::from(shape.kind);
                 let describe = || file.attributes.of_part(shape.first_part);
-                sheet.feature((layer, geometry), describe, |pen| {
+                sheet.feature((layer, geometry), describe, |encoder| {
                     for line in lines {
                         match geometry {
-                            Geometry::Rings => pen.add_degrees(geometry, &file.ring(*line)),
-                            _ => pen.add_degrees(geometry, file.lines.vertices(*line)),
+                            Geometry::Rings => encoder.add_degrees(geometry, &file.ring(*line)),
+                            _ => encoder.add_degrees(geometry, file.lines.vertices(*line)),
                         }
                     }
                 });

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use mps_projection::{LatLon, Point, Window};
 use mps_raster::Paint;
 
-use super::ruled::{Rule, Ruled};
+use super::ruled::{ComputedLines, Rule};
 use super::steps::Step;
-use crate::drawing::{Pen, degrees_per_pixel};
+use crate::drawing::{StrokeStyle, degrees_per_pixel};
 use crate::extent::Extent;
 
-const PENS: [Pen; 2] = [Pen::new([0, 0, 0, 72], 2.4), Pen::new([255, 255, 255, 170], 1.0)];
+const STROKES: [StrokeStyle; 2] =
+    [StrokeStyle::new([0, 0, 0, 72], 2.4), StrokeStyle::new([255, 255, 255, 170], 1.0)];
 
 /// Meridians thin out towards a pole where they would come closer than this many pixels.
 const CLOSEST: f64 = 18.0;
@@ -20,7 +21,7 @@ pub fn graticule() -> Arc<dyn Paint> {
     Arc::new(GRATICULE)
 }
 
-pub(super) const GRATICULE: Ruled = Ruled { pens: PENS, rules };
+pub(super) const GRATICULE: ComputedLines = ComputedLines { strokes: STROKES, rules };
 
 fn rules(window: &Window, ground: Extent, rule: Rule) {
     let step = Step::of(window, ground, 6.0);

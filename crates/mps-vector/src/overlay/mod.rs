@@ -21,7 +21,7 @@ use mps_raster::{Canvas, Error};
 pub use natural_earth::{borders, coastlines};
 pub use tissot::tissot;
 
-use crate::drawing::{Drawing, Pen, Tracer};
+use crate::drawing::{Drawing, StrokeStyle, Tracer};
 use crate::extent::Extent;
 use crate::mvt::Features;
 
@@ -57,12 +57,12 @@ impl Overlay {
 /// A picture of lines that all look alike. `trace` is told the ground on which they can show.
 fn line_work(
     window: &Window,
-    pens: &[Pen],
+    strokes: &[StrokeStyle],
     trace: impl FnOnce(Extent, &mut Tracer),
 ) -> Result<Option<Canvas>, Error> {
-    let Some(mut drawing) = Drawing::new(window, Pen::widest(pens)) else { return Ok(None) };
+    let Some(mut drawing) = Drawing::new(window, StrokeStyle::widest(strokes)) else { return Ok(None) };
     let mut tracer = drawing.tracer();
     trace(drawing.ground(), &mut tracer);
-    drawing.stroke(&tracer.segments, pens);
+    drawing.stroke(&tracer.segments, strokes);
     drawing.finish()
 }

@@ -6,7 +6,7 @@ use mps_projection::{Point, Window, Zoom};
 use mps_raster::{Canvas, Error, Paint, Style};
 
 use super::line_work;
-use crate::drawing::Pen;
+use crate::drawing::StrokeStyle;
 use crate::lines::{Lines, globe};
 use crate::mvt::{Geometry, wire};
 use crate::{Features, Sheet, SimpleLook};
@@ -32,17 +32,17 @@ pub fn borders() -> Arc<dyn Paint> {
 
 pub(super) struct NaturalEarth {
     scales: &'static Scales,
-    pens: [Pen; 2],
+    strokes: [StrokeStyle; 2],
 }
 
 impl NaturalEarth {
     pub(super) const COASTLINES: Self = Self {
         scales: &COASTLINES,
-        pens: [Pen::new([0, 12, 24, 150], 2.4), Pen::new([255, 244, 200, 255], 1.0)],
+        strokes: [StrokeStyle::new([0, 12, 24, 150], 2.4), StrokeStyle::new([255, 244, 200, 255], 1.0)],
     };
     pub(super) const BORDERS: Self = Self {
         scales: &BORDERS,
-        pens: [Pen::new([32, 0, 24, 130], 2.4), Pen::new([255, 168, 216, 255], 1.0)],
+        strokes: [StrokeStyle::new([32, 0, 24, 130], 2.4), StrokeStyle::new([255, 168, 216, 255], 1.0)],
     };
 
     fn lines(&self, window: &Window) -> &'static Lines {
@@ -53,23 +53,23 @@ impl NaturalEarth {
 impl Features for NaturalEarth {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let (lines, Some(layer)) = (self.lines(&sheet.window), sheet.layer(name)) else { return Ok(()) };
-        for line in lines.on(sheet.pen.lens.ground) {
+        for line in lines.on(sheet.encoder.reprojector.ground) {
             let describe = || (Some(u64::from(line) + 1), Default::default());
-            sheet.feature((layer, Geometry::Lines), describe, |pen| {
-                pen.add_degrees(Geometry::Lines, lines.vertices(line));
+            sheet.feature((layer, Geometry::Lines), describe, |encoder| {
+                encoder.add_degrees(Geometry::Lines, lines.vertices(line));
             });
         }
         Ok(())
     }
 
     fn look(&self) -> Option<SimpleLook> {
-        Some(SimpleLook::of_pen(self.pens[1]))
+        Some(SimpleLook::of_stroke(self.strokes[1]))
     }
 }
 
 impl Paint for NaturalEarth {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        line_work(window, &self.pens, |ground, tracer| {
+        line_work(window, &self.strokes, |ground, tracer| {
             let lines = self.lines(window);
             for line in lines.on(ground) {
                 lines.trace(line, tracer, &mut |tracer, from, to| tracer.edge(from, to));

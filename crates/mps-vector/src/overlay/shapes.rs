@@ -12,7 +12,7 @@ use crate::geojson::{Attributes, Prepared, Shape};
 use crate::lines::{Lines, globe};
 use crate::style::Look;
 
-/// With more rings than this in sight, the index finds those around a place sooner than a scan does.
+/// With more rings than this in view, the index finds those around a place sooner than a scan does.
 const FEW_RINGS: usize = 16;
 
 /// The geometries of one file.

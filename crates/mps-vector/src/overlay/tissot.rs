@@ -7,14 +7,14 @@ use mps_projection::{Ellipsoid, LatLon, Leg, Point, Window};
 use mps_raster::{Canvas, Error, Paint, Rgba, Style, Work};
 
 use super::steps::Step;
-use crate::drawing::{Drawing, Pen};
+use crate::drawing::{Drawing, StrokeStyle};
 use crate::extent::Extent;
 use crate::lines::globe;
 use crate::mvt::Geometry;
 use crate::{Features, Sheet, SimpleLook};
 
 const FILL: Rgba = Rgba([255, 72, 56, 110]);
-const PENS: [Pen; 1] = [Pen::new([255, 72, 56, 255], 1.0)];
+const STROKES: [StrokeStyle; 1] = [StrokeStyle::new([255, 72, 56, 255], 1.0)];
 
 /// A circle's radius, as a share of the step between two.
 const RADIUS: f64 = 0.2;
@@ -30,7 +30,7 @@ pub(super) struct Tissot;
 
 impl Paint for Tissot {
     fn paint(&self, window: &Window, _: &Style) -> Result<Option<Canvas>, Error> {
-        let Some(mut drawing) = Drawing::new(window, Pen::widest(&PENS)) else { return Ok(None) };
+        let Some(mut drawing) = Drawing::new(window, StrokeStyle::widest(&STROKES)) else { return Ok(None) };
         let mut tracer = drawing.tracer();
         for (centre, ring) in circles(window, drawing.ground()) {
             Work::tick()?;
@@ -43,7 +43,7 @@ impl Paint for Tissot {
             let is_north =
                 |place| globe::in_each_turn(extent, place, |place| globe::is_north_of(&ring, place));
             drawing.fill(&tracer.segments, FILL, extent, &|place| is_north(place) != (centre.y == 90.0));
-            drawing.stroke(&tracer.segments, &PENS);
+            drawing.stroke(&tracer.segments, &STROKES);
         }
         drawing.finish()
     }
@@ -52,19 +52,19 @@ impl Paint for Tissot {
 impl Features for Tissot {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let Some(layer) = sheet.layer(name) else { return Ok(()) };
-        for (centre, ring) in circles(&sheet.window, sheet.pen.lens.ground) {
+        for (centre, ring) in circles(&sheet.window, sheet.encoder.reprojector.ground) {
             let place = [("lat", centre.y), ("lon", LatLon::clamped(0.0, centre.x).lon())];
             let describe =
                 || (None, place.into_iter().map(|(key, angle)| (key.into(), angle.into())).collect());
-            sheet.feature((layer, Geometry::Rings), describe, |pen| {
-                pen.add_degrees(Geometry::Rings, &globe::closed_at(centre.y, &ring));
+            sheet.feature((layer, Geometry::Rings), describe, |encoder| {
+                encoder.add_degrees(Geometry::Rings, &globe::closed_at(centre.y, &ring));
             });
         }
         Ok(())
     }
 
     fn look(&self) -> Option<SimpleLook> {
-        Some(SimpleLook { fill: FILL, ..SimpleLook::of_pen(PENS[0]) })
+        Some(SimpleLook { fill: FILL, ..SimpleLook::of_stroke(STROKES[0]) })
     }
 }
 

@@ -1,4 +1,5 @@
 //! The overlays and GeoJSON, held to formulas.
+#![allow(clippy::unwrap_used)]
 
 mod areas;
 mod built_in;

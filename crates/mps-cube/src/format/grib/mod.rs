@@ -32,7 +32,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 }
 
 /// The fields of one variable.
-struct Heap {
+struct VariableFields {
     quantity: Quantity,
     /// The number of its grid.
     grid: usize,
@@ -40,11 +40,12 @@ struct Heap {
 }
 
 pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Error> {
-    let (mut heaps, mut numbers, mut sections) = (Vec::<Heap>::new(), HashMap::new(), Sections::default());
+    let (mut heaps, mut numbers, mut sections) =
+        (Vec::<VariableFields>::new(), HashMap::new(), Sections::default());
     for input in inputs {
         let see = |grid, quantity: Quantity, field| {
             let nth = *numbers.entry((quantity.clone(), grid)).or_insert_with(|| {
-                heaps.push(Heap { quantity, grid, fields: Vec::new() });
+                heaps.push(VariableFields { quantity, grid, fields: Vec::new() });
                 heaps.len() - 1
             });
             heaps[nth].fields.push(field);
@@ -92,7 +93,7 @@ fn members(object: Value) -> Map<String, Value> {
     if let Value::Object(members) = object { members } else { Map::new() }
 }
 
-impl Heap {
+impl VariableFields {
     /// The variable, and the coordinates that are its own. Those are in a group of its name.
     fn variables(mut self, name: names::Name, grid: &Arc<Grid>, cache: &BlockCache) -> Vec<Variable> {
         let axes = [

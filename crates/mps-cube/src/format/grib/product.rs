@@ -15,7 +15,7 @@ pub(super) struct Quantity {
     pub(super) is_layer: bool,
     /// What has been done over a span of time, by code table 4.10.
     pub(super) process: Option<u8>,
-    /// Any other octets that tell it from its kin, such as a probability's limits.
+    /// Any other octets that tell it from similar ones, such as a probability's limits.
     pub(super) variant: Vec<u8>,
 }
 

@@ -27,7 +27,7 @@ pub struct Export {
 }
 
 #[derive(PartialEq)]
-enum Form {
+enum ExportFormat {
     Tree,
     PmTiles,
     MbTiles,
@@ -46,7 +46,7 @@ impl Export {
             let picture = if stack.is_overlay() || stack.is_packed() { Format::Png } else { Format::Jpeg };
             job.kinds.push(Kind(Some(if stack.is_vector_set() { Format::Mvt } else { picture })));
         }
-        if self.form() != Form::Tree {
+        if self.form() != ExportFormat::Tree {
             job.frame.get_or_insert_with(|| WEB_MERCATOR.into());
         }
         self.format(&job)?;
@@ -63,23 +63,23 @@ impl Export {
             )));
         }
         match self.form() {
-            Form::Tree => tree::write(self, plan, format, progress),
-            Form::PmTiles => archive::write::<PmTiles>(self, plan, format, progress),
-            Form::MbTiles => archive::write::<MbTiles>(self, plan, format, progress),
+            ExportFormat::Tree => tree::write(self, plan, format, progress),
+            ExportFormat::PmTiles => archive::write::<PmTiles>(self, plan, format, progress),
+            ExportFormat::MbTiles => archive::write::<MbTiles>(self, plan, format, progress),
         }
     }
 
-    fn form(&self) -> Form {
+    fn form(&self) -> ExportFormat {
         match self.path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("pmtiles") => Form::PmTiles,
-            Some("mbtiles") => Form::MbTiles,
-            _ => Form::Tree,
+            Some("pmtiles") => ExportFormat::PmTiles,
+            Some("mbtiles") => ExportFormat::MbTiles,
+            _ => ExportFormat::Tree,
         }
     }
 
     /// The one format of a job that suits the target.
     fn format(&self, job: &Job) -> Result<Format, Error> {
-        if self.form() != Form::Tree && job.frame.as_deref() != Some(WEB_MERCATOR) {
+        if self.form() != ExportFormat::Tree && job.frame.as_deref() != Some(WEB_MERCATOR) {
             return Err(Error::Invalid(format!(
                 "PMTiles and MBTiles hold only {WEB_MERCATOR}. Leave out --frame, or export to a directory."
             )));

@@ -163,12 +163,12 @@ pub(super) fn opened<T>(
             Err(error) => error,
             opened => return opened,
         };
-        let Error::Source { name, problem } = &error else { return Err(error) };
+        let Error::Unplaced { name, .. } = &error else { return Err(error) };
         let is_raster = |input: &Input| input.head(16).is_ok_and(|head| mps_raster::recognises(&head));
         let nth = inputs
             .iter()
             .position(|input| input.name() == name && input.path().is_some() && is_raster(input));
-        let Some(nth) = nth.filter(|nth| problem.starts_with("cannot be placed") && !is_warped[*nth]) else {
+        let Some(nth) = nth.filter(|nth| !is_warped[*nth]) else {
             return Err(error);
         };
         let warped = inputs[nth].path().unwrap_or(Path::new(name)).canonicalize().and_then(|path| {
@@ -187,7 +187,7 @@ pub(super) fn opened<T>(
 
 /// The error for a file that could not be converted.
 fn failure(error: Error, cause: &io::Error, command: &str) -> Error {
-    let Error::Source { name, problem } = error else { return error };
+    let Some((name, problem)) = error.about_file() else { return error };
     Error::about(
         name,
         match cause.kind() {

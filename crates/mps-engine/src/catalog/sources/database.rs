@@ -9,12 +9,10 @@ use mps_raster::Error;
 use mps_storage::postgis::{Database, Relation};
 use mps_vector::LiveTable;
 
-use super::{Opened, STACK_THEM};
-use crate::config::{Entry, LayerConfig};
-use crate::fingerprint::Rendering;
-
-const TIMEOUT: Duration = Duration::from_secs(10);
-const REFRESH: Duration = Duration::from_secs(60);
+use super::STACK_THEM;
+use super::opened::{Opened, Source};
+use crate::config::{Entry, LayerSpec, RelationSpec, SourceSpec};
+use crate::source_kind::SourceKind;
 
 /// The pools of one catalog. Layers with one URL and one timeout share theirs.
 #[derive(Default)]
@@ -22,12 +20,12 @@ pub(in crate::catalog) struct Databases(HashMap<(String, Duration), Database>);
 
 impl Databases {
     /// The database of a layer, if that is its source.
-    fn of(&mut self, settings: &LayerConfig) -> Result<Option<&Database>, Error> {
-        let Some(url) = settings.urls().find(|url| Database::is_named_by(url)) else { return Ok(None) };
-        if settings.source.len() > 1 {
+    fn of(&mut self, source: &SourceSpec) -> Result<Option<&Database>, Error> {
+        let Some(url) = source.urls().find(|url| Database::is_named_by(url)) else { return Ok(None) };
+        if source.locations.len() > 1 {
             return Err(Error::Invalid(format!("a database must be its layer's only source. {STACK_THEM}")));
         }
-        let timeout = settings.timeout.unwrap_or(TIMEOUT);
+        let timeout = source.database.timeout;
         Ok(Some(match self.0.entry((url.into(), timeout)) {
             hash_map::Entry::Occupied(known) => known.into_mut(),
             hash_map::Entry::Vacant(place) => place.insert(Database::new(url, timeout)?),
@@ -37,16 +35,17 @@ impl Databases {
     /// The entry itself, or for a database with no `table` or `query` one for each of its tables.
     pub(in crate::catalog) fn expand(
         &mut self,
-        entry: &Entry<LayerConfig>,
-    ) -> Result<Vec<Entry<LayerConfig>>, Error> {
-        let is_chosen = entry.settings.table.is_some() || entry.settings.query.is_some();
-        let Some(database) = self.of(&entry.settings)?.filter(|_| !is_chosen) else {
+        entry: &Entry<LayerSpec>,
+    ) -> Result<Vec<Entry<LayerSpec>>, Error> {
+        let source = &entry.settings.source;
+        let Some(database) = self.of(source)?.filter(|_| source.database.relation.is_none()) else {
             return Ok(vec![entry.clone()]);
         };
         let own = |(schema, table): (String, String)| {
             let mut own = entry.clone();
-            own.settings.group = Some(entry.name.clone());
-            own.settings.table = Some(Relation::name(&schema, &table));
+            own.settings.access.group = Some(entry.name.clone());
+            own.settings.source.database.relation =
+                Some(RelationSpec::Table(Relation::name(&schema, &table)));
             own.name = if schema == "public" { table } else { format!("{schema}.{table}") }.replace('/', "-");
             own
         };
@@ -60,33 +59,30 @@ impl Databases {
     }
 
     /// `None` if the layer is no database's.
-    pub(super) fn open(&mut self, settings: &LayerConfig) -> Result<Option<Opened>, Error> {
-        let (database, relation) = match (self.of(settings)?, &settings.table, &settings.query) {
-            (Some(database), Some(table), None) => (database, Relation::Table(table)),
-            (Some(database), None, Some(query)) => (database, Relation::Query(query)),
-            (Some(_), ..) => {
-                return Err(Error::Invalid("a layer has a `table` or a `query`; remove one".into()));
-            }
-            (None, ..) if settings.has_database_keys() => {
-                return Err(Error::Invalid(
-                    "`table`, `query`, `refresh` and `timeout` are for a postgresql:// source; remove them"
-                        .into(),
-                ));
-            }
-            (None, ..) => return Ok(None),
+    pub(super) fn open(
+        &mut self,
+        LayerSpec { source, look, .. }: &LayerSpec,
+    ) -> Result<Option<Opened>, Error> {
+        let (Some(database), Some(relation)) = (self.of(source)?, &source.database.relation) else {
+            return Ok(None);
+        };
+        // Stores know tiles by the second text.
+        let (relation, key) = match relation {
+            RelationSpec::Table(table) => (Relation::Table(table), format!("Table({table:?})")),
+            RelationSpec::Query(query) => (Relation::Query(query), format!("Query({query:?})")),
         };
         let table = database.open(relation)?;
         let unknown = || Error::about(&table.name, "has no SRID that mps knows. Give its CRS with `crs`.");
-        let crs = settings
+        let crs = source
             .crs
             .clone()
             .or_else(|| table.crs.iter().find_map(|text| text.parse::<Crs>().ok()))
             .ok_or_else(unknown)?;
         let (name, extent, fields) = (table.name.clone(), table.extent, table.fields.clone());
         let mut live = LiveTable::new(name.clone(), Arc::new(table), crs);
-        (live.extent, live.fields, live.style) = (extent, fields, settings.vector_style());
-        live.lifetime = settings.refresh.unwrap_or(Some(REFRESH));
-        let versions = vec![format!("{name} {relation:?}")];
-        Ok(Some(Opened { versions, ..Opened::of_features(Rendering::GeoJson, Arc::new(live)) }))
+        (live.extent, live.fields, live.style) = (extent, fields, look.simple.clone());
+        live.lifetime = source.database.refresh;
+        let versions = vec![format!("{name} {key}")];
+        Ok(Some(Opened { versions, ..Opened::new(SourceKind::Database, Source::Features(Arc::new(live))) }))
     }
 }

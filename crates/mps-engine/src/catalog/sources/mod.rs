@@ -3,78 +3,28 @@
 mod conversion;
 mod cubes;
 mod database;
+mod features;
 mod formats;
+mod opened;
+mod request;
 #[cfg(test)]
 mod tests;
 mod tile_sets;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use mps_cube::{Cube, Zarr};
-use mps_raster::{Error, OpenOptions, Paint};
+use mps_cube::Zarr;
+use mps_raster::{Error, OpenOptions};
 use mps_storage::remote::{self, RemoteFile, Template, Wants};
-use mps_vector::Features;
 use xxhash_rust::xxh3::xxh3_64;
 
 pub(super) use self::database::Databases;
+pub(super) use self::opened::{Opened, Source};
+use self::request::OpenRequest;
 pub(super) use self::tile_sets::vector_set;
-use crate::config::{Entry, LayerConfig, Location};
-use crate::fingerprint::Rendering;
-
-/// A layer's data, ready to be drawn.
-pub(super) struct Opened {
-    pub(super) paint: Arc<dyn Paint>,
-    /// The same source, if it has vector tiles.
-    pub(super) features: Option<Arc<dyn Features>>,
-    /// The same source, if it has slices.
-    pub(super) cube: Option<Cube>,
-    pub(super) rendering: Rendering,
-    /// The credit that the data itself gives.
-    pub(super) attribution: Option<String>,
-    /// Every file on disk that has a say in the picture, in order.
-    pub(super) files: Vec<PathBuf>,
-    /// What has a say beside the files' bytes, as text that holds no secret: each remote source's version, the variable
-    /// of a cube, or names that give dates. Only opening the source tells whether these have changed.
-    pub(super) versions: Vec<String>,
-    /// See [`Paint::corrections`].
-    pub(super) corrections: Vec<String>,
-    /// Whether it is bins or a surface.
-    is_of_points: bool,
-}
-
-impl Opened {
-    fn new(rendering: Rendering, paint: Arc<dyn Paint>) -> Self {
-        Self {
-            corrections: paint.corrections(),
-            features: None,
-            is_of_points: false,
-            cube: None,
-            paint,
-            rendering,
-            attribution: None,
-            files: Vec::new(),
-            versions: Vec::new(),
-        }
-    }
-
-    fn of_cube(rendering: Rendering, cube: Cube) -> Self {
-        // Each variable of a file has tiles of its own.
-        let versions = Vec::from_iter(cube.variable().map(String::from));
-        Self { versions, cube: Some(cube.clone()), ..Self::new(rendering, cube.painter()) }
-    }
-
-    /// The same, having been read from some more files.
-    fn of(mut self, files: &[PathBuf], versions: &[String]) -> Self {
-        self.files.extend_from_slice(files);
-        self.versions.extend_from_slice(versions);
-        self
-    }
-
-    fn of_features(rendering: Rendering, features: Arc<dyn Features>) -> Self {
-        Self { features: Some(features.clone()), ..Self::new(rendering, features) }
-    }
-}
+use super::caches::Caches;
+use crate::config::{Entry, LayerSpec, Location};
+use crate::source_kind::SourceKind;
 
 /// What the formats need of a remote file.
 const WANTS: Wants = Wants {
@@ -90,53 +40,53 @@ const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles
 
 /// The layer of an entry, or one for each variable of a cube.
 pub(super) fn open(
-    entry: &Entry<LayerConfig>,
+    entry: &Entry<LayerSpec>,
     options: &OpenOptions,
-    databases: &mut Databases,
-) -> Result<Vec<Opened>, Error> {
-    let is_of_points = entry.settings.bin.is_some() || entry.settings.surface.is_some();
-    let opened = of_any_kind(entry, options, databases)?;
-    if is_of_points && !opened.iter().all(|opened| opened.is_of_points) {
-        return Err(Error::Invalid(
-            "`bin` and `surface` are for a file of points, and this source is none".into(),
-        ));
-    }
-    Ok(opened)
-}
-
-fn of_any_kind(
-    entry: &Entry<LayerConfig>,
-    options: &OpenOptions,
+    caches: &Caches,
     databases: &mut Databases,
 ) -> Result<Vec<Opened>, Error> {
     if let Some(opened) = databases.open(&entry.settings)? {
         return Ok(vec![opened]);
     }
-    let (settings, options) = (&entry.settings, raster_options(&entry.settings, options));
-    for url in settings.urls() {
+    let LayerSpec { source, look, .. } = &entry.settings;
+    let (options, style_file) = (raster_options(&entry.settings, options), entry.map_style().file());
+    if let [Location::Memory(raster)] = &source.locations[..] {
+        return Ok(vec![
+            Opened::of_raster(SourceKind::Raster, raster.open(&options)?).of(&[], &[raster.version()]),
+        ]);
+    }
+    let request = OpenRequest {
+        source,
+        look,
+        style_file: style_file.as_ref(),
+        options: &options,
+        caches,
+        remote_versions: &[],
+    };
+    for url in source.urls() {
         let Some(template) = Template::parse(url)? else { continue };
-        if settings.source.len() > 1 {
+        if source.locations.len() > 1 {
             return Err(Error::Invalid(format!(
                 "a URL template must be its layer's only source. {STACK_THEM}"
             )));
         }
-        let opened = tile_sets::upstream(template, settings, &options)?;
+        let opened = tile_sets::upstream(template, &request)?;
         return Ok(vec![opened.of(&[], &[format!("{:x}", xxh3_64(url.as_bytes()))])]);
     }
     let mut paths = Vec::new();
-    for location in &settings.source {
+    for location in &source.locations {
         paths.push(if let Location::Path(path) = location {
             expand(&entry.directory, path)?
         } else {
             Vec::new()
         });
     }
-    if let Some(opened) = cubes::stores(&paths.concat(), settings, &options)? {
+    if let Some(opened) = cubes::stores(&paths.concat(), &request)? {
         return Ok(opened);
     }
 
     let (remote, remote_versions): (Vec<_>, Vec<_>) =
-        remote::open_files(settings.urls(), &settings.headers()?, WANTS)?
+        remote::open_files(source.urls(), &request.headers()?, WANTS)?
             .into_iter()
             .map(|RemoteFile { input, version }| (input, version))
             .unzip();
@@ -149,12 +99,7 @@ fn of_any_kind(
             inputs.push(input);
         }
     }
-    let request = formats::Request {
-        settings,
-        style: entry.look().err(),
-        options: &options,
-        remote_versions: &remote_versions,
-    };
+    let request = OpenRequest { remote_versions: &remote_versions, ..request };
     let opened = conversion::opened(inputs, &options, |inputs| formats::open(inputs, &request))?;
     Ok(opened.into_iter().map(|opened| opened.of(&files, &remote_versions)).collect())
 }
@@ -167,15 +112,14 @@ pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
     }
 }
 
-fn raster_options(settings: &LayerConfig, shared: &OpenOptions) -> OpenOptions {
-    let mut options = shared.clone();
-    options.has_alpha = settings.alpha.unwrap_or(true);
-    (options.expression, options.unscale) = (settings.expression.clone(), settings.unscale);
-    (options.bounds, options.crs) = (settings.bounds, settings.crs.clone());
-    (options.bands, options.nodata, options.style) =
-        (settings.bands.clone(), settings.nodata, settings.style());
+fn raster_options(LayerSpec { source, look, .. }: &LayerSpec, shared: &OpenOptions) -> OpenOptions {
+    let (mut options, raster) = (shared.clone(), source.raster.clone());
+    (options.bounds, options.crs) = (source.bounds, source.crs.clone());
+    (options.bands, options.nodata, options.has_alpha) = (raster.bands, raster.nodata, !raster.ignores_alpha);
+    (options.expression, options.unscale) = (raster.expression, raster.unscale);
+    options.style = look.style.clone();
     // Colours that are meant for slopes are not those of the heights.
-    if settings.terrain().is_ok_and(|terrain| terrain.product().is_angle()) {
+    if look.terrain.product().is_angle() {
         (options.style.colormap, options.style.rescale) = (None, None);
     }
     options

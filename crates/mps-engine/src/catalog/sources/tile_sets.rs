@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use mps_cube::Cube;
 use mps_projection::Bounds;
 use mps_raster::tileset::{self, TileSet};
-use mps_raster::{Error, Format, OpenOptions};
+use mps_raster::{Error, Format};
 use mps_storage::archive::read::{Archive, Content};
 use mps_storage::remote::{Check, Template, Upstream};
 use mps_style::Style;
 use mps_vector::{SourceLayer, VectorTileSet};
 
-use super::Opened;
+use super::opened::{Opened, Source};
+use super::request::OpenRequest;
+use crate::catalog::caches::Caches;
 use crate::catalog::vectors::for_styles;
-use crate::config::LayerConfig;
-use crate::fingerprint::Rendering;
+use crate::source_kind::SourceKind;
 
 /// The test of what an upstream sends.
 pub(super) fn check(is_vector: bool) -> Check {
@@ -32,15 +32,12 @@ pub(super) fn check(is_vector: bool) -> Check {
 }
 
 /// The server starts without asking an upstream anything, so its URL or the layer's style tells what it has.
-pub(super) fn upstream(
-    template: Template,
-    settings: &LayerConfig,
-    options: &OpenOptions,
-) -> Result<Opened, Error> {
+pub(super) fn upstream(template: Template, request: &OpenRequest) -> Result<Opened, Error> {
     let (is_wms, is_geographic) = (template.is_wms(), template.is_geographic());
-    let is_vector = !is_wms && (template.is_vector() || settings.style.is_some());
-    let zooms = template.min_zoom()..=settings.max_zoom.unwrap_or(Upstream::usual_zoom(is_vector));
-    let reader = Arc::new(Upstream::new(template, &settings.headers()?, check(is_vector))?);
+    let is_vector = !is_wms && (template.is_vector() || request.look.map_style.is_some());
+    let zooms =
+        template.min_zoom()..=request.source.tiles.max_zoom.unwrap_or(Upstream::usual_zoom(is_vector));
+    let reader = Arc::new(Upstream::new(template, &request.headers()?, check(is_vector))?);
     let content = match (is_vector, is_wms) {
         (true, _) => Content::Vectors(serde_json::Value::Null),
         (_, true) => Content::Maps { is_geographic },
@@ -48,32 +45,16 @@ pub(super) fn upstream(
     };
     let (name, bounds) = (reader.name().to_owned(), Bounds::WORLD);
     let set = Archive { reader, content, zooms, bounds, sample: None, correction: None, attribution: None };
-    archive(&name, set, settings, options)
+    archive(&name, set, request)
 }
 
 /// The layer of a set, narrowed by the settings.
-pub(super) fn archive(
-    name: &str,
-    mut archive: Archive,
-    settings: &LayerConfig,
-    options: &OpenOptions,
-) -> Result<Opened, Error> {
-    let misplaced = [
-        ("crs", options.crs.is_some()),
-        ("bands", options.bands.is_some()),
-        ("nodata", options.nodata.is_some()),
-        ("alpha", settings.alpha.is_some()),
-        ("colormap", options.style.colormap.is_some() && settings.packing.is_none()),
-        ("rescale", options.style.rescale.is_some() && settings.packing.is_none()),
-    ];
-    if let Some((key, _)) = misplaced.iter().find(|(_, is_given)| *is_given) {
-        let problem = format!("holds finished Web Mercator tiles, so `{key}` does not apply. Remove it.");
-        return Err(Error::about(name, problem));
-    }
+pub(super) fn archive(name: &str, mut archive: Archive, request: &OpenRequest) -> Result<Opened, Error> {
+    let (OpenRequest { source, options, caches, .. }, settings) = (*request, &request.source.tiles);
     let (least, most) = archive.zooms.into_inner();
     let (least, most) =
         (settings.min_zoom.unwrap_or(least).max(least), settings.max_zoom.unwrap_or(most).min(most));
-    (archive.zooms, archive.bounds) = (least..=most, settings.bounds.unwrap_or(archive.bounds));
+    (archive.zooms, archive.bounds) = (least..=most, source.bounds.unwrap_or(archive.bounds));
     let opened = match archive.content {
         Content::Pictures | Content::Maps { .. } => {
             let mut set = TileSet::new(name, archive.reader.clone(), least..=most);
@@ -83,10 +64,8 @@ pub(super) fn archive(
                 (set.side, set.is_geographic) = (Some(Template::WMS_SIDE), is_geographic);
             }
             match tileset::open(set, options)? {
-                heights if settings.packing.is_some() => {
-                    Opened::of_cube(Rendering::TileSet, Cube::of_raster(heights))
-                }
-                pictures => Opened::new(Rendering::TileSet, pictures),
+                heights if settings.packing.is_some() => Opened::of_raster(SourceKind::HeightTiles, heights),
+                pictures => Opened::new(SourceKind::PictureTiles, Source::Picture(pictures)),
             }
         }
         Content::Vectors(_) if least > most => {
@@ -94,12 +73,12 @@ pub(super) fn archive(
             return Err(Error::about(name, problem));
         }
         Content::Vectors(_) => {
-            let set = vector_set(name, &archive);
+            let set = vector_set(name, &archive, caches);
             archive.attribution = archive.attribution.or_else(|| usual_credit(&set.listed));
-            Opened::of_features(Rendering::VectorTileSet, Arc::new(set))
+            Opened::new(SourceKind::VectorTiles, Source::Features(Arc::new(set)))
         }
     };
-    let corrections = Vec::from_iter(archive.correction.filter(|_| settings.bounds.is_none()));
+    let corrections = Vec::from_iter(archive.correction.filter(|_| source.bounds.is_none()));
     Ok(Opened { attribution: archive.attribution, corrections, ..opened })
 }
 
@@ -109,9 +88,9 @@ fn usual_credit(layers: &[SourceLayer]) -> Option<String> {
     Some(format!("© OpenStreetMap contributors{more}"))
 }
 
-pub(in crate::catalog) fn vector_set(name: &str, archive: &Archive) -> VectorTileSet {
+pub(in crate::catalog) fn vector_set(name: &str, archive: &Archive, caches: &Caches) -> VectorTileSet {
     let mut set = VectorTileSet::new(name, archive.reader.clone(), archive.zooms.clone());
-    set.bounds = archive.bounds;
+    (set.bounds, set.cache) = (archive.bounds, caches.vector_tiles.clone());
     if let Content::Vectors(layers) = &archive.content {
         set.listed = serde_json::from_value(layers.clone()).unwrap_or_default();
     }

@@ -14,7 +14,7 @@ use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
 use super::health::Health;
-use super::key::Stem;
+use super::key::KeyStem;
 use crate::metrics::Metrics;
 use crate::render::Rendered;
 use crate::tiles::request::TileRequest;
@@ -85,7 +85,7 @@ impl StoreCache {
 
     /// The place of a tile, unless one of its layers has no fingerprint yet.
     pub(crate) fn slot<'a>(self: &'a Arc<Self>, request: &'a TileRequest) -> Option<Slot<'a>> {
-        let slot = Stem::of(request).map(|stem| Slot { cache: self, request, stem });
+        let slot = KeyStem::of(request).map(|stem| Slot { cache: self, request, stem });
         self.metrics.store_skips.increment(slot.is_none().into());
         slot
     }
@@ -156,7 +156,7 @@ fn identify_apart(layers: Vec<Arc<Layer>>) -> oneshot::Receiver<()> {
 pub(crate) struct Slot<'a> {
     cache: &'a Arc<StoreCache>,
     request: &'a TileRequest,
-    stem: Stem,
+    stem: KeyStem,
 }
 
 impl Slot<'_> {

@@ -17,9 +17,9 @@ const LONGEST_NAME: usize = 32;
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 
 /// A tile's key without its extension.
-pub(crate) struct Stem(String);
+pub(crate) struct KeyStem(String);
 
-impl Stem {
+impl KeyStem {
     /// `None` while the fingerprint of one of the layers is not known, and for a live table, whose tiles are not stored.
     pub(crate) fn of(request: &TileRequest) -> Option<Self> {
         if request.stack.lifetime().is_some() {

@@ -5,4 +5,4 @@ mod health;
 mod key;
 
 pub(crate) use cache::StoreCache;
-pub(crate) use key::{Owners, Part, Stem};
+pub(crate) use key::{KeyStem, Owners, Part};

@@ -1,6 +1,6 @@
 //! Bands that are made of others: gathered from several files, unscaled, or worked out by an expression.
 
-use super::{Bands, Meaning, Samples, Shown};
+use super::{BandMetadata, Bands, Samples, SelectedBands};
 use crate::pyramid::{Area, Level};
 use crate::{Error, Expression, Work};
 
@@ -16,11 +16,11 @@ pub(crate) struct Term {
 
 pub(crate) struct Derived {
     /// All cover the same ground.
-    files: Vec<Shown>,
+    files: Vec<SelectedBands>,
     /// The bands, or else the term of each of the expression's names.
     terms: Vec<Term>,
     expression: Option<Expression>,
-    meaning: Meaning,
+    meaning: BandMetadata,
     /// Those of the finest file.
     levels: Vec<Level>,
 }
@@ -28,16 +28,16 @@ pub(crate) struct Derived {
 impl Derived {
     /// `meaning` is that of the terms. An expression knows each by its name, or as `b1`, `b2` and so on.
     pub(crate) fn new(
-        files: Vec<Shown>,
+        files: Vec<SelectedBands>,
         mut terms: Vec<Term>,
-        mut meaning: Meaning,
+        mut meaning: BandMetadata,
         expression: Option<&Expression>,
     ) -> Result<Self, Error> {
         if let Some(expression) = expression {
             terms = expression.names().iter().map(|name| named(&terms, name)).collect::<Result<_, _>>()?;
             let (rgb, names) =
                 ((expression.count() == 3).then_some([0, 1, 2]), vec![(0, expression.to_string())]);
-            meaning = Meaning { rgb, names, ..Meaning::of_floats(expression.count()) };
+            meaning = BandMetadata { rgb, names, ..BandMetadata::of_floats(expression.count()) };
         }
         let finest =
             files.iter().map(|file| file.bands().levels()).rev().max_by_key(|levels| levels[0].pixels());
@@ -51,7 +51,7 @@ impl Derived {
     }
 
     /// The terms that some bands need, file by file, each with its place among them all.
-    fn needed(&self, wanted: &[usize]) -> impl Iterator<Item = (&Shown, Vec<usize>, Vec<usize>)> {
+    fn needed(&self, wanted: &[usize]) -> impl Iterator<Item = (&SelectedBands, Vec<usize>, Vec<usize>)> {
         self.files.iter().enumerate().filter_map(move |(number, file)| {
             let terms = self.terms.iter().enumerate();
             let own = terms.filter(|(nth, term)| {
@@ -63,7 +63,7 @@ impl Derived {
     }
 
     /// The coarsest level of a file that is as fine as one of these, and the column and the row there of each pixel.
-    fn within(&self, file: &Shown, level: usize, area: Area) -> (usize, Area, [Vec<u64>; 2]) {
+    fn within(&self, file: &SelectedBands, level: usize, area: Area) -> (usize, Area, [Vec<u64>; 2]) {
         let (ours, levels) = (self.levels[level], file.bands().levels());
         let nth = levels.iter().rposition(|theirs| theirs.width >= ours.width).unwrap_or(0);
         let along = |start: i64, length: u32, ours: u64, theirs: u64| {
@@ -94,7 +94,7 @@ fn named(terms: &[Term], name: &str) -> Result<Term, Error> {
 }
 
 impl Bands for Derived {
-    fn meaning(&self) -> &Meaning {
+    fn meaning(&self) -> &BandMetadata {
         &self.meaning
     }
 

@@ -7,9 +7,9 @@ mod samples;
 mod selection;
 
 pub(crate) use derived::{Derived, Term};
-pub(crate) use numbers::Given;
+pub(crate) use numbers::ExternalBands;
 pub use numbers::Numbers;
-pub(crate) use pixels::{GREATEST, Shown};
+pub(crate) use pixels::{GREATEST, SelectedBands};
 pub(crate) use samples::{SampleType, Samples};
 pub(crate) use selection::Selection;
 
@@ -18,7 +18,7 @@ use crate::{Error, Rgba};
 
 /// Bands of numbers, at one resolution or several. Bands are counted from 0.
 pub(crate) trait Bands: Send + Sync {
-    fn meaning(&self) -> &Meaning;
+    fn meaning(&self) -> &BandMetadata;
 
     /// The stored resolutions, finest first.
     fn levels(&self) -> &[Level];
@@ -37,7 +37,7 @@ pub(crate) trait Bands: Send + Sync {
 
 /// What a file says about its bands.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Meaning {
+pub(crate) struct BandMetadata {
     pub(crate) count: usize,
     pub(crate) sample: SampleType,
     /// The bits of a sample that are in use.
@@ -64,7 +64,7 @@ pub(crate) struct Meaning {
     pub(crate) scales: Vec<(usize, [f64; 2])>,
 }
 
-/// GDAL's name for [`Meaning::blank`].
+/// GDAL's name for [`BandMetadata::blank`].
 pub(crate) const BLANK: &str = "NODATA_VALUES";
 
 /// The numbers in the text of that item, if there is one for each band.
@@ -73,7 +73,7 @@ pub(crate) fn blank(text: &str, count: usize) -> Option<Vec<f64>> {
     values.filter(|values| values.len() == count)
 }
 
-impl Meaning {
+impl BandMetadata {
     /// That of so many bands of 64 bit floats.
     pub(crate) fn of_floats(count: usize) -> Self {
         Self { count, sample: SampleType::Float64, bits: 64, ..Self::default() }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_projection::Rect;
 
-use super::{Bands, Meaning, Samples};
+use super::{BandMetadata, Bands, Samples};
 use crate::Error;
 use crate::pyramid::{Area, Level};
 
@@ -25,19 +25,21 @@ pub trait Numbers: Send + Sync {
     }
 }
 
-pub(crate) struct Given {
+pub(crate) struct ExternalBands {
     bands: Vec<Arc<dyn Numbers>>,
-    meaning: Meaning,
+    meaning: BandMetadata,
     level: [Level; 1],
 }
 
-impl Given {
+impl ExternalBands {
     /// At least one band, each with its name.
     pub(crate) fn new(named: Vec<(String, Arc<dyn Numbers>)>, width: u64, height: u64) -> Self {
         let (names, bands): (Vec<_>, Vec<_>) = named.into_iter().unzip();
         let [block_width, block_height] = bands[0].block_size();
-        let meaning =
-            Meaning { names: names.into_iter().enumerate().collect(), ..Meaning::of_floats(bands.len()) };
+        let meaning = BandMetadata {
+            names: names.into_iter().enumerate().collect(),
+            ..BandMetadata::of_floats(bands.len())
+        };
         Self { bands, meaning, level: [Level { width, height, block_width, block_height }] }
     }
 }
@@ -46,8 +48,8 @@ fn rect(Area { x, y, width, height }: Area) -> Rect {
     Rect { x: x as u32, y: y as u32, width, height }
 }
 
-impl Bands for Given {
-    fn meaning(&self) -> &Meaning {
+impl Bands for ExternalBands {
+    fn meaning(&self) -> &BandMetadata {
         &self.meaning
     }
 

@@ -15,7 +15,7 @@ use crate::{Canvas, Error, Image, Rgba};
 pub(crate) const GREATEST: f64 = 1e36;
 
 /// The selected bands of a file, as a raster.
-pub(crate) struct Shown {
+pub(crate) struct SelectedBands {
     bands: Arc<dyn Bands>,
     selection: Selection,
     levels: Vec<Level>,
@@ -23,7 +23,7 @@ pub(crate) struct Shown {
     stored: Vec<usize>,
 }
 
-impl Shown {
+impl SelectedBands {
     pub(crate) fn new(bands: Arc<dyn Bands>, selection: Selection, edges: Edges) -> Self {
         let full = bands.levels()[0];
         let width = edges.wrap.unwrap_or(full.width).min(full.width);
@@ -87,7 +87,7 @@ impl Shown {
     }
 }
 
-impl<P: Pixel> Raster<P> for Shown {
+impl<P: Pixel> Raster<P> for SelectedBands {
     fn levels(&self) -> &[Level] {
         &self.levels
     }

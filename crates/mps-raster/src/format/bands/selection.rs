@@ -1,9 +1,9 @@
 //! Which of a file's bands are shown, and how.
 
-use super::{Meaning, SampleType};
+use super::{BandMetadata, SampleType};
 use crate::{Error, OpenOptions, Rgba};
 
-/// A file's [`Meaning`], with the user's options applied.
+/// A file's [`BandMetadata`], with the user's options applied.
 #[derive(Debug, Clone)]
 pub(crate) struct Selection {
     /// One band, or the red, the green and the blue one.
@@ -13,7 +13,7 @@ pub(crate) struct Selection {
     pub(crate) opaque: f64,
     pub(crate) is_premultiplied: bool,
     pub(crate) nodata: Option<f64>,
-    /// See [`Meaning::blank`].
+    /// See [`BandMetadata::blank`].
     pub(crate) blank: Option<Vec<f64>>,
     /// The colour of each value, if they are not shown as they are.
     pub(crate) palette: Option<Vec<Rgba>>,
@@ -24,7 +24,7 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub(crate) fn new(name: &str, meaning: &Meaning, options: &OpenOptions) -> Result<Self, Error> {
+    pub(crate) fn new(name: &str, meaning: &BandMetadata, options: &OpenOptions) -> Result<Self, Error> {
         let shown = shown(name, meaning, options)?;
         let palette = (shown == [0] && !options.style.gives_colours()).then(|| palette(meaning)).flatten();
         let blank = meaning.blank.as_ref().filter(|_| options.nodata.is_none());
@@ -56,7 +56,7 @@ impl Selection {
     }
 
     /// Whether anything can make a pixel transparent.
-    pub(crate) fn may_be_empty(&self, meaning: &Meaning) -> bool {
+    pub(crate) fn may_be_empty(&self, meaning: &BandMetadata) -> bool {
         self.nodata.is_some()
             || self.blank.is_some()
             || self.alpha.is_some()
@@ -70,7 +70,7 @@ impl Selection {
     }
 }
 
-fn shown(name: &str, meaning: &Meaning, options: &OpenOptions) -> Result<Vec<usize>, Error> {
+fn shown(name: &str, meaning: &BandMetadata, options: &OpenOptions) -> Result<Vec<usize>, Error> {
     let has_colormap = options.style.colormap.is_some();
     let Some(bands) = &options.bands else {
         return Ok(meaning.rgb.filter(|_| !has_colormap).map_or(vec![0], Vec::from));
@@ -94,7 +94,7 @@ fn shown(name: &str, meaning: &Meaning, options: &OpenOptions) -> Result<Vec<usi
 }
 
 /// The file's palette, or one that turns few or inverted bits into greys.
-fn palette(meaning: &Meaning) -> Option<Vec<Rgba>> {
+fn palette(meaning: &BandMetadata) -> Option<Vec<Rgba>> {
     let needs_greys = meaning.sample == SampleType::Uint8 && (meaning.bits < 8 || meaning.white_is_zero);
     let grey = |value: u32| {
         let level = (f64::from(value) * 255.0 / meaning.full_scale()).round() as u8;

@@ -7,12 +7,12 @@ use bytesize::ByteSize;
 use crate::{Error, Input};
 
 /// The bytes to which the pictures of one layer may decode together.
-pub(crate) struct Allowance {
+pub(crate) struct DecodeBudget {
     limit: u64,
     taken: AtomicU64,
 }
 
-impl Allowance {
+impl DecodeBudget {
     pub(crate) fn new(limit: u64) -> Self {
         Self { limit, taken: AtomicU64::new(0) }
     }
@@ -42,4 +42,9 @@ impl Allowance {
         );
         Err(Error::about(input.name(), problem))
     }
+}
+
+/// The most bytes that a decoder may take for anything but pixels. A PNG's colour profile inflates a thousandfold.
+pub(super) fn beside_pixels(file: &[u8]) -> usize {
+    (64 << 20) + 4 * file.len()
 }

@@ -6,15 +6,16 @@ use image::metadata::Orientation;
 use image::{ColorType, DynamicImage, GenericImageView, ImageDecoder, ImageReader, Limits};
 use libjpeg_turbo_rs::{ColorSpace, DecodeLimits, Decoder, PixelFormat};
 
+use super::allowance::beside_pixels;
 use super::numbers::meaning;
-use super::{Allowance, Numbers};
-use crate::format::bands::Meaning;
+use super::{DecodeBudget, Numbers};
+use crate::format::bands::BandMetadata;
 use crate::{Canvas, Error, Format, Input, Rgba};
 
 /// A decoded picture, upright as a viewer shows it.
 pub(crate) enum Picture {
     /// Its colours, and the bands that they came from.
-    Colours(Canvas, Meaning),
+    Colours(Canvas, BandMetadata),
     Numbers(Numbers),
 }
 
@@ -25,7 +26,7 @@ pub(crate) enum Picture {
 pub(crate) fn read(
     input: &Input,
     bytes: &[u8],
-    allowance: &Allowance,
+    allowance: &DecodeBudget,
     as_data: bool,
 ) -> Result<Picture, Error> {
     let is_data = |kind| as_data || matches!(kind, ColorType::L16 | ColorType::La16);
@@ -49,7 +50,11 @@ pub(crate) fn read(
     }
 }
 
-pub(super) fn jpeg(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<(Canvas, ColorType), Error> {
+pub(super) fn jpeg(
+    input: &Input,
+    bytes: &[u8],
+    allowance: &DecodeBudget,
+) -> Result<(Canvas, ColorType), Error> {
     let damaged = |error| input.damaged(error);
     let limits = DecodeLimits { max_pixels: u64::MAX, ..DecodeLimits::default() };
     let header = Decoder::new_header_only(bytes, limits).map_err(damaged)?;
@@ -82,12 +87,7 @@ fn from_ink(Rgba([cyan, magenta, yellow, black]): Rgba) -> Rgba {
     Rgba([light(cyan), light(magenta), light(yellow), 255])
 }
 
-/// The most bytes that a decoder may take for anything but pixels. A PNG's colour profile inflates a thousandfold.
-pub(super) fn beside_pixels(file: &[u8]) -> usize {
-    (64 << 20) + 4 * file.len()
-}
-
-fn other(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<DynamicImage, Error> {
+fn other(input: &Input, bytes: &[u8], allowance: &DecodeBudget) -> Result<DynamicImage, Error> {
     let damaged = |error| input.damaged(error);
     let mut reader =
         ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| input.damaged(error))?;

@@ -5,7 +5,7 @@ mod decode;
 mod huge;
 mod numbers;
 
-pub(crate) use allowance::Allowance;
+pub(crate) use allowance::DecodeBudget;
 pub(crate) use decode::{Picture, read};
 pub(crate) use huge::Huge;
 pub(crate) use numbers::Numbers;

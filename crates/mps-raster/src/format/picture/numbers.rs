@@ -4,8 +4,8 @@ use std::io::Cursor;
 
 use image::DynamicImage;
 
-use super::Allowance;
-use crate::format::bands::{Bands, Meaning, SampleType, Samples};
+use super::DecodeBudget;
+use crate::format::bands::{BandMetadata, Bands, SampleType, Samples};
 use crate::pyramid::{Area, Level};
 use crate::{Error, Input, Rgba};
 
@@ -13,13 +13,13 @@ const BLOCK: u32 = 256;
 
 /// A picture's samples as they are stored, interleaved in memory.
 pub(crate) struct Numbers {
-    meaning: Meaning,
+    meaning: BandMetadata,
     levels: [Level; 1],
     bytes: Vec<u8>,
 }
 
 impl Numbers {
-    fn new(meaning: Meaning, width: u32, height: u32, bytes: Vec<u8>) -> Self {
+    fn new(meaning: BandMetadata, width: u32, height: u32, bytes: Vec<u8>) -> Self {
         let level =
             Level { width: width.into(), height: height.into(), block_width: BLOCK, block_height: BLOCK };
         Self { meaning, levels: [level], bytes }
@@ -30,8 +30,12 @@ impl Numbers {
     }
 
     /// The indices of a PNG that has a palette. `None` for any other file.
-    pub(super) fn indices(input: &Input, bytes: &[u8], allowance: &Allowance) -> Result<Option<Self>, Error> {
-        let limits = png::Limits { bytes: super::decode::beside_pixels(bytes) };
+    pub(super) fn indices(
+        input: &Input,
+        bytes: &[u8],
+        allowance: &DecodeBudget,
+    ) -> Result<Option<Self>, Error> {
+        let limits = png::Limits { bytes: super::allowance::beside_pixels(bytes) };
         let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), limits);
         let (width, height, bits) = match decoder.read_header_info() {
             Ok(info) if info.color_type == png::ColorType::Indexed => {
@@ -60,11 +64,11 @@ pub(super) fn index(row: &[u8], x: usize, depth: png::BitDepth) -> u8 {
 }
 
 /// The one band of a PNG that has a palette.
-pub(super) fn meaning_of_indices(info: &png::Info) -> Meaning {
+pub(super) fn meaning_of_indices(info: &png::Info) -> BandMetadata {
     let (colours, alphas) = (info.palette.as_deref(), info.trns.as_deref().unwrap_or_default());
     let colours =
         colours.unwrap_or_default().as_chunks().0.iter().zip(alphas.iter().chain([&255].into_iter().cycle()));
-    Meaning {
+    BandMetadata {
         palette: Some(colours.map(|(&[red, green, blue], &alpha)| Rgba([red, green, blue, alpha])).collect()),
         nodata: alphas.iter().position(|alpha| *alpha == 0).map(|index| index as f64),
         ..meaning(image::ColorType::L8)
@@ -72,22 +76,22 @@ pub(super) fn meaning_of_indices(info: &png::Info) -> Meaning {
 }
 
 /// The bands of a picture of some kind.
-pub(super) fn meaning(kind: image::ColorType) -> Meaning {
+pub(super) fn meaning(kind: image::ColorType) -> BandMetadata {
     let (count, bits) =
         (usize::from(kind.channel_count()), kind.bits_per_pixel() / u16::from(kind.channel_count()));
-    Meaning {
+    BandMetadata {
         count,
         sample: if bits == 8 { SampleType::Uint8 } else { SampleType::Uint16 },
         bits,
         rgb: kind.has_color().then_some([0, 1, 2]),
         alpha: kind.has_alpha().then_some(count - 1),
         is_picture: true,
-        ..Meaning::default()
+        ..BandMetadata::default()
     }
 }
 
 impl Bands for Numbers {
-    fn meaning(&self) -> &Meaning {
+    fn meaning(&self) -> &BandMetadata {
         &self.meaning
     }
 
@@ -101,7 +105,7 @@ impl Bands for Numbers {
         Area { x, y, width, height }: Area,
         _wanted: &[usize],
     ) -> Result<Samples, Error> {
-        let Meaning { count, sample, .. } = self.meaning;
+        let BandMetadata { count, sample, .. } = self.meaning;
         let pixel = count * sample.size();
         let rows = self
             .bytes

@@ -6,7 +6,7 @@ use tiff_reader::Ifd;
 
 use super::file::{numbers, text};
 use super::keys::Keys;
-use crate::placement::Clues;
+use crate::placement::GeoreferenceHints;
 
 const ORIENTATION: u16 = 274;
 const PIXEL_SCALE: u16 = 33550;
@@ -21,7 +21,7 @@ const PIXEL_IS_POINT: u16 = 2;
 /// The most values of all GeoKeys. The library copies those of each key, and any number of keys may share them.
 const MOST_VALUES: u64 = 1 << 20;
 
-pub(super) fn read(ifd: &Ifd) -> Clues {
+pub(super) fn read(ifd: &Ifd) -> GeoreferenceHints {
     let directory = ifd.tag(KEY_DIRECTORY).and_then(|tag| tag.value.as_u16_slice()).unwrap_or_default();
     let counts = directory.as_chunks().0.iter().skip(1).map(|[_, _, count, _]| u64::from(*count));
     let is_excessive = counts.sum::<u64>() > MOST_VALUES;
@@ -37,7 +37,7 @@ pub(super) fn read(ifd: &Ifd) -> Clues {
     let control_point = |&[column, row, _, x, y, _]: &[f64; 6]| {
         [corner.inverse().apply(Point::new(column, row)), Point::new(x, y)]
     };
-    Clues {
+    GeoreferenceHints {
         to_plane: to_plane(ifd).map(|to_plane| corner.then(to_plane)),
         crs: if is_excessive {
             Some(Err(format!("its GeoKeys have more than {MOST_VALUES} values")))

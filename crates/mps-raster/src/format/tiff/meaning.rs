@@ -10,7 +10,7 @@ use super::codec::YCBCR;
 use super::file::text;
 use super::page::Page;
 use crate::Rgba;
-use crate::format::bands::{BLANK, Meaning, SampleType, blank};
+use crate::format::bands::{BLANK, BandMetadata, SampleType, blank};
 
 const GDAL_METADATA: u16 = 42112;
 const GDAL_NODATA: u16 = 42113;
@@ -37,7 +37,7 @@ struct Item {
     text: String,
 }
 
-pub(super) fn read(page: &Page) -> Meaning {
+pub(super) fn read(page: &Page) -> BandMetadata {
     let (ifd, layout) = (page.ifd(), &page.layout);
     let (count, sample) = (layout.samples_per_pixel, sample_type(layout));
     let photometric = if page.is_converted() { RGB } else { ifd.photometric_interpretation().unwrap_or(1) };
@@ -67,7 +67,7 @@ pub(super) fn read(page: &Page) -> Meaning {
 
     let has_colours = matches!(photometric, RGB | YCBCR) || sample == SampleType::Uint8;
     let first_three = (has_colours && count - usize::from(alpha.is_some()) >= 3).then_some([0, 1, 2]);
-    Meaning {
+    BandMetadata {
         count,
         sample,
         bits: layout.bits_per_sample,
@@ -85,7 +85,7 @@ pub(super) fn read(page: &Page) -> Meaning {
         names: with_role("description").collect(),
         units: with_role("unittype").collect(),
         scales: (0..count).map(scale).filter(|(_, scale)| *scale != [1.0, 0.0]).collect(),
-        ..Meaning::default()
+        ..BandMetadata::default()
     }
 }
 

@@ -23,8 +23,8 @@ use tiff_reader::constants::TAG_NEW_SUBFILE_TYPE;
 
 use self::file::File;
 use self::page::Page;
-use crate::format::bands::{Bands, Meaning, SampleType, Samples};
-use crate::placement::Clues;
+use crate::format::bands::{BandMetadata, Bands, SampleType, Samples};
+use crate::placement::GeoreferenceHints;
 use crate::placement::companions::Companion;
 use crate::pyramid::{Area, Level};
 use crate::{Error, Input, OpenOptions};
@@ -48,7 +48,7 @@ pub(crate) fn recognises(head: &[u8]) -> bool {
 type Masked = (Page, Option<Arc<Page>>);
 
 pub(crate) struct Tiff {
-    meaning: Meaning,
+    meaning: BandMetadata,
     levels: Vec<Level>,
     pages: Vec<Masked>,
     /// One sample of a block that is not stored.
@@ -58,13 +58,17 @@ pub(crate) struct Tiff {
 
 impl Tiff {
     /// Opens the first image of a file that starts with `head`, and reads what it says of its place.
-    pub(crate) fn open(input: &Input, head: Vec<u8>, options: &OpenOptions) -> Result<(Self, Clues), Error> {
+    pub(crate) fn open(
+        input: &Input,
+        head: Vec<u8>,
+        options: &OpenOptions,
+    ) -> Result<(Self, GeoreferenceHints), Error> {
         let file = File::open(input, head)?;
         let full = Page::new(&file, 0)?;
-        let clues = geotags::read(full.ifd());
+        let hints = geotags::read(full.ifd());
         if full.is_cut_off() {
             let error = input.damaged("it ends before its data does");
-            if clues.to_plane.is_none() {
+            if hints.to_plane.is_none() {
                 return Err(error);
             }
             tracing::warn!("{error} Until then, the tiles that show its missing part will fail.");
@@ -81,7 +85,7 @@ impl Tiff {
             meaning.sample.bytes_of(empty)
         };
         let levels = pages.iter().map(|(page, _)| page.level()).collect();
-        Ok((Self { meaning, levels, pages, fill, is_remote: input.is_remote() }, clues))
+        Ok((Self { meaning, levels, pages, fill, is_remote: input.is_remote() }, hints))
     }
 
     fn decode(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
@@ -117,7 +121,7 @@ impl Tiff {
 }
 
 impl Bands for Tiff {
-    fn meaning(&self) -> &Meaning {
+    fn meaning(&self) -> &BandMetadata {
         &self.meaning
     }
 

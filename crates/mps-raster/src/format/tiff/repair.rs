@@ -38,7 +38,7 @@ struct Entry {
 
 type Directory = BTreeMap<u16, Entry>;
 
-struct Mender<'a> {
+struct DirectoryRepairer<'a> {
     input: &'a Input,
     is_big_endian: bool,
     /// The bytes in an offset.
@@ -50,19 +50,20 @@ struct Mender<'a> {
 pub(super) fn repair(input: &Input) -> Result<Option<Repair>, Error> {
     let head = input.head(16)?;
     let word = if head.get(2..4).is_some_and(|version| version.contains(&43)) { 8 } else { 4 };
-    let mut mender = Mender { input, is_big_endian: head.starts_with(b"MM"), word, faults: Vec::new() };
+    let mut repairer =
+        DirectoryRepairer { input, is_big_endian: head.starts_with(b"MM"), word, faults: Vec::new() };
     let Some(first) = head.get(word as usize..2 * word as usize) else { return Ok(None) };
-    let (mut next, mut seen, mut directories) = (mender.number(first), HashSet::new(), Vec::new());
+    let (mut next, mut seen, mut directories) = (repairer.number(first), HashSet::new(), Vec::new());
     let mut entries = 0;
     while next != 0 {
         Work::check()?;
         let is_new = seen.len() < MOST as usize && seen.insert(next);
-        let Some((directory, after)) = is_new.then(|| mender.directory(next)).transpose()?.flatten() else {
-            mender.faults.push(format!("directory {} cannot be read", directories.len() + 1));
+        let Some((directory, after)) = is_new.then(|| repairer.directory(next)).transpose()?.flatten() else {
+            repairer.faults.push(format!("directory {} cannot be read", directories.len() + 1));
             break;
         };
         entries += directory.len() as u64;
-        if (entries + mender.faults.len() as u64) * (4 + 2 * word) > LARGEST {
+        if (entries + repairer.faults.len() as u64) * (4 + 2 * word) > LARGEST {
             return Ok(None);
         }
         directories.push(directory);
@@ -74,24 +75,24 @@ pub(super) fn repair(input: &Input) -> Result<Option<Repair>, Error> {
     }
     let (mut tail, mut next) = (Vec::new(), 0);
     for mut directory in directories.into_iter().rev() {
-        mender.count_strips(&mut directory, base, &mut tail);
+        repairer.count_strips(&mut directory, base, &mut tail);
         let start = base + tail.len() as u64;
-        tail.extend(mender.bytes(directory.len() as u64, mender.count_size()));
+        tail.extend(repairer.bytes(directory.len() as u64, repairer.count_size()));
         for (code, Entry { kind, count, field }) in directory {
             let fields = [(code.into(), 2), (kind, 2), (count, word), (field, word)];
-            tail.extend(fields.into_iter().flat_map(|(number, size)| mender.bytes(number, size)));
+            tail.extend(fields.into_iter().flat_map(|(number, size)| repairer.bytes(number, size)));
         }
-        tail.extend(mender.bytes(std::mem::replace(&mut next, start), word));
+        tail.extend(repairer.bytes(std::mem::replace(&mut next, start), word));
         if tail.len() as u64 > LARGEST {
             return Ok(None);
         }
     }
-    let header = [&head[..word as usize], &mender.bytes(next, word)].concat();
-    Ok((!mender.faults.is_empty())
-        .then_some(Repair { runs: [(0, header), (base, tail)], faults: mender.faults }))
+    let header = [&head[..word as usize], &repairer.bytes(next, word)].concat();
+    Ok((!repairer.faults.is_empty())
+        .then_some(Repair { runs: [(0, header), (base, tail)], faults: repairer.faults }))
 }
 
-impl Mender<'_> {
+impl DirectoryRepairer<'_> {
     /// The sound entries of a directory, and the offset of the next. `None` if one that is needed is broken.
     fn directory(&mut self, offset: u64) -> Result<Option<(Directory, u64)>, Error> {
         let (word, start) = (self.word as usize, offset.saturating_add(self.count_size()));

@@ -58,10 +58,10 @@ pub(super) fn halve<P: Pixel>(
     writer: &mut Writer,
     tally: &mut Tally,
 ) -> Result<(), Failure> {
-    let (level, scale, parent) = (writer.level(), pyramid.ladder().scale(steps), pyramid.coarsest());
+    let (level, scale, parent) = (writer.level(), pyramid.level_sizes().scale(steps), pyramid.coarsest());
     let grid = Reduction { parent, scale, origin: Point::default() };
     // A strip is decoded whole, so it is best used whole.
-    let lane = if pyramid.ladder().level(parent).columns() == 1 { level.columns() } else { LANE };
+    let lane = if pyramid.level_sizes().level(parent).columns() == 1 { level.columns() } else { LANE };
     for first in (0..level.columns()).step_by(lane as usize) {
         let columns = first..level.columns().min(first + lane);
         for row in 0..level.rows() {

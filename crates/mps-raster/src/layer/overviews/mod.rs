@@ -51,7 +51,7 @@ impl Overviews<'_> {
     /// The pyramid with the overviews that it needs. If they cannot be made it works without, though slowly.
     pub(crate) fn complete<P: Pixel>(&self, pyramid: &Pyramid<P>) -> Result<Pyramid<P>, Error> {
         let (levels, is_remote) = (pyramid.raster().levels(), pyramid.is_remote());
-        let (full, coarsest) = (levels[0], pyramid.ladder().level(pyramid.coarsest()));
+        let (full, coarsest) = (levels[0], pyramid.level_sizes().level(pyramid.coarsest()));
         let large = WHOLE_LAYER / size_of::<P>() as u64;
         // What is built of a remote file is not kept, so it has to be worth reading at every start.
         let allowed = if is_remote { large } else { (large / self.among as u64).max(TRIFLE) };
@@ -105,11 +105,12 @@ impl Overviews<'_> {
         }
         loop {
             let (before, steps) =
-                (pyramid.ladder().level(pyramid.coarsest()), Steps::both(pyramid.coarsest().x + 2));
+                (pyramid.level_sizes().level(pyramid.coarsest()), Steps::both(pyramid.coarsest().x + 2));
             if before.pixels() <= smallest {
                 return Ok(pyramid);
             }
-            let level = Level { block_width: BLOCK, block_height: BLOCK, ..pyramid.ladder().level(steps) };
+            let level =
+                Level { block_width: BLOCK, block_height: BLOCK, ..pyramid.level_sizes().level(steps) };
             let stored = Stored::get_or_build(&shelf, level, |writer| {
                 build::halve(&in_passing(&pyramid), steps, self.resampling, writer, tally)
             })?;
@@ -120,7 +121,7 @@ impl Overviews<'_> {
 
 /// The same pyramid with a small cache of its own, since a halving wants no block for long. Of strips it wants whole rows.
 fn in_passing<P: Pixel>(pyramid: &Pyramid<P>) -> Pyramid<P> {
-    let level = pyramid.ladder().level(pyramid.coarsest());
+    let level = pyramid.level_sizes().level(pyramid.coarsest());
     let is_small = level.block_width <= 2 * BLOCK && level.block_height <= 2 * BLOCK && !pyramid.is_remote();
     if is_small {
         pyramid.with_cache(&BlockCache::new(8 * size_of::<P>() as u64 * (1 << 20)))

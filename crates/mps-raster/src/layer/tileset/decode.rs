@@ -5,7 +5,7 @@ use std::array::from_fn;
 use image::imageops::{FilterType, resize};
 use mps_input::catch_panic;
 
-use crate::format::picture::{self, Allowance, Picture};
+use crate::format::picture::{self, DecodeBudget, Picture};
 use crate::pixel::Pixel;
 use crate::{Canvas, Format, Input, Rgba};
 
@@ -17,8 +17,9 @@ pub(super) fn colours(bytes: &[u8]) -> Result<Canvas, String> {
     if Format::of(bytes).is_none() {
         return Err("is not a JPEG, PNG or WebP".into());
     }
-    match catch_panic("", || picture::read(&Input::embedded("", &[]), bytes, &Allowance::new(LARGEST), false))
-    {
+    match catch_panic("", || {
+        picture::read(&Input::embedded("", &[]), bytes, &DecodeBudget::new(LARGEST), false)
+    }) {
         Ok(Picture::Colours(canvas, _)) if canvas.width() == canvas.height() => Ok(canvas),
         Ok(Picture::Colours(canvas, _)) => {
             Err(format!("is {}×{}, not square", canvas.width(), canvas.height()))

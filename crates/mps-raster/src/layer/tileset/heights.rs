@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 
-use super::Layer;
+use super::TileSetLayer;
 use crate::paint::colour::by_colormap;
 use crate::pixel::{Pixel, Value, Values};
 use crate::{
@@ -14,7 +14,7 @@ use crate::{
 /// The stretch, unless a style has one. A set may be far too large to look through.
 const USUAL: Rescale = Rescale { min: 0.0, max: 4000.0 };
 
-pub(super) struct Heights(pub(super) Layer<Value>);
+pub(super) struct Heights(pub(super) TileSetLayer<Value>);
 
 impl Heights {
     fn warp(&self, window: &Window, style: &Style) -> Result<Option<Image<Values>>, Error> {

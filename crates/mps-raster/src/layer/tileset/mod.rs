@@ -95,8 +95,8 @@ pub fn open(set: TileSet, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error
         );
     }
     Ok(match tiles.set.packing {
-        Some(_) => Arc::new(heights::Heights(Layer::new(tiles, options)?)),
-        None => Arc::new(Layer::<Rgba>::new(tiles, options)?),
+        Some(_) => Arc::new(heights::Heights(TileSetLayer::new(tiles, options)?)),
+        None => Arc::new(TileSetLayer::<Rgba>::new(tiles, options)?),
     })
 }
 
@@ -143,13 +143,13 @@ impl Tiles {
     }
 }
 
-struct Layer<P> {
+struct TileSetLayer<P> {
     tiles: Arc<Tiles>,
     /// One for each of the [`SIDES`], since an upstream's is not known before its first reply.
     sources: [Arc<Source<P>>; 2],
 }
 
-impl<P: Pixel> Layer<P> {
+impl<P: Pixel> TileSetLayer<P> {
     fn new(tiles: Arc<Tiles>, options: &OpenOptions) -> Result<Self, Error> {
         let [small, large] = SIDES.map(|side| Zooms::source(&tiles, side, &options.blocks));
         Ok(Self { sources: [small?, large?], tiles })
@@ -197,7 +197,7 @@ impl<P: Pixel> Layer<P> {
     }
 }
 
-impl Paint for Layer<Rgba> {
+impl Paint for TileSetLayer<Rgba> {
     fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
         self.in_window(window, |source| source.warp(window, style.resampling.unwrap_or_default()))
     }

@@ -79,7 +79,7 @@ impl<P: Pixel> Zooms<P> {
         let ancestors = std::iter::successors(parent(tile), |tile| parent(*tile));
         for ancestor in ancestors.take_while(|ancestor| self.is_stored(*ancestor)) {
             if self.tiles.set.reader.read(ancestor)?.is_some() {
-                let scale = pyramid.ladder().scale(self.steps(tile.zoom));
+                let scale = pyramid.level_sizes().scale(self.steps(tile.zoom));
                 let grid = Reduction { parent: self.steps(ancestor.zoom), scale, origin: Point::default() };
                 let enlarge = if self.tiles.has_classes { Reader::decimate } else { Reader::resample };
                 return enlarge(&mut pyramid.reader(), grid, self.area(tile)).map(Some);

@@ -6,9 +6,9 @@ use axum::response::Response;
 
 use super::XSI;
 use crate::Error;
+use crate::problem::Problem;
 use crate::routes::markup::{element, leaf};
 use crate::routes::parameters::{Query, missing};
-use crate::routes::problem::Problem;
 
 pub(super) const INVALID: &str = "InvalidParameterValue";
 

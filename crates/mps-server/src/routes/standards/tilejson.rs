@@ -7,11 +7,11 @@ use utoipa_axum::routes;
 
 use super::format;
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
-use crate::routes::problem::Problem;
-use crate::routes::schemas::{SliceQuery, StyleQuery, TileSetPath};
+use crate::routes::schemas::{SliceParameters, StyleParameters, TileSetPath};
 
 use crate::{Error, Stack};
 
@@ -27,7 +27,7 @@ pub(super) fn routes() -> Routes {
     TileSetPath,
     ("format" = Option<String>, Query, description = "`png`, `jpg`, `webp` or `mvt`. The default is JPEG if a tile is opaque, else PNG.", example = "webp"),
     ("scale" = Option<u8>, Query, description = "2 for tiles with twice the pixels each way.", minimum = 1, maximum = 2),
-    StyleQuery, SliceQuery,
+    StyleParameters, SliceParameters,
 ))]
 async fn tilejson(
     visit: Visit,
@@ -58,14 +58,7 @@ fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
 
     // A bad style is refused here, and not tile by tile.
     let ending = Variant { is_dense, format, style: query.style()? }.ending();
-    let style = query
-        .repeat(
-            &[
-                &["resampling", "colormap", "rescale", "time", "sel", "expression"][..],
-                &mps_raster::Terrain::KEYS,
-            ]
-            .concat(),
-        )
-        .join("&");
+    let style =
+        query.repeat(&Vec::from_iter(StyleParameters::names().chain(SliceParameters::names()))).join("&");
     Ok(format!("{ending}{}{style}", if style.is_empty() { "" } else { "?" }))
 }

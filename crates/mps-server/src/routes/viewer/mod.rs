@@ -12,7 +12,7 @@ use mps_assets::{VIEWER, ViewerFile};
 
 use super::Routes;
 use super::negotiation::{AcceptEncoding, Held, etag};
-use super::problem::Problem;
+use crate::problem::Problem;
 
 const PAGE: &str = "index.html";
 

@@ -1,14 +1,14 @@
-//! `/plain`: still maps with links to pan and zoom, for a browser without scripts or a build without Node.
+//! `/plain`: static maps with links to pan and zoom, for a browser without scripts or a build without Node.
 
 use axum::response::Html;
 use mps_projection::{Bounds, Grid, LatLon, Layout, Point, View, Viewport};
 use quick_xml::escape::escape;
 
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::routes::links::Base;
 use crate::routes::links::escaped;
 use crate::routes::parameters::Query;
-use crate::routes::problem::Problem;
 use crate::{Catalog, Error, Layer, Stack};
 
 const WIDTH: u32 = 960;

@@ -7,8 +7,8 @@ mod shortbread;
 use serde_json::Value;
 
 use super::SourceLayer;
-use crate::rule::Rule;
 use crate::sprite::Dot;
+use crate::style_layer::StyleLayer;
 
 const SCHEMAS: [&Schema; 3] = [&openmaptiles::SCHEMA, &protomaps::SCHEMA, &shortbread::SCHEMA];
 
@@ -83,7 +83,7 @@ pub(super) enum Place {
 
 /// Something that is true of some features.
 #[derive(Clone, Copy)]
-pub(super) enum Trait {
+pub(super) enum Condition {
     Tunnel,
     Bridge,
     /// Of a slip road.
@@ -104,7 +104,7 @@ pub(super) struct Schema {
     /// Its source-layer of roads, and a field of that by which it is told from a set of the same names.
     roads: (&'static str, &'static str),
     select: fn(Subject) -> Option<Selection>,
-    pub(super) test: fn(Trait) -> Value,
+    pub(super) test: fn(Condition) -> Value,
     /// A number that is lowest for the greatest places.
     pub(super) rank: fn() -> Value,
     pub(super) house_number: &'static str,
@@ -122,10 +122,10 @@ impl Schema {
         })
     }
 
-    /// Points a rule at a subject, if the schema has that.
-    pub(super) fn aim(&self, subject: Subject, rule: Rule) -> Option<Rule> {
+    /// Points a style layer at a subject, if the schema has that.
+    pub(super) fn aim(&self, subject: Subject, style_layer: StyleLayer) -> Option<StyleLayer> {
         let (layer, test) = (self.select)(subject)?;
-        let rule = rule.with("source-layer", layer);
-        Some(if test == true { rule } else { rule.only(test) })
+        let style_layer = style_layer.with("source-layer", layer);
+        Some(if test == true { style_layer } else { style_layer.only(test) })
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Cover, Place, Schema, Selection, Subject, Trait, Way};
+use super::{Condition, Cover, Place, Schema, Selection, Subject, Way};
 use crate::builtin::expression::{both, flag, is, not, number};
 use crate::sprite::Dot;
 
@@ -21,7 +21,7 @@ fn class(words: &str) -> Value {
 }
 
 fn select(subject: Subject) -> Option<Selection> {
-    let is_open = not(test(Trait::Tunnel));
+    let is_open = not(test(Condition::Tunnel));
     let border = |level: u8| json!(["all", ["==", number("admin_level", 0.0), level], not(flag("maritime"))]);
     Some(match subject {
         Subject::Cover(kind) => cover(kind)?,
@@ -110,13 +110,13 @@ fn place(kind: Place) -> Value {
     })
 }
 
-fn test(of: Trait) -> Value {
+fn test(of: Condition) -> Value {
     match of {
-        Trait::Tunnel => is("brunnel", "tunnel"),
-        Trait::Bridge => is("brunnel", "bridge"),
-        Trait::Link => flag("ramp"),
-        Trait::Siding => flag("service"),
-        Trait::Disputed => flag("disputed"),
-        Trait::Capital => json!(["==", ["get", "capital"], 2]),
+        Condition::Tunnel => is("brunnel", "tunnel"),
+        Condition::Bridge => is("brunnel", "bridge"),
+        Condition::Link => flag("ramp"),
+        Condition::Siding => flag("service"),
+        Condition::Disputed => flag("disputed"),
+        Condition::Capital => json!(["==", ["get", "capital"], 2]),
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Cover, Place, Schema, Selection, Subject, Trait, Way};
+use super::{Condition, Cover, Place, Schema, Selection, Subject, Way};
 use crate::builtin::expression::{both, flag, is, is_due, not, number, shaped};
 use crate::sprite::Dot;
 
@@ -105,13 +105,13 @@ fn place(of: Place) -> Value {
     }
 }
 
-fn test(of: Trait) -> Value {
+fn test(of: Condition) -> Value {
     match of {
-        Trait::Tunnel => flag("is_tunnel"),
-        Trait::Bridge => flag("is_bridge"),
-        Trait::Link => flag("is_link"),
-        Trait::Siding => flag("service"),
-        Trait::Disputed => flag("disputed"),
-        Trait::Capital => is("capital", "yes"),
+        Condition::Tunnel => flag("is_tunnel"),
+        Condition::Bridge => flag("is_bridge"),
+        Condition::Link => flag("is_link"),
+        Condition::Siding => flag("service"),
+        Condition::Disputed => flag("disputed"),
+        Condition::Capital => is("capital", "yes"),
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Cover, Place, Schema, Selection, Subject, Trait, Way};
+use super::{Condition, Cover, Place, Schema, Selection, Subject, Way};
 use crate::builtin::expression::{both, flag, is, not, number};
 use crate::sprite::Dot;
 
@@ -25,7 +25,7 @@ fn level(level: u8) -> Value {
 }
 
 fn select(subject: Subject) -> Option<Selection> {
-    let is_open = not(test(Trait::Tunnel));
+    let is_open = not(test(Condition::Tunnel));
     Some(match subject {
         Subject::Cover(of) => cover(of)?,
         Subject::Ocean => ("ocean", true.into()),
@@ -109,13 +109,13 @@ fn place(of: Place) -> Selection {
     }
 }
 
-fn test(of: Trait) -> Value {
+fn test(of: Condition) -> Value {
     match of {
-        Trait::Tunnel => flag("tunnel"),
-        Trait::Bridge => flag("bridge"),
-        Trait::Link => flag("link"),
-        Trait::Siding => flag("service"),
-        Trait::Disputed => flag("disputed"),
-        Trait::Capital => kind("capital"),
+        Condition::Tunnel => flag("tunnel"),
+        Condition::Bridge => flag("bridge"),
+        Condition::Link => flag("link"),
+        Condition::Siding => flag("service"),
+        Condition::Disputed => flag("disputed"),
+        Condition::Capital => kind("capital"),
     }
 }

@@ -11,7 +11,7 @@ use mps_projection::Crs;
 use serde_json::{Map, Value};
 
 pub(crate) use self::ranges::by_ranges;
-use super::placing::Claim;
+use super::placing::DeclaredCrs;
 use super::{LARGEST, Source, Table};
 use crate::GeoJson;
 
@@ -32,11 +32,11 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     Ok(vec![table.finish(source, None, claim)?])
 }
 
-fn claim(name: &str, header: Header, given: Option<&Crs>) -> Result<Claim, Error> {
+fn claim(name: &str, header: Header, given: Option<&Crs>) -> Result<DeclaredCrs, Error> {
     let crs = header.crs();
     match crs.and_then(|crs| format!("{}:{}", crs.org().unwrap_or("EPSG"), crs.code()).parse().ok()) {
-        Some(crs) => Ok(Claim::Named(crs)),
-        None => Claim::parse(name, crs.and_then(|crs| crs.wkt()).unwrap_or_default(), given),
+        Some(crs) => Ok(DeclaredCrs::Named(crs)),
+        None => DeclaredCrs::parse(name, crs.and_then(|crs| crs.wkt()).unwrap_or_default(), given),
     }
 }
 

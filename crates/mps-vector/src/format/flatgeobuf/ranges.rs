@@ -9,8 +9,8 @@ use mps_projection::{Crs, Point};
 use serde_json::Map;
 
 use super::super::live::Rows;
-use super::super::placing::Claim;
-use super::super::room::Room;
+use super::super::placing::DeclaredCrs;
+use super::super::room::TableBudget;
 use super::super::{LiveTable, Table};
 use crate::extent::Extent;
 use crate::geojson::{Kind, fault};
@@ -62,11 +62,13 @@ fn open(input: &Input, given: Option<&Crs>) -> Result<Option<LiveTable>, Error> 
     let Extent { min, max } = file.nodes(std::slice::from_ref(&(0..1)))?[0].extent;
     let is_degrees = fault(&[min, max]).is_none();
     let crs = match (given, super::claim(input.name(), own, given)?) {
-        (Some(given), Claim::Named(own)) if own.is_geographic() && !given.is_geographic() && is_degrees => {
+        (Some(given), DeclaredCrs::Named(own))
+            if own.is_geographic() && !given.is_geographic() && is_degrees =>
+        {
             own
         }
         (Some(given), _) => given.clone(),
-        (None, Claim::Named(own)) => own,
+        (None, DeclaredCrs::Named(own)) => own,
         _ if is_degrees => Crs::from_epsg(4326).map_err(|error| Error::about(input.name(), error))?,
         _ => {
             let problem = "has no CRS, and its coordinates are no degrees. Give theirs with `crs` or --crs.";
@@ -181,7 +183,7 @@ impl Rows for Ranged {
         if super::count(&bytes) != Some(ranges.len()) {
             return Err(self.input.damaged("its features are not where its index says"));
         }
-        table.limit(&Room::new(bytes.len() as u64));
+        table.limit(&TableBudget::new(bytes.len() as u64));
         let reader = FgbReader::open(NoIndex(self.header.chain(&bytes[..]))).and_then(FgbReader::select_all);
         let mut features = reader.map_err(|error| self.input.damaged(error))?;
         for _ in ranges {

@@ -6,7 +6,7 @@
 use foldhash::{HashMap, HashMapExt, HashSet, HashSetExt};
 use mps_projection::Point;
 
-use super::square::{Layer, Piece, SIDE};
+use super::square::{DecodedLayer, Piece, SIDE};
 use crate::mvt::paths::Geometry;
 
 /// The source's units by which two tiles may disagree on where a line crosses between them. Each rounds and
@@ -17,7 +17,7 @@ const LEAST_CONTACT: f64 = 2.0;
 
 /// A piece that may show, in one of the squares that are laid out for a tile.
 pub(super) struct Part<'a> {
-    pub(super) layer: &'a Layer,
+    pub(super) layer: &'a DecodedLayer,
     pub(super) piece: &'a Piece,
     /// The number that the sheet has for its feature.
     pub(super) chosen: u32,

@@ -6,7 +6,7 @@ use mps_projection::{Affine, Point, TileAddress, Zoom};
 
 use super::square::SIDE;
 use crate::extent::Extent;
-use crate::mvt::lens::{Lens, Plane};
+use crate::mvt::reprojector::{Plane, Reprojector};
 
 /// The share of a tile by which a patch reaches into the next, so that a feature which is cut exactly at the
 /// patch's edge is still joined.
@@ -56,8 +56,8 @@ impl SourceGrid {
     /// The deepest zoom, up to `wanted`, at which a tile's ground is no more than `most` source tiles in area.
     ///
     /// The area changes smoothly from one tile to the next, as a count would not, so neighbours mostly agree.
-    pub(super) fn affordable(self, lens: &Lens, wanted: Zoom, most: f64) -> Zoom {
-        let boxes = lens.patches.iter().filter_map(|patch| self.shares(patch.extent));
+    pub(super) fn affordable(self, reprojector: &Reprojector, wanted: Zoom, most: f64) -> Zoom {
+        let boxes = reprojector.patches.iter().filter_map(|patch| self.shares(patch.extent));
         let area: f64 = boxes.map(|Extent { min, max }| (max.x - min.x) * (max.y - min.y)).sum();
         Zoom::nearest(((most / area).log2() / 2.0).floor().max(0.0)).min(wanted)
     }

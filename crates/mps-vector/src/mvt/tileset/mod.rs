@@ -1,17 +1,17 @@
 //! Existing vector tiles as a source, for any frame.
 //!
 //! The source tiles under a tile are [laid out](layout), each is cut to its own [`square`], the pieces of each
-//! feature are [joined](join), and the [`mosaic`] hands them to the pen.
+//! feature are [joined](join), and the [`source_tiles`] hands them to the encoder.
 
 mod join;
 mod layout;
-mod mosaic;
 mod order;
+mod source_tiles;
 mod square;
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use mps_input::{Compression, SharedCache, TileReader, Work, catch_panic};
 use mps_projection::{Bounds, LatLon, Point, TileAddress, Window, Zoom};
@@ -19,7 +19,7 @@ use mps_raster::{Canvas, Error, Paint, Style};
 
 use self::layout::Block;
 pub use self::layout::SourceGrid;
-use self::mosaic::{Mosaic, Spread};
+use self::source_tiles::{SourceTiles, Spread};
 use self::square::Square;
 use super::read::value_type;
 use super::{Features, Sheet, SourceLayer};
@@ -34,9 +34,19 @@ const MOST_BELOW: usize = 64;
 /// The most points in all the source tiles under one tile.
 const MOST_POINTS: usize = 16_000_000;
 
-/// The decoded tiles of all sets, by the number of the set.
-static SQUARES: LazyLock<SharedCache<(u64, TileAddress), Arc<Square>>> =
-    LazyLock::new(|| SharedCache::new(128 << 20, |square| square.bytes + 256));
+/// The decoded tiles of some sets, within one budget. Clones share them.
+#[derive(Clone)]
+pub struct VectorTileCache(Arc<SharedCache<(u64, TileAddress), Arc<Square>>>);
+
+impl VectorTileCache {
+    /// The budget of a set that is given no other cache.
+    pub const DEFAULT_BYTES: u64 = 128 << 20;
+
+    /// A cache of about so many bytes.
+    pub fn new(bytes: u64) -> Self {
+        Self(Arc::new(SharedCache::new(bytes, |square| square.bytes + 256)))
+    }
+}
 
 /// A set of vector tiles, and what is known of it. It is read only where it is looked at.
 #[derive(Clone)]
@@ -53,7 +63,10 @@ pub struct VectorTileSet {
     pub listed: Vec<SourceLayer>,
     /// Whether source-layers that are not listed are left out.
     pub is_listed_only: bool,
+    /// Where its decoded tiles are kept. Sets should share one.
+    pub cache: VectorTileCache,
     reader: Arc<dyn TileReader>,
+    /// What tells its tiles from those of other sets in the cache.
     number: u64,
     sampled: OnceLock<Vec<SourceLayer>>,
 }
@@ -69,6 +82,7 @@ impl VectorTileSet {
             grid: SourceGrid::WebMercator,
             listed: Vec::new(),
             is_listed_only: false,
+            cache: VectorTileCache::new(VectorTileCache::DEFAULT_BYTES),
             reader,
             number: NEXT.fetch_add(1, Ordering::Relaxed),
             sampled: OnceLock::new(),
@@ -90,7 +104,7 @@ impl VectorTileSet {
             Some(stored) => Ok(Arc::new(self.decode(address, &stored)?.1)),
             None => Ok(Arc::default()),
         };
-        SQUARES.get_or_make(&(self.number, address), read)
+        self.cache.0.get_or_make(&(self.number, address), read)
     }
 
     /// The tiles of a zoom that the set may have.
@@ -133,13 +147,17 @@ impl VectorTileSet {
 
 impl Features for VectorTileSet {
     fn cut(&self, _: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        let (lens, least) = (&sheet.pen.lens, *self.zooms.start());
+        let (reprojector, least) = (&sheet.encoder.reprojector, *self.zooms.start());
         let most = if self.grid == SourceGrid::WebMercator { MOST_TILES } else { MOST_SLIVERS };
-        let affordable = self.grid.affordable(lens, sheet.zoom.min(*self.zooms.end()), most * sheet.share);
+        let affordable =
+            self.grid.affordable(reprojector, sheet.zoom.min(*self.zooms.end()), most * sheet.share);
         let zoom = affordable.max(least);
         let Some(coverage) = self.coverage(zoom) else { return Ok(()) };
         let blocks = Vec::from_iter(
-            lens.patches.iter().filter_map(|patch| Some((*patch, self.grid.block(patch.extent, zoom)?))),
+            reprojector
+                .patches
+                .iter()
+                .filter_map(|patch| Some((*patch, self.grid.block(patch.extent, zoom)?))),
         );
         // Past this, the units of a block would not fit the integers in which polygons are joined.
         if blocks.iter().any(|(_, block)| block.side() > 512) {
@@ -153,7 +171,7 @@ impl Features for VectorTileSet {
             return Ok(());
         }
         if self.reader.is_remote() {
-            wanted.retain(|address| !SQUARES.contains(&(self.number, *address)));
+            wanted.retain(|address| !self.cache.0.contains(&(self.number, *address)));
             self.reader.prefetch(&wanted)?;
         }
         let (mut spreads, mut points) = (Vec::new(), 0);
@@ -173,7 +191,7 @@ impl Features for VectorTileSet {
             spreads.push(Spread { patch: *patch, to_plane: block.to_plane, squares });
         }
         let is_wanted = |name: &str| !self.is_listed_only || self.listed.iter().any(|layer| layer.id == name);
-        Mosaic::new(self.grid.plane(), spreads).cut(sheet, is_wanted);
+        SourceTiles::new(self.grid.plane(), spreads).cut(sheet, is_wanted);
         Ok(())
     }
 

@@ -21,13 +21,13 @@ const MOST_TEXT: usize = 256 << 20;
 
 #[derive(Default)]
 pub(super) struct Square {
-    pub(super) layers: Vec<Layer>,
+    pub(super) layers: Vec<DecodedLayer>,
     pub(super) points: usize,
     /// About the memory that it takes.
     pub(super) bytes: usize,
 }
 
-pub(super) struct Layer {
+pub(super) struct DecodedLayer {
     pub(super) name: String,
     /// The keys, and the values' messages.
     pub(super) tables: [Vec<Box<[u8]>>; 2],
@@ -60,8 +60,14 @@ impl Square {
             let tables = [&read.keys, &read.values]
                 .map(|table| Vec::from_iter(table.iter().map(|bytes| Box::from(*bytes))));
             let (name, grain) = (read.name.into(), SIDE / f64::from(read.extent));
-            let mut layer =
-                Layer { name, tables, tags: Vec::new(), paths: Paths::default(), pieces: Vec::new(), grain };
+            let mut layer = DecodedLayer {
+                name,
+                tables,
+                tags: Vec::new(),
+                paths: Paths::default(),
+                pieces: Vec::new(),
+                grain,
+            };
             read.visit(&mut feature, |geometry, feature| {
                 tangle += if geometry == Geometry::Rings { tangle_of(&feature.paths) } else { 0.0 };
                 let length = |&[key, value]: &[u32; 2]| {
@@ -88,7 +94,7 @@ impl Square {
     }
 }
 
-impl Layer {
+impl DecodedLayer {
     fn add(&mut self, geometry: Geometry, feature: &mut Feature) {
         let (first_path, first_point) = (self.paths.len(), self.paths.points.len());
         feature.paths.points.iter_mut().for_each(|point| *point = *point * self.grain);

@@ -14,7 +14,7 @@ use libjpeg_turbo_rs::{
 };
 
 use super::super::numbers::meaning;
-use super::super::{Allowance, decode};
+use super::super::{DecodeBudget, decode};
 use super::{Header, Rows};
 use crate::pyramid::stored::Failure;
 use crate::{Error, Input, OpenOptions};
@@ -121,7 +121,7 @@ impl<'a> Stream<'a> {
         }
         self.band.height = ((wanted.end * tall).min(height) - wanted.start * tall) as u16;
         let small = write_coefficients(&self.band).map_err(|error| input.damaged(error))?;
-        let (canvas, _) = decode::jpeg(input, &small, &Allowance::new(u64::MAX))?;
+        let (canvas, _) = decode::jpeg(input, &small, &DecodeBudget::new(u64::MAX))?;
         let colours = &canvas.pixels()[(self.done - wanted.start * tall) * width..];
         match count {
             1 => pixels.iter_mut().zip(colours).for_each(|(grey, colour)| *grey = colour.0[0]),

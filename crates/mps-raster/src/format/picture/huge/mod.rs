@@ -8,8 +8,8 @@ use std::sync::Arc;
 use mps_input::{Shelf, Work};
 use rayon::prelude::*;
 
-use super::Allowance;
-use crate::format::bands::{Bands, Meaning, Samples};
+use super::DecodeBudget;
+use crate::format::bands::{BandMetadata, Bands, Samples};
 use crate::pyramid::stored::{Failure, Stored, Writer, compress};
 use crate::pyramid::{Area, Level};
 use crate::{Error, Format, Input, OpenOptions};
@@ -28,11 +28,11 @@ type Rows<'a> = &'a mut dyn FnMut(&mut [u8]) -> Result<(), Error>;
 struct Header {
     width: u32,
     height: u32,
-    meaning: Meaning,
+    meaning: BandMetadata,
 }
 
 pub(crate) struct Huge {
-    meaning: Meaning,
+    meaning: BandMetadata,
     levels: [Level; 1],
     stored: Stored,
 }
@@ -67,7 +67,7 @@ impl Huge {
         };
         let pixel = meaning.count * meaning.sample.size();
         // It takes none of the layer's memory, but the limit still spares the disk.
-        Allowance::new(options.max_picture).take(input, width, height, pixel as u8)?;
+        DecodeBudget::new(options.max_picture).take(input, width, height, pixel as u8)?;
         let (is_jpeg, fitting) =
             (Format::of(head) == Some(Format::Jpeg), (BAND / (u64::from(width) * pixel as u64)) as u32);
         let block_height =
@@ -132,7 +132,7 @@ fn cut(
 }
 
 impl Bands for Huge {
-    fn meaning(&self) -> &Meaning {
+    fn meaning(&self) -> &BandMetadata {
         &self.meaning
     }
 
@@ -141,7 +141,7 @@ impl Bands for Huge {
     }
 
     fn read(&self, _level: usize, area: Area, _wanted: &[usize]) -> Result<Samples, Error> {
-        let ([level], Meaning { count, sample, .. }) = (self.levels, &self.meaning);
+        let ([level], BandMetadata { count, sample, .. }) = (self.levels, &self.meaning);
         let (column, row) = (area.x as u64 / u64::from(BLOCK), area.y as u64 / u64::from(level.block_height));
         let (block, pixel) = (level.area(column, row), count * sample.size());
         let mut bytes = vec![0; (block.width * block.height) as usize * pixel];
@@ -186,7 +186,7 @@ mod tests {
             OpenOptions { cache_dir: Some(folder.path().into()), ..Default::default() },
         );
         let huge = Huge::open_beyond(0, &input, file, &options, as_data).unwrap().expect(what);
-        let whole = read(&input, file, &Allowance::new(u64::MAX), as_data).unwrap();
+        let whole = read(&input, file, &DecodeBudget::new(u64::MAX), as_data).unwrap();
         for area in
             huge.levels[0].blocks_of(Area { x: 1, y: 0, width: SIZE.0 as u32 - 1, height: SIZE.1 as u32 })
         {

@@ -8,10 +8,10 @@ use utoipa_axum::routes;
 use super::link::{Link, collection_path};
 use crate::Stack;
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::Segments;
-use crate::routes::problem::Problem;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(collections)).routes(routes!(collection))

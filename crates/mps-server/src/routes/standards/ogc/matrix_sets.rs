@@ -9,10 +9,10 @@ use utoipa_axum::routes;
 
 use super::link::{Link, matrix_set_url};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
-use crate::routes::problem::Problem;
 use crate::routes::schemas::FramePath;
 use crate::routes::standards::placeable_frame;
 use crate::{Catalog, Error};

@@ -7,11 +7,11 @@ use mps_engine::{TileRequest, Variant};
 use mps_raster::Format;
 use utoipa_axum::routes;
 
+use crate::problem::Problem;
 use crate::routes::Routes;
 use crate::routes::parameters::{Query, Segments};
-use crate::routes::problem::Problem;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::{SliceQuery, StyleQuery, TileSetPath, VectorSetPath};
+use crate::routes::schemas::{SliceParameters, StyleParameters, TileSetPath, VectorSetPath};
 use crate::routes::standards::format;
 use crate::routes::tiles::{address, split_variant};
 
@@ -26,7 +26,7 @@ pub(super) fn routes() -> Routes {
     ("row" = u32, Path, description = "The row, from the top.", example = 4),
     ("column" = u32, Path, description = "The column, from the west.", example = 3),
     ("f" = Option<String>, Query, description = "`png`, `jpg` or `webp`. Without it, the `Accept` header decides.", example = "jpg"),
-    StyleQuery, SliceQuery,
+    StyleParameters, SliceParameters,
 ))]
 async fn tile(
     reply: Reply,

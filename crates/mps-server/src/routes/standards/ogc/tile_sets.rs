@@ -10,10 +10,10 @@ use utoipa_axum::routes;
 
 use super::link::{Link, collection_path, matrix_set_url};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::routes::Routes;
 use crate::routes::links::{Base, escaped};
 use crate::routes::parameters::Segments;
-use crate::routes::problem::Problem;
 use crate::routes::schemas::{TileSetPath, VectorSetPath};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::{listed_frames, placeable_frame};

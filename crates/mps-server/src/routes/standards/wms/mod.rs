@@ -17,7 +17,7 @@ use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::Query;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::{SliceQuery, StyleQuery};
+use crate::routes::schemas::{SliceParameters, StyleParameters};
 use crate::{Catalog, Error, Picture, Stack};
 
 pub(super) fn routes() -> Routes {
@@ -108,7 +108,7 @@ struct Keys {
 }
 
 /// Any operation of WMS 1.1.1 or 1.3.0.
-#[utoipa::path(get, path = "/wms", tag = "wms", params(Keys, StyleQuery, SliceQuery), responses(
+#[utoipa::path(get, path = "/wms", tag = "wms", params(Keys, StyleParameters, SliceParameters), responses(
     (status = 200, description = "The capabilities, the picture or the values.", content(
         ("text/xml"), ("application/vnd.ogc.wms_xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
         ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"), ("application/vnd.ogc.gml"))),

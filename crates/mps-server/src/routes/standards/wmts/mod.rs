@@ -13,12 +13,12 @@ use utoipa_axum::routes;
 use super::exception::{Blame, Exception, INVALID, fixed, index, required};
 use super::{check_styles, feature_info, format, placeable_frame};
 use crate::gate::Visit;
+use crate::problem::Problem;
 use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::{Query, Segments};
-use crate::routes::problem::Problem;
 use crate::routes::reply::Reply;
-use crate::routes::schemas::{FramePath, SliceQuery, StyleQuery};
+use crate::routes::schemas::{FramePath, SliceParameters, StyleParameters};
 use crate::routes::tiles::split_variant;
 use crate::{Catalog, Error};
 
@@ -83,7 +83,7 @@ async fn describe(visit: &Visit, base: Base, only: Option<Frame>) -> Result<Resp
     ("z" = u8, Path, description = "The zoom.", maximum = 24, example = 3),
     ("row" = u32, Path, description = "The row, from the top.", example = 4),
     ("column" = String, Path, description = "The column from the west, then `.png`, `.jpg` or `.webp`.", example = "3.jpg"),
-    StyleQuery, SliceQuery,
+    StyleParameters, SliceParameters,
 ))]
 async fn restful_tile(reply: Reply, path: Path<6>, query: Query) -> Response {
     let answer = async {
@@ -139,7 +139,7 @@ struct Keys {
 }
 
 /// Any operation, by keys and values.
-#[utoipa::path(get, path = "/wmts", tag = "wmts", params(Keys, StyleQuery, SliceQuery), responses(
+#[utoipa::path(get, path = "/wmts", tag = "wmts", params(Keys, StyleParameters, SliceParameters), responses(
     (status = 200, description = "The capabilities, the tile or the values.", content(
         ("application/xml"), ("image/png"), ("image/jpeg"), ("image/webp"),
         ("text/plain"), ("text/html"), ("application/json"), ("application/geo+json"), ("application/vnd.ogc.gml"))),

@@ -49,7 +49,7 @@ impl Steps {
 
 /// The sizes at one step.
 #[derive(Debug, Clone, Copy)]
-struct Rung {
+struct LevelSize {
     size: Level,
     /// Pixels per pixel of the full resolution.
     scale: Point,
@@ -58,12 +58,12 @@ struct Rung {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Ladder {
-    rungs: Vec<Rung>,
+pub(crate) struct LevelSizes {
+    all_sizes: Vec<LevelSize>,
     is_resident: bool,
 }
 
-impl Ladder {
+impl LevelSizes {
     pub(super) fn new(levels: &[Level], wrap: Option<u64>, is_resident: bool) -> Self {
         let full = levels[0];
         let scale = |level: &Level| {
@@ -72,38 +72,39 @@ impl Ladder {
         let step_of = |level: &Level| (-2.0 * scale(level).x.min(scale(level).y).log2()).round() as u8;
         // A world with samples on its nodes repeats its first column, which is left out.
         let size = Level { width: wrap.unwrap_or(full.width), ..full };
-        let mut rungs = vec![Rung { size, scale: Point::new(1.0, 1.0), base: (0, 0) }];
+        let mut all_sizes = vec![LevelSize { size, scale: Point::new(1.0, 1.0), base: (0, 0) }];
         let last = 2 * (full.width.max(full.height).ilog2() as u8 + 1);
         for step in 1..=last {
             let stored = levels.iter().position(|level| step_of(level) == step);
-            rungs.push(match stored {
+            all_sizes.push(match stored {
                 Some(index) => {
-                    Rung { size: levels[index], scale: scale(&levels[index]), base: (step, index) }
+                    LevelSize { size: levels[index], scale: scale(&levels[index]), base: (step, index) }
                 }
-                None => rungs[usize::from(rungs[usize::from(step) - 1].base.0)].reduced(step, wrap.is_some()),
+                None => all_sizes[usize::from(all_sizes[usize::from(step) - 1].base.0)]
+                    .reduced(step, wrap.is_some()),
             });
         }
-        Self { rungs, is_resident }
+        Self { all_sizes, is_resident }
     }
 
     /// The copy nearest to `shrink` source pixels for each pixel, along each of the source's axes.
     pub(crate) fn steps_for(&self, shrink: Point) -> Steps {
         // This is 2·log₂ rounded, from the exponent of a float. At an outline it is wanted for each pixel.
         let exponent = |shrink: f64| ((shrink * shrink * SQRT_2).max(1.0).to_bits() >> 52) - 1023;
-        let step = |shrink| exponent(shrink).min(self.rungs.len() as u64 - 1) as u8;
+        let step = |shrink| exponent(shrink).min(self.all_sizes.len() as u64 - 1) as u8;
         Steps { x: step(shrink.x), y: step(shrink.y) }
     }
 
     /// Pixels of a copy per pixel of the full resolution.
     pub(crate) fn scale(&self, steps: Steps) -> Point {
-        Point::new(self.rung(steps.x).scale.x, self.rung(steps.y).scale.y)
+        Point::new(self.level_size(steps.x).scale.x, self.level_size(steps.y).scale.y)
     }
 
     pub(crate) fn level(&self, steps: Steps) -> Level {
         if self.stored(steps).is_some() {
-            return self.rung(steps.x).size;
+            return self.level_size(steps.x).size;
         }
-        let (width, height) = (self.rung(steps.x).size.width, self.rung(steps.y).size.height);
+        let (width, height) = (self.level_size(steps.x).size.width, self.level_size(steps.y).size.height);
         let [block_width, block_height] =
             if self.is_resident { RESIDENT_BLOCK } else { self.file_block(steps) };
         Level { width, height, block_width, block_height }
@@ -111,7 +112,7 @@ impl Ladder {
 
     fn file_block(&self, steps: Steps) -> [u32; 2] {
         let base = self.base(steps).0;
-        let stored = self.rung(base.x).size;
+        let stored = self.level_size(base.x).size;
         let width = if steps.x >= steps.y + THIN_FROM.x { THIN } else { FILE_BLOCK[0] };
         let height = if steps.y >= steps.x + THIN_FROM.y { THIN } else { FILE_BLOCK[1] };
         if stored.columns() == 1 && stored.block_width > LONGEST_SIDE && self.parent(steps) == base {
@@ -126,7 +127,7 @@ impl Ladder {
 
     /// The coarsest stored level that is as fine as a copy on both axes, and its index in the raster.
     pub(super) fn base(&self, steps: Steps) -> (Steps, usize) {
-        let (step, index) = self.rung(steps.x.min(steps.y)).base;
+        let (step, index) = self.level_size(steps.x.min(steps.y)).base;
         (Steps::both(step), index)
     }
 
@@ -150,13 +151,13 @@ impl Ladder {
         Steps { x: base + x, y: base + y }
     }
 
-    fn rung(&self, step: u8) -> &Rung {
-        &self.rungs[usize::from(step)]
+    fn level_size(&self, step: u8) -> &LevelSize {
+        &self.all_sizes[usize::from(step)]
     }
 }
 
-impl Rung {
-    /// The rung at a later step, from this stored one.
+impl LevelSize {
+    /// The sizes at a later step, from this stored one.
     fn reduced(&self, step: u8, wraps: bool) -> Self {
         let factor = (f64::from(step - self.base.0) / -2.0).exp2();
         let (width, height) = (self.size.width as f64, self.size.height as f64);

@@ -11,9 +11,9 @@ use super::join::{Joins, Part, Strand};
 use super::order;
 use super::square::{SIDE, Square};
 use crate::extent::Extent;
-use crate::mvt::lens::{Patch, Plane};
 use crate::mvt::mend::{Contour, round};
-use crate::mvt::{Feature, Geometry, Pen, Sheet, Tags};
+use crate::mvt::reprojector::{Patch, Plane};
+use crate::mvt::{Feature, Geometry, GeometryEncoder, Sheet, Tags};
 
 /// The squares under one patch of ground.
 pub(super) struct Spread {
@@ -24,7 +24,7 @@ pub(super) struct Spread {
     pub(super) squares: Vec<(Point, Arc<Square>)>,
 }
 
-pub(super) struct Mosaic {
+pub(super) struct SourceTiles {
     plane: Plane,
     /// Each with its patch's box in the plane.
     spreads: Vec<(Spread, Extent)>,
@@ -32,7 +32,7 @@ pub(super) struct Mosaic {
     has_copies: bool,
 }
 
-impl Mosaic {
+impl SourceTiles {
     pub(super) fn new(plane: Plane, spreads: Vec<Spread>) -> Self {
         let mut seen = HashSet::new();
         let has_copies =
@@ -66,7 +66,7 @@ impl Mosaic {
         {
             let Part { layer: source, piece, square, chosen, .. } = parts[feature[0]];
             for numbers in feature.chunk_by(|a, b| parts[*a].patch == parts[*b].patch) {
-                self.draw(&parts, numbers, &joins, &mut path, &mut sheet.pen);
+                self.draw(&parts, numbers, &joins, &mut path, &mut sheet.encoder);
             }
             sheet.finish((layer, chosen), piece.geometry, FillRule::NonZero, |writer| {
                 let [keys, values] = &mut indices[square];
@@ -110,8 +110,15 @@ impl Mosaic {
         parts
     }
 
-    /// Gives the pen the parts that one feature has in one patch, joined. `room` is for one path.
-    fn draw(&self, parts: &[Part], numbers: &[usize], joins: &Joins, room: &mut Vec<Point>, pen: &mut Pen) {
+    /// Gives the encoder the parts that one feature has in one patch, joined. `room` is for one path.
+    fn draw(
+        &self,
+        parts: &[Part],
+        numbers: &[usize],
+        joins: &Joins,
+        room: &mut Vec<Point>,
+        encoder: &mut GeometryEncoder,
+    ) {
         let (first, plane) = (&parts[numbers[0]], self.plane);
         let ((spread, window), geometry) = (&self.spreads[first.patch], first.piece.geometry);
         let placed = |number: usize| {
@@ -119,10 +126,10 @@ impl Mosaic {
             part.paths().map(|path| path.iter().map(|point| *point + part.origin))
         };
         let paths = numbers.iter().flat_map(|number| placed(*number));
-        let mut add = |path: &[Point], origin: Point, pen: &mut Pen| {
+        let mut add = |path: &[Point], origin: Point, encoder: &mut GeometryEncoder| {
             room.clear();
             room.extend(path.iter().map(|point| spread.to_plane.apply(*point + origin)));
-            pen.add(geometry, plane, (spread.patch, *window), room);
+            encoder.add(geometry, plane, (spread.patch, *window), room);
         };
         let zero = Point::new(0.0, 0.0);
         match geometry {
@@ -133,19 +140,19 @@ impl Mosaic {
                     (window.min.x..window.max.x).contains(&at.x)
                         && (window.min.y..=window.max.y).contains(&at.y)
                 };
-                points.filter(is_in).for_each(|point| pen.add_point(plane, point));
+                points.filter(is_in).for_each(|point| encoder.add_point(plane, point));
             }
-            _ if numbers.len() == 1 => first.paths().for_each(|path| add(path, first.origin, pen)),
-            Geometry::Lines => chains(parts, numbers, joins).iter().for_each(|line| add(line, zero, pen)),
+            _ if numbers.len() == 1 => first.paths().for_each(|path| add(path, first.origin, encoder)),
+            Geometry::Lines => chains(parts, numbers, joins).iter().for_each(|line| add(line, zero, encoder)),
             Geometry::Rings => {
                 let mut rings = Vec::new();
                 paths.for_each(|path| round(path, rings.push_mut(Contour::new())));
-                pen.mender.mend(&mut rings, FillRule::NonZero);
+                encoder.repairer.mend(&mut rings, FillRule::NonZero);
                 for ring in rings {
                     add(
                         &Vec::from_iter(ring.iter().map(|at| Point::new(at.x.into(), at.y.into()))),
                         zero,
-                        pen,
+                        encoder,
                     );
                 }
             }

@@ -8,7 +8,7 @@ use super::bytes::{Blob, Reader};
 use super::levels::{self, Level};
 use super::record::{Head, Record};
 use super::runs::Walk;
-use super::thinning::Crowd;
+use super::thinning::Cluster;
 use super::visible::Visible;
 use crate::drawing::{Figure, Tracer, degrees_per_pixel, greatest_scale};
 use crate::extent::Extent;
@@ -22,7 +22,7 @@ const TOLERANCE: f64 = 0.3;
 const SPECK: f64 = 2.0;
 
 /// What a window needs.
-pub(super) struct Sight {
+pub(super) struct WindowQuery {
     pub(super) visible: Visible,
     /// The degrees of arc in one of its pixels.
     pub(super) pixel: f64,
@@ -55,7 +55,7 @@ pub(super) fn pixel(zoom: f64) -> f64 {
 
 /// What a window sees of one shape.
 #[derive(Default)]
-pub(super) struct Seen {
+pub(super) struct VisibleParts {
     vertices: Vec<Point>,
     /// For each path: where it ends, the pole that it goes round, and its box.
     paths: Vec<(usize, i8, Extent)>,
@@ -75,20 +75,20 @@ impl Index {
         blocks.map(|block| self.store.read(block.2, block.3))
     }
 
-    /// Gives `visit` each shape in sight, from the bottom up.
+    /// Gives `visit` each shape in view, from the bottom up.
     pub(super) fn see(
         &self,
-        sight: &Sight,
-        mut visit: impl FnMut(&Head, Blob, &Seen) -> Result<(), Fault>,
+        query: &WindowQuery,
+        mut visit: impl FnMut(&Head, Blob, &VisibleParts) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
-        // A crowd is drawn up to a cell away from the item that stands for it.
-        let reach = levels::side(sight.depth);
-        let Extent { min, max } = sight.visible.ground;
+        // A cluster is drawn up to a cell away from the item that stands for it.
+        let reach = levels::side(query.depth);
+        let Extent { min, max } = query.visible.ground;
         let spare = Point::new(reach / min.y.abs().max(max.y.abs()).to_radians().cos().max(0.2), reach);
         let wanted =
-            |extent: Extent| sight.visible.meets(Extent { min: extent.min - spare, max: extent.max + spare });
+            |extent: Extent| query.visible.meets(Extent { min: extent.min - spare, max: extent.max + spare });
         let (blocks, mut records) =
-            (self.blocks(sight.depth, wanted).collect::<Result<Vec<_>, _>>()?, Vec::new());
+            (self.blocks(query.depth, wanted).collect::<Result<Vec<_>, _>>()?, Vec::new());
         for block in blocks.iter().take_while(|_| Work::check().is_ok()) {
             each_record(block, wanted, |record| {
                 records.push(record);
@@ -96,25 +96,25 @@ impl Index {
             })?;
         }
         let mut chosen = Vec::from_iter(&records);
-        let most = sight.most.min((sight.share * records.len() as f64).ceil() as usize);
+        let most = query.most.min((query.share * records.len() as f64).ceil() as usize);
         if chosen.len() > most {
-            chosen.sort_by_cached_key(|record| std::cmp::Reverse(priority(&record.head, sight).to_bits()));
+            chosen.sort_by_cached_key(|record| std::cmp::Reverse(priority(&record.head, query).to_bits()));
             chosen.truncate(most);
         }
         chosen.sort_unstable_by_key(|record| record.head.order);
         let walk = Walk {
             store: &self.store,
-            visible: &sight.visible,
-            detail: levels::of_size(TOLERANCE * sight.pixel),
+            visible: &query.visible,
+            detail: levels::of_size(TOLERANCE * query.pixel),
         };
-        let mut seen = Seen::default();
+        let mut seen = VisibleParts::default();
         for shape in
             chosen.chunk_by(|a, b| a.head.order[0] == b.head.order[0]).take_while(|_| Work::tick().is_ok())
         {
             seen.vertices.clear();
             seen.paths.clear();
             seen.count = 0;
-            shape.iter().try_for_each(|record| seen.add(record, (sight, reach), &walk))?;
+            shape.iter().try_for_each(|record| seen.add(record, (query, reach), &walk))?;
             if !seen.paths.is_empty() {
                 visit(&shape[0].head, shape[0].properties, &seen)?;
             }
@@ -138,23 +138,23 @@ pub(super) fn each_record<'a>(
 
 /// Duffield, Lund and Thorup's priority (2007): the items with the greatest are a sample in proportion to their size.
 /// It is the same in every tile, and no greater for a hole than for the ring around it.
-fn priority(head: &Head, sight: &Sight) -> f64 {
+fn priority(head: &Head, query: &WindowQuery) -> f64 {
     let [shape, line] = head.order;
     let seed = [shape, if head.kind == Kind::Points { line } else { 0 }].map(u32::to_le_bytes);
-    levels::arc(head.extent).max(sight.pixel) / (xxhash_rust::xxh3::xxh3_64(seed.as_flattened()) as f64 + 1.0)
+    levels::arc(head.extent).max(query.pixel) / (xxhash_rust::xxh3::xxh3_64(seed.as_flattened()) as f64 + 1.0)
 }
 
-impl Seen {
-    fn add(&mut self, record: &Record, (sight, cell): (&Sight, f64), walk: &Walk) -> Result<(), Fault> {
-        let (Head { kind, pole, ends: [first, last], extent, .. }, crowd) =
-            (record.head, record.crowd(sight.depth)?);
-        let (start, least) = (self.vertices.len(), SPECK * TOLERANCE * sight.pixel);
-        let is_speck = kind != Kind::Points && (crowd.count > 1 || levels::arc(extent) < least);
+impl VisibleParts {
+    fn add(&mut self, record: &Record, (query, cell): (&WindowQuery, f64), walk: &Walk) -> Result<(), Fault> {
+        let (Head { kind, pole, ends: [first, last], extent, .. }, cluster) =
+            (record.head, record.cluster(query.depth)?);
+        let (start, least) = (self.vertices.len(), SPECK * TOLERANCE * query.pixel);
+        let is_speck = kind != Kind::Points && (cluster.count > 1 || levels::arc(extent) < least);
         match kind {
             Kind::Points => self.vertices.push(first.place()),
             Kind::Hole if is_speck => return Ok(()),
             _ if is_speck => {
-                self.add_speck(&record.head, crowd, (least / 3.0, cell.max(least)));
+                self.add_speck(&record.head, cluster, (least / 3.0, cell.max(least)));
             }
             _ => {
                 self.vertices.push(first.place());
@@ -164,12 +164,12 @@ impl Seen {
         }
         let extent = if is_speck { Extent::around(self.vertices[start..].iter().copied()) } else { extent };
         self.paths.push((self.vertices.len(), if is_speck { 0 } else { pole }, extent));
-        self.count += crowd.count;
+        self.count += cluster.count;
         Ok(())
     }
 
-    /// Adds a square with a crowd's area, or a dash with its length, as far as those fit a cell.
-    fn add_speck(&mut self, head: &Head, Crowd { mass, centre, .. }: Crowd, (least, cell): (f64, f64)) {
+    /// Adds a square with a cluster's area, or a dash with its length, as far as those fit a cell.
+    fn add_speck(&mut self, head: &Head, Cluster { mass, centre, .. }: Cluster, (least, cell): (f64, f64)) {
         let shrink = centre.y.to_radians().cos().max(cell / 90.0);
         let at = |x: f64, y: f64| Point::new(centre.x + x / shrink, (centre.y + y).clamp(-90.0, 90.0));
         if head.kind == Kind::Line {
@@ -193,7 +193,7 @@ impl Seen {
     }
 }
 
-impl Figure for Seen {
+impl Figure for VisibleParts {
     fn paths(&self) -> impl Iterator<Item = &[Point]> {
         self.each().map(|(path, ..)| path)
     }

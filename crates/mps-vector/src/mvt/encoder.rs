@@ -6,15 +6,15 @@ use i_overlay::i_float::int::point::IntPoint;
 use mps_input::Work;
 use mps_projection::Point;
 
-use super::lens::{Lens, Patch, Plane};
-use super::mend::{Contour, Mender, round};
+use super::mend::{Contour, PolygonRepairer, round};
 use super::paths::{Geometry, Paths};
+use super::reprojector::{Patch, Plane, Reprojector};
 use super::wire::{put_varint, zigzag};
 use crate::extent::Extent;
 
-pub(crate) struct Pen {
-    pub(crate) lens: Lens,
-    pub(super) mender: Mender,
+pub(crate) struct GeometryEncoder {
+    pub(crate) reprojector: Reprojector,
+    pub(super) repairer: PolygonRepairer,
     /// What the feature has on the tile so far.
     drawn: Paths,
     /// Whether it has rings in an even turn of the Earth, and in an odd one. They may meet along 180°.
@@ -25,11 +25,11 @@ pub(crate) struct Pen {
     commands: Vec<u8>,
 }
 
-impl Pen {
-    pub(super) fn new(lens: Lens) -> Self {
+impl GeometryEncoder {
+    pub(super) fn new(reprojector: Reprojector) -> Self {
         Self {
-            lens,
-            mender: Mender::new(),
+            reprojector,
+            repairer: PolygonRepairer::new(),
             drawn: Paths::default(),
             sides: [false; 2],
             scratch: Default::default(),
@@ -44,8 +44,8 @@ impl Pen {
             return path.iter().for_each(|point| self.add_point(Plane::Degrees, *point));
         }
         let extent = Extent::around(path.iter().copied());
-        for number in 0..self.lens.patches.len() {
-            let patch = self.lens.patches[number];
+        for number in 0..self.reprojector.patches.len() {
+            let patch = self.reprojector.patches[number];
             for turn in
                 extent.turns_into(patch.extent).filter(|turn| extent.turned(*turn).meets(patch.extent))
             {
@@ -68,13 +68,15 @@ impl Pen {
     /// Adds a line whose positions are shares of the window's sides.
     pub(crate) fn add_line_of_shares(&mut self, line: impl Iterator<Item = Point>) {
         self.drawn.points.extend(line.map(|at| at * super::EXTENT.into()));
-        self.drawn.end_clipped(Geometry::Lines, self.lens.square, &mut self.scratch.1);
+        self.drawn.end_clipped(Geometry::Lines, self.reprojector.square, &mut self.scratch.1);
     }
 
     pub(super) fn add_point(&mut self, plane: Plane, point: Point) {
-        self.drawn
-            .points
-            .extend(self.lens.point(plane, point).filter(|at| self.lens.square.meets(Extent::around([*at]))));
+        self.drawn.points.extend(
+            self.reprojector
+                .point(plane, point)
+                .filter(|at| self.reprojector.square.meets(Extent::around([*at]))),
+        );
     }
 
     /// Adds what a line or a ring has in a patch, which comes with its box in the plane.
@@ -87,28 +89,24 @@ impl Pen {
     ) {
         let (parts, projected) = &mut self.scratch;
         let extent = Extent::around(path.iter().copied());
-        if let Some(fit) = self.lens.straight(plane, extent).filter(|_| window.holds(extent)) {
+        if let Some(fit) = self.reprojector.straight(plane, extent).filter(|_| window.holds(extent)) {
             self.drawn.points.extend(path.iter().map(|point| fit.position(*point)));
-            return self.drawn.end_clipped(geometry, self.lens.square, projected);
+            return self.drawn.end_clipped(geometry, self.reprojector.square, projected);
         }
         parts.clear();
         parts.add_clipped(geometry, path, window);
         for part in parts.iter() {
-            self.lens.trace(
-                plane,
-                patch,
-                part,
-                geometry == Geometry::Rings,
-                &mut |position| match position {
+            self.reprojector.trace(plane, patch, part, geometry == Geometry::Rings, &mut |position| {
+                match position {
                     Some(position) => projected.push(position),
                     None if geometry == Geometry::Lines => {
-                        self.drawn.add_clipped(geometry, projected, self.lens.square);
+                        self.drawn.add_clipped(geometry, projected, self.reprojector.square);
                         projected.clear();
                     }
                     None => {}
-                },
-            );
-            self.drawn.add_clipped(geometry, projected, self.lens.square);
+                }
+            });
+            self.drawn.add_clipped(geometry, projected, self.reprojector.square);
             projected.clear();
         }
     }
@@ -123,7 +121,7 @@ impl Pen {
         };
         // A picture needs no valid rings, but must not show where patches or a file have cut them.
         let is_cut = std::mem::take(&mut self.sides) == [true; 2];
-        if is_cut || self.lens.touches_seam() || self.lens.patches.len() > 1 {
+        if is_cut || self.reprojector.touches_seam() || self.reprojector.patches.len() > 1 {
             if self.tidy(geometry, rule).is_some() {
                 for contour in &self.contours {
                     add(&mut |points| {
@@ -157,8 +155,8 @@ impl Pen {
         paths.retain(|path| path.len() >= geometry as usize);
         match geometry {
             _ if paths.is_empty() => return None,
-            Geometry::Rings => self.mender.mend(paths, rule),
-            Geometry::Lines if self.lens.touches_seam() => stitch(paths),
+            Geometry::Rings => self.repairer.mend(paths, rule),
+            Geometry::Lines if self.reprojector.touches_seam() => stitch(paths),
             _ => {}
         }
         Some(())

@@ -55,7 +55,7 @@ pub(crate) struct Patch {
     safe: Extent,
 }
 
-pub(crate) struct Lens {
+pub(crate) struct Reprojector {
     window: Window,
     /// The tile with its buffer.
     pub(super) square: Extent,
@@ -70,8 +70,8 @@ pub(crate) struct Lens {
 /// A point of an edge, and its position unless the map hides it.
 type Node = (Point, Option<Point>);
 
-impl Lens {
-    /// The lens of a window with a `buffer` of units. `None` if that is off the map.
+impl Reprojector {
+    /// The reprojector of a window with a `buffer` of units. `None` if that is off the map.
     pub(super) fn new(window: &Window, buffer: f64) -> Option<Self> {
         let units = [window.width(), window.height()].map(|side| f64::from(EXTENT) / f64::from(side));
         let ground = ground_under(window, buffer / units[0].min(units[1]))?;
@@ -79,7 +79,7 @@ impl Lens {
         let square =
             Extent::between(Point::default(), Point::new(EXTENT.into(), EXTENT.into())).grown(buffer);
         let centre = window.centre();
-        let mut lens = Self {
+        let mut reprojector = Self {
             window: window.clone(),
             square,
             centre,
@@ -90,7 +90,8 @@ impl Lens {
         };
         let inset = (degrees_per_pixel(window) / units[0] / 10.0).min(0.01);
         // Most maps are cut along the meridian behind their centre, and a transverse one along the equator there.
-        let [south, north] = [-inset, inset].map(|lat| lens.position(Point::new(centre.lon() + 160.0, lat)));
+        let [south, north] =
+            [-inset, inset].map(|lat| reprojector.position(Point::new(centre.lon() + 160.0, lat)));
         let is_torn = south.zip(north).is_some_and(|(south, north)| (north - south).length() > BUFFER);
         let bands: &[_] = if is_torn { &[(-90.0, 0.0), (0.0, 90.0)] } else { &[(-90.0, 90.0)] };
         for &(south, north) in bands {
@@ -106,16 +107,16 @@ impl Lens {
                 _ => ground.turns_into(sheet).map(|turn| ground.turned(turn)).collect(),
             };
             let parts = copies.into_iter().filter_map(|copy| copy.within(sheet));
-            lens.patches.extend(parts.map(|extent| Patch { extent, safe: sheet.grown(-inset) }));
+            reprojector.patches.extend(parts.map(|extent| Patch { extent, safe: sheet.grown(-inset) }));
         }
-        if let [Patch { extent, safe }] = lens.patches[..]
+        if let [Patch { extent, safe }] = reprojector.patches[..]
             && extent.size() <= COARSEST
             && safe.holds(extent)
         {
-            lens.fits = [Plane::Degrees, Plane::Mercator]
-                .map(|plane| Fit::new(plane.extent(extent), |point| lens.point(plane, point)));
+            reprojector.fits = [Plane::Degrees, Plane::Mercator]
+                .map(|plane| Fit::new(plane.extent(extent), |point| reprojector.point(plane, point)));
         }
-        Some(lens)
+        Some(reprojector)
     }
 
     /// Its buffer, in the window's pixels.

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-/// Where a rule's features come from. A document gives each its id.
+/// Where a style layer's features come from. A document gives each its id.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Origin {
     /// The layer that has the style.
@@ -14,13 +14,13 @@ pub(crate) enum Origin {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Rule {
+pub(crate) struct StyleLayer {
     pub(crate) origin: Origin,
     /// The members as the specification has them. A document sets `source`.
     pub(crate) members: Map<String, Value>,
 }
 
-impl Rule {
+impl StyleLayer {
     pub(crate) fn new(id: &str, kind: &str) -> Self {
         Self { origin: Origin::Layer, members: Map::new() }.with("id", id).with("type", kind)
     }
@@ -56,12 +56,12 @@ impl Rule {
         self.with("filter", filter)
     }
 
-    /// Hides the rule below a zoom. One that starts later keeps its start.
+    /// Hides the style layer below a zoom. One that starts later keeps its start.
     pub(crate) fn since(self, zoom: f64) -> Self {
         if zoom > self.zooms().0 { self.with("minzoom", zoom) } else { self }
     }
 
-    /// Hides the rule from a zoom on. One that ends sooner keeps its end.
+    /// Hides the style layer from a zoom on. One that ends sooner keeps its end.
     pub(crate) fn until(self, zoom: f64) -> Self {
         if zoom < self.zooms().1 { self.with("maxzoom", zoom) } else { self }
     }

@@ -20,9 +20,9 @@ pub(crate) struct Problem {
     /// The name of the status.
     title: &'static str,
     /// The HTTP status.
-    pub(super) status: u16,
+    pub(crate) status: u16,
     /// The parameter or the cause, and what would be right.
-    pub(super) detail: String,
+    pub(crate) detail: String,
     /// The seconds after which it is worth asking again.
     #[serde(skip)]
     retry_after: Option<u64>,
@@ -40,7 +40,7 @@ impl Problem {
     }
 
     /// A reply with this problem's status and headers around any body.
-    pub(super) fn reply_with(&self, media_type: &'static str, body: impl IntoResponse) -> Response {
+    pub(crate) fn reply_with(&self, media_type: &'static str, body: impl IntoResponse) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         let retry = self.retry_after.map(|seconds| [(RETRY_AFTER, seconds)]);
         let challenge = (status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, "Bearer")]);
@@ -68,13 +68,12 @@ impl<E: Into<Error>> From<E> for Problem {
             Error::Limited(seconds) => Some(seconds),
             _ => None,
         };
-        let detail = match error {
-            // The log has the whole path. Clients need not learn the server's directories.
-            Error::Source(mps_raster::Error::Source { name, problem }) => {
-                format!("{} {problem}", name.rsplit(['/', '\\']).next().unwrap_or_default())
-            }
-            _ => error.to_string(),
-        };
+        let file = if let Error::Source(cause) = &error { cause.about_file() } else { None };
+        // The log has the whole path. Clients need not learn the server's directories.
+        let detail = file.map_or_else(
+            || error.to_string(),
+            |(name, problem)| format!("{} {problem}", name.rsplit(['/', '\\']).next().unwrap_or_default()),
+        );
         Self { retry_after, ..Self::new(status, detail) }
     }
 }
@@ -105,11 +104,11 @@ impl IntoResponses for Problem {
     }
 }
 
-pub(super) async fn no_route(uri: Uri) -> Problem {
+pub(crate) async fn no_route(uri: Uri) -> Problem {
     Problem::new(StatusCode::NOT_FOUND, format!("there is no route {:?}; /docs lists them", uri.path()))
 }
 
-pub(super) async fn wrong_method(method: Method) -> Problem {
+pub(crate) async fn wrong_method(method: Method) -> Problem {
     Problem::new(
         StatusCode::METHOD_NOT_ALLOWED,
         format!("this route does not take {method}; the Allow header says what it takes"),

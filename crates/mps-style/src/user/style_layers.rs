@@ -1,4 +1,4 @@
-//! Checking the rules of a user's style. MapLibre shows nothing of a style that has one faulty rule.
+//! Checking the style layers of a user's style. MapLibre shows nothing of a style that has one faulty style layer.
 
 use std::collections::HashMap;
 
@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use super::properties;
 use super::sources::Origins;
-use crate::rule::{Origin, Rule};
+use crate::style_layer::{Origin, StyleLayer};
 
 const TYPES: [&str; 10] = [
     "background",
@@ -20,26 +20,27 @@ const TYPES: [&str; 10] = [
     "hillshade",
     "color-relief",
 ];
-/// What a rule with the older `ref` member takes from the rule that it names.
+/// What a style layer with the older `ref` member takes from the style layer that it names.
 const SHARED: [&str; 7] = ["type", "source", "source-layer", "minzoom", "maxzoom", "filter", "layout"];
 
-/// The rules whose sources are kept. An error is the rest of a sentence that starts with the file's name.
-pub(super) fn read(listed: &[Value], origins: &Origins) -> Result<Vec<Rule>, String> {
+/// The style layers whose sources are kept. An error is the rest of a sentence that starts with the file's name.
+pub(super) fn read(listed: &[Value], origins: &Origins) -> Result<Vec<StyleLayer>, String> {
     let mut by_id = HashMap::new();
-    for (index, rule) in listed.iter().enumerate() {
-        let Some((id, members)) = rule["id"].as_str().zip(rule.as_object()) else {
+    for (index, style_layer) in listed.iter().enumerate() {
+        let Some((id, members)) = style_layer["id"].as_str().zip(style_layer.as_object()) else {
             return Err(format!("has no \"id\" in rule {} of its \"layers\". Give it one.", index + 1));
         };
         if by_id.insert(id, members).is_some() {
             return Err(format!("has two rules with the id {id:?}. Rename one."));
         }
     }
-    let mut rules = Vec::new();
+    let mut style_layers = Vec::new();
     for members in listed.iter().filter_map(Value::as_object) {
         let refuse = |fault| format!("has a fault in the rule {}: {fault}", members["id"]);
-        rules.extend(resolve(members, &by_id).and_then(|members| check(members, origins)).map_err(refuse)?);
+        style_layers
+            .extend(resolve(members, &by_id).and_then(|members| check(members, origins)).map_err(refuse)?);
     }
-    Ok(rules)
+    Ok(style_layers)
 }
 
 fn resolve(
@@ -56,15 +57,15 @@ fn resolve(
     Ok(members)
 }
 
-fn check(members: Map<String, Value>, origins: &Origins) -> Result<Option<Rule>, String> {
-    let mut rule = Rule { origin: Origin::Layer, members };
-    let kind = rule.text("type").to_owned();
+fn check(members: Map<String, Value>, origins: &Origins) -> Result<Option<StyleLayer>, String> {
+    let mut style_layer = StyleLayer { origin: Origin::Layer, members };
+    let kind = style_layer.text("type").to_owned();
     if !TYPES.contains(&kind.as_str()) {
         return Err(format!("its \"type\" is {kind:?}. Give one of {}.", TYPES.join(", ")));
     }
     if kind != "background" {
-        let source = rule.text("source");
-        rule.origin = match origins.get(source) {
+        let source = style_layer.text("source");
+        style_layer.origin = match origins.get(source) {
             Some(Some(origin)) => origin.clone(),
             Some(None) => return Ok(None),
             None => {
@@ -76,11 +77,11 @@ fn check(members: Map<String, Value>, origins: &Origins) -> Result<Option<Rule>,
                 "a {kind} rule cannot draw features. Change its \"type\" or its \"source\"."
             ));
         }
-        if rule.origin == Origin::Layer && rule.text("source-layer").is_empty() {
+        if style_layer.origin == Origin::Layer && style_layer.text("source-layer").is_empty() {
             return Err("it has no \"source-layer\". Name one of those in the tiles.".to_owned());
         }
     }
-    for (key, value) in &rule.members {
+    for (key, value) in &style_layer.members {
         match (key.as_str(), value) {
             ("minzoom" | "maxzoom", _)
                 if !value.as_f64().is_some_and(|zoom| (0.0..=24.0).contains(&zoom)) =>
@@ -95,5 +96,5 @@ fn check(members: Map<String, Value>, origins: &Origins) -> Result<Option<Rule>,
             _ => {}
         }
     }
-    Ok(Some(rule))
+    Ok(Some(style_layer))
 }

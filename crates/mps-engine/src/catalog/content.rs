@@ -1,0 +1,73 @@
+//! What a layer holds.
+
+use std::sync::Arc;
+
+use mps_cube::Cube;
+use mps_raster::Paint;
+
+use super::heights::Heights;
+use super::sources::Source;
+use super::vectors::Vectors;
+use crate::fingerprint::Fingerprint;
+
+/// A layer's source, with what the layer needs to show it.
+#[derive(Clone)]
+pub(crate) enum Content {
+    /// Finished colours, such as those of a set of tiles.
+    Picture(Arc<dyn Paint>),
+    /// Stored numbers, which a request may slice, compute with, or take for heights.
+    Values(Box<Values>),
+    /// Points, lines and polygons.
+    Features(Box<Vectors>),
+}
+
+/// One slice of a cube. A plain raster is a cube with no further dimension.
+#[derive(Clone)]
+pub(crate) struct Values {
+    pub(super) cube: Cube,
+    /// What draws the slice, or the terrain that is made of it.
+    pub(super) paint: Arc<dyn Paint>,
+    /// It is there if the cube has one band.
+    pub(super) heights: Option<Heights>,
+    /// They are there if they are the terrain that is shown.
+    pub(super) contours: Option<Vectors>,
+    /// The fingerprint of the slice and of its terrain, unless those are the config's.
+    pub(super) slice: Option<Fingerprint>,
+}
+
+impl Content {
+    /// What draws it, unless a style does, and knows its bounds and its zooms.
+    pub(crate) fn paint(&self) -> &dyn Paint {
+        match self {
+            Self::Picture(paint) => &**paint,
+            Self::Values(values) => &*values.paint,
+            Self::Features(vectors) => &*vectors.features,
+        }
+    }
+
+    /// What its vector tiles are cut from: its features, or its contours.
+    pub(crate) fn vectors(&self) -> Option<&Vectors> {
+        match self {
+            Self::Picture(_) => None,
+            Self::Values(values) => values.contours.as_ref(),
+            Self::Features(vectors) => Some(vectors),
+        }
+    }
+
+    pub(super) fn values(&self) -> Option<&Values> {
+        if let Self::Values(values) = self { Some(values) } else { None }
+    }
+
+    pub(super) fn cube(&self) -> Option<&Cube> {
+        Some(&self.values()?.cube)
+    }
+
+    /// The source that it was made of, which a reload may use again.
+    pub(super) fn source(&self) -> Source {
+        match self {
+            Self::Picture(paint) => Source::Picture(paint.clone()),
+            Self::Values(values) => Source::Values(values.cube.clone()),
+            Self::Features(vectors) => Source::Features(vectors.features.clone()),
+        }
+    }
+}

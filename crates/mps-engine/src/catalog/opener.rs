@@ -1,0 +1,181 @@
+//! From the entries of a config to layers.
+
+use std::sync::Arc;
+
+use mps_input::catch_panic;
+use mps_raster::{OpenOptions, Product, Terrain};
+
+use super::caches::Caches;
+use super::content::{Content, Values};
+use super::heights::Heights;
+use super::identity::SourceData;
+use super::sources::{self, Databases, Opened, Source};
+use super::terrain::no_heights;
+use super::vectors::{DrawingResources, Vectors};
+use super::{Identity, Layer, Snapshot};
+use crate::Error;
+use crate::config::{Entry, LayerSpec, Location};
+use crate::fingerprint::Fingerprint;
+
+/// What all the layers of a catalog are opened with.
+#[derive(Clone)]
+pub(super) struct Opener {
+    pub(super) options: OpenOptions,
+    pub(super) caches: Caches,
+    pub(super) drawing: DrawingResources,
+}
+
+impl Opener {
+    /// The layers of some entries. They share the sources of `earlier` layers whose files and settings are the same.
+    pub(super) fn open(
+        &self,
+        given: &[Entry<LayerSpec>],
+        earlier: &[Arc<Layer>],
+    ) -> Result<Vec<Layer>, Error> {
+        let (mut databases, mut entries) = (Databases::default(), Vec::new());
+        for entry in given {
+            entries.extend(databases.expand(entry).map_err(|error| entry.error(error))?);
+        }
+        for (index, entry) in entries.iter().enumerate() {
+            check_name(entry, &entry.name, entries[..index].iter().map(|earlier| &*earlier.name))?;
+        }
+        let mut opened = Vec::<Layer>::new();
+        for entry in &entries {
+            let open = || self.open_entry(entry, earlier, &mut databases);
+            for layer in catch_panic(source_name(entry), open).map_err(|error| entry.error(error))? {
+                // A variable has added to the name.
+                check_name(entry, layer.name(), opened.iter().map(Layer::name))?;
+                opened.push(layer);
+            }
+        }
+        Ok(opened)
+    }
+
+    fn open_entry(
+        &self,
+        entry: &Entry<LayerSpec>,
+        earlier: &[Arc<Layer>],
+        databases: &mut Databases,
+    ) -> Result<Vec<Layer>, mps_raster::Error> {
+        let spec = &entry.settings;
+        let (settings, snapshot) = (spec.fingerprint(), Snapshot::of_layer(entry));
+        // Only opening any other source tells whether it has changed.
+        let is_on_disk = spec.source.locations.iter().all(|location| matches!(location, Location::Path(_)));
+        let layers =
+            match earlier.iter().find(|layer| is_on_disk && layer.identity.is_still(settings, &snapshot)) {
+                Some(same) => {
+                    vec![self.layer(
+                        entry,
+                        same.content.source(),
+                        same.own_attribution.clone(),
+                        same.identity.clone(),
+                    )?]
+                }
+                None => {
+                    let layer = |Opened { source, kind, attribution, files, versions, corrections }| {
+                        let urls = spec.source.urls().map(Fingerprint::of).collect();
+                        let data = SourceData { files, embedded: &[], versions, corrections, urls };
+                        let directory = self.options.cache_dir.as_deref();
+                        let identity = Identity::new(kind, settings, data, snapshot.clone(), directory);
+                        self.layer(entry, source, attribution, Arc::new(identity))
+                    };
+                    let opened = sources::open(entry, &self.options, &self.caches, databases)?;
+                    opened.into_iter().map(layer).collect::<Result<_, _>>()?
+                }
+            };
+        // The layers of one entry are all of one kind.
+        if let Some(layer) = layers.first() {
+            for warning in spec.check_keys(&entry.name, layer.identity.kind)? {
+                tracing::warn!("{warning}");
+            }
+        }
+        Ok(layers)
+    }
+
+    fn layer(
+        &self,
+        entry: &Entry<LayerSpec>,
+        source: Source,
+        own_attribution: Option<String>,
+        identity: Arc<Identity>,
+    ) -> Result<Layer, mps_raster::Error> {
+        let LayerSpec { look, access, .. } = &entry.settings;
+        let content = self.content(entry, source)?;
+        let title = look.title.as_deref().filter(|title| !title.trim().is_empty()).unwrap_or(&entry.name);
+        let (name, title) = match content.cube().and_then(|cube| Some((cube.variable()?, cube.title()?))) {
+            Some((variable, own)) => (format!("{}-{variable}", entry.name), format!("{title}: {own}")),
+            None => (entry.name.clone(), title.into()),
+        };
+        let mut layer = Layer {
+            name,
+            title,
+            attribution: look.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
+            is_builtin: false,
+            is_private: access.is_private,
+            group: access.group.clone().unwrap_or_else(|| entry.name.clone()),
+            is_overlay: identity.kind.is_features(),
+            content,
+            style: look.style.clone(),
+            encoding: look.encoding(),
+            identity,
+            own_attribution,
+        };
+        if let Some(cube) = layer.content.cube().cloned() {
+            layer.show(cube, Terrain::default());
+        }
+        layer.identity = layer.identity.with_look(layer.content.vectors().and_then(Vectors::fingerprint));
+        Ok(layer)
+    }
+
+    fn content(&self, entry: &Entry<LayerSpec>, source: Source) -> Result<Content, mps_raster::Error> {
+        let look = &entry.settings.look;
+        let is_single = matches!(&source, Source::Values(cube) if mps_raster::Data::is_single(cube));
+        if !is_single && look.terrain.product() != Product::None {
+            return Err(no_heights(&entry.name));
+        }
+        Ok(match source {
+            Source::Picture(paint) => Content::Picture(paint),
+            Source::Features(features) => {
+                Content::Features(Box::new(Vectors::new(features, entry, &self.drawing)?))
+            }
+            Source::Values(cube) => {
+                let file = entry.map_style().file().filter(|_| look.terrain.product() == Product::Contours);
+                let contour_style = file.map(|path| mps_style::Style::read(&path, None)).transpose()?;
+                let heights = is_single
+                    .then(|| Heights::new(look.terrain, look.style.clone(), contour_style, &self.drawing));
+                Content::Values(Box::new(Values {
+                    paint: cube.painter(),
+                    cube,
+                    heights,
+                    contours: None,
+                    slice: None,
+                }))
+            }
+        })
+    }
+}
+
+/// What a message calls a layer's source, when it is not known which of its files is at fault. A URL may hold a secret.
+fn source_name(entry: &Entry<LayerSpec>) -> String {
+    match &entry.settings.source.locations[..] {
+        [Location::Path(path)] => entry.directory.join(path).display().to_string(),
+        _ => format!("a source of the layer {:?}", entry.name),
+    }
+}
+
+fn check_name<'a>(
+    entry: &Entry<LayerSpec>,
+    name: &str,
+    mut earlier: impl Iterator<Item = &'a str>,
+) -> Result<(), Error> {
+    if matches!(name, "" | "." | "..") || name.contains(|c: char| c == '/' || c.is_control()) {
+        return Err(entry.error(format!(
+            "{name:?} cannot name a layer, since it cannot be one part of a URL's path; rename it"
+        )));
+    }
+    if earlier.any(|other| other == name) {
+        return Err(entry
+            .error(format!("two layers are named {name:?}; rename a file, or name the layers in a config")));
+    }
+    Ok(())
+}

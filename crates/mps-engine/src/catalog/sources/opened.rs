@@ -1,0 +1,66 @@
+//! A source that has been opened.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use mps_cube::Cube;
+use mps_raster::Paint;
+use mps_vector::Features;
+
+use crate::source_kind::SourceKind;
+
+/// What a source holds.
+pub(in crate::catalog) enum Source {
+    /// Finished colours.
+    Picture(Arc<dyn Paint>),
+    /// Stored numbers, with any further dimensions.
+    Values(Cube),
+    /// Points, lines and polygons.
+    Features(Arc<dyn Features>),
+}
+
+impl Source {
+    pub(super) fn paint(&self) -> Arc<dyn Paint> {
+        match self {
+            Self::Picture(paint) => paint.clone(),
+            Self::Values(cube) => cube.painter(),
+            Self::Features(features) => features.clone(),
+        }
+    }
+}
+
+/// A layer's data, ready to be drawn.
+pub(in crate::catalog) struct Opened {
+    pub(in crate::catalog) source: Source,
+    pub(in crate::catalog) kind: SourceKind,
+    /// The credit that the data itself gives.
+    pub(in crate::catalog) attribution: Option<String>,
+    /// Every file on disk that has a say in the picture, in order.
+    pub(in crate::catalog) files: Vec<PathBuf>,
+    /// What has a say beside the files' bytes, as text that holds no secret: each remote source's version, the variable
+    /// of a cube, or names that give dates. Only opening the source tells whether these have changed.
+    pub(in crate::catalog) versions: Vec<String>,
+    /// See [`Paint::corrections`].
+    pub(in crate::catalog) corrections: Vec<String>,
+}
+
+impl Opened {
+    pub(super) fn new(kind: SourceKind, source: Source) -> Self {
+        // Each variable of a file has tiles of its own.
+        let variable =
+            if let Source::Values(cube) = &source { cube.variable().map(String::from) } else { None };
+        let (versions, corrections) = (Vec::from_iter(variable), source.paint().corrections());
+        Self { source, kind, attribution: None, files: Vec::new(), versions, corrections }
+    }
+
+    pub(super) fn of_raster(kind: SourceKind, raster: Arc<dyn Paint>) -> Self {
+        Self::new(kind, Source::Values(Cube::of_raster(raster)))
+    }
+
+    /// The same, having been read from some more files.
+    pub(super) fn of(mut self, files: &[PathBuf], versions: &[String]) -> Self {
+        self.files.extend_from_slice(files);
+        self.versions.extend_from_slice(versions);
+        self
+    }
+}

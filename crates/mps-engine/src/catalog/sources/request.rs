@@ -1,0 +1,29 @@
+//! What a format is told about the layer that it opens.
+
+use std::path::PathBuf;
+
+use mps_raster::{Error, OpenOptions};
+use mps_storage::remote::Headers;
+
+use crate::catalog::caches::Caches;
+use crate::config::{LookSpec, SourceSpec};
+
+/// What is known of a layer beside its files.
+#[derive(Clone, Copy)]
+pub(super) struct OpenRequest<'a> {
+    pub(super) source: &'a SourceSpec,
+    pub(super) look: &'a LookSpec,
+    /// The file of its MapLibre style, if it has one.
+    pub(super) style_file: Option<&'a PathBuf>,
+    pub(super) options: &'a OpenOptions,
+    pub(super) caches: &'a Caches,
+    /// For each remote file, text that changes when the file does.
+    pub(super) remote_versions: &'a [String],
+}
+
+impl OpenRequest<'_> {
+    /// How its requests to other servers are made.
+    pub(super) fn headers(&self) -> Result<Headers, Error> {
+        Ok(self.source.headers()?.with_downloads(self.caches.downloads.clone()))
+    }
+}

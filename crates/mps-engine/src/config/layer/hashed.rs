@@ -1,0 +1,44 @@
+//! The values by which a layer's keys are known in its fingerprint.
+//!
+//! Stores know tiles by them, so every text here is a released format. Some of it reads like Rust, but it must not follow
+//! a type that is renamed.
+
+use mps_raster::Terrain;
+use mps_vector::{Bins, LongEdges};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::LayerSpec;
+
+pub(super) fn list(items: &[impl Serialize]) -> Value {
+    if items.is_empty() { Value::Null } else { json!(items) }
+}
+
+/// By its eastern edge, a world from 0° to 360° would look like one from −180°.
+pub(super) fn bounds(spec: &LayerSpec) -> Value {
+    json!(spec.source.bounds.map(|edges| [edges.west(), edges.south(), edges.width(), edges.north()]))
+}
+
+pub(super) fn long_edges(spec: &LayerSpec) -> Value {
+    json!(spec.source.long_edges.map(LongEdges::key))
+}
+
+pub(super) fn dates(spec: &LayerSpec) -> Value {
+    json!(spec.source.cube.dates.as_ref().map(|pattern| format!("DatePattern({:?})", pattern.as_str())))
+}
+
+pub(super) fn terrain(spec: &LayerSpec) -> Value {
+    json!(Some(spec.look.terrain).filter(|it| *it != Terrain::default()).map(Terrain::settings_key))
+}
+
+pub(super) fn bins(spec: &LayerSpec) -> Value {
+    let text = |Bins { grid, level, value, statistic, time }: &Bins| {
+        format!("{} {level} {value:?} {} {time:?}", grid.name(), statistic.name())
+    };
+    json!(spec.source.bins().map(text))
+}
+
+/// As they are written, so that a new secret in the environment leaves the stored tiles.
+pub(super) fn headers(spec: &LayerSpec) -> Value {
+    list(&Vec::from_iter(spec.source.headers.iter().map(|(name, value)| (name, value.written()))))
+}

@@ -1,0 +1,6 @@
+//! The engine as a program that embeds it sees it.
+#![allow(clippy::unwrap_used)]
+
+mod layers;
+mod memory;
+mod support;
