@@ -17,8 +17,8 @@ from costly import CASES, Case, Request
 from harness import Server, serve
 
 SOAK_MINUTES = 20
-# By the table in docs/operating.md, with the default settings: the process, `blocks`, vector tiles and labels, documents,
-# the tile cache with the quarter that the allocator loses, and `render_memory`.
+# By the table in docs/operating.md, with the default settings: the process, `blocks`, vector tiles and labels,
+# documents, the tile cache with the quarter that the allocator loses, and `render_memory`.
 SOAK_MEBIBYTES = 250 + 256 + 128 + 80 + 32 + 640 + 512
 
 

@@ -12,7 +12,6 @@ import cogs
 import datacubes
 import guards
 import large
-import limits
 import load
 import rasterio
 import rasterisers
@@ -24,6 +23,7 @@ from matplotlib.figure import Figure
 from measuring import Row
 
 import drawing
+import limits
 import terrain
 from harness import ROOT
 

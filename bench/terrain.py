@@ -45,7 +45,9 @@ def terrain(work: Path) -> Iterator[Row]:
         single, fitted = in_turn(*stills)
     yield against("Hillshade tile", shaded, "TiTiler", peer, 10)
     yield Row("The same, against the plain data tile", f"{shaded / plain:.2f}×", "at most 2×", shaded <= 2 * plain)
-    yield Row("Fitted static map, against a single one", f"{fitted / single:.2f}×", "at most 1.3×", fitted <= 1.3 * single)
+    yield Row(
+        "Fitted static map, against a single one", f"{fitted / single:.2f}×", "at most 1.3×", fitted <= 1.3 * single
+    )
 
     points, config = sources.kept(work / "points1000000.csv", partial(large.write_points, 10**6)), work / "bins.toml"
 
