@@ -144,7 +144,7 @@ def wms(layers: str, crs: str, box: str, size: tuple[int, int], request: str = "
 
 def tiles() -> list[Case]:
     xyz, world = "/tiles/{layer}/{frame}/{z}/{x}/{y}", "world-e000/0/0/0"
-    collection, ogc = "/ogc/collections/{collectionId}", "{tileMatrixSetId}/{tileMatrix}/{tileRow}/{tileCol}"
+    collection, ogc = "/ogc/collections/{layer}", "{frame}/{z}/{row}/{column}"
     return [
         get(xyz, "a long expression", lambda it: f"/tiles/cube/{world}.png?expression={expression(it)}"),
         get(xyz, "a short expression", lambda it: f"/tiles/cube/{world}.png?expression=t*{it.random()}"),
@@ -176,14 +176,16 @@ def tiles() -> list[Case]:
 
 
 def pictures() -> list[Case]:
-    still, full = "/map/{picture}", (4096, 4096)
+    static, full = "/map/{picture}", (4096, 4096)
     return [
-        get(still, "a still of a full stack", lambda it: f"/map/{STACK}.png?{window(it, 4)}"),
-        get(still, "a still as PNG", lambda it: f"/map/earth.png?{window(it, 6)}"),
-        get(still, "a still as WebP", lambda it: f"/map/earth.webp?{window(it, 6)}"),
-        get(still, "a still of values", lambda it: f"/map/cube.tif?{window(it, 5)}&expression={expression(it)}"),
-        get(still, "a mosaic's picture", lambda it: f"/map/{STACK}.jpg?{window(it, 8)}&layout=mosaic"),
-        get(still, "a still of contours", lambda it: f"/map/dem.png?{window(it, 6)}&terrain=contours&interval=0.1"),
+        get(static, "a static map of a full stack", lambda it: f"/map/{STACK}.png?{window(it, 4)}"),
+        get(static, "a static map as PNG", lambda it: f"/map/earth.png?{window(it, 6)}"),
+        get(static, "a static map as WebP", lambda it: f"/map/earth.webp?{window(it, 6)}"),
+        get(static, "a static map of values", lambda it: f"/map/cube.tif?{window(it, 5)}&expression={expression(it)}"),
+        get(static, "a mosaic's picture", lambda it: f"/map/{STACK}.jpg?{window(it, 8)}&layout=mosaic"),
+        get(
+            static, "a static map of contours", lambda it: f"/map/dem.png?{window(it, 6)}&terrain=contours&interval=0.1"
+        ),
         get("/wms", "a hundred worlds", wms("world", "EPSG:4326", "-90,-18000,90,18000", (256, 256))),
         get("/wms", "a hundred large worlds", wms(STACK, "EPSG:4326", "-90,-18000,90,18000", full)),
         get("/wms", "a thin strip", wms(VECTORS, "CRS:84", "-700,45,700,45.00001", full)),
@@ -257,7 +259,7 @@ def geometry() -> list[Case]:
 
 
 def documents() -> list[Case]:
-    collection, fonts = "/ogc/collections/{collectionId}", ",".join(["a"] * 30_000)
+    collection, fonts = "/ogc/collections/{layer}", ",".join(["a"] * 30_000)
     plain = ["/layers", "/ogc", "/ogc/conformance", "/ogc/collections", "/ogc/tileMatrixSets", "/openapi.json", "/docs"]
     return [
         for_any_host("/wmts/WMTSCapabilities.xml", "WMTS's capabilities"),
@@ -272,9 +274,9 @@ def documents() -> list[Case]:
         get(collection, "a collection", f"/ogc/collections/{STACK}"),
         get(f"{collection}/map/tiles", "its tile sets", "/ogc/collections/region-0/map/tiles"),
         get(f"{collection}/tiles", "its vector sets", "/ogc/collections/places/tiles"),
-        get(f"{collection}/map/tiles/{{tileMatrixSetId}}", "a set", "/ogc/collections/dem/map/tiles/region-n90"),
-        get(f"{collection}/tiles/{{tileMatrixSetId}}", "a vector set", "/ogc/collections/places/tiles/region-n90"),
-        get("/ogc/tileMatrixSets/{tileMatrixSetId}", "a matrix set", "/ogc/tileMatrixSets/region-n90"),
+        get(f"{collection}/map/tiles/{{frame}}", "a set", "/ogc/collections/dem/map/tiles/region-n90"),
+        get(f"{collection}/tiles/{{frame}}", "a vector set", "/ogc/collections/places/tiles/region-n90"),
+        get("/ogc/tileMatrixSets/{frame}", "a matrix set", "/ogc/tileMatrixSets/region-n90"),
         get("/plain", "the plain viewer", lambda it: f"/plain?{place(it)}&zoom=8&layers={STACK}"),
         *(get(route, route) for route in [*plain, "/healthz", "/metrics", "/"]),
     ]

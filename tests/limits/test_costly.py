@@ -10,7 +10,7 @@ from costly import CASES, begin, capped, metric, requests_of, send_at_once, writ
 
 NEW_TILES = (f"/tiles/earth/cell-n47-e008/12/{2000 + nth // 64}/{2000 + nth % 64}.jpg" for nth in itertools.count())
 # Eight of any of these take minutes, and far longer than `eventually` waits.
-ENDLESS = ["a long expression", "a still of values", "statistics of an expression", "an upright zigzag"]
+ENDLESS = ["a long expression", "a static map of values", "statistics of an expression", "an upright zigzag"]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,8 @@ def eventually(has_happened):
 
 
 def test_every_route_has_a_case(server):
-    assert set(json.loads(server.get("/openapi.json"))["paths"]) == {case.route for case in CASES}
+    pages = {"/", "/plain"}
+    assert set(json.loads(server.get("/openapi.json"))["paths"]) | pages == {case.route for case in CASES}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)

@@ -89,8 +89,8 @@ fn what_cannot_be_served_is_refused_by_name() {
         ("source = 'a'\nnodata = 0", "`nodata` does not apply"),
         ("source = 'a'\nmin_zoom = 2", "no zoom from 2 to 0"),
         ("source = 'a'\nbounds = [0, 86, 10, 89]", "enclose nothing"),
-        ("source = 'b.png'\nmax_zoom = 2", "no set of tiles"),
-        ("source = 'b.png'\ntile_size = 512", "no set of tiles"),
+        ("source = 'b.png'\nmax_zoom = 2", "`max_zoom` does not apply to the layer set, which is a raster"),
+        ("source = 'b.png'\ntile_size = 512", "It is for sets of pictures"),
         ("source = 'a'\ntile_size = 300", "must be 256 or 512"),
         ("source = 'ftp://127.0.0.1:1/a.tif'", "ftp://"),
     ] {
