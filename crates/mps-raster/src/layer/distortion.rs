@@ -4,7 +4,7 @@ use mps_projection::{Distortion, Rect, Window};
 
 use crate::paint::colour::by_colormap;
 use crate::pixel::Values;
-use crate::{Canvas, Colormap, Error, Image, Legend, Paint, Rescale, Style};
+use crate::{Canvas, Colormap, Error, Image, Legend, Paint, Rescale, Style, Work};
 
 /// Distortion is computed at the corners of squares of this side, and pixel by pixel where it bends.
 const SQUARE: u32 = 8;
@@ -59,6 +59,7 @@ impl Paint for DistortionMap {
         let mut errors = Image::new(window.width(), window.height());
         let between = |from: f32, to: f32, step: u32| from + (to - from) * step as f32 / SQUARE as f32;
         for square in window.rect().parts(SQUARE, SQUARE) {
+            Work::tick()?;
             let corners = self.corners(window, square);
             for (row, y) in errors.rows_mut(square).zip(0..) {
                 for (pixel, x) in row.iter_mut().zip(0..) {

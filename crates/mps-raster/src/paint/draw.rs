@@ -11,6 +11,9 @@ use crate::{Canvas, Error, Paint, Style, Work};
 /// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
 const PART: u32 = 512;
 
+/// The rows of a mosaic that are shared out among its pieces between two checks of the work.
+const STRIP: u32 = 32;
+
 /// Of a map that repeats more often than this, one world is painted and the others are copies of it.
 const MOST_WORLDS: u32 = 4;
 
@@ -71,9 +74,12 @@ fn paint(window: &Window, layers: &Layers) -> Result<Option<Canvas>, Error> {
 /// Paints the box around each piece's pixels, and keeps those pixels.
 fn draw_pieces(view: &View, part: Rect, layers: &Layers) -> Result<Canvas, Error> {
     let mut pixels_of = BTreeMap::<u32, Vec<(u32, u32)>>::new();
-    for (painter, index) in view.painters(part).into_iter().zip(0..) {
-        if let Some(piece) = painter {
-            pixels_of.entry(piece).or_default().push((index % part.width, index / part.width));
+    for strip in part.parts(part.width, STRIP) {
+        Work::check()?;
+        for (painter, index) in view.painters(strip).into_iter().zip((strip.y - part.y) * part.width..) {
+            if let Some(piece) = painter {
+                pixels_of.entry(piece).or_default().push((index % part.width, index / part.width));
+            }
         }
     }
     let mut canvas = Canvas::new(part.width, part.height);

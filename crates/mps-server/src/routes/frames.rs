@@ -73,13 +73,17 @@ struct FrameList {
 ))]
 async fn list(visit: Visit, base: Base, query: Query) -> Result<Json<FrameList>, Problem> {
     let (offset, limit) = query.page()?;
-    let (total, frames) = page(&visit.catalog(), &query, offset, limit)?;
+    let (mut parameters, catalog) = (query.repeat(&["kind", "level", "bbox"]), visit.catalog());
+    let summaries = move || {
+        let (total, frames) = page(&catalog, &query, offset, limit)?;
+        Ok((total, frames.iter().map(FrameSummary::from).collect()))
+    };
+    let (total, frames) = visit.engine.compute(summaries).await?;
     let next = (offset.saturating_add(limit) < total).then(|| {
-        let mut parameters = query.repeat(&["kind", "level", "bbox"]);
         parameters.push(format!("limit={limit}&offset={}", offset + limit));
         base.link(format!("/frames?{}", parameters.join("&")))
     });
-    Ok(Json(FrameList { frames: frames.iter().map(FrameSummary::from).collect(), total, next }))
+    Ok(Json(FrameList { frames, total, next }))
 }
 
 /// The number of frames that a query selects, and those of them on one page.

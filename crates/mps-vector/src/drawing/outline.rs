@@ -1,7 +1,7 @@
 //! Which pixels of a window are on the map.
 
 use mps_projection::{Point, Window};
-use mps_raster::Canvas;
+use mps_raster::{Canvas, Work};
 
 use crate::extent::Extent;
 use crate::surface::{Block, centre};
@@ -30,7 +30,7 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    /// `None` if none of the map is there.
+    /// `None` if none of the map is there. It may lack parts if the work has been stopped.
     pub(super) fn of(window: &Window, margin: i32) -> Option<Self> {
         let block = Block::of(window).grown(margin);
         let surveyed = block.grown(1);
@@ -90,6 +90,7 @@ impl Survey<'_> {
 
     /// No map has a hole, so a block is on the map if the pixels round it are.
     fn part(&mut self, block: Block) -> Option<Part> {
+        Work::tick().ok()?;
         let (side, first) = (block.width().max(block.height()), self.is_on_map(block.left, block.top));
         let is_plain = self.is_ringed_by(block, first);
         if first

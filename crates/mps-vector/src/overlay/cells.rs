@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_grid::{Cell, GlobalGrid};
 use mps_projection::{Grid, LatLon, Point, Window};
-use mps_raster::{Canvas, Error, Paint, Style};
+use mps_raster::{Canvas, Error, Paint, Style, Work};
 use serde_json::Map;
 
 use super::line_work;
@@ -55,8 +55,9 @@ impl Cells {
             .levels()
             .rev()
             .filter(is_drawn)
+            .take_while(|_| Work::check().is_ok())
             .find_map(|level| grid.within(ground.bounds(), level, MOST_CELLS));
-        found.into_iter().flatten().map(move |cell| {
+        found.into_iter().flatten().take_while(|_| Work::tick().is_ok()).map(move |cell| {
             let shape = grid.shape(cell);
             let places = shape.boundary(0.1 * pixel / shape.area.sqrt());
             let mut ring = Vec::from_iter(places.iter().map(|place| Point::new(place.lon(), place.lat())));
