@@ -16,12 +16,12 @@ import psycopg
 import shapely
 from measuring import HALF_SIDE, Row, Tile, against, in_turn, locate, ms, processor_time, tile_time
 
-from harness import ROOT, serve
+from harness import serve
 from postgis import postgis
 
 Database: TypeAlias = psycopg.Connection[Any]
 
-ARCHIVE = Path(os.environ.get("MPS_STREETS", ROOT.parent / "shared/data/streets")).resolve() / "helsinki.mbtiles"
+ARCHIVE = Path(os.environ["MPS_STREETS"]).resolve() / "helsinki.mbtiles"
 ZOOM, EXTENT, BUFFER = 14, 4096, 128
 FRAME_SRID = 990_000
 # As Martin asks for a table: the box finds the rows through the index, and each is transformed, cut and encoded.

@@ -5,6 +5,8 @@ set -euo pipefail
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Installed tools are kept between runs, beside what Cargo builds.
 TOOLS=${CARGO_TARGET_DIR:-$ROOT/target}/tools
+# So are the real data files that tests read.
+INPUTS=$TOOLS/inputs
 export PYTHONPATH=$ROOT/tests PYTHONDONTWRITEBYTECODE=1
 
 # alone COMMAND...: runs a command while no other suite does so, since two may run side by side.
@@ -54,15 +56,49 @@ need_mps() {
   export MPS_BINARY=${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps
 }
 
-# need_streets FILE...: exports MPS_STREETS, and fails unless that directory has these files.
+# need_files FOLDER: puts the files that tests/data/fetch.py lists for a folder into $INPUTS/FOLDER.
+need_files() {
+  alone python3 "$ROOT/tests/data/fetch.py" "${MPS_SHARED:-$ROOT/../shared}" "$INPUTS" "$1"
+}
+
+# need_samples: gathers GeoTIFFs from the tests of rio-tiler and rasterio, and exports their directory as MPS_SAMPLES.
+need_samples() {
+  # rasterio's are CC0. Its packages on PyPI leave them out, and this build of conda-forge has them.
+  local data=$TOOLS/rasterio/etc/conda/test-files/rasterio/2/tests/data
+  export MPS_SAMPLES=$INPUTS/samples
+  need_files samples
+  if [ ! -d "$data" ]; then
+    if ! command -v micromamba >/dev/null; then
+      echo "Install micromamba, which fetches rasterio's test files from conda-forge." >&2
+      exit 1
+    fi
+    alone micromamba create --quiet --yes --prefix "$TOOLS/rasterio" --channel conda-forge --platform linux-64 \
+      --no-deps --no-pyc rasterio=1.5.2=py312h80aa65b_2
+  fi
+  cp "$data"/{RGBA.uint16,all-nodata,float_raster_with_nodata,rgb_lzw,rotated,world.rgb}.tif "$MPS_SAMPLES"
+}
+
+# need_cubes: fetches real NetCDF and GRIB files, and exports their directory as MPS_CUBES.
+need_cubes() {
+  export MPS_CUBES=$INPUTS/data/cubes
+  need_files data/cubes
+}
+
+# need_dem: fetches a real elevation model, and exports its path as MPS_DEM.
+need_dem() {
+  export MPS_DEM=$INPUTS/data/terrain/dem.tif
+  need_files data/terrain
+}
+
+# need_streets: makes vector tiles of Helsinki, fetches two styles for them, and exports their directory as MPS_STREETS.
 need_streets() {
-  local file
-  export MPS_STREETS=${MPS_STREETS:-$ROOT/../shared/data/streets}
-  for file; do
-    [ -f "$MPS_STREETS/$file" ] && continue
-    echo "$file is not in $MPS_STREETS. Set MPS_STREETS to the directory that has the streets and their styles." >&2
-    exit 1
-  done
+  local script=$ROOT/tests/data/helsinki.py
+  export MPS_STREETS=$INPUTS/data/streets
+  need_files data/streets
+  [ "$script" -nt "$MPS_STREETS/helsinki.pmtiles" ] || return 0
+  need_apt osmium-tool tilemaker
+  need_python "$ROOT/tests/data/requirements.txt"
+  alone python "$script" "$MPS_STREETS"
 }
 
 # check_server URL: fails unless the server there, whose URL ends in a slash, has a tile and the client library.
