@@ -18,6 +18,7 @@ fn a_small_file_that_stands_for_gigabytes_is_refused() {
 fn each_finding_is_refused_by_name_or_served_without_a_panic() {
     for (name, is_served) in [
         ("long-text.fgb", false),
+        ("other-inks.tif", false),
         ("short-geometry.fgb", false),
         ("short-ink.jpg", false),
         ("uneven-inks.jpg", false),

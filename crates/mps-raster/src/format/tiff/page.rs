@@ -307,7 +307,11 @@ fn path(ifd: &Ifd, layout: &RasterLayout) -> Result<Path, TiffError> {
     let unsupported = Err(TiffError::UnsupportedCompression(ifd.compression()));
     let is_plain = !layout.is_bit_packed() && ifd.fill_order() == 1;
     let samples = if layout.planar_configuration == 1 { layout.samples_per_pixel } else { 1 };
-    let is_inks = photometric == INKS && samples == 4 && layout.bits_per_sample == 8;
+    // Four inks other than cyan, magenta, yellow and black do not become three colours.
+    let is_inks = photometric == INKS
+        && samples == 4
+        && layout.bits_per_sample == 8
+        && ifd.decoded_raster_layout()?.samples_per_pixel == 3;
     match Compression::from_code(ifd.compression()) {
         _ if fax::SCHEMES.contains(&ifd.compression()) && layout.bits_per_sample == 1 && samples == 1 => {
             Ok(Path::Direct)
