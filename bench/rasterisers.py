@@ -40,7 +40,7 @@ def street_marks(layers: dict[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 def row(work: str, tiles: list[Any]) -> Row:
-    cargo = ["cargo", "run", "--quiet", "--release", "--features", "mps-vector/peers", "--example", "rasterisers"]
+    cargo = ["cargo", "run", "--quiet", "--release", "--features", "mps-paint/peers", "--example", "rasterisers"]
     output = subprocess.run(cargo, cwd=ROOT, input=json.dumps(tiles).encode(), stdout=subprocess.PIPE, check=True)
     found = json.loads(output.stdout)
     if max(found["differences"]) > 2:

@@ -75,7 +75,10 @@ impl Engine {
 
     /// The values of a layer's source at a place.
     pub async fn values(&self, layer: Arc<Layer>, place: LatLon) -> Result<Vec<Option<f64>>, Error> {
-        self.read_layers(vec![layer], move |layers| Ok(layers[0].content.paint().values(place)?)).await
+        self.read_layers(vec![layer], move |layers| {
+            Ok(layers[0].content.raster().map_or(Ok(Vec::new()), |raster| raster.values(place))?)
+        })
+        .await
     }
 
     /// Does other work that keeps a processor busy for a moment. It shares the queue of the renders, but has threads of

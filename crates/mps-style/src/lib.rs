@@ -1,8 +1,8 @@
 //! MapLibre styles for the mps tile server, and the sprites and glyphs that they need.
 //!
 //! A [`Style`] is built in or read from a file, and knows no URL. A [`Document`] joins the styles of a stack
-//! and points them at a server. [`Fonts`] makes the glyphs of their labels. A [`Painter`] draws a style in any
-//! window of any projection.
+//! and points them at a server. [`Fonts`] makes the glyphs of their labels. A [`Painter`] draws a style, or a
+//! [`SimpleStyle`], in any window of any projection.
 
 mod builtin;
 mod document;
@@ -11,6 +11,7 @@ mod font;
 mod label;
 mod language;
 mod program;
+mod simple;
 mod sprite;
 mod style;
 mod style_layer;
@@ -21,4 +22,5 @@ pub use document::{Document, Part};
 pub use draw::{Painter, Stacked};
 pub use font::Fonts;
 pub use label::LabelCache;
+pub use simple::SimpleStyle;
 pub use style::Style;

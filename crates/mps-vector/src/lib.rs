@@ -1,8 +1,8 @@
-//! Vector tile sets, files of features, Natural Earth and grid overlays for the mps tile server.
+//! Layers of features that draw themselves, for the mps tile server.
 //!
-//! Each overlay is a [`Paint`](mps_raster::Paint), which draws itself into any window of any projection.
-//! None knows one projection from another: outlines, cuts and repeats are found by asking the window.
-//! Each is also a source of [`Features`], which [`vector_tile`] cuts for any tile of any frame.
+//! This crate joins the sources of `mps-features` to the simple style of `mps-style`. Each layer is a
+//! [`Paint`](mps_paint::Paint), which draws itself into any window of any projection. Each is also [`Features`], which
+//! [`vector_tile`] cuts for any tile of any frame. It also makes a raster through some [`Points`].
 //!
 //! ```
 //! use mps_projection::{LatLon, Layout, View, Viewport};
@@ -17,28 +17,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod derived;
-mod drawing;
-mod extent;
-mod format;
-mod geojson;
-mod index;
-mod lines;
-mod mvt;
+mod cutting;
+mod layer;
+mod live;
 mod open;
 mod overlay;
-mod style;
-mod surface;
+mod points;
 
-pub use derived::{Bins, Points, Statistic, contours};
-pub use extent::Extent;
-pub use format::{FORMAT_NAMES, LiveTable, companions, read_features, recognises};
-pub use geojson::{GeoJson, LongEdges, Outline};
-pub use mvt::{
-    Chooser, Cutting, Feature, Features, Geometry, Picked, Property, Sheet, SourceGrid, SourceLayer,
-    VectorTileCache, VectorTileSet, pick, vector_tile,
+pub use cutting::{pick, vector_tile};
+pub use layer::{contours, features, layer};
+pub use live::LiveTable;
+pub use mps_features::released::Features;
+pub use mps_features::{
+    Bins, Chooser, Cutting, FORMAT_NAMES, Feature, GeoJson, Geometry, LongEdges, Outline, Picked, Property,
+    Sheet, SimpleLook, SourceGrid, SourceLayer, Statistic, VectorStyle, VectorTileCache, VectorTileSet,
+    companions, read_features, recognises,
 };
+pub use mps_paint::{Band, Brush, Cap, Join, Nib, Surface};
+pub use mps_projection::Extent;
 pub use open::{FeatureOptions, open_features};
-pub use overlay::{Overlay, borders, cells, coastlines, cores, features, graticule, layer, tissot};
-pub use style::{SimpleLook, VectorStyle};
-pub use surface::{Band, Brush, Cap, Join, Nib, Surface};
+pub use overlay::{Overlay, borders, cells, coastlines, cores, graticule, tissot};
+pub use points::Points;

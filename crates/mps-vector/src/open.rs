@@ -1,21 +1,14 @@
-//! From the files of a layer to its features, by way of an index in the cache directory if they are large.
+//! Files of features as a layer.
 
-use std::io::{self, BufWriter};
-use std::path::Path;
 use std::sync::Arc;
 
-use mps_input::{Error, Input, Shelf};
+use mps_features::{FileOptions, open_files};
+use mps_input::{Error, Input};
 use mps_raster::OpenOptions;
+use mps_style::SimpleStyle;
 
-use crate::format::{self, companions, read_with_progress};
-use crate::index::{self, Index};
-use crate::{Features, GeoJson, LongEdges, VectorStyle, features};
-
-/// Files with fewer bytes are indexed about as quickly as a server starts, so that is done each time.
-const WORTH_KEEPING: u64 = 4 << 20;
-/// The share of the work that is reading.
-const READING: f64 = 0.4;
-const NAME: &str = "features";
+use crate::layer::styled;
+use crate::{Features, LongEdges, VectorStyle};
 
 /// What a user may say about files of features, beside their CRS.
 #[derive(Debug, Clone, Default)]
@@ -39,98 +32,10 @@ pub fn open_features(
     options: &FeatureOptions,
     shared: &OpenOptions,
 ) -> Result<Arc<dyn Features>, Error> {
-    if let [input] = inputs
-        && input.is_remote()
-        && input.size() >= WORTH_KEEPING
-        && let Some(mut table) = format::by_ranges(input, shared.crs.as_ref())?
-    {
-        table.style = options.style.clone();
-        return Ok(Arc::new(table));
-    }
-    let shown = options.shown.to_lowercase();
-    let layer = |index: Index| {
-        Ok(Arc::new(
-            index.layer(&options.style, &|name| shown.contains(&format!("\"{}\"", name.to_lowercase()))),
-        ) as _)
-    };
-    let size = inputs.iter().map(Input::size).sum::<u64>();
-    let shelf = (size >= WORTH_KEEPING).then(|| shelf(inputs, options, shared));
-    if let Some(index) = shelf.iter().flatten().find_map(|shelf| Index::open(&shelf.path(NAME))) {
-        return layer(index);
-    }
-    let report = |share: f64| {
-        if let Some((progress, first)) =
-            shared.progress.as_ref().zip(inputs.first()).filter(|_| shelf.is_some())
-        {
-            progress(first.name(), (1000.0 * share) as u64, 1000);
-        }
-    };
-    let (read, indexed) =
-        (|| read(inputs, options, shared, &report), |share| report(READING + (1.0 - READING) * share));
-    let mut files = read()?;
-    if !index::is_needed(&files) {
-        return Ok(features(files, &options.style));
-    }
-    let failure = match &shelf {
-        None => None,
-        Some(Err(error)) => Some(error.to_string()),
-        Some(Ok(shelf)) => {
-            let written = shelf
-                .put(NAME, |file| Index::write(files, BufWriter::with_capacity(1 << 18, file), &indexed));
-            match written
-                .and_then(|path| Index::open(&path).ok_or(io::Error::other("it cannot be read back")))
-            {
-                Ok(index) => {
-                    report(1.0);
-                    return layer(index);
-                }
-                Err(error) => {
-                    files = read()?;
-                    Some(error.to_string())
-                }
-            }
-        }
-    };
-    if let Some(cause) = failure {
-        tracing::warn!(
-            "The index of {} cannot be kept, so each start builds it in memory: {cause}. Give a cache directory that \
-             has room and may be written.",
-            inputs[0].name()
-        );
-    }
-    layer(Index::in_memory(files, &indexed))
-}
-
-fn read(
-    inputs: &[Input],
-    options: &FeatureOptions,
-    shared: &OpenOptions,
-    report: &dyn Fn(f64),
-) -> Result<Vec<GeoJson>, Error> {
-    let (mut all, mut done, size) = (Vec::new(), 0.0, inputs.iter().map(Input::size).sum::<u64>() as f64);
-    for input in inputs {
-        let progress = |share: f64| report(READING * (done + share * input.size() as f64) / size);
-        progress(0.0);
-        let files = read_with_progress(input, (shared.crs.as_ref(), None), &progress)?.into_iter();
-        all.extend(files.map(|file| match options.long_edges {
-            LongEdges::Auto => file,
-            way => file.with_long_edges(way),
-        }));
-        done += input.size() as f64;
-    }
-    Ok(all)
-}
-
-fn shelf(inputs: &[Input], options: &FeatureOptions, shared: &OpenOptions) -> io::Result<Shelf> {
-    let place = |input: &Input| input.path().map_or_else(|| Ok(input.name().into()), Path::canonicalize);
-    let recipe = format!("{:?} {}", shared.crs.as_ref().map(ToString::to_string), options.long_edges.key());
-    let parts = |path: &Path| [vec![path.into()], companions(path), mps_raster::companions(path)].concat();
-    let stamp = Shelf::stamp(index::VERSION, inputs.iter().filter_map(Input::path).flat_map(parts))?;
-    let source = (inputs.iter().map(place).collect::<io::Result<Vec<_>>>()?, recipe);
-    Shelf::new(
-        shared.cache_dir.as_deref(),
-        "indexes",
-        source,
-        Shelf::digest((stamp, &options.remote_versions)),
-    )
+    let mut files = FileOptions::default();
+    (files.long_edges, files.shown) = (options.long_edges, options.shown.clone());
+    files.remote_versions.clone_from(&options.remote_versions);
+    (files.crs, files.cache_dir, files.progress) =
+        (shared.crs.clone(), shared.cache_dir.clone(), shared.progress.clone());
+    Ok(styled(open_files(inputs, &files)?, SimpleStyle::new(options.style.clone())))
 }

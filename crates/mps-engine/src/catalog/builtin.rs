@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use mps_assets::{BLUE_MARBLE, BLUE_MARBLE_CREDIT, BORDERS, COASTLINES};
+use mps_features::overlay::{borders, cells, coastlines, cores, graticule, tissot};
+use mps_features::{SourceGrid, VectorTileSet};
 use mps_projection::Bounds;
 use mps_raster::{DistortionMap, Encoding, Input, Style};
 use mps_storage::archive::read::pmtiles;
-use mps_style::Theme;
-use mps_vector::{Overlay, SourceGrid, VectorTileSet};
+use mps_style::SimpleStyle;
 
 use super::caches::Caches;
 use super::content::Content;
@@ -40,30 +41,23 @@ pub(super) fn layers(
     let earth =
         overlay(SourceKind::Raster, "earth", "Blue Marble", Some((BLUE_MARBLE, BLUE_MARBLE_CREDIT)), earth);
     let natural_earth = |data| Some((data, NATURAL_EARTH));
-    let lines = |name, title, source, lines: Overlay| {
-        with_vectors(
-            SourceKind::Overlay,
-            name,
-            title,
-            source,
-            Vectors::builtin(lines.features(), Look::Fitted(Theme::default()), resources),
-        )
+    let lines = |name: &str, title, source, features, style| {
+        with_vectors(SourceKind::Overlay, name, title, source, Vectors::overlay(features, style, resources))
     };
     let distortion = |name, title, map| {
         overlay(SourceKind::Distortion, name, title, None, Content::Picture(Arc::new(map)))
     };
     let [world, names] = maps(world, resources);
     let grids = mps_grid::ALL.map(|grid| {
-        let vectors = Vectors::builtin(mps_vector::cells(grid), Look::Fitted(Theme::default()), resources);
-        with_vectors(SourceKind::Overlay, &format!("grid-{}", grid.name()), grid.title(), None, vectors)
+        lines(&format!("grid-{}", grid.name()), grid.title(), None, cells(grid), SimpleStyle::cells())
     });
     let layers = [
         Layer { is_overlay: false, ..earth },
-        lines("coastlines", "Coastlines", natural_earth(COASTLINES), Overlay::Coastlines),
-        lines("borders", "Borders", natural_earth(BORDERS), Overlay::Borders),
-        lines("graticule", "Graticule", None, Overlay::Graticule),
-        lines("tissot", "Tissot's ellipses", None, Overlay::Tissot),
-        lines("cores", "Cores of frames", None, Overlay::Cores),
+        lines("coastlines", "Coastlines", natural_earth(COASTLINES), coastlines(), SimpleStyle::coastlines()),
+        lines("borders", "Borders", natural_earth(BORDERS), borders(), SimpleStyle::borders()),
+        lines("graticule", "Graticule", None, graticule(), SimpleStyle::graticule()),
+        lines("tissot", "Tissot's ellipses", None, tissot(), SimpleStyle::tissot()),
+        lines("cores", "Cores of frames", None, cores(), SimpleStyle::cores()),
         distortion("distortion", "Scale error", DistortionMap::Scale),
         distortion("distortion-area", "Area error", DistortionMap::Area),
         distortion("distortion-angle", "Angle error", DistortionMap::Angle),

@@ -1,9 +1,9 @@
 //! The caches that all the layers of an engine share, each within its budget from the config.
 
+use mps_features::VectorTileCache;
 use mps_raster::BlockCache;
 use mps_storage::remote::DownloadCache;
 use mps_style::LabelCache;
-use mps_vector::VectorTileCache;
 
 use crate::CacheConfig;
 

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use mps_cube::Cube;
+use mps_features::FeatureSource;
+use mps_projection::{Bounds, Zoom};
 use mps_raster::Paint;
 
 use super::heights::Heights;
@@ -36,12 +38,36 @@ pub(crate) struct Values {
 }
 
 impl Content {
-    /// What draws it, unless a style does, and knows its bounds and its zooms.
-    pub(crate) fn paint(&self) -> &dyn Paint {
+    /// Its pixels or its values. Features have none: a style draws them.
+    pub(crate) fn raster(&self) -> Option<&dyn Paint> {
         match self {
-            Self::Picture(paint) => &**paint,
-            Self::Values(values) => &*values.paint,
-            Self::Features(vectors) => &*vectors.features,
+            Self::Picture(paint) => Some(&**paint),
+            Self::Values(values) => Some(&*values.paint),
+            Self::Features(_) => None,
+        }
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.either(|raster| raster.bounds(), |features| features.bounds())
+    }
+
+    pub(crate) fn max_zoom(&self) -> Zoom {
+        self.either(|raster| raster.max_zoom(), |features| features.max_zoom())
+    }
+
+    pub(crate) fn describe(&self) -> Vec<String> {
+        self.either(|raster| raster.describe(), |features| features.describe())
+    }
+
+    pub(crate) fn is_remote(&self) -> bool {
+        self.either(|raster| raster.is_remote(), |features| features.is_remote())
+    }
+
+    fn either<T>(&self, of_raster: fn(&dyn Paint) -> T, of_features: fn(&dyn FeatureSource) -> T) -> T {
+        match self {
+            Self::Picture(paint) => of_raster(&**paint),
+            Self::Values(values) => of_raster(&*values.paint),
+            Self::Features(vectors) => of_features(&*vectors.features),
         }
     }
 

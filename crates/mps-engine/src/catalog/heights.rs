@@ -50,7 +50,7 @@ impl Heights {
         let new = || {
             let look = Look::Own(self.look.clone().unwrap_or_else(|| mps_style::Style::contours(name)));
             Vectors::builtin(
-                mps_vector::contours(cube.painter(), self.shown.interval()),
+                mps_features::contours(cube.painter(), self.shown.interval()),
                 look,
                 &self.resources,
             )

@@ -89,17 +89,17 @@ impl Layer {
 
     /// What was understood of each of the source's files, as a line of text.
     pub fn describe(&self) -> Vec<String> {
-        self.content.paint().describe()
+        self.content.describe()
     }
 
     /// The ground on which the layer has something to show.
     pub fn bounds(&self) -> Bounds {
-        self.content.paint().bounds()
+        self.content.bounds()
     }
 
     /// The first zoom that shows all of the source's detail. Deeper ones are served too.
     pub fn max_zoom(&self) -> Zoom {
-        self.content.paint().max_zoom()
+        self.content.max_zoom()
     }
 
     /// What the colours mean, with a request's style laid over the layer's own. It blocks if the layer
@@ -107,7 +107,7 @@ impl Layer {
     pub fn legend(&self, style: &Style) -> Option<Legend> {
         match self.content.vectors() {
             Some(vectors) => vectors.legend.clone(),
-            None => self.content.paint().legend(&style.or(&self.style)),
+            None => self.content.raster()?.legend(&style.or(&self.style)),
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use mps_features::GeoJson;
 use mps_projection::{Affine, PlateCarree, Window};
 use mps_raster::{Canvas, Encoding, Format, Legend, Paint, Rgba, Stop, Style, encode};
-use mps_style::{Painter, Stacked};
-use mps_vector::{GeoJson, VectorStyle};
+use mps_style::Painter;
 use serde_json::json;
 
 use super::{Catalog, Layer};
@@ -42,9 +42,8 @@ impl Catalog {
             json!({"type": "Feature", "properties": {"text": text}, "geometry": {"type": "Point", "coordinates": place}})
         });
         let captions = json!({"type": "FeatureCollection", "features": Vec::from_iter(captions)}).to_string();
-        let captions =
-            mps_vector::features(vec![GeoJson::parse("the legend", &captions)?], &VectorStyle::default());
-        let painter = Painter::new(
+        let captions = mps_features::features(vec![GeoJson::parse("the legend", &captions)?]);
+        let painter = Painter::of(
             &mps_style::Style::captions("legend", "text"),
             "legend",
             captions,
@@ -53,8 +52,7 @@ impl Catalog {
         )?;
         let window =
             Window::new(Arc::new(PlateCarree), Affine::scale(PIXEL, -PIXEL), canvas.width(), canvas.height());
-        let painter = Stacked::all(&[Some(&painter)]).remove(0);
-        if let Some(words) = painter.map_or(Ok(None), |it| it.paint(&window, &Style::default()))? {
+        if let Some(words) = painter.paint(&window, &Style::default())? {
             canvas
                 .pixels_mut()
                 .iter_mut()

@@ -16,6 +16,7 @@ use super::{Identity, Layer, Snapshot};
 use crate::Error;
 use crate::config::{Entry, LayerSpec, Location};
 use crate::fingerprint::Fingerprint;
+use crate::source_kind::SourceKind;
 
 /// What all the layers of a catalog are opened with.
 #[derive(Clone)]
@@ -100,7 +101,7 @@ impl Opener {
         identity: Arc<Identity>,
     ) -> Result<Layer, mps_raster::Error> {
         let LayerSpec { look, access, .. } = &entry.settings;
-        let content = self.content(entry, source)?;
+        let content = self.content(entry, source, identity.kind)?;
         let title = look.title.as_deref().filter(|title| !title.trim().is_empty()).unwrap_or(&entry.name);
         let (name, title) = match content.cube().and_then(|cube| Some((cube.variable()?, cube.title()?))) {
             Some((variable, own)) => (format!("{}-{variable}", entry.name), format!("{title}: {own}")),
@@ -127,7 +128,12 @@ impl Opener {
         Ok(layer)
     }
 
-    fn content(&self, entry: &Entry<LayerSpec>, source: Source) -> Result<Content, mps_raster::Error> {
+    fn content(
+        &self,
+        entry: &Entry<LayerSpec>,
+        source: Source,
+        kind: SourceKind,
+    ) -> Result<Content, mps_raster::Error> {
         let look = &entry.settings.look;
         let is_single = matches!(&source, Source::Values(cube) if mps_raster::Data::is_single(cube));
         if !is_single && look.terrain.product() != Product::None {
@@ -136,7 +142,7 @@ impl Opener {
         Ok(match source {
             Source::Picture(paint) => Content::Picture(paint),
             Source::Features(features) => {
-                Content::Features(Box::new(Vectors::new(features, entry, &self.drawing)?))
+                Content::Features(Box::new(Vectors::new(features, kind, entry, &self.drawing)?))
             }
             Source::Values(cube) => {
                 let file = entry.map_style().file().filter(|_| look.terrain.product() == Product::Contours);

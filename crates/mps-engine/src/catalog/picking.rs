@@ -1,7 +1,7 @@
 //! What a layer has under a pixel.
 
+use mps_features::{Picked, pick};
 use mps_projection::{Point, Window};
-use mps_vector::{Picked, pick};
 
 use super::Layer;
 use crate::Error;
@@ -20,10 +20,8 @@ impl Layer {
             ))
         };
         let vectors = self.content.vectors().ok_or_else(none)?;
-        let height = vectors.painter(&self.name)?.map(|painter| painter.height(window));
+        let height = vectors.painter(&self.name)?.height(window);
         let (layer, most) = ((self.name(), &*vectors.features), most.min(Self::MOST_PICKED));
-        Ok(pick(layer, (window, position), most, &|source_layer, feature| {
-            height.as_ref()?(source_layer, feature)
-        })?)
+        Ok(pick(layer, (window, position), most, &height)?)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
+use mps_features::FeatureSource;
 use mps_input::{SingleFlight, Work};
 use mps_projection::{Bounds, Grid, LatLon, Zoom};
-use mps_vector::Features;
 
 use super::{Catalog, thematic};
 
@@ -45,7 +45,7 @@ impl Labels {
         Self { property, names: OnceLock::new(), gathering: SingleFlight::default() }
     }
 
-    pub(super) fn names(&self, features: &dyn Features) -> Result<&Names, mps_raster::Error> {
+    pub(super) fn names(&self, features: &dyn FeatureSource) -> Result<&Names, mps_raster::Error> {
         let gather = || {
             let mut names = Vec::new();
             let surveyed = features.survey(&self.property, &mut |value, bounds| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_cube::{Choice, Cube, Dimension, Series};
 use mps_projection::{LatLon, Point};
-use mps_raster::{Data, Expression, GeoTiff, Product, Statistics, Style, Terrain};
+use mps_raster::{Data, Expression, GeoTiff, Paint, Product, Statistics, Style, Terrain};
 
 use super::content::{Content, Values};
 use super::heights::Heights;
@@ -112,7 +112,7 @@ impl Layer {
         Ok(self.timed()?.series(place, span)?)
     }
 
-    /// The statistics of its values, or of those in the rings of [`mps_vector::GeoJson::ground`]. It blocks.
+    /// The statistics of its values, or of those in the rings of [`mps_features::GeoJson::ground`]. It blocks.
     pub fn statistics(&self, area: Option<&[Vec<Point>]>, bins: usize) -> Result<Statistics, Error> {
         let none = || {
             Error::Invalid(format!(
@@ -120,15 +120,15 @@ impl Layer {
                 self.name
             ))
         };
-        Ok(self.content.paint().data().ok_or_else(none)?.statistics(area, bins)?)
+        Ok(self.content.raster().and_then(Paint::data).ok_or_else(none)?.statistics(area, bins)?)
     }
 
     /// The file of its values. `None` if it shows colours.
     pub(crate) fn values_into(&self, file: GeoTiff, style: &Style) -> Result<Option<Vec<u8>>, Error> {
         Ok(self
             .content
-            .paint()
-            .data()
+            .raster()
+            .and_then(Paint::data)
             .map_or(Ok(None), |data| file.of_values(data, &style.or(&self.style)))?)
     }
 

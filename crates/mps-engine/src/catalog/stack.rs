@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use mps_features::{FeatureSource, SourceLayer};
 use mps_projection::Bounds;
 use mps_raster::{Encoding, Format, Product};
 use mps_style::Painter;
-use mps_vector::{Features, SourceLayer};
 
 use super::Layer;
 use crate::Error;
@@ -81,12 +81,10 @@ impl Stack {
         self.0.iter().any(|layer| matches!(layer.terrain(), Some(Product::Packed(_))))
     }
 
-    /// For each layer, what draws it, if a style does. It may read a tile, and so may block.
+    /// For each layer, what draws its features, if it has any. It may read a tile, and so may block.
     pub(crate) fn painters(&self) -> Result<Vec<Option<&Painter>>, Error> {
-        let painters = self
-            .0
-            .iter()
-            .map(|layer| layer.content.vectors().map_or(Ok(None), |it| it.painter(layer.name())));
+        let painters =
+            self.0.iter().map(|layer| layer.content.vectors().map(|it| it.painter(layer.name())).transpose());
         Ok(painters.collect::<Result<_, _>>()?)
     }
 
@@ -124,7 +122,7 @@ impl Stack {
     }
 
     /// The features of those layers that have any, each with its layer's name.
-    pub(crate) fn features(&self) -> Vec<(&str, &dyn Features)> {
+    pub(crate) fn features(&self) -> Vec<(&str, &dyn FeatureSource)> {
         self.0.iter().filter_map(|layer| Some((layer.name(), &*layer.content.vectors()?.features))).collect()
     }
 
@@ -134,6 +132,6 @@ impl Stack {
     }
 
     pub(crate) fn is_remote(&self) -> bool {
-        self.0.iter().any(|layer| layer.content.paint().is_remote())
+        self.0.iter().any(|layer| layer.content.is_remote())
     }
 }

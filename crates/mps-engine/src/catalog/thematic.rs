@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use mps_features::{FeatureSource, SourceLayer};
 use mps_raster::{Colormap, Error, Legend, Rescale, Rgba, Stop};
 use mps_style::{Simple, Style};
-use mps_vector::{Features, SourceLayer};
 
 use crate::config::LayerSpec;
 
@@ -35,7 +35,7 @@ pub(super) fn plain(layers: &[SourceLayer], look: Simple) -> Style {
 
 /// The style of features that have a simple `look`, and its legend.
 pub(super) fn style(
-    features: &dyn Features,
+    features: &dyn FeatureSource,
     name: &str,
     settings: &LayerSpec,
     mut look: Simple,
@@ -67,7 +67,7 @@ pub(super) fn style(
 }
 
 /// A ramp or the config's stops if every value is a number, and else a colour for each of the commonest values.
-fn legend(features: &dyn Features, key: &str, settings: &LayerSpec) -> Result<Legend, Error> {
+fn legend(features: &dyn FeatureSource, key: &str, settings: &LayerSpec) -> Result<Legend, Error> {
     let (mut range, mut is_numeric) = ([f64::INFINITY, f64::NEG_INFINITY], true);
     let (mut counts, mut numbers) = (BTreeMap::<String, u32>::new(), Vec::new());
     features.survey(key, &mut |value, _| match value.as_f64() {

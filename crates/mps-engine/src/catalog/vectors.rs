@@ -3,19 +3,22 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
+use mps_features::{FeatureSource, SimpleLook, SourceLayer};
 use mps_raster::Legend;
-use mps_style::{Fonts, LabelCache, Painter, Simple, Style, Theme};
-use mps_vector::{Features, SimpleLook, SourceLayer};
+use mps_style::{Fonts, LabelCache, Painter, Simple, SimpleStyle, Style, Theme};
 
 use super::search::{Labels, Names};
 use super::thematic;
 use crate::config::{Entry, LayerSpec, MapStyle};
 use crate::fingerprint::Fingerprint;
+use crate::source_kind::SourceKind;
 
 #[derive(Clone)]
 pub(crate) struct Vectors {
-    pub(crate) features: Arc<dyn Features>,
+    pub(crate) features: Arc<dyn FeatureSource>,
     look: Look,
+    /// That of a file, a database or an overlay. A set of tiles has none.
+    simple: Option<SimpleStyle>,
     language: Option<String>,
     pub(super) legend: Option<Legend>,
     /// Those of the property that is its label.
@@ -30,7 +33,7 @@ pub(crate) struct Vectors {
 pub(super) struct DrawingResources {
     pub(super) fonts: Arc<Fonts>,
     /// The built-in world, if that is served.
-    pub(super) world: Option<Arc<dyn Features>>,
+    pub(super) world: Option<Arc<dyn FeatureSource>>,
     pub(super) labels: LabelCache,
 }
 
@@ -44,10 +47,15 @@ pub(super) enum Look {
 }
 
 impl Vectors {
-    pub(super) fn builtin(features: Arc<dyn Features>, look: Look, resources: &DrawingResources) -> Self {
+    pub(super) fn builtin(
+        features: Arc<dyn FeatureSource>,
+        look: Look,
+        resources: &DrawingResources,
+    ) -> Self {
         Self {
             features,
             look,
+            simple: None,
             language: None,
             legend: None,
             labels: None,
@@ -56,14 +64,24 @@ impl Vectors {
         }
     }
 
+    pub(super) fn overlay(
+        features: Arc<dyn FeatureSource>,
+        style: SimpleStyle,
+        resources: &DrawingResources,
+    ) -> Self {
+        Self { simple: Some(style), ..Self::builtin(features, Look::Fitted(Theme::default()), resources) }
+    }
+
     pub(super) fn new(
-        features: Arc<dyn Features>,
+        features: Arc<dyn FeatureSource>,
+        kind: SourceKind,
         entry: &Entry<LayerSpec>,
         resources: &DrawingResources,
     ) -> Result<Self, mps_raster::Error> {
         let (settings, mut legend) = (&entry.settings, None);
         // A set of tiles has a style in place of these keys.
-        let (language, own) = (settings.look.language.clone(), features.look());
+        let simple_style = kind.is_features().then(|| SimpleStyle::new(settings.look.simple.clone()));
+        let (language, own) = (settings.look.language.clone(), simple_style.as_ref().map(SimpleStyle::look));
         let label = own
             .and(settings.look.label.as_ref())
             .map(|given| thematic::field(&features.source_layers(&entry.name)?, "label", given));
@@ -92,7 +110,13 @@ impl Vectors {
             }
             MapStyle::File(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
-        Ok(Self { language, legend, labels, ..Self::builtin(features, look, resources) })
+        Ok(Self {
+            simple: simple_style,
+            language,
+            legend,
+            labels,
+            ..Self::builtin(features, look, resources)
+        })
     }
 
     /// Its labels, if it has the key `label`.
@@ -101,9 +125,14 @@ impl Vectors {
         self.labels.as_ref()?.names(&*self.features).ok()
     }
 
-    /// Whether its pictures are drawn from a style, and not by the features themselves.
+    /// The simple style, if that draws its pictures.
+    fn drawn_simply(&self) -> Option<&SimpleStyle> {
+        self.simple.as_ref().filter(|_| !matches!(self.look, Look::Own(_)))
+    }
+
+    /// Whether its pictures are drawn from a MapLibre style.
     pub(crate) fn is_styled(&self) -> bool {
-        matches!(self.look, Look::Own(_)) || self.features.look().is_none()
+        self.drawn_simply().is_none()
     }
 
     /// The fingerprint of what such pictures depend on, beside the features.
@@ -125,16 +154,20 @@ impl Vectors {
         })
     }
 
-    /// What draws the pictures of the layer with a `name`, if a style does.
-    pub(crate) fn painter(&self, name: &str) -> Result<Option<&Painter>, mps_raster::Error> {
-        if self.is_styled() && self.painter.get().is_none() {
-            let (DrawingResources { fonts, world, labels }, style) =
-                (self.resources.clone(), self.style(name, None)?);
-            let painter =
-                Painter::new(&style, name, self.features.clone(), world, fonts)?.with_label_cache(labels);
-            return Ok(Some(self.painter.get_or_init(|| painter)));
+    /// What draws the pictures of the layer with a `name`.
+    pub(crate) fn painter(&self, name: &str) -> Result<&Painter, mps_raster::Error> {
+        if let Some(painter) = self.painter.get() {
+            return Ok(painter);
         }
-        Ok(self.painter.get())
+        let (DrawingResources { fonts, world, labels }, features) =
+            (self.resources.clone(), self.features.clone());
+        let painter = match self.drawn_simply() {
+            Some(style) => Painter::simple(style.clone(), features),
+            None => {
+                Painter::of(&*self.style(name, None)?, name, features, world, fonts)?.with_label_cache(labels)
+            }
+        };
+        Ok(self.painter.get_or_init(|| painter))
     }
 
     /// The style of the layer with a `name`. A request's `theme` replaces that of a built-in one.
@@ -144,7 +177,7 @@ impl Vectors {
         theme: Option<Theme>,
     ) -> Result<Cow<'_, Style>, mps_raster::Error> {
         let language = self.language.as_deref();
-        Ok(Cow::Owned(match (&self.look, self.features.look()) {
+        Ok(Cow::Owned(match (&self.look, self.simple.as_ref().map(SimpleStyle::look)) {
             (Look::Own(style), _) => return Ok(Cow::Borrowed(style)),
             (Look::World, _) => Style::world(theme.unwrap_or_default(), language),
             (Look::Names, _) => Style::names(language),

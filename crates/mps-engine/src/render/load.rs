@@ -62,7 +62,7 @@ impl Load {
     /// That of a job that reads some layers, and is of the `usual` class unless they are slow or it is large.
     pub(crate) fn new(usual: Class, layers: &[Arc<Layer>], memory: u64) -> Self {
         let is_long = memory > TILE_MEMORY || layers.iter().any(|layer| layer.cost() > USUAL_COST);
-        let is_remote = layers.iter().any(|layer| layer.content.paint().is_remote());
+        let is_remote = layers.iter().any(|layer| layer.content.is_remote());
         Self { class: if is_long { Class::Long } else { usual }, is_remote, memory }
     }
 }

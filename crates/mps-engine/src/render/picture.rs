@@ -71,8 +71,9 @@ impl Picture {
 
     fn drawn(&self) -> Result<Canvas, Error> {
         let styled = Stacked::all(&self.stack.painters()?);
-        let layers = self.stack.layers().iter().zip(&styled).map(|(layer, styled)| {
-            (styled.as_ref().map_or(layer.content.paint(), |styled| styled), self.style.or(&layer.style))
+        let layers = self.stack.layers().iter().zip(&styled).filter_map(|(layer, styled)| {
+            let paint = styled.as_ref().map_or_else(|| layer.content.raster(), |styled| Some(styled as _))?;
+            Some((paint, self.style.or(&layer.style)))
         });
         let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
         if let Some(colour) = self.background {

@@ -1,10 +1,10 @@
 //! What every tile route, and seeding, comes down to.
 
+use mps_features::vector_tile;
 use mps_input::{Compression, gzip};
 use mps_projection::{Frame, TileAddress, View};
 use mps_raster::{Format, Style};
 use mps_storage::archive::flat_box::WEB_MERCATOR;
-use mps_vector::vector_tile;
 
 use crate::fingerprint::Fingerprint;
 use crate::render::Rendered;
@@ -124,7 +124,7 @@ impl TileRequest {
         let is_plain = matches!(self.key.variant.format, None | Some(Format::Jpeg | Format::Png));
         is_plain
             && self.memory() <= Picture::memory_for(256 * 256)
-            && matches!(self.stack.layers(), [only] if only.content.paint().is_resident())
+            && matches!(self.stack.layers(), [only] if only.content.raster().is_some_and(|raster| raster.is_resident()))
     }
 
     /// The most memory that rendering takes.

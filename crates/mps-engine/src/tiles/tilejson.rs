@@ -1,8 +1,8 @@
 //! TileJSON 3.0.0, which a server answers and an export writes.
 
+use mps_features::SourceLayer;
 use mps_projection::{Bounds, Frame, Grid, LatLon, Point, Zoom};
 use mps_storage::archive::flat_box::{FlatBox, WEB_MERCATOR};
-use mps_vector::SourceLayer;
 use serde::Serialize;
 use utoipa::{IntoParams, ToSchema};
 

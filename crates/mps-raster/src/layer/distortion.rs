@@ -2,8 +2,8 @@
 
 use mps_projection::{Distortion, Rect, Window};
 
-use crate::paint::colour::by_colormap;
 use crate::pixel::Values;
+use crate::pixel::by_colormap;
 use crate::{Canvas, Colormap, Error, Image, Legend, Paint, Rescale, Style, Work};
 
 /// Distortion is computed at the corners of squares of this side, and pixel by pixel where it bends.
@@ -83,6 +83,6 @@ impl Paint for DistortionMap {
             Self::Angle => "Angle error, degrees",
         };
         let (colormap, rescale) = self.colours(style).ok()?;
-        Some(Legend { label: Some(label.into()), ..colormap.legend(rescale) })
+        Some(colormap.legend(rescale).labelled(Some(label.into())))
     }
 }

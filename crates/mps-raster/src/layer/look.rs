@@ -99,7 +99,7 @@ impl Look {
     pub(super) fn legend(&self, style: &Style, range: Rescale) -> Option<Legend> {
         match self.colouring(style, range)? {
             Colouring::Colormap { colormap, rescale, .. } => {
-                Some(Legend { label: self.label.clone(), ..colormap.legend(rescale) })
+                Some(colormap.legend(rescale).labelled(self.label.clone()))
             }
             Colouring::Rgb(_) => None,
         }

@@ -28,8 +28,8 @@ use self::probe::Probe;
 use self::recipe::Recipe;
 use self::scene::Scene;
 use self::stack::Stack;
-use crate::paint::colour::{as_rgb, by_colormap};
 use crate::pixel::{Pixel, Value, Values};
+use crate::pixel::{as_rgb, by_colormap};
 use crate::pyramid::Survey;
 use crate::warp::Source;
 use crate::{

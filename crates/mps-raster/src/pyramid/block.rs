@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use fearless_simd::{Level, dispatch, prelude::*, u8x16, u32x4};
 use mps_projection::Rect;
 
-use crate::pixel::quad::QUAD;
 use crate::pixel::{Patch, Pixel};
+use crate::quad::QUAD;
 use crate::{Image, Rgba};
 
 pub(crate) enum Block<P> {

@@ -9,8 +9,8 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
 use super::taps::Taps;
 use crate::Image;
-use crate::pixel::quad::{QUAD, from_premultiplied, premultiplied, store, turned};
 use crate::pixel::{Patch, Pixel};
+use crate::quad::{QUAD, from_premultiplied, premultiplied, store, turned};
 
 /// The patch is as large as its taps need. An opaque one is spared the premultiplying.
 pub(super) fn convolve<P: Pixel>(

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 use hashlink::LruCache;
 
 use crate::pixel::ROUND;
-use crate::pixel::quad::QUAD;
+use crate::quad::QUAD;
 
 /// The reach of the filters, in pixels of the reduced copy.
 pub(super) const LOBES: usize = 3;

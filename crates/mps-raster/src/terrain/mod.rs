@@ -9,7 +9,7 @@ use mps_projection::{Affine, Bounds, Ellipsoid, Grid, LatLon, Point, Stereograph
 
 pub use self::packing::Packing;
 pub use self::settings::{Product, Terrain};
-use crate::paint::colour::by_colormap;
+use crate::pixel::by_colormap;
 use crate::pixel::{Pixel, Values};
 use crate::{
     Canvas, Colormap, Data, Error, Expression, Image, Legend, Paint, Rescale, Rgba, Slopes, Statistics, Stop,
@@ -78,7 +78,9 @@ impl TerrainLayer {
     }
 
     fn relief_style(style: &Style) -> Style {
-        style.or(&Style { colormap: "terrain".parse().ok(), ..Style::default() })
+        let mut style = style.clone();
+        style.colormap = style.colormap.or_else(|| "terrain".parse().ok());
+        style
     }
 
     fn relief(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error> {
@@ -156,7 +158,7 @@ impl Paint for TerrainLayer {
             _ => return None,
         };
         let (colormap, rescale) = self.colours(style).ok()?;
-        Some(Legend { label: Some(label.into()), ..colormap.legend(rescale) })
+        Some(colormap.legend(rescale).labelled(Some(label.into())))
     }
 
     fn describe(&self) -> Vec<String> {

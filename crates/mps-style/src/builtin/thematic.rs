@@ -1,6 +1,6 @@
 //! Colours and labels from one property each, for those who write no style.
 
-use mps_raster::{Legend, Rgba};
+use mps_paint::{Legend, Rgba};
 use serde_json::{Value, json};
 
 use super::builder::REGULAR;

@@ -3,9 +3,8 @@
 //! A square does not know how far a line has come. So wherever a line crosses a side of the lattice it is in the
 //! middle of its first dash, and between two crossings its dashes are stretched a little to fit.
 
-use mps_projection::Point;
-use mps_raster::Rgba;
-use mps_vector::{Band, Brush, Extent, Nib, Surface};
+use mps_paint::{Band, Brush, Device, Nib, Rgba};
+use mps_projection::{Extent, Point};
 
 use super::marks::Line;
 use super::route::{Route, dot, unit};
@@ -36,14 +35,14 @@ impl Lines<'_> {
         Band { inner, outer, blur, brush }
     }
 
-    pub(super) fn draw(&self, paths: &[&[Point]], Rgba(mut colour): Rgba, surface: &mut Surface) {
+    pub(super) fn draw(&self, paths: &[&[Point]], Rgba(mut colour): Rgba, device: &mut impl Device) {
         let lengths =
             Vec::from_iter(self.line.dashes.iter().map(|widths| widths * self.line.width * self.density));
         let (period, ink) = (lengths.iter().sum::<f64>(), lengths.iter().step_by(2).sum::<f64>());
         let finest = FINEST.max(FINEST_WIDTHS * self.line.width * self.density) * (lengths.len() / 2) as f64;
         if period <= finest || ink == period {
             colour[3] = (f64::from(colour[3]) * if period > 0.0 { ink / period } else { 1.0 }) as u8;
-            return surface.stroke(
+            return device.stroke_path(
                 paths.iter().copied(),
                 self.line.nib,
                 &[self.band(Brush::Colour(Rgba(colour)))],
@@ -58,11 +57,17 @@ impl Lines<'_> {
             }
         }
         let dashes = ends.array_windows().map(|&[start, end]| &points[start..end]);
-        surface.stroke(dashes, self.line.nib, &[self.band(Brush::Colour(Rgba(colour)))]);
+        device.stroke_path(dashes, self.line.nib, &[self.band(Brush::Colour(Rgba(colour)))]);
     }
 
     /// The icon is as high as the line is wide.
-    pub(super) fn draw_pattern(&self, paths: &[&[Point]], icon: Icon, opacity: f32, surface: &mut Surface) {
+    pub(super) fn draw_pattern(
+        &self,
+        paths: &[&[Point]],
+        icon: Icon,
+        opacity: f32,
+        device: &mut impl Device,
+    ) {
         let width = f64::from(self.band(Brush::Colour(Rgba::default())).outer) * 2.0;
         let shrink = icon.size().y / width;
         for route in paths.iter().filter_map(|path| Route::new(path)) {
@@ -81,7 +86,7 @@ impl Lines<'_> {
                     };
                     // Round ends close the gaps at corners.
                     let nib = if route.points.len() > 2 { Nib::ROUND } else { self.line.nib };
-                    surface.stroke([&segment[..]], nib, &[self.band(Brush::Pattern(&colour))]);
+                    device.stroke_path([&segment[..]], nib, &[self.band(Brush::Pattern(&colour))]);
                     phase += rate * (b - a).length();
                 }
             }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use mps_features::{Feature, Geometry};
+use mps_paint::{Cap, FillRule, Join, Nib, Rgba};
 use mps_projection::Point;
-use mps_raster::Rgba;
-use mps_vector::{Cap, Feature, Geometry, Join, Nib};
 
 use crate::program::{FARTHEST, Kind, Plan, Program, Values};
+use crate::simple::RoundStroke;
 
 /// The levels by which MapLibre's default light brightens a roof.
 const DAYLIGHT: u8 = 8;
@@ -33,8 +34,15 @@ pub(super) enum Form {
     Area {
         outline: Option<Rgba>,
         as_one: bool,
+        rule: FillRule,
     },
     Line(Line),
+    /// Round lines or dots, on a wider casing. Those that are `as_one` are no darker where they overlap.
+    Round {
+        width: f32,
+        casing: Option<RoundStroke>,
+        as_one: bool,
+    },
     Circle {
         radius: f32,
         blur: f32,
@@ -72,7 +80,7 @@ impl Filling {
 }
 
 impl Mark {
-    /// The marks of a feature of one of a plan's groups, lowest first.
+    /// What the style layers of one of a plan's groups make of a feature, lowest first.
     pub(super) fn of(program: &Program, plan: &Plan<Self>, group: usize, feature: &Feature) -> Arc<[Self]> {
         let is_drawn =
             |values: Values| feature.geometry != Geometry::Points || values.step.kind == Kind::Circle;
@@ -95,14 +103,17 @@ impl Mark {
             Kind::Fill => {
                 let outline = (values.has("fill-outline-color") && values.flag("fill-antialias"))
                     .then(|| values.colour("fill-outline-color", values.number("fill-opacity")));
-                (!is_clear || outline.is_some())
-                    .then(|| Form::Area { outline, as_one: filling.is_opaque() })?
+                (!is_clear || outline.is_some()).then(|| Form::Area {
+                    outline,
+                    as_one: filling.is_opaque(),
+                    rule: FillRule::NonZero,
+                })?
             }
             Kind::Extrusion => {
                 if let Filling::Colour(Rgba(colour)) = &mut filling {
                     colour[..3].iter_mut().for_each(|level| *level = level.saturating_add(DAYLIGHT));
                 }
-                Form::Area { outline: None, as_one: true }
+                Form::Area { outline: None, as_one: true, rule: FillRule::NonZero }
             }
             Kind::Line => Form::Line(Line::new(values).filter(|_| !is_clear)?),
             _ => {

@@ -3,8 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use moka::sync::Cache;
-use mps_projection::Point;
-use mps_vector::Extent;
+use mps_paint::GlyphShape;
+use mps_projection::{Extent, Point};
 use ttf_parser::{Face, GlyphId};
 
 use super::distance::{Field, Spread};
@@ -48,10 +48,15 @@ impl Shape {
             (!field.levels.is_empty()).then(|| Arc::new(Self { extent: Extent { min, max }, field }))
         })
     }
+}
 
-    /// The ems from the outline to a position, which are negative in the ink.
+impl GlyphShape for Shape {
+    fn extent(&self) -> Extent {
+        self.extent
+    }
+
     #[inline]
-    pub(crate) fn distance(&self, position: Point) -> f32 {
+    fn distance(&self, position: Point) -> f32 {
         let (columns, rows) = (self.field.width + 2 * SPREAD.buffer, self.field.height + 2 * SPREAD.buffer);
         let at = position - self.extent.min;
         let [x, y] = [at.x, at.y].map(|ems| ems as f32 * SIZE + (SPREAD.buffer as f32 - 0.5));

@@ -32,6 +32,7 @@ static BUILT_IN: LazyLock<Vec<Font>> = LazyLock::new(|| {
 /// The built-in font, and those in some folders.
 ///
 /// A stack is a list of fonts' names with commas between them, such as `Inter Bold,Noto Sans Bold`.
+#[derive(Default)]
 pub struct Fonts {
     added: Vec<Font>,
     shapes: ShapeCache,

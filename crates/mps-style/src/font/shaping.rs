@@ -5,8 +5,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use mps_paint::Rgba;
 use mps_projection::Point;
-use mps_raster::Rgba;
 use rustybuzz::{Direction, Face, ShapePlan, UnicodeBuffer};
 use unicode_bidi::{BidiInfo, Level};
 use unicode_script::{Script, UnicodeScript};

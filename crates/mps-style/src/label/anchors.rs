@@ -1,8 +1,7 @@
 //! Where on a feature its symbol may go.
 
 use foldhash::HashMap;
-use mps_projection::Point;
-use mps_vector::Extent;
+use mps_projection::{Extent, Point};
 
 use crate::draw::route::{Route, dot};
 

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use mps_projection::Point;
-use mps_vector::Extent;
+use mps_projection::{Extent, Point};
 
 use super::anchors;
 use super::symbol::{IconSymbol, Name, Symbol, SymbolOptions, TextAnchor};

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use mps_input::{SharedCache, Work};
-use mps_projection::{Point, Window};
-use mps_raster::Error;
-use mps_vector::{Chooser, Extent, Feature, Geometry};
+use mps_features::{Chooser, Feature, Geometry};
+use mps_input::{Error, SharedCache, Work};
+use mps_projection::{Extent, Point, Window};
 
 use super::candidate::{self, Candidate, Claim, Lettering, Pose};
 use super::symbol::{Symbol, Way};

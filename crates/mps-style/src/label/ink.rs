@@ -1,8 +1,7 @@
-//! Labels onto a surface.
+//! Labels onto a device.
 
-use mps_projection::Point;
-use mps_raster::Rgba;
-use mps_vector::{Extent, Surface};
+use mps_paint::{Device, GlyphInk};
+use mps_projection::{Extent, Point};
 
 use super::candidate::{Lettering, Pose};
 use super::placement::Label;
@@ -12,13 +11,13 @@ use crate::draw::lattice::Lattice;
 use crate::draw::route::turned;
 use crate::font::{Shape, icon_distance};
 
-/// Draws the labels of one style layer on a surface whose corner is at `origin` in the picture.
+/// Draws the labels of one style layer on a device whose corner is at `origin` in the picture.
 pub(crate) fn draw(
     labels: &[Label],
     painter: &Painter,
     lattice: &Lattice,
     origin: Point,
-    surface: &mut Surface,
+    device: &mut impl Device,
 ) {
     let renderer = |label: &Label| LabelRenderer {
         corner: lattice.corner(label.square) - origin,
@@ -27,13 +26,13 @@ pub(crate) fn draw(
     for label in labels {
         let candidate = label.candidate();
         if let Some((icon_symbol, place)) = candidate.symbol.icon_symbol.as_ref().zip(candidate.icon_symbol) {
-            renderer(label).icon_symbol(icon_symbol, place, painter, surface);
+            renderer(label).icon_symbol(icon_symbol, place, painter, device);
         }
     }
     for label in labels {
         let candidate = label.candidate();
         if let Some((name, lettering)) = candidate.symbol.name.as_ref().zip(candidate.lettering.as_ref()) {
-            renderer(label).name(name, lettering, surface);
+            renderer(label).name(name, lettering, device);
         }
     }
 }
@@ -44,32 +43,11 @@ struct LabelRenderer {
     density: f64,
 }
 
-/// A colour that ends so many pixels outside an outline, and fades over so many.
-#[derive(Clone, Copy)]
-struct Edge {
-    colour: Rgba,
-    at: f32,
-    fade: f32,
-}
-
-impl Edge {
-    fn sharp(colour: Rgba) -> Self {
-        Self { colour, at: 0.0, fade: 1.0 }
-    }
-
-    /// `None` if it does not show. It ends within `most` pixels.
-    fn of_halo(Halo { colour, width, blur }: Halo, density: f64, most: f64) -> Option<Self> {
-        let fade = (1.0 + 1.6 * blur * density).min(most.max(1.0));
-        let at = (width * density).min(most - fade / 2.0);
-        (width > 0.0 && colour.0[3] > 0).then_some(Self { colour, at: at as f32, fade: fade as f32 })
-    }
-
-    #[inline]
-    fn colour(self, distance: f32) -> Rgba {
-        let (Rgba([red, green, blue, alpha]), share) =
-            (self.colour, (0.5 + (self.at - distance) / self.fade).clamp(0.0, 1.0));
-        Rgba([red, green, blue, (f32::from(alpha) * share + 0.5) as i32 as u8])
-    }
+/// `None` if it does not show. It ends within `most` pixels.
+fn halo_ink(Halo { colour, width, blur }: Halo, density: f64, most: f64) -> Option<GlyphInk> {
+    let fade = (1.0 + 1.6 * blur * density).min(most.max(1.0));
+    let spread = (width * density).min(most - fade / 2.0);
+    (width > 0.0 && colour.0[3] > 0).then_some(GlyphInk { colour, spread: spread as f32, fade: fade as f32 })
 }
 
 impl LabelRenderer {
@@ -79,7 +57,7 @@ impl LabelRenderer {
         Pose { origin: self.corner + Point::new(x.round(), y.round()) * (1.0 / 256.0), ..pose }
     }
 
-    fn name(&self, name: &Name, lettering: &Lettering, surface: &mut Surface) {
+    fn name(&self, name: &Name, lettering: &Lettering, device: &mut impl Device) {
         let mut poses = Vec::from_iter(lettering.poses(name).into_iter().map(|pose| self.placed(pose)));
         if matches!(lettering, Lettering::Straight(pose, _) if pose.direction.y == 0.0) {
             // A baseline between two rows of pixels is sharp.
@@ -89,17 +67,11 @@ impl LabelRenderer {
         for is_halo in [true, false] {
             for (glyph, pose) in name.text.glyphs.iter().zip(&poses) {
                 let em = name.options.size * glyph.scale * self.density;
-                let halo = || Edge::of_halo(name.options.halo, self.density, Shape::REACH * em);
-                let Some(edge) = (if is_halo { halo() } else { Some(Edge::sharp(glyph.colour)) }) else {
+                let halo = || halo_ink(name.options.halo, self.density, Shape::REACH * em);
+                let Some(ink) = (if is_halo { halo() } else { Some(GlyphInk::sharp(glyph.colour)) }) else {
                     break;
                 };
-                let Extent { min, max } = glyph.shape.extent;
-                let room =
-                    Extent { min: min * em, max: max * em }.grown(f64::from(edge.at + edge.fade / 2.0) - 0.3);
-                let back = Point::new(pose.direction.x, -pose.direction.y) * em.recip();
-                surface.shade(pose.corners(room), |at| {
-                    edge.colour(glyph.shape.distance(turned(at - pose.origin, back)) * em as f32)
-                });
+                device.glyph(&*glyph.shape, pose.origin, pose.direction * em, ink);
             }
         }
     }
@@ -109,7 +81,7 @@ impl LabelRenderer {
         icon_symbol: &IconSymbol,
         (pose, room): (Pose, Extent),
         painter: &Painter,
-        surface: &mut Surface,
+        device: &mut impl Device,
     ) {
         let scale = icon_symbol.options.size * self.density;
         let Some(icon) = [scale > 1.0, false]
@@ -128,13 +100,13 @@ impl LabelRenderer {
         let (corners, within) =
             (pose.corners(scaled), |at: Point| icon.unstretched(turned(at - pose.origin, back), room));
         if !icon.is_distances() {
-            return surface
-                .shade(corners, |at| icon.colour(within(at), f32::from(icon_symbol.colour.0[3]) / 255.0));
+            return device
+                .image(corners, |at| icon.colour(within(at), f32::from(icon_symbol.colour.0[3]) / 255.0));
         }
-        let halo = Edge::of_halo(icon_symbol.options.halo, self.density, f64::from(icon_distance(0)) * scale);
-        for edge in halo.into_iter().chain([Edge::sharp(icon_symbol.colour)]) {
-            surface.shade(corners, |at| {
-                edge.colour(icon_distance(icon.colour(within(at), 1.0).0[3]) * scale as f32)
+        let halo = halo_ink(icon_symbol.options.halo, self.density, f64::from(icon_distance(0)) * scale);
+        for ink in halo.into_iter().chain([GlyphInk::sharp(icon_symbol.colour)]) {
+            device.image(corners, |at| {
+                ink.colour_at(icon_distance(icon.colour(within(at), 1.0).0[3]) * scale as f32)
             });
         }
     }

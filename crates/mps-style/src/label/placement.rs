@@ -8,9 +8,8 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use mps_projection::{Point, Rect};
-use mps_raster::{Error, Work};
-use mps_vector::Extent;
+use mps_input::{Error, Work};
+use mps_projection::{Extent, Point, Rect};
 
 use super::REACH;
 use super::candidate::Candidate;
@@ -137,6 +136,9 @@ impl<'a> Placement<'a> {
 
     /// The candidates of a style of the stack that reach into a box, which is given from the corner of a square.
     fn near(&mut self, stack_entry: usize, from: Square, extent: Extent) -> Result<Vec<Label>, Error> {
+        if !self.stack_entries[stack_entry].painter.program.has_symbols() {
+            return Ok(Vec::new());
+        }
         let Extent { min, max } = moved(extent.grown(REACH), from.corner());
         let (first, last, mut near) = (Square::at(min, SIDE), Square::at(max, SIDE), Vec::new());
         for square in

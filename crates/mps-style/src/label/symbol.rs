@@ -1,8 +1,8 @@
 //! What a symbol style layer makes of a feature, wherever it is put. Sizes are pixels of an ordinary screen.
 
 use maplibre_expr::{FormatSection, Value};
+use mps_paint::Rgba;
 use mps_projection::Point;
-use mps_raster::Rgba;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::font::{Section, Setting, Text, Typesetter};

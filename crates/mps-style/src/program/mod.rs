@@ -13,8 +13,8 @@ use serde_json::Value as Json;
 use self::formula::{Fault, Formula, Reads};
 pub(crate) use self::plan::Plan;
 pub(crate) use self::values::{FARTHEST, LARGEST, Values};
-use crate::Style;
 use crate::style_layer::{Origin, StyleLayer};
+use crate::{SimpleStyle, Style};
 
 /// The endings of properties that are left to clients, beside those that the evaluator does not know.
 const UNDRAWN: [&str; 5] =
@@ -29,6 +29,8 @@ pub(crate) enum Kind {
     Line,
     Circle,
     Symbol,
+    /// The one step of a [`SimpleStyle`]. It draws every source-layer.
+    Simple,
 }
 
 /// One style layer.
@@ -41,8 +43,11 @@ pub(crate) struct Step {
     properties: BTreeMap<String, Formula>,
 }
 
+#[derive(Default)]
 pub(crate) struct Program {
     pub(crate) steps: Vec<Step>,
+    /// The style of its only step, if that is of the kind [`Kind::Simple`].
+    pub(crate) simple: Option<SimpleStyle>,
     /// What the style has that is not drawn.
     pub(crate) undrawn: BTreeSet<String>,
     /// The defaults of the style's `state`.
@@ -54,13 +59,29 @@ impl Program {
     pub(crate) fn new(style: &Style) -> Result<Self, String> {
         let state = style.settings.get("state").and_then(Json::as_object).into_iter().flatten();
         let state = state.map(|(name, entry)| (name.clone(), Value::from_json(&entry["default"]))).collect();
-        let mut program = Self { steps: Vec::new(), undrawn: BTreeSet::new(), state };
+        let mut program = Self { state, ..Self::default() };
         for style_layer in &style.style_layers {
             let refuse = |fault| format!("has a fault in the rule {}: {fault}", style_layer.members["id"]);
             let step = program.step(style_layer).map_err(refuse)?;
             program.steps.extend(step);
         }
         Ok(program)
+    }
+
+    pub(crate) fn of_simple(style: SimpleStyle) -> Self {
+        let step = Step {
+            kind: Kind::Simple,
+            origin: Origin::Layer,
+            source_layer: String::new(),
+            zooms: 0.0..f64::INFINITY,
+            filter: None,
+            properties: BTreeMap::new(),
+        };
+        Self { steps: vec![step], simple: Some(style), ..Self::default() }
+    }
+
+    pub(crate) fn has_symbols(&self) -> bool {
+        self.steps.iter().any(|step| step.kind == Kind::Symbol)
     }
 
     fn step(&mut self, style_layer: &StyleLayer) -> Result<Option<Step>, String> {

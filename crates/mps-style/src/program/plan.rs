@@ -2,11 +2,13 @@
 //!
 //! Features that agree in every property that the style layers read are one class, which is evaluated once.
 
+use std::hash::BuildHasher;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use foldhash::HashMap;
+use foldhash::quality::FixedState;
 use maplibre_expr::{EvaluationContext, Value};
-use mps_vector::{Feature, Geometry, Property};
+use mps_features::{Feature, Geometry, Property, VectorStyle};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::{FARTHEST, Kind, LARGEST, Program, Reads, Step, Values};
@@ -27,6 +29,8 @@ pub(crate) struct Plan<T> {
 pub(crate) struct Group<T> {
     pub(crate) origin: Origin,
     pub(crate) source_layer: String,
+    /// Whether it is that of the simple style, which is for any source-layer and reads no property.
+    is_simple: bool,
     steps: Vec<u32>,
     /// What tells classes apart, and all that the style layers read. They differ for symbols, whose names make no class.
     telling: Keys,
@@ -73,7 +77,8 @@ impl<T> Plan<T> {
 
     /// The number of the group of a source-layer.
     pub(crate) fn group(&self, origin: &Origin, source_layer: &str) -> Option<usize> {
-        self.groups.iter().position(|group| group.origin == *origin && group.source_layer == source_layer)
+        let is_for = |group: &Group<T>| group.is_simple || group.source_layer == source_layer;
+        self.groups.iter().position(|group| group.origin == *origin && is_for(group))
     }
 }
 
@@ -81,13 +86,29 @@ impl<T> Group<T> {
     fn of(step: &Step) -> Self {
         let (origin, source_layer) = (step.origin.clone(), step.source_layer.clone());
         let (telling, read, classes) = Default::default();
-        Self { origin, source_layer, steps: Vec::new(), telling, read, classes }
+        Self {
+            origin,
+            source_layer,
+            is_simple: step.kind == Kind::Simple,
+            steps: Vec::new(),
+            telling,
+            read,
+            classes,
+        }
     }
 
     /// What tells a feature's class from the group's others.
     #[inline]
     pub(crate) fn class_of(&self, feature: &Feature) -> u64 {
-        self.telling.hash(feature)
+        if !self.is_simple {
+            return self.telling.hash(feature);
+        }
+        let cluster = feature.cluster().map(|cluster| (cluster.count, cluster.side.to_bits()));
+        FixedState::default().hash_one((
+            feature.geometry,
+            feature.own_style().map(VectorStyle::bits),
+            cluster,
+        ))
     }
 
     /// What `make` gives for each style layer that admits a feature, with the style layer's number.

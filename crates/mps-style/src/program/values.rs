@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 use maplibre_expr::migrate::reference;
 use maplibre_expr::{Color, EvaluationContext, Value};
+use mps_paint::Rgba;
 use mps_projection::Point;
-use mps_raster::Rgba;
 
 use super::{Formula, Step};
 

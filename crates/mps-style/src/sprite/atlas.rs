@@ -1,9 +1,8 @@
 //! The icons of a sprite, to be drawn. Positions in an icon are pixels of an ordinary screen from its corner.
 
 use foldhash::HashMap;
-use mps_projection::Point;
-use mps_raster::Rgba;
-use mps_vector::Extent;
+use mps_paint::Rgba;
+use mps_projection::{Extent, Point};
 use serde_json::Value;
 
 use super::sheet::Icons;

@@ -25,7 +25,7 @@ pub(super) fn read(member: &Value, path: &Path, style: &mut Style) -> Result<Ori
                 if let Some(file) = data.as_str().map(|file| path.with_file_name(file)) {
                     source["data"] = read_geojson(&file)?;
                 }
-                mps_vector::GeoJson::parse(
+                mps_features::GeoJson::parse(
                     &format!("the source {name:?} of {}", path.display()),
                     &source["data"].to_string(),
                 )?;

@@ -9,5 +9,6 @@ mod large;
 mod limits;
 mod long_edges;
 mod reading;
+mod seams;
 mod styles;
 mod support;

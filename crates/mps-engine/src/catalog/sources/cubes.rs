@@ -59,7 +59,7 @@ pub(super) fn stores(paths: &[PathBuf], request: &OpenRequest) -> Result<Option<
     let ages = documents.iter().map(|path| age(path));
     let versions = Vec::from_iter(stores.iter().map(Zarr::version).chain(ages));
     let layers = each(Zarr::cubes(&stores, &source.cube, options)?).into_iter().map(|opened| {
-        let steps = opened.source.paint().describe();
+        let steps = opened.source.raster().map(|raster| raster.describe()).unwrap_or_default();
         opened.of(&documents, &[&versions[..], &steps[1..]].concat())
     });
     Ok(Some(layers.collect()))

@@ -4,10 +4,10 @@ use std::collections::{HashMap, hash_map};
 use std::sync::Arc;
 use std::time::Duration;
 
+use mps_features::LiveTable;
 use mps_projection::Crs;
 use mps_raster::Error;
 use mps_storage::postgis::{Database, Relation};
-use mps_vector::LiveTable;
 
 use super::STACK_THEM;
 use super::opened::{Opened, Source};
@@ -59,10 +59,7 @@ impl Databases {
     }
 
     /// `None` if the layer is no database's.
-    pub(super) fn open(
-        &mut self,
-        LayerSpec { source, look, .. }: &LayerSpec,
-    ) -> Result<Option<Opened>, Error> {
+    pub(super) fn open(&mut self, LayerSpec { source, .. }: &LayerSpec) -> Result<Option<Opened>, Error> {
         let (Some(database), Some(relation)) = (self.of(source)?, &source.database.relation) else {
             return Ok(None);
         };
@@ -80,8 +77,7 @@ impl Databases {
             .ok_or_else(unknown)?;
         let (name, extent, fields) = (table.name.clone(), table.extent, table.fields.clone());
         let mut live = LiveTable::new(name.clone(), Arc::new(table), crs);
-        (live.extent, live.fields, live.style) = (extent, fields, look.simple.clone());
-        live.lifetime = source.database.refresh;
+        (live.extent, live.fields, live.lifetime) = (extent, fields, source.database.refresh);
         let versions = vec![format!("{name} {key}")];
         Ok(Some(Opened { versions, ..Opened::new(SourceKind::Database, Source::Features(Arc::new(live))) }))
     }

@@ -39,7 +39,7 @@ const FORMATS: &[Format] = &[
     Format {
         names: "MBTiles",
         // A GeoPackage is SQLite too.
-        recognises: |head| head.starts_with(mbtiles::MAGIC) && !mps_vector::recognises(head),
+        recognises: |head| head.starts_with(mbtiles::MAGIC) && !mps_features::recognises(head),
         open: Open::Archive(|file, _| mbtiles::open(file)),
     },
     Format {
@@ -55,8 +55,8 @@ const FORMATS: &[Format] = &[
         }),
     },
     Format {
-        names: mps_vector::FORMAT_NAMES,
-        recognises: mps_vector::recognises,
+        names: mps_features::FORMAT_NAMES,
+        recognises: mps_features::recognises,
         open: Open::Files(features::open),
     },
 ];

@@ -29,7 +29,7 @@ use crate::source_kind::SourceKind;
 /// What the formats need of a remote file.
 const WANTS: Wants = Wants {
     is_read_whole: |head| {
-        mps_raster::Format::of(head).is_some() || mps_vector::recognises(head) || mps_cube::recognises(head)
+        mps_raster::Format::of(head).is_some() || mps_features::recognises(head) || mps_cube::recognises(head)
     },
     companions: mps_raster::remote_companions,
     is_companion: |head| mps_raster::recognises(head) || head.windows(11).any(|tag| tag == b"<PAMDataset"),
@@ -108,7 +108,7 @@ pub(super) fn open(
 pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
     match Zarr::folder_at(path) {
         Some(folder) => Zarr::documents(folder),
-        None => [mps_raster::companions(path), mps_vector::companions(path)].concat(),
+        None => [mps_raster::companions(path), mps_features::companions(path)].concat(),
     }
 }
 

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use mps_cube::Cube;
+use mps_features::FeatureSource;
 use mps_raster::Paint;
-use mps_vector::Features;
 
 use crate::source_kind::SourceKind;
 
@@ -16,15 +16,24 @@ pub(in crate::catalog) enum Source {
     /// Stored numbers, with any further dimensions.
     Values(Cube),
     /// Points, lines and polygons.
-    Features(Arc<dyn Features>),
+    Features(Arc<dyn FeatureSource>),
 }
 
 impl Source {
-    pub(super) fn paint(&self) -> Arc<dyn Paint> {
+    /// Its pixels or its values. Features have none.
+    pub(super) fn raster(&self) -> Option<Arc<dyn Paint>> {
         match self {
-            Self::Picture(paint) => paint.clone(),
-            Self::Values(cube) => cube.painter(),
-            Self::Features(features) => features.clone(),
+            Self::Picture(paint) => Some(paint.clone()),
+            Self::Values(cube) => Some(cube.painter()),
+            Self::Features(_) => None,
+        }
+    }
+
+    fn corrections(&self) -> Vec<String> {
+        match self {
+            Self::Picture(paint) => paint.corrections(),
+            Self::Values(cube) => cube.painter().corrections(),
+            Self::Features(features) => features.corrections(),
         }
     }
 }
@@ -49,7 +58,7 @@ impl Opened {
         // Each variable of a file has tiles of its own.
         let variable =
             if let Source::Values(cube) = &source { cube.variable().map(String::from) } else { None };
-        let (versions, corrections) = (Vec::from_iter(variable), source.paint().corrections());
+        let (versions, corrections) = (Vec::from_iter(variable), source.corrections());
         Self { source, kind, attribution: None, files: Vec::new(), versions, corrections }
     }
 

@@ -79,9 +79,12 @@ fn mbtiles_show_the_formula_with_rows_from_the_south() {
     );
     let metadata = [("bounds", "135, 0, 225, 85"), ("attribution", "<b>A &amp; B</b>"), ("maxzoom", "12")];
     let opened = open_file(&mbtiles(&folder, &metadata, &tiles)).unwrap();
-    assert_eq!((opened.attribution.as_deref(), opened.source.paint().max_zoom().get()), (Some("A & B"), 3));
+    assert_eq!(
+        (opened.attribution.as_deref(), opened.source.raster().unwrap().max_zoom().get()),
+        (Some("A & B"), 3)
+    );
     for window in [window(30.0, 179.9, 5), window(60.0, -170.0, 5), window(45.5, 179.5, 12)] {
-        let canvas = opened.source.paint().paint(&window, &Style::default()).unwrap().unwrap();
+        let canvas = opened.source.raster().unwrap().paint(&window, &Style::default()).unwrap().unwrap();
         for (Rgba(pixel), i) in canvas.pixels().iter().zip(0..).step_by(7) {
             let place = window.place(Point::new(f64::from(i % 256) + 0.5, f64::from(i / 256) + 0.5)).unwrap();
             let expected = formula(place.lat().to_radians(), place.lon().to_radians());
@@ -96,7 +99,8 @@ fn mbtiles_with_no_bounds_have_those_of_their_tiles() {
     let folder = TempDir::new().unwrap();
     let opened =
         open_file(&mbtiles(&folder, &[("bounds", "0,0,0,0")], &[([2, 1, 2], small_tile())])).unwrap();
-    let edges = opened.source.paint().bounds().to_array().into_iter().zip([-90.0, 0.0, 0.0, 66.513_260_44]);
+    let edges =
+        opened.source.raster().unwrap().bounds().to_array().into_iter().zip([-90.0, 0.0, 0.0, 66.513_260_44]);
     assert!(edges.clone().all(|(edge, expected)| (edge - expected).abs() < 1e-8), "{edges:?}");
 }
 
@@ -136,7 +140,8 @@ fn cut_and_corrupt_archives_are_served_or_refused_and_never_panic() {
                 _ => bytes[random % index] = (random >> 24) as u8,
             }
             fs::write(&path, bytes).unwrap();
-            open_file(&path).and_then(|opened| opened.source.paint().paint(&window, &Style::default()))
+            open_file(&path)
+                .and_then(|opened| opened.source.raster().unwrap().paint(&window, &Style::default()))
         });
         let (served, refused): (Vec<_>, Vec<_>) = outcomes.partition(Result::is_ok);
         assert!(!served.is_empty() && !refused.is_empty());
@@ -176,7 +181,7 @@ fn no_part_of_pmtiles_inflates_past_16_mib_whatever_size_it_states() {
     let paint = |leaf: &[u8], tile: &[u8]| {
         let path = folder.path().join("set");
         fs::write(&path, gzipped_pmtiles(leaf, tile)).unwrap();
-        open_file(&path)?.source.paint().paint(&window(10.0, 10.0, 3), &Style::default())
+        open_file(&path)?.source.raster().unwrap().paint(&window(10.0, 10.0, 3), &Style::default())
     };
     let tile = gzip(&small_tile());
     let padded_leaf = |size: usize| {
@@ -203,6 +208,6 @@ fn mbtiles_with_no_bounds_cover_what_any_zoom_holds() {
     let open =
         |far| open_file(&mbtiles(&folder, &[], &[([2, 1, 2], small_tile()), (far, small_tile())])).unwrap();
     let (within, beyond) = (open([4, 5, 9]), open([4, 13, 9]));
-    assert!(beyond.source.paint().bounds().contains(LatLon::new(36.2, 127.6).unwrap()));
+    assert!(beyond.source.raster().unwrap().bounds().contains(LatLon::new(36.2, 127.6).unwrap()));
     assert_eq!([within.corrections.len(), beyond.corrections.len()], [0, 1]);
 }

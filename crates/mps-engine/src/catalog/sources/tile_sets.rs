@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use mps_features::{SourceLayer, VectorTileSet};
 use mps_projection::Bounds;
 use mps_raster::tileset::{self, TileSet};
 use mps_raster::{Error, Format};
 use mps_storage::archive::read::{Archive, Content};
 use mps_storage::remote::{Check, Template, Upstream};
 use mps_style::Style;
-use mps_vector::{SourceLayer, VectorTileSet};
 
 use super::opened::{Opened, Source};
 use super::request::OpenRequest;

@@ -3,8 +3,8 @@
 //! Stores know tiles by them, so every text here is a released format. Some of it reads like Rust, but it must not follow
 //! a type that is renamed.
 
+use mps_features::{Bins, LongEdges};
 use mps_raster::Terrain;
-use mps_vector::{Bins, LongEdges};
 use serde::Serialize;
 use serde_json::{Value, json};
 

@@ -19,11 +19,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use mps_cube::CubeOptions;
+use mps_features::{Bins, LongEdges, VectorStyle};
 use mps_projection::{Bounds, Crs, Zoom};
 use mps_raster::{Encoding, Expression, Packing, Rgba, Style, Terrain};
 use mps_storage::remote::Headers;
 use mps_style::Theme;
-use mps_vector::{Bins, LongEdges, VectorStyle};
 
 use self::key::LayerKey;
 pub(super) use self::keys::schema;

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use mps_features::{Bins, Statistic};
 use mps_raster::{Colormap, Rgba, Stop, Terrain};
-use mps_vector::{Bins, Statistic};
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, Error as _};
 use serde_json::json;

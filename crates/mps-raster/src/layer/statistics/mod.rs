@@ -13,7 +13,7 @@ use self::region::Region;
 use super::probe::Probe;
 use crate::format::bands::GREATEST;
 use crate::pyramid::Area;
-use crate::{BandStatistics, Error, Histogram, Statistics, Work};
+use crate::{BandStatistics, Error, Statistics, Work};
 
 /// The most pixels that are read, and the most of their values.
 const MOST_PIXELS: u64 = 1 << 24;
@@ -70,10 +70,7 @@ pub(super) fn of(probes: &[Probe], area: Option<&[Vec<Point>]>, bins: usize) -> 
     })?;
     let reduction =
         |part: &Part| part.probe.levels[0].width as f64 / part.probe.levels[part.level].width as f64;
-    Ok(Statistics {
-        bands,
-        reduction: parts.iter().filter(|part| part.pixels > 0).map(reduction).fold(1.0, f64::max),
-    })
+    Ok(Statistics::new(bands, parts.iter().filter(|part| part.pixels > 0).map(reduction).fold(1.0, f64::max)))
 }
 
 /// What is read of each file at a level. `None` if the blocks that a region touches have more than `most` pixels.
@@ -210,14 +207,12 @@ impl Sums {
         if area == 0.0 {
             return BandStatistics::default();
         }
-        let edges = (0..=bins).map(|nth| low + (high - low) * nth as f64 / bins as f64).collect();
-        BandStatistics {
-            min: Some(low),
-            max: Some(high),
-            mean: Some(first + sum / area),
-            std: Some((squares / area - (sum / area).powi(2)).max(0.0).sqrt()),
-            area,
-            histogram: Histogram { edges, areas: vec![0.0; bins] },
-        }
+        let mut band = BandStatistics::default();
+        (band.min, band.max, band.area) = (Some(low), Some(high), area);
+        band.mean = Some(first + sum / area);
+        band.std = Some((squares / area - (sum / area).powi(2)).max(0.0).sqrt());
+        band.histogram.edges = (0..=bins).map(|nth| low + (high - low) * nth as f64 / bins as f64).collect();
+        band.histogram.areas = vec![0.0; bins];
+        band
     }
 }

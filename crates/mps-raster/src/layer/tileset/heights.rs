@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
 
 use super::TileSetLayer;
-use crate::paint::colour::by_colormap;
+use crate::pixel::by_colormap;
 use crate::pixel::{Pixel, Value, Values};
 use crate::{
     Canvas, Colormap, Data, Error, Expression, Image, Legend, Paint, Rescale, Slopes, Statistics, Style,

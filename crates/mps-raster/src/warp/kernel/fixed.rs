@@ -8,7 +8,7 @@ use fearless_simd::{Level, dispatch, f32x16, i16x32, i32x16, prelude::*, u8x16, 
 use super::{Job, LANES, Located, catmull_rom};
 use crate::Rgba;
 use crate::pixel::ROUND;
-use crate::pixel::quad::{QUAD, spread, store};
+use crate::quad::{QUAD, spread, store};
 
 /// A weight of 1 has this many bits of fraction. So it fits in 16 bits, and two taps are weighed at once.
 const PRECISION: u32 = 14;

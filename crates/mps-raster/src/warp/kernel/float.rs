@@ -3,8 +3,8 @@
 use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*};
 
 use super::{Job, LANES, Located, catmull_rom};
-use crate::pixel::quad::{QUAD, from_premultiplied, premultiplied, store, turned};
 use crate::pixel::{Pixel, is_alpha};
+use crate::quad::{QUAD, from_premultiplied, premultiplied, store, turned};
 
 /// The coefficients of t³, t², t and 1 in the weights of a row of taps.
 pub(super) const CUBIC: [[f32; 4]; 4] =

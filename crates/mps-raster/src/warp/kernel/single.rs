@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch, f32x4, f32x16, i32x16, prelude::*, u8x64};
 use super::float::{CUBIC, LINEAR};
 use super::{Job, LANES, Located, catmull_rom};
 use crate::pixel::Pixel;
-use crate::pixel::quad::{spread, store};
+use crate::quad::{spread, store};
 
 /// The taps and the weights of sixteen pixels. Quad q has lane q of each block.
 #[derive(Clone, Copy, Default)]

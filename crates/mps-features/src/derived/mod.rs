@@ -1,0 +1,10 @@
+//! Features that are made of other data: contours of heights, and bins of points.
+
+mod bins;
+mod contours;
+mod marching;
+mod points;
+
+pub use bins::{Bins, Statistic};
+pub use contours::contours;
+pub use points::Points;
