@@ -1,6 +1,6 @@
 //! Zarr 2 and 3, in a folder on disk, on a web server or in a bucket.
 //!
-//! The libraries for it bring forty crates and a C++ compiler, for what comes down to a few decompressions.
+//! `docs/architecture.md` says why this is not left to a library.
 
 mod array;
 mod codecs;
