@@ -264,7 +264,10 @@ TARGETS = {
     "zarr": (zarr, ["mps-cube/src/format/zarr/*.rs", "mps-cube/src/cf/*.rs"]),
     "flatgeobuf": (flatgeobuf, []),
     "shapefile": (shapefile, ["mps-features/src/format/dbase.rs", "mps-features/src/format/archive.rs"]),
-    "kml": (kml, ["mps-features/src/format/kml.rs", "mps-features/src/format/gpx.rs", "mps-features/src/format/xml.rs"]),
+    "kml": (
+        kml,
+        ["mps-features/src/format/kml.rs", "mps-features/src/format/gpx.rs", "mps-features/src/format/xml.rs"],
+    ),
     "topojson": (topojson, ["mps-features/src/format/topojson.rs"]),
     "statistics": (statistics, ["mps-features/src/geojson/*.rs"]),
     "mvt": (mvt, []),
