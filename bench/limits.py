@@ -65,14 +65,15 @@ def costliest(work: Path) -> Iterator[Row]:
             times[case.name] = beside.result()
             if any(status not in (case.status, 503) for status, _ in replies):
                 raise RuntimeError(f"{case.name}: {replies}")
-        peak = peak_mebibytes(server)
+        peak, mapped = peak_mebibytes(server), costly.peak_address_space(server)
     overall = percentile([*itertools.chain(*times.values())], 0.99)
     worst, name = max((percentile(own, 0.99), name) for name, own in times.items())
     work_done = (
         f"Beside {len(CASES)} kinds of costly request, eight at a time: p99 of uncached tiles; in the worst kind"
     )
     yield Row(work_done, f"{ms(overall)}; {ms(worst)} ({name})", "250 ms", worst < 0.25)
-    yield Row("In that run: peak memory", f"{peak:.0f} MiB", "a cap of 2 GB", peak * 2**20 < costly.CAP)
+    figure = f"{peak:.0f} MiB; {mapped / 2**20:.0f} MiB"
+    yield Row("In that run: peak memory; peak address space", figure, "a cap of 2 GB", mapped < costly.CAP)
 
     with serve("--config", config) as server:
         server.get("/tiles/earth/world-e000/0/0/0")

@@ -1,5 +1,6 @@
 //! The `mps` command: arguments, progress and exit codes.
 
+mod allocator;
 mod batch;
 mod check;
 mod export;
@@ -22,10 +23,6 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-/// Each render takes and frees a few large buffers, which the system's allocator maps anew every time.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,6 +80,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    allocator::restart_if_limited();
     let cli = Cli::parse();
     cli.logging.start();
     match run(cli.command.unwrap_or(Command::Serve(cli.serve))) {
