@@ -38,7 +38,7 @@ def keys(work: Path) -> Iterator[Row]:
             raise RuntimeError(f"{flood.result()}, {seen}")
     figure = f"{ms(seen[0].p99)}; {ms(seen[1].p99)}"
     holds = seen[0].p99 < 0.05 and seen[1].p99 < 0.25
-    yield Row("In a flood of large stills: p99 of cached tiles; of uncached ones", figure, "50 ms; 250 ms", holds)
+    yield Row("In a flood of large static maps: p99 of cached tiles; of uncached ones", figure, "50 ms; 250 ms", holds)
 
 
 def huge(work: Path) -> Iterator[Row]:
