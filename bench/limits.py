@@ -65,7 +65,7 @@ def costliest(work: Path) -> Iterator[Row]:
             times[case.name] = beside.result()
             if any(status not in (case.status, 503) for status, _ in replies):
                 raise RuntimeError(f"{case.name}: {replies}")
-        peak, mapped = peak_mebibytes(server), costly.peak_address_space(server)
+        peak, mapped = peak_mebibytes(server), server.memory("VmPeak")
     overall = percentile([*itertools.chain(*times.values())], 0.99)
     worst, name = max((percentile(own, 0.99), name) for name, own in times.items())
     work_done = (

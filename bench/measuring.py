@@ -113,11 +113,11 @@ def in_turn(*measures: Callable[[], float], rounds: int = 5) -> list[float]:
 
 
 def peak_mebibytes(server: Server) -> float:
-    return number_after(r"VmHWM:\s+", Path(f"/proc/{server.process.pid}/status").read_text()) / 1024
+    return server.memory("VmHWM") / 2**20
 
 
 def resident_mebibytes(server: Server) -> float:
-    return number_after(r"VmRSS:\s+", Path(f"/proc/{server.process.pid}/status").read_text()) / 1024
+    return server.memory("VmRSS") / 2**20
 
 
 def number_after(pattern: str, text: str) -> float:

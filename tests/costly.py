@@ -325,12 +325,6 @@ def send_at_once(server: Server, requests: list[Request]) -> list[tuple[int, byt
         return list(pool.map(lambda request: send(server, request), requests))
 
 
-def peak_address_space(server: Server) -> int:
-    """The most bytes that the server has had mapped."""
-    lines = Path(f"/proc/{server.process.pid}/status").read_text().splitlines()
-    return next(1024 * int(line.split()[1]) for line in lines if line.startswith("VmPeak:"))
-
-
 def metric(server: Server, series: str) -> float:
     lines = server.get("/metrics").decode().splitlines()
     return next((float(line.split()[-1]) for line in lines if line.startswith(f"{series} ")), math.nan)

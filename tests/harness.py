@@ -29,6 +29,11 @@ class Server:
     url: str
     process: "subprocess.Popen[str]"
 
+    def memory(self, field: str) -> int:
+        """The bytes in a field of the process's status: `VmRSS` in use, `VmHWM` at their peak, `VmPeak` mapped."""
+        lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
+        return next(1024 * int(line.split()[1]) for line in lines if line.startswith(f"{field}:"))
+
     def get(self, path: str) -> bytes:
         """The body at a path. A status other than 200 raises."""
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(self.url + path, timeout=60) as reply:

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from costly import CASES, begin, capped, metric, peak_address_space, requests_of, send_at_once, write_site
+from costly import CASES, begin, capped, metric, requests_of, send_at_once, write_site
 
 NEW_TILES = (f"/tiles/earth/cell-n47-e008/12/{2000 + nth // 64}/{2000 + nth % 64}.jpg" for nth in itertools.count())
 # Eight of any of these take minutes, and far longer than `eventually` waits.
@@ -40,7 +40,7 @@ def eventually(has_happened):
 def test_under_a_cap_the_allocator_does_not_map_a_gibibyte_at_once(site):
     with capped(site, "") as server:
         server.get(next(NEW_TILES))
-        assert peak_address_space(server) < 2**30
+        assert server.memory("VmPeak") < 2**30
 
 
 def test_every_route_has_a_case(server):
