@@ -19,10 +19,38 @@ const SURVEYED_TIMES: [u64; 2] = [3, 200];
 const SERIES_VALUES: u64 = 1 << 28;
 const REMOTE_STEPS: u64 = 1000;
 
+/// A step of a dimension. It is `None` for an [automatic](Dimension::is_automatic) one that has not been chosen.
+pub(crate) type Step = Option<usize>;
+
 /// Where the slices of a cube come from.
 pub(crate) trait Slicer: Send + Sync {
     /// The raster at a step of each dimension. It should read no pixel.
-    fn open(&self, step: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error>;
+    fn open(&self, steps: &[Step], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error>;
+
+    /// Says why that raster is empty, if an expression names a variable that lacks the steps.
+    fn check(&self, _: &[Step], _: Option<&Expression>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether the source has a map at some steps.
+    fn has(&self, _: &[Step]) -> bool {
+        true
+    }
+
+    /// The step that each dimension shows.
+    fn shown(&self, steps: &[Step]) -> Vec<usize> {
+        steps.iter().map(|step| step.unwrap_or(0)).collect()
+    }
+
+    /// See [`Paint::corrections`].
+    fn corrections(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether a request's expression names a variable that may have any.
+    fn is_corrected(&self, _: &Expression) -> bool {
+        false
+    }
 }
 
 /// What holds for all of a cube's slices.
@@ -69,14 +97,14 @@ impl CubeMetadata {
 }
 
 /// A step of each dimension, and the key of an expression.
-type Key = (Vec<usize>, String);
+type Key = (Vec<Step>, String);
 
 struct Whole {
     facts: CubeMetadata,
     slicer: Box<dyn Slicer>,
     /// The raster that it is, if it has nothing more.
     plain: Option<Arc<dyn Paint>>,
-    usual: Vec<usize>,
+    usual: Vec<Step>,
     slices: SharedCache<Key, Arc<dyn Paint>>,
     stretches: SharedCache<Key, Option<Rescale>>,
 }
@@ -85,7 +113,9 @@ struct Whole {
 #[derive(Clone)]
 pub struct Cube {
     whole: Arc<Whole>,
-    step: Vec<usize>,
+    step: Vec<Step>,
+    /// Whether its time has been asked for.
+    is_timed: bool,
     expression: Option<Expression>,
 }
 
@@ -100,7 +130,7 @@ pub struct Series {
 }
 
 impl Slicer for Arc<dyn Paint> {
-    fn open(&self, _: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
+    fn open(&self, _: &[Step], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
         self.data()
             .zip(expression)
             .map_or_else(|| Ok(self.clone()), |(data, expression)| data.with_expression(expression))
@@ -113,8 +143,9 @@ impl Cube {
         slicer: impl Slicer + 'static,
         select: &Choice,
     ) -> Result<Self, Error> {
-        let usual = Vec::from_iter(facts.dimensions.iter().map(Dimension::usual));
-        Ok(Self::at(chosen(&facts.dimensions, select, &usual)?, facts, Box::new(slicer), None))
+        let usual = Vec::from_iter(facts.dimensions.iter().map(|it| (!it.is_automatic).then(|| it.usual())));
+        let (step, is_timed) = chosen((&facts.dimensions, &slicer), select, (&usual, false))?;
+        Ok(Self { is_timed, ..Self::at(step, facts, Box::new(slicer), None) })
     }
 
     /// A raster as a cube of no dimensions, whose slices are expressions of its bands.
@@ -123,7 +154,7 @@ impl Cube {
     }
 
     fn at(
-        step: Vec<usize>,
+        step: Vec<Step>,
         facts: CubeMetadata,
         slicer: Box<dyn Slicer>,
         plain: Option<Arc<dyn Paint>>,
@@ -138,7 +169,7 @@ impl Cube {
             }),
             stretches: SharedCache::new(OPEN, |_| 1),
         };
-        Self { whole: Arc::new(whole), step, expression: None }
+        Self { whole: Arc::new(whole), step, is_timed: false, expression: None }
     }
 
     /// The name of its variable, if it is one of a source's several.
@@ -158,12 +189,8 @@ impl Cube {
 
     /// Its dimensions, each with the label of the step that it is at.
     pub fn dimensions(&self) -> impl Iterator<Item = (&Dimension, String)> {
-        self.whole
-            .facts
-            .dimensions
-            .iter()
-            .zip(&self.step)
-            .map(|(dimension, nth)| (dimension, dimension.label(*nth)))
+        let shown = self.whole.facts.dimensions.iter().zip(self.whole.slicer.shown(&self.step));
+        shown.map(|(dimension, nth)| (dimension, dimension.label(nth)))
     }
 
     /// The [cost](Expression::cost) of the expression that has been asked of it, or 1.
@@ -178,18 +205,28 @@ impl Cube {
 
     /// The same cube at the steps that a choice picks, and with an expression of its bands. It reads nothing.
     pub fn slice(&self, choice: &Choice, expression: Option<Expression>) -> Result<Self, Error> {
-        let step = chosen(&self.whole.facts.dimensions, choice, &self.step)?;
-        Ok(Self {
-            whole: self.whole.clone(),
-            step,
-            expression: expression.or_else(|| self.expression.clone()),
-        })
+        let Whole { facts, slicer, .. } = &*self.whole;
+        let (step, is_timed) = chosen((&facts.dimensions, &**slicer), choice, (&self.step, self.is_timed))?;
+        let expression = expression.or_else(|| self.expression.clone());
+        if is_timed {
+            slicer.check(&step, expression.as_ref())?;
+        }
+        Ok(Self { whole: self.whole.clone(), step, is_timed, expression })
     }
 
     /// Text that stands for its slice. It is empty for the usual one.
     pub fn key(&self) -> String {
-        let steps = self.dimensions().filter(|_| self.step != self.whole.usual).map(|(_, label)| label + " ");
-        steps.chain(self.expression.as_ref().map(Expression::key)).collect()
+        let steps =
+            self.whole.facts.dimensions.iter().zip(&self.step).filter(|_| self.step != self.whole.usual);
+        let labels = steps.filter_map(|(dimension, step)| match dimension.label((*step)?) {
+            label if dimension.is_automatic => Some(format!("{}={label} ", dimension.name)),
+            label => Some(label + " "),
+        });
+        let is_corrected = self.expression.as_ref().is_some_and(|it| self.whole.slicer.is_corrected(it));
+        labels
+            .chain(self.expression.as_ref().map(Expression::key))
+            .chain(is_corrected.then(|| " corrected".into()))
+            .collect()
     }
 
     /// What paints its slice.
@@ -198,22 +235,33 @@ impl Cube {
     }
 
     /// Its slice as an ordinary raster, which is not stretched. It may read a file's header.
-    pub(crate) fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
-        let open = || self.whole.slicer.open(&self.step, self.expression.as_ref());
+    fn raster(&self) -> Result<Arc<dyn Paint>, Error> {
+        let (slicer, expression) = (&self.whole.slicer, self.expression.as_ref());
+        let open = || slicer.check(&self.step, expression).and_then(|()| slicer.open(&self.step, expression));
         self.whole.slices.get_or_make(&self.key_of(self.step.clone()), open)
+    }
+
+    /// Checks that its slices can be opened.
+    pub(crate) fn try_open(&self) -> Result<(), Error> {
+        self.whole.slicer.open(&self.step, self.expression.as_ref()).map(drop)
     }
 
     fn numbers<T>(&self, read: impl FnOnce(&dyn Data) -> Result<T, Error>) -> Result<T, Error> {
         read(self.raster()?.data().ok_or_else(|| Error::Invalid("the layer has no stored values".into()))?)
     }
 
-    /// The labels of its times in a span such as `2019-03` or `START/END`.
+    /// The labels of its times in a span such as `2019-03` or `START/END`, at which its expression has all its variables.
     pub fn times(&self, span: &str) -> Result<Vec<String>, Error> {
-        let (_, time) = self.time()?;
-        Ok(time.steps(span)?.map(|nth| time.label(nth)).collect())
+        let (axis, time) = self.time()?;
+        let check =
+            |nth: usize| self.whole.slicer.check(&self.step_at(Some(axis), nth), self.expression.as_ref());
+        let steps = time.steps(span)?;
+        let labels =
+            Vec::from_iter(steps.clone().filter(|nth| check(*nth).is_ok()).map(|nth| time.label(nth)));
+        if labels.is_empty() { check(steps.start).map(|()| labels) } else { Ok(labels) }
     }
 
-    /// The values at a place for each of its [times](Self::times) in a span. It blocks.
+    /// The values at a place for each of its times in a span. It blocks.
     pub fn series(&self, place: LatLon, span: &str) -> Result<Series, Error> {
         let ((axis, time), CubeMetadata { cost, is_remote, band, .. }) = (self.time()?, &self.whole.facts);
         let bands = self.expression.as_ref().map_or(1, |expression| expression.names().len().max(1) as u64);
@@ -232,7 +280,7 @@ impl Cube {
             Ok(self.at_time(Some(axis), *nth)?.values(place)?.get(band).copied().flatten())
         });
         let values = values.into_iter().collect::<Result<_, Error>>()?;
-        Ok(Series { times: self.times(span)?, values })
+        Ok(Series { times: steps.iter().map(|nth| time.label(*nth)).collect(), values })
     }
 
     fn time(&self) -> Result<(usize, &Dimension), Error> {
@@ -248,12 +296,16 @@ impl Cube {
         })
     }
 
-    fn key_of(&self, step: Vec<usize>) -> Key {
+    fn key_of(&self, step: Vec<Step>) -> Key {
         (step, self.expression.as_ref().map(Expression::key).unwrap_or_default())
     }
 
-    fn step_at(&self, axis: Option<usize>, time: usize) -> Vec<usize> {
-        self.step.iter().enumerate().map(|(nth, own)| if Some(nth) == axis { time } else { *own }).collect()
+    fn step_at(&self, axis: Option<usize>, time: usize) -> Vec<Step> {
+        self.step
+            .iter()
+            .enumerate()
+            .map(|(nth, own)| if Some(nth) == axis { Some(time) } else { *own })
+            .collect()
     }
 
     /// A slice that is wanted for a moment, and so is not kept.
@@ -307,11 +359,26 @@ impl Cube {
     }
 }
 
-fn chosen(dimensions: &[Dimension], choice: &Choice, otherwise: &[usize]) -> Result<Vec<usize>, Error> {
-    let step = |(dimension, own): (&Dimension, &usize)| {
-        choice.of(dimension).map_or(Ok(*own), |text| dimension.nearest(text))
+/// The steps that a choice picks, and whether a time has been asked for, given both as they were.
+fn chosen(
+    (dimensions, slicer): (&[Dimension], &dyn Slicer),
+    choice: &Choice,
+    (otherwise, was_timed): (&[Step], bool),
+) -> Result<(Vec<Step>, bool), Error> {
+    let step = |(dimension, own): (&Dimension, &Step)| {
+        let Some(text) = choice.of(dimension) else { return Ok(*own) };
+        Ok(Some(dimension.chosen(choice, text)?)
+            .filter(|_| !dimension.is_automatic || dimension.values.len() > 1))
     };
-    dimensions.iter().zip(otherwise).map(step).collect()
+    let mut steps = dimensions.iter().zip(otherwise).map(step).collect::<Result<Vec<_>, Error>>()?;
+    let Some(time) = dimensions.first().filter(|it| it.is_time()) else { return Ok((steps, false)) };
+    let is_timed = was_timed || choice.of(time).is_some();
+    // An earlier run ends before the latest time.
+    if !is_timed && dimensions.iter().zip(&steps).any(|(it, step)| it.is_automatic && step.is_some()) {
+        let at = |nth: usize| [&[Some(nth)], &steps[1..]].concat();
+        steps = (0..time.values.len()).rev().map(at).find(|steps| slicer.has(steps)).unwrap_or(steps);
+    }
+    Ok((steps, is_timed))
 }
 
 impl Paint for Cube {
@@ -351,6 +418,11 @@ impl Paint for Cube {
             )
         };
         self.whole.facts.descriptions.iter().cloned().chain(self.dimensions().map(line)).collect()
+    }
+
+    /// It may read the whole variable.
+    fn corrections(&self) -> Vec<String> {
+        self.whole.slicer.corrections()
     }
 
     fn is_remote(&self) -> bool {

@@ -13,6 +13,7 @@ pub struct Dimension {
     pub(crate) name: String,
     pub(crate) units: Option<String>,
     pub(crate) is_vertical: bool,
+    pub(crate) is_automatic: bool,
     /// That of its values, if they are times, which then rise.
     pub(crate) calendar: Option<Calendar>,
     /// At least one.
@@ -29,10 +30,24 @@ pub struct Choice {
     pub select: Vec<(String, String)>,
     /// The same by [`Dimension::parameter`], as WMS and WMTS name them. One that a layer lacks is passed over.
     pub parameters: Vec<(String, String)>,
+    /// Whether a range of several times picks its last, and is no error. WMS allows ranges, and QGIS asks for them.
+    pub allows_ranges: bool,
     /// A formula to show in place of the layer's own values.
     pub expression: Option<String>,
     /// What is to be made of its values, as heights.
     pub terrain: mps_raster::Terrain,
+}
+
+/// How a step was picked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fit {
+    /// It is what was asked for.
+    Exact,
+    /// It is the nearest to that, or the last of several in a span.
+    Nearest,
+    /// Nothing was asked for.
+    Default,
 }
 
 impl Choice {
@@ -77,7 +92,14 @@ impl Dimension {
     pub(crate) const TIME: &str = "time";
 
     pub(crate) fn of_times(calendar: Calendar, values: Vec<f64>) -> Self {
-        Self { name: Self::TIME.into(), units: None, is_vertical: false, calendar: Some(calendar), values }
+        Self {
+            name: Self::TIME.into(),
+            units: None,
+            is_vertical: false,
+            is_automatic: false,
+            calendar: Some(calendar),
+            values,
+        }
     }
 
     /// The file's name for it, except that times are always `time`.
@@ -88,6 +110,23 @@ impl Dimension {
     /// Whether its values are times, which then rise.
     pub fn is_time(&self) -> bool {
         self.calendar.is_some()
+    }
+
+    /// Whether it need not be chosen. A slice then shows the step that has data for its time and its other steps, such
+    /// as the newest run of a forecast.
+    pub fn is_automatic(&self) -> bool {
+        self.is_automatic
+    }
+
+    /// How well the step that a choice picks meets it. The error says why the choice picks no step.
+    pub fn fit(&self, choice: &Choice) -> Result<Fit, Error> {
+        let Some(text) = choice.of(self) else { return Ok(Fit::Default) };
+        let value = self.values[self.chosen(choice, text)?];
+        Ok(match self.span(text) {
+            Some(span) if span.contains(&value) || span.start == value => Fit::Exact,
+            None if !text.contains('/') || self.steps(text)?.len() == 1 => Fit::Exact,
+            _ => Fit::Nearest,
+        })
     }
 
     /// What WMS and WMTS call it: `time`, `elevation`, or `dim_` and its name.
@@ -123,15 +162,35 @@ impl Dimension {
         if self.calendar.is_some() { self.values.len() - 1 } else { 0 }
     }
 
+    /// The step with a value.
+    pub(crate) fn position(&self, value: f64) -> Option<usize> {
+        match self.calendar {
+            Some(_) => self.values.binary_search_by(|own| own.total_cmp(&value)).ok(),
+            None => self.values.iter().position(|own| *own == value),
+        }
+    }
+
+    /// The step that the text of a choice picks.
+    pub(crate) fn chosen(&self, choice: &Choice, text: &str) -> Result<usize, Error> {
+        if self.calendar.is_none() || !text.contains('/') {
+            return self.nearest(text);
+        }
+        match self.steps(text)? {
+            steps if steps.len() == 1 || choice.allows_ranges => Ok(steps.end - 1),
+            steps => Err(Error::Invalid(format!(
+                "{} is the range {text:.80?}, which has {} steps, but it must be one time, such as {}",
+                self.name,
+                steps.len(),
+                self.label(steps.start)
+            ))),
+        }
+    }
+
     /// The first step in the span that a text stands for, or else the nearest. It must lie within the values.
-    pub(crate) fn nearest(&self, text: &str) -> Result<usize, Error> {
+    fn nearest(&self, text: &str) -> Result<usize, Error> {
         if self.calendar.is_some() && ["latest", "current"].iter().any(|word| word.eq_ignore_ascii_case(text))
         {
             return Ok(self.usual());
-        }
-        // Some clients of WMS ask for a span, and are given its last step.
-        if self.calendar.is_some() && text.contains('/') {
-            return self.steps(text).map(|steps| steps.end - 1);
         }
         let (span, [least, most]) = (self.span(text).ok_or_else(|| self.outside(text))?, self.ends());
         let within = self.values.iter().position(|value| span.contains(value));

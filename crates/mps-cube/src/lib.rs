@@ -26,7 +26,7 @@ mod side_by_side;
 mod time;
 
 pub use cube::{Cube, Series};
-pub use dimension::{Choice, Dimension};
+pub use dimension::{Choice, Dimension, Fit};
 pub use format::{FORMAT_NAMES, Zarr, open, recognises};
 pub use options::CubeOptions;
 pub use scenes::{Stac, open_dated};

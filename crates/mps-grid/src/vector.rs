@@ -11,9 +11,7 @@ pub struct Vector(pub [f64; 3]);
 impl Vector {
     /// The unit vector of a place's vertical.
     pub fn of(place: LatLon) -> Self {
-        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) =
-            (place.lat().to_radians().sin_cos(), place.lon().to_radians().sin_cos());
-        Self([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat])
+        Self(place.to_vector())
     }
 
     /// The place that has it as its vertical. It may have any length.

@@ -54,6 +54,13 @@ impl LatLon {
         self.lon
     }
 
+    /// Its unit vector on a sphere. The axes point to 0° and to 90° east on the equator, and to the North Pole.
+    pub fn to_vector(self) -> [f64; 3] {
+        let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
+            (self.lon.to_radians().sin_cos(), self.lat.to_radians().sin_cos());
+        [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
+    }
+
     /// Degrees east of a meridian, from −180 to 180.
     pub fn east_of(self, meridian: f64) -> f64 {
         let east = self.lon - meridian;

@@ -24,12 +24,17 @@ pub(super) fn axis(variable: &Variable) -> Option<Axis> {
         lower("units").replace(['_', ' '], "").replace("degrees", "degree"),
         variable.own_name().to_ascii_lowercase(),
     );
-    let is_open = matches!(&*units, "" | "degree" | "deg");
+    let is_open = matches!(&*units, "" | "degree" | "deg" | "rad" | "radian" | "radians");
     Some(match (&*lower("standard_name"), &*units, &*lower("axis"), &*name) {
         ("grid_longitude" | "projection_x_coordinate" | "projection_x_angular_coordinate", ..) => Axis::X,
         ("grid_latitude" | "projection_y_coordinate" | "projection_y_angular_coordinate", ..) => Axis::Y,
         ("longitude", ..) | (_, "degreeeast" | "degreee", ..) => Axis::Longitude,
         ("latitude", ..) | (_, "degreenorth" | "degreen", ..) => Axis::Latitude,
+        // WRF's input files also have the coordinates of the model's own, rotated grid.
+        (_, "degreelongitude", _, name) if name != "clong" => Axis::Longitude,
+        (_, "degreelatitude", _, name) if name != "clat" => Axis::Latitude,
+        (.., "xlong" | "xlong_m") if is_open => Axis::Longitude,
+        (.., "xlat" | "xlat_m") if is_open => Axis::Latitude,
         (.., "lon" | "longitude" | "nav_lon") if is_open => Axis::Longitude,
         (.., "lat" | "latitude" | "nav_lat") if is_open => Axis::Latitude,
         (_, _, "x", _) | (_, _, "", "x" | "rlon") => Axis::X,
@@ -48,6 +53,10 @@ pub(super) fn is_vertical(variable: &Variable) -> bool {
         || is(Some(variable.own_name()), &["z", "level", "lev", "depth", "height", "altitude"])
 }
 
+pub(super) fn is_mapping(variable: &Variable) -> bool {
+    ["grid_mapping_name", "crs_wkt", "spatial_ref"].iter().any(|key| variable.text(key).is_some())
+}
+
 /// The calendar of a variable of times, and the way from its numbers to them.
 pub(super) fn clock(variable: &Variable) -> Option<(Calendar, impl Fn(f64) -> Option<f64> + use<>)> {
     let calendar = Calendar::named(variable.text("calendar").unwrap_or_default())?;
@@ -59,9 +68,24 @@ pub(super) fn groups(variable: &Variable) -> impl Iterator<Item = &str> {
     variable.group.rmatch_indices('/').take(MOST_GROUPS).map(|(end, _)| &variable.group[..=end]).chain([""])
 }
 
-/// The variable that another means by a name: the one in the nearest of the groups around it.
+/// The variable that another means by a path from the root or from its own group, or else by a name in the nearest of
+/// the groups around it (CF §2.7).
 pub(super) fn find<'a>(dataset: &'a Dataset, from: &Variable, name: &str) -> Option<&'a Variable> {
-    groups(from).find_map(|group| dataset.get(&[group, name.trim_start_matches('/')].concat()))
+    let by_path = || {
+        let start = if name.starts_with('/') { "" } else { &from.group };
+        let mut parts = Vec::from_iter(start.split_terminator('/'));
+        for part in name.split('/').filter(|part| !matches!(*part, "" | ".")) {
+            if part == ".." {
+                parts.pop()?;
+            } else {
+                parts.push(part);
+            }
+        }
+        dataset.get(&parts.join("/"))
+    };
+    let nearest =
+        || groups(from).find_map(|group| dataset.get(&[group, name.trim_start_matches('/')].concat()));
+    name.contains('/').then(by_path).flatten().or_else(nearest)
 }
 
 /// The variables that an attribute names.

@@ -51,6 +51,29 @@ impl<'a> Coordinates<'a> {
         Ok(values.iter().copied().take(length as usize).collect())
     }
 
+    /// The values of a mesh's coordinate in some columns and rows, at the first step of any other dimension.
+    pub(super) fn at(&mut self, variable: &Variable, cells: &[[u64; 2]]) -> Result<Vec<f64>, Error> {
+        let ranges = |[column, row]: &[u64; 2]| {
+            let steps = std::iter::repeat_n(&0, variable.shape.len() - 2).chain([row, column]);
+            Vec::from_iter(steps.zip(&variable.shape).map(|(step, side)| *step..(step + 1).min(*side)))
+        };
+        let boxes = Vec::from_iter(cells.iter().map(ranges));
+        variable.check_chunks().map_err(|problem| self.refusal(variable, problem))?;
+        variable.prefetch(&boxes);
+        boxes.iter().map(|ranges| Ok(unpacked(variable, ranges)?.pop().unwrap_or(f64::NAN))).collect()
+    }
+
+    /// Whether a mesh's coordinate has a third dimension, at whose last step its first cell is elsewhere.
+    pub(super) fn moves(&self, variable: &Variable) -> bool {
+        let [steps @ (2..), _, _] = variable.shape[..] else { return false };
+        let first = |step: u64| unpacked(variable, &[step..step + 1, 0..1, 0..1]).ok()?.pop();
+        first(0).zip(first(steps - 1)).is_some_and(|(from, to)| (to - from).abs() > 1e-5)
+    }
+
+    fn refusal(&self, variable: &Variable, problem: String) -> Error {
+        Error::about(&self.dataset.name, format!("has the coordinate {}, which {problem}.", variable.name))
+    }
+
     fn read(&mut self, variable: &Variable, ranges: Vec<Range<u64>>) -> Values {
         let key = (variable.name.clone(), ranges);
         if let Some(values) = self.known.get(&key) {
@@ -65,12 +88,7 @@ impl<'a> Coordinates<'a> {
     }
 
     fn spend(&mut self, variable: &Variable, ranges: &[Range<u64>]) -> Result<(), Error> {
-        let refusal = |problem: String| {
-            Error::about(
-                &self.dataset.name,
-                format!("has the coordinate {}, which {problem}.", variable.name),
-            )
-        };
+        let refusal = |problem| self.refusal(variable, problem);
         variable.check_chunks().map_err(refusal)?;
         let count = ranges.iter().fold(1_u64, |count, range| count.saturating_mul(range.end));
         if count > LARGEST {

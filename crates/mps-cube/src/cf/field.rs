@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use mps_raster::{Error, Numbers};
 
-use super::axes;
-use super::coordinates::{Coordinates, readable};
-use super::grid::{Grid, Grids};
+use super::coordinates::readable;
+use super::grid::Grid;
 use super::packing::Packing;
+use super::placement::Grids;
 use super::plane::{Part, Plane};
+use super::table::Table;
+use super::times::Times;
+use super::{Context, axes};
 use crate::Dimension;
-use crate::dataset::{Dataset, Variable};
+use crate::cube::Step;
+use crate::dataset::{Key, Variable};
 use crate::time::Calendar;
 
 /// The most steps along one dimension.
@@ -20,32 +24,35 @@ pub(super) const MOST_STEPS: u64 = 1 << 24;
 /// A chunk costs as much as dozens of values. Of those that have fewer than this, a slice may have only so many.
 const TINY_CHUNK: u64 = 16;
 const MOST_TINY_CHUNKS: u64 = 1024;
+/// ERA5's final and preliminary data lie along a dimension of this name, and each time is under only one of its steps.
+const EXPERIMENT: &str = "expver";
+const MOST_EXPERIMENTS: u64 = 8;
 
 pub(super) struct Field {
     pub(super) name: String,
     pub(super) grid: Arc<Grid>,
-    /// Time first, once it is settled.
+    /// Those that the variable itself has. Once it is settled, time comes before them and the table's keys after.
     pub(super) dimensions: Vec<Dimension>,
-    calendar: Option<Calendar>,
-    /// Each time, with the file that has it and its step there. Without times it has one such.
-    steps: Vec<(f64, Arc<Part>, u64)>,
+    pub(super) table: Table,
+    /// How it differs from what the second release made of it, apart from its grid and its numbers.
+    pub(super) corrections: Vec<&'static str>,
 }
 
 impl Field {
     /// `None` if the variable is not of the ground. One that has no times of its own takes a `date`. Its steps are
     /// taken from the `room` for them.
-    pub(super) fn new(
-        dataset: &Dataset,
-        variable: &Variable,
-        (grids, coordinates): (&mut Grids, &mut Coordinates),
+    pub(super) fn new<'a>(
+        (context, grids): (&mut Context<'a>, &mut Grids),
+        variable: &'a Variable,
         room: &mut u64,
         date: Option<f64>,
         nodata: Option<f64>,
     ) -> Result<Option<Self>, Error> {
+        let dataset = context.dataset;
         let refusal = |problem: &str| {
             Error::about(&dataset.name, format!("has the variable {}, which {problem}.", variable.name))
         };
-        let Some((grid, ground)) = grids.place(dataset, variable, coordinates)? else { return Ok(None) };
+        let Some((grid, ground)) = grids.place(context, variable)? else { return Ok(None) };
         variable.check_chunks().map_err(|problem| refusal(&problem))?;
         let mut others = Vec::from_iter((0..variable.shape.len()).filter(|axis| !ground.contains(axis)));
         if variable.shape.iter().any(|side| !(1..=LONGEST).contains(side)) {
@@ -55,11 +62,15 @@ impl Field {
             )));
         }
         check_slices(variable, ground).map_err(|problem| refusal(&problem))?;
-        *room = room.checked_sub(others.iter().map(|axis| variable.shape[*axis]).sum()).ok_or_else(|| {
-            refusal(&format!(
-                "brings the steps of all variables past {MOST_STEPS}, the limit. Name one with `variable`"
-            ))
-        })?;
+        let mut times = Times::of(context, variable, &others);
+        let rows = times.axes.iter().fold(1_u64, |rows, axis| rows.saturating_mul(variable.shape[*axis]));
+        *room = room
+            .checked_sub(rows.max(others.iter().map(|axis| variable.shape[*axis]).sum()))
+            .ok_or_else(|| {
+                refusal(&format!(
+                    "brings the steps of all variables past {MOST_STEPS}, the limit. Name one with `variable`"
+                ))
+            })?;
         let mut lengths = variable.shape.clone();
         if dataset.is_cut_off {
             lengths[0] = readable(variable, lengths[0]);
@@ -67,87 +78,53 @@ impl Field {
                 return Err(refusal("is cut off. Copy the file again"));
             }
         }
-
-        // Times lie along a dimension, under its name or another, or are one number for the whole file.
-        let listed =
-            || axes::listed(dataset, variable, "coordinates").chain(axes::find(dataset, variable, "time"));
-        let beside = |axis: &usize| {
-            listed().filter(|own| own.dimensions == variable.dimensions[*axis..=*axis]).collect::<Vec<_>>()
+        let records = match &variable.records {
+            Some(records) => records.as_ref().clone(),
+            None => times.records(context, &lengths, date)?,
         };
-        let along = others.iter().flat_map(|axis| {
-            axes::along(dataset, variable, *axis)
-                .into_iter()
-                .chain(beside(axis))
-                .map(|own| (Some(*axis), own))
-        });
-        let mut clocks = along
-            .chain(listed().filter(|own| own.shape.iter().all(|side| *side == 1)).map(|own| (None, own)));
-        let clock = clocks.find_map(|(axis, own)| Some((axis, own, axes::clock(own)?)));
-        let (time, calendar, times) = match (clock, date) {
-            (Some((axis, own, (calendar, decode))), _) => {
-                let numbers = coordinates.first(own, axis.map_or(1, |axis| lengths[axis]))?;
-                (axis, Some(calendar), numbers.into_iter().map(decode).collect())
-            }
-            (None, date) => (None, date.map(|_| Calendar::Proleptic), vec![date.or(Some(0.0))]),
-        };
-        others.retain(|axis| Some(*axis) != time);
-
-        let mut dimensions = Vec::<Dimension>::new();
-        for axis in &others {
-            let (own, length) = (axes::along(dataset, variable, *axis), lengths[*axis]);
-            let values = own.map(|own| coordinates.first(own, length)).transpose()?;
-            let values = values.filter(|values| {
-                values.len() as u64 == length && values.iter().all(|value| value.is_finite())
-            });
-            let name = &variable.dimensions[*axis];
-            dimensions.push(Dimension {
-                name: if name == Dimension::TIME && calendar.is_some() {
-                    "step".into()
-                } else {
-                    name.clone()
-                },
-                units: own.filter(|_| values.is_some()).and_then(|own| own.text("units")).map(String::from),
-                is_vertical: own.is_some_and(axes::is_vertical)
-                    && !dimensions.iter().any(|earlier| earlier.is_vertical),
-                calendar: None,
-                values: values.unwrap_or_else(|| (0..length).map(|nth| nth as f64).collect()),
-            });
-        }
-        let packing = Packing::new(variable, nodata);
-        let part = Arc::new(Part {
-            source: dataset.name.clone(),
-            variable: variable.clone(),
-            packing,
-            ground,
-            time,
-            others,
-        });
-        let steps = Vec::from_iter(
-            times.into_iter().zip(0..).filter_map(|(time, nth)| Some((time?, part.clone(), nth))),
-        );
-        if steps.is_empty() {
+        if records.times.iter().all(|time| time.is_nan()) {
             return Err(refusal("has no step with a time"));
         }
-        Ok(Some(Self { name: variable.name.replace('/', "-"), grid, dimensions, calendar, steps }))
+        others.retain(|axis| !records.axes.contains(axis));
+
+        let mut corrections = Vec::from_iter(times.is_corrected.then_some("valid times"));
+        let mut dimensions = Vec::new();
+        for axis in &others {
+            let mut own = dimension(context, variable, *axis, lengths[*axis])?;
+            if own.name == Dimension::TIME && records.calendar.is_some() {
+                own.name = "step".into();
+            }
+            own.is_automatic = own.name == EXPERIMENT && (2..=MOST_EXPERIMENTS).contains(&lengths[*axis]);
+            corrections.extend(own.is_automatic.then_some(EXPERIMENT));
+            dimensions.push(own);
+        }
+        let part = Part {
+            source: dataset.name.clone(),
+            variable: variable.clone(),
+            packing: Packing::new(variable, nodata),
+            ground,
+            records: records.axes.clone(),
+            others,
+        };
+        let (name, table) = (variable.name.replace('/', "-"), Table::new(part, records));
+        Ok(Some(Self { name, grid, dimensions, table, corrections }))
     }
 
     /// Adds the times of the same variable in another file.
     pub(super) fn join(&mut self, other: Self) -> Result<(), Error> {
         let is_gregorian = |calendar| matches!(calendar, Some(Calendar::Standard | Calendar::Proleptic));
         let units = |field: &Self| field.variable().text("units").map(String::from);
+        let calendars = [self.table.calendar, other.table.calendar];
         let difference = match () {
             () if self.grid.hash != other.grid.hash => "another grid",
             () if self.dimensions != other.dimensions => "other levels",
             () if units(self) != units(&other) => "other units",
-            () if self.calendar != other.calendar
-                && !(is_gregorian(self.calendar) && is_gregorian(other.calendar)) =>
-            {
+            () if calendars[0] != calendars[1] && !calendars.into_iter().all(is_gregorian) => {
                 "another calendar"
             }
-            // Such as the land mask that each file repeats.
-            () if self.calendar.is_none() => return Ok(()),
             () => {
-                self.steps.extend(other.steps);
+                self.table.append(other.table);
+                self.corrections.extend(other.corrections);
                 return Ok(());
             }
         };
@@ -159,46 +136,56 @@ impl Field {
         Err(Error::about(other.source(), problem))
     }
 
-    /// Puts its times in order, once all have been joined. Of two that are the same, the later file's counts.
+    /// Gives it its last dimensions, once all files have been joined.
     pub(super) fn settle(&mut self) {
-        let (Some(calendar), count) = (self.calendar, self.steps.len()) else { return };
-        self.steps.reverse();
-        self.steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.steps.dedup_by_key(|step| step.0);
-        if self.steps.len() < count {
-            tracing::warn!(
-                "{} has {} times of {} twice, and the later of each is shown.",
-                self.source(),
-                count - self.steps.len(),
-                self.name
-            );
+        let (settled, is_grib) = (self.table.settle(), self.variable().records.is_some());
+        // A land mask that each file repeats has no times, and is no loss.
+        if settled.left_out > 0 && settled.time.is_some() {
+            let (source, count, name) = (self.source(), settled.left_out, &self.name);
+            match is_grib {
+                true => tracing::warn!(
+                    "{source} has {count} messages of {name} whose headers repeat those of earlier ones. They are left out."
+                ),
+                false => tracing::warn!(
+                    "{source} has {count} times of {name} twice, and the later of each is shown."
+                ),
+            }
         }
-        self.dimensions
-            .insert(0, Dimension::of_times(calendar, self.steps.iter().map(|step| step.0).collect()));
+        if !is_grib {
+            self.corrections.extend(settled.is_reordered.then_some("the newest run"));
+            self.corrections
+                .extend(settled.keys.iter().any(|key| !key.is_automatic).then_some("scalar levels"));
+        }
+        self.corrections.sort_unstable();
+        self.corrections.dedup();
+        self.dimensions.splice(0..0, settled.time);
+        self.dimensions.extend(settled.keys);
+        // WMS has one elevation.
+        self.dimensions.iter_mut().filter(|it| it.is_vertical).skip(1).for_each(|it| it.is_vertical = false);
     }
 
     pub(super) fn variable(&self) -> &Variable {
-        &self.steps[0].1.variable
+        &self.table.first().variable
     }
 
     pub(super) fn source(&self) -> &str {
-        &self.steps[0].1.source
+        &self.table.first().source
     }
 
     pub(super) fn is_packed(&self) -> bool {
-        self.steps[0].1.packing.is_packed()
+        self.table.first().packing.is_packed()
     }
 
-    /// See [`crate::cube::Facts::cost`].
+    /// See [`crate::cube::CubeMetadata::cost`].
     pub(super) fn cost(&self) -> u64 {
-        let Part { variable, time, .. } = &*self.steps[0].1;
+        let Part { variable, records, .. } = &**self.table.first();
         let Some(chunk) = variable.chunk_shape() else { return 1 };
-        chunk.iter().enumerate().filter(|(axis, _)| Some(*axis) != *time).map(|(_, side)| side).product()
+        chunk.iter().enumerate().filter(|(axis, _)| !records.contains(axis)).map(|(_, side)| side).product()
     }
 
     pub(super) fn describe(&self) -> String {
         let (Part { source, variable, ground: [x, y], .. }, Grid { georeference, kind, .. }) =
-            (&*self.steps[0].1, &*self.grid);
+            (&**self.table.first(), &*self.grid);
         let facts = [
             Some(format!("{}×{}", variable.shape[*x], variable.shape[*y])),
             Some(kind.clone()),
@@ -211,39 +198,115 @@ impl Field {
         format!("{} of {source}: {}", self.name, Vec::from_iter(facts.into_iter().flatten()).join(", "))
     }
 
-    /// The slice at a step of each of its dimensions, or with none one that has no data.
-    pub(super) fn plane(&self, step: Option<&[usize]>) -> Arc<dyn Numbers> {
-        let (time, rest) =
-            step.unwrap_or_default().split_at_checked(self.calendar.iter().len()).unwrap_or_default();
-        let (_, part, own) = &self.steps[time.first().copied().unwrap_or(0)];
-        let mut steps = vec![0; part.variable.shape.len()];
-        part.time.into_iter().for_each(|axis| steps[axis] = *own);
-        part.others.iter().zip(rest).for_each(|(axis, nth)| steps[*axis] = *nth as u64);
-        Arc::new(Plane { part: part.clone(), steps: step.map(|_| steps) })
+    /// The places of the variable's own dimensions among all of them.
+    fn own(&self) -> std::ops::Range<usize> {
+        let start = self.table.calendar.iter().len();
+        start..start + self.table.first().others.len()
     }
 
-    /// Its slice at the same time and level as one of another variable.
-    pub(super) fn beside(&self, lead: &Self, step: &[usize]) -> Result<Arc<dyn Numbers>, Error> {
+    /// The row of the table at a step of each dimension.
+    pub(super) fn row(&self, steps: &[Step]) -> Option<usize> {
+        let keys = self.dimensions.iter().zip(steps).skip(self.own().end);
+        let wanted = Vec::from_iter(keys.map(|(dimension, step)| step.map(|nth| dimension.values[nth])));
+        self.table.find(self.table.calendar.and_then(|_| steps[0]).unwrap_or(0), &wanted)
+    }
+
+    /// The step that each dimension shows, the automatic ones too.
+    pub(super) fn shown(&self, steps: &[Step]) -> Vec<usize> {
+        let mut shown =
+            Vec::from_iter(self.dimensions.iter().zip(steps).map(|(it, step)| step.unwrap_or(it.usual())));
+        let values = self.row(steps).into_iter().flat_map(|row| self.table.values(row));
+        for (axis, value) in (self.own().end..).zip(values).filter(|(axis, _)| steps[*axis].is_none()) {
+            shown[axis] = self.dimensions[axis].position(value).unwrap_or(shown[axis]);
+        }
+        shown
+    }
+
+    /// The slice on a grid at a step of each of its dimensions, or with none one that has no data.
+    pub(super) fn plane(&self, grid: &Arc<Grid>, steps: Option<&[Step]>) -> Arc<dyn Numbers> {
+        let Some((row, steps)) = steps.and_then(|steps| Some((self.row(steps)?, steps))) else {
+            return Arc::new(Plane {
+                part: self.table.first().clone(),
+                grid: grid.clone(),
+                sources: Vec::new(),
+            });
+        };
+        let (part, mut row) = self.table.place(row);
+        let mut place = vec![0; part.variable.shape.len()];
+        for axis in part.records.iter().rev() {
+            (place[*axis], row) = (row % part.variable.shape[*axis], row / part.variable.shape[*axis]);
+        }
+        let mut sources = vec![place];
+        for (axis, nth) in part.others.iter().zip(self.own()) {
+            let values = &self.dimensions[nth].values;
+            let mut all = Vec::from_iter(steps[nth].map_or(0..values.len(), |step| step..step + 1));
+            all.sort_by(|a, b| values[*a].total_cmp(&values[*b]));
+            let at = |place: &Vec<u64>, step: &usize| {
+                [&place[..*axis], &[*step as u64], &place[axis + 1..]].concat()
+            };
+            sources = sources
+                .iter()
+                .flat_map(|place| all.iter().map(move |step| at(place, step)))
+                .take(MOST_EXPERIMENTS as usize)
+                .collect();
+        }
+        Arc::new(Plane { part: part.clone(), grid: grid.clone(), sources })
+    }
+
+    /// Its steps at the same time and level as some of another variable. The inner error is for a value that it lacks.
+    pub(super) fn beside(&self, lead: &Self, steps: &[Step]) -> Result<Result<Vec<Step>, Error>, Error> {
         let unlike = |how: String| {
             Error::Invalid(format!("the expression names {}, which has {how} than {}", self.name, lead.name))
         };
         if self.grid.hash != lead.grid.hash {
             return Err(unlike("another grid".into()));
         }
-        let own = self.dimensions.iter().map(|own| {
-            match lead.dimensions.iter().zip(step).find(|(it, _)| it.name == own.name) {
-                // Times rise.
-                Some((theirs, nth)) if own.is_time() => {
-                    let at = own.values.partition_point(|value| *value < theirs.values[*nth]);
-                    Ok(Some(at).filter(|at| own.values.get(*at) == Some(&theirs.values[*nth])))
-                }
-                Some((theirs, nth)) => Ok(own.values.iter().position(|value| *value == theirs.values[*nth])),
-                None if own.values.len() == 1 => Ok(Some(0)),
+        let lacks = |own: &Dimension, label: String| {
+            Error::Invalid(format!(
+                "the expression names {}, which lacks the {} {label}; it has {} {}, {}",
+                self.name,
+                own.name,
+                own.values.len(),
+                if own.is_time() { "times" } else { "steps" },
+                own.range()
+            ))
+        };
+        let step = |own: &Dimension| {
+            let theirs = lead.dimensions.iter().zip(steps).find(|(it, _)| it.name == own.name);
+            let is_shared = !own.is_automatic || own.name == Key::RUN || own.values.len() > 1;
+            match theirs.and_then(|(it, step)| Some((it, (*step)?))).filter(|_| is_shared) {
+                Some((theirs, nth)) => Ok(own
+                    .position(theirs.values[nth])
+                    .map(Some)
+                    .ok_or_else(|| lacks(own, theirs.label(nth)))),
+                None if own.is_automatic => Ok(Ok(None)),
+                None if own.values.len() == 1 => Ok(Ok(Some(0))),
                 None => Err(unlike(format!("one more dimension, {},", own.name))),
             }
-        });
-        Ok(self.plane(own.collect::<Result<Vec<_>, _>>()?.into_iter().collect::<Option<Vec<_>>>().as_deref()))
+        };
+        Ok(self.dimensions.iter().map(step).collect::<Result<Vec<_>, _>>()?.into_iter().collect())
     }
+}
+
+/// A dimension of a variable, with its coordinates or else the numbers of its steps.
+fn dimension(
+    context: &mut Context,
+    variable: &Variable,
+    axis: usize,
+    length: u64,
+) -> Result<Dimension, Error> {
+    let own = axes::along(context.dataset, variable, axis);
+    let values = own.map(|own| context.coordinates.first(own, length)).transpose()?;
+    let values =
+        values.filter(|values| values.len() as u64 == length && values.iter().all(|value| value.is_finite()));
+    Ok(Dimension {
+        name: variable.dimensions[axis].clone(),
+        units: own.filter(|_| values.is_some()).and_then(|own| own.text("units")).map(String::from),
+        is_vertical: own.is_some_and(axes::is_vertical),
+        is_automatic: false,
+        calendar: None,
+        values: values.unwrap_or_else(|| (0..length).map(|nth| nth as f64).collect()),
+    })
 }
 
 /// Refuses slices of many tiny chunks. The error continues a sentence about the variable.

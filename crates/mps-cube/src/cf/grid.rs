@@ -1,20 +1,12 @@
-//! Where the cells of a variable lie. Nothing is guessed.
+//! The cells of a variable on the ground, and the three ways in which they can be placed there.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use mps_projection::{Affine, LatLon, Point, Rect};
+use mps_raster::{Error, Georeference};
 
-use mps_projection::{Crs, LatLon, PlateCarree};
-use mps_raster::{Error, Georeference, OpenOptions};
-use xxhash_rust::xxh3::Xxh3;
-
-use super::axes::{self, Axis};
-use super::coordinates::Coordinates;
-use super::mapping::{self, Plane};
-use super::uneven;
-use crate::dataset::{Dataset, MOST_DIMENSIONS, Variable};
-
-/// The most coordinates on the ground along one dimension that are considered for a variable which does not name them.
-const MOST_AXES: usize = 64;
+use super::cells::{Cells, Measure, Run};
+use super::locate::Pair;
+use super::mapping::Plane;
+use super::{Context, axes, placeholders, transform, uneven};
 
 pub(super) struct Grid {
     pub(super) georeference: Georeference,
@@ -22,187 +14,136 @@ pub(super) struct Grid {
     pub(super) kind: String,
     /// Two grids with one hash are the same.
     pub(super) hash: u64,
+    /// Where its columns and its rows are stored.
+    pub(super) runs: [Vec<Run>; 2],
+    /// Whether each cell has a place, row by row. It is empty if all do.
+    pub(super) is_placed: Vec<Vec<bool>>,
+    /// How it differs from what the second release made of it.
+    pub(super) corrections: Vec<String>,
 }
 
-/// A grid, and the dimensions of a variable that are its columns and its rows.
-pub(super) type Placed = (Arc<Grid>, [usize; 2]);
-
-/// The grids of a source, each of which is made once.
-pub(super) struct Grids {
-    given: Option<Crs>,
-    by_hash: HashMap<u64, Arc<Grid>>,
-    /// Those of the present dataset, by the names of what makes them.
-    by_names: HashMap<String, Result<Arc<Grid>, String>>,
-    /// Its variables that are coordinates on the ground, each with its place in the dataset.
-    axes: HashMap<String, (usize, Axis)>,
-    /// The same by their group and their last dimension.
-    along: HashMap<[String; 2], Vec<(usize, Axis)>>,
-}
-
-impl Grids {
-    pub(super) fn new(options: &OpenOptions) -> Self {
-        Self {
-            given: options.crs.clone(),
-            by_hash: HashMap::new(),
-            by_names: HashMap::new(),
-            axes: HashMap::new(),
-            along: HashMap::new(),
-        }
+impl Grid {
+    fn new(georeference: Georeference, kind: String, is_corrected: bool) -> Self {
+        let (runs, corrections) =
+            ([vec![Run::WHOLE], vec![Run::WHOLE]], Vec::from_iter(is_corrected.then(|| kind.clone())));
+        Self { georeference, kind, hash: 0, runs, is_placed: Vec::new(), corrections }
     }
 
-    pub(super) fn start(&mut self, dataset: &Dataset) {
-        self.by_names.clear();
-        self.axes.clear();
-        self.along.clear();
-        for (nth, variable) in dataset.variables.iter().enumerate() {
-            let Some((axis, last)) = axes::axis(variable).zip(variable.dimensions.last()) else { continue };
-            self.axes.entry(variable.name.clone()).or_insert((nth, axis));
-            self.along.entry([variable.group.clone(), last.clone()]).or_default().push((nth, axis));
+    /// Takes the value from each cell of an area that has no place.
+    pub(super) fn hide_unplaced(&self, area: Rect, values: &mut [f64]) {
+        for (row, is_placed) in
+            values.chunks_mut(area.width as usize).zip(self.is_placed.iter().skip(area.y as usize))
+        {
+            let cells = row.iter_mut().zip(is_placed.iter().skip(area.x as usize));
+            cells.filter(|(_, is_placed)| !**is_placed).for_each(|(value, _)| *value = f64::NAN);
         }
-    }
-
-    /// The coordinates on the ground that a variable names, and then those of its dimensions that are near it.
-    fn candidates<'a>(&self, dataset: &'a Dataset, variable: &'a Variable) -> Vec<(&'a Variable, Axis)> {
-        let listed =
-            axes::listed(dataset, variable, "coordinates").filter_map(|own| self.axes.get(&own.name));
-        let keys = axes::groups(variable)
-            .flat_map(|group| variable.dimensions.iter().map(move |name| [group.into(), name.clone()]));
-        let is_near = |(nth, _): &&(usize, Axis)| {
-            let own = &dataset.variables[*nth];
-            axes::find(dataset, variable, own.own_name()).is_some_and(|it| it.name == own.name)
-        };
-        let near = keys.filter_map(|key| self.along.get(&key)).flat_map(|all| all.iter().take(MOST_AXES));
-        let mut lists = [Vec::from_iter(listed), Vec::from_iter(near.filter(is_near))];
-        lists.iter_mut().for_each(|list| list.sort_by_key(|(nth, _)| *nth));
-        lists.into_iter().flatten().map(|(nth, axis)| (&dataset.variables[*nth], *axis)).collect()
-    }
-
-    /// `None` if the variable does not seem to lie on the ground at all.
-    pub(super) fn place(
-        &mut self,
-        dataset: &Dataset,
-        variable: &Variable,
-        coordinates: &mut Coordinates,
-    ) -> Result<Option<Placed>, Error> {
-        let refusal = |reason: &str| {
-            Error::about(
-                &dataset.name,
-                format!("has the variable {}, which cannot be placed: {reason}.", variable.name),
-            )
-        };
-        if variable.shape.len() > MOST_DIMENSIONS {
-            return Err(refusal(&format!(
-                "it has more than {MOST_DIMENSIONS} dimensions, which is the limit"
-            )));
-        }
-        let position = |name: &String| variable.dimensions.iter().position(|own| own == name);
-        let candidates = self.candidates(dataset, variable);
-        // The coordinates of one kind that lie along so many of its dimensions, with the last of those.
-        let find = |axis: Axis, rank: usize| {
-            let own = candidates.iter().filter(|(_, kind)| *kind == axis);
-            let mut own = own.filter(|(own, _)| own.shape.len() == rank || rank == 2 && own.shape.len() == 3);
-            let along = |own: &Variable| {
-                let sides = own.dimensions.iter().zip(&own.shape).skip(own.shape.len() - rank);
-                sides
-                    .map(|(name, side)| position(name).filter(|axis| variable.shape[*axis] == *side))
-                    .collect::<Option<Vec<_>>>()
-            };
-            own.find_map(|(own, _)| Some((*own, along(own)?)))
-        };
-        let pair = |x, y, rank| find(x, rank).zip(find(y, rank));
-        let (degrees, mesh) =
-            (pair(Axis::Longitude, Axis::Latitude, 1), pair(Axis::Longitude, Axis::Latitude, 2));
-        let plane = |x: &Variable| mapping::plane(dataset, variable, x, self.given.as_ref());
-        let projected = pair(Axis::X, Axis::Y, 1).map(|(x, y)| (plane(x.0), x, y));
-        let (plane, (x, along_x), (y, along_y)) = match (degrees, projected, mesh) {
-            (Some((x, y)), ..) if x.1 != y.1 => {
-                (Some(Plane::in_degrees(Arc::new(PlateCarree), "latitude and longitude")), x, y)
-            }
-            (_, Some((Ok(plane), x, y)), _) if x.1 != y.1 => (Some(plane), x, y),
-            (.., Some((x, y))) if x.1 == y.1 => (None, x, y),
-            (_, Some((Err(reason), ..)), _) => return Err(refusal(&reason)),
-            (Some(_), ..) => {
-                return Err(refusal("its places are a list, and no grid. Regrid it, as with `cdo remapnn`"));
-            }
-            _ if variable.shape.iter().filter(|side| **side > 4).count() < 2 => return Ok(None),
-            _ => {
-                let names = variable.dimensions.join(", ");
-                return Err(refusal(&format!(
-                    "none of its dimensions ({names}) has coordinates in degrees_east and degrees_north, or in a grid_mapping"
-                )));
-            }
-        };
-        let axes = [along_x[along_x.len() - 1], along_y[0]];
-        let names = format!("{} {} {:?}", x.name, y.name, plane.as_ref().map(|plane| &plane.kind));
-        if let Some(grid) = self.by_names.get(&names) {
-            return grid.clone().map(|grid| Some((grid, axes))).map_err(|reason| refusal(&reason));
-        }
-        let mut read = |own: &Variable| {
-            let is_ground = |name: &str| axes.iter().any(|axis| variable.dimensions[*axis] == name);
-            coordinates.values(own, is_ground).map(Arc::unwrap_or_clone)
-        };
-        let (xs, ys, mut hasher) = (read(x)?, read(y)?, Xxh3::new());
-        let [width, height] = axes.map(|axis| variable.shape[axis]);
-        let counts = if plane.is_some() { [width, height] } else { [width.saturating_mul(height); 2] };
-        if axes[0] == axes[1] || counts != [xs.len() as u64, ys.len() as u64] || counts.contains(&0) {
-            return Err(refusal("its coordinates do not give each of its cells one place"));
-        }
-        // One file of a series may have its coordinates as 32 bit floats, and the next as 64 bit ones.
-        xs.iter().chain(&ys).for_each(|value| hasher.update(&(*value as f32).to_le_bytes()));
-        hasher.update(
-            format!("{} {:?}", variable.shape[axes[0]], plane.as_ref().map(|plane| &plane.kind)).as_bytes(),
-        );
-        let hash = hasher.digest();
-        let grid = match self.by_hash.get(&hash) {
-            Some(grid) => Ok(grid.clone()),
-            None => lay(&dataset.name, plane, [xs, ys], width as usize)
-                .map(|(georeference, kind)| Arc::new(Grid { georeference, kind, hash }))
-                .map_err(|reason| reason.trim_end_matches('.').into()),
-        };
-        self.by_names.insert(names, grid.clone());
-        let grid = grid.map_err(|reason| refusal(&reason))?;
-        self.by_hash.insert(hash, grid.clone());
-        Ok(Some((grid, axes)))
     }
 }
 
-/// Places cells by their coordinates along two axes of a plane, or with no plane by the longitude and latitude of each.
-fn lay(
-    name: &str,
-    plane: Option<Plane>,
-    [xs, ys]: [Vec<f64>; 2],
-    width: usize,
-) -> Result<(Georeference, String), String> {
-    let reason = |error| match error {
+/// Why a variable has no grid.
+#[derive(Clone)]
+pub(super) enum Failure {
+    /// The reason, which continues "it cannot be placed:".
+    Unplaced(String),
+    Unread(Error),
+}
+
+impl From<String> for Failure {
+    fn from(reason: String) -> Self {
+        Self::Unplaced(reason)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Unread(error)
+    }
+}
+
+fn reason(error: Error) -> Failure {
+    Failure::Unplaced(match error {
         Error::Source { problem, .. } => format!("it {problem}"),
         other => other.to_string(),
-    };
-    let is_plain = || {
-        xs.iter()
-            .zip(&ys)
-            .enumerate()
-            .all(|(nth, (x, y))| *x == xs[nth % width] && *y == ys[nth - nth % width])
-    };
-    let (plane, axes) = match plane {
-        Some(plane) => (plane, [xs, ys]),
-        None if is_plain() => {
-            let axes = [xs[..width].into(), ys.into_iter().step_by(width).collect()];
-            (Plane::in_degrees(Arc::new(PlateCarree), "latitude and longitude"), axes)
-        }
-        None => {
-            let centres = Vec::from_iter(
-                xs.iter()
-                    .zip(&ys)
-                    .map(|(lon, lat)| LatLon::new(*lat, *lon).ok().filter(|_| lon.abs() <= 720.0)),
-            );
-            return Ok((
-                Georeference::of_centres(name, &centres, width).map_err(reason)?,
-                "two-dimensional coordinates".into(),
+    })
+}
+
+pub(super) fn of_transform(
+    context: &Context,
+    plane: &Plane,
+    to_plane: Affine,
+    [width, height]: [u64; 2],
+) -> Result<Grid, Failure> {
+    let georeference =
+        Georeference::new(&context.dataset.name, plane.projection.clone(), to_plane, width, height);
+    let kind = format!("{}{}", if transform::is_turned(to_plane) { "turned " } else { "" }, plane.kind);
+    Ok(Grid::new(georeference.map_err(reason)?, kind, true))
+}
+
+/// Places cells by their centres along two axes of a plane, and by the bounds of the coordinates that gave those.
+pub(super) fn of_lines(
+    context: &mut Context,
+    plane: &Plane,
+    centres: [Vec<f64>; 2],
+    pair: Option<Pair>,
+) -> Result<Grid, Failure> {
+    let measures =
+        if plane.is_in_degrees { [Measure::Longitude, Measure::Latitude] } else { [Measure::Length; 2] };
+    let mut along = |axis: usize, centres: Vec<f64>| -> Result<Cells, Failure> {
+        let own = pair.and_then(|pair| axes::listed(context.dataset, pair.own[axis], "bounds").next());
+        let own = own.filter(|own| own.shape.ends_with(&[centres.len() as u64, 2]));
+        let bounds = own.map(|own| {
+            context.coordinates.values(own, |name| own.dimensions.iter().rev().take(2).any(|it| it == name))
+        });
+        let bounds =
+            bounds.transpose()?.map(|all| Vec::from_iter(all.iter().map(|at| at * plane.scales[axis])));
+        let bounds = bounds.filter(|all| all.len() == 2 * centres.len());
+        let cells = Cells::new(centres, bounds.as_deref(), measures[axis])?;
+        if let Some(own) = own.filter(|_| cells.has_bad_bounds) {
+            context.warn(format!(
+                "has the bounds {}, which overlap or miss their cells, and are not used.",
+                own.name
             ));
         }
+        Ok(cells)
     };
-    let [width, height] = axes.each_ref().map(|axis| axis.len() as u64);
-    let (projection, to_plane, is_even) = uneven::laid(&plane, axes)?;
-    let kind = if is_even { plane.kind } else { format!("uneven {}", plane.kind) };
-    Ok((Georeference::new(name, projection, to_plane, width, height).map_err(reason)?, kind))
+    let [xs, ys] = centres;
+    let cells = [along(0, xs)?, along(1, ys)?];
+    let [width, height] = cells.each_ref().map(|it| it.centres.len() as u64);
+    let (projection, to_plane, is_even) = uneven::laid(plane, &cells, measures)?;
+    let georeference =
+        Georeference::new(&context.dataset.name, projection, to_plane, width, height).map_err(reason)?;
+    let kind = if is_even { plane.kind.clone() } else { format!("uneven {}", plane.kind) };
+    let grid = Grid::new(georeference, kind, plane.is_corrected || cells.iter().any(|it| it.is_rearranged));
+    Ok(Grid { runs: cells.map(|it| it.runs), ..grid })
+}
+
+/// Places cells by the longitude and the latitude of each, in rows of `width`.
+pub(super) fn of_mesh(
+    context: &mut Context,
+    plane: Plane,
+    centres: [Vec<f64>; 2],
+    width: usize,
+) -> Result<Grid, Failure> {
+    let [xs, ys] = &centres;
+    if xs.iter().zip(ys).enumerate().all(|(nth, (x, y))| *x == xs[nth % width] && *y == ys[nth - nth % width])
+    {
+        return of_lines(
+            context,
+            &plane,
+            [xs[..width].into(), ys.iter().copied().step_by(width).collect()],
+            None,
+        );
+    }
+    let mut places = placeholders::centres(&centres, width);
+    if plane.crs.is_some() {
+        let shifted = |place: LatLon| plane.projection.inverse(Point::new(place.lon(), place.lat()));
+        places.iter_mut().for_each(|place| *place = place.and_then(shifted));
+    }
+    let georeference = Georeference::of_centres(&context.dataset.name, &places, width).map_err(reason)?;
+    let has_holes = places.contains(&None);
+    let rows = places.chunks(width).filter(|_| has_holes);
+    Ok(Grid {
+        is_placed: rows.map(|row| row.iter().map(Option::is_some).collect()).collect(),
+        ..Grid::new(georeference, "two-dimensional coordinates".into(), plane.is_corrected || has_holes)
+    })
 }

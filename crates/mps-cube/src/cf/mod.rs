@@ -1,27 +1,39 @@
 //! The CF conventions: from plain arrays to cubes that have a place, dimensions and values.
 
+mod agreement;
+mod attributes;
 mod axes;
+mod cells;
+mod context;
 mod coordinates;
+mod corrections;
 mod field;
 mod grid;
+mod locate;
 mod mapping;
 mod packing;
+mod placeholders;
+mod placement;
 mod plane;
 mod rotated;
+mod slicer;
+mod table;
+mod times;
+mod transform;
 mod uneven;
+mod units;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use mps_input::catch_panic;
-use mps_raster::{
-    Colormap, Error, Expression, OpenOptions, Paint, Resampling, Rescale, Stop, Style, open_numbers,
-};
+use mps_raster::{Colormap, Error, Expression, OpenOptions, Resampling, Rescale, Stop, Style};
 
-use self::coordinates::Coordinates;
+use self::context::{Context, Warnings};
 use self::field::{Field, MOST_STEPS};
-use self::grid::Grids;
-use crate::cube::{CubeMetadata, Slicer};
+use self::placement::Grids;
+use self::slicer::{Fields, named};
+use crate::cube::CubeMetadata;
 use crate::dataset::Dataset;
 use crate::{Cube, CubeOptions};
 
@@ -49,7 +61,8 @@ pub(crate) fn cubes(
         (Some(name), _) => vec![find(name)?],
         (None, Some(expression)) if fields.len() > 1 => {
             let used = expression.names().iter().map(|name| find(name)).collect::<Result<Vec<_>, _>>()?;
-            vec![used.into_iter().rev().max_by_key(|nth| fields[*nth].dimensions.len()).unwrap_or(0)]
+            let rank = |nth: &usize| fields[*nth].dimensions.iter().filter(|it| !it.is_automatic).count();
+            vec![used.into_iter().rev().max_by_key(rank).unwrap_or(0)]
         }
         (None, _) => {
             unplaced.iter().for_each(|(_, error)| tracing::warn!("{error} It is left out."));
@@ -65,8 +78,9 @@ pub(crate) fn cubes(
             facts(&fields[lead], &options, is_one_of_several)?,
             Fields { fields: fields.clone(), lead, options },
         );
+        slicer.warn_of_missing_times();
         let cube = Cube::new(facts, slicer, &own.select)?;
-        cube.raster().map(|_| cube)
+        cube.try_open().map(|()| cube)
     };
     chosen.into_iter().map(cube).collect()
 }
@@ -77,19 +91,22 @@ type Sorted = (Vec<Field>, Vec<(String, Error)>);
 fn fields(datasets: &[Dataset], own: &CubeOptions, options: &OpenOptions) -> Result<Sorted, Error> {
     let (mut fields, mut unplaced, mut grids) =
         (Vec::<Field>::new(), Vec::<(String, Error)>::new(), Grids::new(options));
-    let mut by_name = HashMap::<String, usize>::new();
+    let (mut by_name, warnings) = (HashMap::<String, usize>::new(), Warnings::default());
     let asked = own.variable.iter().chain(options.expression.iter().flat_map(Expression::names));
     let asked = Vec::from_iter(asked.map(|name| name.replace('/', "-")));
     for dataset in datasets {
         let date = own.dates.as_ref().map(|pattern| pattern.time_in(&dataset.name)).transpose()?;
         grids.start(dataset);
         // Variables that are asked for have room of their own, so that a store of hundreds can serve any one.
-        let (mut coordinates, mut rooms) = (Coordinates::new(dataset), [MOST_STEPS; 2]);
+        let (mut context, mut rooms) = (Context::new(dataset, &warnings), [MOST_STEPS; 2]);
         for variable in axes::data_variables(dataset) {
             let name = variable.name.replace('/', "-");
-            let room = &mut rooms[usize::from(asked.iter().any(|it| it.eq_ignore_ascii_case(&name)))];
-            let new =
-                || Field::new(dataset, variable, (&mut grids, &mut coordinates), room, date, options.nodata);
+            let is_asked = asked.iter().any(|it| it.eq_ignore_ascii_case(&name));
+            if variable.is_overview && !is_asked {
+                continue;
+            }
+            let room = &mut rooms[usize::from(is_asked)];
+            let new = || Field::new((&mut context, &mut grids), variable, room, date, options.nodata);
             match catch_panic(&dataset.name, new) {
                 Ok(Some(field)) => match *by_name.entry(name).or_insert(fields.len()) {
                     nth if nth < fields.len() => fields[nth].join(field)?,
@@ -106,15 +123,6 @@ fn fields(datasets: &[Dataset], own: &CubeOptions, options: &OpenOptions) -> Res
     Ok((fields, unplaced))
 }
 
-fn named(fields: &[Field], name: &str) -> Result<usize, Error> {
-    let sought = name.replace('/', "-");
-    let find = |is_it: fn(&str, &str) -> bool| fields.iter().position(|field| is_it(&field.name, &sought));
-    find(str::eq).or_else(|| find(str::eq_ignore_ascii_case)).ok_or_else(|| {
-        let names = Vec::from_iter(fields.iter().take(100).map(|field| &*field.name)).join(", ");
-        Error::Invalid(format!("there is no variable {name:?}; the variables are {names}"))
-    })
-}
-
 fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Result<CubeMetadata, Error> {
     let (variable, is_own) = (field.variable(), options.expression.is_none());
     let (mut style, viridis) = (Style::default(), "viridis".parse::<Colormap>()?);
@@ -125,9 +133,9 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
             .zip(variable.text("flag_meanings").unwrap_or_default().split_whitespace()),
     );
     flags.sort_by(|a, b| a.0.total_cmp(&b.0));
-    // Beside a quantity with units, flags mark only the few values that are none of it.
     let are_classes = is_own
         && !field.is_packed()
+        && packing::flags_beside_values(variable, false).is_empty()
         && variable.text("units").is_none_or(|units| units == "1")
         && options.style.colormap.is_none();
     flags.retain(|_| are_classes);
@@ -159,27 +167,4 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
         cost: field.cost(),
         band: 0,
     })
-}
-
-/// One variable, with the others that an expression may name.
-struct Fields {
-    fields: Arc<[Field]>,
-    lead: usize,
-    options: OpenOptions,
-}
-
-impl Slicer for Fields {
-    fn open(&self, step: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
-        let (lead, mut options) = (&self.fields[self.lead], self.options.clone());
-        (options.expression, options.nodata) = (expression.cloned().or(options.expression), None);
-        let mut bands = vec![(lead.name.clone(), lead.plane(Some(step)))];
-        for name in options.expression.iter().flat_map(Expression::names) {
-            match named(&self.fields, name) {
-                Ok(nth) => bands.push((name.clone(), self.fields[nth].beside(lead, step)?)),
-                Err(_) if name.eq_ignore_ascii_case("b1") => {}
-                Err(error) => return Err(error),
-            }
-        }
-        open_numbers(lead.source(), bands, lead.grid.georeference.clone(), &options)
-    }
 }

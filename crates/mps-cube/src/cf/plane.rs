@@ -6,6 +6,7 @@ use std::sync::Arc;
 use mps_projection::Rect;
 use mps_raster::{Error, Numbers};
 
+use super::grid::Grid;
 use super::packing::Packing;
 use crate::dataset::Variable;
 
@@ -14,27 +15,58 @@ pub(super) struct Part {
     pub(super) source: String,
     pub(super) variable: Variable,
     pub(super) packing: Packing,
-    /// The dimensions that are its columns and its rows, the one that is time, and the others in their order.
+    /// The dimensions that are its columns and its rows, those of its records, and the others in their order.
     pub(super) ground: [usize; 2],
-    pub(super) time: Option<usize>,
+    pub(super) records: Vec<usize>,
     pub(super) others: Vec<usize>,
 }
 
 pub(super) struct Plane {
     pub(super) part: Arc<Part>,
-    /// The step of each of the variable's dimensions. With none, the slice is missing.
-    pub(super) steps: Option<Vec<u64>>,
+    pub(super) grid: Arc<Grid>,
+    /// The step of each of the variable's dimensions. With none, the slice is missing. With several, a cell has the
+    /// first value that any of them gives it.
+    pub(super) sources: Vec<Vec<u64>>,
 }
 
 impl Plane {
-    fn ranges(&self, area: Rect) -> Option<Vec<Range<u64>>> {
-        let mut ranges = Vec::from_iter(self.steps.as_ref()?.iter().map(|step| *step..step + 1));
+    fn ranges(&self, steps: &[u64], area: Rect) -> Vec<Range<u64>> {
+        let mut ranges = Vec::from_iter(steps.iter().map(|step| *step..step + 1));
         for (axis, (start, length)) in
             self.part.ground.into_iter().zip([(area.x, area.width), (area.y, area.height)])
         {
             ranges[axis] = start.into()..u64::from(start) + u64::from(length);
         }
-        Some(ranges)
+        ranges
+    }
+
+    /// The stored rectangles that lie in an area of the grid, each with its corner within that area.
+    fn pieces(&self, area: Rect) -> impl Iterator<Item = (Rect, [u32; 2])> {
+        let [columns, rows] = &self.grid.runs;
+        rows.iter().filter_map(move |run| run.within(area.y, area.height)).flat_map(
+            move |(top, y, height)| {
+                let across = columns.iter().filter_map(move |run| run.within(area.x, area.width));
+                across.map(move |(left, x, width)| (Rect { x, y, width, height }, [left, top]))
+            },
+        )
+    }
+
+    fn read_stored(&self, area: Rect) -> Result<Vec<f64>, Error> {
+        let (width, height) = (area.width as usize, area.height as usize);
+        let mut values = Vec::<f64>::new();
+        for steps in &self.sources {
+            let mut own = self.part.variable.read(&self.ranges(steps, area))?;
+            self.part.packing.unpack(&mut own);
+            own.iter_mut()
+                .zip(&values)
+                .filter(|(_, known)| !known.is_nan())
+                .for_each(|(own, known)| *own = *known);
+            values = own;
+        }
+        if self.part.ground[0] < self.part.ground[1] {
+            values = (0..width * height).map(|nth| values[nth % width * height + nth / width]).collect();
+        }
+        Ok(values)
     }
 }
 
@@ -51,17 +83,32 @@ impl Numbers for Plane {
 
     fn read(&self, area: Rect) -> Result<Vec<f64>, Error> {
         let (width, height) = (area.width as usize, area.height as usize);
-        let Some(ranges) = self.ranges(area) else { return Ok(vec![f64::NAN; width * height]) };
-        let mut values = self.part.variable.read(&ranges)?;
-        self.part.packing.unpack(&mut values);
-        if self.part.ground[0] < self.part.ground[1] {
-            values = (0..width * height).map(|nth| values[nth % width * height + nth / width]).collect();
+        let mut values = Vec::new();
+        for (piece, [left, top]) in self.pieces(area).filter(|_| !self.sources.is_empty()) {
+            let own = self.read_stored(piece)?;
+            if own.len() == width * height {
+                values = own;
+                break;
+            }
+            values.resize(width * height, f64::NAN);
+            for (row, own) in
+                values.chunks_mut(width).skip(top as usize).zip(own.chunks(piece.width as usize))
+            {
+                row[left as usize..][..own.len()].copy_from_slice(own);
+            }
         }
+        values.resize(width * height, f64::NAN);
+        self.grid.hide_unplaced(area, &mut values);
         Ok(values)
     }
 
     fn prefetch(&self, areas: &[Rect]) {
-        self.part.variable.prefetch(&Vec::from_iter(areas.iter().filter_map(|area| self.ranges(*area))));
+        let pieces = areas.iter().flat_map(|area| self.pieces(*area));
+        let boxes =
+            pieces.flat_map(|(piece, _)| self.sources.iter().map(move |steps| self.ranges(steps, piece)));
+        if self.is_remote() {
+            self.part.variable.prefetch(&Vec::from_iter(boxes));
+        }
     }
 
     fn is_remote(&self) -> bool {

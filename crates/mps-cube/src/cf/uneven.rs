@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use mps_projection::{Affine, LatLon, Point, Projection};
 
+use super::cells::{Cells, Measure};
 use super::mapping::Plane;
 
 /// The share of a step by which a coordinate may miss its even place. Files round them.
 const SLACK: f64 = 0.002;
 
-/// The rising coordinates of an axis's first edge, its cells' centres and its last edge, and their even places.
+/// The rising coordinates of an axis's known edges and its cells' centres, and their even places.
 #[derive(Debug)]
 struct Stretch([Vec<f64>; 2]);
 
@@ -60,31 +61,17 @@ impl Projection for Uneven {
     }
 }
 
-/// The projection on whose plane cells with these centres are alike, the way from them to it, and whether that is the
-/// plane's own. The error says why they make no grid.
+/// The projection on whose plane the cells are alike, the way from them to it, and whether that is the plane's own. The
+/// error says why they make no grid.
 pub(super) fn laid(
     plane: &Plane,
-    mut axes: [Vec<f64>; 2],
+    cells: &[Cells; 2],
+    measures: [Measure; 2],
 ) -> Result<(Arc<dyn Projection>, Affine, bool), String> {
-    axes.iter_mut().flatten().for_each(|at| *at *= plane.scale);
-    if plane.is_in_degrees {
-        for nth in 1..axes[0].len() {
-            axes[0][nth] -= 360.0 * ((axes[0][nth] - axes[0][nth - 1]) / 360.0).round();
-        }
-        if let Some(lat) = axes[1].iter().find(|lat| lat.abs() > 90.001) {
-            return Err(format!("it has the latitude {lat}"));
-        }
-    }
-    let [x, y] = [0, 1].map(|axis| edges(&axes[axis], plane.is_in_degrees.then_some(axis)));
+    let [x, y] = [0, 1].map(|axis| stretch(&cells[axis], measures[axis]));
     let (([left, right], across), ([top, bottom], down)) = (x?, y?);
-    let to_plane = Affine([
-        (right - left) / axes[0].len() as f64,
-        0.0,
-        0.0,
-        (bottom - top) / axes[1].len() as f64,
-        left,
-        top,
-    ]);
+    let [width, height] = cells.each_ref().map(|it| it.centres.len() as f64);
+    let to_plane = Affine([(right - left) / width, 0.0, 0.0, (bottom - top) / height, left, top]);
     if across.is_none() && down.is_none() {
         return Ok((plane.projection.clone(), to_plane, true));
     }
@@ -96,39 +83,61 @@ pub(super) fn laid(
     ))
 }
 
-/// The outer edges of some cells, and their stretch if they need one. `angle` is 0 for longitudes and 1 for latitudes.
-fn edges(centres: &[f64], angle: Option<usize>) -> Result<([f64; 2], Option<Stretch>), String> {
+/// The outer edges of some cells, and their stretch if they need one.
+fn stretch(
+    Cells { centres, edges, .. }: &Cells,
+    measure: Measure,
+) -> Result<([f64; 2], Option<Stretch>), String> {
+    let (own, is_even) = match edges {
+        Some(edges) => {
+            let inner = edges.iter().zip(centres).flat_map(|(edge, centre)| [*edge, *centre]);
+            let own = Vec::from_iter(inner.chain(edges.last().copied()));
+            let is_even = is_even(&own);
+            (own, is_even)
+        }
+        None => {
+            let (ends, is_even) = outer_edges(centres, measure)?;
+            ([&ends[..1], centres, &ends[1..]].concat(), is_even)
+        }
+    };
+    let (ends, halves) = ([own[0], own[own.len() - 1]], 2 * centres.len());
+    let is_known = |half: &usize| edges.is_some() || half % 2 == 1 || [0, halves].contains(half);
+    let even =
+        (0..=halves).filter(is_known).map(|half| ends[0] + (ends[1] - ends[0]) * half as f64 / halves as f64);
+    let mut lists = [own, even.collect()];
+    lists.iter_mut().filter(|_| ends[1] < ends[0]).for_each(|list| list.reverse());
+    Ok((ends, (!is_even).then_some(Stretch(lists))))
+}
+
+/// Whether two or more coordinates are evenly spaced.
+fn is_even(all: &[f64]) -> bool {
+    let (first, last) = (all[0], all[all.len() - 1]);
+    let step = (last - first) / (all.len() - 1) as f64;
+    let slack = (SLACK * step.abs()).max(2e-7 * first.abs().max(last.abs()));
+    all.iter().zip(0..).all(|(at, nth)| (at - first - step * f64::from(nth)).abs() <= slack)
+}
+
+/// The outer edges of cells that have only centres, and whether those are evenly spaced.
+pub(super) fn outer_edges(centres: &[f64], measure: Measure) -> Result<([f64; 2], bool), String> {
     let (&[first, second, ..], &[.., before, last]) = (centres, centres) else {
         return Err("it has only one row or column, whose width is not known".into());
     };
-    let (step, sign) = ((last - first) / (centres.len() - 1) as f64, (last - first).signum());
-    if !centres.array_windows().all(|[a, b]| (b - a) * sign > 0.0) {
-        return Err("its coordinates have gaps, or neither rise nor fall. Sort them".into());
+    if is_even(centres) {
+        let half = (last - first) / (centres.len() - 1) as f64 / 2.0;
+        return Ok(([first - half, last + half], true));
     }
-    let slack = (SLACK * step.abs()).max(2e-7 * first.abs().max(last.abs()));
-    let is_even =
-        centres.iter().zip(0..).all(|(at, nth)| (at - first - step * f64::from(nth)).abs() <= slack);
-    let halves = if is_even { [step / 2.0; 2] } else { [(second - first) / 2.0, (last - before) / 2.0] };
-    let mut ends = [first - halves[0], last + halves[1]];
+    let (halves, sign) = ([(second - first) / 2.0, (last - before) / 2.0], (last - first).signum());
+    let (ends, gap) = ([first - halves[0], last + halves[1]], 360.0 - (last - first).abs());
     // Rows that stop short of a pole by less than a step reach it, and columns that nearly close a turn do close it.
-    let reaches = |end: f64, half: f64| (90.0 - end.abs()) < half.abs() && end * half > 0.0;
-    let is_short = [reaches(ends[0], -halves[0]), reaches(ends[1], halves[1])];
-    if is_even {
-        return Ok((ends, None));
-    }
-    let gap = 360.0 - (last - first).abs();
-    match angle {
-        Some(1) => {
-            ends = [0, 1].map(|end| if is_short[end] { 90.0_f64.copysign(ends[end]) } else { ends[end] });
+    let reach = |end: f64, half: f64| {
+        if 90.0 - end.abs() < half.abs() && end * half > 0.0 { 90.0_f64.copysign(end) } else { end }
+    };
+    let ends = match measure {
+        Measure::Latitude => [reach(ends[0], -halves[0]), reach(ends[1], halves[1])],
+        Measure::Longitude if gap > 0.0 && gap < 1.5 * (halves[0] + halves[1]).abs() => {
+            [first - sign * gap / 2.0, last + sign * gap / 2.0]
         }
-        Some(_) if gap > 0.0 && gap < 1.5 * (halves[0] + halves[1]).abs() => {
-            ends = [first - sign * gap / 2.0, last + sign * gap / 2.0];
-        }
-        _ => {}
-    }
-    let even = (0..centres.len())
-        .map(|nth| ends[0] + (ends[1] - ends[0]) * (nth as f64 + 0.5) / centres.len() as f64);
-    let mut lists = [centres.to_vec(), even.collect()].map(|inner| [&ends[..1], &inner, &ends[1..]].concat());
-    lists.iter_mut().filter(|_| sign < 0.0).for_each(|list| list.reverse());
-    Ok((ends, Some(Stretch(lists))))
+        _ => ends,
+    };
+    Ok((ends, false))
 }

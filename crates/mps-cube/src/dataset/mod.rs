@@ -2,6 +2,7 @@
 
 mod failure;
 mod numbers;
+mod records;
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -13,6 +14,7 @@ use serde_json::{Map, Value};
 
 use self::failure::LastFailure;
 pub(crate) use self::numbers::{NumberType, Numbers};
+pub(crate) use self::records::{Key, Records, Usage};
 use crate::side_by_side;
 
 /// The most bytes that a chunk may take once it is decoded.
@@ -59,6 +61,11 @@ pub(crate) trait Array: Send + Sync {
     fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error>;
 
     fn is_remote(&self) -> bool;
+
+    /// Whether the second release took other numbers from it. It may read them all.
+    fn was_misread(&self) -> bool {
+        false
+    }
 }
 
 /// A box of numbers.
@@ -107,6 +114,14 @@ pub(crate) struct Variable {
     pub(crate) shape: Vec<u64>,
     pub(crate) kind: NumberType,
     pub(crate) attributes: Map<String, Value>,
+    /// The number in the cells that were never written, if the format has one and no attribute gives another.
+    pub(crate) default_fill: Option<f64>,
+    /// Whether it is a coarser copy of another variable, and so is shown only if it is named.
+    pub(crate) is_overview: bool,
+    /// The times and the keys of its maps, if the format has them as a table and not as coordinates.
+    pub(crate) records: Option<Arc<Records>>,
+    /// How the format's reader differs here from that of the second release.
+    pub(crate) correction: Option<&'static str>,
     /// The shape of what has to be decoded at one go, and those that have been.
     chunks: Option<(Vec<u64>, Arc<Chunks<Chunk>>)>,
     array: Arc<dyn Array>,
@@ -130,10 +145,19 @@ impl Variable {
             shape,
             kind,
             attributes,
+            default_fill: None,
+            is_overview: false,
+            records: None,
+            correction: None,
             chunks: None,
             array,
             failure: Arc::default(),
         }
+    }
+
+    /// A grid mapping, which has only attributes.
+    pub(crate) fn of_attributes(name: &str, attributes: Map<String, Value>) -> Self {
+        Self::new(name, Vec::new(), NumberType::F64, attributes, Arc::new(vec![f64::NAN]))
     }
 
     /// The same variable, read in chunks of a shape that has no side of 0.
@@ -165,6 +189,27 @@ impl Variable {
         self.array.is_remote()
     }
 
+    /// See [`Array::was_misread`].
+    pub(crate) fn was_misread(&self) -> bool {
+        self.array.was_misread()
+    }
+
+    /// Boxes that cover it, each of which is quick to read.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = Vec<Range<u64>>> {
+        let mut room = LARGE_CHUNK;
+        let mut sides = self.shape.clone();
+        for side in sides.iter_mut().rev() {
+            *side = (*side).clamp(1, room);
+            room /= *side;
+        }
+        let sides = self.chunk_shape().map_or(sides, Vec::from);
+        let counts = self.shape.iter().zip(&sides).map(|(whole, side)| 0..whole.div_ceil(*side));
+        each_place(counts.collect()).map(move |place| {
+            let each = place.iter().zip(&sides).zip(&self.shape);
+            each.map(|((at, side), whole)| at * side..(at * side + side).min(*whole)).collect()
+        })
+    }
+
     /// An attribute that is text, unless it is blank.
     pub(crate) fn text(&self, name: &str) -> Option<&str> {
         Some(self.attributes.get(name)?.as_str()?.trim_matches([' ', '\0'])).filter(|text| !text.is_empty())
@@ -174,9 +219,10 @@ impl Variable {
     pub(crate) fn numbers(&self, name: &str) -> Vec<f64> {
         match self.attributes.get(name) {
             Some(Value::Array(list)) => list.iter().filter_map(Value::as_f64).collect(),
-            Some(Value::String(text)) => {
-                text.split([' ', ',']).filter_map(|word| word.trim_end_matches('f').parse().ok()).collect()
-            }
+            Some(Value::String(text)) => text
+                .split([' ', ',', '\t', '\n', '\0'])
+                .filter_map(|word| word.trim_end_matches('f').parse().ok())
+                .collect(),
             other => Vec::from_iter(other.and_then(Value::as_f64)),
         }
     }
@@ -288,7 +334,7 @@ impl Variable {
 }
 
 /// Each place in some ranges, with the last changing first.
-fn each_place(ranges: Vec<Range<u64>>) -> impl Iterator<Item = Vec<u64>> {
+pub(crate) fn each_place(ranges: Vec<Range<u64>>) -> impl Iterator<Item = Vec<u64>> {
     let first = ranges.iter().map(|range| range.clone().next()).collect();
     std::iter::successors(first, move |place: &Vec<u64>| {
         let axis = (0..place.len()).rfind(|axis| place[*axis] + 1 < ranges[*axis].end)?;

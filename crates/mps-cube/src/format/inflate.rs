@@ -19,9 +19,12 @@ pub(super) fn deflate(packed: &[u8], most: usize) -> Inflated {
 }
 
 pub(super) fn zstd(packed: &[u8], most: usize) -> Inflated {
-    let (mut plain, stream) = (Vec::new(), ruzstd::decoding::StreamingDecoder::new(packed).ok()?);
-    stream.take(most as u64 + 1).read_to_end(&mut plain).ok()?;
-    Some(plain).filter(|plain| plain.len() <= most)
+    let (mut plain, mut stream) = (Vec::new(), ruzstd::decoding::StreamingDecoder::new(packed).ok()?);
+    stream.by_ref().take(most as u64 + 1).read_to_end(&mut plain).ok()?;
+    let stated = stream.decoder.get_checksum_from_data();
+    Some(plain).filter(|plain| {
+        plain.len() <= most && (stated.is_none() || stated == stream.decoder.get_calculated_checksum())
+    })
 }
 
 /// Of a block of LZ4 with no frame.

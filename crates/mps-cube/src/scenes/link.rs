@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use mps_raster::{Error, Input};
 use mps_storage::remote::{Headers, Wants, open_files};
+use percent_encoding::percent_decode_str;
 use url::Url;
 
 /// No file is looked for beside an asset, since a catalog lists all that it has.
@@ -33,7 +34,12 @@ impl Link {
         match Url::parse(href).ok().filter(|url| url.scheme().len() > 1) {
             Some(url) if is_remote(&url) => Some(Self::Url(url)),
             Some(url) => url.to_file_path().ok().map(Self::Path),
-            None => Some(folder.join(href)).map(|path| Self::Path(path.canonicalize().unwrap_or(path))),
+            // An href is a URI, but many catalogs on disk have a file's name as it is.
+            None => {
+                let paths = [folder.join(&*percent_decode_str(href).decode_utf8_lossy()), folder.join(href)];
+                let found = paths.iter().rev().find_map(|path| path.canonicalize().ok());
+                Some(Self::Path(found.unwrap_or_else(|| paths[0].clone())))
+            }
         }
     }
 
@@ -51,10 +57,15 @@ impl Link {
         links: impl Iterator<Item = &'a Self> + Clone,
         headers: &Headers,
     ) -> Result<Vec<Input>, Error> {
-        let urls = links
-            .clone()
-            .filter_map(|link| if let Self::Url(url) = link { Some(url.as_str()) } else { None });
-        let mut remote = open_files(urls, headers, WANTS)?.into_iter();
+        let urls = Vec::from_iter(links.clone().filter_map(|link| match link {
+            // A key in S3 is read as it is written.
+            Self::Url(url) if url.scheme() == "s3" => {
+                Some(percent_decode_str(url.as_str()).decode_utf8_lossy())
+            }
+            Self::Url(url) => Some(url.as_str().into()),
+            _ => None,
+        }));
+        let mut remote = open_files(urls.iter().map(|url| &**url), headers, WANTS)?.into_iter();
         let open = |link: &Self| match link {
             Self::Open(input) => Some(Ok(input.clone())),
             Self::Path(path) => Some(Input::file(path)),

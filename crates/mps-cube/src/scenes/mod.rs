@@ -10,7 +10,7 @@ use mps_storage::remote::Headers;
 
 use self::link::Link;
 pub use self::stac::Stac;
-use crate::cube::{CubeMetadata, Slicer};
+use crate::cube::{CubeMetadata, Slicer, Step};
 use crate::time::Calendar;
 use crate::{Cube, CubeOptions, DatePattern, Dimension};
 
@@ -19,7 +19,9 @@ use crate::{Cube, CubeOptions, DatePattern, Dimension};
 struct Asset {
     link: Link,
     name: Option<String>,
-    scale: Option<[f64; 2]>,
+    /// The scale and the offset of each band. One alone is for all of them.
+    scales: Vec<[f64; 2]>,
+    nodata: Option<f64>,
 }
 
 /// The scenes of each time, bottom first.
@@ -27,23 +29,33 @@ struct Scenes {
     steps: Vec<Vec<Vec<Asset>>>,
     headers: Headers,
     options: OpenOptions,
+    /// Whether the latest takes what the second release did not from its catalog.
+    is_corrected: bool,
 }
 
 fn open(scenes: &[Vec<Asset>], headers: &Headers, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
     let mut inputs = Link::open_all(scenes.iter().flatten().map(|asset| &asset.link), headers)?.into_iter();
     let mut file = |asset: &Asset| {
         let mut file = BandFile::from(inputs.next()?);
-        (file.name, file.scale) = (asset.name.clone(), asset.scale);
+        (file.name, file.nodata) = (asset.name.clone(), asset.nodata);
+        match asset.scales[..] {
+            [only] => file.scale = Some(only),
+            _ => file.band_scales.clone_from(&asset.scales),
+        }
         Some(file)
     };
     open_scenes(scenes.iter().map(|assets| assets.iter().filter_map(&mut file).collect()).collect(), options)
 }
 
 impl Slicer for Scenes {
-    fn open(&self, step: &[usize], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
+    fn open(&self, steps: &[Step], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
         let mut options = self.options.clone();
         options.expression = expression.cloned().or(options.expression);
-        open(&self.steps[step[0]], &self.headers, &options)
+        open(&self.steps[steps[0].unwrap_or(0)], &self.headers, &options)
+    }
+
+    fn corrections(&self) -> Vec<String> {
+        Vec::from_iter(self.is_corrected.then(|| BandFile::CORRECTION.into()))
     }
 }
 
@@ -67,7 +79,9 @@ fn series(
     }
     let mut options = options.clone();
     options.is_brief = true;
-    let mut facts = CubeMetadata::of(&*open(steps.last().map_or(&[], Vec::as_slice), &headers, &options)?);
+    let latest = open(steps.last().map_or(&[], Vec::as_slice), &headers, &options)?;
+    let (mut facts, is_corrected) =
+        (CubeMetadata::of(&*latest), latest.corrections().iter().any(|it| it == BandFile::CORRECTION));
     facts.dimensions.push(Dimension::of_times(Calendar::Proleptic, times));
     facts.band = options
         .bands
@@ -78,7 +92,7 @@ fn series(
         .map_or(0, |band| usize::from(*band) - 1);
     // Any warning of a scale has now been given.
     options.unscale.get_or_insert(false);
-    Ok((Scenes { steps, headers, options }, facts))
+    Ok((Scenes { steps, headers, options, is_corrected }, facts))
 }
 
 /// GeoTIFFs as a series, by the dates in their names. Those of one date are a mosaic.
@@ -95,12 +109,15 @@ pub fn open_dated(
                 "is a picture, and a series is of GeoTIFFs. Convert it: gdal_translate -of COG IN OUT.tif",
             ));
         }
-        Ok((dates.time_in(input.name())?, vec![Asset { link: Link::Open(input), name: None, scale: None }]))
+        Ok((
+            dates.time_in(input.name())?,
+            vec![Asset { link: Link::Open(input), name: None, scales: Vec::new(), nodata: None }],
+        ))
     };
     let (scenes, mut facts) =
         series(inputs.into_iter().map(scene).collect::<Result<_, _>>()?, 0.0, Headers::default(), options)?;
     for step in 0..scenes.steps.len() - 1 {
-        let raster = scenes.open(&[step], None)?;
+        let raster = scenes.open(&[Some(step)], None)?;
         (facts.bounds, facts.max_zoom) =
             (facts.bounds.union(raster.bounds()), facts.max_zoom.max(raster.max_zoom()));
     }

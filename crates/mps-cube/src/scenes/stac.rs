@@ -16,6 +16,10 @@ use crate::{Cube, CubeOptions};
 /// The most documents in a catalog, and the most bytes in one.
 const MOST_DOCUMENTS: usize = 10_000;
 const LARGEST: u64 = 64 << 20;
+/// The most pages of results that are followed.
+const MOST_PAGES: usize = 1000;
+/// The bytes at each end of some JSON in which its version is looked for.
+const SEARCHED: u64 = 1 << 20;
 /// The scenes of one pass of a satellite follow each other within so many seconds.
 const PASS: f64 = 600.0;
 /// The documents that are fetched at a time.
@@ -39,7 +43,19 @@ impl Stac {
             || head.starts_with(b"\xef\xbb\xbf") && Self::recognises(&head[3..])
     }
 
-    /// Reads some documents, each with its URL if it has one, and all that they link to as children and as items.
+    /// Whether a file of JSON is one, although its start does not say so. A writer that sorts the keys puts the version
+    /// after the geometry.
+    pub fn recognises_late(input: &Input) -> Result<bool, Error> {
+        let length = input.size().min(SEARCHED);
+        let mut bytes = input.read(0, length)?;
+        if input.size() > length {
+            bytes.extend(input.read(input.size() - length, length)?);
+        }
+        let text = String::from_utf8_lossy(&bytes);
+        Ok(["\"stac_version\"", "\"assets\""].iter().all(|key| text.contains(key)))
+    }
+
+    /// Reads some documents, each with its URL if it has one, and all that they link to as children, items and next pages.
     pub fn read(roots: Vec<(Input, Option<&str>)>, headers: Headers) -> Result<Self, Error> {
         let name = roots.first().map_or("the catalog", |(input, _)| input.name()).to_owned();
         let link = |(input, url): (Input, Option<&str>)| {
@@ -48,6 +64,7 @@ impl Stac {
         let (mut open, mut waiting, mut seen) =
             (Vec::from_iter(roots.into_iter().map(link)), Vec::new(), HashSet::new());
         let (mut items, mut documents, mut hasher) = (Vec::new(), Vec::new(), Xxh3::new());
+        let (mut pages, mut unfollowed) = (0, Vec::new());
         while !open.is_empty() {
             for (link, input) in open {
                 let text = mps_input::decode_text(input.name(), &input.read_all(LARGEST)?)?;
@@ -57,16 +74,28 @@ impl Stac {
                 })?;
                 hasher.update(text.as_bytes());
                 documents.extend(input.path().map(PathBuf::from));
-                let links = document["links"]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .filter(|it| it["rel"] == "child" || it["rel"] == "item");
-                waiting.extend(
-                    links
-                        .filter_map(|it| link.follow(it["href"].as_str()?))
-                        .filter(|link| seen.insert(link.key())),
-                );
+                let features = document["features"].as_array().map(Vec::len);
+                for own in document["links"].as_array().into_iter().flatten() {
+                    // An empty page ends a search, whatever it links to.
+                    let is_page =
+                        own["rel"] == "next" && document["type"] != "Feature" && features != Some(0);
+                    if !is_page && own["rel"] != "child" && own["rel"] != "item" {
+                        continue;
+                    }
+                    pages += usize::from(is_page);
+                    let has_room =
+                        pages <= MOST_PAGES && items.len() + 2 * features.unwrap_or(0) <= MOST_DOCUMENTS;
+                    match own["href"].as_str().and_then(|href| link.follow(href)) {
+                        _ if is_page && own["method"] == "POST" => {
+                            unfollowed.push("a next page that needs a POST")
+                        }
+                        _ if is_page && !has_room => {
+                            unfollowed.push("a next page past the limit of pages or of items")
+                        }
+                        Some(next) => waiting.extend(seen.insert(next.key()).then_some(next)),
+                        None => unfollowed.push("a link to a place that it may not name"),
+                    }
+                }
                 match document.get_mut("features").and_then(Value::as_array_mut) {
                     Some(features) => items.extend(features.drain(..).map(|item| (link.clone(), item))),
                     None => items.extend((document["type"] == "Feature").then_some((link, document))),
@@ -80,6 +109,12 @@ impl Stac {
             }
             let batch = Vec::from_iter(waiting.drain(..BATCH.min(waiting.len())));
             open = batch.iter().cloned().zip(Link::open_all(batch.iter(), &headers)?).collect();
+        }
+        if let Some(first) = unfollowed.first() {
+            tracing::warn!(
+                "{name} has {} links that are not followed, such as {first}. Their items are left out.",
+                unfollowed.len()
+            );
         }
         Ok(Self { name, items, documents, hash: hasher.digest(), headers })
     }
@@ -106,6 +141,7 @@ impl Stac {
             Some(Calendar::Proleptic.span(text)?.start.round())
         };
         let mut scenes = self.scenes(own, options)?;
+        self.warn_of_unused(&scenes);
         scenes.sort_by(|a, b| time(a.0).unwrap_or(0.0).total_cmp(&time(b.0).unwrap_or(0.0)));
         let known = Vec::from_iter(scenes.iter().filter_map(|(item, _)| time(item).zip(bounds(item))));
         let lies_on = |(nth, (time, own)): (usize, &(f64, Bounds))| {
@@ -135,6 +171,28 @@ impl Stac {
         facts.bounds = known.iter().fold(facts.bounds, |all, (_, own)| all.union(*own));
         own.select.check(facts.dimensions.iter())?;
         Cube::new(facts, scenes, &own.select)
+    }
+
+    fn warn_of_unused(&self, scenes: &[(&Value, Vec<Asset>)]) {
+        let (name, count) = (&self.name, self.items.len() - scenes.len());
+        if count > 0 {
+            tracing::warn!(
+                "{name} has {count} items that lack an asset of the layer, or name one that mps cannot reach. They are left out."
+            );
+        }
+        let mut used = scenes.iter().flat_map(|(item, assets)| {
+            assets.iter().filter_map(|it| it.name.as_ref()).map(|key| (key, &item["assets"][key]))
+        });
+        let differs = |asset: &Value| {
+            bands(asset)
+                .iter()
+                .any(|band| term(asset, band, "nodata") != term(asset, &bands(asset)[0], "nodata"))
+        };
+        if let Some((key, _)) = used.find(|(_, asset)| differs(asset)) {
+            tracing::warn!(
+                "{name} gives the bands of {key:.80} several values of nodata. That of the first band that is shown counts for all."
+            );
+        }
     }
 
     /// Each item that has all the assets that are wanted, with those.
@@ -177,15 +235,18 @@ impl Stac {
 
         let asset = |(link, item): &(Link, Value), key: &String| {
             let asset = &item["assets"][key];
-            let term = |name: &str| {
-                let newer = format!("raster:{name}");
-                [&asset["raster:bands"][0][name], &asset["bands"][0][&newer], &asset[&newer]]
-                    .into_iter()
-                    .find_map(Value::as_f64)
+            let scale = |band: &Value| {
+                [term(asset, band, "scale").unwrap_or(1.0), term(asset, band, "offset").unwrap_or(0.0)]
             };
-            let scale = Some([term("scale").unwrap_or(1.0), term("offset").unwrap_or(0.0)])
-                .filter(|scale| *scale != [1.0, 0.0]);
-            Some(Asset { link: link.follow(asset["href"].as_str()?)?, name: Some(key.clone()), scale })
+            let shown = options.bands.iter().flatten().next().filter(|_| wanted.len() == 1);
+            let first =
+                bands(asset).get(shown.map_or(0, |band| usize::from(*band) - 1)).unwrap_or(&Value::Null);
+            Some(Asset {
+                link: link.follow(asset["href"].as_str()?)?,
+                name: Some(key.clone()),
+                scales: bands(asset).iter().map(scale).collect(),
+                nodata: term(asset, first, "nodata"),
+            })
         };
         let scenes = self.items.iter().filter_map(|item| {
             Some((&item.1, wanted.iter().map(|key| asset(item, key)).collect::<Option<_>>()?))
@@ -194,6 +255,18 @@ impl Stac {
             .filter(|scenes| !scenes.is_empty())
             .ok_or_else(|| choose(&format!("has no item with {wanted:?}")))
     }
+}
+
+/// The bands of an asset, as STAC 1.0 or 1.1 lists them. One that lists none has one with nothing of its own.
+fn bands(asset: &Value) -> &[Value] {
+    let listed = ["raster:bands", "bands"].into_iter().filter_map(|key| asset[key].as_array());
+    listed.into_iter().find(|all| !all.is_empty()).map_or(&[Value::Null], Vec::as_slice)
+}
+
+/// A number of a band, or else of its whole asset.
+fn term(asset: &Value, band: &Value, name: &str) -> Option<f64> {
+    let newer = format!("raster:{name}");
+    [&band[name], &band[&newer], &asset[&newer], &asset[name]].into_iter().find_map(Value::as_f64)
 }
 
 fn bounds(item: &Value) -> Option<Bounds> {

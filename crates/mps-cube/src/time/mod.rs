@@ -2,11 +2,13 @@
 
 mod calendar;
 mod pattern;
+mod units;
 
 use std::ops::Range;
 
 pub(crate) use self::calendar::{Calendar, Date};
 pub use self::pattern::DatePattern;
+pub(crate) use self::units::TimeUnit;
 
 pub(crate) const DAY: f64 = 86_400.0;
 
@@ -73,38 +75,6 @@ impl Calendar {
         let day = from + f64::from(day - 1).min(to - from - 1.0) + (to - from) * (months - months.floor());
         Some(day * DAY + time.rem_euclid(DAY))
     }
-
-    /// From numbers in CF's units, such as `hours since 1900-1-1`, to times. `None` if the units are no such.
-    pub(crate) fn decoder(self, units: &str) -> Option<impl Fn(f64) -> Option<f64> + use<>> {
-        let units = units.to_ascii_lowercase();
-        let (unit, epoch) = units.split_once(" since ")?;
-        let (seconds, months) = match unit.trim().trim_end_matches('s') {
-            "nanosecond" | "n" => (1e-9, 0.0),
-            "microsecond" | "u" => (1e-6, 0.0),
-            "millisecond" | "m" => (1e-3, 0.0),
-            "second" | "sec" | "" => (1.0, 0.0),
-            "minute" | "min" => (60.0, 0.0),
-            "hour" | "hr" | "h" => (3600.0, 0.0),
-            "day" | "d" => (DAY, 0.0),
-            "week" => (7.0 * DAY, 0.0),
-            "month" => (0.0, 1.0),
-            "year" | "yr" | "common_year" => (0.0, 12.0),
-            _ => return None,
-        };
-        let epoch = self.span(epoch)?.start;
-        Some(move |number: f64| {
-            // A record that was never written has a fill value, which is millions of years away.
-            let number = Some(number).filter(|number| (number * (seconds + months * 3e6)).abs() < 1e14)?;
-            Some(
-                if months > 0.0 {
-                    self.after_months(epoch, number * months)?
-                } else {
-                    epoch + number * seconds
-                }
-                .round(),
-            )
-        })
-    }
 }
 
 /// The seconds of `12`, `12:30`, `1230` or `12:30:15.5`, and those that its last part stands for.
@@ -140,6 +110,8 @@ mod tests {
             ("360_day", "months since 1960-01-01", 13.5, "1961-02-16T00:00:00Z"),
             ("standard", "seconds since 1992-10-8 15:15:42.5 -6:00", 0.5, "1992-10-08T21:15:43Z"),
             ("standard", "nanoseconds since 1970-01-01T00:00:00+00:00", -1e9, "1969-12-31T23:59:59Z"),
+            ("360_day", "day as %Y%m%d.%f", 20_230_230.75, "2023-02-30T18:00:00Z"),
+            ("standard", "month as %Y%m.%f", 202_304.5, "2023-04-16T00:00:00Z"),
         ] {
             let calendar = Calendar::named(calendar).unwrap();
             assert_eq!(calendar.text(calendar.decoder(units).unwrap()(number).unwrap()), expected);

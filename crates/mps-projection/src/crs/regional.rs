@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Crs;
-use super::datum::is_modern;
+use super::datum::{self, is_modern};
+use super::parameters::{FIGURE, Parameters, SHIFT};
 use super::shifts::Shifts;
-use crate::{Bounds, LatLon};
+use super::{Crs, refusal};
+use crate::{Bounds, Error, LatLon};
 
 /// The metres by which two shifts must differ at a place to count as two.
 const NEGLIGIBLE: f64 = 0.1;
@@ -68,6 +69,19 @@ impl Crs {
     pub fn with_datum_of(mut self, other: &Self) -> Self {
         Arc::make_mut(&mut self.parameters).shifts = other.parameters.shifts;
         self
+    }
+
+    /// This CRS with the shift of the datum that has a name, such as `OSGB_1936`. Its ellipsoid must be that datum's.
+    pub fn on_datum(&self, name: &str) -> Result<Self, Error> {
+        datum::apply(Parameters::clone(&self.parameters), name, None)
+            .and_then(Self::new)
+            .map_err(|reason| refusal(&self.to_string(), reason))
+    }
+
+    /// The longitudes and latitudes of this CRS's own datum, unless that is WGS 84 as near as matters.
+    pub fn geographic(&self) -> Option<Self> {
+        let datum = self.parameters.only(|key| FIGURE.contains(&key) || SHIFT.contains(&key));
+        self.datum.angles().and_then(|_| Self::new(datum.with("proj", "longlat")).ok())
     }
 
     /// Whether the first release of mps read the same text as another CRS, and so drew other tiles from it.

@@ -31,7 +31,7 @@ pub(super) fn place(
     let is_polar = crs.is_geographic() && points.iter().any(|[_, ground]| ground.y.abs() > POLAR);
     let meridian = points.first().map_or(0.0, |[_, ground]| ground.x);
     let value = |ground: Point| match LatLon::clamped(ground.y, ground.x) {
-        own if is_polar => mesh::vector(own),
+        own if is_polar => own.to_vector(),
         own if crs.is_geographic() => [meridian + own.east_of(meridian), ground.y, 0.0],
         _ => [ground.x, ground.y, 0.0],
     };

@@ -215,10 +215,12 @@ impl Georeference {
         const STEPS: u32 = 16;
         let share = |step: u32| f64::from(step) / f64::from(STEPS);
         let samples = (0..=STEPS).flat_map(|row| (0..=STEPS).map(move |column| (share(column), share(row))));
-        let places: Vec<_> =
+        let mut places: Vec<_> =
             samples.filter_map(|(x, y)| self.place(Point::new(x * self.size.x, y * self.size.y))).collect();
+        let has_holes = places.len() < (STEPS as usize + 1).pow(2);
+        places.extend(self.mesh.iter().filter(|_| has_holes).flat_map(|mesh| mesh.outline()));
         let middle = self.place(self.size * 0.5).or(places.first().copied())?;
-        if places.len() < (STEPS as usize + 1).pow(2) && (self.period.is_none() || self.mesh.is_some()) {
+        if has_holes && self.period.is_none() && self.mesh.is_none() {
             return Some((Bounds::WORLD, Bounds::WORLD));
         }
         let range = |of: &dyn Fn(&LatLon) -> f64| {

@@ -30,12 +30,6 @@ pub(crate) struct Mesh {
     patches: RTree<GeomWithData<Rectangle<Vector>, [usize; 2]>>,
 }
 
-pub(super) fn vector(place: LatLon) -> Vector {
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
-        (place.lon().to_radians().sin_cos(), place.lat().to_radians().sin_cos());
-    [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
-}
-
 pub(super) fn place([x, y, z]: Vector) -> Option<LatLon> {
     LatLon::new(z.atan2(x.hypot(y)).to_degrees(), y.atan2(x).to_degrees()).ok()
 }
@@ -73,13 +67,14 @@ impl Mesh {
     /// From rows of `width` places. `None` if they make no cell.
     pub(super) fn new(places: &[Option<LatLon>], width: usize) -> Option<Self> {
         let row = |places: &[Option<LatLon>]| {
-            Vec::from_iter(places.iter().map(|place| place.map_or([f64::NAN; 3], vector)))
+            Vec::from_iter(places.iter().map(|place| place.map_or([f64::NAN; 3], LatLon::to_vector)))
         };
         let mut rows = Vec::from_iter(places.chunks_exact(Some(width).filter(|width| *width > 1)?).map(row));
         let diagonals =
             rows.array_windows().flat_map(|[a, b]| a.iter().zip(&b[1..]).map(|(a, b)| chord(*a, *b)));
         let (usual, turn, height) =
             (median(diagonals.filter(|chord| *chord > 0.0))?, turn(&rows), rows.len());
+        super::holes::surround(&mut rows);
         let beyond = |last: Vector, before: Vector| {
             let rim = mix(last, before, -RIM);
             rim.map(|part| part / dot(rim, rim).sqrt())
@@ -133,8 +128,28 @@ impl Mesh {
 
     pub(super) fn misses(&self, centre: LatLon, radius: f64) -> bool {
         let [min, max] =
-            [-radius, radius].map(|degrees| vector(centre).map(|part| part + degrees.to_radians()));
+            [-radius, radius].map(|degrees| centre.to_vector().map(|part| part + degrees.to_radians()));
         self.patches.locate_in_envelope_intersecting(AABB::from_corners(min, max)).next().is_none()
+    }
+
+    /// The corners of its cells that are at its edge, or at that of a hole.
+    pub(super) fn outline(&self) -> impl Iterator<Item = LatLon> {
+        let [width, height] = self.axes.each_ref().map(|axis| axis.len() - 1);
+        let is_ground = move |[column, row]: [usize; 2]| {
+            column < width && row < height && self.corners([column, row]).is_some()
+        };
+        let is_outer = move |&[column, row]: &[usize; 2]| {
+            ![
+                [column.wrapping_sub(1), row],
+                [column + 1, row],
+                [column, row.wrapping_sub(1)],
+                [column, row + 1],
+            ]
+            .into_iter()
+            .all(is_ground)
+        };
+        let cells = (0..height).flat_map(move |row| (0..width).map(move |column| [column, row]));
+        cells.filter(is_outer).filter_map(|cell| self.corners(cell)).flatten().filter_map(place)
     }
 
     /// The cells of the patch that starts at one.
@@ -187,7 +202,7 @@ impl Mesh {
 
 impl Projection for Mesh {
     fn forward(&self, place: LatLon) -> Option<Point> {
-        let (up, (sin, cos)) = (vector(place), place.lon().to_radians().sin_cos());
+        let (up, (sin, cos)) = (place.to_vector(), place.lon().to_radians().sin_cos());
         let plane = [[-sin, cos, 0.0], [-up[2] * cos, -up[2] * sin, up[0] * cos + up[1] * sin]];
         // In a crumpled mesh, every patch may hold the place.
         let cells = self

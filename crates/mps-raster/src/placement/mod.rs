@@ -3,6 +3,7 @@
 pub(crate) mod companions;
 mod control;
 pub(crate) mod georeference;
+mod holes;
 mod mesh;
 mod sidecars;
 

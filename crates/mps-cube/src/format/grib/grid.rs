@@ -6,7 +6,7 @@ use mps_projection::{Crs, LatLon};
 use serde_json::{Value, json};
 
 use super::octets::Octets;
-use super::{coordinate, gaussian, members};
+use super::{gaussian, members};
 use crate::dataset::{LARGEST_CHUNK, NumberType, Variable};
 
 /// The flags of a scanning mode.
@@ -53,8 +53,9 @@ fn polar(true_at: f64, meridian: f64, centre: u8) -> String {
     format!("+proj=stere +lat_0={pole} +lat_ts={} +lon_0={meridian}", true_at.copysign(pole))
 }
 
-fn conic(meridian: f64, [first, second]: [f64; 2]) -> String {
-    format!("+proj=lcc +lat_0={first} +lat_1={first} +lat_2={second} +lon_0={meridian}")
+fn conic(is_equal_area: bool, meridian: f64, [first, second]: [f64; 2]) -> String {
+    let method = if is_equal_area { "aea" } else { "lcc" };
+    format!("+proj={method} +lat_0={first} +lat_1={first} +lat_2={second} +lon_0={meridian}")
 }
 
 /// From section 2 of GRIB 1. The inner `None` is for a kind that is not known.
@@ -78,9 +79,10 @@ fn first(section: Octets) -> Option<Option<Described>> {
             format!("+proj=merc +lat_ts={} +lon_0={}{figure}", angle(24)?, first[1]),
             [metres(29)?, metres(32)?],
         ),
-        3 => {
-            Kind::Projected(conic(angle(18)?, [angle(29)?, angle(32)?]) + figure, [metres(21)?, metres(24)?])
-        }
+        3 | 8 => Kind::Projected(
+            conic(code == 8, angle(18)?, [angle(29)?, angle(32)?]) + figure,
+            [metres(21)?, metres(24)?],
+        ),
         5 => {
             Kind::Projected(polar(60.0, angle(18)?, section.octet(27)?) + figure, [metres(21)?, metres(24)?])
         }
@@ -101,7 +103,7 @@ fn first(section: Octets) -> Option<Option<Described>> {
 /// From section 3 of GRIB 2.
 fn second(section: Octets) -> Option<Option<Described>> {
     let template = section.unsigned(13, 2)?;
-    if !matches!(template, 0 | 1 | 10 | 20 | 30 | 40) {
+    if !matches!(template, 0 | 1 | 10 | 20 | 30 | 31 | 40 | 140) {
         return Some(None);
     }
     let is_given = |at| {
@@ -145,11 +147,19 @@ fn second(section: Octets) -> Option<Option<Described>> {
                 [metres(56)?, metres(60)?],
             ),
         ),
-        30 => (
+        140 => (
+            39,
+            64,
+            Kind::Projected(
+                format!("+proj=laea +lat_0={} +lon_0={}{figure}", angle(47)?, angle(51)?),
+                [metres(56)?, metres(60)?],
+            ),
+        ),
+        30 | 31 => (
             39,
             65,
             Kind::Projected(
-                conic(angle(52)?, [angle(66)?, angle(70)?]) + &figure,
+                conic(template == 31, angle(52)?, [angle(66)?, angle(70)?]) + &figure,
                 [metres(56)?, metres(60)?],
             ),
         ),
@@ -267,6 +277,16 @@ impl Grid {
         }
     }
 
+    /// The points in each row, or in each column if it is scanned by columns.
+    pub(super) fn lines(&self) -> Vec<usize> {
+        let [height, width] = self.shape().map(|side| side as usize);
+        match self.scanning & BY_COLUMNS {
+            _ if !self.lengths.is_empty() => self.lengths.iter().map(|length| *length as usize).collect(),
+            0 => vec![width; height],
+            _ => vec![height; width],
+        }
+    }
+
     /// Whether each of its rows has points.
     pub(super) fn is_full(&self) -> bool {
         !self.lengths.contains(&0)
@@ -284,16 +304,13 @@ impl Grid {
             proj => json!({"axis": (["X", "Y"][axis]), "units": proj.map(|_| "m")}),
         };
         let axes = [0, 1].map(|axis| {
-            coordinate(&format!("{}{number}", ["x", "y"][axis]), self.axes[axis].clone(), attributes(axis))
+            let (name, values) = (format!("{}{number}", ["x", "y"][axis]), self.axes[axis].clone());
+            let sides = vec![(name.clone(), values.len() as u64)];
+            Variable::new(&name, sides, NumberType::F64, members(attributes(axis)), Arc::new(values))
         });
-        let mapping = Variable::new(
-            &format!("crs{number}"),
-            Vec::new(),
-            NumberType::F64,
-            members(self.mapping.clone()),
-            Arc::new(vec![0.0]),
-        );
-        axes.into_iter().chain([mapping]).collect()
+        let mapping = (!self.mapping.is_null())
+            .then(|| Variable::of_attributes(&format!("crs{number}"), members(self.mapping.clone())));
+        axes.into_iter().chain(mapping).collect()
     }
 
     /// A field's values with the strides of their rows and their columns. Each cell of a short row is repeated.

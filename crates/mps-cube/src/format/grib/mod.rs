@@ -4,10 +4,12 @@
 
 mod gaussian;
 mod grid;
+mod keys;
 mod names;
 mod octets;
 mod product;
 mod scan;
+mod second_order;
 mod unpack;
 
 use std::collections::HashMap;
@@ -42,6 +44,7 @@ struct VariableFields {
 pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Error> {
     let (mut heaps, mut numbers, mut sections) =
         (Vec::<VariableFields>::new(), HashMap::new(), Sections::default());
+    let mut unread = Vec::new();
     for input in inputs {
         let see = |grid, quantity: Quantity, field| {
             let nth = *numbers.entry((quantity.clone(), grid)).or_insert_with(|| {
@@ -50,11 +53,19 @@ pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Erro
             });
             heaps[nth].fields.push(field);
         };
-        catch_panic(input.name(), || scan::fields(input, &mut sections, see))?;
+        match catch_panic(input.name(), || scan::fields(input, &mut sections, see)) {
+            // The newest file of a forecast may still be on its way.
+            Err(error @ Error::Source { .. }) if inputs.len() > 1 => unread.push(error),
+            other => other?,
+        }
         if heaps.len() > MOST_VARIABLES {
             return Err(too_many_variables(input.name()));
         }
     }
+    if let Some(error) = unread.first().filter(|_| heaps.is_empty()) {
+        return Err(error.clone());
+    }
+    unread.iter().for_each(|error| tracing::warn!("{error} What cannot be read of it is left out."));
     let name = match inputs {
         [first, _, ..] => format!("{} (with {} more)", first.name(), inputs.len() - 1),
         _ => inputs[0].name().into(),
@@ -63,13 +74,17 @@ pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Erro
     let read = |(edition, section): (u8, Vec<u8>)| Grid::read(edition, &section, &mut room).map(Arc::new);
     let grids = catch_panic(&name, || Ok(Vec::from_iter(sections.in_order().into_iter().map(read))))?;
     let is_any_placed = grids.iter().any(Result::is_ok);
-    for reason in grids.iter().filter_map(|grid| grid.as_ref().err()) {
+    let mut counts = vec![0; grids.len()];
+    heaps.iter().for_each(|heap| counts[heap.grid] += heap.fields.len());
+    for (reason, count) in
+        grids.iter().zip(counts).filter_map(|(grid, count)| Some((grid.as_ref().err()?, count)))
+    {
         let problem =
             format!("has a grid that cannot be placed: {reason}. Regrid it, as with `cdo remapnn`.");
         if !is_any_placed {
             return Err(Error::about(name, problem));
         }
-        tracing::warn!("{name} {problem} Its fields are left out.");
+        tracing::warn!("{name} {problem} Its {count} fields are left out.");
     }
     let mut variables = Vec::from_iter(
         grids.iter().zip(0..).flat_map(|(grid, nth)| grid.iter().flat_map(move |grid| grid.variables(nth))),
@@ -77,16 +92,10 @@ pub(super) fn open(inputs: &[Input], cache: &BlockCache) -> Result<Dataset, Erro
     let names = names::of(&Vec::from_iter(heaps.iter().map(|heap| (&heap.quantity, &heap.fields[..]))));
     for (heap, name) in heaps.into_iter().zip(names) {
         if let Ok(grid) = &grids[heap.grid] {
-            variables.extend(heap.variables(name, grid, cache));
+            variables.push(heap.variable(name, grid, cache));
         }
     }
     Ok(Dataset::new(name, variables, false))
-}
-
-/// A variable whose values are in memory, along the dimension of its own name.
-fn coordinate(name: &str, values: Vec<f64>, attributes: Value) -> Variable {
-    let sides = vec![(name.rsplit('/').next().unwrap_or(name).into(), values.len() as u64)];
-    Variable::new(name, sides, NumberType::F64, members(attributes), Arc::new(values))
 }
 
 fn members(object: Value) -> Map<String, Value> {
@@ -94,71 +103,44 @@ fn members(object: Value) -> Map<String, Value> {
 }
 
 impl VariableFields {
-    /// The variable, and the coordinates that are its own. Those are in a group of its name.
-    fn variables(mut self, name: names::Name, grid: &Arc<Grid>, cache: &BlockCache) -> Vec<Variable> {
-        let axes = [
-            (
-                "time",
-                (|field| field.time) as fn(&Field) -> f64,
-                json!({"units": "seconds since 0000-01-01", "calendar": "proleptic_gregorian"}),
-            ),
-            ("level", |field| field.level, json!({"units": self.quantity.surface_units(), "axis": "Z"})),
-            ("member", |field| field.member, Value::Null),
-        ];
-        let axes = axes.into_iter().filter_map(|(axis, of, attributes)| {
-            let mut values = Vec::from_iter(self.fields.iter().map(of));
-            values.sort_by(f64::total_cmp);
-            values.dedup();
-            (values.len() > 1 || axis == "time").then_some((axis, of, values, attributes))
-        });
-        let axes = Vec::from_iter(axes);
-        // Of two fields for one time, that of the later forecast counts, or else the first.
+    /// A variable whose first dimension runs through the fields.
+    fn variable(mut self, name: names::Name, grid: &Arc<Grid>, cache: &BlockCache) -> Variable {
+        // A table prefers its later rows, and of two messages the first counts.
         self.fields.reverse();
-        self.fields.sort_by(|a, b| a.issued.total_cmp(&b.issued));
-        let place = |field: &Field| {
-            axes.iter()
-                .map(|(_, of, values, _)| values.partition_point(|value| *value < of(field)) as u64)
-                .collect()
-        };
-        let fields = self.fields.into_iter().map(|field| (place(&field), field)).collect();
+        let products = Vec::from_iter(self.fields.iter().map(|field| &field.product));
+        let records = keys::records(&self.quantity, &products);
+        let has_new_members = products.iter().any(|it| it.member != products[0].member)
+            && products.iter().any(|it| it.header.had_no_member() && it.member != 0.0);
 
-        let sides = axes.iter().map(|(axis, _, values, _)| (String::from(*axis), values.len() as u64));
-        let ground = ["y", "x"]
-            .into_iter()
-            .zip(grid.shape())
-            .map(|(axis, side)| (format!("{axis}{}", self.grid), side));
-        let chunk = axes.iter().map(|_| 1).chain(grid.shape()).collect();
+        let [height, width] = grid.shape();
+        let sides = [
+            ("field".into(), products.len() as u64),
+            (format!("y{}", self.grid), height),
+            (format!("x{}", self.grid), width),
+        ];
         let attributes =
             json!({"long_name": name.long, "units": name.units, "grid_mapping": format!("crs{}", self.grid)});
-        let array = Arc::new(Fields { grid: grid.clone(), fields });
-        let mut variable = Variable::new(
-            &name.short,
-            sides.chain(ground).collect(),
-            NumberType::F64,
-            members(attributes),
-            array,
-        );
-        variable.group = format!("{}/", name.short);
-        let own = axes.into_iter().map(|(axis, _, values, attributes)| {
-            coordinate(&format!("{}/{axis}", name.short), values, attributes)
-        });
-        own.chain([variable.in_chunks(chunk, cache)]).collect()
+        let array = Arc::new(Fields { grid: grid.clone(), fields: self.fields });
+        let mut variable =
+            Variable::new(&name.short, sides.into(), NumberType::F64, members(attributes), array);
+        (variable.records, variable.correction) =
+            (Some(Arc::new(records)), has_new_members.then_some("members"));
+        variable.in_chunks(vec![1, height, width], cache)
     }
 }
 
 /// Each field is one chunk.
 struct Fields {
     grid: Arc<Grid>,
-    fields: HashMap<Vec<u64>, Field>,
+    fields: Vec<Field>,
 }
 
 impl Array for Fields {
     fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
-        let place = Vec::from_iter(ranges[..ranges.len() - 2].iter().map(|range| range.start));
-        let Some(field) = self.fields.get(&place) else { return Ok(Chunk::filled(f64::NAN, ranges.len())) };
+        let field = &self.fields[ranges[0].start as usize];
         let _held = Work::reserve(self.grid.peak() + field.message[1])?;
         catch_panic(field.input.name(), || {
-            let values = match unpack::values(field, self.grid.count())? {
+            let values = match unpack::values(field, &self.grid)? {
                 Values::Constant(value) if self.grid.is_full() => {
                     return Ok(Chunk::filled(value, ranges.len()));
                 }
@@ -167,14 +149,11 @@ impl Array for Fields {
             };
             Work::check()?;
             let (values, strides) = self.grid.arranged(values);
-            Ok(Chunk {
-                numbers: Numbers::Wide(values),
-                strides: place.iter().map(|_| 0).chain(strides).collect(),
-            })
+            Ok(Chunk { numbers: Numbers::Wide(values), strides: [0].into_iter().chain(strides).collect() })
         })
     }
 
     fn is_remote(&self) -> bool {
-        self.fields.values().next().is_some_and(|field| field.input.is_remote())
+        self.fields.last().is_some_and(|field| field.input.is_remote())
     }
 }

@@ -87,7 +87,7 @@ fn usual(quantity: &Quantity, fields: &[Field]) -> Name {
         };
         return Name { long: short.clone(), short, units: "" };
     };
-    let is_at = |level: f64| fields.iter().all(|field| field.level == level);
+    let is_at = |level: f64| fields.iter().all(|field| field.product.level == level);
     match SPECIAL.iter().find(|it| it.0 == short && it.1 == surface && is_at(it.2)) {
         Some((.., 0.0, special)) => {
             Name { short: (*special).into(), units, long: format!("{long} ({})", quantity.surface_name()) }

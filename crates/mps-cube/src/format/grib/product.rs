@@ -1,5 +1,7 @@
 //! What a field is of, and for which time and level.
 
+use std::ops::Range;
+
 use super::octets::Octets;
 use crate::time::{Calendar, DAY, Date};
 
@@ -19,13 +21,116 @@ pub(super) struct Quantity {
     pub(super) variant: Vec<u8>,
 }
 
+/// What tells a field from the others of its quantity.
 pub(super) struct Product {
-    pub(super) quantity: Quantity,
+    /// The time that it is for, and that of its forecast.
     pub(super) time: f64,
     pub(super) issued: f64,
+    /// The seconds up to its time that it sums or otherwise covers.
+    pub(super) period: f64,
+    /// Its surface, and the second one if it is of a layer.
     pub(super) level: f64,
+    pub(super) bottom: f64,
     pub(super) member: f64,
+    pub(super) header: Header,
 }
+
+/// The sections that say what a field is of, and the most octets that are kept of each.
+pub(super) const SECTIONS: [usize; 3] = [1, 2, 4];
+pub(super) const KEPT: usize = 256;
+
+pub(super) struct Header {
+    pub(super) edition: u8,
+    /// In the order of [`SECTIONS`]. GRIB 1 has only the first.
+    sections: [Box<[u8]>; 3],
+    /// The octets by which GRIB 2's template moves the usual ones, and the place of its member.
+    pub(super) shift: usize,
+    pub(super) member_octet: Option<usize>,
+}
+
+impl Header {
+    fn new(edition: u8, sections: [&[u8]; 3]) -> Self {
+        Self {
+            edition,
+            sections: sections.map(|it| it[..it.len().min(KEPT)].into()),
+            shift: 0,
+            member_octet: None,
+        }
+    }
+
+    pub(super) fn section(&self, number: usize) -> Octets<'_> {
+        Octets(SECTIONS.iter().position(|own| *own == number).map_or(&[], |nth| &self.sections[nth]))
+    }
+
+    /// Section 1 of GRIB 1, if it goes on with ECMWF's local definitions. Other centres name ECMWF as their sub-centre.
+    pub(super) fn ecmwf(&self) -> Option<Octets<'_>> {
+        Some(self.section(1))
+            .filter(|it| self.edition == 1 && [5, 26].iter().any(|at| it.octet(*at) == Some(98)))
+    }
+
+    /// The same for NCEP's extension for ensembles.
+    pub(super) fn ncep_ensemble(&self) -> Option<Octets<'_>> {
+        Some(self.section(1))
+            .filter(|it| self.edition == 1 && [5, 26, 41].map(|at| it.octet(at)) == [7, 2, 1].map(Some))
+    }
+
+    /// In GRIB 1, the member of an ensemble is among a centre's own octets.
+    fn local_member(&self) -> Option<u64> {
+        let Some(section) = self.ecmwf() else { return self.ncep_ensemble()?.unsigned(43, 1) };
+        match section.octet(41)? {
+            1 | 4 | 13 | 14 | 17..=19 | 26..=28 | 30 | 31 | 36 | 37 | 40 | 49 | 50 => section.unsigned(50, 1),
+            12 | 15 | 16 | 23 => section.unsigned(50, 2),
+            _ => None,
+        }
+    }
+
+    /// Whether the second release took its member for 0, whatever it is.
+    pub(super) fn had_no_member(&self) -> bool {
+        self.edition == 1 && [5, 41].map(|at| self.section(1).octet(at)) != [98, 1].map(Some)
+    }
+}
+
+/// The templates of GRIB 2 that are read. Each has the octets that come before the usual ones, those that tell variants
+/// apart, the place of the member, and that of the end of its period.
+type Template = (&'static [u64], usize, Range<usize>, Option<usize>, Option<usize>);
+const TEMPLATES: [Template; 36] = [
+    (&[0, 7, 51, 119, 121], 0, 0..0, None, None),
+    (&[1, 60], 0, 0..0, Some(36), None),
+    (&[2, 3, 4, 6], 0, 34..35, None, None),
+    (&[5], 0, 36..47, None, None),
+    (&[8, 105, 107, 112], 0, 0..0, None, Some(35)),
+    (&[9], 0, 36..47, None, Some(48)),
+    (&[10], 0, 34..35, None, Some(36)),
+    (&[11], 0, 0..0, Some(36), Some(38)),
+    (&[12], 0, 34..35, None, Some(37)),
+    (&[13], 0, 34..35, None, Some(69)),
+    (&[14], 0, 34..35, None, Some(65)),
+    (&[15], 0, 34..36, None, None),
+    (&[40], 2, 11..13, None, None),
+    (&[41], 2, 11..13, Some(38), None),
+    (&[42], 2, 11..13, None, Some(37)),
+    (&[43], 2, 11..13, Some(38), Some(40)),
+    (&[45], 13, 11..24, Some(49), None),
+    (&[46], 13, 11..24, None, Some(48)),
+    (&[48], 24, 11..35, None, None),
+    (&[49], 24, 11..35, Some(60), None),
+    (&[50], 13, 11..24, None, None),
+    (&[61], 0, 0..0, Some(36), Some(45)),
+    (&[70], 5, 0..0, None, None),
+    (&[71], 5, 0..0, Some(41), None),
+    (&[72], 5, 0..0, None, Some(40)),
+    (&[73], 5, 0..0, Some(41), Some(43)),
+    (&[76], 3, 11..14, None, None),
+    (&[77], 3, 11..14, Some(39), None),
+    (&[78], 3, 11..14, None, Some(38)),
+    (&[79], 3, 11..14, Some(39), Some(41)),
+    (&[80], 25, 11..36, None, None),
+    (&[85], 13, 11..24, Some(49), Some(51)),
+    (&[86], 0, 34..38, None, None),
+    (&[87], 0, 34..38, None, Some(39)),
+    (&[103], 11, 11..22, None, None),
+    (&[104], 11, 11..22, Some(47), None),
+];
 
 /// Each surface's code in GRIB 2 and those in GRIB 1, its name, the units of its levels, and their size in GRIB 1's.
 const SURFACES: [(u16, &[u8], &str, &str, f64); 19] = [
@@ -87,7 +192,7 @@ fn after(time: f64, count: f64, unit: u8) -> Option<f64> {
 }
 
 /// From section 1 of GRIB 1.
-pub(super) fn first(section: Octets) -> Option<Product> {
+pub(super) fn first(section: Octets) -> Option<(Quantity, Product)> {
     let year = 100 * u64::from(section.octet(25)?.checked_sub(1)?) + u64::from(section.octet(13)?);
     let (issued, range, code) = (moment(year, section, 14)?, section.octet(21)?, section.octet(10)?);
     let count = match range {
@@ -95,18 +200,19 @@ pub(super) fn first(section: Octets) -> Option<Product> {
         10 => section.unsigned(19, 2)?,
         _ => section.unsigned(19, 1)?,
     };
-    let time = match section.octet(18)? {
+    let later = |count: u64| match section.octet(18)? {
         unit @ (13 | 14) => after(issued, count as f64 * 15.0 * f64::from(unit - 12), 0),
         254 => after(issued, count as f64, 13),
         unit => after(issued, count as f64, unit),
     };
+    let time = later(count)?;
+    let period = if (2..=5).contains(&range) { time - later(section.unsigned(19, 1)?)? } else { 0.0 };
     let known = SURFACES.iter().find(|surface| surface.1.contains(&code));
     let is_layer = matches!(code, 101 | 104 | 106 | 108 | 110 | 112 | 114 | 116 | 120 | 121 | 128 | 141);
-    let level = section.unsigned(11, if is_layer { 1 } else { 2 })? as f64
-        / known.map_or(1.0, |surface| surface.4.recip().round());
-    let centre = section.octet(5)?.into();
-    // ECMWF's own first definition, that of its archive, has the member of an ensemble.
-    let member = section.octet(50).filter(|_| centre == 98 && section.octet(41) == Some(1)).unwrap_or(0);
+    let per_unit = known.map_or(1.0, |surface| surface.4.recip().round());
+    let level = section.unsigned(11, if is_layer { 1 } else { 2 })? as f64 / per_unit;
+    let bottom = if is_layer { section.unsigned(12, 1)? as f64 / per_unit } else { level };
+    let (centre, header) = (section.octet(5)?.into(), Header::new(1, [section.0, &[], &[]]));
     let quantity = Quantity {
         edition: 1,
         centre,
@@ -116,35 +222,20 @@ pub(super) fn first(section: Octets) -> Option<Product> {
         process: [(3, 0), (4, 1)].into_iter().find(|(own, _)| *own == range).map(|(_, process)| process),
         variant: Vec::new(),
     };
-    Some(Product { quantity, time: time?, issued, level, member: member.into() })
+    let member = header.local_member().unwrap_or(0) as f64;
+    Some((quantity, Product { time, issued, period, level, bottom, member, header }))
 }
 
-/// From sections 1 and 4 of GRIB 2. `None` for a template that is not known.
-pub(super) fn second(discipline: u8, identity: Octets, section: Octets) -> Option<Product> {
-    // The octets that come before the usual ones, those that tell variants apart, the member's, and the end's first.
-    let (shift, variant, member, end) = match section.unsigned(8, 2)? {
-        0 | 7 => (0, 0..0, None, None),
-        1 | 60 => (0, 0..0, Some(36), None),
-        2 | 6 => (0, 34..35, None, None),
-        5 => (0, 36..47, None, None),
-        8 => (0, 0..0, None, Some(35)),
-        9 => (0, 36..47, None, Some(48)),
-        10 => (0, 34..35, None, Some(36)),
-        11 => (0, 0..0, Some(36), Some(38)),
-        12 => (0, 34..35, None, Some(37)),
-        15 => (0, 34..36, None, None),
-        40 => (2, 11..13, None, None),
-        41 => (2, 11..13, Some(38), None),
-        42 => (2, 11..13, None, Some(37)),
-        43 => (2, 11..13, Some(38), Some(40)),
-        48 => (24, 11..35, None, None),
-        61 => (0, 0..0, Some(36), Some(45)),
-        _ => return None,
-    };
+/// From sections 1, 2 and 4 of GRIB 2. `None` for a template that is not known.
+pub(super) fn second(discipline: u8, [identity, local, section]: [Octets; 3]) -> Option<(Quantity, Product)> {
+    let template = section.unsigned(8, 2)?;
+    let (_, shift, variant, member_octet, end) =
+        TEMPLATES.into_iter().find(|own| own.0.contains(&template))?;
     let issued = moment(identity.unsigned(13, 2)?, identity, 15)?;
+    let start = after(issued, section.signed(19 + shift, 4)?, section.octet(18 + shift)?);
     let time = match end {
         Some(first) => moment(section.unsigned(first, 2)?, section, first + 2)?,
-        None => after(issued, section.signed(19 + shift, 4)?, section.octet(18 + shift)?)?,
+        None => start?,
     };
     let surface = section.octet(23 + shift)?.into();
     let quantity = Quantity {
@@ -156,12 +247,15 @@ pub(super) fn second(discipline: u8, identity: Octets, section: Octets) -> Optio
         process: end.and_then(|first| section.octet(first + 12)),
         variant: section.0.get(variant)?.into(),
     };
-    let level = section.scaled(24 + shift)? / if surface == 100 { 100.0 } else { 1.0 };
-    Some(Product {
-        quantity,
+    let per_unit = if surface == 100 { 100.0 } else { 1.0 };
+    let product = Product {
         time,
         issued,
-        level,
-        member: member.and_then(|at| section.octet(at)).unwrap_or(0).into(),
-    })
+        period: time - start.unwrap_or(time),
+        level: section.scaled(24 + shift)? / per_unit,
+        bottom: section.scaled(30 + shift).unwrap_or(0.0) / per_unit,
+        member: member_octet.and_then(|at| section.octet(at)).unwrap_or(0).into(),
+        header: Header { shift, member_octet, ..Header::new(2, [identity.0, local.0, section.0]) },
+    };
+    Some((quantity, product))
 }

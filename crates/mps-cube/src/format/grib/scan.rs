@@ -23,11 +23,7 @@ pub(super) struct Field {
     /// Its message's offset and length, and its place among the fields of that.
     pub(super) message: [u64; 2],
     pub(super) nth: usize,
-    /// The time that it is for, and that of its forecast.
-    pub(super) time: f64,
-    pub(super) issued: f64,
-    pub(super) level: f64,
-    pub(super) member: f64,
+    pub(super) product: Product,
 }
 
 /// The edition and the section of each grid, with its number.
@@ -97,21 +93,13 @@ pub(super) fn fields(
             break;
         };
         let end = offset + length;
-        let mut add = |grid: &mut dyn FnMut() -> usize, nth, product: Option<Product>| {
+        let mut add = |grid: &mut dyn FnMut() -> usize, nth, product: Option<(Quantity, Product)>| {
             counts[usize::from(product.is_some())] += 1;
-            if let Some(Product { quantity, time, issued, level, member }) = product {
+            if let Some((quantity, product)) = product {
                 see(
                     grid(),
                     quantity,
-                    Field {
-                        input: input.clone(),
-                        message: [offset, length],
-                        nth,
-                        time,
-                        issued,
-                        level,
-                        member,
-                    },
+                    Field { input: input.clone(), message: [offset, length], nth, product },
                 );
             }
         };
@@ -135,12 +123,16 @@ pub(super) fn fields(
                     known.ok_or_else(|| input.damaged(format!("the section at byte {at} has no length")))?;
                 match number {
                     1 | 4 => sections[usize::from(number)] = window.section(at, 4, end)?,
+                    2 => sections[2] = window.bytes(at, size.min(product::KEPT as u64))?.into(),
                     3 => (sections[3], grid) = (window.section(at, 4, end)?, None),
                     7 => {
                         add(
                             &mut || *grid.get_or_insert_with(|| grids.number(edition, sections[3].clone())),
                             nth,
-                            product::second(discipline, Octets(&sections[1]), Octets(&sections[4])),
+                            product::second(
+                                discipline,
+                                product::SECTIONS.map(|number| Octets(&sections[number])),
+                            ),
                         );
                         nth += 1;
                     }

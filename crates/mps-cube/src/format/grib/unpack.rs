@@ -6,8 +6,10 @@ use grib_reader::sections::{SectionRef, index_fields};
 use hayro_jpeg2000::{DecodeSettings, DecoderContext, Image};
 use mps_raster::Error;
 
+use super::grid::Grid;
 use super::octets::Octets;
 use super::scan::Field;
+use super::second_order;
 
 pub(super) enum Values {
     /// That of every point. A few bytes can state it for millions.
@@ -17,9 +19,9 @@ pub(super) enum Values {
 
 type Unpacked<T = Vec<f64>> = Result<T, Box<dyn std::error::Error>>;
 
-pub(super) fn values(field: &Field, count: usize) -> Result<Values, Error> {
+pub(super) fn values(field: &Field, grid: &Grid) -> Result<Values, Error> {
     let message = field.input.read(field.message[0], field.message[1])?;
-    let values = if message[7] == 1 { first(&message, count) } else { second(&message, field.nth, count) };
+    let values = if message[7] == 1 { first(&message, grid) } else { second(&message, field.nth, grid) };
     values.map_err(|error| {
         let problem = format!(
             "has a message at byte {} that cannot be unpacked ({error}). Pack it anew: grib_set -r -s packingType=grid_simple IN OUT",
@@ -37,12 +39,54 @@ fn has(bitmap: Option<&[u8]>, nth: usize) -> bool {
     bitmap.is_none_or(|bits| bits.get(nth / 8).is_some_and(|eight| eight << (nth % 8) >= 128))
 }
 
-fn first(message: &[u8], count: usize) -> Unpacked<Values> {
-    let sections = grib1::parse_message_sections(message)?;
+/// The value that each whole number stands for.
+fn scaling(reference: f64, binary_scale: f64, decimal_scale: f64) -> impl Fn(f64) -> f64 {
+    let (step, scale) = (binary_scale.exp2(), 10_f64.powi(-decimal_scale as i32));
+    move |number| (reference + number * step) * scale
+}
+
+/// The values of all points, from those of the points that a bitmap has.
+fn spread(mut present: impl Iterator<Item = f64>, bitmap: Option<&[u8]>, count: usize) -> Unpacked {
+    let values = (0..count).map(|nth| if has(bitmap, nth) { present.next() } else { Some(f64::NAN) });
+    Ok(values.collect::<Option<_>>().ok_or("it has too few values")?)
+}
+
+/// A field in second-order packing. `unpack` is told how many values each row has.
+fn in_groups(
+    grid: &Grid,
+    bitmap: Option<&[u8]>,
+    value: impl Fn(f64) -> f64,
+    unpack: impl FnOnce(&[usize]) -> Option<second_order::Unpacked>,
+) -> Unpacked<Values> {
+    let (lines, mut points) = (grid.lines(), 0..);
+    let present =
+        lines.iter().map(|length| points.by_ref().take(*length).filter(|nth| has(bitmap, *nth)).count());
+    let own = unpack(&Vec::from_iter(present)).ok_or("its second-order groups do not fit its grid")?;
+    let mut values = spread(own.numbers.into_iter().map(value), bitmap, grid.count())?;
+    let mut rest = &mut values[..];
+    let rows = lines.iter().filter(|_| own.is_to_and_fro).filter_map(|length| rest.split_off_mut(..*length));
+    rows.skip(1).step_by(2).for_each(<[f64]>::reverse);
+    Ok(Values::Each(values))
+}
+
+/// A float as IBM's machines had them, in four octets from one on.
+fn ibm_float(section: Octets, first: usize) -> Option<f64> {
+    let (head, fraction) = (section.octet(first)?, section.unsigned(first + 1, 3)? as f64);
+    Some(fraction * 16_f64.powi(i32::from(head & 127) - 70) * if head < 128 { 1.0 } else { -1.0 })
+}
+
+fn first(message: &[u8], grid: &Grid) -> Unpacked<Values> {
+    let (sections, count) = (grib1::parse_message_sections(message)?, grid.count());
     let bitmap =
         sections.bitmap.map(|section| grib1::bitmap_payload(bytes(message, section))).transpose()?.flatten();
     let data = bytes(message, sections.data);
     // Octet 4 has the flags of packings that are not simple, and octet 11 the bits of each value.
+    if data.get(3).is_some_and(|flags| flags & 0xc0 == 0x40) {
+        let own = Octets(data);
+        let (reference, binary_scale) = ibm_float(own, 7).zip(own.signed(5, 2)).ok_or("it is cut off")?;
+        let value = scaling(reference, binary_scale, sections.product.decimal_scale.into());
+        return in_groups(grid, bitmap, value, |rows| second_order::first(own, rows));
+    }
     let is_constant =
         bitmap.is_none() && data.get(3).is_some_and(|flags| flags & 0xd0 == 0) && data.get(10) == Some(&0);
     let count = if is_constant { 1 } else { count };
@@ -53,8 +97,8 @@ fn first(message: &[u8], count: usize) -> Unpacked<Values> {
     Ok(if is_constant { Values::Constant(values[0]) } else { Values::Each(values) })
 }
 
-fn second(message: &[u8], nth: usize, count: usize) -> Unpacked<Values> {
-    let fields = index_fields(message)?;
+fn second(message: &[u8], nth: usize, grid: &Grid) -> Unpacked<Values> {
+    let (fields, count) = (index_fields(message)?, grid.count());
     let sections = fields.get(nth).ok_or("it lacks a section")?;
     let bitmap =
         sections.bitmap.map(|section| bitmap_payload(bytes(message, section))).transpose()?.flatten();
@@ -62,6 +106,22 @@ fn second(message: &[u8], nth: usize, count: usize) -> Unpacked<Values> {
         (bytes(message, sections.data_representation).to_vec(), bytes(message, sections.data));
     let [stated, template, bits] =
         [(6, 4), (10, 2), (20, 1)].map(|(at, length)| Octets(&packing).unsigned(at, length));
+    let own = Octets(&packing);
+    let reference = own.unsigned(12, 4).map(|bits| f64::from(f32::from_bits(bits as u32)));
+    match (template, reference, own.signed(16, 2).zip(own.signed(18, 2))) {
+        (Some(50001 | 50002), Some(reference), Some((binary_scale, decimal_scale))) => {
+            let unpack = |rows: &[usize]| second_order::second(own, Octets(data), rows.iter().sum());
+            return in_groups(grid, bitmap, scaling(reference, binary_scale, decimal_scale), unpack);
+        }
+        // A constant field in complex packing has no groups. NCEP's library and ecCodes do not scale its reference.
+        (Some(2 | 3), Some(reference), _) if own.unsigned(32, 4) == Some(0) => {
+            return match bitmap {
+                None => Ok(Values::Constant(reference)),
+                Some(_) => spread(std::iter::repeat(reference), bitmap, count).map(Values::Each),
+            };
+        }
+        _ => {}
+    }
     let is_constant = bitmap.is_none()
         && stated == Some(count as u64)
         && matches!((template, bits), (Some(0 | 40 | 42), Some(0)));
@@ -82,17 +142,10 @@ fn second(message: &[u8], nth: usize, count: usize) -> Unpacked<Values> {
 
 /// The library would build OpenJPEG for this.
 fn jpeg2000(stream: &[u8], packing: &ScaledPackingParams, bitmap: Option<&[u8]>, count: usize) -> Unpacked {
-    let (step, scale) =
-        (2_f64.powi(packing.binary_scale.into()), 10_f64.powi(-i32::from(packing.decimal_scale)));
-    let spread = |numbers: &mut dyn Iterator<Item = f32>| {
-        let value =
-            |number: f32| (f64::from(packing.reference_value) + f64::from(number.round()) * step) * scale;
-        let values =
-            (0..count).map(|nth| if has(bitmap, nth) { numbers.next().map(value) } else { Some(f64::NAN) });
-        Ok(values.collect::<Option<_>>().ok_or("it has too few values")?)
-    };
+    let value =
+        scaling(packing.reference_value.into(), packing.binary_scale.into(), packing.decimal_scale.into());
     if packing.bits_per_value == 0 || stream.is_empty() {
-        return spread(&mut std::iter::repeat(0.0));
+        return spread(std::iter::repeat(value(0.0)), bitmap, count);
     }
     let image = Image::new(stream, &DecodeSettings::default())?;
     if u64::from(image.width()) * u64::from(image.height()) > count as u64 {
@@ -100,5 +153,6 @@ fn jpeg2000(stream: &[u8], packing: &ScaledPackingParams, bitmap: Option<&[u8]>,
     }
     let mut context = DecoderContext::default();
     let decoded = image.decode(&mut context)?;
-    spread(&mut decoded.components().first().ok_or("it has no values")?.samples().iter().copied())
+    let samples = decoded.components().first().ok_or("it has no values")?.samples();
+    spread(samples.iter().map(|number| value(number.round().into())), bitmap, count)
 }

@@ -1,6 +1,7 @@
 //! NetCDF: the classic formats, and version 4, which is HDF5.
 
 mod chunked;
+mod dates;
 mod index;
 
 use std::cell::Cell;
@@ -100,12 +101,12 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
         return Err(too_many_variables(input.name()));
     }
     for (name, own) in members {
-        let Some(kind) = number_type(own) else { continue };
-        let sides = own
-            .dimensions
-            .iter()
-            .map(|it| (it.name.rsplit('/').next().unwrap_or_default().into(), it.size))
-            .collect();
+        let Some(kind) = number_type(own) else {
+            variables
+                .extend(catch_panic(input.name(), || Ok::<_, Error>(dates::variable(&file, &name, own)))?);
+            continue;
+        };
+        let sides = own.dimensions.iter().map(|it| (dimension_name(&it.name), it.size)).collect();
         let attributes = own.attributes.iter().map(|it| (it.name.clone(), json(&it.value))).collect();
         let Some(hdf5) = &hdf5 else {
             let array = Classic { input: input.clone(), file: file.clone(), name: name.clone() };
@@ -134,6 +135,9 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
             }
         });
     }
+    for variable in variables.iter_mut().filter(|it| !it.attributes.contains_key("_FillValue")) {
+        variable.default_fill = default_fill(variable.kind);
+    }
     let lacks_its_end = |variable: &Variable| {
         variable
             .read(&Vec::from_iter(variable.shape.iter().map(|side| side.saturating_sub(1)..*side)))
@@ -147,6 +151,21 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
         super::warn_of_cut(input.name());
     }
     Ok(Dataset::new(input.name().into(), variables, is_cut_off))
+}
+
+fn dimension_name(path: &str) -> String {
+    path.rsplit('/').next().unwrap_or_default().into()
+}
+
+/// What the library writes into the cells that it is given no value for. Bytes need all their values, and those of
+/// floats are beyond any data.
+fn default_fill(kind: NumberType) -> Option<f64> {
+    let half = (8.0 * kind.size as f64 - 1.0).exp2();
+    match kind.letter {
+        'i' if kind.size > 1 => Some(1.0 - half),
+        'u' if kind.size > 1 => Some(2.0 * half - 1.0),
+        _ => None,
+    }
 }
 
 /// The variables in a group and in those within it, each with its path.
@@ -170,7 +189,9 @@ fn number_type(variable: &NcVariable) -> Option<NumberType> {
         NcType::UByte | NcType::UShort | NcType::UInt | NcType::UInt64 => 'u',
         NcType::Float | NcType::Double => 'f',
         _ if variable.ndim() < 2
-            && variable.attribute("grid_mapping_name").or(variable.attribute("spatial_ref")).is_some() =>
+            && ["grid_mapping_name", "spatial_ref", "crs_wkt"]
+                .iter()
+                .any(|key| variable.attribute(key).is_some()) =>
         {
             return NumberType::new('u', 1);
         }

@@ -1,6 +1,6 @@
 //! From the document of an array, in either version, to a variable. A fault continues a sentence about the array.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use base64::Engine;
 use mps_raster::BlockCache;
@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::array::{Shards, ZarrArray};
 use super::codecs::Codecs;
+use super::types::{Stored, time_attributes};
 use crate::dataset::{MOST_DIMENSIONS, NumberType, Variable};
 
 /// The most chunks in a shard.
@@ -33,18 +34,6 @@ fn sides(list: &Value, rank: usize) -> Result<Vec<u64>, String> {
         .ok_or_else(|| format!("has the shape {list:.80}, which does not fit its dimensions"))
 }
 
-/// The type of its numbers, and whether version 2 has them big-endian.
-fn number_type(node: &Value) -> Option<(NumberType, bool)> {
-    if let Some(code) = node["dtype"].as_str() {
-        let letter = code.chars().nth(1).map(|letter| if letter == 'b' { 'u' } else { letter })?;
-        return Some((NumberType::new(letter, code.get(2..)?.parse().ok()?)?, code.starts_with('>')));
-    }
-    let name = node["data_type"].as_str().map(|name| if name == "bool" { "uint8" } else { name })?;
-    let bits: usize =
-        ["int", "uint", "float"].into_iter().find_map(|word| name.strip_prefix(word))?.parse().ok()?;
-    Some((NumberType::new(name.chars().next()?, bits / 8)?, false))
-}
-
 fn fill(value: &Value, kind: NumberType) -> f64 {
     let bits = value.as_str().and_then(|text| u64::from_str_radix(text.strip_prefix("0x")?, 16).ok());
     match (value.as_f64().or(value.as_bool().map(f64::from)), bits) {
@@ -52,6 +41,8 @@ fn fill(value: &Value, kind: NumberType) -> f64 {
         (Some(number), _) => number,
         (_, Some(bits)) if kind == NumberType::F32 => f32::from_bits(bits as u32).into(),
         (_, Some(bits)) if kind == NumberType::F64 => f64::from_bits(bits),
+        // zarr-python stores no chunk of zeros in an array that has no fill value.
+        _ if value.is_null() => 0.0,
         _ => f64::NAN,
     }
 }
@@ -68,16 +59,10 @@ pub(super) fn variable(
         node["shape"].as_array().map_or(0, Vec::len),
     );
     // A grid mapping's one value may be text, and is never read.
-    if rank == 0 && number_type(node).is_none() {
-        return Ok(Some(Variable::new(
-            path,
-            Vec::new(),
-            NumberType::F64,
-            attributes,
-            Arc::new(vec![f64::NAN]),
-        )));
-    }
-    let Some((kind, is_big_endian)) = number_type(node) else { return Ok(None) };
+    let Some(stored @ Stored { kind, .. }) = Stored::of(node) else {
+        return Ok((rank == 0).then(|| Variable::of_attributes(path, attributes)));
+    };
+    attributes.extend(time_attributes(node).into_iter().flatten().map(|(key, value)| (key.into(), value)));
     if rank > MOST_DIMENSIONS {
         return Err(format!("has {rank} dimensions, and the limit is {MOST_DIMENSIONS}"));
     }
@@ -90,7 +75,9 @@ pub(super) fn variable(
         .get("_FillValue")
         .and_then(|it| base64::prelude::BASE64_STANDARD.decode(it.as_str()?).ok());
     let missing = coded.and_then(|bytes| Some(f64::from_le_bytes(bytes.try_into().ok()?)));
-    let missing = missing.or((is_second && !attributes.contains_key("_FillValue")).then_some(fill));
+    let has_fill = !node["fill_value"].is_null();
+    let missing =
+        missing.or((is_second && has_fill && !attributes.contains_key("_FillValue")).then_some(fill));
     attributes.extend(missing.map(|number| ("_FillValue".into(), number.into())));
 
     let (mut shards, encoding) = (None, &node["chunk_key_encoding"]);
@@ -99,7 +86,7 @@ pub(super) fn variable(
         rank,
     )?;
     let codecs = if is_second {
-        Codecs::second(node, rank, is_big_endian)?
+        Codecs::second(node, rank, stored)?
     } else if node["chunk_grid"]["name"] != "regular" || node["storage_transformers"].get(0).is_some() {
         return Err("has chunks of several sizes or a storage transformer, which mps lacks".into());
     } else {
@@ -127,9 +114,9 @@ pub(super) fn variable(
                     indexes: cache.chunks(true),
                 });
                 chunk = inner;
-                Codecs::third(&own["codecs"], rank)?
+                Codecs::third(&own["codecs"], rank, stored)?
             }
-            _ => Codecs::third(&node["codecs"], rank)?,
+            _ => Codecs::third(&node["codecs"], rank, stored)?,
         }
     };
     if chunk.contains(&0) {
@@ -144,10 +131,12 @@ pub(super) fn variable(
         has_prefix,
         separator,
         chunk: chunk.clone(),
-        kind,
+        shape: shape.clone(),
         fill,
+        has_fill,
         codecs,
         shards,
+        readable: Mutex::default(),
     };
     let sides = names.into_iter().map(String::from).zip(shape).collect();
     Ok(Some(Variable::new(path, sides, kind, attributes, Arc::new(array)).in_chunks(chunk, cache)))

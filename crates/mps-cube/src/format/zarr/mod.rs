@@ -3,10 +3,14 @@
 //! `docs/architecture.md` says why this is not left to a library.
 
 mod array;
+mod checksum;
 mod codecs;
+mod filters;
+mod geozarr;
 mod metadata;
+mod types;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use mps_input::catch_panic;
@@ -30,6 +34,7 @@ pub struct Zarr {
     folder: Folder,
     /// The document of each array by its path, with its attributes under `attributes` in either version.
     arrays: BTreeMap<String, Value>,
+    groups: geozarr::Groups,
 }
 
 impl Zarr {
@@ -63,13 +68,21 @@ impl Zarr {
     }
 
     fn read(folder: Folder, variable: Option<&str>) -> Result<Self, Error> {
-        let mut store = Self { folder, arrays: BTreeMap::new() };
+        let mut store = Self { folder, arrays: BTreeMap::new(), groups: BTreeMap::new() };
         // Some servers forbid what they lack, so a failure counts only if nothing is found.
         let third = store.document("zarr.json");
         let second = if let Ok(Some(_)) = third { Ok(None) } else { store.document(".zmetadata") };
         let consolidated = |root: &Value| root["consolidated_metadata"]["metadata"].as_object().cloned();
         if let Some(nodes) = third.iter().flatten().find_map(consolidated) {
-            store.arrays.extend(nodes.into_iter().filter(|(_, node)| node["node_type"] == "array"));
+            let (arrays, groups): (Vec<_>, _) =
+                nodes.into_iter().partition(|(_, node)| node["node_type"] == "array");
+            store.arrays.extend(arrays);
+            store
+                .groups
+                .extend(groups.into_iter().map(|(path, node)| (path + "/", node["attributes"].clone())));
+            store
+                .groups
+                .extend(third.iter().flatten().map(|root| (String::new(), root["attributes"].clone())));
         } else if let Some(nodes) = second.iter().flatten().find_map(|root| root["metadata"].as_object()) {
             let array = |(key, node): (&String, &Value)| {
                 let path = key.strip_suffix("/.zarray")?;
@@ -79,6 +92,9 @@ impl Zarr {
                 ))
             };
             store.arrays.extend(nodes.iter().filter_map(array));
+            let groups = nodes.iter().filter_map(|(key, all)| Some((key.strip_suffix(".zattrs")?, all)));
+            let groups = groups.filter(|(path, _)| !nodes.contains_key(&format!("{path}.zarray")));
+            store.groups.extend(groups.map(|(path, all)| (path.into(), all.clone())));
         } else {
             let is_third = matches!(third, Ok(Some(_)));
             if !is_third && store.document(".zgroup").or_else(|error| third.and(Err(error)))?.is_none() {
@@ -87,6 +103,16 @@ impl Zarr {
                 ));
             }
             store.search(is_third, variable)?;
+            let paths = BTreeSet::from_iter(
+                store.arrays.keys().flat_map(|path| geozarr::around(path)).map(String::from),
+            );
+            for path in paths {
+                let node = store
+                    .inner_document(&format!("{path}{}", if is_third { "zarr.json" } else { ".zattrs" }))?;
+                store.groups.extend(
+                    node.map(|node| (path, if is_third { node["attributes"].clone() } else { node })),
+                );
+            }
         }
         if store.arrays.len() > MOST_VARIABLES {
             return Err(too_many_variables(store.folder.name()));
@@ -99,7 +125,19 @@ impl Zarr {
     }
 
     fn document(&self, key: &str) -> Result<Option<Value>, Error> {
-        let Some(bytes) = self.folder.read(key, Span::Whole(LARGEST))? else { return Ok(None) };
+        self.parsed(key, self.folder.read(key, Span::Whole(LARGEST))?)
+    }
+
+    /// A document that may well be missing, once an array's has been read.
+    fn inner_document(&self, key: &str) -> Result<Option<Value>, Error> {
+        self.parsed(
+            key,
+            self.folder.read_unless_hidden(key, Span::Whole(LARGEST), || !self.arrays.is_empty())?,
+        )
+    }
+
+    fn parsed(&self, key: &str, bytes: Option<Vec<u8>>) -> Result<Option<Value>, Error> {
+        let Some(bytes) = bytes else { return Ok(None) };
         let text = mps_input::decode_text(self.folder.name(), &bytes)?;
         let parsed = serde_json::from_str(&mps_input::strict_json(&text));
         parsed
@@ -114,18 +152,21 @@ impl Zarr {
                 "has no consolidated metadata, so its variables cannot be listed. Name one with `variable`.",
             )
         };
-        let first =
-            self.folder.folders("")?.or(variable.map(|name| vec![name.into()])).ok_or_else(unlisted)?;
+        // A bucket may be read without the right to list it.
+        let listed = self.folder.folders("").or_else(|error| variable.map(|_| None).ok_or(error))?;
+        let is_listed = listed.is_some();
+        let first = listed.or(variable.map(|name| vec![name.into()])).ok_or_else(unlisted)?;
         let (mut open, mut seen) = (first, std::collections::HashSet::new());
         while let Some(path) = open.pop().filter(|_| seen.len() < MOST_NODES) {
             if !seen.insert(path.clone()) {
                 continue;
             }
             let node = match self
-                .document(&format!("{path}/{}", if is_third { "zarr.json" } else { ".zarray" }))?
+                .inner_document(&format!("{path}/{}", if is_third { "zarr.json" } else { ".zarray" }))?
             {
                 Some(node) if !is_third => with_attributes(node, self.document(&format!("{path}/.zattrs"))?),
                 Some(node) if node["node_type"] == "array" => node,
+                _ if !is_listed => continue,
                 _ => {
                     let inner = self.folder.folders(&path)?.filter(|_| path.matches('/').count() < DEEPEST);
                     open.extend(inner.into_iter().flatten().map(|name| format!("{path}/{name}")));
@@ -149,7 +190,9 @@ impl Zarr {
 
     /// Text that changes when its documents do.
     pub fn version(&self) -> String {
-        format!("{:x}", xxh3_64(Value::from_iter(self.arrays.clone()).to_string().as_bytes()))
+        let groups = self.groups.iter().filter(|(_, attributes)| geozarr::places(attributes));
+        let all = self.arrays.iter().chain(groups).map(|(path, node)| (path.clone(), node.clone()));
+        format!("{:x}", xxh3_64(Value::from_iter(all).to_string().as_bytes()))
     }
 
     /// The cubes in some stores, as [`open`](crate::open) gives those of files.
@@ -171,6 +214,8 @@ impl Zarr {
                     ),
                 }
             }
+            geozarr::mark_overviews(&mut variables, &store.groups);
+            geozarr::add_mappings(&mut variables, &store.groups);
             Ok(Dataset::new(store.folder.name().into(), variables, false))
         };
         let datasets = stores.iter().map(|store| catch_panic(store.folder.name(), || dataset(store)));
