@@ -19,11 +19,13 @@ pub fn features(files: Vec<GeoJson>) -> Arc<dyn FeatureSource> {
     if index::is_needed(&files) {
         return Arc::new(Index::in_memory(files, &|_| {}).layer(&|_| false));
     }
+    let of_readers = crate::geojson::corrections_of(&files);
     let files = Vec::from_iter(files.into_iter().map(Prepared::new));
-    let has_long_edges = files.iter().any(|file| file.has_long_edges);
+    let corrections =
+        [crate::geojson::corrections(files.iter().any(|file| file.has_long_edges)), of_readers].concat();
     let files = Vec::from_iter(files.into_iter().map(Shapes::new));
     let reach = files.iter().map(|file| VectorStyle::reach(&file.styles)).fold(0.0, f32::max);
-    Arc::new(Files { files, reach, has_long_edges, fields: OnceLock::new() })
+    Arc::new(Files { files, reach, corrections, fields: OnceLock::new() })
 }
 
 struct Files {
@@ -31,8 +33,7 @@ struct Files {
     fields: OnceLock<Vec<Map<String, Value>>>,
     files: Vec<Shapes>,
     reach: f32,
-    /// Whether an edge goes the long way round.
-    has_long_edges: bool,
+    corrections: Vec<String>,
 }
 
 /// The geometries of one file.
@@ -147,6 +148,6 @@ impl FeatureSource for Files {
     }
 
     fn corrections(&self) -> Vec<String> {
-        crate::geojson::corrections(self.has_long_edges)
+        self.corrections.clone()
     }
 }

@@ -28,5 +28,5 @@ pub use rows::{Row, RowReader};
 pub use shelf::Shelf;
 pub use single_flight::SingleFlight;
 pub use text::{decode_text, read_text, strict_json};
-pub use tiles::TileReader;
+pub use tiles::{TileGrid, TileReader};
 pub use work::{Reservation, Supervisor, Work};

@@ -17,6 +17,8 @@ pub struct Style {
     /// What a document takes over as it is, such as `light`.
     pub(crate) settings: Map<String, Value>,
     pub(crate) sprite: Option<Arc<Sprite>>,
+    /// Whether the second release drew it otherwise.
+    pub(crate) is_corrected: bool,
 }
 
 impl Style {
@@ -37,6 +39,7 @@ impl Style {
             hasher.update(&sheet.index);
             hasher.update(&sheet.picture);
         }
+        hasher.update(if self.is_corrected { b"corrected" } else { b"" });
         hasher.digest()
     }
 

@@ -45,6 +45,11 @@ impl Points {
         all
     }
 
+    /// See [`Paint::corrections`](mps_paint::Paint::corrections).
+    pub fn corrections(&self) -> Vec<String> {
+        crate::geojson::corrections_of(&self.files)
+    }
+
     /// What messages call the files.
     pub fn name(&self) -> &str {
         &self.name

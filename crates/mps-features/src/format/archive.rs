@@ -18,7 +18,14 @@ const WANTED: [&[&str]; 3] = [
     &["csv", "tsv"],
     &["json", "ndjson"],
 ];
-const SIDECARS: [&str; 3] = ["dbf", "prj", "cpg"];
+const SIDECARS: [&str; 4] = ["dbf", "prj", "cpg", "shx"];
+/// The formats that mps reads, but only outside a zip, each with the endings of its files' names.
+const UNZIPPED: [(&str, &[&str]); 4] = [
+    ("NetCDF", &[".nc", ".nc4", ".cdf", ".netcdf", ".h5"]),
+    ("GRIB", &[".grib", ".grib2", ".grb", ".grb2"]),
+    ("GeoTIFF", &[".tif", ".tiff"]),
+    ("Zarr", &[".zarray", "zarr.json"]),
+];
 
 fn extension(name: &str) -> String {
     Path::new(name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -35,11 +42,20 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     );
     let has = |wanted: &&&[&str]| names.iter().any(|(_, name)| wanted.contains(&&*extension(name)));
     let none = || {
+        let format = |name: &str| {
+            UNZIPPED.iter().find(|(_, endings)| endings.iter().any(|it| name.to_lowercase().ends_with(it)))
+        };
+        if let Some((name, (format, _))) = names.iter().find_map(|(_, name)| Some((name, format(name)?))) {
+            return source.refusal(format!(
+                "is a zip of {format}, such as {name:.80}. Unzip it, and name what it holds."
+            ));
+        }
         source.refusal(
             "is a zip with no Shapefile, KML or other file of features. For a spreadsheet, save it as CSV.",
         )
     };
-    let wanted = WANTED.iter().find(has).ok_or_else(none)?;
+    let is_zarr = names.iter().any(|(_, name)| name.ends_with("zarr.json"));
+    let wanted = WANTED.iter().find(has).filter(|_| !is_zarr).ok_or_else(none)?;
     let count = names.iter().filter(|(_, name)| wanted.contains(&&*extension(name))).count();
     if count > MOST_TABLES {
         return Err(source.too_many_tables("files of features"));

@@ -1,27 +1,11 @@
 //! The dBASE table of a Shapefile. Real ones have stars for numbers, and may name the wrong code page.
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
 use mps_input::Error;
 use serde_json::{Map, Value};
 
+use super::code_page::CodePage;
 use super::{Source, guessed_encoding, head_text};
-
-/// The code pages that a header's language driver stands for, where one tells.
-const DRIVERS: [(u8, &str); 13] = [
-    (0x13, "932"),
-    (0x26, "866"),
-    (0x4d, "936"),
-    (0x4e, "949"),
-    (0x4f, "950"),
-    (0x65, "866"),
-    (0x7c, "874"),
-    (0x7d, "1255"),
-    (0x7e, "1256"),
-    (0xc8, "1250"),
-    (0xc9, "1251"),
-    (0xca, "1254"),
-    (0xcb, "1253"),
-];
 
 pub(super) struct Dbase<'a> {
     source: &'a Source<'a>,
@@ -30,7 +14,9 @@ pub(super) struct Dbase<'a> {
     fields: Vec<(String, u8, usize)>,
     records: &'a [u8],
     length: usize,
-    encoding: &'static Encoding,
+    encoding: CodePage,
+    /// Whether the second release read it in another code page.
+    pub(super) is_corrected: bool,
 }
 
 impl<'a> Dbase<'a> {
@@ -49,14 +35,14 @@ impl<'a> Dbase<'a> {
             .take_while(|field| field[0] != b'\r');
         let named =
             (source.beside)("cpg")?.map(|bytes| head_text(&bytes).unwrap_or_default().trim().to_lowercase());
-        let driver =
-            DRIVERS.iter().find(|(driver, _)| *driver == head[29]).and_then(|(_, page)| code_page(page));
-        let encoding = match named.filter(|name| !name.is_empty()) {
-            Some(name) => code_page(&name).ok_or_else(|| {
+        let (encoding, is_corrected) = match named.filter(|name| !name.is_empty()) {
+            Some(name) => CodePage::named(&name).zip(Some(false)).ok_or_else(|| {
                 source.refusal(format!("has the code page {name:?}, which mps lacks. Convert it: ogr2ogr -lco ENCODING=UTF-8 OUT IN"))
             })?,
-            None if str::from_utf8(records).is_ok() => UTF_8,
-            None => driver.unwrap_or_else(|| guessed_encoding(source.name, "put their code page in a .cpg beside it")),
+            None if str::from_utf8(records).is_ok() => (CodePage::Web(UTF_8), false),
+            None => CodePage::of_driver(head[29]).unwrap_or_else(|| {
+                (CodePage::Web(guessed_encoding(source.name, "put their code page in a .cpg beside it")), false)
+            }),
         };
         let fields = Vec::from_iter(
             listed
@@ -66,7 +52,7 @@ impl<'a> Dbase<'a> {
         if 1 + fields.iter().map(|field| field.2).sum::<usize>() > length {
             return Err(source.damaged("the fields of its .dbf are longer than a row"));
         }
-        Ok(Self { source, rows, fields, records, length, encoding })
+        Ok(Self { source, rows, fields, records, length, encoding, is_corrected })
     }
 
     /// The properties in a row, unless that has been deleted.
@@ -92,24 +78,8 @@ impl<'a> Dbase<'a> {
     }
 }
 
-fn text(encoding: &'static Encoding, bytes: &[u8]) -> String {
+fn text(encoding: CodePage, bytes: &[u8]) -> String {
     let bytes = bytes.split(|byte| *byte == 0).next().unwrap_or_default();
     // A field's width may cut its last character in two.
-    encoding.decode_without_bom_handling(bytes).0.trim().trim_end_matches(char::REPLACEMENT_CHARACTER).into()
-}
-
-/// From a name such as `utf-8`, `1252`, `ansi 1251` or `88591`.
-fn code_page(name: &str) -> Option<&'static Encoding> {
-    let number = name.trim_start_matches(|c: char| !c.is_ascii_digit());
-    let label = match (number, number.strip_prefix("8859")) {
-        ("65001" | "8", _) => "utf-8".into(),
-        ("932", _) => "shift_jis".into(),
-        ("936", _) => "gbk".into(),
-        ("949", _) => "euc-kr".into(),
-        ("950", _) => "big5".into(),
-        ("866", _) => "ibm866".into(),
-        (_, Some(part)) => format!("iso-8859-{}", part.trim_start_matches(['-', '_'])),
-        _ => format!("windows-{number}"),
-    };
-    Encoding::for_label(name.as_bytes()).or_else(|| Encoding::for_label(label.as_bytes()))
+    encoding.decode(bytes).trim().trim_end_matches(char::REPLACEMENT_CHARACTER).into()
 }

@@ -1,4 +1,4 @@
-//! CSV and TSV, with coordinates or WKT in their columns.
+//! CSV and TSV, with coordinates, WKT or GeoJSON in their columns.
 
 use std::collections::HashSet;
 
@@ -8,29 +8,21 @@ use geozero::wkt::Wkt;
 use mps_input::Error;
 use serde_json::Value;
 
+use super::columns::Columns;
 use super::placing::DeclaredCrs;
 use super::{LARGEST, Source, Table, angle, head_text};
 use crate::GeoJson;
-use crate::geojson::Kind;
+use crate::geojson::{Kind, Part};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The most columns, which is FlatGeobuf's limit too.
 const MOST_COLUMNS: usize = 1 << 16;
 /// The rows among which the header is looked for.
 const PREAMBLE: usize = 30;
-/// Columns' names, without case, signs or units. An earlier one is preferred, and the first few mean degrees.
-const EAST: [&str; 9] =
-    ["longitude", "lon", "lng", "long", "decimallongitude", "x", "easting", "xcoord", "pointx"];
-const NORTH: [&str; 7] = ["latitude", "lat", "decimallatitude", "y", "northing", "ycoord", "pointy"];
-const SHAPES: [&str; 6] = ["wkt", "geometry", "geom", "thegeom", "wktgeom", "shape"];
+/// The rows among which a column of shapes that has no usual name is looked for.
+const SAMPLE: usize = 1000;
 /// What people write for no value.
 const BLANKS: [&str; 7] = ["", "na", "n/a", "nan", "null", "none", "#n/a"];
-
-#[derive(Clone, Copy)]
-enum Columns {
-    Pair { east: usize, north: usize, is_degrees: bool },
-    Shape(usize),
-}
 
 /// Where a table's header is, and what it says.
 struct Layout {
@@ -69,51 +61,66 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
     std::iter::from_fn(move || Some(rows.next()?.iter().take(MOST_COLUMNS + 1).map(str::trim).collect()))
 }
 
-impl Columns {
-    fn is_coordinate(self, column: usize) -> bool {
-        matches!(self, Self::Pair { east, north, .. } if column == east || column == north)
-    }
-
-    fn of(header: &StringRecord) -> Option<Self> {
-        let plain = |name: &str| {
-            let name = name
-                .split(['(', '['])
-                .next()
-                .unwrap_or_default()
-                .to_lowercase()
-                .replace(|c: char| !c.is_alphanumeric(), "");
-            ["degrees", "deg", "dd", "wgs84"]
-                .into_iter()
-                .find_map(|unit| name.strip_suffix(unit))
-                .unwrap_or(&name)
-                .to_owned()
-        };
-        let names = Vec::from_iter(header.iter().map(plain));
-        let find = |known: &[&str]| known.iter().find_map(|known| names.iter().position(|it| it == known));
-        let pair = |east: &[&str], north: &[&str], is_degrees| {
-            Some(Self::Pair { east: find(east)?, north: find(north)?, is_degrees })
-        };
-        let shape = |known| find(known).map(Self::Shape);
-        shape(&SHAPES[..1])
-            .or(pair(&EAST[..5], &NORTH[..3], true))
-            .or(pair(&EAST[5..], &NORTH[3..], false))
-            .or(shape(&SHAPES))
-    }
-}
-
 impl Layout {
     fn of(text: &str) -> Option<Self> {
-        let found = |delimiter| {
-            rows(text, delimiter).take(PREAMBLE).enumerate().find_map(|(row, header)| {
-                Some(Self {
-                    delimiter,
-                    row,
-                    columns: Columns::of(&header)?,
-                    names: header.iter().map(String::from).collect(),
-                })
-            })
+        let at = |delimiter, row, header: &StringRecord, columns| Self {
+            delimiter,
+            row,
+            columns,
+            names: header.iter().map(String::from).collect(),
         };
-        DELIMITERS.into_iter().rev().filter_map(found).max_by_key(|layout| layout.names.len())
+        let by_names = |delimiter, columns: fn(&StringRecord) -> Option<Columns>| {
+            rows(text, delimiter)
+                .take(PREAMBLE)
+                .enumerate()
+                .find_map(|(row, header)| Some(at(delimiter, row, &header, columns(&header)?)))
+        };
+        let by_content = |delimiter| {
+            let (header, mut rest) =
+                (rows(text, delimiter).next()?, rows(text, delimiter).skip(1).take(SAMPLE));
+            let columns =
+                rest.find_map(|row| Columns::of_shapes(&row).filter(|_| row.len() <= header.len()))?;
+            Some(at(delimiter, 0, &header, columns)).filter(|_| Columns::of_shapes(&header).is_none())
+        };
+        let ways: [&dyn Fn(u8) -> Option<Self>; 3] = [
+            &|delimiter| by_names(delimiter, Columns::named),
+            &|delimiter| by_names(delimiter, |header| Columns::qualified(header).next()),
+            &by_content,
+        ];
+        ways.iter().find_map(|found| {
+            DELIMITERS.into_iter().rev().filter_map(found).max_by_key(|layout| layout.names.len())
+        })
+    }
+
+    /// Chooses among several pairs of columns, and warns of those that are passed over. Columns that name latitudes and
+    /// longitudes beat an `x` and a `y` with no CRS, which may be metres in a plot. It says whether they have.
+    fn choose(&mut self, text: &str, source: &Source) -> bool {
+        let Columns::Pair { is_degrees, .. } = self.columns else { return false };
+        let places = |columns: Columns| {
+            let mut rows = self.body(text);
+            Vec::from_iter(std::iter::from_fn(|| Some(place(rows.next()?, columns))).take(PREAMBLE))
+        };
+        let header = StringRecord::from(&self.names[..]);
+        let (own, is_named) = (places(self.columns), Columns::named(&header).is_some());
+        let is_apart = |(a, b): (&Option<[f64; 2]>, &Option<[f64; 2]>)| {
+            b.is_some_and(|b| is_on_earth(b) && a.is_none_or(|a| (a[0] - b[0]).hypot(a[1] - b[1]) > 0.01))
+        };
+        let other = Columns::qualified(&header).find(|other| own.iter().zip(&places(*other)).any(is_apart));
+        let Some(mut other) = other.filter(|_| !is_named || !is_degrees && source.crs.is_none()) else {
+            return false;
+        };
+        if is_named {
+            std::mem::swap(&mut self.columns, &mut other);
+        }
+        let [used, other] = [self.columns, other].map(|columns| {
+            let names = (0..self.names.len())
+                .filter(|it| columns.is_coordinate(*it))
+                .map(|it| format!("{:.40}", self.names[it]));
+            Vec::from_iter(names).join(" and ")
+        });
+        let cure = if is_named { "give their CRS with `crs`" } else { "name them lat and lon" };
+        tracing::warn!("{} is placed by {used}. To use {other} instead, {cure}.", source.name);
+        is_named
     }
 
     /// The rows after the header.
@@ -128,10 +135,10 @@ impl Layout {
         let (mut places, mut rows) = (Vec::new(), self.body(text));
         // For each column, the decimal marks by which all its fields are numbers, if they are certain and if not.
         let mut fitting = vec![vec![('.', true), (',', true), ('.', false), (',', false)]; self.names.len()];
+        let mut spellings = vec![Spellings::default(); self.names.len()];
         while let Some(row) = rows.next() {
-            if let Columns::Pair { east, north, .. } = self.columns {
-                let angle = |column, letters| angle::parse(row.get(column)?, letters);
-                places.push(angle(east, ['E', 'W']).and_then(|x| Some([x, angle(north, ['N', 'S'])?])));
+            if let Columns::Pair { east, .. } = self.columns {
+                places.push(place(row, self.columns));
                 // A row of units or of totals has no say.
                 let Some(&Some(place)) = places.last() else { continue };
                 balance += if is_on_earth(place) { 1 } else { -1 };
@@ -145,13 +152,18 @@ impl Layout {
             for (column, (field, fitting)) in row.iter().map(str::trim).zip(&mut fitting).enumerate() {
                 if !fitting.is_empty() && !self.columns.is_coordinate(column) && !is_blank(field) {
                     fitting.retain(|(mark, is_certain)| local_number(field, *mark, *is_certain).is_some());
+                    spellings[column].see(field);
                 }
             }
         }
         let is_certain = marks.len() == 1;
         let mark =
             |fitting: &Vec<_>| marks.iter().copied().find(|mark| fitting.contains(&(*mark, is_certain)));
-        Survey { places, is_on_earth: balance > 0, marks: fitting.iter().map(mark).collect(), is_certain }
+        let (mut marks, mut has_codes) = (Vec::from_iter(fitting.iter().map(mark)), false);
+        for (mark, _) in marks.iter_mut().zip(spellings).filter(|(_, spellings)| spellings.are_codes()) {
+            has_codes |= mark.take().is_some();
+        }
+        Survey { places, is_on_earth: balance > 0, marks, is_certain, has_codes }
     }
 }
 
@@ -194,6 +206,44 @@ struct Survey {
     marks: Vec<Option<char>>,
     /// Whether the file has only one such mark, so that the other may group thousands.
     is_certain: bool,
+    /// Whether a column that could be read as numbers holds codes.
+    has_codes: bool,
+}
+
+/// How the fields of a column that could all be numbers are written.
+#[derive(Clone, Copy, Default)]
+struct Spellings {
+    /// Whether any is like `12E5`. Programs write exponents with a sign or a decimal mark, and people write `1e6`.
+    has_letter: bool,
+    has_decimals: bool,
+    /// Whether any is a whole number past 2⁵³, which styles and browsers would round.
+    has_long: bool,
+}
+
+impl Spellings {
+    fn see(&mut self, field: &str) {
+        let digits = field.trim_start_matches('-');
+        match digits.bytes().position(|byte| !byte.is_ascii_digit()) {
+            None => {
+                self.has_long |=
+                    digits.len() > 15 && digits.parse::<u64>().is_ok_and(|number| number > 1 << 53)
+            }
+            Some(_) if digits.contains(['.', ',', '+', '-']) => self.has_decimals = true,
+            Some(at) => {
+                self.has_letter |= digits[at..].starts_with('E') || at > 1 && digits[at..].starts_with('e')
+            }
+        }
+    }
+
+    fn are_codes(self) -> bool {
+        (self.has_letter || self.has_long) && !self.has_decimals
+    }
+}
+
+/// A row's coordinates, if it has both.
+fn place(row: &StringRecord, columns: Columns) -> Option<[f64; 2]> {
+    let Columns::Pair { east, north, .. } = columns else { return None };
+    Some([angle::parse(row.get(east)?, ['E', 'W'])?, angle::parse(row.get(north)?, ['N', 'S'])?])
 }
 
 fn is_on_earth([x, y]: [f64; 2]) -> bool {
@@ -202,7 +252,7 @@ fn is_on_earth([x, y]: [f64; 2]) -> bool {
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let (text, mut table) = (source.text(LARGEST, |_| None)?, Table::new(source.room));
-    let layout = Layout::of(&text).ok_or_else(|| {
+    let mut layout = Layout::of(&text).ok_or_else(|| {
         let names = Vec::from_iter(
             header(&text).unwrap_or_default().iter().take(20).map(|name| format!("{name:.40?}")),
         );
@@ -215,7 +265,9 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         );
         return Err(source.refusal(problem));
     }
+    table.correct("its columns", layout.choose(&text, source));
     let (survey, names, columns) = (layout.survey(&text), &layout.names, layout.columns);
+    table.correct("its codes", survey.has_codes);
     let mut seen = HashSet::new();
     let key = |(column, name): (usize, &String)| {
         let is_named = !name.is_empty() && seen.insert(name.clone());
@@ -247,7 +299,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         {
             let number = match (columns, at, survey.marks[column]) {
                 (Columns::Shape(shape), ..) if shape == column => {
-                    is_aligned.then(|| add_wkt(field, &mut table));
+                    is_aligned.then(|| add_shape(field, &mut table));
                     continue;
                 }
                 (Columns::Pair { east, .. }, Some([x, y]), _) if columns.is_coordinate(column) => {
@@ -282,7 +334,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let file = table.finish(source, None, claim)?;
     if file.parts.is_empty() {
         return Err(source.refusal(
-            "has no row with a place. Write its coordinates as 60.17 or 60°10′N, or its shapes as WKT.",
+            "has no row with a place. Write its coordinates as 60.17 or 60°10′N, or its shapes as WKT or GeoJSON.",
         ));
     }
     Ok(vec![file])
@@ -307,8 +359,17 @@ fn is_blank(field: &str) -> bool {
     BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(field))
 }
 
-/// What is no WKT leaves its row with no place.
-fn add_wkt(text: &str, table: &mut Table) {
+/// What is neither WKT nor GeoJSON leaves its row with no place.
+fn add_shape(text: &str, table: &mut Table) {
+    if text.starts_with('{') {
+        let file = GeoJson::unplaced("a field", text).map(|(file, _)| file).unwrap_or_default();
+        let add =
+            |part: &Part| table.path(part.kind, file.positions[part.range()].iter().map(|at| [at.x, at.y]));
+        if file.parts.iter().try_for_each(add).is_err() {
+            table.undo();
+        }
+        return;
+    }
     let text = text.strip_prefix("SRID=4326;").unwrap_or(text);
     // The parser calls itself for each collection.
     let is_shallow = text.to_ascii_uppercase().matches("COLLECTION").count() <= 32;

@@ -37,8 +37,14 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     let failure = |error| failure(source, error);
     // One with a write-ahead log wants to make files beside itself, which a read-only volume forbids.
     let (connection, has_features) = open("").or_else(|_| open("?immutable=1")).map_err(failure)?;
-    let none =
-        || source.refusal("has no table of features. For its raster: gdal_translate -of COG IN OUT.tif");
+    let none = || {
+        source.refusal(match connection.table_exists(None, "gpkg_2d_gridded_coverage_ancillary") {
+            Ok(true) => {
+                "has a grid of values, and no features. Convert it: gdal_translate -of COG IN OUT.tif"
+            }
+            _ => "has no table with a column of geometry. Save a table of coordinates as CSV.",
+        })
+    };
     let mut query = has_features.then(|| connection.prepare(TABLES)).ok_or_else(none)?.map_err(failure)?;
     let row = |row: &rusqlite::Row| {
         <(String, String, i64, Option<String>, Option<i64>, Option<String>)>::try_from(row)

@@ -2,6 +2,8 @@
 
 mod angle;
 mod archive;
+mod code_page;
+mod columns;
 mod dbase;
 mod delimited;
 mod flatgeobuf;

@@ -14,7 +14,8 @@ use crate::geojson::Kind;
 
 pub(super) const MAGIC: &[u8] = &9994_u32.to_be_bytes();
 const HEADER: u64 = 100;
-/// The least bytes that are read at a time.
+/// The bytes that are read at a time grow from the first to the second, while reading goes forwards.
+const NEAR: u64 = 4 << 10;
 const PAGE: u64 = 1 << 20;
 
 pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
@@ -29,28 +30,21 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
     if dbase.is_none() {
         tracing::warn!("{} has no .dbf beside it, so its features have no properties.", source.name);
     }
-    let (mut page, mut start) = (Vec::new(), 0);
-    let mut take = |offset: u64, length: u64| {
-        if offset + length > source.size {
-            return Err(source.damaged("it ends before its last shape does"));
-        }
-        if offset + length > start + page.len() as u64 {
-            (source.progress)(offset as f64 / source.size as f64);
-            (page, start) = ((source.range)(offset, length.max(PAGE).min(source.size - offset))?, offset);
-        }
-        Ok(page[(offset - start) as usize..][..length as usize].to_vec())
-    };
-    // Lengths are counted in words of two bytes.
-    let length = |bytes: Vec<u8>| 2 * bytes.into_iter().fold(0, |words, byte| words << 8 | u64::from(byte));
-    let (end, mut offset, mut row) = (length(take(24, 4)?), HEADER, 0);
-    while offset < end {
-        let size = length(take(offset + 4, 4)?);
-        let record = take(offset + 8, size)?;
-        offset += 8 + size;
+    let mut pages = Pages { source, bytes: Vec::new(), start: 0 };
+    let end = length(pages.take(24, 4)?);
+    let mut listed =
+        (source.beside)("shx")?.and_then(|index| scattered(&index, end, &mut pages)).map(Vec::into_iter);
+    table.correct("the order of its shapes", listed.is_some());
+    table.correct("its code page", dbase.as_ref().is_some_and(|dbase| dbase.is_corrected));
+    let (mut next, mut row) = (HEADER, 0);
+    while let Some(offset) = listed.as_mut().map_or((next < end).then_some(next), Iterator::next) {
+        let size = length(pages.take(offset + 4, 4)?);
+        let record = pages.take(offset + 8, size)?;
+        next = offset + 8 + size;
         if let Some(properties) =
             dbase.as_ref().map_or(Ok(Some(Default::default())), |dbase| dbase.row(row))?
         {
-            let added = shape(&record, &mut table, &mut steps)
+            let added = shape(record, &mut table, &mut steps)
                 .ok_or_else(|| source.damaged(format!("shape {} is malformed", row + 1)))?;
             added
                 .and_then(|()| table.end_feature(Some(row.into()), properties))
@@ -68,6 +62,56 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
         None,
         DeclaredCrs::parse(source.name, &wkt.unwrap_or_default(), source.crs)?,
     )?])
+}
+
+/// Lengths are counted in words of two bytes.
+fn length(bytes: &[u8]) -> u64 {
+    2 * bytes.iter().fold(0, |words, byte| words << 8 | u64::from(*byte))
+}
+
+/// A file, and the part of it that was read last.
+struct Pages<'a> {
+    source: &'a Source<'a>,
+    bytes: Vec<u8>,
+    start: u64,
+}
+
+impl Pages<'_> {
+    fn take(&mut self, offset: u64, length: u64) -> Result<&[u8], Error> {
+        let (source, end) = (self.source, self.start + self.bytes.len() as u64);
+        if offset + length > source.size {
+            return Err(source.damaged("it ends before its last shape does"));
+        }
+        if offset < self.start || offset + length > end {
+            // After a jump, the next record may be anywhere.
+            let page = if (self.start..end + NEAR).contains(&offset) {
+                (2 * self.bytes.len() as u64).clamp(NEAR, PAGE)
+            } else {
+                0
+            };
+            (source.progress)(offset as f64 / source.size as f64);
+            (self.bytes, self.start) =
+                ((source.range)(offset, length.max(page).min(source.size - offset))?, offset);
+        }
+        Ok(&self.bytes[(offset - self.start) as usize..][..length as usize])
+    }
+}
+
+/// The offset of each record by the `.shx`, if they do not simply follow each other up to the `end`. An edit in place
+/// leaves gaps, and moves a record that has grown. `None` also for an index that is not this file's.
+fn scattered(index: &[u8], end: u64, pages: &mut Pages) -> Option<Vec<u64>> {
+    let entries = index.get(HEADER as usize..)?.as_chunks::<8>().0;
+    let entries = Vec::from_iter(entries.iter().map(|entry| (length(&entry[..4]), length(&entry[4..]))));
+    let follows =
+        entries.iter().try_fold(HEADER, |next, (offset, size)| (*offset == next).then_some(next + 8 + size));
+    let total = entries.iter().fold(HEADER, |total, (_, size)| total.saturating_add(8 + size));
+    let mut sorted = entries.clone();
+    sorted.sort_unstable();
+    let is_scattered = follows != Some(end) && !entries.is_empty() && total <= pages.source.size;
+    let is_there = |(offset, size): &(u64, u64)| {
+        *offset >= HEADER && pages.take(offset + 4, 4).is_ok_and(|own| length(own) == *size)
+    };
+    (is_scattered && sorted.iter().all(is_there)).then(|| entries.iter().map(|(offset, _)| *offset).collect())
 }
 
 /// Adds a record's shape. `None` if its counts do not fit its length. Heights and measures come last, and are left.

@@ -123,6 +123,11 @@ impl Table {
         self.file.is_quiet = !self.file.parts.is_empty() && are_told.swap(true, Ordering::Relaxed);
     }
 
+    /// Notes that something `is_read_otherwise` than in the second release, if it is.
+    pub(super) fn correct(&mut self, what: &'static str, is_read_otherwise: bool) {
+        self.file.corrections.extend(is_read_otherwise.then_some(what));
+    }
+
     /// Forgets what has been given of the feature that is being read.
     pub(super) fn undo(&mut self) {
         self.file.parts.truncate(self.first_part);

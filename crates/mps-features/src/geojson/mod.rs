@@ -50,6 +50,8 @@ pub struct GeoJson {
     long_edges: LongEdges,
     /// Whether its doubts have been told, as they have if it is not the first reading of a live table.
     pub(crate) is_quiet: bool,
+    /// What is read of it otherwise than in the second release.
+    pub(crate) corrections: Vec<&'static str>,
 }
 
 /// Two files are equal if they draw the same, whatever their names.
@@ -58,6 +60,12 @@ impl PartialEq for GeoJson {
         (&self.positions, &self.parts, &self.styles, self.long_edges)
             == (&other.positions, &other.parts, &other.styles, other.long_edges)
     }
+}
+
+/// The [corrections](mps_paint::Paint::corrections) that the readers of some files have noted.
+pub(crate) fn corrections_of(files: &[GeoJson]) -> Vec<String> {
+    let all = std::collections::BTreeSet::from_iter(files.iter().flat_map(|file| &file.corrections));
+    all.into_iter().map(ToString::to_string).collect()
 }
 
 /// A run of positions: a point set, a line or a ring.

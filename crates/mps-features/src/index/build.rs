@@ -29,9 +29,11 @@ const PROPERTY_BYTES: f64 = 40.0;
 pub(super) fn write(files: Vec<GeoJson>, out: impl Write, progress: &dyn Fn(f64)) -> io::Result<Header> {
     // A live table has an index built for each window that shows much of it.
     let check = || Work::check().map_err(io::Error::other);
+    let corrections = crate::geojson::corrections_of(&files);
     let files = Vec::from_iter(files.into_iter().map(Prepared::new));
     check()?;
     let mut writer = Writer::new(&files, out);
+    writer.header.corrections = corrections;
     let mut items = Vec::new();
     (0..).zip(&files).for_each(|(nth, file)| add_items(file, (nth, writer.table_of(nth)), &mut items));
     check()?;

@@ -17,6 +17,8 @@ pub(super) struct Header {
     /// West, south, east and north.
     pub(super) bounds: Option<[f64; 4]>,
     pub(super) has_long_edges: bool,
+    /// Those that the readers of its files have noted.
+    pub(super) corrections: Vec<String>,
     pub(super) tables: Vec<Table>,
     /// The name of each property, and the bytes that it adds to a vector tile for the average item.
     pub(super) fields: Vec<(String, f64)>,

@@ -176,7 +176,8 @@ impl FeatureSource for IndexedFeatures {
     }
 
     fn corrections(&self) -> Vec<String> {
-        crate::geojson::corrections(self.index.header.has_long_edges)
+        let header = &self.index.header;
+        [crate::geojson::corrections(header.has_long_edges), header.corrections.clone()].concat()
     }
 
     fn bounds(&self) -> Bounds {

@@ -27,7 +27,7 @@ use crate::GeoJson;
 use crate::geojson::Kind;
 
 /// It changes with the layout of an index, and with what any format reads from a file.
-pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " 3");
+pub(crate) const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), " 4");
 
 /// The bytes of the largest tile that features may make and still be drawn as they are.
 const LIGHT: usize = 400_000;

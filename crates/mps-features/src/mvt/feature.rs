@@ -86,6 +86,10 @@ impl<'a> Feature<'a> {
                     let value = match value {
                         Value::String(text) => Property::Text(text.into()),
                         Value::Bool(is_true) => Property::Bool(*is_true),
+                        // A float would change the last digits of a long id.
+                        Value::Number(whole) if is_too_long(whole) => {
+                            Property::Text(whole.to_string().into())
+                        }
                         other => other
                             .as_f64()
                             .map_or_else(|| Property::Text(other.to_string().into()), Property::Number),
@@ -95,4 +99,10 @@ impl<'a> Feature<'a> {
             }
         }
     }
+}
+
+/// Whether a whole number has other digits once it is a float.
+fn is_too_long(number: &serde_json::Number) -> bool {
+    let float = number.as_f64().unwrap_or_default();
+    float.abs() > 9e15 && !number.is_f64() && float.to_string() != number.to_string()
 }

@@ -22,11 +22,44 @@ pub struct BandFile {
     pub name: Option<String>,
     /// The scale and the offset of its numbers, if it does not give them itself.
     pub scale: Option<[f64; 2]>,
+    /// The same for each band in turn. Where it has one, that replaces `scale`.
+    pub band_scales: Vec<[f64; 2]>,
+    /// The number that stands for no data, if it does not give one itself.
+    pub nodata: Option<f64>,
+}
+
+impl BandFile {
+    /// The [correction](Paint::corrections) of a layer that takes a file's nodata or its several scales from outside it.
+    pub const CORRECTION: &str = "the bands of a catalog";
+
+    fn open(self, allowance: &DecodeBudget, options: &OpenOptions) -> Result<Scene, Error> {
+        let Self { input, name, scale, band_scales, nodata } = self;
+        let open = |options: &OpenOptions| {
+            let open = || Scene::open(input.clone(), input.head(format::HEAD)?, allowance, options);
+            Work::unless_stopped(catch_panic(input.name(), open))
+        };
+        let mut scene = open(options)?;
+        let takes_nodata = nodata.is_some_and(|it| !it.is_nan())
+            && scene.selection.nodata.is_none()
+            && scene.selection.blank.is_none();
+        if takes_nodata {
+            scene = open(&OpenOptions { nodata, ..options.clone() })?;
+        }
+        let meaning = &mut scene.meaning;
+        meaning.names.splice(0..0, name.filter(|_| meaning.count == 1).map(|name| (0, name)));
+        let scales =
+            (0..meaning.count).filter_map(|band| Some((band, band_scales.get(band).copied().or(scale)?)));
+        meaning.scales.extend(scales.filter(|(_, scale)| *scale != [1.0, 0.0]));
+        let takes_scales =
+            options.unscale == Some(true) && band_scales.iter().any(|own| *own != band_scales[0]);
+        scene.corrections.extend((takes_nodata || takes_scales).then(|| Self::CORRECTION.into()));
+        Ok(scene)
+    }
 }
 
 impl From<Input> for BandFile {
     fn from(input: Input) -> Self {
-        Self { input, name: None, scale: None }
+        Self { input, name: None, scale: None, band_scales: Vec::new(), nodata: None }
     }
 }
 
@@ -48,17 +81,7 @@ pub fn open_scenes(scenes: Vec<Vec<BandFile>>, options: &OpenOptions) -> Result<
         // `bands` counts through the bands of all the files.
         let own =
             OpenOptions { bands: options.bands.clone().filter(|_| files.len() == 1), ..options.clone() };
-        let open = |BandFile { input, name, scale }: BandFile| {
-            let open = || Scene::open(input.clone(), input.head(format::HEAD)?, &allowance, &own);
-            let mut scene = Work::unless_stopped(catch_panic(input.name(), open))?;
-            let meaning = &mut scene.meaning;
-            meaning.names.splice(0..0, name.filter(|_| meaning.count == 1).map(|name| (0, name)));
-            meaning.scales.extend(
-                scale.into_iter().flat_map(|scale| (0..meaning.count).map(move |band| (band, scale))),
-            );
-            Ok(scene)
-        };
-        files.into_iter().map(open).collect()
+        files.into_iter().map(|file| file.open(&allowance, &own)).collect()
     };
     // The results are gathered first, so that the error is that of the first bad file and not of the quickest. A step is
     // opened while others may wait for it, so its thread must not take up their work.

@@ -8,7 +8,7 @@ use super::scene::Scene;
 use crate::format::Content;
 use crate::format::bands::{BandMetadata, Derived, SelectedBands, Term};
 use crate::pyramid::Edges;
-use crate::{Error, Expression, OpenOptions};
+use crate::{BandFile, Error, Expression, OpenOptions};
 
 /// The files of each scene as they are stored, from which a layer with another expression can be made.
 pub(super) struct Recipe {
@@ -77,6 +77,8 @@ fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error>
     scene
         .corrections
         .extend(options.expression.iter().map(Expression::key).chain(unscales.then(|| "unscaled".into())));
+    let is_corrected = |file: &&Scene| file.corrections.iter().any(|it| it == BandFile::CORRECTION);
+    scene.corrections.extend(files.iter().find(is_corrected).map(|_| BandFile::CORRECTION.into()));
     scene.corrections.extend(files[1..].iter().map(|file| file.input.name().into()));
     Ok(scene)
 }

@@ -2,8 +2,10 @@
 
 use maplibre_expr::migrate::{migrate_property, property_spec};
 use maplibre_expr::{EvaluationContext, Expr, ParseError, ParseErrorKind, Type, Value};
-use maplibre_expr::{convert_legacy_filter, evaluate, is_expression, parse, typecheck};
+use maplibre_expr::{convert_legacy_filter, evaluate_with, is_expression, parse_with, typecheck};
 use serde_json::{Value as Json, json};
+
+use super::collation::{self, OPTIONS};
 
 /// The most bytes in an expression. A few variables that each use the last many times would fill the memory, and so
 /// would text that is split and joined again and again.
@@ -39,6 +41,10 @@ pub(super) struct Reads {
     pub(super) id: bool,
     pub(super) geometry: bool,
     pub(super) icons: bool,
+    /// Whether it compares with a collator.
+    pub(super) collates: bool,
+    /// The options that it gives and that are not applied.
+    pub(super) ignored: Vec<&'static str>,
 }
 
 pub(super) struct Formula {
@@ -50,7 +56,7 @@ impl Formula {
     pub(super) fn filter(filter: &Json) -> Result<Self, Fault> {
         let filter =
             convert_legacy_filter(filter).map_err(|error| Fault::Wrong(format!("{error}. Correct it.")))?;
-        let (reads, parsed) = (Reads::of(&filter)?, parse(&filter)?);
+        let (reads, parsed) = parsed(filter)?;
         match typecheck(&parsed, Some(&Type::Boolean), false) {
             // Unlike a property, a filter may have the zoom anywhere.
             Err(ParseError { kind: ParseErrorKind::Zoom(_), .. }) => Ok(Self { expression: parsed, reads }),
@@ -79,13 +85,13 @@ impl Formula {
         if is_list && value.is_array() && !is_expression(&value) {
             value = json!(["literal", value]);
         }
-        let reads = Reads::of(&value)?;
-        Ok(Self { expression: typecheck(&parse(&value)?, Some(&kind), false)?, reads })
+        let (reads, parsed) = parsed(value)?;
+        Ok(Self { expression: typecheck(&parsed, Some(&kind), false)?, reads })
     }
 
     /// `None` where a feature's property has the wrong type. The default then holds.
     pub(super) fn value(&self, context: &EvaluationContext) -> Option<Value> {
-        evaluate(&self.expression, context).ok().filter(|value| *value != Value::Null)
+        evaluate_with(&self.expression, context, &OPTIONS).ok().filter(|value| *value != Value::Null)
     }
 
     /// A bound on the size of its numbers at the context's zoom, whatever the feature.
@@ -96,6 +102,16 @@ impl Formula {
             false => most(&self.expression, context.zoom.unwrap_or_default()),
         }
     }
+}
+
+fn parsed(mut expression: Json) -> Result<(Reads, Expr), Fault> {
+    let mut reads = Reads::of(&expression)?;
+    reads.collates = collation::rewrite(&mut expression);
+    // One that is left has come through a variable.
+    if expression.to_string().contains("[\"collator\",{") {
+        reads.ignored.push("a collator that is not written in its comparison");
+    }
+    Ok((reads, parse_with(&expression, &OPTIONS)?))
 }
 
 fn size(value: &Value) -> f64 {
@@ -191,6 +207,9 @@ impl Reads {
             _ => return Ok(()),
         };
         let operator = expression[0].as_str().unwrap_or_default();
+        let is_foreign = |options: &Json| {
+            options.get("locale").is_some_and(|it| !["en", "en-US", "en-GB"].iter().any(|own| it == own))
+        };
         match (operator, items.get(1..).unwrap_or_default()) {
             ("literal", _) => return Ok(()),
             ("get" | "has", [Json::String(key)]) => self.keys.push(key.clone()),
@@ -198,6 +217,10 @@ impl Reads {
             ("id", []) => self.id = true,
             ("geometry-type", []) => self.geometry = true,
             ("image", _) => self.icons = true,
+            ("collator", [options]) if is_foreign(options) => self.ignored.push("the locale of collator"),
+            ("number-format", [_, options]) if is_foreign(options) => {
+                self.ignored.push("the locale of number-format")
+            }
             ("within" | "distance", _) => return Err(Fault::Undrawn(format!("the operator {operator}"))),
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! A style's style layers, made ready to be evaluated.
 
+mod collation;
 mod formula;
 mod plan;
 mod values;
@@ -7,7 +8,7 @@ mod values;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use maplibre_expr::{EvaluationContext, Value};
+use maplibre_expr::{EvaluationContext, Feature, Value};
 use serde_json::Value as Json;
 
 use self::formula::{Fault, Formula, Reads};
@@ -50,6 +51,8 @@ pub(crate) struct Program {
     pub(crate) simple: Option<SimpleStyle>,
     /// What the style has that is not drawn.
     pub(crate) undrawn: BTreeSet<String>,
+    /// Whether the second release drew the style otherwise.
+    pub(crate) is_corrected: bool,
     /// The defaults of the style's `state`.
     state: BTreeMap<String, Value>,
 }
@@ -80,6 +83,36 @@ impl Program {
         Self { steps: vec![step], simple: Some(style), ..Self::default() }
     }
 
+    /// Takes the features that fail a GeoJSON source's `filter` out of its data. An error says what is wrong with that.
+    pub(crate) fn filter_source(&mut self, filter: &Json, data: &mut Json) -> Result<(), String> {
+        let formula = match Formula::filter(filter) {
+            Ok(formula) => formula,
+            Err(Fault::Wrong(why)) => return Err(why),
+            Err(Fault::Undrawn(what)) => {
+                self.undrawn.insert(format!("a source's filter with {what}"));
+                return Ok(());
+            }
+        };
+        let is_kept = |own: &Json| {
+            let properties = own["properties"].as_object().into_iter().flatten();
+            let feature = Feature {
+                id: own.get("id").map(Value::from_json),
+                geometry_type: own["geometry"]["type"]
+                    .as_str()
+                    .map(|kind| kind.trim_start_matches("Multi").into()),
+                properties: properties.map(|(key, value)| (key.clone(), Value::from_json(value))).collect(),
+                ..Feature::default()
+            };
+            formula.value(&self.context(0.0, Vec::new()).with_feature(feature)) == Some(Value::Bool(true))
+        };
+        if let Some(Json::Array(features)) = data.get_mut("features") {
+            features.retain(is_kept);
+        } else if !is_kept(data) {
+            *data = serde_json::json!({"type": "FeatureCollection", "features": []});
+        }
+        Ok(())
+    }
+
     pub(crate) fn has_symbols(&self) -> bool {
         self.steps.iter().any(|step| step.kind == Kind::Symbol)
     }
@@ -98,7 +131,12 @@ impl Program {
             }
         };
         let mut settle = |name: &str, formula| match formula {
-            Ok(formula) => Ok(Some(formula)),
+            Ok(formula) => {
+                let Formula { reads, .. } = &formula;
+                self.undrawn.extend(reads.ignored.iter().map(ToString::to_string));
+                self.is_corrected |= reads.collates;
+                Ok(Some(formula))
+            }
             Err(Fault::Undrawn(what)) => {
                 self.undrawn.insert(what);
                 Ok(None)
@@ -122,6 +160,12 @@ impl Program {
                 name => Formula::property(name, value),
             };
             properties.extend(settle(name, formula)?.map(|formula| (name.clone(), formula)));
+        }
+        // It may look at the state, but at no feature and no zoom.
+        let visibility =
+            properties.remove("visibility").and_then(|it| it.value(&self.context(0.0, Vec::new())));
+        if visibility == Some(Value::String("none".into())) {
+            (is_shown, self.is_corrected) = (false, true);
         }
         if properties.get("text-field").is_some_and(|field| field.reads.icons) {
             self.undrawn.insert("images within a text".into());

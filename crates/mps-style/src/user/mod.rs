@@ -18,6 +18,8 @@ const LARGEST: u64 = 8 << 20;
 /// The members that are passed on. The others name other hosts, or places and projections that mean
 /// something else in a frame.
 const SETTINGS: [&str; 4] = ["light", "sky", "state", "transition"];
+/// Those of the others that would change the map, and that nothing of mps stands in for.
+const DROPPED: [&str; 4] = ["terrain", "projection", "font-faces", "imports"];
 
 impl Style {
     /// Reads a MapLibre style and its sprite. What would make a client ask another host is left out, with a
@@ -44,7 +46,23 @@ impl Style {
             SETTINGS.iter().filter_map(|&key| Some((key.to_owned(), document.get(key)?.clone()))).collect();
 
         sources::warn_of_dropped(path, &origins, listed.len() - style.style_layers.len());
-        let undrawn = Vec::from_iter(Program::new(&style).map_err(refuse)?.undrawn).join(", ");
+        let mut program = Program::new(&style).map_err(refuse)?;
+        for (name, source) in &mut style.inline {
+            if let Some(filter) = source.get("filter").cloned() {
+                let filtered = program.filter_source(&filter, &mut source["data"]);
+                filtered.map_err(|why| {
+                    refuse(format!("has a fault in the \"filter\" of the source {name:?}. {why}"))
+                })?;
+            }
+        }
+        style.is_corrected = program.is_corrected;
+        program.undrawn.extend(sources::unused_options(&document["sources"]));
+        let dropped =
+            Vec::from_iter(DROPPED.into_iter().filter(|key| document.get(key).is_some())).join(", ");
+        if !dropped.is_empty() {
+            tracing::warn!("{} has members that mps leaves out: {dropped}.", path.display());
+        }
+        let undrawn = Vec::from_iter(program.undrawn).join(", ");
         if !undrawn.is_empty() {
             tracing::warn!(
                 "{} has what mps leaves to clients, and skips in its own pictures: {undrawn}.",

@@ -56,6 +56,18 @@ fn read_geojson(path: &Path) -> Result<Value, Error> {
     Ok(members.into())
 }
 
+/// The options of the sources in a `sources` member that change their features, and that mps does not apply.
+pub(super) fn unused_options(member: &Value) -> impl Iterator<Item = String> {
+    let sources = member.as_object().into_iter().flatten();
+    sources.flat_map(|(name, source)| {
+        let is_given = |key: &&str| !matches!(source[key], Value::Null | Value::Bool(false));
+        ["cluster", "generateId", "promoteId"]
+            .into_iter()
+            .filter(is_given)
+            .map(move |key| format!("{key} in the source {name:.40?}"))
+    })
+}
+
 /// Names the sources that are left out, if there are any.
 pub(super) fn warn_of_dropped(path: &Path, origins: &Origins, style_layers: usize) {
     let dropped = origins.iter().filter(|(_, origin)| origin.is_none());

@@ -17,6 +17,11 @@ impl Points {
         mps_features::Points::read(inputs, crs, wanted).map(Self)
     }
 
+    /// See [`mps_features::Points::corrections`].
+    pub fn corrections(&self) -> Vec<String> {
+        self.0.corrections()
+    }
+
     /// A polygon for each cell that has a point.
     pub fn binned(self, bins: &Bins) -> Result<GeoJson, Error> {
         self.0.binned(bins)

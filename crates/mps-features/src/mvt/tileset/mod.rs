@@ -87,22 +87,49 @@ impl VectorTileSet {
         }
     }
 
-    /// A tile's bytes, inflated, and its square.
-    fn decode(&self, address: TileAddress, stored: &[u8]) -> Result<(Vec<u8>, Square), Error> {
+    /// A tile's bytes, inflated, and the square of the `wanted` tile, which is that one or lies within it.
+    fn decode(
+        &self,
+        address: TileAddress,
+        stored: &[u8],
+        wanted: TileAddress,
+    ) -> Result<(Vec<u8>, Square), Error> {
         let reject =
             |problem: &str| Work::check().err().unwrap_or_else(|| self.reader.reject(address, problem));
         catch_panic(&self.name, || {
             let plain = Compression::of_tile(stored).inflate(stored).map_err(reject)?;
-            Square::decode(&plain).map(|square| (plain, square)).map_err(reject)
+            let zooms = wanted.zoom.get() - address.zoom.get();
+            Square::decode(&plain, zooms, [wanted.x, wanted.y].map(|index| index % (1 << zooms)))
+                .map(|square| (plain, square))
+                .map_err(reject)
         })
     }
 
     fn square(&self, address: TileAddress) -> Result<Arc<Square>, Error> {
-        let read = || match self.reader.read(address)? {
-            Some(stored) => Ok(Arc::new(self.decode(address, &stored)?.1)),
+        let read = || match self.holder(address)? {
+            Some((own, stored)) => Ok(Arc::new(self.decode(own, &stored, address)?.1)),
             None => Ok(Arc::default()),
         };
         self.cache.0.get_or_make(&(self.number, address), read)
+    }
+
+    /// The tile that has the features of one, with its bytes: that one, or else the leaf above it.
+    fn holder(&self, address: TileAddress) -> Result<Option<(TileAddress, Vec<u8>)>, Error> {
+        let at = |zoom: u8, x: u32, y: u32| TileAddress { zoom: Zoom::nearest(zoom.into()), x, y };
+        let depth = if self.reader.has_leaves() { address.zoom.get() } else { 0 };
+        for up in 0..=depth {
+            let own @ TileAddress { zoom, x, y } =
+                at(address.zoom.get() - up, address.x >> up, address.y >> up);
+            let Some(stored) = self.reader.read(own)? else { continue };
+            // Where it has any child, a missing one is empty.
+            for nth in (0..4).filter(|_| up > 0) {
+                if self.reader.read(at(zoom.get() + 1, 2 * x + nth % 2, 2 * y + nth / 2))?.is_some() {
+                    return Ok(None);
+                }
+            }
+            return Ok(Some((own, stored)));
+        }
+        Ok(None)
     }
 
     /// The tiles of a zoom that the set may have.
@@ -207,10 +234,10 @@ impl FeatureSource for VectorTileSet {
         }
         let is_covered = self.coverage(address.zoom).is_some_and(|coverage| coverage.holds(address));
         let Some(stored) = is_covered.then(|| self.reader.read(address)).transpose()?.flatten() else {
-            return Ok(Some(Vec::new()));
+            return Ok((!is_covered || !self.reader.has_leaves()).then(Vec::new));
         };
         // It is decoded all the same, so that a damaged tile is not passed on and kept.
-        let (plain, _) = self.decode(address, &stored)?;
+        let (plain, _) = self.decode(address, &stored, address)?;
         Ok(Some(if Compression::of_tile(&stored) == Compression::Gzip { stored } else { plain }))
     }
 

@@ -51,14 +51,16 @@ pub(super) struct Piece {
 }
 
 impl Square {
-    pub(super) fn decode(tile: &[u8]) -> Result<Self, Fault> {
+    /// A tile's own square, or with some `zooms` that of one of its descendants, in a column and a row of those.
+    pub(super) fn decode(tile: &[u8], zooms: u8, [column, row]: [u32; 2]) -> Result<Self, Fault> {
+        let corner = Point::new(column.into(), row.into()) * SIDE;
         let (mut square, mut feature) =
             (Self { bytes: 2 * tile.len(), ..Self::default() }, Feature::default());
         let (mut tangle, mut text) = (0.0, 0);
         for read in read::layers(tile)? {
             let tables = [&read.keys, &read.values]
                 .map(|table| Vec::from_iter(table.iter().map(|bytes| Box::from(*bytes))));
-            let (name, grain) = (read.name.into(), SIDE / f64::from(read.extent));
+            let (name, grain) = (read.name.into(), SIDE * f64::from(zooms).exp2() / f64::from(read.extent));
             let mut layer = DecodedLayer {
                 name,
                 tables,
@@ -74,7 +76,7 @@ impl Square {
                 };
                 text += feature.tags.as_chunks().0.iter().map(length).sum::<usize>();
                 if text <= MOST_TEXT {
-                    layer.add(geometry, feature);
+                    layer.add(geometry, feature, corner);
                 }
             })?;
             if text > MOST_TEXT {
@@ -94,9 +96,9 @@ impl Square {
 }
 
 impl DecodedLayer {
-    fn add(&mut self, geometry: Geometry, feature: &mut Feature) {
+    fn add(&mut self, geometry: Geometry, feature: &mut Feature, corner: Point) {
         let (first_path, first_point) = (self.paths.len(), self.paths.points.len());
-        feature.paths.points.iter_mut().for_each(|point| *point = *point * self.grain);
+        feature.paths.points.iter_mut().for_each(|point| *point = *point * self.grain - corner);
         // What lies on the right or the bottom edge is the next square's.
         let is_own = |point: &Point| (0.0..SIDE).contains(&point.x) && (0.0..SIDE).contains(&point.y);
         let is_along = |[a, b]: &[Point; 2]| (a.x >= SIDE && b.x >= SIDE) || (a.y >= SIDE && b.y >= SIDE);

@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use mps_projection::{Bounds, Rect, TileAddress, Zoom};
+use mps_input::TileGrid;
+use mps_projection::{Affine, Bounds, Extent, Rect, TileAddress, Zoom};
 
-use crate::Image;
 use crate::pixel::Pixel;
+use crate::{Georeference, Image};
 
 /// The latitude at which Web Mercator's square ends.
 const LIMIT: f64 = 85.051_128_779_806_59;
@@ -40,6 +41,27 @@ impl Coverage {
             bounds: Bounds::spanning(west, south, east, north),
             across: x(west)..x(east),
             down: y(north)..y(south),
+        })
+    }
+
+    /// That of a grid on any plane, within some bounds.
+    pub(super) fn of_grid(name: &str, grid: &TileGrid, within: Bounds) -> Option<Self> {
+        let projection = grid.crs.projection();
+        let shares = (0..=16).map(|step| f64::from(step) / 16.0);
+        let places = shares.clone().flat_map(|x| shares.clone().map(move |y| within.at(x, y)));
+        let Extent { min, max } = match within == Bounds::WORLD {
+            true => grid.extent,
+            false => {
+                Extent::around(places.filter_map(|place| projection.forward(place))).within(grid.extent)?
+            }
+        };
+        let to_plane = Affine::scale(max.x - min.x, max.y - min.y).then(Affine::translation(min));
+        let bounds = Georeference::new(name, projection, to_plane, 1, 1).ok()?.bounds();
+        let side = grid.tile * f64::from(grid.zoom()).exp2();
+        Some(Self {
+            bounds,
+            across: (min.x - grid.origin.x) / side.x..(max.x - grid.origin.x) / side.x,
+            down: (grid.origin.y - max.y) / side.y..(grid.origin.y - min.y) / side.y,
         })
     }
 

@@ -70,10 +70,12 @@ pub fn open(set: TileSet, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error
         let problem = format!("has no zoom from {least} to {most}. Correct `min_zoom` or `max_zoom`.");
         return Err(Error::about(&set.name, problem));
     }
-    let coverage = Coverage::new(set.bounds, set.is_geographic).ok_or_else(|| {
-        let problem =
-            format!("has the bounds {}, which enclose nothing within 85° of the equator.", set.bounds);
-        Error::about(&set.name, problem)
+    let coverage = match set.reader.grid() {
+        Some(grid) => Coverage::of_grid(&set.name, grid, set.bounds).ok_or("none of its tiles"),
+        None => Coverage::new(set.bounds, set.is_geographic).ok_or("nothing within 85° of the equator"),
+    };
+    let coverage = coverage.map_err(|what| {
+        Error::about(&set.name, format!("has the bounds {}, which enclose {what}.", set.bounds))
     })?;
     let tiles = Arc::new(Tiles {
         first_shown: coverage.first_affordable(*least, set.reader.is_remote()),
@@ -185,7 +187,8 @@ impl<P: Pixel> TileSetLayer<P> {
 
     fn description(&self) -> Vec<String> {
         let TileSet { name, zooms, is_geographic, .. } = &self.tiles.set;
-        let kind = if *is_geographic { "Plate Carrée" } else { "Web Mercator" };
+        let usual = if *is_geographic { "Plate Carrée" } else { "Web Mercator" };
+        let kind = self.tiles.set.reader.grid().map_or(usual.into(), |grid| grid.crs.to_string());
         let size = self.tiles.side.get().map_or(String::new(), |side| format!(" of {} px", SIDES[*side]));
         vec![format!(
             "{name}: {kind} tiles{size} at zooms {} to {}, bounds {}, native zoom {}",

@@ -4,7 +4,7 @@ use std::sync::{Arc, Weak};
 
 use mps_projection::{Affine, Grid, Mercator, PlateCarree, Point, Projection, Rect, TileAddress, Zoom};
 
-use super::Tiles;
+use super::{TileSet, Tiles};
 use crate::pixel::{Pixel, mix};
 use crate::placement::georeference::Georeference;
 use crate::pyramid::{Area, Block, Level, Pyramid, Raster, Reader, Reduction, Steps};
@@ -14,7 +14,7 @@ use crate::{BlockCache, Error, Image};
 pub(super) struct Zooms<P> {
     tiles: Arc<Tiles>,
     side: u32,
-    /// From the set's greatest zoom down to 0.
+    /// From the set's greatest zoom down.
     levels: Vec<Level>,
     /// The source that this raster is part of. Through it, blocks are made of other cached blocks.
     source: Weak<Source<P>>,
@@ -24,24 +24,16 @@ pub(super) struct Zooms<P> {
 impl<P: Pixel> Zooms<P> {
     /// The source for tiles of one side.
     pub(super) fn source(tiles: &Arc<Tiles>, side: u32, cache: &BlockCache) -> Result<Arc<Source<P>>, Error> {
-        let level = |zoom: u8| {
-            let pixels = u64::from(side) << zoom;
-            Level {
-                width: pixels,
-                height: pixels >> u8::from(tiles.set.is_geographic),
-                block_width: side,
-                block_height: side,
-            }
-        };
-        let levels: Vec<_> = (0..=tiles.set.zooms.end().get()).rev().map(level).collect();
-        let (projection, turn): (Arc<dyn Projection>, _) = match tiles.set.is_geographic {
-            true => (Arc::new(PlateCarree), 360.0),
-            false => (Arc::new(Mercator::web()), 256.0 * Grid::pixel_size(0.0)),
-        };
-        let Level { width, height, .. } = levels[0];
-        let step = turn / width as f64;
-        let to_plane = Affine::scale(step, -step)
-            .then(Affine::translation(Point::new(-turn, step * height as f64) * 0.5));
+        let (projection, corner, size, [columns, rows]) = layout(&tiles.set, side);
+        let last = tiles.set.zooms.end().get();
+        // A level must be a whole number of pixels. The pyramid makes any that are coarser.
+        let halvings = (columns | rows).trailing_zeros().min(last.into());
+        let level =
+            |nth| Level { width: columns >> nth, height: rows >> nth, block_width: side, block_height: side };
+        let levels = Vec::from_iter((0..=halvings).map(level));
+        let (width, height) = (columns, rows);
+        let to_plane =
+            Affine::scale(size.x / width as f64, -size.y / height as f64).then(Affine::translation(corner));
         let placed = Georeference::new(&tiles.set.name, projection, to_plane, width, height)?;
         Ok(Arc::new_cyclic(|source| {
             let blank = Arc::new(Block::Pixels(Image::new(side, side)));
@@ -52,7 +44,7 @@ impl<P: Pixel> Zooms<P> {
     }
 
     fn address(&self, level: usize, column: u64, row: u64) -> TileAddress {
-        let zoom = Zoom::nearest((self.levels.len() - 1 - level) as f64);
+        let zoom = Zoom::nearest(f64::from(self.tiles.set.zooms.end().get()) - level as f64);
         TileAddress { zoom, x: column as u32, y: row as u32 }
     }
 
@@ -77,7 +69,10 @@ impl<P: Pixel> Zooms<P> {
     /// A missing tile, enlarged from the nearest zoom that has its ground.
     fn enlarged(&self, pyramid: &Pyramid<P>, tile: TileAddress) -> Result<Option<Image<P>>, Error> {
         let ancestors = std::iter::successors(parent(tile), |tile| parent(*tile));
-        for ancestor in ancestors.take_while(|ancestor| self.is_stored(*ancestor)) {
+        for ancestor in ancestors
+            .take(self.levels.len() - 1 - usize::from(self.tiles.set.zooms.end().get() - tile.zoom.get()))
+            .take_while(|ancestor| self.is_stored(*ancestor))
+        {
             if self.tiles.set.reader.read(ancestor)?.is_some() {
                 let scale = pyramid.level_sizes().scale(self.steps(tile.zoom));
                 let grid = Reduction { parent: self.steps(ancestor.zoom), scale, origin: Point::default() };
@@ -148,6 +143,32 @@ impl<P: Pixel> Raster<P> for Zooms<P> {
         let mut stored = Vec::new();
         blocks.iter().for_each(|&(column, row)| self.gather(self.address(level, column, row), &mut stored));
         self.tiles.set.reader.prefetch(&stored)
+    }
+}
+
+/// A set's plane, its top left corner and its size there, and the pixels across and down its greatest zoom.
+fn layout(set: &TileSet, side: u32) -> (Arc<dyn Projection>, Point, Point, [u64; 2]) {
+    let last = u32::from(set.zooms.end().get());
+    if let Some(grid) = set.reader.grid() {
+        let halvings = grid.zoom().saturating_sub(last);
+        let [columns, rows] = grid.count.map(|count| count.div_ceil(1 << halvings));
+        let size =
+            Point::new(grid.tile.x * columns as f64, grid.tile.y * rows as f64) * f64::from(halvings).exp2();
+        return (
+            grid.crs.projection(),
+            grid.origin,
+            size,
+            [columns, rows].map(|count| count * u64::from(side)),
+        );
+    }
+    let (pixels, turn) = (u64::from(side) << last, 256.0 * Grid::pixel_size(0.0));
+    match set.is_geographic {
+        true => {
+            (Arc::new(PlateCarree), Point::new(-180.0, 90.0), Point::new(360.0, 180.0), [pixels, pixels / 2])
+        }
+        false => {
+            (Arc::new(Mercator::web()), Point::new(-turn, turn) * 0.5, Point::new(turn, turn), [pixels; 2])
+        }
     }
 }
 
