@@ -57,13 +57,24 @@ impl Folder {
 
     /// Some bytes of a file. `None` if there is no such file.
     pub fn read(&self, key: &str, span: Span) -> Result<Option<Vec<u8>>, Error> {
+        self.read_unless_hidden(key, span, || false)
+    }
+
+    /// The same, but a file that a server refuses counts as missing if the server `gives_others`. S3 refuses a missing
+    /// file to those who may not list its bucket.
+    pub fn read_unless_hidden(
+        &self,
+        key: &str,
+        span: Span,
+        gives_others: impl FnOnce() -> bool,
+    ) -> Result<Option<Vec<u8>>, Error> {
         let name = format!("{key} in {}", self.name);
         // A key may come from a document in the folder, and must not lead out of it.
         if key.split(['/', '\\']).any(|part| matches!(part, "" | "." | "..") || part.contains(':')) {
             return Err(Error::about(name, "is no name of a file in that folder."));
         }
         let input = match &self.place {
-            Place::Remote(folder) => return folder.read(key, &name, span),
+            Place::Remote(folder) => return folder.read(key, &name, span, gives_others),
             Place::Disk(folder) if folder.join(key).try_exists().is_ok_and(|exists| !exists) => {
                 return Ok(None);
             }

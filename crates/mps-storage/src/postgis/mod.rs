@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool_postgres::{Manager, Object, Pool};
+use futures_util::future::join;
 use mps_input::Error;
 use tokio_postgres::config::Host;
 use tokio_postgres::{Client, Config};
@@ -16,6 +17,10 @@ use crate::remote::{root_cause, wait};
 
 /// The most connections to a database.
 const CONNECTIONS: usize = 8;
+/// Adds the schema of the extension to the end of the search path, for one transaction.
+const FIND_POSTGIS: &str = "SELECT set_config('search_path',
+        concat_ws(',', nullif(current_setting('search_path'), ''), extnamespace::regnamespace), true)
+    FROM pg_extension WHERE extname = 'postgis'";
 
 /// A pool of read-only connections, each of which is made when it is needed. Clones share it.
 #[derive(Clone)]
@@ -43,10 +48,7 @@ impl Database {
         if let Some(password) = std::env::var("PGPASSWORD").ok().filter(|_| config.get_password().is_none()) {
             config.password(password);
         }
-        let own = config.get_options().unwrap_or_default();
-        let options =
-            format!("{own} -c default_transaction_read_only=on -c statement_timeout={}", timeout.as_millis());
-        config.options(options).application_name("mps");
+        config.application_name("mps");
         let host = match config.get_hosts().first().ok_or_else(faulty)? {
             Host::Tcp(name) => name.clone(),
             #[cfg(unix)]
@@ -68,7 +70,7 @@ impl Database {
             UNION SELECT f_table_schema::text, f_table_name::text FROM geography_columns ORDER BY 1, 2";
         self.ask(|client| async move {
             client
-                .query(LISTED, &[])
+                .query_typed(LISTED, &[])
                 .await?
                 .iter()
                 .map(|row| Ok((row.try_get(0)?, row.try_get(1)?)))
@@ -77,6 +79,9 @@ impl Database {
     }
 
     /// Does some work on a connection. One whose work is cut short is closed, so that none is used half way through.
+    ///
+    /// PgBouncer refuses settings at the start of a connection, and may give each transaction another one. So the work
+    /// is one transaction with its own settings, and must use no named statement.
     fn ask<T: Send + 'static, Work: Future<Output = Result<T, tokio_postgres::Error>> + Send>(
         &self,
         work: impl FnOnce(PooledConnection) -> Work + Send + 'static,
@@ -88,9 +93,18 @@ impl Database {
             let object = tokio::time::timeout_at(deadline, pool.get()).await.map_err(|_| late())?;
             let client = Arc::new(object.map_err(|error| root_cause(&error))?);
             let mut busy = BusyConnection(Some(client.clone()));
-            let answer = tokio::time::timeout_at(deadline, work(PooledConnection(client)))
-                .await
-                .map_err(|_| late())?;
+            let begin = format!(
+                "BEGIN READ ONLY; SET LOCAL statement_timeout = {}; {FIND_POSTGIS}",
+                timeout.as_millis()
+            );
+            let transaction = async move {
+                // The two are sent together, in this order.
+                let (begun, answer) =
+                    join(client.batch_execute(&begin), work(PooledConnection(client.clone()))).await;
+                let ended = client.batch_execute("ROLLBACK").await;
+                begun.and(answer).and_then(|answer| ended.map(|()| answer))
+            };
+            let answer = tokio::time::timeout_at(deadline, transaction).await.map_err(|_| late())?;
             busy.0 = None;
             answer.map_err(|error| root_cause(&error))
         })?;

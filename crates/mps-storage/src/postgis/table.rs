@@ -29,6 +29,8 @@ pub struct Table {
     pub extent: Option<[f64; 4]>,
     /// Each column, with TileJSON's word for its type.
     pub fields: Map<String, Value>,
+    /// Whether it has lines or polygons of the type geography.
+    pub has_great_circles: bool,
     database: Database,
     srid: i32,
     is_geography: bool,
@@ -62,26 +64,15 @@ impl Database {
                 None,
             ),
         };
-        let select = format!("SELECT * FROM {from} AS t");
-        let columns = self.ask(|client| async move {
-            Ok(Vec::from_iter(
-                client
-                    .prepare(&select)
-                    .await?
-                    .columns()
-                    .iter()
-                    .map(|it| (it.name().to_owned(), it.type_().clone())),
-            ))
-        })?;
-        let is_spatial = |kind: &Type| matches!(kind.name(), "geometry" | "geography");
+        let columns = self.columns(&from)?;
+        let is_spatial = |kind: &str| matches!(kind, "geometry" | "geography");
         let none = || Error::about(&name, "has no column of geometry or geography. Select one.");
         let (column, kind) = columns.iter().find(|(_, kind)| is_spatial(kind)).ok_or_else(none)?;
         let geometry = format!("t.{}", quoted(column));
-        let others = || {
-            columns.iter().filter(|(_, kind)| !is_spatial(kind) && !matches!(kind.name(), "bytea" | "raster"))
-        };
+        let others =
+            || columns.iter().filter(|(_, kind)| !is_spatial(kind) && !matches!(&**kind, "bytea" | "raster"));
         let listed = Vec::from_iter(others().map(|(name, _)| format!("t.{}", quoted(name)))).join(", ");
-        let word = |kind: &Type| match kind.name() {
+        let word = |kind: &str| match kind {
             "int2" | "int4" | "int8" | "float4" | "float8" | "numeric" => "Number",
             "bool" => "Boolean",
             _ => "String",
@@ -89,21 +80,52 @@ impl Database {
         let (id, order) = key.map_or(("NULL".into(), String::new()), |key| {
             (format!("t.{}", quoted(&key)), "ORDER BY 1".into())
         });
+        let is_geography = kind == "geography";
+        // Its edges are great circles, which need points along them. A chord of L metres is about L²/8R off its arc.
+        let shape = |metres: &str| match is_geography {
+            true => format!("ST_Segmentize({geometry}, {metres})::geometry"),
+            false => format!("{geometry}::geometry"),
+        };
         let head = format!(
-            "SELECT {id}::int8, ST_AsBinary(ST_Simplify(ST_Force2D(ST_CurveToLine({geometry}::geometry)), $1, true)), \
-             (SELECT row_to_json(p) FROM (SELECT {listed}) AS p)::text FROM {from} AS t WHERE {geometry} IS NOT NULL"
+            "SELECT {id}::int8, ST_AsBinary(ST_Simplify(ST_ForceSFS(ST_Force2D({})), $1, true)), \
+             (SELECT row_to_json(p.*) FROM (SELECT {listed}) AS p)::text FROM {from} AS t WHERE {geometry} IS NOT NULL",
+            shape("greatest(1e3, least(1e5, 2.4e6 * sqrt($1)))")
         );
+        let (extent, has_edges) =
+            self.extent(&from, &shape("1e5")).map_or((None, true), |(extent, it)| (Some(extent), it));
         let (srid, crs) = self.crs(&from, &geometry, column, relation)?;
         Ok(Table {
-            extent: self.extent(&from, &geometry),
+            extent,
+            has_great_circles: is_geography && has_edges,
             fields: others().map(|(name, kind)| (name.clone(), word(kind).into())).collect(),
-            is_geography: kind.name() == "geography",
+            is_geography,
             sql: [head, format!("{order} LIMIT {}", MOST_ROWS + 1)],
             database: self.clone(),
             name,
             crs,
             srid,
             geometry,
+        })
+    }
+
+    /// The name and the type of each column, which are read from a row of nulls.
+    fn columns(&self, from: &str) -> Result<Vec<(String, String)>, Error> {
+        let nulls = format!(
+            "(SELECT t.* FROM (SELECT 1) AS one LEFT JOIN (SELECT * FROM {from} AS t LIMIT 0) AS t ON false) AS t"
+        );
+        self.ask(|client| async move {
+            let texts = async |query: String| {
+                client.query_typed(&query, &[]).await?.iter().map(|row| row.try_get(0)).collect::<Result<Vec<String>, _>>()
+            };
+            let names = texts(format!("SELECT json_object_keys(row_to_json(t.*)) FROM {nulls}")).await?;
+            let types = Vec::from_iter(names.iter().map(|name| format!("pg_typeof(t.{})", quoted(name)))).join(", ");
+            let types = texts(format!(
+                "SELECT coalesce(base.typname, own.typname)::text FROM {nulls},
+                    unnest(ARRAY[{types}]::oid[]) WITH ORDINALITY AS listed (kind, nth)
+                    JOIN pg_type AS own ON own.oid = listed.kind LEFT JOIN pg_type AS base ON base.oid = own.typbasetype
+                 ORDER BY listed.nth"
+            ));
+            Ok(names.iter().cloned().zip(types.await?).collect())
         })
     }
 
@@ -114,7 +136,7 @@ impl Database {
             FROM (SELECT coalesce(to_regclass(quote_ident($1)), to_regclass($1)) AS class) AS found";
         let sought = table.to_owned();
         let (found, key): (Option<String>, _) = self.ask(|client| async move {
-            let row = client.query_one(FOUND, &[&sought]).await?;
+            let row = client.query_typed_one(FOUND, &[(&sought, Type::TEXT)]).await?;
             Ok((row.try_get(0)?, row.try_get(1)?))
         })?;
         let Some(found) = found else {
@@ -146,7 +168,7 @@ impl Database {
         let (table, column) =
             (matches!(relation, Relation::Table(_)).then(|| from.to_owned()), column.to_owned());
         self.ask(|client| async move {
-            let row = client.query_one(&query, &[&table, &column]).await?;
+            let row = client.query_typed_one(&query, &[(&table, Type::TEXT), (&column, Type::TEXT)]).await?;
             Ok((
                 row.try_get(0)?,
                 [row.try_get::<_, Option<String>>(1)?, row.try_get(2)?].into_iter().flatten().collect(),
@@ -154,15 +176,19 @@ impl Database {
         })
     }
 
-    /// `None` for a table that is empty, or too large to go through in time.
-    fn extent(&self, from: &str, geometry: &str) -> Option<[f64; 4]> {
+    /// The box around some shapes, and whether any has edges. `None` for a table that is empty, or too large to go
+    /// through in time.
+    fn extent(&self, from: &str, shape: &str) -> Option<([f64; 4], bool)> {
         let query = format!(
-            "SELECT ARRAY[ST_XMin(b), ST_YMin(b), ST_XMax(b), ST_YMax(b)] FROM (SELECT ST_Extent({geometry}::geometry) AS b FROM {from} AS t) AS e"
+            "SELECT ARRAY[ST_XMin(b), ST_YMin(b), ST_XMax(b), ST_YMax(b)], has_edges FROM (
+                SELECT ST_Extent(shape) AS b, max(ST_Dimension(shape)) > 0 AS has_edges
+                FROM (SELECT {shape} AS shape FROM {from} AS t OFFSET 0) AS shapes) AS e"
         );
-        self.ask(|client| async move { client.query_one(&query, &[]).await?.try_get::<_, Vec<f64>>(0) })
-            .ok()?
-            .try_into()
-            .ok()
+        let found = self.ask(|client| async move {
+            let row = client.query_typed_one(&query, &[]).await?;
+            Ok((row.try_get::<_, Vec<f64>>(0)?, row.try_get(1)?))
+        });
+        found.ok().and_then(|(corners, has_edges)| Some((corners.try_into().ok()?, has_edges)))
     }
 }
 

@@ -20,7 +20,13 @@ impl RemoteFolder {
         self.0.within(key).ok_or_else(|| Error::about(name, "has a name that its server cannot take."))
     }
 
-    pub(crate) fn read(&self, key: &str, name: &str, span: Span) -> Result<Option<Vec<u8>>, Error> {
+    pub(crate) fn read(
+        &self,
+        key: &str,
+        name: &str,
+        span: Span,
+        gives_others: impl FnOnce() -> bool,
+    ) -> Result<Option<Vec<u8>>, Error> {
         let origin = self.within(key, name)?;
         let fetched = wait(async move {
             let range = match span {
@@ -47,6 +53,7 @@ impl RemoteFolder {
         match fetched {
             Ok(bytes) => Ok(Some(bytes.into())),
             Err(Miss::Absent(_)) => Ok(None),
+            Err(Miss::Denied(_)) if gives_others() => Ok(None),
             Err(miss) => Err(failure(name, &miss)),
         }
     }

@@ -12,6 +12,8 @@ mod name;
 mod open;
 mod origin;
 mod outcome;
+mod profile;
+mod region;
 mod s3;
 mod template;
 mod upstream;

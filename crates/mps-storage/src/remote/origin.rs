@@ -11,6 +11,7 @@ use tokio::sync::Semaphore;
 
 use super::host;
 use super::outcome::{Miss, Version};
+use super::region::OtherRegion;
 use super::web::Web;
 use super::{Headers, name, object_store, root_cause};
 
@@ -95,8 +96,11 @@ fn s3_problem(error: &object_store::Error) -> Miss {
         }
         object_store::Error::PermissionDenied { .. } | object_store::Error::Unauthenticated { .. } => {
             Miss::Denied(
-                "refuses access; check AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and AWS_REGION".into(),
+                "refuses access; check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY or AWS_PROFILE, and AWS_REGION".into(),
             )
+        }
+        _ if std::iter::successors(Some(error as &dyn std::error::Error), |it| it.source()).any(<dyn std::error::Error>::is::<OtherRegion>) => {
+            Miss::Other(root_cause(error))
         }
         _ if root_cause(error).contains("InvalidRange") => Miss::PastTheEnd,
         // The XML of S3's errors may quote the access key.

@@ -8,7 +8,8 @@ use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey as Key};
 use object_store::path::Path;
 use object_store::{BackoffConfig, ClientConfigKey, ObjectStore, RetryConfig};
 
-use super::{USER_AGENT, install_tls};
+use super::region::RegionCheck;
+use super::{USER_AGENT, install_tls, profile};
 
 /// Any of these says where credentials come from.
 const CREDENTIALS: [Key; 6] = [
@@ -22,16 +23,17 @@ const CREDENTIALS: [Key; 6] = [
 
 /// The bucket and the key of `s3://BUCKET/KEY`, reached as the `AWS_*` variables say. It makes no request.
 ///
-/// With no keys and no role among the variables, requests are unsigned, as a public bucket wants them.
+/// With no keys and no role among the variables, or in the profile that they name, requests are unsigned, as a public bucket wants them.
 /// `AWS_SKIP_SIGNATURE=false` asks for the role of the EC2 instance instead.
 pub(crate) fn object_store(url: &str) -> Result<(Arc<dyn ObjectStore>, Path), Error> {
     let (bucket, key) = parse(url)?;
     // A Compose file or a chart passes on a variable that is not set as an empty one.
     let variables =
         std::env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
-    let given = Vec::from_iter(
+    let mut given = Vec::from_iter(
         variables.filter(|(name, value)| name.starts_with("AWS_") && !value.trim().is_empty()),
     );
+    given.extend(profile::variables(&given));
     let settings =
         given.iter().filter_map(|(name, value)| Some((name.to_ascii_lowercase().parse().ok()?, value)));
     let mut builder =
@@ -53,7 +55,9 @@ pub(crate) fn object_store(url: &str) -> Result<(Arc<dyn ObjectStore>, Path), Er
         max_backoff: Duration::from_millis(500),
         base: 3.0,
     };
+    let region = builder.get_config_value(&Key::Region).unwrap_or("us-east-1".into());
     let builder = builder
+        .with_http_connector(RegionCheck(region))
         .with_bucket_name(bucket)
         .with_allow_http(is_plain)
         .with_config(Key::Client(ClientConfigKey::UserAgent), USER_AGENT)

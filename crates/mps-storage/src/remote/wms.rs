@@ -64,14 +64,18 @@ pub(super) fn request(url: &str) -> Result<Option<(String, Extent)>, Error> {
             ));
         }
     };
-    let kept = url.query_pairs().filter(|(key, _)| !OWN.iter().any(|own| key.eq_ignore_ascii_case(own)));
+    // They stay as they are written. A comma parts the items of a list, and %2C is a comma within one.
+    let is_kept = |pair: &&str| {
+        !pair.is_empty()
+            && !OWN.iter().any(|own| pair.split('=').next().is_some_and(|key| key.eq_ignore_ascii_case(own)))
+    };
+    let kept = Vec::from_iter(url.query().unwrap_or_default().split('&').filter(is_kept)).join("&");
     let side = super::Template::WMS_SIDE.to_string();
     let mut request = Url::clone(&url);
     request.set_fragment(None);
+    request.set_query(Some(&kept));
     request
         .query_pairs_mut()
-        .clear()
-        .extend_pairs(kept)
         .extend_pairs(USUAL.iter().filter(|(name, _)| given(name).is_none()))
         .extend_pairs([("SERVICE", "WMS"), ("REQUEST", "GetMap"), (if is_new { "CRS" } else { "SRS" }, &crs)])
         .extend_pairs([("WIDTH", &*side), ("HEIGHT", &side), ("BBOX", "")]);

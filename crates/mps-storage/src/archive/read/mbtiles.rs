@@ -10,7 +10,7 @@ use rusqlite::{Connection, OptionalExtension};
 
 use super::database::{Database, is_interruption};
 use super::html::plain_text;
-use super::{Archive, Content, bad_tile};
+use super::{Archive, Content, bad_tile, speaks_of_leaves};
 
 /// How an SQLite database begins.
 pub const MAGIC: &[u8] = b"SQLite format 3\0";
@@ -18,7 +18,12 @@ pub const MAGIC: &[u8] = b"SQLite format 3\0";
 /// How gzip, zlib, Zstandard and a bare Mapbox vector tile begin.
 const VECTOR_MAGIC: [&[u8]; 4] = [b"\x1f\x8b", b"\x78", b"\x28\xb5", b"\x1a"];
 
-struct MbTiles(Database);
+struct MbTiles {
+    database: Database,
+    /// Whether its rows are counted from the north, against the specification.
+    is_from_north: bool,
+    has_leaves: bool,
+}
 
 /// Opens an archive, and reads no more of it than its head and its metadata.
 pub fn open(input: &Input) -> Result<Archive, Error> {
@@ -49,21 +54,32 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         return Err(refused("has no tiles. Export it again."));
     };
     let stated = metadata("bounds")?.and_then(|text| text.parse::<Bounds>().ok());
-    let (bounds, correction) = match stated
-        .filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north())
-    {
+    let stated = stated.filter(|bounds| bounds.width() > 0.0 && bounds.south() < bounds.north());
+    let says_xyz = metadata("scheme")?.is_some_and(|scheme| scheme.trim().eq_ignore_ascii_case("xyz"));
+    let is_from_north = says_xyz && rows_are_from_north(&database, last.zoom, stated)?;
+    let (bounds, correction) = match stated {
         Some(bounds) => (bounds, None),
         None => {
             let least = database.query(|connection| extent(connection, first.zoom))?.unwrap_or(Bounds::WORLD);
             let all = widened(&database, least, first.zoom, last.zoom)?;
-            (all, (all.to_string() != least.to_string()).then(|| all.to_string()))
+            (
+                if is_from_north { mirrored(all) } else { all },
+                (all.to_string() != least.to_string()).then(|| all.to_string()),
+            )
         }
     };
+    let correction = if is_from_north { Some("rows from the north".into()) } else { correction };
+    let first =
+        if is_from_north { TileAddress { y: (1 << first.zoom.get()) - 1 - first.y, ..first } } else { first };
+    let has_leaves = [metadata("strategies")?, metadata("generator_options")?]
+        .iter()
+        .flatten()
+        .any(|it| speaks_of_leaves(it));
     let attribution = metadata("attribution")?.and_then(|html| plain_text(&html));
 
     let described: serde_json::Value =
         metadata("json")?.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default();
-    let reader = MbTiles(database);
+    let reader = MbTiles { database, is_from_north, has_leaves };
     let sample = reader.read(first).ok().flatten().unwrap_or_default();
     let is_vector = ["pbf", "mvt", "vector"].iter().any(|word| format.contains(word))
         || VECTOR_MAGIC.iter().any(|magic| sample.starts_with(magic));
@@ -78,6 +94,34 @@ pub fn open(input: &Input) -> Result<Archive, Error> {
         correction,
         attribution,
     })
+}
+
+fn mirrored(bounds: Bounds) -> Bounds {
+    Bounds::spanning(bounds.west(), -bounds.north(), bounds.west() + bounds.width(), -bounds.south())
+}
+
+/// Whether an archive that says `scheme=xyz` means it. Many have that only from the TileJSON that they were made of, so
+/// its `stated` bounds decide where they can.
+fn rows_are_from_north(database: &Database, last: Zoom, stated: Option<Bounds>) -> Result<bool, Error> {
+    let own = database.query(|connection| extent(connection, last))?.unwrap_or(Bounds::WORLD);
+    let gap =
+        |own: Bounds| stated.map(|it| (it.north() - own.north()).abs() + (it.south() - own.south()).abs());
+    match gap(own).zip(gap(mirrored(own))) {
+        Some((usual, other)) if (usual - other).abs() > 1e-3 * (usual + other) => Ok(other < usual),
+        both => {
+            let (end, cure) = if both.is_none() {
+                ("north", "remove `scheme` from")
+            } else {
+                ("south", "remove `bounds` from")
+            };
+            tracing::warn!(
+                "{} has scheme=xyz, which MBTiles does not define, and its rows are read from the {end}. If the map is \
+                 upside down, {cure} its metadata.",
+                database.input.name()
+            );
+            Ok(both.is_none())
+        }
+    }
 }
 
 /// An archive is of use with no metadata, or with some that is malformed.
@@ -144,9 +188,9 @@ impl TileReader for MbTiles {
     fn read(&self, tile: TileAddress) -> Result<Option<Vec<u8>>, Error> {
         let query = "SELECT CASE WHEN length(tile_data) <= ?4 THEN CAST(tile_data AS BLOB) END FROM tiles \
                      WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3 AND length(tile_data) > 0";
-        let parameters =
-            (tile.zoom.get(), tile.x, (1 << tile.zoom.get()) - 1 - tile.y, Compression::LARGEST as u32);
-        let found = self.0.query(|connection| {
+        let row = if self.is_from_north { tile.y } else { (1 << tile.zoom.get()) - 1 - tile.y };
+        let parameters = (tile.zoom.get(), tile.x, row, Compression::LARGEST as u32);
+        let found = self.database.query(|connection| {
             connection
                 .prepare_cached(query)?
                 .query_row(parameters, |row| row.get::<_, Option<Vec<u8>>>(0))
@@ -157,6 +201,10 @@ impl TileReader for MbTiles {
     }
 
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
-        bad_tile(self.0.input.name(), tile, problem)
+        bad_tile(self.database.input.name(), tile, problem)
+    }
+
+    fn has_leaves(&self) -> bool {
+        self.has_leaves
     }
 }

@@ -1,6 +1,7 @@
 //! Opening an archive, and the words for its faults.
 
 mod database;
+pub mod geopackage;
 mod html;
 pub mod mbtiles;
 pub mod pmtiles;
@@ -45,4 +46,9 @@ pub struct Archive {
 
 fn bad_tile(name: &str, tile: TileAddress, problem: &str) -> Error {
     Error::about(name, format!("has a tile, {tile}, that {problem}. Copy or export it again."))
+}
+
+/// Whether tippecanoe's `strategies` or `generator_options` say that it has left out the children of some tiles.
+fn speaks_of_leaves(metadata: &str) -> bool {
+    metadata.contains("truncated_zooms") || metadata.contains("--generate-variable-depth")
 }

@@ -10,7 +10,7 @@ use mps_projection::{Bounds, Grid, LatLon, Mercator, Projection, TileAddress, Zo
 use pmtiles::{TileCoord, TileId};
 
 use super::html::plain_text;
-use super::{Archive, Content, bad_tile};
+use super::{Archive, Content, bad_tile, speaks_of_leaves};
 
 /// How an archive begins.
 pub const MAGIC: &[u8] = b"PMTiles";
@@ -29,6 +29,7 @@ struct PmTiles {
     /// Where the leaf directories start, and the tiles.
     offsets: [u64; 2],
     leaves: SharedCache<u64, Arc<[Entry]>>,
+    is_of_variable_depth: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -71,6 +72,7 @@ fn read_header(input: &Input) -> Result<Archive, Error> {
         root: Arc::default(),
         offsets: [number(4), number(6)],
         leaves: SharedCache::new(INDEX_BYTES, |leaf| size_of_val(&**leaf) + 64),
+        is_of_variable_depth: false,
     };
     archive.root = archive.directory(span(number(0), number(1)))?;
     let metadata: serde_json::Value = match archive.part(span(number(2), number(3)), archive.compressions[0])
@@ -79,6 +81,8 @@ fn read_header(input: &Input) -> Result<Archive, Error> {
         // The tiles are of use without it.
         text => text.ok().and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default(),
     };
+    archive.is_of_variable_depth =
+        ["strategies", "generator_options"].iter().any(|key| speaks_of_leaves(&metadata[key].to_string()));
     // An archive that was converted from MBTiles may still have them in that format's `json`.
     let inner =
         metadata["json"].as_str().and_then(|json| serde_json::from_str::<serde_json::Value>(json).ok());
@@ -189,6 +193,10 @@ impl TileReader for PmTiles {
     fn reject(&self, tile: TileAddress, problem: &str) -> Error {
         self.input.forget();
         bad_tile(self.input.name(), tile, problem)
+    }
+
+    fn has_leaves(&self) -> bool {
+        self.is_of_variable_depth
     }
 
     fn is_remote(&self) -> bool {
