@@ -41,18 +41,20 @@ export class Slices {
     return this.#known.get(layer) ?? [];
   }
 
-  /** The step that a layer shows of each of its dimensions. */
+  /** The step that a layer shows of each of its dimensions. The server picks that of an automatic one, until it is chosen. */
   of(layer: LayerInfo): Slice {
-    const steps = this.dimensionsOf(layer).map(
-      (own) => [own.name, nearest(own, this.#chosen[own.name])] as const,
-    );
+    const steps = this.dimensionsOf(layer)
+      .filter(({ name, automatic }) => !automatic || name in this.#chosen)
+      .map((own) => [own.name, nearest(own, this.#chosen[own.name])] as const);
     const { terrain } = this.#chosen;
     const isMade = terrain !== undefined && terrain !== layer.terrain && layer === this.heights;
     return { ...Object.fromEntries(steps), ...(isMade ? { terrain } : {}) };
   }
 
+  /** An empty value takes a choice back. */
   choose(name: string, value: string | number): void {
-    this.#chosen = { ...this.#chosen, [name]: value };
+    const all = Object.entries({ ...this.#chosen, [name]: value });
+    this.#chosen = Object.fromEntries(all.filter(([, own]) => own !== ""));
     this.#show();
     this.#update();
   }

@@ -33,9 +33,12 @@ export function addTimeline(map: MpsMap, slices: Slices): void {
   };
   slider.onchange = () => slices.keep();
 
-  const list = ({ name, units, values = [] }: Dimension): HTMLElement => {
+  const list = ({ name, units, automatic, values = [] }: Dimension): HTMLElement => {
     const offered = values.filter((_, nth) => nth % Math.ceil(values.length / MOST_OPTIONS) === 0);
-    const options = offered.map((value) => new Option(`${value} ${units ?? ""}`.trim(), String(value)));
+    const text = (value: string | number): string =>
+      units === "ISO8601" ? format.time(String(value)) : `${value} ${units ?? ""}`.trim();
+    const options = offered.map((value) => new Option(text(value), String(value)));
+    if (automatic) options.unshift(new Option(name === "reference_time" ? "newest" : "automatic", ""));
     const select = make("select", { name }, ...options);
     select.onchange = () => {
       slices.choose(name, select.value);
@@ -56,7 +59,7 @@ export function addTimeline(map: MpsMap, slices: Slices): void {
     byId("times").hidden = times.length === 0;
     if (times.length === 0) setPlaying(false);
     const slice = layer ? slices.of(layer) : {};
-    for (const select of byId("levels").querySelectorAll("select")) select.value = String(slice[select.name]);
+    for (const select of byId("levels").querySelectorAll("select")) select.value = String(slice[select.name] ?? "");
     slider.value = String(times.indexOf(slice.time ?? ""));
     slider.ariaValueText = byId("time-text").textContent = format.time(String(slice.time ?? ""));
   });

@@ -37,6 +37,8 @@ export interface Dimension {
   units: string | null;
   /** The value that is shown unless a slice picks another. */
   default: string | number;
+  /** Whether it need not be chosen. Each time then shows the step that has data, such as the newest run. */
+  automatic?: boolean;
   /** The list of layers leaves these out. */
   values?: (string | number)[];
 }

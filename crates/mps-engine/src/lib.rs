@@ -46,7 +46,7 @@ pub use config::{
 pub use engine::Engine;
 pub use error::Error;
 pub use memory_raster::MemoryRaster;
-pub use mps_cube::{Choice, Dimension, Series};
+pub use mps_cube::{Choice, Dimension, Fit, Series};
 pub use mps_storage::archive::flat_box::{WEB_MERCATOR, unwrapped};
 pub use reload::Reloader;
 pub use render::{Budget, Picture, Share};

@@ -43,7 +43,9 @@ impl Problem {
     pub(crate) fn reply_with(&self, media_type: &'static str, body: impl IntoResponse) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         let retry = self.retry_after.map(|seconds| [(RETRY_AFTER, seconds)]);
-        let challenge = (status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, "Bearer")]);
+        // Only a wrong key gets a 401, since a private layer does not exist for those who have none (RFC 6750, §3).
+        let challenge = r#"Bearer realm="mps", error="invalid_token""#;
+        let challenge = (status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, challenge)]);
         (status, [(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-store")], retry, challenge, body)
             .into_response()
     }

@@ -34,19 +34,20 @@ pub struct Pruned {
     pub unknown: u64,
 }
 
-/// The fingerprints of a catalog, by the names that keys have for them.
-type Known = HashMap<String, Fingerprint>;
+/// The fingerprints of a catalog, as they are and as the second release had them, by the names that keys have for them.
+type Known = HashMap<String, [Fingerprint; 2]>;
 
 impl Prune {
     /// Prunes the store at a URL.
     pub fn run(self, catalog: &Catalog, url: &str) -> Result<Pruned, Error> {
         let store = open_store(url)?;
-        let layers =
-            catalog.layers().iter().map(|it| Ok((Part::name_for(it.name()), it.identity.identify()?)));
+        let layers = catalog.layers().iter().map(|it| {
+            Ok((Part::name_for(it.name()), it.identity.identify().map(|keys| [keys.current, keys.released])?))
+        });
         let layers: Known = layers.collect::<Result<_, Error>>()?;
         let frames = catalog.own_frames().map(|frame| frame.id());
         let frames: Known =
-            frames.filter_map(|id| Some((Part::name_for(id), catalog.frame_fingerprint(id)?))).collect();
+            frames.filter_map(|id| Some((Part::name_for(id), [catalog.frame_fingerprint(id)?; 2]))).collect();
 
         let mut pruned = Pruned::default();
         let mut is_doomed = |key: &String| {
@@ -78,6 +79,6 @@ fn is_current(owners: &Owners, layers: &Known, frames: &Known) -> Option<bool> {
     let parts = owners.layers.iter().map(|part| (part, layers));
     let mut parts = parts.chain(owners.frame.iter().map(|part| (part, frames)));
     parts.try_fold(true, |are_current, (part, known)| {
-        Some(*known.get(part.name)? == part.fingerprint && are_current)
+        Some(known.get(part.name)?.contains(&part.fingerprint) && are_current)
     })
 }

@@ -118,7 +118,7 @@ fn overlay(
     content: Content,
 ) -> Layer {
     let (embedded, attribution) = source.unwrap_or_default();
-    let data = SourceData { embedded, ..SourceData::default() };
+    let data = SourceData::embedded(embedded);
     Layer {
         name: name.into(),
         title: title.into(),

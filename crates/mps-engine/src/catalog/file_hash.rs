@@ -16,13 +16,39 @@ const WORTH_A_NOTE: u64 = 1 << 20;
 pub(super) fn file_hash(path: &Path, cache: Option<&Path>) -> io::Result<Fingerprint> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
-    let stamp = snapshot::stamp(&metadata);
+    noted(snapshot::stamp(&metadata), metadata.len(), cache, || read_through(&file))
+}
+
+/// The same for the names and the bytes of some files in a folder.
+pub(super) fn files_hash(folder: &Path, files: &[PathBuf], cache: Option<&Path>) -> io::Result<Fingerprint> {
+    let name = |file: &Path| {
+        Fingerprint::of(file.strip_prefix(folder).unwrap_or(file).to_string_lossy().replace('\\', "/"))
+    };
+    let (mut stamps, mut size) = (Vec::new(), 0);
+    for file in files {
+        let metadata = file.metadata()?;
+        stamps.extend([name(file), snapshot::stamp(&metadata)]);
+        size += metadata.len();
+    }
+    noted(Fingerprint::of_all(stamps), size, cache, || {
+        let each = files.iter().map(|file| Ok([name(file), read_through(&File::open(file)?)?]));
+        Ok(Fingerprint::of_all(each.collect::<io::Result<Vec<_>>>()?.into_iter().flatten()))
+    })
+}
+
+/// The hash of so many bytes in the state that a stamp stands for, from its note or else by `read`.
+fn noted(
+    stamp: Fingerprint,
+    size: u64,
+    cache: Option<&Path>,
+    read: impl FnOnce() -> io::Result<Fingerprint>,
+) -> io::Result<Fingerprint> {
     let notes = cache
         .map(PathBuf::from)
         .or_else(|| Some(dirs::cache_dir()?.join("mps")))
         .map(|cache| cache.join("hashes"));
-    let Some(notes) = notes.filter(|_| metadata.len() >= WORTH_A_NOTE) else {
-        return read_through(&file);
+    let Some(notes) = notes.filter(|_| size >= WORTH_A_NOTE) else {
+        return read();
     };
     let note = notes.join(stamp.to_string());
     // A note that is cut off does not parse.
@@ -30,7 +56,7 @@ pub(super) fn file_hash(path: &Path, cache: Option<&Path>) -> io::Result<Fingerp
     {
         return Ok(hash);
     }
-    let hash = read_through(&file)?;
+    let hash = read()?;
     // With no place for the note, the file is read again at the next start.
     drop(fs::create_dir_all(notes).and_then(|()| fs::write(note, hash.to_string())));
     Ok(hash)

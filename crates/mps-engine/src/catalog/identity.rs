@@ -1,7 +1,8 @@
 //! What tells a layer's tiles from those of any other data, in this process and in a store.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::Snapshot;
@@ -10,17 +11,54 @@ use crate::Error;
 use crate::fingerprint::Fingerprint;
 use crate::source_kind::SourceKind;
 
+/// A value that may take long to find, and that only a store needs. Clones share it.
+pub(super) type Deferred<T> = Arc<LazyLock<T, Box<dyn FnOnce() -> T + Send>>>;
+
+pub(super) fn deferred<T>(find: impl FnOnce() -> T + Send + 'static) -> Deferred<T> {
+    Arc::new(LazyLock::new(Box::new(find)))
+}
+
+/// How a source's key in a store differs from the one that the second release gave it. A miss falls back on that one.
+#[derive(Clone)]
+pub(super) struct NewKey {
+    /// The versions that it leaves out.
+    pub(super) without: Vec<String>,
+    /// What it has in their place. With `None`, the source keeps the released key.
+    pub(super) with: Deferred<Option<Fingerprint>>,
+    /// About the bytes that are read to find that.
+    pub(super) size: u64,
+}
+
 /// What a layer is drawn from, beside its settings.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct SourceData {
     pub(super) files: Vec<PathBuf>,
     pub(super) embedded: &'static [u8],
     /// See [`Opened::versions`](super::sources::Opened::versions).
     pub(super) versions: Vec<String>,
     /// See [`mps_raster::Paint::corrections`].
-    pub(super) corrections: Vec<String>,
+    pub(super) corrections: Deferred<Vec<String>>,
+    pub(super) new_key: Option<NewKey>,
+    /// The fingerprint of the names of the properties that every vector tile keeps, if that depends on the settings.
+    pub(super) kept: Option<Fingerprint>,
     /// Where the remote sources are. Two files on one server may report the same version.
     pub(super) urls: Vec<Fingerprint>,
+}
+
+impl SourceData {
+    /// That of a layer in the binary.
+    pub(super) fn embedded(embedded: &'static [u8]) -> Self {
+        let (files, versions, urls, corrections) = (Vec::new(), Vec::new(), Vec::new(), deferred(Vec::new));
+        Self { files, embedded, versions, corrections, new_key: None, kept: None, urls }
+    }
+}
+
+/// What stores know a layer by.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct StoreKeys {
+    pub(crate) current: Fingerprint,
+    /// That of the second release, which is mostly the same. Tiles are read under it, and never written.
+    pub(crate) released: Fingerprint,
 }
 
 pub(crate) struct Identity {
@@ -31,10 +69,12 @@ pub(crate) struct Identity {
     /// That of the style and the fonts, if the layer is drawn with any.
     look: Option<Fingerprint>,
     pub(super) data: SourceData,
-    /// The files as they were before they were opened.
+    /// The files that the config names, as they were before they were opened.
     snapshot: Snapshot,
+    /// The files that those lead to, such as the sources of a VRT.
+    linked: Snapshot,
     cache_directory: Option<PathBuf>,
-    fingerprint: OnceLock<Result<Fingerprint, Error>>,
+    fingerprint: OnceLock<Result<StoreKeys, Error>>,
     /// When the latest look at the files began, or what it found changed.
     checked: Mutex<Result<Instant, Error>>,
 }
@@ -47,14 +87,29 @@ impl Identity {
         snapshot: Snapshot,
         cache: Option<&Path>,
     ) -> Self {
-        let remote = data.versions.iter().map(Fingerprint::of).chain(data.urls.iter().copied());
+        let linked = snapshot.of_others(&data.files);
+        Self::of_files(kind, settings, data, [snapshot, linked], cache)
+    }
+
+    fn of_files(
+        kind: SourceKind,
+        settings: Fingerprint,
+        data: SourceData,
+        [snapshot, linked]: [Snapshot; 2],
+        cache: Option<&Path>,
+    ) -> Self {
+        let others =
+            data.versions.iter().map(Fingerprint::of).chain(data.urls.iter().copied()).chain(data.kept);
         Self {
-            version: Fingerprint::of_all([settings, snapshot.fingerprint()].into_iter().chain(remote)),
+            version: Fingerprint::of_all(
+                [settings, snapshot.fingerprint(), linked.fingerprint()].into_iter().chain(others),
+            ),
             kind,
             settings,
             look: None,
             data,
             snapshot,
+            linked,
             cache_directory: cache.map(PathBuf::from),
             fingerprint: OnceLock::new(),
             checked: Mutex::new(Ok(Instant::now())),
@@ -66,8 +121,9 @@ impl Identity {
         if self.look == look {
             return self.clone();
         }
-        let (data, snapshot) = (self.data.clone(), self.snapshot.clone());
-        let plain = Self::new(self.kind, self.settings, data, snapshot, self.cache_directory.as_deref());
+        let (data, snapshots) = (self.data.clone(), [self.snapshot.clone(), self.linked.clone()]);
+        let plain =
+            Self::of_files(self.kind, self.settings, data, snapshots, self.cache_directory.as_deref());
         Arc::new(Self {
             version: Fingerprint::of_all([plain.version].into_iter().chain(look)),
             look,
@@ -76,37 +132,45 @@ impl Identity {
     }
 
     /// Whether these settings and files are the ones that were opened, and all that has a say.
-    pub(super) fn is_still(&self, settings: Fingerprint, snapshot: &Snapshot) -> bool {
+    pub(super) fn is_still(&self, settings: Fingerprint, kept: Fingerprint, snapshot: &Snapshot) -> bool {
         self.data.versions.is_empty()
+            && self.data.kept.is_none_or(|own| own == kept)
             && (self.settings, &self.snapshot) == (settings, snapshot)
             && self.check_unchanged().is_ok()
     }
 
     /// The bytes that [`Self::identify`] may have to read.
     pub(crate) fn size(&self) -> u64 {
-        self.data.files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
+        let files = self.data.files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len());
+        files.chain(self.data.new_key.as_ref().map(|key| key.size)).fold(0, u64::saturating_add)
     }
 
-    /// The fingerprint for stores, which any copy of the data shares. The first call reads every byte.
-    pub(crate) fn identify(&self) -> Result<Fingerprint, Error> {
+    /// The fingerprints for stores, which any copy of the data shares. The first call reads every byte.
+    pub(crate) fn identify(&self) -> Result<StoreKeys, Error> {
         self.fingerprint.get_or_init(|| self.read()).clone()
     }
 
-    /// The same, if it is known already.
-    pub(crate) fn fingerprint(&self) -> Option<Fingerprint> {
+    /// The same, if they are known already.
+    pub(crate) fn store_keys(&self) -> Option<StoreKeys> {
         self.fingerprint.get()?.as_ref().ok().copied()
     }
 
-    fn read(&self) -> Result<Fingerprint, Error> {
-        let mut parts = vec![self.settings, Fingerprint::of(self.data.embedded)];
-        parts.extend(self.data.versions.iter().chain(&self.data.corrections).map(Fingerprint::of));
-        parts.extend(self.look);
+    fn read(&self) -> Result<StoreKeys, Error> {
+        let mut parts = Vec::from_iter(self.data.corrections.iter().map(Fingerprint::of).chain(self.look));
         for file in &self.data.files {
             let hash = file_hash(file, self.cache_directory.as_deref());
             parts.push(hash.map_err(|error| failure(file, format!("cannot be read: {error}.")))?);
         }
+        let key = |without: &[String], with: Option<Fingerprint>| {
+            let without = HashSet::<&String>::from_iter(without);
+            let versions = self.data.versions.iter().filter(|it| !without.contains(it)).map(Fingerprint::of);
+            let all = [self.settings, Fingerprint::of(self.data.embedded)].into_iter().chain(versions);
+            Fingerprint::of_drawing(self.kind, all.chain(parts.iter().copied()).chain(with))
+        };
+        let released = key(&[], None);
+        let current = self.data.new_key.as_ref().and_then(|new| Some(key(&new.without, Some((**new.with)?))));
         self.check_unchanged()?;
-        Ok(Fingerprint::of_drawing(self.kind, parts))
+        Ok(StoreKeys { current: current.unwrap_or(released), released })
     }
 
     /// Checks that all that has been drawn so far came from the files that were opened. A failure is final.
@@ -116,8 +180,11 @@ impl Identity {
         // One look serves all who asked before it began, which matters for a layer of thousands of scenes.
         if checked.as_ref().is_ok_and(|began| *began <= asked) {
             let began = Instant::now();
-            let changed =
-                self.snapshot.changed().map(|file| failure(file, "has changed since it was opened."));
+            let changed = self
+                .snapshot
+                .changed()
+                .or_else(|| self.linked.changed())
+                .map(|file| failure(file, "has changed since it was opened."));
             *checked = changed.map_or(Ok(began), Err);
         }
         checked.clone().map(drop)

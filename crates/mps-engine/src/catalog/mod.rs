@@ -30,7 +30,7 @@ use mps_raster::{OpenOptions, Progress};
 
 use self::caches::Caches;
 pub use self::fonts::Fonts;
-pub(crate) use self::identity::Identity;
+pub(crate) use self::identity::{Identity, StoreKeys};
 pub use self::layer::Layer;
 use self::opener::Opener;
 pub use self::search::Found;

@@ -60,30 +60,35 @@ impl Opener {
     ) -> Result<Vec<Layer>, mps_raster::Error> {
         let spec = &entry.settings;
         let (settings, snapshot) = (spec.fingerprint(), Snapshot::of_layer(entry));
+        let kept = Fingerprint::of(entry.kept_properties());
         // Only opening any other source tells whether it has changed.
         let is_on_disk = spec.source.locations.iter().all(|location| matches!(location, Location::Path(_)));
-        let layers =
-            match earlier.iter().find(|layer| is_on_disk && layer.identity.is_still(settings, &snapshot)) {
-                Some(same) => {
-                    vec![self.layer(
-                        entry,
-                        same.content.source(),
-                        same.own_attribution.clone(),
-                        same.identity.clone(),
-                    )?]
-                }
-                None => {
-                    let layer = |Opened { source, kind, attribution, files, versions, corrections }| {
-                        let urls = spec.source.urls().map(Fingerprint::of).collect();
-                        let data = SourceData { files, embedded: &[], versions, corrections, urls };
-                        let directory = self.options.cache_dir.as_deref();
-                        let identity = Identity::new(kind, settings, data, snapshot.clone(), directory);
-                        self.layer(entry, source, attribution, Arc::new(identity))
-                    };
-                    let opened = sources::open(entry, &self.options, &self.caches, databases)?;
-                    opened.into_iter().map(layer).collect::<Result<_, _>>()?
-                }
-            };
+        let layers = match earlier
+            .iter()
+            .find(|layer| is_on_disk && layer.identity.is_still(settings, kept, &snapshot))
+        {
+            Some(same) => {
+                vec![self.layer(
+                    entry,
+                    same.content.source(),
+                    same.own_attribution.clone(),
+                    same.identity.clone(),
+                )?]
+            }
+            None => {
+                let layer = |Opened { source, kind, attribution, files, versions, corrections, new_key }| {
+                    let urls = spec.source.urls().map(Fingerprint::of).collect();
+                    let kept = (kind == SourceKind::FeatureFile).then_some(kept);
+                    let data =
+                        SourceData { files, embedded: &[], versions, corrections, new_key, kept, urls };
+                    let directory = self.options.cache_dir.as_deref();
+                    let identity = Identity::new(kind, settings, data, snapshot.clone(), directory);
+                    self.layer(entry, source, attribution, Arc::new(identity))
+                };
+                let opened = sources::open(entry, &self.options, &self.caches, databases)?;
+                opened.into_iter().map(layer).collect::<Result<_, _>>()?
+            }
+        };
         // The layers of one entry are all of one kind.
         if let Some(layer) = layers.first() {
             for warning in spec.check_keys(&entry.name, layer.identity.kind)? {

@@ -6,7 +6,7 @@ use mps_features::FeatureSource;
 use mps_input::{SingleFlight, Work};
 use mps_projection::{Bounds, Grid, LatLon, Zoom};
 
-use super::{Catalog, thematic};
+use super::{Catalog, Layer, thematic};
 
 /// The zoom that shows a point, and the pixels across which anything larger is shown.
 const POINT_ZOOM: f64 = 14.0;
@@ -56,6 +56,13 @@ impl Labels {
         };
         self.gathering.get_or_make(&(), || self.names.get().map(drop), gather, |()| {})?;
         self.names.get().ok_or(mps_raster::Error::Stopped)
+    }
+}
+
+impl Layer {
+    /// Whether a search has still to read its labels from its source.
+    pub fn reads_for_search(&self) -> bool {
+        self.content.vectors().and_then(|it| it.labels.as_ref()).is_some_and(|it| it.names.get().is_none())
     }
 }
 

@@ -40,6 +40,12 @@ impl Snapshot {
         Self::of_files(files(entry))
     }
 
+    /// That of those of some files which it lacks.
+    pub(super) fn of_others(&self, files: &[PathBuf]) -> Self {
+        let own = std::collections::HashSet::<&PathBuf>::from_iter(self.0.iter().map(|(path, _)| path));
+        Self::of_files(files.iter().filter(|file| !own.contains(file)).cloned())
+    }
+
     /// The first of the files that is no longer as it was.
     pub(super) fn changed(&self) -> Option<&Path> {
         self.0.iter().find(|(path, stamp)| stamp_at(path) != *stamp).map(|(path, _)| &**path)

@@ -122,7 +122,9 @@ fn categories(counts: BTreeMap<String, u32>, colormap: Option<Colormap>) -> Resu
 pub(super) fn text(value: serde_json::Value) -> String {
     match value {
         serde_json::Value::String(text) => text,
-        serde_json::Value::Number(number) => number.as_f64().unwrap_or_default().to_string(),
+        serde_json::Value::Number(number) if number.is_f64() => {
+            number.as_f64().unwrap_or_default().to_string()
+        }
         other => other.to_string(),
     }
 }

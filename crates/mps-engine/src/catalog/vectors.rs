@@ -22,7 +22,7 @@ pub(crate) struct Vectors {
     language: Option<String>,
     pub(super) legend: Option<Legend>,
     /// Those of the property that is its label.
-    labels: Option<Arc<Labels>>,
+    pub(super) labels: Option<Arc<Labels>>,
     resources: DrawingResources,
     /// It is made for the first picture, since a built-in style may have to read a tile.
     painter: Arc<OnceLock<Painter>>,

@@ -43,13 +43,17 @@ impl Gate {
     pub(crate) fn admit(&self, peer: Peer, head: &Parts) -> Result<Visit, Problem> {
         let policy = self.policy.load();
         // No rate may fail a health check. It must then ignore keys too, or they could be guessed there at any pace.
-        let (key, meter) = if is_health_check(&self.service, head) {
-            Default::default()
-        } else {
-            self.count(&policy, peer, head)?
-        };
+        let is_open = is_health_check(&self.service, head);
+        let (key, meter) = if is_open { Default::default() } else { self.count(&policy, peer, head)? };
         let catalog = key.as_ref().map_or(&policy.public, |key| &key.catalog).clone();
-        Ok(Visit { service: self.service.clone(), catalog, key, meter, peer })
+        Ok(Visit {
+            service: self.service.clone(),
+            catalog,
+            key,
+            varies_by_key: policy.takes_keys && !is_open,
+            meter,
+            peer,
+        })
     }
 
     /// Counts a request against its key, or else against its address.

@@ -21,6 +21,8 @@ pub(crate) struct Visit {
     pub(super) service: Arc<Service>,
     pub(super) catalog: Arc<Catalog>,
     pub(super) key: Option<Arc<Key>>,
+    /// Whether another key, or none, would have got another reply.
+    pub(super) varies_by_key: bool,
     pub(crate) meter: Meter,
     pub(crate) peer: Peer,
 }
@@ -41,7 +43,7 @@ impl Visit {
         Some(&self.key.as_ref()?.secret)
     }
 
-    /// Keeps the reply to a key out of shared caches.
+    /// Keeps the reply to a key out of shared caches, and the reply to none from those who have one.
     pub(crate) fn seal(&self, mut reply: Response) -> Response {
         if self.key.is_some() {
             let value = match reply.headers().get(CACHE_CONTROL) {
@@ -53,6 +55,8 @@ impl Visit {
                 None => HeaderValue::from_static("private"),
             };
             reply.headers_mut().insert(CACHE_CONTROL, value);
+        }
+        if self.varies_by_key {
             reply.headers_mut().append(VARY, HeaderValue::from_static("Authorization"));
         }
         reply

@@ -68,6 +68,10 @@ struct DimensionDetail {
     /// The value that is shown unless a request picks another.
     #[schema(value_type = Value)]
     default: serde_json::Value,
+    /// Whether it need not be chosen: each time then shows the step that has data, such as the newest run.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[schema(required = false)]
+    automatic: bool,
     /// Numbers, or times as text. The list of layers leaves them out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(value_type = Vec<Value>)]
@@ -96,6 +100,7 @@ impl LayerDetail {
             name: dimension.name().into(),
             units: dimension.units().map(String::from),
             default: dimension.to_json(usual),
+            automatic: dimension.is_automatic(),
             values: dimension
                 .labels()
                 .take_while(|_| has_values)

@@ -32,6 +32,7 @@ use axum::body::Body;
 use axum::extract::{OriginalUri, Request};
 use axum::http::HeaderName;
 use axum::http::header::AUTHORIZATION;
+use axum::http::header::VARY;
 use axum::response::IntoResponse;
 use tower::{Layer, Service as _};
 use tower_http::cors::{AllowOrigin, Any, CorsLayer};
@@ -78,7 +79,7 @@ pub(crate) fn app(gate: Arc<Gate>, config: &ServerConfig) -> impl App + use<> {
         async move {
             let visit = match visit {
                 Ok(visit) => visit,
-                Err(refusal) => return Ok(refusal.into_response()),
+                Err(refusal) => return Ok(([(VARY, "Authorization")], refusal).into_response()),
             };
             if let Some(response) = tiles::again(&visit, &head).await {
                 return Ok(visit.seal(response));

@@ -53,7 +53,8 @@ async fn search(visit: Visit, query: Query) -> Result<Json<SearchResults>, Probl
         Err(Error::invalid("limit", &limit.to_string(), LIMITS))?;
     }
     let catalog = visit.catalog();
-    let found = visit.engine.compute(move || Ok(catalog.search(&text, limit))).await?;
+    let layers = catalog.layers().iter().filter(|layer| layer.reads_for_search()).cloned().collect();
+    let found = visit.engine.read_layers(layers, move |_| Ok(catalog.search(&text, limit))).await?;
     let result = |it: mps_engine::Found| SearchResult {
         name: it.name,
         kind: it.kind,

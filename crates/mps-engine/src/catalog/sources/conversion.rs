@@ -11,7 +11,7 @@ use mps_input::Shelf;
 use mps_raster::{Error, Input, OpenOptions};
 use serde_json::Value;
 
-use super::{companions, formats};
+use super::{companions, formats, parts};
 
 /// A program with the options that come before its files, and the name of what it makes.
 struct Conversion {
@@ -65,17 +65,21 @@ fn described(path: &Path) -> io::Result<Option<Value>> {
     Ok(serde_json::from_slice(&output.stdout).ok().filter(|info: &Value| info["bands"].get(0).is_some()))
 }
 
-/// The files that GDAL reads for one: those that it lists, or all in a folder.
-fn parts(path: &Path, info: Option<&Value>) -> Vec<PathBuf> {
-    let listed = info
-        .and_then(|info| info["files"].as_array())
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str)
-        .map(PathBuf::from);
-    let inside = std::fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
-    let parts = std::collections::BTreeSet::from_iter([path.into()].into_iter().chain(listed).chain(inside));
-    parts.into_iter().filter(|part| part.is_file()).collect()
+/// The reason in what a program has printed. ogr2ogr starts with a line that says only "FAILURE:".
+fn reason(said: &str) -> String {
+    let mut lines =
+        said.lines().map(str::trim).filter(|line| !line.is_empty() && !line.ends_with("FAILURE:"));
+    let line =
+        lines.clone().find(|line| line.starts_with("ERROR")).or_else(|| lines.next()).unwrap_or("it failed");
+    let line = line.strip_prefix("ERROR").and_then(|rest| Some(rest.split_once(": ")?.1)).unwrap_or(line);
+    let line = line.split(" with the following drivers").next().unwrap_or(line);
+    format!("{:.300}", line.trim_end_matches(['.', ':']))
+}
+
+/// Whether a file's name says that it is a table. GDAL would take one of three columns of numbers for a raster.
+fn is_table(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["csv", "tsv", "xls", "xlsx", "ods", "dbf"].iter().any(|it| extension.eq_ignore_ascii_case(it))
 }
 
 impl Conversion {
@@ -111,11 +115,9 @@ impl Conversion {
                 options.progress.iter().for_each(|progress| progress(name, (done as u64 + 1).min(30), 30));
             }
             if !child.wait()?.success() {
-                let mut said = String::new();
-                log.rewind().and_then(|()| log.take(300).read_to_string(&mut said))?;
-                return Err(io::Error::other(
-                    said.lines().next().unwrap_or("it failed").trim_end_matches('.').to_owned(),
-                ));
+                let mut said = Vec::new();
+                log.rewind().and_then(|()| log.take(16 << 10).read_to_end(&mut said))?;
+                return Err(io::Error::other(reason(&String::from_utf8_lossy(&said))));
             }
             std::fs::rename(made, file.path())
         })
@@ -137,12 +139,19 @@ pub(super) fn readable(path: &Path, options: &OpenOptions) -> Result<(Input, Vec
     };
     let name = path.display().to_string();
     let converted = path.canonicalize().and_then(|path| {
-        let info = described(&path)?;
-        let parts = parts(&path, info.as_ref());
+        let info = if is_table(&path) { None } else { described(&path)? };
+        let parts = parts::of(&path, info.as_ref());
         Ok((if info.is_some() { RASTER } else { FEATURES }.of((&name, &path), &parts, options)?, parts))
     });
     match converted {
         Ok((file, parts)) => Ok((Input::file(file)?.named(&name), parts)),
+        Err(cause) if is_table(path) => {
+            let error = Error::about(
+                &name,
+                "is no table that mps reads. Save it as CSV in UTF-8, with columns named lat and lon.",
+            );
+            Err(failure(error, &cause, "`ogr2ogr OUT.gpkg IN`"))
+        }
         Err(cause) => Err(failure(
             error,
             &cause,
@@ -176,7 +185,7 @@ pub(super) fn opened<T>(
             let info = described(&path)?;
             let command = &WARPED.command[..WARPED.command.len()
                 - usize::from(info.as_ref().is_some_and(|it| !it["bands"][0]["noDataValue"].is_null()))];
-            Conversion { command, ..WARPED }.of((name, &path), &parts(&path, info.as_ref()), options)
+            Conversion { command, ..WARPED }.of((name, &path), &parts::of(&path, info.as_ref()), options)
         });
         match warped {
             Ok(file) => (inputs[nth], is_warped[nth]) = (Input::file(file)?.named(name), true),

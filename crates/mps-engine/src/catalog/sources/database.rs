@@ -41,15 +41,18 @@ impl Databases {
         let Some(database) = self.of(source)?.filter(|_| source.database.relation.is_none()) else {
             return Ok(vec![entry.clone()]);
         };
+        let tables = database.tables()?;
+        let is_optional = tables.len() > 1;
         let own = |(schema, table): (String, String)| {
             let mut own = entry.clone();
             own.settings.access.group = Some(entry.name.clone());
             own.settings.source.database.relation =
                 Some(RelationSpec::Table(Relation::name(&schema, &table)));
+            own.settings.source.database.is_optional = is_optional;
             own.name = if schema == "public" { table } else { format!("{schema}.{table}") }.replace('/', "-");
             own
         };
-        let entries = Vec::from_iter(database.tables()?.into_iter().map(own));
+        let entries = Vec::from_iter(tables.into_iter().map(own));
         if entries.is_empty() {
             return Err(Error::Invalid(
                 "the database has no table of geometry that this user may read; give a `query`".into(),
@@ -58,8 +61,11 @@ impl Databases {
         Ok(entries)
     }
 
-    /// `None` if the layer is no database's.
-    pub(super) fn open(&mut self, LayerSpec { source, .. }: &LayerSpec) -> Result<Option<Opened>, Error> {
+    /// `None` if the layer is no database's, and no layers for a table that is left out.
+    pub(super) fn open(
+        &mut self,
+        LayerSpec { source, .. }: &LayerSpec,
+    ) -> Result<Option<Vec<Opened>>, Error> {
         let (Some(database), Some(relation)) = (self.of(source)?, &source.database.relation) else {
             return Ok(None);
         };
@@ -69,16 +75,23 @@ impl Databases {
             RelationSpec::Query(query) => (Relation::Query(query), format!("Query({query:?})")),
         };
         let table = database.open(relation)?;
-        let unknown = || Error::about(&table.name, "has no SRID that mps knows. Give its CRS with `crs`.");
-        let crs = source
-            .crs
-            .clone()
-            .or_else(|| table.crs.iter().find_map(|text| text.parse::<Crs>().ok()))
-            .ok_or_else(unknown)?;
+        let Some(crs) =
+            source.crs.clone().or_else(|| table.crs.iter().find_map(|text| text.parse::<Crs>().ok()))
+        else {
+            let error = Error::about(&table.name, "has no SRID that mps knows. Give its CRS with `crs`.");
+            if !source.database.is_optional {
+                return Err(error);
+            }
+            tracing::warn!("{error} It is left out until it has a layer of its own.");
+            return Ok(Some(Vec::new()));
+        };
+        let corrections = Vec::from_iter(table.has_great_circles.then(|| "great circles".into()));
         let (name, extent, fields) = (table.name.clone(), table.extent, table.fields.clone());
         let mut live = LiveTable::new(name.clone(), Arc::new(table), crs);
         (live.extent, live.fields, live.lifetime) = (extent, fields, source.database.refresh);
         let versions = vec![format!("{name} {key}")];
-        Ok(Some(Opened { versions, ..Opened::new(SourceKind::Database, Source::Features(Arc::new(live))) }))
+        let opened =
+            Opened::new(SourceKind::Database, Source::Features(Arc::new(live))).corrected(|| corrections);
+        Ok(Some(vec![Opened { versions, ..opened }]))
     }
 }

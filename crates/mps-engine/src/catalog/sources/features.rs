@@ -1,12 +1,17 @@
 //! Files of features, and the bins and the surfaces that are made of points.
 
-use mps_features::{FileOptions, open_files};
+use mps_features::{FeatureSource, FileOptions, open_files};
 use mps_raster::{Error, Input};
+use mps_storage::archive::read::{Archive, geopackage, mbtiles};
 use mps_vector::Points;
 
 use super::opened::{Opened, Source};
 use super::request::OpenRequest;
+use super::tile_sets;
+use crate::catalog::identity::{NewKey, deferred};
+use crate::catalog::thematic;
 use crate::config::PointsSpec;
+use crate::fingerprint::Fingerprint;
 use crate::source_kind::SourceKind;
 
 pub(super) fn open(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
@@ -16,31 +21,59 @@ pub(super) fn open(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Open
         Some(PointsSpec::Bins(bins)) => {
             let properties =
                 Vec::from_iter([&bins.value, &bins.time].into_iter().filter_map(Option::as_deref));
-            let cells = mps_features::features(vec![points(&properties)?.binned(bins)?]);
-            Opened::new(SourceKind::Bins, Source::Features(cells))
+            let points = points(&properties)?;
+            let (corrections, cells) =
+                (points.corrections(), mps_features::features(vec![points.binned(bins)?]));
+            Opened::new(SourceKind::Bins, Source::Features(cells)).corrected(|| corrections)
         }
         Some(PointsSpec::Surface(property)) => {
-            Opened::of_raster(SourceKind::Surface, points(&[property])?.surface(property, options)?)
+            let points = points(&[property])?;
+            let corrections = points.corrections();
+            Opened::of_raster(SourceKind::Surface, points.surface(property, options)?)
+                .corrected(|| corrections)
         }
-        None => {
-            let features = open_files(&inputs, &file_options(request))?;
-            Opened::new(SourceKind::FeatureFile, Source::Features(features))
-        }
+        None => match &inputs[..] {
+            [file] if let Some(tiles) = raster_tiles(file)? => {
+                tile_sets::archive(file.name(), tiles, request)?
+            }
+            _ => of_files(&inputs, request)?,
+        },
     }])
 }
 
-fn file_options(
-    OpenRequest { source, look, options: shared, style_file, remote_versions, .. }: &OpenRequest,
-) -> FileOptions {
+/// The tiles of a GeoPackage that has no features.
+fn raster_tiles(file: &Input) -> Result<Option<Archive>, Error> {
+    if file.head(16)? == mbtiles::MAGIC { geopackage::open(file) } else { Ok(None) }
+}
+
+fn of_files(inputs: &[Input], request: &OpenRequest) -> Result<Opened, Error> {
+    let OpenRequest { source, look, options: shared, kept_properties, remote_versions, .. } = *request;
     let mut options = FileOptions::default();
     (options.crs, options.long_edges) = (shared.crs.clone(), source.long_edges.unwrap_or_default());
     (options.cache_dir, options.progress) = (shared.cache_dir.clone(), shared.progress.clone());
-    // Reading the style later says what is wrong with it.
-    options.shown =
-        style_file.and_then(|path| mps_raster::read_text(path, 16 << 20).ok()).unwrap_or_default();
-    options
-        .shown
-        .extend([&look.label, &look.color_by].into_iter().flatten().map(|name| format!("\"{name}\"")));
-    options.remote_versions = remote_versions.to_vec();
-    options
+    (options.shown, options.remote_versions) = (kept_properties.into(), remote_versions.to_vec());
+    let features = open_files(inputs, &options)?;
+    let mut opened = Opened::new(SourceKind::FeatureFile, Source::Features(features.clone()));
+    let Some(label) = look.label.clone() else { return Ok(opened) };
+    // Beside a style of the user's own, a label is in no picture, but vector tiles still keep it.
+    if look.has_style_file() {
+        let name = Fingerprint::of(label.to_lowercase());
+        opened.new_key = Some(NewKey { without: Vec::new(), with: deferred(move || Some(name)), size: 0 });
+    }
+    Ok(opened
+        .corrected(move || Vec::from_iter(has_long_labels(&*features, &label).then(|| "long labels".into()))))
+}
+
+/// Whether any label is a whole number that the second release rounded.
+fn has_long_labels(features: &dyn FeatureSource, label: &str) -> bool {
+    let layers = features.source_layers("").unwrap_or_default();
+    let is_numeric =
+        |key: &String| layers.iter().any(|layer| layer.fields.get(key).is_some_and(|kind| kind == "Number"));
+    let key =
+        thematic::field(&layers, "label", label).ok().filter(|key| is_numeric(key) && !features.is_remote());
+    let mut has_any = false;
+    let mut see = |value: serde_json::Value, _| {
+        has_any |= !value.is_f64() && value.as_f64().is_some_and(|it| it.abs() > 9e15)
+    };
+    key.is_some_and(|key| features.survey(&key, &mut see).is_ok()) && has_any
 }

@@ -1,5 +1,6 @@
 //! The formats that a source may have. A file is known by its content, whatever its name.
 
+use mps_cube::Stac;
 use mps_raster::{Error, Input};
 use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
 
@@ -24,6 +25,9 @@ enum Open {
     Archive(fn(&Input, &OpenRequest) -> Result<Archive, Error>),
 }
 
+const STAC: Format =
+    Format { names: "STAC", recognises: Stac::recognises, open: Open::Files(cubes::catalog) };
+
 const FORMATS: &[Format] = &[
     Format {
         names: "JPEG, PNG, WebP, TIFF, GeoTIFF, COG",
@@ -35,7 +39,7 @@ const FORMATS: &[Format] = &[
         recognises: mps_cube::recognises,
         open: Open::Files(cubes::files),
     },
-    Format { names: "STAC", recognises: mps_cube::Stac::recognises, open: Open::Files(cubes::catalog) },
+    STAC,
     Format {
         names: "MBTiles",
         // A GeoPackage is SQLite too.
@@ -65,6 +69,10 @@ pub(super) fn recognise(input: &Input) -> Result<&'static Format, Error> {
     let head = input.head(HEAD)?;
     if head.is_empty() {
         return Err(Error::about(input.name(), "is empty. Copy or export it again."));
+    }
+    let is_json = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&head).trim_ascii_start().starts_with(b"{");
+    if is_json && input.size() > HEAD && Stac::recognises_late(input)? {
+        return Ok(&STAC);
     }
     FORMATS.iter().find(|format| (format.recognises)(&head)).ok_or_else(|| {
         let known = Vec::from_iter(FORMATS.iter().map(|format| format.names)).join(", ");

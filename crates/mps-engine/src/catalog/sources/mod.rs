@@ -6,10 +6,12 @@ mod database;
 mod features;
 mod formats;
 mod opened;
+mod parts;
 mod request;
 #[cfg(test)]
 mod tests;
 mod tile_sets;
+mod zarr;
 
 use std::path::{Path, PathBuf};
 
@@ -46,10 +48,10 @@ pub(super) fn open(
     databases: &mut Databases,
 ) -> Result<Vec<Opened>, Error> {
     if let Some(opened) = databases.open(&entry.settings)? {
-        return Ok(vec![opened]);
+        return Ok(opened);
     }
     let LayerSpec { source, look, .. } = &entry.settings;
-    let (options, style_file) = (raster_options(&entry.settings, options), entry.map_style().file());
+    let (options, kept_properties) = (raster_options(&entry.settings, options), entry.kept_properties());
     if let [Location::Memory(raster)] = &source.locations[..] {
         return Ok(vec![
             Opened::of_raster(SourceKind::Raster, raster.open(&options)?).of(&[], &[raster.version()]),
@@ -58,7 +60,7 @@ pub(super) fn open(
     let request = OpenRequest {
         source,
         look,
-        style_file: style_file.as_ref(),
+        kept_properties: &kept_properties,
         options: &options,
         caches,
         remote_versions: &[],
@@ -76,12 +78,12 @@ pub(super) fn open(
     let mut paths = Vec::new();
     for location in &source.locations {
         paths.push(if let Location::Path(path) = location {
-            expand(&entry.directory, path)?
+            without_empty(expand(&entry.directory, path)?)
         } else {
             Vec::new()
         });
     }
-    if let Some(opened) = cubes::stores(&paths.concat(), &request)? {
+    if let Some(opened) = zarr::stores(&paths.concat(), &request)? {
         return Ok(opened);
     }
 
@@ -104,10 +106,21 @@ pub(super) fn open(
     Ok(opened.into_iter().map(|opened| opened.of(&files, &remote_versions)).collect())
 }
 
+/// Leaves the empty files out of those of a glob, unless all are. The newest may be one that is just being written.
+fn without_empty(paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    let is_empty = |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0);
+    let (empty, others): (Vec<_>, Vec<_>) = paths.into_iter().partition(is_empty);
+    if others.is_empty() {
+        return empty;
+    }
+    empty.iter().for_each(|path| tracing::warn!("{} is empty, and is left out.", path.display()));
+    others
+}
+
 /// The files beside a source that are a part of it.
 pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
     match Zarr::folder_at(path) {
-        Some(folder) => Zarr::documents(folder),
+        Some(folder) => zarr::watched(folder),
         None => [mps_raster::companions(path), mps_features::companions(path)].concat(),
     }
 }

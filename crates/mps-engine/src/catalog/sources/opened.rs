@@ -7,9 +7,11 @@ use mps_cube::Cube;
 use mps_features::FeatureSource;
 use mps_raster::Paint;
 
+use crate::catalog::identity::{Deferred, NewKey, deferred};
 use crate::source_kind::SourceKind;
 
 /// What a source holds.
+#[derive(Clone)]
 pub(in crate::catalog) enum Source {
     /// Finished colours.
     Picture(Arc<dyn Paint>),
@@ -21,6 +23,7 @@ pub(in crate::catalog) enum Source {
 
 impl Source {
     /// Its pixels or its values. Features have none.
+    #[cfg(test)]
     pub(super) fn raster(&self) -> Option<Arc<dyn Paint>> {
         match self {
             Self::Picture(paint) => Some(paint.clone()),
@@ -50,7 +53,8 @@ pub(in crate::catalog) struct Opened {
     /// of a cube, or names that give dates. Only opening the source tells whether these have changed.
     pub(in crate::catalog) versions: Vec<String>,
     /// See [`Paint::corrections`].
-    pub(in crate::catalog) corrections: Vec<String>,
+    pub(in crate::catalog) corrections: Deferred<Vec<String>>,
+    pub(in crate::catalog) new_key: Option<NewKey>,
 }
 
 impl Opened {
@@ -58,8 +62,15 @@ impl Opened {
         // Each variable of a file has tiles of its own.
         let variable =
             if let Source::Values(cube) = &source { cube.variable().map(String::from) } else { None };
-        let (versions, corrections) = (Vec::from_iter(variable), source.corrections());
-        Self { source, kind, attribution: None, files: Vec::new(), versions, corrections }
+        let (versions, own) = (Vec::from_iter(variable), source.clone());
+        let corrections = deferred(move || own.corrections());
+        Self { source, kind, attribution: None, files: Vec::new(), versions, corrections, new_key: None }
+    }
+
+    /// The same with further corrections, which are found when a store first needs them.
+    pub(super) fn corrected(self, more: impl FnOnce() -> Vec<String> + Send + 'static) -> Self {
+        let own = self.corrections;
+        Self { corrections: deferred(move || [Vec::clone(&own), more()].concat()), ..self }
     }
 
     pub(super) fn of_raster(kind: SourceKind, raster: Arc<dyn Paint>) -> Self {

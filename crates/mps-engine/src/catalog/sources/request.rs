@@ -1,7 +1,5 @@
 //! What a format is told about the layer that it opens.
 
-use std::path::PathBuf;
-
 use mps_raster::{Error, OpenOptions};
 use mps_storage::remote::Headers;
 
@@ -13,8 +11,8 @@ use crate::config::{LookSpec, SourceSpec};
 pub(super) struct OpenRequest<'a> {
     pub(super) source: &'a SourceSpec,
     pub(super) look: &'a LookSpec,
-    /// The file of its MapLibre style, if it has one.
-    pub(super) style_file: Option<&'a PathBuf>,
+    /// See [`FileOptions::shown`](mps_features::FileOptions::shown).
+    pub(super) kept_properties: &'a str,
     pub(super) options: &'a OpenOptions,
     pub(super) caches: &'a Caches,
     /// For each remote file, text that changes when the file does.

@@ -57,7 +57,7 @@ fn open_file(path: &Path) -> Result<Opened, Error> {
     let request = OpenRequest {
         source: &entry.settings.source,
         look: &entry.settings.look,
-        style_file: None,
+        kept_properties: "",
         options: &OpenOptions::default(),
         caches: &caches,
         remote_versions: &[],

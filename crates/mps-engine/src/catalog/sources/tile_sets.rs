@@ -13,6 +13,7 @@ use mps_style::Style;
 use super::opened::{Opened, Source};
 use super::request::OpenRequest;
 use crate::catalog::caches::Caches;
+use crate::catalog::identity::deferred;
 use crate::catalog::vectors::for_styles;
 use crate::source_kind::SourceKind;
 
@@ -78,8 +79,11 @@ pub(super) fn archive(name: &str, mut archive: Archive, request: &OpenRequest) -
             Opened::new(SourceKind::VectorTiles, Source::Features(Arc::new(set)))
         }
     };
-    let corrections = Vec::from_iter(archive.correction.filter(|_| source.bounds.is_none()));
-    Ok(Opened { attribution: archive.attribution, corrections, ..opened })
+    // The layer's own bounds replace those that the first release had wrong.
+    let of_reader = archive.correction.filter(|it| source.bounds.is_none() || it.parse::<Bounds>().is_err());
+    let has_leaves = opened.kind == SourceKind::VectorTiles && archive.reader.has_leaves();
+    let corrections = Vec::from_iter(of_reader.into_iter().chain(has_leaves.then(|| "leaves".into())));
+    Ok(Opened { attribution: archive.attribution, corrections: deferred(|| corrections), ..opened })
 }
 
 /// The schemas that mps knows are made of OpenStreetMap, whose licence asks for a credit that many sets leave out.

@@ -4,6 +4,7 @@ use mps_cube::Choice;
 use mps_raster::{Error, Style};
 
 use super::LayerSpec;
+use crate::config::Entry;
 use crate::config::value_type::ValueType;
 use crate::source_kind::SourceKind;
 
@@ -37,6 +38,9 @@ pub(super) enum Effect {
     HashedWithAnother,
     /// What it names or makes is hashed in its place: the files, the relation, or the compiled map style.
     HashedByContent,
+    /// It names properties, and reaches the cache keys through the style that it makes. Every vector tile must keep those
+    /// properties, so a reload opens a file of features anew if this text changes.
+    NamesProperties(fn(&Entry<LayerSpec>) -> Option<String>),
 }
 
 /// How a URL may set a key, for one request.

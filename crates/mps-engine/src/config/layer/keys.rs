@@ -1,10 +1,10 @@
 //! The table of a layer's keys. To add a key, add its row here and a field to [`LayerSpec`](super::LayerSpec).
 
-use mps_raster::Product;
+use mps_raster::{Product, read_text};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::key::Effect::{Hashed, HashedByContent, HashedWithAnother, NoPixels};
+use super::key::Effect::{Hashed, HashedByContent, HashedWithAnother, NamesProperties, NoPixels};
 use super::key::{LayerKey, UrlParameter};
 use super::scopes::*;
 use super::values::{self, set_terrain};
@@ -109,13 +109,14 @@ pub(super) static KEYS: &[LayerKey] = &[
         "The radius of points, in pixels.",
         |spec, value| some_parsed(value).map(|it| spec.look.simple.marker_radius = it))
         .with_default("5"),
-    LayerKey::new("label", Text, THEMATIC, HashedByContent,
+    LayerKey::new("label", Text, THEMATIC, NamesProperties(|entry| quoted(&entry.settings.look.label)),
         "The property that gives each feature its label.",
         |spec, value| values::some(value).map(|it| spec.look.label = it)),
-    LayerKey::new("color_by", Text, THEMATIC, HashedByContent,
+    LayerKey::new("color_by", Text, THEMATIC, NamesProperties(|entry| quoted(&entry.settings.look.color_by)),
         "The property that gives each feature its colour.",
         |spec, value| values::some(value).map(|it| spec.look.color_by = it)),
-    LayerKey::new("style", Text, STYLED, HashedByContent,
+    // Reading the style later says what is wrong with it.
+    LayerKey::new("style", Text, STYLED, NamesProperties(|entry| read_text(&entry.map_style().file()?, 16 << 20).ok()),
         "`light`, `dark`, or the path of a MapLibre style.",
         |spec, value| values::some(value).map(|it| spec.look.map_style = it)),
     LayerKey::new("language", Text, LABELLED, HashedByContent,
@@ -216,6 +217,10 @@ pub(super) static KEYS: &[LayerKey] = &[
         |spec, value| values::timeout(value).map(|it| spec.source.database.timeout = it))
         .with_default(r#""10s""#),
 ];
+
+fn quoted(name: &Option<String>) -> Option<String> {
+    name.as_ref().map(|name| format!("\"{name}\""))
+}
 
 pub(super) fn named(name: &str) -> Option<&'static LayerKey> {
     KEYS.iter().find(|key| key.name == name)

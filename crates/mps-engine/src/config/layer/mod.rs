@@ -82,6 +82,8 @@ pub(crate) struct TileSetSpec {
 pub(crate) struct DatabaseSpec {
     /// With none, each table is a layer.
     pub(crate) relation: Option<RelationSpec>,
+    /// Whether it is one of several tables that the database lists, and so may be left out.
+    pub(crate) is_optional: bool,
     /// How long tiles are kept. `None` is for ever.
     pub(crate) refresh: Option<Duration>,
     pub(crate) timeout: Duration,
@@ -89,7 +91,12 @@ pub(crate) struct DatabaseSpec {
 
 impl Default for DatabaseSpec {
     fn default() -> Self {
-        Self { relation: None, refresh: Some(Duration::from_secs(60)), timeout: Duration::from_secs(10) }
+        Self {
+            relation: None,
+            is_optional: false,
+            refresh: Some(Duration::from_secs(60)),
+            timeout: Duration::from_secs(10),
+        }
     }
 }
 
@@ -182,6 +189,17 @@ impl SourceSpec {
 }
 
 impl LookSpec {
+    /// The built-in style that it names, which is the usual one if it names none.
+    fn theme(&self) -> Option<Theme> {
+        self.map_style
+            .as_ref()
+            .map_or(Some(Theme::default()), |name| name.to_string_lossy().to_lowercase().parse().ok())
+    }
+
+    pub(crate) fn has_style_file(&self) -> bool {
+        self.theme().is_none()
+    }
+
     pub(crate) fn encoding(&self) -> Encoding {
         let mut encoding = Encoding::default();
         encoding.quality = self.quality.unwrap_or(encoding.quality);
@@ -204,8 +222,10 @@ impl MapStyle {
 
 impl Entry<LayerSpec> {
     pub(crate) fn map_style(&self) -> MapStyle {
-        let Some(name) = &self.settings.look.map_style else { return MapStyle::BuiltIn(Theme::default()) };
-        let theme = name.to_string_lossy().to_lowercase().parse();
-        theme.map_or_else(|_| MapStyle::File(self.directory.join(name)), MapStyle::BuiltIn)
+        let look = &self.settings.look;
+        look.theme().map_or_else(
+            || MapStyle::File(self.directory.join(look.map_style.clone().unwrap_or_default())),
+            MapStyle::BuiltIn,
+        )
     }
 }

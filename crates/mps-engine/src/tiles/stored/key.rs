@@ -4,6 +4,7 @@ use mps_raster::{Format, Style};
 use mps_storage::store::ROOT;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use crate::catalog::StoreKeys;
 use crate::fingerprint::Fingerprint;
 use crate::render::Rendered;
 use crate::tiles::request::TileRequest;
@@ -16,8 +17,8 @@ const LONGEST_NAME: usize = 32;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 
-/// A tile's key without its extension.
-pub(crate) struct KeyStem(String);
+/// A tile's key without its extension, and then the one that the second release gave it, if that differs.
+pub(crate) struct KeyStem(Vec<String>);
 
 impl KeyStem {
     /// `None` while the fingerprint of one of the layers is not known, and for a live table, whose tiles are not stored.
@@ -25,41 +26,46 @@ impl KeyStem {
         if request.stack.lifetime().is_some() {
             return None;
         }
-        let mut stem = format!("{ROOT}/");
+        let mut starts = vec![format!("{ROOT}/"); 2];
         for layer in request.stack.layers() {
-            stem += &format!("{}.{}/", Part::name_for(layer.name()), layer.identity.fingerprint()?);
+            let (name, StoreKeys { current, released }) =
+                (Part::name_for(layer.name()), layer.identity.store_keys()?);
+            starts
+                .iter_mut()
+                .zip([current, released])
+                .for_each(|(start, key)| *start += &format!("{name}.{key}/"));
         }
+        starts.dedup();
         let (key, dotted) = (&request.key, |hash: Fingerprint| format!(".{hash}"));
-        stem += &Part::name_for(&key.frame);
+        let mut stem = Part::name_for(&key.frame);
         stem.extend(request.frame_fingerprint.map(dotted));
         stem += &format!("/{}{}", key.address, if key.variant.is_dense { "@2x" } else { "" });
         let style = Some(&key.variant.style).filter(|style| **style != Style::default());
         let hashes =
             Vec::from_iter(style.map(Fingerprint::of_style).into_iter().chain(request.stack.slices()));
         stem.extend((!hashes.is_empty()).then(|| dotted(Fingerprint::of_all(hashes))));
-        Some(Self(stem))
+        Some(Self(starts.into_iter().map(|start| start + &stem).collect()))
     }
 
     /// The key under which a rendered tile belongs.
     pub(crate) fn key(&self, tile: &Rendered) -> String {
-        self.with(tile.format, tile.is_best)
+        [&*self.0[0], &ending(tile.format, tile.is_best)].concat()
     }
 
-    /// The keys that answer a request for a format, or for none. A tile is under at most one of them.
+    /// The keys that answer a request for a format, or for none, best first.
     pub(crate) fn keys(&self, format: Option<Format>) -> Vec<String> {
-        match format {
-            None => vec![self.with(Format::Jpeg, true), self.with(Format::Png, true)],
-            Some(format @ (Format::Jpeg | Format::Png)) => {
-                vec![self.with(format, true), self.with(format, false)]
-            }
-            Some(format) => vec![self.with(format, false)],
-        }
+        let endings = match format {
+            None => vec![ending(Format::Jpeg, true), ending(Format::Png, true)],
+            Some(format @ (Format::Jpeg | Format::Png)) => vec![ending(format, true), ending(format, false)],
+            Some(format) => vec![ending(format, false)],
+        };
+        self.0.iter().flat_map(|stem| endings.iter().map(move |ending| [&**stem, ending].concat())).collect()
     }
+}
 
-    fn with(&self, format: Format, is_best: bool) -> String {
-        let is_marked = !is_best && matches!(format, Format::Jpeg | Format::Png);
-        format!("{}{}.{}", self.0, if is_marked { FORCED } else { "" }, format.extension())
-    }
+fn ending(format: Format, is_best: bool) -> String {
+    let is_marked = !is_best && matches!(format, Format::Jpeg | Format::Png);
+    format!("{}.{}", if is_marked { FORCED } else { "" }, format.extension())
 }
 
 /// A layer or a frame, as a key names it.

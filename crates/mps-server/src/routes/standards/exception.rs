@@ -15,7 +15,7 @@ pub(super) const INVALID: &str = "InvalidParameterValue";
 pub(super) struct Exception {
     problem: Problem,
     code: &'static str,
-    locator: Option<&'static str>,
+    locator: Option<String>,
 }
 
 impl From<Error> for Exception {
@@ -31,8 +31,8 @@ impl From<Problem> for Exception {
 }
 
 impl Exception {
-    pub(super) fn new(code: &'static str, parameter: &'static str, error: impl Into<Error>) -> Self {
-        Self { problem: Problem::from(error.into()), code, locator: Some(parameter) }
+    pub(super) fn new(code: &'static str, parameter: impl Into<String>, error: impl Into<Error>) -> Self {
+        Self { problem: Problem::from(error.into()), code, locator: Some(parameter.into()) }
     }
 
     /// For a tile that is not in its grid.
@@ -54,7 +54,7 @@ impl Exception {
         const OWS: &str = "http://www.opengis.net/ows/1.1";
         let exception = element("Exception")
             .with("exceptionCode", self.code)
-            .with_some("locator", self.locator)
+            .with_some("locator", self.locator.as_deref())
             .child(leaf("ExceptionText", &self.problem.detail));
         let report = element("ExceptionReport")
             .with("xmlns", OWS)
@@ -81,7 +81,7 @@ impl Exception {
         const OGC: &str = "http://www.opengis.net/ogc";
         let exception = leaf("ServiceException", &self.problem.detail)
             .with("code", self.code)
-            .with_some("locator", self.locator);
+            .with_some("locator", self.locator.as_deref());
         let report = element("ServiceExceptionReport")
             .with("xmlns", OGC)
             .with("xmlns:xsi", XSI)

@@ -1,6 +1,7 @@
 //! The protocols that other programs speak. Each translates to a tile request or a picture;
 //! docs/clients.md describes them.
 
+mod dimensions;
 mod exception;
 mod extent;
 mod feature_info;

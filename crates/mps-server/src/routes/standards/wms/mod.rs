@@ -12,7 +12,7 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::exception::{Blame, Exception, INVALID, fixed, index, required};
-use super::{check_styles, feature_info, format};
+use super::{check_styles, dimensions, feature_info, format};
 use crate::routes::Routes;
 use crate::routes::links::Base;
 use crate::routes::parameters::Query;
@@ -133,7 +133,11 @@ async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> 
             let document = visit.capabilities.get_or_write(&visit.engine, (catalog, name), write).await?;
             Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
         }
-        "getmap" => Ok(reply.picture(picture(&catalog, query, version)?).await?),
+        "getmap" => {
+            let picture = picture(&catalog, query, version)?;
+            let warnings = dimensions::warnings(&picture.stack, query);
+            Ok(dimensions::warned(reply.picture(picture).await?, warnings))
+        }
         "getlegendgraphic" => {
             let (stack, style) = (layers(&catalog, query, "LAYER")?, query.style()?);
             let format =
@@ -151,8 +155,15 @@ async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> 
             let pixel = [pixel("X", "I", window.width())?, pixel("Y", "J", window.height())?];
             let format =
                 query.parsed("INFO_FORMAT").blame("InvalidFormat", "INFO_FORMAT")?.unwrap_or_default();
-            Ok(feature_info::reply(&reply.visit, &stack, &window, pixel, feature_info::count(query)?, format)
-                .await?)
+            let found = feature_info::reply(
+                &reply.visit,
+                &stack,
+                &window,
+                pixel,
+                feature_info::count(query)?,
+                format,
+            );
+            Ok(dimensions::warned(found.await?, dimensions::warnings(&stack, query)))
         }
         _ => Err(Error::invalid("REQUEST", &operation, OPERATIONS)).blame("OperationNotSupported", "REQUEST"),
     }
@@ -161,7 +172,7 @@ async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> 
 fn layers(catalog: &Catalog, query: &Query, name: &'static str) -> Result<Stack, Exception> {
     let stack = catalog.stack(&required::<String>(query, name, "layers' names, with commas between them")?);
     let code = if matches!(stack, Err(Error::NotFound(_))) { "LayerNotDefined" } else { INVALID };
-    stack.blame(code, name)?.chosen(&query.choice()?).blame("InvalidDimensionValue", "TIME")
+    dimensions::chosen(&stack.blame(code, name)?, query, "InvalidDimensionValue")
 }
 
 fn picture(catalog: &Catalog, query: &Query, version: Version) -> Result<Picture, Exception> {
