@@ -92,15 +92,18 @@ def service(port: int, *command: str | Path) -> Iterator["subprocess.Popen[bytes
 
 
 @contextmanager
-def by_ranges(folder: Path) -> Iterator[tuple[str, list[tuple[str, int]]]]:
-    """Serves a folder's files by ranges on loopback. It gives its URL, and the path and the length of each reply."""
+def by_ranges(folder: Path, missing: int = 404) -> Iterator[tuple[str, list[tuple[str, int]]]]:
+    """Serves a folder's files by ranges on loopback. It gives its URL, and the path and the length of each reply.
+
+    `missing` is the status for a file that is not there.
+    """
     sent: list[tuple[str, int]] = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
             path = self.path[1:].split("?")[0]
             if not (folder / path).is_file():
-                return self.send_error(404)
+                return self.send_error(missing)
             first, last = map(int, re.findall(r"\d+", self.headers["Range"]))
             with (folder / path).open("rb") as file:
                 size = file.seek(0, os.SEEK_END)

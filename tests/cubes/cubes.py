@@ -118,6 +118,16 @@ def refusal(folder, env=None, **keys):
     return result.stderr
 
 
+def warnings(folder, **keys):
+    result = run("check", "--config", write_config(folder, **keys))
+    assert result.returncode == 0, result.stderr
+    return "\n".join(line for line in result.stderr.splitlines() if "WARN" in line)
+
+
+def dimensions(server, layer="it"):
+    return {it["name"]: it["values"] for it in get(server, f"/layers/{layer}")["dimensions"]}
+
+
 def write_tiff(path, bands, west=10.0, north=60.0, pixel=0.01, **options):
     bands = np.asarray(bands)
     layout = {"count": len(bands), "height": bands.shape[1], "width": bands.shape[2], "dtype": bands.dtype}

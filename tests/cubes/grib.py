@@ -13,7 +13,10 @@ def fields(path):
 
 
 def write(path, *messages):
-    """Each message is a sample's name, its keys, and whether some of its values are missing."""
+    """Each message is a sample's name, its keys, and whether some of its values are missing.
+
+    The key `constant` gives a message one value everywhere.
+    """
     subprocess.run([sys.executable, __file__, path, json.dumps(messages)], check=True)
     return fields(path)
 
@@ -34,11 +37,12 @@ def main(path, messages=None):
     with open(path, "wb") as file:
         for nth, (sample, keys, has_gaps) in enumerate(json.loads(messages)):
             message, packing = codes.codes_grib_new_from_samples(sample), keys.pop("packingType", None)
+            constant = keys.pop("constant", None)
             count = keys["Ni"] * keys["Nj"] if "Ni" in keys else codes.codes_get_size(message, "values")
             for key, value in ({"bitmapPresent": int(has_gaps), "bitsPerValue": 16} | keys).items():
                 codes.codes_set(message, key, value)
             values = [
-                9999 if has_gaps and at % 7 == 3 else 280 + nth + 20 * math.sin(at / 9) + at / 1e3
+                9999 if has_gaps and at % 7 == 3 else constant or 280 + nth + 20 * math.sin(at / 9) + at / 1e3
                 for at in range(count)
             ]
             codes.codes_set_values(message, values)

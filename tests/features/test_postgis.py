@@ -6,15 +6,18 @@ import subprocess
 import time
 import urllib.error
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
+from pyproj import Geod
 from test_formats import assert_as_ogr_reads, made
 
-from harness import binary, serve, write_certificate
-from postgis import postgis
+from harness import binary, free_port, serve, service, write_certificate
+from postgis import AS_USER, postgis
 
 PASSWORD = "s3cret-word"
 POINT = "features?lat=69.65&lon=18.95&zoom=9"
@@ -190,3 +193,80 @@ def test_tls_is_used_and_verified_as_the_url_asks(cluster, tmp_path):
         assert "certificate" in refusal(config(cluster, tmp_path, keys, f"?sslmode=verify-full&sslrootcert={other}"))
     with cluster.running():
         assert "TLS" in refusal(config(cluster, tmp_path, keys, "?sslmode=require"))
+
+
+@contextmanager
+def table(sql, name, columns, *rows):
+    sql.execute(f"CREATE TABLE {name} ({columns}); INSERT INTO {name} VALUES {', '.join(f'({it})' for it in rows)}")
+    try:
+        yield
+    finally:
+        sql.execute(f"DROP TABLE {name}")
+
+
+def picked(server, lat, lon, layer="it"):
+    return json.loads(server.get(f"/layers/{layer}/features?lat={lat}&lon={lon}&zoom=10"))["features"]
+
+
+def test_a_line_of_geography_follows_the_great_circle(cluster, tmp_path):
+    with (
+        cluster.running() as sql,
+        table(sql, "flights", "geom geography", "'LINESTRING(-122.3 47.4, 8.6 50)'", "'LINESTRING(151 -34, -70.8 -33.4)'"),
+        served(cluster, tmp_path, 'table = "flights"') as server,
+    ):
+        for ends in [(-122.3, 47.4, 8.6, 50), (151, -34, -70.8, -33.4)]:
+            assert all(picked(server, lat, lon) for lon, lat in Geod(ellps="sphere").npts(*ends, 7))
+        assert not picked(server, 48.7, -56.85)
+
+
+@pytest.mark.parametrize(
+    ("shape", "lat", "lon"),
+    [
+        ("CIRCULARSTRING(0 0, 1 1, 2 0)", 0.8, 0.4),
+        ("COMPOUNDCURVE((-1 0, 0 0), CIRCULARSTRING(0 0, 1 1, 2 0))", 0.8, 1.6),
+        ("CURVEPOLYGON(CIRCULARSTRING(0 0, 2 0, 0 0))", -0.7, 1),
+        ("MULTISURFACE(CURVEPOLYGON(CIRCULARSTRING(0 0, 2 0, 0 0)))", 0.7, 1),
+        ("TIN Z (((0 0 0, 2 0 1, 0 2 2, 0 0 0)))", 0.5, 0.5),
+        ("TRIANGLE((0 0, 2 0, 0 2, 0 0))", 0.5, 0.5),
+        ("POLYHEDRALSURFACE(((0 0, 2 0, 2 2, 0 2, 0 0)))", 1.5, 1.5),
+    ],
+)
+def test_curves_and_surfaces_beside_a_column_named_p(cluster, tmp_path, shape, lat, lon):
+    with (
+        cluster.running() as sql,
+        table(sql, "shapes", "p int, t text, geom geometry", f"7, 'x', 'SRID=4326;{shape}'"),
+        served(cluster, tmp_path, 'table = "shapes"') as server,
+    ):
+        assert [it["properties"] for it in picked(server, lat, lon)] == [{"p": 7, "t": "x"}]
+
+
+def test_a_table_with_no_srid_is_left_out_from_among_others(cluster, tmp_path):
+    with cluster.running() as sql, table(sql, "plans", "geom geometry", "'POINT(1 2)'"):
+        with served(cluster, tmp_path, "") as server:
+            assert [it["name"] for it in json.loads(server.get("/layers"))["layers"]] == ["ice.floes", "Towns"]
+        assert any("WARN" in line and "plans" in line for line in (tmp_path / "log").read_text().splitlines())
+        assert "`crs`" in refusal(config(cluster, tmp_path, 'table = "plans"'))
+
+
+def test_the_extension_may_have_a_schema_of_its_own(tmp_path):
+    with postgis() as cluster, cluster.running() as sql:
+        sql.execute(f"CREATE USER maps PASSWORD '{PASSWORD}'; GRANT pg_read_all_data TO maps")
+        sql.execute('DROP EXTENSION postgis; CREATE SCHEMA "Geo"; CREATE EXTENSION postgis SCHEMA "Geo"')
+        sql.execute('CREATE TABLE wells AS SELECT "Geo".ST_Point(18.95, 69.65, 4326) AS geom')
+        with served(cluster, tmp_path, "") as server:
+            assert picked(server, 69.65, 18.95, "wells")
+
+
+def test_pgbouncer_may_give_each_transaction_another_connection(cluster, tmp_path):
+    port = free_port()
+    settings = f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction"
+    databases = f"postgres = host=127.0.0.1 port={cluster.port} user=postgres pool_size=2"
+    cluster.write("pgbouncer.ini", f"[databases]\n{databases}\n[pgbouncer]\n{settings}\nserver_round_robin = 1\n".encode())
+    with (
+        cluster.running(),
+        service(port, *AS_USER, "/usr/sbin/pgbouncer", "-q", cluster.folder / "pgbouncer.ini"),
+        served(replace(cluster, port=port), tmp_path, "") as server,
+        ThreadPoolExecutor(6) as pool,
+    ):
+        paths = [f"/tiles/Towns/WebMercatorQuad/{zoom}/{141 >> 8 - zoom}/{58 >> 8 - zoom}.mvt" for zoom in range(9)]
+        assert all("Tromsø".encode() in tile for tile in pool.map(server.get, paths))

@@ -222,11 +222,13 @@ impl Cube {
             label if dimension.is_automatic => Some(format!("{}={label} ", dimension.name)),
             label => Some(label + " "),
         });
-        let is_corrected = self.expression.as_ref().is_some_and(|it| self.whole.slicer.is_corrected(it));
-        labels
-            .chain(self.expression.as_ref().map(Expression::key))
-            .chain(is_corrected.then(|| " corrected".into()))
-            .collect()
+        labels.chain(self.expression.as_ref().map(Expression::key)).collect()
+    }
+
+    /// Whether its expression names a variable that an earlier release may have drawn wrongly. The answer is exact for
+    /// small files once [`Paint::corrections`] has been called.
+    pub fn has_corrected_operand(&self) -> bool {
+        self.expression.as_ref().is_some_and(|it| self.whole.slicer.is_corrected(it))
     }
 
     /// What paints its slice.

@@ -89,6 +89,14 @@ impl Choice {
 }
 
 impl Dimension {
+    /// What it has, for a message: "only 850", or "3 steps, from 850 to 500".
+    pub(crate) fn extent(&self) -> String {
+        match self.values.len() {
+            1 => format!("only {}", self.label(0)),
+            count => format!("{count} steps, {}", self.range()),
+        }
+    }
+
     pub(crate) const TIME: &str = "time";
 
     pub(crate) fn of_times(calendar: Calendar, values: Vec<f64>) -> Self {

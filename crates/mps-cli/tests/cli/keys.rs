@@ -299,3 +299,18 @@ fn no_secret_reaches_the_log_or_a_message() {
         );
     }
 }
+
+#[test]
+fn a_refusal_follows_rfc_6750_and_caches_learn_that_a_key_changes_a_reply() {
+    let server = start(&folder(&[PUBLIC, PRIVATE, PARTNER]), "");
+    let wrong = server.send("GET", "/layers", &[("authorization", "Bearer wrong")], b"");
+    assert_eq!(wrong.status, 401);
+    let challenge = wrong.header("www-authenticate");
+    assert!(
+        challenge.starts_with("Bearer realm=\"") && challenge.contains("error=\"invalid_token\""),
+        "{challenge}"
+    );
+    for path in ["/layers", "/wms?request=GetCapabilities", "/ogc/collections", "/search?q=camp", TILE] {
+        assert!(server.get(path).headers("vary").to_lowercase().contains("authorization"), "{path}");
+    }
+}

@@ -21,6 +21,7 @@ mod remote;
 mod seed;
 mod standards;
 mod stores;
+mod styles;
 mod support;
 mod tables;
 mod tiles;

@@ -5,7 +5,7 @@ use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::files::{BLUE, RED, eventually, files, reload, words, world};
-use crate::support::Server;
+use crate::support::{Folder, Server};
 
 const TILE: &str = "/tiles/w/zone-n90/5/15/15.png";
 
@@ -96,4 +96,27 @@ fn watching_sees_a_source_a_sidecar_a_new_match_and_the_config() {
     eventually(|| west() == 10.0);
     folder.write("mps.toml", format!("{config}title = 'New'"));
     eventually(|| server.get("/layers/w").json()["title"] == "New");
+}
+
+#[test]
+fn a_column_that_a_reload_brings_into_use_is_kept_in_crowded_vector_tiles() {
+    let cells = |cell: &dyn Fn(u32) -> String| Vec::from_iter((0..40).map(cell)).join(",");
+    let row = |row: u32| {
+        format!("{},{},{}", row / 60, row % 60, cells(&|column| format!("the text of row {row} in {column}")))
+    };
+    let head = format!("lat,lon,{}", cells(&|column| format!("column_{column}_")));
+    let folder = Folder::new();
+    folder.write("it.csv", Vec::from_iter([head].into_iter().chain((0..3000).map(row))).join("\n"));
+    let config =
+        |key: &str, column: u32| format!("[layers.it]\nsource = 'it.csv'\n{key} = 'column_{column}_'");
+    let server = folder.write("mps.toml", config("label", 39)).serve(&words("-c mps.toml"));
+    let has = |column: u32| {
+        server.get("/tiles/it/WebMercatorQuad/0/0/0.mvt").text().contains(&format!("column_{column}_"))
+    };
+    assert_eq!([39, 38, 37].map(has), [true, false, false]);
+    for (key, column) in [("label", 38), ("color_by", 37)] {
+        folder.write("mps.toml", config(key, column));
+        reload(&server, "mps_reloads_total");
+        assert_eq!([column, 39].map(has), [true, false], "{key}");
+    }
 }

@@ -11,6 +11,8 @@ use super::mapping::Plane;
 const CELLS: f64 = 0.51;
 /// The metres by which coordinates in 32 bits may be rounded.
 const ROUNDING: f64 = 2.0;
+/// The most metres between a usual datum and WGS 84.
+const DATUM_SHIFT: f64 = 800.0;
 /// The cells that are compared, as quarters of the grid's width and height.
 const SAMPLES: [[u64; 2]; 9] = [[2, 2], [0, 0], [4, 0], [0, 4], [4, 4], [1, 1], [3, 1], [1, 3], [3, 3]];
 
@@ -79,8 +81,10 @@ impl Laid<'_> {
             } else {
                 own.metres_per_unit() / rival.projection().metres_per_unit()
             };
+            // Writers leave a datum's shift out of the attributes that they put beside a WKT.
+            let is_far = |metres: &f64| *key != "attributes" || *metres > DATUM_SHIFT;
             let place = rival.projection().inverse((self.centre)(cell) * scale);
-            if let Some(metres) = place.and_then(|place| self.miss(cell, place)) {
+            if let Some(metres) = place.and_then(|place| self.miss(cell, place)).filter(is_far) {
                 context.warn(format!(
                     "has the grid_mapping {mapping}, by whose {key} the grid would lie {metres:.0} m from where it is shown. \
                      If that is right, give the CRS with `crs` or --crs."

@@ -1,6 +1,6 @@
 //! One variable with its grid and its dimensions, joined from any number of files.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mps_raster::{Error, Numbers};
 
@@ -36,6 +36,8 @@ pub(super) struct Field {
     pub(super) table: Table,
     /// How it differs from what the second release made of it, apart from its grid and its numbers.
     pub(super) corrections: Vec<&'static str>,
+    /// Whether that release misread any of its numbers, once they have been searched.
+    pub(super) has_misread: OnceLock<bool>,
 }
 
 impl Field {
@@ -107,7 +109,7 @@ impl Field {
             others,
         };
         let (name, table) = (variable.name.replace('/', "-"), Table::new(part, records));
-        Ok(Some(Self { name, grid, dimensions, table, corrections }))
+        Ok(Some(Self { name, grid, dimensions, table, corrections, has_misread: OnceLock::new() }))
     }
 
     /// Adds the times of the same variable in another file.
@@ -263,12 +265,10 @@ impl Field {
         }
         let lacks = |own: &Dimension, label: String| {
             Error::Invalid(format!(
-                "the expression names {}, which lacks the {} {label}; it has {} {}, {}",
+                "the expression names {}, which lacks the {} {label}; it has {}",
                 self.name,
                 own.name,
-                own.values.len(),
-                if own.is_time() { "times" } else { "steps" },
-                own.range()
+                own.extent()
             ))
         };
         let step = |own: &Dimension| {

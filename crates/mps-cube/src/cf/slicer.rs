@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use mps_raster::{Error, Expression, OpenOptions, Paint, open_numbers};
 
+use super::corrections;
 use super::field::Field;
 use crate::cube::{Slicer, Step};
 
@@ -50,12 +51,11 @@ impl Fields {
             if count > 0 {
                 tracing::warn!(
                     "{name} in {} lacks {count} of the {} times of {}, so the expression has no value at those. \
-                     It has {} times, {}.",
+                     It has {}.",
                     field.source(),
                     wanted.values.len(),
                     lead.name,
-                    own.values.len(),
-                    own.range()
+                    own.extent()
                 );
             }
         }
@@ -88,6 +88,7 @@ impl Slicer for Fields {
     }
 
     fn corrections(&self) -> Vec<String> {
+        corrections::search_all(&self.fields);
         let operands = self.operands(None).flatten().map(|(_, field)| field);
         let others = operands.filter(|field| field.name != self.fields[self.lead].name);
         [&self.fields[self.lead]].into_iter().chain(others).flat_map(Field::all_corrections).collect()

@@ -127,7 +127,8 @@ impl<'a> Times<'a> {
                 valid.axes.len() <= run.axes.len() && run.own.own_name() == Dimension::TIME
             });
             self.is_corrected |= was_time && runs != times;
-            keys.push(Key::new(Key::RUN, None, Usage::IfNeeded, runs));
+            let usage = if self.axes.len() > 1 { Usage::Automatic } else { Usage::IfNeeded };
+            keys.push(Key::new(Key::RUN, None, usage, runs));
         }
         // Steps that are a dimension beside the runs can be chosen by their own name too.
         if let Some((period, values)) = self.period.as_ref().zip(periods).filter(|_| self.axes.len() > 1) {

@@ -63,6 +63,12 @@ impl Stack {
             .then(|| Fingerprint::of_all(each.map(|slice| slice.unwrap_or(Fingerprint(0)))))
     }
 
+    /// What keeps a store from serving the tiles of an expression that an earlier release drew wrongly.
+    pub(crate) fn corrected_operands(&self) -> Option<Fingerprint> {
+        let mut cubes = self.layers().iter().filter_map(|layer| layer.content.values());
+        cubes.any(|values| values.cube.has_corrected_operand()).then(|| Fingerprint::of("corrected"))
+    }
+
     /// The times in a span such as `2019-03`, `START/END` or `all`, of its topmost layer that has any.
     pub fn times(&self, span: &str) -> Result<Vec<String>, Error> {
         let has_times = |layer: &&Arc<Layer>| layer.dimensions().any(|(dimension, _)| dimension.is_time());

@@ -226,11 +226,11 @@ impl Spellings {
         match digits.bytes().position(|byte| !byte.is_ascii_digit()) {
             None => {
                 self.has_long |=
-                    digits.len() > 15 && digits.parse::<u64>().is_ok_and(|number| number > 1 << 53)
+                    digits.len() > 15 && digits.parse::<u64>().is_ok_and(|number| number > 1 << 53);
             }
             Some(_) if digits.contains(['.', ',', '+', '-']) => self.has_decimals = true,
             Some(at) => {
-                self.has_letter |= digits[at..].starts_with('E') || at > 1 && digits[at..].starts_with('e')
+                self.has_letter |= digits[at..].starts_with('E') || at > 1 && digits[at..].starts_with('e');
             }
         }
     }

@@ -219,7 +219,7 @@ impl Reads {
             ("image", _) => self.icons = true,
             ("collator", [options]) if is_foreign(options) => self.ignored.push("the locale of collator"),
             ("number-format", [_, options]) if is_foreign(options) => {
-                self.ignored.push("the locale of number-format")
+                self.ignored.push("the locale of number-format");
             }
             ("within" | "distance", _) => return Err(Fault::Undrawn(format!("the operator {operator}"))),
             _ => {}

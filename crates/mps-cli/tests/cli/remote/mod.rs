@@ -1,6 +1,7 @@
 //! Tile sets and remote files as sources.
 
 mod archives;
+mod buckets;
 mod files;
 mod fixtures;
 mod headers;

@@ -87,3 +87,14 @@ fn what_a_wms_lacks_is_named() {
     reply.assert_problem(502, "has no such layer");
     assert!(!reply.text().contains("sesame"));
 }
+
+#[test]
+fn the_commas_of_a_list_stay_commas() {
+    let upstream = Mock::new(|_| reply(200, "", &super::fixtures::flat(super::fixtures::RED)));
+    let source = format!("http://{}/wms?SERVICE=WMS&LAYERS=rock,soil%2C+wet&STYLES=,grey", upstream.host);
+    let folder = Folder::new();
+    let server = folder.serve_config(&format!("[layers.set]\nsource = '{source}'"));
+    assert_eq!(server.get("/tiles/set/WebMercatorQuad/3/3/3.png").status, 200);
+    let target = upstream.requests().remove(0).target;
+    assert!(target.contains("LAYERS=rock,soil%2C+wet") && target.contains("STYLES=,grey"), "{target}");
+}

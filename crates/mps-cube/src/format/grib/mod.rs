@@ -120,11 +120,14 @@ impl VariableFields {
         ];
         let attributes =
             json!({"long_name": name.long, "units": name.units, "grid_mapping": format!("crs{}", self.grid)});
+        let has_constants = self.fields.iter().any(|field| field.is_corrected);
         let array = Arc::new(Fields { grid: grid.clone(), fields: self.fields });
         let mut variable =
             Variable::new(&name.short, sides.into(), NumberType::F64, members(attributes), array);
-        (variable.records, variable.correction) =
-            (Some(Arc::new(records)), has_new_members.then_some("members"));
+        (variable.records, variable.correction) = (
+            Some(Arc::new(records)),
+            has_new_members.then_some("members").or(has_constants.then_some("constants")),
+        );
         variable.in_chunks(vec![1, height, width], cache)
     }
 }

@@ -7,6 +7,7 @@ use mps_raster::{Error, Input};
 
 use super::octets::Octets;
 use super::product::{self, Product, Quantity};
+use super::unpack;
 
 /// The bytes that are read at a time, the most in a section that describes, and the most in a message.
 const PAGE: u64 = 4096;
@@ -24,6 +25,8 @@ pub(super) struct Field {
     pub(super) message: [u64; 2],
     pub(super) nth: usize,
     pub(super) product: Product,
+    /// Whether it is a constant field to which the second release applied a decimal scale.
+    pub(super) is_corrected: bool,
 }
 
 /// The edition and the section of each grid, with its number.
@@ -93,16 +96,17 @@ pub(super) fn fields(
             break;
         };
         let end = offset + length;
-        let mut add = |grid: &mut dyn FnMut() -> usize, nth, product: Option<(Quantity, Product)>| {
-            counts[usize::from(product.is_some())] += 1;
-            if let Some((quantity, product)) = product {
-                see(
-                    grid(),
-                    quantity,
-                    Field { input: input.clone(), message: [offset, length], nth, product },
-                );
-            }
-        };
+        let mut add =
+            |grid: &mut dyn FnMut() -> usize, (nth, is_corrected), product: Option<(Quantity, Product)>| {
+                counts[usize::from(product.is_some())] += 1;
+                if let Some((quantity, product)) = product {
+                    see(
+                        grid(),
+                        quantity,
+                        Field { input: input.clone(), message: [offset, length], nth, product, is_corrected },
+                    );
+                }
+            };
         if edition == 1 {
             let product = window.section(offset + 8, 3, end)?;
             let has_grid = Octets(&product).octet(8).is_some_and(|flags| flags & 128 != 0);
@@ -111,11 +115,22 @@ pub(super) fn fields(
             } else {
                 Vec::new()
             };
-            add(&mut || grids.number(edition, grid.clone()), 0, product::first(Octets(&product)));
+            let is_corrected = unpack::has_idle_scale(Octets(&product)) && {
+                let mut at = offset + 8 + (product.len() + grid.len()) as u64;
+                if Octets(&product).octet(8).is_some_and(|flags| flags & 64 != 0) {
+                    at += Octets(window.bytes(at, 3)?).unsigned(1, 3).unwrap_or(0);
+                }
+                Octets(window.bytes(at, 11)?).octet(11) == Some(0)
+            };
+            add(
+                &mut || grids.number(edition, grid.clone()),
+                (0, is_corrected),
+                product::first(Octets(&product)),
+            );
         } else {
             let (mut at, mut sections, mut nth) = (offset + 16, <[Vec<u8>; 5]>::default(), 0);
             // Any number of fields may share one long section of a grid, which is looked up once.
-            let mut grid = None;
+            let (mut grid, mut is_corrected) = (None, false);
             while at + 9 <= end {
                 let head = Octets(window.bytes(at, 5)?);
                 let known = head.unsigned(1, 4).filter(|size| *size >= 5).zip(head.octet(5));
@@ -125,10 +140,11 @@ pub(super) fn fields(
                     1 | 4 => sections[usize::from(number)] = window.section(at, 4, end)?,
                     2 => sections[2] = window.bytes(at, size.min(product::KEPT as u64))?.into(),
                     3 => (sections[3], grid) = (window.section(at, 4, end)?, None),
+                    5 => is_corrected = unpack::was_scaled_wrongly(Octets(window.bytes(at, 36)?)),
                     7 => {
                         add(
                             &mut || *grid.get_or_insert_with(|| grids.number(edition, sections[3].clone())),
-                            nth,
+                            (nth, is_corrected),
                             product::second(
                                 discipline,
                                 product::SECTIONS.map(|number| Octets(&sections[number])),

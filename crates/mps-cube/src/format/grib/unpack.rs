@@ -75,6 +75,11 @@ fn ibm_float(section: Octets, first: usize) -> Option<f64> {
     Some(fraction * 16_f64.powi(i32::from(head & 127) - 70) * if head < 128 { 1.0 } else { -1.0 })
 }
 
+/// Whether section 1 of GRIB 1 is ECMWF's, and has a decimal scale. ecCodes does not apply that to a constant field.
+pub(super) fn has_idle_scale(product: Octets) -> bool {
+    product.octet(5) == Some(98) && product.unsigned(27, 2) != Some(0)
+}
+
 fn first(message: &[u8], grid: &Grid) -> Unpacked<Values> {
     let (sections, count) = (grib1::parse_message_sections(message)?, grid.count());
     let bitmap =
@@ -92,9 +97,28 @@ fn first(message: &[u8], grid: &Grid) -> Unpacked<Values> {
     let count = if is_constant { 1 } else { count };
     let present =
         bitmap.map_or(count, |bits| (0..count.min(8 * bits.len())).filter(|nth| has(bitmap, *nth)).count());
-    let (_, packing) = BinaryDataSection::parse(data, sections.product.decimal_scale, present)?;
+    let is_unscaled = data.get(10) == Some(&0) && has_idle_scale(Octets(&message[8..]));
+    let decimal_scale = if is_unscaled { 0 } else { sections.product.decimal_scale };
+    let (_, packing) = BinaryDataSection::parse(data, decimal_scale, present)?;
     let values = grib1::decode_simple_field(&data[11..], &packing, bitmap, count)?;
     Ok(if is_constant { Values::Constant(values[0]) } else { Values::Each(values) })
+}
+
+/// Whether section 5 of GRIB 2 is that of a field with one value: it has no bits, or in complex packing no groups. That
+/// value is the reference. The standard applies the decimal scale to it, but ecCodes and NCEP's library do not, and they
+/// write most files.
+fn is_constant(packing: Octets) -> bool {
+    match packing.unsigned(10, 2) {
+        Some(0 | 40..=42) => packing.octet(20) == Some(0),
+        Some(2 | 3) => packing.unsigned(32, 4) == Some(0),
+        _ => false,
+    }
+}
+
+/// Whether the second release gave such a field another value.
+pub(super) fn was_scaled_wrongly(packing: Octets) -> bool {
+    is_constant(packing)
+        && [(12, 4), (18, 2)].iter().all(|(at, length)| packing.unsigned(*at, *length) != Some(0))
 }
 
 fn second(message: &[u8], nth: usize, grid: &Grid) -> Unpacked<Values> {
@@ -102,19 +126,16 @@ fn second(message: &[u8], nth: usize, grid: &Grid) -> Unpacked<Values> {
     let sections = fields.get(nth).ok_or("it lacks a section")?;
     let bitmap =
         sections.bitmap.map(|section| bitmap_payload(bytes(message, section))).transpose()?.flatten();
-    let (mut packing, data) =
-        (bytes(message, sections.data_representation).to_vec(), bytes(message, sections.data));
-    let [stated, template, bits] =
-        [(6, 4), (10, 2), (20, 1)].map(|(at, length)| Octets(&packing).unsigned(at, length));
-    let own = Octets(&packing);
+    let (packing, data) = (bytes(message, sections.data_representation), bytes(message, sections.data));
+    let own = Octets(packing);
+    let template = own.unsigned(10, 2);
     let reference = own.unsigned(12, 4).map(|bits| f64::from(f32::from_bits(bits as u32)));
     match (template, reference, own.signed(16, 2).zip(own.signed(18, 2))) {
         (Some(50001 | 50002), Some(reference), Some((binary_scale, decimal_scale))) => {
             let unpack = |rows: &[usize]| second_order::second(own, Octets(data), rows.iter().sum());
             return in_groups(grid, bitmap, scaling(reference, binary_scale, decimal_scale), unpack);
         }
-        // A constant field in complex packing has no groups. NCEP's library and ecCodes do not scale its reference.
-        (Some(2 | 3), Some(reference), _) if own.unsigned(32, 4) == Some(0) => {
+        (_, Some(reference), _) if is_constant(own) => {
             return match bitmap {
                 None => Ok(Values::Constant(reference)),
                 Some(_) => spread(std::iter::repeat(reference), bitmap, count).map(Values::Each),
@@ -122,14 +143,7 @@ fn second(message: &[u8], nth: usize, grid: &Grid) -> Unpacked<Values> {
         }
         _ => {}
     }
-    let is_constant = bitmap.is_none()
-        && stated == Some(count as u64)
-        && matches!((template, bits), (Some(0 | 40 | 42), Some(0)));
-    if is_constant {
-        packing[5..9].copy_from_slice(&1_u32.to_be_bytes());
-    }
-    let count = if is_constant { 1 } else { count };
-    let values = match DataRepresentation::parse(&packing)? {
+    let values = match DataRepresentation::parse(packing)? {
         DataRepresentation::Jpeg2000Packing(own) => jpeg2000(&data[5..], &own.packing, bitmap, count)?,
         // Groups of no values take no bytes, but they do take time.
         DataRepresentation::ComplexPacking(own) if own.num_groups > count => {
@@ -137,14 +151,14 @@ fn second(message: &[u8], nth: usize, grid: &Grid) -> Unpacked<Values> {
         }
         packing => decode_field(data, &packing, bitmap, count)?,
     };
-    Ok(if is_constant { Values::Constant(values[0]) } else { Values::Each(values) })
+    Ok(Values::Each(values))
 }
 
 /// The library would build OpenJPEG for this.
 fn jpeg2000(stream: &[u8], packing: &ScaledPackingParams, bitmap: Option<&[u8]>, count: usize) -> Unpacked {
     let value =
         scaling(packing.reference_value.into(), packing.binary_scale.into(), packing.decimal_scale.into());
-    if packing.bits_per_value == 0 || stream.is_empty() {
+    if stream.is_empty() {
         return spread(std::iter::repeat(value(0.0)), bitmap, count);
     }
     let image = Image::new(stream, &DecodeSettings::default())?;

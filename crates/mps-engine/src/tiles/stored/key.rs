@@ -42,7 +42,8 @@ impl KeyStem {
         stem += &format!("/{}{}", key.address, if key.variant.is_dense { "@2x" } else { "" });
         let style = Some(&key.variant.style).filter(|style| **style != Style::default());
         let hashes =
-            Vec::from_iter(style.map(Fingerprint::of_style).into_iter().chain(request.stack.slices()));
+            [style.map(Fingerprint::of_style), request.stack.slices(), request.stack.corrected_operands()];
+        let hashes = Vec::from_iter(hashes.into_iter().flatten());
         stem.extend((!hashes.is_empty()).then(|| dotted(Fingerprint::of_all(hashes))));
         Some(Self(starts.into_iter().map(|start| start + &stem).collect()))
     }
