@@ -7,7 +7,7 @@ import subprocess
 import threading
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -92,15 +92,18 @@ def service(port: int, *command: str | Path) -> Iterator["subprocess.Popen[bytes
 
 
 @contextmanager
-def by_ranges(folder: Path, missing: int = 404) -> Iterator[tuple[str, list[tuple[str, int]]]]:
+def by_ranges(
+    folder: Path, missing: int = 404, wait: Callable[[], object] = bool
+) -> Iterator[tuple[str, list[tuple[str, int]]]]:
     """Serves a folder's files by ranges on loopback. It gives its URL, and the path and the length of each reply.
 
-    `missing` is the status for a file that is not there.
+    `missing` is the status for a file that is not there. `wait` is called before each reply.
     """
     sent: list[tuple[str, int]] = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
+            wait()
             path = self.path[1:].split("?")[0]
             if not (folder / path).is_file():
                 return self.send_error(missing)

@@ -139,7 +139,10 @@ GRIDS = {
         f"{DISK_PROJ} +sweep=y", (8e4, -9e4), 50, DISK | {"sweep_angle_axis": "y"}, "microradian", scale=HEIGHT / 1e6
     ),
     "sphere in a PROJ string": lambda: projected(
-        SINUSOIDAL, (-5e6, -4e6), 900, {"grid_mapping_name": "sinusoidal", "longitude_of_central_meridian": 0, "proj4": SINUSOIDAL}
+        SINUSOIDAL,
+        (-5e6, -4e6),
+        900,
+        {"grid_mapping_name": "sinusoidal", "longitude_of_central_meridian": 0, "proj4": SINUSOIDAL},
     ),
     "rotated like true degrees": lambda: on_plane(CRS.from_cf(POLE), (-3.0, 2.0), 0.11, EAST, NORTH, POLE),
     "disagreeing": disagreeing,

@@ -28,7 +28,12 @@ def test_a_reload_sees_a_new_source_under_a_vrt(tmp_path):
 def test_a_zarr_is_known_to_a_store_by_its_content(tmp_path):
     def key(name):
         config = write_config(tmp_path / name, source="a.zarr")
-        assert run("seed", "-c", config, "--layer", "it", "--zoom", "0", "--store", f"file://{tmp_path}/{name}/s").returncode == 0
+        assert (
+            run(
+                "seed", "-c", config, "--layer", "it", "--zoom", "0", "--store", f"file://{tmp_path}/{name}/s"
+            ).returncode
+            == 0
+        )
         return os.listdir(tmp_path / name / "s/mps-v1")
 
     degrees().data.to_zarr(tmp_path / "first/a.zarr", zarr_format=2, encoding={"t": {"compressors": None}})

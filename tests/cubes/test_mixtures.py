@@ -96,7 +96,9 @@ def test_grib(tmp_path, seed):
     common = common | ({"LaDInDegrees": 33} if edition == 2 and grid == "lambert" else {})
 
     def period(start, end):
-        return SUM | {"stepRange": f"{start}-{end}"} if edition == 2 else {"timeRangeIndicator": 4, "P1": start, "P2": end}
+        return (
+            SUM | {"stepRange": f"{start}-{end}"} if edition == 2 else {"timeRangeIndicator": 4, "P1": start, "P2": end}
+        )
 
     ways = [
         [{"dataTime": 0} | period(6, 12), {"dataTime": 600} | period(0, 6), {"dataTime": 0} | period(0, 12)],

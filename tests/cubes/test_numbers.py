@@ -125,7 +125,9 @@ def test_times_of_the_type_datetime64(tmp_path, version, unit):
 
 @pytest.mark.parametrize("version", [2, 3])
 def test_a_coordinate_of_zeros_needs_no_chunk(tmp_path, version):
-    GRID.data.expand_dims(time=np.array(["2022-09-01"], "datetime64[ns]")).to_zarr(tmp_path / "a.zarr", zarr_format=version)
+    GRID.data.expand_dims(time=np.array(["2022-09-01"], "datetime64[ns]")).to_zarr(
+        tmp_path / "a.zarr", zarr_format=version
+    )
     shutil.rmtree(tmp_path / "a.zarr/time/c", ignore_errors=True)
     (tmp_path / "a.zarr/time/0").unlink(missing_ok=True)
     with served(tmp_path, source="a.zarr") as server:

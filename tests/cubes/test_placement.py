@@ -110,7 +110,9 @@ def test_a_zarr_is_placed_by_the_attributes_of_gdal_or_geozarr(tmp_path, kind, v
     elif kind == "multiscales":
         coarse = [1000.0, 0.0, 340_000.0, 0.0, -1000.0, 6_300_000.0]
         layout = [{"asset": "1", "spatial:transform": coarse}, {"asset": "0", "spatial:transform": TRANSFORM}]
-        root.attrs.update({"proj:code": "EPSG:32719", "spatial:dimensions": ["y", "x"], "multiscales": {"layout": layout}})
+        root.attrs.update(
+            {"proj:code": "EPSG:32719", "spatial:dimensions": ["y", "x"], "multiscales": {"layout": layout}}
+        )
         add_array(root.create_group("0"), "t", VALUES, ["y", "x"])
         add_array(root.create_group("1"), "t", -VALUES[::2, ::2], ["y", "x"])
     else:

@@ -135,7 +135,9 @@ def test_an_expression_names_the_variable_that_lacks_a_time(daily):
 
 
 def test_wms_says_which_value_it_used_and_which_it_refused(daily):
-    path = "/wms?VERSION=1.3.0&REQUEST=GetMap&LAYERS=it&CRS=CRS:84&BBOX=-33,-20,-30,-17&WIDTH=9&HEIGHT=9&FORMAT=image/png"
+    path = (
+        "/wms?VERSION=1.3.0&REQUEST=GetMap&LAYERS=it&CRS=CRS:84&BBOX=-33,-20,-30,-17&WIDTH=9&HEIGHT=9&FORMAT=image/png"
+    )
     with served(daily, source="a.nc", variable="t") as server:
 
         def said(query):

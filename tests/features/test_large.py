@@ -4,7 +4,9 @@ import io
 import json
 import os
 import random
+import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import mapbox_vector_tile
@@ -81,3 +83,24 @@ def test_a_remote_flatgeobuf_is_read_by_ranges(tmp_path, count, crs):
         inside, outside = (picture(server, "wells", 64, lon, 4).getpixel((32, 32))[3] for lon in (26, 36))
         assert (inside, outside) == (255, 0)
         assert 1000 < len(server.get("/tiles/wells/world-e000/0/0/0.mvt")) < 500_000
+
+
+def test_searches_that_wait_for_a_remote_file_leave_the_threads_to_tiles(tmp_path):
+    rows = "".join(f"POINT ({nth % 300 / 10} {nth // 300 / 10}),well {nth}\n" for nth in range(60_000))
+    (tmp_path / "wells.csv").write_text("WKT,name\n" + rows)
+    ogr2ogr("-a_srs", "EPSG:4326", tmp_path / "wells.fgb", tmp_path / "wells.csv")
+    is_open, has_asked = threading.Event(), threading.Event()
+    is_open.set()
+    with (
+        by_ranges(tmp_path, wait=lambda: (has_asked.set(), is_open.wait(60))) as (url, _),
+        ThreadPoolExecutor() as pool,
+    ):
+        (tmp_path / "mps.toml").write_text(f"[layers.wells]\nsource = '{url}/wells.fgb'\nlabel = 'name'")
+        with serve("-c", tmp_path / "mps.toml", "--threads", "1") as server:
+            is_open.clear()
+            has_asked.clear()
+            search = pool.submit(server.get, "/search?q=well%2059999")
+            assert has_asked.wait(60)
+            assert server.get("/tiles/earth/world-e000/1/0/0.jpg") and not search.done()
+            is_open.set()
+            assert json.loads(search.result())["results"][0]["name"] == "well 59999"

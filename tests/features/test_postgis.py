@@ -211,7 +211,9 @@ def picked(server, lat, lon, layer="it"):
 def test_a_line_of_geography_follows_the_great_circle(cluster, tmp_path):
     with (
         cluster.running() as sql,
-        table(sql, "flights", "geom geography", "'LINESTRING(-122.3 47.4, 8.6 50)'", "'LINESTRING(151 -34, -70.8 -33.4)'"),
+        table(
+            sql, "flights", "geom geography", "'LINESTRING(-122.3 47.4, 8.6 50)'", "'LINESTRING(151 -34, -70.8 -33.4)'"
+        ),
         served(cluster, tmp_path, 'table = "flights"') as server,
     ):
         for ends in [(-122.3, 47.4, 8.6, 50), (151, -34, -70.8, -33.4)]:
@@ -259,9 +261,13 @@ def test_the_extension_may_have_a_schema_of_its_own(tmp_path):
 
 def test_pgbouncer_may_give_each_transaction_another_connection(cluster, tmp_path):
     port = free_port()
-    settings = f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction"
+    settings = (
+        f"listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction"
+    )
     databases = f"postgres = host=127.0.0.1 port={cluster.port} user=postgres pool_size=2"
-    cluster.write("pgbouncer.ini", f"[databases]\n{databases}\n[pgbouncer]\n{settings}\nserver_round_robin = 1\n".encode())
+    cluster.write(
+        "pgbouncer.ini", f"[databases]\n{databases}\n[pgbouncer]\n{settings}\nserver_round_robin = 1\n".encode()
+    )
     with (
         cluster.running(),
         service(port, *AS_USER, "/usr/sbin/pgbouncer", "-q", cluster.folder / "pgbouncer.ini"),

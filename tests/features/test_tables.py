@@ -12,7 +12,10 @@ from harness import binary, serve
 
 
 def picked(server, layer, lat, lon):
-    return [it["properties"] for it in json.loads(server.get(f"/layers/{layer}/features?lat={lat}&lon={lon}&zoom=12"))["features"]]
+    return [
+        it["properties"]
+        for it in json.loads(server.get(f"/layers/{layer}/features?lat={lat}&lon={lon}&zoom=12"))["features"]
+    ]
 
 
 def check(*arguments, **options):
@@ -34,7 +37,9 @@ def test_named_degrees_beat_a_plain_x_and_y(tmp_path):
         assert [len(picked(server, "it", *place)) for place in [(-41.29, 174.78), (18, 3.5)]] == [1, 0]
 
 
-@pytest.mark.parametrize("shape", ['{"type": "LineString", "coordinates": [[7, 62], [8, 63]]}', "LINESTRING (7 62, 8 63)"])
+@pytest.mark.parametrize(
+    "shape", ['{"type": "LineString", "coordinates": [[7, 62], [8, 63]]}', "LINESTRING (7 62, 8 63)"]
+)
 def test_a_column_of_shapes_is_known_by_its_content(tmp_path, shape):
     (tmp_path / "it.csv").write_text('name,route\na,"{}"\n'.format(shape.replace('"', '""')))
     with serve(tmp_path / "it.csv") as server:

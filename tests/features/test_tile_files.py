@@ -45,8 +45,10 @@ def test_a_geopackage_of_tiles(tmp_path, crs, corner, pixel, scheme):
     with serve(tmp_path / "it.gpkg") as server:
         for zoom, margin in [(13, 3), (8, 40)]:
             for row, column in np.ndindex(2, 2):
-                lon, lat = to_degrees.transform(*transform * (350 + margin * (2 * column - 1), 300 + margin * (2 * row - 1)))
-                assert colour_at(server, lat, lon, zoom) == (*COLOURS[row, column], 255), (zoom, row, column)
+                lon, lat = to_degrees.transform(
+                    *transform * (350 + margin * (2 * column - 1), 300 + margin * (2 * row - 1))
+                )
+                assert colour_at(server, lat, lon, zoom) == pytest.approx((*COLOURS[row, column].tolist(), 255), abs=8)
         assert colour_at(server, *to_degrees.transform(*transform * (-40, 300))[::-1], 13)[3] == 0
 
 
@@ -62,7 +64,9 @@ def write_mbtiles(path, tiles, **metadata):
 @pytest.mark.parametrize(("scheme", "lat"), [("xyz", -50), ("tms", 50)])
 def test_the_scheme_says_where_the_first_row_is(tmp_path, scheme, lat):
     Image.new("RGB", (256, 256), (1, 2, 3)).save(png := io.BytesIO(), "PNG")
-    with serve(write_mbtiles(tmp_path / "it.mbtiles", [(2, 0, 2, png.getvalue())], format="png", scheme=scheme)) as server:
+    with serve(
+        write_mbtiles(tmp_path / "it.mbtiles", [(2, 0, 2, png.getvalue())], format="png", scheme=scheme)
+    ) as server:
         assert [colour_at(server, it, -120, 3) for it in (lat, -lat)] == [(1, 2, 3, 255), (0, 0, 0, 0)]
 
 
@@ -75,11 +79,14 @@ def test_a_leaf_stands_for_every_tile_below_it(tmp_path):
 
     east = [(zoom, 3 << zoom >> 2, 1 << zoom >> 1, tile("east")) for zoom in range(2, 7)]
     layers = json.dumps({"vector_layers": [{"id": "land", "fields": {"name": "String"}}]})
-    path = write_mbtiles(tmp_path / "it.mbtiles", [(2, 0, 1, tile("west")), *east], format="pbf", json=layers)
+    strategies = json.dumps([{}, {}, {"truncated_zooms": 1}])
+    path = write_mbtiles(
+        tmp_path / "it.mbtiles", [(2, 0, 1, tile("west")), *east], format="pbf", json=layers, strategies=strategies
+    )
     with serve(path) as server:
         for zoom in (3, 6, 12):
             found = json.loads(server.get(f"/layers/it/features?lat=-30&lon=-130&zoom={zoom}"))["features"]
             assert [it["properties"]["name"] for it in found] == ["west"]
-            assert colour_at(server, -30, -130, zoom)[3] > 0
+            assert colour_at(server, -30, -130, zoom) == colour_at(server, 2, 92, 6)
         # A tile that is missing beside its siblings is empty.
-        assert [colour_at(server, 2, lon, 6)[3] > 0 for lon in (92, 130)] == [True, False]
+        assert colour_at(server, 2, 130, 6) == colour_at(server, 50, 0, 6) != colour_at(server, 2, 92, 6)

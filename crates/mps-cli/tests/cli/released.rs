@@ -2,25 +2,46 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::Path;
 
 use mps_input::Compression;
 
 use crate::files::{files, words};
 use crate::support::Folder;
 
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures");
+
+fn copy_of(directory: &Path) -> Folder {
+    let folder = Folder::new();
+    for (name, bytes) in files(&folder, directory.to_str().unwrap()) {
+        folder.write(&name, bytes);
+    }
+    folder
+}
+
 /// A copy of each release's folder.
 fn releases() -> Vec<Folder> {
-    let all = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures/released")).unwrap();
-    let copied = |release: std::path::PathBuf| {
-        let folder = Folder::new();
-        for (name, bytes) in files(&folder, release.to_str().unwrap()) {
-            folder.write(&name, bytes);
-        }
-        folder
-    };
-    let folders = Vec::from_iter(all.map(|entry| entry.unwrap().path()).filter(|it| it.is_dir()).map(copied));
+    let all = fs::read_dir(Path::new(FIXTURES).join("released")).unwrap().map(|entry| entry.unwrap().path());
+    let folders = Vec::from_iter(all.filter(|it| it.is_dir()).map(|it| copy_of(&it)));
     assert!(!folders.is_empty());
     folders
+}
+
+#[test]
+fn only_the_stored_tiles_that_were_wrong_are_drawn_again() {
+    let folder = copy_of(&Path::new(FIXTURES).join("corrected"));
+    let (stored, server) =
+        (files(&folder, "store/mps-v1"), folder.serve(&words("-c mps.toml --store file://store")));
+    let layers = BTreeSet::from_iter(stored.keys().filter_map(|key| Some(key.split_once('.')?.0)));
+    assert_eq!(layers.len(), 7);
+    for layer in layers {
+        let reply = server.get(&format!("/tiles/{layer}/world-e000/0/0/0.png"));
+        assert_eq!(
+            reply.header("x-cache"),
+            if layer.starts_with("right") { "hit" } else { "miss" },
+            "{layer}"
+        );
+    }
 }
 
 #[test]

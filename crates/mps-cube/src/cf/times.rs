@@ -88,6 +88,9 @@ impl<'a> Times<'a> {
             (Some(plain), Some(time)) => plain.axes != axes || !plain.is(time) && !plain.is_one_of(&RUNS),
             (plain, time) => plain.is_some() != time.is_some(),
         };
+        // That release showed the first of CDO's absolute times, which it took for plain numbers.
+        let is_absolute = |it: &Along| it.own.text("units").is_some_and(|units| units.contains(" as %"));
+        let is_corrected = is_corrected || plain.is_some_and(is_absolute);
         let period = period.filter(|it| it.axes.iter().all(|axis| axes.contains(axis)));
         Self {
             variable,
