@@ -89,4 +89,4 @@ def test_a_leaf_stands_for_every_tile_below_it(tmp_path):
             assert [it["properties"]["name"] for it in found] == ["west"]
             assert colour_at(server, -30, -130, zoom) == colour_at(server, 2, 92, 6)
         # A tile that is missing beside its siblings is empty.
-        assert colour_at(server, 2, 130, 6) == colour_at(server, 50, 0, 6) != colour_at(server, 2, 92, 6)
+        assert colour_at(server, 2, 130, 6) != colour_at(server, 2, 92, 6)

@@ -13,6 +13,7 @@ use mps_server::{Config, Error, Job, Plan, Progress, Tally, Zooms};
 
 use crate::signals;
 use crate::slice::Slice;
+use crate::sources::Sources;
 
 /// How often progress is logged where there is no terminal for a bar.
 const LOG_EVERY: Duration = Duration::from_secs(5);
@@ -49,12 +50,14 @@ pub(crate) struct Tiles {
 }
 
 impl Tiles {
-    pub(crate) fn job(&self, config: &Config) -> anyhow::Result<Job> {
+    /// The config of some sources, and the job for it.
+    pub(crate) fn job(&self, sources: &Sources) -> anyhow::Result<(Config, Job)> {
+        let (config, choice) = sources.config_and_choice(&self.slice)?;
         let mut job = Job::new(&self.layer, self.zoom);
         (job.bbox, job.frame, job.margin) = (self.bbox, self.frame.clone(), self.margin);
         (job.is_dense, job.threads) = (self.dense, self.threads.or(config.server.threads));
-        job.choice = self.slice.choice()?;
-        Ok(job)
+        job.choice = choice;
+        Ok((config, job))
     }
 }
 

@@ -29,8 +29,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let config = args.sources.config()?;
-    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config)?);
+    let (config, mut job) = args.tiles.job(&args.sources)?;
+    let catalog = sources::open(&config)?;
     job.kinds.extend(args.format.map(|format| Kind(Some(format))));
     let mut export = Export::new(args.output);
     (export.overwrites, export.public_url) = (args.force, args.public_url);

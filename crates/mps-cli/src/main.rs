@@ -4,10 +4,12 @@ mod allocator;
 mod batch;
 mod check;
 mod export;
+mod figure;
 mod fit;
 mod grids;
 mod locate;
 mod logging;
+mod look;
 mod prune;
 mod rank;
 mod reload;
@@ -31,6 +33,7 @@ Examples:
   mps --config mps.toml                Serve the layers of a config
   mps locate 52.13 -106.67 --zoom 10   Find a place's frame and tile
   mps render --lat 90 --lon 0 --zoom 3 -o arctic.png
+  mps figure ice.nc -o ice.pdf         Draw a figure, in the best projection
   mps seed --layer earth --zoom 0-6 --store file://tiles
   mps export --layer earth --zoom 0-6 -o earth.pmtiles
 
@@ -56,6 +59,8 @@ enum Command {
     Locate(locate::Args),
     /// Draw one map into a file
     Render(render::Args),
+    /// Draw a finished figure, with its title, legend, graticule, scale bar and credit
+    Figure(figure::Args),
     /// Check a config and its sources, without serving them
     Check(check::Args),
     /// Rank projections by their distortion, over the globe or a region
@@ -105,6 +110,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Serve(args) => serve::run(args),
         Command::Locate(args) => locate::run(args),
         Command::Render(args) => render::run(args),
+        Command::Figure(args) => figure::run(args),
         Command::Check(args) => check::run(args),
         Command::Rank(args) => rank::run(args),
         Command::Fit(args) => fit::run(args),

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use mps_projection::{LatLon, Layout, View, Viewport};
-use mps_raster::{Colormap, Format, Resampling, Rescale};
+use mps_projection::{Bounds, LatLon, Layout, View, Viewport};
+use mps_raster::Format;
 use mps_server::{Catalog, Picture};
 
+use crate::look::Look;
 use crate::slice::Slice;
 use crate::sources::{self, Sources};
 
@@ -17,14 +18,17 @@ pub(crate) struct Args {
     #[command(flatten)]
     sources: Sources,
     /// The centre's degrees north
-    #[arg(long)]
-    lat: f64,
+    #[arg(long, required_unless_present = "bbox")]
+    lat: Option<f64>,
     /// The centre's degrees east
-    #[arg(long)]
-    lon: f64,
+    #[arg(long, required_unless_present = "bbox")]
+    lon: Option<f64>,
     /// From 0 to 24, and it may be fractional
-    #[arg(long, short)]
-    zoom: f64,
+    #[arg(long, short, required_unless_present = "bbox")]
+    zoom: Option<f64>,
+    /// The ground to show, in degrees, in place of a centre and a zoom
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, conflicts_with_all = ["lat", "lon", "zoom"])]
+    bbox: Option<Bounds>,
     /// Pixels, at most 4096x4096
     #[arg(long, default_value = "1024x768", value_name = "WIDTHxHEIGHT", value_parser = size)]
     size: (u32, u32),
@@ -40,15 +44,8 @@ pub(crate) struct Args {
     /// A frame to draw in, in place of the one that owns the centre
     #[arg(long)]
     frame: Option<String>,
-    /// nearest, bilinear or cubic
-    #[arg(long)]
-    resampling: Option<Resampling>,
-    /// The name of a colormap, for data
-    #[arg(long, value_name = "NAME")]
-    colormap: Option<Colormap>,
-    /// The values at the colormap's ends
-    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true)]
-    rescale: Option<Rescale>,
+    #[command(flatten)]
+    look: Look,
     #[command(flatten)]
     slice: Slice,
     /// The file to write: .png, .jpg, .webp, or .tif for the values [default: map.png, if there is none yet]
@@ -63,32 +60,38 @@ fn size(text: &str) -> Result<(u32, u32), &'static str> {
     sides.ok_or("it must be WIDTHxHEIGHT, such as 1024x768")
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let output = args.output.clone().unwrap_or("map.png".into());
-    let path = output.display();
-    if args.output.is_none() && output.exists() {
-        bail!("{path} is there already. Name the file to write with --output.");
+/// The file that is named, or else the `usual` one if that is not there yet.
+pub(crate) fn output(named: Option<PathBuf>, usual: &str) -> anyhow::Result<PathBuf> {
+    if named.is_none() && std::path::Path::new(usual).exists() {
+        bail!("{usual} is there already. Name the file to write with --output.");
     }
+    Ok(named.unwrap_or(usual.into()))
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let output = output(args.output, "map.png")?;
+    let path = output.display();
     let extension = output.extension().unwrap_or_default().to_string_lossy();
     let format: Format = extension.parse().with_context(|| format!("{path} has no picture's extension"))?;
-    let viewport = Viewport::new(LatLon::new(args.lat, args.lon)?, args.zoom, args.size.0, args.size.1)?;
-    let catalog = sources::open(&args.sources.config()?)?;
+    let centred = |((lat, lon), zoom)| Viewport::new(LatLon::new(lat, lon)?, zoom, args.size.0, args.size.1);
+    let centred = args.lat.zip(args.lon).zip(args.zoom).map(centred).transpose()?;
+    let (config, choice) = args.sources.config_and_choice(&args.slice)?;
+    let catalog = sources::open(&config)?;
     if catalog.reads(&output) {
         bail!("{path} is a source. Write the map to another file.");
     }
-    let view = match (&args.frame, args.layout) {
-        (None, layout) => View::new(viewport, layout),
-        (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
-        (Some(_), _) => {
-            bail!("--frame needs --layout single, since a mosaic or a fitted view chooses its own.")
-        }
-    };
-    let stack = catalog
-        .stack(&args.layer.unwrap_or_else(|| default_layers(&catalog)))?
-        .chosen(&args.slice.choice()?)?;
+    if args.frame.is_some() && args.layout != Layout::Single {
+        bail!("--frame needs --layout single, since a mosaic or a fitted view chooses its own.");
+    }
+    let frame = args.frame.map(|id| catalog.frame(&id)).transpose()?;
+    let around =
+        || Viewport::around(args.bbox.unwrap_or(Bounds::WORLD), args.size, args.layout, frame.as_ref());
+    let viewport = centred.map_or_else(around, Ok)?;
+    let view = frame
+        .map_or_else(|| Ok(View::new(viewport, args.layout)), |frame| View::in_frame(viewport, frame))?;
+    let stack = catalog.stack(&args.layer.unwrap_or_else(|| default_layers(&catalog)))?.chosen(&choice)?;
     let mut picture = Picture::new(stack, view.denser(args.scale)?, Some(format));
-    (picture.style.resampling, picture.style.colormap, picture.style.rescale) =
-        (args.resampling, args.colormap, args.rescale);
+    (picture.style, picture.has_whole_labels) = (args.look.style(), true);
     std::fs::write(&output, picture.render()?).with_context(|| format!("{path} cannot be written"))?;
     Ok(writeln!(io::stdout(), "Wrote {path}, in {}.", picture.view.pieces()[0].frame().id())?)
 }

@@ -26,9 +26,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
-    let config = args.sources.config()?;
+    let (config, mut job) = args.tiles.job(&args.sources)?;
     let store = (!args.tiles.dry_run).then(|| args.store.required(&config)).transpose()?;
-    let (catalog, mut job) = (sources::open(&config)?, args.tiles.job(&config)?);
+    let catalog = sources::open(&config)?;
     (job.kinds, job.shard) = (args.format, args.shard.unwrap_or_default());
     let span = job.choice.time.clone().filter(|time| time == "all" || time.contains('/'));
     let times = span.map(|span| catalog.stack(&job.layer)?.times(&span)).transpose()?;

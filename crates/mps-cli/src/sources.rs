@@ -7,7 +7,9 @@ use anyhow::bail;
 use clap::Subcommand;
 use indicatif::{ProgressBar, ProgressStyle};
 use mps_projection::{Bounds, Crs};
-use mps_server::{Catalog, Config, Size};
+use mps_server::{Catalog, Choice, Config, Size, SliceParameters};
+
+use crate::slice::Slice;
 
 /// The built-in layers that are named when they are listed in one line.
 const WELL_KNOWN: [&str; 5] = ["earth", "coastlines", "graticule", "world", "names"];
@@ -29,11 +31,34 @@ pub(crate) struct Sources {
     /// The most memory that a layer's pictures may decode to [default: 4GiB]
     #[arg(long, env = "MPS_MAX_PICTURE", value_name = "SIZE")]
     max_picture: Option<Size>,
+    /// A key of every layer that takes it, such as opacity=0.6, or of one, such as sst.units=degC. It may be repeated
+    #[arg(long, value_name = "[LAYER.]KEY=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) =
+        text.split_once('=').ok_or("it must be KEY=VALUE or LAYER.KEY=VALUE, such as sst.opacity=0.6")?;
+    Ok((name.trim().into(), value.into()))
 }
 
 impl Sources {
     /// The config file, if there is one, with these arguments laid over it.
     pub(crate) fn config(&self) -> anyhow::Result<Config> {
+        self.config_with(&self.set)
+    }
+
+    /// The same for a command that draws one stack. The keys that a URL may set go into its choice, so that the tiles are
+    /// those of such a URL.
+    pub(crate) fn config_and_choice(&self, slice: &Slice) -> anyhow::Result<(Config, Choice)> {
+        let mut choice = slice.choice()?;
+        let others: Vec<_>;
+        (choice.settings, others) =
+            self.set.iter().cloned().partition(|(name, _)| SliceParameters::allows(name));
+        Ok((self.config_with(&others)?, choice))
+    }
+
+    fn config_with(&self, settings: &[(String, String)]) -> anyhow::Result<Config> {
         if self.files.is_empty() && (self.bounds.is_some() || self.crs.is_some()) {
             bail!(
                 "--bounds and --crs describe a FILE, and none is given. In a config, use `bounds` and `crs`."
@@ -50,6 +75,7 @@ impl Sources {
             }
             config.add_file(file, self.bounds, self.crs.clone());
         }
+        settings.iter().try_for_each(|(name, value)| config.set(name, value))?;
         config.server.max_picture = self.max_picture.unwrap_or(config.server.max_picture);
         Ok(config)
     }

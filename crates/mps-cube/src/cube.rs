@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use mps_input::SharedCache;
+use mps_paint::Sample;
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
-use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Rescale, Slopes, Statistics, Style, Work};
+use mps_raster::{
+    Canvas, Colormap, Data, Error, Expression, Legend, Paint, Rescale, Slopes, Statistics, Style, Work,
+};
 
 use crate::{Choice, Dimension, side_by_side};
 
@@ -15,6 +18,9 @@ const FEWEST_OPEN: usize = 4;
 /// The values that are decoded to find a stretch, and the fewest and the most times that are looked at.
 const SURVEYED: u64 = 1 << 22;
 const SURVEYED_TIMES: [u64; 2] = [3, 200];
+/// The most times that a sample is taken from, and the samples that stay known.
+const SAMPLED_TIMES: usize = 5;
+const KEPT_SAMPLES: u64 = 8;
 /// The most values that are decoded for one series, and the most steps in one of a remote source.
 const SERIES_VALUES: u64 = 1 << 28;
 const REMOTE_STEPS: u64 = 1000;
@@ -47,7 +53,12 @@ pub(crate) trait Slicer: Send + Sync {
         Vec::new()
     }
 
-    /// Whether a request's expression names a variable that may have any.
+    /// Whether each variable that an expression names has the units of the cube's own.
+    fn shares_units(&self, _: &Expression) -> bool {
+        false
+    }
+
+    /// Whether a request's expression names a variable that may have any corrections.
     fn is_corrected(&self, _: &Expression) -> bool {
         false
     }
@@ -107,6 +118,7 @@ struct Whole {
     usual: Vec<Step>,
     slices: SharedCache<Key, Arc<dyn Paint>>,
     stretches: SharedCache<Key, Option<Rescale>>,
+    samples: SharedCache<Key, Arc<Sample>>,
 }
 
 /// A raster with further dimensions, which paints one slice of itself. Clones are cheap.
@@ -168,6 +180,7 @@ impl Cube {
                 slice.describe().len().clamp(1, OPEN as usize / FEWEST_OPEN)
             }),
             stretches: SharedCache::new(OPEN, |_| 1),
+            samples: SharedCache::new(KEPT_SAMPLES, |_| 1),
         };
         Self { whole: Arc::new(whole), step, is_timed: false, expression: None }
     }
@@ -184,7 +197,8 @@ impl Cube {
 
     /// The units of its values, where they are known.
     pub fn units(&self) -> Option<&str> {
-        self.whole.facts.units.as_deref().filter(|_| self.expression.is_none())
+        let keeps_them = |it: &Expression| it.keeps_units() && self.whole.slicer.shares_units(it);
+        self.whole.facts.units.as_deref().filter(|_| self.expression.as_ref().is_none_or(keeps_them))
     }
 
     /// Its dimensions, each with the label of the step that it is at.
@@ -323,10 +337,7 @@ impl Cube {
             let [fewest, most] = SURVEYED_TIMES;
             let looks =
                 if *is_remote { fewest } else { (SURVEYED / (*cost).max(1 << 14)).clamp(fewest, most) };
-            // Steps of the golden ratio fall in with no day and no year.
-            let spread =
-                (0..looks).map(|nth| count - 1 - ((nth as f64 * 0.618_034).fract() * count as f64) as usize);
-            let times = if count as u64 <= looks { Vec::from_iter(0..count) } else { spread.collect() };
+            let times = spread(count, looks as usize);
             let ranges = side_by_side::map(&times, *is_remote, |nth| {
                 Work::check()?;
                 self.at_time(axis, *nth)?
@@ -341,6 +352,26 @@ impl Cube {
             Ok::<_, Error>(widest.map(|(min, max)| Rescale::spanning(min, max)))
         };
         self.whole.stretches.get_or_make(&self.key_of(self.step_at(axis, 0)), survey)
+    }
+
+    /// Its values at some of the times, so that classes mean the same at all of them. It blocks.
+    pub fn sample(&self) -> Result<Arc<Sample>, Error> {
+        let time = self.time().ok();
+        let (axis, count) = (time.map(|(axis, _)| axis), time.map_or(1, |(_, time)| time.values.len()));
+        self.whole.samples.get_or_make(&self.key_of(self.step_at(axis, 0)), || {
+            let mut all = Vec::new();
+            for nth in spread(count, SAMPLED_TIMES) {
+                all.extend_from_slice(Sample::of(&*self.at_time(axis, nth)?)?.values());
+            }
+            Ok(Arc::new(Sample::from_iter(all)))
+        })
+    }
+
+    /// The colours that it has unless a style gives others.
+    pub fn usual_colormap(&self) -> Colormap {
+        let own = self.whole.facts.style.colormap.clone().filter(|it| !it.has_classes());
+        own.or_else(|| "viridis".parse().ok().filter(|_| self.whole.plain.is_none()))
+            .unwrap_or_else(Colormap::grey)
     }
 
     /// A style with what it leaves open filled in, but for the stretch.
@@ -359,6 +390,13 @@ impl Cube {
         }
         Ok(style)
     }
+}
+
+/// At most so many of `count` times, with the latest among them.
+fn spread(count: usize, most: usize) -> Vec<usize> {
+    // Steps of the golden ratio fall in with no day and no year.
+    let some = (0..most).map(|nth| count - 1 - ((nth as f64 * 0.618_034).fract() * count as f64) as usize);
+    if count <= most { (0..count).collect() } else { some.collect() }
 }
 
 /// The steps that a choice picks, and whether a time has been asked for, given both as they were.

@@ -36,6 +36,8 @@ pub struct Choice {
     pub expression: Option<String>,
     /// What is to be made of its values, as heights.
     pub terrain: mps_raster::Terrain,
+    /// Keys of a layer with their values as text, such as `opacity`, or `sst.opacity` for one layer of a stack.
+    pub settings: Vec<(String, String)>,
 }
 
 /// How a step was picked.

@@ -9,7 +9,8 @@ use crate::metrics::Metrics;
 use crate::render::{Arrival, Class, Load, Renderer};
 use crate::tiles::Tiles;
 use crate::{
-    Catalog, Config, Encoded, Error, Layer, LayerDefinition, Picture, Stack, Tile, TileKey, TileRequest,
+    Catalog, Config, Encoded, Error, Figure, Layer, LayerDefinition, Picture, Stack, Tile, TileKey,
+    TileRequest,
 };
 
 /// Answers requests for the tiles and pictures of a catalog. It needs a Tokio runtime, of which it blocks at most one
@@ -71,6 +72,19 @@ impl Engine {
         let load = Load::of_render(picture.stack.layers(), picture.memory());
         let rendered = self.renderer.rendered(Arrival::Other, load, Arc::new(move || picture.rendered()));
         Ok(Encoded::new(&rendered.await?.bytes))
+    }
+
+    /// A figure of layers of a `catalog`.
+    pub async fn figure(&self, catalog: Arc<Catalog>, figure: Figure) -> Result<Encoded, Error> {
+        let (width, height) = figure.options.most_pixels();
+        let memory = Picture::memory_for(u64::from(width) * u64::from(height));
+        let load = Load { class: Class::Picture, ..Load::of_render(figure.stack.layers(), memory) };
+        let draw = move || {
+            let mut file = Vec::new();
+            catalog.write_figure(&figure, &mut file)?;
+            Ok(Encoded::of_type(&file, figure.format.media_type()))
+        };
+        self.renderer.run(load, draw).await
     }
 
     /// The values of a layer's source at a place.

@@ -38,7 +38,7 @@ mod source_kind;
 mod tiles;
 
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
-pub use catalog::{Catalog, Fonts, Found, Layer, Snapshot, Stack};
+pub use catalog::{Catalog, Figure, Fonts, Found, Layer, Snapshot, Stack};
 pub use config::{
     CacheConfig, Config, InterimAccess, Key, LayerDefinition, Listen, PublicUrl, ServerConfig, Size,
     SliceParameters, StyleParameters, Tls,
@@ -47,6 +47,7 @@ pub use engine::Engine;
 pub use error::Error;
 pub use memory_raster::MemoryRaster;
 pub use mps_cube::{Choice, Dimension, Fit, Series};
+pub use mps_figure::{Description as FigureDescription, Format as FigureFormat, Options as FigureOptions};
 pub use mps_storage::archive::flat_box::{WEB_MERCATOR, unwrapped};
 pub use reload::Reloader;
 pub use render::{Budget, Picture, Share};

@@ -1,9 +1,10 @@
 //! Files that are small enough to be cut as they are.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use mps_input::{Error, Work};
-use mps_projection::{Bounds, Extent};
+use mps_projection::{Bounds, Extent, Point};
 use serde_json::{Map, Value};
 
 use crate::geojson::{Attributes, Prepared, Shape};
@@ -56,6 +57,16 @@ impl Shapes {
         let lines =
             Lines::new(positions, &lines, |line, extent| globe::to_pole(extent, poles[line as usize]));
         Self { source_layer, lines, poles, shapes, styles, attributes, bounds }
+    }
+
+    /// Each shape, with the numbers of its lines.
+    fn each(&self) -> impl Iterator<Item = (&Shape, Range<u32>)> {
+        let ends = self.shapes.iter().skip(1).map(|next| next.first_line).chain([self.poles.len() as u32]);
+        self.shapes.iter().zip(ends).map(|(shape, end)| (shape, shape.first_line..end))
+    }
+
+    fn value(&self, shape: &Shape, key: &str) -> Option<Value> {
+        self.attributes.of_part(shape.first_part).1.swap_remove(key).filter(|value| !value.is_null())
     }
 
     /// Gives `visit` each shape that may be on some ground, with those of its lines that may be.
@@ -117,23 +128,32 @@ impl FeatureSource for Files {
 
     fn survey(&self, key: &str, see: &mut dyn FnMut(Value, Bounds)) -> Result<(), Error> {
         for file in &self.files {
-            let ends =
-                file.shapes.iter().skip(1).map(|next| next.first_line).chain([file.poles.len() as u32]);
-            for (shape, end) in file.shapes.iter().zip(ends) {
+            for (shape, lines) in file.each() {
                 Work::tick()?;
-                let extents = (shape.first_line..end)
-                    .map(|line| Extent::around(file.lines.vertices(line).iter().copied()));
-                let value = file
-                    .attributes
-                    .of_part(shape.first_part)
-                    .1
-                    .swap_remove(key)
-                    .filter(|value| !value.is_null());
+                let extents = lines.map(|line| Extent::around(file.lines.vertices(line).iter().copied()));
                 if let Some((value, largest)) =
-                    value.zip(extents.max_by(|a, b| a.size().total_cmp(&b.size())))
+                    file.value(shape, key).zip(extents.max_by(|a, b| a.size().total_cmp(&b.size())))
                 {
                     see(value, largest.bounds());
                 }
+            }
+        }
+        Ok(())
+    }
+
+    fn areas(&self, key: &str, see: &mut dyn FnMut(Value, &[&[Point]])) -> Result<(), Error> {
+        for file in &self.files {
+            for (shape, lines) in
+                file.each().filter(|(shape, _)| Geometry::from(shape.kind) == Geometry::Rings)
+            {
+                Work::tick()?;
+                let ring =
+                    |line: u32| globe::closed_at(file.poles[line as usize].into(), file.lines.vertices(line));
+                let rings = Vec::from_iter(lines.map(ring));
+                let value = file.value(shape, key);
+                value
+                    .into_iter()
+                    .for_each(|value| see(value, &Vec::from_iter(rings.iter().map(|ring| &**ring))));
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use mps_input::Error;
-use mps_projection::{Bounds, TileAddress, Zoom};
+use mps_projection::{Bounds, Point, TileAddress, Zoom};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -27,6 +27,12 @@ pub trait FeatureSource: Send + Sync {
     /// Gives `see` the value that each feature has of a property, with the ground of its largest part. A set of tiles
     /// has too many to go through, and gives none.
     fn survey(&self, _key: &str, _see: &mut dyn FnMut(Value, Bounds)) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Gives `see` the value that each area has of a property, with its closed rings in degrees. A source that is not
+    /// held whole gives none.
+    fn areas(&self, _key: &str, _see: &mut dyn FnMut(Value, &[&[Point]])) -> Result<(), Error> {
         Ok(())
     }
 

@@ -32,6 +32,19 @@ impl VectorStyle {
     /// The most pixels from a feature at which any style draws.
     pub(crate) const FARTHEST: f32 = LARGEST;
 
+    /// This style, with its gaps filled from another.
+    pub fn or(&self, other: &Self) -> Self {
+        Self {
+            stroke: self.stroke.or(other.stroke),
+            stroke_width: self.stroke_width.or(other.stroke_width),
+            stroke_opacity: self.stroke_opacity.or(other.stroke_opacity),
+            fill: self.fill.or(other.fill),
+            fill_opacity: self.fill_opacity.or(other.fill_opacity),
+            marker_color: self.marker_color.or(other.marker_color),
+            marker_radius: self.marker_radius.or(other.marker_radius),
+        }
+    }
+
     /// This style, with its gaps filled from `layer` and then from the defaults.
     pub fn over(&self, layer: &Self) -> SimpleLook {
         let number = |field: fn(&Self) -> Option<f32>, default: f32, most: f32| {

@@ -42,7 +42,7 @@ impl<F: Fn() -> bool + Send + Sync> Supervisor for F {
 /// A loop whose length a request or a file decides calls [`Work::check`] or [`Work::tick`]. Once a check has failed,
 /// the work stays stopped, and [`Work::unless_stopped`] discards what it made. So a loop that cannot return an error
 /// may simply end early: its partial result reaches no client and no cache.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Work(Option<Arc<State<dyn Supervisor>>>);
 
 struct State<S: ?Sized> {

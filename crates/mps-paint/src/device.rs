@@ -2,7 +2,7 @@
 
 use mps_projection::{Extent, Point};
 
-use crate::{Band, Brush, Nib, Rgba};
+use crate::{Band, Brush, Nib, Rgba, TextRun};
 
 /// An output for a drawing. Positions are pixels from its top left corner, and each call draws over the earlier ones.
 pub trait Device {
@@ -19,6 +19,25 @@ pub trait Device {
 
     /// Draws an image that lies within four corners. `colour_at` gives its colour at a position, and none outside it.
     fn image(&mut self, corners: [Point; 4], colour_at: impl Fn(Point) -> Rgba);
+
+    /// Whether it keeps shapes as shapes. It is then given [text](Self::text) in place of single glyphs.
+    fn is_vector(&self) -> bool {
+        false
+    }
+
+    /// Draws a run of text, which is its glyphs' halos and then their ink.
+    fn text(&mut self, run: &TextRun)
+    where
+        Self: Sized,
+    {
+        let halo =
+            run.halo.map(|(colour, width)| GlyphInk { spread: width as f32, ..GlyphInk::sharp(colour) });
+        for ink in halo.into_iter().chain([GlyphInk::sharp(run.colour)]) {
+            for glyph in &run.glyphs {
+                self.glyph(&glyph.shape, glyph.origin, glyph.direction * run.size, ink);
+            }
+        }
+    }
 }
 
 /// Which places are inside some rings, by the number of times that they wind around each.
@@ -37,6 +56,16 @@ pub trait GlyphShape {
 
     /// The ems from its outline to a position, which are negative in the ink.
     fn distance(&self, position: Point) -> f32;
+}
+
+impl GlyphShape for std::sync::Arc<dyn GlyphShape + Send + Sync> {
+    fn extent(&self) -> Extent {
+        (**self).extent()
+    }
+
+    fn distance(&self, position: Point) -> f32 {
+        (**self).distance(position)
+    }
 }
 
 /// How a glyph or its halo is coloured.

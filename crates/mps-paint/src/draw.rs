@@ -6,7 +6,7 @@ use mps_projection::{Bounds, Rect, View, Window};
 use rayon::prelude::*;
 
 use crate::pixel::image::Compositor;
-use crate::{Canvas, Error, Paint, Style, Work};
+use crate::{Blend, Canvas, Composite, Error, Paint, Style, Work};
 
 /// A picture with more pixels than a square of this side is drawn in such squares, on all of rayon's threads.
 const PART: u32 = 512;
@@ -17,15 +17,36 @@ const STRIP: u32 = 32;
 /// Of a map that repeats more often than this, one world is painted and the others are copies of it.
 const MOST_WORLDS: u32 = 4;
 
+/// A layer as a stack has it.
+#[derive(Clone)]
+pub struct StackedLayer<'a> {
+    /// What draws it.
+    pub paint: &'a dyn Paint,
+    /// How it is drawn.
+    pub style: Style,
+    /// How it lies on the layers below.
+    pub composite: Composite,
+}
+
 /// The layers, bottom first.
-type Layers<'a> = [(&'a dyn Paint, Style)];
+type Layers<'a> = [StackedLayer<'a>];
 
 /// Paints layers, which are given bottom first, into a view. One that is wholly hidden is not painted.
 pub fn draw(view: &View, layers: &[(&dyn Paint, Style)]) -> Result<Canvas, Error> {
+    let layers = layers.iter().cloned().map(|(paint, style)| StackedLayer {
+        paint,
+        style,
+        composite: Composite::default(),
+    });
+    draw_stack(view, &Vec::from_iter(layers))
+}
+
+/// The same for layers that may be translucent, or blend with those below.
+pub fn draw_stack(view: &View, layers: &[StackedLayer]) -> Result<Canvas, Error> {
     if let [only] = view.pieces()
         && let Some((world, columns)) = only.window().one_world(MOST_WORLDS)
     {
-        return Ok(repeated(&draw(&View::of_window(only.frame().clone(), world), layers)?, &columns));
+        return Ok(repeated(&draw_stack(&View::of_window(only.frame().clone(), world), layers)?, &columns));
     }
     let whole = view.rect();
     let blank = || Canvas::new(whole.width, whole.height);
@@ -64,9 +85,21 @@ fn draw_part(view: &View, part: Rect, layers: &Layers) -> Result<Option<Canvas>,
 
 fn paint(window: &Window, layers: &Layers) -> Result<Option<Canvas>, Error> {
     let mut compositor = Compositor::new(window.width(), window.height());
-    for (layer, style) in layers.iter().rev() {
+    for (height, StackedLayer { paint: layer, style, composite }) in layers.iter().enumerate().rev() {
         Work::check()?;
-        compositor.slide_under(window.rect(), || layer.paint(window, style))?;
+        let own = || Ok::<_, Error>(layer.paint(window, style)?.map(|canvas| composite.faded(canvas)));
+        if composite.blend == Blend::Normal {
+            compositor.slide_under(window.rect(), own)?;
+            continue;
+        }
+        // It needs all that is below it.
+        compositor.slide_under(window.rect(), || {
+            Ok::<_, Error>(match (own()?, paint(window, &layers[..height])?) {
+                (Some(own), Some(backdrop)) => Some(composite.blend.onto(&own, backdrop)),
+                (own, backdrop) => own.or(backdrop),
+            })
+        })?;
+        break;
     }
     Work::unless_stopped(Ok(compositor.into_image()))
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use mps_projection::{Bounds, LatLon, Window, Zoom};
 use serde::Deserialize;
 
-use crate::{Canvas, Colormap, Data, Error, Legend, Rescale};
+use crate::{Canvas, Colormap, Data, DisplayList, Error, Legend, Rescale};
 
 /// Something that can be drawn in any window of any projection.
 pub trait Paint: Send + Sync {
@@ -13,6 +13,11 @@ pub trait Paint: Send + Sync {
     ///
     /// It depends on nothing but the window and the style, so that neighbouring windows meet without a seam.
     fn paint(&self, window: &Window, style: &Style) -> Result<Option<Canvas>, Error>;
+
+    /// The same picture as paths and text. `None` if it is made of pixels.
+    fn record(&self, _window: &Window) -> Result<Option<DisplayList>, Error> {
+        Ok(None)
+    }
 
     /// The ground on which there is something to show.
     fn bounds(&self) -> Bounds {

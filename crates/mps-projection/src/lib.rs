@@ -43,7 +43,7 @@ mod window;
 pub use affine::Affine;
 pub use bounds::Bounds;
 pub use crs::Crs;
-pub use design::{Alternative, Fit, Region, Score};
+pub use design::{Alternative, Fit, Preserved, Region, Score};
 pub use distortion::Distortion;
 pub use ellipsoid::Ellipsoid;
 pub use error::Error;

@@ -51,7 +51,10 @@ pub struct Window {
     to_pixels: Affine,
     width: u32,
     height: u32,
-    density: u32,
+    pixel_ratio: f64,
+    is_for_print: bool,
+    /// Its top left corner in the window that it was cropped from.
+    corner: Point,
     centre: Option<LatLon>,
     /// The same pixels, on the whole of the mosaic that it is a piece of.
     whole: Option<Arc<Self>>,
@@ -66,7 +69,9 @@ impl Window {
             to_pixels: to_plane.inverse(),
             width,
             height,
-            density: 1,
+            pixel_ratio: 1.0,
+            is_for_print: false,
+            corner: Point::default(),
             centre: None,
             whole: None,
         }
@@ -84,7 +89,11 @@ impl Window {
 
     /// Another window on the same map, for an ordinary screen.
     pub fn relaid(&self, to_plane: Affine, width: u32, height: u32) -> Self {
-        Self { centre: self.centre, ..Self::new(self.projection.clone(), to_plane, width, height) }
+        Self {
+            centre: self.centre,
+            is_for_print: self.is_for_print,
+            ..Self::new(self.projection.clone(), to_plane, width, height)
+        }
     }
 
     /// The window in parts that each show one copy of the world, and so have one position for a place. Only a map
@@ -102,7 +111,8 @@ impl Window {
             let rect = Rect { x: columns[0], width: columns.len() as u32, ..self.rect() };
             let back = Affine::translation(Point::new(-turn(&rect.x) * period, 0.0));
             let mut world = self.relaid(self.to_plane.then(back), self.width, self.height);
-            (world.projection, world.density) = (projection.clone(), self.density);
+            (world.projection, world.pixel_ratio, world.corner) =
+                (projection.clone(), self.pixel_ratio, self.corner);
             (rect, world.crop(rect))
         };
         Vec::from_iter(0..self.width).chunk_by(|a, b| turn(a) == turn(b)).map(part).collect()
@@ -125,7 +135,10 @@ impl Window {
                 let x = left + across * (f64::from(column) + 0.5);
                 (((x - first.start) / period).rem_euclid(1.0) * width).min(width - 1.0) as u32
             };
-            (Self { projection, density: self.density, ..world }, (0..self.width).map(column).collect())
+            (
+                Self { projection, pixel_ratio: self.pixel_ratio, ..world },
+                (0..self.width).map(column).collect(),
+            )
         })
     }
 
@@ -139,6 +152,16 @@ impl Window {
         )
     }
 
+    /// The same pixels, of which there are so many to one of an ordinary screen. That has 96 to the inch.
+    pub fn with_pixel_ratio(self, pixel_ratio: f64) -> Self {
+        Self { pixel_ratio, ..self }
+    }
+
+    /// The same window for paper, which shows finer lines than a screen does at that zoom.
+    pub fn for_print(self) -> Self {
+        Self { is_for_print: true, ..self }
+    }
+
     /// A part of the window, as a window of its own.
     pub fn crop(&self, part: Rect) -> Self {
         self.mapped(Affine::translation(Point::new(part.x.into(), part.y.into())), part, 1)
@@ -147,7 +170,8 @@ impl Window {
     fn mapped(&self, to_own_pixels: Affine, size: Rect, denser: u32) -> Self {
         let whole = self.whole.as_ref().map(|whole| Arc::new(whole.mapped(to_own_pixels, size, denser)));
         Self {
-            density: self.density * denser,
+            pixel_ratio: self.pixel_ratio * f64::from(denser),
+            corner: (self.corner + Point::new(size.x.into(), size.y.into())) * denser.into(),
             whole,
             ..self.relaid(to_own_pixels.then(self.to_plane), size.width, size.height)
         }
@@ -190,15 +214,30 @@ impl Window {
         Rect::sized(self.width, self.height)
     }
 
-    /// Pixels per pixel of an ordinary screen. Line widths grow by it.
+    /// Its pixels in one pixel of an ordinary screen. Line widths grow by it.
+    pub fn pixel_ratio(&self) -> f64 {
+        self.pixel_ratio
+    }
+
+    /// The nearest whole [ratio](Self::pixel_ratio).
     pub fn density(&self) -> u32 {
-        self.density
+        (self.pixel_ratio.round() as u32).max(1)
+    }
+
+    /// Whether it is [for paper](Self::for_print).
+    pub fn is_for_print(&self) -> bool {
+        self.is_for_print
+    }
+
+    /// Its top left corner in the whole picture that it is a part of.
+    pub fn corner(&self) -> Point {
+        self.corner
     }
 
     /// The fractional zoom with the window's nominal scale. Density does not change it.
     pub fn zoom(&self) -> f64 {
         let pixel = self.to_plane.determinant().abs().sqrt() * self.projection.metres_per_unit();
-        Grid::zoom_for(pixel * f64::from(self.density))
+        Grid::zoom_for(pixel * self.pixel_ratio)
     }
 
     /// The place at a position. `None` outside the outline.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mps_engine::{Encoded, Engine, Tile, TileKey, TileRequest};
 use mps_projection::LatLon;
 
-use crate::{Error, Layer, Picture, Stack};
+use crate::{Catalog, Error, Figure, Layer, Picture, Stack};
 
 /// The cache and the threads of an [`Engine`], without its catalog. That has the private layers too, so a route can reach
 /// only the layers of its [`Visit`](crate::gate::Visit). Each method is the engine's of the same name.
@@ -26,6 +26,14 @@ impl Jobs {
 
     pub(crate) fn picture(&self, picture: Picture) -> impl Future<Output = Result<Encoded, Error>> {
         self.0.picture(picture)
+    }
+
+    pub(crate) fn figure(
+        &self,
+        catalog: Arc<Catalog>,
+        figure: Figure,
+    ) -> impl Future<Output = Result<Encoded, Error>> {
+        self.0.figure(catalog, figure)
     }
 
     pub(crate) fn values(

@@ -26,8 +26,9 @@ mod tls;
 mod transfers;
 
 pub use mps_engine::{
-    CacheConfig, Catalog, Choice, Config, Error, Export, Job, Kind, Layer, Listen, Picture, Plan, Progress,
-    Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size, Snapshot, Stack, Tally, Tls, Zooms,
+    CacheConfig, Catalog, Choice, Config, Error, Export, Figure, FigureFormat, FigureOptions, Job, Kind,
+    Layer, Listen, Picture, Plan, Progress, Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size,
+    SliceParameters, Snapshot, Stack, Tally, Tls, Zooms,
 };
 pub use routes::Located;
 pub use server::Server;

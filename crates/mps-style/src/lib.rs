@@ -19,8 +19,8 @@ mod user;
 
 pub use builtin::{Simple, SourceLayer, Theme};
 pub use document::{Document, Part};
-pub use draw::{Painter, Stacked};
-pub use font::Fonts;
+pub use draw::{Arrangement, Drawing, LabelRoom, MapLayer, Painter, Stacked, Under};
+pub use font::{Fonts, Paragraph, TextStyle, Writer, font_for_the_web};
 pub use label::LabelCache;
 pub use simple::SimpleStyle;
 pub use style::Style;

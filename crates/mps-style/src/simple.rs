@@ -14,8 +14,10 @@ const CLUSTER_GROWTH: f32 = 5.0;
 #[derive(Debug, Clone, PartialEq)]
 pub struct SimpleStyle {
     pub(crate) defaults: VectorStyle,
-    /// It lies under every line. All the lines are then drawn as one, so that they are no darker where they cross.
+    /// It lies under every line.
     pub(crate) casing: Option<RoundStroke>,
+    /// Whether all the lines are drawn as one, so that they are no darker where they cross.
+    pub(crate) is_one_line: bool,
 }
 
 /// A round line or a dot. Its width is in pixels of an ordinary screen.
@@ -28,7 +30,7 @@ pub(crate) struct RoundStroke {
 impl SimpleStyle {
     /// The style of a file or a database.
     pub fn new(defaults: VectorStyle) -> Self {
-        Self { defaults, casing: None }
+        Self { defaults, casing: None, is_one_line: false }
     }
 
     /// Pale yellow on a dark casing.
@@ -72,7 +74,19 @@ impl SimpleStyle {
     }
 
     fn cased(self, colour: [u8; 4], width: f32) -> Self {
-        Self { casing: Some(RoundStroke { colour: Rgba(colour), width }), ..self }
+        Self { casing: Some(RoundStroke { colour: Rgba(colour), width }), is_one_line: true, ..self }
+    }
+
+    /// The same with some keys of the user's. A line of another colour loses its casing, and a wider one has a wider casing.
+    pub fn restyled(&self, given: &VectorStyle) -> Self {
+        let defaults = given.or(&self.defaults);
+        let growth = defaults.stroke_width.unwrap_or(0.0) - self.defaults.stroke_width.unwrap_or(0.0);
+        let casing =
+            self.casing.filter(|_| given.stroke.is_none()).map(|RoundStroke { mut colour, width }| {
+                colour.0[3] = (f32::from(colour.0[3]) * given.stroke_opacity.unwrap_or(1.0)) as u8;
+                RoundStroke { colour, width: width + growth }
+            });
+        Self { defaults, casing, ..*self }
     }
 
     /// The look of a feature that has no style of its own, without any casing.

@@ -33,7 +33,7 @@ use self::context::{Context, Warnings};
 use self::field::{Field, MOST_STEPS};
 use self::placement::Grids;
 use self::slicer::{Fields, named};
-use crate::cube::CubeMetadata;
+use crate::cube::{CubeMetadata, Slicer};
 use crate::dataset::Dataset;
 use crate::{Cube, CubeOptions};
 
@@ -74,11 +74,15 @@ pub(crate) fn cubes(
     let cube = |lead: usize| {
         let mut options = options.clone();
         (options.is_brief, options.bands) = (true, None);
-        let (facts, slicer) = (
+        let (mut facts, slicer) = (
             facts(&fields[lead], &options, is_one_of_several)?,
             Fields { fields: fields.clone(), lead, options },
         );
         slicer.warn_of_missing_times();
+        if slicer.options.expression.as_ref().is_some_and(|it| !it.keeps_units() || !slicer.shares_units(it))
+        {
+            facts.units = None;
+        }
         let cube = Cube::new(facts, slicer, &own.select)?;
         cube.try_open().map(|()| cube)
     };
@@ -155,7 +159,7 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
     Ok(CubeMetadata {
         variable: is_one_of_several.then(|| field.name.clone()),
         title: Some(options.expression.as_ref().map_or_else(|| title.into(), Expression::to_string)),
-        units: variable.text("units").filter(|_| is_own).map(String::from),
+        units: variable.text("units").map(String::from),
         dimensions: field.dimensions.clone(),
         style,
         classes: names,

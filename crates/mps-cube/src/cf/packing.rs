@@ -64,7 +64,7 @@ impl Packing {
             !are_unpacked && ends[0].is_none_or(|it| it >= 0.0) && ends[1].is_some_and(is_past_half);
         match (variable.kind.letter, stated.as_deref()) {
             ('i', None) if is_implied => {
-                (packing.turn, packing.was_signed_wrongly) = (2.0 * packing.half, true)
+                (packing.turn, packing.was_signed_wrongly) = (2.0 * packing.half, true);
             }
             ('u', Some("false")) => (packing.turn, packing.was_signed_wrongly) = (-2.0 * packing.half, true),
             _ => {}

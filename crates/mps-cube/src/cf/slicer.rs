@@ -94,6 +94,12 @@ impl Slicer for Fields {
         [&self.fields[self.lead]].into_iter().chain(others).flat_map(Field::all_corrections).collect()
     }
 
+    fn shares_units(&self, expression: &Expression) -> bool {
+        let own = self.fields[self.lead].variable().text("units");
+        self.operands(Some(expression))
+            .all(|it| it.is_ok_and(|(_, field)| field.variable().text("units") == own))
+    }
+
     fn is_corrected(&self, expression: &Expression) -> bool {
         self.operands(Some(expression)).flatten().any(|(_, field)| field.may_be_corrected())
     }

@@ -87,10 +87,10 @@ impl Stac {
                         pages <= MOST_PAGES && items.len() + 2 * features.unwrap_or(0) <= MOST_DOCUMENTS;
                     match own["href"].as_str().and_then(|href| link.follow(href)) {
                         _ if is_page && own["method"] == "POST" => {
-                            unfollowed.push("a next page that needs a POST")
+                            unfollowed.push("a next page that needs a POST");
                         }
                         _ if is_page && !has_room => {
-                            unfollowed.push("a next page past the limit of pages or of items")
+                            unfollowed.push("a next page past the limit of pages or of items");
                         }
                         Some(next) => waiting.extend(seen.insert(next.key()).then_some(next)),
                         None => unfollowed.push("a link to a place that it may not name"),

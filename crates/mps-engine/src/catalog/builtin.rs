@@ -14,14 +14,52 @@ use super::caches::Caches;
 use super::content::Content;
 use super::earth::Earth;
 use super::identity::SourceData;
+use super::opener::Opener;
 use super::sources::vector_set;
 use super::vectors::{DrawingResources, Look, Vectors};
 use super::{Identity, Layer, Snapshot};
 use crate::Error;
+use crate::config::{Entry, LayerSpec};
 use crate::fingerprint::Fingerprint;
 use crate::source_kind::SourceKind;
 
 const NATURAL_EARTH: &str = "Natural Earth";
+
+impl Opener {
+    /// A built-in layer, whether or not those are served.
+    pub(super) fn builtin(&self, name: &str) -> Result<Layer, Error> {
+        let unserved =
+            self.builtin.is_empty().then(|| layers(false, &[], world(&self.caches)?, &self.drawing));
+        let unserved = unserved.transpose()?;
+        let all = unserved.as_ref().unwrap_or(&self.builtin);
+        all.iter().find(|layer| layer.name == name).cloned().ok_or_else(|| {
+            let names = Vec::from_iter(all.iter().map(Layer::name)).join(", ");
+            Error::NotFound(format!("there is no layer {name:?}; the built-in ones are {names}"))
+        })
+    }
+
+    /// The layer of an entry whose source is the built-in layer with a `name`.
+    pub(super) fn restyled_builtin(&self, entry: &Entry<LayerSpec>, name: &str) -> Result<Layer, Error> {
+        let (builtin, spec) = (self.builtin(name)?, &entry.settings);
+        let (kind, data) = (builtin.identity.kind, builtin.identity.data.clone());
+        let content = match builtin.content {
+            Content::Features(vectors) if kind == SourceKind::VectorTiles => {
+                Content::Features(Box::new(vectors.with_map_keys(entry)?))
+            }
+            Content::Features(vectors) => Content::Features(Box::new(vectors.styled(&spec.look)?)),
+            other => other,
+        };
+        let settings = Fingerprint::of_all([Fingerprint::of(name), spec.fingerprint()]);
+        let identity = Arc::new(Identity::new(kind, settings, data, Snapshot::of_files([]), None));
+        let mut layer = Layer::new(entry, content, Some(builtin.attribution), identity);
+        if layer.title == layer.name {
+            layer.title = builtin.title;
+        }
+        (layer.is_overlay, layer.is_builtin) = (builtin.is_overlay, entry.name == name);
+        layer.identity = layer.identity.with_look(layer.content.vectors());
+        Ok(layer)
+    }
+}
 
 /// With no layer of the user's, `earth` is what will be asked for first.
 pub(super) fn layers(
@@ -104,9 +142,8 @@ fn with_vectors(
     source: Option<(&'static [u8], &str)>,
     vectors: Vectors,
 ) -> Layer {
-    let look = vectors.fingerprint();
     let layer = overlay(kind, name, title, source, Content::Features(Box::new(vectors)));
-    Layer { identity: layer.identity.with_look(look), ..layer }
+    Layer { identity: layer.identity.with_look(layer.content.vectors()), ..layer }
 }
 
 /// `source` is the data that it draws, with its credit.
@@ -128,7 +165,10 @@ fn overlay(
         group: name.into(),
         is_overlay: true,
         content,
+        spec: Arc::default(),
         style: Style::default(),
+        own_style: Style::default(),
+        restyled: None,
         encoding: Encoding::default(),
         identity: Arc::new(Identity::new(kind, Fingerprint::of(name), data, Snapshot::of_files([]), None)),
         own_attribution: None,

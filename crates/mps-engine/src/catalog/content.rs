@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use mps_cube::Cube;
 use mps_features::FeatureSource;
+use mps_paint::Conversion;
 use mps_projection::{Bounds, Zoom};
 use mps_raster::Paint;
 
@@ -29,6 +30,8 @@ pub(crate) struct Values {
     pub(super) cube: Cube,
     /// What draws the slice, or the terrain that is made of it.
     pub(super) paint: Arc<dyn Paint>,
+    /// The units that it shows and the way into them, if they are not the stored ones.
+    pub(super) units: Option<(String, Conversion)>,
     /// It is there if the cube has one band.
     pub(super) heights: Option<Heights>,
     /// They are there if they are the terrain that is shown.

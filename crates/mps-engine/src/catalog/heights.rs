@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use mps_cube::Cube;
-use mps_raster::{Style, Terrain};
+use mps_features::VectorStyle;
+use mps_raster::{Paint, Terrain};
 
 use super::vectors::{DrawingResources, Look, Vectors};
 
@@ -13,8 +13,6 @@ pub(super) struct Heights {
     /// That of the config, and the one that is shown.
     pub(super) configured: Terrain,
     pub(super) shown: Terrain,
-    /// The config's colours, which are for heights or for the angle that it asks for.
-    pub(super) style: Style,
     /// The config's own style of contours.
     look: Option<mps_style::Style>,
     resources: DrawingResources,
@@ -25,14 +23,12 @@ pub(super) struct Heights {
 impl Heights {
     pub(super) fn new(
         terrain: Terrain,
-        style: Style,
         look: Option<mps_style::Style>,
         resources: &DrawingResources,
     ) -> Self {
         Self {
             configured: terrain,
             shown: terrain,
-            style,
             look,
             resources: resources.clone(),
             contours: Arc::default(),
@@ -44,14 +40,21 @@ impl Heights {
         Some(self.shown.key()).filter(|key| *key != self.configured.key()).unwrap_or_default()
     }
 
-    pub(super) fn contours(&self, name: &str, cube: &Cube) -> Vectors {
+    /// The contours of some `values`. `key` stands for those, and for the `stroke`.
+    pub(super) fn contours(
+        &self,
+        name: &str,
+        values: Arc<dyn Paint>,
+        stroke: &VectorStyle,
+        key: String,
+    ) -> Vectors {
         let (key, mut last) =
-            (cube.key() + &self.shown.key(), self.contours.lock().unwrap_or_else(PoisonError::into_inner));
+            (key + &self.shown.key(), self.contours.lock().unwrap_or_else(PoisonError::into_inner));
         let new = || {
-            let look = Look::Own(self.look.clone().unwrap_or_else(|| mps_style::Style::contours(name)));
+            let style = self.look.clone().unwrap_or_else(|| mps_style::Style::contours_in(name, stroke));
             Vectors::builtin(
-                mps_features::contours(cube.painter(), self.shown.interval()),
-                look,
+                mps_features::contours(values, self.shown.interval()),
+                Look::Own(style),
                 &self.resources,
             )
         };

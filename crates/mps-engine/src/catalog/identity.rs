@@ -7,6 +7,8 @@ use std::time::Instant;
 
 use super::Snapshot;
 use super::file_hash::file_hash;
+use super::thematic::AreaLabels;
+use super::vectors::Vectors;
 use crate::Error;
 use crate::fingerprint::Fingerprint;
 use crate::source_kind::SourceKind;
@@ -59,6 +61,8 @@ pub(crate) struct StoreKeys {
     pub(crate) current: Fingerprint,
     /// That of the second release, which is mostly the same. Tiles are read under it, and never written.
     pub(crate) released: Fingerprint,
+    /// Whether its pictures have one label for each area. The second release repeated them; its vector tiles are right.
+    pub(crate) has_area_labels: bool,
 }
 
 pub(crate) struct Identity {
@@ -68,6 +72,8 @@ pub(crate) struct Identity {
     settings: Fingerprint,
     /// That of the style and the fonts, if the layer is drawn with any.
     look: Option<Fingerprint>,
+    /// See [`StoreKeys::has_area_labels`].
+    area_labels: Option<AreaLabels>,
     pub(super) data: SourceData,
     /// The files that the config names, as they were before they were opened.
     snapshot: Snapshot,
@@ -107,6 +113,7 @@ impl Identity {
             kind,
             settings,
             look: None,
+            area_labels: None,
             data,
             snapshot,
             linked,
@@ -116,8 +123,9 @@ impl Identity {
         }
     }
 
-    /// The identity of the same data in some look.
-    pub(super) fn with_look(self: &Arc<Self>, look: Option<Fingerprint>) -> Arc<Self> {
+    /// The identity of the same data, as the style of some `vectors` draws it.
+    pub(super) fn with_look(self: &Arc<Self>, vectors: Option<&Vectors>) -> Arc<Self> {
+        let look = vectors.and_then(Vectors::fingerprint);
         if self.look == look {
             return self.clone();
         }
@@ -127,6 +135,7 @@ impl Identity {
         Arc::new(Self {
             version: Fingerprint::of_all([plain.version].into_iter().chain(look)),
             look,
+            area_labels: vectors.and_then(Vectors::area_labels),
             ..plain
         })
     }
@@ -170,7 +179,8 @@ impl Identity {
         let released = key(&[], None);
         let current = self.data.new_key.as_ref().and_then(|new| Some(key(&new.without, Some((**new.with)?))));
         self.check_unchanged()?;
-        Ok(StoreKeys { current: current.unwrap_or(released), released })
+        let has_area_labels = self.area_labels.as_ref().is_some_and(|labels| labels.points().is_some());
+        Ok(StoreKeys { current: current.unwrap_or(released), released, has_area_labels })
     }
 
     /// Checks that all that has been drawn so far came from the files that were opened. A failure is final.

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use mps_paint::{Composite, Units};
 use mps_projection::{Bounds, Zoom};
 use mps_raster::{Encoding, Legend, Style};
+use mps_style::{Drawing, MapLayer, Under};
 
 use super::Identity;
 use super::content::Content;
 use super::vectors::Vectors;
+use crate::config::LayerSpec;
+use crate::fingerprint::Fingerprint;
 use crate::source_kind::SourceKind;
 
 /// A source with its name and its settings.
@@ -24,7 +28,14 @@ pub struct Layer {
     /// Whether the layer is made to lie on another, as lines and shapes are.
     pub(crate) is_overlay: bool,
     pub(crate) content: Content,
-    pub(crate) style: Style,
+    /// Its keys, with those of a request laid over them.
+    pub(super) spec: Arc<LayerSpec>,
+    /// The config's raster style, which a request's beats.
+    pub(super) style: Style,
+    /// What a request has set for this layer by name, which beats what it sets for all.
+    pub(super) own_style: Style,
+    /// The fingerprint of its keys, if a request has set any.
+    pub(super) restyled: Option<Fingerprint>,
     pub(crate) encoding: Encoding,
     pub(crate) identity: Arc<Identity>,
     /// The credit that the data itself gives, which the config's replaces.
@@ -105,9 +116,45 @@ impl Layer {
     /// What the colours mean, with a request's style laid over the layer's own. It blocks if the layer
     /// [reads for it](Self::reads_for_legend).
     pub fn legend(&self, style: &Style) -> Option<Legend> {
-        match self.content.vectors() {
+        let mut legend = match self.content.vectors() {
             Some(vectors) => vectors.legend.clone(),
-            None => self.content.raster()?.legend(&style.or(&self.style)),
-        }
+            None => self.content.raster()?.legend(&self.style_under(style)),
+        }?;
+        let units = self.units().filter(|_| legend.names.is_empty());
+        legend.units = units.map(|units| Units::new(units).to_string()).filter(|units| !units.is_empty());
+        Some(legend)
+    }
+
+    /// Its opacity, and how it blends with the layers below.
+    pub fn composite(&self) -> Composite {
+        self.spec.look.composite
+    }
+
+    /// What it is drawn beneath, inside a vector map.
+    pub fn under(&self) -> Option<Under> {
+        self.spec.look.under
+    }
+
+    /// The raster style in which it is drawn for a request that has this one.
+    pub(crate) fn style_under(&self, request: &Style) -> Style {
+        self.own_style.or(&request.or(&self.style))
+    }
+
+    /// The layer as a map draws it. It may read a tile, and so may block.
+    pub(crate) fn on_map(&self, request: &Style) -> Result<MapLayer<'_>, mps_raster::Error> {
+        let drawing = match &self.content {
+            Content::Picture(paint) => Drawing::Raster(&**paint),
+            Content::Features(vectors) => Drawing::Styled(vectors.painter(&self.name)?),
+            Content::Values(values) => match &values.contours {
+                Some(contours) => Drawing::Styled(contours.painter(&self.name)?),
+                None => Drawing::Raster(&*values.paint),
+            },
+        };
+        Ok(MapLayer {
+            drawing,
+            style: self.style_under(request),
+            composite: self.composite(),
+            under: self.under(),
+        })
     }
 }

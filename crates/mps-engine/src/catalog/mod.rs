@@ -2,8 +2,10 @@
 
 mod builtin;
 mod caches;
+mod choosing;
 mod content;
 mod earth;
+mod figure;
 mod file_hash;
 mod fonts;
 mod heights;
@@ -12,6 +14,7 @@ mod layer;
 mod legend;
 mod opener;
 mod picking;
+mod scaling;
 mod search;
 mod slices;
 mod snapshot;
@@ -29,6 +32,7 @@ use mps_projection::Frame;
 use mps_raster::{OpenOptions, Progress};
 
 use self::caches::Caches;
+pub use self::figure::Figure;
 pub use self::fonts::Fonts;
 pub(crate) use self::identity::{Identity, StoreKeys};
 pub use self::layer::Layer;
@@ -94,12 +98,13 @@ impl Catalog {
         (options.blocks, options.progress) = (caches.blocks.clone(), progress);
         (options.max_picture, options.cache_dir) =
             (config.server.max_picture.0, config.cache.directory.clone());
-        let mut opener = Opener { options, caches, drawing };
+        let builtin = world.map(|world| builtin::layers(config.layers.is_empty(), earlier, world, &drawing));
+        let mut opener =
+            Opener { options, caches, drawing, builtin: builtin.transpose()?.unwrap_or_default() };
         let own = opener.open(&config.layers, earlier)?;
         opener.options.progress = None;
 
-        let builtin = world.map(|world| builtin::layers(own.is_empty(), earlier, world, &opener.drawing));
-        let mut layers = builtin.transpose()?.unwrap_or_default();
+        let mut layers = opener.builtin.clone();
         layers.retain(|builtin| own.iter().all(|layer| layer.name() != builtin.name()));
         layers.extend(own);
         Ok(Self {
@@ -124,7 +129,7 @@ impl Catalog {
 
     /// The same catalog without a layer, or without all those that one definition gave.
     pub fn without_layer(&self, name: &str) -> Result<Self, Error> {
-        if !self.layers.iter().any(|layer| layer.answers_to(name)) {
+        if !self.has_layer(name) {
             self.layer(name)?;
         }
         Ok(self.replacing(name, &[]))
@@ -159,6 +164,11 @@ impl Catalog {
             false => layer.clone(),
         };
         Self { layers: self.layers.iter().map(hide).collect(), ..self.clone() }
+    }
+
+    /// Whether a name is that of one of its layers, or of the config's table that gave one.
+    pub fn has_layer(&self, name: &str) -> bool {
+        self.layers.iter().any(|layer| layer.answers_to(name))
     }
 
     /// The layer with a name.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use mps_input::catch_panic;
-use mps_raster::{OpenOptions, Product, Terrain};
+use mps_raster::{OpenOptions, Product, Style, Terrain};
 
 use super::caches::Caches;
 use super::content::{Content, Values};
@@ -12,7 +12,7 @@ use super::identity::SourceData;
 use super::sources::{self, Databases, Opened, Source};
 use super::terrain::no_heights;
 use super::vectors::{DrawingResources, Vectors};
-use super::{Identity, Layer, Snapshot};
+use super::{Identity, Layer, Snapshot, scaling};
 use crate::Error;
 use crate::config::{Entry, LayerSpec, Location};
 use crate::fingerprint::Fingerprint;
@@ -24,6 +24,8 @@ pub(super) struct Opener {
     pub(super) options: OpenOptions,
     pub(super) caches: Caches,
     pub(super) drawing: DrawingResources,
+    /// The built-in layers, if they are served.
+    pub(super) builtin: Vec<Layer>,
 }
 
 impl Opener {
@@ -42,8 +44,21 @@ impl Opener {
         }
         let mut opened = Vec::<Layer>::new();
         for entry in &entries {
-            let open = || self.open_entry(entry, earlier, &mut databases);
-            for layer in catch_panic(source_name(entry), open).map_err(|error| entry.error(error))? {
+            let layers = match &entry.settings.source.locations[..] {
+                [Location::Builtin(name)] => self.restyled_builtin(entry, name).map(|layer| vec![layer]),
+                _ => catch_panic(source_name(entry), || self.open_entry(entry, earlier, &mut databases))
+                    .map_err(Error::Source),
+            };
+            let layers = layers.map_err(|error| entry.error(error))?;
+            // The layers of one entry are all of one kind.
+            if let Some(layer) = layers.first() {
+                let warnings = entry.settings.check_keys(&entry.name, layer.identity.kind);
+                warnings
+                    .map_err(|error| entry.error(error))?
+                    .iter()
+                    .for_each(|warning| tracing::warn!("{warning}"));
+            }
+            for layer in layers {
                 // A variable has added to the name.
                 check_name(entry, layer.name(), opened.iter().map(Layer::name))?;
                 opened.push(layer);
@@ -89,13 +104,7 @@ impl Opener {
                 opened.into_iter().map(layer).collect::<Result<_, _>>()?
             }
         };
-        // The layers of one entry are all of one kind.
-        if let Some(layer) = layers.first() {
-            for warning in spec.check_keys(&entry.name, layer.identity.kind)? {
-                tracing::warn!("{warning}");
-            }
-        }
-        Ok(layers)
+        shown(layers)
     }
 
     fn layer(
@@ -105,32 +114,7 @@ impl Opener {
         own_attribution: Option<String>,
         identity: Arc<Identity>,
     ) -> Result<Layer, mps_raster::Error> {
-        let LayerSpec { look, access, .. } = &entry.settings;
-        let content = self.content(entry, source, identity.kind)?;
-        let title = look.title.as_deref().filter(|title| !title.trim().is_empty()).unwrap_or(&entry.name);
-        let (name, title) = match content.cube().and_then(|cube| Some((cube.variable()?, cube.title()?))) {
-            Some((variable, own)) => (format!("{}-{variable}", entry.name), format!("{title}: {own}")),
-            None => (entry.name.clone(), title.into()),
-        };
-        let mut layer = Layer {
-            name,
-            title,
-            attribution: look.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
-            is_builtin: false,
-            is_private: access.is_private,
-            group: access.group.clone().unwrap_or_else(|| entry.name.clone()),
-            is_overlay: identity.kind.is_features(),
-            content,
-            style: look.style.clone(),
-            encoding: look.encoding(),
-            identity,
-            own_attribution,
-        };
-        if let Some(cube) = layer.content.cube().cloned() {
-            layer.show(cube, Terrain::default());
-        }
-        layer.identity = layer.identity.with_look(layer.content.vectors().and_then(Vectors::fingerprint));
-        Ok(layer)
+        Ok(Layer::new(entry, self.content(entry, source, identity.kind)?, own_attribution, identity))
     }
 
     fn content(
@@ -152,11 +136,11 @@ impl Opener {
             Source::Values(cube) => {
                 let file = entry.map_style().file().filter(|_| look.terrain.product() == Product::Contours);
                 let contour_style = file.map(|path| mps_style::Style::read(&path, None)).transpose()?;
-                let heights = is_single
-                    .then(|| Heights::new(look.terrain, look.style.clone(), contour_style, &self.drawing));
+                let heights = is_single.then(|| Heights::new(look.terrain, contour_style, &self.drawing));
                 Content::Values(Box::new(Values {
                     paint: cube.painter(),
                     cube,
+                    units: None,
                     heights,
                     contours: None,
                     slice: None,
@@ -164,6 +148,59 @@ impl Opener {
             }
         })
     }
+}
+
+impl Layer {
+    pub(super) fn new(
+        entry: &Entry<LayerSpec>,
+        content: Content,
+        own_attribution: Option<String>,
+        identity: Arc<Identity>,
+    ) -> Self {
+        let LayerSpec { look, access, .. } = &entry.settings;
+        let title = look.title.as_deref().filter(|title| !title.trim().is_empty()).unwrap_or(&entry.name);
+        let (name, title) = match content.cube().and_then(|cube| Some((cube.variable()?, cube.title()?))) {
+            Some((variable, own)) => (format!("{}-{variable}", entry.name), format!("{title}: {own}")),
+            None => (entry.name.clone(), title.into()),
+        };
+        Self {
+            name,
+            title,
+            attribution: look.attribution.clone().or(own_attribution.clone()).unwrap_or_default(),
+            is_builtin: false,
+            is_private: access.is_private,
+            group: access.group.clone().unwrap_or_else(|| entry.name.clone()),
+            is_overlay: identity.kind.is_features(),
+            content,
+            spec: Arc::new(entry.settings.clone()),
+            style: look.style.clone(),
+            own_style: Style::default(),
+            restyled: None,
+            encoding: look.encoding(),
+            identity,
+            own_attribution,
+        }
+    }
+}
+
+/// The layers of one entry, each ready to show its usual slice. The entry's `units` are for those of its variables that
+/// can be converted, if any can.
+fn shown(mut layers: Vec<Layer>) -> Result<Vec<Layer>, mps_raster::Error> {
+    let converts = |layer: &Layer| {
+        let both = layer.content.cube().zip(layer.spec.look.units.as_ref());
+        both.is_some_and(|(cube, units)| scaling::conversion(&layer.name, cube, units).is_ok())
+    };
+    let converts_any = layers.iter().any(converts);
+    for layer in &mut layers {
+        if converts_any && !converts(layer) {
+            Arc::make_mut(&mut layer.spec).look.units = None;
+        }
+        if let Some(cube) = layer.content.cube().cloned() {
+            layer.show(cube, Terrain::default(), &[])?;
+        }
+        layer.identity = layer.identity.with_look(layer.content.vectors());
+    }
+    Ok(layers)
 }
 
 /// What a message calls a layer's source, when it is not known which of its files is at fault. A URL may hold a secret.

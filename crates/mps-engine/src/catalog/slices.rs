@@ -1,63 +1,31 @@
-//! Layers of numbers: choosing a slice, and reading values through time or over an area.
+//! Layers of numbers: their slices, and reading values through time or over an area.
 
 use std::sync::Arc;
 
-use mps_cube::{Choice, Cube, Dimension, Series};
+use mps_cube::{Cube, Dimension, Series};
+use mps_paint::Scale;
 use mps_projection::{LatLon, Point};
-use mps_raster::{Data, Expression, GeoTiff, Paint, Product, Statistics, Style, Terrain};
+use mps_raster::{GeoTiff, Paint, Statistics, Style};
 
-use super::content::{Content, Values};
+use super::content::Values;
 use super::heights::Heights;
-use super::terrain::no_heights;
 use super::vectors::Vectors;
 use super::{Layer, Stack};
 use crate::Error;
 use crate::fingerprint::Fingerprint;
 
 impl Stack {
-    /// The same layers at the steps that a choice picks. Its expression is for the topmost that has bands, and its
-    /// terrain for the topmost that has one band of data.
-    pub fn chosen(&self, choice: &Choice) -> Result<Self, Error> {
-        if *choice == Choice::default() {
-            return Ok(self.clone());
-        }
-        choice.check(
-            self.layers().iter().flat_map(|layer| layer.dimensions().map(|(dimension, _)| dimension)),
-        )?;
-        let mut expression = choice.expression.as_deref().map(str::parse::<Expression>).transpose()?;
-        let (mut layers, mut terrain) = (self.layers().to_vec(), Some(choice.terrain));
-        for layer in layers.iter_mut().rev() {
-            let Some(Values { cube: own, heights, .. }) = layer.content.values() else { continue };
-            let cube = own.slice(choice, expression.take_if(|_| own.has_bands()))?;
-            let asked = terrain.take_if(|_| heights.is_some()).unwrap_or_default();
-            if cube.key() != own.key() || asked != Terrain::default() {
-                let shown = Arc::make_mut(layer);
-                shown.show(cube, asked);
-                if let Content::Values(values) = &mut shown.content {
-                    values.slice = values.fingerprint();
-                }
-            }
-        }
-        if terrain.is_some_and(|asked| asked.product() != Product::None) {
-            return Err(no_heights(&self.name()).into());
-        }
-        match expression {
-            Some(_) => Err(Error::Invalid(format!(
-                "{:?} has no bands for an expression; a GeoTIFF or a cube has",
-                self.name()
-            ))),
-            None => Ok(Self::new(layers)),
-        }
-    }
-
     /// The highest [cost](Layer::cost) of its layers.
     pub fn cost(&self) -> u32 {
         self.layers().iter().map(|layer| layer.cost()).max().unwrap_or(1)
     }
 
-    /// The fingerprint of its layers' slices, unless each is the usual one.
+    /// The fingerprint of its layers' slices and of the keys that a request has set, unless each is the usual one.
     pub(crate) fn slices(&self) -> Option<Fingerprint> {
-        let each = self.layers().iter().map(|layer| layer.content.values()?.slice);
+        let each = self.layers().iter().map(|layer| {
+            let slice = layer.content.values().and_then(|values| values.slice);
+            layer.restyled.map(|keys| Fingerprint::of_all([slice.unwrap_or(Fingerprint(0)), keys])).or(slice)
+        });
         each.clone()
             .any(|slice| slice.is_some())
             .then(|| Fingerprint::of_all(each.map(|slice| slice.unwrap_or(Fingerprint(0)))))
@@ -78,7 +46,7 @@ impl Stack {
 
 impl Values {
     /// The fingerprint of the slice and of its terrain, unless those are the config's.
-    fn fingerprint(&self) -> Option<Fingerprint> {
+    pub(super) fn fingerprint(&self) -> Option<Fingerprint> {
         let key = self.cube.key() + &self.heights.as_ref().map(Heights::key).unwrap_or_default();
         // Contours that a request asks for depend on fonts too.
         let look = self.contours.as_ref().and_then(Vectors::fingerprint);
@@ -89,7 +57,12 @@ impl Values {
 impl Layer {
     /// The units of its values, where they are known.
     pub fn units(&self) -> Option<&str> {
-        if self.shows_angles() { Some("°") } else { self.content.cube()?.units() }
+        let Values { units, cube, .. } = self.content.values()?;
+        if self.shows_angles() {
+            Some("°")
+        } else {
+            units.as_ref().map(|(units, _)| &**units).or(cube.units())
+        }
     }
 
     /// Its dimensions beside those of the ground, each with the label of the step that it shows.
@@ -105,7 +78,7 @@ impl Layer {
 
     /// Whether its [legend](Self::legend) may have to be found from its values.
     pub fn reads_for_legend(&self) -> bool {
-        self.content.cube().is_some_and(|cube| !cube.is_plain())
+        self.content.cube().is_some_and(|cube| !cube.is_plain() || self.spec.look.scale != Scale::default())
     }
 
     /// The values at a place for each of its times in a span, which may be `all`. It blocks.
@@ -115,7 +88,11 @@ impl Layer {
                 "a series is of stored values; ask with terrain=none for the heights".into(),
             ));
         }
-        Ok(self.timed()?.series(place, span)?)
+        let mut series = self.timed()?.series(place, span)?;
+        if let Some((_, conversion)) = self.content.values().and_then(|values| values.units.as_ref()) {
+            series.values.iter_mut().flatten().for_each(|value| *value = conversion.apply(*value));
+        }
+        Ok(series)
     }
 
     /// The statistics of its values, or of those in the rings of [`mps_features::GeoJson::ground`]. It blocks.
@@ -135,7 +112,7 @@ impl Layer {
             .content
             .raster()
             .and_then(Paint::data)
-            .map_or(Ok(None), |data| file.of_values(data, &style.or(&self.style)))?)
+            .map_or(Ok(None), |data| file.of_values(data, &self.style_under(style)))?)
     }
 
     fn timed(&self) -> Result<&Cube, Error> {

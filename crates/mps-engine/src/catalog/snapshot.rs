@@ -61,10 +61,11 @@ fn files(entry: &Entry<LayerSpec>) -> Vec<PathBuf> {
     let matches = |location: &Location| match location {
         // Opening the layer reports a glob that fails.
         Location::Path(path) => sources::expand(&entry.directory, path).unwrap_or_default(),
-        Location::Url(_) | Location::Memory(_) => Vec::new(),
+        Location::Url(_) | Location::Memory(_) | Location::Builtin(_) => Vec::new(),
     };
     let with_sidecars = |path: PathBuf| sources::companions(&path).into_iter().chain([path]);
-    entry.settings.source.locations.iter().flat_map(matches).flat_map(with_sidecars).collect()
+    let own = entry.settings.source.locations.iter().flat_map(matches).flat_map(with_sidecars);
+    own.chain(entry.joined_table()).collect()
 }
 
 fn stamp_at(path: &Path) -> Option<Fingerprint> {

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use mps_features::{FeatureSource, SourceLayer};
 use mps_projection::Bounds;
-use mps_raster::{Encoding, Format, Product};
-use mps_style::Painter;
+use mps_raster::{Encoding, Format, Product, Style};
+use mps_style::MapLayer;
 
 use super::Layer;
 use crate::Error;
@@ -40,13 +40,19 @@ impl Stack {
 
     /// The layers' credits, each once. They are HTML, which is how web maps read them.
     pub fn attribution(&self) -> Option<String> {
+        let credits = self.credits();
+        (!credits.is_empty()).then(|| quick_xml::escape::escape(credits.join("; ")).into())
+    }
+
+    /// The same as plain text.
+    pub(super) fn credits(&self) -> Vec<&str> {
         let mut credits = Vec::new();
         for credit in self.0.iter().map(|layer| layer.attribution()) {
             if !credit.is_empty() && !credits.contains(&credit) {
                 credits.push(credit);
             }
         }
-        (!credits.is_empty()).then(|| quick_xml::escape::escape(credits.join("; ")).into())
+        credits
     }
 
     /// The ground on which any of the layers has something to show.
@@ -61,9 +67,9 @@ impl Stack {
         encoding
     }
 
-    /// Whether the stack is made to lie on something else, as its bottom layer is.
+    /// Whether the stack is made to lie on something else, as its bottom layer is if it is an overlay or translucent.
     pub fn is_overlay(&self) -> bool {
-        self.0[0].is_overlay
+        self.0[0].is_overlay || self.0[0].composite().opacity < 1.0
     }
 
     /// Whether it has a set of vector tiles and no raster, so that it is seeded and exported as such unless told otherwise.
@@ -81,11 +87,11 @@ impl Stack {
         self.0.iter().any(|layer| matches!(layer.terrain(), Some(Product::Packed(_))))
     }
 
-    /// For each layer, what draws its features, if it has any. It may read a tile, and so may block.
-    pub(crate) fn painters(&self) -> Result<Vec<Option<&Painter>>, Error> {
-        let painters =
-            self.0.iter().map(|layer| layer.content.vectors().map(|it| it.painter(layer.name())).transpose());
-        Ok(painters.collect::<Result<_, _>>()?)
+    /// Its layers as a map draws them, in a request's style. It may read a tile, and so may block.
+    pub(crate) fn on_map(&self, style: &Style) -> Result<Vec<MapLayer<'_>>, Error> {
+        let check = |layer: &Arc<Layer>| layer.spec.look.scale.check(layer.style_under(style).rescale);
+        self.0.iter().filter(|layer| layer.content.values().is_some()).try_for_each(check)?;
+        Ok(self.0.iter().map(|layer| layer.on_map(style)).collect::<Result<_, _>>()?)
     }
 
     /// Whether every layer can be cut into vector tiles.

@@ -3,8 +3,8 @@
 use mps_cube::Cube;
 use mps_raster::{Error, Product, Terrain};
 
-use super::Layer;
 use super::content::Content;
+use super::{Layer, scaling};
 
 impl Layer {
     /// What is made of its values, if they are one band that can be taken for heights.
@@ -17,22 +17,35 @@ impl Layer {
         self.terrain().is_some_and(Product::is_angle)
     }
 
-    /// Makes a layer of values show a slice of its cube, with some settings of terrain laid over its own.
-    pub(super) fn show(&mut self, cube: Cube, asked: Terrain) {
-        let Content::Values(values) = &mut self.content else { return };
-        values.paint = cube.painter();
+    /// Makes a layer of values show a slice of its cube, with some settings of terrain laid over its own. Its colours
+    /// span the values of its `peers` too.
+    pub(super) fn show(&mut self, cube: Cube, asked: Terrain, peers: &[Cube]) -> Result<(), Error> {
+        let (Content::Values(values), look) = (&mut self.content, &self.spec.look) else { return Ok(()) };
+        let mut terrain = Terrain::default();
+        self.style = look.style.clone();
         if let Some(heights) = &mut values.heights {
             heights.shown = asked.or(heights.shown);
-            let (product, configured) = (heights.shown.product(), heights.configured.product());
-            values.paint = heights.shown.of(cube.painter());
-            self.is_overlay = product == Product::Contours;
-            values.contours = self.is_overlay.then(|| heights.contours(&self.name, &cube));
-            self.style = heights.style.clone();
+            terrain = heights.shown;
+            // The config's colours are for heights, or for the angle that it asks for.
+            let (product, configured) = (terrain.product(), heights.configured.product());
             if product != configured && (product.is_angle() || configured.is_angle()) {
                 (self.style.colormap, self.style.rescale) = (None, None);
             }
         }
+        look.scale.check(self.own_style.rescale.or(self.style.rescale))?;
+        let in_units = |text: &String| scaling::conversion(&self.name, &cube, text);
+        let is_measured = matches!(terrain.product(), Product::None | Product::Relief | Product::Contours);
+        values.units = look.units.as_ref().map(in_units).transpose()?.filter(|_| is_measured);
+        let scaled = |terrain| scaling::painter((&cube, peers), terrain, values.units.clone(), &look.scale);
+        values.paint = scaled(terrain);
+        if let Some(heights) = &values.heights {
+            self.is_overlay = terrain.product() == Product::Contours;
+            let key = || format!("{} {:?} {:?}", cube.key(), look.units, look.simple);
+            let contours = || heights.contours(&self.name, scaled(Terrain::default()), &look.simple, key());
+            values.contours = self.is_overlay.then(contours);
+        }
         values.cube = cube;
+        Ok(())
     }
 }
 

@@ -2,12 +2,17 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
-use mps_features::{FeatureSource, SourceLayer};
+use mps_features::{FeatureSource, SourceLayer, label_points};
+use mps_paint::Sample;
 use mps_raster::{Colormap, Error, Legend, Rescale, Rgba, Stop};
 use mps_style::{Simple, Style};
 
-use crate::config::LayerSpec;
+use crate::config::{LayerSpec, LookSpec};
+
+/// The most values among which breaks are sought.
+const MOST_VALUES: usize = 1 << 17;
 
 /// From Paul Tol's bright, vibrant and muted schemes.
 const CATEGORIES: [u32; 12] = [
@@ -33,68 +38,117 @@ pub(super) fn plain(layers: &[SourceLayer], look: Simple) -> Style {
     layers.iter().map(|layer| Style::simple(&layer.id, look)).fold(Style::default(), Style::below)
 }
 
-/// The style of features that have a simple `look`, and its legend.
-pub(super) fn style(
-    features: &dyn FeatureSource,
-    name: &str,
-    settings: &LayerSpec,
-    mut look: Simple,
-) -> Result<(Style, Option<Legend>), Error> {
-    let layers = features.source_layers(name)?;
-    let named =
-        |key, given: &Option<String>| given.as_ref().map(|given| field(&layers, key, given)).transpose();
-    let (label, colour_by, width) = (
-        named("label", &settings.look.label)?,
-        named("color_by", &settings.coloured_by())?,
-        look.stroke_width,
-    );
-    let legend = colour_by.as_ref().map(|key| legend(features, key, settings)).transpose()?;
-    if legend.is_some() {
-        // The usual orange outline and thin fill would drown the colours.
-        let given = &settings.look.simple;
-        look.stroke = if given.stroke.is_some() { look.stroke } else { [255, 255, 255, look.stroke[3]] };
-        look.stroke_width = given.stroke_width.unwrap_or(0.6);
-        look.fill[3] = (255.0 * given.fill_opacity.unwrap_or(0.9)).round() as u8;
-    }
-    let mut style = plain(&layers, look);
-    if let Some((key, legend)) = colour_by.zip(legend.as_ref()) {
-        style = style.coloured_by(&key, legend).with_line_width(width);
-    }
-    let labels = label
-        .iter()
-        .flat_map(|key| layers.iter().map(|layer| Style::labels(&layer.id, key, look.marker_radius)));
-    Ok((labels.fold(style, Style::below), legend))
+/// What has been learnt of the properties that a layer shows, from which it can be styled in any way.
+pub(super) struct Thematic {
+    layers: Vec<SourceLayer>,
+    label: Option<String>,
+    colour_by: Option<(String, Survey)>,
+    pub(super) area_labels: Option<AreaLabels>,
 }
 
-/// A ramp or the config's stops if every value is a number, and else a colour for each of the commonest values.
-fn legend(features: &dyn FeatureSource, key: &str, settings: &LayerSpec) -> Result<Legend, Error> {
-    let (mut range, mut is_numeric) = ([f64::INFINITY, f64::NEG_INFINITY], true);
-    let (mut counts, mut numbers) = (BTreeMap::<String, u32>::new(), Vec::new());
-    features.survey(key, &mut |value, _| match value.as_f64() {
-        Some(number) => {
-            range = [range[0].min(number), range[1].max(number)];
-            numbers.push(number);
-        }
-        None => {
-            is_numeric = false;
-            *counts.entry(text(value)).or_default() += 1;
-        }
-    })?;
-    let mps_raster::Style { colormap, rescale, .. } = settings.look.style.clone();
-    let mut legend = if is_numeric {
-        let own = || {
-            Rescale::new(
-                range[0],
-                if range[1] > range[0] { range[1] } else { range[0] + range[0].abs().max(1.0) },
-            )
+/// The values of one property.
+enum Survey {
+    /// All are numbers, in this range.
+    Numbers(Sample, [f64; 2]),
+    /// How often each occurs.
+    Categories(BTreeMap<String, u32>),
+}
+
+/// The points at which areas are labelled. They are found for the first picture. Clones share them.
+#[derive(Clone)]
+pub(super) struct AreaLabels {
+    features: Arc<dyn FeatureSource>,
+    key: String,
+    points: Arc<OnceLock<Option<Arc<dyn FeatureSource>>>>,
+}
+
+impl AreaLabels {
+    /// `None` if the layer has no areas, or is not held whole.
+    pub(super) fn points(&self) -> Option<Arc<dyn FeatureSource>> {
+        let find = || label_points(&*self.features, &self.key).ok().flatten();
+        // All pictures wait for them, so the work must not stop with the request that began it.
+        self.points.get_or_init(|| mps_raster::Work::default().enter(find)).clone()
+    }
+}
+
+impl Thematic {
+    pub(super) fn new(
+        features: &Arc<dyn FeatureSource>,
+        name: &str,
+        spec: &LayerSpec,
+    ) -> Result<Self, Error> {
+        let layers = features.source_layers(name)?;
+        let named = |key, given: Option<String>| given.map(|given| field(&layers, key, &given)).transpose();
+        let label = named("label", spec.look.label.clone())?;
+        let surveyed = |key: String| Survey::of(&**features, &key).map(|survey| (key, survey));
+        let colour_by = named("color_by", spec.coloured_by())?.map(surveyed).transpose()?;
+        let area_labels =
+            label.clone().map(|key| AreaLabels { features: features.clone(), key, points: Arc::default() });
+        Ok(Self { layers, label, colour_by, area_labels })
+    }
+
+    /// The style of features that have a simple `look`, and its legend.
+    pub(super) fn style(&self, keys: &LookSpec, mut look: Simple) -> Result<(Style, Option<Legend>), Error> {
+        let legend = |(key, survey): &(String, Survey)| {
+            Ok::<_, Error>(survey.legend(key, keys)?.labelled(Some(key.clone())))
         };
-        colormap.map_or_else(|| "viridis".parse(), Ok)?.legend(rescale.map_or_else(own, Ok)?)
-    } else {
+        let (legend, width) = (self.colour_by.as_ref().map(legend).transpose()?, look.stroke_width);
+        if legend.is_some() {
+            // The usual orange outline and thin fill would drown the colours.
+            let given = &keys.simple;
+            look.stroke = if given.stroke.is_some() { look.stroke } else { [255, 255, 255, look.stroke[3]] };
+            look.stroke_width = given.stroke_width.unwrap_or(0.6);
+            look.fill[3] = (255.0 * given.fill_opacity.unwrap_or(0.9)).round() as u8;
+        }
+        let mut style = plain(&self.layers, look);
+        if let Some(((key, _), legend)) = self.colour_by.as_ref().zip(legend.as_ref()) {
+            style = style.coloured_by(key, legend).with_line_width(width);
+        }
+        let labels =
+            |key| self.layers.iter().map(move |layer| Style::labels(&layer.id, key, look.marker_radius));
+        Ok((self.label.as_deref().into_iter().flat_map(labels).fold(style, Style::below), legend))
+    }
+}
+
+impl Survey {
+    fn of(features: &dyn FeatureSource, key: &str) -> Result<Self, Error> {
+        let (mut counts, mut numbers) = (BTreeMap::<String, u32>::new(), Vec::new());
+        features.survey(key, &mut |value, _| match value.as_f64() {
+            Some(number) => numbers.push(number),
+            None => *counts.entry(text(value)).or_default() += 1,
+        })?;
+        if counts.is_empty() {
+            let widen = |[min, max]: [f64; 2], it: &f64| [min.min(*it), max.max(*it)];
+            let range = numbers.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen);
+            let sample = Sample::from_iter(numbers.into_iter().map(|number| (number, 1.0)));
+            return Ok(Self::Numbers(sample.thinned(MOST_VALUES), range));
+        }
         numbers.into_iter().for_each(|number| *counts.entry(number.to_string()).or_default() += 1);
-        categories(counts, colormap)?
-    };
-    legend.label = Some(key.into());
-    Ok(legend)
+        Ok(Self::Categories(counts))
+    }
+
+    /// A ramp or classes if every value is a number, and else a colour for each of the commonest values.
+    fn legend(&self, key: &str, LookSpec { style, scale, .. }: &LookSpec) -> Result<Legend, Error> {
+        match self {
+            Self::Numbers(sample, [min, max]) => {
+                let own = || Rescale::new(*min, if max > min { *max } else { min + min.abs().max(1.0) });
+                let colormap = style.colormap.clone().or_else(|| scale.usual_colormap());
+                let colormap = colormap.map_or_else(|| "viridis".parse(), Ok)?;
+                let ranges = (style.rescale, style.rescale.map_or_else(own, Ok)?);
+                Ok(scale.lay(&colormap, ranges, || Ok(sample))?.legend)
+            }
+            Self::Categories(counts) if *scale == mps_paint::Scale::default() => {
+                categories(counts.clone(), style.colormap.clone())
+            }
+            Self::Categories(counts) => {
+                let word = counts.keys().find(|text| text.parse::<f64>().is_err()).or(counts.keys().next());
+                Err(Error::Invalid(format!(
+                    "`classes` and `stretch` need numbers, but the property {key:?} has text such as {:.40?}",
+                    word.map_or("", String::as_str)
+                )))
+            }
+        }
+    }
 }
 
 fn categories(counts: BTreeMap<String, u32>, colormap: Option<Colormap>) -> Result<Legend, Error> {

@@ -4,14 +4,18 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use mps_features::{FeatureSource, SimpleLook, SourceLayer};
+use mps_input::SharedCache;
 use mps_raster::Legend;
 use mps_style::{Fonts, LabelCache, Painter, Simple, SimpleStyle, Style, Theme};
 
 use super::search::{Labels, Names};
-use super::thematic;
-use crate::config::{Entry, LayerSpec, MapStyle};
+use super::thematic::{self, AreaLabels, Thematic};
+use crate::config::{Entry, LayerSpec, LookSpec, MapStyle};
 use crate::fingerprint::Fingerprint;
 use crate::source_kind::SourceKind;
+
+/// The most looks that requests have given a layer and that are kept, so that their tiles share placed labels.
+const KEPT_LOOKS: u64 = 8;
 
 #[derive(Clone)]
 pub(crate) struct Vectors {
@@ -19,6 +23,11 @@ pub(crate) struct Vectors {
     look: Look,
     /// That of a file, a database or an overlay. A set of tiles has none.
     simple: Option<SimpleStyle>,
+    /// What the keys of the simple style are laid over.
+    unstyled: Option<SimpleStyle>,
+    /// It is there if `label` or `color_by` makes the style.
+    thematic: Option<Arc<Thematic>>,
+    restyled: Arc<SharedCache<Fingerprint, Self>>,
     language: Option<String>,
     pub(super) legend: Option<Legend>,
     /// Those of the property that is its label.
@@ -56,6 +65,9 @@ impl Vectors {
             features,
             look,
             simple: None,
+            unstyled: None,
+            thematic: None,
+            restyled: Arc::new(SharedCache::new(KEPT_LOOKS, |_| 1)),
             language: None,
             legend: None,
             labels: None,
@@ -69,7 +81,11 @@ impl Vectors {
         style: SimpleStyle,
         resources: &DrawingResources,
     ) -> Self {
-        Self { simple: Some(style), ..Self::builtin(features, Look::Fitted(Theme::default()), resources) }
+        Self {
+            simple: Some(style.clone()),
+            unstyled: Some(style),
+            ..Self::builtin(features, Look::Fitted(Theme::default()), resources)
+        }
     }
 
     pub(super) fn new(
@@ -78,24 +94,20 @@ impl Vectors {
         entry: &Entry<LayerSpec>,
         resources: &DrawingResources,
     ) -> Result<Self, mps_raster::Error> {
-        let (settings, mut legend) = (&entry.settings, None);
+        let (settings, mut thematic) = (&entry.settings, None);
         // A set of tiles has a style in place of these keys.
-        let simple_style = kind.is_features().then(|| SimpleStyle::new(settings.look.simple.clone()));
-        let (language, own) = (settings.look.language.clone(), simple_style.as_ref().map(SimpleStyle::look));
+        let unstyled = kind.is_features().then(|| SimpleStyle::new(Default::default()));
+        let (language, own) = (settings.look.language.clone(), unstyled.as_ref());
         let label = own
             .and(settings.look.label.as_ref())
             .map(|given| thematic::field(&features.source_layers(&entry.name)?, "label", given));
         let labels = label.transpose()?.map(Labels::new).map(Arc::new);
         let look = match entry.map_style() {
             MapStyle::BuiltIn(theme) => {
-                match own.filter(|_| labels.is_some() || settings.coloured_by().is_some()) {
-                    Some(own) => {
-                        let style;
-                        (style, legend) = thematic::style(&*features, &entry.name, settings, simple(own))?;
-                        Look::Own(style)
-                    }
-                    None => Look::Fitted(theme),
+                if own.is_some() && (labels.is_some() || settings.coloured_by().is_some()) {
+                    thematic = Some(Arc::new(Thematic::new(&features, &entry.name, settings)?));
                 }
+                Look::Fitted(theme)
             }
             MapStyle::File(_) if own.is_some() && settings.look.color_by.is_some() => {
                 return Err(mps_raster::Error::Invalid(
@@ -110,13 +122,57 @@ impl Vectors {
             }
             MapStyle::File(path) => Look::Own(Style::read(&path, language.as_deref())?),
         };
-        Ok(Self {
-            simple: simple_style,
-            language,
-            legend,
-            labels,
-            ..Self::builtin(features, look, resources)
-        })
+        Self { unstyled, thematic, language, labels, ..Self::builtin(features, look, resources) }
+            .styled(&settings.look)
+    }
+
+    /// The same features with the colours and the sizes that some keys give.
+    pub(super) fn styled(&self, keys: &LookSpec) -> Result<Self, mps_raster::Error> {
+        let fresh = Self::builtin(self.features.clone(), Look::World, &self.resources);
+        let mut styled = Self { restyled: fresh.restyled, painter: fresh.painter, ..self.clone() };
+        styled.simple = self.unstyled.as_ref().map(|style| style.restyled(&keys.simple));
+        if let Some((thematic, own)) = self.thematic.as_ref().zip(styled.simple.as_ref()) {
+            let (style, legend) = thematic.style(keys, simple(own.look()))?;
+            (styled.look, styled.legend) = (Look::Own(style), legend);
+        }
+        Ok(styled)
+    }
+
+    /// The same for a request's keys, which have a `fingerprint`.
+    pub(super) fn restyled(
+        &self,
+        keys: &LookSpec,
+        fingerprint: Fingerprint,
+    ) -> Result<Self, mps_raster::Error> {
+        match self.unstyled {
+            Some(_) => self.restyled.get_or_make(&fingerprint, || self.styled(keys)),
+            None => Ok(self.clone()),
+        }
+    }
+
+    /// A built-in map with the `style` and the `language` of an entry.
+    pub(super) fn with_map_keys(&self, entry: &Entry<LayerSpec>) -> Result<Self, mps_raster::Error> {
+        let language = entry.settings.look.language.as_deref();
+        Ok(self.with_style(match (entry.map_style(), &self.look) {
+            (MapStyle::File(path), _) => Style::read(&path, language)?,
+            (MapStyle::BuiltIn(_), Look::Names) => Style::names(language),
+            (MapStyle::BuiltIn(theme), _) => Style::world(theme, language),
+        }))
+    }
+
+    /// The same features in another style.
+    pub(super) fn with_style(&self, style: Style) -> Self {
+        Self::builtin(self.features.clone(), Look::Own(style), &self.resources)
+    }
+
+    /// Whether it has areas that `color_by` colours. It goes through the features.
+    pub(super) fn colours_areas(&self) -> bool {
+        let (key, mut has_any) = (self.legend.as_ref().and_then(|legend| legend.label.as_ref()), false);
+        key.is_some_and(|key| self.features.areas(key, &mut |_, _| has_any = true).is_ok()) && has_any
+    }
+
+    pub(super) fn area_labels(&self) -> Option<AreaLabels> {
+        self.thematic.as_ref()?.area_labels.clone()
     }
 
     /// Its labels, if it has the key `label`.
@@ -164,7 +220,11 @@ impl Vectors {
         let painter = match self.drawn_simply() {
             Some(style) => Painter::simple(style.clone(), features),
             None => {
-                Painter::of(&*self.style(name, None)?, name, features, world, fonts)?.with_label_cache(labels)
+                let points = self.area_labels().and_then(|labels| labels.points());
+                let style = self.style(name, None)?;
+                let style = if points.is_some() { Cow::Owned(style.with_area_labels()) } else { style };
+                let painter = Painter::of(&style, name, features, world, fonts)?.with_label_cache(labels);
+                points.into_iter().fold(painter, Painter::with_label_points)
             }
         };
         Ok(self.painter.get_or_init(|| painter))

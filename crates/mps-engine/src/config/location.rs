@@ -14,6 +14,8 @@ pub(crate) enum Location {
     Path(PathBuf),
     /// A remote file, or a template of tiles. It may hold a secret.
     Url(String),
+    /// The name of a built-in layer.
+    Builtin(String),
     /// Values that an embedding program has given.
     Memory(Box<MemoryRaster>),
 }
@@ -24,6 +26,7 @@ impl Location {
         let path = match self {
             Self::Path(path) => path,
             Self::Url(url) => return public_stem(url).unwrap_or("layer".into()),
+            Self::Builtin(name) => return name.clone(),
             Self::Memory(_) => return "layer".into(),
         };
         let path = mps_cube::Zarr::folder_at(path).unwrap_or(path);
@@ -44,6 +47,9 @@ fn public_stem(text: &str) -> Option<String> {
 
 impl<P: AsRef<Path>> From<P> for Location {
     fn from(source: P) -> Self {
+        if let Some(name) = source.as_ref().to_str().and_then(|text| text.strip_prefix("builtin:")) {
+            return Self::Builtin(name.into());
+        }
         match source.as_ref().to_str().and_then(|text| Some((text, text.split_once("://")?))) {
             Some((_, ("file", path))) => Self::Path(path.into()),
             Some((url, _)) => Self::Url(url.into()),

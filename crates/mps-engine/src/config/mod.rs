@@ -17,7 +17,7 @@ pub use access::{InterimAccess, Key, Tls};
 pub use definition::LayerDefinition;
 pub(crate) use frame::FrameConfig;
 use ipnet::IpNet;
-pub(crate) use layer::{LayerSpec, LookSpec, MapStyle, PointsSpec, RelationSpec, SourceSpec};
+pub(crate) use layer::{LayerSpec, LookSpec, MapStyle, PointsSpec, RelationSpec, Setting, SourceSpec};
 pub use layer::{SliceParameters, StyleParameters};
 pub(crate) use location::Location;
 use mps_features::VectorTileCache;

@@ -1,8 +1,9 @@
 //! The one thing that is ever rendered: some layers in a view.
 
-use mps_projection::View;
-use mps_raster::{Canvas, Format, GeoTiff, Rgba, Style, draw, encode};
-use mps_style::Stacked;
+use mps_paint::draw_stack;
+use mps_projection::{Extent, Point, View};
+use mps_raster::{Canvas, Format, GeoTiff, Rgba, Style, encode};
+use mps_style::Arrangement;
 
 use crate::{Error, Stack};
 
@@ -20,6 +21,8 @@ pub struct Picture {
     pub format: Option<Format>,
     /// A colour to put behind the picture, whatever the format.
     pub background: Option<Rgba>,
+    /// Whether labels that the edge would cut are left out. A picture that is to meet others, as a tile does, needs them.
+    pub has_whole_labels: bool,
 }
 
 /// A picture's file.
@@ -33,7 +36,7 @@ pub(crate) struct Rendered {
 impl Picture {
     /// The picture in the layers' own styles.
     pub fn new(stack: Stack, view: View, format: Option<Format>) -> Self {
-        Self { stack, view, style: Style::default(), format, background: None }
+        Self { stack, view, style: Style::default(), format, background: None, has_whole_labels: false }
     }
 
     /// Draws and encodes the picture. It blocks, and a large picture uses all of rayon's threads.
@@ -70,12 +73,11 @@ impl Picture {
     }
 
     fn drawn(&self) -> Result<Canvas, Error> {
-        let styled = Stacked::all(&self.stack.painters()?);
-        let layers = self.stack.layers().iter().zip(&styled).filter_map(|(layer, styled)| {
-            let paint = styled.as_ref().map_or_else(|| layer.content.raster(), |styled| Some(styled as _))?;
-            Some((paint, self.style.or(&layer.style)))
-        });
-        let mut canvas = draw(&self.view, &Vec::from_iter(layers))?;
+        let (layers, size) = (self.stack.on_map(&self.style)?, self.view.rect());
+        let whole = Extent::between(Point::default(), Point::new(size.width.into(), size.height.into()));
+        let is_inside = |label: Extent| whole.holds(label);
+        let arrangement = Arrangement::new(&layers, self.has_whole_labels.then_some(&is_inside));
+        let mut canvas = draw_stack(&self.view, &arrangement.layers())?;
         if let Some(colour) = self.background {
             canvas.flatten(colour);
         }

@@ -31,7 +31,11 @@ impl Encoded {
     pub(crate) fn new(bytes: &[u8]) -> Self {
         let format = Format::of(bytes)
             .unwrap_or_else(|| if GeoTiff::is_whole(bytes) { Format::Tiff } else { Format::Mvt });
-        let media_type = HeaderValue::from_static(format.media_type());
+        Self::of_type(bytes, format.media_type())
+    }
+
+    pub(crate) fn of_type(bytes: &[u8], media_type: &'static str) -> Self {
+        let media_type = HeaderValue::from_static(media_type);
         let etag = format!("\"{:016x}\"", xxh3_64(bytes)).try_into().expect("hex digits suit a header");
         // The copy leaves an encoder's spare capacity behind, which the cache would hold but not count.
         Self { bytes: Bytes::copy_from_slice(bytes), media_type, etag }

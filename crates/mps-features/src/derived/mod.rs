@@ -2,9 +2,11 @@
 
 mod bins;
 mod contours;
+mod labels;
 mod marching;
 mod points;
 
 pub use bins::{Bins, Statistic};
 pub use contours::contours;
+pub use labels::{interior_point, label_points};
 pub use points::Points;

@@ -14,11 +14,11 @@ use super::{LARGEST, Source, Table, angle, head_text};
 use crate::GeoJson;
 use crate::geojson::{Kind, Part};
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
+pub(super) const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The most columns, which is FlatGeobuf's limit too.
 const MOST_COLUMNS: usize = 1 << 16;
 /// The rows among which the header is looked for.
-const PREAMBLE: usize = 30;
+pub(super) const PREAMBLE: usize = 30;
 /// The rows among which a column of shapes that has no usual name is looked for.
 const SAMPLE: usize = 1000;
 /// What people write for no value.
@@ -56,7 +56,7 @@ impl<'a> Rows<'a> {
 }
 
 /// The rows that may be a header, as far as is needed to tell that one has too many columns.
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
+pub(super) fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
     let mut rows = Rows::new(text, delimiter);
     std::iter::from_fn(move || Some(rows.next()?.iter().take(MOST_COLUMNS + 1).map(str::trim).collect()))
 }
@@ -212,7 +212,7 @@ struct Survey {
 
 /// How the fields of a column that could all be numbers are written.
 #[derive(Clone, Copy, Default)]
-struct Spellings {
+pub(super) struct Spellings {
     /// Whether any is like `12E5`. Programs write exponents with a sign or a decimal mark, and people write `1e6`.
     has_letter: bool,
     has_decimals: bool,
@@ -221,7 +221,7 @@ struct Spellings {
 }
 
 impl Spellings {
-    fn see(&mut self, field: &str) {
+    pub(super) fn see(&mut self, field: &str) {
         let digits = field.trim_start_matches('-');
         match digits.bytes().position(|byte| !byte.is_ascii_digit()) {
             None => {
@@ -235,7 +235,7 @@ impl Spellings {
         }
     }
 
-    fn are_codes(self) -> bool {
+    pub(super) fn are_codes(self) -> bool {
         (self.has_letter || self.has_long) && !self.has_decimals
     }
 }
@@ -341,7 +341,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<GeoJson>, Error> {
 }
 
 /// A number with a decimal `mark`. Spaces may group its thousands, and so may the other mark if this one `is_certain`.
-fn local_number(text: &str, mark: char, is_certain: bool) -> Option<Value> {
+pub(super) fn local_number(text: &str, mark: char, is_certain: bool) -> Option<Value> {
     if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'.' && mark == '.') {
         return number(text);
     }
@@ -355,7 +355,7 @@ fn local_number(text: &str, mark: char, is_certain: bool) -> Option<Value> {
         .then(|| number(&format!("{first}{}{point}{fraction}", rest.concat())))?
 }
 
-fn is_blank(field: &str) -> bool {
+pub(super) fn is_blank(field: &str) -> bool {
     BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(field))
 }
 

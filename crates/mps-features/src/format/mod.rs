@@ -9,6 +9,7 @@ mod delimited;
 mod flatgeobuf;
 mod geopackage;
 mod gpx;
+mod join;
 mod json;
 mod kml;
 mod live;
@@ -28,6 +29,7 @@ use mps_input::{Error, Input, catch_panic, decode_text};
 use mps_projection::Crs;
 
 pub(crate) use self::flatgeobuf::by_ranges;
+pub use self::join::Join;
 pub use self::live::LiveTable;
 use self::room::TableBudget;
 use self::table::Table;
@@ -123,21 +125,7 @@ impl Source<'_> {
 
     /// Its text. What is neither UTF-8 nor UTF-16 is in the encoding that it `declares`, or else in Windows-1252.
     fn text(&self, most: u64, declares: fn(&[u8]) -> Option<&'static Encoding>) -> Result<String, Error> {
-        // Plain UTF-8 needs no second copy.
-        let bytes = match String::from_utf8(self.bytes(most)?) {
-            Ok(text) if !text.starts_with('\u{feff}') && !text.contains('\r') && !text.contains('\0') => {
-                return Ok(text);
-            }
-            other => other.map_or_else(std::string::FromUtf8Error::into_bytes, String::into_bytes),
-        };
-        decode_text(self.name, &bytes).or_else(|error| {
-            if bytes.contains(&0) || Encoding::for_bom(&bytes).is_some() {
-                return Err(error);
-            }
-            let encoding =
-                declares(&bytes).unwrap_or_else(|| guessed_encoding(self.name, "save it as UTF-8"));
-            decode_text(self.name, encoding.decode_without_bom_handling(&bytes).0.as_bytes())
-        })
+        text_of(self.name, self.bytes(most)?, declares)
     }
 }
 
@@ -212,4 +200,26 @@ pub(crate) fn read_with_progress(
     let unknown =
         || source.refusal(format!("is no file of features. Convert it to one of these: {FORMAT_NAMES}."));
     source.read(&head)?.ok_or_else(unknown)
+}
+
+/// The text of the file with a name, which is in an encoding that it `declares` if it is not Unicode.
+fn text_of(
+    name: &str,
+    bytes: Vec<u8>,
+    declares: fn(&[u8]) -> Option<&'static Encoding>,
+) -> Result<String, Error> {
+    // Plain UTF-8 needs no second copy.
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) if !text.starts_with('\u{feff}') && !text.contains('\r') && !text.contains('\0') => {
+            return Ok(text);
+        }
+        other => other.map_or_else(std::string::FromUtf8Error::into_bytes, String::into_bytes),
+    };
+    decode_text(name, &bytes).or_else(|error| {
+        if bytes.contains(&0) || Encoding::for_bom(&bytes).is_some() {
+            return Err(error);
+        }
+        let encoding = declares(&bytes).unwrap_or_else(|| guessed_encoding(name, "save it as UTF-8"));
+        decode_text(name, encoding.decode_without_bom_handling(&bytes).0.as_bytes())
+    })
 }

@@ -26,6 +26,22 @@ impl Attributes {
         }
     }
 
+    /// Changes the properties of each feature. It gives how many of a `count` of features had none to change.
+    pub(crate) fn rewrite(&mut self, count: usize, mut change: impl FnMut(&mut Map<String, Value>)) -> usize {
+        let old = std::mem::take(self);
+        for (number, (parts, _)) in old.features.iter().enumerate() {
+            let texts = old.texts(number);
+            let (id, mut properties) = Self::read(texts);
+            // A join may be by the feature's id.
+            let is_lent = id.is_some() && !properties.contains_key("id");
+            properties.extend(is_lent.then(|| ("id".into(), id.into())));
+            change(&mut properties);
+            properties.retain(|key, _| !is_lent || key != "id");
+            self.add(parts.clone(), [texts[0], &Value::from(properties).to_string()]);
+        }
+        count.saturating_sub(old.features.len())
+    }
+
     /// The id and the properties of the feature that has a part. An id that is no whole number becomes a property.
     pub(crate) fn of_part(&self, part: u32) -> (Option<u64>, Map<String, Value>) {
         Self::read(self.texts_of_part(part))

@@ -188,6 +188,14 @@ impl GeoJson {
         self.add_feature(start, part..part + 1, ["", properties]);
     }
 
+    /// The same for one point.
+    pub(crate) fn add_point(&mut self, place: LatLon, properties: &str) {
+        let (start, part) = (self.positions.len() as u32, self.parts.len() as u32);
+        self.positions.push(Point::new(place.lon(), place.lat()));
+        self.parts.push(Part { start, end: start + 1, kind: Kind::Points, is_first: true });
+        self.add_feature(start, part..part + 1, ["", properties]);
+    }
+
     pub(crate) fn feature_count(&self) -> usize {
         self.feature_starts.len()
     }

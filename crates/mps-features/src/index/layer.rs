@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use mps_input::{Error, Work};
-use mps_projection::Bounds;
+use mps_projection::{Bounds, Point};
 use serde_json::Value;
 
 use super::build::{ITEM_BYTES, MOST_PATCHES, TILE_BYTES};
@@ -13,6 +13,8 @@ use super::query::{WindowQuery, each_record, pixel, swelling};
 use super::thinning::ALL;
 use super::visible::Visible;
 use super::{Index, record};
+use crate::geojson::Kind;
+use crate::lines::globe;
 use crate::mvt::Appearance;
 use crate::{Cluster, FeatureSource, Geometry, Sheet, SourceLayer, VectorStyle};
 
@@ -24,6 +26,10 @@ const MOST_ITEMS: f64 = 20_000.0;
 const COARSER: u8 = 3;
 /// A vector tile's lines are simplified so many times as much as a picture's, since each vertex must be made valid too.
 const LOOSER: f64 = 4.0 / 3.0;
+/// The areas that get labels are simplified as for a picture of so many pixels across the whole layer.
+const OUTLINE_STEPS: f64 = 50_000.0;
+/// Paper shows lines so many times as fine as a screen does.
+const PRINT_DETAIL: f64 = 3.0;
 
 pub(crate) struct IndexedFeatures {
     index: Index,
@@ -84,7 +90,7 @@ impl IndexedFeatures {
 impl FeatureSource for IndexedFeatures {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let (Index { header, store }, visible) = (&self.index, Visible::of(sheet));
-        let (window, density) = (&sheet.window, f64::from(sheet.window.density()));
+        let (window, density) = (&sheet.window, sheet.window.pixel_ratio());
         let (zoom, swelling) = (f64::from(sheet.zoom.get()), swelling(window));
         let (mut query, allowance) = if sheet.is_tile() {
             self.tile(visible, zoom + swelling, sheet.squeeze)
@@ -95,7 +101,7 @@ impl FeatureSource for IndexedFeatures {
             (self.picture(visible, zoom + 1.0 + swelling, 4.5 * sheet.share), f64::INFINITY)
         };
         let side = levels::side(query.depth) / query.pixel;
-        query.pixel /= density;
+        query.pixel /= if window.is_for_print() { density.max(PRINT_DETAIL) } else { density };
         sheet.can_shrink = true;
         let layers =
             Vec::from_iter(header.tables.iter().map(|it| sheet.layer(it.name.as_deref().unwrap_or(name))));
@@ -169,6 +175,38 @@ impl FeatureSource for IndexedFeatures {
             )
         });
         Work::unless_stopped(surveyed.map_err(|_| store.damaged()))
+    }
+
+    fn areas(&self, key: &str, see: &mut dyn FnMut(Value, &[&[Point]])) -> Result<(), Error> {
+        let Index { header, store } = &self.index;
+        let Some(field) = header.fields.iter().position(|(name, _)| name == key) else { return Ok(()) };
+        // Any record may be a point, and to list a million of those would be work in vain.
+        let stop_at_area =
+            |record: record::Record| if record.head.kind == Kind::Outer { Err("") } else { Ok(()) };
+        if self
+            .index
+            .blocks(ALL, |_| true)
+            .try_for_each(|block| each_record(&block?, |_| true, stop_at_area))
+            .is_ok()
+        {
+            return Work::check();
+        }
+        let bounds = self.bounds();
+        let pixel = bounds.width().max(bounds.north() - bounds.south()) / OUTLINE_STEPS;
+        let query =
+            WindowQuery { visible: Visible::everything(), pixel, depth: ALL, most: usize::MAX, share: 1.0 };
+        let seen = self.index.see(&query, |head, properties, parts| {
+            if Geometry::from(head.kind) == Geometry::Rings
+                && let Some(value) =
+                    record::property(&properties.bytes(store)?, field)?.filter(|it| !it.is_null())
+            {
+                let rings =
+                    Vec::from_iter(parts.each().map(|(ring, pole)| globe::closed_at(pole.into(), ring)));
+                see(value, &Vec::from_iter(rings.iter().map(|ring| &**ring)));
+            }
+            Ok(())
+        });
+        Work::unless_stopped(seen.map_err(|_| store.damaged()))
     }
 
     fn reach(&self) -> f32 {

@@ -33,7 +33,7 @@ pub(super) struct WindowQuery {
 
 /// The whole zooms by which a window's scale is greater than its nominal one, as Web Mercator's is near the poles.
 pub(super) fn swelling(window: &Window) -> f64 {
-    let nominal = f64::from(window.density()) / degrees_per_pixel(window);
+    let nominal = window.pixel_ratio() / degrees_per_pixel(window);
     let at =
         |nth: u32| Point::new((nth % 3 * window.width()).into(), (nth / 3 * window.height()).into()) * 0.5;
     let scales = (0..9).filter_map(|nth| window.place(at(nth))).filter_map(|place| {

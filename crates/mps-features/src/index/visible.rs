@@ -17,6 +17,13 @@ pub(super) struct Visible {
 }
 
 impl Visible {
+    pub(super) fn everything() -> Self {
+        Self {
+            ground: Extent::between(Point::new(-180.0, -90.0), Point::new(180.0, 90.0)),
+            counts: Vec::new(),
+        }
+    }
+
     /// That of a sheet and its margin.
     pub(super) fn of(Sheet { window, encoder, .. }: &Sheet) -> Self {
         let (ground, margin) = (encoder.reprojector.ground, encoder.reprojector.margin);

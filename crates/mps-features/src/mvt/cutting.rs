@@ -53,8 +53,9 @@ impl Cutting {
         let (mut cutting, side) = (Self::default(), f64::from(window.width()));
         if let Some(reprojector) = Reprojector::new(window, margin, chooser.is_simple_style()) {
             // A vector tile is 512 pixels across, and 544 with its buffer.
-            let (share, scale) =
-                (((side + 2.0 * margin) / 544.0).powi(2), density * side / reprojector.size.x);
+            let share =
+                [side, window.height().into()].map(|side| (side + 2.0 * margin) / 544.0).iter().product();
+            let scale = density * side / reprojector.size.x;
             let mut sheet =
                 Sheet::new(window, (zoom, share), reprojector, Target::Picture(chooser, &mut cutting));
             features.cut(name, &mut sheet)?;

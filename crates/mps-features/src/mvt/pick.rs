@@ -86,7 +86,7 @@ pub fn pick(
 ) -> Result<Vec<Picked>, Error> {
     let is_here = |(part, _): &(mps_projection::Rect, _)| position.x < f64::from(part.x + part.width);
     let Some((part, world)) = window.worlds().into_iter().find(is_here) else { return Ok(Vec::new()) };
-    let (position, density) = (position - Point::new(part.x.into(), 0.0), f64::from(window.density()));
+    let (position, density) = (position - Point::new(part.x.into(), 0.0), window.pixel_ratio());
     let to_world = Affine::translation(MIDDLE * -1.0)
         .then(Affine::scale(density, density))
         .then(Affine::translation(position));

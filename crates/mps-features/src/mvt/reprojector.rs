@@ -21,6 +21,8 @@ const JOINED_GAP: f64 = 1.0 / 160.0;
 const KEPT_GAP: f64 = 1e-5;
 /// The units in a pixel of a picture in the simple style. Curves are then followed to a twentieth of a pixel.
 const DRAWN_UNITS: f64 = 4.0;
+/// The same in any other style, on paper. Its window may be a whole page.
+const PRINTED_UNITS: f64 = 16.0;
 /// The most radii of the Earth from a map's centre at which a ring follows its horizon.
 const FARTHEST_HORIZON: f64 = 1e4;
 /// The most copies of a map that repeats which are drawn in one window.
@@ -101,7 +103,11 @@ impl Reprojector {
     /// The reprojector of a window with a `margin` of pixels. `None` if that is off the map.
     pub(super) fn new(window: &Window, margin: f64, keeps_pieces: bool) -> Option<Self> {
         let sides = [window.width(), window.height()].map(f64::from);
-        let units = sides.map(|side| if keeps_pieces { DRAWN_UNITS } else { f64::from(EXTENT) / side });
+        let units = sides.map(|side| match () {
+            () if keeps_pieces => DRAWN_UNITS,
+            () if window.is_for_print() => PRINTED_UNITS,
+            () => f64::from(EXTENT) / side,
+        });
         let area = MapArea::of(window, margin.ceil() as i32 + 2)?;
         let ground = area.ground(window);
         let to_units = window.to_pixels().then(Affine::scale(units[0], units[1]));

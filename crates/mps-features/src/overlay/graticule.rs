@@ -43,7 +43,7 @@ fn rules(window: &Window, ground: Extent, rule: Rule) {
 fn pixels_per_degree(window: &Window, lat: f64) -> f64 {
     let on_map = |lon: f64| {
         let [west, east] = [lon, lon + 0.01].map(|lon| window.position(LatLon::clamped(lat, lon)));
-        west.zip(east).map_or(0.0, |(west, east)| (east - west).length() / 0.01 / f64::from(window.density()))
+        west.zip(east).map_or(0.0, |(west, east)| (east - west).length() / 0.01 / window.pixel_ratio())
     };
     let narrowest = [-134.3, -44.3, 45.7, 135.7].map(on_map).into_iter().fold(f64::INFINITY, f64::min);
     narrowest.max(lat.to_radians().cos() / degrees_per_pixel(window))

@@ -11,6 +11,8 @@ use crate::{FeatureSource, Geometry, Sheet};
 
 /// The zooms from which 1:50 million and 1:10 million take over from the scale before.
 const FINER_FROM: [f64; 2] = [2.5, 5.5];
+/// On paper, each scale takes over so many zooms sooner.
+const PRINT_ZOOMS: f64 = 1.3;
 
 /// The zoom whose pixels are nearest to the 400 m between the columns of the files' grid.
 const MAX_ZOOM: f64 = 9.0;
@@ -33,7 +35,8 @@ struct NaturalEarth(&'static Scales);
 impl FeatureSource for NaturalEarth {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let Some(layer) = sheet.layer(name) else { return Ok(()) };
-        let lines = self.0.lines(FINER_FROM.partition_point(|zoom| *zoom <= sheet.window.zoom()));
+        let shown = sheet.window.zoom() + if sheet.window.is_for_print() { PRINT_ZOOMS } else { 0.0 };
+        let lines = self.0.lines(FINER_FROM.partition_point(|zoom| *zoom <= shown));
         let (mut detail, mut room) = (Detail::of(sheet), Vec::new());
         for line in lines.on(sheet.encoder.reprojector.ground) {
             let describe = || (Some(u64::from(line) + 1), Default::default());

@@ -28,7 +28,7 @@ impl Step {
     /// The step for a window's zoom. Beside a rim or a horizon, the map squeezes so much ground into the
     /// window that the step is widened until a row of them takes `least` pixels on average.
     pub(super) fn of(window: &Window, ground: Extent, least: f64) -> Self {
-        let side = f64::from(window.width().max(window.height()) / window.density()).max(256.0);
+        let side = (f64::from(window.width().max(window.height())) / window.pixel_ratio()).floor().max(256.0);
         let floor = (SPACING * degrees_per_pixel(window)).max((ground.max.y - ground.min.y) * least / side);
         Self::finest(|step| step.degrees() >= floor)
     }

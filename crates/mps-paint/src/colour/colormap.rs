@@ -4,66 +4,11 @@ use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
-use colorous::Gradient;
 use fearless_simd::{Level, dispatch};
 
-use super::{Legend, Rescale, Stop};
+use super::{Legend, Rescale, Stop, named};
 use crate::pixel::{Pixel, ROUND, mix};
 use crate::{Canvas, Error, Image, Rgba};
-
-/// The ramps of Matplotlib and ColorBrewer, by the names that they have there.
-const RAMPS: [(&str, Gradient); 33] = [
-    ("viridis", colorous::VIRIDIS),
-    ("magma", colorous::MAGMA),
-    ("inferno", colorous::INFERNO),
-    ("plasma", colorous::PLASMA),
-    ("cividis", colorous::CIVIDIS),
-    ("turbo", colorous::TURBO),
-    ("cubehelix", colorous::CUBEHELIX),
-    ("blues", colorous::BLUES),
-    ("greens", colorous::GREENS),
-    ("greys", colorous::GREYS),
-    ("oranges", colorous::ORANGES),
-    ("purples", colorous::PURPLES),
-    ("reds", colorous::REDS),
-    ("bugn", colorous::BLUE_GREEN),
-    ("bupu", colorous::BLUE_PURPLE),
-    ("gnbu", colorous::GREEN_BLUE),
-    ("orrd", colorous::ORANGE_RED),
-    ("pubu", colorous::PURPLE_BLUE),
-    ("purd", colorous::PURPLE_RED),
-    ("rdpu", colorous::RED_PURPLE),
-    ("ylgn", colorous::YELLOW_GREEN),
-    ("ylgnbu", colorous::YELLOW_GREEN_BLUE),
-    ("ylorbr", colorous::YELLOW_ORANGE_BROWN),
-    ("ylorrd", colorous::YELLOW_ORANGE_RED),
-    ("brbg", colorous::BROWN_GREEN),
-    ("piyg", colorous::PINK_GREEN),
-    ("prgn", colorous::PURPLE_GREEN),
-    ("puor", colorous::PURPLE_ORANGE),
-    ("rdbu", colorous::RED_BLUE),
-    ("rdgy", colorous::RED_GREY),
-    ("rdylbu", colorous::RED_YELLOW_BLUE),
-    ("rdylgn", colorous::RED_YELLOW_GREEN),
-    ("spectral", colorous::SPECTRAL),
-];
-
-/// Ramps that blend between a few colours, each at its share of the way.
-const BLENDS: [(&str, &[(f64, u32)]); 3] = [
-    ("gray", &[(0.0, 0x000000), (1.0, 0xffffff)]),
-    ("grey", &[(0.0, 0x000000), (1.0, 0xffffff)]),
-    (
-        "terrain",
-        &[
-            (0.0, 0x333399),
-            (0.15, 0x0099ff),
-            (0.25, 0x00cc66),
-            (0.5, 0xffff99),
-            (0.75, 0x805c54),
-            (1.0, 0xffffff),
-        ],
-    ),
-];
 
 /// The colours of a data layer: a named ramp, or the user's own stops or classes. Clones are cheap.
 ///
@@ -116,15 +61,24 @@ impl Colormap {
         Ok(Self { kind, stops: stops.into() })
     }
 
-    /// One of the [`BLENDS`], or after those of the [`RAMPS`].
-    fn named(nth: usize, reversed: bool) -> Self {
-        let Some((_, stops)) = BLENDS.get(nth) else {
-            let colour = |colorous::Color { r, g, b }| Rgba([r, g, b, 255]);
-            return Self::ramp(|share| colour(RAMPS[nth - BLENDS.len()].1.eval_continuous(share)), reversed);
-        };
-        let stop = |&(value, rgb): &(f64, u32)| Stop { value, color: Rgba((rgb << 8 | 0xff).to_be_bytes()) };
-        let stops: Vec<_> = stops.iter().map(stop).collect();
-        Self::ramp(|share| blend(&stops, share), reversed)
+    /// The colour at a share of the way from its first value to its last.
+    pub(super) fn colour_at(&self, share: f64) -> Rgba {
+        let (first, last) = (self.stops[0].value, self.stops[self.stops.len() - 1].value);
+        blend(&self.stops, first + share * (last - first))
+    }
+
+    /// Classes, or stops, whose values are known not to fall.
+    pub(super) fn unchecked(has_classes: bool, stops: Vec<Stop>) -> Self {
+        Self { kind: if has_classes { Kind::Classes } else { Kind::Stops }, stops: stops.into() }
+    }
+
+    /// The same colours, for values that a rising function has changed.
+    pub fn for_values(&self, changed: impl Fn(f64) -> f64) -> Self {
+        let stop = |stop: &Stop| Stop { value: changed(stop.value), ..*stop };
+        match self.kind {
+            Kind::Ramp => self.clone(),
+            kind => Self { kind, stops: self.stops.iter().map(stop).collect() },
+        }
     }
 
     fn ramp(colour_at: impl Fn(f64) -> Rgba, reversed: bool) -> Self {
@@ -176,7 +130,7 @@ impl Colormap {
                 .collect(),
             _ => self.stops.to_vec(),
         };
-        Legend { label: None, classes: self.has_classes(), stops, names: Vec::new() }
+        Legend::new(stops, self.has_classes())
     }
 }
 
@@ -198,17 +152,16 @@ impl FromStr for Colormap {
     fn from_str(text: &str) -> Result<Self, Error> {
         let lower = text.to_ascii_lowercase();
         let (name, reversed) = lower.strip_suffix("_r").map_or((&*lower, false), |name| (name, true));
-        let mut names = BLENDS.iter().map(|(name, _)| *name).chain(RAMPS.iter().map(|(name, _)| *name));
-        if let Some(nth) = names.position(|known| known == name) {
-            // Every tile's URL may name one, and its key in the cache then holds it.
-            static MADE: [[OnceLock<Colormap>; 2]; BLENDS.len() + RAMPS.len()] =
-                [const { [const { OnceLock::new() }; 2] }; _];
-            return Ok(MADE[nth][usize::from(reversed)].get_or_init(|| Self::named(nth, reversed)).clone());
-        }
-        let names = BLENDS.map(|(name, _)| name).join(", ") + ", " + &RAMPS.map(|(name, _)| name).join(", ");
-        Err(Error::Invalid(format!(
-            "colormap is {text:?}, but it must be one of {names}; add _r for the reverse"
-        )))
+        let nth = named::position(name).ok_or_else(|| {
+            let names = Vec::from_iter(named::names()).join(", ");
+            Error::Invalid(format!(
+                "colormap is {text:?}, but it must be one of {names}; add _r for the reverse"
+            ))
+        })?;
+        // Every tile's URL may name one, and its key in the cache then holds it.
+        static MADE: [[OnceLock<Colormap>; 2]; named::COUNT] = [const { [const { OnceLock::new() }; 2] }; _];
+        let make = || Self::ramp(|share| named::colour(nth, share), reversed);
+        Ok(MADE[nth][usize::from(reversed)].get_or_init(make).clone())
     }
 }
 

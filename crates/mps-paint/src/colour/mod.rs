@@ -1,41 +1,23 @@
 //! Colouring data values, after they are resampled.
 
+mod breaks;
 mod colormap;
+mod legend;
+mod named;
 mod rescale;
+mod scale;
+mod ticks;
 
+pub use breaks::{Classes, Sample};
 pub use colormap::Colormap;
+pub use legend::{Legend, Tick};
 pub use rescale::Rescale;
+pub use scale::{Colours, Scale, Stretch};
 use serde::Serialize;
+pub use ticks::round_below;
 
 use crate::pixel::{Pixel, Values};
 use crate::{Canvas, Image, Rgba};
-
-/// What a layer's colours mean.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Legend {
-    /// What the values are, where that is known.
-    pub label: Option<String>,
-    /// Whether each colour holds from its value up to the next, instead of blending into it.
-    pub classes: bool,
-    /// Values with their colours, in rising order.
-    pub stops: Vec<Stop>,
-    /// What each class is called, where they are categories and their values only count them.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub names: Vec<String>,
-}
-
-impl Legend {
-    /// The same legend, which says what its values are.
-    pub fn labelled(self, label: Option<String>) -> Self {
-        Self { label, ..self }
-    }
-
-    /// The colour of a value on a ramp.
-    pub fn colour_at(&self, value: f64) -> Rgba {
-        colormap::blend(&self.stops, value)
-    }
-}
 
 /// One value and its colour.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]

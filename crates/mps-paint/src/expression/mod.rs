@@ -62,6 +62,32 @@ impl Expression {
         1 + self.formulas.iter().flatten().map(steps).sum::<u32>() / STEPS_IN_A_PIXEL
     }
 
+    /// Whether its result has the units that its bands share, as a vector's length and the greater of two values do.
+    pub fn keeps_units(&self) -> bool {
+        // For each operand, the power of the bands' units, or else the plain number that it is.
+        let mut stack = Vec::<Result<f64, f64>>::new();
+        for step in self.formulas.iter().flatten() {
+            let result = match *step {
+                Step::Number(number) => Err(number),
+                Step::Band(_) => Ok(1.0),
+                Step::Apply(name, operation) => {
+                    match (name, &stack.split_off(stack.len() - operation.operands())[..]) {
+                        ("abs", [Ok(power)]) => Ok(*power),
+                        ("sqrt", [Ok(power)]) => Ok(power / 2.0),
+                        ("^", [Ok(power), Err(exponent)]) => Ok(power * exponent),
+                        ("*", [Ok(a), Ok(b)]) => Ok(a + b),
+                        ("hypot" | "min" | "max", [Ok(a), Ok(b)]) if a == b => Ok(*a),
+                        // A sum or a difference of temperatures would be converted wrongly.
+                        ("+", [Ok(a), Ok(b)]) if a == b && *a > 1.0 => Ok(*a),
+                        _ => return false,
+                    }
+                }
+            };
+            stack.push(result);
+        }
+        stack == [Ok(1.0)]
+    }
+
     /// The number of its formulas.
     #[doc(hidden)]
     pub fn count(&self) -> usize {
@@ -158,6 +184,13 @@ mod tests {
         // 321 operands and 320 additions; and 101 operands, 100 additions and 100 sines of 16 steps.
         assert_eq!(cost(&format!("{}a", "a+".repeat(320))), 1 + 641 / 64);
         assert_eq!(cost(&format!("{}a", "sin(a)+".repeat(100))), 1 + 1801 / 64);
+    }
+
+    #[test]
+    fn only_a_formula_that_scales_with_its_bands_keeps_their_units() {
+        let keeps = |text: &str| text.parse::<Expression>().unwrap().keeps_units();
+        assert_eq!(["hypot(u, v)", "sqrt(u*u + v^2)", "max(a, abs(b))"].map(keeps), [true; 3]);
+        assert_eq!(["a - b", "3.6 * a", "a * b", "a + b", "7", "a; a; a"].map(keeps), [false; 6]);
     }
 
     #[test]

@@ -95,7 +95,7 @@ impl Surface {
     }
 
     /// The picture, unless nothing has been drawn.
-    fn into_canvas(self) -> Option<Canvas> {
+    pub fn into_canvas(self) -> Option<Canvas> {
         if self.ink.block().width() * self.ink.block().height() <= MOST_SPARED {
             SPARE.set((self.cells, self.distances));
         }

@@ -83,6 +83,18 @@ impl Region {
         Ok(region)
     }
 
+    /// The ground for which some places stand, each with a weight such as its area.
+    pub fn of_places(places: impl IntoIterator<Item = (LatLon, f64)>) -> Result<Self, Error> {
+        let mut inside = Vec::from_iter(places.into_iter().map(|(place, weight)| Sample { place, weight }));
+        let total: f64 = inside.iter().map(|sample| sample.weight).sum();
+        if !total.is_normal() {
+            return Err(Error::EmptyRegion);
+        }
+        inside.iter_mut().for_each(|sample| sample.weight /= total);
+        inside.sort_by(|a, b| a.place.lat().total_cmp(&b.place.lat()));
+        Ok(Self { inside, border: Vec::new() })
+    }
+
     /// The centre of gravity.
     pub fn centre(&self) -> LatLon {
         let [x, y, z] = self.inside.iter().fold([0.0; 3], |[x, y, z], &Sample { place, weight }| {

@@ -12,7 +12,7 @@ pub use catalogue::EaseCell;
 pub use id::FrameId;
 pub use level::Level;
 
-use crate::{Composite, Crs, Error, Grid, LatLon, Point, Projection, TileAddress, Window};
+use crate::{Affine, Composite, Crs, Error, Grid, LatLon, Point, Projection, TileAddress, Window};
 
 /// What people and other programs need to know about a frame's projection.
 #[derive(Debug, Clone, PartialEq)]
@@ -169,8 +169,12 @@ impl Frame {
     pub fn tile(&self, tile: TileAddress) -> Option<Window> {
         let matrix = self.grid.holding(tile)?;
         let to_plane = matrix.to_plane(tile.x, tile.y);
-        let window = Window::new(self.projection.clone(), to_plane, matrix.tile_width, matrix.tile_height);
-        Some(window.centred(self.centre()))
+        Some(self.window(to_plane, matrix.tile_width, matrix.tile_height))
+    }
+
+    /// The window whose pixels `to_plane` lays on its plane.
+    pub fn window(&self, to_plane: Affine, width: u32, height: u32) -> Window {
+        Window::new(self.projection.clone(), to_plane, width, height).centred(self.centre())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Views: what a window around a place shows, in one frame or as a mosaic of many.
 
+mod around;
 mod fitted;
 mod mosaic;
 mod piece;

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use axum::Json;
 use mps_engine::Choice;
+use mps_paint::Blend;
 use mps_raster::{Format, Product, Style};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Routes;
-use super::parameters::{Query, Segments};
+use super::parameters::{Query, Segments, without_other_layers};
 use super::schemas::{Place, SliceParameters, StyleParameters};
 use crate::gate::Visit;
 use crate::problem::Problem;
@@ -22,7 +23,8 @@ pub(super) fn routes() -> Routes {
 
 /// One layer, at the slice that a choice picks.
 pub(super) fn chosen(catalog: &Catalog, name: &str, choice: &Choice) -> Result<Arc<Layer>, Error> {
-    Ok(catalog.stack(catalog.layer(name)?.name())?.chosen(choice)?.layers()[0].clone())
+    let stack = catalog.stack(catalog.layer(name)?.name())?;
+    Ok(stack.chosen(&without_other_layers(choice.clone(), catalog, &stack))?.layers()[0].clone())
 }
 
 #[derive(Serialize, ToSchema)]
@@ -39,10 +41,20 @@ struct LayerDetail {
     kind: &'static str,
     /// Whether it is made to lie on another layer.
     overlay: bool,
+    /// Its opacity, unless that is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    opacity: Option<f32>,
+    /// How it blends with the layers below, unless that is `normal`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    blend: Option<&'static str>,
+    /// `roads` or `labels`, if it is drawn inside a vector map.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    under: Option<&'static str>,
     /// The extensions that its tiles may have.
     formats: Vec<&'static str>,
     builtin: bool,
-    /// What the colours mean: `{label, classes, stops: [{value, color}]}`, and `names` for categories.
+    /// What the colours mean: `{label, classes, stops: [{value, color}], ticks: [{value, label, at}]}`. It may have
+    /// `units` as people write them, `names` for categories, `log`, and `ranges` for classes of a measured value.
     #[schema(value_type = Option<Object>)]
     legend: Option<mps_raster::Legend>,
     /// The units of its values, where they are known.
@@ -124,6 +136,9 @@ impl LayerDetail {
                 None => "raster",
             },
             overlay: layer.is_overlay(),
+            opacity: Some(layer.composite().opacity).filter(|opacity| *opacity < 1.0),
+            blend: Some(layer.composite().blend).filter(|blend| *blend != Blend::Normal).map(Blend::name),
+            under: layer.under().map(|under| under.name()),
             formats: Format::ALL
                 .iter()
                 .filter(|format| {

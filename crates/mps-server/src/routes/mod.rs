@@ -5,6 +5,7 @@ mod convert;
 mod docs;
 mod documents;
 mod features;
+mod figures;
 mod frames;
 mod grids;
 mod layers;
@@ -59,6 +60,7 @@ fn routes() -> Routes {
         styles::routes(),
         search::routes(),
         views::routes(),
+        figures::routes(),
         grids::routes(),
         measure::routes(),
         standards::routes(),

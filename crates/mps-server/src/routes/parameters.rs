@@ -95,6 +95,13 @@ pub(super) fn missing(name: &str, expected: &str) -> Error {
     Error::Invalid(format!("{name} is missing; it must be {expected}"))
 }
 
+/// Leaves out the settings for layers of a catalog that are not in a stack. A client may send one query for all its layers.
+pub(super) fn without_other_layers(mut choice: Choice, catalog: &Catalog, stack: &Stack) -> Choice {
+    let is_other = |layer: &str| !stack.has_layer(layer) && catalog.has_layer(layer);
+    choice.settings.retain(|(name, _)| !name.rsplit_once('.').is_some_and(|(layer, _)| is_other(layer)));
+    choice
+}
+
 impl Query {
     /// Those of some parameters that are there, each as `name=value` for another URL.
     pub(super) fn repeat(&self, names: &[&str]) -> Vec<String> {
@@ -155,13 +162,14 @@ impl Query {
 
     /// `lat`, `lon`, `zoom`, `width` and `height`.
     pub(super) fn viewport(&self) -> Result<Viewport, Error> {
+        let (place, zoom, (width, height)) = (self.place()?, self.zoom()?, self.size()?);
+        Ok(Viewport::new(place, zoom, width, height)?)
+    }
+
+    /// `width` and `height`.
+    pub(super) fn size(&self) -> Result<(u32, u32), Error> {
         let side = |name| self.optional(name, "a whole number of pixels from 1 to 4096");
-        Ok(Viewport::new(
-            self.place()?,
-            self.zoom()?,
-            side("width")?.unwrap_or(1024),
-            side("height")?.unwrap_or(768),
-        )?)
+        Ok((side("width")?.unwrap_or(1024), side("height")?.unwrap_or(768)))
     }
 
     /// `offset` and `limit`.
@@ -176,7 +184,19 @@ impl Query {
 
     /// Some layers, as its [choice](Self::choice) picks them.
     pub(super) fn stack(&self, catalog: &Catalog, names: &str) -> Result<Stack, Error> {
-        catalog.stack(names)?.chosen(&self.choice()?)
+        let stack = catalog.stack(names)?;
+        stack.chosen(&self.choice_for(catalog, &stack)?)
+    }
+
+    /// Its [choice](Self::choice), as it is meant for a stack.
+    pub(super) fn choice_for(&self, catalog: &Catalog, stack: &Stack) -> Result<Choice, Error> {
+        Ok(without_other_layers(self.choice()?, catalog, stack))
+    }
+
+    /// Those of its parameters that name a layer, each as `name=value` for another URL.
+    pub(super) fn repeat_named(&self) -> impl Iterator<Item = String> {
+        let named = self.0.iter().filter(|(key, _)| key.contains('.') && SliceParameters::is_setting(key));
+        named.map(|(key, value)| format!("{}={}", escaped(key), escaped(value.trim())))
     }
 
     /// The [`SliceParameters`], and WMS's `ELEVATION` and `DIM_…`.
@@ -189,6 +209,8 @@ impl Query {
                 || key.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("dim_"))
             {
                 choice.parameters.push((key.clone(), value.trim().into()));
+            } else if SliceParameters::is_setting(key) && !value.trim().is_empty() {
+                choice.settings.push((key.clone(), value.clone()));
             }
         }
         Ok(choice)

@@ -1,5 +1,6 @@
 //! Pictures as replies, with the headers that caches need.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
@@ -10,12 +11,13 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use mps_engine::{Encoded, Tile, TileRequest};
 use mps_input::Compression;
+use mps_raster::Expression;
 use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
 use super::negotiation::{AcceptEncoding, Held, etag};
 use crate::gate::Visit;
-use crate::{Error, Picture};
+use crate::{Catalog, Error, Figure, Picture};
 
 pub(super) const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 
@@ -72,6 +74,16 @@ impl Reply {
         let (lifetime, size) = (picture.stack.lifetime(), picture.view.rect());
         self.visit.meter.picture(size.width, size.height, picture.stack.cost())?;
         Ok(short_lived(self.encoded(self.visit.engine.picture(picture).await?), lifetime))
+    }
+
+    pub(super) async fn figure(&self, catalog: Arc<Catalog>, figure: Figure) -> Result<Response, Error> {
+        let (lifetime, (width, height)) = (figure.stack.lifetime(), figure.options.most_pixels());
+        // The choice may not be one slice, but its expression costs the same in all.
+        let expressions =
+            figure.choice.expression.iter().chain(figure.choice.settings.iter().map(|(_, text)| text));
+        let cost = expressions.filter_map(|text| text.parse().ok()).map(|it: Expression| it.cost()).max();
+        self.visit.meter.picture(width, height, cost.unwrap_or(1))?;
+        Ok(short_lived(self.encoded(self.visit.engine.figure(catalog, figure).await?), lifetime))
     }
 
     fn encoded(&self, encoded: Encoded) -> Response {

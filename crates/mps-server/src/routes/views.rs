@@ -34,8 +34,12 @@ async fn lay_out(visit: &Visit, viewport: Viewport, layout: Layout) -> Result<Vi
 /// One picture of a view.
 #[utoipa::path(get, path = "/map/{picture}", tag = "views", responses(Reply, Problem), params(
     ("picture" = String, Path, description = "A layer or a stack, then `@2x` for twice the pixels each way, then `.png`, `.jpg`, `.webp`, or `.tif` for the values.", example = "earth,graticule.jpg"),
-    Place,
-    ViewportQuery,
+    ("lat" = Option<f64>, Query, description = "The centre's degrees north. It needs `lon` and `zoom`.", minimum = -90, maximum = 90, example = 52.13),
+    ("lon" = Option<f64>, Query, description = "The centre's degrees east.", example = -106.67),
+    ("zoom" = Option<f64>, Query, description = "It may be fractional.", minimum = 0, maximum = 24, example = 6),
+    ("bbox" = Option<String>, Query, description = "West, south, east and north in degrees, in place of those three."),
+    ("width" = Option<u32>, Query, description = "Pixels across. The default is 1024.", minimum = 1, maximum = 4096),
+    ("height" = Option<u32>, Query, description = "Pixels down. The default is 768.", minimum = 1, maximum = 4096),
     ("layout" = Option<String>, Query, description = "`single` (the default), `mosaic` or `fitted`.", example = "single"),
     ("frame" = Option<String>, Query, description = "A frame to draw in, in place of the one that owns the centre.", example = "region-n90"),
     StyleParameters, SliceParameters,
@@ -50,17 +54,33 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
     let dense = name.strip_suffix("@2x").filter(|_| catalog.stack(name).is_err());
     let (stack, format) =
         (query.stack(&catalog, dense.unwrap_or(name))?, format.map(str::parse).transpose()?);
-    let (viewport, layout, style) =
-        (query.viewport()?, query.parsed("layout")?.unwrap_or_default(), query.style()?);
-    let view = match (query.text("frame"), layout) {
-        (None, _) => lay_out(&reply.visit, viewport, layout).await?,
-        (Some(id), Layout::Single) => View::in_frame(viewport, catalog.frame(id)?)?,
-        (Some(_), _) => Err(Error::Invalid(
+    let (layout, style) = (query.parsed("layout")?.unwrap_or_default(), query.style()?);
+    let frame = query.text("frame").map(|id| catalog.frame(id)).transpose()?;
+    if frame.is_some() && layout != Layout::Single {
+        Err(Error::Invalid(
             "frame needs layout=single, since a mosaic or a fitted view chooses its own".into(),
-        ))?,
+        ))?;
+    }
+    let viewport = match query.parsed("bbox")? {
+        Some(_) if ["lat", "lon", "zoom"].iter().any(|name| query.text(name).is_some()) => {
+            Err(Error::Invalid("give the ground as a bbox, or as lat, lon and zoom, but not both".into()))?
+        }
+        Some(bounds) => {
+            let (size, frame) = (query.size()?, frame.clone());
+            reply
+                .visit
+                .engine
+                .compute(move || Ok(Viewport::around(bounds, size, layout, frame.as_ref())?))
+                .await?
+        }
+        None => query.viewport()?,
+    };
+    let view = match frame {
+        Some(frame) => View::in_frame(viewport, frame)?,
+        None => lay_out(&reply.visit, viewport, layout).await?,
     };
     let mut picture = Picture::new(stack, if dense.is_some() { view.denser(2)? } else { view }, format);
-    picture.style = style;
+    (picture.style, picture.has_whole_labels) = (style, true);
     Ok(reply.picture(picture).await?)
 }
 

@@ -3,6 +3,7 @@
 mod builder;
 mod contours;
 mod expression;
+mod figure;
 mod ground;
 mod labels;
 pub(crate) mod palette;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::builder::REGULAR;
 use super::expression::shaped;
 use crate::Style;
-use crate::style_layer::StyleLayer;
+use crate::style_layer::{Origin, StyleLayer};
 
 impl Style {
     /// The colour of a feature that has no value.
@@ -53,6 +53,26 @@ impl Style {
         Self { style_layers: vec![style_layer], ..Self::default() }
     }
 
+    /// The name of the source that [`Self::with_area_labels`] draws from.
+    pub(crate) const LABEL_POINTS: &str = "label points";
+
+    /// The same style, whose [labels](Self::labels) of areas are those of [`mps_features::label_points`]. Each area then has
+    /// one, and the larger of two wins. Its painter needs those [points](crate::Painter::with_label_points).
+    pub fn with_area_labels(&self) -> Self {
+        let is_of_areas = |style_layer: &StyleLayer| style_layer.text("id").ends_with("-polygon-label");
+        let mut style = self.clone();
+        if let Some(first) = style.style_layers.iter().position(is_of_areas) {
+            let mut points = style.style_layers[first].clone().with("id", Self::LABEL_POINTS);
+            points.origin = Origin::Inline(Self::LABEL_POINTS.into());
+            points.members.shift_remove("filter");
+            style.style_layers[first] = points
+                .layout("text-field", json!(["to-string", ["get", "text"]]))
+                .layout("symbol-sort-key", json!(["-", ["get", "area"]]));
+            style.style_layers.retain(|style_layer| !is_of_areas(style_layer));
+        }
+        style
+    }
+
     /// A property of a source-layer as labels: in areas, along lines, and beside points of some radius.
     pub fn labels(source_layer: &str, key: &str, radius: f32) -> Self {
         let style_layer = |shape: &str| {
@@ -82,7 +102,7 @@ impl Style {
     }
 }
 
-fn colour(key: &str, Legend { classes, stops, names, .. }: &Legend) -> Value {
+fn colour(key: &str, Legend { classes, stops, names, is_logarithmic, end, .. }: &Legend) -> Value {
     let css = |Rgba([red, green, blue, alpha])| {
         json!(format!("rgba({red}, {green}, {blue}, {:.3})", f64::from(alpha) / 255.0))
     };
@@ -93,11 +113,15 @@ fn colour(key: &str, Legend { classes, stops, names, .. }: &Legend) -> Value {
         return [json!("match"), json!(["to-string", value])].into_iter().chain(arms).chain([none]).collect();
     }
     let head = match classes {
-        true => [json!("step"), json!(["to-number", value]), css(Rgba::default())],
+        true => {
+            [json!("step"), json!(["to-number", value]), css(end.map(|_| stops[0].color).unwrap_or_default())]
+        }
         false => [json!("interpolate"), json!(["linear"]), json!(["to-number", value])],
     };
     let ramp = Value::from_iter(
         head.into_iter().chain(stops.iter().flat_map(|stop| [json!(stop.value), css(stop.color)])),
     );
+    let ramp =
+        if *is_logarithmic { json!(["case", [">", ["to-number", value], 0], ramp, none]) } else { ramp };
     json!(["case", ["==", ["typeof", value], "number"], ramp, none])
 }

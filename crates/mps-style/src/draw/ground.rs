@@ -6,10 +6,10 @@ use foldhash::HashMap;
 use mps_features::{Chooser, Cutting, Feature, Geometry};
 use mps_input::{Error, Work};
 use mps_paint::{Band, Brush, Device, FillRule, MapArea, Nib, Rgba};
-use mps_projection::{Extent, Point, Window, Zoom};
+use mps_projection::{Affine, Extent, Point, Window, Zoom};
 
 use super::lattice::{Lattice, SIDE, Square};
-use super::lines::{self, Lines};
+use super::lines::Lines;
 use super::marks::{Filling, Form, Mark};
 use super::{Source, StackEntry, cut, simple};
 use crate::program::{Kind, Plan, Program, Step, Values};
@@ -95,13 +95,34 @@ impl<'a> Ground<'a> {
         })
     }
 
+    /// All of a lattice's picture in one piece, for a drawing that must have no seams.
+    pub(super) fn of_picture(
+        stack_entry: StackEntry<'a>,
+        plan: &'a Plan<Mark>,
+        lattice: &Lattice,
+    ) -> Result<Self, Error> {
+        let (picture, density, margin) =
+            (lattice.picture, lattice.density(), (plan.reach + 3.0).min(WIDEST_MARGIN));
+        let size = Point::new(picture.width().into(), picture.height().into());
+        let [width, height] = [size.x, size.y].map(|side| (side / density).ceil() as u32);
+        let window = picture.relaid(
+            Affine::scale(density, density).then(picture.to_pixels().inverse()),
+            width,
+            height,
+        );
+        let (extent, zoom) = (Extent::between(Point::default(), size), Zoom::nearest(lattice.zoom.floor()));
+        Self::new(stack_entry, plan, (extent, Point::default(), density), |(_, name, features), chooser| {
+            Cutting::of((name, &**features), (&window, margin), zoom, (Point::default(), density), chooser)
+        })
+    }
+
     /// All of a window, for the simple style.
     pub(super) fn of_window(
         stack_entry: StackEntry<'a>,
         plan: &'a Plan<Mark>,
         window: &Window,
     ) -> Result<Self, Error> {
-        let (style, density) = (stack_entry.painter.program.simple.as_ref(), f64::from(window.density()));
+        let (style, density) = (stack_entry.painter.program.simple.as_ref(), window.pixel_ratio());
         let extent =
             Extent::between(Point::default(), Point::new(window.width().into(), window.height().into()));
         Self::new(stack_entry, plan, (extent, Point::default(), density), |(_, name, features), chooser| {
@@ -219,7 +240,7 @@ impl<'a> Ground<'a> {
                     paths
                         .iter()
                         .filter(|_| line.offset != 0.0)
-                        .map(|path| lines::offset(path, line.offset * self.density)),
+                        .map(|path| mps_paint::offset(path, line.offset * self.density)),
                 );
                 let moved = Vec::from_iter(moved.iter().map(Vec::as_slice));
                 let paths = if moved.is_empty() { paths } else { &moved };

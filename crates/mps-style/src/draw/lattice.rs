@@ -46,7 +46,7 @@ impl<'a> Lattice<'a> {
         let (projection, [a, b, c, d, ..]) = (picture.projection(), picture.to_pixels().0);
         // With this unit, the terms of a tile are powers of two, which rounding leaves alone.
         let unit = Grid::pixel_size(0.0) / projection.metres_per_unit();
-        let terms = [a, b, c, d].map(|term| term * unit / f64::from(picture.density()));
+        let terms = [a, b, c, d].map(|term| term * unit / picture.pixel_ratio());
         let step = |x: f64, y: f64| (x.hypot(y).log2().round() - BITS).exp2();
         let (across, down) = (step(terms[0], terms[2]), step(terms[1], terms[3]));
         // Adding zero takes the sign off a zero.
@@ -64,13 +64,14 @@ impl<'a> Lattice<'a> {
             });
         let numbers = [a, b, c, d, centre.lat(), centre.lon()]
             .into_iter()
-            .chain(probes.into_iter().flat_map(|at| [at.x, at.y]));
+            .chain(probes.into_iter().flat_map(|at| [at.x, at.y]))
+            .chain(picture.is_for_print().then_some(1.0));
         Self { picture, to_plane, zoom, key: xxh3_64(&Vec::from_iter(numbers.flat_map(f64::to_le_bytes))) }
     }
 
     /// The picture's pixels in one of the lattice's.
     pub(crate) fn density(&self) -> f64 {
-        self.picture.density().into()
+        self.picture.pixel_ratio()
     }
 
     pub(crate) fn window(&self, square: Square) -> Window {

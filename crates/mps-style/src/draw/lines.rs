@@ -144,22 +144,3 @@ fn dashes(legs: &[Leg], lengths: &[f64]) -> Vec<[f64; 2]> {
     }
     dashes
 }
-
-/// The line that runs so many pixels to the right of another. Its corners are mitred, up to twice that far.
-pub(super) fn offset(path: &[Point], by: f64) -> Vec<Point> {
-    let mut points = path.to_vec();
-    points.dedup();
-    let normals = Vec::from_iter(
-        points.array_windows().map(|&[a, b]| unit(b - a)).map(|along| Point::new(-along.y, along.x)),
-    );
-    let (is_closed, Some(last)) = (points.first() == points.last(), normals.len().checked_sub(1)) else {
-        return points;
-    };
-    for (nth, point) in points.iter_mut().enumerate() {
-        let before = normals[nth.checked_sub(1).unwrap_or(if is_closed { last } else { 0 })];
-        let after = *normals.get(nth).unwrap_or(&normals[if is_closed { 0 } else { last }]);
-        let out = unit(before + after);
-        *point = *point + out * (by / dot(out, after).max(0.5));
-    }
-    points
-}

@@ -4,28 +4,32 @@
 //! features that reach it and the labels that have been placed around it, so that no pixel depends on the window.
 //! Only the simple style needs no lattice.
 
+mod arrangement;
+mod depth;
 mod ground;
 pub(crate) mod lattice;
 mod lines;
 mod marks;
 pub(crate) mod route;
 mod simple;
+mod stacked;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use mps_features::released::{AsSource, Features};
 use mps_features::{Chooser, Cutting, Feature, FeatureSource, GeoJson};
-use mps_input::{Error, Work};
-use mps_paint::{Canvas, Paint, Surface};
-use mps_projection::{Point, Rect, Window, Zoom};
+use mps_input::Error;
+use mps_paint::Rgba;
+use mps_projection::{Point, Window, Zoom};
 
-use self::ground::Ground;
-use self::lattice::{Lattice, SIDE, Square};
+pub use self::arrangement::{Arrangement, Drawing, MapLayer};
+pub use self::depth::Under;
+use self::lattice::{Lattice, Square};
 use self::marks::Mark;
-use crate::label::Placement;
+pub use self::stacked::{LabelRoom, Stacked};
 use crate::program::{Kind, Plan, Program};
-use crate::sprite::{Atlas, Sprite};
+use crate::sprite::{self, Atlas, Dot, Sprite};
 use crate::style_layer::Origin;
 use crate::{Fonts, LabelCache, SimpleStyle, Style};
 
@@ -148,6 +152,22 @@ impl Painter {
         }
     }
 
+    /// The same painter, with the points of a style's [area labels](Style::with_area_labels).
+    pub fn with_label_points(mut self, points: Arc<dyn FeatureSource>) -> Self {
+        self.sources.push((Origin::Inline(Style::LABEL_POINTS.into()), Style::LABEL_POINTS.into(), points));
+        self
+    }
+
+    /// Whether its style has anything that a layer can be drawn under.
+    fn has_depth(&self, under: Under) -> bool {
+        under.is_in(&self.program)
+    }
+
+    /// The discs that an icon is made of, if it is one of the built-in dots.
+    pub(crate) fn discs(&self, icon: &str) -> Option<Vec<(Rgba, f32)>> {
+        Arc::ptr_eq(self.sprite.as_ref()?, &sprite::built_in()?).then(|| Dot::discs_of(icon))?
+    }
+
     /// That of the layer's own features.
     pub(crate) fn epoch(&self) -> Option<u64> {
         self.sources[0].2.epoch()
@@ -167,14 +187,6 @@ pub(crate) struct StackEntry<'a> {
 }
 
 impl StackEntry<'_> {
-    /// Paints a window in one piece. That suits the simple style, which has no label, dash or pattern to fix to the map.
-    fn paint_whole(self, window: &Window) -> Result<Option<Canvas>, Error> {
-        let (plans, mut surface) = (self.painter.plans(0.0), Surface::new(window.width(), window.height()));
-        let ground = Ground::of_window(self, &plans.ground, window)?;
-        self.painter.program.shown(0.0).for_each(|(number, step)| ground.draw(number, step, &mut surface));
-        Work::unless_stopped(Ok(ground.area().and_then(|area| surface.within(area))))
-    }
-
     /// The sources of which a plan draws something.
     pub(crate) fn sources<T>(&self, plan: &Plan<T>) -> impl Iterator<Item = &Source> {
         let is_drawn = |origin: &Origin| plan.groups.iter().any(|group| group.origin == *origin);
@@ -194,89 +206,4 @@ pub(crate) fn cut(
 ) -> Result<Cutting, Error> {
     let (window, zoom) = (lattice.window(square), Zoom::nearest(lattice.zoom.floor()));
     Cutting::of((name, &**features), (&window, margin), zoom, (corner * -1.0, density), chooser)
-}
-
-/// One of the styled layers of a stack, as a picture. Their labels keep clear of each other.
-pub struct Stacked<'a> {
-    /// Bottom first.
-    stack_entries: Vec<StackEntry<'a>>,
-    own: usize,
-}
-
-impl<'a> Stacked<'a> {
-    /// The pictures of a stack, bottom first, in which `None` stands for a layer with no style.
-    pub fn all(stack: &[Option<&'a Painter>]) -> Vec<Option<Self>> {
-        let stack_entry = |(height, painter): (usize, &Option<_>)| {
-            Some(StackEntry { painter: (*painter)?, is_bottom: height == 0 })
-        };
-        let (stack_entries, mut numbers) =
-            (Vec::from_iter(stack.iter().enumerate().filter_map(stack_entry)), 0..);
-        let stacked = |painter: &Option<_>| {
-            Some(Self { own: painter.and_then(|_| numbers.next())?, stack_entries: stack_entries.clone() })
-        };
-        stack.iter().map(stacked).collect()
-    }
-
-    fn square(
-        &self,
-        placement: &mut Placement,
-        lattice: &Lattice,
-        square: Square,
-        part: Rect,
-    ) -> Result<Option<Canvas>, Error> {
-        let (stack_entry, origin) = (self.stack_entries[self.own], Point::new(part.x.into(), part.y.into()));
-        let (plans, mut surface) =
-            (stack_entry.painter.plans(lattice.zoom), Surface::new(part.width, part.height));
-        let ground =
-            Ground::of_square(stack_entry, &plans.ground, lattice, square, lattice.corner(square) - origin)?;
-        let labels = placement.shown(self.own, part)?;
-        let mut labels = labels.chunk_by(|a, b| a.style_layer() == b.style_layer()).peekable();
-        for (number, step) in stack_entry.painter.program.shown(lattice.zoom) {
-            match labels.next_if(|labels| labels[0].style_layer() == number) {
-                Some(labels) => {
-                    crate::label::draw(labels, stack_entry.painter, placement.lattice, origin, &mut surface);
-                }
-                None => ground.draw(number, step, &mut surface),
-            }
-        }
-        Work::check()?;
-        // Cutting has looked where the map is, and a tile need not look again.
-        let is_square = lattice.corner(square) == origin
-            && (part.width, part.height, lattice.density()) == (SIDE, SIDE, 1.0);
-        Ok(match ground.area().filter(|area| is_square || area.is_whole()) {
-            Some(area) => surface.within(area),
-            None => surface.on_map(&lattice.picture.crop(part)),
-        })
-    }
-}
-
-impl Paint for Stacked<'_> {
-    fn paint(&self, window: &Window, _: &mps_paint::Style) -> Result<Option<Canvas>, Error> {
-        let stack_entry = self.stack_entries[self.own];
-        if stack_entry.painter.program.simple.is_some() {
-            return stack_entry.paint_whole(window);
-        }
-        let mut canvas = None;
-        for (world, window_of_world) in window.worlds() {
-            let (lattice, whole) = (Lattice::new(&window_of_world), Lattice::new(window_of_world.whole()));
-            let mut placement = Placement::new(&self.stack_entries, &whole);
-            for (square, part) in lattice.parts() {
-                let Some(picture) = self.square(&mut placement, &lattice, square, part)? else { continue };
-                if part == window.rect() {
-                    return Ok(Some(picture));
-                }
-                let canvas = canvas.get_or_insert_with(|| Canvas::new(window.width(), window.height()));
-                canvas.paste(Rect { x: world.x + part.x, ..part }, &picture);
-            }
-        }
-        Ok(canvas)
-    }
-}
-
-/// The picture of a style that is alone in its stack.
-impl Paint for Painter {
-    fn paint(&self, window: &Window, style: &mps_paint::Style) -> Result<Option<Canvas>, Error> {
-        Stacked { stack_entries: vec![StackEntry { painter: self, is_bottom: true }], own: 0 }
-            .paint(window, style)
-    }
 }

@@ -19,7 +19,7 @@ pub(super) fn marks(style: &SimpleStyle, feature: &Feature) -> Arc<[Mark]> {
         _ => (RoundStroke { colour: look.stroke, width: look.stroke_width }, style.casing),
     };
     let area = Form::Area { outline: None, as_one: false, rule: FillRule::EvenOdd };
-    let round = Form::Round { width: stroke.width, casing, as_one: style.casing.is_some() };
+    let round = Form::Round { width: stroke.width, casing, as_one: style.is_one_line };
     let forms = [
         (feature.geometry == Geometry::Rings && look.fill.0[3] > 0)
             .then_some((area, Filling::Colour(look.fill))),

@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use mps_paint::FontFile;
 use ttf_parser::{Face, name_id};
+
+use super::file;
 
 /// Words in a font's name with their weights. One that holds another comes before it.
 const WEIGHTS: [(&str, u16); 10] = [
@@ -85,10 +88,16 @@ impl Font {
         Face::parse(&self.bytes, self.index).ok()
     }
 
+    pub(super) fn source(&self) -> FontFile {
+        FontFile { bytes: self.bytes.clone(), index: self.index, hash: self.hash }
+    }
+
     /// The font as a file. Browsers do not read collections.
     pub(super) fn file(&self) -> Vec<u8> {
         match self.face() {
-            Some(face) if ttf_parser::fonts_in_collection(&self.bytes).is_some() => lone_file(&face),
+            Some(face) if ttf_parser::fonts_in_collection(&self.bytes).is_some() => {
+                file::of_tables(&file::tables(&face))
+            }
             _ => self.bytes.to_vec(),
         }
     }
@@ -106,29 +115,4 @@ fn names(face: &Face) -> Vec<String> {
     let alone = family.filter(|_| member == "regular");
     let all = [both, alone, name(name_id::FULL_NAME), name(name_id::POST_SCRIPT_NAME)];
     all.into_iter().flatten().filter(|name| !name.is_empty()).collect()
-}
-
-/// A font's tables under a directory of their own (OpenType 1.9, "Organization of an OpenType Font").
-fn lone_file(face: &Face) -> Vec<u8> {
-    let raw = face.raw_face();
-    // No font has more, and the directory's numbers then fit.
-    let records = raw.table_records.into_iter().take(255);
-    let tables: Vec<_> = records.filter_map(|record| Some((record, raw.table(record.tag)?))).collect();
-    let count = tables.len() as u16;
-    let power = count.max(1).ilog2() as u16;
-    let mut file = if face.tables().cff.is_some() { b"OTTO".to_vec() } else { vec![0, 1, 0, 0] };
-    let search = [count, 16 << power, power, (16 * count).saturating_sub(16 << power)];
-    file.extend(search.into_iter().flat_map(u16::to_be_bytes));
-    let mut body = Vec::new();
-    for (record, table) in &tables {
-        let offset = (12 + 16 * tables.len() + body.len()) as u32;
-        file.extend(
-            [record.tag.0, record.check_sum, offset, table.len() as u32]
-                .into_iter()
-                .flat_map(u32::to_be_bytes),
-        );
-        body.extend_from_slice(table);
-        body.resize(body.len().next_multiple_of(4), 0);
-    }
-    [file, body].concat()
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use moka::sync::Cache;
-use mps_paint::GlyphShape;
+use mps_paint::{FontFile, GlyphShape};
 use mps_projection::{Extent, Point};
 use ttf_parser::{Face, GlyphId};
 
@@ -31,6 +31,9 @@ pub(crate) struct Shape {
     /// The box around its ink.
     pub(crate) extent: Extent,
     field: Field,
+    /// Its font, and its number there.
+    pub(super) font: FontFile,
+    pub(super) id: u16,
 }
 
 impl Shape {
@@ -45,7 +48,8 @@ impl Shape {
             let corner = |x: i32, y: i32| Point::new(x.into(), y.into()) * f64::from(SIZE).recip();
             let (min, max) =
                 (corner(field.left, -field.top), corner(field.left + field.width, field.height - field.top));
-            (!field.levels.is_empty()).then(|| Arc::new(Self { extent: Extent { min, max }, field }))
+            (!field.levels.is_empty())
+                .then(|| Arc::new(Self { extent: Extent { min, max }, field, font: font.source(), id }))
         })
     }
 }

@@ -2,8 +2,10 @@
 
 mod distance;
 mod face;
+mod file;
 mod folder;
 mod glyph;
+mod lettering;
 mod outline;
 mod range;
 mod shaping;
@@ -16,8 +18,10 @@ use mps_input::Error;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use self::face::{Font, FontVariant, plain_name};
+pub use self::file::font_for_the_web;
 use self::glyph::ShapeCache;
 pub(crate) use self::glyph::{Shape, icon_distance};
+pub use self::lettering::{Paragraph, TextStyle, Writer};
 pub(crate) use self::shaping::{Section, Setting, Text, Typesetter};
 
 static BUILT_IN: LazyLock<Vec<Font>> = LazyLock::new(|| {

@@ -14,8 +14,9 @@ use unicode_script::{Script, UnicodeScript};
 use super::face::Font;
 use super::{Fonts, Shape, wrapping};
 
-/// The most characters in a label. The rest is left out.
-const MOST_CHARACTERS: usize = 256;
+/// The most characters in a label, and in a paragraph. The rest is left out.
+const MOST_IN_LABEL: usize = 256;
+const MOST_IN_PARAGRAPH: usize = 4096;
 /// The ems from the middle of a line down to its baseline, as in MapLibre.
 const BASELINE: f64 = 0.375;
 /// The scripts whose letters may be spaced. Many others join theirs.
@@ -45,6 +46,9 @@ pub(crate) struct Setting {
 pub(crate) struct Text {
     pub(crate) glyphs: Vec<Glyph>,
     pub(crate) size: Point,
+    /// The characters that it shows, and the ems that are added after each.
+    pub(super) words: String,
+    pub(super) spacing: f64,
 }
 
 pub(crate) struct Glyph {
@@ -56,6 +60,10 @@ pub(crate) struct Glyph {
     pub(crate) slack: f64,
     pub(crate) scale: f64,
     pub(crate) colour: Rgba,
+    /// The bytes of its cluster among the words, and the numbers of its line and its run.
+    pub(super) letters: Range<u16>,
+    pub(super) line: u16,
+    pub(super) run: u16,
 }
 
 /// Characters that are shaped together.
@@ -78,6 +86,8 @@ struct Shaped {
 /// Sets labels, and keeps what it has parsed of the fonts for the next.
 pub(crate) struct Typesetter<'a> {
     fonts: &'a Fonts,
+    /// Whether it sets paragraphs, whose lines never pass their width, and not labels.
+    is_for_paragraphs: bool,
     stacks: HashMap<String, Rc<[&'a Font]>>,
     faces: HashMap<u64, Option<Face<'a>>>,
     plans: HashMap<(u64, Script, bool), ShapePlan>,
@@ -85,7 +95,20 @@ pub(crate) struct Typesetter<'a> {
 
 impl<'a> Typesetter<'a> {
     pub(crate) fn new(fonts: &'a Fonts) -> Self {
-        Self { fonts, stacks: HashMap::default(), faces: HashMap::default(), plans: HashMap::default() }
+        let (stacks, faces, plans) = Default::default();
+        Self { fonts, is_for_paragraphs: false, stacks, faces, plans }
+    }
+
+    pub(super) fn for_paragraphs(fonts: &'a Fonts) -> Self {
+        Self { is_for_paragraphs: true, ..Self::new(fonts) }
+    }
+
+    /// Whether any font has a character.
+    pub(super) fn has(&mut self, character: char) -> bool {
+        let fonts = self.fonts.resolve("");
+        fonts
+            .into_iter()
+            .any(|font| self.face(font).is_some_and(|face| face.glyph_index(character).is_some()))
     }
 
     /// `None` if nothing of it can be shown.
@@ -98,7 +121,14 @@ impl<'a> Typesetter<'a> {
         shaped.iter().flatten().for_each(|glyph| widths[glyph.cluster + 1] += glyph.advance);
         (1..widths.len()).for_each(|at| widths[at] += widths[at - 1]);
         let (mut glyphs, mut size) = (Vec::new(), Point::default());
-        for line in wrapping::lines(&text, &widths, setting.most_width) {
+        let mut starts = Vec::from_iter(shaped.iter().flatten().map(|glyph| glyph.cluster));
+        starts.sort_unstable();
+        let letters = |start: usize| {
+            let next = starts.get(starts.partition_point(|other| *other <= start));
+            start as u16..next.copied().unwrap_or(text.len()) as u16
+        };
+        let wrap = if self.is_for_paragraphs { wrapping::filled_lines } else { wrapping::lines };
+        for (line, number) in wrap(&text, &widths, setting.most_width).into_iter().zip(0..) {
             let is_in_line = |(run, _): &(&Run, _)| run.bytes.start < line.end && line.start < run.bytes.end;
             let own = Vec::from_iter(runs.iter().zip(&shaped).filter(is_in_line));
             let tallest = own.iter().map(|(run, _)| run.section.scale).fold(0.0, f64::max);
@@ -118,6 +148,9 @@ impl<'a> Typesetter<'a> {
                             slack: 0.0,
                             scale: *scale,
                             colour: *colour,
+                            letters: letters(cluster[0].cluster),
+                            line: number,
+                            run: nth as u16,
                         };
                         glyphs.extend(shape.clone().map(glyph));
                         pen.x += advance;
@@ -129,7 +162,7 @@ impl<'a> Typesetter<'a> {
             size = Point::new(size.x.max(width), size.y + tallest * setting.line_height);
         }
         glyphs.iter_mut().for_each(|glyph| glyph.slack += size.x);
-        (!glyphs.is_empty()).then_some(Text { glyphs, size })
+        (!glyphs.is_empty()).then_some(Text { glyphs, size, words: text, spacing: setting.spacing })
     }
 
     /// The text that the fonts can show, in runs. A word with a letter that none has is left out whole.
@@ -138,6 +171,7 @@ impl<'a> Typesetter<'a> {
         'a: 's,
     {
         let (mut text, mut letters) = (String::new(), Vec::<(usize, &Section, &'a Font, Script)>::new());
+        let most = if self.is_for_paragraphs { MOST_IN_PARAGRAPH } else { MOST_IN_LABEL };
         for section in sections {
             let fonts = self.fonts;
             let stack = self
@@ -147,7 +181,7 @@ impl<'a> Typesetter<'a> {
                 .clone();
             for word in section.text.split_inclusive(char::is_whitespace) {
                 let before = (text.len(), letters.len());
-                for character in word.chars().take(MOST_CHARACTERS.saturating_sub(letters.len())) {
+                for character in word.chars().take(most.saturating_sub(letters.len())) {
                     let (last, script) = (letters.last().map(|it| (it.2, it.3)), character.script());
                     // A mark stays in the font of its letter, and so do the spaces of a script that needs a font of its own.
                     let is_shared = matches!(script, Script::Common | Script::Inherited);

@@ -1,12 +1,9 @@
 //! Where on a feature its symbol may go.
 
 use foldhash::HashMap;
-use mps_projection::{Extent, Point};
+use mps_projection::Point;
 
 use crate::draw::route::{Route, dot};
-
-/// The level lines along which the middle of an area is looked for.
-const SCANS: u32 = 11;
 
 /// The distances along a line for a symbol of some `length`, evenly from the middle. Each comes with those to try
 /// if the line bends too much there.
@@ -71,35 +68,4 @@ pub(super) fn joined(lines: &[&[Point]]) -> Vec<Vec<Point>> {
         all.push(line);
     }
     all
-}
-
-/// A point well inside the largest of some closed rings: of the middles of a few level cuts, that farthest from an edge.
-pub(super) fn inside(rings: &[&[Point]]) -> Option<Point> {
-    let area = |ring: &&&[Point]| ring.array_windows().map(|&[a, b]| a.cross(b)).sum::<f64>().abs();
-    let Extent { min, max } =
-        Extent::around(rings.iter().max_by(|a, b| area(a).total_cmp(&area(b)))?.iter().copied());
-    let edges = || rings.iter().flat_map(|ring| ring.array_windows().copied());
-    let widest = |scan: u32| {
-        let y = min.y + (max.y - min.y) * (f64::from(scan) + 0.5) / f64::from(SCANS);
-        let crossing = edges().filter(|[a, b]| (a.y < y) != (b.y < y));
-        let mut cuts = Vec::from_iter(crossing.map(|[a, b]| a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y)));
-        cuts.sort_by(f64::total_cmp);
-        let spans = cuts.as_chunks().0.iter().filter(|[left, _]| (min.x..max.x).contains(left));
-        spans
-            .max_by(|[a, b], [c, d]| (b - a).total_cmp(&(d - c)))
-            .map(|[left, right]| Point::new((left + right) / 2.0, y))
-    };
-    let worth = |point: Point| {
-        let away = |[a, b]: [Point; 2]| {
-            let share = (dot(point - a, b - a) / dot(b - a, b - a).max(1e-12)).clamp(0.0, 1.0);
-            (point - a - (b - a) * share).length()
-        };
-        // Of places that are about as roomy, the one nearest to the middle is best.
-        edges().map(away).fold(f64::INFINITY, f64::min) - (point - (min + max) * 0.5).length() / 8.0
-    };
-    (0..SCANS)
-        .filter_map(widest)
-        .map(|point| (point, worth(point)))
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|(point, _)| point)
 }

@@ -55,6 +55,8 @@ pub(super) struct Candidate {
     pub(super) claims: Vec<Claim>,
     /// The box around its claims, its ink and its anchor.
     pub(super) extent: Extent,
+    /// The box around its ink alone.
+    pub(super) ink: Extent,
 }
 
 /// The ways to put a symbol at an anchor, best first. On a line, the anchor comes with its distance along that.
@@ -74,6 +76,7 @@ pub(super) fn all(
             icon_symbol: None,
             claims: Vec::new(),
             extent,
+            ink: Extent::EMPTY,
         };
         if let Some((name, text_anchor)) = name.zip(text_anchor).filter(|_| has_name) {
             it.letter(name, text_anchor, line.filter(|_| name.options.follows_line))?;
@@ -149,7 +152,7 @@ impl Candidate {
             pairs.for_each(|(one, next)| self.claim(one.union(*next).grown(name.padding), options));
         }
         self.extent = self.extent.union(ink.grown(options.halo.width + options.halo.blur + 2.0));
-        self.lettering = Some(lettering);
+        (self.lettering, self.ink) = (Some(lettering), ink.grown(options.halo.width));
         Some(())
     }
 
@@ -185,6 +188,7 @@ impl Candidate {
             Extent { min: min - Point::new(left, top), max: max + Point::new(right, bottom) },
             options,
         );
+        self.ink = self.ink.union(Extent { min, max });
         (self.extent, self.icon_symbol) =
             (self.extent.union(Extent { min, max }.grown(2.0)), Some((pose, room)));
         Some(())

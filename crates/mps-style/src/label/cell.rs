@@ -272,7 +272,7 @@ impl Gathering<'_> {
                 return features
                     .iter()
                     .take_while(|_| Work::tick().is_ok())
-                    .filter_map(|rings| anchors::inside(rings))
+                    .filter_map(|rings| mps_features::interior_point(rings))
                     .for_each(|at| _ = self.put(symbol, at, None, REACH));
             }
             (Way::Along(spacing), _) => Some(spacing),

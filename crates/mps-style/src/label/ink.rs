@@ -1,6 +1,6 @@
 //! Labels onto a device.
 
-use mps_paint::{Device, GlyphInk};
+use mps_paint::{Band, Brush, Device, GlyphInk, Nib, Rgba, TextRun};
 use mps_projection::{Extent, Point};
 
 use super::candidate::{Lettering, Pose};
@@ -22,6 +22,7 @@ pub(crate) fn draw(
     let renderer = |label: &Label| LabelRenderer {
         corner: lattice.corner(label.square) - origin,
         density: lattice.density(),
+        is_for_print: lattice.picture.is_for_print(),
     };
     for label in labels {
         let candidate = label.candidate();
@@ -41,6 +42,7 @@ pub(crate) fn draw(
 struct LabelRenderer {
     corner: Point,
     density: f64,
+    is_for_print: bool,
 }
 
 /// `None` if it does not show. It ends within `most` pixels.
@@ -59,6 +61,13 @@ impl LabelRenderer {
 
     fn name(&self, name: &Name, lettering: &Lettering, device: &mut impl Device) {
         let mut poses = Vec::from_iter(lettering.poses(name).into_iter().map(|pose| self.placed(pose)));
+        if device.is_vector() {
+            let (Halo { colour, width, .. }, size) = (name.options.halo, name.options.size * self.density);
+            let halo = (width > 0.0 && colour.0[3] > 0)
+                .then_some((colour, (width * self.density).min(Shape::REACH * size)));
+            let runs = name.text.runs(size, poses.iter().map(|pose| [pose.origin, pose.direction]));
+            return runs.into_iter().for_each(|run| device.text(&TextRun { halo, ..run }));
+        }
         if matches!(lettering, Lettering::Straight(pose, _) if pose.direction.y == 0.0) {
             // A baseline between two rows of pixels is sharp.
             let lift = (poses[0].origin.y + 0.5).floor() - poses[0].origin.y;
@@ -84,6 +93,16 @@ impl LabelRenderer {
         device: &mut impl Device,
     ) {
         let scale = icon_symbol.options.size * self.density;
+        // A sprite's pixels would be coarse on paper.
+        if self.is_for_print
+            && let Some(discs) = painter.discs(&icon_symbol.icon)
+        {
+            let centre = self.placed(pose).apply((room.min + room.max) * (scale / 2.0));
+            let band = |&(colour, radius): &(Rgba, f32)| {
+                Band::solid(2.0 * radius * scale as f32, Brush::Colour(colour))
+            };
+            return device.stroke_path([&[centre][..]], Nib::ROUND, &Vec::from_iter(discs.iter().map(band)));
+        }
         let Some(icon) = [scale > 1.0, false]
             .into_iter()
             .find_map(|is_dense| painter.atlas(is_dense)?.icon(&icon_symbol.icon))

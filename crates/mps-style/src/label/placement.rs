@@ -14,8 +14,8 @@ use mps_projection::{Extent, Point, Rect};
 use super::REACH;
 use super::candidate::Candidate;
 use super::cell::{Cell, Entry, SIDE};
-use crate::draw::StackEntry;
 use crate::draw::lattice::{Lattice, Square};
+use crate::draw::{LabelRoom, StackEntry};
 
 /// The longest chain of candidates that is followed, each in the way of the next. One whose fate hangs on a longer
 /// chain is not shown. That bounds the neighbourhood, and still lets no two overlap.
@@ -100,6 +100,7 @@ struct Known {
 pub(crate) struct Placement<'a> {
     stack_entries: &'a [StackEntry<'a>],
     pub(crate) lattice: &'a Lattice<'a>,
+    room: Option<LabelRoom<'a>>,
     cells: HashMap<(usize, Square), Arc<Cell>>,
     known: HashMap<(usize, Square, u32), Known>,
     /// Those that are known to be shown, each with the depth that it needed.
@@ -107,10 +108,15 @@ pub(crate) struct Placement<'a> {
 }
 
 impl<'a> Placement<'a> {
-    pub(crate) fn new(stack_entries: &'a [StackEntry<'a>], lattice: &'a Lattice) -> Self {
+    pub(crate) fn new(
+        stack_entries: &'a [StackEntry<'a>],
+        lattice: &'a Lattice,
+        room: Option<LabelRoom<'a>>,
+    ) -> Self {
         Self {
             stack_entries,
             lattice,
+            room,
             cells: HashMap::default(),
             known: HashMap::default(),
             winners: Vec::new(),
@@ -176,6 +182,7 @@ impl<'a> Placement<'a> {
             *needed < depth && winner.precedence(label).is_lt() && winner.excludes(label)
         };
         let verdict = match self.winners.iter().rev().take(RECENT).find(beats) {
+            _ if !self.has_room(label) => Some((false, 1)),
             Some((_, needed)) => Some((false, needed + 1)),
             None => self.ask_around(label, depth)?,
         };
@@ -188,6 +195,16 @@ impl<'a> Placement<'a> {
         }
         self.known.insert(key, known);
         Ok(verdict)
+    }
+
+    /// Whether the picture's edge leaves it whole.
+    fn has_room(&self, label: &Label) -> bool {
+        self.room.is_none_or(|has_room| {
+            let corner = self.lattice.corner(label.square) + self.lattice.picture.corner();
+            let [min, max] = [label.candidate().ink.min, label.candidate().ink.max]
+                .map(|at| corner + at * self.lattice.density());
+            has_room(Extent { min, max })
+        })
     }
 
     /// The same, from the verdicts of all that are in its way.

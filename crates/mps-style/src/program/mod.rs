@@ -194,6 +194,14 @@ impl Program {
 }
 
 impl Step {
+    pub(crate) fn source_layer(&self) -> &str {
+        &self.source_layer
+    }
+
+    pub(crate) fn has_text(&self) -> bool {
+        self.properties.contains_key("text-field")
+    }
+
     /// A filter that cannot be evaluated for a feature leaves it out.
     fn admits(&self, context: &EvaluationContext) -> bool {
         self.filter.as_ref().is_none_or(|filter| filter.value(context) == Some(Value::Bool(true)))

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use mps_paint::Rgba;
 use serde_json::json;
 
 use super::sheet::Icons;
@@ -50,6 +51,14 @@ impl Dot {
             Self::Transit => vec![(halo, 5.6), (ink, 4.5), (halo, 1.8)],
             _ => vec![(halo, 4.2), (ink, 3.0)],
         }
+    }
+
+    /// Those of the icon with a name, in its theme's colours.
+    pub(crate) fn discs_of(name: &str) -> Option<Vec<(Rgba, f32)>> {
+        let mut all = Self::ALL.into_iter().flat_map(|dot| [(dot, Theme::Light), (dot, Theme::Dark)]);
+        let (dot, theme) = all.find(|(dot, theme)| dot.name(*theme) == name)?;
+        let opaque = |[red, green, blue]: [u8; 3]| Rgba([red, green, blue, 255]);
+        Some(dot.discs().into_iter().map(|(colour, radius)| (opaque(colour.rgb(theme)), radius)).collect())
     }
 
     fn draw(self, theme: Theme, density: usize) -> Icons {

@@ -1,6 +1,6 @@
 //! Files of features, and the bins and the surfaces that are made of points.
 
-use mps_features::{FeatureSource, FileOptions, open_files};
+use mps_features::{FeatureSource, FileOptions, Join, open_files};
 use mps_raster::{Error, Input};
 use mps_storage::archive::read::{Archive, geopackage, mbtiles};
 use mps_vector::Points;
@@ -52,8 +52,13 @@ fn of_files(inputs: &[Input], request: &OpenRequest) -> Result<Opened, Error> {
     (options.crs, options.long_edges) = (shared.crs.clone(), source.long_edges.unwrap_or_default());
     (options.cache_dir, options.progress) = (shared.cache_dir.clone(), shared.progress.clone());
     (options.shown, options.remote_versions) = (kept_properties.into(), remote_versions.to_vec());
+    if let Some((join, table)) = source.join.as_ref().zip(request.joined_table) {
+        let (on, to) = (join.on.clone(), join.to.as_ref().unwrap_or(&join.on).clone());
+        options.join = Some(Join { table: Input::file(table)?, on, to });
+    }
     let features = open_files(inputs, &options)?;
     let mut opened = Opened::new(SourceKind::FeatureFile, Source::Features(features.clone()));
+    opened.files.extend(request.joined_table.map(Into::into));
     let Some(label) = look.label.clone() else { return Ok(opened) };
     // Beside a style of the user's own, a label is in no picture, but vector tiles still keep it.
     if look.has_style_file() {
@@ -73,7 +78,7 @@ fn has_long_labels(features: &dyn FeatureSource, label: &str) -> bool {
         thematic::field(&layers, "label", label).ok().filter(|key| is_numeric(key) && !features.is_remote());
     let mut has_any = false;
     let mut see = |value: serde_json::Value, _| {
-        has_any |= !value.is_f64() && value.as_f64().is_some_and(|it| it.abs() > 9e15)
+        has_any |= !value.is_f64() && value.as_f64().is_some_and(|it| it.abs() > 9e15);
     };
     key.is_some_and(|key| features.survey(&key, &mut see).is_ok()) && has_any
 }

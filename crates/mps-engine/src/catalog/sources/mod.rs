@@ -57,7 +57,9 @@ pub(super) fn open(
             Opened::of_raster(SourceKind::Raster, raster.open(&options)?).of(&[], &[raster.version()]),
         ]);
     }
+    let joined_table = entry.joined_table();
     let request = OpenRequest {
+        joined_table: joined_table.as_deref(),
         source,
         look,
         kept_properties: &kept_properties,
@@ -65,6 +67,11 @@ pub(super) fn open(
         caches,
         remote_versions: &[],
     };
+    if source.locations.iter().any(|location| matches!(location, Location::Builtin(_))) {
+        return Err(Error::Invalid(format!(
+            "a built-in layer must be its layer's only source. {STACK_THEM}"
+        )));
+    }
     for url in source.urls() {
         let Some(template) = Template::parse(url)? else { continue };
         if source.locations.len() > 1 {

@@ -1,5 +1,7 @@
 //! What a format is told about the layer that it opens.
 
+use std::path::Path;
+
 use mps_raster::{Error, OpenOptions};
 use mps_storage::remote::Headers;
 
@@ -13,6 +15,8 @@ pub(super) struct OpenRequest<'a> {
     pub(super) look: &'a LookSpec,
     /// See [`FileOptions::shown`](mps_features::FileOptions::shown).
     pub(super) kept_properties: &'a str,
+    /// The file of the table that is joined to it.
+    pub(super) joined_table: Option<&'a Path>,
     pub(super) options: &'a OpenOptions,
     pub(super) caches: &'a Caches,
     /// For each remote file, text that changes when the file does.

@@ -55,6 +55,7 @@ fn open_file(path: &Path) -> Result<Opened, Error> {
         crate::LayerDefinition::new("set", &format!("source = {:?}", path.to_str().unwrap())).unwrap().0;
     let caches = Caches::new(&crate::CacheConfig::default());
     let request = OpenRequest {
+        joined_table: None,
         source: &entry.settings.source,
         look: &entry.settings.look,
         kept_properties: "",

@@ -4,6 +4,7 @@
 //! a type that is renamed.
 
 use mps_features::{Bins, LongEdges};
+use mps_paint::{Blend, Classes, Stretch};
 use mps_raster::Terrain;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -41,4 +42,29 @@ pub(super) fn bins(spec: &LayerSpec) -> Value {
 /// As they are written, so that a new secret in the environment leaves the stored tiles.
 pub(super) fn headers(spec: &LayerSpec) -> Value {
     list(&Vec::from_iter(spec.source.headers.iter().map(|(name, value)| (name, value.written()))))
+}
+
+pub(super) fn stretch(spec: &LayerSpec) -> Value {
+    match spec.look.scale.stretch {
+        Stretch::Log => "log".into(),
+        Stretch::Symmetric => "symmetric".into(),
+        _ => Value::Null,
+    }
+}
+
+pub(super) fn classes(spec: &LayerSpec) -> Value {
+    json!(spec.look.scale.classes.as_ref().map(Classes::to_string))
+}
+
+pub(super) fn opacity(spec: &LayerSpec) -> Value {
+    json!(Some(spec.look.composite.opacity).filter(|it| *it < 1.0))
+}
+
+pub(super) fn blend(spec: &LayerSpec) -> Value {
+    json!(Some(spec.look.composite.blend).filter(|it| *it != Blend::Normal).map(Blend::name))
+}
+
+/// The table itself is hashed with the layer's files.
+pub(super) fn join(spec: &LayerSpec) -> Value {
+    json!(spec.source.join.as_ref().map(|join| [Some(&join.on), join.to.as_ref()]))
 }

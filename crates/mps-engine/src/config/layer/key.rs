@@ -50,6 +50,8 @@ pub(super) enum UrlParameter {
     Style(&'static str, fn(&mut Style, &str) -> Result<(), Error>),
     /// It chooses the values that are shown.
     Slice(fn(&mut Choice, &str) -> Result<(), Error>),
+    /// It replaces the config's value, and is read as that is.
+    Look,
 }
 
 /// The layers that a key is for.

@@ -1,16 +1,18 @@
 //! The table of a layer's keys. To add a key, add its row here and a field to [`LayerSpec`](super::LayerSpec).
 
+use mps_paint::Blend;
 use mps_raster::{Product, read_text};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::key::Effect::{Hashed, HashedByContent, HashedWithAnother, NamesProperties, NoPixels};
+use super::key::UrlParameter::Look;
 use super::key::{LayerKey, UrlParameter};
 use super::scopes::*;
 use super::values::{self, set_terrain};
 use super::{RelationSpec, hashed};
 use crate::config::value_type::ValueType::{self, Flag, Number, OneOf, Quantity, Schema, Text, Texts};
-use crate::config::values::{crs_text, one_or_more, some_parsed};
+use crate::config::values::{crs_text, one_or_more, parsed, some_parsed};
 
 const ORANGE: &str = r##""#ff6018""##;
 
@@ -18,7 +20,7 @@ const ORANGE: &str = r##""#ff6018""##;
 #[rustfmt::skip]
 pub(super) static KEYS: &[LayerKey] = &[
     LayerKey::new("source", Texts, ALL, HashedByContent,
-        "A path, a glob, a URL, or a list of them.",
+        "A path, a glob, a URL, or a list of them; or `builtin:NAME` for a built-in layer.",
         |spec, value| one_or_more(value).map(|it| spec.source.locations = it)),
     LayerKey::new("title", Text, ALL, NoPixels,
         "The name for people, as plain text. A blank title counts as none.",
@@ -70,6 +72,35 @@ pub(super) static KEYS: &[LayerKey] = &[
         |spec, value| values::some(value).map(|it| spec.look.style.rescale = it))
         .in_urls(UrlParameter::Style("0,100", |style, text| text.parse().map(|it| style.rescale = Some(it)))),
 
+    LayerKey::new("units", Text, MEASURED, Hashed(|spec| json!(spec.look.units)),
+        "The units that values are converted to, such as `degC`. Write `K to degC` if the source states none.",
+        |spec, value| some_parsed(value).map(|it| spec.look.units = it))
+        .in_urls(Look),
+    LayerKey::new("stretch", OneOf(&["linear", "log", "symmetric"]), CLASSIFIED, Hashed(hashed::stretch),
+        "How the colours run over the values.",
+        |spec, value| parsed(value).map(|it| spec.look.scale.stretch = it))
+        .with_default(r#""linear""#)
+        .in_urls(Look),
+    LayerKey::new("classes", Schema(values::classes_schema), CLASSIFIED, Hashed(hashed::classes),
+        "Classes in place of a ramp: `quantile:5`, `equal:5`, `jenks:5`, breaks such as `0,10,50`, or `none`.",
+        |spec, value| values::classes(value).map(|it| spec.look.scale.classes = it))
+        .in_urls(Look),
+    LayerKey::new("opacity", Number(0.0, 1.0), COMPOSITED, Hashed(hashed::opacity),
+        "The opacity of the whole layer.",
+        |spec, value| parsed(value).map(|it| spec.look.composite.opacity = it))
+        .with_default("1")
+        .in_urls(Look),
+    LayerKey::new("blend", OneOf(&Blend::NAMES), COMPOSITED, Hashed(hashed::blend),
+        "How its colours are mixed with those of the layers below.",
+        |spec, value| parsed(value).map(|it| spec.look.composite.blend = it))
+        .with_default(r#""normal""#)
+        .in_urls(Look),
+    LayerKey::new("under", OneOf(&["none", "roads", "labels"]), INSERTED, Hashed(|spec| json!(spec.look.under.map(|it| it.name()))),
+        "What it is drawn beneath, inside the vector map below it in a stack.",
+        |spec, value| values::under(value).map(|it| spec.look.under = it))
+        .with_default(r#""none""#)
+        .in_urls(Look),
+
     LayerKey::new("min_zoom", Number(0.0, 24.0), TILE_SETS, Hashed(|spec| json!(spec.source.tiles.min_zoom)),
         "The first zoom that is read.",
         |spec, value| some_parsed(value).map(|it| spec.source.tiles.min_zoom = it)),
@@ -84,37 +115,47 @@ pub(super) static KEYS: &[LayerKey] = &[
     LayerKey::new("stroke", Text, SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.stroke)),
         "The colour of lines and outlines.",
         |spec, value| values::colour(value).map(|it| spec.look.simple.stroke = it))
-        .with_default(ORANGE),
+        .with_default(ORANGE)
+        .in_urls(Look),
     LayerKey::new("stroke_width", Number(0.0, 64.0), SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.stroke_width)),
         "The width of lines and outlines, in pixels.",
         |spec, value| some_parsed(value).map(|it| spec.look.simple.stroke_width = it))
-        .with_default("2"),
+        .with_default("2")
+        .in_urls(Look),
     LayerKey::new("stroke_opacity", Number(0.0, 1.0), SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.stroke_opacity)),
         "The opacity of lines and outlines.",
         |spec, value| some_parsed(value).map(|it| spec.look.simple.stroke_opacity = it))
-        .with_default("1"),
+        .with_default("1")
+        .in_urls(Look),
     LayerKey::new("fill", Text, SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.fill)),
         "The colour inside polygons.",
         |spec, value| values::colour(value).map(|it| spec.look.simple.fill = it))
-        .with_default(ORANGE),
+        .with_default(ORANGE)
+        .in_urls(Look),
     LayerKey::new("fill_opacity", Number(0.0, 1.0), SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.fill_opacity)),
         "The opacity inside polygons.",
         |spec, value| some_parsed(value).map(|it| spec.look.simple.fill_opacity = it))
-        .with_default("0.6"),
+        .with_default("0.6")
+        .in_urls(Look),
     LayerKey::new("marker_color", Text, SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.marker_color)),
         "The colour of points.",
         |spec, value| values::colour(value).map(|it| spec.look.simple.marker_color = it))
-        .with_default(ORANGE),
+        .with_default(ORANGE)
+        .in_urls(Look),
     LayerKey::new("marker_radius", Number(0.0, 64.0), SIMPLE_STYLE, Hashed(|spec| json!(spec.look.simple.marker_radius)),
         "The radius of points, in pixels.",
         |spec, value| some_parsed(value).map(|it| spec.look.simple.marker_radius = it))
-        .with_default("5"),
+        .with_default("5")
+        .in_urls(Look),
     LayerKey::new("label", Text, THEMATIC, NamesProperties(|entry| quoted(&entry.settings.look.label)),
         "The property that gives each feature its label.",
         |spec, value| values::some(value).map(|it| spec.look.label = it)),
     LayerKey::new("color_by", Text, THEMATIC, NamesProperties(|entry| quoted(&entry.settings.look.color_by)),
         "The property that gives each feature its colour.",
         |spec, value| values::some(value).map(|it| spec.look.color_by = it)),
+    LayerKey::new("join", Schema(values::join_schema), JOINED, Hashed(hashed::join),
+        "A CSV whose columns become properties: its `source`, the property to join `on`, and the column to join it `to`.",
+        |spec, value| values::some(value).map(|it| spec.source.join = it)),
     // Reading the style later says what is wrong with it.
     LayerKey::new("style", Text, STYLED, NamesProperties(|entry| read_text(&entry.map_style().file()?, 16 << 20).ok()),
         "`light`, `dark`, or the path of a MapLibre style.",

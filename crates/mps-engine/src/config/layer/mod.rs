@@ -10,6 +10,7 @@ mod keys;
 mod parameters;
 mod reading;
 mod scopes;
+mod setting;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -20,15 +21,18 @@ use std::time::Duration;
 
 use mps_cube::CubeOptions;
 use mps_features::{Bins, LongEdges, VectorStyle};
+use mps_paint::{Composite, Scale};
 use mps_projection::{Bounds, Crs, Zoom};
 use mps_raster::{Encoding, Expression, Packing, Rgba, Style, Terrain};
 use mps_storage::remote::Headers;
-use mps_style::Theme;
+use mps_style::{Theme, Under};
+use serde::Deserialize;
 
 use self::key::LayerKey;
 pub(super) use self::keys::schema;
 pub use self::parameters::{SliceParameters, StyleParameters};
 pub(super) use self::reading::LayerKeys;
+pub(crate) use self::setting::Setting;
 use super::access::Secret;
 use super::{Entry, Location};
 
@@ -55,6 +59,21 @@ pub(crate) struct SourceSpec {
     pub(crate) database: DatabaseSpec,
     pub(crate) points: Option<PointsSpec>,
     pub(crate) long_edges: Option<LongEdges>,
+    pub(crate) join: Option<JoinSpec>,
+}
+
+/// A table whose columns become properties of a layer's features.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a table such as { source = \"gdp.csv\", on = \"iso_a3\", to = \"code\" }"
+)]
+pub(crate) struct JoinSpec {
+    pub(crate) source: PathBuf,
+    /// The features' property.
+    pub(crate) on: String,
+    /// The table's column, if it has another name.
+    pub(crate) to: Option<String>,
 }
 
 /// Which of a raster's numbers are shown.
@@ -125,6 +144,11 @@ pub(crate) struct LookSpec {
     pub(crate) style: Style,
     /// The colormap as it was written, which stands for its stops in a fingerprint.
     written_colormap: Option<toml::Value>,
+    pub(crate) scale: Scale,
+    /// `degC`, or `K to degC`.
+    pub(crate) units: Option<String>,
+    pub(crate) composite: Composite,
+    pub(crate) under: Option<Under>,
     pub(crate) terrain: Terrain,
     pub(crate) simple: VectorStyle,
     /// `light`, `dark`, or the path of a MapLibre style.
@@ -165,7 +189,7 @@ impl SourceSpec {
     pub(crate) fn urls(&self) -> impl Iterator<Item = &str> {
         self.locations.iter().filter_map(|location| match location {
             Location::Url(url) => Some(&**url),
-            Location::Path(_) | Location::Memory(_) => None,
+            Location::Path(_) | Location::Memory(_) | Location::Builtin(_) => None,
         })
     }
 
@@ -221,6 +245,11 @@ impl MapStyle {
 }
 
 impl Entry<LayerSpec> {
+    /// The file of the table that is joined to it.
+    pub(crate) fn joined_table(&self) -> Option<PathBuf> {
+        Some(self.directory.join(&self.settings.source.join.as_ref()?.source))
+    }
+
     pub(crate) fn map_style(&self) -> MapStyle {
         let look = &self.settings.look;
         look.theme().map_or_else(

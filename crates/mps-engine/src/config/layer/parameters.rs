@@ -8,11 +8,12 @@ use utoipa::openapi::{ObjectBuilder, Required, Type};
 
 use super::key::{LayerKey, UrlParameter};
 use super::keys::KEYS;
+use super::setting::Setting;
 use crate::Error;
 use crate::config::value_type::ValueType;
 
 /// The parameters that choose a step. A config has `select` for both.
-const STEP_PARAMETERS: [(&str, &str); 2] = [
+pub(super) const STEP_PARAMETERS: [(&str, &str); 2] = [
     (
         "time",
         "For a layer with times: one in ISO 8601, of which the nearest step is taken. The default is the latest.",
@@ -48,7 +49,7 @@ impl StyleParameters {
     }
 }
 
-/// The query parameters that choose which values a layer shows, such as `time` and `terrain`.
+/// The query parameters that choose which values a layer shows and how, such as `time`, `terrain` and `opacity`.
 #[non_exhaustive]
 pub struct SliceParameters;
 
@@ -72,8 +73,18 @@ impl SliceParameters {
         Ok(choice)
     }
 
+    /// Whether a query's parameter of this name belongs among the [settings](Choice::settings), which are not read here.
+    pub fn is_setting(name: &str) -> bool {
+        Setting::new(name, "").is_in_queries()
+    }
+
+    /// Whether a URL may set a key, which may follow a layer's name and a dot.
+    pub fn allows(name: &str) -> bool {
+        Setting::new(name, "").is_for_urls()
+    }
+
     fn keys() -> impl Iterator<Item = &'static LayerKey> {
-        KEYS.iter().filter(|key| matches!(key.url, Some(UrlParameter::Slice(_))))
+        KEYS.iter().filter(|key| matches!(key.url, Some(UrlParameter::Slice(_) | UrlParameter::Look)))
     }
 }
 

@@ -86,8 +86,19 @@ impl<'de> DeserializeSeed<'de> for ValueOf<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
         let value = Value::deserialize(deserializer)?;
-        let set = check_range(self.key, &value).and_then(|()| (self.key.set)(self.spec, value));
-        set.map_err(|error| D::Error::custom(error.message()))
+        self.key.read(self.spec, value).map_err(|error| D::Error::custom(error.message()))
+    }
+}
+
+impl LayerKey {
+    /// The row of a name. The error offers the nearest one.
+    pub(super) fn named(name: &str) -> Result<&'static Self, String> {
+        KnownKey::try_from(name.to_owned()).map(|KnownKey(key)| key)
+    }
+
+    /// Checks a value, and puts it into its place.
+    pub(super) fn read(&self, spec: &mut LayerSpec, value: Value) -> Result<(), toml::de::Error> {
+        check_range(self, &value).and_then(|()| (self.set)(spec, value))
     }
 }
 

@@ -53,6 +53,13 @@ pub(super) const COLOURED: Scope =
         has_values(kind) || kind.is_features() && spec.coloured_by().is_some()
     })
     .refused_by(is_tile_set);
+pub(super) const CLASSIFIED: Scope = Scope { page: "look.md#stretches-and-classes", ..COLOURED };
+pub(super) const MEASURED: Scope = Scope::new("data", "look.md#units", |kind, _| has_values(kind));
+pub(super) const COMPOSITED: Scope = Scope { page: "look.md#opacity-and-blending", ..ALL };
+pub(super) const INSERTED: Scope =
+    Scope::new("rasters and features", "look.md#under-roads-and-names", |kind, _| {
+        !matches!(kind, VectorTiles | Overlay)
+    });
 pub(super) const HEIGHTS: Scope = Scope::new("layers of heights", "terrain.md", |kind, _| has_values(kind));
 
 pub(super) const CUBES: Scope = Scope::new("cubes", "cubes.md", |kind, _| kind == Cube);
@@ -77,8 +84,13 @@ pub(super) const PACKED: Scope =
     Scope { page: "terrain.md#packed-heights", ..PICTURE_SETS }.refused_by(|_| false);
 
 pub(super) const SIMPLE_STYLE: Scope =
-    Scope::new("features", "features.md#the-simple-style", |kind, _| kind.is_features());
-pub(super) const THEMATIC: Scope = Scope { page: "features.md#colours-and-labels", ..SIMPLE_STYLE };
+    Scope::new("features, built-in lines and contours", "features.md#the-simple-style", |kind, spec| {
+        kind.is_features() || kind == Overlay || spec.look.terrain.product() == Product::Contours
+    });
+pub(super) const THEMATIC: Scope =
+    Scope::new("features", "features.md#colours-and-labels", |kind, _| kind.is_features());
+pub(super) const JOINED: Scope =
+    Scope { page: "look.md#joining-a-table", ..FEATURE_FILES }.refused_by(|_| true);
 pub(super) const FEATURE_FILES: Scope =
     Scope::new("files of features", "features.md#geometry", |kind, _| kind == FeatureFile);
 pub(super) const STYLED: Scope =

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use mps_features::{Bins, Statistic};
+use mps_paint::Classes;
 use mps_raster::{Colormap, Rgba, Stop, Terrain};
+use mps_style::Under;
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, Error as _};
 use serde_json::json;
@@ -113,6 +115,45 @@ pub(super) fn colormap_schema() -> serde_json::Value {
     let stops = json!({"type": "array", "items": stop});
     let table = json!({"type": "object", "properties": {"stops": stops, "classes": stops}, "additionalProperties": false});
     json!({"anyOf": [{"type": "string"}, stops, table]})
+}
+
+/// A value of a type that has no word for none.
+fn unless_none<T: std::str::FromStr<Err = mps_raster::Error>>(text: &str) -> Result<Option<T>, Error> {
+    (!text.eq_ignore_ascii_case("none")).then(|| text.parse()).transpose().map_err(Error::custom)
+}
+
+pub(super) fn under(value: Value) -> Result<Option<Under>, Error> {
+    unless_none(&String::deserialize(value)?)
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ClassesTable {
+    method: String,
+    #[serde(default, deserialize_with = "some_parsed")]
+    count: Option<String>,
+}
+
+pub(super) fn classes(value: Value) -> Result<Option<Classes>, Error> {
+    unless_none(&match value {
+        Value::Table(_) => {
+            let ClassesTable { method, count } = ClassesTable::deserialize(value)?;
+            format!("{method}:{}", count.unwrap_or_default())
+        }
+        other => parsed(other)?,
+    })
+}
+
+pub(super) fn classes_schema() -> serde_json::Value {
+    let properties = json!({"method": {"enum": ["quantile", "equal", "jenks"]}, "count": {"type": "integer", "minimum": 2}});
+    let table = json!({"type": "object", "required": ["method"], "additionalProperties": false, "properties": properties});
+    json!({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "number"}}, table]})
+}
+
+pub(super) fn join_schema() -> serde_json::Value {
+    let text = json!({"type": "string"});
+    let properties = json!({"source": text, "on": text, "to": text});
+    json!({"type": "object", "required": ["source", "on"], "additionalProperties": false, "properties": properties})
 }
 
 /// Sets one of the [keys of terrain](Terrain::KEYS) from its text.

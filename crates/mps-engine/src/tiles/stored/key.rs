@@ -26,10 +26,13 @@ impl KeyStem {
         if request.stack.lifetime().is_some() {
             return None;
         }
-        let mut starts = vec![format!("{ROOT}/"); 2];
+        let (mut starts, mut relabelled) = (vec![format!("{ROOT}/"); 2], None);
         for layer in request.stack.layers() {
-            let (name, StoreKeys { current, released }) =
+            let (name, StoreKeys { current, released, has_area_labels }) =
                 (Part::name_for(layer.name()), layer.identity.store_keys()?);
+            if has_area_labels && request.key.variant.format != Some(Format::Mvt) {
+                relabelled = Some(Fingerprint::of("area labels"));
+            }
             starts
                 .iter_mut()
                 .zip([current, released])
@@ -43,7 +46,7 @@ impl KeyStem {
         let style = Some(&key.variant.style).filter(|style| **style != Style::default());
         let hashes =
             [style.map(Fingerprint::of_style), request.stack.slices(), request.stack.corrected_operands()];
-        let hashes = Vec::from_iter(hashes.into_iter().flatten());
+        let hashes = Vec::from_iter(hashes.into_iter().flatten().chain(relabelled));
         stem.extend((!hashes.is_empty()).then(|| dotted(Fingerprint::of_all(hashes))));
         Some(Self(starts.into_iter().map(|start| start + &stem).collect()))
     }

@@ -174,8 +174,10 @@ impl FeatureSource for VectorTileSet {
     fn cut(&self, _: &str, sheet: &mut Sheet) -> Result<(), Error> {
         let (reprojector, least) = (&sheet.encoder.reprojector, *self.zooms.start());
         let most = if self.grid == SourceGrid::WebMercator { MOST_TILES } else { MOST_SLIVERS };
-        let affordable =
-            self.grid.affordable(reprojector, sheet.zoom.min(*self.zooms.end()), most * sheet.share);
+        // Paper shows the detail of one more zoom.
+        let finer = f64::from(u8::from(sheet.window.is_for_print()));
+        let wanted = Zoom::nearest(f64::from(sheet.zoom.get()) + finer).min(*self.zooms.end());
+        let affordable = self.grid.affordable(reprojector, wanted, most * sheet.share * 4_f64.powf(finer));
         let zoom = affordable.max(least);
         let Some(coverage) = self.coverage(zoom) else { return Ok(()) };
         let blocks = Vec::from_iter(

@@ -6,8 +6,8 @@ use axum::response::Response;
 use mps_engine::{Choice, Fit};
 
 use super::exception::Exception;
-use crate::Stack;
-use crate::routes::parameters::Query;
+use crate::routes::parameters::{Query, without_other_layers};
+use crate::{Catalog, Stack};
 
 /// What a request chooses. It may ask for a range of times, of which it gets the last.
 fn choice(query: &Query) -> Result<Choice, Exception> {
@@ -18,8 +18,13 @@ fn choice(query: &Query) -> Result<Choice, Exception> {
 }
 
 /// The stack at the steps that a request picks. A failure has a `code`, and names the parameter that is at fault.
-pub(super) fn chosen(stack: &Stack, query: &Query, code: &'static str) -> Result<Stack, Exception> {
-    let choice = choice(query)?;
+pub(super) fn chosen(
+    catalog: &Catalog,
+    stack: &Stack,
+    query: &Query,
+    code: &'static str,
+) -> Result<Stack, Exception> {
+    let choice = without_other_layers(choice(query)?, catalog, stack);
     stack.chosen(&choice).map_err(|error| {
         let mut dimensions = stack.layers().iter().flat_map(|layer| layer.dimensions()).map(|(it, _)| it);
         let faulty = dimensions.find(|dimension| dimension.fit(&choice).is_err()).map(|it| it.parameter());

@@ -58,7 +58,7 @@ fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
 
     // A bad style is refused here, and not tile by tile.
     let ending = Variant { is_dense, format, style: query.style()? }.ending();
-    let style =
-        query.repeat(&Vec::from_iter(StyleParameters::names().chain(SliceParameters::names()))).join("&");
+    let plain = query.repeat(&Vec::from_iter(StyleParameters::names().chain(SliceParameters::names())));
+    let style = Vec::from_iter(plain.into_iter().chain(query.repeat_named())).join("&");
     Ok(format!("{ending}{}{style}", if style.is_empty() { "" } else { "?" }))
 }

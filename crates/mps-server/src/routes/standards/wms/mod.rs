@@ -97,6 +97,10 @@ struct Keys {
     transparent: Option<String>,
     /// The colour behind a picture that is not transparent, as `0xRRGGBB`. The default is white.
     bgcolor: Option<String>,
+    /// The pixels in an inch, by which lines and words grow. The default is 96. `MAP_RESOLUTION` and GeoServer's
+    /// `FORMAT_OPTIONS=dpi:N` are read too.
+    #[param(minimum = 24, maximum = 1200)]
+    dpi: Option<f64>,
     /// For `GetFeatureInfo`: the layers to read.
     query_layers: Option<String>,
     /// For `GetFeatureInfo`: the pixel's column. It is `X` in 1.1.1.
@@ -172,7 +176,7 @@ async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> 
 fn layers(catalog: &Catalog, query: &Query, name: &'static str) -> Result<Stack, Exception> {
     let stack = catalog.stack(&required::<String>(query, name, "layers' names, with commas between them")?);
     let code = if matches!(stack, Err(Error::NotFound(_))) { "LayerNotDefined" } else { INVALID };
-    dimensions::chosen(&stack.blame(code, name)?, query, "InvalidDimensionValue")
+    dimensions::chosen(catalog, &stack.blame(code, name)?, query, "InvalidDimensionValue")
 }
 
 fn picture(catalog: &Catalog, query: &Query, version: Version) -> Result<Picture, Exception> {

@@ -16,6 +16,9 @@ const FURTHEST: f64 = 4e9;
 /// The fewest metres along a pixel's side. It is a ninetieth of one at zoom 24.
 const FINEST: f64 = 1e-4;
 
+/// The pixels in an inch at which lines and words have the size that they have in tiles.
+const SCREEN_DPI: f64 = 96.0;
+
 const CRS: &str = "an EPSG code such as EPSG:3857, CRS:84, or a frame's id";
 const BOX: &str = "four numbers: the lower corner, then the upper one";
 
@@ -32,7 +35,22 @@ pub(super) fn read(catalog: &Catalog, query: &Query, version: Version) -> Result
     let text: String = required(query, "BBOX", BOX)?;
     let window =
         window(&frame, &text, is_north_first && version == Version::V1_3, size).blame(INVALID, "BBOX")?;
-    Ok((frame, window))
+    Ok((frame, window.with_pixel_ratio(dpi(query).blame(INVALID, "DPI")? / SCREEN_DPI)))
+}
+
+/// QGIS sends all three forms: its own server's, MapServer's and GeoServer's.
+fn dpi(query: &Query) -> Result<f64, Error> {
+    let mut options =
+        query.text("FORMAT_OPTIONS").unwrap_or_default().split(';').filter_map(|it| it.split_once(':'));
+    let option =
+        options.find(|(name, _)| name.trim().eq_ignore_ascii_case("dpi")).map(|(_, text)| text.trim());
+    match query.text("DPI").or(query.text("MAP_RESOLUTION")).or(option).filter(|text| !text.is_empty()) {
+        Some(text) => {
+            let dpi = text.parse().ok().filter(|dpi| (24.0..=1200.0).contains(dpi));
+            dpi.ok_or_else(|| Error::invalid("DPI", text, "a number from 24 to 1200"))
+        }
+        None => Ok(SCREEN_DPI),
+    }
 }
 
 /// The frame of a CRS, and whether its official order has north first. A frame's id has east first.

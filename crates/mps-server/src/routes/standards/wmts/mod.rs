@@ -173,7 +173,7 @@ async fn operate(reply: &Reply, base: Base, query: &Query) -> Result<Response, E
         "getfeatureinfo" => {
             let Named { layers, frame, address } = Named::read(&catalog, query)?;
             let (stack, window) = (
-                super::dimensions::chosen(&catalog.stack(&layers)?, query, INVALID)?,
+                super::dimensions::chosen(&catalog, &catalog.stack(&layers)?, query, INVALID)?,
                 frame.tile(address).expect("the address was checked"),
             );
             feature_info::check_queryable(&stack).blame("OperationNotSupported", "GetFeatureInfo")?;
@@ -209,7 +209,7 @@ impl Named {
     }
 
     fn request(&self, catalog: &Catalog, variant: Variant, query: &Query) -> Result<TileRequest, Exception> {
-        let stack = super::dimensions::chosen(&catalog.stack(&self.layers)?, query, INVALID)?;
+        let stack = super::dimensions::chosen(catalog, &catalog.stack(&self.layers)?, query, INVALID)?;
         Ok(TileRequest::of_stack(catalog, stack, self.frame.id(), self.address, variant)?)
     }
 }

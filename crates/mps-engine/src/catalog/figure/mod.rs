@@ -1,0 +1,109 @@
+//! Figures of a catalog's layers.
+
+mod panels;
+mod surroundings;
+
+use std::io::Write;
+use std::sync::Arc;
+
+use mps_cube::Choice;
+use mps_figure::{Contents, Description, Format, Key, Options, Page, Panel};
+use mps_projection::{Crs, Frame};
+use mps_raster::Style;
+
+use self::surroundings::World;
+use super::{Catalog, Layer, Stack};
+use crate::Error;
+
+/// A map with its title, legends, graticule, scale bar and credit, before it is drawn.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Figure {
+    /// What to draw, before the `choice` is laid over it.
+    pub stack: Stack,
+    /// The slice and the keys. With panels it may name several steps of their dimension.
+    pub choice: Choice,
+    /// Laid over each layer's own style.
+    pub style: Style,
+    /// The ground, the frame, the size and the words.
+    pub options: Options,
+    /// The format of its file.
+    pub format: Format,
+}
+
+impl Figure {
+    /// The figure of some layers at their usual slices, in their own styles.
+    pub fn new(stack: Stack, options: Options, format: Format) -> Self {
+        Self { stack, choice: Choice::default(), style: Style::default(), options, format }
+    }
+}
+
+impl Stack {
+    /// The layer that a figure of it is about: the topmost of the user's own, or else the topmost that is no overlay.
+    fn subject(&self) -> &Arc<Layer> {
+        let is_own = |layer: &&Arc<Layer>| !layer.is_builtin && layer.identity.data.embedded.is_empty();
+        let from_top = || self.layers().iter().rev();
+        let subject = from_top().find(is_own).or_else(|| from_top().find(|layer| !layer.is_overlay));
+        subject.unwrap_or(&self.layers()[self.layers().len() - 1])
+    }
+}
+
+impl Catalog {
+    /// Draws a figure into a file. It blocks, and uses all of rayon's threads.
+    pub fn write_figure(&self, figure: &Figure, out: &mut dyn Write) -> Result<Description, Error> {
+        let Figure { style, options, .. } = figure;
+        let frame = options.frame().map(|name| self.frame_or_crs(name)).transpose()?;
+        let mut stacks = panels::stacks(figure)?;
+        stacks.iter_mut().try_for_each(|(_, stack)| stack.with_thin_lines().map(|thin| *stack = thin))?;
+        let (first, world) = (&stacks[0].1, World::new(&self.opener)?);
+        first.check_format(Some(mps_raster::Format::Png))?;
+        let (subject, mut panels) = (first.subject(), Vec::new());
+        for (caption, stack) in &stacks {
+            panels.push(Panel { caption: caption.clone(), layers: stack.on_map(style)? });
+        }
+        let key = |layer: &Arc<Layer>| {
+            Some(Key::new(layer.legend(style)?, layer.title(), layer.composite().opacity))
+        };
+        let own_title = subject.content.cube().and_then(|cube| cube.title());
+        let contents = Contents {
+            subject: subject.on_map(style)?,
+            bounds: subject.bounds(),
+            frame,
+            surroundings: world.around(first, panels.len())?,
+            panels,
+            keys: first.layers().iter().rev().filter_map(key).collect(),
+            // What a file calls its variable says more than the file's name does.
+            title: own_title.filter(|_| subject.spec.look.title.is_none()).unwrap_or(subject.title.clone()),
+            subtitle: panels::subtitle(subject, options.panels()),
+            credits: first.credits().into_iter().map(String::from).collect(),
+            fonts: &self.fonts.faces(),
+        };
+        let page = Page::new(&contents, options)?;
+        page.write(figure.format, out)?;
+        Ok(page.description())
+    }
+
+    /// A frame by its id, or that of a CRS's code. A PROJ string or WKT is not taken, since it can name files.
+    fn frame_or_crs(&self, name: &str) -> Result<Frame, Error> {
+        self.frame(name).or_else(|_| {
+            let code =
+                name.to_ascii_uppercase().trim_start_matches("EPSG:").parse::<u32>().map_err(|_| {
+                    Error::invalid(
+                        "frame",
+                        name,
+                        "a frame's id, an EPSG code such as EPSG:3413, conformal or equal-area",
+                    )
+                })?;
+            let id = format!("EPSG:{code}");
+            Ok(Frame::from_crs(&id, &id.parse::<Crs>()?))
+        })
+    }
+
+    /// The user's own layers as a stack, with only the first variable of each file. With none, it is Blue Marble.
+    pub fn usual_stack(&self) -> Result<Stack, Error> {
+        let mut own = Vec::from_iter(self.layers.iter().filter(|layer| !layer.is_builtin));
+        own.dedup_by(|next, first| next.group == first.group && next.content.cube().is_some());
+        let names = Vec::from_iter(own.into_iter().map(|layer| layer.name())).join(",");
+        self.stack(if names.is_empty() { "earth" } else { &names })
+    }
+}
