@@ -13,6 +13,7 @@ import datacubes
 import guards
 import large
 import load
+import printing
 import rasterio
 import rasterisers
 import rendering
@@ -45,6 +46,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "large": large.large,
     "cubes": datacubes.cubes,
     "terrain": terrain.terrain,
+    "figures": printing.figures,
     "start-up": rendering.start_up,
     "overload": load.overload,
     "costliest": limits.costliest,

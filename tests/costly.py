@@ -28,6 +28,7 @@ STACK = (
     "earth,cube,dem,coastlines,borders,graticule,tissot,cores,distortion,grid-h3,names,places,scribble,region-0,region-1,"
     "region-2"
 )
+PANELS = "panels=time&time=2020-01-01T00/2020-01-01T15&classes=jenks:32"
 VECTORS = "world,names,coastlines,borders,graticule,tissot,cores,grid-h3,places,scribble"
 
 
@@ -111,6 +112,10 @@ def place(chance: random.Random) -> str:
     return f"lat={chance.uniform(80, 90):.3f}&lon={chance.uniform(-180, 180):.3f}"
 
 
+def page(chance: random.Random) -> str:
+    return f"size=4096x4096&bbox={chance.uniform(-180, -100):.3f},-60,100,{chance.uniform(60, 80):.3f}"
+
+
 def window(chance: random.Random, zoom: float, side: int = 4096) -> str:
     return f"{place(chance)}&zoom={zoom}&width={side}&height={side}"
 
@@ -179,6 +184,9 @@ def pictures() -> list[Case]:
     static, full = "/map/{picture}", (4096, 4096)
     return [
         get(static, "a static map of a full stack", lambda it: f"/map/{STACK}.png?{window(it, 4)}"),
+        get("/figure/{picture}", "a figure of a full stack", lambda it: f"/figure/{STACK}.png?{page(it)}"),
+        get("/figure/{picture}", "the same as PDF", lambda it: f"/figure/{STACK}.pdf?{page(it)}"),
+        get("/figure/{picture}", "a figure's panels", lambda it: f"/figure/cube.svg?{page(it)}&{PANELS}"),
         get(static, "a static map as PNG", lambda it: f"/map/earth.png?{window(it, 6)}"),
         get(static, "a static map as WebP", lambda it: f"/map/earth.webp?{window(it, 6)}"),
         get(static, "a static map of values", lambda it: f"/map/cube.tif?{window(it, 5)}&expression={expression(it)}"),

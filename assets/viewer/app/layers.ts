@@ -46,7 +46,7 @@ export function addLayers(map: MpsMap, stack: Stack, slices: Slices): void {
     }
     const legends = drawn
       .toReversed()
-      .flatMap(({ title, legend, units }) => (legend ? [legendOf(title, legend, units)] : []));
+      .flatMap(({ title, legend }) => (legend ? [legendOf(title, legend)] : []));
     byId("legends").replaceChildren(...legends);
   };
   stack.onChange(update);

@@ -1,31 +1,47 @@
 import type { Legend } from "../client/index.js";
 import { make } from "./dom.js";
-import { rounded } from "./format.js";
 
-/** A layer's colours with their values: a swatch for each class, or a ramp with its ends and middle. */
-export function legendOf(title: string, legend: Legend, units?: string): HTMLElement {
-  const caption = (legend.label ?? title) + (units && !legend.names ? ` (${units})` : "");
-  const key = legend.classes ? [classes(legend)] : ramp(legend);
+/** The characters of labels that fit along a legend's colours. */
+const ROOM = 30;
+
+/** A layer's colours with their values: a swatch for each category, or a bar with round ticks. */
+export function legendOf(title: string, legend: Legend): HTMLElement {
+  const caption = (legend.label ?? title) + (legend.units ? ` (${legend.units})` : "");
+  const key = legend.classes && !legend.ranges ? [swatches(legend)] : [bar(legend), ticks(legend)];
   return make("figure", { className: "card" }, make("figcaption", {}, caption), ...key);
 }
 
-function classes({ stops, names }: Legend): HTMLElement {
-  const entries = stops.map(({ value, color }, nth) =>
-    make("span", {}, painted(make("i"), color), names?.[nth] ?? rounded(value, 4)),
+function swatches({ stops, names, ticks }: Legend): HTMLElement {
+  const entries = stops.map(({ color }, nth) =>
+    make("span", {}, painted(make("i"), color), ticks[nth]?.label ?? ""),
   );
   return make("div", { className: names ? "classes named" : "classes" }, ...entries);
 }
 
-function ramp({ stops }: Legend): HTMLElement[] {
-  const [least, most] = [stops[0]?.value ?? 0, stops.at(-1)?.value ?? 0];
-  const colours = stops.map(
-    ({ value, color }) => `${color} ${(100 * (value - least)) / (most - least || 1)}%`,
+function bar({ stops, classes, log }: Legend): HTMLElement {
+  const along = (value = 0): number => (log ? Math.log(value) : value);
+  const [least, most] = [along(stops[0]?.value), along(stops.at(-1)?.value)];
+  const colours = stops.map(({ value, color }, nth) =>
+    classes
+      ? `${color} ${(100 * nth) / stops.length}% ${(100 * (nth + 1)) / stops.length}%`
+      : `${color} ${(100 * (along(value) - least)) / (most - least || 1)}%`,
   );
-  const ticks = [least, (least + most) / 2, most].map((value) => make("span", {}, rounded(value, 4)));
-  return [
-    painted(make("div", { className: "ramp" }), `linear-gradient(to right, ${colours.join()})`),
-    make("div", { className: "ticks" }, ...ticks),
-  ];
+  return painted(make("div", { className: "ramp" }), `linear-gradient(to right, ${colours.join()})`);
+}
+
+/** The labels that have room. Each is centred on its tick, unless it would then stand out past an end. */
+function ticks(legend: Legend): HTMLElement {
+  const row = make("div", { className: "ticks" });
+  let end = -Infinity;
+  for (const { label, at } of legend.ticks) {
+    const start = Math.max(0, Math.min(at * ROOM - label.length / 2, ROOM - label.length));
+    if (start < end) continue;
+    end = start + label.length + 1;
+    const span = row.appendChild(make("span", {}, label));
+    span.style.left = `${100 * at}%`;
+    span.style.translate = `${(100 * (start - at * ROOM)) / label.length}%`;
+  }
+  return row;
 }
 
 function painted(element: HTMLElement, background: string): HTMLElement {

@@ -8,6 +8,14 @@ export interface Legend {
   stops: { value: number; color: string }[];
   /** What each class is called, if they are categories. */
   names?: string[];
+  /** Round values along a ramp, or where each class starts. `at` is the share of the way along the colours. */
+  ticks: { value: number; label: string; at: number }[];
+  /** As people write them, such as `m/s`. */
+  units?: string;
+  /** Whether equal steps along the ramp are equal factors. */
+  log?: boolean;
+  /** Whether the classes are ranges of a measured value, and not codes. */
+  ranges?: boolean;
 }
 
 export interface LayerInfo {

@@ -100,7 +100,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     match args.json {
         true => writeln!(io::stdout(), "{}", serde_json::to_string(&description)?)?,
         false => {
-            writeln!(io::stdout(), "Wrote {path}, in {}.", description.proj.unwrap_or(description.frame))?
+            writeln!(io::stdout(), "Wrote {path}, in {}.", description.proj.unwrap_or(description.frame))?;
         }
     }
     Ok(())

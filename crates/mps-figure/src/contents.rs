@@ -2,10 +2,9 @@
 
 use mps_paint::Legend;
 use mps_projection::{Bounds, Frame};
-use mps_style::{Drawing, Fonts, MapLayer};
+use mps_style::{Fonts, MapLayer};
 
-/// The deepest zoom at which Natural Earth's coasts are near enough to the true ones to be drawn.
-const LAST_WORLD_ZOOM: f64 = 9.0;
+use crate::Surroundings;
 
 /// All that a figure shows, beside what its [`Options`](crate::Options) say.
 pub struct Contents<'a> {
@@ -48,32 +47,4 @@ pub struct Key {
     pub legend: Legend,
     /// That of the layer, by which they are paled.
     pub opacity: f32,
-}
-
-/// The built-in world, as far as it suits a figure's layers.
-pub struct Surroundings<'a> {
-    /// Land and water, below all layers.
-    pub base: Option<MapLayer<'a>>,
-    /// Borders and coasts, above the rasters.
-    pub lines: Vec<MapLayer<'a>>,
-    /// Names, above all layers.
-    pub names: Option<MapLayer<'a>>,
-    /// The small globe.
-    pub globe: MapLayer<'a>,
-    /// The credit for all of them.
-    pub credit: &'a str,
-}
-
-impl<'a> Surroundings<'a> {
-    /// Whether any of it is drawn on a map at a zoom.
-    pub(crate) fn shows_at(&self, zoom: f64) -> bool {
-        zoom <= LAST_WORLD_ZOOM && (self.base.is_some() || self.names.is_some() || !self.lines.is_empty())
-    }
-
-    /// A panel's layers among them.
-    pub(crate) fn around(&self, layers: &[MapLayer<'a>]) -> Vec<MapLayer<'a>> {
-        let top_raster = layers.iter().rposition(|layer| matches!(layer.drawing, Drawing::Raster(_)));
-        let (below, above) = layers.split_at(top_raster.map_or(0, |height| height + 1));
-        self.base.iter().chain(below).chain(&self.lines).chain(above).chain(&self.names).cloned().collect()
-    }
 }

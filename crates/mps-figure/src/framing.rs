@@ -22,6 +22,8 @@ pub(crate) struct Framing {
     pub(crate) shape: Shape,
     /// The most that any length on the ground is wrong by, as a share.
     pub(crate) scale_error: f64,
+    /// Whether it shows so much of the Earth that no one scale holds, and that no globe could show it.
+    pub(crate) is_global: bool,
     /// The metres of ground in a metre on paper, if those are fixed.
     map_scale: Option<f64>,
 }
@@ -113,8 +115,17 @@ impl Framing {
         let margin = if shape == Shape::World { 0.0 } else { ground.margin * span.x.max(span.y) };
         let measured = if places.len() > coarse.len() { places.len() / MEASURED } else { 1 };
         let scale_error = scale_error(&frame, places.iter().copied().step_by(measured));
+        let is_global = ground.bounds.width() > 200.0 && ground.cap().is_none() || shape == Shape::World;
         let centre = projection.inverse(middle).unwrap_or(ground.bounds.at(0.5, 0.5));
-        Ok(Self { extent: extent.grown(margin), centre, shape, scale_error, map_scale: None, frame })
+        Ok(Self {
+            extent: extent.grown(margin),
+            centre,
+            shape,
+            scale_error,
+            is_global,
+            map_scale: None,
+            frame,
+        })
     }
 
     /// The map with a place at its middle, where a metre on paper is so many on the ground.
@@ -122,8 +133,9 @@ impl Framing {
         let point =
             frame.project(centre).map_err(|error| Error::Invalid(format!("{error}; give another frame")))?;
         let local = Distortion::at(&**frame.projection(), centre).map_or(1.0, |it| it.area.abs().sqrt());
+        let is_global = map_scale > 1e8;
         let (extent, map_scale) = (Extent::around([point]), Some(map_scale * local));
-        Ok(Self { frame, extent, centre, shape: Shape::Box, scale_error: 0.0, map_scale })
+        Ok(Self { frame, extent, centre, shape: Shape::Box, scale_error: 0.0, is_global, map_scale })
     }
 
     /// Its height for each unit of its width.

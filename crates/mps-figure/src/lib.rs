@@ -16,11 +16,13 @@ mod outline;
 mod output;
 mod page;
 mod size;
+mod surroundings;
 
-pub use contents::{Contents, Key, Panel, Surroundings};
+pub use contents::{Contents, Key, Panel};
 pub use furniture::legend_picture;
 use mps_input::Error;
 pub use options::{Options, Parameter};
 pub use output::Format;
 pub use page::{Description, Page};
-pub use size::Size;
+use size::Size;
+pub use surroundings::{Overlays, Surroundings};

@@ -152,6 +152,11 @@ impl Options {
         self.frame.as_deref().filter(|_| self.preserved().is_none())
     }
 
+    /// The title, if one is given.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
     /// The dimension whose steps are panels.
     pub fn panels(&self) -> Option<&str> {
         self.panels.as_deref()

@@ -13,12 +13,11 @@ use crate::ground::Ground;
 use crate::layout::{Layout, Matter, Overhang, enlargement};
 use crate::options::Part;
 use crate::outline::{Outline, extent_of};
+use crate::surroundings::is_dark;
 use crate::{Contents, Error, Options};
 
 /// The metres in a degree of a great circle.
 const DEGREE: f64 = 111_195.0;
-/// A map with a greater scale error has no scale that a bar could show.
-const MOST_ERROR_FOR_A_BAR: f64 = 1.0;
 
 /// A figure, ready to be written.
 pub struct Page<'a> {
@@ -108,13 +107,11 @@ impl<'a> Page<'a> {
         let Layout { mut page, window, corners, label_room, globe } = layout;
         graticule.labels.retain(|(label, corner)| label_room.holds(label.at(*corner)));
 
-        let mut over_each = graticule.lines;
+        let (is_dark, mut over_each) = (is_dark(&contents.panels, (&window, &outline))?, Block::default());
+        graticule.draw(&mut over_each, is_dark, &pen);
         over_each.list.stroke(vec![outline.ring.clone()], SHARP, 0.6 * pen.pt, INK);
-        graticule.labels.iter().for_each(|(label, corner)| over_each.put(label, *corner));
         let taken = Vec::from_iter(graticule.labels.iter().map(|(label, corner)| label.at(*corner)));
-        let has_scale = options.has(Part::Scale)
-            && framing.shape != Shape::World
-            && framing.scale_error < MOST_ERROR_FOR_A_BAR;
+        let has_scale = options.has(Part::Scale) && !framing.is_global;
         let mut bar = has_scale.then(|| scale_bar::place(&window, &outline, &taken, &mut pen)).flatten();
         let (size, mut maps) = (page.size, Vec::new());
         for (panel, corner) in contents.panels.iter().zip(corners) {
@@ -122,10 +119,10 @@ impl<'a> Page<'a> {
             page.put(&over_each, corner);
             if let Some((bar, at)) = bar.take() {
                 page.put(&bar, corner + at);
-                taken.push(bar.at(at));
+                taken.push(bar.at(at).grown(pen.mm));
             }
             let layers = match has_surroundings(contents, options, zoom) {
-                true => contents.surroundings.around(&panel.layers),
+                true => contents.surroundings.around(&panel.layers, is_dark),
                 false => panel.layers.clone(),
             };
             maps.push(Map {
@@ -197,7 +194,7 @@ impl Draft {
             credit: &words(Part::Credit, &options.credit, &credit),
             captions: contents.panels.iter().map(|panel| &*panel.caption).collect(),
             keys: if options.has(Part::Legend) { &contents.keys } else { &[] },
-            has_globe: options.has(Part::Inset) && framing.shape != Shape::World,
+            has_globe: options.has(Part::Inset) && !framing.is_global,
         };
         let layout = Layout::new(&matter, framing, overhang, options, pen)?;
         let window = &layout.window;

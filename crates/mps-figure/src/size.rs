@@ -23,7 +23,7 @@ const PAPERS: [(&str, [f64; 2]); 10] = [
 /// The size of a page, such as `180x120mm`, `7x5in`, `A4`, `A4-landscape` or `1600x900`. With a width alone, such as
 /// `90mm`, it is as high as the ground needs.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Size {
+pub(crate) struct Size {
     width: f64,
     height: Option<f64>,
     /// Its units in an inch. `None` is for pixels.

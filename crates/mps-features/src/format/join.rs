@@ -137,7 +137,7 @@ impl Join {
 
         let (mut used, mut alone, mut count, mut known) = (HashSet::new(), Vec::new(), 0, Vec::new());
         for file in files {
-            let without = file.attributes.rewrite(file.feature_count(), |properties| {
+            let without = file.attributes.rewrite(file.placed_count(), |properties| {
                 let own = |key: &&String| key.eq_ignore_ascii_case(&self.on);
                 let code = properties.get(&self.on).or_else(|| properties.get(properties.keys().find(own)?));
                 let (code, row) = match code {
@@ -155,7 +155,7 @@ impl Join {
                 table.add(row.map(|nth| &table.rows[nth]), properties);
             });
             alone.extend(std::iter::repeat_n(String::new(), without));
-            count += file.feature_count();
+            count += file.placed_count();
             Work::check()?;
         }
         let unused = table.rows.iter().enumerate().filter(|(nth, _)| !used.contains(nth));

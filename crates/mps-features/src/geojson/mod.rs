@@ -200,6 +200,12 @@ impl GeoJson {
         self.feature_starts.len()
     }
 
+    /// How many of its features have a position.
+    pub(crate) fn placed_count(&self) -> usize {
+        let starts = self.feature_starts.chunk_by(|a, b| a == b);
+        starts.filter(|same| (same[0] as usize) < self.positions.len()).count()
+    }
+
     /// Whether a file that starts with these bytes looks like JSON, in UTF-8 or UTF-16.
     ///
     /// A leading comment or Markdown fence counts, so that the parser can point at it.

@@ -16,13 +16,14 @@ const SPACING: f64 = 20.0;
 /// The segments of a line, and the steps along each side of the grid on which the map's ground is found.
 const SEGMENTS: u32 = 180;
 const STEPS: u32 = 24;
-const COLOUR: Rgba = Rgba([105, 105, 105, 150]);
+/// The colours of the lines on pale ground and on dark.
+const COLOURS: [Rgba; 2] = [Rgba([70, 70, 70, 120]), Rgba([235, 235, 235, 120])];
 const LABEL: f64 = 7.0;
 
 /// A graticule, in the pixels of its map's window.
 #[derive(Default)]
 pub(crate) struct Graticule {
-    pub(crate) lines: Block,
+    lines: Vec<Vec<Point>>,
     /// Each with its corner.
     pub(crate) labels: Vec<(Block, Point)>,
 }
@@ -125,7 +126,7 @@ impl Graticule {
         }
         let (across, down) = (size.x / (SPACING * pen.mm), size.y / (SPACING * pen.mm));
         let (across, down) =
-            if pole.is_some() { ((3.0 * across).min(12.0), 0.6 * down) } else { (across, 1.4 * down) };
+            if pole.is_some() { ((3.0 * across).min(12.0), 0.6 * down) } else { (across, 1.6 * down) };
         let ((mut lons, lon_interval), (lats, lat_interval)) =
             (multiples(min.x, max.x, across.min(12.5)), multiples(min.y, max.y, down.min(9.5)));
         lons.truncate(
@@ -154,9 +155,8 @@ impl Graticule {
         };
         lines.iter_mut().for_each(|line| line.pieces.retain(|piece| !is_edge(piece)));
 
-        let mut graticule = Self::default();
-        let all = lines.iter().flat_map(|line| line.pieces.clone());
-        graticule.lines.list.stroke(all.collect(), SHARP, 0.3 * pen.pt, COLOUR);
+        let mut graticule =
+            Self { lines: lines.iter().flat_map(|line| line.pieces.clone()).collect(), labels: Vec::new() };
         // Closed parallels are labelled between two meridians.
         let between = window.centre().lon()
             + degrees(lon_interval) * (lons.len() as f64 / 8.0).floor().max(0.0)
@@ -182,6 +182,11 @@ impl Graticule {
             }
         }
         graticule
+    }
+
+    pub(crate) fn draw(&self, block: &mut Block, is_dark: bool, pen: &Pen) {
+        block.list.stroke(self.lines.clone(), SHARP, 0.3 * pen.pt, COLOURS[usize::from(is_dark)]);
+        self.labels.iter().for_each(|(label, corner)| block.put(label, *corner));
     }
 
     /// Adds a label around a position, unless another is in the way.

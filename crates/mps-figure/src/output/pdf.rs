@@ -289,9 +289,9 @@ impl Pdf<'_> {
             image.width(width).height(height).bits_per_component(8).filter(Filter::FlateDecode);
             image.decode_parms().predictor(Predictor::PngUp).colors(count as i32).columns(width);
             if count == 1 {
-                image.color_space().device_gray()
+                image.color_space().device_gray();
             } else {
-                image.color_space().device_rgb()
+                image.color_space().device_rgb();
             }
             mask.into_iter().for_each(|mask| _ = image.s_mask(mask));
         })

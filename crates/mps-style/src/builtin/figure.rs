@@ -29,8 +29,8 @@ impl Style {
         ])
     }
 
-    /// The names of countries, seas and cities, which are few enough to lie on data.
-    pub fn figure_names() -> Self {
+    /// The names of countries, seas and cities, which are few enough to lie on data. On dark ground they are white.
+    pub fn figure_names(is_on_dark: bool) -> Self {
         let is_wanted = |style_layer: &StyleLayer| {
             !["river", "state", "continent"].iter().any(|kind| style_layer.text("id").starts_with(kind))
         };
@@ -41,12 +41,17 @@ impl Style {
                 _ => 9.0,
             };
             let is_water = ["sea-name", "ocean-name"].contains(&style_layer.text("id"));
+            let (ink, halo) = match (is_on_dark, is_water) {
+                (true, _) => ("#ffffff", "rgba(15, 20, 35, 0.7)"),
+                (false, true) => ("#1d3a52", "rgba(255, 255, 255, 0.75)"),
+                (false, false) => ("#222222", "rgba(255, 255, 255, 0.75)"),
+            };
             style_layer
                 .layout("text-size", size)
                 .layout("text-padding", 14)
                 .layout("icon-size", 0.7)
-                .paint("text-color", if is_water { "#2c4a63" } else { "#2b2b2b" })
-                .paint("text-halo-color", "rgba(255, 255, 255, 0.8)")
+                .paint("text-color", ink)
+                .paint("text-halo-color", halo)
                 .paint("text-halo-width", 1.1)
                 .paint("text-halo-blur", 0)
         };

@@ -1,5 +1,7 @@
 //! Set text as runs that stay text, for labels in SVG and PDF and for the words around a map.
 
+use std::ops::RangeInclusive;
+
 use mps_paint::{PlacedGlyph, Rgba, TextRun};
 use mps_projection::Point;
 
@@ -8,12 +10,25 @@ use super::{Fonts, Section, Setting, Text, Typesetter};
 
 /// The distance between two lines, in ems.
 const LINE_HEIGHT: f64 = 1.3;
+/// The blocks of Unicode that have Hebrew, Arabic and their neighbours.
+const RIGHT_TO_LEFT: [RangeInclusive<char>; 2] = ['\u{590}'..='\u{8ff}', '\u{fb1d}'..='\u{fefc}'];
 
 impl Text {
     /// Its runs at a `size`, given the origin and the direction of each glyph.
     pub(crate) fn runs(&self, size: f64, poses: impl IntoIterator<Item = [Point; 2]>) -> Vec<TextRun> {
         let placed = Vec::from_iter(self.glyphs.iter().zip(poses));
-        let look = |glyph: &Glyph| (glyph.line, glyph.run);
+        // Text is shaped script by script, but a reader wants whole lines. Only a change of direction must part them.
+        let has_two_directions =
+            self.words.chars().any(|letter| RIGHT_TO_LEFT.iter().any(|it| it.contains(&letter)));
+        let look = |glyph: &Glyph| {
+            (
+                glyph.line,
+                glyph.shape.font.hash,
+                glyph.scale,
+                glyph.colour,
+                has_two_directions.then_some(glyph.run),
+            )
+        };
         let run = |own: &[(&Glyph, [Point; 2])]| {
             let first = own[0].0;
             let start = own.iter().map(|(glyph, _)| glyph.letters.start).min().unwrap_or(0);

@@ -17,6 +17,9 @@ use super::cell::{Cell, Entry, SIDE};
 use crate::draw::lattice::{Lattice, Square};
 use crate::draw::{LabelRoom, StackEntry};
 
+/// The pixels between a label's ink and the edge of a picture, which its halo needs.
+const CLEARANCE: f64 = 2.5;
+
 /// The longest chain of candidates that is followed, each in the way of the next. One whose fate hangs on a longer
 /// chain is not shown. That bounds the neighbourhood, and still lets no two overlap.
 const DEPTH: u8 = 64;
@@ -203,7 +206,7 @@ impl<'a> Placement<'a> {
             let corner = self.lattice.corner(label.square) + self.lattice.picture.corner();
             let [min, max] = [label.candidate().ink.min, label.candidate().ink.max]
                 .map(|at| corner + at * self.lattice.density());
-            has_room(Extent { min, max })
+            has_room(Extent { min, max }.grown(CLEARANCE * self.lattice.density()))
         })
     }
 

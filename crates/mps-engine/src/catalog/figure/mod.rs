@@ -54,7 +54,7 @@ impl Catalog {
         let Figure { style, options, .. } = figure;
         let frame = options.frame().map(|name| self.frame_or_crs(name)).transpose()?;
         let mut stacks = panels::stacks(figure)?;
-        stacks.iter_mut().try_for_each(|(_, stack)| stack.with_thin_lines().map(|thin| *stack = thin))?;
+        stacks.iter_mut().try_for_each(|(_, stack)| stack.in_figure(style).map(|new| *stack = new))?;
         let (first, world) = (&stacks[0].1, World::new(&self.opener)?);
         first.check_format(Some(mps_raster::Format::Png))?;
         let (subject, mut panels) = (first.subject(), Vec::new());
@@ -62,7 +62,11 @@ impl Catalog {
             panels.push(Panel { caption: caption.clone(), layers: stack.on_map(style)? });
         }
         let key = |layer: &Arc<Layer>| {
-            Some(Key::new(layer.legend(style)?, layer.title(), layer.composite().opacity))
+            // A title that does not head the figure says more than the name of a property or of a variable.
+            let is_free = options.title().is_some() || !Arc::ptr_eq(layer, subject);
+            let mut legend = layer.legend(style)?;
+            legend.label.take_if(|_| is_free && layer.spec.look.title.is_some());
+            Some(Key::new(legend, layer.title(), layer.composite().opacity))
         };
         let own_title = subject.content.cube().and_then(|cube| cube.title());
         let contents = Contents {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mps_figure::Surroundings;
+use mps_figure::{Overlays, Surroundings};
 use mps_raster::Rgba;
 use mps_style::Style;
 
@@ -12,30 +12,37 @@ use crate::config::LookSpec;
 use crate::source_kind::SourceKind;
 use crate::{Error, Layer, Stack};
 
-/// The built-in lines as a figure draws them: the colour, and the width in pixels of a screen. A casing, which suits
+/// The built-in lines as a figure draws them: the alpha, and the width in pixels of a screen. A casing, which suits
 /// imagery on a screen, makes a line look doubled on paper.
-const THIN_LINES: [(&str, [u8; 4], f32); 2] =
-    [("borders", [70, 70, 70, 170], 0.35), ("coastlines", [24, 24, 24, 255], 0.45)];
+const THIN_LINES: [(&str, u8, f32); 2] = [("borders", 130, 0.35), ("coastlines", 255, 0.45)];
+/// The grey levels of lines on pale ground and on dark.
+const INKS: [u8; 2] = [24, 245];
 
 /// The built-in layers in a figure's styles.
 pub(super) struct World {
     base: Layer,
-    lines: Vec<Layer>,
-    names: Layer,
+    /// In each of the [`INKS`].
+    lines: [Vec<Layer>; 2],
+    names: [Layer; 2],
     globe: Layer,
 }
 
 impl Layer {
-    /// The same as one thin line, if it is built-in coasts or borders to which no colour has been given.
-    fn thin(&self) -> Result<Option<Self>, Error> {
-        let look = THIN_LINES.iter().find(|(name, ..)| self.is_builtin && *name == self.name);
-        let (Some((_, colour, width)), Content::Features(vectors)) = (look, &self.content) else {
-            return Ok(None);
+    /// The same as a figure draws it in a request's `style`, if it has features. Built-in coasts and borders are one thin
+    /// line of some `ink`, and the style's colours reach `color_by` too.
+    fn in_figure(&self, style: &mps_raster::Style, ink: u8) -> Result<Self, Error> {
+        let thin = THIN_LINES.iter().find(|(name, ..)| self.is_builtin && *name == self.name);
+        let (Content::Features(vectors), true) = (&self.content, thin.is_some() || style.gives_colours())
+        else {
+            return Ok(self.clone());
         };
         let mut keys = LookSpec::clone(&self.spec.look);
-        keys.simple.stroke.get_or_insert(Rgba(*colour));
-        keys.simple.stroke_width.get_or_insert(*width);
-        Ok(Some(Self { content: Content::Features(Box::new(vectors.styled(&keys)?)), ..self.clone() }))
+        keys.style = self.style_under(style);
+        if let Some(&(_, alpha, width)) = thin {
+            keys.simple.stroke.get_or_insert(Rgba([ink, ink, ink, alpha]));
+            keys.simple.stroke_width.get_or_insert(width);
+        }
+        Ok(Self { content: Content::Features(Box::new(vectors.styled(&keys)?)), ..self.clone() })
     }
 
     /// Whether it is a whole map, with a ground and names of its own.
@@ -45,9 +52,9 @@ impl Layer {
 }
 
 impl Stack {
-    pub(super) fn with_thin_lines(&self) -> Result<Self, Error> {
-        let thin = |layer: &Arc<Layer>| Ok(layer.thin()?.map_or(layer.clone(), Arc::new));
-        self.layers().iter().map(thin).collect::<Result<_, _>>().map(Self::new)
+    pub(super) fn in_figure(&self, style: &mps_raster::Style) -> Result<Self, Error> {
+        let layers = self.layers().iter().map(|layer| layer.in_figure(style, INKS[0]).map(Arc::new));
+        layers.collect::<Result<_, _>>().map(Self::new)
     }
 }
 
@@ -60,13 +67,14 @@ impl World {
             }
             None => world.clone(),
         };
-        let lines = THIN_LINES
-            .iter()
-            .filter_map(|(name, ..)| opener.builtin(name).and_then(|it| it.thin()).transpose());
+        let lines = |ink| {
+            let line = |(name, ..): &(&str, _, _)| opener.builtin(name)?.in_figure(&Default::default(), ink);
+            THIN_LINES.iter().map(line).collect::<Result<Vec<_>, _>>()
+        };
         Ok(Self {
             base: styled(Style::figure_base()),
-            lines: lines.collect::<Result<_, _>>()?,
-            names: styled(Style::figure_names()),
+            lines: [lines(INKS[0])?, lines(INKS[1])?],
+            names: [false, true].map(Style::figure_names).map(styled),
             globe: styled(Style::figure_globe()),
         })
     }
@@ -81,18 +89,18 @@ impl World {
             layers.iter().any(|it| it.content.vectors().is_some_and(|vectors| vectors.colours_areas()));
         let has_names = layers.iter().any(|layer| layer.is_vector_set() || layer.spec.look.label.is_some());
         let is_wanted = |line: &&Layer| !has_map && !is_thematic && !stack.has_layer(&line.name);
-        let names = (!has_map && !is_thematic && !has_names && panels == 1).then_some(&self.names);
+        let needs_names = !has_map && !is_thematic && !has_names && panels == 1;
+        let overlays = |ink: usize| {
+            let lines = self.lines[ink].iter().filter(is_wanted).map(|it| it.on_map(&plain));
+            let names = needs_names.then(|| self.names[ink].on_map(&plain)).transpose()?;
+            Ok::<_, Error>(Overlays { lines: lines.collect::<Result<_, _>>()?, names })
+        };
         Ok(Surroundings {
             base: (!layers[0].is_map()).then(|| self.base.on_map(&plain)).transpose()?,
-            lines: self
-                .lines
-                .iter()
-                .filter(is_wanted)
-                .map(|it| it.on_map(&plain))
-                .collect::<Result<_, _>>()?,
-            names: names.map(|it| it.on_map(&plain)).transpose()?,
+            overlays: overlays(0)?,
+            pale_overlays: overlays(1)?,
             globe: self.globe.on_map(&plain)?,
-            credit: names.or(self.lines.first()).map_or("", Layer::attribution),
+            credit: if needs_names { self.names[0].attribution() } else { self.lines[0][0].attribution() },
         })
     }
 }
