@@ -123,6 +123,14 @@ def test_no_word_leaves_the_page_and_no_two_of_the_graticule_meet(tmp_path, seed
         assert all(a[0] > b[2] or b[0] > a[2] or a[1] + 1 > b[3] or b[1] + 1 > a[3] for _, *b in angles[:nth])
 
 
+@pytest.mark.parametrize("frame", ["", "equal-area", "EPSG:4326"])
+@pytest.mark.parametrize("dpi", [72, 110, 300])
+def test_a_map_of_the_world_has_a_labelled_graticule_and_no_scale_bar(tmp_path, frame, dpi):
+    figure(tmp_path / "a.pdf", "--layer", "borders", "--frame", frame, "--dpi", dpi, "--bbox", "-180,-90,180,90")
+    assert {"120°W", "60°E", "30°S", "60°N"} <= set(text_of(tmp_path / "a.pdf").split())
+    assert " km" not in text_of(tmp_path / "a.pdf")
+
+
 @pytest.mark.parametrize(
     ("flags", "captions"),
     [

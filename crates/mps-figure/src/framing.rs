@@ -1,11 +1,11 @@
 //! The frame in which some ground is drawn, and the part of its plane that the ground takes.
 
-use mps_projection::{Affine, Distortion, Extent, Frame, LatLon, Point, Preserved, Window};
+use mps_projection::{Affine, Bounds, Distortion, Extent, Frame, LatLon, Point, Preserved, Window};
 
 use crate::Error;
 use crate::ground::Ground;
 
-/// Ground of fewer degrees each way is true in all the better projections, and gets a conformal one.
+/// Ground of fewer degrees each way is true in all the better projections, and gets the one that surveys use.
 const SMALL: f64 = 1.0;
 /// The greatest scale at which a map is of use. Mercator's has it at 85°.
 const GREATEST_SCALE: f64 = 12.0;
@@ -47,15 +47,21 @@ impl Framing {
         preserved: Option<Preserved>,
     ) -> Result<Self, Error> {
         if let Some(frame) = frame {
-            return Self::in_frame(ground, frame.clone());
+            // A polar frame is for one hemisphere of a layer that has both.
+            let pole = Some(frame.centre().lat())
+                .filter(|lat| lat.abs() > 89.9 && !ground.is_asked && ground.is_world());
+            let half =
+                pole.map(|lat| Ground::about(Bounds::spanning(-180.0, lat.min(0.0), 180.0, lat.max(0.0))));
+            return Self::in_frame(half.as_ref().unwrap_or(ground), frame.clone());
         }
         let (region, bounds) = (ground.region()?, ground.bounds);
         let is_small = bounds.width().max(bounds.north() - bounds.south()) < SMALL;
-        let ranked = Frame::ranked_for(
+        let mut ranked = Frame::ranked_for(
             &region,
             preserved.or(is_small.then_some(Preserved::Angles)),
             ground.cap().is_some(),
         );
+        ranked.sort_by_key(|frame| is_small && frame.id() != "atlas-transverse-mercator");
         let mut framings = ranked.iter().map(|frame| Self::in_frame(ground, frame.balanced_for(&region)));
         framings.find_map(Result::ok).ok_or_else(|| {
             Error::Invalid(

@@ -60,11 +60,14 @@ fn whole(point: Point) -> Point {
     Point::new(point.x.round(), point.y.round())
 }
 
-/// How much larger than usual the words on a page are. A poster is read from further away.
+/// How much larger than usual the words on a page are. A poster is read from further away, and a few hundred
+/// pixels are for a screen, where they are larger than their dpi says.
 pub(crate) fn enlargement(options: &Options) -> f64 {
     let (width, height) = options.size.pixels(options.dpi);
     let square_mm = width * height.unwrap_or(width) * (MM_PER_INCH / options.dpi).powi(2);
-    (square_mm / (216.0 * 356.0)).powf(0.4).max(1.0)
+    let for_a_screen = (width * MM_PER_INCH / options.dpi / 135.0).clamp(0.45, 1.0);
+    (if options.size.is_in_pixels() { for_a_screen } else { 1.0 })
+        * (square_mm / (216.0 * 356.0)).powf(0.4).max(1.0)
 }
 
 impl Layout {

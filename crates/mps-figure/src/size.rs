@@ -45,6 +45,10 @@ impl Size {
         (self.width * factor, self.height.map(|height| height * factor))
     }
 
+    pub(crate) fn is_in_pixels(self) -> bool {
+        self.per_inch.is_none()
+    }
+
     fn of_paper(text: &str) -> Option<Self> {
         let (name, turn) = text.split_once(['-', '_']).unwrap_or((text, "portrait"));
         let [short, long] = PAPERS.iter().find(|(own, _)| *own == name)?.1;

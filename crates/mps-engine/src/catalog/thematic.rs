@@ -141,7 +141,10 @@ impl Survey {
                 categories(counts.clone(), style.colormap.clone())
             }
             Self::Categories(counts) => {
-                let word = counts.keys().find(|text| text.parse::<f64>().is_err()).or(counts.keys().next());
+                let word = counts
+                    .keys()
+                    .find(|text| !text.parse().is_ok_and(f64::is_finite))
+                    .or(counts.keys().next());
                 Err(Error::Invalid(format!(
                     "`classes` and `stretch` need numbers, but the property {key:?} has text such as {:.40?}",
                     word.map_or("", String::as_str)

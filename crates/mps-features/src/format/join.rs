@@ -50,6 +50,9 @@ fn as_number(code: &str) -> Option<String> {
 impl Table {
     fn read(Join { table, to, .. }: &Join) -> Result<Self, Error> {
         let text = super::text_of(table.name(), table.read_all(LARGEST)?, |_| None)?;
+        if text.trim().lines().count() < 2 {
+            return Err(Error::about(table.name(), "has no rows to join. Export it again."));
+        }
         let header = |delimiter| {
             let mut first = rows(&text, delimiter).take(PREAMBLE).enumerate();
             first.find_map(|(row, names)| {

@@ -44,9 +44,10 @@ struct Span {
 impl Span {
     fn of(window: &Window, outline: &Outline) -> Self {
         let (size, meridian) = (extent_of(window).max, window.centre().lon());
-        let share = |nth: u32| f64::from(nth) / f64::from(STEPS);
+        // The grid starts a pixel in, since a map that fills its window may end within the last pixel.
+        let share = |nth: u32, side: f64| 1.0 + (side - 2.0) * f64::from(nth) / f64::from(STEPS);
         let grid = (0..=STEPS)
-            .flat_map(|x| (0..=STEPS).map(move |y| Point::new(share(x) * size.x, share(y) * size.y)));
+            .flat_map(|x| (0..=STEPS).map(move |y| Point::new(share(x, size.x), share(y, size.y))));
         let inside = grid.filter(|at| outline.is_whole || outline.contains(*at));
         let places =
             Vec::from_iter(inside.chain(outline.ring.iter().copied()).filter_map(|at| window.place(at)));

@@ -27,7 +27,7 @@ pub(crate) fn place(
     pen: &mut Pen,
 ) -> Option<(Block, Point)> {
     let (size, mm) = (extent_of(window).max, pen.mm);
-    let longest = (size.x / 4.0).min(36.0 * mm);
+    let longest = (size.x / 4.0).min(30.0 * mm);
     // A round map has no corner, so there the bar is moved towards the middle of its lower edge, and then up.
     let rises = (0..(size.y / 3.0 / mm) as u32).map(|nth| f64::from(nth) * mm);
     let corners = rises.flat_map(|rise| {

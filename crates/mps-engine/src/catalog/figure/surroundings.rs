@@ -29,18 +29,22 @@ pub(super) struct World {
 
 impl Layer {
     /// The same as a figure draws it in a request's `style`, if it has features. Built-in coasts and borders are one thin
-    /// line of some `ink`, and the style's colours reach `color_by` too.
+    /// line of some `ink`. The style's colours reach `color_by` too, and areas have exactly those of the legend.
     fn in_figure(&self, style: &mps_raster::Style, ink: u8) -> Result<Self, Error> {
-        let thin = THIN_LINES.iter().find(|(name, ..)| self.is_builtin && *name == self.name);
-        let (Content::Features(vectors), true) = (&self.content, thin.is_some() || style.gives_colours())
-        else {
-            return Ok(self.clone());
-        };
+        let Content::Features(vectors) = &self.content else { return Ok(self.clone()) };
         let mut keys = LookSpec::clone(&self.spec.look);
-        keys.style = self.style_under(style);
-        if let Some(&(_, alpha, width)) = thin {
-            keys.simple.stroke.get_or_insert(Rgba([ink, ink, ink, alpha]));
-            keys.simple.stroke_width.get_or_insert(width);
+        match THIN_LINES.iter().find(|(name, ..)| self.is_builtin && *name == self.name) {
+            Some(&(_, alpha, width)) => {
+                keys.simple.stroke.get_or_insert(Rgba([ink, ink, ink, alpha]));
+                keys.simple.stroke_width.get_or_insert(width);
+            }
+            None if vectors.legend.is_some() => {
+                keys.style = self.style_under(style);
+                keys.simple.fill_opacity.get_or_insert(1.0);
+                keys.simple.stroke_width =
+                    keys.simple.stroke_width.or(vectors.colours_areas().then_some(0.35));
+            }
+            None => return Ok(self.clone()),
         }
         Ok(Self { content: Content::Features(Box::new(vectors.styled(&keys)?)), ..self.clone() })
     }
