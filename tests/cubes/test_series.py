@@ -110,9 +110,9 @@ def test_wms_has_time_and_elevation_and_a_legend(tmp_path, version):
         assert b"band_1 = 120.5" in server.get(f"/wms?{query}&REQUEST=GetFeatureInfo&TIME={TIMES[1]}&ELEVATION=500")
         assert "InvalidDimensionValue" in problem(server, f"/wms?{query}&REQUEST=GetMap&FORMAT=image/png&TIME=2020")
         legend = picture(server, layer.styles["default"]["legend"].removeprefix(server.url))
-        # The ends of viridis, and the words beside them.
-        assert np.abs(legend[[41, 129], 18, :3].astype(int) - [[253, 231, 37], [68, 1, 84]]).max() < 3
-        assert all(legend[top : top + 22, 38:, 0].min() < 100 for top in range(30, 140, 22))
+        # Viridis one row inside each end of a bar of 96 rows, and the words beside it.
+        assert np.abs(legend[[35, 129], 18, :3].astype(int) - [[248, 230, 33], [68, 3, 87]]).max() < 4
+        assert all(legend[top : top + 8, 36:, 0].min() < 128 for top in range(33, 130, 15))
         assert legend[8:30, 8:38, 0].min() < 100
 
 

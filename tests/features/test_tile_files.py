@@ -87,6 +87,11 @@ def test_a_leaf_stands_for_every_tile_below_it(tmp_path):
         for zoom in (3, 6, 12):
             found = json.loads(server.get(f"/layers/it/features?lat=-30&lon=-130&zoom={zoom}"))["features"]
             assert [it["properties"]["name"] for it in found] == ["west"]
-            assert colour_at(server, -30, -130, zoom) == colour_at(server, 2, 92, 6)
+            # The sea under the fill changes its colour with the zoom.
+            assert (
+                colour_at(server, -30, -130, zoom)
+                == colour_at(server, 2, 92, zoom)
+                != colour_at(server, -30, -30, zoom)
+            )
         # A tile that is missing beside its siblings is empty.
         assert colour_at(server, 2, 130, 6) != colour_at(server, 2, 92, 6)

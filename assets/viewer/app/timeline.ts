@@ -59,7 +59,8 @@ export function addTimeline(map: MpsMap, slices: Slices): void {
     byId("times").hidden = times.length === 0;
     if (times.length === 0) setPlaying(false);
     const slice = layer ? slices.of(layer) : {};
-    for (const select of byId("levels").querySelectorAll("select")) select.value = String(slice[select.name] ?? "");
+    for (const select of byId("levels").querySelectorAll("select"))
+      select.value = String(slice[select.name] ?? "");
     slider.value = String(times.indexOf(slice.time ?? ""));
     slider.ariaValueText = byId("time-text").textContent = format.time(String(slice.time ?? ""));
   });
