@@ -112,7 +112,7 @@ def test_wms_has_time_and_elevation_and_a_legend(tmp_path, version):
         legend = picture(server, layer.styles["default"]["legend"].removeprefix(server.url))
         # Viridis one row inside each end of a bar of 96 rows, and the words beside it.
         assert np.abs(legend[[35, 129], 18, :3].astype(int) - [[248, 230, 33], [68, 3, 87]]).max() < 4
-        assert all(legend[top : top + 8, 36:, 0].min() < 128 for top in range(33, 130, 15))
+        assert all(legend[top : top + 8, 27:, 0].min() < 100 for top in range(33, 130, 15))
         assert legend[8:30, 8:38, 0].min() < 100
 
 
