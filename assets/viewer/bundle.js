@@ -39,7 +39,21 @@ async function notices(inputs) {
   return (await Promise.all(comments)).join("");
 }
 
+const shared = /** @type {const} */ ({
+  bundle: true,
+  target: "es2022",
+  minify: true,
+  metafile: true,
+  write: false,
+  logLevel: "warning",
+});
+
+// The worker goes into the module of vector layers as text.
+const worker = await build({ ...shared, entryPoints: ["client/vector/worker/main.ts"], format: "iife" });
+const workerInputs = Object.values(worker.metafile.outputs)[0]?.inputs;
+
 const { outputFiles, metafile } = await build({
+  ...shared,
   entryPoints: {
     mps: "client/index.ts",
     "mps-vector": "client/vector/index.ts",
@@ -49,21 +63,17 @@ const { outputFiles, metafile } = await build({
     "viewer/icon": "app/icon.svg",
   },
   outdir: "dist",
-  bundle: true,
   format: "esm",
-  target: "es2022",
-  minify: true,
+  define: { WORKER_SCRIPT: JSON.stringify(worker.outputFiles[0]?.text) },
   loader: { ".html": "copy", ".svg": "copy" },
   plugins: [sharedLibrary],
-  metafile: true,
-  write: false,
-  logLevel: "warning",
 });
 
 for (const [path, { inputs }] of Object.entries(metafile.outputs)) {
   const file = outputFiles.find((output) => output.path === join(process.cwd(), path));
   if (!file) throw new Error(`esbuild did not make ${path}.`);
-  const text = file.text + (await notices(inputs));
+  const text =
+    file.text + (await notices(path.endsWith("mps-vector.js") ? { ...inputs, ...workerInputs } : inputs));
   await mkdir(dirname(path), { recursive: true });
   await writeFile(path, text);
   await writeFile(`${path}.gz`, gzipSync(text, { level: 9 }));

@@ -15,7 +15,7 @@ Pixel = tuple[float, float]
 # The map is busy from the picture after a change, so two are let pass before it is believed.
 SETTLED = """async () => {
   const frame = () => new Promise(requestAnimationFrame);
-  const maps = () => [...document.querySelectorAll(".ol-viewport")].map(({ parentElement }) => parentElement);
+  const maps = () => [...document.querySelectorAll(".mps-viewport")].map(({ parentElement }) => parentElement);
   const isSettled = () => maps().length > 0 && maps().every((map) => map.ariaBusy === "false");
   const deadline = performance.now() + 60_000;
   for (let calm = 0; calm < 3; calm = isSettled() ? calm + 1 : 0) {

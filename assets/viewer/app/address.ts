@@ -18,12 +18,29 @@ export interface Choices {
   key: string | null;
 }
 
-/** The view in `#zoom/lat/lon`, or null if the address has none. */
-export function readView(): { centre: Place; zoom: number } | null {
+/** The view in `#zoom/lat/lon` or `#zoom/lat/lon/tilt`, or null if the address has none. */
+export function readView(): { centre: Place; zoom: number; tilt: number } | null {
   const parts = location.hash.slice(1).split("/");
-  const [zoom = NaN, lat = NaN, lon = NaN] = parts.map((part) => (part === "" ? NaN : Number(part)));
+  const [zoom = NaN, lat = NaN, lon = NaN, tilt = 0] = parts.map((part) =>
+    part === "" ? NaN : Number(part),
+  );
   const isValid = zoom >= 0 && zoom <= 24 && Math.abs(lat) <= 90 && Number.isFinite(lon);
-  return isValid ? { centre: { lat, lon }, zoom } : null;
+  return isValid ? { centre: { lat, lon }, zoom, tilt: Number.isFinite(tilt) ? tilt : 0 } : null;
+}
+
+function addressOf({ centre, zoom, tilt }: MpsMap): string {
+  const degrees = [centre.lat, centre.lon].map((angle) => Number(angle.toFixed(decimalsAt(zoom))));
+  const turn = Number(tilt.toFixed(2));
+  return `${location.pathname}${location.search}#${[Number(zoom.toFixed(2)), ...degrees, ...(turn ? [turn] : [])].join("/")}`;
+}
+
+/** Makes a journey a step of the browser's history, so that Back returns from it. */
+export async function travel(map: MpsMap, journey: () => Promise<void>): Promise<void> {
+  const before = addressOf(map);
+  await journey();
+  if (addressOf(map) === before) return;
+  history.replaceState(null, "", before);
+  history.pushState(null, "", addressOf(map));
 }
 
 /** Keeps the address and the map in step, both ways. */
@@ -31,13 +48,7 @@ export function followView(map: MpsMap, onError: (error: unknown) => void): void
   let timer: ReturnType<typeof setTimeout> | undefined;
   let written = 0;
   const write = (): void => {
-    const { centre, zoom } = map;
-    const degrees = [centre.lat, centre.lon].map((angle) => Number(angle.toFixed(decimalsAt(zoom))));
-    history.replaceState(
-      null,
-      "",
-      `${location.pathname}${location.search}#${[Number(zoom.toFixed(2)), ...degrees].join("/")}`,
-    );
+    history.replaceState(null, "", addressOf(map));
     written = performance.now();
   };
   map.on("rest", () => {
@@ -48,13 +59,13 @@ export function followView(map: MpsMap, onError: (error: unknown) => void): void
   addEventListener("hashchange", () => {
     clearTimeout(timer);
     const view = readView();
-    if (view) map.goTo(view.centre, view.zoom).catch(onError);
+    if (view) map.goTo(view.centre, view.zoom, view.tilt).catch(onError);
     else write();
   });
 }
 
 export function layoutNamed(name: string | null): Layout {
-  return name === "mosaic" || name === "fitted" ? name : "single";
+  return name === "mosaic" || name === "fitted" || name === "single" ? name : "continuous";
 }
 
 export function readChoices(): Choices {
@@ -84,7 +95,7 @@ export function writeChoices(changes: Partial<Choices>): void {
   const query = [
     layers && `layers=${layers.map(encodeURIComponent).join(",")}`,
     frame && `frame=${encodeURIComponent(frame)}`,
-    layout !== "single" && `layout=${layout}`,
+    layout !== "continuous" && `layout=${layout}`,
     compare && "compare",
     suffixOf(slice).slice(1).replaceAll("%3A", ":").replaceAll("%3D", "="),
     key && `key=${encodeURIComponent(key)}`,

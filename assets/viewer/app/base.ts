@@ -1,3 +1,4 @@
+import { isOutOfSight } from "../client/fallback.js";
 import type { MpsMap } from "../client/index.js";
 import { byId } from "./dom.js";
 import type { Stack } from "./stack.js";
@@ -10,7 +11,8 @@ export function addBaseSwitch(map: MpsMap, stack: Stack): void {
   const follow = (slack: number): void => {
     // A mosaic is made of pictures alone.
     const isMosaic = map.layout === "mosaic" && map.pinned === null;
-    stack.isPastImagery = !isMosaic && map.zoom > stack.imageryEnd + (stack.isPastImagery ? -slack : slack);
+    const isPast = !isMosaic && map.zoom > stack.imageryEnd + (stack.isPastImagery ? -slack : slack);
+    stack.standIn(isPast, (layer) => isOutOfSight(layer, map.centre, map.zoom));
   };
   const update = (): void => {
     follow(SLACK);

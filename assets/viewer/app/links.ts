@@ -58,7 +58,7 @@ function pictureLinks(map: MpsMap, layers: readonly string[], hasCrs: boolean): 
     [
       "A picture of this view",
       server.picture(layers, "png", viewport, {
-        ...(map.pinned ? { frame } : { layout: map.layout }),
+        ...(map.pinned ? { frame } : { layout: map.layout === "continuous" ? "fitted" : map.layout }),
         ...queryOf(slice),
       }),
     ],

@@ -38,12 +38,12 @@ async function start(): Promise<void> {
   if (unknown) notify(`This server has no layer "${unknown}".`);
 
   // The layers come last, so that no tile is fetched for a view that is about to change.
-  const map = new MpsMap("map", { ...(view ?? HOME), layers: [], key: choices.key });
-  map.layout = choices.layout;
+  const map = new MpsMap("map", { ...(view ?? HOME), layers: [], key: choices.key, layout: choices.layout });
+  if (view) await map.goTo(view.centre, view.zoom, view.tilt);
   map.on("error", notify);
   const slices = new Slices(map, stack, choices.slice);
-  addControls(map, stack, slices);
-  addComparison(map, stack, slices, choices.compare);
+  const ruler = addControls(map, stack, slices);
+  addComparison(map, { stack, slices, ruler }, choices.compare);
 
   const own = stack.shown.findLast(({ builtin }) => !builtin);
   // The world's weather is best seen from above a pole, which is where other maps fail it.
@@ -63,7 +63,7 @@ async function start(): Promise<void> {
   globalThis.mps = map;
 }
 
-function addControls(map: MpsMap, stack: Stack, slices: Slices): void {
+function addControls(map: MpsMap, stack: Stack, slices: Slices): Ruler {
   const panels = new Panels();
   new Search(
     map,
@@ -85,11 +85,9 @@ function addControls(map: MpsMap, stack: Stack, slices: Slices): void {
     popup.show(null);
   });
   map.on("pick", (pixel) => {
-    map.read([pixel]).then(([reading]) => {
-      if (!ruler.isOpen) popup.show(reading?.place ?? null);
-      else if (reading) ruler.add(reading.place);
-    }, notify);
+    if (!ruler.isOpen) map.read([pixel]).then(([reading]) => popup.show(reading?.place ?? null), notify);
   });
+  return ruler;
 }
 
 start().catch(notify);

@@ -18,9 +18,11 @@ export function addProjectionPanel(map: MpsMap, panels: Panels): void {
 
   const update = (): void => {
     const id = map.pinned ?? map.frame;
-    choice.replaceChildren(new Option("MPS: chosen by place and zoom", ""), ...(groups ?? []));
-    if (![...choice.options].some(({ value }) => value === id))
-      choice.add(new Option(`Keep to ${id}`, id), 1);
+    const isListed = groups?.some((group) =>
+      [...group.querySelectorAll("option")].some(({ value }) => value === id),
+    );
+    const own = isListed ? [] : [new Option(`Keep to ${id}`, id)];
+    choice.replaceChildren(new Option("MPS: chosen by place and zoom", ""), ...own, ...(groups ?? []));
     choice.value = map.pinned ?? "";
     layout.disabled = map.pinned !== null;
   };

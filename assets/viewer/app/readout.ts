@@ -1,8 +1,10 @@
-import type { Distortion, FrameInfo, MpsMap, Point } from "../client/index.js";
+import type { FrameInfo, MpsMap, Point } from "../client/index.js";
 import { latest } from "../client/latest.js";
+import { ZOOMS } from "../client/view/continuous.js";
 import { byId, fillList } from "./dom.js";
 import * as format from "./format.js";
 import { notify } from "./notice.js";
+import { scalesAt } from "./scales.js";
 
 /** The panel that describes the frame, and the place under the cursor or else at the centre. */
 export function addReadout(map: MpsMap): void {
@@ -16,9 +18,10 @@ export function addReadout(map: MpsMap): void {
     const id = reading?.frame ?? map.frame;
     if (frame?.id !== id) frame = await map.server.frame(id);
     byId("level").textContent = map.pinned ? "Pinned" : frame.level ? `Level ${frame.level}` : "Fitted";
-    byId("method").textContent = frame.projection;
+    byId("method").textContent =
+      map.layout === "continuous" && !map.isFramed ? methodAt(map.zoom) : frame.projection;
 
-    const distortion = reading && (await map.server.distortion(id, reading.place));
+    const distortion = reading && (await scalesAt(map, cursor ?? map.middle));
     const decimals = format.decimalsAt(map.zoom);
     const parallels = frame.standard_parallels.map((lat) => format.latitude(lat, 2));
     const unit = unitOf(frame, map.zoom);
@@ -46,8 +49,15 @@ export function addReadout(map: MpsMap): void {
   map.on("move", update);
 }
 
+/** The projection of the continuous layout. */
+function methodAt(zoom: number): string {
+  if (zoom <= ZOOMS.hammer) return "Hammer";
+  if (zoom <= ZOOMS.lambert) return "From Hammer to azimuthal equal-area";
+  return zoom < ZOOMS.fitted ? "From equal-area to conformal" : "Conformal, fitted to the window";
+}
+
 /** The most that any length is wrong by, as a fraction. */
-function scaleError({ a, b }: Distortion): number {
+function scaleError({ a, b }: { a: number; b: number }): number {
   return Math.max(Math.abs(a - 1), Math.abs(b - 1));
 }
 

@@ -18,6 +18,7 @@ export class RulerDrawing {
 
   /** The geodesics, the straight lines that a ruler follows on the map, and the ground inside the ring. */
   async shapes(map: MpsMap): Promise<SVGElement[]> {
+    if (this.places.length === 0) return [];
     const pixels = await map.pixelsOf([...this.places, ...this.#legs.flat()]);
     const corners = pixels.splice(0, this.places.length);
     const legs = this.#legs.map((leg) => cut(pixels.splice(0, leg.length)));

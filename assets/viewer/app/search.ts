@@ -1,5 +1,6 @@
-import type { Found, MpsMap } from "../client/index.js";
+import type { Found, MpsMap, Place } from "../client/index.js";
 import { latest } from "../client/latest.js";
+import { travel, writeChoices } from "./address.js";
 import { byId, make } from "./dom.js";
 import { dismiss, notify } from "./notice.js";
 import { parsePlace } from "./parse-place.js";
@@ -31,6 +32,8 @@ export class Search {
     input.onblur = () => this.#offer([]);
     input.onkeydown = (event) => {
       const [step, choices] = [{ ArrowDown: 1, ArrowUp: -1 }[event.key], this.#found.length + 1];
+      // An Escape that closes the list is not for the panel that is open.
+      if (event.key === "Escape" && choices > 1) event.stopPropagation();
       if (event.key === "Escape") this.#offer([]);
       if (!step || event.isComposing) return;
       event.preventDefault();
@@ -62,8 +65,7 @@ export class Search {
 
   async #submit(): Promise<void> {
     const name = this.#name;
-    if (name === null)
-      return this.#arrive(this.map.goTo(parsePlace(this.#input.value), Math.max(this.map.zoom, LEAST_ZOOM)));
+    if (name === null) return this.#goTo(parsePlace(this.#input.value), Math.max(this.map.zoom, LEAST_ZOOM));
     // The list may still be that of fewer letters.
     const found = this.#found[this.#active] ?? (await this.map.server.search(name, 1))[0];
     if (!found)
@@ -73,13 +75,19 @@ export class Search {
 
   #choose(found: Found): Promise<void> {
     this.#input.value = found.name;
-    return this.#arrive(this.map.goTo(found, found.zoom));
+    return this.#goTo(found, found.zoom);
   }
 
-  async #arrive(journey: Promise<void>): Promise<void> {
-    await journey;
+  async #goTo(place: Place, zoom: number): Promise<void> {
+    const [{ map }, { pinned }] = [this, this.map];
     dismiss();
-    this.map.element.focus();
+    if (pinned && !(await map.pixelsOf([place]))[0]) {
+      await map.pin(null);
+      writeChoices({ frame: null });
+      notify(`The frame ${pinned} does not show that place, so it is no longer pinned.`);
+    }
+    await travel(map, () => map.goTo(place, zoom));
+    map.element.focus();
   }
 
   #offer(found: Found[]): void {

@@ -1,3 +1,4 @@
+import { SMEAR } from "../client/fallback.js";
 import { widthOf } from "../client/geometry.js";
 import type { LayerInfo } from "../client/index.js";
 
@@ -5,8 +6,6 @@ import type { LayerInfo } from "../client/index.js";
 export const MOST_LAYERS = 16;
 /** A server with up to this many layers of its own opens on them all, and any other on its first. */
 const FEW = 4;
-/** The zooms past its own resolution at which imagery has become a smear. */
-const SMEAR = 2.5;
 
 /** What lies under all else: the Earth's imagery with names, or a drawn map. */
 export type Base = "imagery" | "map";
@@ -18,7 +17,9 @@ export class Stack {
   readonly #bases: Record<Base, LayerInfo[]>;
   readonly #earth: LayerInfo | undefined;
   readonly #names: LayerInfo | undefined;
-  #isPastImagery = false;
+  readonly #world: LayerInfo | undefined;
+  /** The map that is drawn in place of imagery that has run out. */
+  #standIn: LayerInfo[] | null = null;
   readonly #listeners: (() => void)[] = [];
 
   /** Without names, it shows the server's own layers, over imagery unless one of them is a map. */
@@ -30,7 +31,7 @@ export class Stack {
       all.find((layer) => layer.builtin && layer.name === name);
     const own = all.filter(({ builtin }) => !builtin);
     const [earth, map] = [builtIn("earth"), own.find(isMap) ?? builtIn("world")];
-    [this.#earth, this.#names] = [earth, builtIn("names")];
+    [this.#earth, this.#names, this.#world] = [earth, builtIn("names"), builtIn("world")];
     this.#bases = {
       imagery: earth ? [earth, ...(this.#names ? [this.#names] : [])] : [],
       map: map ? [map] : [],
@@ -58,8 +59,9 @@ export class Stack {
 
   /** The same, but with the map in place of imagery that has run out. */
   get drawn(): LayerInfo[] {
-    const isReplaced = this.#isPastImagery && this.base === "imagery";
-    return isReplaced ? this.#ordered(this.#over("map")) : this.shown;
+    return this.#standIn && this.base === "imagery"
+      ? this.#ordered(this.#over("map", this.#standIn))
+      : this.shown;
   }
 
   get hasBothBases(): boolean {
@@ -78,12 +80,15 @@ export class Stack {
   }
 
   get isPastImagery(): boolean {
-    return this.#isPastImagery;
+    return this.#standIn !== null;
   }
 
-  set isPastImagery(isPast: boolean) {
-    if (isPast === this.#isPastImagery) return;
-    this.#isPastImagery = isPast;
+  /** Has the map stand in for the imagery, or not. Where all of that map is out of sight, the world does. */
+  standIn(isPast: boolean, isOutOfSight: (layer: LayerInfo) => boolean): void {
+    const { map } = this.#bases;
+    const layers = isPast ? (this.#world && map.every(isOutOfSight) ? [this.#world] : map) : null;
+    if (layers?.[0] === this.#standIn?.[0]) return;
+    this.#standIn = layers;
     this.#changed();
   }
 
@@ -114,9 +119,9 @@ export class Stack {
   }
 
   /** The layers that are chosen, with one base in place of the other. */
-  #over(base: Base): Set<LayerInfo> {
+  #over(base: Base, layers = this.#bases[base]): Set<LayerInfo> {
     const rest = this.shown.filter((layer) => !this.#isOf(base === "map" ? "imagery" : "map", layer));
-    return new Set([...this.#bases[base], ...rest]);
+    return new Set([...layers, ...rest]);
   }
 
   #ordered(layers: Set<LayerInfo>): LayerInfo[] {

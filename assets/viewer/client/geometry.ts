@@ -30,6 +30,20 @@ export function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);
 }
 
+/** From 0 at `from` to 1 at `to`, with no slope at either end. */
+export function ease(value: number, from: number, to: number): number {
+  const share = clamp((value - from) / (to - from), 0, 1);
+  return share * share * (3 - 2 * share);
+}
+
+export function apart(from: Point, to: Point): number {
+  return Math.sqrt((to.x - from.x) ** 2 + (to.y - from.y) ** 2);
+}
+
+export function between(from: Point, to: Point, share: number): Point {
+  return { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
+}
+
 /** The same angle from −180 up to, but not including, 180. */
 export function wrap(degrees: number): number {
   return degrees - 360 * Math.floor((degrees + 180) / 360);
@@ -37,8 +51,13 @@ export function wrap(degrees: number): number {
 
 /** The place with its longitude wrapped. It throws if there is no such place. */
 export function checked({ lat, lon }: Place): Place {
-  if (Math.abs(lat) <= 90 && Number.isFinite(lon)) return { lat, lon: wrap(lon) };
-  throw new RangeError(`A place needs a lat from -90 to 90 and a lon, but has ${lat} and ${lon}.`);
+  if (Number.isFinite(lat) && Math.abs(lat) <= 90 && Number.isFinite(lon)) return { lat, lon: wrap(lon) };
+  const given = [lat, lon].map((angle: unknown) =>
+    typeof angle === "string" ? `"${angle}"` : String(angle),
+  );
+  throw new RangeError(
+    `A place needs two numbers, a lat from -90 to 90 and a lon, but has ${given.join(" and ")}.`,
+  );
 }
 
 /** Degrees of longitude in a box. */
@@ -75,6 +94,16 @@ export class Affine {
   static turn(degrees: number): Affine {
     const [sin, cos] = [Math.sin(degrees * DEGREE), Math.cos(degrees * DEGREE)];
     return new Affine([cos, sin, -sin, cos, 0, 0]);
+  }
+
+  /** The map that agrees with another at a point, and `step` from it along each axis. Null if that one has no answer. */
+  static near(map: (point: Point) => Point | null, { x, y }: Point, step: number): Affine | null {
+    const [at, right, down] = [map({ x, y }), map({ x: x + step, y }), map({ x, y: y + step })];
+    if (!at || !right || !down) return null;
+    const linear = new Affine([right.x - at.x, right.y - at.y, down.x - at.x, down.y - at.y, at.x, at.y]);
+    return Affine.shift(-x, -y)
+      .and(Affine.scale(1 / step, 1 / step))
+      .and(linear);
   }
 
   /** The degrees by which the map turns the x axis. */

@@ -29,8 +29,15 @@ abstract class Pinned {
       () => undefined,
     );
     this.#stop = map.on("move", this.#follow);
-    // The map would take the arrow keys, plus and minus from a field in the element.
+    // Keys in the element are not for the page around the map.
     this.element.addEventListener("keydown", (event) => event.stopPropagation());
+    // The keyboard may reach an element that is outside the window.
+    this.element.addEventListener("focusin", () => {
+      const [own, all] = [this.element.getBoundingClientRect(), map.element.getBoundingClientRect()];
+      const isSeen =
+        own.right > all.left && own.left < all.right && own.bottom > all.top && own.top < all.bottom;
+      if (!isSeen) map.goTo(this.#place).catch(() => undefined);
+    });
     map.overlay.append(this.element);
     this.#follow();
   }

@@ -1,64 +1,81 @@
-import type { Camera } from "./camera.js";
 import { frameAt, type MpsFrame } from "./frame.js";
-import { Affine, type Bounds, distanceTo, middleOf, type Place, type Point, widthOf } from "./geometry.js";
-import { type Hit, Print, type Printed } from "./print.js";
-import { queryOf, type Server, type Slice } from "./server.js";
-import type { Still } from "./still.js";
+import {
+  Affine,
+  type Bounds,
+  DEGREE,
+  distanceTo,
+  middleOf,
+  type Place,
+  type Point,
+  widthOf,
+} from "./geometry.js";
+import { fetchPicture, queryOf, type Server, type Slice } from "./server.js";
+import type { Stance } from "./view/view.js";
+
+const MAX_SIDE = 4096;
 
 interface Piece {
   frame: MpsFrame;
   core: Bounds;
-  toTable: Affine;
+  toPixels: Affine;
 }
 
 /** One view as the server lays it out in pieces: its picture, and where each piece lies. */
-export class Mosaic implements Printed {
+export class Mosaic {
   private constructor(
-    readonly still: Still,
+    readonly element: HTMLElement,
     private readonly pieces: Piece[],
   ) {}
 
-  /** The mosaic of what a camera shows now. */
   static async fetch(
     server: Server,
     layers: readonly string[],
     slice: Slice,
-    camera: Camera,
+    stance: Stance,
   ): Promise<Mosaic> {
-    const print = new Print(camera);
-    const { viewport, toTable } = print;
-    const [{ level, pieces }, still] = await Promise.all([
+    // The server draws north up, so beside a pole the picture has to cover a window that is turned.
+    const { centre, zoom, tilt } = stance;
+    const [sin, cos] = [Math.abs(Math.sin(tilt * DEGREE)), Math.abs(Math.cos(tilt * DEGREE))];
+    const width = Math.min(Math.round(stance.width * cos + stance.height * sin), MAX_SIDE);
+    const height = Math.min(Math.round(stance.width * sin + stance.height * cos), MAX_SIDE);
+    const toPixels = Affine.shift(-width / 2, -height / 2)
+      .and(Affine.turn(-tilt))
+      .and(Affine.shift(stance.width / 2, stance.height / 2));
+    const viewport = { ...centre, zoom, width, height };
+    const [{ level, pieces }, bitmap] = await Promise.all([
       server.mosaic(viewport),
-      print.fetch(server, layers, { layout: "mosaic", ...queryOf(slice) }),
+      fetchPicture(server.picture(layers, "webp", viewport, { layout: "mosaic", ...queryOf(slice) })),
     ]);
+    const canvas = Object.assign(document.createElement("canvas"), {
+      width,
+      height,
+      className: "mps-mosaic",
+    });
+    canvas.style.cssText = `position: absolute; left: 0; top: 0; max-width: none; transform-origin: 0 0;
+      transform: matrix(${toPixels.matrix.join()})`;
+    canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(bitmap);
     const laid = pieces.map(({ core, matrix }) => {
       // A band is drawn from its frame on the centre's meridian.
-      const inside = widthOf(core) === 360 ? { ...middleOf(core), lon: viewport.lon } : middleOf(core);
-      return { frame: frameAt(inside, level), core, toTable: new Affine(matrix).and(toTable) };
+      const inside = widthOf(core) === 360 ? { ...middleOf(core), lon: centre.lon } : middleOf(core);
+      return { frame: frameAt(inside, level), core, toPixels: new Affine(matrix).and(toPixels) };
     });
-    return new Mosaic(still, laid);
+    return new Mosaic(canvas, laid);
   }
 
-  at(onTable: readonly Point[]): Promise<(Hit | null)[]> {
-    return Promise.resolve(onTable.map((point) => this.#hit(point)));
-  }
-
-  find(places: readonly Place[]): Promise<(Point | null)[]> {
-    return Promise.resolve(places.map((place) => this.#point(place)));
-  }
-
-  #hit(onTable: Point): Hit | null {
-    for (const { frame, core, toTable } of this.pieces) {
-      const point = toTable.inverse().apply(onTable);
+  /** What lies at a pixel, or null in a gap. */
+  at(pixel: Point): { frame: string; point: Point; place: Place } | null {
+    for (const { frame, core, toPixels } of this.pieces) {
+      const point = toPixels.inverse().apply(pixel);
       const place = frame.projection.inverse(point);
       if (place && distanceTo(core, place) === 0) return { frame: frame.id, point, place };
     }
     return null;
   }
 
-  #point(place: Place): Point | null {
+  /** Null for a place that it does not hold. */
+  pixel(place: Place): Point | null {
     const piece = this.pieces.find(({ core }) => distanceTo(core, place) === 0);
     const point = piece?.frame.projection.forward(place);
-    return piece && point ? piece.toTable.apply(point) : null;
+    return piece && point ? piece.toPixels.apply(point) : null;
   }
 }

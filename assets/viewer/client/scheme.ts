@@ -1,5 +1,5 @@
-// Which frame owns a place. The crate mps-projection owns these rules. They are repeated here so that a
-// hand-over waits for no reply, and the browser tests hold them to the server's /locate.
+// Which frame owns a place. The crate mps-projection owns these rules. They are repeated here so that the
+// map waits for no reply, and the browser tests hold them to the server's /locate.
 
 import { type Bounds, type Place, wrap } from "./geometry.js";
 

@@ -262,7 +262,9 @@ export function suffixOf(slice: Slice): string {
 }
 
 export async function fetchPicture(url: string, signal?: AbortSignal): Promise<ImageBitmap> {
-  return createImageBitmap(await (await fetchOk(url, { signal })).blob());
+  return createImageBitmap(await (await fetchOk(url, { signal })).blob(), {
+    premultiplyAlpha: "premultiply",
+  });
 }
 
 /** Like `fetch`, but it waits out an overload or a rate, and any other failure rejects with the reply's `detail`. */

@@ -1,139 +1,192 @@
-import Layer from "ol/layer/Layer.js";
-import type OlMap from "ol/Map.js";
-import type { FrameState } from "ol/Map.js";
 import type { Camera } from "./camera.js";
-import { Fitted } from "./fitted.js";
+import { hasRunOut } from "./fallback.js";
 import { latest } from "./latest.js";
 import { Mosaic } from "./mosaic.js";
-import type { Printed } from "./print.js";
+import { CanvasPainter } from "./render/canvas.js";
+import { Layer } from "./render/layer.js";
+import { Loader } from "./render/loader.js";
+import { Mesh } from "./render/mesh.js";
+import type { Painter } from "./render/painter.js";
+import { sourcesOf } from "./render/sources.js";
+import { WebGlPainter } from "./render/webgl.js";
 import { type Run, Runs } from "./runs.js";
 import { levelOf } from "./scheme.js";
 import type { Server, Slice } from "./server.js";
-import { Pile } from "./still.js";
-import { Tiles } from "./tiles.js";
 import type { Label, Layout } from "./types.js";
+import type { Stance } from "./view/view.js";
 
 interface Listener {
-  onPrinted: () => void;
+  /** It has something new to draw. */
+  onChange: () => void;
+  /** A mosaic has come or gone, and so places have moved. */
+  onMosaic: () => void;
   onError: (error: unknown) => void;
 }
 
-/** What is painted, from the bottom: the frame's tiles, earlier frames' pictures, a printed view and the labels. */
+/** What is drawn, from the bottom: the tiles, a mosaic, and the labels. */
 export class Stage {
+  readonly element = document.createElement("div");
   layers: readonly string[] = [];
   slices: ReadonlyMap<string, Slice> = new Map();
-  layout: Layout = "single";
-  printed: Printed | null = null;
+  layout: Layout = "continuous";
+  /** The layer that is drawn where the bottom one has run out. */
+  fallback: string | null = null;
+  mosaic: Mosaic | null = null;
   readonly #runs: Runs;
-  readonly #element = document.createElement("div");
-  readonly #pile = new Pile();
-  readonly #fetchPrinted: () => void;
-  /** The tiles of each run of layers, and the frame and the runs that they are for. */
-  #sheets: { run: Run; tiles: Tiles }[] = [];
-  #key: string | null = null;
-  #isAtRest = false;
-  /** The view that should be printed, and the one that is. Both are null for none. */
-  #wanted: string | null = null;
-  #shown: string | null = null;
+  readonly #loader: Loader;
+  readonly #fetchMosaic: () => void;
+  #painter: Painter;
+  #mesh: Mesh | null = null;
+  /** The layers that are wanted, and those that are drawn until all their tiles are in. */
+  #wanted: { run: Run; layer: Layer }[] = [];
+  #drawn: { run: Run; layer: Layer }[] = [];
+  /** What the mosaic should be of, and what it is of. Both are null for none. */
+  #mosaics: { wanted: string | null; shown: string | null } = { wanted: null, shown: null };
 
   constructor(
-    private readonly map: OlMap,
     private readonly camera: Camera,
     private readonly server: Server,
     private readonly listener: Listener,
+    private readonly signal: AbortSignal,
   ) {
-    this.#runs = new Runs(server, camera, { onChange: () => map.render(), onError: listener.onError });
-    this.#fetchPrinted = latest(() => this.#replacePrinted(), listener.onError);
-    map.addLayer(new Layer({ render: (state) => this.#draw(state) }));
-    map.getOverlayContainer()?.append(this.#pile.element);
+    this.element.style.cssText = "position: absolute; inset: 0; overflow: hidden";
+    [this.#runs, this.#loader] = [new Runs(server, listener), new Loader(listener)];
+    this.#fetchMosaic = latest(() => this.#replaceMosaic(), listener.onError);
+    const webGl = WebGlPainter.open();
+    this.#painter = webGl ?? new CanvasPainter();
+    this.element.append(this.#painter.canvas);
+    if (webGl) this.#outlast(webGl.canvas);
+    signal.addEventListener("abort", () => {
+      this.#loader.fill([]);
+      this.#runs.close();
+      this.#painter.close();
+    });
+  }
+
+  /** The layout that can be drawn. */
+  get shownLayout(): Layout {
+    return this.#painter.warps || this.layout === "mosaic" ? this.layout : "single";
   }
 
   /** Whether the window shows all that it will. */
   get isComplete(): boolean {
-    const isLabelled = this.#runs.drawing?.isComplete ?? true;
-    return this.#hasAllTiles && isLabelled && this.#pile.isEmpty && this.#wanted === this.#shown;
+    const hasTiles = this.#runs.known !== null && this.#wanted.every(({ layer }) => layer.isSettled);
+    return (
+      hasTiles && (this.#runs.drawing?.isComplete ?? true) && this.#mosaics.wanted === this.#mosaics.shown
+    );
   }
 
   get labels(): Label[] {
-    return this.printed ? [] : (this.#runs.drawing?.labels ?? []);
+    return this.mosaic ? [] : (this.#runs.drawing?.labels ?? []);
   }
 
-  /** Follows the camera, before the tiles are drawn. */
-  prepare(isAtRest: boolean): void {
-    const { frame, zoom, isPinned, tableToPixels, width, height } = this.camera;
-    const runs = this.#runs.of(this.layers, this.slices);
-    const key = runs && JSON.stringify([runs, frame.id]);
-    if (key !== this.#key) this.#replaceSheets(runs ?? []);
-    [this.#key, this.#isAtRest] = [key, isAtRest];
-    this.#pile.follow(tableToPixels);
-    this.printed?.still.follow(tableToPixels);
+  draw(isAtRest: boolean): void {
+    const { view, owner } = this.camera;
+    if (this.#mesh?.view !== view) this.#mesh = new Mesh(view);
+    const [mesh, sources] = [this.#mesh, sourcesOf(view, owner)];
+    const known = [...this.#wanted, ...this.#drawn].map(({ layer }) => layer);
+    this.#wanted = this.#runs.of(this.#stack(view.stance), this.slices).map((run) => {
+      const pictures = this.#runs.pictures(run);
+      return { run, layer: known.find((own) => own.pictures.key === pictures.key) ?? new Layer(pictures) };
+    });
+    const isBase = (run: Run, height: number): boolean =>
+      height === 0 && !run.slice && this.#runs.known?.get(run.layers[0] ?? "")?.overlay === false;
+    this.#loader.fill(
+      this.#wanted.flatMap(({ run, layer }, height) => layer.cover(mesh, sources, isBase(run, height))),
+    );
 
-    // A mosaic leaves out vector layers, so a map that is built on one has none.
-    const isMosaic = this.layout === "mosaic" && levelOf(zoom) >= 3 && runs?.[0]?.isVector === false;
-    const isPrinted = !isPinned && (isMosaic || (this.layout === "fitted" && !!runs?.length));
-    this.#wanted = isPrinted ? JSON.stringify([this.layout, key, tableToPixels, width, height]) : null;
-    if (this.#wanted !== this.#shown && (isAtRest || !isPrinted)) this.#fetchPrinted();
-  }
-
-  /** Uncovers what is ready, after the tiles are drawn. */
-  finish(): void {
-    if (this.#hasAllTiles) this.#pile.release(() => this.map.render());
-    // The tiles fill the window's edges while a printed view moves, but at rest they would fill a mosaic's gaps.
-    const visibility = this.printed && this.#wanted === this.#shown ? "hidden" : "";
-    for (const element of [this.#element, this.#pile.element]) element.style.visibility = visibility;
+    // Other layers, or another time, replace the picture only once they are whole.
+    const isReady = this.#wanted.every(
+      ({ layer }) => layer.isSettled || this.#drawn.some((own) => own.layer === layer),
+    );
+    if (isReady || !this.#drawn.some(({ layer }) => layer.hasTiles)) this.#drawn = this.#wanted;
+    this.#painter.draw(
+      mesh,
+      this.#drawn.map(({ layer }) => layer.shown),
+    );
+    this.#followMosaic(isAtRest);
 
     const { drawing } = this.#runs;
     if (!drawing) return;
-    if (!drawing.element.parentNode) this.map.getOverlayContainer()?.append(drawing.element);
-    drawing.element.style.visibility = this.printed ? "hidden" : "";
-    // The labels keep to the old frame for as long as its picture covers the new one.
-    const sheets = this.#sheets.filter(({ run }) => run.isVector).map(({ tiles }) => tiles);
-    drawing.label(this.#pile.isCovering ? null : sheets, this.#isAtRest);
-    if (!drawing.isComplete) this.map.render();
+    if (!drawing.element.parentNode) this.element.append(drawing.element);
+    drawing.element.style.visibility = this.mosaic ? "hidden" : "";
+    drawing.label(
+      view,
+      this.#drawn.filter(({ run }) => run.isVector).map(({ layer }) => layer.sheets),
+      isAtRest,
+    );
   }
 
-  /** Stops all loading, and lets go of the tiles. */
-  close(): void {
-    for (const { tiles } of this.#sheets.splice(0)) tiles.close();
+  /** The layers to draw. There are none until the server has said what kind each is. */
+  #stack({ centre, zoom }: Stance): readonly string[] {
+    const [{ known }, [bottom = "", ...others], { fallback }] = [this.#runs, this.layers, this];
+    const base = known?.get(bottom);
+    if (!known) return [];
+    if (!fallback || !base || base.overlay || !hasRunOut(base, centre, zoom)) return this.layers;
+    // A drawn map has names of its own.
+    const hasNames = known.get(fallback)?.kind === "vector";
+    return [fallback, ...others.filter((name) => name !== fallback && !(hasNames && name === "names"))];
   }
 
-  get #hasAllTiles(): boolean {
-    return this.#key !== null && this.#sheets.every(({ tiles }) => tiles.isComplete);
+  /** Draws without WebGL for as long as a canvas has lost its context. */
+  #outlast(canvas: HTMLCanvasElement): void {
+    const { signal } = this;
+    const replace = (painter: Painter): void => {
+      this.#painter.canvas.replaceWith(painter.canvas);
+      this.#painter = painter;
+      this.listener.onChange();
+    };
+    const onLost = (event: Event): void => {
+      // This asks the browser to restore it.
+      event.preventDefault();
+      replace(new CanvasPainter());
+    };
+    canvas.addEventListener("webglcontextlost", onLost, { signal });
+    canvas.addEventListener(
+      "webglcontextrestored",
+      () => replace(WebGlPainter.open(canvas) ?? new CanvasPainter()),
+      { signal },
+    );
   }
 
-  #replaceSheets(runs: Run[]): void {
-    this.#pile.add(this.#sheets.flatMap(({ tiles }) => tiles.close() ?? []));
-    this.#sheets = runs.map((run) => {
-      const tiles = new Tiles(this.camera, this.#runs.pictures(run), this.listener.onError);
-      tiles.on("change", () => this.map.render());
-      return { run, tiles };
-    });
-    this.#element.replaceChildren();
+  /** The server draws a mosaic once the map is at rest. While it moves, the tiles of one frame are shown. */
+  #followMosaic(isAtRest: boolean): void {
+    const [{ stance, pin }, runs] = [this.camera, this.#wanted.map(({ run }) => run)];
+    // A mosaic leaves out vector layers, so a map that is built on one has none.
+    const isMosaic =
+      this.layout === "mosaic" && !pin && levelOf(stance.zoom) >= 3 && runs[0]?.isVector === false;
+    const wanted = (this.#mosaics.wanted = isMosaic ? JSON.stringify([runs, stance]) : null);
+    if (wanted === this.#mosaics.shown) return;
+    if (!isAtRest || !wanted) this.#showMosaic(null, null);
+    else this.#fetchMosaic();
   }
 
-  #draw(state: FrameState): HTMLElement {
-    const elements = this.#sheets.flatMap(({ tiles }) => tiles.draw(state) ?? []);
-    if (elements.some(({ parentNode }) => !parentNode)) this.#element.replaceChildren(...elements);
-    return this.#element;
-  }
-
-  async #replacePrinted(): Promise<void> {
-    const wanted = this.#wanted;
-    if (wanted === this.#shown) return;
-    const isFitted = this.layout === "fitted";
-    const layers = this.#sheets.flatMap(({ run }) => (run.isVector && !isFitted ? [] : run.layers));
-    const slice = this.#sheets.findLast(({ run }) => run.slice)?.run.slice ?? {};
-    let printed = null;
+  async #replaceMosaic(): Promise<void> {
+    const [{ wanted, shown }, runs] = [this.#mosaics, this.#wanted.map(({ run }) => run)];
+    if (wanted === shown || wanted === null) return;
+    const layers = runs.flatMap(({ isVector, layers }) => (isVector ? [] : layers));
+    let mosaic = null;
     try {
-      if (wanted !== null)
-        printed = await (isFitted ? Fitted : Mosaic).fetch(this.server, layers, slice, this.camera);
+      mosaic = await Mosaic.fetch(
+        this.server,
+        layers,
+        runs.findLast(({ slice }) => slice)?.slice ?? {},
+        this.camera.stance,
+      );
     } finally {
-      this.printed?.still.element.remove();
-      [this.printed, this.#shown] = [printed, wanted];
-      if (printed) this.#pile.element.after(printed.still.element);
-      printed?.still.follow(this.camera.tableToPixels);
-      this.map.render();
-      this.listener.onPrinted();
+      if (wanted === this.#mosaics.wanted && !this.signal.aborted) this.#showMosaic(mosaic, wanted);
+      this.listener.onChange();
     }
+  }
+
+  #showMosaic(mosaic: Mosaic | null, key: string | null): void {
+    const earlier = this.mosaic;
+    [this.mosaic, this.#mosaics.shown] = [mosaic, key];
+    if (mosaic === earlier) return;
+    earlier?.element.remove();
+    if (mosaic) this.#painter.canvas.after(mosaic.element);
+    // The tiles would fill its gaps.
+    this.#painter.canvas.style.visibility = mosaic ? "hidden" : "";
+    this.listener.onMosaic();
   }
 }

@@ -1,11 +1,14 @@
-// What the map's parts hand to one another. None of it names OpenLayers, so the package's types need no other.
+// What the map's parts hand to one another.
 
 import type { Frame } from "./frame.js";
-import type { Affine, Point } from "./geometry.js";
+import type { Point } from "./geometry.js";
 
-/** In a single view one frame fills the window. In a mosaic each core is drawn in its own frame. A fitted view has a
- * projection that is made for the window. */
-export type Layout = "single" | "mosaic" | "fitted";
+/**
+ * In a continuous view the projection follows the centre, the zoom and the window, and never jumps. In a single view one
+ * frame fills the window. In a mosaic each core is drawn in its own frame. A fitted view has the projection that the server
+ * makes for the window.
+ */
+export type Layout = "continuous" | "single" | "mosaic" | "fitted";
 
 /** A name on the map, and the pixel that it is anchored at. */
 export interface Label extends Point {
@@ -18,9 +21,16 @@ export interface Address extends Point {
   readonly index: number;
 }
 
-/** The tiles that some layers have in the window so far, at the window's zoom. */
-export interface Sheet {
-  readonly id: number;
-  readonly isComplete: boolean;
-  readonly tiles: readonly { picture: ImageBitmap; toTable: Affine }[];
+/** A tile that has been loaded. It has no picture if there is nothing on it. */
+export interface Tile {
+  readonly picture: ImageBitmap | null;
+}
+
+/** Where the tiles of some layers come from. */
+export interface Pictures {
+  /** What tells them from those of other layers, slices and screens. */
+  readonly key: string;
+  /** The CSS pixels across a tile as it is meant to be shown, if that is not the grid's own size. */
+  readonly size: number | null;
+  readonly load: (address: Address, signal: AbortSignal) => Promise<Tile>;
 }

@@ -1,34 +1,42 @@
 // Drawing vector layers. This is a module of its own, which a map loads when it first has such a layer.
 
-import type { Camera } from "../camera.js";
-import { pixelSize } from "../geometry.js";
+import { Affine, type Point, VECTOR_TILE } from "../geometry.js";
+import type { Sheet } from "../render/sheet.js";
 import type { Server } from "../server.js";
-import type { Address, Label, Sheet } from "../types.js";
-import { familyOf } from "./fonts.js";
+import type { Address, Label, Tile } from "../types.js";
+import { fromPlane, type View } from "../view/view.js";
+import { Background } from "./background.js";
 import { Labels } from "./labels.js";
-import type { View } from "./layout.js";
 import { Line } from "./line.js";
-import type { Laid } from "./placement.js";
-import { Style } from "./style.js";
-import type { Offer } from "./symbols.js";
-import { drawTile } from "./tile.js";
+import { isNear, type Laid } from "./placement.js";
+import { type Offer, Style } from "./style.js";
 
 /** While the map moves or loads, the labels are chosen this often. In between they only move with it. */
 const CHOICE_MILLISECONDS = 250;
+/** From this zoom a tile is flat enough for its lines to be laid in the window as a whole. */
+const FLAT_ZOOM = 11;
+
+/** The sheets of each run of vector layers, bottom first. */
+type Runs = readonly (readonly Sheet[])[];
 
 export class Drawing {
+  readonly #background = new Background();
   readonly #labels = new Labels();
   readonly #styles = new Map<string, Promise<Style>>();
-  readonly #offers = new WeakMap<ImageBitmap, Offer[]>();
-  /** What the labels were last chosen for and when, and what they were last drawn for. */
-  #chosen = { state: "", time: 0 };
-  #drawn = "";
-  #isComplete = true;
+  readonly #offers = new WeakMap<Tile, Offer[]>();
+  /** The window as it is now, with its tiles, and those that the labels were last chosen for. */
+  #now: { view: View; runs: Runs; tiles: Tile[] } | null = null;
+  #chosen: { view: View | null; tiles: Tile[]; isComplete: boolean; time: number } = {
+    view: null,
+    tiles: [],
+    isComplete: false,
+    time: 0,
+  };
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     private readonly server: Server,
-    private readonly camera: Camera,
-    private readonly onError: (error: unknown) => void,
+    private readonly listener: { onChange: () => void; onError: (error: unknown) => void },
   ) {}
 
   /** The canvas of the labels. */
@@ -38,59 +46,103 @@ export class Drawing {
 
   /** Whether the labels are as they will stay. */
   get isComplete(): boolean {
-    return this.#isComplete;
+    return this.#isCurrent && !this.#labels.isChanging;
   }
 
   get labels(): Label[] {
-    return this.#labels.list(this.#view);
+    return this.#now ? this.#labels.list(this.#now.view) : [];
   }
 
-  /** The picture of a tile of some vector layers, without its labels. */
-  async picture(layers: readonly string[], address: Address, signal: AbortSignal): Promise<ImageBitmap> {
-    const family = (stack: string): Promise<string> => familyOf(this.server, stack, this.onError);
-    const { picture, offers } = await drawTile(await this.#style(layers), address, family, signal);
-    this.#offers.set(picture, offers);
-    return picture;
+  /** A tile of some vector layers. Its picture has no labels. */
+  async tile(
+    layers: readonly string[],
+    address: Address,
+    isDense: boolean,
+    signal: AbortSignal,
+  ): Promise<Tile> {
+    // It is shown turned, and at up to 1.4 times its size.
+    const { picture, offers } = await (await this.#style(layers)).draw(address, isDense ? 2 : 1.5, signal);
+    const tile = { picture };
+    this.#offers.set(tile, offers);
+    return tile;
   }
 
-  /** Labels the tiles that are in the window. With no sheets it keeps the labels that it has. */
-  label(sheets: readonly Sheet[] | null, isAtRest: boolean): void {
-    const [view, time, frame] = [this.#view, performance.now(), this.camera.frame.id];
-    const isComplete = sheets?.every((sheet) => sheet.isComplete) ?? false;
-    const state = JSON.stringify([view, isComplete, sheets?.map(({ id, tiles }) => [id, tiles.length])]);
-    const isDue = (isAtRest && isComplete) || time - this.#chosen.time > CHOICE_MILLISECONDS;
-    const isChosen = state !== this.#chosen.state && isDue;
-    if (isChosen) {
-      const offers = sheets?.flatMap((sheet, height) => this.#laid(sheet, height)) ?? [];
-      this.#labels.choose({ frame, offers, isComplete }, view);
-      this.#chosen = { state, time };
-    }
-    if (isChosen || state !== this.#drawn || this.#labels.isChanging) this.#labels.draw(view);
-    this.#drawn = state;
-    this.#isComplete = state === this.#chosen.state && !this.#labels.isChanging;
+  /** Draws the labels for a view. They are chosen anew between two pictures, so that no picture waits for that. */
+  label(view: View, runs: Runs, isAtRest: boolean): void {
+    const tiles = runs.flat().flatMap(({ slots }) => slots.flatMap(({ tile }) => tile ?? []));
+    this.#now = { view, runs, tiles };
+    this.#labels.draw(view);
+    if (this.#labels.isChanging) this.listener.onChange();
+    if (this.#isCurrent) return;
+    const wait =
+      isAtRest && isSettled(runs) ? 0 : this.#chosen.time + CHOICE_MILLISECONDS - performance.now();
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#choose(), wait);
   }
 
-  get #view(): View {
-    const { tableToPixels, zoom, width, height } = this.camera;
-    return { toPixels: tableToPixels, scale: 1 / pixelSize(zoom), width, height };
+  close(): void {
+    clearTimeout(this.#timer);
+    this.#background.close();
   }
 
-  #laid({ tiles }: Sheet, height: number): Laid[] {
-    return tiles.flatMap(({ picture, toTable }) =>
-      (this.#offers.get(picture) ?? []).map((offer) => {
-        const site = offer.site instanceof Line ? offer.site.moved(toTable) : toTable.apply(offer.site);
-        return { ...offer, site, height };
-      }),
+  get #isCurrent(): boolean {
+    const [now, { view, tiles, isComplete }] = [this.#now, this.#chosen];
+    if (!now) return true;
+    const hasSameTiles =
+      now.tiles.length === tiles.length && now.tiles.every((tile, nth) => tile === tiles[nth]);
+    return now.view === view && hasSameTiles && isComplete === isSettled(now.runs);
+  }
+
+  #choose(): void {
+    if (!this.#now) return;
+    const { view, runs, tiles } = this.#now;
+    const offers = runs.flatMap((sheets, height) =>
+      sheets.flatMap((sheet) => this.#laid(sheet, height, view)),
     );
+    this.#chosen = { view, tiles, isComplete: isSettled(runs), time: performance.now() };
+    this.#labels.choose({ offers, isComplete: this.#chosen.isComplete }, view);
+    this.listener.onChange();
+  }
+
+  /** What a sheet's tiles offer, in a view's pixels. */
+  #laid({ source, toTiles, slots }: Sheet, height: number, view: View): Laid[] {
+    const [onwards, fromTiles] = [fromPlane(source.frame, view), toTiles.inverse()];
+    return slots.flatMap(({ x, y, tile }) => {
+      const toPlane = Affine.scale(1 / VECTOR_TILE, 1 / VECTOR_TILE)
+        .and(Affine.shift(x, y))
+        .and(fromTiles);
+      const exactly = (at: Point): Point | null => {
+        const point = toPlane.apply(at);
+        return source.holds(point) ? onwards(point) : null;
+      };
+      const flat =
+        view.stance.zoom >= FLAT_ZOOM
+          ? Affine.near(exactly, { x: VECTOR_TILE / 2, y: VECTOR_TILE / 2 }, 1)
+          : null;
+      const offers = (tile && this.#offers.get(tile)) ?? [];
+      return offers.flatMap((offer): Laid[] => {
+        if (!Array.isArray(offer.site)) {
+          const site = exactly(offer.site);
+          return site && isNear(site, view.stance) ? [{ ...offer, site, height }] : [];
+        }
+        const points = offer.site.flatMap((at) => (flat ? flat.apply(at) : (exactly(at) ?? [])));
+        return points.length > 1 ? [{ ...offer, site: new Line(points), height }] : [];
+      });
+    });
   }
 
   #style(layers: readonly string[]): Promise<Style> {
     const key = JSON.stringify(layers);
     let style = this.#styles.get(key);
     if (!style) {
-      this.#styles.set(key, (style = Style.fetch(this.server, layers, this.onError)));
+      const helpers = { server: this.server, background: this.#background, onError: this.listener.onError };
+      this.#styles.set(key, (style = Style.fetch(helpers, layers)));
       style.catch(() => this.#styles.delete(key));
     }
     return style;
   }
+}
+
+function isSettled(runs: Runs): boolean {
+  return runs.flat().every(({ isSettled }) => isSettled);
 }

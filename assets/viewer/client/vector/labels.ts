@@ -1,93 +1,99 @@
-import { clamp, ORIGIN, type Point } from "../geometry.js";
+import { Affine, clamp, type Point } from "../geometry.js";
+import { sizeTo, windowCanvas } from "../render/painter.js";
 import type { Label } from "../types.js";
-import { drawLabel } from "./ink.js";
-import type { View } from "./layout.js";
-import { between } from "./line.js";
+import { fromView, type View } from "../view/view.js";
+import { drawLabel, prepare } from "./ink.js";
+import type { Spot } from "./layout.js";
 import { place, type Placed, type Supply } from "./placement.js";
 
-/** A label fades, and glides to where a new frame has it, while the old frame's picture fades. */
-const CHANGE_MILLISECONDS = 220;
+const FADE_MILLISECONDS = 220;
 
 interface Showing {
+  /** In the pixels of the view that the labels were last chosen in. */
   label: Placed;
   opacity: number;
-  /** Where on the table it glides from, and the share of the way that is left. */
-  from: Point;
-  left: number;
 }
 
-/** The labels of all vector layers, on one canvas that is never turned or scaled, so they stay crisp. */
+/** The labels of all vector layers. They keep to their ground, on a canvas that is never warped, so they stay upright. */
 export class Labels {
-  readonly element = document.createElement("canvas");
+  readonly element = windowCanvas("mps-labels");
   #shown: Showing[] = [];
   #leaving: Showing[] = [];
+  /** The view that they were last chosen in, and the one that they were last drawn in. */
+  #chosen: View | null = null;
+  #drawn: View | null = null;
   #time = 0;
 
-  constructor() {
-    this.element.className = "mps-labels";
-    Object.assign(this.element.style, { position: "absolute", inset: 0, width: "100%", height: "100%" });
-  }
-
   get isChanging(): boolean {
-    return this.#leaving.length > 0 || this.#shown.some(({ opacity, left }) => opacity < 1 || left > 0);
+    return this.#leaving.length > 0 || this.#shown.some(({ opacity }) => opacity < 1);
   }
 
-  /** Chooses the labels anew. */
+  /** Chooses the labels anew, among what is offered in a view's pixels. */
   choose(supply: Supply, view: View): void {
     if (!this.isChanging) this.#time = performance.now();
-    const before = new Map(this.#shown.map((showing) => [showing.label, showing]));
+    const move = this.#into(view);
+    const moved = (all: Showing[]): Showing[] =>
+      all.flatMap(({ label, opacity }) => {
+        const spot = move(label);
+        return spot ? [{ label: { ...label, ...spot }, opacity }] : [];
+      });
+    const before = new Map(moved(this.#shown).map((showing) => [showing.label, showing]));
     const arriving = new Set<string>();
-    this.#shown = [...place(supply, [...before.keys()], view)].map(([label, earlier]) => {
+    this.#shown = [...place(supply, [...before.keys()], view.stance)].map(([label, earlier]) => {
       const showing = earlier && before.get(earlier);
-      if (!showing) {
-        arriving.add(label.look.key);
-        return { label, opacity: 0, from: label.anchor, left: 0 };
-      }
-      before.delete(earlier);
-      const isMoved = label.frame !== earlier.frame;
-      return isMoved ? { ...showing, label, from: spotOf(showing), left: 1 } : { ...showing, label };
+      if (showing) before.delete(earlier);
+      else arriving.add(label.look.key);
+      return { label, opacity: showing?.opacity ?? 0 };
     });
     // A name that comes back at another spot goes at once, so that it is never there twice.
-    this.#leaving = [...this.#leaving, ...before.values()].filter(
+    this.#leaving = [...moved(this.#leaving), ...before.values()].filter(
       ({ label }) => !arriving.has(label.look.key),
     );
+    for (const { label } of this.#shown) prepare(label, devicePixelRatio);
+    [this.#chosen, this.#drawn] = [view, null];
   }
 
   draw(view: View): void {
-    const [now, density] = [performance.now(), devicePixelRatio];
-    const step = (now - this.#time) / CHANGE_MILLISECONDS;
-    this.#time = now;
-    for (const showing of this.#shown) {
-      showing.opacity = clamp(showing.opacity + step, 0, 1);
-      showing.left = clamp(showing.left - step, 0, 1);
-    }
+    if (view === this.#drawn && !this.isChanging) return;
+    const now = performance.now();
+    const step = (now - this.#time) / FADE_MILLISECONDS;
+    [this.#time, this.#drawn] = [now, view];
+    for (const showing of this.#shown) showing.opacity = clamp(showing.opacity + step, 0, 1);
     this.#leaving = this.#leaving.filter((showing) => (showing.opacity -= step) > 0);
 
-    const [width, height] = [Math.round(view.width * density), Math.round(view.height * density)];
-    const { element } = this;
-    if (element.width !== width || element.height !== height) Object.assign(element, { width, height });
+    const [{ element }, move] = [this, this.#into(view)];
+    sizeTo(element, view.stance);
     const pen = element.getContext("2d");
     if (!pen) return;
     pen.resetTransform();
-    pen.clearRect(0, 0, width, height);
-    for (const showing of [...this.#leaving, ...this.#shown.toReversed()]) {
-      const { label, opacity, left } = showing;
-      const [at, home] = [view.toPixels.apply(spotOf(showing)), view.toPixels.apply(label.anchor)];
-      const shift = left > 0 ? { x: at.x - home.x, y: at.y - home.y } : ORIGIN;
-      drawLabel(pen, label, view, { opacity, shift, density });
+    pen.clearRect(0, 0, element.width, element.height);
+    for (const { label, opacity } of [...this.#leaving, ...this.#shown.toReversed()]) {
+      const spot = move(label);
+      if (spot) drawLabel(pen, label, spot, { opacity, density: devicePixelRatio });
     }
   }
 
-  /** The names that are anchored in the window, even while they fade. */
-  list({ toPixels, width, height }: View): Label[] {
-    return [...this.#shown, ...this.#leaving].flatMap((showing) => {
-      const [{ look, position }, { x, y }] = [showing.label, toPixels.apply(spotOf(showing))];
+  /** The names that are anchored in a view's window, even while they fade. */
+  list(view: View): Label[] {
+    const [{ width, height }, move] = [view.stance, this.#into(view)];
+    return [...this.#shown, ...this.#leaving].flatMap(({ label }) => {
+      const [{ look, position }, { x = -1, y = -1 }] = [label, (move(label)?.anchor ?? {}) as Partial<Point>];
       const isSeen = position !== null && x >= 0 && x <= width && y >= 0 && y <= height;
       return look.text && isSeen ? [{ text: look.text.text.words, x, y }] : [];
     });
   }
-}
 
-function spotOf({ label, from, left }: Showing): Point {
-  return between(label.anchor, from, left * left);
+  /** The way from a label's spot to that of its ground in a view. A line is moved as a whole, as its anchor is. */
+  #into(view: View): (spot: Spot) => Spot | null {
+    const chosen = this.#chosen ?? view;
+    if (chosen === view) return (spot) => spot;
+    const move = fromView(chosen, view);
+    return ({ look, anchor: earlier, on }) => {
+      const anchor = move(earlier);
+      if (!anchor || !on) return anchor && { look, anchor, on };
+      const near = Affine.near(move, earlier, 1);
+      const line = near && on.line.moved(near);
+      return line && { look, anchor, on: { line, along: line.nearest(anchor) } };
+    };
+  }
 }

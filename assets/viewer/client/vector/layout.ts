@@ -1,26 +1,18 @@
 // Where a label's letters and icon go in the window.
 
-import type { Affine, Point } from "../geometry.js";
-import { apart, between, heading, type Line } from "./line.js";
+import { apart, between, type Point } from "../geometry.js";
+import { heading, type Line } from "./line.js";
 import type { IconPart, Look, TextPart } from "./look.js";
 
 /** A street that runs straight up the window would flip its name to and fro, so it flips a little aside. */
 const UPRIGHT_BIAS = 0.1;
 
-/** A label at one spot of the camera's table. */
+/** A label at one spot of the window. */
 export interface Spot {
   readonly look: Look;
   readonly anchor: Point;
   /** The line that it lies on, and how far along that the anchor is. */
   readonly on: { line: Line; along: number } | null;
-}
-
-/** The table as the window shows it. `scale` is in pixels to the metre. */
-export interface View {
-  readonly toPixels: Affine;
-  readonly scale: number;
-  readonly width: number;
-  readonly height: number;
 }
 
 /** A middle in the window, and the radians that something there is turned clockwise. */
@@ -40,11 +32,11 @@ export interface Lettering {
   readonly fits: boolean;
 }
 
-export function layText(spot: Spot, part: TextPart, position: number, view: View): Lettering {
+export function layText(spot: Spot, part: TextPart, position: number): Lettering {
   const { x = 0, y = 0, justify = 0.5 } = part.positions[position] ?? {};
-  if (spot.on && part.isAlongLine) return layAlong(spot.on, part, y, view);
+  if (spot.on && part.isAlongLine) return layAlong(spot.on, part, y);
   const { rows, rowHeight, width } = part.text;
-  const anchor = view.toPixels.apply(spot.anchor);
+  const { anchor } = spot;
   const runs = rows.map((row, index) => ({
     words: row.words,
     x: anchor.x + x + (justify - 0.5) * (width - row.width),
@@ -55,8 +47,8 @@ export function layText(spot: Spot, part: TextPart, position: number, view: View
   return { runs, boxes: [{ x: anchor.x + x, y: anchor.y + y, halfWidth, halfHeight }], fits: true };
 }
 
-export function layIcon({ anchor, on }: Spot, icon: IconPart, { toPixels, scale }: View): Pose & Box {
-  const at = (pixels: number): Point => toPixels.apply(on ? on.line.at(on.along + pixels / scale) : anchor);
+export function layIcon({ anchor, on }: Spot, icon: IconPart): Pose & Box {
+  const at = (pixels: number): Point => (on ? on.line.at(on.along + pixels) : anchor);
   const angle = icon.angle + (on && icon.isAlongLine ? heading(at(-icon.width / 2), at(icon.width / 2)) : 0);
   const [{ x, y }, sin, cos] = [at(0), Math.sin(angle), Math.cos(angle)];
   return {
@@ -68,15 +60,10 @@ export function layIcon({ anchor, on }: Spot, icon: IconPart, { toPixels, scale 
   };
 }
 
-function layAlong(
-  { line, along }: NonNullable<Spot["on"]>,
-  part: TextPart,
-  down: number,
-  view: View,
-): Lettering {
+function layAlong({ line, along }: NonNullable<Spot["on"]>, part: TextPart, down: number): Lettering {
   const { text } = part;
   const [half, size] = [text.width / 2, text.size];
-  const at = (pixels: number): Point => view.toPixels.apply(line.at(along + pixels / view.scale));
+  const at = (pixels: number): Point => line.at(along + pixels);
   const [start, end] = [at(-half), at(half)];
   const way = end.x - start.x > UPRIGHT_BIAS * (end.y - start.y) ? 1 : -1;
   // A letter lies on the chord around it, which rounds off the line's corners.
@@ -101,7 +88,7 @@ function layAlong(
     ({ angle }, index) =>
       Math.cos(angle - (bends[Math.max(index - 2, 0)]?.angle ?? 0)) > Math.cos(part.maxAngle),
   );
-  const isOnLine = Math.min(along, line.length - along) * view.scale >= half;
+  const isOnLine = Math.min(along, line.length - along) >= half;
   const fits =
     isOnLine && isSmooth && apart(start, end) > 1.6 * half && !(text.isUnbroken && stray > size / 2);
   const reach = size / 2 + part.padding;

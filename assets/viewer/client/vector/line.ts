@@ -1,4 +1,4 @@
-import { type Affine, clamp, ORIGIN, type Point } from "../geometry.js";
+import { type Affine, apart, between, clamp, ORIGIN, type Point } from "../geometry.js";
 
 /** A line that is measured along its length. */
 export class Line {
@@ -41,14 +41,6 @@ export class Line {
     });
     return along;
   }
-}
-
-export function apart(from: Point, to: Point): number {
-  return Math.sqrt((to.x - from.x) ** 2 + (to.y - from.y) ** 2);
-}
-
-export function between(from: Point, to: Point, share: number): Point {
-  return { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
 }
 
 /** Radians from the x axis towards the y axis. */

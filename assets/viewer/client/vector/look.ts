@@ -1,8 +1,8 @@
 // How a symbol rule has a label look, wherever the label comes to lie.
 
 import { DEGREE, type Point } from "../geometry.js";
-import type { Values } from "./rules.js";
-import type { Icon } from "./sprites.js";
+import type { Values } from "./values.js";
+import type { Icon } from "./icon.js";
 import { Text } from "./text.js";
 
 /** A name is cut off here, so that a property of any length is laid out at once. */

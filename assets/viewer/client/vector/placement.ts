@@ -1,30 +1,32 @@
 // Which labels the window shows. Each frame cuts the ground into other tiles, so a choice made tile by tile
-// would change at every hand-over. Here a label that is shown finds itself again among the new offers.
+// would change with the frame. Here a label that is shown finds itself again among the new offers.
 
-import { Affine, type Point } from "../geometry.js";
-import { type Box, layIcon, layText, type Spot, type View } from "./layout.js";
-import { apart, Line } from "./line.js";
+import { Affine, apart, type Point } from "../geometry.js";
+import { type Box, layIcon, layText, type Spot } from "./layout.js";
+import { Line } from "./line.js";
 import { append, Room } from "./room.js";
-import type { Offer } from "./symbols.js";
+import type { Offer } from "./style.js";
 
 /** Labels are placed this many pixels beyond the window, so that they are there when it moves. */
 const MARGIN = 120;
 /** Pixels by which a label may be off its feature and still find it. */
 const REACH = 10;
-/** Two frames agree at the window's centre, and may differ by this share of the distance from it. */
-const DRIFT = 0.5;
 /** Pixels by which a label that is shown may be crowded before it gives way. */
 const SLACK = 4;
 
-/** An offer on the camera's table, from the sheet of tiles at a height in the stack. */
-export interface Laid extends Offer {
+/** An offer in the window's pixels, from the sheets at a height in the stack. */
+export interface Laid extends Omit<Offer, "site"> {
+  readonly site: Point | Line;
+  readonly height: number;
+}
+
+interface Size {
+  readonly width: number;
   readonly height: number;
 }
 
 export interface Placed extends Spot {
   readonly offer: Laid;
-  /** The frame whose tiles offered it. */
-  readonly frame: string;
   /** Which of its positions the text has, or null if it is left out. */
   readonly position: number | null;
   readonly hasIcon: boolean;
@@ -34,35 +36,31 @@ export interface Placed extends Spot {
 /** A spot to try, and the label that it would carry on, if any. */
 interface Claim extends Spot {
   readonly offer: Laid;
-  readonly frame: string;
   readonly earlier: Placed | null;
 }
 
 export interface Supply {
-  readonly frame: string;
   readonly offers: readonly Laid[];
   /** Until all tiles are in, a label that nothing offers may yet be offered, so it stays. */
   readonly isComplete: boolean;
 }
 
 /** The labels to show, foremost first, each with the one of `shown` that it carries on. */
-export function place(supply: Supply, shown: readonly Placed[], view: View): Map<Placed, Placed | null> {
-  const kept = carriedOn(supply, shown, view);
+export function place(supply: Supply, shown: readonly Placed[], size: Size): Map<Placed, Placed | null> {
+  const kept = carriedOn(supply, shown);
   const taken = new Set(kept.filter(({ on }) => !on).map(({ offer }) => offer));
   const fresh = supply.offers
     .filter((offer) => !taken.has(offer))
     .sort((a, b) => lengthOf(b) - lengthOf(a))
-    .flatMap((offer) =>
-      spotsOf(offer, view).map((spot) => ({ ...spot, offer, frame: supply.frame, earlier: null })),
-    );
-  const claims: Claim[] = [...kept, ...fresh].filter(({ anchor }) => isNear(anchor, view));
+    .flatMap((offer) => spotsOf(offer).map((spot) => ({ ...spot, offer, earlier: null })));
+  const claims: Claim[] = [...kept, ...fresh].filter(({ anchor }) => isNear(anchor, size));
   claims.sort(
     ({ offer: a }, { offer: b }) => b.height - a.height || b.rule - a.rule || a.sortKey - b.sortKey,
   );
 
   // A new name along a line could go elsewhere, so it pushes out no label that is shown, however slight.
   const reserved = new Room();
-  for (const claim of kept) reserved.take(fit(claim, [], view)?.boxes ?? []);
+  for (const claim of kept) reserved.take(fit(claim, [])?.boxes ?? []);
   const [room, placed] = [new Room(), new Map<Placed, Placed | null>()];
   // By their keys, the anchors of the labels that are placed, and of the shown ones whose turn is to come.
   const repeats = new Map<string, Point[]>();
@@ -72,9 +70,9 @@ export function place(supply: Supply, shown: readonly Placed[], view: View): Map
     const { look, anchor, offer, earlier, on } = claim;
     if (earlier) waiting.get(look.key)?.shift();
     const others = [repeats.get(look.key), earlier ? null : waiting.get(look.key)];
-    const least = (earlier ? offer.spacing / 2 : offer.spacing) / view.scale;
+    const least = earlier ? offer.spacing / 2 : offer.spacing;
     if (least > 0 && others.some((list) => list?.some((other) => apart(other, anchor) < least))) continue;
-    const label = fit(claim, on && !earlier ? [room, reserved] : [room], view);
+    const label = fit(claim, on && !earlier ? [room, reserved] : [room]);
     if (!label) continue;
     room.take(label.boxes);
     append(repeats, look.key, anchor);
@@ -84,23 +82,22 @@ export function place(supply: Supply, shown: readonly Placed[], view: View): Map
 }
 
 /** Each shown label on the nearest offer that says the same. */
-function carriedOn({ frame, offers, isComplete }: Supply, shown: readonly Placed[], view: View): Claim[] {
+function carriedOn({ offers, isComplete }: Supply, shown: readonly Placed[]): Claim[] {
   const alike = new Map<string, Laid[]>();
   for (const offer of offers) append(alike, offer.look.key, offer);
-  const centre = view.toPixels.inverse().apply({ x: view.width / 2, y: view.height / 2 });
   const taken = new Set<Laid>();
   return shown.flatMap((earlier): Claim[] => {
-    let reach = REACH / view.scale + (earlier.frame === frame ? 0 : DRIFT * apart(centre, earlier.anchor));
+    let reach = REACH;
     let best: Claim | null = null;
     for (const offer of alike.get(earlier.look.key) ?? []) {
       if (taken.has(offer) || offer.site instanceof Line !== !!earlier.on) continue;
       const spot = spotOn(offer, offer.site instanceof Line ? offer.site.nearest(earlier.anchor) : 0);
       const gap = apart(spot.anchor, earlier.anchor);
-      if (gap < reach) [reach, best] = [gap, { ...spot, offer, frame, earlier }];
+      if (gap < reach) [reach, best] = [gap, { ...spot, offer, earlier }];
     }
     if (!best) return isComplete ? [] : [{ ...earlier, earlier }];
     if (!earlier.on) taken.add(best.offer);
-    if (!earlier.on || fit(best, [], view)) return [best];
+    if (!earlier.on || fit(best, [])) return [best];
     // A tile's edge now cuts the line under the label, so it keeps the line that it had.
     const shift = Affine.shift(best.anchor.x - earlier.anchor.x, best.anchor.y - earlier.anchor.y);
     return [{ ...best, on: { line: earlier.on.line.moved(shift), along: earlier.on.along } }];
@@ -108,13 +105,13 @@ function carriedOn({ frame, offers, isComplete }: Supply, shown: readonly Placed
 }
 
 /** An offer's point, or spots along its line from the middle outwards. */
-function spotsOf(offer: Laid, { scale }: View): Spot[] {
+function spotsOf(offer: Laid): Spot[] {
   if (!(offer.site instanceof Line)) return [spotOn(offer, 0)];
   const { text, icon } = offer.look;
   const width = Math.max(text?.text.width ?? 0, icon?.width ?? 0);
-  const [middle, step] = [offer.site.length / 2, Math.max(width / 2, 30) / scale];
+  const [middle, step] = [offer.site.length / 2, Math.max(width / 2, 30)];
   const spots = [];
-  for (let out = 0; out <= middle - width / 2 / scale; out += step) {
+  for (let out = 0; out <= middle - width / 2; out += step) {
     spots.push(spotOn(offer, middle + out));
     if (out > 0) spots.push(spotOn(offer, middle - out));
   }
@@ -128,20 +125,20 @@ function spotOn({ look, site }: Laid, along: number): Spot {
 }
 
 /** The label with those of its parts that have room, or null if it cannot do without one that has none. */
-function fit(claim: Claim, rooms: readonly Room[], view: View): Placed | null {
-  const { look, anchor, on, offer, frame, earlier } = claim;
+function fit(claim: Claim, rooms: readonly Room[]): Placed | null {
+  const { look, anchor, on, offer, earlier } = claim;
   const { text, icon } = look;
   const isFree = (boxes: Box[]): boolean => rooms.every((room) => room.isFree(boxes, earlier ? SLACK : 0));
-  const iconBoxes = icon ? [layIcon(claim, icon, view)] : [];
+  const iconBoxes = icon ? [layIcon(claim, icon)] : [];
   const hasIcon = !!icon && (icon.mayOverlap || isFree(iconBoxes));
   if (icon && !hasIcon && !icon.isOptional) return null;
 
   const boxes: Box[] = hasIcon && icon.isObstacle ? iconBoxes : [];
-  const label = { look, anchor, on, offer, frame, hasIcon, boxes };
+  const label = { look, anchor, on, offer, hasIcon, boxes };
   const positions = [...(text?.positions.keys() ?? [])];
   const usual = (position: number): number => Number(position === earlier?.position);
   for (const position of positions.sort((a, b) => usual(b) - usual(a))) {
-    const laid = text && layText(claim, text, position, view);
+    const laid = text && layText(claim, text, position);
     if (!laid?.fits || !(text?.mayOverlap || isFree(laid.boxes))) continue;
     return { ...label, position, boxes: text?.isObstacle ? [...boxes, ...laid.boxes] : boxes };
   }
@@ -152,7 +149,6 @@ function lengthOf({ site }: Laid): number {
   return site instanceof Line ? site.length : 0;
 }
 
-function isNear(anchor: Point, { toPixels, width, height }: View): boolean {
-  const { x, y } = toPixels.apply(anchor);
+export function isNear({ x, y }: Point, { width, height }: Size): boolean {
   return x > -MARGIN && x < width + MARGIN && y > -MARGIN && y < height + MARGIN;
 }

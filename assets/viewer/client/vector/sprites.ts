@@ -1,62 +1,8 @@
 import type { SpriteSpecification } from "@maplibre/maplibre-gl-style-spec";
-import { clamp } from "../geometry.js";
 import { fetchOk, fetchPicture, type Server } from "../server.js";
+import type { Entry, Sprite } from "./icon.js";
 
-/** The alpha at a shape's edge in a signed distance field, and how much it changes in a pixel. */
-const EDGE = 192;
-const SLOPE = 32;
-
-interface Entry {
-  x: number;
-  y: number;
-  width: number;
-  height: number;
-  pixelRatio?: number;
-  sdf?: boolean;
-}
-
-/** One picture of a sprite. Its width and height are in CSS pixels. */
-export class Icon {
-  readonly width: number;
-  readonly height: number;
-  readonly #pictures = new Map<string, OffscreenCanvas>();
-
-  constructor(
-    private readonly sheet: ImageBitmap,
-    private readonly entry: Entry,
-  ) {
-    this.width = entry.width / (entry.pixelRatio ?? 1);
-    this.height = entry.height / (entry.pixelRatio ?? 1);
-  }
-
-  /** The picture. Only a distance field takes the colour. */
-  picture(colour: string | null = null): OffscreenCanvas {
-    const tint = this.entry.sdf ? (colour ?? "black") : "";
-    let picture = this.#pictures.get(tint);
-    if (!picture) this.#pictures.set(tint, (picture = this.#cut(tint)));
-    return picture;
-  }
-
-  #cut(tint: string): OffscreenCanvas {
-    const { x, y, width, height } = this.entry;
-    const canvas = new OffscreenCanvas(width, height);
-    const context = canvas.getContext("2d");
-    context?.drawImage(this.sheet, -x, -y);
-    if (!context || !tint) return canvas;
-    const field = context.getImageData(0, 0, width, height);
-    field.data.set(field.data.map((level) => 255 * clamp((level - EDGE) / SLOPE + 0.5, 0, 1)));
-    context.putImageData(field, 0, 0);
-    Object.assign(context, { globalCompositeOperation: "source-in", fillStyle: tint });
-    context.fillRect(0, 0, width, height);
-    return canvas;
-  }
-}
-
-/** The icons of a style's sprites, by the names that its rules give them. */
-export async function fetchIcons(
-  server: Server,
-  sprite: SpriteSpecification = [],
-): Promise<Map<string, Icon>> {
+export async function fetchSprites(server: Server, sprite: SpriteSpecification = []): Promise<Sprite[]> {
   const sprites = typeof sprite === "string" ? [{ id: "default", url: sprite }] : sprite;
   const sheets = sprites.map(async ({ id, url }) => {
     const [, layer] = /\/sprites\/([^/?]+)(?:\?|$)/.exec(url) ?? [];
@@ -66,9 +12,10 @@ export async function fetchIcons(
       fetchOk(server.url(`${stem}.json`)),
       fetchPicture(server.url(`${stem}.png`)),
     ]);
-    return Object.entries((await index.json()) as Record<string, Entry>)
+    const entries = Object.entries((await index.json()) as Record<string, Entry>)
       .filter(([, { width, height }]) => width > 0 && height > 0)
-      .map(([name, entry]) => [id === "default" ? name : `${id}:${name}`, new Icon(sheet, entry)] as const);
+      .map(([name, entry]) => [id === "default" ? name : `${id}:${name}`, entry] as const);
+    return [{ sheet, entries }];
   });
-  return new Map((await Promise.all(sheets)).flat());
+  return (await Promise.all(sheets)).flat();
 }

@@ -1,47 +1,138 @@
-import { derefLayers, type StyleSpecification } from "@maplibre/maplibre-gl-style-spec";
+import type { StyleSpecification } from "@maplibre/maplibre-gl-style-spec";
+import { Affine, pixelSize, type Point, VECTOR_TILE } from "../geometry.js";
 import { fetchOk, type Server } from "../server.js";
-import { Rule } from "./rules.js";
-import { fetchIcons, type Icon } from "./sprites.js";
+import type { Address } from "../types.js";
+import type { Background } from "./background.js";
+import { familyOf } from "./fonts.js";
+import { type Look, lookOf } from "./look.js";
+import type { Properties, Symbols, TileJob } from "./messages.js";
+import { type Icon, iconsOf } from "./icon.js";
+import { fetchSprites } from "./sprites.js";
+import { Values } from "./values.js";
 
 /** What follows the frame in the URL of a layer's tiles, and the layer's name before it. */
 const TILES = /\/tiles\/([^/]+)\/[^/]+\/(\{z\}\/.*)$/;
+/** The looks that are kept. A name comes again in the next zoom and in the next frame. */
+const MOST_LOOKS = 5000;
+const POLES = [
+  { name: "North Pole", lat: 90, lon: 0 },
+  { name: "South Pole", lat: -90, lon: 0 },
+];
+
+/** A label that a tile offers, in the tile's pixels. Which ones are shown is settled for the whole window at once. */
+export interface Offer {
+  readonly look: Look;
+  /** The label's point, or the line that it may lie anywhere on. */
+  readonly site: Point | Point[];
+  /** The fewest pixels between two labels that say the same. */
+  readonly spacing: number;
+  /** The rule's place in the style, where later rules go first, and then the sort key, where lower ones do. */
+  readonly rule: number;
+  readonly sortKey: number;
+}
+
+interface Helpers {
+  server: Server;
+  background: Background;
+  onError: (error: unknown) => void;
+}
 
 /**
  * The style of a stack of vector layers, for every frame. Only names are taken from its URLs, so whatever
  * it says, no other host is asked.
  */
 export class Style {
+  readonly #looks = new Map<string, Look | null>();
+
   private constructor(
-    private readonly server: Server,
-    private readonly sources: StyleSpecification["sources"],
-    readonly rules: readonly Rule[],
-    readonly icons: ReadonlyMap<string, Icon>,
+    private readonly helpers: Helpers,
+    private readonly document: StyleSpecification,
+    private readonly learnt: { id: number; defaults: Properties },
+    private readonly icons: ReadonlyMap<string, Icon>,
   ) {}
 
-  static async fetch(
-    server: Server,
-    layers: readonly string[],
-    onError: (error: unknown) => void,
-  ): Promise<Style> {
-    const reply = await fetchOk(server.style(layers, "WebMercatorQuad"));
-    const style = (await reply.json()) as StyleSpecification;
-    const rules = derefLayers(style.layers).flatMap((layer) => {
-      try {
-        return [new Rule(layer)];
-      } catch (cause) {
-        onError(new Error(`The style's rule "${layer.id}" is left out. ${String(cause)}`, { cause }));
-        return [];
-      }
+  static async fetch(helpers: Helpers, layers: readonly string[]): Promise<Style> {
+    const { server, background, onError } = helpers;
+    const document = (await (
+      await fetchOk(server.style(layers, "WebMercatorQuad"))
+    ).json()) as StyleSpecification;
+    const sprites = await fetchSprites(server, document.sprite);
+    const learnt = await background.learn({ kind: "style", layers: document.layers, sprites });
+    for (const fault of learnt.faults) onError(new Error(fault));
+    return new Style(helpers, document, learnt, iconsOf(sprites));
+  }
+
+  /** Fetches a tile of each source that the style draws at that zoom, and has them drawn as one. */
+  async draw(
+    address: Address,
+    density: number,
+    signal: AbortSignal,
+  ): Promise<{ picture: ImageBitmap | null; offers: Offer[] }> {
+    const setting = settingOf(address);
+    const isShown = ({ minzoom = -Infinity, maxzoom = Infinity }): boolean =>
+      minzoom <= setting.zoom && setting.zoom < maxzoom;
+    const sources = new Set(
+      this.document.layers.filter(isShown).flatMap((layer) => ("source" in layer ? layer.source : [])),
+    );
+    const tiles = [...sources].map(async (source) => {
+      const url = this.#tileUrl(source, address);
+      return url === null ? [] : [[source, await (await fetchOk(url, { signal })).arrayBuffer()] as const];
     });
-    return new Style(server, style.sources, rules, await fetchIcons(server, style.sprite));
+    const job = {
+      ...setting,
+      kind: "tile",
+      style: this.learnt.id,
+      density,
+      tiles: new Map((await Promise.all(tiles)).flat()),
+    } as const;
+    const { picture, symbols } = await this.helpers.background.draw(job);
+    return { picture, offers: (await Promise.all(symbols.map((own) => this.#offers(own)))).flat() };
+  }
+
+  async #offers({ properties, rule, sites }: Symbols): Promise<Offer[]> {
+    let look = this.#looks.get(properties);
+    if (look === undefined) {
+      const [given, { server, onError }] = [JSON.parse(properties) as Properties, this.helpers];
+      const values = new Values((name) => given[name] ?? this.learnt.defaults[name]);
+      const family =
+        values.text("text-field") && (await familyOf(server, values.list("text-font").join(), onError));
+      if (this.#looks.size >= MOST_LOOKS) this.#looks.clear();
+      this.#looks.set(properties, (look = lookOf(values, family, this.icons)));
+    }
+    const own = look;
+    return own ? sites.map((site) => ({ ...site, look: own, rule })) : [];
   }
 
   /** The URL of a source's tile, or null unless the source is a vector layer of this server. */
-  tileUrl(name: string, frame: string, zoom: number, x: number, y: number): string | null {
-    const source = this.sources[name];
+  #tileUrl(name: string, { frame, index, x, y }: Address): string | null {
+    const source = this.document.sources[name];
     const [, layer, rest] = TILES.exec((source?.type === "vector" && source.tiles?.[0]) || "") ?? [];
     if (!layer || !rest) return null;
-    const tile = rest.replace("{z}/{x}/{y}", `${zoom}/${x}/${y}`);
-    return this.server.url(`tiles/${layer}/${encodeURIComponent(frame)}/${tile}`);
+    const tile = rest.replace("{z}/{x}/{y}", `${frame.grid.matrices[index]?.zoom ?? index}/${x}/${y}`);
+    return this.helpers.server.url(`tiles/${layer}/${encodeURIComponent(frame.id)}/${tile}`);
   }
+}
+
+function settingOf({ frame, index, x, y }: Address): Pick<TileJob, "zoom" | "origin" | "outline" | "poles"> {
+  const { grid, metresPerUnit: unit, projection } = frame;
+  const metres = (grid.matrices[index]?.resolution ?? 1) * unit * grid.tile_size;
+  const [origin, scale] = [{ x: -x * VECTOR_TILE, y: -y * VECTOR_TILE }, VECTOR_TILE / metres];
+  const toTile = Affine.shift(-grid.origin.x * unit, -grid.origin.y * unit)
+    .and(Affine.scale(scale, -scale))
+    .and(Affine.shift(origin.x, origin.y));
+  const { radii } = projection ?? {};
+  const poles = POLES.flatMap(({ name, ...place }) => {
+    const point = projection?.forward(place);
+    // A pole is often the very corner of four tiles, and must be in just one.
+    return point ? [{ name, at: toTile.apply({ x: point.x + 1e-4, y: point.y - 1e-4 }) }] : [];
+  });
+  return {
+    // A style's zooms are those of the square grid, so in another grid they are fractional.
+    zoom: Math.max(Number(Math.log2((256 * pixelSize(0)) / metres).toFixed(3)), 0),
+    origin,
+    outline: radii
+      ? { centre: toTile.apply({ x: 0, y: 0 }), radii: { x: radii.x * scale, y: radii.y * scale } }
+      : null,
+    poles,
+  };
 }

@@ -1,4 +1,4 @@
-import type { Values } from "./rules.js";
+import type { Values } from "./values.js";
 
 /** Scripts whose letters join or run from right to left, so that they cannot be set one at a time. */
 const UNBROKEN = /[\u0590-\u109f\u1780-\u18af\ufb1d-\ufefc]/;

@@ -1,65 +1,52 @@
-// The labels that a tile offers. Which of them are shown is settled for the whole window at once.
+// The labels that a tile offers.
 
-import { ORIGIN, type Point, VECTOR_TILE } from "../geometry.js";
+import { ORIGIN, type Point, VECTOR_TILE } from "../../geometry.js";
+import { joined, Line } from "../line.js";
+import type { Symbols } from "../messages.js";
 import { LINE, POINT, type Shape } from "./features.js";
-import { joined, Line } from "./line.js";
-import { type Look, lookOf } from "./look.js";
 import type { Rule } from "./rules.js";
-import type { Icon } from "./sprites.js";
 
 /** An area or a line has a piece in each of its tiles, but should not have a label on each. */
 const PIECE_SPACING = 300;
 
-export interface Offer {
-  readonly look: Look;
-  /** The label's point, or the line that it may lie anywhere on. */
-  readonly site: Point | Line;
-  /** The fewest pixels between two labels that say the same. */
-  readonly spacing: number;
-  /** The rule's place in the style, where later rules go first, and then the sort key, where lower ones do. */
-  readonly rule: number;
-  readonly sortKey: number;
-}
-
-export interface Setting {
-  zoom: number;
-  icons: ReadonlyMap<string, Icon>;
-  familyOf: (stack: string) => Promise<string>;
-}
-
 /** What one rule offers for the features that it has selected, in the tile's pixels. */
-export async function offersOf(
-  rule: Rule,
-  index: number,
-  shapes: readonly Shape[],
-  { zoom, icons, familyOf }: Setting,
-): Promise<Offer[]> {
-  const offers: Offer[] = [];
-  const streets = new Map<string, { offer: Omit<Offer, "site">; lines: Point[][] }>();
+export function symbolsOf(rule: Rule, index: number, shapes: readonly Shape[], zoom: number): Symbols[] {
+  const alike = new Map<string, Symbols>();
+  const sitesOf = (properties: string): Symbols["sites"] => {
+    const symbols = alike.get(properties) ?? { properties, rule: index, sites: [] };
+    alike.set(properties, symbols);
+    return symbols.sites;
+  };
+  const streets = new Map<string, { spacing: number; sortKey: number; hasText: boolean; lines: Point[][] }>();
   for (const shape of shapes) {
     const values = rule.at(zoom, shape);
     const placement = values.text("symbol-placement");
     const anchors = placement === "point" ? anchorsOf(shape).filter(isInTile) : [];
     if (placement === "point" ? anchors.length === 0 : shape.type === POINT) continue;
-    const family = values.text("text-field") && (await familyOf(values.list("text-font").join()));
-    const look = lookOf(values, family, icons);
-    if (!look) continue;
-    const offer = { look, rule: index, sortKey: values.number("symbol-sort-key") };
+    const [properties, sortKey] = [
+      JSON.stringify(rule.properties(zoom, shape)),
+      values.number("symbol-sort-key"),
+    ];
     if (placement === "point") {
       const spacing = shape.type === POINT ? 0 : PIECE_SPACING;
-      for (const site of anchors) offers.push({ ...offer, site, spacing });
+      for (const site of anchors) sitesOf(properties).push({ site, spacing, sortKey });
       continue;
     }
     const spacing = placement === "line" ? values.number("symbol-spacing") : PIECE_SPACING;
-    const street = streets.get(look.key) ?? { offer: { ...offer, spacing }, lines: [] };
+    const street = streets.get(properties) ?? {
+      spacing,
+      sortKey,
+      hasText: values.text("text-field") !== "",
+      lines: [],
+    };
     for (const part of shape.parts) if (part.length > 1) street.lines.push(part);
-    streets.set(look.key, street);
+    streets.set(properties, street);
   }
-  const along = [...streets.values()].flatMap(({ offer, lines }) =>
+  for (const [properties, { spacing, sortKey, hasText, lines }] of streets) {
     // An icon on its own may be an arrow, which has to keep its direction.
-    joined(lines, !!offer.look.text).map((points) => ({ ...offer, site: new Line(points) })),
-  );
-  return [...offers, ...along];
+    for (const site of joined(lines, hasText)) sitesOf(properties).push({ site, spacing, sortKey });
+  }
+  return [...alike.values()];
 }
 
 /** A tile also holds what lies a little beyond it, which is its neighbour's to label. */

@@ -1,8 +1,10 @@
 import { VectorTile, type VectorTileFeature } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
-import { type Point, VECTOR_TILE } from "../geometry.js";
-import { fetchOk } from "../server.js";
+import { type Point, VECTOR_TILE } from "../../geometry.js";
+import type { TileJob } from "../messages.js";
 import type { Feature } from "./rules.js";
+
+type Source = Feature & Pick<VectorTileFeature, "extent"> & { loadGeometry(): Point[][] };
 
 export const [POINT, LINE, POLYGON] = [1, 2, 3];
 
@@ -14,7 +16,7 @@ export class Shape implements Feature {
   #parts: Point[][] | undefined;
   #path: Path2D | undefined;
 
-  constructor(private readonly feature: VectorTileFeature) {
+  constructor(private readonly feature: Source) {
     [this.type, this.id, this.properties] = [feature.type, feature.id, feature.properties];
   }
 
@@ -40,9 +42,17 @@ export function pathOf(parts: readonly (readonly Point[])[], isClosed: boolean):
   return path;
 }
 
-/** Fetches a tile, and gives what finds the features of each of its source-layers. */
-export async function fetchShapes(url: string, signal: AbortSignal): Promise<(name: string) => Shape[]> {
-  const { layers } = new VectorTile(new PbfReader(await (await fetchOk(url, { signal })).arrayBuffer()));
+/** The poles, as places that the built-in styles mark and name. */
+export function poleShapes(poles: TileJob["poles"]): Shape[] {
+  return poles.map(({ name, at }) => {
+    const properties = { name, class: "station", min_zoom: 0, rank: -1 };
+    return new Shape({ type: 1, id: undefined, properties, extent: VECTOR_TILE, loadGeometry: () => [[at]] });
+  });
+}
+
+/** What finds the features of each source-layer of a tile. */
+export function shapesOf(bytes: ArrayBuffer): (name: string) => Shape[] {
+  const { layers } = new VectorTile(new PbfReader(bytes));
   const decoded = new Map<string, Shape[]>();
   return (name) => {
     const layer = Object.hasOwn(layers, name) ? layers[name] : undefined;

@@ -1,13 +1,13 @@
 // All of a style but its labels, painted into a tile's picture.
 
-import { type Point, VECTOR_TILE } from "../geometry.js";
+import { VECTOR_TILE } from "../../geometry.js";
+import { offset } from "../line.js";
+import type { TileJob } from "../messages.js";
+import type { Icon } from "../icon.js";
+import type { Values } from "../values.js";
 import { pathOf, POINT, POLYGON, type Shape } from "./features.js";
-import { offset } from "./line.js";
-import type { Rule, Values } from "./rules.js";
-import type { Icon } from "./sprites.js";
+import type { Rule } from "./rules.js";
 
-/** The picture is shown turned, and at up to one and a half times its size, so it is dense on any screen. */
-const DENSITY = 2;
 const NO_FEATURE = { type: 0, id: undefined, properties: {} } as const;
 const PAINTED = ["background", "fill", "fill-extrusion", "line", "circle"];
 
@@ -18,39 +18,40 @@ export function isPainted({ type }: Rule): boolean {
 export class Ground {
   #context: OffscreenCanvasRenderingContext2D | null = null;
 
-  /** `corner` is the tile's, in pixels from the grid's origin. The map ends at `outline`, if there is one. */
   constructor(
-    private readonly zoom: number,
-    private readonly corner: Point,
-    private readonly outline: Path2D | null,
+    private readonly job: TileJob,
     private readonly icons: ReadonlyMap<string, Icon>,
   ) {}
 
   paint(rule: Rule, shapes: readonly Shape[]): void {
+    const { zoom, outline } = this.job;
     if (rule.type === "background") {
-      const square = new Path2D();
-      square.rect(0, 0, VECTOR_TILE, VECTOR_TILE);
-      this.#fill(this.outline ?? square, "background", rule.at(this.zoom, NO_FEATURE));
+      const map = new Path2D();
+      if (outline)
+        map.ellipse(outline.centre.x, outline.centre.y, outline.radii.x, outline.radii.y, 0, 0, 2 * Math.PI);
+      else map.rect(0, 0, VECTOR_TILE, VECTOR_TILE);
+      this.#fill(map, "background", rule.at(zoom, NO_FEATURE));
     } else if (rule.type === "line") {
-      for (const shape of shapes) if (shape.type !== POINT) this.#line(shape, rule.at(this.zoom, shape));
+      for (const shape of shapes) if (shape.type !== POINT) this.#line(shape, rule.at(zoom, shape));
     } else if (rule.type === "circle") {
-      for (const shape of shapes) this.#circles(shape, rule.at(this.zoom, shape));
+      for (const shape of shapes) this.#circles(shape, rule.at(zoom, shape));
     } else {
       this.#areas(rule, shapes);
     }
   }
 
-  finish(): Promise<ImageBitmap> {
-    const picture = this.#context?.canvas.transferToImageBitmap();
-    return picture ? Promise.resolve(picture) : createImageBitmap(new ImageData(1, 1));
+  /** Null if nothing has been painted. */
+  finish(): ImageBitmap | null {
+    return this.#context?.canvas.transferToImageBitmap() ?? null;
   }
 
   /** The context, set to a rule's opacity and shift. A tile with nothing to paint never has one. */
   #pen(type: string, values: Values): OffscreenCanvasRenderingContext2D {
-    this.#context ??= new OffscreenCanvas(DENSITY * VECTOR_TILE, DENSITY * VECTOR_TILE).getContext("2d");
+    const { density } = this.job;
+    this.#context ??= new OffscreenCanvas(density * VECTOR_TILE, density * VECTOR_TILE).getContext("2d");
     if (!this.#context) throw new Error("The browser has no canvas to draw the map on.");
     const [x = 0, y = 0] = values.list<number>(`${type}-translate`);
-    this.#context.setTransform(DENSITY, 0, 0, DENSITY, DENSITY * x, DENSITY * y);
+    this.#context.setTransform(density, 0, 0, density, density * x, density * y);
     this.#context.globalAlpha = values.number(`${type}-opacity`);
     return this.#context;
   }
@@ -59,7 +60,7 @@ export class Ground {
   #areas(rule: Rule, shapes: readonly Shape[]): void {
     const batches: { look: string; path: Path2D; values: Values }[] = [];
     for (const shape of shapes.filter(({ type }) => type === POLYGON)) {
-      const values = rule.at(this.zoom, shape);
+      const values = rule.at(this.job.zoom, shape);
       const names = ["color", "opacity", "pattern", "outline-color"];
       const look = names.map((name) => values.text(`${rule.type}-${name}`)).join();
       if (batches.at(-1)?.look !== look) batches.push({ look, path: new Path2D(), values });
@@ -128,8 +129,8 @@ export class Ground {
     pattern.setTransform({
       a: scale,
       d: scale,
-      e: -this.corner.x % icon.width,
-      f: -this.corner.y % icon.height,
+      e: this.job.origin.x % icon.width,
+      f: this.job.origin.y % icon.height,
     });
     return pattern;
   }

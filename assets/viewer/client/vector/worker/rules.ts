@@ -2,7 +2,6 @@
 
 import type { VectorTileFeature } from "@mapbox/vector-tile";
 import {
-  Color,
   featureFilter,
   isExpression,
   latest,
@@ -10,6 +9,8 @@ import {
   normalizePropertyExpression,
   type StylePropertySpecification,
 } from "@maplibre/maplibre-gl-style-spec";
+import type { Properties } from "../messages.js";
+import { textOf, Values } from "../values.js";
 
 export type Feature = Pick<VectorTileFeature, "type" | "id" | "properties">;
 type Evaluate = (zoom: number, feature: Feature) => unknown;
@@ -36,6 +37,20 @@ export class Rule {
     this.source = "source" in layer ? layer.source : "";
     this.sourceLayer = ("source-layer" in layer ? layer["source-layer"] : null) ?? "";
     for (const name of Object.keys(this.#given)) this.#compiled.set(name, this.#compile(name));
+  }
+
+  /** The values of the properties that a symbol rule does not give. */
+  static symbolDefaults(): Properties {
+    const all = Object.entries({ ...SPECIFICATION.layout_symbol, ...SPECIFICATION.paint_symbol });
+    return Object.fromEntries(all.map(([name, property]) => [name, property?.default]));
+  }
+
+  /** The values of the properties that it gives, for one feature at one zoom. */
+  properties(zoom: number, feature: Feature): Properties {
+    const names = Object.keys(this.#given).filter((name) => name !== "symbol-sort-key");
+    const plain = (value: unknown): unknown =>
+      typeof value === "object" && value && !Array.isArray(value) ? textOf(value) : value;
+    return Object.fromEntries(names.map((name) => [name, plain(this.#compiled.get(name)?.(zoom, feature))]));
   }
 
   appliesAt(zoom: number): boolean {
@@ -74,37 +89,4 @@ export class Rule {
         textOf(feature.properties[key]),
       );
   }
-}
-
-/** Properties by name. One that has neither a value nor a default is zero, empty or null. */
-export class Values {
-  constructor(private readonly get: (name: string) => unknown) {}
-
-  number(name: string): number {
-    return Number(this.get(name) ?? 0);
-  }
-
-  flag(name: string): boolean {
-    return this.get(name) === true;
-  }
-
-  text(name: string): string {
-    return textOf(this.get(name));
-  }
-
-  list<Item extends number | string>(name: string): Item[] {
-    const value = this.get(name);
-    return Array.isArray(value) ? (value as Item[]) : [];
-  }
-
-  /** A colour as CSS writes it. */
-  colour(name: string): string | null {
-    const value = this.get(name);
-    return (value instanceof Color ? value : Color.parse(textOf(value)))?.toString() ?? null;
-  }
-}
-
-/** Formatted text and image names are objects that know how to write themselves. */
-function textOf(value: unknown): string {
-  return (value as { toString(): string } | null | undefined)?.toString() ?? "";
 }

@@ -1,0 +1,44 @@
+import { Affine } from "../geometry.js";
+import { fromPlane } from "../view/view.js";
+import type { Mesh } from "./mesh.js";
+import { type Painter, sizeTo, windowCanvas } from "./painter.js";
+import type { Sheet } from "./sheet.js";
+
+/** The painter of a browser with no WebGL 2. It can only move, turn and scale tiles, so the map keeps to one frame. */
+export class CanvasPainter implements Painter {
+  readonly canvas = windowCanvas("mps-tiles");
+  readonly warps = false;
+
+  draw({ view }: Mesh, layers: readonly (readonly Sheet[])[]): void {
+    sizeTo(this.canvas, view.stance);
+    const pen = this.canvas.getContext("2d");
+    if (!pen) return;
+    pen.resetTransform();
+    pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
+    const dense = Affine.scale(
+      this.canvas.width / view.stance.width,
+      this.canvas.height / view.stance.height,
+    );
+    for (const { source, toTiles, slots } of layers.flatMap((sheets) => sheets.toReversed())) {
+      const [toPlane, toPixels] = [toTiles.inverse(), fromPlane(source.frame, view)];
+      for (const { x, y, tile } of slots) {
+        // A tile of an earlier frame is laid as it lies around its middle.
+        const laid = Affine.near(
+          (at) => toPixels(toPlane.apply({ x: x + at.x, y: y + at.y })),
+          { x: 0.5, y: 0.5 },
+          0.1,
+        );
+        if (!laid || !tile?.picture) continue;
+        const { matrix } = laid.and(dense);
+        // Tiles overlap by a pixel, or a hairline would show between them.
+        const spare = 0.5 / Math.hypot(matrix[0], matrix[1]);
+        pen.setTransform(...matrix);
+        pen.drawImage(tile.picture, -spare, -spare, 1 + 2 * spare, 1 + 2 * spare);
+      }
+    }
+  }
+
+  close(): void {
+    this.canvas.remove();
+  }
+}

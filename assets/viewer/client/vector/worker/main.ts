@@ -1,0 +1,56 @@
+// The worker that decodes vector tiles, paints their ground, and finds the labels that they offer.
+
+import { derefLayers } from "@maplibre/maplibre-gl-style-spec";
+import type { Reply, Request, StyleJob, StyleResult, TileJob, TileResult } from "../messages.js";
+import { type Icon, iconsOf } from "../icon.js";
+import { poleShapes, type Shape, shapesOf } from "./features.js";
+import { Ground, isPainted } from "./ground.js";
+import { Rule } from "./rules.js";
+import { symbolsOf } from "./symbols.js";
+
+/** The sources whose places the poles are added to. */
+const WORLD = ["world", "names"];
+
+const styles = new Map<number, { rules: Rule[]; icons: ReadonlyMap<string, Icon> }>();
+
+function learn(id: number, { layers, sprites }: StyleJob): StyleResult {
+  const faults: string[] = [];
+  const rules = derefLayers(layers).flatMap((layer) => {
+    try {
+      return [new Rule(layer)];
+    } catch (cause) {
+      faults.push(`The style's rule "${layer.id}" is left out. ${String(cause)}`);
+      return [];
+    }
+  });
+  styles.set(id, { rules, icons: iconsOf(sprites) });
+  return { faults, defaults: Rule.symbolDefaults() };
+}
+
+function draw(job: TileJob): TileResult {
+  const { rules = [], icons = new Map<string, Icon>() } = styles.get(job.style) ?? {};
+  const sources = new Map([...job.tiles].map(([source, bytes]) => [source, shapesOf(bytes)]));
+  const shapesIn = ({ source, sourceLayer }: Rule): Shape[] => {
+    const own = sources.get(source)?.(sourceLayer) ?? [];
+    return sourceLayer === "place" && WORLD.includes(source) ? [...poleShapes(job.poles), ...own] : own;
+  };
+  const ground = new Ground(job, icons);
+  const symbols = rules.flatMap((rule, index) => {
+    if (!rule.appliesAt(job.zoom)) return [];
+    const shapes = rule.select(shapesIn(rule), job.zoom);
+    if (isPainted(rule)) ground.paint(rule, shapes);
+    return rule.type === "symbol" ? symbolsOf(rule, index, shapes, job.zoom) : [];
+  });
+  return { picture: ground.finish(), symbols };
+}
+
+addEventListener("message", ({ data: { id, job } }: MessageEvent<Request>) => {
+  try {
+    const result = job.kind === "style" ? learn(id, job) : draw(job);
+    postMessage({ id, result } satisfies Reply, {
+      transfer: "picture" in result && result.picture ? [result.picture] : [],
+    });
+  } catch (error) {
+    postMessage({ id, fault: String(error) } satisfies Reply);
+  }
+});
