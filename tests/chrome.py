@@ -1,4 +1,4 @@
-"""The browser of the suites that need one."""
+"""The browsers of the suites that need one."""
 
 import shutil
 from collections.abc import Iterator
@@ -16,3 +16,15 @@ def chromium(has_webgl: bool = False) -> Iterator[Browser]:
     with sync_playwright() as playwright:
         flags = [*graphics, "--disable-quic", "--disable-background-networking", "--no-proxy-server"]
         yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@contextmanager
+def firefox() -> Iterator[Browser]:
+    """Debian's own Firefox, driven by WebDriver BiDi. Its WebGL needs a display, such as that of `xvfb-run`."""
+    path = shutil.which("firefox-esr")
+    assert path, "firefox-esr is not on PATH"
+    settings: dict[str, str | float | bool] = {"webgl.force-enabled": True, "network.proxy.type": 0}
+    with sync_playwright() as playwright:
+        yield playwright.firefox.launch(
+            channel="moz-firefox", executable_path=path, headless=False, firefox_user_prefs=settings
+        )

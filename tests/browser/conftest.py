@@ -14,7 +14,7 @@ import rasterio
 from driver import Viewer
 from playwright.sync_api import Browser, BrowserContext, Page, expect
 
-from chrome import chromium
+from chrome import chromium, firefox
 from harness import Server, serve, write_formula_world
 
 expect.set_options(timeout=20_000)
@@ -70,7 +70,7 @@ def bright(folder: Path) -> Iterator[Server]:
 
 @pytest.fixture(scope="session")
 def browser() -> Iterator[Browser]:
-    with chromium() as running:
+    with (firefox() if os.environ.get("MPS_BROWSER") == "firefox" else chromium(has_webgl=True)) as running:
         yield running
 
 
@@ -91,7 +91,8 @@ class Pages:
         return page
 
     def note(self, is_fault: bool, text: str) -> None:
-        if is_fault:
+        # Chromium warns of the cost of each screenshot of a WebGL canvas.
+        if is_fault and "GPU stall" not in text:
             self.faults.append(text)
 
     def excuse(self, *texts: str) -> None:

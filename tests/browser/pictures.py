@@ -31,7 +31,7 @@ def save(viewer: Viewer, name: str) -> None:
 
 
 def main() -> None:
-    with serve() as server, chromium() as browser:
+    with serve() as server, chromium(has_webgl=True) as browser:
         window = browser.new_context(viewport={"width": 1200, "height": 700}, device_scale_factor=1.5)
 
         viewer = Viewer.open(window.new_page(), f"{server.url}/#4.3/57/-31")

@@ -102,7 +102,6 @@ def test_the_maplibre_example_has_its_town_under_the_marker(pages: Pages, server
     expect(page.locator("#place")).not_to_be_empty()
     lat, lon = map(number, page.locator("#place").inner_text().split(","))
     assert (lat, lon) == pytest.approx((78.22, 15.63), abs=0.01)
-    pages.excuse("GPU stall")
 
 
 def test_stock_maplibre_shows_a_stock_style_in_true_shape(pages: Pages, bright: Server) -> None:
@@ -117,4 +116,56 @@ def test_stock_maplibre_shows_a_stock_style_in_true_shape(pages: Pages, bright: 
     # The data is 0.019° wide, which is 1,055 m or 442 px. Web Mercator would make it twice that.
     [streets] = np.nonzero(((red == 255) & (green == 238) & (blue == 170)).any(axis=0))
     assert np.ptp(streets) == pytest.approx(442, abs=25)
-    pages.excuse("GPU stall", "Expected value to be of type number", "could not be loaded")
+    pages.excuse("Expected value to be of type number", "could not be loaded")
+
+
+def test_a_marker_neither_scrolls_the_map_nor_stops_the_wheel(open_viewer: Open) -> None:
+    viewer = open_viewer("?layers=#9/52.13/-106.9")
+    viewer.page.evaluate(MARK)
+    x, y = foot(viewer.settle().button("Camp"))
+    viewer.page.mouse.move(x, y - 15)
+    viewer.page.mouse.wheel(0, -300)
+    viewer.page.wait_for_function("mps.zoom > 9.5")
+
+    viewer.settle().page.evaluate("marker.place = { lat: 51, lon: -104 }")
+    viewer.settle().page.evaluate("marker.element.focus()")
+    assert viewer.page.locator(".mps-tiles").bounding_box() == {"x": 0, "y": 0, "width": 900, "height": 600}
+
+
+def test_a_removed_map_is_silent_and_its_element_takes_another(open_viewer: Open) -> None:
+    viewer = open_viewer("?layers=#3/0/0")
+    frames = viewer.page.evaluate("""async () => {
+      const { MpsMap } = await import("./mps.js");
+      const element = document.body.appendChild(Object.assign(document.createElement("div"), { id: "own" }));
+      element.style.cssText = "position: fixed; inset: 0; z-index: 99";
+      const frames = [];
+      for (const _ of [1, 2]) {
+        const map = new MpsMap(element, { centre: { lat: 50, lon: 10 }, zoom: 6 });
+        frames.push(await new Promise((done) => map.on("frame", done)));
+        map.remove();
+      }
+      return frames;
+    }""")
+    assert frames == ["zone-n55-e000"] * 2
+    viewer.page.locator("#own").press("ArrowUp")
+    viewer.drag((400, 300), (500, 300))
+    viewer.page.mouse.wheel(0, 100)
+    viewer.page.set_viewport_size({"width": 700, "height": 500})
+    expect(viewer.settle().page.locator("#own")).to_be_empty()
+
+
+def test_a_latitude_that_is_not_a_number_is_refused(open_viewer: Open) -> None:
+    viewer = open_viewer("?layers=#3/0/0")
+    assert "lat" in viewer.page.evaluate("mps.goTo({ lat: '52', lon: 10 }).catch(({ message }) => message)")
+    assert viewer.centre == (0, 0)
+
+
+def test_a_fallback_is_drawn_where_the_bottom_layer_runs_out(open_viewer: Open) -> None:
+    viewer = open_viewer("?layers=#3/0/0")
+    viewer.page.evaluate("""async () => {
+      const { MpsMap } = await import("./mps.js");
+      const element = document.body.appendChild(document.createElement("div"));
+      element.style.cssText = "position: fixed; inset: 0";
+      globalThis.own = new MpsMap(element, { centre: { lat: 43.77, lon: 11.25 }, zoom: 9, fallback: "world" });
+    }""")
+    viewer.page.wait_for_function("own.labels.some(({ text }) => text === 'Florence')")

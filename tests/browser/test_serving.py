@@ -69,7 +69,7 @@ def test_the_bundle_is_compressed_revalidated_and_credited(pages: Pages, server:
     packed, plain = (get(url, headers={"Accept-Encoding": coding}) for coding in ("br, gzip", "gzip;q=0"))
     assert (packed.headers["content-encoding"], plain.headers.get("content-encoding")) == ("gzip", None)
     assert packed.body() == plain.body()
-    assert "OpenLayers Contributors" in plain.text()
+    assert "MapLibre contributors" in get(f"{server.url}/mps-vector.js").text()
     held = {"If-None-Match": packed.headers["etag"]}
     assert [get(url, headers={"Accept-Encoding": coding, **held}).status for coding in ("gzip", "br")] == [304, 200]
 

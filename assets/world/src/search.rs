@@ -26,7 +26,14 @@ const HEAD_START: u64 = 200;
 pub fn search(query: &str, limit: usize) -> Vec<Found> {
     let query: String = query.chars().take(LONGEST_QUERY).collect();
     let found = readings(&query).iter().map(|parts| ranked(parts, limit)).find(|found| !found.is_empty());
-    found.unwrap_or_default()
+    poles(&fold(&query)).chain(found.unwrap_or_default()).take(limit).collect()
+}
+
+/// The poles, which no list of places has, once the query has reached the second word of a name.
+fn poles(typed: &str) -> impl Iterator<Item = Found> {
+    let named = [("North Pole", 90.0), ("South Pole", -90.0)].into_iter();
+    let matching = named.filter(move |(name, _)| typed.contains(' ') && fold(name).starts_with(typed));
+    matching.map(|(name, lat)| Found { name: name.into(), kind: "pole", country: None, lat, lon: 0.0, zoom: 5 })
 }
 
 /// The ways to part a query into a folded name and qualifiers, the likeliest first.

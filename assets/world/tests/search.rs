@@ -130,3 +130,9 @@ proptest! {
         prop_assert_eq!(search(&(query.to_uppercase() + &accent), 10), search(&query, 10));
     }
 }
+
+#[test]
+fn the_poles_come_before_their_namesakes() {
+    assert_first(&["north pole", "North P"], (90.0, 0.0));
+    assert_first(&["SOUTH POLE"], (-90.0, 0.0));
+}

@@ -10,13 +10,18 @@ use std::str::FromStr;
 
 pub use piece::Piece;
 
-use crate::{Bounds, Distortion, Error, Frame, FrameId, LatLon, Level, Point, Rect, Window, Zoom};
+use crate::{Bounds, Distortion, Error, Frame, FrameId, Grid, LatLon, Level, Point, Rect, Window, Zoom};
+
+/// The latitude from which the pole's zone stands in for a cone with a gap. Nearer the equator, a region is truer.
+const POLAR: f64 = 45.0;
+/// A little less than any degree of latitude.
+const METRES_PER_DEGREE: f64 = 110e3;
 
 /// How a view is put together from frames.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
-    /// The frame that owns the centre fills the window.
+    /// One frame fills the window: the one that owns the centre, unless the window holds the gap in its cone.
     #[default]
     Single,
     /// Each core is drawn in its own frame and laid as a rigid piece. Levels 1 and 2 have one piece.
@@ -95,8 +100,30 @@ impl View {
             return Self { size, pieces: quilt::joined(viewport, mosaic::pieces(viewport)) };
         }
         let fitted = (layout == Layout::Fitted).then(|| Frame::fitted(viewport)).flatten();
-        let frame = fitted.unwrap_or_else(|| FrameId::owning(viewport.centre, viewport.level()).into());
-        Self::in_frame(viewport, frame).expect("every frame shows its own core")
+        let lay = |frame| Self::in_frame(viewport, frame).expect("each of these frames shows the centre");
+        if let Some(frame) = fitted {
+            return lay(frame);
+        }
+        let owner = FrameId::owning(viewport.centre, viewport.level());
+        let view = lay(owner.into());
+        if owner.level() != Level::Zone || !view.has_gap(viewport) {
+            return view;
+        }
+        let lat = viewport.centre.lat();
+        lay(if lat.abs() >= POLAR {
+            FrameId::owning(LatLon::clamped(90f64.copysign(lat), 0.0), Level::Zone).into()
+        } else {
+            FrameId::owning(viewport.centre, Level::Region).into()
+        })
+    }
+
+    /// Whether a part of a zone's window is off its map. That part starts at a pole and has no end, so it meets the edge.
+    fn has_gap(&self, viewport: Viewport) -> bool {
+        let size = Point::new(viewport.width.into(), viewport.height.into());
+        let reach = 0.5 * size.length() * Grid::pixel_size(viewport.zoom) / METRES_PER_DEGREE;
+        let across = (0..=viewport.width).flat_map(|x| [0.0, size.y].map(|y| Point::new(x.into(), y)));
+        let down = (0..=viewport.height).flat_map(|y| [0.0, size.x].map(|x| Point::new(x, y.into())));
+        viewport.centre.lat().abs() + reach >= 90.0 && across.chain(down).any(|at| self.place(at).is_none())
     }
 
     /// The view in one given frame. Frames of levels 2 to 4 are turned so that north is up at the centre.

@@ -108,3 +108,19 @@ proptest! {
         prop_assert!(back.is_some_and(|back| back.arc_to(other) < 1e-6), "{back:?}");
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn a_single_view_of_a_zone_has_no_gap(centre in any_place(), zoom in 4.5..7.5) {
+        let view = view(centre.lat(), centre.lon(), zoom, Layout::Single);
+        prop_assert!(view.rect().parts(12, 12).all(|cell| view.place(cell.centre_of(0.0, 0.0)).is_some()));
+    }
+}
+
+#[test]
+fn a_cone_gives_way_to_the_poles_frame_only_where_its_gap_would_show() {
+    let frame = |zoom| view(-78.0, 166.0, zoom, Layout::Single).pieces()[0].frame().id().to_owned();
+    assert_eq!([frame(5.0), frame(7.0)], ["zone-s90", "zone-s75-e180"]);
+}
