@@ -18,6 +18,7 @@ import rasterio
 import rasterisers
 import rendering
 import streets
+import viewing
 import visit
 from matplotlib import rcParams
 from matplotlib.figure import Figure
@@ -47,6 +48,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "cubes": datacubes.cubes,
     "terrain": terrain.terrain,
     "figures": printing.figures,
+    "viewer": viewing.viewer,
     "start-up": rendering.start_up,
     "overload": load.overload,
     "costliest": limits.costliest,

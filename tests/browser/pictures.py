@@ -7,10 +7,11 @@ from pathlib import Path
 
 from driver import SETTLED, Place, Viewer
 from PIL import Image
-from playwright.sync_api import expect
+from playwright.sync_api import Browser, expect
 from tasks import performed
 
 from chrome import chromium
+from flight import Stance, path
 from harness import ROOT, serve
 
 MOST_BYTES = 300_000
@@ -21,17 +22,33 @@ def save(viewer: Viewer, name: str) -> None:
     # One font keeps the pictures the same from machine to machine.
     shot = viewer.settle().page.screenshot(style=":root { font-family: Inter !important }")
     picture = Image.open(io.BytesIO(shot)).convert("RGB")
-    path = ROOT / "docs/images" / name
-    path.parent.mkdir(exist_ok=True)
+    file = ROOT / "docs/images" / name
     for quality in range(90, 50, -2):
-        picture.save(path, quality=quality, optimize=True, progressive=True)
-        if path.stat().st_size < MOST_BYTES:
+        picture.save(file, quality=quality, optimize=True, progressive=True)
+        if file.stat().st_size < MOST_BYTES:
             return
     raise RuntimeError(f"{name} does not fit in {MOST_BYTES} bytes")
 
 
+def save_flight(browser: Browser) -> None:
+    """The animation at the head of the README. The flight's last legs go to Helsinki, whose streets are at hand."""
+    waypoints = [Stance(0.8, 10, 0), Stance(3, 55, 20), Stance(4, 80, 20), Stance(4, 70, -160), Stance(2.5, -10, 176)]
+    waypoints += [Stance(3.5, -78, 166), Stance(3.5, -70, -14), Stance(2.5, 10, 10), Stance(5, 60.17, 24.94)]
+    waypoints += [Stance(11, 60.17, 24.944), Stance(16, 60.169, 24.945)]
+    with serve(f"{os.environ['MPS_STREETS']}/helsinki.pmtiles") as server:
+        page = browser.new_page(viewport={"width": 560, "height": 315})
+        viewer, frames = Viewer.open(page, f"{server.url}/?layers=earth,names"), []
+        page.add_style_tag(content="header, nav, footer { display: none !important } main { position: fixed; inset: 0 }")
+        for zoom, lat, lon in path(7, None, waypoints):
+            page.evaluate("([zoom, lat, lon]) => mps.goTo({ lat, lon }, zoom)", [zoom, lat, lon])
+            frames.append(Image.fromarray(viewer.settle().picture().astype("uint8")))
+    durations = [700, *[110] * (len(frames) - 2), 1500]
+    frames[0].save(ROOT / "docs/images/flight.webp", append_images=frames[1:], duration=durations, quality=45, method=6)
+
+
 def main() -> None:
     with serve() as server, chromium(has_webgl=True) as browser:
+        save_flight(browser)
         window = browser.new_context(viewport={"width": 1200, "height": 700}, device_scale_factor=1.5)
 
         viewer = Viewer.open(window.new_page(), f"{server.url}/#4.3/57/-31")

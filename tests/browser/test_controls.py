@@ -20,7 +20,7 @@ def metres(start: Place, end: Place) -> float:
 
 
 def test_the_panel_describes_the_place_under_the_cursor(open_viewer: Open) -> None:
-    viewer = open_viewer("?layers=formula#6/47/8")
+    viewer = open_viewer("?layers=formula&layout=single#6/47/8")
     expect(viewer.page.locator("#level")).to_have_text("Level 3")
     expect(viewer.fact("Standard parallels")).to_have_text("41.43° N, 48.57° N")
     viewer.page.mouse.move(700, 150)
@@ -82,6 +82,7 @@ def test_the_address_moves_the_map_and_a_bad_one_is_put_right(open_viewer: Open)
     expect(viewer.page).to_have_url(re.compile("#24/-90/0$"))
 
 
+@pytest.mark.firefox
 def test_the_ruler_gives_the_geodesic_beside_the_maps(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=formula#5/72/180")
     viewer.button("Ruler").click()

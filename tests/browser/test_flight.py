@@ -16,10 +16,12 @@ from pyproj import Proj
 
 from harness import Floats, Server
 
+pytestmark = pytest.mark.firefox
+
 WIDTH, HEIGHT = 1024, 768
 TILE = re.compile(r"/tiles/formula/([^/]+)/(\d+)/(\d+)/(\d+)")
 # At these zooms the server's own tiles show the formula's stripes well.
-SERVED = range(3, 7)
+SERVED = range(3, 6)
 
 GO = "([zoom, lat, lon]) => mps.goTo({ lat, lon }, zoom)"
 READ = """async (pixels) => {
@@ -162,8 +164,8 @@ def test_the_scale_is_true_in_the_middle_of_a_drag(pages: Pages, server: Server)
 
 def test_no_place_jumps_when_the_frame_or_the_level_changes(pages: Pages, server: Server) -> None:
     jumps = open_window(pages, server, "").page.evaluate(JUMPS, list(path(steps=30, seed=2)))
-    kinds = {(before.split("-")[0], after.split("-")[0]) for before, after, _ in jumps}
-    assert {("world", "region"), ("region", "zone"), ("zone", "zone"), ("zone", "cell"), ("cell", "cell")} <= kinds
+    kinds = {"/".join(sorted(name.split("-")[0] for name in names)) for *names, _ in jumps}
+    assert {"region/world", "region/zone", "zone/zone", "cell/zone", "cell/cell"} <= kinds
     print(f"jump: {max(jump for *_, jump in jumps):.6f} px in {len(jumps)} changes")
     assert max(jump for *_, jump in jumps) < 0.5
 

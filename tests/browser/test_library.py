@@ -27,6 +27,7 @@ def foot(locator: Locator) -> tuple[float, float]:
     return box["x"] + box["width"] / 2, box["y"] + box["height"]
 
 
+@pytest.mark.firefox
 def test_a_marker_and_its_popup_keep_to_their_place(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=formula#9/52.13/-106.9")
     viewer.page.evaluate(MARK)

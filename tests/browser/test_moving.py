@@ -1,4 +1,4 @@
-"""Gestures, and the hand-over from frame to frame."""
+"""Gestures, and the change from frame to frame."""
 
 import math
 import re
@@ -11,13 +11,13 @@ from playwright.sync_api import Route, expect
 
 from harness import Server, formula
 
-# For each hand-over, how the last picture's centre and north lie in the first picture of the new frame.
-# The zoom buttons move neither, so whatever moves is the hand-over's doing.
+# For each change of frame, how the last picture's centre and north lie in the first picture of the new frame.
+# The zoom buttons move neither, so whatever moves is that change's doing.
 WATCH = """async () => {
   const { centre } = mps;
   const north = { lat: centre.lat + 1e-4, lon: centre.lon };
   let last = null;
-  globalThis.handOvers = [];
+  globalThis.changes = [];
   const look = async () => {
     const { frame, zoom, middle } = mps;
     const [from, to] = await mps.pixelsOf([centre, north]);
@@ -27,7 +27,7 @@ WATCH = """async () => {
       north: (Math.atan2(to.x - from.x, from.y - to.y) * 180) / Math.PI,
       scale: Math.hypot(to.x - from.x, to.y - from.y) / 2 ** zoom,
     };
-    if (last && last.frame !== frame) handOvers.push([last, now]);
+    if (last && last.frame !== frame) changes.push([last, now]);
     last = now;
   };
   mps.on("move", look);
@@ -52,10 +52,10 @@ def assert_shows_the_formula(viewer: Viewer) -> None:
         (8.4, 86.5, 20, "cell-n86-e015", "tereographic"),
     ],
 )
-def test_each_level_shows_what_the_still_map_does(
+def test_each_level_of_the_single_layout_shows_what_the_still_map_does(
     open_viewer: Open, server: Server, zoom: float, lat: float, lon: float, frame: str, projection: str
 ) -> None:
-    viewer = open_viewer(f"?layers=formula#{zoom}/{lat}/{lon}")
+    viewer = open_viewer(f"?layers=formula&layout=single#{zoom}/{lat}/{lon}")
     assert viewer.frame == frame
     expect(viewer.page.locator("#method")).to_contain_text(projection)
     still = pixels(server.get(f"/map/formula.png?lat={lat}&lon={lon}&zoom={zoom}&width=900&height=600"))
@@ -64,22 +64,23 @@ def test_each_level_shows_what_the_still_map_does(
     assert difference(viewer.picture()[window], still[window]) < (20 if zoom == 1 else 6)
 
 
-def test_centre_north_and_scale_hold_through_every_level(open_viewer: Open) -> None:
-    viewer = open_viewer("?layers=formula#1/58.3/-96.4")
+def test_centre_north_and_scale_hold_through_every_level_of_the_single_layout(open_viewer: Open) -> None:
+    viewer = open_viewer("?layers=formula&layout=single#1/58.3/-96.4")
     viewer.page.evaluate(WATCH)
     for _ in range(7):
         viewer.button("Zoom in").click()
         viewer.settle()
-    hand_overs = viewer.page.evaluate("handOvers")
-    assert [after["frame"] for _, after in hand_overs] == ["region-n45-w120", "zone-n55-w120", "cell-n58-w097"]
-    for _, after in hand_overs:
+    changes = viewer.page.evaluate("changes")
+    assert [after["frame"] for _, after in changes] == ["region-n45-w120", "zone-n55-w120", "cell-n58-w097"]
+    for _, after in changes:
         assert after["slip"] < 0.01
-    for before, after in hand_overs[1:]:
+    for before, after in changes[1:]:
         assert after["north"] == pytest.approx(before["north"], abs=0.05)
         assert after["scale"] == pytest.approx(before["scale"], rel=0.03)
 
 
-def test_a_drag_hands_over_with_the_ground_still_under_the_cursor(open_viewer: Open) -> None:
+@pytest.mark.firefox
+def test_a_drag_changes_the_frame_with_the_ground_still_under_the_cursor(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=formula#9/52.13/-106.9")
     held = viewer.place_at((400, 250))
     viewer.drag((400, 250), (560, 330))
@@ -115,6 +116,7 @@ def test_the_old_picture_stays_until_the_new_tiles_are_in(open_viewer: Open) -> 
     expect(viewer.page.locator("#map canvas")).to_have_count(1)
 
 
+@pytest.mark.firefox
 @pytest.mark.parametrize(("zoom", "lat", "frame"), [(4, 80, "region-n90"), (11, 89.93, "cell-n90")])
 def test_a_drag_crosses_the_north_pole(open_viewer: Open, zoom: int, lat: float, frame: str) -> None:
     viewer = open_viewer(f"?layers=formula#{zoom}/{lat}/30")
@@ -127,6 +129,7 @@ def test_a_drag_crosses_the_north_pole(open_viewer: Open, zoom: int, lat: float,
     assert viewer.settle().pixel_of(Place(90, 0)) == pytest.approx(pole, abs=2)
 
 
+@pytest.mark.firefox
 def test_a_drag_crosses_the_antimeridian(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=formula#8/-16.5/179.5")
     viewer.drag((600, 300), (400, 300))
@@ -145,6 +148,7 @@ def test_the_world_turns_and_cannot_be_dragged_away(open_viewer: Open) -> None:
     assert viewer.place_at(viewer.middle) == pytest.approx(viewer.centre)
 
 
+@pytest.mark.firefox
 def test_the_wheel_zooms_at_the_cursor_and_keys_pan_and_zoom(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=formula#7/60.5/10")
     aim = viewer.place_at((650, 200))

@@ -22,6 +22,7 @@ WATCH = """() => {
 }"""
 
 
+@pytest.mark.firefox
 def test_the_built_in_layers_open_on_imagery_with_names_and_switch_to_a_map(pages: Pages) -> None:
     with serve() as server:
         viewer = Viewer.open(pages.new(), server.url)
@@ -165,6 +166,7 @@ def test_a_bad_rule_is_named_and_only_the_servers_own_routes_are_asked(pages: Pa
     assert list(viewer.labels) == ["<b>Reykjavík</b>"]
 
 
+@pytest.mark.firefox
 def test_a_stock_style_is_drawn_with_its_sprite(pages: Pages, bright: Server) -> None:
     viewer = Viewer.open(pages.new(), f"{bright.url}/#16/60.171/24.943")
     red, green, blue = np.moveaxis(viewer.picture(), 2, 0)

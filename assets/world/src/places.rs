@@ -12,7 +12,7 @@ const STEPS_PER_DEGREE: f64 = 40_000.0;
 pub struct Found {
     /// Its English or usual name. Its province follows in brackets if its country has a greater namesake.
     pub name: String,
-    /// `ocean`, `sea`, `continent`, `country`, `state`, `city`, `town` or `station`.
+    /// `ocean`, `sea`, `continent`, `country`, `state`, `city`, `town`, `station` or `pole`.
     pub kind: &'static str,
     /// The English name of the country that it lies in. A country itself has none.
     pub country: Option<String>,

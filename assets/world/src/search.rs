@@ -33,7 +33,14 @@ pub fn search(query: &str, limit: usize) -> Vec<Found> {
 fn poles(typed: &str) -> impl Iterator<Item = Found> {
     let named = [("North Pole", 90.0), ("South Pole", -90.0)].into_iter();
     let matching = named.filter(move |(name, _)| typed.contains(' ') && fold(name).starts_with(typed));
-    matching.map(|(name, lat)| Found { name: name.into(), kind: "pole", country: None, lat, lon: 0.0, zoom: 5 })
+    matching.map(|(name, lat)| Found {
+        name: name.into(),
+        kind: "pole",
+        country: None,
+        lat,
+        lon: 0.0,
+        zoom: 5,
+    })
 }
 
 /// The ways to part a query into a folded name and qualifiers, the likeliest first.

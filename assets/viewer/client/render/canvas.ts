@@ -30,8 +30,8 @@ export class CanvasPainter implements Painter {
         );
         if (!laid || !tile?.picture) continue;
         const { matrix } = laid.and(dense);
-        // Tiles overlap by a pixel, or a hairline would show between them.
-        const spare = 0.5 / Math.hypot(matrix[0], matrix[1]);
+        // Tiles overlap by a pixel's diagonal, or a hairline would show between them.
+        const spare = 0.75 / Math.hypot(matrix[0], matrix[1]);
         pen.setTransform(...matrix);
         pen.drawImage(tile.picture, -spare, -spare, 1 + 2 * spare, 1 + 2 * spare);
       }

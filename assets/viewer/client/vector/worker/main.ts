@@ -3,13 +3,15 @@
 import { derefLayers } from "@maplibre/maplibre-gl-style-spec";
 import type { Reply, Request, StyleJob, StyleResult, TileJob, TileResult } from "../messages.js";
 import { type Icon, iconsOf } from "../icon.js";
-import { poleShapes, type Shape, shapesOf } from "./features.js";
+import { poleShapes, shapesOf } from "./features.js";
 import { Ground, isPainted } from "./ground.js";
 import { Rule } from "./rules.js";
 import { symbolsOf } from "./symbols.js";
 
 /** The sources whose places the poles are added to. */
 const WORLD = ["world", "names"];
+/** The style's zoom from which a pole's name goes before those of oceans and continents. */
+const POLES_FIRST = 2;
 
 const styles = new Map<number, { rules: Rule[]; icons: ReadonlyMap<string, Icon> }>();
 
@@ -30,16 +32,18 @@ function learn(id: number, { layers, sprites }: StyleJob): StyleResult {
 function draw(job: TileJob): TileResult {
   const { rules = [], icons = new Map<string, Icon>() } = styles.get(job.style) ?? {};
   const sources = new Map([...job.tiles].map(([source, bytes]) => [source, shapesOf(bytes)]));
-  const shapesIn = ({ source, sourceLayer }: Rule): Shape[] => {
-    const own = sources.get(source)?.(sourceLayer) ?? [];
-    return sourceLayer === "place" && WORLD.includes(source) ? [...poleShapes(job.poles), ...own] : own;
-  };
   const ground = new Ground(job, icons);
   const symbols = rules.flatMap((rule, index) => {
     if (!rule.appliesAt(job.zoom)) return [];
-    const shapes = rule.select(shapesIn(rule), job.zoom);
+    const shapes = rule.select(sources.get(rule.source)?.(rule.sourceLayer) ?? [], job.zoom);
     if (isPainted(rule)) ground.paint(rule, shapes);
-    return rule.type === "symbol" ? symbolsOf(rule, index, shapes, job.zoom) : [];
+    if (rule.type !== "symbol") return [];
+    const poles = rule.sourceLayer === "place" && WORLD.includes(rule.source) ? poleShapes(job.poles) : [];
+    const rank = job.zoom >= POLES_FIRST ? rules.length : index;
+    return [
+      ...symbolsOf(rule, index, shapes, job.zoom),
+      ...symbolsOf(rule, rank, rule.select(poles, job.zoom), job.zoom),
+    ];
   });
   return { picture: ground.finish(), symbols };
 }

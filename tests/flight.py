@@ -1,6 +1,6 @@
 """A seeded path from the whole world to a street, over both poles and across 180°."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -30,12 +30,13 @@ WAYPOINTS = [
 ]
 
 
-def path(steps: int, seed: int) -> Iterator[Stance]:
-    """Some stances on the geodesic from each waypoint to the next, and the waypoints themselves."""
+def path(steps: int, seed: int | None, waypoints: Sequence[Stance] = WAYPOINTS) -> Iterator[Stance]:
+    """Each waypoint, and some stances on the geodesic to the next. Without a seed they are evenly spaced."""
     random = np.random.default_rng(seed)
-    for start, end in pairwise(WAYPOINTS):
+    for start, end in pairwise(waypoints):
         azimuth, _, length = WGS84.inv(start.lon, start.lat, end.lon, end.lat)
-        for share in [0, *((np.arange(steps) + random.random(steps)) / steps).tolist()]:
+        offsets = np.zeros(steps) if seed is None else random.random(steps) - 0.5
+        for share in [0, *((np.arange(1, steps + 1) + offsets) / (steps + 1)).tolist()]:
             lon, lat, _ = WGS84.fwd(start.lon, start.lat, azimuth, share * length)
             yield Stance(start.zoom + share * (end.zoom - start.zoom), lat, lon)
-    yield WAYPOINTS[-1]
+    yield waypoints[-1]
