@@ -12,7 +12,7 @@ from PIL import Image, ImageFilter
 from playwright.sync_api import expect
 from test_moving import assert_shows_the_formula
 
-from harness import Floats, Server
+from harness import Floats, Server, serve
 
 # The share of the tiles' canvas that is clear.
 HOLES = """() => {

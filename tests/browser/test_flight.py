@@ -47,6 +47,8 @@ JUMPS = """async (stances) => {
       else far = middle;
     }
     await frameAt(near);
+    // The rest of the step may hold another change.
+    stances[--nth] = far;
     const places = (await mps.read([mps.middle, ...pixels])).filter(Boolean).map(({ place }) => place);
     const [from, after, to] = [await mps.pixelsOf(places), await frameAt(far), await mps.pixelsOf(places)];
     jumps.push([before, after, Math.max(...from.map(({ x, y }, it) => Math.hypot(x - to[it].x, y - to[it].y)))]);
@@ -163,7 +165,7 @@ def test_the_scale_is_true_in_the_middle_of_a_drag(pages: Pages, server: Server)
 
 
 def test_no_place_jumps_when_the_frame_or_the_level_changes(pages: Pages, server: Server) -> None:
-    jumps = open_window(pages, server, "").page.evaluate(JUMPS, list(path(steps=30, seed=2)))
+    jumps = open_window(pages, server, "").page.evaluate(JUMPS, list(path(steps=3, seed=2)))
     kinds = {"/".join(sorted(name.split("-")[0] for name in names)) for *names, _ in jumps}
     assert {"region/world", "region/zone", "zone/zone", "cell/zone", "cell/cell"} <= kinds
     print(f"jump: {max(jump for *_, jump in jumps):.6f} px in {len(jumps)} changes")

@@ -49,6 +49,7 @@ def assert_shows_the_formula(viewer: Viewer) -> None:
         (1, 20, 40, "world-e030", "Hammer"),
         (3, 58, -107, "region-n45-w120", "equal-area"),
         (6, -76, 170, "zone-s75-e180", "conic"),
+        (5, -78, 166, "zone-s90", "tereographic"),
         (8.4, 86.5, 20, "cell-n86-e015", "tereographic"),
     ],
 )

@@ -115,14 +115,20 @@ export class Camera {
 
   /** Moves the map so that some ground comes to a pixel, or as near as it can. */
   hold(grip: Grip, pixel: Point): void {
-    if ("lat" in grip) return this.change(this.#holding(grip, pixel));
+    if ("lat" in grip) {
+      this.change(this.#holding(grip, pixel));
+      return;
+    }
     const { x, y } = this.view.plane?.toPixels.apply(grip) ?? pixel;
     this.pan(x - pixel.x, y - pixel.y);
   }
 
   /** Moves the centre by pixels to the right and down, as far as the map goes. */
   pan(right: number, down: number): void {
-    if (this.#pin) return this.#slide(this.#pin, right, down);
+    if (this.#pin) {
+      this.#slide(this.#pin, right, down);
+      return;
+    }
     const { middle } = this;
     const ahead = this.#isUpright ? null : this.view.place({ x: middle.x + right, y: middle.y + down });
     this.change(this.#stepped(this.#stance, right, down));

@@ -137,8 +137,10 @@ export class Gestures {
     const earlier = this.#click;
     clearTimeout(earlier?.timer);
     this.#click = null;
-    if (earlier && apart(earlier.pixel, pixel) <= DOUBLE.pixels)
-      return this.motion.zoomTo(this.motion.goal + (isOutwards ? -1 : 1), pixel);
+    if (earlier && apart(earlier.pixel, pixel) <= DOUBLE.pixels) {
+      this.motion.zoomTo(this.motion.goal + (isOutwards ? -1 : 1), pixel);
+      return;
+    }
     if (earlier) this.listener.onPick(earlier.pixel);
     const pick = (): void => {
       this.#click = null;

@@ -140,9 +140,9 @@ export class MpsMap {
     return this.#camera.stance.zoom;
   }
 
-  /** The id of the frame that is pinned, or else of the one that owns the centre. The element's `data-frame` has it too. */
+  /** The id of the frame whose plane is shown, or else of the one that owns the centre. The element's `data-frame` has it too. */
   get frame(): string {
-    return this.#camera.pin?.frame.id ?? this.#fittedFrame ?? this.#camera.owner.id;
+    return this.#camera.view.plane?.frame.id ?? this.#fittedFrame ?? this.#camera.owner.id;
   }
 
   /** The id of the pinned frame, or null while MPS chooses. */

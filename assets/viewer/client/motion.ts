@@ -41,7 +41,10 @@ export class Motion {
 
   /** Brings that ground to another pixel, at a zoom. */
   drag(pixel: Point, zoom: number): void {
-    if (!this.#held) return this.grab(pixel);
+    if (!this.#held) {
+      this.grab(pixel);
+      return;
+    }
     this.pivot = pixel;
     if (zoom !== this.goal) this.#zoom = { goal: clamp(zoom, 0, MAX_ZOOM), grip: null, milliseconds: 0 };
   }
