@@ -45,5 +45,7 @@ def viewer(_: Path) -> Iterator[Row]:
         times: list[float] = page.evaluate(FLY, stances)
         size = len(gzip.compress(server.get("/mps.js"))) / 1000
     median, p99 = statistics.median(times), statistics.quantiles(times, n=100)[-1]
-    yield Row("The viewer's script time for a frame: median; p99", f"{median:.1f} ms; {p99:.1f} ms", "p99 4 ms", p99 <= 4)
+    yield Row(
+        "The viewer's script time for a frame: median; p99", f"{median:.1f} ms; {p99:.1f} ms", "p99 4 ms", p99 <= 4
+    )
     yield Row("`/mps.js`, gzipped", f"{size:.0f} kB", "80 kB", size <= 80)

@@ -38,7 +38,7 @@ def save_flight(browser: Browser) -> None:
     with serve(f"{os.environ['MPS_STREETS']}/helsinki.pmtiles") as server:
         page = browser.new_page(viewport={"width": 560, "height": 315})
         viewer, frames = Viewer.open(page, f"{server.url}/?layers=earth,names"), []
-        page.add_style_tag(content="header, nav, footer { display: none !important } main { position: fixed; inset: 0 }")
+        page.add_style_tag(content="#map { position: fixed; z-index: 99; background: var(--space) }")
         for zoom, lat, lon in path(7, None, waypoints):
             page.evaluate("([zoom, lat, lon]) => mps.goTo({ lat, lon }, zoom)", [zoom, lat, lon])
             frames.append(Image.fromarray(viewer.settle().picture().astype("uint8")))

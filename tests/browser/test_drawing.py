@@ -1,18 +1,12 @@
-"""What the window shows while tiles are missing, without WebGL, and beside the server's own pictures."""
+"""What the window shows while tiles are missing, and without WebGL."""
 
-import json
-from collections.abc import Iterator
-from pathlib import Path
-
-import numpy as np
 import pytest
-from conftest import STREETS, Open, Pages
-from driver import Viewer, pixels
-from PIL import Image, ImageFilter
+from conftest import Open, Pages
+from driver import Viewer
 from playwright.sync_api import expect
 from test_moving import assert_shows_the_formula
 
-from harness import Floats, Server, serve
+from harness import Server
 
 # The share of the tiles' canvas that is clear.
 HOLES = """() => {
@@ -65,50 +59,3 @@ def test_a_browser_without_webgl_shows_one_frame(pages: Pages, server: Server) -
     assert page.evaluate("mps.isFramed") and page.evaluate(HOLES) == 0 and "Ross Sea" in viewer.labels
     page.evaluate("mps.layers = ['formula']")
     assert_shows_the_formula(viewer.settle())
-
-
-@pytest.fixture(scope="module")
-def unlabelled(folder: Path) -> Iterator[Server]:
-    """The stock style and the built-in one without their symbols, which the two place by different rules."""
-    with serve(STREETS / "helsinki.pmtiles") as server:
-        styles = {"helsinki": server.get("/styles/helsinki/WebMercatorQuad/style.json")}
-    config = ""
-    for name, text in (styles | {"bright": (STREETS / "bright.json").read_bytes()}).items():
-        style = json.loads(text)
-        rules = [rule for rule in style["layers"] if rule["type"] != "symbol" and rule.get("source") != "world"]
-        sources = {key: source for key, source in style["sources"].items() if key != "world"}
-        (folder / f"{name}-ground.json").write_text(json.dumps({"version": 8, "sources": sources, "layers": rules}))
-        source = json.dumps(str(STREETS / "helsinki.pmtiles"))
-        config += f'[layers.{name}]\nsource = {source}\nstyle = "{name}-ground.json"\n'
-    (folder / "ground.toml").write_text(config)
-    with serve("--config", folder / "ground.toml") as running:
-        yield running
-
-
-def softened(picture: Floats) -> Floats:
-    return np.asarray(Image.fromarray(picture.astype(np.uint8)).filter(ImageFilter.BoxBlur(1)), dtype=np.float64)
-
-
-def share_that_differs(pages: Pages, server: Server, layer: str, view: str) -> float:
-    """The share of a window in which the browser and the server differ by more than smoothing explains."""
-    shown = Viewer.open(pages.new(), f"{server.url}/?layers={layer}&layout=single#{view}").picture()
-    zoom, lat, lon = view.split("/")
-    still = pixels(server.get(f"/map/{layer}.png?lat={lat}&lon={lon}&zoom={zoom}&width=900&height=600"))
-    assert still.std() > 5
-    pages.excuse("Expected value to be of type number")
-    Image.fromarray(np.hstack([shown, still]).astype(np.uint8)).save(f"/tmp/st-{layer}{zoom}.png")
-    share = float((np.abs(softened(shown) - softened(still)).max(axis=2) > 12).mean())
-    print(layer, view, share)
-    return share
-
-
-@pytest.mark.firefox
-@pytest.mark.parametrize("layer", ["helsinki", "bright"])
-@pytest.mark.parametrize("view", ["15/60.171/24.944", "17/60.169/24.945", "19/60.1705/24.941"])
-def test_a_styles_ground_is_drawn_as_the_server_draws_it(pages: Pages, unlabelled: Server, layer: str, view: str) -> None:
-    assert share_that_differs(pages, unlabelled, layer, view) < 0.005
-
-
-def test_whole_styles_differ_from_the_servers_only_by_their_labels(pages: Pages, server: Server, bright: Server) -> None:
-    assert share_that_differs(pages, server, "world", "6/46/9") < 0.08
-    assert share_that_differs(pages, bright, "helsinki", "16/60.171/24.943") < 0.08

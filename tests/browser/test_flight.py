@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from conftest import Pages
 from driver import Viewer
-from flight import WGS84, Stance, path
 from PIL import Image
 from playwright.sync_api import Route
 from pyproj import Proj
 
+from flight import WGS84, Stance, path
 from harness import Floats, Server
 
 pytestmark = pytest.mark.firefox

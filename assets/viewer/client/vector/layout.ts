@@ -34,29 +34,44 @@ export interface Lettering {
 
 export function layText(spot: Spot, part: TextPart, position: number): Lettering {
   const { x = 0, y = 0, justify = 0.5 } = part.positions[position] ?? {};
-  if (spot.on && part.isAlongLine) return layAlong(spot.on, part, y);
+  if (spot.on && part.isAlongLine) return layAlong(spot.on, part, y + part.shift.y);
   const { rows, rowHeight, width } = part.text;
-  const { anchor } = spot;
+  const from = { x: spot.anchor.x + part.shift.x, y: spot.anchor.y + part.shift.y, angle: part.angle };
   const runs = rows.map((row, index) => ({
     words: row.words,
-    x: anchor.x + x + (justify - 0.5) * (width - row.width),
-    y: anchor.y + y + (index - (rows.length - 1) / 2) * rowHeight,
-    angle: 0,
+    ...moved(
+      from,
+      x + (justify - 0.5) * (width - row.width),
+      y + (index - (rows.length - 1) / 2) * rowHeight,
+    ),
   }));
-  const [halfWidth, halfHeight] = [width / 2 + part.padding, (rows.length * rowHeight) / 2 + part.padding];
-  return { runs, boxes: [{ x: anchor.x + x, y: anchor.y + y, halfWidth, halfHeight }], fits: true };
+  const [across, down] = [width + 2 * part.padding, rows.length * rowHeight + 2 * part.padding];
+  return { runs, boxes: [boxed(moved(from, x, y), across, down)], fits: true };
 }
 
 export function layIcon({ anchor, on }: Spot, icon: IconPart): Pose & Box {
   const at = (pixels: number): Point => (on ? on.line.at(on.along + pixels) : anchor);
   const angle = icon.angle + (on && icon.isAlongLine ? heading(at(-icon.width / 2), at(icon.width / 2)) : 0);
-  const [{ x, y }, sin, cos] = [at(0), Math.sin(angle), Math.cos(angle)];
+  const { x, y } = at(0);
+  const from = { x: x + icon.shift.x, y: y + icon.shift.y, angle };
+  return boxed(moved(from, icon.middle.x, icon.middle.y), icon.width, icon.height);
+}
+
+/** A pose some pixels along and below another, in that one's own directions. */
+function moved({ x, y, angle }: Pose, along: number, below: number): Pose {
+  const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
+  return { x: x + along * cos - below * sin, y: y + along * sin + below * cos, angle };
+}
+
+/** The upright box around a rectangle in a pose. */
+function boxed({ x, y, angle }: Pose, width: number, height: number): Pose & Box {
+  const [sin, cos] = [Math.abs(Math.sin(angle)), Math.abs(Math.cos(angle))];
   return {
-    x: x + icon.middle.x * cos - icon.middle.y * sin,
-    y: y + icon.middle.x * sin + icon.middle.y * cos,
+    x,
+    y,
     angle,
-    halfWidth: Math.abs(icon.width * cos) / 2 + Math.abs(icon.height * sin) / 2,
-    halfHeight: Math.abs(icon.width * sin) / 2 + Math.abs(icon.height * cos) / 2,
+    halfWidth: (width * cos + height * sin) / 2,
+    halfHeight: (width * sin + height * cos) / 2,
   };
 }
 

@@ -15,6 +15,10 @@ interface Part {
   readonly isOptional: boolean;
   /** Whether it turns with the line that it lies on. */
   readonly isAlongLine: boolean;
+  /** Radians clockwise. */
+  readonly angle: number;
+  /** Pixels by which it is moved once it has been turned. */
+  readonly shift: Point;
 }
 
 export interface TextPart extends Part {
@@ -30,7 +34,6 @@ export interface IconPart extends Part {
   readonly middle: Point;
   readonly width: number;
   readonly height: number;
-  readonly angle: number;
   readonly opacity: number;
 }
 
@@ -58,7 +61,10 @@ function wordsOf(values: Values): string {
 }
 
 function partOf(kind: "text" | "icon", values: Values): Part {
+  const [x = 0, y = 0] = values.list<number>(`${kind}-translate`);
   return {
+    angle: values.number(`${kind}-rotate`) * DEGREE,
+    shift: { x, y },
     mayOverlap: values.flag(`${kind}-allow-overlap`) || values.text(`${kind}-overlap`) === "always",
     isObstacle: !values.flag(`${kind}-ignore-placement`),
     isOptional: values.flag(`${kind}-optional`),
@@ -75,27 +81,35 @@ function textOf(words: string, family: string, values: Values): TextPart {
     values,
     part.isAlongLine,
   );
-  const [right = 0, down = 0] = values.list<number>("text-offset");
-  const [shiftX = 0, shiftY = 0] = values.list<number>("text-translate");
-  const [choices, radius] = [
-    values.list<string>("text-variable-anchor"),
-    values.number("text-radial-offset"),
-  ];
-  const positions = (choices.length > 0 ? choices : [values.text("text-anchor")]).map((anchor) => {
+  const positions = anchorsOf(values).map(([anchor, [x = 0, y = 0]]) => {
     const side = sideOf(anchor);
-    const reach = radius / (Math.hypot(side.x, side.y) || 1);
-    let [x, y] = [right, down];
-    if (radius > 0) [x, y] = [side.x * reach, side.y * reach];
-    else if (choices.length > 0) [x, y] = [side.x * Math.abs(right), side.y * Math.abs(down)];
     const justify = { left: 0, center: 0.5, right: 1 }[values.text("text-justify")] ?? (1 - side.x) / 2;
     return {
-      x: x * text.size + shiftX + (side.x * text.width) / 2,
-      y: y * text.size + shiftY + (side.y * text.rows.length * text.rowHeight) / 2,
+      x: x * text.size + (side.x * text.width) / 2,
+      y: y * text.size + (side.y * text.rows.length * text.rowHeight) / 2,
       justify,
     };
   });
   const [padding, maxAngle] = [values.number("text-padding"), values.number("text-max-angle") * DEGREE];
   return { ...part, text, positions, padding, maxAngle };
+}
+
+/** The anchors that a text may have, best first, each with its offset in ems. */
+function anchorsOf(values: Values): [string, number[]][] {
+  const pairs = JSON.parse(values.text("text-variable-anchor-offset") || "[]") as unknown[];
+  if (pairs.length > 0)
+    return pairs.flatMap((anchor, nth) => (nth % 2 ? [] : [[anchor, pairs[nth + 1]] as [string, number[]]]));
+  const [right = 0, down = 0] = values.list<number>("text-offset");
+  const [choices, radius] = [
+    values.list<string>("text-variable-anchor"),
+    values.number("text-radial-offset"),
+  ];
+  return (choices.length > 0 ? choices : [values.text("text-anchor")]).map((anchor) => {
+    const { x, y } = sideOf(anchor);
+    const reach = radius / (Math.hypot(x, y) || 1);
+    if (radius > 0) return [anchor, [x * reach, y * reach]];
+    return [anchor, choices.length > 0 ? [x * Math.abs(right), y * Math.abs(down)] : [right, down]];
+  });
 }
 
 function iconOf(icon: Icon, values: Values, label: TextPart | null): IconPart {
@@ -113,7 +127,6 @@ function iconOf(icon: Icon, values: Values, label: TextPart | null): IconPart {
     middle: (fit !== "none" ? label?.positions[0] : null) ?? middle,
     width,
     height,
-    angle: values.number("icon-rotate") * DEGREE,
     opacity: values.number("icon-opacity"),
   };
 }

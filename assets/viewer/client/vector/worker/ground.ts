@@ -11,6 +11,19 @@ import type { Rule } from "./rules.js";
 const NO_FEATURE = { type: 0, id: undefined, properties: {} } as const;
 const PAINTED = ["background", "fill", "fill-extrusion", "line", "circle"];
 
+/** The copies of a shape by which its edge is blurred. */
+const BLUR_STEPS = 12;
+
+/** Draws a shape that fades in over `blur` pixels from its edge, as ever smaller copies whose opacities add up to the pen's. */
+function faded(pen: OffscreenCanvasRenderingContext2D, blur: number, draw: (inset: number) => void): void {
+  const [opacity, steps] = [pen.globalAlpha, blur > 0 ? BLUR_STEPS : 1];
+  for (let step = 0; step < steps; step++) {
+    pen.globalAlpha = opacity / (steps - opacity * step);
+    draw((blur * (step + 0.5)) / steps);
+  }
+  pen.globalAlpha = opacity;
+}
+
 export function isPainted({ type }: Rule): boolean {
   return PAINTED.includes(type);
 }
@@ -84,7 +97,6 @@ export class Ground {
     if (!(width > 0)) return;
     const pen = Object.assign(this.#pen("line", values), {
       strokeStyle: this.#ink("line", values),
-      lineWidth: width,
       lineCap: values.text("line-cap"),
       lineJoin: values.text("line-join"),
       miterLimit: values.number("line-miter-limit"),
@@ -93,7 +105,10 @@ export class Ground {
     const [shift, gap] = [values.number("line-offset"), values.number("line-gap-width")];
     for (const side of gap > 0 ? [shift - (gap + width) / 2, shift + (gap + width) / 2] : [shift]) {
       const parts = side === 0 ? null : shape.parts.map((part) => offset(part, side));
-      pen.stroke(parts ? pathOf(parts, shape.type === POLYGON) : shape.path);
+      const path = parts ? pathOf(parts, shape.type === POLYGON) : shape.path;
+      faded(pen, values.number("line-blur"), (inset) => {
+        if (width > 2 * inset) Object.assign(pen, { lineWidth: width - 2 * inset }).stroke(path);
+      });
     }
   }
 
@@ -107,15 +122,18 @@ export class Ground {
       }
       return path;
     };
-    this.#fill(discs(radius), "circle", values);
+    const blur = values.number("circle-blur") * (radius + rim);
+    const pen = Object.assign(this.#pen("circle", values), { fillStyle: this.#ink("circle", values) });
+    faded(pen, rim > 0 ? 0 : blur, (inset) => pen.fill(discs(radius - inset)));
     if (!(rim > 0)) return;
-    const pen = Object.assign(this.#pen("circle", values), {
+    Object.assign(pen, {
       globalAlpha: values.number("circle-stroke-opacity"),
       strokeStyle: this.#ink("circle-stroke", values),
-      lineWidth: rim,
+    }).setLineDash([]);
+    faded(pen, blur, (inset) => {
+      if (rim > inset)
+        Object.assign(pen, { lineWidth: rim - inset }).stroke(discs(radius + (rim - inset) / 2));
     });
-    pen.setLineDash([]);
-    pen.stroke(discs(radius + rim / 2));
   }
 
   /** The colour, or the pattern, which is laid from the grid's origin so that tiles match. */
