@@ -1,8 +1,10 @@
 """The viewer's script time during a flight, and the size of the client library."""
 
 import gzip
+import json
 import statistics
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 
 from measuring import Row
@@ -14,38 +16,41 @@ from harness import serve
 # Past this zoom the viewer draws the map in place of imagery.
 LAST_ZOOM = 7.4
 
-# Adds up the time of all the callbacks of each animation frame, with the promises that they resolve.
-TIMER = """
-const request = requestAnimationFrame;
-globalThis.spent = new Map();
-globalThis.requestAnimationFrame = (callback) =>
-  request((time) => {
-    const start = performance.now();
-    callback(time);
-    queueMicrotask(() => spent.set(time, (spent.get(time) ?? 0) + performance.now() - start));
-  });
-"""
+# One step in each animation frame. The step's own callback only sets a timer, and marks where the frame ends.
 FLY = """async (stances) => {
-  spent.clear();
   for (const [zoom, lat, lon] of stances) {
     await mps.goTo({ lat, lon }, zoom);
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    await new Promise((done) => requestAnimationFrame(() => (console.timeStamp("step"), setTimeout(done))));
   }
-  return [...spent.values()];
 }"""
+
+
+def frame_times(trace: bytes) -> tuple[list[float], list[float]]:
+    """The milliseconds of processor time and of wall time that the callbacks of each step's frames take."""
+    processor, wall = [0.0], [0.0]
+    for event in sorted(json.loads(trace)["traceEvents"], key=itemgetter("ts")):
+        if event["name"] == "FireAnimationFrame":
+            processor[-1] += event.get("tdur", event.get("dur", 0)) / 1000
+            wall[-1] += event.get("dur", 0) / 1000
+        elif event["name"] == "TimeStamp":
+            processor.append(0)
+            wall.append(0)
+    return processor[:-1], wall[:-1]
 
 
 def viewer(_: Path) -> Iterator[Row]:
     stances = [stance._replace(zoom=min(stance.zoom, LAST_ZOOM)) for stance in path(steps=100, seed=4)]
     with serve() as server, chromium(has_webgl=True) as browser:
         page = browser.new_page(viewport={"width": 1024, "height": 768})
-        page.add_init_script(TIMER)
         page.goto(f"{server.url}/?layers=earth,names#0/10/0")
         page.wait_for_function("globalThis.mps && mps.element.ariaBusy === 'false'")
-        times: list[float] = page.evaluate(FLY, stances)
+        browser.start_tracing(page=page, categories=["devtools.timeline"])
+        page.evaluate(FLY, stances)
+        processor, wall = frame_times(browser.stop_tracing())
         size = len(gzip.compress(server.get("/mps.js"))) / 1000
-    median, p99 = statistics.median(times), statistics.quantiles(times, n=100)[-1]
-    yield Row(
-        "The viewer's script time for a frame: median; p99", f"{median:.1f} ms; {p99:.1f} ms", "p99 4 ms", p99 <= 4
-    )
+    if len(processor) != len(stances):
+        raise RuntimeError(f"The trace has {len(processor)} of the {len(stances)} steps.")
+    p99, wall_p99 = (statistics.quantiles(times, n=100)[-1] for times in (processor, wall))
+    figure = f"{statistics.median(processor):.1f} ms; {p99:.1f} ms; {wall_p99:.1f} ms"
+    yield Row("The viewer's script in one frame: median; p99; p99 in wall time", figure, "p99 4 ms", p99 <= 4)
     yield Row("`/mps.js`, gzipped", f"{size:.0f} kB", "80 kB", size <= 80)

@@ -32,6 +32,10 @@ composite = { centre = { lat = 53.7, lon = 28.0 }, k1 = 0.4, k2 = 0.6, m0 = 0.99
 """
 
 
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "firefox: a main case, which runs in Firefox too")
+
+
 @pytest.fixture(scope="session")
 def folder(tmp_path_factory: pytest.TempPathFactory) -> Path:
     """A config with the formula source and a composite frame, and a data raster with an awkward name."""
@@ -70,7 +74,7 @@ def bright(folder: Path) -> Iterator[Server]:
 
 @pytest.fixture(scope="session")
 def browser() -> Iterator[Browser]:
-    with (firefox() if os.environ.get("MPS_BROWSER") == "firefox" else chromium(has_webgl=True)) as running:
+    with firefox() if os.environ.get("MPS_BROWSER") == "firefox" else chromium(has_webgl=True) as running:
         yield running
 
 

@@ -101,7 +101,5 @@ def test_a_property_is_drawn_as_the_server_draws_it(pages: Pages, rules: Server,
     assert json.loads(rules.get(f"/layers/{name}"))["kind"] == "vector"
     shown = Viewer.open(pages.new(), f"{rules.url}/?layers={name}&layout=single#16/50.01/10.01").picture()
     still = pixels(rules.get(f"/map/{name}.png?lat=50.01&lon=10.01&zoom=16&width=900&height=600"))
-    Image.fromarray(np.hstack([shown[150:450, 250:750], still[150:450, 250:750]]).astype(np.uint8)).save(
-        f"/tmp/pr-{name}.png"
     ours, theirs = (255 - softened(picture, 4) for picture in (shown, still))
     assert theirs.sum() > 1e5 and np.abs(ours - theirs).sum() < 0.2 * theirs.sum()

@@ -49,6 +49,12 @@ export function time(text: string): string {
   return text.replace("T", " ").replace(/(:00)?Z$/, " UTC");
 }
 
+/** By their options. Making one takes far longer than using it. */
+const formats = new Map<string, Intl.NumberFormat>();
+
 function written(value: number, options: Intl.NumberFormatOptions): string {
-  return value.toLocaleString("en", { ...options, signDisplay: "negative" }).replaceAll("-", "−");
+  const key = JSON.stringify(options);
+  const format = formats.get(key) ?? new Intl.NumberFormat("en", { ...options, signDisplay: "negative" });
+  formats.set(key, format);
+  return format.format(value).replaceAll("-", "−");
 }

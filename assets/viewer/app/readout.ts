@@ -3,6 +3,7 @@ import { latest } from "../client/latest.js";
 import { ZOOMS } from "../client/view/continuous.js";
 import { byId, fillList } from "./dom.js";
 import * as format from "./format.js";
+import { whileMoving } from "./moving.js";
 import { notify } from "./notice.js";
 import { scalesAt } from "./scales.js";
 
@@ -46,7 +47,7 @@ export function addReadout(map: MpsMap): void {
     update();
   };
   panel.ontoggle = update;
-  map.on("move", update);
+  whileMoving(map, update);
 }
 
 /** The projection of the continuous layout. */

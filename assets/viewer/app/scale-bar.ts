@@ -2,6 +2,7 @@ import type { MpsMap } from "../client/index.js";
 import { latest } from "../client/latest.js";
 import { length } from "./format.js";
 import { distance } from "./geodesic.js";
+import { whileMoving } from "./moving.js";
 import { notify } from "./notice.js";
 
 const MOST_PIXELS = 150;
@@ -19,5 +20,5 @@ export function addScaleBar(map: MpsMap, bar: HTMLElement): void {
     bar.style.width = `${metres / perPixel}px`;
     bar.textContent = length(metres);
   }, notify);
-  map.on("move", update);
+  whileMoving(map, update);
 }

@@ -162,7 +162,7 @@ export class MpsMap {
 
   /** The pixel at the window's centre. */
   get middle(): Point {
-    return { x: this.element.clientWidth / 2, y: this.element.clientHeight / 2 };
+    return this.#camera.middle;
   }
 
   get layers(): readonly string[] {

@@ -5,6 +5,8 @@ const MOST_LOADING = 12;
 /** The pixels of the tiles that are kept, at four bytes each. A tile with no picture counts for some too. */
 const CACHED_PIXELS = 40e6;
 const LEAST_PIXELS = 128 * 128;
+/** The pixels after which one picture takes no more new tiles, each of which has to be copied to the GPU. */
+const NEW_PIXELS = 4 * 256 * 256;
 
 /** A place that is waiting for its tile. */
 export type Need = readonly [Pictures, Slot];
@@ -27,13 +29,21 @@ export class Loader {
   /** Fills some places, the first ones first. Whatever else is being loaded is given up. */
   fill(needs: readonly Need[]): void {
     this.#needs = new Map();
+    let room = NEW_PIXELS;
     for (const need of needs) {
       const [{ key: layers }, slot] = need;
       const { frame, index, x, y } = slot.address;
       const key = `${layers} ${frame.id} ${index} ${x} ${y}`;
-      slot.tile = this.#cache.get(key);
-      if (slot.tile && this.#cache.delete(key)) this.#cache.set(key, slot.tile);
-      else this.#needs.set(key, [...(this.#needs.get(key) ?? []), need]);
+      const tile = this.#cache.get(key);
+      if (!tile) {
+        this.#needs.set(key, [...(this.#needs.get(key) ?? []), need]);
+        continue;
+      }
+      this.#cache.delete(key);
+      this.#cache.set(key, tile);
+      if (room > 0 || !tile.picture) slot.tile = tile;
+      else this.listener.onChange();
+      if (tile.picture) room -= pixelsOf(tile);
     }
     for (const [key, request] of this.#loading)
       if (!this.#needs.has(key) && this.#loading.delete(key)) request.abort();
@@ -57,7 +67,7 @@ export class Loader {
     });
     if (request.signal.aborted) return;
     if (tile) this.#keep(key, tile);
-    for (const [, slot] of this.#needs.get(key) ?? []) slot.tile = tile;
+    else for (const [, slot] of this.#needs.get(key) ?? []) slot.tile = null;
     this.#needs.delete(key);
     this.#loading.delete(key);
     this.#start();
@@ -65,7 +75,6 @@ export class Loader {
   }
 
   #keep(key: string, tile: Tile): void {
-    const pixelsOf = ({ picture }: Tile): number => (picture ? picture.width * picture.height : LEAST_PIXELS);
     this.#cache.set(key, tile);
     this.#pixels += pixelsOf(tile);
     for (const [oldest, dropped] of this.#cache) {
@@ -74,4 +83,8 @@ export class Loader {
       this.#pixels -= pixelsOf(dropped);
     }
   }
+}
+
+function pixelsOf({ picture }: Tile): number {
+  return picture ? picture.width * picture.height : LEAST_PIXELS;
 }

@@ -7,7 +7,7 @@ import type { Text } from "./text.js";
 const BASELINE = 0.35;
 
 /** The pictures of upright rows of text, by their words and density. Copying one is far quicker than setting it again. */
-const stamps = new WeakMap<Text, Map<string, OffscreenCanvas>>();
+const stamps = new WeakMap<Text, Map<string, ImageBitmap>>();
 
 type Pen = CanvasRenderingContext2D | OffscreenCanvasRenderingContext2D;
 
@@ -79,24 +79,25 @@ export function prepare({ look, on }: Placed, density: number): void {
   if (text && !(on && isAlongLine)) for (const { words } of text.rows) stampOf(text, words, density);
 }
 
-function stampOf(text: Text, words: string, density: number): OffscreenCanvas {
-  const [own, key] = [stamps.get(text) ?? new Map<string, OffscreenCanvas>(), `${density} ${words}`];
+/** Where stamps are made. It is kept off the GPU, since each is copied out at once. */
+const sketch = new OffscreenCanvas(1, 1);
+
+function stampOf(text: Text, words: string, density: number): ImageBitmap {
+  const [own, key] = [stamps.get(text) ?? new Map<string, ImageBitmap>(), `${density} ${words}`];
   let stamp = own.get(key);
   if (stamp) return stamp;
   const even = (length: number): number => 2 * Math.ceil(density * (length / 2 + text.haloWidth + 1));
-  stamps.set(
-    text,
-    own.set(key, (stamp = new OffscreenCanvas(even(text.width + text.size / 2), even(1.6 * text.size)))),
-  );
-  const pen = stamp.getContext("2d");
+  const [width, height] = [even(text.width + text.size / 2), even(1.6 * text.size)];
+  const pen = Object.assign(sketch, { width, height }).getContext("2d", { willReadFrequently: true });
   pen?.setTransform(
     density,
     0,
     0,
     density,
-    stamp.width / 2,
-    Math.round(stamp.height / 2 + density * BASELINE * text.size),
+    width / 2,
+    Math.round(height / 2 + density * BASELINE * text.size),
   );
   if (pen) write(pen, text, (method) => pen[method](words, 0, 0));
+  stamps.set(text, own.set(key, (stamp = sketch.transferToImageBitmap())));
   return stamp;
 }
