@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 
 import pytest
 from conftest import Open, Pages
@@ -108,10 +109,11 @@ def test_the_readout_gives_the_views_own_scale_error(open_viewer: Open) -> None:
 def test_a_drag_glides_on(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=#6/0/0")
     viewer.page.evaluate("addEventListener('pointerup', () => (globalThis.atRelease = mps.centre.lon), true)")
-    viewer.page.mouse.move(700, 300)
-    viewer.page.mouse.down()
-    viewer.page.mouse.move(400, 300, steps=10)
-    viewer.page.mouse.up()
+    # Each event brings its own time, so the drag's speed does not depend on the machine's.
+    mouse, start = viewer.page.context.new_cdp_session(viewer.page), time.time()
+    for step, kind in enumerate(["mousePressed", *["mouseMoved"] * 10, "mouseReleased"]):
+        event = {"type": kind, "x": 700 - 30 * min(step, 10), "y": 300, "button": "left", "clickCount": 1}
+        mouse.send("Input.dispatchMouseEvent", event | {"timestamp": start + 0.016 * step})
     assert viewer.settle().centre.lon > viewer.page.evaluate("atRelease") + 0.2
 
 

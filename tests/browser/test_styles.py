@@ -13,6 +13,7 @@ from PIL import Image, ImageFilter
 from harness import Floats, Server, serve
 
 NAME = {"text-field": "Kamppi", "text-size": 30}
+SECTIONS = ["Kamppi ", {}, "M", {"font-scale": 2, "text-color": "red"}, "\nmetro", {"font-scale": 0.6}]
 # The kind, the layout and the paint of one rule each.
 RULES = {
     "circle": ("circle", {}, {"circle-radius": 40, "circle-stroke-width": 8, "circle-stroke-color": "red"}),
@@ -23,6 +24,7 @@ RULES = {
     "text-wrap": ("symbol", NAME | {"text-field": "Pohjoinen Makasiinikatu yksi", "text-max-width": 6}, {}),
     "text-rotate": ("symbol", NAME | {"text-rotate": 30, "text-anchor": "left"}, {"text-translate": [10, -40]}),
     "text-anchors": ("symbol", NAME | {"text-variable-anchor-offset": ["top-left", [1, 2]]}, {}),
+    "text-format": ("symbol", NAME | {"text-field": ["format", *SECTIONS]}, {}),
     "text-radial": ("symbol", NAME | {"text-variable-anchor": ["right"], "text-radial-offset": 2}, {}),
 }
 

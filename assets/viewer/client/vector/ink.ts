@@ -1,13 +1,13 @@
 import type { Point } from "../geometry.js";
 import { layIcon, layText, type Pose, type Spot } from "./layout.js";
 import type { Placed } from "./placement.js";
-import type { Text } from "./text.js";
+import type { Row, Text } from "./text.js";
 
-/** Capitals and small letters look centred when the baseline is this share of the size below the middle. */
-const BASELINE = 0.35;
+/** The ems from the middle of a row down to its baseline, as on the server and in MapLibre. */
+const BASELINE = 0.375;
 
-/** The pictures of upright rows of text, by their words and density. Copying one is far quicker than setting it again. */
-const stamps = new WeakMap<Text, Map<string, ImageBitmap>>();
+/** The pictures of upright rows of text, by their density. Copying one is far quicker than setting it again. */
+const stamps = new WeakMap<Row, Map<number, ImageBitmap>>();
 
 type Pen = CanvasRenderingContext2D | OffscreenCanvasRenderingContext2D;
 
@@ -38,10 +38,13 @@ export function drawLabel(
   const { text } = part;
   const { runs } = layText(spot, part, label.position);
   pen.globalAlpha = opacity * text.opacity;
-  if (runs.every(({ angle }) => angle === 0)) {
+  const upright = runs.flatMap(({ words, x, y, angle }) =>
+    angle === 0 && typeof words !== "string" ? [{ row: words, x, y }] : [],
+  );
+  if (upright.length === runs.length) {
     pen.resetTransform();
-    for (const { words, x, y } of runs) {
-      const stamp = stampOf(text, words, density);
+    for (const { row, x, y } of upright) {
+      const stamp = stampOf(text, row, density);
       pen.drawImage(
         stamp,
         Math.round(density * x - stamp.width / 2),
@@ -52,8 +55,10 @@ export function drawLabel(
   }
   write(pen, text, (method) => {
     for (const run of runs) {
-      moveTo(run, { x: 0, y: BASELINE * text.size });
-      pen[method](run.words, 0, 0);
+      const { words } = run;
+      moveTo(run, { x: 0, y: BASELINE * (typeof words === "string" ? text : words).size });
+      if (typeof words === "string") pen[method](words, 0, 0);
+      else writeRow(pen, method, words);
     }
   });
 }
@@ -73,21 +78,30 @@ function write(pen: Pen, text: Text, put: (method: "strokeText" | "fillText") =>
   put("fillText");
 }
 
+/** Writes a row with the middle of its baseline at the origin. */
+function writeRow(pen: Pen, method: "strokeText" | "fillText", row: Row): void {
+  let left = -row.width / 2;
+  for (const { words, font, colour, width } of row.spans) {
+    Object.assign(pen, { font, fillStyle: colour })[method](words, left + width / 2, 0);
+    left += width;
+  }
+}
+
 /** Makes the pictures that an upright label will need. */
 export function prepare({ look, on }: Placed, density: number): void {
   const { text, isAlongLine } = look.text ?? {};
-  if (text && !(on && isAlongLine)) for (const { words } of text.rows) stampOf(text, words, density);
+  if (text && !(on && isAlongLine)) for (const row of text.rows) stampOf(text, row, density);
 }
 
 /** Where stamps are made. It is kept off the GPU, since each is copied out at once. */
 const sketch = new OffscreenCanvas(1, 1);
 
-function stampOf(text: Text, words: string, density: number): ImageBitmap {
-  const [own, key] = [stamps.get(text) ?? new Map<string, ImageBitmap>(), `${density} ${words}`];
-  let stamp = own.get(key);
+function stampOf(text: Text, row: Row, density: number): ImageBitmap {
+  const own = stamps.get(row) ?? new Map<number, ImageBitmap>();
+  let stamp = own.get(density);
   if (stamp) return stamp;
   const even = (length: number): number => 2 * Math.ceil(density * (length / 2 + text.haloWidth + 1));
-  const [width, height] = [even(text.width + text.size / 2), even(1.6 * text.size)];
+  const [width, height] = [even(row.width + row.size / 2), even(1.6 * row.size)];
   const pen = Object.assign(sketch, { width, height }).getContext("2d", { willReadFrequently: true });
   pen?.setTransform(
     density,
@@ -95,9 +109,9 @@ function stampOf(text: Text, words: string, density: number): ImageBitmap {
     0,
     density,
     width / 2,
-    Math.round(height / 2 + density * BASELINE * text.size),
+    Math.round(height / 2 + density * BASELINE * row.size),
   );
-  if (pen) write(pen, text, (method) => pen[method](words, 0, 0));
-  stamps.set(text, own.set(key, (stamp = sketch.transferToImageBitmap())));
+  if (pen) write(pen, text, (method) => writeRow(pen, method, row));
+  stamps.set(row, own.set(density, (stamp = sketch.transferToImageBitmap())));
   return stamp;
 }

@@ -3,6 +3,7 @@
 import { apart, between, type Point } from "../geometry.js";
 import { heading, type Line } from "./line.js";
 import type { IconPart, Look, TextPart } from "./look.js";
+import type { Row } from "./text.js";
 
 /** A street that runs straight up the window would flip its name to and fro, so it flips a little aside. */
 const UPRIGHT_BIAS = 0.1;
@@ -26,7 +27,8 @@ export interface Box extends Point {
 }
 
 export interface Lettering {
-  readonly runs: (Pose & { words: string })[];
+  /** Whole rows, or the letters of a text that bends. */
+  readonly runs: (Pose & { words: Row | string })[];
   readonly boxes: Box[];
   /** False if the line is too short or bends too much. */
   readonly fits: boolean;
@@ -35,17 +37,13 @@ export interface Lettering {
 export function layText(spot: Spot, part: TextPart, position: number): Lettering {
   const { x = 0, y = 0, justify = 0.5 } = part.positions[position] ?? {};
   if (spot.on && part.isAlongLine) return layAlong(spot.on, part, y + part.shift.y);
-  const { rows, rowHeight, width } = part.text;
+  const { rows, height, width } = part.text;
   const from = { x: spot.anchor.x + part.shift.x, y: spot.anchor.y + part.shift.y, angle: part.angle };
-  const runs = rows.map((row, index) => ({
-    words: row.words,
-    ...moved(
-      from,
-      x + (justify - 0.5) * (width - row.width),
-      y + (index - (rows.length - 1) / 2) * rowHeight,
-    ),
+  const runs = rows.map((row) => ({
+    words: row,
+    ...moved(from, x + (justify - 0.5) * (width - row.width), y + row.middle - height / 2),
   }));
-  const [across, down] = [width + 2 * part.padding, rows.length * rowHeight + 2 * part.padding];
+  const [across, down] = [width + 2 * part.padding, height + 2 * part.padding];
   return { runs, boxes: [boxed(moved(from, x, y), across, down)], fits: true };
 }
 
@@ -111,7 +109,7 @@ function layAlong({ line, along }: NonNullable<Spot["on"]>, part: TextPart, down
     fits,
     boxes: poses.map(({ x, y }) => ({ x, y, halfWidth: reach, halfHeight: reach })),
     get runs() {
-      if (stray < 1 || text.isUnbroken) return [{ ...whole, words: text.words }];
+      if (stray < 1 || text.isUnbroken) return [{ ...whole, words: text.rows[0] ?? "" }];
       return text.letters.map(({ letter, middle }) => ({ ...pose(middle, size), words: letter }));
     },
   };

@@ -1,7 +1,7 @@
 // How a symbol rule has a label look, wherever the label comes to lie.
 
-import { DEGREE, type Point } from "../geometry.js";
-import type { Values } from "./values.js";
+import { clamp, DEGREE, type Point } from "../geometry.js";
+import type { Section, Values } from "./values.js";
 import type { Icon } from "./icon.js";
 import { Text } from "./text.js";
 
@@ -47,17 +47,27 @@ export interface Look {
 /** The look of a feature's label, or null if it has neither text nor icon. */
 export function lookOf(values: Values, family: string, icons: ReadonlyMap<string, Icon>): Look | null {
   const name = values.text("icon-image");
-  const [words, icon] = [wordsOf(values), icons.get(name)];
-  const text = words && values.number("text-size") > 0 ? textOf(words, family, values) : null;
+  const [sections, icon] = [sectionsOf(values), icons.get(name)];
+  const words = sections
+    .map(({ words }) => words)
+    .join("")
+    .trim();
+  const text = words && values.number("text-size") > 0 ? textOf(sections, family, values) : null;
   if (!text && !icon) return null;
   const key = `${text ? "text" : "icon"} ${text ? words.toLowerCase() : name}`;
   return { key, text, icon: icon ? iconOf(icon, values, text) : null };
 }
 
-function wordsOf(values: Values): string {
-  const words = values.text("text-field").trim().slice(0, MOST_LETTERS);
+function sectionsOf(values: Values): Section[] {
   const change = values.text("text-transform");
-  return change === "uppercase" ? words.toUpperCase() : change === "lowercase" ? words.toLowerCase() : words;
+  let room = MOST_LETTERS;
+  return values.sections("text-field").map(({ words: all, scale, colour }) => {
+    const words = all.slice(0, room);
+    room -= words.length;
+    const changed =
+      change === "uppercase" ? words.toUpperCase() : change === "lowercase" ? words.toLowerCase() : words;
+    return { words: changed, scale: clamp(scale, 0.1, 8), colour };
+  });
 }
 
 function partOf(kind: "text" | "icon", values: Values): Part {
@@ -73,20 +83,15 @@ function partOf(kind: "text" | "icon", values: Values): Part {
   };
 }
 
-function textOf(words: string, family: string, values: Values): TextPart {
+function textOf(sections: readonly Section[], family: string, values: Values): TextPart {
   const part = partOf("text", values);
-  const text = new Text(
-    part.isAlongLine ? words.replaceAll("\n", " ") : words,
-    family,
-    values,
-    part.isAlongLine,
-  );
+  const text = new Text(sections, family, values, part.isAlongLine);
   const positions = anchorsOf(values).map(([anchor, [x = 0, y = 0]]) => {
     const side = sideOf(anchor);
     const justify = { left: 0, center: 0.5, right: 1 }[values.text("text-justify")] ?? (1 - side.x) / 2;
     return {
       x: x * text.size + (side.x * text.width) / 2,
-      y: y * text.size + (side.y * text.rows.length * text.rowHeight) / 2,
+      y: y * text.size + (side.y * text.height) / 2,
       justify,
     };
   });
@@ -117,8 +122,7 @@ function iconOf(icon: Icon, values: Values, label: TextPart | null): IconPart {
   const [top = 0, right = 0, bottom = 0, left = 0] = values.list<number>("icon-text-fit-padding");
   let [width, height] = [icon.width * size, icon.height * size];
   if (label && ["width", "both"].includes(fit)) width = label.text.width + left + right;
-  if (label && ["height", "both"].includes(fit))
-    height = label.text.rows.length * label.text.rowHeight + top + bottom;
+  if (label && ["height", "both"].includes(fit)) height = label.text.height + top + bottom;
   const [[x = 0, y = 0], side] = [values.list<number>("icon-offset"), sideOf(values.text("icon-anchor"))];
   const middle = { x: x * size + (side.x * width) / 2, y: y * size + (side.y * height) / 2 };
   return {

@@ -94,8 +94,9 @@ export class Style {
     if (look === undefined) {
       const [given, { server, onError }] = [JSON.parse(properties) as Properties, this.helpers];
       const values = new Values((name) => given[name] ?? this.learnt.defaults[name]);
-      const family =
-        values.text("text-field") && (await familyOf(server, values.list("text-font").join(), onError));
+      const family = values.sections("text-field").some(({ words }) => words)
+        ? await familyOf(server, values.list("text-font").join(), onError)
+        : "";
       if (this.#looks.size >= MOST_LOOKS) this.#looks.clear();
       this.#looks.set(properties, (look = lookOf(values, family, this.icons)));
     }

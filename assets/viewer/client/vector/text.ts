@@ -1,9 +1,27 @@
-import type { Values } from "./values.js";
+import type { Section, Values } from "./values.js";
 
 /** Scripts whose letters join or run from right to left, so that they cannot be set one at a time. */
 const UNBROKEN = /[\u0590-\u109f\u1780-\u18af\ufb1d-\ufefc]/;
 
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
+
+/** A section, as far as it lies in one row. */
+export interface Span {
+  readonly words: string;
+  readonly font: string;
+  readonly colour: string;
+  readonly size: number;
+  readonly width: number;
+}
+
+export interface Row {
+  readonly spans: readonly Span[];
+  readonly width: number;
+  /** That of its largest letters. */
+  readonly size: number;
+  /** From the text's top to the row's middle. */
+  readonly middle: number;
+}
 
 /** A label's words, wrapped and measured. All lengths are in CSS pixels. */
 export class Text {
@@ -14,17 +32,16 @@ export class Text {
   readonly halo: string | null;
   readonly haloWidth: number;
   readonly opacity: number;
-  readonly rows: { words: string; width: number }[];
-  readonly rowHeight: number;
+  readonly words: string;
+  readonly rows: Row[] = [];
+  readonly height: number = 0;
   readonly width: number;
   #letters: { letter: string; middle: number }[] | undefined;
 
-  constructor(
-    readonly words: string,
-    family: string,
-    values: Values,
-    isAlongLine: boolean,
-  ) {
+  constructor(sections: readonly Section[], family: string, values: Values, isAlongLine: boolean) {
+    const joined = sections.map(({ words }) => words).join("");
+    const all = isAlongLine ? joined.replaceAll("\n", " ") : joined;
+    const words = (this.words = all.trim());
     this.size = values.number("text-size");
     this.font = `${this.size}px ${family}`;
     this.spacing = `${this.isUnbroken ? 0 : values.number("text-letter-spacing") * this.size}px`;
@@ -32,10 +49,22 @@ export class Text {
     this.haloWidth = Math.min(values.number("text-halo-width"), this.size / 4);
     this.halo = this.haloWidth > 0 ? values.colour("text-halo-color") : null;
     this.opacity = values.number("text-opacity");
-    this.rowHeight = values.number("text-line-height") * this.size;
     const widest = values.number("text-max-width") * this.size;
     const rows = isAlongLine ? [words] : words.split("\n").flatMap((row) => this.#wrapped(row, widest));
-    this.rows = rows.map((row) => ({ words: row, width: this.#measure(row) }));
+    // Along a line the letters are set one by one, and all alike.
+    const parts = isAlongLine ? [{ words: all, scale: 1, colour: "" }] : sections;
+    let end = 0;
+    for (const row of rows) {
+      const start = all.indexOf(row, end);
+      const spans = this.#spans(parts, family, start, (end = start + row.length));
+      const size = Math.max(0, ...spans.map((span) => span.size)) || this.size;
+      const [width, height] = [
+        spans.reduce((sum, span) => sum + span.width, 0),
+        size * values.number("text-line-height"),
+      ];
+      this.rows.push({ spans, width, size, middle: this.height + height / 2 });
+      this.height += height;
+    }
     this.width = Math.max(...this.rows.map(({ width }) => width));
   }
 
@@ -50,6 +79,22 @@ export class Text {
       const end = this.#measure(this.words.slice(0, index + letter.length));
       return { letter, middle: end - (this.#measure(letter) + this.width) / 2 };
     }));
+  }
+
+  /** What the sections have between two positions in their joined words. */
+  #spans(sections: readonly Section[], family: string, start: number, end: number): Span[] {
+    let offset = 0;
+    return sections.flatMap(({ words: all, scale, colour }) => {
+      const [words, size] = [
+        all.slice(Math.max(start - offset, 0), Math.max(end - offset, 0)),
+        this.size * scale,
+      ];
+      offset += all.length;
+      const font = `${size}px ${family}`;
+      return words
+        ? [{ words, font, colour: colour || this.colour, size, width: this.#measure(words, font) }]
+        : [];
+    });
   }
 
   /** Breaks at spaces and after hyphens, into rows of about the same width. */
@@ -67,8 +112,8 @@ export class Text {
     return rows.map((row) => row.trim());
   }
 
-  #measure(words: string): number {
+  #measure(words: string, font = this.font): number {
     if (!ruler) return 0;
-    return Object.assign(ruler, { font: this.font, letterSpacing: this.spacing }).measureText(words).width;
+    return Object.assign(ruler, { font, letterSpacing: this.spacing }).measureText(words).width;
   }
 }

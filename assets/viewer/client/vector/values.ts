@@ -1,3 +1,10 @@
+/** A part of a label's text. Its colour is empty if it has none of its own. */
+export interface Section {
+  readonly words: string;
+  readonly scale: number;
+  readonly colour: string;
+}
+
 /** A style rule's properties by name. One that has neither a value nor a default is zero, empty or null. */
 export class Values {
   constructor(private readonly get: (name: string) => unknown) {}
@@ -17,6 +24,11 @@ export class Values {
   list<Item extends number | string>(name: string): Item[] {
     const value = this.get(name);
     return Array.isArray(value) ? (value as Item[]) : [];
+  }
+
+  sections(name: string): Section[] {
+    const value = this.get(name);
+    return Array.isArray(value) ? (value as Section[]) : [{ words: textOf(value), scale: 1, colour: "" }];
   }
 
   /** A colour as CSS writes it. */

@@ -3,6 +3,7 @@
 import type { VectorTileFeature } from "@mapbox/vector-tile";
 import {
   featureFilter,
+  Formatted,
   isExpression,
   latest,
   type LayerSpecification,
@@ -10,7 +11,7 @@ import {
   type StylePropertySpecification,
 } from "@maplibre/maplibre-gl-style-spec";
 import type { Properties } from "../messages.js";
-import { textOf, Values } from "../values.js";
+import { type Section, textOf, Values } from "../values.js";
 
 export type Feature = Pick<VectorTileFeature, "type" | "id" | "properties">;
 type Evaluate = (zoom: number, feature: Feature) => unknown;
@@ -48,8 +49,6 @@ export class Rule {
   /** The values of the properties that it gives, for one feature at one zoom. */
   properties(zoom: number, feature: Feature): Properties {
     const names = Object.keys(this.#given).filter((name) => name !== "symbol-sort-key");
-    const plain = (value: unknown): unknown =>
-      typeof value === "object" && value && !Array.isArray(value) ? textOf(value) : value;
     return Object.fromEntries(names.map((name) => [name, plain(this.#compiled.get(name)?.(zoom, feature))]));
   }
 
@@ -89,4 +88,16 @@ export class Rule {
         textOf(feature.properties[key]),
       );
   }
+}
+
+/** A value in a form that can be sent to the page. */
+function plain(value: unknown): unknown {
+  if (value instanceof Formatted) {
+    return value.sections.map(({ text, scale, textColor }): Section => ({
+      words: text,
+      scale: scale ?? 1,
+      colour: textOf(textColor),
+    }));
+  }
+  return typeof value === "object" && value && !Array.isArray(value) ? textOf(value) : value;
 }
