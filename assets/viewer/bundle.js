@@ -1,23 +1,38 @@
 // Bundles the client library and the viewer into dist/, each file beside a gzipped copy.
 
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
+/** The modules that are loaded only when they are needed, by the paths that import them. */
+const MODULES = {
+  "./vector/index.js": { entry: "client/vector/index.ts", name: "mps-vector" },
+  "./draw.js": { entry: "client/geojson/draw.ts", name: "mps-geojson" },
+  "./register.js": { entry: "client/maplibre/register.ts", name: "mps-maplibre" },
+  "./site/index.js": { entry: "app/site/index.ts", name: "viewer/site" },
+};
+
+/** The scripts of workers, which go into their modules as text, by the names that stand for them. */
+const WORKERS = {
+  WORKER_SCRIPT: { entry: "client/vector/worker/main.ts", name: "mps-vector" },
+  MAPLIBRE_WORKER_SCRIPT: { entry: "client/maplibre/worker.ts", name: "mps-maplibre" },
+};
+
 /**
- * The viewer loads the library as any other page does, so a browser fetches it once. The library loads the
- * drawing of vector layers only if it has one to draw.
+ * The viewer loads the library as any other page does, so a browser fetches it once.
  * @type {import("esbuild").Plugin}
  */
-const sharedLibrary = {
-  name: "shared-library",
+const separateModules = {
+  name: "separate-modules",
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\.\/client\/index\.js$/ }, () => ({ path: "../mps.js", external: true }));
-    bundler.onResolve({ filter: /^\.\/vector\/index\.js$/ }, () => ({
-      path: "./mps-vector.js",
-      external: true,
-    }));
+    bundler.onResolve({ filter: /\/client\/index\.js$/ }, () => ({ path: "../mps.js", external: true }));
+    bundler.onResolve({ filter: /^\.\// }, ({ path, kind }) => {
+      const own = Object.entries(MODULES).find(
+        ([imported]) => imported === path && kind === "dynamic-import",
+      );
+      return own && { path: `./${basename(own[1].name)}.js`, external: true };
+    });
   },
 };
 
@@ -48,15 +63,18 @@ const shared = /** @type {const} */ ({
   logLevel: "warning",
 });
 
-// The worker goes into the module of vector layers as text.
-const worker = await build({ ...shared, entryPoints: ["client/vector/worker/main.ts"], format: "iife" });
-const workerInputs = Object.values(worker.metafile.outputs)[0]?.inputs;
+const workers = await Promise.all(
+  Object.entries(WORKERS).map(async ([constant, { entry, name }]) => {
+    const { outputFiles, metafile } = await build({ ...shared, entryPoints: [entry], format: "iife" });
+    return { constant, name, text: outputFiles[0]?.text, inputs: Object.values(metafile.outputs)[0]?.inputs };
+  }),
+);
 
 const { outputFiles, metafile } = await build({
   ...shared,
   entryPoints: {
     mps: "client/index.ts",
-    "mps-vector": "client/vector/index.ts",
+    ...Object.fromEntries(Object.values(MODULES).map(({ name, entry }) => [name, entry])),
     index: "app/index.html",
     "viewer/main": "app/main.ts",
     "viewer/style": "app/style.css",
@@ -64,16 +82,16 @@ const { outputFiles, metafile } = await build({
   },
   outdir: "dist",
   format: "esm",
-  define: { WORKER_SCRIPT: JSON.stringify(worker.outputFiles[0]?.text) },
+  define: Object.fromEntries(workers.map(({ constant, text }) => [constant, JSON.stringify(text)])),
   loader: { ".html": "copy", ".svg": "copy" },
-  plugins: [sharedLibrary],
+  plugins: [separateModules],
 });
 
 for (const [path, { inputs }] of Object.entries(metafile.outputs)) {
   const file = outputFiles.find((output) => output.path === join(process.cwd(), path));
   if (!file) throw new Error(`esbuild did not make ${path}.`);
-  const text =
-    file.text + (await notices(path.endsWith("mps-vector.js") ? { ...inputs, ...workerInputs } : inputs));
+  const worker = workers.find(({ name }) => path === `dist/${name}.js`);
+  const text = file.text + (await notices({ ...inputs, ...worker?.inputs }));
   await mkdir(dirname(path), { recursive: true });
   await writeFile(path, text);
   await writeFile(`${path}.gz`, gzipSync(text, { level: 9 }));

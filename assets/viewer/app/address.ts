@@ -1,20 +1,24 @@
 // The page's address, which holds all that is needed to show the same map again.
 
-import type { Layout, MpsMap, Place, Slice } from "../client/index.js";
-import { keyIn, suffixOf } from "../client/server.js";
+import type { Layout, MpsMap, Place } from "../client/index.js";
+import { keyIn, suffixOf } from "../client/query.js";
 import { decimalsAt } from "./format.js";
 
 /** Browsers limit how often a page may change its address. */
 const DELAY_MILLISECONDS = 150;
 
+const OWN_PARAMETERS = ["layers", "frame", "layout", "compare", "together", "key"];
+
 export interface Choices {
-  /** Null for those that the viewer shows by itself. */
+  /** Bottom first. Null for those that the viewer shows by itself. */
   layers: readonly string[] | null;
   frame: string | null;
   layout: Layout;
   compare: boolean;
-  /** The time and the levels. */
-  slice: Slice;
+  /** Whether a step in one layer's time moves the others' too. */
+  together: boolean;
+  /** Every other parameter, such as `time` or `sst.opacity`. */
+  settings: readonly (readonly [string, string | number])[];
   key: string | null;
 }
 
@@ -79,25 +83,20 @@ export function readChoices(): Choices {
     layout: layoutNamed(query.get("layout")),
     compare: query.has("compare"),
     key: keyIn(location.search),
-    slice: Object.fromEntries(
-      [
-        ...query.getAll("sel"),
-        ...["time", "terrain"].flatMap((key) => query.getAll(key).map((value) => `${key}=${value}`)),
-      ]
-        .flatMap((pairs) => pairs.split(","))
-        .map((pair) => pair.split("=", 2) as [string, string]),
-    ),
+    together: query.has("together"),
+    settings: [...query].filter(([name]) => !OWN_PARAMETERS.includes(name)),
   };
 }
 
 export function writeChoices(changes: Partial<Choices>): void {
-  const { layers, frame, layout, compare, slice, key } = { ...readChoices(), ...changes };
+  const { layers, frame, layout, compare, together, settings, key } = { ...readChoices(), ...changes };
   const query = [
     layers && `layers=${layers.map(encodeURIComponent).join(",")}`,
-    frame && `frame=${encodeURIComponent(frame)}`,
+    frame && suffixOf({ frame }).slice(1),
     layout !== "continuous" && `layout=${layout}`,
     compare && "compare",
-    suffixOf(slice).slice(1).replaceAll("%3A", ":").replaceAll("%3D", "="),
+    together && "together",
+    ...settings.map(([name, value]) => suffixOf({ [name]: value }).slice(1)),
     key && `key=${encodeURIComponent(key)}`,
   ].filter(Boolean);
   history.replaceState(

@@ -1,16 +1,17 @@
 import type { Series } from "../client/index.js";
 import { make, makeSvg } from "./dom.js";
 import * as format from "./format.js";
+import { daysOf } from "./times.js";
 
 const [WIDTH, HEIGHT] = [260, 70];
 
 /** A place's values through time, with a mark at the time that the map shows. Null if it has none. */
-export function chartOf({ times, values }: Series, now: string): HTMLElement | null {
+export function chartOf({ times, values }: Series, now: string, units: string): HTMLElement | null {
   const known = values.filter((value) => value !== null);
   if (known.length === 0) return null;
   const [least, most] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
-  const [start = 0, end = 1] = [times[0], times.at(-1)].map((time) => days(time ?? now));
-  const x = (time: string): string => ((WIDTH * (days(time) - start)) / (end - start || 1)).toFixed(1);
+  const [start = 0, end = 1] = [times[0], times.at(-1)].map((time) => daysOf(time ?? now));
+  const x = (time: string): string => ((WIDTH * (daysOf(time) - start)) / (end - start || 1)).toFixed(1);
   const y = (value: number): string =>
     (HEIGHT * (most > least ? (most - value) / (most - least) : 0.5)).toFixed(1);
   // A value between two gaps is a line of no length, which its round cap makes a dot.
@@ -18,7 +19,7 @@ export function chartOf({ times, values }: Series, now: string): HTMLElement | n
     const point = value === null ? "" : `${x(times[nth] ?? now)} ${y(value)}`;
     return point && ((values[nth - 1] ?? null) === null ? `M${point}h0` : `L${point}`);
   });
-  const label = `From ${format.rounded(least, 4)} to ${format.rounded(most, 4)}`;
+  const label = `From ${format.rounded(least, 4)} to ${format.rounded(most, 4)} ${units}`.trim();
   const picture = makeSvg(
     "svg",
     { viewBox: `-2 -2 ${WIDTH + 4} ${HEIGHT + 4}`, role: "img", "aria-label": label },
@@ -31,11 +32,4 @@ export function chartOf({ times, values }: Series, now: string): HTMLElement | n
     end - start > 3 ? time.slice(0, 10) : format.time(time),
   );
   return make("figure", { className: "chart" }, ends(label), picture, ends(...dates));
-}
-
-/** A count of days that rises with the time in any calendar, and is even enough for an axis. */
-function days(time: string): number {
-  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] =
-    time.match(/^-?\d+|\d+/g)?.map(Number) ?? [];
-  return 372 * year + 31 * month + day + (hour + minute / 60 + second / 3600) / 24;
 }

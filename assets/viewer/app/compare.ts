@@ -1,24 +1,17 @@
 import { clamp, wrap } from "../client/geometry.js";
 import { MpsMap } from "../client/index.js";
-import { latest } from "../client/latest.js";
-import { readChoices, writeChoices } from "./address.js";
+import { persistent } from "../client/latest.js";
+import { writeChoices } from "./address.js";
 import { byId, make } from "./dom.js";
 import { rounded } from "./format.js";
 import { notify } from "./notice.js";
 import type { Ruler } from "./ruler.js";
 import { addScaleBar } from "./scale-bar.js";
 import { scalesAt } from "./scales.js";
-import type { Slices } from "./slices.js";
-import { namesOf, type Stack } from "./stack.js";
-
-interface Parts {
-  stack: Stack;
-  slices: Slices;
-  ruler: Ruler;
-}
+import type { Settings } from "./settings.js";
 
 /** The same place at the same zoom in Web Mercator, beside the map and in step with it. */
-export function addComparison(map: MpsMap, { stack, slices, ruler }: Parts, isOnAtFirst: boolean): void {
+export function addComparison(map: MpsMap, settings: Settings, ruler: Ruler, isOnAtFirst: boolean): void {
   const button = byId("compare");
   let other: MpsMap | null = null;
   let detachRuler = (): void => undefined;
@@ -31,24 +24,30 @@ export function addComparison(map: MpsMap, { stack, slices, ruler }: Parts, isOn
     addEventListener(type, choose, { capture: true, passive: true });
   }
 
-  const caption = latest(async () => {
-    if (!other) return;
-    const isBeyond =
-      Math.abs(map.centre.lat) > Math.abs(other.centre.lat) + 1e-6 && Math.abs(other.centre.lat) > 85;
-    const [own, mercator] = await Promise.all([areas(map), areas(other)]);
-    byId("caption").replaceChildren(map.pinned ?? "MPS", make("small", {}, own));
-    byId("other-caption").replaceChildren(
-      "Web Mercator",
-      make("small", {}, isBeyond ? "The map ends at 85°" : mercator),
-    );
-  }, notify);
+  const caption = persistent(
+    async () => {
+      if (!other) return;
+      const isBeyond =
+        Math.abs(map.centre.lat) > Math.abs(other.centre.lat) + 1e-6 && Math.abs(other.centre.lat) > 85;
+      const [own, mercator] = await Promise.all([areas(map), areas(other)]);
+      byId("caption").replaceChildren(map.pinned ?? "MPS", make("small", {}, own));
+      byId("other-caption").replaceChildren(
+        "Web Mercator",
+        make("small", {}, isBeyond ? "The map ends at 85°" : mercator),
+      );
+    },
+    (error) => {
+      for (const figure of document.querySelectorAll(".caption small")) figure.remove();
+      notify(error);
+    },
+  );
 
-  const open = async (): Promise<void> => {
+  const open = (): void => {
     const opened = new MpsMap("mercator", {
       layers: [],
       centre: map.centre,
       zoom: map.zoom,
-      key: readChoices().key,
+      server: map.server,
     });
     other = opened;
     opened.on("error", notify);
@@ -72,8 +71,12 @@ export function addComparison(map: MpsMap, { stack, slices, ruler }: Parts, isOn
     });
     detachRuler = ruler.attach(opened, byId("other-drawing", SVGSVGElement));
     addScaleBar(opened, byId("other-scale"));
-    await opened.pin("WebMercatorQuad");
-    [opened.slices, opened.layers] = [map.slices, namesOf(stack.drawn)];
+    const pin = async (): Promise<void> => {
+      if (other !== opened) return;
+      await opened.pin("WebMercatorQuad");
+      settings.showOn(opened);
+    };
+    persistent(pin, notify)();
   };
   const toggle = (isOn: boolean): void => {
     button.ariaPressed = String(isOn);
@@ -83,18 +86,15 @@ export function addComparison(map: MpsMap, { stack, slices, ruler }: Parts, isOn
     other?.remove();
     detachRuler();
     [other, otherLeads] = [null, false];
-    if (isOn) open().catch(notify);
+    if (isOn) open();
   };
 
   map.on("move", () => {
     if (!otherLeads) other?.goTo(map.centre, map.zoom).catch(notify);
     caption();
   });
-  stack.onChange(() => {
-    if (other) other.layers = namesOf(stack.drawn);
-  });
-  slices.onChange(() => {
-    if (other) other.slices = map.slices;
+  settings.onChange(() => {
+    if (other?.pinned) settings.showOn(other);
   });
   button.onclick = () => toggle(other === null);
   if (isOnAtFirst) toggle(true);

@@ -33,3 +33,20 @@ export function makeSvg(
 export function fillList(list: HTMLElement, rows: (readonly [string, string])[]): void {
   list.replaceChildren(...rows.flatMap(([term, value]) => [make("dt", {}, term), make("dd", {}, value)]));
 }
+
+/** A picture of the page's set of icons. */
+export function makeIcon(name: string): SVGElement {
+  return makeSvg("svg", {}, makeSvg("use", { href: `#icon-${name}` }));
+}
+
+export function iconButton(icon: string, ariaLabel: string): HTMLButtonElement {
+  return make("button", { className: "icon", ariaLabel }, makeIcon(icon));
+}
+
+/** Gives an element some children. One that is in its place already stays there, and so keeps the focus or a drag. */
+export function setChildren(parent: HTMLElement, children: readonly HTMLElement[]): void {
+  for (const child of [...parent.children]) if (!children.includes(child as HTMLElement)) child.remove();
+  children.forEach((child, nth) => {
+    if (parent.children[nth] !== child) parent.insertBefore(child, parent.children[nth] ?? null);
+  });
+}

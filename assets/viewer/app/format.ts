@@ -15,6 +15,21 @@ export function rounded(value: number, digits: number): string {
     : written(value, { maximumSignificantDigits: digits });
 }
 
+/** The shortest number that is the same float of 32 bits. */
+export function shortest(float: number): number {
+  const shorter = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((digits) => Number(float.toPrecision(digits)));
+  return shorter.find((value) => Math.fround(value) === float) ?? float;
+}
+
+/** A stored value with the digits that it has. One that a conversion has given a long tail keeps seven. */
+export function exact(value: number): string {
+  const own = Number.isInteger(value) || Math.fround(value) !== value ? value : shortest(value);
+  const isShort = Number.isInteger(own) || Number(own.toPrecision(12)) === own;
+  return String(
+    isShort ? own : Number(own.toPrecision(Math.max(7, Math.ceil(Math.log10(Math.abs(own)))))),
+  ).replace(/^-/, "−");
+}
+
 export function percent(fraction: number): string {
   return Math.abs(fraction) < 1e-6 ? "< 0.0001%" : `${rounded(100 * fraction, 2)}%`;
 }

@@ -2,13 +2,11 @@ import type { Legend } from "../client/index.js";
 import { make } from "./dom.js";
 
 /** The characters of labels that fit along a legend's colours. */
-const ROOM = 30;
+const ROOM = 26;
 
 /** A layer's colours with their values: a swatch for each category, or a bar with round ticks. */
-export function legendOf(title: string, legend: Legend): HTMLElement {
-  const caption = (legend.label ?? title) + (legend.units ? ` (${legend.units})` : "");
-  const key = legend.classes && !legend.ranges ? [swatches(legend)] : [bar(legend), ticks(legend)];
-  return make("figure", { className: "card" }, make("figcaption", {}, caption), ...key);
+export function keyOf(legend: Legend): HTMLElement[] {
+  return legend.classes && !legend.ranges ? [swatches(legend)] : [bar(legend), ticks(legend)];
 }
 
 function swatches({ stops, names, ticks }: Legend): HTMLElement {

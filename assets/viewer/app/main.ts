@@ -1,25 +1,30 @@
 // The viewer: a map from the client library, with the controls around it.
 
-import { MpsMap, Server } from "../client/index.js";
-import { followView, readChoices, readView, writeChoices } from "./address.js";
+import { type LayerInfo, MpsMap, Server } from "../client/index.js";
+import { persistent } from "../client/latest.js";
+import { namesOf } from "../client/provider.js";
+import { lazily } from "../client/modules.js";
+import { type Choices, followView, readChoices, readView, writeChoices } from "./address.js";
 import { addBaseSwitch } from "./base.js";
+import { addCards } from "./cards.js";
+import { choicesIn } from "./choice.js";
 import { addComparison } from "./compare.js";
 import { addCredits } from "./credits.js";
 import { byId } from "./dom.js";
 import { addLayers, zoomTo } from "./layers.js";
 import { addNavigation } from "./navigation.js";
-import { notify } from "./notice.js";
+import { dismiss, notify } from "./notice.js";
 import { Panels } from "./panels.js";
 import { Popup } from "./popup.js";
 import { addProjectionPanel } from "./projection.js";
 import { addReadout } from "./readout.js";
 import { Ruler } from "./ruler.js";
+import { addSaving } from "./saving.js";
 import { addScaleBar } from "./scale-bar.js";
 import { Search } from "./search.js";
-import { Slices } from "./slices.js";
-import { isGlobal, namesOf, Stack } from "./stack.js";
-import { addTerrainChoice } from "./terrain.js";
-import { addTimeline } from "./timeline.js";
+import { Settings } from "./settings.js";
+import type { Site } from "./site/index.js";
+import { isGlobal, Stack } from "./stack.js";
 import { addUsePanel } from "./use.js";
 
 declare global {
@@ -31,55 +36,87 @@ const HOME = { centre: { lat: 52, lon: 0 }, zoom: 4 };
 
 const POLE = { lat: 90, lon: 0 };
 
-async function start(): Promise<void> {
-  const [choices, view] = [readChoices(), readView()];
-  const stack = new Stack(await new Server(undefined, choices.key).layers(), choices.layers);
-  const unknown = choices.layers?.find((name) => !stack.all.some((layer) => layer.name === name));
+/** How often the server is asked whether its layers have changed. */
+const REFRESH_MILLISECONDS = 5000;
+
+const siteModule = lazily("site.js", () => import("./site/index.js"));
+
+/** Waits for the server, or for a site's files, and then shows the map. */
+async function connect(): Promise<void> {
+  const choices = readChoices();
+  const site = document.documentElement.hasAttribute("data-site")
+    ? await (await siteModule()).Site.open()
+    : null;
+  const server = site ?? new Server(undefined, choices.key);
+  const layers = await server.layers();
+  dismiss();
+  start(server, site, layers, choices).catch(notify);
+}
+
+async function start(server: Server, site: Site | null, all: LayerInfo[], choices: Choices): Promise<void> {
+  const [view, stack] = [readView(), new Stack(all, choices.layers ?? (site && namesOf(all)))];
+  const unknown = choices.layers?.find((name) => !all.some((layer) => layer.name === name));
   if (unknown) notify(`This server has no layer "${unknown}".`);
 
   // The layers come last, so that no tile is fetched for a view that is about to change.
-  const map = new MpsMap("map", { ...(view ?? HOME), layers: [], key: choices.key, layout: choices.layout });
+  const map = new MpsMap("map", {
+    ...(view ?? HOME),
+    layers: [],
+    server,
+    layout: site ? "continuous" : choices.layout,
+  });
   if (view) await map.goTo(view.centre, view.zoom, view.tilt);
   map.on("error", notify);
-  const slices = new Slices(map, stack, choices.slice);
-  const ruler = addControls(map, stack, slices);
-  addComparison(map, { stack, slices, ruler }, choices.compare);
+  const settings = new Settings(server, stack, choicesIn(choices.settings, stack.shown));
+  const ruler = addControls(map, stack, settings);
+  new Search(map, !!site || all.some(({ builtin }) => builtin));
+  addComparison(map, settings, ruler, choices.compare);
 
   const own = stack.shown.findLast(({ builtin }) => !builtin);
+  if (!view && site) await map.fit(site.manifest.bounds, site.manifest.zoom);
   // The world's weather is best seen from above a pole, which is where other maps fail it.
-  if (!view && own) await (own.dimensions && isGlobal(own) ? map.goTo(POLE, 3) : zoomTo(map, own));
-  await slices.start().catch(notify);
+  else if (!view && own) await (own.dimensions && isGlobal(own) ? map.goTo(POLE, 3) : zoomTo(map, own));
+  await settings.start();
   if (choices.frame) await map.pin(choices.frame).catch(notify);
   followView(map, notify);
   addBaseSwitch(map, stack);
-  map.layers = namesOf(stack.drawn);
-  let chosen = namesOf(stack.shown);
+  settings.showOn(map);
+  settings.onChange(() => settings.showOn(map));
+  let chosen = JSON.stringify(namesOf(stack.shown));
   stack.onChange(() => {
-    map.layers = namesOf(stack.drawn);
     // The map that stands in for imagery is no choice, so it is not for the address.
     const layers = namesOf(stack.shown);
-    if (String(layers) !== String(chosen)) writeChoices({ layers: (chosen = layers) });
+    if (JSON.stringify(layers) === chosen) return;
+    chosen = JSON.stringify(layers);
+    writeChoices({ layers });
+    settings.keep();
   });
+  if (!site) followServer(map, stack);
   globalThis.mps = map;
 }
 
-function addControls(map: MpsMap, stack: Stack, slices: Slices): Ruler {
+/** Takes in a new config, new data or a new forecast. The tiles say so if the server does not answer. */
+function followServer(map: MpsMap, stack: Stack): void {
+  const refresh = async (): Promise<void> => {
+    if (!document.hidden) stack.all = await map.refresh().catch(() => stack.all);
+    setTimeout(() => void refresh(), REFRESH_MILLISECONDS);
+  };
+  setTimeout(() => void refresh(), REFRESH_MILLISECONDS);
+}
+
+function addControls(map: MpsMap, stack: Stack, settings: Settings): Ruler {
   const panels = new Panels();
-  new Search(
-    map,
-    stack.all.some(({ builtin }) => builtin),
-  );
   addNavigation(map);
-  addLayers(map, stack, slices);
-  addTimeline(map, slices);
-  addTerrainChoice(slices);
+  addLayers(map, stack, settings);
+  addSaving(map, stack, settings);
+  addCards(map, settings);
   addCredits(map.server, stack);
   addProjectionPanel(map, panels);
-  addUsePanel(map, stack, panels);
+  addUsePanel(map, stack, settings, panels);
   addReadout(map);
   addScaleBar(map, byId("scale"));
 
-  const [ruler, popup] = [new Ruler(map), new Popup(map, stack, slices)];
+  const [ruler, popup] = [new Ruler(map), new Popup(map, settings)];
   panels.onToggle("ruler", (isOpen) => {
     ruler.isOpen = isOpen;
     popup.show(null);
@@ -90,4 +127,4 @@ function addControls(map: MpsMap, stack: Stack, slices: Slices): Ruler {
   return ruler;
 }
 
-start().catch(notify);
+persistent(connect, notify)();

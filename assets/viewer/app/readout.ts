@@ -1,5 +1,5 @@
 import type { FrameInfo, MpsMap, Point } from "../client/index.js";
-import { latest } from "../client/latest.js";
+import { persistent } from "../client/latest.js";
 import { ZOOMS } from "../client/view/continuous.js";
 import { byId, fillList } from "./dom.js";
 import * as format from "./format.js";
@@ -14,28 +14,34 @@ export function addReadout(map: MpsMap): void {
   let cursor: Point | null = null;
   let frame: FrameInfo | null = null;
 
-  const update = latest(async () => {
-    const [reading] = panel.open ? await map.read([cursor ?? map.middle]) : [];
-    const id = reading?.frame ?? map.frame;
-    if (frame?.id !== id) frame = await map.server.frame(id);
-    byId("level").textContent = map.pinned ? "Pinned" : frame.level ? `Level ${frame.level}` : "Fitted";
-    byId("method").textContent =
-      map.layout === "continuous" && !map.isFramed ? methodAt(map.zoom) : frame.projection;
+  const update = persistent(
+    async () => {
+      const [reading] = panel.open ? await map.read([cursor ?? map.middle]) : [];
+      const id = reading?.frame ?? map.frame;
+      if (frame?.id !== id) frame = await map.server.frame(id);
+      byId("level").textContent = map.pinned ? "Pinned" : frame.level ? `Level ${frame.level}` : "Fitted";
+      byId("method").textContent =
+        map.layout === "continuous" && !map.isFramed ? methodAt(map.zoom) : frame.projection;
 
-    const distortion = reading && (await scalesAt(map, cursor ?? map.middle));
-    const decimals = format.decimalsAt(map.zoom);
-    const parallels = frame.standard_parallels.map((lat) => format.latitude(lat, 2));
-    const unit = unitOf(frame, map.zoom);
-    fillList(byId("facts"), [
-      ["Frame", frame.level || map.pinned ? id : "made for this window"],
-      ["Standard parallels", parallels.join(", ") || "none"],
-      ["Latitude", reading ? format.latitude(reading.place.lat, decimals) : "–"],
-      ["Longitude", reading ? format.longitude(reading.place.lon, decimals) : "–"],
-      ["x", reading ? unit(reading.point.x) : "–"],
-      ["y", reading ? unit(reading.point.y) : "–"],
-      ["Scale error", distortion ? format.percent(scaleError(distortion)) : "–"],
-    ]);
-  }, notify);
+      const distortion = reading && (await scalesAt(map, cursor ?? map.middle));
+      const decimals = format.decimalsAt(map.zoom);
+      const parallels = frame.standard_parallels.map((lat) => format.latitude(lat, 2));
+      const unit = unitOf(frame, map.zoom);
+      fillList(byId("facts"), [
+        ["Frame", frame.level || map.pinned ? id : "made for this window"],
+        ["Standard parallels", parallels.join(", ") || "none"],
+        ["Latitude", reading ? format.latitude(reading.place.lat, decimals) : "–"],
+        ["Longitude", reading ? format.longitude(reading.place.lon, decimals) : "–"],
+        ["x", reading ? unit(reading.point.x) : "–"],
+        ["y", reading ? unit(reading.point.y) : "–"],
+        ["Scale error", distortion ? format.percent(scaleError(distortion)) : "–"],
+      ]);
+    },
+    (error) => {
+      for (const figure of byId("facts").querySelectorAll("dd")) figure.textContent = "–";
+      notify(error);
+    },
+  );
 
   map.element.onpointermove = ({ clientX, clientY, pointerType }) => {
     const { left, top } = map.element.getBoundingClientRect();

@@ -1,6 +1,6 @@
 import type { MpsMap, Place, Point } from "../client/index.js";
 import { makeSvg } from "./dom.js";
-import { trace } from "./geodesic.js";
+import { trace } from "../client/geodesic.js";
 
 const STEPS = 48;
 /** A step that is this many times as long as those beside it has crossed a cut in the map. */

@@ -1,10 +1,11 @@
-import type { Measurement, MpsMap, Place, Size } from "../client/index.js";
-import { latest } from "../client/latest.js";
+import { sizeOf } from "../client/geodesic.js";
+import type { MpsMap, Place, Size } from "../client/index.js";
+import { persistent } from "../client/latest.js";
 import { byId, make } from "./dom.js";
 import * as format from "./format.js";
 import { notify } from "./notice.js";
 import { RulerDrawing } from "./ruler-drawing.js";
-import { sizeOn } from "./scales.js";
+import { sizeOn, sizeOnMercator } from "./scales.js";
 
 /** Measures along the geodesic, and shows beside that what a ruler gives on this map and on Web Mercator. */
 export class Ruler {
@@ -15,14 +16,21 @@ export class Ruler {
   readonly #measure: () => void;
 
   constructor(map: MpsMap) {
-    this.#measure = latest(async () => {
+    const show = (onMap: Size | null): void => {
       const { places } = this.#drawing;
-      const measurement = places.length >= 2 ? await map.server.measure(places, map.frame) : null;
-      if (measurement && !map.isFramed) measurement.map = await sizeOn(map, places);
-      byId("measure-rows").replaceChildren(...(measurement ? rows(measurement) : []));
-      byId("measures").hidden = !measurement;
-      byId("ruler-hint").hidden = !!measurement;
+      byId("measure-rows").replaceChildren(...(places.length >= 2 ? rows(places, onMap) : []));
+      [byId("measures").hidden, byId("ruler-hint").hidden] = [places.length < 2, places.length >= 2];
+    };
+    // In some pinned frames only the server knows where the places are on the map.
+    const complete = persistent(async () => {
+      const drawing = this.#drawing;
+      const onMap = await sizeOn(map, drawing.places);
+      if (drawing === this.#drawing) show(onMap);
     }, notify);
+    this.#measure = () => {
+      show(null);
+      complete();
+    };
     this.attach(map, byId("drawing", SVGSVGElement));
     map.on("rest", this.#measure);
     byId("undo").onclick = () => this.#set(this.#drawing.places.slice(0, -1));
@@ -35,7 +43,14 @@ export class Ruler {
 
   /** Draws it over a map, and takes the places that are picked there, until the function that is returned is called. */
   attach(map: MpsMap, picture: SVGSVGElement): () => void {
-    const draw = latest(async () => picture.replaceChildren(...(await this.#drawing.shapes(map))), notify);
+    const draw = persistent(
+      async () => picture.replaceChildren(...(await this.#drawing.shapes(map))),
+      (error) => {
+        picture.replaceChildren();
+        notify(error);
+      },
+      map.host.signal,
+    );
     map.on("move", draw);
     map.on("pick", (pixel) => {
       if (this.#isOpen) map.read([pixel]).then(([reading]) => reading && this.#add(reading.place), notify);
@@ -64,7 +79,8 @@ export class Ruler {
   }
 }
 
-function rows(truth: Measurement): HTMLElement[] {
+function rows(places: readonly Place[], onMap: Size | null): HTMLElement[] {
+  const truth = sizeOf(places);
   const row = (name: string, size: Size | null): HTMLElement => {
     const cells = (["length", "area"] as const).map((figure) => {
       const [value, exact] = [size?.[figure], truth[figure]];
@@ -74,7 +90,7 @@ function rows(truth: Measurement): HTMLElement[] {
     });
     return make("tr", {}, make("th", { scope: "row" }, name), ...cells);
   };
-  return [row("Geodesic", truth), row("This map", truth.map), row("Web Mercator", truth.web_mercator)];
+  return [row("Geodesic", truth), row("This map", onMap), row("Web Mercator", sizeOnMercator(places))];
 }
 
 function difference(fraction: number): string {

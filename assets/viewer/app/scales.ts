@@ -1,8 +1,9 @@
 // What a ruler would find on the map as it is drawn, in any layout.
 
-import { apart, DEGREE, pixelSize } from "../client/geometry.js";
+import { apart, DEGREE, pixelSize, wrap } from "../client/geometry.js";
+import { WEB_MERCATOR } from "../client/projection.js";
 import type { MpsMap, Place, Point, Size } from "../client/index.js";
-import { distance } from "./geodesic.js";
+import { distance } from "../client/geodesic.js";
 
 /** The greatest and the least scale at a pixel, which are the axes of Tissot's ellipse. Null off the map. */
 export async function scalesAt(map: MpsMap, { x, y }: Point): Promise<{ a: number; b: number } | null> {
@@ -25,11 +26,24 @@ export async function scalesAt(map: MpsMap, { x, y }: Point): Promise<{ a: numbe
 
 /** The length of the straight lines through some places, and the area of their ring. Null if one is not on the map. */
 export async function sizeOn(map: MpsMap, places: readonly Place[]): Promise<Size | null> {
-  const [size, all] = [pixelSize(map.zoom), await map.pixelsOf(places)];
-  const pixels = all.filter((pixel) => pixel !== null);
-  if (pixels.length < all.length) return null;
-  const legs = pixels.map((to, nth) => [pixels.at(nth - 1) ?? to, to] as const);
+  return flatSize(await map.pixelsOf(places), pixelSize(map.zoom));
+}
+
+/** The same on Web Mercator, on which each line goes the short way round. */
+export function sizeOnMercator(places: readonly Place[]): Size | null {
+  let lon = 0;
+  return flatSize(
+    places.map((place) => WEB_MERCATOR.forward({ lat: place.lat, lon: (lon += wrap(place.lon - lon)) })),
+    1,
+  );
+}
+
+function flatSize(all: readonly (Point | null)[], metres: number): Size | null {
+  const points = all.filter((point) => point !== null);
+  const [origin] = points;
+  if (!origin || points.length < all.length) return null;
+  const legs = points.map((to, nth) => [points.at(nth - 1) ?? to, to] as const);
   const length = legs.slice(1).reduce((sum, [from, to]) => sum + apart(from, to), 0);
-  const twice = legs.reduce((sum, [from, to]) => sum + from.x * to.y - to.x * from.y, 0);
-  return { length: length * size, area: places.length >= 3 ? (Math.abs(twice) / 2) * size ** 2 : null };
+  const twice = legs.reduce((sum, [from, to]) => sum + (from.x - to.x) * (from.y + to.y - 2 * origin.y), 0);
+  return { length: length * metres, area: points.length >= 3 ? (Math.abs(twice) / 2) * metres ** 2 : null };
 }

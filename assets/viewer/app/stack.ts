@@ -1,6 +1,7 @@
 import { SMEAR } from "../client/fallback.js";
 import { widthOf } from "../client/geometry.js";
 import type { LayerInfo } from "../client/index.js";
+import { namesOf } from "../client/provider.js";
 
 /** The most layers that the server draws in one stack. */
 export const MOST_LAYERS = 16;
@@ -10,32 +11,23 @@ const FEW = 4;
 /** What lies under all else: the Earth's imagery with names, or a drawn map. */
 export type Base = "imagery" | "map";
 
-/** Which of the server's layers are shown. */
+/** Which of the server's layers are shown, and in what order. */
 export class Stack {
-  #shown = new Set<LayerInfo>();
+  #all: readonly LayerInfo[];
+  /** By name, since the layers are listed anew when the server changes. Bottom first. */
+  #shown: readonly string[];
   /** What each base had when the other took over, and so comes back with. */
-  readonly #bases: Record<Base, LayerInfo[]>;
-  readonly #earth: LayerInfo | undefined;
-  readonly #names: LayerInfo | undefined;
-  readonly #world: LayerInfo | undefined;
+  readonly #bases: Record<Base, readonly string[]>;
   /** The map that is drawn in place of imagery that has run out. */
-  #standIn: LayerInfo[] | null = null;
+  #standIn: readonly string[] | null = null;
   readonly #listeners: (() => void)[] = [];
 
   /** Without names, it shows the server's own layers, over imagery unless one of them is a map. */
-  constructor(
-    readonly all: readonly LayerInfo[],
-    names: readonly string[] | null,
-  ) {
-    const builtIn = (name: string): LayerInfo | undefined =>
-      all.find((layer) => layer.builtin && layer.name === name);
+  constructor(all: readonly LayerInfo[], names: readonly string[] | null) {
+    this.#all = all;
     const own = all.filter(({ builtin }) => !builtin);
-    const [earth, map] = [builtIn("earth"), own.find(isMap) ?? builtIn("world")];
-    [this.#earth, this.#names, this.#world] = [earth, builtIn("names"), builtIn("world")];
-    this.#bases = {
-      imagery: earth ? [earth, ...(this.#names ? [this.#names] : [])] : [],
-      map: map ? [map] : [],
-    };
+    const map = own.find(isMap)?.name;
+    this.#bases = { imagery: this.#builtIn("earth", "names"), map: map ? [map] : this.#builtIn("world") };
 
     // One variable of a cube would hide the next.
     const cube = own.find(({ dimensions }) => dimensions);
@@ -45,32 +37,45 @@ export class Stack {
     // One map would hide the next, so only the first is shown.
     const opening = [
       ...this.#bases[first.some(isMap) ? "map" : "imagery"],
-      ...first.filter((layer) => !isMap(layer)),
+      ...namesOf(first.filter((layer) => !isMap(layer))),
     ];
-    this.#shown = new Set(
-      names ? all.filter(({ name }) => names.includes(name)).slice(0, MOST_LAYERS) : opening,
-    );
+    this.#shown = names
+      ? namesOf(this.#named([...new Set(names)])).slice(0, MOST_LAYERS)
+      : this.#with([], opening);
+  }
+
+  get all(): readonly LayerInfo[] {
+    return this.#all;
+  }
+
+  /** The server's layers as they are now. Those that have not changed stay the same objects. */
+  set all(all: readonly LayerInfo[]) {
+    const earlier = new Map(this.#all.map((layer) => [JSON.stringify(layer), layer]));
+    const now = all.map((layer) => earlier.get(JSON.stringify(layer)) ?? layer);
+    if (now.length === this.#all.length && now.every((layer, nth) => layer === this.#all[nth])) return;
+    this.#all = now;
+    this.#changed();
   }
 
   /** The layers that are chosen, bottom first. */
   get shown(): LayerInfo[] {
-    return this.#ordered(this.#shown);
+    return this.#named(this.#shown);
   }
 
   /** The same, but with the map in place of imagery that has run out. */
   get drawn(): LayerInfo[] {
     return this.#standIn && this.base === "imagery"
-      ? this.#ordered(this.#over("map", this.#standIn))
+      ? this.#named(this.#over("map", this.#standIn))
       : this.shown;
   }
 
   get hasBothBases(): boolean {
-    return this.#bases.imagery.length > 0 && this.#bases.map.length > 0;
+    return this.#bases.imagery.includes("earth") && this.#bases.map.length > 0;
   }
 
   get base(): Base | null {
     if (this.shown.some(isMap)) return "map";
-    return this.#earth && this.#shown.has(this.#earth) ? "imagery" : null;
+    return this.shown.some(({ name, builtin }) => builtin && name === "earth") ? "imagery" : null;
   }
 
   /** The zoom at which the imagery that is chosen runs out, and a map can take over. */
@@ -85,23 +90,30 @@ export class Stack {
 
   /** Has the map stand in for the imagery, or not. Where all of that map is out of sight, the world does. */
   standIn(isPast: boolean, isOutOfSight: (layer: LayerInfo) => boolean): void {
-    const { map } = this.#bases;
-    const layers = isPast ? (this.#world && map.every(isOutOfSight) ? [this.#world] : map) : null;
+    const [{ map }, world] = [this.#bases, this.#builtIn("world")];
+    const layers = isPast ? (world.length > 0 && this.#named(map).every(isOutOfSight) ? world : map) : null;
     if (layers?.[0] === this.#standIn?.[0]) return;
     this.#standIn = layers;
     this.#changed();
   }
 
-  show(layer: LayerInfo, isShown: boolean): void {
-    if (isShown) this.#shown.add(layer);
-    else this.#shown.delete(layer);
+  show({ name }: LayerInfo, isShown: boolean): void {
+    this.#shown = isShown ? this.#with(this.#shown, [name]) : this.#shown.filter((own) => own !== name);
+    this.#changed();
+  }
+
+  /** Puts a shown layer at a place from the bottom. */
+  move({ name }: LayerInfo, index: number): void {
+    this.#shown = namesOf(this.shown)
+      .filter((own) => own !== name)
+      .toSpliced(index, 0, name);
     this.#changed();
   }
 
   switchTo(base: Base): void {
     const before = this.base;
     if (before === base) return;
-    if (before) this.#bases[before] = this.shown.filter((layer) => this.#isOf(before, layer));
+    if (before) this.#bases[before] = namesOf(this.shown.filter((layer) => isOf(before, layer)));
     this.#shown = this.#over(base);
     this.#changed();
   }
@@ -114,23 +126,35 @@ export class Stack {
     for (const listener of this.#listeners) listener();
   }
 
-  #isOf(base: Base, layer: LayerInfo): boolean {
-    return base === "map" ? isMap(layer) : isImagery(layer) || layer === this.#names;
+  #named(names: readonly string[]): LayerInfo[] {
+    return names.flatMap((name) => this.#all.find((layer) => layer.name === name) ?? []);
+  }
+
+  #builtIn(...names: string[]): string[] {
+    return namesOf(this.#named(names).filter(({ builtin }) => builtin));
   }
 
   /** The layers that are chosen, with one base in place of the other. */
-  #over(base: Base, layers = this.#bases[base]): Set<LayerInfo> {
-    const rest = this.shown.filter((layer) => !this.#isOf(base === "map" ? "imagery" : "map", layer));
-    return new Set([...layers, ...rest]);
+  #over(base: Base, layers = this.#bases[base]): readonly string[] {
+    return this.#with(
+      namesOf(this.shown.filter((layer) => !isOf(base === "map" ? "imagery" : "map", layer))),
+      layers,
+    );
   }
 
-  #ordered(layers: Set<LayerInfo>): LayerInfo[] {
-    return this.all.filter((layer) => layers.has(layer)).sort((a, b) => height(a) - height(b));
+  /** A stack with more layers. Each goes below the first that usually lies higher, and the others keep their order. */
+  #with(stack: readonly string[], more: readonly string[]): readonly string[] {
+    const layers = this.#named(stack);
+    for (const layer of this.#named(more).filter((own) => !layers.includes(own))) {
+      const above = layers.findIndex((other) => height(other) > height(layer));
+      layers.splice(above < 0 ? layers.length : above, 0, layer);
+    }
+    return namesOf(layers);
   }
 }
 
-export function namesOf(layers: readonly LayerInfo[]): string[] {
-  return layers.map(({ name }) => name);
+function isOf(base: Base, layer: LayerInfo): boolean {
+  return base === "map" ? isMap(layer) : isImagery(layer) || (layer.builtin && layer.name === "names");
 }
 
 function isMap({ kind, overlay }: LayerInfo): boolean {
@@ -146,7 +170,7 @@ export function isGlobal({ bounds }: LayerInfo): boolean {
   return widthOf(bounds) > 359 && bounds[3] - bounds[1] > 160;
 }
 
-/** From the bottom: the Earth, maps, the server's own rasters, the distortion, lines, and names. */
+/** Where a layer goes when it is shown. From the bottom: the Earth, maps, the server's own rasters, the distortion, lines, and names. */
 function height(layer: LayerInfo): number {
   const { builtin, kind, legend } = layer;
   if (isMap(layer)) return builtin ? 1 : 2;

@@ -1,22 +1,31 @@
 import type { MpsMap } from "../client/index.js";
-import { latest } from "../client/latest.js";
+import { persistent } from "../client/latest.js";
+import { copies } from "./clipboard.js";
 import { byId, make } from "./dom.js";
 import { linksTo } from "./links.js";
 import { notify } from "./notice.js";
 import type { Panels } from "./panels.js";
+import type { Settings } from "./settings.js";
 import type { Stack } from "./stack.js";
 
-const CONFIRMED_MILLISECONDS = 1500;
-
 /** The panel of URLs with which other programs show a layer. */
-export function addUsePanel(map: MpsMap, stack: Stack, panels: Panels): void {
+export function addUsePanel(map: MpsMap, stack: Stack, settings: Settings, panels: Panels): void {
   const choice = byId("use-layer", HTMLSelectElement);
-  const update = latest(async () => {
-    if (byId("use").hidden || stack.all.length === 0) return;
-    const chosen = stack.all.filter(({ name }) => name === choice.value);
-    const links = await linksTo(map, chosen.length > 0 ? chosen : stack.drawn);
-    byId("links").replaceChildren(...links.map(([name, url]) => copyable(name, url)));
-  }, notify);
+  const update = persistent(
+    async () => {
+      if (byId("use").hidden || stack.all.length === 0) return;
+      const chosen = stack.all.filter(({ name }) => name === choice.value);
+      const links = await linksTo(
+        map,
+        (chosen.length > 0 ? chosen : stack.drawn).map((layer) => settings.of(layer)),
+      );
+      byId("links").replaceChildren(...links.map(([name, url]) => copyable(name, url)));
+    },
+    (error) => {
+      byId("links").replaceChildren();
+      notify(error);
+    },
+  );
 
   panels.onToggle("use", () => {
     const shown = stack.drawn;
@@ -27,19 +36,13 @@ export function addUsePanel(map: MpsMap, stack: Stack, panels: Panels): void {
   });
   choice.onchange = update;
   map.on("rest", update);
+  settings.onChange(update);
+  byId("docs", HTMLAnchorElement).href = map.server.url("docs");
 }
 
 function copyable(name: string, url: string): HTMLElement {
   const field = make("input", { value: url, readOnly: true, ariaLabel: name });
   const button = make("button", { ariaLabel: `Copy: ${name}` }, "Copy");
-  const copy = async (): Promise<void> => {
-    field.select();
-    // Browsers give the clipboard only to pages from HTTPS or from the machine itself.
-    if (!isSecureContext) throw new Error("The address is selected. Copy it with the keyboard or the menu.");
-    await navigator.clipboard.writeText(url);
-    button.textContent = "Copied";
-    setTimeout(() => (button.textContent = "Copy"), CONFIRMED_MILLISECONDS);
-  };
-  button.onclick = () => copy().catch(notify);
+  copies(button, field, () => url);
   return make("div", {}, make("small", {}, name), make("div", { className: "field" }, field, button));
 }

@@ -1,7 +1,7 @@
 // Where a stack's bottom layer has nothing to show.
 
 import { distanceTo, pixelSize, type Place } from "./geometry.js";
-import type { LayerInfo } from "./server.js";
+import type { LayerInfo } from "./replies.js";
 
 /** The zooms past its own resolution at which imagery has become a smear. */
 export const SMEAR = 2.5;

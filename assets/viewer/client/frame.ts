@@ -1,7 +1,8 @@
 import { type Bounds, MAX_ZOOM, pixelSize, type Place, type Point, RADIUS } from "./geometry.js";
 import { type Projection, projectionOf, WEB_MERCATOR } from "./projection.js";
 import { type Level, ownerOf } from "./scheme.js";
-import type { Grid, Server } from "./server.js";
+import type { Grid } from "./replies.js";
+import type { Server } from "./server.js";
 
 /** Metres across the square grid. */
 export const WORLD = 2 * Math.PI * RADIUS;
@@ -60,6 +61,7 @@ export async function fetchFrame(server: Server, name: string): Promise<Frame> {
         "forward",
         missing.map(({ lat, lon }) => [lon, lat]),
       );
+      pairs.catch(() => missing.forEach((place) => known.delete(place)));
       missing.forEach((place, index) => {
         known.set(
           place,

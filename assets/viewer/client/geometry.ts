@@ -60,6 +60,13 @@ export function checked({ lat, lon }: Place): Place {
   );
 }
 
+/** The degrees of a great circle between two places. */
+export function arcBetween(from: Place, to: Place): number {
+  const haversine = (degrees: number): number => Math.sin((degrees * DEGREE) / 2) ** 2;
+  const across = Math.cos(from.lat * DEGREE) * Math.cos(to.lat * DEGREE) * haversine(to.lon - from.lon);
+  return (2 * Math.asin(Math.sqrt(Math.min(haversine(to.lat - from.lat) + across, 1)))) / DEGREE;
+}
+
 /** Degrees of longitude in a box. */
 export function widthOf([west, , east]: Bounds): number {
   return east < west ? east - west + 360 : east - west;

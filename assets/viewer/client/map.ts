@@ -13,10 +13,13 @@ import {
   type Point,
   wrap,
 } from "./geometry.js";
+import type { Host } from "./geojson/layer.js";
 import { Gestures } from "./gestures.js";
-import { latest } from "./latest.js";
+import { persistent } from "./latest.js";
 import { Motion } from "./motion.js";
-import { Server, type Slice } from "./server.js";
+import { checkedLook, type Look, type Slice } from "./query.js";
+import type { LayerInfo } from "./replies.js";
+import { Server } from "./server.js";
 import { Stage } from "./stage.js";
 import type { Label, Layout } from "./types.js";
 import { FramedView } from "./view/framed.js";
@@ -28,7 +31,7 @@ export interface MapOptions {
   centre?: Place;
   zoom?: number;
   /** The server's address. The default is where this module came from, so a bundled page has to give it. */
-  server?: string | URL;
+  server?: string | URL | Server;
   /** The secret of a key, for private layers. Whoever sees the page can read it. */
   key?: string | null;
   /** The default is `"continuous"`. */
@@ -68,16 +71,20 @@ export class MpsMap {
   readonly server: Server;
   /** @internal What holds markers and popups. A press in it does not reach the map. */
   readonly overlay = document.createElement("div");
+  readonly #drawings = document.createElement("div");
   readonly #viewport = document.createElement("div");
   readonly #camera: Camera;
   readonly #motion: Motion;
   readonly #stage: Stage;
   readonly #events = new EventTarget();
   readonly #life = new AbortController();
-  readonly #askCentre = latest(
+  readonly #askCentre = persistent(
     () => this.#fetchCentre(),
     (error) => this.#fail(error),
+    this.#life.signal,
   );
+  /** The count of things that layers of the page's own are waiting for. */
+  #waits = 0;
   #pinned: Frame | null = null;
   /** The last point of a pinned frame that was at the centre and on the map. */
   #onMap = ORIGIN;
@@ -104,7 +111,7 @@ export class MpsMap {
     if (!element) throw new Error(`The page has no element with the id ${JSON.stringify(target)}.`);
     const [{ signal }, onChange] = [this.#life, (): void => this.#redraw()];
     this.element = element;
-    this.server = new Server(options.server, options.key);
+    this.server = options.server instanceof Server ? options.server : new Server(options.server, options.key);
     this.#camera = new Camera(checked(centre), checkedZoom(zoom));
     this.#motion = new Motion(this.#camera);
     const onMosaic = (): void => this.#emit("move", undefined);
@@ -119,8 +126,9 @@ export class MpsMap {
     this.#viewport.className = "mps-viewport";
     this.#viewport.style.cssText =
       "position: relative; width: 100%; height: 100%; overflow: hidden; overflow: clip";
-    this.overlay.style.cssText = "position: absolute; inset: 0; pointer-events: none";
-    this.#viewport.append(this.#stage.element, this.overlay);
+    for (const { style } of [this.#drawings, this.overlay])
+      style.cssText = "position: absolute; inset: 0; pointer-events: none";
+    this.#viewport.append(this.#stage.element, this.#drawings, this.overlay);
     element.append(this.#viewport);
     if (!element.hasAttribute("tabindex")) element.tabIndex = 0;
     const onPick = (pixel: Point | null): void => this.#emit("pick", pixel ?? this.middle);
@@ -182,6 +190,30 @@ export class MpsMap {
   set slices(slices: ReadonlyMap<string, Slice>) {
     this.#stage.slices = new Map(slices);
     this.#redraw();
+  }
+
+  /** For some layers, keys such as `opacity` and `colormap` that are laid over those of the server's config. */
+  get looks(): ReadonlyMap<string, Look> {
+    return this.#stage.looks;
+  }
+
+  set looks(looks: ReadonlyMap<string, Look>) {
+    this.#stage.looks = new Map([...looks].map(([name, look]) => [name, checkedLook(look)]));
+    this.#redraw();
+  }
+
+  /** @internal What a layer that is drawn in the page needs of the map. */
+  get host(): Host {
+    const wait = <Result>(promise: Promise<Result>): Promise<Result> => {
+      this.#waits++;
+      this.#redraw();
+      return promise.finally(() => {
+        this.#waits--;
+        this.#redraw();
+      });
+    };
+    const [{ view }, pieces, { signal }] = [this.#camera, this.#stage.mosaic?.pieces ?? null, this.#life];
+    return { element: this.#drawings, view, pieces, signal, wait, fail: (error) => this.#fail(error) };
   }
 
   get layout(): Layout {
@@ -275,6 +307,11 @@ export class MpsMap {
     return points.map((point) => point && now.pixelAt(point));
   }
 
+  /** Asks the server for its layers again, and draws anew those whose data or config has changed. */
+  refresh(): Promise<LayerInfo[]> {
+    return this.#stage.refresh();
+  }
+
   /** Takes the map off the page. */
   remove(): void {
     if (this.#life.signal.aborted) return;
@@ -359,7 +396,7 @@ export class MpsMap {
     // Only a picture that lies as the last one did shows that the map is at rest.
     if (moves || (motion.isActive && !motion.isHeld)) this.#redraw();
     if (!this.#life.signal.aborted)
-      this.element.ariaBusy = String(this.#isDue || motion.isActive || !stage.isComplete);
+      this.element.ariaBusy = String(this.#isDue || motion.isActive || !stage.isComplete || this.#waits > 0);
   }
 
   /** Asks the server for the place at a pinned frame's centre. If that has left the map, it is brought back to the edge. */

@@ -1,7 +1,7 @@
 // What a page puts on the map. The styles are inline, since the library has no style sheet.
 
 import { checked, type Place } from "./geometry.js";
-import { latest } from "./latest.js";
+import { persistent } from "./latest.js";
 import type { MpsMap } from "./map.js";
 
 const PIN_HEIGHT = 30;
@@ -18,15 +18,16 @@ abstract class Pinned {
 
   constructor(map: MpsMap, place: Place, lift: number) {
     this.#place = checked(place);
-    // Where only the server can project, a failure leaves the element where it was until the next move.
-    this.#follow = latest(
+    this.#follow = persistent(
       async () => {
         const [pixel] = await map.pixelsOf([this.#place]);
         const [x, y] = [Math.round(pixel?.x ?? 0), Math.round((pixel?.y ?? 0) - lift)];
         this.element.style.display = pixel ? "" : "none";
         this.element.style.translate = `calc(${x}px - 50%) calc(${y}px - 100%)`;
       },
-      () => undefined,
+      // Only the server can project in some frames. Until it answers again, the element would be in a wrong place.
+      () => (this.element.style.display = "none"),
+      map.host.signal,
     );
     this.#stop = map.on("move", this.#follow);
     // Keys in the element are not for the page around the map.

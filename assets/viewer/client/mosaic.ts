@@ -9,12 +9,14 @@ import {
   type Point,
   widthOf,
 } from "./geometry.js";
-import { fetchPicture, queryOf, type Server, type Slice } from "./server.js";
+import { type Shown, versionedOf } from "./query.js";
+import { fetchPicture } from "./requests.js";
+import type { Server } from "./server.js";
 import type { Stance } from "./view/view.js";
 
 const MAX_SIDE = 4096;
 
-interface Piece {
+export interface Piece {
   frame: MpsFrame;
   core: Bounds;
   toPixels: Affine;
@@ -24,15 +26,10 @@ interface Piece {
 export class Mosaic {
   private constructor(
     readonly element: HTMLElement,
-    private readonly pieces: Piece[],
+    readonly pieces: readonly Piece[],
   ) {}
 
-  static async fetch(
-    server: Server,
-    layers: readonly string[],
-    slice: Slice,
-    stance: Stance,
-  ): Promise<Mosaic> {
+  static async fetch(server: Server, layers: readonly Shown[], stance: Stance): Promise<Mosaic> {
     // The server draws north up, so beside a pole the picture has to cover a window that is turned.
     const { centre, zoom, tilt } = stance;
     const [sin, cos] = [Math.abs(Math.sin(tilt * DEGREE)), Math.abs(Math.cos(tilt * DEGREE))];
@@ -44,7 +41,14 @@ export class Mosaic {
     const viewport = { ...centre, zoom, width, height };
     const [{ level, pieces }, bitmap] = await Promise.all([
       server.mosaic(viewport),
-      fetchPicture(server.picture(layers, "webp", viewport, { layout: "mosaic", ...queryOf(slice) })),
+      fetchPicture(
+        server.picture(
+          layers.map(({ name }) => name),
+          "webp",
+          viewport,
+          { layout: "mosaic", ...versionedOf(layers) },
+        ),
+      ),
     ]);
     const canvas = Object.assign(document.createElement("canvas"), {
       width,

@@ -13,7 +13,7 @@ export interface Projection {
 }
 
 /** Kavraisky's rule sets a conic's standard parallels a seventh of the band's 10° inside its edges. */
-const PARALLEL_OFFSET = 5 - 10 / 7;
+export const PARALLEL_OFFSET = 5 - 10 / 7;
 
 export function projectionOf({ level, centre }: Owner): Projection {
   if (level === 1) return hammer(centre.lon);

@@ -1,85 +1,59 @@
-import { VECTOR_TILE } from "./geometry.js";
-import { fetchPicture, type LayerInfo, type Server, type Slice, suffixOf } from "./server.js";
-import type { Pictures } from "./types.js";
-import type { Drawing } from "./vector/index.js";
+// Cutting a stack into runs: layers that lie next to each other, and that come as one set of tiles.
 
-/** Layers that lie next to each other in a stack, and are all drawn by the server or all by the browser. */
+import type { Blend, Shown } from "./query.js";
+
 export interface Run {
-  isVector: boolean;
-  layers: string[];
-  /** That of its layer, which is then alone in it, since other layers may have other times. */
-  slice: Slice | undefined;
+  /** Whether the browser draws it. */
+  readonly isVector: boolean;
+  /** Their looks lack what the browser applies to the run as a whole. */
+  readonly layers: Shown[];
+  readonly opacity: number;
+  readonly blend: Blend;
+  /** For a map with another layer under its roads: the side of that layer. */
+  readonly part: "below" | "above" | null;
 }
 
-interface Listener {
-  onChange: () => void;
-  onError: (error: unknown) => void;
+/** The runs of a stack, bottom first. A layer whose time or look may change is alone in its run, so that no other reloads. */
+export function runsOf(stack: readonly Shown[], joinsLayers: boolean): Run[] {
+  const runs: Run[] = [];
+  let open: Run | null = null;
+  for (const layer of stack) {
+    const [run, under] = [runOf(layer), layer.look.under ?? layer.info?.under ?? "none"];
+    const isChosen = Object.keys({ ...layer.slice, ...layer.look }).length > 0 || !!layer.info?.dimensions;
+    const isPlain =
+      joinsLayers && !isChosen && run.opacity === 1 && run.blend === "normal" && under === "none";
+    // Built-in names give way to the user's labels, so they are drawn apart.
+    const isAlike = (other: Run): boolean =>
+      other.isVector === run.isVector &&
+      (!run.isVector || other.layers[0]?.info?.builtin === layer.info?.builtin);
+    if (isPlain && open && isAlike(open)) open.layers.push(...run.layers);
+    else insert(runs, run, under);
+    if (!isPlain || runs.at(-1) === run) open = isPlain ? run : null;
+  }
+  return runs;
 }
 
-/** Cuts a stack into runs, and gets the pictures of their tiles. */
-export class Runs {
-  /** What draws vector layers, once one has been asked for. */
-  drawing: Drawing | null = null;
-  /** The server's layers, once it has listed them. */
-  known: ReadonlyMap<string, LayerInfo> | null = null;
-  #loading: Promise<Drawing> | null = null;
+function runOf({ look: { opacity, blend, ...look }, ...layer }: Shown): Run {
+  const { info, slice } = layer;
+  const isVector = info?.kind === "vector" && (slice.terrain ?? "contours") === "contours";
+  delete look.under;
+  // A picture has the config's opacity in it, unless it is asked for without.
+  if (!isVector && opacity !== undefined && info?.opacity !== undefined) Object.assign(look, { opacity: 1 });
+  return {
+    isVector,
+    layers: [{ ...layer, look }],
+    opacity: opacity ?? (isVector ? info.opacity : null) ?? 1,
+    blend: blend ?? info?.blend ?? "normal",
+    part: null,
+  };
+}
 
-  constructor(
-    private readonly server: Server,
-    private readonly listener: Listener,
-  ) {
-    server
-      .layers()
-      // A server that does not list its layers may still have pictures, and their failure says more.
-      .catch(() => [])
-      .then((layers) => {
-        this.known = new Map(layers.map((layer) => [layer.name, layer]));
-        listener.onChange();
-      }, listener.onError);
-  }
-
-  /** The runs of a stack, bottom first. */
-  of(layers: readonly string[], slices: ReadonlyMap<string, Slice>): Run[] {
-    const runs: Run[] = [];
-    for (const layer of layers) {
-      const [isVector, slice, last] = [
-        this.known?.get(layer)?.kind === "vector",
-        slices.get(layer),
-        runs.at(-1),
-      ];
-      if (last?.isVector !== isVector || (slice ?? last.slice)) runs.push({ isVector, layers: [], slice });
-      runs.at(-1)?.layers.push(layer);
-    }
-    return runs;
-  }
-
-  pictures({ isVector, layers, slice = {} }: Run): Pictures {
-    const isDense = devicePixelRatio > 1.25;
-    const ending = (isDense ? "@2x" : "") + suffixOf(slice);
-    const key = JSON.stringify([layers, ending]);
-    if (isVector) {
-      const load: Pictures["load"] = async (address, signal) =>
-        (await (this.#loading ??= this.#loadDrawing())).tile(layers, address, isDense, signal);
-      return { key, size: VECTOR_TILE, load };
-    }
-    const load: Pictures["load"] = async ({ frame, index, x, y }, signal) => {
-      const zoom = frame.grid.matrices[index]?.zoom ?? index;
-      return {
-        picture: await fetchPicture(
-          this.server.tiles(layers, frame.id, `${zoom}/${x}/${y}${ending}`),
-          signal,
-        ),
-      };
-    };
-    return { key, size: null, load };
-  }
-
-  close(): void {
-    void this.#loading?.then((drawing) => drawing.close(), this.listener.onError);
-  }
-
-  async #loadDrawing(): Promise<Drawing> {
-    const { Drawing } = await import("./vector/index.js");
-    return (this.drawing = new Drawing(this.server, this.listener));
-  }
+/** Puts a run on top, or inside the topmost map. Labels are drawn over all runs, so only roads need the map in two parts. */
+function insert(runs: Run[], run: Run, under: string): void {
+  const height = runs.findLastIndex(({ isVector, layers }) => isVector && layers[0]?.info?.overlay === false);
+  const map = under === "none" ? undefined : runs[height];
+  if (!map) runs.push(run);
+  else if (under === "labels") runs.splice(height + 1, 0, run);
+  else if (map.part) runs.splice(height, 0, run);
+  else runs.splice(height, 1, { ...map, part: "below" }, run, { ...map, part: "above" });
 }

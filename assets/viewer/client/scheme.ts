@@ -1,7 +1,7 @@
 // Which frame owns a place. The crate mps-projection owns these rules. They are repeated here so that the
 // map waits for no reply, and the browser tests hold them to the server's /locate.
 
-import { type Bounds, type Place, wrap } from "./geometry.js";
+import { type Bounds, clamp, type Place, wrap } from "./geometry.js";
 
 export type Level = 1 | 2 | 3 | 4;
 
@@ -45,6 +45,15 @@ export function ownerOf(place: Place, level: Level): Owner {
   const parts = [WORDS[level], ...(level === 1 ? [] : [latitude(named.lat)]), longitude(named.lon)];
   const east = west + width;
   return { id: parts.join("-"), level, core: [west, south, east > 180 ? east - 360 : east, north], centre };
+}
+
+/** The frame with an id, if that is one of MPS. */
+export function ownerNamed(id: string): Owner | null {
+  const level = ([1, 2, 3, 4] as const).find((own) => id.startsWith(`${WORDS[own]}-`));
+  const degrees = (up: string, down: string): number =>
+    Number(id.match(`-[${up}${down}]\\d+`)?.[0].slice(1).replace(up, "").replace(down, "-") ?? 0);
+  const owner = level && ownerOf({ lat: clamp(degrees("n", "s"), -90, 90), lon: degrees("e", "w") }, level);
+  return owner?.id === id ? owner : null;
 }
 
 function bandAt(lat: number, level: Level): { south: number; north: number; width: number } {

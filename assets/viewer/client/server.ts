@@ -1,136 +1,27 @@
-import type { Affine, Bounds, Place, Point } from "./geometry.js";
-import type { Level } from "./scheme.js";
+import type { Place, Point } from "./geometry.js";
+import { type Provider, ServerProvider } from "./provider.js";
+import { keyIn, type Look, type Query, queryOf, settingsOf, type Slice } from "./query.js";
+import type {
+  Distortion,
+  Found,
+  FrameInfo,
+  FrameKind,
+  FrameSummary,
+  LayerInfo,
+  Measurement,
+  Mosaic,
+  Picked,
+  Series,
+  Viewport,
+} from "./replies.js";
+import { fetchOk, parseExactly } from "./requests.js";
 
-export interface Legend {
-  label: string | null;
-  /** Whether each stop is a class of its own, and not a point on a ramp. */
-  classes: boolean;
-  stops: { value: number; color: string }[];
-  /** What each class is called, if they are categories. */
-  names?: string[];
-  /** Round values along a ramp, or where each class starts. `at` is the share of the way along the colours. */
-  ticks: { value: number; label: string; at: number }[];
-  /** As people write them, such as `m/s`. */
-  units?: string;
-  /** Whether equal steps along the ramp are equal factors. */
-  log?: boolean;
-  /** Whether the classes are ranges of a measured value, and not codes. */
-  ranges?: boolean;
-}
-
-export interface LayerInfo {
-  name: string;
-  title: string;
-  attribution: string;
-  bounds: Bounds;
-  max_zoom: number;
-  kind: "raster" | "data" | "overlay" | "vector";
-  /** The endings that its tiles can have. */
-  formats: ("png" | "jpg" | "webp" | "mvt")[];
-  /** Whether it is meant to lie over another layer. */
-  overlay: boolean;
-  builtin: boolean;
-  legend: Legend | null;
-  /** The units of its values, where they are known. */
-  units?: string;
-  /** What is made of its values as heights, or "none". Only a layer with one band of data has it. */
-  terrain?: string;
-  /** Its dimensions beside those of the ground, if it has any. */
-  dimensions?: Dimension[];
-}
-
-/** Time, a level or the like. Times are text in ISO 8601. */
-export interface Dimension {
-  name: string;
-  units: string | null;
-  /** The value that is shown unless a slice picks another. */
-  default: string | number;
-  /** Whether it need not be chosen. Each time then shows the step that has data, such as the newest run. */
-  automatic?: boolean;
-  /** The list of layers leaves these out. */
-  values?: (string | number)[];
-}
-
-/** A value for some of a layer's dimensions, by their names, and for `terrain`. */
-export type Slice = Readonly<Record<string, string | number>>;
-
-/** A place's values through time, with null for no data. */
-export interface Series {
-  units: string | null;
-  times: string[];
-  values: (number | null)[];
-}
-
-/** A place that a search has found, and a zoom that suits it. */
-export interface Found extends Place {
-  name: string;
-  kind: string;
-  country: string | null;
-  zoom: number;
-}
-
-export interface FrameSummary {
-  id: string;
-  level: Level | null;
-  projection: string;
-  proj: string | null;
-  centre: Place;
-  standard_parallels: number[];
-}
-
-export interface FrameInfo extends FrameSummary {
-  metres_per_unit: number;
-  grid: Grid;
-}
-
-export interface Grid {
-  origin: Point;
-  tile_size: number;
-  matrices: { zoom: number; resolution: number; columns: number; rows: number }[];
-}
-
-export type FrameKind = "mps" | "standard" | "atlas" | "ease" | "custom";
-
-/** Tissot's figures: `a` and `b` are the greatest and the least scale, and `area` is their product. */
-export type Distortion = Record<"h" | "k" | "a" | "b" | "area" | "angle" | "convergence", number>;
-
-/** A GeoJSON Feature, with where it is from. Its geometry is cut 128 pixels from the place that was asked for. */
-export interface Picked {
-  layer: string;
-  source_layer: string;
-  id?: number;
-  properties: Record<string, unknown>;
-  geometry: { type: string; coordinates: unknown[] } | null;
-}
-
-/** Metres, and square metres from three points on. */
-export interface Size {
-  length: number;
-  area: number | null;
-}
-
-export interface Measurement extends Size {
-  legs: { length: number; azimuth: number }[];
-  map: Size | null;
-  web_mercator: Size | null;
-}
-
-export interface Viewport extends Place {
-  zoom: number;
-  width: number;
-  height: number;
-}
-
-export interface Mosaic {
-  level: Level;
-  pieces: { frame: string; core: Bounds; matrix: Affine["matrix"] }[];
-}
-
-type Query = Record<string, string | number>;
 type Pair = [number, number];
 
 /** The routes of one mps server. A failed request rejects with the server's own explanation. */
 export class Server {
+  /** @internal Where a map gets its tiles, styles and fonts. */
+  provider: Provider = new ServerProvider(this);
   readonly #root: URL;
   readonly #key: string | null;
 
@@ -161,8 +52,8 @@ export class Server {
   }
 
   /** The URL of a stack's MapLibre style in a frame. */
-  style(layers: readonly string[], frame: string): string {
-    return this.url(`styles/${stack(layers)}/${encodeURIComponent(frame)}/style.json`);
+  style(layers: readonly string[], frame: string, query: Query = {}): string {
+    return this.url(`styles/${stack(layers)}/${encodeURIComponent(frame)}/style.json`, query);
   }
 
   /** The URL of one picture of a view. */
@@ -170,29 +61,56 @@ export class Server {
     return this.url(`map/${stack(layers)}.${extension}`, { ...viewport, ...query });
   }
 
+  /** The URL of a figure, with its title, legends and scale bar. */
+  figure(layers: readonly string[], extension: string, query: Query = {}): string {
+    return this.url(`figure/${stack(layers)}.${extension}`, query);
+  }
+
+  async colormaps(): Promise<string[]> {
+    return (await this.#ask<{ colormaps: string[] }>("colormaps")).colormaps;
+  }
+
   async layers(): Promise<LayerInfo[]> {
     return (await this.#ask<{ layers: LayerInfo[] }>("layers")).layers;
   }
 
-  layer(name: string, slice: Slice = {}): Promise<LayerInfo> {
-    return this.#ask(`layers/${encodeURIComponent(name)}`, queryOf(slice));
+  layer(name: string, slice: Slice = {}, look: Look = {}): Promise<LayerInfo> {
+    return this.#ask(`layers/${encodeURIComponent(name)}`, chosen(name, slice, look));
   }
 
   /** The `time` of the slice may be a span such as "2019-03", or "START/END". With none it is all times. */
-  series(layer: string, { lat, lon }: Place, slice: Slice = {}): Promise<Series> {
-    return this.#ask(`layers/${encodeURIComponent(layer)}/series`, { lat, lon, ...queryOf(slice) });
+  series(layer: string, { lat, lon }: Place, slice: Slice = {}, look: Look = {}): Promise<Series> {
+    return this.#ask(`layers/${encodeURIComponent(layer)}/series`, {
+      lat,
+      lon,
+      ...chosen(layer, slice, look),
+    });
   }
 
   /** One value for each band at a place, or none outside the layer. */
-  async values(layer: string, { lat, lon }: Place, slice: Slice = {}): Promise<(number | null)[]> {
+  async values(
+    layer: string,
+    { lat, lon }: Place,
+    slice: Slice = {},
+    look: Look = {},
+  ): Promise<(number | null)[]> {
     const route = `layers/${encodeURIComponent(layer)}/point`;
-    return (await this.#ask<{ values: (number | null)[] }>(route, { lat, lon, ...queryOf(slice) })).values;
+    return (
+      await this.#ask<{ values: (number | null)[] }>(route, { lat, lon, ...chosen(layer, slice, look) })
+    ).values;
   }
 
   /** The features within a few pixels of a place on a map of some zoom, topmost first. */
-  async features(layer: string, { lat, lon }: Place, zoom: number): Promise<Picked[]> {
-    const route = `layers/${encodeURIComponent(layer)}/features`;
-    return (await this.#ask<{ features: Picked[] }>(route, { lat, lon, zoom })).features;
+  async features(
+    layer: string,
+    { lat, lon }: Place,
+    zoom: number,
+    slice: Slice = {},
+    look: Look = {},
+  ): Promise<Picked[]> {
+    const query = { lat, lon, zoom, ...chosen(layer, slice, look) };
+    const reply = await fetchOk(this.url(`layers/${encodeURIComponent(layer)}/features`, query));
+    return (parseExactly(await reply.text()) as { features: Picked[] }).features;
   }
 
   /** The places whose names start with a text such as "tromso" or "paris, france", best first. */
@@ -240,45 +158,8 @@ export class Server {
   }
 }
 
-/** The key in a URL's query. It has no space, so a plus is itself. */
-export function keyIn(query: string): string | null {
-  return new URLSearchParams(query.replaceAll("+", "%2B")).get("key");
-}
-
-/** The parameters that pick a slice. */
-export function queryOf({ time, terrain, ...rest }: Slice): Query {
-  const sel = Object.entries(rest).map(([name, value]) => `${name}=${value}`);
-  return {
-    ...(time === undefined ? {} : { time }),
-    ...(terrain === undefined ? {} : { terrain }),
-    ...(sel.length > 0 ? { sel: sel.join() } : {}),
-  };
-}
-
-/** The same, as the end of a tile's URL. */
-export function suffixOf(slice: Slice): string {
-  const pairs = Object.entries(queryOf(slice)).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
-  return pairs.length > 0 ? `?${pairs.join("&")}` : "";
-}
-
-export async function fetchPicture(url: string, signal?: AbortSignal): Promise<ImageBitmap> {
-  return createImageBitmap(await (await fetchOk(url, { signal })).blob(), {
-    premultiplyAlpha: "premultiply",
-  });
-}
-
-/** Like `fetch`, but it waits out an overload or a rate, and any other failure rejects with the reply's `detail`. */
-export async function fetchOk(url: string, request?: RequestInit, retries = 3): Promise<Response> {
-  const reply = await fetch(url, request).catch((cause: unknown) => {
-    throw new Error("The server does not answer.", { cause });
-  });
-  if (reply.ok) return reply;
-  if ([429, 503].includes(reply.status) && reply.headers.has("Retry-After") && retries > 0) {
-    await new Promise((resolve) => setTimeout(resolve, 1000 * Number(reply.headers.get("Retry-After"))));
-    return fetchOk(url, request, retries - 1);
-  }
-  const problem = (await reply.json().catch(() => ({}))) as { detail?: string };
-  throw new Error(problem.detail ?? `The server answered with status ${reply.status}.`);
+function chosen(name: string, slice: Slice, look: Look): Query {
+  return { ...queryOf(slice), ...settingsOf([{ name, slice: {}, look }]) };
 }
 
 function stack(layers: readonly string[]): string {

@@ -1,17 +1,19 @@
 import type { Camera } from "./camera.js";
 import { hasRunOut } from "./fallback.js";
-import { latest } from "./latest.js";
+import { persistent } from "./latest.js";
 import { Mosaic } from "./mosaic.js";
 import { CanvasPainter } from "./render/canvas.js";
 import { Layer } from "./render/layer.js";
 import { Loader } from "./render/loader.js";
 import { Mesh } from "./render/mesh.js";
 import type { Painter } from "./render/painter.js";
-import { sourcesOf } from "./render/sources.js";
 import { WebGlPainter } from "./render/webgl.js";
-import { type Run, Runs } from "./runs.js";
+import { type Look, type Shown, type Slice, versionedOf } from "./query.js";
+import type { LayerInfo } from "./replies.js";
+import { type Run, runsOf } from "./runs.js";
 import { levelOf } from "./scheme.js";
-import type { Server, Slice } from "./server.js";
+import type { Server } from "./server.js";
+import { Tiles } from "./tiles.js";
 import type { Label, Layout } from "./types.js";
 import type { Stance } from "./view/view.js";
 
@@ -28,13 +30,16 @@ export class Stage {
   readonly element = document.createElement("div");
   layers: readonly string[] = [];
   slices: ReadonlyMap<string, Slice> = new Map();
+  looks: ReadonlyMap<string, Look> = new Map();
   layout: Layout = "continuous";
   /** The layer that is drawn where the bottom one has run out. */
   fallback: string | null = null;
   mosaic: Mosaic | null = null;
-  readonly #runs: Runs;
+  readonly #tiles: Tiles;
   readonly #loader: Loader;
   readonly #fetchMosaic: () => void;
+  /** The server's layers, once it has listed them or has failed to. */
+  #known: ReadonlyMap<string, LayerInfo> | null = null;
   #painter: Painter;
   #mesh: Mesh | null = null;
   /** The layers that are wanted, and those that are drawn until all their tiles are in. */
@@ -50,15 +55,21 @@ export class Stage {
     private readonly signal: AbortSignal,
   ) {
     this.element.style.cssText = "position: absolute; inset: 0; overflow: hidden";
-    [this.#runs, this.#loader] = [new Runs(server, listener), new Loader(listener)];
-    this.#fetchMosaic = latest(() => this.#replaceMosaic(), listener.onError);
+    [this.#tiles, this.#loader] = [new Tiles(server.provider, listener), new Loader(listener)];
+    this.#fetchMosaic = persistent(() => this.#replaceMosaic(), listener.onError, signal);
+    // A server that does not list its layers may still have pictures, and their failure says more.
+    const drawAnyway = (): void => {
+      this.#known ??= new Map();
+      listener.onChange();
+    };
+    persistent(() => this.refresh(), drawAnyway, signal)();
     const webGl = WebGlPainter.open();
     this.#painter = webGl ?? new CanvasPainter();
     this.element.append(this.#painter.canvas);
     if (webGl) this.#outlast(webGl.canvas);
     signal.addEventListener("abort", () => {
       this.#loader.fill([]);
-      this.#runs.close();
+      this.#tiles.close();
       this.#painter.close();
     });
   }
@@ -70,27 +81,44 @@ export class Stage {
 
   /** Whether the window shows all that it will. */
   get isComplete(): boolean {
-    const hasTiles = this.#runs.known !== null && this.#wanted.every(({ layer }) => layer.isSettled);
+    const hasTiles = this.#known !== null && this.#wanted.every(({ layer }) => layer.isSettled);
     return (
-      hasTiles && (this.#runs.drawing?.isComplete ?? true) && this.#mosaics.wanted === this.#mosaics.shown
+      hasTiles && (this.#tiles.drawing?.isComplete ?? true) && this.#mosaics.wanted === this.#mosaics.shown
     );
   }
 
   get labels(): Label[] {
-    return this.mosaic ? [] : (this.#runs.drawing?.labels ?? []);
+    return this.mosaic ? [] : (this.#tiles.drawing?.labels ?? []);
+  }
+
+  /** Lists the server's layers anew. Those whose versions have changed are drawn anew. */
+  async refresh(): Promise<LayerInfo[]> {
+    const layers = await this.server.layers();
+    const isSame = JSON.stringify(layers) === JSON.stringify([...(this.#known?.values() ?? [null])]);
+    this.#known = new Map(layers.map((layer) => [layer.name, layer]));
+    if (!isSame) this.listener.onChange();
+    return layers;
   }
 
   draw(isAtRest: boolean): void {
     const { view, owner } = this.camera;
     if (this.#mesh?.view !== view) this.#mesh = new Mesh(view);
-    const [mesh, sources] = [this.#mesh, sourcesOf(view, owner)];
+    const [mesh, sources] = [this.#mesh, this.server.provider.sources(view, owner)];
     const known = [...this.#wanted, ...this.#drawn].map(({ layer }) => layer);
-    this.#wanted = this.#runs.of(this.#stack(view.stance), this.slices).map((run) => {
-      const pictures = this.#runs.pictures(run);
+    const stack = this.#stack(view.stance).map((name) => {
+      const [info, slice = {}, look = {}] = [
+        this.#known?.get(name),
+        this.slices.get(name),
+        this.looks.get(name),
+      ];
+      return { name, info, slice, look };
+    });
+    this.#wanted = runsOf(stack, this.server.provider.joinsLayers).map((run) => {
+      const pictures = this.#tiles.of(run);
       return { run, layer: known.find((own) => own.pictures.key === pictures.key) ?? new Layer(pictures) };
     });
     const isBase = (run: Run, height: number): boolean =>
-      height === 0 && !run.slice && this.#runs.known?.get(run.layers[0] ?? "")?.overlay === false;
+      height === 0 && run.layers[0]?.info?.overlay === false && !run.layers[0].info.dimensions;
     this.#loader.fill(
       this.#wanted.flatMap(({ run, layer }, height) => layer.cover(mesh, sources, isBase(run, height))),
     );
@@ -102,24 +130,27 @@ export class Stage {
     if (isReady || !this.#drawn.some(({ layer }) => layer.hasTiles)) this.#drawn = this.#wanted;
     this.#painter.draw(
       mesh,
-      this.#drawn.map(({ layer }) => layer.shown),
+      this.#drawn.map(({ run: { opacity, blend }, layer }) => ({ sheets: layer.shown, opacity, blend })),
     );
     this.#followMosaic(isAtRest);
 
-    const { drawing } = this.#runs;
+    const { drawing } = this.#tiles;
     if (!drawing) return;
     if (!drawing.element.parentNode) this.element.append(drawing.element);
     drawing.element.style.visibility = this.mosaic ? "hidden" : "";
+    // The user's own labels go before the built-in names, whichever lies higher.
+    const rank = ({ layers }: Run): number => Number(!layers[0]?.info?.builtin);
+    const labelled = this.#drawn.filter(({ run }) => run.isVector).sort((a, b) => rank(a.run) - rank(b.run));
     drawing.label(
       view,
-      this.#drawn.filter(({ run }) => run.isVector).map(({ layer }) => layer.sheets),
+      labelled.map(({ run: { opacity }, layer: { sheets } }) => ({ sheets, opacity })),
       isAtRest,
     );
   }
 
   /** The layers to draw. There are none until the server has said what kind each is. */
   #stack({ centre, zoom }: Stance): readonly string[] {
-    const [{ known }, [bottom = "", ...others], { fallback }] = [this.#runs, this.layers, this];
+    const [known, [bottom = "", ...others], { fallback }] = [this.#known, this.layers, this];
     const base = known?.get(bottom);
     if (!known) return [];
     if (!fallback || !base || base.overlay || !hasRunOut(base, centre, zoom)) return this.layers;
@@ -155,24 +186,26 @@ export class Stage {
     // A mosaic leaves out vector layers, so a map that is built on one has none.
     const isMosaic =
       this.layout === "mosaic" && !pin && levelOf(stance.zoom) >= 3 && runs[0]?.isVector === false;
-    const wanted = (this.#mosaics.wanted = isMosaic ? JSON.stringify([runs, stance]) : null);
+    const wanted = (this.#mosaics.wanted = isMosaic
+      ? JSON.stringify([this.layers, versionedOf(this.#pictured), stance])
+      : null);
     if (wanted === this.#mosaics.shown) return;
     if (!isAtRest || !wanted) this.#showMosaic(null, null);
     else this.#fetchMosaic();
   }
 
+  /** The layers that the server draws. */
+  get #pictured(): Shown[] {
+    const layers = this.#wanted.flatMap(({ run }) => (run.isVector ? [] : run.layers));
+    return layers.map((layer) => ({ ...layer, look: this.looks.get(layer.name) ?? {} }));
+  }
+
   async #replaceMosaic(): Promise<void> {
-    const [{ wanted, shown }, runs] = [this.#mosaics, this.#wanted.map(({ run }) => run)];
-    if (wanted === shown || wanted === null) return;
-    const layers = runs.flatMap(({ isVector, layers }) => (isVector ? [] : layers));
+    const { wanted, shown } = this.#mosaics;
+    if ((wanted === shown && this.mosaic) || wanted === null) return;
     let mosaic = null;
     try {
-      mosaic = await Mosaic.fetch(
-        this.server,
-        layers,
-        runs.findLast(({ slice }) => slice)?.slice ?? {},
-        this.camera.stance,
-      );
+      mosaic = await Mosaic.fetch(this.server, this.#pictured, this.camera.stance);
     } finally {
       if (wanted === this.#mosaics.wanted && !this.signal.aborted) this.#showMosaic(mosaic, wanted);
       this.listener.onChange();

@@ -9,7 +9,7 @@ mod search;
 
 pub use fold::fold;
 pub use places::Found;
-pub use search::search;
+pub use search::{places, search};
 
 /// A PMTiles archive of vector tiles at zooms 0 to 6, on a square Plate Carrée grid.
 pub static TILES: &[u8] = include_bytes!("../data/world.pmtiles");

@@ -24,6 +24,10 @@ pub struct Found {
     pub zoom: u8,
 }
 
+pub(crate) fn count() -> usize {
+    blocks::block(blocks::AREAS_OF_PLACES).len() / 2
+}
+
 pub(crate) fn place(number: usize) -> Found {
     let (rows, names) = blocks::table(keys::end() + number / PER_BLOCK, ROW_BYTES);
     let row = &rows[number % PER_BLOCK * ROW_BYTES..][..ROW_BYTES];
@@ -47,9 +51,8 @@ mod tests {
 
     #[test]
     fn names_fold_to_the_keys_that_python_made() {
-        let count = blocks::block(blocks::AREAS_OF_PLACES).len() / 2;
-        assert!(count > 50_000);
-        for number in 0..count {
+        assert!(count() > 50_000);
+        for number in 0..count() {
             let name = place(number).name;
             if name.bytes().all(|byte| byte.is_ascii_alphabetic()) {
                 continue;

@@ -6,7 +6,7 @@ use std::collections::{BinaryHeap, HashSet};
 use crate::areas::{self, Fit};
 use crate::fold::fold;
 use crate::keys::{self, Match, Role};
-use crate::places::{Found, place};
+use crate::places::{Found, count, place};
 
 /// More characters than any name and its country have.
 const LONGEST_QUERY: usize = 200;
@@ -26,14 +26,20 @@ const HEAD_START: u64 = 200;
 pub fn search(query: &str, limit: usize) -> Vec<Found> {
     let query: String = query.chars().take(LONGEST_QUERY).collect();
     let found = readings(&query).iter().map(|parts| ranked(parts, limit)).find(|found| !found.is_empty());
-    poles(&fold(&query)).chain(found.unwrap_or_default()).take(limit).collect()
+    // A pole is offered once the query has reached the second word of its name.
+    let typed = fold(&query);
+    let poles = poles().filter(|pole| typed.contains(' ') && fold(&pole.name).starts_with(&typed));
+    poles.chain(found.unwrap_or_default()).take(limit).collect()
 }
 
-/// The poles, which no list of places has, once the query has reached the second word of a name.
-fn poles(typed: &str) -> impl Iterator<Item = Found> {
-    let named = [("North Pole", 90.0), ("South Pole", -90.0)].into_iter();
-    let matching = named.filter(move |(name, _)| typed.contains(' ') && fold(name).starts_with(typed));
-    matching.map(|(name, lat)| Found {
+/// Every place that [`search`] can find, from the greatest.
+pub fn places() -> impl Iterator<Item = Found> {
+    poles().chain((0..count()).map(place))
+}
+
+/// The poles, which no list of places has.
+fn poles() -> impl Iterator<Item = Found> {
+    [("North Pole", 90.0), ("South Pole", -90.0)].into_iter().map(|(name, lat)| Found {
         name: name.into(),
         kind: "pole",
         country: None,

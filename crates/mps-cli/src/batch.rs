@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use mps_projection::Bounds;
-use mps_server::{Config, Error, Job, Plan, Progress, Tally, Zooms};
+use mps_server::{Config, Error, Job, Progress, Tally, Zooms};
 
 use crate::signals;
 use crate::slice::Slice;
@@ -20,9 +20,9 @@ const LOG_EVERY: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub(crate) struct Tiles {
-    /// A layer, or a stack with commas, bottom first
+    /// A layer, or a stack with commas, bottom first [default for a site: your own layers, over a base]
     #[arg(long)]
-    layer: String,
+    layer: Option<String>,
     /// A zoom such as 6, or a range such as 0-6
     #[arg(long, short, allow_hyphen_values = true)]
     zoom: Zooms,
@@ -53,7 +53,7 @@ impl Tiles {
     /// The config of some sources, and the job for it.
     pub(crate) fn job(&self, sources: &Sources) -> anyhow::Result<(Config, Job)> {
         let (config, choice) = sources.config_and_choice(&self.slice)?;
-        let mut job = Job::new(&self.layer, self.zoom);
+        let mut job = Job::new(self.layer.clone().unwrap_or_default(), self.zoom);
         (job.bbox, job.frame, job.margin) = (self.bbox, self.frame.clone(), self.margin);
         (job.is_dense, job.threads) = (self.dense, self.threads.or(config.server.threads));
         job.choice = choice;
@@ -61,19 +61,19 @@ impl Tiles {
     }
 }
 
-/// Prints what a plan would write.
-pub(crate) fn dry_run(plan: &Plan) -> anyhow::Result<()> {
-    Ok(writeln!(io::stdout(), "{} tiles, about {}.", plan.count(), HumanBytes(plan.estimate()?))?)
+/// Prints what would be written.
+pub(crate) fn dry_run(tiles: u64, bytes: u64) -> anyhow::Result<()> {
+    Ok(writeln!(io::stdout(), "{tiles} tiles, about {}.", HumanBytes(bytes))?)
 }
 
-/// Does a plan's work with a progress bar, stops it cleanly at Ctrl-C, and prints what was done.
-pub(crate) fn run(plan: &Plan, work: impl FnOnce(Progress) -> Result<Tally, Error>) -> anyhow::Result<()> {
+/// Does the work on some `tiles` with a progress bar, stops it cleanly at Ctrl-C, and prints what was done.
+pub(crate) fn run(tiles: u64, work: impl FnOnce(Progress) -> Result<Tally, Error>) -> anyhow::Result<()> {
     let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
         write!(out, "{:.0}", state.per_sec()).unwrap_or_default();
     };
     let style =
         ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} tiles, {rate}/s, {eta} left")?;
-    let bar = ProgressBar::new(plan.count()).with_style(style.with_key("rate", rate));
+    let bar = ProgressBar::new(tiles).with_style(style.with_key("rate", rate));
 
     let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
     let (stop, is_stopping) =

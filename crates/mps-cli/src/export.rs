@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use mps_raster::Format;
-use mps_server::{Export, Kind, PublicUrl};
+use mps_server::{Export, Kind, PublicUrl, Site};
 
 use crate::batch::{self, Tiles};
 use crate::sources::{self, Sources};
 
 #[derive(clap::Args)]
+#[command(mut_arg("layer", |layer| layer.required_unless_present("site")))]
 pub(crate) struct Args {
     #[command(flatten)]
     sources: Sources,
@@ -20,6 +21,9 @@ pub(crate) struct Args {
     /// A directory, X.pmtiles or X.mbtiles
     #[arg(long, short, value_name = "OUT")]
     output: PathBuf,
+    /// Write the viewer with its tiles, legends, fonts and search, as a directory for any static host
+    #[arg(long, conflicts_with = "public_url")]
+    site: bool,
     /// Replace an archive that exists, or write into a directory that is not empty
     #[arg(long)]
     force: bool,
@@ -31,12 +35,22 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let (config, mut job) = args.tiles.job(&args.sources)?;
     let catalog = sources::open(&config)?;
+    if job.layer.is_empty() {
+        job.layer = Site::usual_layers(&catalog)?;
+    }
     job.kinds.extend(args.format.map(|format| Kind(Some(format))));
     let mut export = Export::new(args.output);
     (export.overwrites, export.public_url) = (args.force, args.public_url);
+    if args.site {
+        let site = Site::new(&catalog, job)?;
+        return match args.tiles.dry_run {
+            true => batch::dry_run(site.count(), site.estimate()?),
+            false => batch::run(site.count(), |progress| site.write(&export, progress)),
+        };
+    }
     let plan = export.plan(&catalog, job)?;
     match args.tiles.dry_run {
-        true => batch::dry_run(&plan),
-        false => batch::run(&plan, |progress| export.run(&plan, progress)),
+        true => batch::dry_run(plan.count(), plan.estimate()?),
+        false => batch::run(plan.count(), |progress| export.run(&plan, progress)),
     }
 }

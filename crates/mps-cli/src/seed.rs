@@ -9,6 +9,7 @@ use crate::sources::{self, Sources};
 use crate::store::Store;
 
 #[derive(clap::Args)]
+#[command(mut_arg("layer", |layer| layer.required(true)))]
 pub(crate) struct Args {
     #[command(flatten)]
     sources: Sources,
@@ -37,8 +38,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         job.choice.time.iter().try_for_each(|time| write!(io::stdout(), "{time}: "))?;
         let plan = Plan::new(&catalog, job.clone())?;
         match &store {
-            Some(url) => batch::run(&plan, |progress| plan.seed(url, progress))?,
-            None => batch::dry_run(&plan)?,
+            Some(url) => batch::run(plan.count(), |progress| plan.seed(url, progress))?,
+            None => batch::dry_run(plan.count(), plan.estimate()?)?,
         }
     }
     Ok(())

@@ -5,7 +5,7 @@ use mps_server::Choice;
 
 #[derive(clap::Args)]
 pub(crate) struct Slice {
-    /// For a layer with times: one in ISO 8601. To seed many: START/END, or all [default: the latest]
+    /// For a layer with times: one in ISO 8601. To seed many, or for a site: START/END, or all [default: the latest]
     #[arg(long)]
     time: Option<String>,
     /// For a layer with other dimensions: a value of one, such as level=500

@@ -37,8 +37,8 @@ mod render;
 mod source_kind;
 mod tiles;
 
-pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Tally, Zooms};
-pub use catalog::{Catalog, Figure, Fonts, Found, Layer, Snapshot, Stack};
+pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Site, Tally, Zooms};
+pub use catalog::{Catalog, Figure, Fonts, Found, Layer, LayerDetail, Snapshot, Stack};
 pub use config::{
     CacheConfig, Config, InterimAccess, Key, LayerDefinition, Listen, PublicUrl, ServerConfig, Size,
     SliceParameters, StyleParameters, Tls,

@@ -19,7 +19,7 @@ pub enum Error {
     },
     /// The text is not the id of a built-in frame.
     #[error(
-        "there is no frame {0:?}; MPS frames have ids such as world-e000, region-n45-e060, zone-n90 and cell-n52-w107, and others are WebMercatorQuad, atlas-mollweide and ease2-north"
+        "there is no frame {0:?}; MPS frames have ids such as world-e000, region-n45-e060, zone-n90 and cell-n52-w107, and others are WebMercatorQuad, atlas-mollweide, ease2-north and EPSG:3413"
     )]
     UnknownFrame(String),
     /// The coordinate reference system is unknown, malformed or not supported.

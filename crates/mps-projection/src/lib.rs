@@ -21,6 +21,7 @@
 //! Angles are degrees and lengths are metres. Places are on WGS 84.
 
 mod affine;
+mod approximation;
 mod bounds;
 mod crs;
 mod design;
@@ -41,6 +42,7 @@ mod view;
 mod window;
 
 pub use affine::Affine;
+pub use approximation::Approximation;
 pub use bounds::Bounds;
 pub use crs::Crs;
 pub use design::{Alternative, Fit, Preserved, Region, Score};

@@ -5,6 +5,7 @@
 use std::sync::{Arc, Weak};
 
 use arc_swap::ArcSwapOption;
+use axum::http::HeaderValue;
 use mps_engine::{Catalog, TileKey};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -16,6 +17,7 @@ pub(crate) struct ParsedUrl {
     /// The names in a URL mean something else after a reload, and to one who has another key or none.
     catalog: Weak<Catalog>,
     pub(crate) key: TileKey,
+    pub(crate) cache_control: HeaderValue,
 }
 
 /// Each URL has one slot, and takes it from any other. So the table is bounded, and needs no lock or upkeep.
@@ -26,12 +28,19 @@ impl KnownUrls {
         Self((0..SLOTS).map(|_| ArcSwapOption::empty()).collect())
     }
 
-    pub(crate) fn remember(&self, url: &str, catalog: &Arc<Catalog>, key: TileKey) {
+    pub(crate) fn remember(
+        &self,
+        url: &str,
+        catalog: &Arc<Catalog>,
+        key: TileKey,
+        cache_control: HeaderValue,
+    ) {
         if url.len() <= LONGEST_URL {
             self.slot(url, Arc::as_ptr(catalog)).store(Some(Arc::new(ParsedUrl {
                 url: url.into(),
                 catalog: Arc::downgrade(catalog),
                 key,
+                cache_control,
             })));
         }
     }

@@ -27,8 +27,8 @@ mod transfers;
 
 pub use mps_engine::{
     CacheConfig, Catalog, Choice, Config, Error, Export, Figure, FigureFormat, FigureOptions, Job, Kind,
-    Layer, Listen, Picture, Plan, Progress, Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Size,
-    SliceParameters, Snapshot, Stack, Tally, Tls, Zooms,
+    Layer, Listen, Picture, Plan, Progress, Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Site,
+    Size, SliceParameters, Snapshot, Stack, Tally, Tls, Zooms,
 };
 pub use routes::Located;
 pub use server::Server;

@@ -1,9 +1,10 @@
 //! Errors as RFC 9457 problem details.
 
 use axum::Json;
-use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
-use axum::http::{Method, StatusCode, Uri};
+use axum::http::header::{ACCEPT, CACHE_CONTROL, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
+use quick_xml::escape::escape;
 use serde::Serialize;
 use utoipa::openapi::{ContentBuilder, Ref, RefOr, ResponseBuilder};
 use utoipa::{IntoResponses, ToSchema};
@@ -37,6 +38,18 @@ impl Problem {
             detail,
             retry_after: None,
         }
+    }
+
+    /// The reply to a request with some headers: a sentence on a page for a browser's window, and else JSON.
+    pub(crate) fn for_client(self, request: &HeaderMap) -> Response {
+        if !request.get(ACCEPT).is_some_and(|types| types.as_bytes().starts_with(b"text/html")) {
+            return self.into_response();
+        }
+        let mut letters = self.detail.chars();
+        let sentence =
+            String::from_iter(letters.next().into_iter().flat_map(char::to_uppercase).chain(letters));
+        let page = format!(include_str!("problem.html"), title = self.title, sentence = escape(&sentence));
+        self.reply_with("text/html; charset=utf-8", page)
     }
 
     /// A reply with this problem's status and headers around any body.

@@ -1,5 +1,7 @@
 //! The state that all routes share. It holds no catalog and no key.
 
+use std::time::Duration;
+
 use axum::http::HeaderValue;
 
 use crate::capabilities::CapabilitiesCache;
@@ -14,6 +16,8 @@ pub(crate) struct Service {
     pub(crate) capabilities: CapabilitiesCache,
     pub(crate) known_urls: KnownUrls,
     pub(crate) public_url: Option<PublicUrl>,
+    /// How long clients may keep a tile, unless its layer or its URL says otherwise.
+    pub(crate) max_age: Duration,
     pub(crate) cache_control: HeaderValue,
     pub(crate) private_cache_control: HeaderValue,
 }
@@ -29,6 +33,7 @@ impl Service {
             engine,
             known_urls: KnownUrls::new(),
             public_url: config.server.public_url.clone(),
+            max_age: config.cache.max_age,
             cache_control: cache_control("public"),
             private_cache_control: cache_control("private"),
             transfers: Transfers::new(&config.server),

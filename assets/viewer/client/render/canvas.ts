@@ -1,15 +1,14 @@
 import { Affine } from "../geometry.js";
 import { fromPlane } from "../view/view.js";
 import type { Mesh } from "./mesh.js";
-import { type Painter, sizeTo, windowCanvas } from "./painter.js";
-import type { Sheet } from "./sheet.js";
+import { type Composite, type Painter, sizeTo, windowCanvas } from "./painter.js";
 
 /** The painter of a browser with no WebGL 2. It can only move, turn and scale tiles, so the map keeps to one frame. */
 export class CanvasPainter implements Painter {
   readonly canvas = windowCanvas("mps-tiles");
   readonly warps = false;
 
-  draw({ view }: Mesh, layers: readonly (readonly Sheet[])[]): void {
+  draw({ view }: Mesh, layers: readonly Composite[]): void {
     sizeTo(this.canvas, view.stance);
     const pen = this.canvas.getContext("2d");
     if (!pen) return;
@@ -19,7 +18,11 @@ export class CanvasPainter implements Painter {
       this.canvas.width / view.stance.width,
       this.canvas.height / view.stance.height,
     );
-    for (const { source, toTiles, slots } of layers.flatMap((sheets) => sheets.toReversed())) {
+    const sheets = layers.flatMap((layer) =>
+      layer.sheets.toReversed().map((sheet) => [sheet, layer] as const),
+    );
+    for (const [{ source, toTiles, slots }, { opacity, blend }] of sheets) {
+      [pen.globalAlpha, pen.globalCompositeOperation] = [opacity, blend === "normal" ? "source-over" : blend];
       const [toPlane, toPixels] = [toTiles.inverse(), fromPlane(source.frame, view)];
       for (const { x, y, tile } of slots) {
         // A tile of an earlier frame is laid as it lies around its middle.
@@ -30,8 +33,8 @@ export class CanvasPainter implements Painter {
         );
         if (!laid || !tile?.picture) continue;
         const { matrix } = laid.and(dense);
-        // Tiles overlap by a pixel's diagonal, or a hairline would show between them.
-        const spare = 0.75 / Math.hypot(matrix[0], matrix[1]);
+        // Opaque tiles overlap by a pixel's diagonal, or a hairline would show between them.
+        const spare = (opacity === 1 && blend === "normal" ? 0.75 : 0) / Math.hypot(matrix[0], matrix[1]);
         pen.setTransform(...matrix);
         pen.drawImage(tile.picture, -spare, -spare, 1 + 2 * spare, 1 + 2 * spare);
       }

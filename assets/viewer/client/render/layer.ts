@@ -59,7 +59,7 @@ export class Layer {
     for (const own of earth) own.coverAll();
     this.#behind = [...coarser, ...earth];
     const slots = [...coarser, ...sheets, ...earth].flatMap((own) => own.slots);
-    return slots.filter(({ tile }) => tile === undefined).map((slot) => [this.pictures, slot]);
+    return slots.filter(({ tile }) => !tile).map((slot) => [this.pictures, slot]);
   }
 
   /** The matrix whose tiles are nearest to the size that they are meant for, at a zoom. */

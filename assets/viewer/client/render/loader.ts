@@ -1,3 +1,4 @@
+import { Backoff } from "../latest.js";
 import type { Pictures, Tile } from "../types.js";
 import type { Slot } from "./sheet.js";
 
@@ -16,12 +17,15 @@ interface Listener {
   onError: (error: unknown) => void;
 }
 
-/** Loads tiles a few at a time, and keeps the latest. */
+/** Loads tiles a few at a time, and keeps the latest. One that fails is tried again for as long as it is needed. */
 export class Loader {
   /** The one that was used longest ago comes first. */
   readonly #cache = new Map<string, Tile>();
   readonly #loading = new Map<string, AbortController>();
   #needs = new Map<string, Need[]>();
+  /** The tiles that have failed, each with whether its next attempt is due. */
+  readonly #failed = new Map<string, boolean>();
+  readonly #backoff = new Backoff();
   #pixels = 0;
 
   constructor(private readonly listener: Listener) {}
@@ -36,6 +40,7 @@ export class Loader {
       const key = `${layers} ${frame.id} ${index} ${x} ${y}`;
       const tile = this.#cache.get(key);
       if (!tile) {
+        if (this.#failed.has(key)) slot.tile = null;
         this.#needs.set(key, [...(this.#needs.get(key) ?? []), need]);
         continue;
       }
@@ -47,6 +52,7 @@ export class Loader {
     }
     for (const [key, request] of this.#loading)
       if (!this.#needs.has(key) && this.#loading.delete(key)) request.abort();
+    for (const key of this.#failed.keys()) if (!this.#needs.has(key)) this.#failed.delete(key);
     // A request takes a while to set up, and the picture need not wait for that.
     if (this.#needs.size > this.#loading.size) setTimeout(() => this.#start());
   }
@@ -54,7 +60,7 @@ export class Loader {
   #start(): void {
     for (const [key, [need]] of this.#needs) {
       if (this.#loading.size >= MOST_LOADING) return;
-      if (need && !this.#loading.has(key)) void this.#load(key, need);
+      if (need && !this.#loading.has(key) && this.#failed.get(key) !== false) void this.#load(key, need);
     }
   }
 
@@ -62,19 +68,29 @@ export class Loader {
     const request = new AbortController();
     this.#loading.set(key, request);
     const tile = await load(address, request.signal).catch((error: unknown) => {
-      if (!request.signal.aborted) this.listener.onError(error);
+      if (!request.signal.aborted && !this.#failed.has(key)) this.listener.onError(error);
       return null;
     });
     if (request.signal.aborted) return;
     if (tile) this.#keep(key, tile);
-    else for (const [, slot] of this.#needs.get(key) ?? []) slot.tile = null;
-    this.#needs.delete(key);
+    else this.#fail(key);
     this.#loading.delete(key);
     this.#start();
     this.listener.onChange();
   }
 
+  #fail(key: string): void {
+    this.#failed.set(key, false);
+    this.#backoff.retry(() => {
+      for (const key of this.#failed.keys()) this.#failed.set(key, true);
+      this.#start();
+    });
+  }
+
   #keep(key: string, tile: Tile): void {
+    this.#needs.delete(key);
+    this.#failed.delete(key);
+    if (this.#failed.size === 0) this.#backoff.reset();
     this.#cache.set(key, tile);
     this.#pixels += pixelsOf(tile);
     for (const [oldest, dropped] of this.#cache) {

@@ -1,13 +1,21 @@
+import type { Blend } from "../query.js";
 import type { Mesh } from "./mesh.js";
 import type { Sheet } from "./sheet.js";
+
+/** One run of layers: its sheets with the best first, and how it lies on what is below. */
+export interface Composite {
+  readonly sheets: readonly Sheet[];
+  readonly opacity: number;
+  readonly blend: Blend;
+}
 
 /** What puts tiles on the page. */
 export interface Painter {
   readonly canvas: HTMLCanvasElement;
   /** Whether it can bend a tile into another projection. */
   readonly warps: boolean;
-  /** Draws some layers, bottom first, each as its sheets with the best first. */
-  draw(mesh: Mesh, layers: readonly (readonly Sheet[])[]): void;
+  /** Draws some layers, bottom first. */
+  draw(mesh: Mesh, layers: readonly Composite[]): void;
   /** Lets go of all that it holds. */
   close(): void;
 }

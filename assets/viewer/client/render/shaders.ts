@@ -4,16 +4,37 @@ import { THIRD_FLATTENING } from "../latitude.js";
 
 const HEAD = "#version 300 es\nprecision highp float;\n";
 
+/**
+ * The W3C's blend modes, by their places in BLENDS. The result is the colour to lay over the backdrop in the usual way.
+ * It is compiled only for a layer that blends, since a software renderer pays for a branch that it does not take.
+ */
+export const BLENDING = `
+uniform sampler2D backdrop;
+uniform int blend;
+
+vec4 blended(vec4 over) {
+  vec4 under = texelFetch(backdrop, ivec2(gl_FragCoord.xy), 0);
+  vec3 s = over.rgb / max(over.a, 1e-6), b = under.rgb / max(under.a, 1e-6), mixed = s * b;
+  vec3 lifted = mix(((16.0 * b - 12.0) * b + 4.0) * b, sqrt(b), step(0.25, b));
+  if (blend == 2) mixed = s + b - s * b;
+  if (blend == 3) mixed = mix(2.0 * s * b, 1.0 - 2.0 * (1.0 - s) * (1.0 - b), step(0.5, b));
+  if (blend == 4) mixed = b + (2.0 * s - 1.0) * mix(b * (1.0 - b), lifted - b, step(0.5, s));
+  return vec4(mix(s, mixed, under.a), 1) * over.a;
+}`;
+
+export const NO_BLENDING = "\n#define blended(over) (over)\n";
+
 /** A sheet's texture is a torus, on which a tile keeps its slot while the window moves. `present` says which are in. */
 const SAMPLE = `
 uniform sampler2D pictures, present;
 uniform vec2 size, firstSlot, slots;
+uniform float opacity;
 out vec4 colour;
 
 void take(vec2 tile, float margin) {
   if (margin < 0.0 || any(lessThan(tile, vec2(0))) || any(greaterThanEqual(tile, size))) discard;
   if (texelFetch(present, ivec2(tile), 0).r == 0.0) discard;
-  colour = textureLod(pictures, (tile + firstSlot) / slots, 0.0);
+  colour = opacity * blended(textureLod(pictures, (tile + firstSlot) / slots, 0.0));
 }`;
 
 /** It interpolates between the nodes of a mesh, each of which has its column, its row and its margin. */
@@ -28,7 +49,7 @@ void main() {
   gl_Position = vec4(2.0 * share.x - 1.0, 1.0 - 2.0 * share.y, 0, 1);
   at = node;
 }`,
-  fragment: `${HEAD}${SAMPLE}
+  fragment: (blending: string) => `${HEAD}${blending}${SAMPLE}
 in vec3 at;
 
 void main() {
@@ -50,7 +71,7 @@ void main() {
   gl_Position = vec4(2.0 * share.x - 1.0, 1.0 - 2.0 * share.y, 0, 1);
   point = toAzimuthal * vec3(share, 1);
 }`,
-  fragment: `${HEAD}${SAMPLE}
+  fragment: (blending: string) => `${HEAD}${blending}${SAMPLE}
 uniform float factor, conformity, limit;
 uniform mat3 viewAxes, sourceAxes;
 uniform mat3x2 toTiles;

@@ -10,7 +10,7 @@ const MOST_TILES = 1024;
 /** A tile's place in a sheet. On a map that repeats, `x` counts on past the grid's edge. */
 export interface Slot extends Point {
   readonly address: Address;
-  /** Null once it has failed, and undefined until then or until it is in. */
+  /** Undefined until it is in or has failed. It is then null until another attempt succeeds. */
   tile: Tile | null | undefined;
 }
 

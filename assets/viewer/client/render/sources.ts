@@ -1,10 +1,10 @@
 // Which frames' tiles fill a view.
 
 import { type Frame, frameAt, type MpsFrame } from "../frame.js";
-import { DEGREE, type Place, type Point } from "../geometry.js";
+import { arcBetween, DEGREE, type Place, type Point } from "../geometry.js";
 import { AUTHALIC_RADIUS } from "../latitude.js";
 import type { Level } from "../scheme.js";
-import { ContinuousView, reachOf } from "../view/continuous.js";
+import { reachOf } from "../view/continuous.js";
 import type { View } from "../view/view.js";
 
 /** The cosine of the arc from a region's centre past which the opposite region is used. Its own map is squeezed there. */
@@ -16,17 +16,22 @@ const WIDEST_ZONE = 45;
 export class Source {
   readonly key: string;
 
-  /** A region's tiles are used where the cosine of the arc from its centre is above `limit`. */
+  /** A region's tiles are used where the cosine of the arc from its centre is above `limit`, and no `better` one is. */
   constructor(
     readonly frame: Frame & { readonly level?: Level },
     readonly limit = -1,
+    private readonly better: readonly Source[] = [],
   ) {
     this.key = `${frame.id} ${limit}`;
   }
 
   /** Whether a point of its plane is on the ground that it is used for. */
   holds(point: Point): boolean {
-    return this.frame.level !== 2 || this.margin(this.frame.centre, point) >= 0;
+    if (this.frame.level === 2 && this.margin(this.frame.centre, point) < 0) return false;
+    const place = this.better.length > 0 && this.frame.projection?.inverse(point);
+    const has = ({ frame, limit }: Source): boolean =>
+      !!place && Math.cos(arcBetween(frame.centre, place) * DEGREE) > limit;
+    return !this.better.some(has);
   }
 
   /** It is positive where the tiles are used, and is smooth around their edge. */
@@ -47,7 +52,7 @@ export function sourcesOf(view: View, owner: MpsFrame): Source[] {
   if (view.plane) return [new Source(view.plane.frame)];
   const [{ centre }, reach] = [view.stance, reachOf(view.stance) / DEGREE];
   const region = (): MpsFrame => (owner.level === 2 ? owner : frameAt(centre, 2));
-  if (view instanceof ContinuousView && view.hasOutline) {
+  if (view.hasOutline) {
     const near = region();
     const far = frameAt({ lat: -near.centre.lat, lon: near.centre.lon + 180 }, 2);
     return [new Source(near, FAR_SIDE), new Source(far, -FAR_SIDE - 0.01)];

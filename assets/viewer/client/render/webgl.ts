@@ -1,58 +1,26 @@
 import { Affine } from "../geometry.js";
 import { Aspect, Latitude } from "../latitude.js";
 import { equalAreaUnits } from "../projection.js";
+import { BLENDS } from "../query.js";
 import { ContinuousView } from "../view/continuous.js";
 import { type Mesh, STRIDE } from "./mesh.js";
-import { type Painter, sizeTo, windowCanvas } from "./painter.js";
-import { INTERPOLATING, PROJECTING } from "./shaders.js";
+import { type Composite, type Painter, sizeTo, windowCanvas } from "./painter.js";
+import { Program } from "./program.js";
+import { BLENDING, INTERPOLATING, NO_BLENDING, PROJECTING } from "./shaders.js";
 import type { Sheet } from "./sheet.js";
 import { SheetTexture } from "./texture.js";
 
 /** The pictures for which a sheet that is not drawn keeps its texture. Those behind a layer come and go during a drag. */
 const IDLE_PICTURES = 30;
 
-/** A linked program, which finds each of its uniforms once. */
-class Program {
-  readonly #program: WebGLProgram;
-  readonly #uniforms = new Map<string, WebGLUniformLocation | null>();
-
-  constructor(
-    private readonly gl: WebGL2RenderingContext,
-    { vertex, fragment }: { vertex: string; fragment: string },
-  ) {
-    this.#program = gl.createProgram();
-    for (const [kind, text] of [
-      [gl.VERTEX_SHADER, vertex],
-      [gl.FRAGMENT_SHADER, fragment],
-    ] as const) {
-      const shader = gl.createShader(kind);
-      if (!shader) throw new Error("WebGL gives no shader.");
-      gl.shaderSource(shader, text);
-      gl.compileShader(shader);
-      gl.attachShader(this.#program, shader);
-    }
-    gl.linkProgram(this.#program);
-    if (!gl.getProgramParameter(this.#program, gl.LINK_STATUS))
-      throw new Error(`WebGL refuses a shader: ${gl.getProgramInfoLog(this.#program) ?? ""}`);
-    gl.uniform1i(this.use().at("present"), 1);
-  }
-
-  use(): this {
-    this.gl.useProgram(this.#program);
-    return this;
-  }
-
-  at(name: string): WebGLUniformLocation | null {
-    if (!this.#uniforms.has(name)) this.#uniforms.set(name, this.gl.getUniformLocation(this.#program, name));
-    return this.#uniforms.get(name) ?? null;
-  }
-}
-
 /** Warps tiles from their frames into the view, with WebGL 2. */
 export class WebGlPainter implements Painter {
   readonly warps = true;
-  readonly #interpolating: Program;
-  readonly #projecting: Program;
+  /** The one that interpolates and the one that projects, and the same for layers that blend once there is any. */
+  readonly #plain: Program[];
+  #blending: Program[] | null = null;
+  /** A copy of what lies below a layer that blends. */
+  #backdrop: WebGLTexture | null = null;
   readonly #longest: number;
   readonly #textures = new Map<Sheet, { texture: SheetTexture; idle: number }>();
   /** The cells across and down that the buffer of triangles is for. */
@@ -62,7 +30,7 @@ export class WebGlPainter implements Painter {
     readonly canvas: HTMLCanvasElement,
     private readonly gl: WebGL2RenderingContext,
   ) {
-    [this.#interpolating, this.#projecting] = [new Program(gl, INTERPOLATING), new Program(gl, PROJECTING)];
+    this.#plain = programs(gl, NO_BLENDING);
     this.#longest = gl.getParameter(gl.MAX_TEXTURE_SIZE) as number;
     gl.bindBuffer(gl.ARRAY_BUFFER, gl.createBuffer());
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, gl.createBuffer());
@@ -92,15 +60,16 @@ export class WebGlPainter implements Painter {
     }
   }
 
-  draw(mesh: Mesh, layers: readonly (readonly Sheet[])[]): void {
+  draw(mesh: Mesh, layers: readonly Composite[]): void {
     const { gl, canvas } = this;
     sizeTo(canvas, mesh.view.stance);
     gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.STENCIL_BUFFER_BIT);
-    layers.forEach((sheets, height) => {
+    layers.forEach((layer, height) => {
+      if (layer.blend !== "normal") this.#copyBackdrop();
       // A pixel that one of a layer's sheets has drawn is closed to the others.
       gl.stencilFunc(gl.NOTEQUAL, (height % 255) + 1, 0xff);
-      for (const sheet of sheets) this.#drawSheet(mesh, sheet);
+      for (const sheet of layer.sheets) this.#drawSheet(mesh, sheet, layer);
     });
     for (const [sheet, held] of this.#textures) {
       if (++held.idle > IDLE_PICTURES && this.#textures.delete(sheet)) held.texture.close();
@@ -112,16 +81,26 @@ export class WebGlPainter implements Painter {
     if (!this.gl.isContextLost()) this.gl.getExtension("WEBGL_lose_context")?.loseContext();
   }
 
-  #drawSheet(mesh: Mesh, sheet: Sheet): void {
+  #copyBackdrop(): void {
+    const { gl } = this;
+    gl.activeTexture(gl.TEXTURE2);
+    gl.bindTexture(gl.TEXTURE_2D, (this.#backdrop ??= gl.createTexture()));
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+    gl.copyTexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, 0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight, 0);
+    gl.activeTexture(gl.TEXTURE0);
+  }
+
+  #drawSheet(mesh: Mesh, sheet: Sheet, { opacity, blend }: Composite): void {
     const [{ gl }, { view }, { corner, size }] = [this, mesh, sheet];
     const texture = this.#textures.get(sheet)?.texture ?? new SheetTexture(gl, this.#longest);
     this.#textures.set(sheet, { texture, idle: 0 });
     if (!texture.bind(sheet)) return;
     const isExact = mesh.isExact && view instanceof ContinuousView && sheet.source.frame.level === 2;
-    const [program, first] = [
-      (isExact ? this.#projecting : this.#interpolating).use(),
-      texture.slotOf(corner),
-    ];
+    const both = blend === "normal" ? this.#plain : (this.#blending ??= programs(gl, BLENDING));
+    const [program, first] = [both[Number(isExact)]?.use(), texture.slotOf(corner)];
+    if (!program) return;
+    gl.uniform1f(program.at("opacity"), opacity);
+    gl.uniform1i(program.at("blend"), BLENDS.indexOf(blend));
     gl.uniform2f(program.at("size"), size.x, size.y);
     gl.uniform2f(program.at("firstSlot"), first.x, first.y);
     gl.uniform2f(program.at("slots"), texture.slots.x, texture.slots.y);
@@ -164,6 +143,12 @@ export class WebGlPainter implements Painter {
     gl.uniform2i(program.at("cells"), columns, rows);
     gl.drawElements(gl.TRIANGLES, 6 * columns * rows, gl.UNSIGNED_INT, 0);
   }
+}
+
+function programs(gl: WebGL2RenderingContext, blending: string): Program[] {
+  return [INTERPOLATING, PROJECTING].map(
+    ({ vertex, fragment }) => new Program(gl, vertex, fragment(blending)),
+  );
 }
 
 /** The nodes of the two triangles in each cell of a mesh. */

@@ -27,7 +27,10 @@ export class Background {
   }
 
   async draw(job: TileJob): Promise<TileResult> {
-    return (await this.#ask(job, [...job.tiles.values()])) as TileResult;
+    return (await this.#ask(
+      job,
+      [...job.tiles.values()].map(({ bytes }) => bytes),
+    )) as TileResult;
   }
 
   close(): void {

@@ -2,7 +2,9 @@
 
 import { Affine, type Point, VECTOR_TILE } from "../geometry.js";
 import type { Sheet } from "../render/sheet.js";
-import type { Server } from "../server.js";
+import type { Provider } from "../provider.js";
+import type { Shown } from "../query.js";
+import type { Run } from "../runs.js";
 import type { Address, Label, Tile } from "../types.js";
 import { fromPlane, type View } from "../view/view.js";
 import { Background } from "./background.js";
@@ -16,8 +18,8 @@ const CHOICE_MILLISECONDS = 250;
 /** From this zoom a tile is flat enough for its lines to be laid in the window as a whole. */
 const FLAT_ZOOM = 11;
 
-/** The sheets of each run of vector layers, bottom first. */
-type Runs = readonly (readonly Sheet[])[];
+/** Each run of vector layers. The labels of a later one win. */
+type Runs = readonly { readonly sheets: readonly Sheet[]; readonly opacity: number }[];
 
 export class Drawing {
   readonly #background = new Background();
@@ -35,7 +37,7 @@ export class Drawing {
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
-    private readonly server: Server,
+    private readonly provider: Provider,
     private readonly listener: { onChange: () => void; onError: (error: unknown) => void },
   ) {}
 
@@ -54,14 +56,11 @@ export class Drawing {
   }
 
   /** A tile of some vector layers. Its picture has no labels. */
-  async tile(
-    layers: readonly string[],
-    address: Address,
-    isDense: boolean,
-    signal: AbortSignal,
-  ): Promise<Tile> {
+  async tile({ layers, part }: Run, address: Address, isDense: boolean, signal: AbortSignal): Promise<Tile> {
     // It is shown turned, and at up to 1.4 times its size.
-    const { picture, offers } = await (await this.#style(layers)).draw(address, isDense ? 2 : 1.5, signal);
+    const { picture, offers } = await (
+      await this.#style(layers)
+    ).draw(address, { density: isDense ? 2 : 1.5, part }, signal);
     const tile = { picture };
     this.#offers.set(tile, offers);
     return tile;
@@ -69,9 +68,14 @@ export class Drawing {
 
   /** Draws the labels for a view. They are chosen anew between two pictures, so that no picture waits for that. */
   label(view: View, runs: Runs, isAtRest: boolean): void {
-    const tiles = runs.flat().flatMap(({ slots }) => slots.flatMap(({ tile }) => tile ?? []));
+    const tiles = runs
+      .flatMap(({ sheets }) => sheets)
+      .flatMap(({ slots }) => slots.flatMap(({ tile }) => tile ?? []));
     this.#now = { view, runs, tiles };
-    this.#labels.draw(view);
+    this.#labels.draw(
+      view,
+      runs.map(({ opacity }) => opacity),
+    );
     if (this.#labels.isChanging) this.listener.onChange();
     if (this.#isCurrent) return;
     const wait =
@@ -96,7 +100,7 @@ export class Drawing {
   #choose(): void {
     if (!this.#now) return;
     const { view, runs, tiles } = this.#now;
-    const offers = runs.flatMap((sheets, height) =>
+    const offers = runs.flatMap(({ sheets }, height) =>
       sheets.flatMap((sheet) => this.#laid(sheet, height, view)),
     );
     this.#chosen = { view, tiles, isComplete: isSettled(runs), time: performance.now() };
@@ -131,11 +135,15 @@ export class Drawing {
     });
   }
 
-  #style(layers: readonly string[]): Promise<Style> {
-    const key = JSON.stringify(layers);
+  #style(layers: readonly Shown[]): Promise<Style> {
+    const key = JSON.stringify([this.provider.style(layers), layers.map(({ slice }) => slice)]);
     let style = this.#styles.get(key);
     if (!style) {
-      const helpers = { server: this.server, background: this.#background, onError: this.listener.onError };
+      const helpers = {
+        provider: this.provider,
+        background: this.#background,
+        onError: this.listener.onError,
+      };
       this.#styles.set(key, (style = Style.fetch(helpers, layers)));
       style.catch(() => this.#styles.delete(key));
     }
@@ -144,5 +152,5 @@ export class Drawing {
 }
 
 function isSettled(runs: Runs): boolean {
-  return runs.flat().every(({ isSettled }) => isSettled);
+  return runs.every(({ sheets }) => sheets.every(({ isSettled }) => isSettled));
 }

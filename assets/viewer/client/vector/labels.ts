@@ -22,6 +22,7 @@ export class Labels {
   /** The view that they were last chosen in, and the one that they were last drawn in. */
   #chosen: View | null = null;
   #drawn: View | null = null;
+  #opacities = "";
   #time = 0;
 
   get isChanging(): boolean {
@@ -53,8 +54,10 @@ export class Labels {
     [this.#chosen, this.#drawn] = [view, null];
   }
 
-  draw(view: View): void {
-    if (view === this.#drawn && !this.isChanging) return;
+  /** The `opacities` are those of the layers, by their heights. */
+  draw(view: View, opacities: readonly number[]): void {
+    if (view === this.#drawn && !this.isChanging && this.#opacities === opacities.join()) return;
+    this.#opacities = opacities.join();
     const now = performance.now();
     const step = (now - this.#time) / FADE_MILLISECONDS;
     [this.#time, this.#drawn] = [now, view];
@@ -67,8 +70,8 @@ export class Labels {
     if (!pen) return;
     pen.resetTransform();
     pen.clearRect(0, 0, element.width, element.height);
-    for (const { label, opacity } of [...this.#leaving, ...this.#shown.toReversed()]) {
-      const spot = move(label);
+    for (const { label, opacity: own } of [...this.#leaving, ...this.#shown.toReversed()]) {
+      const [spot, opacity] = [move(label), own * (opacities[label.offer.height] ?? 1)];
       if (spot) drawLabel(pen, label, spot, { opacity, density: devicePixelRatio });
     }
   }

@@ -2,6 +2,8 @@
 
 import type { LayerSpecification } from "@maplibre/maplibre-gl-style-spec";
 import type { Point } from "../geometry.js";
+import type { VectorBytes } from "../provider.js";
+import type { Run } from "../runs.js";
 import type { Sprite } from "./icon.js";
 
 /** A tile to draw. Positions are the tile's own pixels. */
@@ -10,7 +12,8 @@ export interface TileJob {
   /** The number of the job that gave its style. */
   readonly style: number;
   /** The tile of each of the style's sources. */
-  readonly tiles: ReadonlyMap<string, ArrayBuffer>;
+  readonly tiles: ReadonlyMap<string, VectorBytes>;
+  readonly part: Run["part"];
   readonly zoom: number;
   /** The picture's pixels in one of the tile's. */
   readonly density: number;

@@ -1,16 +1,17 @@
 import type { SpriteSpecification } from "@maplibre/maplibre-gl-style-spec";
-import { fetchOk, fetchPicture, type Server } from "../server.js";
+import type { Provider } from "../provider.js";
+import { fetchOk, fetchPicture } from "../requests.js";
 import type { Entry, Sprite } from "./icon.js";
 
-export async function fetchSprites(server: Server, sprite: SpriteSpecification = []): Promise<Sprite[]> {
+export async function fetchSprites(provider: Provider, sprite: SpriteSpecification = []): Promise<Sprite[]> {
   const sprites = typeof sprite === "string" ? [{ id: "default", url: sprite }] : sprite;
   const sheets = sprites.map(async ({ id, url }) => {
     const [, layer] = /\/sprites\/([^/?]+)(?:\?|$)/.exec(url) ?? [];
     if (!layer) return [];
-    const stem = `sprites/${layer}${devicePixelRatio > 1.25 ? "@2x" : ""}`;
+    const stem = `${layer}${devicePixelRatio > 1.25 ? "@2x" : ""}`;
     const [index, sheet] = await Promise.all([
-      fetchOk(server.url(`${stem}.json`)),
-      fetchPicture(server.url(`${stem}.png`)),
+      fetchOk(provider.sprite(`${stem}.json`)),
+      fetchPicture(provider.sprite(`${stem}.png`)),
     ]);
     const entries = Object.entries((await index.json()) as Record<string, Entry>)
       .filter(([, { width, height }]) => width > 0 && height > 0)

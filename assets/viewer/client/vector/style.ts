@@ -1,6 +1,8 @@
 import type { StyleSpecification } from "@maplibre/maplibre-gl-style-spec";
 import { Affine, pixelSize, type Point, VECTOR_TILE } from "../geometry.js";
-import { fetchOk, type Server } from "../server.js";
+import type { Provider } from "../provider.js";
+import type { Shown } from "../query.js";
+import { fetchOk } from "../requests.js";
 import type { Address } from "../types.js";
 import type { Background } from "./background.js";
 import { familyOf } from "./fonts.js";
@@ -10,8 +12,6 @@ import { type Icon, iconsOf } from "./icon.js";
 import { fetchSprites } from "./sprites.js";
 import { Values } from "./values.js";
 
-/** What follows the frame in the URL of a layer's tiles, and the layer's name before it. */
-const TILES = /\/tiles\/([^/]+)\/[^/]+\/(\{z\}\/.*)$/;
 /** The looks that are kept. A name comes again in the next zoom and in the next frame. */
 const MOST_LOOKS = 5000;
 const POLES = [
@@ -32,7 +32,7 @@ export interface Offer {
 }
 
 interface Helpers {
-  server: Server;
+  provider: Provider;
   background: Background;
   onError: (error: unknown) => void;
 }
@@ -46,26 +46,25 @@ export class Style {
 
   private constructor(
     private readonly helpers: Helpers,
+    private readonly layers: readonly Shown[],
     private readonly document: StyleSpecification,
     private readonly learnt: { id: number; defaults: Properties },
     private readonly icons: ReadonlyMap<string, Icon>,
   ) {}
 
-  static async fetch(helpers: Helpers, layers: readonly string[]): Promise<Style> {
-    const { server, background, onError } = helpers;
-    const document = (await (
-      await fetchOk(server.style(layers, "WebMercatorQuad"))
-    ).json()) as StyleSpecification;
-    const sprites = await fetchSprites(server, document.sprite);
+  static async fetch(helpers: Helpers, layers: readonly Shown[]): Promise<Style> {
+    const { provider, background, onError } = helpers;
+    const document = (await (await fetchOk(provider.style(layers))).json()) as StyleSpecification;
+    const sprites = await fetchSprites(provider, document.sprite);
     const learnt = await background.learn({ kind: "style", layers: document.layers, sprites });
     for (const fault of learnt.faults) onError(new Error(fault));
-    return new Style(helpers, document, learnt, iconsOf(sprites));
+    return new Style(helpers, layers, document, learnt, iconsOf(sprites));
   }
 
   /** Fetches a tile of each source that the style draws at that zoom, and has them drawn as one. */
   async draw(
     address: Address,
-    density: number,
+    manner: Pick<TileJob, "density" | "part">,
     signal: AbortSignal,
   ): Promise<{ picture: ImageBitmap | null; offers: Offer[] }> {
     const setting = settingOf(address);
@@ -75,14 +74,16 @@ export class Style {
       this.document.layers.filter(isShown).flatMap((layer) => ("source" in layer ? layer.source : [])),
     );
     const tiles = [...sources].map(async (source) => {
-      const url = this.#tileUrl(source, address);
-      return url === null ? [] : [[source, await (await fetchOk(url, { signal })).arrayBuffer()] as const];
+      const own = this.document.sources[source];
+      const template = own?.type === "vector" && own.tiles?.[0];
+      const tile = template && (await this.helpers.provider.vectors(template, this.layers, address, signal));
+      return tile ? [[source, tile] as const] : [];
     });
     const job = {
       ...setting,
       kind: "tile",
       style: this.learnt.id,
-      density,
+      ...manner,
       tiles: new Map((await Promise.all(tiles)).flat()),
     } as const;
     const { picture, symbols } = await this.helpers.background.draw(job);
@@ -92,25 +93,16 @@ export class Style {
   async #offers({ properties, rule, sites }: Symbols): Promise<Offer[]> {
     let look = this.#looks.get(properties);
     if (look === undefined) {
-      const [given, { server, onError }] = [JSON.parse(properties) as Properties, this.helpers];
+      const [given, { provider, onError }] = [JSON.parse(properties) as Properties, this.helpers];
       const values = new Values((name) => given[name] ?? this.learnt.defaults[name]);
       const family = values.sections("text-field").some(({ words }) => words)
-        ? await familyOf(server, values.list("text-font").join(), onError)
+        ? await familyOf(provider.font(values.list("text-font").join()), onError)
         : "";
       if (this.#looks.size >= MOST_LOOKS) this.#looks.clear();
       this.#looks.set(properties, (look = lookOf(values, family, this.icons)));
     }
     const own = look;
     return own ? sites.map((site) => ({ ...site, look: own, rule })) : [];
-  }
-
-  /** The URL of a source's tile, or null unless the source is a vector layer of this server. */
-  #tileUrl(name: string, { frame, index, x, y }: Address): string | null {
-    const source = this.document.sources[name];
-    const [, layer, rest] = TILES.exec((source?.type === "vector" && source.tiles?.[0]) || "") ?? [];
-    if (!layer || !rest) return null;
-    const tile = rest.replace("{z}/{x}/{y}", `${frame.grid.matrices[index]?.zoom ?? index}/${x}/${y}`);
-    return this.helpers.server.url(`tiles/${layer}/${encodeURIComponent(frame.id)}/${tile}`);
   }
 }
 

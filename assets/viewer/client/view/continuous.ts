@@ -28,6 +28,7 @@ export class ContinuousView implements View {
   /** How far the azimuthal projection has gone from Lambert's to the stereographic. */
   readonly conformity: number;
   readonly aspect: Aspect;
+  readonly middle: { place: Place; isCut: boolean };
   /** Whether its outline may be in the window. It then has no polynomial and no correction. */
   readonly hasOutline: boolean;
   readonly #polynomial: Polynomial;
@@ -48,7 +49,8 @@ export class ContinuousView implements View {
     this.conformity = isFitted ? 1 : ease(zoom, ZOOMS.lambert, ZOOMS.fitted);
     this.factor = (1 + obliquity) / 2;
     const latitude = Latitude.AUTHALIC.towards(Latitude.CONFORMAL, this.conformity);
-    this.aspect = new Aspect({ lat: centre.lat * obliquity, lon: centre.lon }, latitude);
+    this.middle = { place: { lat: centre.lat * obliquity, lon: centre.lon }, isCut: this.factor < 1 };
+    this.aspect = new Aspect(this.middle.place, latitude);
 
     const fit = isFitted ? 1 : this.conformity * (1 - ease(reach, WIDEST_FIT, WIDEST));
     const radiusAt = (offset: number): number => Latitude.CONFORMAL.trueRadius(lat + offset);

@@ -16,6 +16,10 @@ export interface View {
   readonly stance: Stance;
   /** The frame whose plane it shows as it is, with the way from that plane to pixels. */
   readonly plane: { readonly frame: Frame; readonly toPixels: Affine } | null;
+  /** Whether the edge of a map of the whole Earth may be in the window. */
+  readonly hasOutline?: boolean;
+  /** The middle of a projection of its own, and whether that is cut open behind it and not only at its antipode. */
+  readonly middle?: { readonly place: Place; readonly isCut: boolean };
   /** Null off the map, and wherever only the server can project. */
   place(pixel: Point): Place | null;
   pixel(place: Place): Point | null;

@@ -7,6 +7,7 @@ mod plan;
 mod prune;
 mod seed;
 mod sheet;
+mod site;
 mod workers;
 
 use std::time::Duration;
@@ -16,6 +17,7 @@ pub use job::{Job, Kind, Shard, Zooms};
 use mps_storage::store::Store;
 pub use plan::Plan;
 pub use prune::{Prune, Pruned};
+pub use site::Site;
 use tokio::runtime::{Builder, Runtime};
 pub use workers::{Progress, Tally};
 

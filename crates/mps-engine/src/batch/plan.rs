@@ -9,7 +9,7 @@ use crate::tiles::{TileRequest, Variant};
 use crate::{Catalog, Error, Stack};
 
 /// From the middle of a window of 1024×768 pixels to its corners, whichever way the viewer turns it.
-const WINDOW_MARGIN: u32 = 640;
+pub(super) const WINDOW_MARGIN: u32 = 640;
 
 /// A job, checked against a catalog and counted.
 pub struct Plan<'a> {

@@ -17,7 +17,7 @@ impl Plan<'_> {
     /// Renders the tiles that the store at a URL lacks, and writes them there.
     pub fn seed(&self, url: &str, progress: Progress) -> Result<Tally, Error> {
         let store = open_store(url)?;
-        let workers = Workers::new(self, !store.blocks())?;
+        let workers = Workers::new(&self.job, &self.stack, !store.blocks())?;
         if let Some(live) = self.stack.layers().iter().find(|layer| layer.lifetime().is_some()) {
             let cure = "if its rows stay as they are, give it refresh = \"never\"";
             return Err(Error::Invalid(format!(
@@ -57,7 +57,7 @@ impl Plan<'_> {
 
     /// The bytes that the tiles will take, from a few that are rendered and thrown away.
     pub fn estimate(&self) -> Result<u64, Error> {
-        let (workers, samples) = (Workers::new(self, false)?, SAMPLES.min(self.total));
+        let (workers, samples) = (Workers::new(&self.job, &self.stack, false)?, SAMPLES.min(self.total));
         // One from each stretch of the list, at offsets that fall in step with no grid.
         let stretch = self.total as f64 / samples as f64;
         let offset = |sample: u64| sample as f64 + (sample as f64 * std::f64::consts::GOLDEN_RATIO).fract();

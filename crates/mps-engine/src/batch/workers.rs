@@ -6,16 +6,18 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::available_parallelism;
 
+use mps_input::Compression;
+use mps_raster::Format;
 use rayon::ThreadPool;
 use tokio::runtime::Runtime;
 use tokio::sync::Semaphore;
 
-use super::Plan;
-use crate::Error;
+use super::Job;
 use crate::render::REMOTE_THREADS;
 use crate::render::Rendered;
 use crate::render::rayon_pool;
 use crate::tiles::TileRequest;
+use crate::{Error, Stack};
 
 /// Hears of each tile that is done, from any thread. It may ask for the work to stop.
 pub type Progress<'a> = &'a (dyn Fn(Tally) -> ControlFlow<()> + Sync);
@@ -59,10 +61,10 @@ pub(super) struct Workers {
 
 impl Workers {
     /// `waits` says that the tiles go over a network.
-    pub(super) fn new(plan: &Plan, waits: bool) -> Result<Self, Error> {
+    pub(super) fn new(job: &Job, stack: &Stack, waits: bool) -> Result<Self, Error> {
         let cores = available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let rendering = plan.job.threads.map_or(cores, |threads| threads.min(cores)).get();
-        let is_remote = plan.stack.is_remote();
+        let rendering = job.threads.map_or(cores, |threads| threads.min(cores)).get();
+        let is_remote = stack.is_remote();
         let all = rendering + if waits || is_remote { REMOTE_THREADS } else { 0 };
         Ok(Self {
             pool: rayon_pool("render", all)?,
@@ -75,6 +77,15 @@ impl Workers {
     pub(super) fn render(&self, request: &TileRequest) -> Result<Rendered, Error> {
         let _turn = self.runtime.block_on(self.turns.acquire());
         request.rendered()
+    }
+
+    /// A tile for a plain web server, which would not say that a vector tile is gzipped.
+    pub(super) fn plain_file(&self, request: &TileRequest) -> Result<Vec<u8>, Error> {
+        let Rendered { bytes, format, .. } = self.render(request)?;
+        if format != Format::Mvt {
+            return Ok(bytes);
+        }
+        Compression::Gzip.inflate(&bytes).map_err(|problem| Error::Store(format!("a tile {problem}")))
     }
 
     /// Works on every item, until one fails or `progress` says to stop.

@@ -69,7 +69,7 @@ impl Layer {
     }
 
     /// Whether a name is its own, or that of the config's table.
-    pub(crate) fn answers_to(&self, name: &str) -> bool {
+    pub fn answers_to(&self, name: &str) -> bool {
         name == self.name || name == self.group
     }
 

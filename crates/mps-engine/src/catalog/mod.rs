@@ -4,6 +4,7 @@ mod builtin;
 mod caches;
 mod choosing;
 mod content;
+mod description;
 mod earth;
 mod figure;
 mod file_hash;
@@ -24,6 +25,7 @@ mod styles;
 mod terrain;
 mod thematic;
 mod vectors;
+mod version;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -32,6 +34,7 @@ use mps_projection::Frame;
 use mps_raster::{OpenOptions, Progress};
 
 use self::caches::Caches;
+pub use self::description::LayerDetail;
 pub use self::figure::Figure;
 pub use self::fonts::Fonts;
 pub(crate) use self::identity::{Identity, StoreKeys};

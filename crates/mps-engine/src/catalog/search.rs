@@ -6,7 +6,7 @@ use mps_features::FeatureSource;
 use mps_input::{SingleFlight, Work};
 use mps_projection::{Bounds, Grid, LatLon, Zoom};
 
-use super::{Catalog, Layer, thematic};
+use super::{Catalog, Layer, Stack, thematic};
 
 /// The zoom that shows a point, and the pixels across which anything larger is shown.
 const POINT_ZOOM: f64 = 14.0;
@@ -89,24 +89,42 @@ impl Catalog {
             }
         }
         own.sort_by_key(|(rank, ..)| *rank);
-        let own = own.into_iter().map(|(_, name, layer, bounds)| {
-            let place = bounds.at(0.5, 0.5);
-            let degrees =
-                (bounds.width() * place.lat().to_radians().cos()).max(bounds.north() - bounds.south());
-            let zoom = if degrees > 0.0 {
-                Grid::zoom_for(111e3 * degrees / PIXELS).floor().min(19.0)
-            } else {
-                POINT_ZOOM
-            };
-            Found { name: name.clone(), kind: layer.into(), country: None, place, zoom: Zoom::nearest(zoom) }
+        let own = own.into_iter().map(|(_, name, layer, bounds)| Found::label(name, layer, bounds));
+        own.chain(mps_world::search(text, limit).into_iter().map(Found::of_world)).take(limit).collect()
+    }
+}
+
+impl Stack {
+    /// The labels of its layers, and then the built-in world's places from the greatest. It blocks.
+    pub(crate) fn places(&self) -> impl Iterator<Item = Found> {
+        let own = self.layers().iter().flat_map(|layer| {
+            let names =
+                layer.content.vectors().and_then(|it| it.names()).into_iter().flat_map(|names| &names.0);
+            names.map(|(_, name, bounds)| Found::label(name, layer.name(), *bounds))
         });
-        let world = mps_world::search(text, limit).into_iter().map(|it| Found {
-            name: it.name,
-            kind: it.kind.into(),
-            country: it.country,
-            place: LatLon::clamped(it.lat, it.lon),
-            zoom: Zoom::nearest(it.zoom.into()),
-        });
-        own.chain(world).take(limit).collect()
+        own.chain(mps_world::places().map(Found::of_world))
+    }
+}
+
+impl Found {
+    fn label(name: &str, layer: &str, bounds: Bounds) -> Self {
+        let place = bounds.at(0.5, 0.5);
+        let degrees = (bounds.width() * place.lat().to_radians().cos()).max(bounds.north() - bounds.south());
+        let zoom = if degrees > 0.0 {
+            Grid::zoom_for(111e3 * degrees / PIXELS).floor().min(19.0)
+        } else {
+            POINT_ZOOM
+        };
+        Self { name: name.into(), kind: layer.into(), country: None, place, zoom: Zoom::nearest(zoom) }
+    }
+
+    fn of_world(found: mps_world::Found) -> Self {
+        Self {
+            name: found.name,
+            kind: found.kind.into(),
+            country: found.country,
+            place: LatLon::clamped(found.lat, found.lon),
+            zoom: Zoom::nearest(found.zoom.into()),
+        }
     }
 }

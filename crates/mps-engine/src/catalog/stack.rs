@@ -19,7 +19,7 @@ impl Stack {
     /// The most layers in a stack.
     pub const MAX_LAYERS: usize = 16;
 
-    pub(super) fn new(layers: Vec<Arc<Layer>>) -> Self {
+    pub(crate) fn new(layers: Vec<Arc<Layer>>) -> Self {
         Self(layers)
     }
 

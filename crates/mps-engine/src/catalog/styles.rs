@@ -10,6 +10,8 @@ use crate::{Error, TileJson, escaped};
 /// The last zoom at which a client is told to ask for the tiles of a layer that has detail at every zoom.
 const DEEPEST: u8 = 22;
 
+type Parameters<'a> = dyn Fn(&Layer) -> Vec<String> + 'a;
+
 impl Catalog {
     /// The style of a stack in a frame, on a server that has each path at its `link`. It may read a tile, and so may block.
     pub fn style(
@@ -19,6 +21,21 @@ impl Catalog {
         link: &dyn Fn(String) -> String,
         theme: Option<Theme>,
     ) -> Result<Value, Error> {
+        self.style_with(stack, frame, (link, &|_| Vec::new()), theme)
+    }
+
+    /// The same, with some `parameters` as `name=value` in the URLs of each layer's tiles.
+    pub fn style_with(
+        &self,
+        stack: &Stack,
+        frame: &Frame,
+        (link, parameters): (&dyn Fn(String) -> String, &Parameters),
+        theme: Option<Theme>,
+    ) -> Result<Value, Error> {
+        let source = |layer: &Layer, mut pairs: Vec<String>| {
+            pairs.push(format!("v={}", self.version(layer)));
+            source(layer, frame, &|path| link(format!("{path}?{}", pairs.join("&"))))
+        };
         let styles = stack
             .layers()
             .iter()
@@ -26,7 +43,7 @@ impl Catalog {
         let styles: Vec<_> = styles.collect::<Result<_, _>>()?;
         let parts = stack.layers().iter().zip(&styles).map(|(layer, style)| Part {
             name: layer.name(),
-            source: source(layer, frame, link),
+            source: source(layer, parameters(layer)),
             style: style.as_deref(),
             sprite: link(format!("/sprites/{}", escaped(layer.name()))),
         });
@@ -39,7 +56,7 @@ impl Catalog {
         Ok(Document {
             name: stack.title(),
             parts: parts.collect(),
-            world: world.map(|layer| source(layer, frame, link)),
+            world: world.map(|layer| source(layer, Vec::new())),
             glyphs: link("/fonts/{fontstack}/{range}.pbf".into()),
             center: [centre.lon(), centre.lat()],
             zoom: zoom.into(),

@@ -6,7 +6,7 @@ use mps_projection::{Affine, Point, Window, Zoom};
 use serde_json::{Map, Value, json};
 
 use super::mend::{Contour, PolygonRepairer, round};
-use super::{Chooser, Cutting, Feature, Geometry, Property};
+use super::{Chooser, Cutting, Feature, Geometry, Tags, read};
 use crate::FeatureSource;
 
 /// The side of the square around the position to which geometry is cut, in pixels.
@@ -27,6 +27,8 @@ pub struct Picked {
     pub properties: Map<String, Value>,
     /// What it has within 128 pixels of the position, as GeoJSON.
     pub geometry: Value,
+    /// Whether it is an area with the position inside it, and not only near that.
+    pub holds: bool,
 }
 
 /// Notes every feature, with how high it lies.
@@ -45,32 +47,25 @@ impl Chooser for PickCollector<'_> {
     fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
         let (source_layer, properties) = (self.layers[layer].clone(), feature.to_json());
         let height = (self.height)(&source_layer, feature);
-        self.noted.push((height, Picked { source_layer, id: feature.id, properties, geometry: Value::Null }));
+        let picked = Picked { source_layer, id: feature.id, properties, geometry: Value::Null, holds: false };
+        self.noted.push((height, picked));
         Some(self.noted.len() as u32 - 1)
     }
 }
 
 impl Feature<'_> {
     fn to_json(&self) -> Map<String, Value> {
-        if let super::Tags::Json(members) = self.tags {
-            return members.clone();
-        }
-        let mut members = Map::new();
-        self.properties(
-            |_| true,
-            |key, value| {
-                let value = match value {
-                    Property::Text(text) => text.into(),
-                    Property::Number(number) if number.fract() == 0.0 && number.abs() < 9e15 => {
-                        (number as i64).into()
-                    }
-                    Property::Number(number) => number.into(),
-                    Property::Bool(is_true) => is_true.into(),
+        match self.tags {
+            Tags::Json(members) => members.clone(),
+            Tags::Unread => Map::new(),
+            Tags::Coded(tags, [keys, values]) => {
+                let member = |&[key, value]: &[u32; 2]| {
+                    let value = read::exact_value(&values[value as usize])?;
+                    Some((String::from_utf8_lossy(&keys[key as usize]).into(), value))
                 };
-                members.insert(String::from_utf8_lossy(key).into(), value);
-            },
-        );
-        members
+                tags.as_chunks().0.iter().filter_map(member).collect()
+            }
+        }
     }
 }
 
@@ -101,6 +96,7 @@ pub fn pick(
     hits.sort_by_key(|(nth, (noted, _))| std::cmp::Reverse((collector.noted[*noted as usize].0, *nth)));
     let found = hits.into_iter().take(most).map(|(nth, (noted, geometry))| Picked {
         geometry: geojson(&square, geometry, cutting.paths(nth)),
+        holds: geometry == Geometry::Rings && is_inside(cutting.paths(nth)),
         ..collector.noted[noted as usize].1.clone()
     });
     Ok(found.collect())
@@ -111,14 +107,19 @@ fn is_hit<'a>(geometry: Geometry, mut paths: impl Iterator<Item = &'a [Point]> +
     if geometry == Geometry::Points {
         return paths.any(|points| points.iter().any(|point| point.length() <= REACH));
     }
-    let mut edges = paths.flat_map(|path| path.array_windows().copied());
-    let crosses = |[a, b]: &[Point; 2]| (a.y < 0.0) != (b.y < 0.0) && a.cross(*b) * (b.y - a.y) > 0.0;
+    let mut edges = paths.clone().flat_map(|path| path.array_windows().copied());
     let is_near = |[a, b]: [Point; 2]| {
         let along = b - a;
         let share = -(a.x * along.x + a.y * along.y) / along.length().powi(2).max(1e-12);
         (a + along * share.clamp(0.0, 1.0)).length() <= REACH
     };
-    geometry == Geometry::Rings && edges.clone().filter(crosses).count() % 2 == 1 || edges.any(is_near)
+    geometry == Geometry::Rings && is_inside(paths) || edges.any(is_near)
+}
+
+/// Whether the origin is inside some rings.
+fn is_inside<'a>(rings: impl Iterator<Item = &'a [Point]>) -> bool {
+    let crosses = |[a, b]: &&[Point; 2]| (a.y < 0.0) != (b.y < 0.0) && a.cross(*b) * (b.y - a.y) > 0.0;
+    rings.flat_map(<[Point]>::array_windows).filter(crosses).count() % 2 == 1
 }
 
 /// Paths around the middle of a square as a geometry of RFC 7946, except that it may pass 180° rather than be cut.

@@ -98,6 +98,20 @@ pub(super) fn value(message: &[u8]) -> Option<Property<'_>> {
     })
 }
 
+/// The same for people: a whole number keeps all its digits, and a float of 32 bits gains none.
+pub(super) fn exact_value(message: &[u8]) -> Option<serde_json::Value> {
+    let number = |it: f64| if it.fract() == 0.0 && it.abs() < 9e15 { (it as i64).into() } else { it.into() };
+    Some(match (fields(message).last()?.ok()?, value(message)?) {
+        ((2, _), Property::Number(float)) => number((float as f32).to_string().parse().ok()?),
+        ((4, Field::Number(whole)), _) => (whole as i64).into(),
+        ((5, Field::Number(whole)), _) => whole.into(),
+        ((6, Field::Number(whole)), _) => unzigzag(whole).into(),
+        (_, Property::Number(float)) => number(float),
+        (_, Property::Text(text)) => text.into(),
+        (_, Property::Bool(is_true)) => is_true.into(),
+    })
+}
+
 impl EncodedLayer<'_> {
     /// Reads each feature that has a geometry of a known kind into `feature`, and hands it on.
     pub(super) fn visit(

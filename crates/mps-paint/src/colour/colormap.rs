@@ -28,6 +28,11 @@ enum Kind {
 }
 
 impl Colormap {
+    /// The name of each built-in colormap. Any of them may be followed by `_r`, which reverses it.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        named::names()
+    }
+
     /// Colours that blend from one value to the next, and stay as they are beyond the ends.
     pub fn stops(stops: Vec<Stop>) -> Result<Self, Error> {
         Self::checked(Kind::Stops, stops)

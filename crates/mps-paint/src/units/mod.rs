@@ -14,6 +14,11 @@ const EQUIVALENTS: [(f64, Powers); 2] = [
     // Standard gravity, from geopotential height to geopotential.
     (9.806_65, [1, 0, -2, 0]),
 ];
+/// The units that people choose among, for the quantities that have several.
+const CUSTOMARY: [&str; 22] = [
+    "K", "°C", "°F", "Pa", "hPa", "inHg", "m/s", "km/h", "kt", "mph", "mm/h", "mm/day", "mm", "cm", "m",
+    "dam", "km", "in", "ft", "%", "g/kg", "ppm",
+];
 const SUPERSCRIPTS: &str = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
 const DIGITS: &str = "-0123456789";
 /// The most characters in some units.
@@ -102,6 +107,11 @@ impl Units {
                 .map_or(0.0, table::Unit::zero);
         }
         (!self.terms.is_empty() && si.factor.is_normal() && si.factor > 0.0).then_some((si, powers))
+    }
+
+    /// The customary units that these can be converted to.
+    pub fn customary(&self) -> Vec<&'static str> {
+        CUSTOMARY.into_iter().filter(|other| self.to(&Self::new(other)).is_ok()).collect()
     }
 
     /// The conversion into some other units. An error names both.

@@ -26,7 +26,7 @@ pub(super) fn routes() -> Routes {
         Place,
         ("zoom" = f64, Query, description = "The zoom of the map, which gives the size of a pixel and the detail.", minimum = 0, maximum = 24, example = 6),
     ),
-    responses((status = 200, description = "A GeoJSON FeatureCollection. Geometry is cut 128 pixels from the place.", body = Object, content_type = "application/geo+json"), Problem))]
+    responses((status = 200, description = "A GeoJSON FeatureCollection. Geometry is cut 128 pixels from the place, and `holds` says whether an area has the place inside it.", body = Object, content_type = "application/geo+json"), Problem))]
 async fn features(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
     let view = View::new(Viewport::new(query.place()?, query.zoom()?, 2, 2)?, Layout::Single);
     let work = move |stack: &Stack| {
@@ -46,8 +46,11 @@ async fn features(visit: Visit, Segments([name]): Segments<1>, query: Query) -> 
 }
 
 /// A GeoJSON Feature. Where it is from is beside its properties, which are the user's own.
-pub(super) fn feature(layer: &str, Picked { source_layer, id, properties, geometry, .. }: Picked) -> Value {
-    let mut feature = json!({"type": "Feature", "layer": layer, "source_layer": source_layer, "properties": properties, "geometry": geometry});
+pub(super) fn feature(
+    layer: &str,
+    Picked { source_layer, id, properties, geometry, holds, .. }: Picked,
+) -> Value {
+    let mut feature = json!({"type": "Feature", "layer": layer, "source_layer": source_layer, "holds": holds, "properties": properties, "geometry": geometry});
     if let Some(id) = id {
         feature["id"] = id.into();
     }

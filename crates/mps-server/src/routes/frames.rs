@@ -33,6 +33,8 @@ struct FrameSummary {
     projection: String,
     /// The PROJ string; null for a composite.
     proj: Option<String>,
+    /// The EPSG code of its CRS, if that has one.
+    epsg: Option<u32>,
     centre: Place,
     standard_parallels: Vec<f64>,
     /// The ground that the frame owns, as west, south, east, north; null outside MPS.
@@ -47,6 +49,7 @@ impl From<&Frame> for FrameSummary {
             level: frame.mps().map(|id| id.level().number()),
             projection: definition.name,
             proj: definition.proj,
+            epsg: definition.epsg,
             centre: definition.centre.into(),
             standard_parallels: definition.standard_parallels,
             core: frame.mps().map(|id| id.core().to_array()),

@@ -70,6 +70,11 @@ impl Element {
         self.written(Writer::new("<!doctype html>\n".into()), |name| VOID.contains(&name))
     }
 
+    /// The element alone, as a part of an HTML page.
+    pub(super) fn fragment(&self) -> String {
+        String::from_utf8_lossy(&self.written(Writer::new(Vec::new()), |name| VOID.contains(&name))).into()
+    }
+
     fn written(&self, mut writer: Writer<Vec<u8>>, may_close_itself: fn(&str) -> bool) -> Vec<u8> {
         self.write(&mut writer, may_close_itself).expect("a vector takes any bytes");
         writer.into_inner()

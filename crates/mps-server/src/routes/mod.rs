@@ -1,6 +1,7 @@
 //! The HTTP routes. They parse and reply; docs/api.md describes each.
 
 mod analysis;
+mod caching;
 mod convert;
 mod docs;
 mod documents;
@@ -19,6 +20,7 @@ mod parameters;
 mod reply;
 mod schemas;
 mod search;
+mod shapes;
 mod standards;
 mod status;
 mod styles;
@@ -54,6 +56,7 @@ fn routes() -> Routes {
         locate::routes(),
         frames::routes(),
         convert::routes(),
+        shapes::routes(),
         layers::routes(),
         analysis::routes(),
         features::routes(),
@@ -81,7 +84,9 @@ pub(crate) fn app(gate: Arc<Gate>, config: &ServerConfig) -> impl App + use<> {
         async move {
             let visit = match visit {
                 Ok(visit) => visit,
-                Err(refusal) => return Ok(([(VARY, "Authorization")], refusal).into_response()),
+                Err(refusal) => {
+                    return Ok(([(VARY, "Authorization")], refusal.for_client(&head.headers)).into_response());
+                }
             };
             if let Some(response) = tiles::again(&visit, &head).await {
                 return Ok(visit.seal(response));

@@ -8,7 +8,7 @@ use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, RawPathPara
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_LENGTH;
 use axum::http::request::Parts;
-use mps_engine::{Catalog, Choice, SliceParameters, Stack, StyleParameters};
+use mps_engine::{Catalog, Choice, Layer, SliceParameters, Stack, StyleParameters};
 use mps_projection::{LatLon, Viewport};
 use mps_raster::Style;
 use mps_vector::GeoJson;
@@ -72,6 +72,7 @@ impl<const N: usize, S: Sync + Send> FromRequestParts<S> for Segments<N> {
 }
 
 /// A request's query. Names are read in any letter case, and unknown ones are ignored.
+#[derive(Clone)]
 pub(super) struct Query(Vec<(String, String)>);
 
 impl<S: Sync> FromRequestParts<S> for Query {
@@ -193,8 +194,35 @@ impl Query {
         Ok(without_other_layers(self.choice()?, catalog, stack))
     }
 
+    /// Its [`StyleParameters`] and [`SliceParameters`], and those that name a layer, each as `name=value` for another URL.
+    pub(super) fn repeat_look(&self) -> impl Iterator<Item = String> {
+        let plain = self.repeat(&Vec::from_iter(StyleParameters::names().chain(SliceParameters::names())));
+        plain.into_iter().chain(self.repeat_named())
+    }
+
+    /// The same query with one parameter set.
+    pub(super) fn with(&self, name: &str, value: &str) -> Self {
+        let others = self.0.iter().filter(|(key, _)| !key.eq_ignore_ascii_case(name)).cloned();
+        Self(others.chain([(name.into(), value.into())]).collect())
+    }
+
+    /// Those of its parameters that one `layer` of a stack takes in a request of its own.
+    pub(super) fn for_layer(&self, layer: &Layer) -> Self {
+        let has =
+            |name: &str| layer.dimensions().any(|(own, _)| own.name().eq_ignore_ascii_case(name.trim()));
+        let own = self.0.iter().filter_map(|(key, value)| {
+            if key.eq_ignore_ascii_case("sel") {
+                let pairs = value.split(',').filter(|pair| has(pair.split('=').next().unwrap_or_default()));
+                return Some((key.clone(), Vec::from_iter(pairs).join(","))).filter(|(_, it)| !it.is_empty());
+            }
+            let is_own = key.rsplit_once('.').is_none_or(|(name, _)| layer.answers_to(name));
+            is_own.then(|| (key.clone(), value.clone()))
+        });
+        Self(own.collect())
+    }
+
     /// Those of its parameters that name a layer, each as `name=value` for another URL.
-    pub(super) fn repeat_named(&self) -> impl Iterator<Item = String> {
+    fn repeat_named(&self) -> impl Iterator<Item = String> {
         let named = self.0.iter().filter(|(key, _)| key.contains('.') && SliceParameters::is_setting(key));
         named.map(|(key, value)| format!("{}={}", escaped(key), escaped(value.trim())))
     }

@@ -1,7 +1,6 @@
 //! Pictures as replies, with the headers that caches need.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 use axum::extract::FromRequestParts;
@@ -15,9 +14,10 @@ use mps_raster::Expression;
 use utoipa::IntoResponses;
 use utoipa::openapi::{Content, RefOr, ResponseBuilder};
 
+use super::caching;
 use super::negotiation::{AcceptEncoding, Held, etag};
 use crate::gate::Visit;
-use crate::{Catalog, Error, Figure, Picture};
+use crate::{Catalog, Error, Figure, Picture, Stack};
 
 pub(super) const X_CACHE: HeaderName = HeaderName::from_static("x-cache");
 
@@ -27,23 +27,32 @@ pub(super) struct Reply {
     held: Held,
     /// Only a vector tile needs a look at these.
     accept_encoding: AcceptEncoding,
+    /// The `v` in the URL.
+    version: Option<String>,
 }
 
 impl<S: Sync> FromRequestParts<S> for Reply {
     type Rejection = StatusCode;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, StatusCode> {
-        Ok(Self::new(Visit::from_request_parts(parts, state).await?, &parts.headers))
+        let mut query = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let version =
+            query.find(|(name, _)| name.eq_ignore_ascii_case("v")).map(|(_, text)| text.into_owned());
+        Ok(Self { version, ..Self::new(Visit::from_request_parts(parts, state).await?, &parts.headers) })
     }
 }
 
 impl Reply {
     pub(super) fn new(visit: Visit, headers: &HeaderMap) -> Self {
-        Self { visit, held: Held::of(headers), accept_encoding: AcceptEncoding::of(headers) }
+        Self { visit, held: Held::of(headers), accept_encoding: AcceptEncoding::of(headers), version: None }
+    }
+
+    pub(super) fn cache_control(&self, stack: &Stack) -> HeaderValue {
+        caching::cache_control(&self.visit, stack, self.version.as_deref())
     }
 
     pub(super) async fn tile(&self, request: &TileRequest) -> Result<Response, Error> {
-        Ok(short_lived(self.found(self.get(request).await?), request.stack().lifetime()))
+        Ok(self.found(self.get(request).await?, self.cache_control(request.stack())))
     }
 
     /// The tile. One that must be drawn with a long expression counts as several.
@@ -58,8 +67,8 @@ impl Reply {
         engine.tile(request).await
     }
 
-    pub(super) fn found(&self, tile: Tile) -> Response {
-        let mut response = self.encoded(tile.encoded);
+    pub(super) fn found(&self, tile: Tile, cache_control: HeaderValue) -> Response {
+        let mut response = self.encoded(tile.encoded, cache_control);
         let state = if tile.is_hit {
             const { HeaderValue::from_static("hit") }
         } else {
@@ -71,27 +80,34 @@ impl Reply {
 
     /// A picture that is rendered for this request alone.
     pub(super) async fn picture(&self, picture: Picture) -> Result<Response, Error> {
-        let (lifetime, size) = (picture.stack.lifetime(), picture.view.rect());
+        let (cache_control, size) = (self.cache_control(&picture.stack), picture.view.rect());
         self.visit.meter.picture(size.width, size.height, picture.stack.cost())?;
-        Ok(short_lived(self.encoded(self.visit.engine.picture(picture).await?), lifetime))
+        Ok(self.encoded(self.visit.engine.picture(picture).await?, cache_control))
     }
 
     pub(super) async fn figure(&self, catalog: Arc<Catalog>, figure: Figure) -> Result<Response, Error> {
-        let (lifetime, (width, height)) = (figure.stack.lifetime(), figure.options.most_pixels());
+        let (cache_control, (width, height)) =
+            (self.cache_control(&figure.stack), figure.options.most_pixels());
         // The choice may not be one slice, but its expression costs the same in all.
         let expressions =
             figure.choice.expression.iter().chain(figure.choice.settings.iter().map(|(_, text)| text));
         let cost = expressions.filter_map(|text| text.parse().ok()).map(|it: Expression| it.cost()).max();
         self.visit.meter.picture(width, height, cost.unwrap_or(1))?;
-        Ok(short_lived(self.encoded(self.visit.engine.figure(catalog, figure).await?), lifetime))
+        Ok(self.encoded(self.visit.engine.figure(catalog, figure).await?, cache_control))
     }
 
-    fn encoded(&self, encoded: Encoded) -> Response {
+    fn encoded(&self, encoded: Encoded, cache_control: HeaderValue) -> Response {
+        let mut response = self.negotiated(encoded);
+        response.headers_mut().insert(CACHE_CONTROL, cache_control);
+        response
+    }
+
+    fn negotiated(&self, encoded: Encoded) -> Response {
         if !encoded.is_vector() {
             return self.file(encoded.bytes, encoded.media_type, encoded.etag);
         }
         let mut response = if encoded.is_empty() {
-            (StatusCode::NO_CONTENT, [(CACHE_CONTROL, self.visit.cache_control.clone())]).into_response()
+            StatusCode::NO_CONTENT.into_response()
         } else if self.accept_encoding.takes_gzip() {
             let mut response = self.file(encoded.bytes, encoded.media_type, encoded.etag);
             response.headers_mut().insert(CONTENT_ENCODING, HeaderValue::from_static("gzip"));
@@ -116,21 +132,8 @@ impl Reply {
             response.headers_mut().insert(CONTENT_TYPE, media_type);
         }
         response.headers_mut().insert(ETAG, etag);
-        response.headers_mut().insert(CACHE_CONTROL, self.visit.cache_control.clone());
         response
     }
-}
-
-/// Has clients keep what is made of a live table for no longer than the server does.
-pub(super) fn short_lived(mut response: Response, lifetime: Option<Duration>) -> Response {
-    let usual =
-        || response.headers().get(CACHE_CONTROL)?.to_str().ok()?.rsplit_once("max-age=")?.1.parse().ok();
-    let shorter =
-        lifetime.map(|time| time.as_secs()).filter(|seconds| usual().is_none_or(|usual| *seconds < usual));
-    if let Some(Ok(value)) = shorter.map(|seconds| format!("public, max-age={seconds}").parse()) {
-        response.headers_mut().insert(CACHE_CONTROL, value);
-    }
-    response
 }
 
 impl IntoResponses for Reply {

@@ -101,3 +101,12 @@ pub(super) struct VectorSetPath {
     #[param(example = "region-n90")]
     frame: String,
 }
+
+/// The parameter that lets a client keep a tile for ever.
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+pub(super) struct VersionQuery {
+    /// The `version` of each layer, with hyphens between them. With the current ones, the reply is immutable.
+    v: Option<String>,
+}

@@ -9,20 +9,23 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::links::Base;
 use super::parameters::{Query, Segments};
-use super::schemas::VectorSetPath;
-use crate::Error;
+use super::schemas::{SliceParameters, StyleParameters, VectorSetPath};
 use crate::gate::Visit;
 use crate::problem::Problem;
+use crate::{Error, Layer, Stack};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(style)).routes(routes!(sprite)).routes(routes!(glyphs)).routes(routes!(font))
 }
 
 /// The MapLibre style of a layer or a stack, pointed at one frame of this server.
+///
+/// The look and the slice in the query go into the style and into its tiles' URLs, and so does each layer's version.
 #[utoipa::path(get, path = "/styles/{layer}/{frame}/style.json", tag = "styles",
     responses((status = 200, description = "The style, in version 8.", body = Object), Problem), params(
     VectorSetPath,
     ("theme" = Option<String>, Query, description = "`light` or `dark`, for a built-in style.", example = "dark"),
+    StyleParameters, SliceParameters,
 ))]
 async fn style(
     visit: Visit,
@@ -31,13 +34,19 @@ async fn style(
     query: Query,
 ) -> Result<Json<Value>, Problem> {
     let (catalog, theme) = (visit.catalog(), query.parsed("theme")?);
-    let (stack, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
-    Ok(Json(
-        visit
-            .engine
-            .read(stack, move |stack| catalog.style(stack, &frame, &|path| base.link(path), theme))
-            .await?,
-    ))
+    let (usual, frame) = (catalog.stack(&layers)?, catalog.frame(&frame)?);
+    let stack = query.stack(&catalog, &layers)?;
+    query.style()?;
+    let work = move |stack: &Stack| {
+        // A parameter such as `terrain` is for one layer of the stack, and another's tiles would refuse it.
+        let is_changed = |layer: &Layer| usual.layers().iter().all(|it| !std::ptr::eq(&**it, layer));
+        let parameters = |layer: &Layer| match is_changed(layer) {
+            true => query.for_layer(layer).repeat_look().collect(),
+            false => query.repeat(&Vec::from_iter(StyleParameters::names())),
+        };
+        catalog.style_with(stack, &frame, (&|path| base.link(path), &parameters), theme)
+    };
+    Ok(Json(visit.engine.read(stack, work).await?))
 }
 
 /// The icons of a layer's style.

@@ -11,8 +11,8 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::parameters::{Query, Segments};
-use super::reply::{Reply, short_lived};
-use super::schemas::{SliceParameters, StyleParameters, TileSetPath};
+use super::reply::Reply;
+use super::schemas::{SliceParameters, StyleParameters, TileSetPath, VersionQuery};
 use crate::Error;
 use crate::gate::Visit;
 use crate::problem::Problem;
@@ -32,7 +32,7 @@ pub(super) fn routes() -> Routes {
     ("x" = u32, Path, description = "The column, from the west.", example = 3),
     ("y" = String, Path, example = "3.jpg",
         description = "The row from the top, then `@2x` for 512 px, then `.png`, `.jpg`, `.webp`, `.tif` for the values, or `.mvt` for a vector tile. With no extension: JPEG for opaque imagery, else PNG."),
-    StyleParameters, SliceParameters,
+    StyleParameters, SliceParameters, VersionQuery,
 ))]
 async fn by_address(
     reply: Reply,
@@ -48,7 +48,7 @@ async fn by_address(
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/{quadkey}", tag = "tiles", responses(Reply, Problem), params(
     TileSetPath,
     ("quadkey" = String, Path, description = "One digit per zoom, then `@2x` and an extension as after a row.", example = "211.jpg"),
-    StyleParameters, SliceParameters,
+    StyleParameters, SliceParameters, VersionQuery,
 ))]
 async fn by_quadkey(
     reply: Reply,
@@ -71,12 +71,12 @@ async fn answer(
     let (visit, catalog) = (&reply.visit, reply.visit.catalog());
     let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layer)?, &frame, address, variant)?;
     let tile = reply.get(&request).await?;
+    let cache_control = reply.cache_control(request.stack());
     // The key of a live table changes with the time.
-    let lifetime = request.stack().lifetime();
-    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && lifetime.is_none()) {
-        visit.known_urls.remember(url.as_str(), &catalog, request.into_key());
+    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && request.stack().lifetime().is_none()) {
+        visit.known_urls.remember(url.as_str(), &catalog, request.into_key(), cache_control.clone());
     }
-    Ok(short_lived(reply.found(tile), lifetime))
+    Ok(reply.found(tile, cache_control))
 }
 
 /// The reply for a URL that these routes have parsed before, if its tile is still in memory.
@@ -84,7 +84,7 @@ pub(super) async fn again(visit: &Visit, head: &Parts) -> Option<Response> {
     let url = head.uri.path_and_query().filter(|_| head.method == Method::GET)?;
     let known = visit.known_urls.get(url.as_str(), visit.audience())?;
     let tile = visit.engine.cached(&known.key).await?;
-    Some(Reply::new(visit.clone(), &head.headers).found(tile))
+    Some(Reply::new(visit.clone(), &head.headers).found(tile, known.cache_control.clone()))
 }
 
 /// Parts the last segment of a tile's path from its `@2x` and its extension.

@@ -1,10 +1,14 @@
 import { VectorTile, type VectorTileFeature } from "@mapbox/vector-tile";
 import { PbfReader } from "pbf";
 import { type Point, VECTOR_TILE } from "../../geometry.js";
+import type { VectorBytes } from "../../provider.js";
 import type { TileJob } from "../messages.js";
 import type { Feature } from "./rules.js";
 
 type Source = Feature & Pick<VectorTileFeature, "extent"> & { loadGeometry(): Point[][] };
+
+/** The pixels around a tile from which a line or a circle may reach into it. */
+const MARGIN = 64;
 
 export const [POINT, LINE, POLYGON] = [1, 2, 3];
 
@@ -16,16 +20,20 @@ export class Shape implements Feature {
   #parts: Point[][] | undefined;
   #path: Path2D | undefined;
 
-  constructor(private readonly feature: Source) {
+  constructor(
+    private readonly feature: Source,
+    private readonly crop: VectorBytes["crop"] = { scale: 1, x: 0, y: 0 },
+  ) {
     [this.type, this.id, this.properties] = [feature.type, feature.id, feature.properties];
   }
 
   /** Its points, lines or rings. */
   get parts(): Point[][] {
-    const scale = VECTOR_TILE / this.feature.extent;
+    const scale = (this.crop.scale * VECTOR_TILE) / this.feature.extent;
+    const [left, top] = [this.crop.x * VECTOR_TILE, this.crop.y * VECTOR_TILE];
     return (this.#parts ??= this.feature
       .loadGeometry()
-      .map((part) => part.map(({ x, y }) => ({ x: x * scale, y: y * scale }))));
+      .map((part) => part.map(({ x, y }) => ({ x: x * scale - left, y: y * scale - top }))));
   }
 
   get path(): Path2D {
@@ -51,15 +59,27 @@ export function poleShapes(poles: TileJob["poles"]): Shape[] {
 }
 
 /** What finds the features of each source-layer of a tile. */
-export function shapesOf(bytes: ArrayBuffer): (name: string) => Shape[] {
+export function shapesOf({ bytes, crop }: VectorBytes): (name: string) => Shape[] {
   const { layers } = new VectorTile(new PbfReader(bytes));
   const decoded = new Map<string, Shape[]>();
   return (name) => {
     const layer = Object.hasOwn(layers, name) ? layers[name] : undefined;
     if (layer && !decoded.has(name)) {
-      const shapes = Array.from({ length: layer.length }, (_, index) => new Shape(layer.feature(index)));
-      decoded.set(name, shapes);
+      const features = Array.from({ length: layer.length }, (_, index) => layer.feature(index));
+      const near = crop.scale === 1 ? features : features.filter((feature) => isNear(feature, crop));
+      decoded.set(
+        name,
+        near.map((feature) => new Shape(feature, crop)),
+      );
     }
     return decoded.get(name) ?? [];
   };
+}
+
+function isNear(feature: VectorTileFeature, { scale, x, y }: VectorBytes["crop"]): boolean {
+  const [left = 0, top = 0, right = 0, bottom = 0] = feature
+    .bbox()
+    .map((edge) => (edge * scale) / feature.extent);
+  const spare = MARGIN / VECTOR_TILE;
+  return right > x - spare && left < x + 1 + spare && bottom > y - spare && top < y + 1 + spare;
 }

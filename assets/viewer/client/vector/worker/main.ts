@@ -31,10 +31,12 @@ function learn(id: number, { layers, sprites }: StyleJob): StyleResult {
 
 function draw(job: TileJob): TileResult {
   const { rules = [], icons = new Map<string, Icon>() } = styles.get(job.style) ?? {};
-  const sources = new Map([...job.tiles].map(([source, bytes]) => [source, shapesOf(bytes)]));
+  const sources = new Map([...job.tiles].map(([source, tile]) => [source, shapesOf(tile)]));
   const ground = new Ground(job, icons);
+  const roads = rules.findIndex((rule) => rule.appliesAt(job.zoom) && rule.startsRoads);
   const symbols = rules.flatMap((rule, index) => {
-    if (!rule.appliesAt(job.zoom)) return [];
+    const part = roads < 0 || index < roads ? "below" : "above";
+    if (!rule.appliesAt(job.zoom) || (job.part ?? part) !== part) return [];
     const shapes = rule.select(sources.get(rule.source)?.(rule.sourceLayer) ?? [], job.zoom);
     if (isPainted(rule)) ground.paint(rule, shapes);
     if (rule.type !== "symbol") return [];

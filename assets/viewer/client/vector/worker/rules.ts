@@ -20,6 +20,8 @@ const SPECIFICATION = latest as unknown as Partial<
   Record<string, Partial<Record<string, StylePropertySpecification>>>
 >;
 
+const WAYS = /transportation|road|street|highway|rail|aeroway/;
+
 export class Rule {
   readonly type: LayerSpecification["type"];
   readonly source: string;
@@ -50,6 +52,11 @@ export class Rule {
   properties(zoom: number, feature: Feature): Properties {
     const names = Object.keys(this.#given).filter((name) => name !== "symbol-sort-key");
     return Object.fromEntries(names.map((name) => [name, plain(this.#compiled.get(name)?.(zoom, feature))]));
+  }
+
+  /** Whether a layer that is under the roads is under this rule and all that follow. The server's test is the same. */
+  get startsRoads(): boolean {
+    return "text-field" in this.#given || (this.type === "line" && WAYS.test(this.sourceLayer));
   }
 
   appliesAt(zoom: number): boolean {

@@ -55,7 +55,7 @@ pub(super) fn write<A: Writer>(
     let partial = partial_beside(path).map_err(|error| export.failure(error))?;
     let archive = A::create(&partial, &about(plan, format)?).map_err(|error| export.failure(error))?;
 
-    let (workers, frame) = (Workers::new(plan, false)?, plan.catalog.frame(WEB_MERCATOR)?);
+    let (workers, frame) = (Workers::new(&plan.job, &plan.stack, false)?, plan.catalog.frame(WEB_MERCATOR)?);
     // The archive, the position of the tile that is due, and the tiles that were done ahead of their turn.
     let queue = Mutex::new((archive, 0, BTreeMap::new()));
     let tiles = A::order(plan.tiles().map(|(_, address)| address)).zip(0u64..);

@@ -1,7 +1,7 @@
 //! Tiles for use without mps: a directory tree, PMTiles or MBTiles.
 
 mod archive;
-
+mod folder;
 mod tree;
 
 use std::fmt::Display;
@@ -11,6 +11,7 @@ use mps_raster::Format;
 use mps_storage::archive::flat_box::WEB_MERCATOR;
 use mps_storage::archive::write::{MbTiles, PmTiles};
 
+pub(super) use self::folder::Folder;
 use super::{Job, Kind, Plan, Progress, Tally};
 use crate::{Catalog, Error, PublicUrl};
 

@@ -1,21 +1,16 @@
 //! A directory whose paths are those of the server's URLs.
 
 use std::collections::BTreeMap;
-use std::fs;
 
-use mps_input::Compression;
 use mps_projection::{Bounds, Frame, Zoom};
 use mps_raster::Format;
 use mps_storage::archive::flat_box::FlatBox;
-use mps_storage::store::Directory;
 
-use super::Export;
+use super::{Export, Folder};
 use crate::batch::workers::Workers;
 use crate::batch::{Kind, Plan, Progress, Tally};
 use crate::tiles::TileJson;
 use crate::{Error, PublicUrl};
-
-const TILES: &str = "tiles";
 
 pub(super) fn write(
     export: &Export,
@@ -23,29 +18,16 @@ pub(super) fn write(
     format: Format,
     progress: Progress,
 ) -> Result<Tally, Error> {
-    fs::create_dir_all(&export.path).map_err(|error| export.failure(error))?;
-    let is_empty = fs::read_dir(&export.path).map_err(|error| export.failure(error))?.next().is_none();
-    if !is_empty && !export.overwrites {
-        return Err(
-            export.failure("it is not empty. Choose another directory, or write into it with --force.")
-        );
-    }
-    let (directory, workers) = (Directory::new(&export.path, TILES), Workers::new(plan, false)?);
-    directory.sweep();
+    let (folder, workers) = (Folder::open(export)?, Workers::new(&plan.job, &plan.stack, false)?);
     let put = |frame: &str, name: &str, bytes: &[u8]| {
-        let key = format!("{TILES}/{}/{frame}/{name}", plan.stack.name());
-        directory.write(&key, bytes).map_err(|error| export.failure(error))
+        folder.write(&format!("tiles/{}/{frame}/{name}", plan.stack.name()), bytes)
     };
     let ending = plan.variant(Kind(Some(format))).ending();
     let tally = workers.run(plan.tiles(), progress, |tile| {
-        let bytes = workers.render(&plan.request(&tile, Kind(Some(format)))?)?.bytes;
+        let bytes = workers.plain_file(&plan.request(&tile, Kind(Some(format)))?)?;
         plan.check_sources()?;
-        // A plain web server would not say that a file is gzipped.
-        let plain = (format == Format::Mvt).then(|| {
-            Compression::Gzip.inflate(&bytes).map_err(|problem| export.failure(format!("a tile {problem}")))
-        });
-        put(tile.0.id(), &format!("{}{ending}", tile.1), plain.transpose()?.as_ref().unwrap_or(&bytes))?;
-        Ok(Tally::of_tile(bytes.len()))
+        put(tile.0.id(), &format!("{}{ending}", tile.1), &bytes)?;
+        Ok(Tally { rendered: 1, skipped: 0, bytes: bytes.len() as u64 })
     })?;
     let base = export.public_url.as_ref().map(PublicUrl::as_str);
     for (id, (frame, zooms, ground)) in frames(plan) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use mps_cube::Choice;
 use mps_figure::{Contents, Description, Format, Key, Options, Page, Panel};
-use mps_projection::{Crs, Frame};
+use mps_projection::Frame;
 use mps_raster::Style;
 
 use self::surroundings::World;
@@ -52,7 +52,7 @@ impl Catalog {
     /// Draws a figure into a file. It blocks, and uses all of rayon's threads.
     pub fn write_figure(&self, figure: &Figure, out: &mut dyn Write) -> Result<Description, Error> {
         let Figure { style, options, .. } = figure;
-        let frame = options.frame().map(|name| self.frame_or_crs(name)).transpose()?;
+        let frame = options.frame().map(|name| self.frame_or_code(name)).transpose()?;
         let mut stacks = panels::stacks(figure)?;
         stacks.iter_mut().try_for_each(|(_, stack)| stack.in_figure(style).map(|new| *stack = new))?;
         let (first, world) = (&stacks[0].1, World::new(&self.opener)?);
@@ -87,19 +87,13 @@ impl Catalog {
         Ok(page.description())
     }
 
-    /// A frame by its id, or that of a CRS's code. A PROJ string or WKT is not taken, since it can name files.
-    fn frame_or_crs(&self, name: &str) -> Result<Frame, Error> {
-        self.frame(name).or_else(|_| {
-            let code =
-                name.to_ascii_uppercase().trim_start_matches("EPSG:").parse::<u32>().map_err(|_| {
-                    Error::invalid(
-                        "frame",
-                        name,
-                        "a frame's id, an EPSG code such as EPSG:3413, conformal or equal-area",
-                    )
-                })?;
-            let id = format!("EPSG:{code}");
-            Ok(Frame::from_crs(&id, &id.parse::<Crs>()?))
+    /// A frame by its id, or by a bare EPSG code.
+    fn frame_or_code(&self, name: &str) -> Result<Frame, Error> {
+        let expected = "a frame's id, an EPSG code such as EPSG:3413, conformal or equal-area";
+        self.frame(name).or_else(|error| match name.parse::<u32>() {
+            Ok(code) => self.frame(&format!("EPSG:{code}")),
+            Err(_) if matches!(error, Error::NotFound(_)) => Err(Error::invalid("frame", name, expected)),
+            Err(_) => Err(error),
         })
     }
 

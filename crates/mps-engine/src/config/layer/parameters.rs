@@ -6,11 +6,13 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{ObjectBuilder, Required, Type};
 
+use super::LayerSpec;
 use super::key::{LayerKey, UrlParameter};
 use super::keys::KEYS;
 use super::setting::Setting;
 use crate::Error;
 use crate::config::value_type::ValueType;
+use crate::source_kind::SourceKind;
 
 /// The parameters that choose a step. A config has `select` for both.
 pub(super) const STEP_PARAMETERS: [(&str, &str); 2] = [
@@ -81,6 +83,12 @@ impl SliceParameters {
     /// Whether a URL may set a key, which may follow a layer's name and a dot.
     pub fn allows(name: &str) -> bool {
         Setting::new(name, "").is_for_urls()
+    }
+
+    /// The keys of a look that a URL may set for a layer.
+    pub(crate) fn look_keys(kind: SourceKind, spec: &LayerSpec) -> impl Iterator<Item = &'static str> {
+        let is_look = |key: &&LayerKey| matches!(key.url, Some(UrlParameter::Style(..) | UrlParameter::Look));
+        KEYS.iter().filter(is_look).filter(move |key| (key.scope.applies)(kind, spec)).map(|key| key.name)
     }
 
     fn keys() -> impl Iterator<Item = &'static LayerKey> {

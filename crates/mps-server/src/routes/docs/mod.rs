@@ -5,6 +5,7 @@ mod schema;
 
 use std::sync::LazyLock;
 
+use axum::extract::RawQuery;
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE};
 use axum::response::{Html, IntoResponse, Redirect};
 use axum::routing::get;
@@ -20,7 +21,7 @@ pub(super) fn routes() -> Routes {
     let file = |media_type, text| get(([(CONTENT_TYPE, media_type)], text));
     Routes::new()
         .routes(routes!(docs))
-        .route("/docs/", get(Redirect::permanent("../docs")))
+        .route("/docs/", get(without_slash))
         .route("/docs/page.css", file("text/css; charset=utf-8", include_str!("page.css")))
         .route("/docs/page.js", file("text/javascript; charset=utf-8", include_str!("page.js")))
 }
@@ -30,6 +31,10 @@ pub(super) fn routes() -> Routes {
 async fn docs() -> impl IntoResponse {
     static PAGE: LazyLock<Vec<u8>> = LazyLock::new(|| page(&DOCUMENT).html());
     ([(CONTENT_SECURITY_POLICY, "default-src 'self'; img-src 'self' blob: data:")], Html(PAGE.as_slice()))
+}
+
+async fn without_slash(RawQuery(query): RawQuery) -> Redirect {
+    Redirect::permanent(&query.map_or("../docs".into(), |query| format!("../docs?{query}")))
 }
 
 fn page(document: &Value) -> Element {

@@ -3,6 +3,8 @@
 /** The most characters of a reply that are shown. */
 const SHOWN = 20_000;
 
+const KEY = new URLSearchParams(location.search.replaceAll("+", "%2B")).get("key");
+
 /**
  * @template {keyof HTMLElementTagNameMap} Name
  * @param {Name} name
@@ -21,19 +23,25 @@ function urlOf(form) {
     if (dataset.in === "path") path = path.replace(`{${name}}`, escaped);
     else if (value) query.push(`${name}=${escaped}`);
   }
-  const key = new URLSearchParams(location.search.replaceAll("+", "%2B")).get("key");
-  if (key) query.push(`key=${encodeURIComponent(key)}`);
+  if (KEY) query.push(`key=${encodeURIComponent(KEY)}`);
   return new URL(`.${path}${query.length ? "?" : ""}${query.join("&")}`, location.href).href;
 }
 
 /** @param {Response} reply */
 async function bodyOf(reply) {
   const type = reply.headers.get("content-type") ?? "";
-  if (type.startsWith("image/")) {
+  if (/^image\/(png|jpeg|webp|svg)/.test(type)) {
     const picture = make("img", { src: URL.createObjectURL(await reply.blob()), alt: "The reply" });
     await picture.decode();
     URL.revokeObjectURL(picture.src);
     return picture;
+  }
+  if (!/^text\/|json|xml/.test(type)) {
+    const file = await reply.blob();
+    if (file.size === 0) return make("p", { textContent: "The reply has no body." });
+    const download = decodeURIComponent(new URL(reply.url).pathname.split("/").at(-1) ?? "");
+    const textContent = `Download ${download} (${file.size.toLocaleString("en")} bytes)`;
+    return make("a", { href: URL.createObjectURL(file), download, textContent });
   }
   const text = type.includes("json") ? JSON.stringify(await reply.json(), null, 2) : await reply.text();
   return make("pre", { textContent: text.length > SHOWN ? `${text.slice(0, SHOWN)}\n…` : text });
@@ -60,6 +68,10 @@ async function send(form) {
       make("p", { textContent: `No reply: ${String(error)}`, className: "failed" }),
     );
   }
+}
+
+for (const link of document.querySelectorAll("header a")) {
+  if (KEY && link instanceof HTMLAnchorElement) link.search = `key=${encodeURIComponent(KEY)}`;
 }
 
 for (const form of document.forms) {

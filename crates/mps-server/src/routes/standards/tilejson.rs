@@ -21,7 +21,7 @@ pub(super) fn routes() -> Routes {
 
 /// The TileJSON of a layer in a frame.
 ///
-/// The format, the scale, the style and the slice in the query go into the tiles' URLs.
+/// The format, the scale, the style and the slice in the query go into the tiles' URLs, and so does the layers' version.
 #[utoipa::path(get, path = "/tiles/{layer}/{frame}/tilejson.json", tag = "tiles",
     responses((status = 200, description = "TileJSON 3.0.0.", body = TileJson), Problem), params(
     TileSetPath,
@@ -41,7 +41,8 @@ async fn tilejson(
     let usual = stack.is_vector_set().then_some(Format::Mvt);
     let format = query.text("format").map_or(Ok(usual), |text| format("format", text))?;
     stack.check_format(format)?;
-    let document = TileJson::new(&stack, &frame, Some(&base.root), &base.keyed(suffix(&query, format)?));
+    let suffix = suffix(&query, format, &catalog.version_of(&stack))?;
+    let document = TileJson::new(&stack, &frame, Some(&base.root), &base.keyed(suffix));
     Ok(Json(match format {
         Some(Format::Mvt) => document.of_vectors(visit.engine.read(stack, Stack::source_layers).await?),
         _ => document,
@@ -49,7 +50,7 @@ async fn tilejson(
 }
 
 /// What follows the row in a tile's URL.
-fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
+fn suffix(query: &Query, format: Option<Format>, version: &str) -> Result<String, Error> {
     let is_dense = match query.text("scale") {
         None | Some("1") => false,
         Some("2") => true,
@@ -58,7 +59,5 @@ fn suffix(query: &Query, format: Option<Format>) -> Result<String, Error> {
 
     // A bad style is refused here, and not tile by tile.
     let ending = Variant { is_dense, format, style: query.style()? }.ending();
-    let plain = query.repeat(&Vec::from_iter(StyleParameters::names().chain(SliceParameters::names())));
-    let style = Vec::from_iter(plain.into_iter().chain(query.repeat_named())).join("&");
-    Ok(format!("{ending}{}{style}", if style.is_empty() { "" } else { "?" }))
+    Ok(format!("{ending}?{}v={version}", String::from_iter(query.repeat_look().map(|pair| pair + "&"))))
 }

@@ -1,5 +1,6 @@
 //! `/` and `/mps.js`: the viewer and the client library, as they were bundled into the binary.
 
+mod legend;
 mod plain;
 
 use axum::extract::OriginalUri;

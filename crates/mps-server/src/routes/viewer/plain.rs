@@ -2,8 +2,10 @@
 
 use axum::response::Html;
 use mps_projection::{Bounds, Grid, LatLon, Layout, Point, View, Viewport};
+use mps_raster::Style;
 use quick_xml::escape::escape;
 
+use super::legend;
 use crate::gate::Visit;
 use crate::problem::Problem;
 use crate::routes::links::Base;
@@ -19,15 +21,19 @@ const STEP: f64 = 200.0;
 pub(super) async fn page(visit: Visit, base: Base, query: Query) -> Result<Html<String>, Problem> {
     let catalog = visit.catalog();
     let page = Page::new(&catalog, &query, base.key)?;
-    let stack = catalog.stack(&page.layers)?;
+    let stack = query.stack(&catalog, &page.layers)?;
     let view = View::new(Viewport::new(page.centre, page.zoom, WIDTH, HEIGHT)?, Layout::Single);
     let layers = catalog.layers().iter().map(|layer| page.toggling(&stack, layer).link(layer.title()));
+    let (own, style) = (page.clone(), query.style()?);
+    let cards = move |stack: &Stack| Ok(stack.layers().iter().rev().map(|it| own.card(it, &style)).collect());
+    let version = catalog.version_of(&stack);
     Ok(Html(format!(
         include_str!("plain.html"),
         moves = page.moves(&view).join(" "),
-        picture = format_args!("map/{}.png?{}", escaped(&page.layers), page.view_query()),
+        picture = format_args!("map/{}.png?{}&amp;v={version}", escaped(&page.layers), page.view_query()),
         width = WIDTH,
         height = HEIGHT,
+        cards = visit.engine.read::<String>(stack.clone(), cards).await?,
         frame = view.pieces().first().map_or("", |piece| piece.frame().id()),
         credits = stack.attribution().unwrap_or_default(),
         layers = Vec::from_iter(layers).join(" "),
@@ -40,6 +46,8 @@ struct Page {
     layers: String,
     centre: LatLon,
     zoom: f64,
+    /// What chooses the layers' slices and looks.
+    query: Query,
     /// The pair of a query that passes the client's key on.
     key: Option<String>,
 }
@@ -54,6 +62,7 @@ impl Page {
             layers: query.text("layers").map_or_else(|| opening.join(","), String::from),
             centre: query.text("lat").or(query.text("lon")).map_or(Ok(centre), |_| query.place())?,
             zoom: query.text("zoom").map_or(Ok(zoom), |_| query.zoom())?,
+            query: query.clone(),
             key,
         })
     }
@@ -84,9 +93,39 @@ impl Page {
         Self { layers: names.join(","), ..self.clone() }
     }
 
+    /// A layer's legend, and its time and levels with links to the steps beside them. It may block.
+    fn card(&self, layer: &Layer, style: &Style) -> String {
+        let legend = layer.legend(style).map(|legend| legend::figure(layer.title(), &legend).fragment());
+        let steps = layer.dimensions().map(|(dimension, shown)| {
+            let (name, labels) = (dimension.name(), Vec::from_iter(dimension.labels()));
+            let nth = labels.iter().position(|label| *label == shown).unwrap_or_default();
+            let link = |text: &str, nth: Option<usize>| {
+                let label = labels.get(nth?)?;
+                let query = match name {
+                    "time" => self.query.with(&format!("{}.time", layer.name()), label),
+                    _ => self.query.with(&format!("{}.sel", layer.name()), &levels(layer, name, label)),
+                };
+                Some(Self { query, ..self.clone() }.link(text))
+            };
+            let [before, after] =
+                if dimension.is_time() { ["Earlier", "Later"] } else { ["Previous", "Next"] };
+            let links = [link(before, nth.checked_sub(1)), link(after, Some(nth + 1))].into_iter().flatten();
+            let units = dimension.units().filter(|_| !dimension.is_time()).unwrap_or_default();
+            let text = format!("{name}: {shown} {units}");
+            format!(r#"<div class="step"><b>{}</b>{}</div>"#, escape(&text), String::from_iter(links))
+        });
+        let parts = String::from_iter(legend.into_iter().chain(steps));
+        if parts.is_empty() {
+            parts
+        } else {
+            format!(r#"<section aria-label="{}">{parts}</section>"#, escape(layer.title()))
+        }
+    }
+
     fn view_query(&self) -> String {
-        let key = self.key.as_ref().map(|key| format!("&amp;{key}")).unwrap_or_default();
-        format!("lat={:.8}&amp;lon={:.8}&amp;zoom={}{key}", self.centre.lat(), self.centre.lon(), self.zoom)
+        let rest = self.query.repeat_look().chain(self.key.clone()).map(|pair| format!("&amp;{pair}"));
+        let (lat, lon, rest) = (self.centre.lat(), self.centre.lon(), String::from_iter(rest));
+        format!("lat={lat:.8}&amp;lon={lon:.8}&amp;zoom={}{rest}", self.zoom)
     }
 
     fn link(&self, name: &str) -> String {
@@ -97,6 +136,13 @@ impl Page {
             escape(name)
         )
     }
+}
+
+/// The `sel` that moves one of a layer's dimensions to a `label`, and keeps the others.
+fn levels(layer: &Layer, name: &str, label: &str) -> String {
+    let kept =
+        layer.dimensions().filter(|(own, _)| !own.is_time() && !own.is_automatic() && own.name() != name);
+    String::from_iter(kept.map(|(own, shown)| format!("{}={shown},", own.name()))) + name + "=" + label
 }
 
 /// The centre and the zoom that show all of a box.

@@ -53,10 +53,11 @@ fn dpi(query: &Query) -> Result<f64, Error> {
     }
 }
 
-/// The frame of a CRS, and whether its official order has north first. A frame's id has east first.
+/// The frame of a CRS, and whether its official order has north first. A frame's id has east first, unless it is a code.
 fn frame(catalog: &Catalog, key: &str, text: &str) -> Result<(Frame, bool), Error> {
     if let Ok(frame) = catalog.frame(text) {
-        return Ok((frame, false));
+        let is_north_first = text.contains(':') && frame.is_north_first();
+        return Ok((frame, is_north_first));
     }
     // Only a code is taken, since a PROJ string or WKT can name files.
     if !text.contains(':') || !text.chars().all(|c| c.is_ascii_alphanumeric() || ":/.#-".contains(c)) {

@@ -1,5 +1,5 @@
 import geographiclib from "geographiclib-geodesic";
-import type { Place } from "../client/index.js";
+import type { Place } from "./geometry.js";
 
 const { WGS84 } = geographiclib.Geodesic;
 
@@ -15,4 +15,12 @@ export function trace(from: Place, to: Place, steps: number): Place[] {
     const { lat2 = from.lat, lon2 = from.lon } = WGS84.Direct(from.lat, from.lon, azi1, (s12 * step) / steps);
     return { lat: lat2, lon: lon2 };
   });
+}
+
+/** The metres along the geodesics through some places, and the square metres inside their ring. */
+export function sizeOf(places: readonly Place[]): { length: number; area: number | null } {
+  const ring = WGS84.Polygon(false);
+  for (const { lat, lon } of places) ring.AddPoint(lat, lon);
+  const length = places.reduce((sum, to, nth) => sum + distance(places[nth - 1] ?? to, to), 0);
+  return { length, area: places.length >= 3 ? Math.abs(ring.Compute(false, true).area ?? NaN) : null };
 }

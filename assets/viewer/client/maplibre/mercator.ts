@@ -1,9 +1,9 @@
-// MapLibre knows only Web Mercator. Every MPS frame has its grid, so MapLibre draws a frame's tiles as they
-// are, and takes the frame's x and y for Web Mercator's. These convert to and from what it then sees.
+// Without a projection of its own, MapLibre takes an MPS frame for Web Mercator, whose grid it has. These convert to
+// and from what it then sees.
 
-import type { Frame } from "./frame.js";
-import type { Place } from "./geometry.js";
-import { type Projection, WEB_MERCATOR } from "./projection.js";
+import type { Frame } from "../frame.js";
+import type { Place } from "../geometry.js";
+import { type Projection, WEB_MERCATOR } from "../projection.js";
 
 /** A position as MapLibre takes and gives it. */
 export interface LngLat {
