@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import rasterio
 from driver import Viewer
+from files import write_several
 from playwright.sync_api import Browser, BrowserContext, Page, expect
 
 from chrome import chromium, firefox
@@ -69,6 +70,13 @@ def bright(folder: Path) -> Iterator[Server]:
     source, style = (json.dumps(str(STREETS / name)) for name in ("helsinki.pmtiles", "bright.json"))
     (folder / "bright.toml").write_text(f'[layers.helsinki]\nsource = {source}\nstyle = {style}\nlanguage = "latin"\n')
     with serve("--config", folder / "bright.toml") as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def several(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Server]:
+    """A user's own files of every kind, which files.py describes."""
+    with serve("--config", write_several(tmp_path_factory.mktemp("several"))) as running:
         yield running
 
 

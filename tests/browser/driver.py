@@ -100,6 +100,25 @@ class Viewer:
         """A value in the panel that describes the frame."""
         return self.page.locator(f"#facts dt:text-is('{term}') + dd")
 
+    def colour_at(self, place: Place) -> list[float]:
+        x, y = self.settle().pixel_of(place)
+        return list(self.picture()[int(y), int(x)])
+
+    def card(self, title: str) -> Locator:
+        """A layer's legend, time and levels."""
+        return self.page.locator("#legends").get_by_role("region", name=title, exact=True)
+
+    def finding(self, title: str) -> Locator:
+        """A layer's part of the popup."""
+        return self.page.locator("#popup section", has=self.page.get_by_role("heading", name=title, exact=True))
+
+    def look(self, title: str) -> Locator:
+        """Opens the controls of a layer's look."""
+        if self.page.locator("#layers").is_hidden():
+            self.button("Layers").click()
+        self.button(f"Look of {title}").click()
+        return self.page.get_by_role("group", name=f"Look of {title}")
+
     def go_to(self, text: str) -> None:
         self.page.get_by_label("Go to a place").fill(text)
         self.page.keyboard.press("Enter")
@@ -107,7 +126,7 @@ class Viewer:
     def picture(self) -> Floats:
         """The window's pixels, without the controls."""
         return pixels(
-            self.page.screenshot(style=".card, .corner, #attribution, #map::after { display: none !important }")
+            self.page.screenshot(style=".card, .corner, #popup-mark, #attribution, #map::after { display: none !important }")
         )
 
 

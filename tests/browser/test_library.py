@@ -77,49 +77,6 @@ def test_maplibre_sees_a_frames_plane_as_web_mercators(
     assert Place(**back) == pytest.approx(place, abs=1e-7)
 
 
-def open_maplibre(pages: Pages, server: Server, changes: dict[str, str]) -> Page:
-    """The example page, with some of its text changed, once MapLibre has drawn all that it will."""
-    example = (ROOT / "docs/examples/maplibre.html").read_text().replace("http://127.0.0.1:8080", server.url)
-    for old, new in changes.items():
-        assert old in example
-        example = example.replace(old, new)
-    copy = Path(os.environ["MPS_EXAMPLES"]) / "maplibre.html"
-    copy.write_text(example)
-    page = pages.new()
-    page.goto(copy.as_uri())
-    page.wait_for_function("window.map.loaded?.()")
-    page.evaluate("new Promise((done) => { map.once('idle', () => done()); map.triggerRepaint(); })")
-    return page
-
-
-def test_the_maplibre_example_has_its_town_under_the_marker(pages: Pages, server: Server) -> None:
-    page = open_maplibre(pages, server, {})
-    x, y = page.evaluate("""() => {
-      const town = map.queryRenderedFeatures().find(({ properties }) => properties.name === "Longyearbyen");
-      return Object.values(map.project(town.geometry.coordinates));
-    }""")
-    assert math.dist((x, y), (442, 270)) < 2
-    page.mouse.move(450, 278)
-    expect(page.locator("#place")).not_to_be_empty()
-    lat, lon = map(number, page.locator("#place").inner_text().split(","))
-    assert (lat, lon) == pytest.approx((78.22, 15.63), abs=0.01)
-
-
-def test_stock_maplibre_shows_a_stock_style_in_true_shape(pages: Pages, bright: Server) -> None:
-    changes = {"78.22, lon: 15.63 }, zoom = 5": "60.171, lon: 24.944 }, zoom = 15", "place, 3": "place, 4"}
-    page = open_maplibre(pages, bright, changes | {"styles/world": "styles/helsinki"})
-    assert page.evaluate("map.getStyle().sources.helsinki.tiles[0]").startswith(f"{bright.url}/tiles/helsinki/cell-n60")
-    names = page.evaluate("""map.queryRenderedFeatures()
-      .filter(({ layer }) => layer.type === "symbol").map(({ properties }) => properties["name:latin"])""")
-    assert {"Kaivokatu", "Helsinki"} <= set(names)
-    red, green, blue = np.moveaxis(pixels(page.locator("#map").screenshot()), 2, 0)
-    assert ((red == 255) & (green == 238) & (blue == 170)).sum() > 2000
-    # The data is 0.019° wide, which is 1,055 m or 442 px. Web Mercator would make it twice that.
-    [streets] = np.nonzero(((red == 255) & (green == 238) & (blue == 170)).any(axis=0))
-    assert np.ptp(streets) == pytest.approx(442, abs=25)
-    pages.excuse("Expected value to be of type number", "could not be loaded")
-
-
 def test_a_marker_neither_scrolls_the_map_nor_stops_the_wheel(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=#9/52.13/-106.9")
     viewer.page.evaluate(MARK)

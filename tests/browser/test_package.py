@@ -44,4 +44,6 @@ def test_vite_shows_a_vector_layer_and_a_marker(pages: Pages, server: Server, pr
         viewer = Viewer.open(pages.new(), f"http://127.0.0.1:{port}/?server={server.url}")
         assert "Tromsø" in viewer.labels
         expect(viewer.page.get_by_role("img", name="Here")).to_be_in_viewport()
+        assert len(viewer.page.evaluate("route.featuresAt(mps.middle)")) == 1
+        assert viewer.page.evaluate("other.style.projection.type").startswith("mps:EPSG:3413")
         pages.close()

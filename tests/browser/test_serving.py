@@ -32,9 +32,9 @@ def test_a_file_is_shown_at_once_with_its_values_and_legend(pages: Pages, folder
         expect(viewer.page.locator("#legends figcaption")).to_have_text(file.stem)
 
         viewer.page.mouse.click(*viewer.pixel_of(Place(77.5, 16.5)))
-        expect(viewer.page.locator("#popup-values")).to_have_text(f"{file.stem}206")
+        expect(viewer.page.locator("#popup-layers")).to_have_text(f"{file.stem}206")
         viewer.page.mouse.click(*viewer.pixel_of(Place(78, 24)))
-        expect(viewer.page.locator("#popup-values dd")).to_have_text("no data")
+        expect(viewer.page.locator("#popup .value")).to_have_text("no data")
 
         opening = viewer.centre
         viewer.go_to("0 0")

@@ -41,23 +41,23 @@ def colour(viewer: Viewer) -> list[float]:
 def test_the_slider_and_the_levels_choose_a_slice_that_the_address_keeps(pages: Pages, cube: Server) -> None:
     viewer = Viewer.open(pages.new(), f"{cube.url}/?layers=air#4/90/0")
     page = viewer.page
-    expect(page.locator("#time-text")).to_contain_text("2100-03-01")
+    expect(page.locator("#legends .time")).to_contain_text("2100-03-01")
     assert colour(viewer) == pytest.approx([253, 231, 37], abs=2)
     page.get_by_role("slider", name="Time").press("Home")
-    page.get_by_label("level", exact=False).last.select_option("500")
+    page.get_by_role("combobox", name="level").select_option("500")
     expect(page).to_have_url(re.compile(r"time=2100-02-28T00:00:00Z&sel=level=500"))
     assert colour(viewer.settle()) == pytest.approx([68, 1, 84], abs=2)
     expect(page.locator("#legends")).to_contain_text(re.compile(r"<b>K.*5.*8", re.DOTALL))
     again = Viewer.open(pages.new(), page.url)
-    expect(again.page.locator("#time-text")).to_contain_text("2100-02-28")
+    expect(again.page.locator("#legends .time")).to_contain_text("2100-02-28")
     assert difference(again.picture(), viewer.picture()) < 0.5
     page.mouse.click(450, 250)
-    expect(page.get_by_role("img", name="From 5 to 8")).to_be_visible()
+    expect(page.get_by_role("img", name="From 5 to 8 <b>K")).to_be_visible()
 
 
 def test_playing_shows_every_time_and_never_a_gap(pages: Pages, cube: Server) -> None:
     viewer = Viewer.open(pages.new(), f"{cube.url}/?layers=air#4/90/0")
-    viewer.page.locator("#play").click()
+    viewer.button("Play air").click()
     seen = viewer.page.evaluate("""async () => {
       const [seen, probe] = [new Set(), new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true })];
       for (const end = performance.now() + 4000; performance.now() < end; ) {

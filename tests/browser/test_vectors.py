@@ -201,7 +201,7 @@ def test_a_click_shows_the_properties_of_a_feature_as_text(pages: Pages, tmp_pat
     with serve(tmp_path / "town.geojson") as server:
         viewer = Viewer.open(pages.new(), f"{server.url}/?layers=earth,town#7/78/15")
         viewer.page.mouse.click(*viewer.pixel_of(Place(78.2, 15.6)))
-        expect(viewer.page.locator("#popup-values dt")).to_have_text(["town", "name", "<b>people</b>"])
-        expect(viewer.page.locator("#popup-values dd")).to_have_text(["", "<img src=x>", "2400"])
+        expect(viewer.page.locator("#popup dt")).to_have_text(["name", "<b>people</b>"])
+        expect(viewer.page.locator("#popup dd")).to_have_text(["<img src=x>", "2400"])
         viewer.page.mouse.click(*viewer.pixel_of(Place(77.5, 15.6)))
-        expect(viewer.page.locator("#popup-values")).to_be_empty()
+        expect(viewer.page.locator("#popup section:visible")).to_have_count(0)

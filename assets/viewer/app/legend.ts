@@ -3,10 +3,21 @@ import { make } from "./dom.js";
 
 /** The characters of labels that fit along a legend's colours. */
 const ROOM = 26;
+const MOST_LISTED = 7;
 
 /** A layer's colours with their values: a swatch for each category, or a bar with round ticks. */
 export function keyOf(legend: Legend): HTMLElement[] {
-  return legend.classes && !legend.ranges ? [swatches(legend)] : [bar(legend), ticks(legend)];
+  if (legend.classes && !legend.ranges) return [swatches(legend)];
+  const labels = ticks(legend);
+  // The breaks between a few classes must all be told, so they go down the card if they do not fit across it.
+  const isCrowded =
+    legend.classes && legend.stops.length <= MOST_LISTED && labels.children.length < legend.ticks.length;
+  if (!isCrowded || legend.ticks.length < legend.stops.length) return [bar(legend), labels];
+  const spans = legend.ticks.map((tick, nth) => ({
+    ...tick,
+    label: `${tick.label} – ${legend.ticks[nth + 1]?.label ?? ""}`,
+  }));
+  return [swatches({ ...legend, names: [], ticks: spans })];
 }
 
 function swatches({ stops, names, ticks }: Legend): HTMLElement {

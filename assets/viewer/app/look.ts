@@ -20,6 +20,8 @@ export class LookControls {
     make("input", { type: "number", step: "any", ariaLabel }),
   );
   readonly #units = make("select");
+  /** The range that the fields stand for. They are left alone while that holds, since the user may be typing. */
+  #typed = "";
   readonly #rows: Record<string, HTMLElement>;
 
   constructor(
@@ -56,7 +58,7 @@ export class LookControls {
       this.#choose({
         colormap: this.#colormap.value && this.#colormap.value + (this.#reversed.checked ? "_r" : ""),
       });
-    for (const end of this.#ends) end.onchange = () => this.#choose({ rescale: this.#range });
+    for (const end of this.#ends) end.onchange = () => this.#choose({ rescale: (this.#typed = this.#range) });
     // A range in the old units would be a wrong one in the new.
     this.#units.onchange = () => this.#choose({ rescale: "", units: this.#units.value });
     this.update(layer);
@@ -95,8 +97,9 @@ export class LookControls {
     this.#ends.forEach((end, nth) => {
       const own = stops.at(-nth)?.value;
       end.placeholder = own === undefined ? "" : String(Number(own.toPrecision(5)));
-      if (end !== document.activeElement) end.value = given[nth] ?? "";
+      if (given.join() !== this.#typed) end.value = given[nth] ?? "";
     });
+    this.#typed = given.join();
   }
 
   /** An end that is left empty stays where it is. */

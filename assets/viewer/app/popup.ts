@@ -9,6 +9,8 @@ import type { Settings } from "./settings.js";
 
 /** The pixels between the bubble and its place. */
 const LIFT = 12;
+/** The least room that it takes, even from other controls. */
+const LEAST = { width: 240, height: 160 };
 
 /** The bubble that gives a place's coordinates, and what each shown layer has there. */
 export class Popup {
@@ -73,14 +75,38 @@ function position(pixel: Point | null): void {
   const { clientWidth = 0, clientHeight = 0 } = bubble.parentElement ?? {};
   bubble.hidden = mark.hidden =
     !pixel || pixel.x < 0 || pixel.y < 0 || pixel.x > clientWidth || pixel.y > clientHeight;
-  if (!pixel || bubble.hidden) return;
-  const [left, top] = [room.offsetLeft, room.offsetTop];
-  const [right, bottom] = [left + room.offsetWidth, top + room.offsetHeight];
+  if (pixel && !bubble.hidden) {
+    place(bubble, pixel, roomIn(room));
+    mark.style.translate = `${pixel.x}px ${pixel.y}px`;
+  }
+  const own = bubble.getBoundingClientRect();
+  for (const control of room.querySelectorAll("#zoom, #base, #caption, #readout, #cards, #scale")) {
+    const { left, top, right, bottom } = control.getBoundingClientRect();
+    control.classList.toggle(
+      "displaced",
+      left < own.right && own.left < right && top < own.bottom && own.top < bottom,
+    );
+  }
+}
+
+/** The part of the controls' box that is below the buttons and beside the cards, if that is large enough. */
+function roomIn({ offsetLeft, offsetTop, offsetWidth, offsetHeight }: HTMLElement): DOMRect {
+  const [beside, below] = [byId("cards").offsetWidth, byId("zoom").offsetHeight].map(
+    (size) => size && size + 8,
+  );
+  const width = offsetWidth - (offsetWidth - (beside ?? 0) >= LEAST.width ? (beside ?? 0) : 0);
+  const drop = offsetHeight - (below ?? 0) >= LEAST.height ? (below ?? 0) : 0;
+  return new DOMRect(offsetLeft, offsetTop + drop, width, offsetHeight - drop);
+}
+
+function place(bubble: HTMLElement, pixel: Point, { left, top, right, bottom }: DOMRect): void {
   const [above, below] = [pixel.y - LIFT - top, bottom - pixel.y - LIFT];
   bubble.style.maxWidth = `${right - left}px`;
-  bubble.style.maxHeight = `${Math.min(Math.max(above, below, 140), bottom - top)}px`;
+  bubble.style.maxHeight = `${Math.min(Math.max(above, below, LEAST.height), bottom - top)}px`;
   const { offsetWidth: width, offsetHeight: height } = bubble;
-  const y = height <= above || above > below ? pixel.y - LIFT - height : pixel.y + LIFT;
-  bubble.style.translate = `${Math.round(clamp(pixel.x - width / 2, left, right - width))}px ${Math.round(clamp(y, top, bottom - height))}px`;
-  mark.style.translate = `${pixel.x}px ${pixel.y}px`;
+  const [x, y] = [
+    pixel.x - width / 2,
+    height <= above || above > below ? pixel.y - LIFT - height : pixel.y + LIFT,
+  ];
+  bubble.style.translate = `${Math.round(clamp(x, left, right - width))}px ${Math.round(clamp(y, top, bottom - height))}px`;
 }

@@ -80,3 +80,27 @@ for (const form of document.forms) {
     void send(form);
   });
 }
+
+/**
+ * The examples name the built-in layers, and a cube. Where this server lacks one, a layer of its own takes its place.
+ * @param {{ name: string, formats: string[], dimensions?: { name: string }[] }[]} layers
+ */
+function fitExamples(layers) {
+  const standIns = {
+    earth: layers[0],
+    world: layers.find(({ formats }) => formats.includes("mvt")),
+    ice: layers.find(({ dimensions }) => dimensions?.some(({ name }) => name === "time")),
+  };
+  for (const [example, layer] of Object.entries(standIns)) {
+    if (!layer || layers.some(({ name }) => name === example)) continue;
+    for (const input of document.querySelectorAll("input"))
+      input.value = input.value.replace(new RegExp(`^${example}(?=$|\\.)`), () => layer.name);
+  }
+}
+
+const listed = await fetch(`layers${KEY ? `?key=${encodeURIComponent(KEY)}` : ""}`);
+if (listed.ok) {
+  /** @type {unknown} */
+  const list = await listed.json();
+  fitExamples(/** @type {{ layers: Parameters<typeof fitExamples>[0] }} */ (list).layers);
+}
