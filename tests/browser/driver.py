@@ -126,7 +126,9 @@ class Viewer:
     def picture(self) -> Floats:
         """The window's pixels, without the controls."""
         return pixels(
-            self.page.screenshot(style=".card, .corner, #popup-mark, #attribution, #map::after { display: none !important }")
+            self.page.screenshot(
+                style=".card, .corner, #popup-mark, #attribution, #map::after { display: none !important }"
+            )
         )
 
 

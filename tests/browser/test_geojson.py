@@ -56,7 +56,9 @@ def is_inside(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     def within(west: float, south: float, east: float, north: float) -> np.ndarray:
         return (south < lat) & (lat < north) & ((lon - west) % 360 < east - west)
 
-    rest = within(160, -30, 210, 10) | within(-180, 30, 180, 40) | within(-170, -50, 170, -45) | within(-20, -10, 20, 10)
+    rest = (
+        within(160, -30, 210, 10) | within(-180, 30, 180, 40) | within(-170, -50, 170, -45) | within(-20, -10, 20, 10)
+    )
     return (lat > 70) & ~within(10, 75, 60, 80) | (lat < -65) | rest
 
 
@@ -108,8 +110,18 @@ def test_an_edge_is_a_geodesic_or_straight_in_degrees(open_viewer: Open, zoom: i
 
 def test_features_have_their_own_style_take_clicks_and_are_replaced(open_viewer: Open) -> None:
     viewer = open_viewer("?layers=#6/89/0")
-    cap = {"type": "Feature", "id": 1, "properties": {"fill": "00f"}, "geometry": {"type": "Polygon", "coordinates": [box(-180, 87, 180, 90)]}}
-    pole = {"type": "Feature", "id": 2, "properties": {"marker-color": "#0f0"}, "geometry": {"type": "Point", "coordinates": [0, 90]}}
+    cap = {
+        "type": "Feature",
+        "id": 1,
+        "properties": {"fill": "00f"},
+        "geometry": {"type": "Polygon", "coordinates": [box(-180, 87, 180, 90)]},
+    }
+    pole = {
+        "type": "Feature",
+        "id": 2,
+        "properties": {"marker-color": "#0f0"},
+        "geometry": {"type": "Point", "coordinates": [0, 90]},
+    }
     add(viewer, {"type": "FeatureCollection", "features": [cap, pole]}, fill_opacity=1)
     assert viewer.colour_at(Place(90, 0)) == [0, 255, 0]
     # No outline runs along 180°.

@@ -127,7 +127,9 @@ def test_each_layer_has_its_own_time_and_levels(pages: Pages, several: Server) -
     viewer.button("Layers").click()
     viewer.page.get_by_role("checkbox", name="daily").uncheck()
     viewer.page.get_by_role("checkbox", name="daily").check()
-    terrains = viewer.settle().page.evaluate("[...mps.slices].map(([name, slice]) => [name, slice.terrain, slice.level])")
+    terrains = viewer.settle().page.evaluate(
+        "[...mps.slices].map(([name, slice]) => [name, slice.terrain, slice.level])"
+    )
     assert sorted(terrains) == [["daily", None, 1000], ["monthly", "hillshade", 500], ["single", None, 1000]]
 
     viewer.page.get_by_label("Move times together").check()

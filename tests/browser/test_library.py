@@ -1,17 +1,12 @@
 """The client library's markers and popups, and stock MapLibre on a frame."""
 
 import math
-import os
-from pathlib import Path
 
-import numpy as np
 import pytest
-from conftest import Open, Pages
-from driver import Place, number, pixels
-from playwright.sync_api import Locator, Page, expect
+from conftest import Open
+from driver import Place
+from playwright.sync_api import Locator, expect
 from pyproj import Proj
-
-from harness import ROOT, Server
 
 MARK = """async () => {
   const { Marker } = await import("./mps.js");

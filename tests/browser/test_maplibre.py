@@ -70,7 +70,10 @@ def test_the_example_has_its_town_under_its_marker(pages: Pages, host: str, serv
 def test_tiles_markers_geojson_and_controls_agree(
     pages: Pages, host: str, server: Server, frame: str, place: Place, library: str
 ) -> None:
-    changes = {'"world", frame: "EPSG:3413"': f'"formula", frame: "{frame}"', "15.63, 78.22": f"{place.lon}, {place.lat}"}
+    changes = {
+        '"world", frame: "EPSG:3413"': f'"formula", frame: "{frame}"',
+        "15.63, 78.22": f"{place.lon}, {place.lat}",
+    }
     here = {"permissions": ["geolocation"], "geolocation": {"latitude": place.lat + 0.5, "longitude": place.lon}}
     page = open_example(pages, host, server, changes | {LIBRARY: library}, **here)
     aside = Place(place.lat - 0.7, place.lon - 2)
@@ -102,7 +105,9 @@ def test_tiles_markers_geojson_and_controls_agree(
     edge = np.array([pixel_of(page, Place(lat, lon)) for lat in (south, north) for lon in np.linspace(west, east, 5)])
     assert (edge > -2).all() and (edge < (886, 542)).all() and max(np.ptp(edge, axis=0) / (884, 540)) > 0.97
 
-    page.evaluate("map.addControl(new maplibregl.GeolocateControl({ fitBoundsOptions: { animate: false, maxZoom: 9 } }))")
+    page.evaluate(
+        "map.addControl(new maplibregl.GeolocateControl({ fitBoundsOptions: { animate: false, maxZoom: 9 } }))"
+    )
     page.get_by_role("button", name="Find my location").click()
     page.wait_for_function("(lat) => Math.abs(map.getCenter().lat - lat) < 1e-4", arg=place.lat + 0.5)
 

@@ -78,7 +78,9 @@ def test_a_world_choropleth_is_small_and_can_be_read_and_searched(pages: Pages, 
 
 
 @pytest.mark.firefox
-def test_every_view_has_its_tiles_and_past_the_last_zoom_they_are_enlarged(pages: Pages, host: Host, folder: Path) -> None:
+def test_every_view_has_its_tiles_and_past_the_last_zoom_they_are_enlarged(
+    pages: Pages, host: Host, folder: Path
+) -> None:
     url = host.export("formula", folder / "formula.png", "--layer", "formula", "--zoom", "3", "--format", "png")
     viewer = Viewer.open(pages.new(), url)
     for zoom, lat, lon in [(3, 90, 0), (3.6, -41, 180), (5, 41, 30), (7, -89, -100), (12, 40.9, -150)]:
@@ -112,6 +114,8 @@ def test_a_street_map_has_its_fonts_and_icons(pages: Pages, host: Host, bright: 
     site, live = (Viewer.open(pages.new(), f"{root}#16/60.17/24.945") for root in (url, f"{bright.url}/"))
     assert "Kaivokatu" in site.labels and difference(site.picture(), live.picture()) < 4
     expect(site.page.locator("#attribution")).to_have_text(live.page.locator("#attribution").inner_text())
-    frames = {key.split("/")[0] for key in json.loads((host.root / "maps/streets/site.json").read_text())["tiles"][0]["rows"]}
+    frames = {
+        key.split("/")[0] for key in json.loads((host.root / "maps/streets/site.json").read_text())["tiles"][0]["rows"]
+    }
     assert sum(not frame.startswith("region") for frame in frames) == 1
     pages.excuse("highway-shield", "road_shield")

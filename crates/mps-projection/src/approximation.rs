@@ -11,9 +11,11 @@ const NODES: usize = 10;
 /// The metres on the ground by which a cell may be wrong.
 const TOLERANCE: f64 = 1e-3;
 /// The most cells. Along the edge of a map no number of them would be enough.
-const MOST_CELLS: usize = 700;
+const MOST_CELLS: usize = 400;
 /// The degrees across the largest cell. A small map could lie between the samples of a larger one.
 const WIDEST: f64 = 45.0;
+/// Ground that a map swells more than this is far outside its grid, and is not worth more cells.
+const MOST_SCALE: f64 = 20.0;
 const METRES_PER_DEGREE: f64 = 111e3;
 
 type Table<T> = [[T; NODES]; NODES];
@@ -107,7 +109,10 @@ impl Cell {
                 // Where the map swells the ground, an error of its plane is less of one on the ground.
                 let scale = (x[0][1].hypot(y[0][1]) / sides[0]).min(x[1][0].hypot(y[1][0]) / sides[1]);
                 let [across, up] = [0, 1].map(|axis| tail(x, axis) + tail(y, axis));
-                ((across + up) / scale.max(1.0), usize::from(up > across))
+                (
+                    if scale < MOST_SCALE { (across + up) / scale.max(1.0) } else { 0.0 },
+                    usize::from(up > across),
+                )
             }
         };
         if 2.0 * half[0].max(half[1]) > WIDEST {

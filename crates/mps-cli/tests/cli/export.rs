@@ -108,3 +108,18 @@ fn an_export_that_is_stopped_leaves_no_archive_and_the_next_clears_up() {
     folder.run(&words(&format!("{EXPORT} -z 0 -o out/a.mbtiles")));
     assert_eq!(Vec::from_iter(files(&folder, "out").into_keys()), ["a.mbtiles"]);
 }
+
+#[test]
+fn a_site_refuses_what_its_viewer_cannot_use() {
+    let folder = world(RED);
+    for (flags, phrase) in [
+        ("--frame zone-n90", "leave out --frame"),
+        ("--format tif", "png, jpg or webp"),
+        ("--time all", "no times"),
+        ("--public-url https://example.org", "cannot be used with"),
+    ] {
+        folder.refuses(&words(&format!("{EXPORT} --site --zoom 0-1 -o site {flags}")), &[phrase]);
+    }
+    assert!(!folder.path().join("site").exists());
+    folder.refuses(&words("export -c mps.toml --zoom 0 -o site"), &["--layer"]);
+}

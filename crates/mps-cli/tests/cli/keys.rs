@@ -106,6 +106,12 @@ fn without_its_key_every_route_answers_as_if_a_private_layer_did_not_exist() {
     let (guarded, bare) = (folder(&[PUBLIC, PRIVATE, PARTNER]), folder(&[PUBLIC]));
     let (server, twin) = (start(&guarded, " --store file://store"), start(&bare, ""));
     let (mut opened, mut linked) = (0, 0);
+    // Each server has its own copy of the public files, and so its own versions.
+    let versions_on = |server: &Server| {
+        let layers = server.get("/layers").json()["layers"].as_array().unwrap().clone();
+        layers.into_iter().map(|layer| layer["version"].as_str().unwrap().to_owned())
+    };
+    let versions = Vec::from_iter(versions_on(&server).zip(versions_on(&twin)));
     for layer in ["hidden-ice", "hidden-camp", "open,hidden-ice", "hidden-camp,open"] {
         for (method, target, body) in operations(&server, layer) {
             // Three times, so that its tile is in the store, in memory and among the remembered URLs.
@@ -124,7 +130,9 @@ fn without_its_key_every_route_answers_as_if_a_private_layer_did_not_exist() {
             let held = [("if-none-match", own.header("etag"))];
             let held = if own.body == expected.body { &[][..] } else { &held };
             let stranger = server.send(&method, &target, held, &body);
-            assert_eq!((stranger.status, stranger.text()), (expected.status, expected.text()), "{target}");
+            let as_twin =
+                versions.iter().fold(stranger.text(), |text, (own, twins)| text.replace(own, twins));
+            assert_eq!((stranger.status, as_twin), (expected.status, expected.text()), "{target}");
             let other = server.send(&method, &with(&target, OTHER), held, &body);
             assert_eq!(other.status, expected.status, "{target}");
             assert!(target.contains("hidden") || !other.text().to_lowercase().contains("hidden"), "{target}");

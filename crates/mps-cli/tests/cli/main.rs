@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod api;
+mod codes;
 mod commands;
 mod config;
 mod damaged;
@@ -26,3 +27,4 @@ mod support;
 mod tables;
 mod tiles;
 mod vectors;
+mod versions;

@@ -21,8 +21,9 @@ impl Catalog {
 
 impl Stack {
     /// Whether its tiles can change only with its [version](Catalog::version_of). Those of a database or of another
-    /// server may change unseen.
+    /// server may change unseen, and a private layer's may have to be taken from a client whose key is revoked.
     pub fn is_immutable(&self) -> bool {
-        !self.is_remote() && self.layers().iter().all(|layer| layer.identity.kind != SourceKind::Database)
+        let is_fixed = |layer: &Layer| layer.identity.kind != SourceKind::Database && !layer.is_private;
+        !self.is_remote() && self.layers().iter().all(|layer| is_fixed(layer))
     }
 }

@@ -10,9 +10,15 @@ use super::serve;
 fn tilejson_describes_web_mercator_in_the_standard_keys() {
     let server = serve("");
     let world = server.get("/tiles/squares/WebMercatorQuad/tilejson.json").json();
+    let version =
+        |layer: &str| server.get(&format!("/layers/{layer}")).json()["version"].as_str().unwrap().to_owned();
     assert_eq!(
         world["tiles"],
-        json!([format!("{}/tiles/squares/WebMercatorQuad/{{z}}/{{x}}/{{y}}", server.url)])
+        json!([format!(
+            "{}/tiles/squares/WebMercatorQuad/{{z}}/{{x}}/{{y}}?v={}",
+            server.url,
+            version("squares")
+        )])
     );
     assert_eq!(world["bounds"], json!([-180.0, -85.051_128_779_806_59, 180.0, 85.051_128_779_806_59]));
     assert_eq!((&world["tilejson"], &world["maxzoom"]), (&json!("3.0.0"), &json!(0)));
@@ -21,7 +27,7 @@ fn tilejson_describes_web_mercator_in_the_standard_keys() {
     let query = "format=webp&scale=2&resampling=nearest&other=1";
     let fiji = server.get(&format!("/tiles/Fiji%20&%20Tonga/WebMercatorQuad/tilejson.json?{query}")).json();
     let template = "/tiles/Fiji%20%26%20Tonga/WebMercatorQuad/{z}/{x}/{y}@2x.webp?resampling=nearest";
-    assert_eq!(fiji["tiles"][0], format!("{}{template}", server.url));
+    assert_eq!(fiji["tiles"][0], format!("{}{template}&v={}", server.url, version("Fiji%20&%20Tonga")));
     assert_eq!(fiji["bounds"], json!([-180.0, -25.0, 180.0, -15.0]));
     assert_eq!(fiji["attribution"], "A &amp; B \u{1}&lt;i&gt;");
     server.get("/tiles/squares/zone-n90/tilejson.json?colormap=plaid").assert_problem(400, "colormap");

@@ -81,7 +81,8 @@ fn field(parameter: &Value) -> Element {
         .map(|example| example.as_str().map_or_else(|| example.to_string(), String::from));
     // The keys of WMS and WMTS, which are in capitals, are optional only because operations share a route.
     // A static map needs a centre unless it has a box.
-    let is_filled = is_required || ["lat", "lon", "zoom"].contains(&name) || !name.contains(char::is_lowercase);
+    let is_filled =
+        is_required || ["lat", "lon", "zoom"].contains(&name) || !name.contains(char::is_lowercase);
     let input = element("input")
         .with("name", name)
         .with("data-in", text(&parameter["in"]))
