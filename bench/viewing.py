@@ -30,7 +30,8 @@ POINTS = """async () => {
   // A Fibonacci lattice over the cap north of 50°, all of which is in the window.
   const place = (nth) => [((nth * 137.508) % 360) - 180, (Math.asin(1 - 0.234 * nth / 10000) * 180) / Math.PI];
   const point = (_, nth) => ({ type: "Feature", geometry: { type: "Point", coordinates: place(nth) } });
-  new GeoJsonLayer(mps, { type: "FeatureCollection", features: Array.from({ length: 10000 }, point) }, { marker_radius: 2 });
+  const features = Array.from({ length: 10000 }, point);
+  new GeoJsonLayer(mps, { type: "FeatureCollection", features }, { marker_radius: 2 });
   await mps.goTo({ lat: 90, lon: 0 }, 3.5);
 }"""
 

@@ -22,7 +22,7 @@ layers.plots = { source = "plots.geojson", label = "name" }
 
 
 def write_cube(path: Path, units: str, days: Sequence[float], values: Sequence[float], slope: float = 0) -> None:
-    """At each day since 2020 it has one of the values, plus a hundredth of the level, plus `slope` times the latitude."""
+    """On each day since 2020 it is a value, plus a hundredth of the level, plus `slope` times the latitude."""
     with netCDF4.Dataset(path, "w") as file:
         for name, steps, own in [
             ("time", days, "days since 2020-01-01"),

@@ -29,7 +29,8 @@ SAMPLE = """async () => {
   const around = await Promise.all([[0, 0], [2, 0], [-2, 0], [0, 2], [0, -2]].map(([right, down]) =>
     mps.read(pixels.map(({ x, y }) => ({ x: x + right, y: y + down })))));
   return pixels.flatMap(({ x, y }, nth) => around.every((all) => all[nth])
-    ? [[data[4 * (Math.floor(y) * width + Math.floor(x)) + 3], ...around.flatMap((all) => [all[nth].place.lat, all[nth].place.lon])]] : []);
+    ? [[data[4 * (Math.floor(y) * width + Math.floor(x)) + 3],
+        ...around.flatMap((all) => [all[nth].place.lat, all[nth].place.lon])]] : []);
 }"""
 
 

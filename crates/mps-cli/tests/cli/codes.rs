@@ -18,7 +18,7 @@ fn a_code_is_a_frame_on_every_route() {
         "/wmts?service=WMTS&request=GetTile&version=1.0.0&layer=w&style=default&format=image/png&tilematrixset=EPSG:3413&tilematrix=3&tilerow=3&tilecol=3",
         "/ogc/collections/w/map/tiles/EPSG:3413/3/3/3",
     ] {
-        assert!(server.get(path).picture().get_pixel(128, 128)[0] > 250, "{path}");
+        assert!(server.get(path).picture().get_pixel(128, 128)[0].abs_diff(RED[0]) < 3, "{path}");
     }
     for path in [
         "/tiles/w/EPSG:3413/tilejson.json",

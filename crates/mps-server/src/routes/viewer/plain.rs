@@ -26,6 +26,7 @@ pub(super) async fn page(visit: Visit, base: Base, query: Query) -> Result<Html<
     let layers = catalog.layers().iter().map(|layer| page.toggling(&stack, layer).link(layer.title()));
     let (own, style) = (page.clone(), query.style()?);
     let cards = move |stack: &Stack| Ok(stack.layers().iter().rev().map(|it| own.card(it, &style)).collect());
+    let cards: String = visit.engine.read(stack.clone(), cards).await?;
     let version = catalog.version_of(&stack);
     Ok(Html(format!(
         include_str!("plain.html"),
@@ -33,7 +34,7 @@ pub(super) async fn page(visit: Visit, base: Base, query: Query) -> Result<Html<
         picture = format_args!("map/{}.png?{}&amp;v={version}", escaped(&page.layers), page.view_query()),
         width = WIDTH,
         height = HEIGHT,
-        cards = visit.engine.read::<String>(stack.clone(), cards).await?,
+        cards = cards,
         frame = view.pieces().first().map_or("", |piece| piece.frame().id()),
         credits = stack.attribution().unwrap_or_default(),
         layers = Vec::from_iter(layers).join(" "),
