@@ -167,7 +167,7 @@ def test_the_wheel_zooms_at_the_cursor_and_keys_pan_and_zoom(open_viewer: Open) 
 
 def test_a_phone_pinches_and_has_every_control_in_reach(pages: Pages, server: Server) -> None:
     page = pages.new(375, 667, is_mobile=True, has_touch=True, device_scale_factor=2)
-    with page.expect_request(re.compile("@2x$")):
+    with page.expect_request(re.compile(r"@2x(\?|$)")):
         viewer = Viewer.open(page, f"{server.url}/#4/64/-19")
     touch = page.context.new_cdp_session(page)
     x, y = viewer.middle

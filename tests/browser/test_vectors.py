@@ -203,5 +203,5 @@ def test_a_click_shows_the_properties_of_a_feature_as_text(pages: Pages, tmp_pat
         viewer.page.mouse.click(*viewer.pixel_of(Place(78.2, 15.6)))
         expect(viewer.page.locator("#popup dt")).to_have_text(["name", "<b>people</b>"])
         expect(viewer.page.locator("#popup dd")).to_have_text(["<img src=x>", "2400"])
-        viewer.page.mouse.click(*viewer.pixel_of(Place(77.5, 15.6)))
+        viewer.page.mouse.click(*viewer.pixel_of(Place(78.2, 7)))
         expect(viewer.page.locator("#popup section:visible")).to_have_count(0)

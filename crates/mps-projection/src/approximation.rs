@@ -16,6 +16,9 @@ const MOST_CELLS: usize = 400;
 const WIDEST: f64 = 45.0;
 /// Ground that a map swells more than this is far outside its grid, and is not worth more cells.
 const MOST_SCALE: f64 = 20.0;
+/// A series whose last terms are more than this share of its first does not converge, as beside a place that the map puts
+/// at infinity. Its cell counts as off the map.
+const MOST_TAIL: f64 = 1e-3;
 const METRES_PER_DEGREE: f64 = 111e3;
 
 type Table<T> = [[T; NODES]; NODES];
@@ -105,14 +108,15 @@ impl Cell {
                 let of = |part: fn(Point) -> f64| {
                     coefficients(|row, column| samples[row][column].map_or(0.0, part))
                 };
-                let [x, y] = series.insert([of(|point| point.x), of(|point| point.y)]);
+                let [x, y] = &[of(|point| point.x), of(|point| point.y)];
                 // Where the map swells the ground, an error of its plane is less of one on the ground.
                 let scale = (x[0][1].hypot(y[0][1]) / sides[0]).min(x[1][0].hypot(y[1][0]) / sides[1]);
                 let [across, up] = [0, 1].map(|axis| tail(x, axis) + tail(y, axis));
-                (
-                    if scale < MOST_SCALE { (across + up) / scale.max(1.0) } else { 0.0 },
-                    usize::from(up > across),
-                )
+                let size = x[0][1].hypot(y[0][1]) + x[1][0].hypot(y[1][0]);
+                series = (across + up < MOST_TAIL * size).then_some([*x, *y]);
+                let is_worth_it = scale < MOST_SCALE || series.is_none() && half[1] > WIDEST / 8.0;
+                let error = if is_worth_it { (across + up) / scale.max(1.0) } else { 0.0 };
+                (error, usize::from(up > across))
             }
         };
         if 2.0 * half[0].max(half[1]) > WIDEST {
