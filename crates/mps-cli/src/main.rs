@@ -1,6 +1,7 @@
 //! The `mps` command: arguments, progress and exit codes.
 
 mod allocator;
+mod animation;
 mod batch;
 mod check;
 mod export;

@@ -28,6 +28,14 @@ pub(crate) struct Reloads {
     hangups: (SyncSender<()>, Receiver<()>),
 }
 
+/// Sources that have changed and come to rest.
+struct Change {
+    /// The files of the config, without those that are unfinished.
+    snapshot: Snapshot,
+    /// New files that are still being written. They must not hold up the others.
+    unfinished: Vec<PathBuf>,
+}
+
 impl Reloads {
     /// Reads the config for the first time. A SIGHUP from now on is kept for later. It needs a runtime.
     pub(crate) fn new(file: Option<PathBuf>, read: Read) -> anyhow::Result<Self> {
@@ -46,8 +54,12 @@ impl Reloads {
             loop {
                 // If this thread ended, no later reload would happen, and a revoked key would go on working.
                 let once = AssertUnwindSafe(|| {
-                    self.wait(is_watching);
-                    self.reload(&reloader, &runtime);
+                    let change = if is_watching {
+                        self.watch()
+                    } else {
+                        self.hangups.1.recv().map(|()| None).unwrap_or_default()
+                    };
+                    self.reload(change, &reloader, &runtime);
                 });
                 if catch_unwind(once).is_err() {
                     reloader.fail("a fault in mps, which the log shows above");
@@ -57,29 +69,48 @@ impl Reloads {
         std::thread::Builder::new().name("reload".into()).spawn(forever).map(drop)
     }
 
-    fn wait(&self, is_watching: bool) {
-        if !is_watching {
-            return self.hangups.1.recv().unwrap_or_default();
-        }
+    /// Waits for a change, or else for a SIGHUP.
+    fn watch(&self) -> Option<Change> {
         let (mut last, mut pause) = (self.loaded.clone(), POLL);
         while self.hangups.1.recv_timeout(pause).is_err() {
             let start = Instant::now();
             let now = [Snapshot::of_files(self.file.clone()), Snapshot::of_config(&self.config)];
-            // A file that is still being written differs from one look to the next.
-            if now != self.loaded && now == last {
-                return;
+            if now != self.loaded
+                && now[0] == last[0]
+                && let Some(change) = self.at_rest(&now[1], &last[1])
+            {
+                return Some(change);
             }
             // Thousands of scenes are looked at less often, so that it takes a twentieth of a core at most.
             (last, pause) = (now, POLL.max(20 * start.elapsed()));
         }
+        None
     }
 
-    fn reload(&mut self, reloader: &Reloader, runtime: &Handle) {
+    /// The change to take in, given the sources as they are and as they were at the last look. A file that is still being
+    /// written differs from one look to the next.
+    fn at_rest(&self, now: &Snapshot, last: &Snapshot) -> Option<Change> {
+        let unfinished = if now == last { Vec::new() } else { now.changed_since(last) };
+        if unfinished.is_empty() {
+            return Some(Change { snapshot: now.clone(), unfinished });
+        }
+        let has_more = last != &self.loaded[1] && !unfinished.iter().any(|path| self.loaded[1].has(path));
+        let mut config = has_more.then(|| self.config.clone())?;
+        config.watch(&unfinished);
+        let snapshot = Snapshot::of_config(&config);
+        (snapshot != self.loaded[1] && snapshot.changed_since(last).is_empty())
+            .then_some(Change { snapshot, unfinished })
+    }
+
+    fn reload(&mut self, change: Option<Change>, reloader: &Reloader, runtime: &Handle) {
         let of_file = Snapshot::of_files(self.file.clone());
         let read = (self.read)().map(|config| self.config = config);
-        self.loaded = [of_file, Snapshot::of_config(&self.config)];
+        let mut config = self.config.clone();
+        change.iter().for_each(|change| config.watch(&change.unfinished));
+        let known = change.map(|change| change.snapshot).filter(|_| of_file == self.loaded[0]);
+        self.loaded = [of_file, known.unwrap_or_else(|| Snapshot::of_config(&config))];
         match read {
-            Ok(()) => reloader.reload(runtime, &self.config),
+            Ok(()) => reloader.reload(runtime, &config),
             Err(error) => reloader.fail(format_args!("{error:#}")),
         }
     }

@@ -32,7 +32,9 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     let catalog = sources::open(&config)?;
     (job.kinds, job.shard) = (args.format, args.shard.unwrap_or_default());
     let span = job.choice.time.clone().filter(|time| time == "all" || time.contains('/'));
-    let times = span.map(|span| catalog.stack(&job.layer)?.times(&span)).transpose()?;
+    let mut at_any_time = job.choice.clone();
+    at_any_time.time = None;
+    let times = span.map(|span| catalog.stack(&job.layer)?.chosen(&at_any_time)?.times(&span)).transpose()?;
     for time in times.map_or(vec![job.choice.time.clone()], |times| times.into_iter().map(Some).collect()) {
         job.choice.time = time;
         job.choice.time.iter().try_for_each(|time| write!(io::stdout(), "{time}: "))?;

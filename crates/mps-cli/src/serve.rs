@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use mps_server::{Config, Listen, PublicUrl, Server, Size};
 
@@ -30,6 +31,9 @@ pub(crate) struct Args {
     /// The threads that render [default: one for each core]
     #[arg(long, env = "MPS_THREADS", value_name = "N")]
     threads: Option<NonZeroUsize>,
+    /// Add a line for each request to this file; - is standard output
+    #[arg(long, env = "MPS_ACCESS_LOG", value_name = "FILE")]
+    access_log: Option<PathBuf>,
     /// Reload when the config or a source changes, as SIGHUP does
     #[arg(long, env = "MPS_WATCH", value_parser = clap::builder::FalseyValueParser::new())]
     watch: bool,
@@ -43,6 +47,10 @@ impl Args {
         config.cache.memory = self.cache_memory.unwrap_or(config.cache.memory);
         config.cache.store = self.store.url(&config);
         config.server.threads = self.threads.or(config.server.threads);
+        config.server.access_log = self.access_log.clone().or(config.server.access_log);
+        if self.watch {
+            config.watch(&[]);
+        }
         Ok(config)
     }
 }

@@ -5,9 +5,15 @@ use mps_server::Choice;
 
 #[derive(clap::Args)]
 pub(crate) struct Slice {
-    /// For a layer with times: one in ISO 8601. To seed many, or for a site: START/END, or all [default: the latest]
+    /// For a layer with times: one in ISO 8601, or now. To seed, animate or reduce many, or for a site: START/END, or all [default: the latest]
     #[arg(long)]
     time: Option<String>,
+    /// Make one map of the times in --time: mean, min, max, sum or std
+    #[arg(long, value_name = "STATISTIC")]
+    reduce: Option<String>,
+    /// Subtract this period's mean for the same calendar month
+    #[arg(long, value_name = "START/END")]
+    anomaly: Option<String>,
     /// For a layer with other dimensions: a value of one, such as level=500
     #[arg(long, value_name = "NAME=VALUE")]
     sel: Vec<String>,
@@ -35,6 +41,7 @@ impl Slice {
     pub(crate) fn choice(&self) -> anyhow::Result<Choice> {
         let mut choice = Choice::default();
         (choice.time, choice.expression) = (self.time.clone(), self.expression.clone());
+        (choice.reduce, choice.anomaly) = (self.reduce.clone(), self.anomaly.clone());
         self.sel.iter().try_for_each(|pairs| choice.add(pairs))?;
         let texts = [&self.terrain, &self.azimuth, &self.altitude, &self.exaggeration, &self.interval];
         choice.terrain =

@@ -5,7 +5,10 @@ use std::ops::Range;
 use mps_input::Error;
 use serde_json::Value;
 
-use crate::time::Calendar;
+use crate::time::{Calendar, DAY};
+
+/// The word for the present.
+pub(crate) const NOW: &str = "now";
 
 /// Time, a level, or anything else that a cube's slices differ in.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,8 +27,12 @@ pub struct Dimension {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Choice {
-    /// A time in ISO 8601, or `latest`.
+    /// A time in ISO 8601, `latest` or `now`. With `reduce` it is a period, such as `2019-03` or `START/END`.
     pub time: Option<String>,
+    /// How the times of that period become one slice: `mean`, `min`, `max`, `sum`, `std` or `none`.
+    pub reduce: Option<String>,
+    /// The period whose mean for the same calendar month is subtracted, or `none`.
+    pub anomaly: Option<String>,
     /// Dimensions by name, each with a value.
     pub select: Vec<(String, String)>,
     /// The same by [`Dimension::parameter`], as WMS and WMTS name them. One that a layer lacks is passed over.
@@ -131,7 +138,10 @@ impl Dimension {
     /// How well the step that a choice picks meets it. The error says why the choice picks no step.
     pub fn fit(&self, choice: &Choice) -> Result<Fit, Error> {
         let Some(text) = choice.of(self) else { return Ok(Fit::Default) };
-        let value = self.values[self.chosen(choice, text)?];
+        let value = match self.name == Self::TIME && choice.reduce.is_some() {
+            true => return self.steps(text).map(|_| Fit::Exact),
+            false => self.values[self.chosen(choice, text)?],
+        };
         Ok(match self.span(text) {
             Some(span) if span.contains(&value) || span.start == value => Fit::Exact,
             None if !text.contains('/') || self.steps(text)?.len() == 1 => Fit::Exact,
@@ -202,12 +212,29 @@ impl Dimension {
         {
             return Ok(self.usual());
         }
+        if self.calendar.is_some() && text.eq_ignore_ascii_case(NOW) {
+            return Ok(self.present(|_| true));
+        }
         let (span, [least, most]) = (self.span(text).ok_or_else(|| self.outside(text))?, self.ends());
         let within = self.values.iter().position(|value| span.contains(value));
         let gap = |nth: &usize| (self.values[*nth] - span.start).abs();
         let nearest = (0..self.values.len()).min_by(|a, b| gap(a).total_cmp(&gap(b)));
         let is_inside = (self.values[least]..=self.values[most]).contains(&span.start);
         within.or(nearest.filter(|_| is_inside)).ok_or_else(|| self.outside(text))
+    }
+
+    /// The step that is nearest to the present, of those that a test passes if any does.
+    pub(crate) fn present(&self, has: impl Fn(usize) -> bool) -> usize {
+        let now = self.calendar.map_or(0.0, Calendar::now);
+        let next = self.values.partition_point(|value| *value <= now);
+        let sides = [(next..self.values.len()).find(|nth| has(*nth)), (0..next).rfind(|nth| has(*nth))];
+        let gap = |nth: &usize| (self.values[*nth] - now).abs();
+        sides.into_iter().flatten().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(self.usual())
+    }
+
+    /// The calendar month of a time, from 1 to 12.
+    pub(crate) fn month(&self, nth: usize) -> u32 {
+        self.calendar.map_or(1, |calendar| calendar.date((self.values[nth] / DAY).floor() as i64).month)
     }
 
     /// The times in `START/END`, either of which may be left out, or in one span such as `2019-03`. There is at least one.
@@ -225,6 +252,7 @@ impl Dimension {
 
     fn span(&self, text: &str) -> Option<Range<f64>> {
         match self.calendar {
+            Some(calendar) if text.eq_ignore_ascii_case(NOW) => Some(calendar.now()).map(|now| now..now),
             Some(calendar) => calendar.span(text),
             None => text.parse().ok().map(|number: f64| number..number),
         }
@@ -247,7 +275,12 @@ impl Dimension {
     }
 
     fn outside(&self, text: &str) -> Error {
+        self.outside_as(&self.name, text)
+    }
+
+    /// The error for a parameter whose text picks none of its steps.
+    pub(crate) fn outside_as(&self, parameter: &str, text: &str) -> Error {
         let text = String::from_iter(text.chars().take(80));
-        Error::Invalid(format!("{} is {text:?}, but it must be {}", self.name, self.range()))
+        Error::Invalid(format!("{parameter} is {text:?}, but it must be {}", self.range()))
     }
 }

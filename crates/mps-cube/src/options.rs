@@ -16,4 +16,18 @@ pub struct CubeOptions {
     pub assets: Vec<String>,
     /// Whether the items of a STAC catalog are one mosaic, and not a series. By default they are if none lies on another.
     pub mosaic: Option<bool>,
+    /// The variables that are the x and the y component of a wind or a current. The cube's values are then its speed.
+    pub wind: Option<[String; 2]>,
+    /// What those are measured along. By default the source says, or else they are taken for east and north.
+    pub wind_axes: Option<WindAxes>,
+}
+
+/// What the components of a wind are measured along.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WindAxes {
+    /// True east and true north.
+    Earth,
+    /// The x and the y of the grid.
+    Grid,
 }

@@ -38,9 +38,9 @@ mod source_kind;
 mod tiles;
 
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Site, Tally, Zooms};
-pub use catalog::{Catalog, Figure, Fonts, Found, Layer, LayerDetail, Snapshot, Stack};
+pub use catalog::{Catalog, Figure, Fonts, Found, Layer, LayerDetail, Snapshot, Stack, WindVector};
 pub use config::{
-    CacheConfig, Config, InterimAccess, Key, LayerDefinition, Listen, PublicUrl, ServerConfig, Size,
+    CacheConfig, Config, Contact, InterimAccess, Key, LayerDefinition, Listen, PublicUrl, ServerConfig, Size,
     SliceParameters, StyleParameters, Tls,
 };
 pub use engine::Engine;

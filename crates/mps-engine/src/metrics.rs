@@ -1,4 +1,4 @@
-//! What `/metrics` reports. No label holds a layer's name or a frame's id, so the series are few.
+//! What `/metrics` reports of the engine. No label holds a layer's name or a frame's id, so the series are few.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};

@@ -85,7 +85,7 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
     #[rustfmt::skip]
     let ServerConfig {
         builtin: _, fonts: _, max_picture: _, listen, public_url, cors, threads, render_queue, render_memory, timeout,
-        render_timeout, tls: _, rate: _, trusted_proxies: _,
+        render_timeout, tls: _, rate: _, trusted_proxies: _, access_log, title, description, contact,
     } = &new.server;
     let CacheConfig {
         directory: _,
@@ -107,6 +107,10 @@ fn needing_a_restart(old: &Config, new: &Config) -> Vec<&'static str> {
         ("server.render_memory", *render_memory == old.server.render_memory),
         ("server.timeout", *timeout == old.server.timeout),
         ("server.render_timeout", *render_timeout == old.server.render_timeout),
+        ("server.access_log", *access_log == old.server.access_log),
+        ("server.title", *title == old.server.title),
+        ("server.description", *description == old.server.description),
+        ("server.contact", *contact == old.server.contact),
         ("cache.memory", *memory == old.cache.memory),
         ("cache.max_age", *max_age == old.cache.max_age),
         ("cache.store", *store == old.cache.store),

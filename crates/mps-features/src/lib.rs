@@ -28,7 +28,7 @@ mod scale;
 mod source;
 mod style;
 
-pub use derived::{Bins, Points, Statistic, contours, interior_point, label_points};
+pub use derived::{Bins, Points, Statistic, Symbols, Wind, contours, interior_point, label_points};
 pub use format::{FORMAT_NAMES, Join, LiveTable, companions, read_features, recognises};
 pub use geojson::{GeoJson, LongEdges, Outline};
 pub use in_memory::features;

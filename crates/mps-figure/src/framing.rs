@@ -13,6 +13,7 @@ const GREATEST_SCALE: f64 = 12.0;
 const MEASURED: usize = 400;
 
 /// Some ground in a frame.
+#[derive(Clone)]
 pub(crate) struct Framing {
     pub(crate) frame: Frame,
     /// In the frame's plane.

@@ -87,6 +87,15 @@ impl Options {
         parameter("panels", "DIMENSION", "`time` or another dimension, whose chosen steps are drawn side by side."),
     ];
 
+    /// The same, with some words after any subtitle that has been given. A frame of an animation must say its time.
+    pub fn with_caption(&self, caption: &str) -> Self {
+        let subtitle = self
+            .subtitle
+            .as_ref()
+            .map(|own| if own.is_empty() { String::new() } else { format!("{own}, {caption}") });
+        Self { subtitle, ..self.clone() }
+    }
+
     /// Reads the [parameters](Self::PARAMETERS), given the text of each that there is. A figure with more than `longest`
     /// pixels along a side is refused.
     pub fn read<'a>(text_of: impl Fn(&str) -> Option<&'a str>, longest: u32) -> Result<Self, Error> {

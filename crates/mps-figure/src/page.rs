@@ -13,8 +13,7 @@ use crate::ground::Ground;
 use crate::layout::{Layout, Matter, Overhang, enlargement};
 use crate::options::Part;
 use crate::outline::{Outline, extent_of};
-use crate::surroundings::is_dark;
-use crate::{Contents, Error, Options};
+use crate::{Contents, Error, Options, surroundings};
 
 /// The metres in a degree of a great circle.
 const DEGREE: f64 = 111_195.0;
@@ -29,7 +28,9 @@ pub struct Page<'a> {
     pub(crate) maps: Vec<Map<'a>>,
     /// All else, which lies over them.
     pub(crate) furniture: DisplayList,
-    scale_error: f64,
+    framing: Framing,
+    /// Whether its lines and names are pale.
+    is_dark: bool,
     missing: String,
 }
 
@@ -85,8 +86,22 @@ struct Draft {
 impl<'a> Page<'a> {
     /// Lays a figure out. It reads a little of the subject's data, unless the options give the ground.
     pub fn new(contents: &Contents<'a>, options: &Options) -> Result<Self, Error> {
-        let mut framing = framing(contents, options)?;
+        Self::framed(contents, options, framing(contents, options)?, None)
+    }
+
+    /// Another frame of the same animation. It has this page's ground, projection and ink, whatever its data.
+    pub fn next<'b>(&self, contents: &Contents<'b>, options: &Options) -> Result<Page<'b>, Error> {
+        Page::framed(contents, options, self.framing.clone(), Some(self.is_dark))
+    }
+
+    fn framed(
+        contents: &Contents<'a>,
+        options: &Options,
+        mut framing: Framing,
+        is_dark: Option<bool>,
+    ) -> Result<Self, Error> {
         let mut pen = Pen::new(contents.fonts, options.dpi * enlargement(options));
+        pen.pixel = options.dpi / 96.0;
         // The labels of a first draft tell how much room they need, and its window what the credit must say.
         let first = Draft::new(contents, &framing, (None, Overhang::default()), options, &mut pen)?;
         let (map, labels) = (extent_of(&first.layout.window), first.graticule.extent());
@@ -107,7 +122,9 @@ impl<'a> Page<'a> {
         let Layout { mut page, window, corners, label_room, globe } = layout;
         graticule.labels.retain(|(label, corner)| label_room.holds(label.at(*corner)));
 
-        let (is_dark, mut over_each) = (is_dark(&contents.panels, (&window, &outline))?, Block::default());
+        let is_dark =
+            is_dark.map_or_else(|| surroundings::is_dark(&contents.panels, (&window, &outline)), Ok)?;
+        let mut over_each = Block::default();
         graticule.draw(&mut over_each, is_dark, &pen);
         over_each.list.stroke(vec![outline.ring.clone()], SHARP, 0.6 * pen.pt, INK);
         let taken = Vec::from_iter(graticule.labels.iter().map(|(label, corner)| label.at(*corner)));
@@ -142,15 +159,7 @@ impl<'a> Page<'a> {
         }
         let (title, Block { list: furniture, .. }) =
             (options.title.as_ref().unwrap_or(&contents.title).clone(), page);
-        Ok(Self {
-            size,
-            dpi: options.dpi,
-            title,
-            maps,
-            furniture,
-            scale_error: framing.scale_error,
-            missing: pen.missing,
-        })
+        Ok(Self { size, dpi: options.dpi, title, maps, furniture, framing, is_dark, missing: pen.missing })
     }
 
     /// Its whole pixels across and down.
@@ -167,7 +176,7 @@ impl<'a> Page<'a> {
             width,
             height,
             matrix: window.to_pixels().then(Affine::translation(*corner)).0,
-            scale_error: 100.0 * self.scale_error,
+            scale_error: 100.0 * self.framing.scale_error,
             missing: self.missing.clone(),
         }
     }

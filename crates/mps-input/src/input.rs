@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use bytesize::ByteSize;
 
@@ -24,6 +25,7 @@ pub trait RangeReader: Send + Sync {
 /// One file of a source. Clones are cheap.
 #[derive(Clone)]
 pub struct Input {
+    id: u64,
     name: Arc<str>,
     size: u64,
     place: Place,
@@ -53,6 +55,7 @@ impl Input {
             ));
         }
         Ok(Self {
+            id: unused_id(),
             name: name.into(),
             size: metadata.len(),
             place: Place::Disk(path.into()),
@@ -63,6 +66,7 @@ impl Input {
     /// A file that is part of the program.
     pub fn embedded(name: &str, bytes: &'static [u8]) -> Self {
         Self {
+            id: unused_id(),
             name: name.into(),
             size: bytes.len() as u64,
             place: Place::Memory(bytes),
@@ -72,7 +76,13 @@ impl Input {
 
     /// A file of `size` bytes on another machine. Messages show its `name`, which must hold no secret.
     pub fn remote(name: &str, size: u64, reader: Arc<dyn RangeReader>) -> Self {
-        Self { name: name.into(), size, place: Place::Remote(reader), companions: Arc::default() }
+        Self {
+            id: unused_id(),
+            name: name.into(),
+            size,
+            place: Place::Remote(reader),
+            companions: Arc::default(),
+        }
     }
 
     /// The same file under another name in messages.
@@ -88,6 +98,11 @@ impl Input {
     /// The file beside a remote one whose name adds an extension to it.
     pub fn companion(&self, extension: &str) -> Option<&Self> {
         self.companions.iter().find(|(added, _)| *added == extension).map(|(_, file)| file)
+    }
+
+    /// A number that only its clones share. Opening the same file again gives another.
+    pub fn id(&self) -> u64 {
+        self.id
     }
 
     /// What messages call the file.
@@ -167,6 +182,11 @@ impl Input {
         self.forget();
         Error::about(&self.name, format!("is cut off or damaged ({cause}). Copy or export it again."))
     }
+}
+
+fn unused_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Error {

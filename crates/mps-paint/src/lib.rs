@@ -14,6 +14,7 @@ mod display_list;
 mod draw;
 mod encode;
 mod expression;
+mod flow;
 mod geotiff;
 mod map_area;
 mod paint;
@@ -25,7 +26,7 @@ mod text;
 mod units;
 
 pub use colour::{
-    Classes, Colormap, Colours, Legend, Rescale, Sample, Scale, Stop, Stretch, Tick, round_below,
+    Classes, Colormap, Colours, Legend, Rescale, Sample, Scale, Stop, Stretch, Symbol, Tick, round_below,
 };
 pub use composite::{Blend, Composite};
 pub use data::{BandStatistics, Data, Histogram, Slopes, Statistics};
@@ -34,6 +35,7 @@ pub use display_list::{DisplayList, Item, offset};
 pub use draw::{StackedLayer, draw, draw_stack};
 pub use encode::{Encoding, Format, encode};
 pub use expression::Expression;
+pub use flow::{Flow, direction};
 pub use geotiff::GeoTiff;
 pub use map_area::MapArea;
 use mps_input::{Error, Work};

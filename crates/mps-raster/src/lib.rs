@@ -24,12 +24,13 @@ mod quad;
 mod terrain;
 #[cfg(test)]
 mod testing;
+mod vector_field;
 mod warp;
 
 pub use format::bands::Numbers;
 pub use format::{recognises, remote_companions};
 pub use layer::distortion::DistortionMap;
-pub use layer::open::{BandFile, open, open_numbers, open_scenes};
+pub use layer::open::{BandFile, open, open_band, open_numbers, open_scenes};
 pub use layer::tileset;
 pub use mps_input::{Error, Input, RangeReader, Work, decode_text, read_text};
 use mps_paint::pixel;
@@ -38,8 +39,9 @@ pub use mps_paint::{
     Paint, Resampling, Rescale, Rgba, Slopes, Statistics, Stop, Style, draw, encode,
 };
 pub use options::{OpenOptions, Progress};
-pub use placement::companions::companions;
+pub use placement::companions::{companions, may_be_companion};
 pub use placement::georeference::Georeference;
 pub use pyramid::{BlockCache, Chunks};
 pub use terrain::{Packing, Product, Terrain};
+pub use vector_field::{ComponentAxes, VectorField};
 pub use warp::footprint;

@@ -33,7 +33,14 @@ impl CapabilitiesCache {
         (catalog, name): (Arc<Catalog>, String),
         write: impl FnOnce(&Catalog) -> Result<Vec<u8>, Error> + Send + 'static,
     ) -> Result<Bytes, Error> {
-        let (key, pointer) = ((Arc::as_ptr(&catalog).addr(), name), Arc::downgrade(&catalog));
+        let (address, pointer, catalog) =
+            (Arc::as_ptr(&catalog).addr(), Arc::downgrade(&catalog), catalog.at_present());
+        // The default time of a layer that follows the clock is a part of the document.
+        let moving = catalog.layers().iter().filter(|layer| layer.follows_clock());
+        let key = (
+            address,
+            moving.flat_map(|layer| layer.dimensions()).fold(name, |name, (_, label)| name + &label),
+        );
         let written = async {
             let bytes = engine.compute_within(memory(&catalog)?, move || write(&catalog)).await?;
             Ok::<_, Error>((bytes.into_boxed_slice().into(), pointer))

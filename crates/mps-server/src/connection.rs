@@ -18,7 +18,8 @@ use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
 use tokio_util::either::Either;
 
-use crate::gate::{Peer, without_key};
+use crate::access_log::AccessLog;
+use crate::gate::{Gate, Peer, without_key};
 use crate::requests::Requests;
 use crate::timeouts::{Activity, TimedStream, due_within};
 use crate::tls;
@@ -51,6 +52,8 @@ pub(crate) struct Connection<A> {
     pub(crate) app: A,
     pub(crate) tls: Option<TlsAcceptor>,
     pub(crate) requests: Arc<Requests>,
+    /// The access log, if there is one, with the gate that knows who a client is.
+    pub(crate) log: Option<(AccessLog, Arc<Gate>)>,
     pub(crate) timeout: Duration,
     pub(crate) watcher: Watcher,
 }
@@ -60,7 +63,7 @@ impl<A: App> Connection<A> {
     pub(crate) async fn serve(self, stream: TcpStream, mut peer: Peer) {
         // Without it, the end of a reply may wait for the client to acknowledge its start.
         drop(stream.set_nodelay(true));
-        let Self { app, tls: acceptor, requests, timeout, watcher } = self;
+        let Self { app, tls: acceptor, requests, log, timeout, watcher } = self;
         let activity = Arc::new(Activity::default());
         peer.is_secure = acceptor.is_some();
         let (stream, is_http_2) = match acceptor {
@@ -81,6 +84,9 @@ impl<A: App> Connection<A> {
                 (Instant::now(), Requests::route(request.uri().path()), requests.clone());
             let logged = tracing::enabled!(tracing::Level::DEBUG)
                 .then(|| (request.method().clone(), without_key(request.uri())));
+            let line = log
+                .as_ref()
+                .map(|(log, gate)| Box::new(log.begin(gate.client(peer, request.headers()), &request)));
             let (lacks_body, at_work) =
                 (request.version() == Version::HTTP_2 && request.method() == Method::HEAD, own.at_work());
             app.clone().call(request.map(|body| (peer, due_within(timeout, body)))).map_ok(move |reply| {
@@ -88,6 +94,9 @@ impl<A: App> Connection<A> {
                 requests.record(route, status, duration);
                 if let Some((method, uri)) = logged {
                     tracing::debug!(%method, %uri, status = status.as_u16(), ?duration, "request");
+                }
+                if let Some(line) = line {
+                    line.finish(&reply, duration);
                 }
                 drop(at_work);
                 if lacks_body { reply.map(|_| Body::empty()) } else { reply }

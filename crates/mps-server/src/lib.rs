@@ -11,6 +11,7 @@
 //! # }
 //! ```
 
+mod access_log;
 mod capabilities;
 mod connection;
 mod gate;
@@ -26,9 +27,9 @@ mod tls;
 mod transfers;
 
 pub use mps_engine::{
-    CacheConfig, Catalog, Choice, Config, Error, Export, Figure, FigureFormat, FigureOptions, Job, Kind,
-    Layer, Listen, Picture, Plan, Progress, Prune, Pruned, PublicUrl, Reloader, ServerConfig, Shard, Site,
-    Size, SliceParameters, Snapshot, Stack, Tally, Tls, Zooms,
+    CacheConfig, Catalog, Choice, Config, Contact, Error, Export, Figure, FigureDescription, FigureFormat,
+    FigureOptions, Job, Kind, Layer, Listen, Picture, Plan, Progress, Prune, Pruned, PublicUrl, Reloader,
+    ServerConfig, Shard, Site, Size, SliceParameters, Snapshot, Stack, Tally, Tls, Zooms,
 };
 pub use routes::Located;
 pub use server::Server;

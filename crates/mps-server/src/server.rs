@@ -10,6 +10,7 @@ use hyper_util::server::graceful::GracefulShutdown;
 use mps_engine::Engine;
 use tokio::net::TcpListener;
 
+use crate::access_log::AccessLog;
 use crate::connection::Connection;
 use crate::gate::{Gate, Peer, Policy};
 use crate::jobs::Jobs;
@@ -25,6 +26,7 @@ pub struct Server {
     engine: Arc<Engine>,
     gate: Arc<Gate>,
     requests: Arc<Requests>,
+    access_log: Option<AccessLog>,
     config: Config,
 }
 
@@ -63,7 +65,8 @@ impl Server {
         let engine = Arc::new(Engine::new(config, catalog).await?);
         let gate = Arc::new(Gate::new(policy, Service::new(config, Jobs::new(engine.clone()))));
         let requests = Arc::new(engine.register_metrics(Requests::new));
-        Ok(Self { engine, gate, requests, config: config.clone() })
+        let access_log = config.server.access_log.as_deref().map(AccessLog::open).transpose()?;
+        Ok(Self { engine, gate, requests, access_log, config: config.clone() })
     }
 
     /// What gives the server another config while it runs.
@@ -89,6 +92,9 @@ impl Server {
             tracing::warn!("some requests were still running at shutdown");
         }
         self.engine.flush().await;
+        if let Some(log) = self.access_log.clone() {
+            drop(tokio::task::spawn_blocking(move || log.flush()).await);
+        }
     }
 
     /// Boxed, so that HTTP is compiled with this crate's optimisation and not with that of the caller.
@@ -108,6 +114,7 @@ impl Server {
                                 app: app.clone(),
                                 tls: self.gate.policy.load().tls.clone(),
                                 requests: self.requests.clone(),
+                                log: self.access_log.clone().map(|log| (log, self.gate.clone())),
                                 timeout: self.config.server.timeout,
                                 watcher: connections.watcher(),
                             };

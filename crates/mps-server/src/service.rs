@@ -1,8 +1,10 @@
 //! The state that all routes share. It holds no catalog and no key.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::http::HeaderValue;
+use mps_engine::Contact;
 
 use crate::capabilities::CapabilitiesCache;
 use crate::jobs::Jobs;
@@ -16,10 +18,18 @@ pub(crate) struct Service {
     pub(crate) capabilities: CapabilitiesCache,
     pub(crate) known_urls: KnownUrls,
     pub(crate) public_url: Option<PublicUrl>,
+    pub(crate) identification: Arc<Identification>,
     /// How long clients may keep a tile, unless its layer or its URL says otherwise.
     pub(crate) max_age: Duration,
     pub(crate) cache_control: HeaderValue,
     pub(crate) private_cache_control: HeaderValue,
+}
+
+/// What the standards' documents say of the service.
+pub(crate) struct Identification {
+    pub(crate) title: String,
+    pub(crate) description: Option<String>,
+    pub(crate) contact: Option<Contact>,
 }
 
 impl Service {
@@ -33,6 +43,16 @@ impl Service {
             engine,
             known_urls: KnownUrls::new(),
             public_url: config.server.public_url.clone(),
+            identification: Arc::new(Identification {
+                title: config
+                    .server
+                    .title
+                    .clone()
+                    .filter(|title| !title.trim().is_empty())
+                    .unwrap_or("mps".into()),
+                description: config.server.description.clone(),
+                contact: config.server.contact.clone(),
+            }),
             max_age: config.cache.max_age,
             cache_control: cache_control("public"),
             private_cache_control: cache_control("private"),

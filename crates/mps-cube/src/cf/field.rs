@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use mps_raster::{Error, Numbers};
+use mps_raster::Error;
 
 use super::coordinates::readable;
 use super::grid::Grid;
@@ -28,6 +28,7 @@ const MOST_TINY_CHUNKS: u64 = 1024;
 const EXPERIMENT: &str = "expver";
 const MOST_EXPERIMENTS: u64 = 8;
 
+#[derive(Clone)]
 pub(super) struct Field {
     pub(super) name: String,
     pub(super) grid: Arc<Grid>,
@@ -102,6 +103,7 @@ impl Field {
         }
         let part = Part {
             source: dataset.name.clone(),
+            input: dataset.input.clone(),
             variable: variable.clone(),
             packing: Packing::new(variable, nodata),
             ground,
@@ -113,20 +115,19 @@ impl Field {
     }
 
     /// Adds the times of the same variable in another file.
-    pub(super) fn join(&mut self, other: Self) -> Result<(), Error> {
+    pub(super) fn join(&mut self, other: &Self) -> Result<(), Error> {
         let is_gregorian = |calendar| matches!(calendar, Some(Calendar::Standard | Calendar::Proleptic));
-        let units = |field: &Self| field.variable().text("units").map(String::from);
         let calendars = [self.table.calendar, other.table.calendar];
         let difference = match () {
             () if self.grid.hash != other.grid.hash => "another grid",
             () if self.dimensions != other.dimensions => "other levels",
-            () if units(self) != units(&other) => "other units",
+            () if self.variable().text("units") != other.variable().text("units") => "other units",
             () if calendars[0] != calendars[1] && !calendars.into_iter().all(is_gregorian) => {
                 "another calendar"
             }
             () => {
-                self.table.append(other.table);
-                self.corrections.extend(other.corrections);
+                self.table.append(&other.table);
+                self.corrections.extend(&other.corrections);
                 return Ok(());
             }
         };
@@ -213,6 +214,16 @@ impl Field {
         self.table.find(self.table.calendar.and_then(|_| steps[0]).unwrap_or(0), &wanted)
     }
 
+    /// Its steps in each run that has their time, with the newest first. There are none if a run has been chosen.
+    pub(super) fn in_each_run<'a>(&'a self, steps: &'a [Step]) -> impl Iterator<Item = Vec<Step>> + 'a {
+        let axis =
+            self.dimensions.iter().position(|it| it.name == Key::RUN).filter(|axis| steps[*axis].is_none());
+        axis.zip(steps.first().copied().flatten()).into_iter().flat_map(move |(axis, time)| {
+            let runs = self.table.runs(time).filter_map(move |run| self.dimensions[axis].position(run));
+            runs.map(move |run| [&steps[..axis], &[Some(run)], &steps[axis + 1..]].concat())
+        })
+    }
+
     /// The step that each dimension shows, the automatic ones too.
     pub(super) fn shown(&self, steps: &[Step]) -> Vec<usize> {
         let mut shown =
@@ -225,7 +236,7 @@ impl Field {
     }
 
     /// The slice on a grid at a step of each of its dimensions, or with none one that has no data.
-    pub(super) fn plane(&self, grid: &Arc<Grid>, steps: Option<&[Step]>) -> Arc<dyn Numbers> {
+    pub(super) fn plane(&self, grid: &Arc<Grid>, steps: Option<&[Step]>) -> Arc<Plane> {
         let Some((row, steps)) = steps.and_then(|steps| Some((self.row(steps)?, steps))) else {
             return Arc::new(Plane {
                 part: self.table.first().clone(),

@@ -12,6 +12,8 @@ pub(super) struct Grid {
     pub(super) georeference: Georeference,
     /// The kind of grid that it is, in words.
     pub(super) kind: String,
+    /// Whether its columns are meridians and its rows are parallels.
+    pub(super) is_graticule: bool,
     /// Two grids with one hash are the same.
     pub(super) hash: u64,
     /// Where its columns and its rows are stored.
@@ -26,7 +28,7 @@ impl Grid {
     fn new(georeference: Georeference, kind: String, is_corrected: bool) -> Self {
         let (runs, corrections) =
             ([vec![Run::WHOLE], vec![Run::WHOLE]], Vec::from_iter(is_corrected.then(|| kind.clone())));
-        Self { georeference, kind, hash: 0, runs, is_placed: Vec::new(), corrections }
+        Self { georeference, kind, is_graticule: false, hash: 0, runs, is_placed: Vec::new(), corrections }
     }
 
     /// Takes the value from each cell of an area that has no place.
@@ -114,7 +116,9 @@ pub(super) fn of_lines(
         Georeference::new(&context.dataset.name, projection, to_plane, width, height).map_err(reason)?;
     let kind = if is_even { plane.kind.clone() } else { format!("uneven {}", plane.kind) };
     let grid = Grid::new(georeference, kind, plane.is_corrected || cells.iter().any(|it| it.is_rearranged));
-    Ok(Grid { runs: cells.map(|it| it.runs), ..grid })
+    let is_unrotated =
+        plane.projection.inverse(Point::new(10.0, 20.0)).is_some_and(|it| (it.lat() - 20.0).abs() < 0.1);
+    Ok(Grid { runs: cells.map(|it| it.runs), is_graticule: plane.is_in_degrees && is_unrotated, ..grid })
 }
 
 /// Places cells by the longitude and the latitude of each, in rows of `width`.

@@ -22,6 +22,7 @@ mod times;
 mod transform;
 mod uneven;
 mod units;
+mod wind;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -32,35 +33,106 @@ use mps_raster::{Colormap, Error, Expression, OpenOptions, Resampling, Rescale, 
 use self::context::{Context, Warnings};
 use self::field::{Field, MOST_STEPS};
 use self::placement::Grids;
-use self::slicer::{Fields, named};
+use self::slicer::{Fields, Lead, named};
 use crate::cube::{CubeMetadata, Slicer};
 use crate::dataset::Dataset;
 use crate::{Cube, CubeOptions};
 
-/// The cubes that some options mean of some datasets. Variables of one name are joined along time.
+/// What the datasets of a source share: each grid is made once, and each warning is given once.
+#[derive(Default)]
+pub(crate) struct Interpreter {
+    grids: Grids,
+    warnings: Warnings,
+}
+
+/// What one dataset has to show.
+pub(crate) struct Interpreted {
+    name: String,
+    fields: Vec<Field>,
+    /// The name of each variable that cannot be placed, with the reason.
+    unplaced: Vec<(String, Error)>,
+}
+
+impl Interpreter {
+    pub(crate) fn interpret(
+        &mut self,
+        dataset: &Dataset,
+        own: &CubeOptions,
+        options: &OpenOptions,
+    ) -> Result<Interpreted, Error> {
+        let asked = own.variable.iter().chain(own.wind.iter().flatten());
+        let asked = asked.chain(options.expression.iter().flat_map(Expression::names));
+        let asked = Vec::from_iter(asked.map(|name| name.replace('/', "-")));
+        let date = own.dates.as_ref().map(|pattern| pattern.time_in(&dataset.name)).transpose()?;
+        self.grids.start(dataset, options);
+        let mut found = Interpreted { name: dataset.name.clone(), fields: Vec::new(), unplaced: Vec::new() };
+        // Variables that are asked for have room of their own, so that a store of hundreds can serve any one.
+        let (mut context, mut rooms) = (Context::new(dataset, &self.warnings), [MOST_STEPS; 2]);
+        for variable in axes::data_variables(dataset) {
+            let name = variable.name.replace('/', "-");
+            let is_asked = asked.iter().any(|it| it.eq_ignore_ascii_case(&name));
+            if variable.is_overview && !is_asked {
+                continue;
+            }
+            let room = &mut rooms[usize::from(is_asked)];
+            let new = || Field::new((&mut context, &mut self.grids), variable, room, date, options.nodata);
+            match catch_panic(&dataset.name, new) {
+                Ok(field) => found.fields.extend(field),
+                Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
+                Err(error) => found.unplaced.push((name, error)),
+            }
+        }
+        Ok(found)
+    }
+}
+
+/// The cubes that some options mean of at least one dataset. Variables of one name are joined along time.
 pub(crate) fn cubes(
-    datasets: &[Dataset],
+    datasets: &[&Interpreted],
     own: &CubeOptions,
     options: &OpenOptions,
 ) -> Result<Vec<Cube>, Error> {
-    let (fields, unplaced) = fields(datasets, own, options)?;
-    let (fields, source) = (Arc::<[Field]>::from(fields), &datasets[0].name);
-    let find = |name: &str| match (named(&fields, name), unplaced.iter().find(|(own, _)| own == name)) {
+    let (mut fields, mut by_name) = (Vec::<Field>::new(), HashMap::<&str, usize>::new());
+    for field in datasets.iter().flat_map(|dataset| &dataset.fields) {
+        match *by_name.entry(&field.name).or_insert(fields.len()) {
+            nth if nth < fields.len() => fields[nth].join(field)?,
+            _ => fields.push(field.clone()),
+        }
+    }
+    let mut unplaced = Vec::from_iter(datasets.iter().flat_map(|dataset| &dataset.unplaced));
+    unplaced.dedup_by(|a, b| a.0 == b.0);
+    if fields.is_empty() {
+        let none = "has no variable with two dimensions on the ground, and so nothing to map.";
+        return Err(unplaced
+            .first()
+            .map_or(Error::about(&datasets[0].name, none), |(_, error)| error.clone()));
+    }
+    let find = |fields: &[Field], name: &str| match (
+        named(fields, name),
+        unplaced.iter().find(|(own, _)| own == name),
+    ) {
         (Ok(nth), _) => Ok(nth),
         (_, Some((_, error))) => Err(error.clone()),
         (Err(error), None) => Err(error),
     };
-    let chosen = match (&own.variable, &options.expression) {
-        _ if fields.is_empty() => {
-            let none = Error::about(
-                source,
-                "has no variable with two dimensions on the ground, and so nothing to map.",
-            );
-            return Err(unplaced.into_iter().next().map_or(none, |(_, error)| error));
+    let winds = match (&own.wind, &own.variable) {
+        (Some(_), Some(_)) => {
+            return Err(Error::Invalid("a layer has a `variable` or a `wind`; remove one".into()));
         }
-        (Some(name), _) => vec![find(name)?],
+        (Some([x, y]), None) => {
+            vec![(None, wind::paired([&fields[find(&fields, x)?], &fields[find(&fields, y)?]])?)]
+        }
+        (None, None) if options.expression.is_none() => wind::found_among(&fields),
+        (None, _) => Vec::new(),
+    };
+    fields.iter_mut().for_each(Field::settle);
+    let fields = Arc::<[Field]>::from(fields);
+    let chosen = match (&own.variable, &options.expression) {
+        _ if own.wind.is_some() => Vec::new(),
+        (Some(name), _) => vec![find(&fields, name)?],
         (None, Some(expression)) if fields.len() > 1 => {
-            let used = expression.names().iter().map(|name| find(name)).collect::<Result<Vec<_>, _>>()?;
+            let used =
+                expression.names().iter().map(|name| find(&fields, name)).collect::<Result<Vec<_>, _>>()?;
             let rank = |nth: &usize| fields[*nth].dimensions.iter().filter(|it| !it.is_automatic).count();
             vec![used.into_iter().rev().max_by_key(rank).unwrap_or(0)]
         }
@@ -69,65 +141,30 @@ pub(crate) fn cubes(
             (0..fields.len()).collect()
         }
     };
-    own.select.check(chosen.iter().flat_map(|nth| &fields[*nth].dimensions))?;
-    let is_one_of_several = chosen.len() > 1;
-    let cube = |lead: usize| {
-        let mut options = options.clone();
-        (options.is_brief, options.bands) = (true, None);
-        let (mut facts, slicer) = (
-            facts(&fields[lead], &options, is_one_of_several)?,
-            Fields { fields: fields.clone(), lead, options },
-        );
+    let name = |nth: usize| (chosen.len() > 1).then(|| fields[nth].name.clone());
+    let leads = chosen.iter().map(|nth| (name(*nth), Lead::Variable(*nth)));
+    let leads = leads.chain(winds.into_iter().map(|(name, components)| (name, Lead::Wind(components))));
+    let mut options = options.clone();
+    (options.is_brief, options.bands) = (true, None);
+    let slicer = |(name, lead)| (name, Fields { fields: fields.clone(), lead, options: options.clone() });
+    let slicers = Vec::from_iter(leads.map(slicer));
+    own.select.check(slicers.iter().flat_map(|(_, slicer)| &slicer.lead().dimensions))?;
+    let cube = |(variable, slicer): (Option<String>, Fields)| {
+        let mut facts = CubeMetadata { variable, ..facts(slicer.lead(), &options)? };
+        if let Lead::Wind(components) = &slicer.lead {
+            wind::describe(components, own.wind_axes, options.expression.is_none(), &mut facts)?;
+        }
         slicer.warn_of_missing_times();
-        if slicer.options.expression.as_ref().is_some_and(|it| !it.keeps_units() || !slicer.shares_units(it))
-        {
+        if options.expression.as_ref().is_some_and(|it| !it.keeps_units() || !slicer.shares_units(it)) {
             facts.units = None;
         }
         let cube = Cube::new(facts, slicer, &own.select)?;
-        cube.try_open().map(|()| cube)
+        cube.open().map(|_| cube)
     };
-    chosen.into_iter().map(cube).collect()
+    slicers.into_iter().map(cube).collect()
 }
 
-/// The variables that can be placed, and the name of each that cannot with the reason.
-type Sorted = (Vec<Field>, Vec<(String, Error)>);
-
-fn fields(datasets: &[Dataset], own: &CubeOptions, options: &OpenOptions) -> Result<Sorted, Error> {
-    let (mut fields, mut unplaced, mut grids) =
-        (Vec::<Field>::new(), Vec::<(String, Error)>::new(), Grids::new(options));
-    let (mut by_name, warnings) = (HashMap::<String, usize>::new(), Warnings::default());
-    let asked = own.variable.iter().chain(options.expression.iter().flat_map(Expression::names));
-    let asked = Vec::from_iter(asked.map(|name| name.replace('/', "-")));
-    for dataset in datasets {
-        let date = own.dates.as_ref().map(|pattern| pattern.time_in(&dataset.name)).transpose()?;
-        grids.start(dataset);
-        // Variables that are asked for have room of their own, so that a store of hundreds can serve any one.
-        let (mut context, mut rooms) = (Context::new(dataset, &warnings), [MOST_STEPS; 2]);
-        for variable in axes::data_variables(dataset) {
-            let name = variable.name.replace('/', "-");
-            let is_asked = asked.iter().any(|it| it.eq_ignore_ascii_case(&name));
-            if variable.is_overview && !is_asked {
-                continue;
-            }
-            let room = &mut rooms[usize::from(is_asked)];
-            let new = || Field::new((&mut context, &mut grids), variable, room, date, options.nodata);
-            match catch_panic(&dataset.name, new) {
-                Ok(Some(field)) => match *by_name.entry(name).or_insert(fields.len()) {
-                    nth if nth < fields.len() => fields[nth].join(field)?,
-                    _ => fields.push(field),
-                },
-                Ok(None) => {}
-                Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
-                Err(error) => unplaced.push((name, error)),
-            }
-        }
-    }
-    unplaced.dedup_by(|a, b| a.0 == b.0);
-    fields.iter_mut().for_each(Field::settle);
-    Ok((fields, unplaced))
-}
-
-fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Result<CubeMetadata, Error> {
+fn facts(field: &Field, options: &OpenOptions) -> Result<CubeMetadata, Error> {
     let (variable, is_own) = (field.variable(), options.expression.is_none());
     let (mut style, viridis) = (Style::default(), "viridis".parse::<Colormap>()?);
     let mut flags = Vec::from_iter(
@@ -157,7 +194,7 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
     let title =
         ["long_name", "standard_name"].into_iter().find_map(|key| variable.text(key)).unwrap_or(&field.name);
     Ok(CubeMetadata {
-        variable: is_one_of_several.then(|| field.name.clone()),
+        variable: None,
         title: Some(options.expression.as_ref().map_or_else(|| title.into(), Expression::to_string)),
         units: variable.text("units").map(String::from),
         dimensions: field.dimensions.clone(),
@@ -169,6 +206,8 @@ fn facts(field: &Field, options: &OpenOptions, is_one_of_several: bool) -> Resul
         is_remote: variable.is_remote(),
         descriptions: vec![field.describe()],
         cost: field.cost(),
+        cells: (field.grid.georeference.size().x * field.grid.georeference.size().y) as u64,
         band: 0,
+        wind: None,
     })
 }

@@ -18,6 +18,7 @@ use crate::dataset::{Dataset, MOST_DIMENSIONS, Variable};
 pub(super) type Placed = (Arc<Grid>, [usize; 2]);
 
 /// The grids of a source, each of which is made once.
+#[derive(Default)]
 pub(super) struct Grids {
     given: Option<Crs>,
     /// By their hash, and whether they were held to two-dimensional coordinates. See `by_names` for the flag.
@@ -49,16 +50,8 @@ impl Evidence<'_> {
 }
 
 impl Grids {
-    pub(super) fn new(options: &OpenOptions) -> Self {
-        Self {
-            given: options.crs.clone(),
-            by_hash: HashMap::new(),
-            by_names: HashMap::new(),
-            index: Index::default(),
-        }
-    }
-
-    pub(super) fn start(&mut self, dataset: &Dataset) {
+    pub(super) fn start(&mut self, dataset: &Dataset, options: &OpenOptions) {
+        self.given.clone_from(&options.crs);
         self.by_names.clear();
         self.index = Index::of(dataset);
     }

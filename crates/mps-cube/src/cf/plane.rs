@@ -4,15 +4,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use mps_projection::Rect;
-use mps_raster::{Error, Numbers};
+use mps_raster::{Error, Input, Numbers};
+use xxhash_rust::xxh3::Xxh3;
 
 use super::grid::Grid;
 use super::packing::Packing;
+use crate::cube::Origin;
 use crate::dataset::Variable;
+
+/// The values of all the times in some chunks that are read together. They must stay in the cache until each time is read.
+const GATHERED_VALUES: u64 = 1 << 21;
 
 /// What one file has of a variable.
 pub(super) struct Part {
     pub(super) source: String,
+    pub(super) input: Option<Input>,
     pub(super) variable: Variable,
     pub(super) packing: Packing,
     /// The dimensions that are its columns and its rows, those of its records, and the others in their order.
@@ -30,6 +36,20 @@ pub(super) struct Plane {
 }
 
 impl Plane {
+    /// Where it is stored, which is nowhere if it is missing. `None` if its source is no file.
+    pub(super) fn origins(&self) -> Option<Vec<Origin>> {
+        let Part { input, variable, .. } = &*self.part;
+        let origin = |steps: &Vec<u64>| {
+            let Some(input) = input else { return variable.origin(*steps.first()?) };
+            let mut hasher = Xxh3::new();
+            hasher.update(variable.name.as_bytes());
+            steps.iter().for_each(|step| hasher.update(&step.to_le_bytes()));
+            Some((input.clone(), hasher.digest()))
+        };
+        let has_files = input.is_some() || variable.origin(0).is_some();
+        self.sources.iter().map(origin).collect::<Option<_>>().filter(|_| has_files)
+    }
+
     fn ranges(&self, steps: &[u64], area: Rect) -> Vec<Range<u64>> {
         let mut ranges = Vec::from_iter(steps.iter().map(|step| *step..step + 1));
         for (axis, (start, length)) in
@@ -79,6 +99,13 @@ impl Numbers for Plane {
             return if ground[0] > ground[1] { [long, (1 << 16) / long] } else { [(1 << 16) / long, long] };
         };
         ground.map(|axis| if chunk[axis] > 512 { 128 } else { 32_u32.next_multiple_of(chunk[axis] as u32) })
+    }
+
+    fn chunk_size(&self) -> [u32; 2] {
+        let Part { variable, ground, .. } = &*self.part;
+        let Some(chunk) = variable.chunk_shape() else { return self.block_size() };
+        let each_way = (GATHERED_VALUES / variable.chunk_size()).isqrt().max(1);
+        ground.map(|axis| (chunk[axis] * each_way.min(256_u64.div_ceil(chunk[axis]))) as u32)
     }
 
     fn read(&self, area: Rect) -> Result<Vec<f64>, Error> {

@@ -2,16 +2,27 @@
 
 use std::sync::Arc;
 
-use mps_raster::{Error, Expression, OpenOptions, Paint, open_numbers};
+use mps_raster::{Error, Expression, Numbers, OpenOptions, Paint, open_numbers};
 
 use super::corrections;
 use super::field::Field;
-use crate::cube::{Slicer, Step};
+use super::plane::Plane;
+use crate::cube::{Band, Origin, Quantity, Slicer, Step};
+use crate::dataset::Key;
+use crate::reduction::Combined;
 
 pub(super) struct Fields {
     pub(super) fields: Arc<[Field]>,
-    pub(super) lead: usize,
+    pub(super) lead: Lead,
     pub(super) options: OpenOptions,
+}
+
+/// What gives a cube its dimensions and its own values.
+pub(super) enum Lead {
+    /// One of the variables, by its place.
+    Variable(usize),
+    /// The components of a wind, with only the maps that both have.
+    Wind(Box<[Field; 2]>),
 }
 
 /// The place of the variable with a name. One in a group also answers to its own name, if no other has that.
@@ -29,6 +40,50 @@ pub(super) fn named(fields: &[Field], name: &str) -> Result<usize, Error> {
 }
 
 impl Fields {
+    pub(super) fn lead(&self) -> &Field {
+        match &self.lead {
+            Lead::Variable(nth) => &self.fields[*nth],
+            Lead::Wind(components) => &components[0],
+        }
+    }
+
+    /// A variable's map at the same time and level as some steps of the lead.
+    fn plane_of(&self, field: &Field, steps: &[Step]) -> Result<Arc<Plane>, Error> {
+        let lead = self.lead();
+        Ok(field.plane(&lead.grid, field.beside(lead, steps)?.ok().as_deref()))
+    }
+
+    /// The maps of the cube's own values: that of its variable, or those of both components.
+    fn own_planes(&self, steps: &[Step]) -> Result<Vec<Arc<Plane>>, Error> {
+        let mut planes = vec![self.lead().plane(&self.lead().grid, Some(steps))];
+        if let Lead::Wind(components) = &self.lead {
+            planes.push(self.plane_of(&components[1], steps)?);
+        }
+        Ok(planes)
+    }
+
+    fn own_values(&self, steps: &[Step]) -> Result<Arc<dyn Numbers>, Error> {
+        Ok(match &self.own_planes(steps)?[..] {
+            [x, y] => Combined::of_two([x.clone(), y.clone()], |x, y| (x * x + y * y).sqrt()),
+            planes => planes[0].clone(),
+        })
+    }
+
+    /// The steps in the newest run that every variable of an expression has, so that none is from another run. They stay
+    /// as they are if there is no such run.
+    fn in_one_run(&self, steps: &[Step], expression: Option<&Expression>) -> Vec<Step> {
+        let has_runs = |field: &&Field| field.dimensions.iter().any(|it| it.name == Key::RUN);
+        let others =
+            Vec::from_iter(self.operands(expression).flatten().map(|(_, field)| field).filter(has_runs));
+        let is_shared = |steps: &Vec<Step>| {
+            let has =
+                |field: &Field| field.beside(self.lead(), steps).ok()?.ok().and_then(|own| field.row(&own));
+            self.lead().row(steps).is_some() && others.iter().all(|field| has(field).is_some())
+        };
+        let runs = self.lead().in_each_run(steps);
+        runs.take_while(|_| !others.is_empty()).find(is_shared).unwrap_or_else(|| steps.into())
+    }
+
     /// The variables that a request's expression names, or else the layer's own.
     fn operands<'a>(
         &'a self,
@@ -43,7 +98,7 @@ impl Fields {
 
     /// Warns of each variable of the layer's expression that lacks some of its times.
     pub(super) fn warn_of_missing_times(&self) {
-        let lead = &self.fields[self.lead];
+        let lead = self.lead();
         let times = |field: &'_ Field| field.dimensions.first().filter(|it| it.is_time()).cloned();
         for (name, field) in self.operands(None).flatten() {
             let Some((wanted, own)) = times(lead).zip(times(field)) else { continue };
@@ -64,38 +119,83 @@ impl Fields {
 
 impl Slicer for Fields {
     fn open(&self, steps: &[Step], expression: Option<&Expression>) -> Result<Arc<dyn Paint>, Error> {
-        let (lead, mut options) = (&self.fields[self.lead], self.options.clone());
+        let (lead, mut options) = (self.lead(), self.options.clone());
         (options.expression, options.nodata) = (expression.cloned().or(options.expression), None);
-        let mut bands = vec![(lead.name.clone(), lead.plane(&lead.grid, Some(steps)))];
+        let steps = self.in_one_run(steps, expression);
+        let name = if let Lead::Wind(_) = self.lead { "speed" } else { &lead.name };
+        let mut bands = vec![(name.into(), self.own_values(&steps)?)];
         for operand in self.operands(expression) {
             let (name, field) = operand?;
-            bands.push((name.clone(), field.plane(&lead.grid, field.beside(lead, steps)?.ok().as_deref())));
+            bands.push((name.clone(), self.plane_of(field, &steps)?));
         }
         open_numbers(lead.source(), bands, lead.grid.georeference.clone(), &options)
     }
 
+    fn band(&self, steps: &[Step], quantity: Quantity) -> Result<Band, Error> {
+        let numbers: Arc<dyn Numbers> = match quantity {
+            Quantity::Component(nth) => self.own_planes(steps)?.swap_remove(nth),
+            Quantity::Shown(asked) => match asked.or(self.options.expression.as_ref()).cloned() {
+                None => self.own_values(steps)?,
+                Some(expression) => {
+                    let steps = self.in_one_run(steps, asked);
+                    let operand = |name: &String| match named(&self.fields, name) {
+                        Err(_) if name.eq_ignore_ascii_case("b1") => self.own_values(&steps),
+                        found => Ok(self.plane_of(&self.fields[found?], &steps)? as _),
+                    };
+                    let mut bands = expression.names().iter().map(operand).collect::<Result<Vec<_>, _>>()?;
+                    if bands.is_empty() {
+                        bands.push(self.own_values(&steps)?);
+                    }
+                    let run = move |all: Vec<Vec<f64>>| {
+                        expression.run(0, &Vec::from_iter(all.iter().map(Vec::as_slice)), all[0].len())
+                    };
+                    Arc::new(Combined(bands, Box::new(run)))
+                }
+            },
+        };
+        Ok(Band { numbers, georeference: self.lead().grid.georeference.clone() })
+    }
+
+    fn options(&self) -> Option<&OpenOptions> {
+        Some(&self.options)
+    }
+
+    fn origins(&self, steps: &[Step], expression: Option<&Expression>) -> Option<Vec<Origin>> {
+        let shared = self.in_one_run(steps, expression);
+        let operands =
+            self.operands(expression).flatten().flat_map(|(_, field)| self.plane_of(field, &shared));
+        // A wind's symbols are from its newest run, whichever its expression is from.
+        let newest = (shared != steps).then(|| self.own_planes(steps));
+        let own = [self.own_planes(&shared)].into_iter().chain(newest).flatten().flatten();
+        Some(own.chain(operands).map(|plane| plane.origins()).collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    fn length(&self, steps: &[Step]) -> Option<f64> {
+        self.lead().table.length(self.lead().row(steps)?)
+    }
+
     fn check(&self, steps: &[Step], expression: Option<&Expression>) -> Result<(), Error> {
-        let lead = &self.fields[self.lead];
+        let lead = self.lead();
         self.operands(expression).try_for_each(|operand| operand?.1.beside(lead, steps)?.map(drop))
     }
 
     fn has(&self, steps: &[Step]) -> bool {
-        self.fields[self.lead].row(steps).is_some()
+        self.lead().row(steps).is_some()
     }
 
     fn shown(&self, steps: &[Step]) -> Vec<usize> {
-        self.fields[self.lead].shown(steps)
+        self.lead().shown(&self.in_one_run(steps, None))
     }
 
     fn corrections(&self) -> Vec<String> {
         corrections::search_all(&self.fields);
         let operands = self.operands(None).flatten().map(|(_, field)| field);
-        let others = operands.filter(|field| field.name != self.fields[self.lead].name);
-        [&self.fields[self.lead]].into_iter().chain(others).flat_map(Field::all_corrections).collect()
+        let others = operands.filter(|field| field.name != self.lead().name);
+        [self.lead()].into_iter().chain(others).flat_map(Field::all_corrections).collect()
     }
 
     fn shares_units(&self, expression: &Expression) -> bool {
-        let own = self.fields[self.lead].variable().text("units");
+        let own = self.lead().variable().text("units");
         self.operands(Some(expression))
             .all(|it| it.is_ok_and(|(_, field)| field.variable().text("units") == own))
     }

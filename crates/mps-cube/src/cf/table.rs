@@ -1,7 +1,9 @@
 //! The rows of one variable in all its files, and the row that a choice of steps means.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::plane::Part;
 use crate::Dimension;
@@ -11,11 +13,14 @@ use crate::time::Calendar;
 /// The most keys that become dimensions.
 const MOST_KEYS: usize = 24;
 
+#[derive(Clone)]
 pub(super) struct Table {
     /// Each file, with the number of its first row.
     parts: Vec<(usize, Arc<Part>)>,
     pub(super) calendar: Option<Calendar>,
     times: Vec<f64>,
+    /// See [`Records::lengths`]. Some rows may have NaN.
+    lengths: Vec<f64>,
     /// Once it is settled, only those that are dimensions.
     keys: Vec<Key>,
     /// The rows that can be chosen, by time. Of those at one time, the preferred come first.
@@ -35,11 +40,12 @@ pub(super) struct Settled {
 }
 
 impl Table {
-    pub(super) fn new(part: Part, Records { calendar, times, keys, .. }: Records) -> Self {
+    pub(super) fn new(part: Part, Records { calendar, times, lengths, keys, .. }: Records) -> Self {
         Self {
             parts: vec![(0, Arc::new(part))],
             calendar,
             times,
+            lengths,
             keys,
             order: Vec::new(),
             starts: Vec::new(),
@@ -62,20 +68,65 @@ impl Table {
     }
 
     /// Adds the rows of another file.
-    pub(super) fn append(&mut self, other: Self) {
+    pub(super) fn append(&mut self, other: &Self) {
         let count = self.times.len();
-        self.parts.extend(other.parts.into_iter().map(|(first, part)| (count + first, part)));
-        self.times.extend(other.times);
-        for mut key in other.keys {
+        self.parts.extend(other.parts.iter().map(|(first, part)| (count + first, part.clone())));
+        self.times.extend(&other.times);
+        if !other.lengths.is_empty() {
+            self.lengths.resize(count, f64::NAN);
+            self.lengths.extend(&other.lengths);
+        }
+        for key in &other.keys {
             match self.keys.iter_mut().find(|own| own.name == key.name) {
-                Some(own) => own.values.append(&mut key.values),
+                Some(own) => own.values.extend(&key.values),
                 None => {
-                    key.values.splice(0..0, std::iter::repeat_n(f64::NAN, count));
-                    self.keys.push(key);
+                    let values =
+                        std::iter::repeat_n(f64::NAN, count).chain(key.values.iter().copied()).collect();
+                    self.keys.push(Key { values, ..key.clone() });
                 }
             }
         }
         self.keys.iter_mut().for_each(|key| key.values.resize(self.times.len(), f64::NAN));
+    }
+
+    /// Takes the time from each row that another table has none for, at the same time and with the same keys. It says
+    /// whether any is left.
+    pub(super) fn keep_shared(&mut self, other: &Self) -> bool {
+        let has = |table: &Self, name: &str| table.keys.iter().any(|key| key.name == name);
+        let names =
+            Vec::from_iter(self.keys.iter().map(|key| key.name.clone()).filter(|name| has(other, name)));
+        let hashes = |table: &Self| {
+            let keys = names.iter().filter_map(|name| table.keys.iter().find(|key| key.name == *name));
+            let mix = |hash: u64, value: &f64| xxh3_64_with_seed(&value.to_le_bytes(), hash);
+            let mut hashes = Vec::from_iter(table.times.iter().map(|time| mix(0, time)));
+            keys.for_each(|key| {
+                hashes.iter_mut().zip(&key.values).for_each(|(hash, value)| *hash = mix(*hash, value))
+            });
+            hashes
+        };
+        let (own, theirs) = (hashes(self), HashSet::<u64>::from_iter(hashes(other)));
+        self.times
+            .iter_mut()
+            .zip(own)
+            .filter(|(_, hash)| !theirs.contains(hash))
+            .for_each(|(time, _)| *time = f64::NAN);
+        self.times.iter().any(|time| !time.is_nan())
+    }
+
+    /// The seconds that a row stands for, if that is known.
+    pub(super) fn length(&self, row: usize) -> Option<f64> {
+        self.lengths.get(row).copied().filter(|length| !length.is_nan())
+    }
+
+    /// The runs that have the nth time, with the newest first.
+    pub(super) fn runs(&self, time: usize) -> impl Iterator<Item = f64> {
+        let runs = self.keys.iter().find(|key| key.name == Key::RUN);
+        self.rows(time).filter_map(move |row| Some(runs?.values[row]))
+    }
+
+    fn rows(&self, time: usize) -> impl Iterator<Item = usize> + Clone {
+        let end = self.starts.get(time + 1).map_or(self.order.len(), |end| *end as usize);
+        self.order[self.starts[time] as usize..end].iter().map(|row| *row as usize)
     }
 
     /// Orders the rows and picks the keys that are dimensions, once all files have been added. At one time the newest
@@ -97,7 +148,16 @@ impl Table {
 
         let mut groups = Groups::by_time(&order, &self.times);
         let (mut all, mut dimensions) = (std::mem::take(&mut self.keys), Vec::new());
+        // A forecast has its runs even while there is only one. In an analysis, each time is its own run.
+        let is_forecast = |runs: &Key| runs.values.iter().zip(&self.times).any(|(run, time)| run < time);
         all.sort_by_key(|key| key.usage == Usage::IfNeeded);
+        if let Some(nth) = all
+            .iter()
+            .position(|key| key.name == Key::RUN && key.usage == Usage::IfNeeded && is_forecast(key))
+        {
+            all[nth].usage = Usage::Automatic;
+            all.sort_by_key(|key| key.usage == Usage::IfNeeded);
+        }
         for key in all {
             if self.keys.len() == MOST_KEYS || key.usage == Usage::IfNeeded && groups.are_single() {
                 break;
@@ -149,8 +209,7 @@ impl Table {
 
     /// The preferred row at the nth time that has each value which is wanted of the keys.
     pub(super) fn find(&self, time: usize, wanted: &[Option<f64>]) -> Option<usize> {
-        let end = self.starts.get(time + 1).map_or(self.order.len(), |end| *end as usize);
-        let rows = self.order[self.starts[time] as usize..end].iter().map(|row| *row as usize);
+        let rows = self.rows(time);
         let exact = rows
             .clone()
             .find(|row| self.values(*row).zip(wanted).all(|(own, it)| it.is_none_or(|it| it == own)));

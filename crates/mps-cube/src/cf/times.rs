@@ -140,7 +140,24 @@ impl<'a> Times<'a> {
             keys.push(Key::new(name, period.own.text("units"), Usage::Automatic, values));
         }
         keys.extend(self.scalars(context, times.len()));
-        Ok(Records { axes: self.axes.clone(), calendar, times, keys })
+        let lengths = self.lengths(context, times.len()).unwrap_or_default();
+        Ok(Records { axes: self.axes.clone(), calendar, times, lengths, keys })
+    }
+
+    /// The seconds between the bounds of each of so many times, if they all have some.
+    fn lengths(&self, context: &mut Context<'a>, rows: usize) -> Option<Vec<f64>> {
+        let own = self.valid.as_ref().filter(|valid| valid.axes == self.axes)?.own;
+        let bounds = axes::listed(context.dataset, own, "bounds").next()?;
+        let is_beside = bounds.dimensions.split_last().is_some_and(|(_, rest)| rest == own.dimensions);
+        let ends = context
+            .coordinates
+            .values(bounds, |_| true)
+            .ok()
+            .filter(|_| is_beside && bounds.shape.ends_with(&[2]))?;
+        let (_, decode) = axes::clock(own)?;
+        let length =
+            |[start, end]: &[f64; 2]| Some((decode(*end)? - decode(*start)?).abs()).filter(|it| *it > 0.0);
+        ends.as_chunks().0.get(..rows)?.iter().map(length).collect()
     }
 
     /// A coordinate's number in each row.

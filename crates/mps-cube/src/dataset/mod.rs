@@ -8,13 +8,14 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use mps_input::{Error, Work};
+use mps_input::{Error, Input, Work};
 use mps_raster::{BlockCache, Chunks};
 use serde_json::{Map, Value};
 
 use self::failure::LastFailure;
 pub(crate) use self::numbers::{NumberType, Numbers};
 pub(crate) use self::records::{Key, Records, Usage};
+use crate::cube::Origin;
 use crate::side_by_side;
 
 /// The most bytes that a chunk may take once it is decoded.
@@ -39,6 +40,8 @@ pub(crate) struct Dataset {
     pub(crate) variables: Vec<Variable>,
     /// Whether it ends before its data does.
     pub(crate) is_cut_off: bool,
+    /// The file, if it is one.
+    pub(crate) input: Option<Input>,
     /// The place of each variable in the list.
     by_name: HashMap<String, usize>,
 }
@@ -46,7 +49,11 @@ pub(crate) struct Dataset {
 impl Dataset {
     pub(crate) fn new(name: String, variables: Vec<Variable>, is_cut_off: bool) -> Self {
         let by_name = variables.iter().enumerate().rev().map(|(nth, it)| (it.name.clone(), nth)).collect();
-        Self { name, variables, is_cut_off, by_name }
+        Self { name, variables, is_cut_off, input: None, by_name }
+    }
+
+    pub(crate) fn of_file(input: &Input, variables: Vec<Variable>, is_cut_off: bool) -> Self {
+        Self { input: Some(input.clone()), ..Self::new(input.name().into(), variables, is_cut_off) }
     }
 
     /// The first variable with a whole name.
@@ -61,6 +68,16 @@ pub(crate) trait Array: Send + Sync {
     fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error>;
 
     fn is_remote(&self) -> bool;
+
+    /// The number that the nth chunk has in the cache. An array that shares its place there gives its own.
+    fn chunk_number(&self, nth: u64) -> u64 {
+        nth
+    }
+
+    /// Where a step of the first dimension is stored, if the steps are gathered from several files.
+    fn origin(&self, _step: u64) -> Option<Origin> {
+        None
+    }
 
     /// Whether the second release took other numbers from it. It may read them all.
     fn was_misread(&self) -> bool {
@@ -162,7 +179,18 @@ impl Variable {
 
     /// The same variable, read in chunks of a shape that has no side of 0.
     pub(crate) fn in_chunks(self, shape: Vec<u64>, cache: &BlockCache) -> Self {
-        Self { chunks: Some((shape, Arc::new(cache.chunks(self.is_remote())))), ..self }
+        let decoded = Arc::new(cache.chunks(self.is_remote()));
+        self.in_shared_chunks(shape, decoded)
+    }
+
+    /// The same with a place in the cache that others have too. See [`Array::chunk_number`].
+    pub(crate) fn in_shared_chunks(self, shape: Vec<u64>, decoded: Arc<Chunks<Chunk>>) -> Self {
+        Self { chunks: Some((shape, decoded)), ..self }
+    }
+
+    /// See [`Array::origin`].
+    pub(crate) fn origin(&self, step: u64) -> Option<Origin> {
+        self.array.origin(step)
     }
 
     pub(crate) fn chunk_shape(&self) -> Option<&[u64]> {
@@ -328,7 +356,7 @@ impl Variable {
                 if self.chunk_size() < LARGE_CHUNK { read() } else { self.failure.or_else(number, read) }?;
             Ok((chunk.numbers.bytes(), chunk))
         };
-        let chunk = decoded.get_or_make(number, decode)?;
+        let chunk = decoded.get_or_make(self.array.chunk_number(number), decode)?;
         Ok((ranges, chunk))
     }
 }

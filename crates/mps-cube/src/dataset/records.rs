@@ -13,6 +13,8 @@ pub(crate) struct Records {
     pub(crate) calendar: Option<Calendar>,
     /// The time of each row. A row with NaN has not been written.
     pub(crate) times: Vec<f64>,
+    /// The seconds that each row stands for. It is empty if the times have no bounds.
+    pub(crate) lengths: Vec<f64>,
     pub(crate) keys: Vec<Key>,
 }
 

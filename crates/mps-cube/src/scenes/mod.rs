@@ -5,14 +5,15 @@ mod stac;
 
 use std::sync::Arc;
 
-use mps_raster::{BandFile, Error, Expression, Input, OpenOptions, Paint, open_scenes};
+use mps_projection::{Bounds, Zoom};
+use mps_raster::{BandFile, Error, Expression, Input, OpenOptions, Paint, open_band, open_scenes};
 use mps_storage::remote::Headers;
 
 use self::link::Link;
 pub use self::stac::Stac;
-use crate::cube::{CubeMetadata, Slicer, Step};
+use crate::cube::{Band, CubeMetadata, Origin, Quantity, Slicer, Step};
 use crate::time::Calendar;
-use crate::{Cube, CubeOptions, DatePattern, Dimension};
+use crate::{Cube, CubeOptions, DatePattern, Dimension, OpenFiles};
 
 /// A file of some of a scene's bands. See [`BandFile`].
 #[derive(Clone)]
@@ -33,7 +34,7 @@ struct Scenes {
     is_corrected: bool,
 }
 
-fn open(scenes: &[Vec<Asset>], headers: &Headers, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+fn files(scenes: &[Vec<Asset>], headers: &Headers) -> Result<Vec<Vec<BandFile>>, Error> {
     let mut inputs = Link::open_all(scenes.iter().flatten().map(|asset| &asset.link), headers)?.into_iter();
     let mut file = |asset: &Asset| {
         let mut file = BandFile::from(inputs.next()?);
@@ -44,7 +45,11 @@ fn open(scenes: &[Vec<Asset>], headers: &Headers, options: &OpenOptions) -> Resu
         }
         Some(file)
     };
-    open_scenes(scenes.iter().map(|assets| assets.iter().filter_map(&mut file).collect()).collect(), options)
+    Ok(scenes.iter().map(|assets| assets.iter().filter_map(&mut file).collect()).collect())
+}
+
+fn open(scenes: &[Vec<Asset>], headers: &Headers, options: &OpenOptions) -> Result<Arc<dyn Paint>, Error> {
+    open_scenes(files(scenes, headers)?, options)
 }
 
 impl Slicer for Scenes {
@@ -52,6 +57,31 @@ impl Slicer for Scenes {
         let mut options = self.options.clone();
         options.expression = expression.cloned().or(options.expression);
         open(&self.steps[steps[0].unwrap_or(0)], &self.headers, &options)
+    }
+
+    fn band(&self, steps: &[Step], quantity: Quantity) -> Result<Band, Error> {
+        let mut options = self.options.clone();
+        if let Quantity::Shown(Some(expression)) = quantity {
+            options.expression = Some(expression.clone());
+        }
+        let Ok([scene]) = <[_; 1]>::try_from(files(&self.steps[steps[0].unwrap_or(0)], &self.headers)?)
+        else {
+            return Err(Error::Invalid(
+                "reduce and anomaly need one scene for each time; join those of a time, as with gdalwarp"
+                    .into(),
+            ));
+        };
+        open_band(scene, &options).map(|(numbers, georeference)| Band { numbers, georeference })
+    }
+
+    fn options(&self) -> Option<&OpenOptions> {
+        Some(&self.options)
+    }
+
+    fn origins(&self, steps: &[Step], _: Option<&Expression>) -> Option<Vec<Origin>> {
+        let origin =
+            |asset: &Asset| if let Link::Open(input) = &asset.link { Some((input.clone(), 0)) } else { None };
+        self.steps[steps[0].unwrap_or(0)].iter().flatten().map(origin).collect()
     }
 
     fn corrections(&self) -> Vec<String> {
@@ -102,25 +132,44 @@ pub fn open_dated(
     own: &CubeOptions,
     options: &OpenOptions,
 ) -> Result<Cube, Error> {
-    let scene = |input: Input| {
+    let none = || Error::Invalid("a layer needs at least one file".into());
+    OpenFiles::default().open_dated(&inputs, dates, own, options)?.ok_or_else(none)
+}
+
+/// What is known of one dated GeoTIFF.
+pub(crate) struct Dated {
+    time: f64,
+    asset: Asset,
+    bounds: Bounds,
+    max_zoom: Zoom,
+}
+
+impl Dated {
+    pub(crate) fn read(input: &Input, dates: &DatePattern, options: &OpenOptions) -> Result<Self, Error> {
         if mps_raster::Format::of(&input.head(16)?).is_some() {
             return Err(Error::about(
                 input.name(),
                 "is a picture, and a series is of GeoTIFFs. Convert it: gdal_translate -of COG IN OUT.tif",
             ));
         }
-        Ok((
-            dates.time_in(input.name())?,
-            vec![Asset { link: Link::Open(input), name: None, scales: Vec::new(), nodata: None }],
-        ))
-    };
-    let (scenes, mut facts) =
-        series(inputs.into_iter().map(scene).collect::<Result<_, _>>()?, 0.0, Headers::default(), options)?;
-    for step in 0..scenes.steps.len() - 1 {
-        let raster = scenes.open(&[Some(step)], None)?;
-        (facts.bounds, facts.max_zoom) =
-            (facts.bounds.union(raster.bounds()), facts.max_zoom.max(raster.max_zoom()));
+        let time = dates.time_in(input.name())?;
+        let asset = Asset { link: Link::Open(input.clone()), name: None, scales: Vec::new(), nodata: None };
+        let mut options = options.clone();
+        // The series warns of a scale once.
+        (options.is_brief, options.unscale) = (true, options.unscale.or(Some(false)));
+        let raster = open(&[vec![asset.clone()]], &Headers::default(), &options)?;
+        Ok(Self { time, asset, bounds: raster.bounds(), max_zoom: raster.max_zoom() })
     }
-    own.select.check(facts.dimensions.iter())?;
-    Cube::new(facts, scenes, &own.select)
+
+    /// The series of at least one file.
+    pub(crate) fn cube(files: &[&Self], own: &CubeOptions, options: &OpenOptions) -> Result<Cube, Error> {
+        let scenes = files.iter().map(|file| (file.time, vec![file.asset.clone()])).collect();
+        let (scenes, mut facts) = series(scenes, 0.0, Headers::default(), options)?;
+        for file in files {
+            (facts.bounds, facts.max_zoom) =
+                (facts.bounds.union(file.bounds), facts.max_zoom.max(file.max_zoom));
+        }
+        own.select.check(facts.dimensions.iter())?;
+        Cube::new(facts, scenes, &own.select)
+    }
 }

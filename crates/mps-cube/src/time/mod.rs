@@ -5,6 +5,7 @@ mod pattern;
 mod units;
 
 use std::ops::Range;
+use std::time::{Duration, SystemTime};
 
 pub(crate) use self::calendar::{Calendar, Date};
 pub use self::pattern::DatePattern;
@@ -12,7 +13,30 @@ pub(crate) use self::units::TimeUnit;
 
 pub(crate) const DAY: f64 = 86_400.0;
 
+/// The number of the day on which the system's clock starts.
+const EPOCH_DAY: i64 = 719_528;
+
 impl Calendar {
+    /// The present. A calendar that lacks today's date has the 28th of the month.
+    pub(crate) fn now(self) -> f64 {
+        let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+        let today = Self::Proleptic.date(EPOCH_DAY + (seconds / DAY) as i64);
+        let day = self.day(today).or_else(|| self.day(Date { day: 28, ..today }));
+        day.unwrap_or_default() as f64 * DAY + seconds % DAY
+    }
+
+    /// The moment with the date and the hour of a time, if the real calendar has that date.
+    pub(crate) fn moment(self, time: f64) -> Option<SystemTime> {
+        let day = Self::Proleptic.day(self.date((time / DAY).floor() as i64))?;
+        let seconds = (day - EPOCH_DAY) as f64 * DAY + time.rem_euclid(DAY);
+        let gap = Duration::try_from_secs_f64(seconds.abs()).ok()?;
+        if seconds < 0.0 {
+            SystemTime::UNIX_EPOCH.checked_sub(gap)
+        } else {
+            SystemTime::UNIX_EPOCH.checked_add(gap)
+        }
+    }
+
     /// A time in ISO 8601, to the second.
     pub(crate) fn text(self, time: f64) -> String {
         let (Date { year, month, day }, second) =
@@ -115,6 +139,15 @@ mod tests {
         ] {
             let calendar = Calendar::named(calendar).unwrap();
             assert_eq!(calendar.text(calendar.decoder(units).unwrap()(number).unwrap()), expected);
+        }
+    }
+
+    /// `date -u -d 2026-01-01T06:00 +%s`
+    #[test]
+    fn a_time_is_the_moment_of_its_date_in_any_calendar() {
+        for calendar in [Calendar::Standard, Calendar::NoLeap, Calendar::Days360] {
+            let moment = calendar.moment(calendar.span("2026-01-01T06:00Z").unwrap().start);
+            assert_eq!(moment, Some(SystemTime::UNIX_EPOCH + Duration::from_secs(1_767_247_200)));
         }
     }
 

@@ -1,6 +1,6 @@
 //! Removing the tiles that no request can reach any more.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use futures_util::{StreamExt, TryStreamExt};
 
@@ -34,20 +34,20 @@ pub struct Pruned {
     pub unknown: u64,
 }
 
-/// The fingerprints of a catalog, as they are and as the second release had them, by the names that keys have for them.
-type Known = HashMap<String, [Fingerprint; 2]>;
+/// The fingerprints that a catalog's tiles may have, by the names that keys have for their layers or frames.
+type Known = HashMap<String, HashSet<Fingerprint>>;
 
 impl Prune {
     /// Prunes the store at a URL.
     pub fn run(self, catalog: &Catalog, url: &str) -> Result<Pruned, Error> {
         let store = open_store(url)?;
-        let layers = catalog.layers().iter().map(|it| {
-            Ok((Part::name_for(it.name()), it.identity.identify().map(|keys| [keys.current, keys.released])?))
-        });
+        let layers =
+            catalog.layers().iter().map(|it| Ok((Part::name_for(it.name()), it.identity.all_keys()?)));
         let layers: Known = layers.collect::<Result<_, Error>>()?;
         let frames = catalog.own_frames().map(|frame| frame.id());
-        let frames: Known =
-            frames.filter_map(|id| Some((Part::name_for(id), [catalog.frame_fingerprint(id)?; 2]))).collect();
+        let frames: Known = frames
+            .filter_map(|id| Some((Part::name_for(id), [catalog.frame_fingerprint(id)?].into())))
+            .collect();
 
         let mut pruned = Pruned::default();
         let mut is_doomed = |key: &String| {

@@ -1,8 +1,9 @@
 //! Laying a request over a stack: the slices that it picks, and the keys that it sets.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use mps_cube::{Choice, Cube};
+use mps_cube::{Choice, Cube, Dimension};
 use mps_paint::Conversion;
 use mps_raster::{Data, Expression, Product, Terrain};
 
@@ -25,7 +26,7 @@ impl Stack {
     /// The same layers at the steps that a choice picks, and with the keys that it sets. Its expression is for the
     /// topmost that has bands, and its terrain for the topmost that has one band of data.
     pub fn chosen(&self, choice: &Choice) -> Result<Self, Error> {
-        if *choice == Choice::default() {
+        if *choice == Choice::default() && !self.follows_clock() {
             return Ok(self.clone());
         }
         let mut settings =
@@ -48,7 +49,14 @@ impl Stack {
             .filter(|it| it.layer.is_none())
             .try_for_each(|setting| setting.choose(&mut choice))?;
         let dimensions = self.layers().iter().flat_map(|layer| layer.dimensions());
-        choice.check(dimensions.map(|(dimension, _)| dimension))?;
+        let dimensions = Vec::from_iter(dimensions.map(|(dimension, _)| dimension));
+        // What a folder that has no file yet will have is not known.
+        if !self.layers().iter().any(|layer| layer.is_placeholder()) {
+            choice.check(dimensions.iter().copied())?;
+            check_times(&choice, dimensions.into_iter(), &self.name())?;
+        } else {
+            settings.retain(|setting| !is_units(setting));
+        }
         let expression = choice.expression.as_deref().map(str::parse::<Expression>).transpose()?;
         let mut untaken = Untaken { expression, terrain: Some(choice.terrain), units: None };
         let mut layers = self.layers().to_vec();
@@ -75,6 +83,23 @@ impl Stack {
     pub fn has_layer(&self, name: &str) -> bool {
         self.layers().iter().any(|layer| layer.answers_to(name))
     }
+}
+
+/// Refuses a reduction or an anomaly of the layers with a `name`, unless some of their dimensions are times.
+fn check_times<'a>(
+    choice: &Choice,
+    mut dimensions: impl Iterator<Item = &'a Dimension>,
+    name: &str,
+) -> Result<(), Error> {
+    let mut asked = [&choice.reduce, &choice.anomaly].into_iter().flatten();
+    if asked.any(|text| !text.is_empty() && !text.eq_ignore_ascii_case("none"))
+        && !dimensions.any(Dimension::is_time)
+    {
+        return Err(Error::Invalid(format!(
+            "reduce and anomaly are for a layer with times, and {name:?} has none"
+        )));
+    }
+    Ok(())
 }
 
 fn no_bands(name: &str) -> Error {
@@ -104,7 +129,9 @@ impl Layer {
             return Self::set_keys(layer, settings, None, untaken).map(drop);
         };
         let (cube, terrain) = layer.slice(values, choice, &named, untaken)?;
-        let is_sliced = cube.key() != values.cube.key() || terrain != Terrain::default();
+        let is_sliced = cube.key() != values.cube.key()
+            || cube.follows_clock() != values.cube.follows_clock()
+            || terrain != Terrain::default();
         if Self::set_keys(layer, settings, Some((&cube, terrain)), untaken)? || is_sliced {
             let shown = Arc::make_mut(layer);
             shown.show(cube, terrain, &[])?;
@@ -124,9 +151,17 @@ impl Layer {
         untaken: &mut Untaken,
     ) -> Result<(Cube, Terrain), Error> {
         let (own, has_heights) = (&values.cube, values.heights.is_some());
-        let mut cube = own.slice(choice, untaken.expression.take_if(|_| own.has_bands()))?;
+        // The time that all layers are given is a period for one that is to be reduced.
+        let mut choice = Cow::Borrowed(choice);
+        if named.reduce.is_some() {
+            choice.to_mut().reduce.clone_from(&named.reduce);
+        }
+        let mut cube = own.slice(&choice, untaken.expression.take_if(|_| own.has_bands()))?;
         if *named != Choice::default() {
-            named.check(self.dimensions().map(|(dimension, _)| dimension))?;
+            if !self.is_placeholder() {
+                named.check(self.dimensions().map(|(dimension, _)| dimension))?;
+                check_times(named, self.dimensions().map(|(dimension, _)| dimension), &self.name)?;
+            }
             if named.expression.is_some() && !own.has_bands() {
                 return Err(no_bands(&self.name));
             }

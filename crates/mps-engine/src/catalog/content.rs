@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use mps_cube::Cube;
+use mps_cube::{Cube, Measure};
 use mps_features::FeatureSource;
-use mps_paint::Conversion;
+use mps_paint::{Conversion, Scale};
 use mps_projection::{Bounds, Zoom};
 use mps_raster::Paint;
 
 use super::heights::Heights;
 use super::sources::Source;
 use super::vectors::Vectors;
+use super::wind::WindSymbols;
 use crate::fingerprint::Fingerprint;
 
 /// A layer's source, with what the layer needs to show it.
@@ -28,6 +29,9 @@ pub(crate) enum Content {
 #[derive(Clone)]
 pub(crate) struct Values {
     pub(super) cube: Cube,
+    /// What the config's own slice measures, and the stretch and the classes that the config gives that.
+    pub(super) configured_measure: Measure,
+    pub(super) configured_scale: Scale,
     /// What draws the slice, or the terrain that is made of it.
     pub(super) paint: Arc<dyn Paint>,
     /// The units that it shows and the way into them, if they are not the stored ones.
@@ -36,6 +40,8 @@ pub(crate) struct Values {
     pub(super) heights: Option<Heights>,
     /// They are there if they are the terrain that is shown.
     pub(super) contours: Option<Vectors>,
+    /// They are there if it is a wind, and shows no terrain.
+    pub(super) symbols: Option<WindSymbols>,
     /// The fingerprint of the slice and of its terrain, unless those are the config's.
     pub(super) slice: Option<Fingerprint>,
 }
@@ -74,13 +80,24 @@ impl Content {
         }
     }
 
-    /// What its vector tiles are cut from: its features, or its contours.
+    /// What its vector tiles are cut from: its features, its contours, or the symbols of its wind.
     pub(crate) fn vectors(&self) -> Option<&Vectors> {
         match self {
             Self::Picture(_) => None,
-            Self::Values(values) => values.contours.as_ref(),
+            Self::Values(values) => {
+                values.contours.as_ref().or(values.symbols.as_ref().map(|it| &it.vectors))
+            }
             Self::Features(vectors) => Some(vectors),
         }
+    }
+
+    /// The same, unless its pictures have colours beneath them.
+    pub(super) fn vectors_alone(&self) -> Option<&Vectors> {
+        self.vectors().filter(|_| self.symbols().is_none_or(|symbols| !symbols.is_shaded))
+    }
+
+    pub(super) fn symbols(&self) -> Option<&WindSymbols> {
+        self.values()?.symbols.as_ref()
     }
 
     pub(super) fn values(&self) -> Option<&Values> {

@@ -42,7 +42,8 @@ pub struct LayerDetail {
     formats: Vec<&'static str>,
     builtin: bool,
     /// What the colours mean: `{label, classes, stops: [{value, color}], ticks: [{value, label, at}]}`. It may have
-    /// `units` as people write them, `names` for categories, `log`, and `ranges` for classes of a measured value.
+    /// `units` as people write them, `names` for categories, `log`, `ranges` for classes of a measured value, and the
+    /// `symbols` of a wind as `[{label, lines, areas}]`.
     #[schema(value_type = Option<Object>)]
     legend: Option<Legend>,
     /// The units of its values, where they are known.
@@ -58,6 +59,12 @@ pub struct LayerDetail {
     /// What is made of its values as heights, which may be `none`. Only a layer with one band of data has this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) terrain: Option<&'static str>,
+    /// How it is drawn, if it is a wind or a current: `arrows`, `barbs`, `streamlines` or `none`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    symbols: Option<&'static str>,
+    /// Whether a wind's speed is drawn in colours. Only a wind has this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shading: Option<bool>,
     /// Its dimensions beside those of the ground, if it has any.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(required = false)]
@@ -122,6 +129,8 @@ impl Catalog {
             other_units: measured.map(|units| Units::new(units).customary()).unwrap_or_default(),
             variable: layer.content.cube().and_then(|cube| cube.variable()).map(String::from),
             terrain: layer.terrain().map(Product::name),
+            symbols: layer.is_wind().then(|| layer.spec.look.symbols.name()),
+            shading: layer.is_wind().then(|| !layer.spec.look.hides_shading),
             dimensions: dimensions.collect(),
             fields: None,
         }
@@ -134,7 +143,7 @@ impl Layer {
         match () {
             () if self.is_styled() => "vector",
             () if self.is_overlay => "overlay",
-            () if has_legend || is_made || self.units().is_some() => "data",
+            () if has_legend || self.is_placeholder() || is_made || self.units().is_some() => "data",
             () => "raster",
         }
     }

@@ -15,7 +15,7 @@ pub(super) struct Heights {
     pub(super) shown: Terrain,
     /// The config's own style of contours.
     look: Option<mps_style::Style>,
-    resources: DrawingResources,
+    pub(super) resources: DrawingResources,
     /// The contours that were last asked for, whose tiles share their placed labels.
     contours: Arc<Mutex<Option<(String, Vectors)>>>,
 }

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use super::Snapshot;
 use super::file_hash::file_hash;
+use super::sources::SeriesFiles;
 use super::thematic::AreaLabels;
 use super::vectors::Vectors;
 use crate::Error;
@@ -45,13 +46,15 @@ pub(super) struct SourceData {
     pub(super) kept: Option<Fingerprint>,
     /// Where the remote sources are. Two files on one server may report the same version.
     pub(super) urls: Vec<Fingerprint>,
+    /// See [`Opened::series`](super::sources::Opened::series).
+    pub(super) series: Option<Arc<SeriesFiles>>,
 }
 
 impl SourceData {
     /// That of a layer in the binary.
     pub(super) fn embedded(embedded: &'static [u8]) -> Self {
         let (files, versions, urls, corrections) = (Vec::new(), Vec::new(), Vec::new(), deferred(Vec::new));
-        Self { files, embedded, versions, corrections, new_key: None, kept: None, urls }
+        Self { files, embedded, versions, corrections, new_key: None, kept: None, urls, series: None }
     }
 }
 
@@ -148,8 +151,33 @@ impl Identity {
             && self.check_unchanged().is_ok()
     }
 
+    /// The series that it was opened as, if that was with these settings.
+    pub(super) fn series_for(&self, settings: Fingerprint) -> Option<&Arc<SeriesFiles>> {
+        self.data.series.as_ref().filter(|_| self.settings == settings)
+    }
+
+    /// The fingerprints of all that decides its tiles but the data.
+    pub(super) fn without_files(&self) -> impl Iterator<Item = Fingerprint> {
+        [self.settings].into_iter().chain(self.look)
+    }
+
+    /// What stores know the slices of a series by, whose first file has a `hash`.
+    pub(super) fn key_of_file(&self, hash: Fingerprint) -> Fingerprint {
+        Fingerprint::of_drawing(self.kind, self.without_files().chain([Fingerprint::of("one file"), hash]))
+    }
+
+    /// Every key under which a store may have a tile of it that is still good. It reads every byte.
+    pub(crate) fn all_keys(&self) -> Result<HashSet<Fingerprint>, Error> {
+        let StoreKeys { current, released, .. } = self.identify()?;
+        let files = self.data.series.iter().flat_map(|series| &series.files);
+        Ok(files.filter_map(|file| Some(self.key_of_file(file.hash()?))).chain([current, released]).collect())
+    }
+
     /// The bytes that [`Self::identify`] may have to read.
     pub(crate) fn size(&self) -> u64 {
+        if let Some(series) = &self.data.series {
+            return series.files.iter().filter(|file| file.hash().is_none()).map(|file| file.size()).sum();
+        }
         let files = self.data.files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len());
         files.chain(self.data.new_key.as_ref().map(|key| key.size)).fold(0, u64::saturating_add)
     }
@@ -166,10 +194,18 @@ impl Identity {
 
     fn read(&self) -> Result<StoreKeys, Error> {
         let mut parts = Vec::from_iter(self.data.corrections.iter().map(Fingerprint::of).chain(self.look));
-        for file in &self.data.files {
-            let hash = file_hash(file, self.cache_directory.as_deref());
-            parts.push(hash.map_err(|error| failure(file, format!("cannot be read: {error}.")))?);
+        let (cache, unread) = (self.cache_directory.as_deref(), |(file, error)| {
+            failure(file, format!("cannot be read: {error}."))
+        });
+        match &self.data.series {
+            Some(series) => {
+                series.files.iter().try_for_each(|file| file.hashes(cache).map(|own| parts.extend(own)))
+            }
+            None => self.data.files.iter().try_for_each(|file| {
+                file_hash(file, cache).map(|hash| parts.push(hash)).map_err(|error| (&**file, error))
+            }),
         }
+        .map_err(unread)?;
         let key = |without: &[String], with: Option<Fingerprint>| {
             let without = HashSet::<&String>::from_iter(without);
             let versions = self.data.versions.iter().filter(|it| !without.contains(it)).map(Fingerprint::of);

@@ -116,10 +116,15 @@ impl Layer {
     /// What the colours mean, with a request's style laid over the layer's own. It blocks if the layer
     /// [reads for it](Self::reads_for_legend).
     pub fn legend(&self, style: &Style) -> Option<Legend> {
-        let mut legend = match self.content.vectors() {
-            Some(vectors) => vectors.legend.clone(),
-            None => self.content.raster()?.legend(&self.style_under(style)),
+        let symbols = self.content.symbols().map(|symbols| symbols.wind.key());
+        let mut legend = match (self.content.vectors_alone(), symbols.clone()) {
+            (Some(_), Some(symbols)) => return Some(Legend::of_symbols(symbols)),
+            (Some(vectors), None) => vectors.legend.clone(),
+            (None, _) => {
+                self.content.raster()?.legend(&self.style_under(style)).filter(|_| !self.is_placeholder())
+            }
         }?;
+        legend.symbols = symbols.unwrap_or_default();
         let units = self.units().filter(|_| legend.names.is_empty());
         legend.units = units.map(|units| Units::new(units).to_string()).filter(|units| !units.is_empty());
         Some(legend)
@@ -140,7 +145,15 @@ impl Layer {
         self.own_style.or(&request.or(&self.style))
     }
 
-    /// The layer as a map draws it. It may read a tile, and so may block.
+    /// The parts in which a map draws it, bottom first. It may read a tile, and so may block.
+    pub(crate) fn parts_on_map(&self, request: &Style) -> Result<Vec<MapLayer<'_>>, mps_raster::Error> {
+        let own = self.on_map(request)?;
+        let Some(symbols) = self.content.symbols() else { return Ok(vec![own]) };
+        let over = MapLayer { drawing: Drawing::Styled(symbols.vectors.painter(&self.name)?), ..own.clone() };
+        Ok(symbols.is_shaded.then_some(own).into_iter().chain([over]).collect())
+    }
+
+    /// The layer as a map draws it, without the symbols of a wind.
     pub(crate) fn on_map(&self, request: &Style) -> Result<MapLayer<'_>, mps_raster::Error> {
         let drawing = match &self.content {
             Content::Picture(paint) => Drawing::Raster(&**paint),

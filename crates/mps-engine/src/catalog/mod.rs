@@ -9,6 +9,7 @@ mod earth;
 mod figure;
 mod file_hash;
 mod fonts;
+mod freshness;
 mod heights;
 mod identity;
 mod layer;
@@ -26,10 +27,12 @@ mod terrain;
 mod thematic;
 mod vectors;
 mod version;
+mod wind;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use mps_cube::Choice;
 use mps_projection::Frame;
 use mps_raster::{OpenOptions, Progress};
 
@@ -44,6 +47,7 @@ pub use self::search::Found;
 pub use self::snapshot::Snapshot;
 pub use self::stack::Stack;
 use self::vectors::DrawingResources;
+pub use self::wind::WindVector;
 use crate::config::Entry;
 use crate::fingerprint::Fingerprint;
 use crate::{Config, Error, LayerDefinition};
@@ -207,7 +211,8 @@ impl Catalog {
             rest = names[layer.name().len()..].strip_prefix(',');
             layers.push(layer.clone());
         }
-        Ok(Stack::new(layers))
+        let stack = Stack::new(layers);
+        if stack.follows_clock() { stack.chosen(&Choice::default()) } else { Ok(stack) }
     }
 
     /// The frame with an id: a built-in one, or one of the config's.
@@ -234,13 +239,8 @@ impl Catalog {
 
     /// What decides the tiles of a stack in a frame beyond their names, as far as this process is concerned.
     pub(crate) fn fingerprint(&self, stack: &Stack, frame: &Frame) -> Fingerprint {
-        let layers = stack.layers().iter().map(|layer| layer.identity.version);
-        let epochs = stack
-            .layers()
-            .iter()
-            .filter_map(|layer| layer.content.vectors()?.features.epoch())
-            .map(Fingerprint);
-        Fingerprint::of_all(layers.chain(epochs).chain(self.frame_fingerprint(frame.id())))
+        let layers = stack.layers().iter().map(|layer| layer.tile_version());
+        Fingerprint::of_all(layers.chain(self.frame_fingerprint(frame.id())))
     }
 
     /// The fingerprint of a frame that the config defines. The id of a built-in one says all.

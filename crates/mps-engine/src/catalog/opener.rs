@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use mps_cube::Cube;
 use mps_input::catch_panic;
 use mps_raster::{OpenOptions, Product, Style, Terrain};
 
@@ -9,7 +10,7 @@ use super::caches::Caches;
 use super::content::{Content, Values};
 use super::heights::Heights;
 use super::identity::SourceData;
-use super::sources::{self, Databases, Opened, Source};
+use super::sources::{self, Databases, Listing, Opened, Series, Source};
 use super::terrain::no_heights;
 use super::vectors::{DrawingResources, Vectors};
 use super::{Identity, Layer, Snapshot, scaling};
@@ -51,8 +52,10 @@ impl Opener {
             };
             let layers = layers.map_err(|error| entry.error(error))?;
             // The layers of one entry are all of one kind.
-            if let Some(layer) = layers.first() {
-                let warnings = entry.settings.check_keys(&entry.name, layer.identity.kind);
+            let typical = layers.iter().find(|layer| layer.is_wind()).or(layers.first());
+            if let Some(layer) = typical.filter(|layer| !layer.is_placeholder()) {
+                let settings = if layer.is_wind() { &*layer.spec } else { &entry.settings };
+                let warnings = settings.check_keys(&entry.name, layer.identity.kind);
                 warnings
                     .map_err(|error| entry.error(error))?
                     .iter()
@@ -74,7 +77,8 @@ impl Opener {
         databases: &mut Databases,
     ) -> Result<Vec<Layer>, mps_raster::Error> {
         let spec = &entry.settings;
-        let (settings, snapshot) = (spec.fingerprint(), Snapshot::of_layer(entry));
+        let (settings, listing) = (spec.fingerprint(), Listing::of(entry));
+        let snapshot = Snapshot::of_layer(entry, &listing);
         let kept = Fingerprint::of(entry.kept_properties());
         // Only opening any other source tells whether it has changed.
         let is_on_disk = spec.source.locations.iter().all(|location| matches!(location, Location::Path(_)));
@@ -91,16 +95,28 @@ impl Opener {
                 )?]
             }
             None => {
-                let layer = |Opened { source, kind, attribution, files, versions, corrections, new_key }| {
-                    let urls = spec.source.urls().map(Fingerprint::of).collect();
-                    let kept = (kind == SourceKind::FeatureFile).then_some(kept);
-                    let data =
-                        SourceData { files, embedded: &[], versions, corrections, new_key, kept, urls };
-                    let directory = self.options.cache_dir.as_deref();
-                    let identity = Identity::new(kind, settings, data, snapshot.clone(), directory);
-                    self.layer(entry, source, attribution, Arc::new(identity))
-                };
-                let opened = sources::open(entry, &self.options, &self.caches, databases)?;
+                let layer =
+                    |Opened { source, kind, attribution, files, versions, corrections, new_key, series }| {
+                        let urls = spec.source.urls().map(Fingerprint::of).collect();
+                        let kept = (kind == SourceKind::FeatureFile).then_some(kept);
+                        let data = SourceData {
+                            files,
+                            embedded: &[],
+                            versions,
+                            corrections,
+                            new_key,
+                            kept,
+                            urls,
+                            series,
+                        };
+                        let directory = self.options.cache_dir.as_deref();
+                        let identity = Identity::new(kind, settings, data, snapshot.clone(), directory);
+                        self.layer(entry, source, attribution, Arc::new(identity))
+                    };
+                let own = earlier.iter().filter(|layer| layer.group == entry.name);
+                let series = own.filter_map(|layer| layer.identity.series_for(settings)).next();
+                let series = Series::of(entry, series.map(|files| files.series.clone()));
+                let opened = sources::open((entry, listing, series), &self.options, &self.caches, databases)?;
                 opened.into_iter().map(layer).collect::<Result<_, _>>()?
             }
         };
@@ -139,10 +155,13 @@ impl Opener {
                 let heights = is_single.then(|| Heights::new(look.terrain, contour_style, &self.drawing));
                 Content::Values(Box::new(Values {
                     paint: cube.painter(),
+                    configured_measure: cube.measure(),
+                    configured_scale: look.scale.clone(),
                     cube,
                     units: None,
                     heights,
                     contours: None,
+                    symbols: None,
                     slice: None,
                 }))
             }
@@ -163,6 +182,8 @@ impl Layer {
             Some((variable, own)) => (format!("{}-{variable}", entry.name), format!("{title}: {own}")),
             None => (entry.name.clone(), title.into()),
         };
+        let mut spec = entry.settings.clone();
+        spec.source.is_wind = content.cube().is_some_and(Cube::is_wind);
         Self {
             name,
             title,
@@ -172,7 +193,7 @@ impl Layer {
             group: access.group.clone().unwrap_or_else(|| entry.name.clone()),
             is_overlay: identity.kind.is_features(),
             content,
-            spec: Arc::new(entry.settings.clone()),
+            spec: Arc::new(spec),
             style: look.style.clone(),
             own_style: Style::default(),
             restyled: None,
@@ -192,11 +213,12 @@ fn shown(mut layers: Vec<Layer>) -> Result<Vec<Layer>, mps_raster::Error> {
     };
     let converts_any = layers.iter().any(converts);
     for layer in &mut layers {
-        if converts_any && !converts(layer) {
+        if (converts_any || layer.is_placeholder()) && !converts(layer) {
             Arc::make_mut(&mut layer.spec).look.units = None;
         }
         if let Some(cube) = layer.content.cube().cloned() {
             layer.show(cube, Terrain::default(), &[])?;
+            layer.note_slice_if_moving();
         }
         layer.identity = layer.identity.with_look(layer.content.vectors());
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mps_cube::Cube;
+use mps_cube::{Cube, Measure};
 use mps_paint::{Classes, Conversion, Sample, Scale, Scaled, Units};
 use mps_raster::{Data, Error, Paint, Product, Rescale, Terrain};
 
@@ -21,7 +21,13 @@ pub(super) fn conversion(name: &str, cube: &Cube, text: &str) -> Result<(String,
     };
     let conversion = Units::new(stored).to(&Units::new(wanted));
     let conversion = conversion.map_err(|error| Error::Invalid(format!("in the layer {name:?}, {error}")))?;
-    Ok((wanted.trim().into(), conversion))
+    match cube.measure() {
+        Measure::Difference => Ok((wanted.trim().into(), conversion.of_differences())),
+        Measure::Sum if conversion != conversion.of_differences() => Err(Error::Invalid(format!(
+            "in the layer {name:?}, a sum cannot be converted from {stored} to {wanted}, whose zeros differ"
+        ))),
+        _ => Ok((wanted.trim().into(), conversion)),
+    }
 }
 
 /// Moves the values that some keys give from the units that `old` leads into, to those that `new` does.

@@ -7,7 +7,7 @@ use mps_paint::Scale;
 use mps_projection::{LatLon, Point};
 use mps_raster::{GeoTiff, Paint, Statistics, Style};
 
-use super::content::Values;
+use super::content::{Content, Values};
 use super::heights::Heights;
 use super::vectors::Vectors;
 use super::{Layer, Stack};
@@ -55,6 +55,20 @@ impl Values {
 }
 
 impl Layer {
+    /// Gives its slice a fingerprint if that is the present, which another process may find at another step.
+    pub(super) fn note_slice_if_moving(&mut self) {
+        if let Content::Values(values) = &mut self.content
+            && values.cube.follows_clock()
+        {
+            values.slice = values.fingerprint();
+        }
+    }
+
+    /// Whether its slice is made of several times, and so may take long to find.
+    pub(crate) fn is_derived(&self) -> bool {
+        self.content.cube().is_some_and(Cube::is_derived)
+    }
+
     /// The units of its values, where they are known.
     pub fn units(&self) -> Option<&str> {
         let Values { units, cube, .. } = self.content.values()?;
@@ -83,12 +97,24 @@ impl Layer {
 
     /// The values at a place for each of its times in a span, which may be `all`. It blocks.
     pub fn series(&self, place: LatLon, span: &str) -> Result<Series, Error> {
+        self.through_time(|cube| cube.series(place, span))
+    }
+
+    /// The same for the mean by true area within the rings of [`mps_features::GeoJson::ground`].
+    pub fn area_series(&self, rings: &[Vec<Point>], span: &str) -> Result<Series, Error> {
+        self.through_time(|cube| cube.area_series(rings, span))
+    }
+
+    fn through_time(
+        &self,
+        read: impl FnOnce(&Cube) -> Result<Series, mps_raster::Error>,
+    ) -> Result<Series, Error> {
         if self.shows_angles() {
             return Err(Error::Invalid(
                 "a series is of stored values; ask with terrain=none for the heights".into(),
             ));
         }
-        let mut series = self.timed()?.series(place, span)?;
+        let mut series = read(self.timed()?)?;
         if let Some((_, conversion)) = self.content.values().and_then(|values| values.units.as_ref()) {
             series.values.iter_mut().flatten().for_each(|value| *value = conversion.apply(*value));
         }

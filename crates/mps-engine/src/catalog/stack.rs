@@ -90,8 +90,11 @@ impl Stack {
     /// Its layers as a map draws them, in a request's style. It may read a tile, and so may block.
     pub(crate) fn on_map(&self, style: &Style) -> Result<Vec<MapLayer<'_>>, Error> {
         let check = |layer: &Arc<Layer>| layer.spec.look.scale.check(layer.style_under(style).rescale);
-        self.0.iter().filter(|layer| layer.content.values().is_some()).try_for_each(check)?;
-        Ok(self.0.iter().map(|layer| layer.on_map(style)).collect::<Result<_, _>>()?)
+        let is_scaled = |layer: &&Arc<Layer>| {
+            layer.content.values().is_some_and(|it| it.cube.measure() == it.configured_measure)
+        };
+        self.0.iter().filter(is_scaled).try_for_each(check)?;
+        Ok(self.0.iter().map(|layer| layer.parts_on_map(style)).collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     /// Whether every layer can be cut into vector tiles.

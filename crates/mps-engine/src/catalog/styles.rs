@@ -39,7 +39,7 @@ impl Catalog {
         let styles = stack
             .layers()
             .iter()
-            .map(|layer| layer.content.vectors().map(|it| it.style(layer.name(), theme)).transpose());
+            .map(|layer| layer.content.vectors_alone().map(|it| it.style(layer.name(), theme)).transpose());
         let styles: Vec<_> = styles.collect::<Result<_, _>>()?;
         let parts = stack.layers().iter().zip(&styles).map(|(layer, style)| Part {
             name: layer.name(),
@@ -77,12 +77,14 @@ impl Layer {
 /// A source has no `bounds`, since a client would take them for Web Mercator's.
 fn source(layer: &Layer, frame: &Frame, link: &dyn Fn(String) -> String) -> Value {
     let tiles = format!("/tiles/{}/{}/{{z}}/{{x}}/{{y}}", escaped(layer.name()), escaped(frame.id()));
-    let mut source = match layer.has_vectors() {
+    let mut source = match layer.content.vectors_alone().is_some() {
         true => json!({"type": "vector", "tiles": [link(tiles + ".mvt")]}),
         false => json!({"type": "raster", "tiles": [link(tiles)], "tileSize": 256}),
     };
     // Web Mercator's units are finer away from the equator, so one more zoom keeps all that the source has.
-    (source["minzoom"], source["maxzoom"]) = (0.into(), (layer.max_zoom().get() + 1).min(DEEPEST).into());
+    // The symbols of a wind keep their size at every zoom.
+    let last = if layer.content.symbols().is_some() { DEEPEST } else { layer.max_zoom().get() + 1 };
+    (source["minzoom"], source["maxzoom"]) = (0.into(), last.min(DEEPEST).into());
     if !layer.attribution().is_empty() {
         source["attribution"] = quick_xml::escape::escape(layer.attribution()).into();
     }

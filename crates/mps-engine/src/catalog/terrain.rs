@@ -1,6 +1,7 @@
 //! Layers of heights, and what a config or a request makes of them.
 
 use mps_cube::Cube;
+use mps_paint::Scale;
 use mps_raster::{Error, Product, Terrain};
 
 use super::content::Content;
@@ -32,11 +33,19 @@ impl Layer {
                 (self.style.colormap, self.style.rescale) = (None, None);
             }
         }
-        look.scale.check(self.own_style.rescale.or(self.style.rescale))?;
+        let mut scale = look.scale.clone();
+        // So are they for the stored quantity, unless the config itself asks for a sum or an anomaly.
+        if cube.measure() != values.configured_measure {
+            (self.style.colormap, self.style.rescale) = (None, None);
+            if scale == values.configured_scale {
+                scale = Scale::default();
+            }
+        }
+        scale.check(self.own_style.rescale.or(self.style.rescale))?;
         let in_units = |text: &String| scaling::conversion(&self.name, &cube, text);
         let is_measured = matches!(terrain.product(), Product::None | Product::Relief | Product::Contours);
         values.units = look.units.as_ref().map(in_units).transpose()?.filter(|_| is_measured);
-        let scaled = |terrain| scaling::painter((&cube, peers), terrain, values.units.clone(), &look.scale);
+        let scaled = |terrain| scaling::painter((&cube, peers), terrain, values.units.clone(), &scale);
         values.paint = scaled(terrain);
         if let Some(heights) = &values.heights {
             self.is_overlay = terrain.product() == Product::Contours;
@@ -44,6 +53,11 @@ impl Layer {
             let contours = || heights.contours(&self.name, scaled(Terrain::default()), &look.simple, key());
             values.contours = self.is_overlay.then(contours);
         }
+        let resources =
+            values.heights.as_ref().filter(|_| terrain.product() == Product::None).map(|it| &it.resources);
+        let style = self.own_style.or(&self.style);
+        values.symbols = resources.and_then(|resources| values.symbols_of(&cube, (look, &style), resources));
+        self.is_overlay |= values.symbols.as_ref().is_some_and(|symbols| !symbols.is_shaded);
         values.cube = cube;
         Ok(())
     }

@@ -21,9 +21,13 @@ impl Catalog {
 
 impl Stack {
     /// Whether its tiles can change only with its [version](Catalog::version_of). Those of a database or of another
-    /// server may change unseen, and a private layer's may have to be taken from a client whose key is revoked.
+    /// server may change unseen, and a private layer's may have to be taken from a client whose key is revoked. Nor is a layer
+    /// that has a `max_age` of its own, or whose time is `now`.
     pub fn is_immutable(&self) -> bool {
-        let is_fixed = |layer: &Layer| layer.identity.kind != SourceKind::Database && !layer.is_private;
+        let is_fixed = |layer: &Layer| {
+            let may_change = layer.identity.kind == SourceKind::Database || layer.follows_clock();
+            !may_change && !layer.is_private && layer.spec.access.max_age.is_none()
+        };
         !self.is_remote() && self.layers().iter().all(|layer| is_fixed(layer))
     }
 }

@@ -123,6 +123,29 @@ pub struct ServerConfig {
     /// The proxies whose `X-Forwarded-For` says who the client is.
     #[serde(deserialize_with = "values::networks")]
     pub trusted_proxies: Vec<IpNet>,
+    /// The file to which a line is added for each request. `-` is standard output.
+    pub access_log: Option<PathBuf>,
+    /// What WMS, WMTS and OGC API call the service.
+    pub title: Option<String>,
+    /// What they say of it.
+    pub description: Option<String>,
+    /// Who runs it.
+    pub contact: Option<Contact>,
+}
+
+/// Who runs a service, for its capabilities documents.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Contact {
+    /// A person or a desk.
+    pub name: String,
+    /// Whom that belongs to.
+    pub organization: String,
+    /// An address for mail.
+    pub email: String,
+    /// A telephone number.
+    pub phone: String,
 }
 
 impl Default for ServerConfig {
@@ -142,6 +165,10 @@ impl Default for ServerConfig {
             tls: None,
             rate: None,
             trusted_proxies: Vec::new(),
+            access_log: None,
+            title: None,
+            description: None,
+            contact: None,
         }
     }
 }
@@ -202,11 +229,23 @@ impl Config {
             (*certificate, *key) = (directory.join(&certificate), directory.join(&key));
         }
         config.server.fonts.iter_mut().for_each(|folder| *folder = directory.join(&folder));
+        config
+            .server
+            .access_log
+            .iter_mut()
+            .filter(|file| *file != "-")
+            .for_each(|file| *file = directory.join(&file));
         config.cache.directory = config.cache.directory.map(|cache| directory.join(cache));
         if let Some(store) = config.cache.store.as_ref().and_then(|store| store.strip_prefix("file://")) {
             config.cache.store = Some(format!("file://{}", directory.join(store).display()));
         }
         Ok(config)
+    }
+
+    /// Says that its folders are watched, so that a glob may match nothing yet. Globs leave out the files that are
+    /// `unfinished`.
+    pub fn watch(&mut self, unfinished: &[PathBuf]) {
+        self.layers.iter_mut().for_each(|layer| layer.settings.source.unfinished = Some(unfinished.into()));
     }
 
     /// Adds a layer for a path, a glob or a URL, named after its stem.

@@ -24,6 +24,17 @@ const SERVER: &[Row] = &[
     ("tls", Schema(|| required(TLS)), None, "The certificate, if the server speaks TLS."),
     ("rate", Count, None, "The requests a second of each client that has no key."),
     ("trusted_proxies", Texts, None, "The addresses or networks whose X-Forwarded-For says who the client is."),
+    ("access_log", Text, None, "The file to which a line is added for each request, or - for standard output."),
+    ("title", Text, None, "What WMS, WMTS and OGC API call the service."),
+    ("description", Text, None, "What they say of it."),
+    ("contact", Schema(|| table(CONTACT)), None, "Who runs it."),
+];
+
+const CONTACT: &[Row] = &[
+    ("name", Text, None, "A person or a desk."),
+    ("organization", Text, None, "Whom that belongs to."),
+    ("email", Text, None, "An address for mail."),
+    ("phone", Text, None, "A telephone number."),
 ];
 
 const TLS: &[Row] = &[
@@ -100,9 +111,14 @@ mod tests {
 
     #[test]
     fn each_table_has_the_keys_that_the_reader_takes() {
-        for (header, rows) in
-            [("server", SERVER), ("server.tls", TLS), ("cache", CACHE), ("keys.a", KEY), ("frames.a", FRAME)]
-        {
+        for (header, rows) in [
+            ("server", SERVER),
+            ("server.tls", TLS),
+            ("server.contact", CONTACT),
+            ("cache", CACHE),
+            ("keys.a", KEY),
+            ("frames.a", FRAME),
+        ] {
             // The error for an unknown key lists the known ones.
             let error = toml::from_str::<Config>(&format!("[{header}]\nunknown = 1")).unwrap_err();
             let taken = BTreeSet::from_iter(error.message().split('`').skip(3).step_by(2));

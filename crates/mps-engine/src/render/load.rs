@@ -61,7 +61,10 @@ impl Load {
 
     /// That of a job that reads some layers, and is of the `usual` class unless they are slow or it is large.
     pub(crate) fn new(usual: Class, layers: &[Arc<Layer>], memory: u64) -> Self {
-        let is_long = memory > TILE_MEMORY || layers.iter().any(|layer| layer.cost() > USUAL_COST);
+        // A tile of a mean is quick once the first is made, and that one gives way by itself.
+        let is_slow =
+            |layer: &Arc<Layer>| layer.cost() > USUAL_COST || usual == Class::Query && layer.is_derived();
+        let is_long = memory > TILE_MEMORY || layers.iter().any(is_slow);
         let is_remote = layers.iter().any(|layer| layer.content.is_remote());
         Self { class: if is_long { Class::Long } else { usual }, is_remote, memory }
     }

@@ -78,7 +78,10 @@ impl Tiles {
     async fn fill(&self, request: &TileRequest) -> Result<Tile, Error> {
         let was_rendered = AtomicBool::new(false);
         let fetch = async {
-            let slot = self.store.as_ref().and_then(|store| store.slot(request));
+            let slot = match &self.store {
+                Some(store) => store.slot(request, &self.renderer).await?,
+                None => None,
+            };
             if let Some(slot) = &slot
                 && let Some(bytes) = slot.get().await
             {

@@ -74,8 +74,7 @@ impl TileRequest {
         }
         stack.check_format(variant.format)?;
         let mut variant = variant;
-        let mut fingerprint =
-            Fingerprint::of_all([catalog.fingerprint(&stack, &frame)].into_iter().chain(stack.slices()));
+        let mut fingerprint = catalog.fingerprint(&stack, &frame);
         if variant.format == Some(Format::Mvt) {
             // A vector tile has no pixels, and may have its layer's name in it.
             variant = Variant { format: variant.format, ..Variant::default() };

@@ -91,7 +91,7 @@ impl FeatureSource for Contours {
             ];
             let describe = || (None, properties.iter().cloned().collect());
             sheet.feature((layer, Geometry::Lines), Appearance::default(), describe, |encoder| {
-                encoder.add_line_of_shares(line.iter().map(|at| to_shares.apply(*at)));
+                encoder.add_shares(Geometry::Lines, line.iter().map(|at| to_shares.apply(*at)));
             });
         }
         Ok(())

@@ -5,7 +5,9 @@ mod contours;
 mod labels;
 mod marching;
 mod points;
+mod wind;
 
+pub use self::wind::{Symbols, Wind};
 pub use bins::{Bins, Statistic};
 pub use contours::contours;
 pub use labels::{interior_point, label_points};

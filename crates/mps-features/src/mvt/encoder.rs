@@ -107,11 +107,11 @@ impl GeometryEncoder {
         }
     }
 
-    /// Adds a line whose positions are shares of the window's sides.
-    pub(crate) fn add_line_of_shares(&mut self, line: impl Iterator<Item = Point>) {
+    /// Adds a line or a ring whose positions are shares of the window's sides.
+    pub(crate) fn add_shares(&mut self, geometry: Geometry, path: impl Iterator<Item = Point>) {
         let size = self.reprojector.size;
-        self.drawn.points.extend(line.map(|at| Point::new(at.x * size.x, at.y * size.y)));
-        self.drawn.end_clipped(Geometry::Lines, self.reprojector.square, &mut self.scratch.1);
+        self.drawn.points.extend(path.map(|at| Point::new(at.x * size.x, at.y * size.y)));
+        self.drawn.end_clipped(geometry, self.reprojector.square, &mut self.scratch.1);
     }
 
     pub(super) fn add_point(&mut self, plane: Plane, point: Point) {

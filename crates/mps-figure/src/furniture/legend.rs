@@ -1,6 +1,6 @@
 //! Drawing a legend, for a figure or as a picture of its own.
 
-use mps_paint::{Canvas, Legend, Rgba, Surface};
+use mps_paint::{Canvas, Cap, FillRule, Item, Join, Legend, Nib, Rgba, Surface};
 use mps_projection::{Extent, Point};
 use mps_style::Fonts;
 
@@ -16,6 +16,7 @@ const HEADING: f64 = 8.0;
 const LABEL: f64 = 7.0;
 /// The most characters of a heading or a name. A file may have a whole paragraph there.
 const LONGEST: usize = 160;
+const ROUND: Nib = Nib { cap: Cap::Round, join: Join::Round };
 
 /// The way that a legend's colours run, and the pixels that they take.
 #[derive(Clone, Copy)]
@@ -48,7 +49,41 @@ impl Key {
         let mut block = pen.words(&self.heading, pen.style(HEADING, INK), room);
         let colours = if self.is_list() { self.list(pen, width, run) } else { self.bar(pen, run) };
         block.put_below(&colours, 0.9 * pen.mm);
+        block.put_below(&self.symbols(pen, room), 1.2 * pen.mm);
         block
+    }
+
+    /// Its symbols at the size that they have on a map, each with its label.
+    fn symbols(&self, pen: &mut Pen, width: f64) -> Block {
+        let (mut entries, pixel) = (Vec::new(), pen.pixel);
+        for symbol in &self.legend.symbols {
+            let paths = |all: &[Vec<[f64; 2]>]| {
+                Vec::from_iter(
+                    all.iter()
+                        .map(|path| Vec::from_iter(path.iter().map(|[x, y]| Point::new(*x, *y) * pixel))),
+                )
+            };
+            let (lines, areas, label) =
+                (paths(&symbol.lines), paths(&symbol.areas), pen.label(&symbol.label, LABEL));
+            let extent = Extent::around(lines.iter().chain(&areas).flatten().copied()).grown(pixel);
+            let (mut drawing, mut entry) = (Block::default(), Block::default());
+            drawing.list.items.push(Item::Fill {
+                rings: areas.clone(),
+                rule: FillRule::NonZero,
+                colour: INK,
+            });
+            let outlines = areas.into_iter().map(|ring| [&ring[..], &ring[..1]].concat());
+            drawing.list.stroke(lines.into_iter().chain(outlines).collect(), ROUND, 1.1 * pixel, INK);
+            // The staffs of all stand on one line, with room for the feathers above.
+            let middle = Point::new(
+                -extent.min.x,
+                if self.legend.symbols.len() > 1 { 12.0 * pixel } else { label.size.y / 2.0 },
+            );
+            drawing.list.replay(middle, &mut entry.list);
+            entry.put(&label, Point::new(middle.x + extent.max.x + pen.mm, middle.y - label.size.y / 2.0));
+            entries.push(entry);
+        }
+        Block::flowing(&entries, width, Point::new(3.0 * pen.mm, 0.0))
     }
 
     fn on_paper(&self, Rgba([red, green, blue, alpha]): Rgba) -> Rgba {
@@ -132,7 +167,8 @@ pub fn legend_picture(legend: Option<Legend>, title: &str, fonts: &Fonts) -> Can
     let (block, least) = match legend.map(|legend| Key::new(legend, title, 1.0)) {
         Some(key) => {
             let heading = pen.words(&key.heading, pen.style(HEADING, INK), width).size.y;
-            let length = (SIZE.y - 2.0 * MARGIN - heading - 20.0).max(48.0);
+            let symbols = key.symbols(&mut pen, width).size.y;
+            let length = (SIZE.y - 2.0 * MARGIN - heading - symbols - 20.0 - symbols.min(6.0)).max(48.0);
             (key.draw(&mut pen, width, Run::Up(length)), SIZE.y)
         }
         None => (pen.words(&shortened(title, LONGEST), pen.style(HEADING, INK), width), 0.0),

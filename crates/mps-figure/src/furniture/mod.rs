@@ -75,13 +75,21 @@ pub(crate) struct Pen<'a> {
     writer: Writer<'a>,
     pub(crate) pt: f64,
     pub(crate) mm: f64,
+    /// The pixels in one of an ordinary screen, as the symbols on a map have them.
+    pub(crate) pixel: f64,
     /// The characters that no font has had.
     pub(crate) missing: String,
 }
 
 impl<'a> Pen<'a> {
     pub(crate) fn new(fonts: &'a Fonts, dpi: f64) -> Self {
-        Self { writer: fonts.writer(), pt: dpi / 72.0, mm: dpi / MM_PER_INCH, missing: String::new() }
+        Self {
+            writer: fonts.writer(),
+            pt: dpi / 72.0,
+            mm: dpi / MM_PER_INCH,
+            pixel: dpi / 96.0,
+            missing: String::new(),
+        }
     }
 
     pub(crate) fn style(&self, points: f64, colour: Rgba) -> TextStyle {

@@ -15,6 +15,12 @@ use crate::{Error, Page};
 pub(super) const BAND: u32 = 512;
 
 impl Page<'_> {
+    /// All its pixels at once. It blocks, and uses all of rayon's threads.
+    pub fn picture(&self) -> Result<Canvas, Error> {
+        let (width, height) = self.pixels();
+        self.band(Rect::sized(width, height))
+    }
+
     /// Its opaque bands, from the top.
     pub(super) fn bands(&self) -> impl Iterator<Item = Result<Canvas, Error>> {
         let (width, height) = self.pixels();

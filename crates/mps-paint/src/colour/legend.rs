@@ -1,5 +1,6 @@
 //! What a layer's colours mean. The viewer, WMS and figures all draw their legends from this.
 
+use mps_projection::Point;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
@@ -26,6 +27,30 @@ pub struct Legend {
     pub has_ranges: bool,
     /// The end of the last class, if the breaks were computed. The first and the last class then take all that is beyond them.
     pub end: Option<f64>,
+    /// The symbols that are drawn over the colours. A layer that has only those has no stops.
+    pub symbols: Vec<Symbol>,
+}
+
+/// A symbol with what it means. Its positions are pixels of a screen from its middle, with y running down.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Symbol {
+    /// Such as `10 kt`.
+    pub label: String,
+    /// Its lines.
+    pub lines: Vec<Vec<[f64; 2]>>,
+    /// The outlines of its filled parts.
+    pub areas: Vec<Vec<[f64; 2]>>,
+}
+
+impl Symbol {
+    /// Its positions are rounded to a hundredth of a pixel.
+    pub fn new(label: String, lines: &[Vec<Point>], areas: &[Vec<Point>]) -> Self {
+        let rounded = |at: &Point| [at.x, at.y].map(|part| (part * 100.0).round() / 100.0 + 0.0);
+        let [lines, areas] =
+            [lines, areas].map(|all| all.iter().map(|path| path.iter().map(rounded).collect()).collect());
+        Self { label, lines, areas }
+    }
 }
 
 /// A number that is written beside a legend's colours.
@@ -42,8 +67,23 @@ pub struct Tick {
 
 impl Legend {
     pub(super) fn new(stops: Vec<Stop>, classes: bool) -> Self {
-        let (label, names, units) = (None, Vec::new(), None);
-        Self { label, classes, stops, names, units, is_logarithmic: false, has_ranges: false, end: None }
+        let (label, names, units, symbols) = (None, Vec::new(), None, Vec::new());
+        Self {
+            label,
+            classes,
+            stops,
+            names,
+            units,
+            is_logarithmic: false,
+            has_ranges: false,
+            end: None,
+            symbols,
+        }
+    }
+
+    /// One that has no colours.
+    pub fn of_symbols(symbols: Vec<Symbol>) -> Self {
+        Self { symbols, ..Self::new(Vec::new(), true) }
     }
 
     /// The same legend, which says what its values are.
@@ -106,6 +146,9 @@ impl Serialize for Legend {
         map.serialize_entry("ticks", &self.ticks())?;
         if let Some(units) = &self.units {
             map.serialize_entry("units", units)?;
+        }
+        if !self.symbols.is_empty() {
+            map.serialize_entry("symbols", &self.symbols)?;
         }
         for (key, _) in [("log", self.is_logarithmic), ("ranges", self.has_ranges)].iter().filter(|it| it.1) {
             map.serialize_entry(key, &true)?;

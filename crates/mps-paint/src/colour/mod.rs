@@ -10,7 +10,7 @@ mod ticks;
 
 pub use breaks::{Classes, Sample};
 pub use colormap::Colormap;
-pub use legend::{Legend, Tick};
+pub use legend::{Legend, Symbol, Tick};
 pub use rescale::Rescale;
 pub use scale::{Colours, Scale, Stretch};
 use serde::Serialize;

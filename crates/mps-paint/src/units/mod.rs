@@ -48,6 +48,11 @@ impl Conversion {
         value * self.factor + self.offset
     }
 
+    /// The conversion of a difference between two values, which has no offset.
+    pub fn of_differences(self) -> Self {
+        Self { offset: 0.0, ..self }
+    }
+
     /// A value in the old units.
     pub fn undo(self, value: f64) -> f64 {
         (value - self.offset) / self.factor

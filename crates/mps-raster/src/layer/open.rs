@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use mps_input::{Work, catch_panic};
+use mps_projection::Rect;
 use rayon::prelude::*;
 
 use super::of_scenes;
+use super::recipe::derived;
 use super::scene::Scene;
-use crate::format;
-use crate::format::bands::ExternalBands;
+use crate::format::bands::{ExternalBands, SelectedBands};
 use crate::format::picture::DecodeBudget;
+use crate::format::{self, Content};
+use crate::pyramid::{Area, Edges};
 use crate::{Error, Georeference, Input, Numbers, OpenOptions, Paint};
 
 /// A file that holds some of a scene's bands.
@@ -100,6 +103,48 @@ pub fn open_scenes(scenes: Vec<Vec<BandFile>>, options: &OpenOptions) -> Result<
         );
     }
     of_scenes(scenes, options)
+}
+
+/// The values of the one band that a scene shows, at its full resolution, and where they lie.
+pub fn open_band(
+    files: Vec<BandFile>,
+    options: &OpenOptions,
+) -> Result<(Arc<dyn Numbers>, Georeference), Error> {
+    let allowance = DecodeBudget::new(options.max_picture);
+    let own = OpenOptions { bands: options.bands.clone().filter(|_| files.len() == 1), ..options.clone() };
+    let files = files.into_iter().map(|file| file.open(&allowance, &own)).collect::<Result<_, _>>()?;
+    let Scene { input, content, selection, georeference, .. } = derived(files, options)?;
+    match content {
+        Content::Bands(bands) if selection.is_single() => {
+            let band = selection.shown[0];
+            Ok((
+                Arc::new(ShownBand(SelectedBands::new(bands, selection, Edges::default()), band)),
+                georeference,
+            ))
+        }
+        _ => Err(Error::Invalid(format!(
+            "{} shows colours; choose one band, or give an expression",
+            input.name()
+        ))),
+    }
+}
+
+/// One of some bands, by its number.
+struct ShownBand(SelectedBands, usize);
+
+impl Numbers for ShownBand {
+    fn block_size(&self) -> [u32; 2] {
+        let finest = self.0.bands().levels()[0];
+        [finest.block_width, finest.block_height]
+    }
+
+    fn read(&self, Rect { x, y, width, height }: Rect) -> Result<Vec<f64>, Error> {
+        Ok(self.0.planes(0, Area { x: x.into(), y: y.into(), width, height }, &[self.1])?.swap_remove(0))
+    }
+
+    fn is_remote(&self) -> bool {
+        self.0.bands().is_remote()
+    }
 }
 
 /// A layer of at least one band that another crate reads, each with its name. Messages call it `name`.

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use mps_projection::Point;
-
 use super::scene::Scene;
 use crate::format::Content;
 use crate::format::bands::{BandMetadata, Derived, SelectedBands, Term};
@@ -35,7 +33,7 @@ impl Recipe {
     }
 }
 
-fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error> {
+pub(super) fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error> {
     let unscales = options.unscale == Some(true) && files.iter().any(|file| !file.meaning.scales.is_empty());
     if files.len() == 1 && options.expression.is_none() && !unscales {
         return Ok(files.swap_remove(0));
@@ -50,7 +48,7 @@ fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error>
                 "is a picture, and cannot be a band. Convert it to GeoTIFF.",
             ));
         };
-        if files.len() > 1 && !covers_the_same(file, finest) {
+        if files.len() > 1 && !file.georeference.covers_the_same(&finest.georeference) {
             let problem = format!(
                 "covers other ground than {}, so they cannot be bands of one scene.",
                 finest.input.name()
@@ -81,14 +79,4 @@ fn derived(mut files: Vec<Scene>, options: &OpenOptions) -> Result<Scene, Error>
     scene.corrections.extend(files.iter().find(is_corrected).map(|_| BandFile::CORRECTION.into()));
     scene.corrections.extend(files[1..].iter().map(|file| file.input.name().into()));
     Ok(scene)
-}
-
-/// Whether two files have the same places at the same shares of their sides, within half a pixel.
-fn covers_the_same(file: &Scene, other: &Scene) -> bool {
-    let (own, other) = (&file.georeference, &other.georeference);
-    [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75]].into_iter().all(|[x, y]| {
-        let at = |size: Point| Point::new(x * size.x, y * size.y);
-        let found = other.place(at(other.size())).and_then(|place| own.position(place));
-        found.is_some_and(|found| (found - at(own.size())).length() < 0.5)
-    })
 }

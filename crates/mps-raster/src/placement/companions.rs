@@ -10,6 +10,12 @@ pub fn companions(path: &Path) -> Vec<PathBuf> {
     Companion::ALL.into_iter().filter_map(|kind| kind.beside(path)).collect()
 }
 
+/// Whether a file's name is one that any of the [`companions`] of some source could have.
+pub fn may_be_companion(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    extension.ends_with('w') || ["wld", "prj", "xml", "ovr", "msk"].contains(&&*extension)
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Companion {
     WorldFile,

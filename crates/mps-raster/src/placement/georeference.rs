@@ -114,8 +114,22 @@ impl Georeference {
     }
 
     /// Columns and rows.
-    pub(crate) fn size(&self) -> Point {
+    pub fn size(&self) -> Point {
         self.size
+    }
+
+    /// Whether it has the same places as another at the same shares of their sides, within half a pixel.
+    pub fn covers_the_same(&self, other: &Self) -> bool {
+        [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75]].into_iter().all(|[x, y]| {
+            let at = |size: Point| Point::new(x * size.x, y * size.y);
+            let found = other.place(at(other.size)).and_then(|place| self.position(place));
+            found.is_some_and(|found| (found - at(self.size)).length() < 0.5)
+        })
+    }
+
+    /// Whether the plane's x falls from each column to the next.
+    pub fn is_reversed(&self) -> bool {
+        self.to_plane.0[0] < 0.0
     }
 
     /// The columns in one turn round the Earth, if the plane repeats after a whole number of them.

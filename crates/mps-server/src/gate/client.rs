@@ -50,6 +50,14 @@ impl Peer {
 
     /// The address that stands for the client. One of IPv6 stands for its /64, since a host may have all of that.
     pub(super) fn client(self, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
+        match self.behind(headers, proxies) {
+            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+            other => other,
+        }
+    }
+
+    /// The client's own address, as far as some proxies that are trusted tell it.
+    pub(super) fn behind(self, headers: &HeaderMap, proxies: &[IpNet]) -> IpAddr {
         // Each proxy adds its own peer at the end. What stands before the last stranger is only that one's word.
         let lists = headers.get_all("x-forwarded-for").into_iter().rev();
         let mut hops = lists.flat_map(|list| list.as_bytes().rsplit(|byte| *byte == b',')).map(address);
@@ -59,10 +67,7 @@ impl Peer {
         {
             client = hop.to_canonical();
         }
-        match client {
-            IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
-            _ => client,
-        }
+        client
     }
 }
 

@@ -9,11 +9,12 @@ mod rates;
 mod used_keys;
 mod visit;
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use axum::http::StatusCode;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
 
 pub(crate) use self::client::Peer;
 use self::keys::Key;
@@ -54,6 +55,11 @@ impl Gate {
             meter,
             peer,
         })
+    }
+
+    /// The address of the client that sent some headers.
+    pub(crate) fn client(&self, peer: Peer, headers: &HeaderMap) -> IpAddr {
+        peer.behind(headers, &self.policy.load().proxies)
     }
 
     /// Counts a request against its key, or else against its address.

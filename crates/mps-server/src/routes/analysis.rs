@@ -1,6 +1,8 @@
 //! `/layers/{layer}/series` and `/layers/{layer}/statistics`: a layer's values through time, and over an area.
 
 use axum::Json;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
 use mps_projection::Point;
 use mps_raster::Statistics;
 use mps_vector::GeoJson;
@@ -25,7 +27,7 @@ const MEMORY: u64 = 16 << 20;
 const POSITION_BYTES: u64 = 256;
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(series)).routes(routes!(of_layer, of_area))
+    Routes::new().routes(routes!(series, area_series)).routes(routes!(of_layer, of_area))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -37,21 +39,70 @@ struct Series {
     values: Vec<Option<f64>>,
 }
 
+#[derive(IntoParams)]
+#[into_params(parameter_in = Query)]
+#[expect(dead_code, reason = "it only describes a query")]
+struct SeriesFormat {
+    /// `json`, which is the default, or `csv` for a table with the columns `time` and `value`.
+    #[param(pattern = "^(json|csv)$")]
+    format: Option<String>,
+}
+
 /// The value of the source's own pixel at a place, for each time.
 ///
 /// `time` narrows it to `START/END`, or to one span such as `2019-03`.
 #[utoipa::path(get, path = "/layers/{layer}/series", tag = "layers",
-    params(("layer" = String, Path, description = "A layer with times.", example = "ice"), Place, SliceParameters),
-    responses((status = 200, description = "The series.", body = Series), Problem))]
-async fn series(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Result<Json<Series>, Problem> {
-    let (place, mut choice) = (query.place()?, query.choice()?);
+    params(("layer" = String, Path, description = "A layer with times.", example = "ice"), Place, SeriesFormat, SliceParameters),
+    responses((status = 200, description = "The series.", content((Series = "application/json"), (String = "text/csv"))), Problem))]
+async fn series(visit: Visit, Segments([name]): Segments<1>, query: Query) -> Result<Response, Problem> {
+    let place = query.place()?;
+    Ok(through_time(&visit, &name, &query, MEMORY, move |layer, span| layer.series(place, span)).await?)
+}
+
+/// The mean within the polygons of GeoJSON, for each time. A pixel counts by its true area inside them.
+#[utoipa::path(post, path = "/layers/{layer}/series", tag = "layers",
+    params(("layer" = String, Path, description = "A layer with times.", example = "ice"), SeriesFormat, SliceParameters),
+    request_body(content = Object, content_type = "application/geo+json", example = json!({"type": "Polygon", "coordinates": [[[0, 80], [120, 80], [-120, 80], [0, 80]]]})),
+    responses((status = 200, description = "The series.", content((Series = "application/json"), (String = "text/csv"))), Problem))]
+async fn area_series(
+    visit: Visit,
+    Segments([name]): Segments<1>,
+    query: Query,
+    body: Posted,
+) -> Result<Response, Problem> {
+    let memory = MEMORY + memory_of_area(&body);
+    Ok(through_time(&visit, &name, &query, memory, |layer, span| layer.area_series(&area(body)?, span))
+        .await?)
+}
+
+async fn through_time(
+    visit: &Visit,
+    name: &str,
+    query: &Query,
+    memory: u64,
+    read: impl FnOnce(&Layer, &str) -> Result<mps_engine::Series, Error> + Send + 'static,
+) -> Result<Response, Error> {
+    let (mut choice, format) = (query.choice()?, query.text("format").unwrap_or("json"));
+    let is_table = format.eq_ignore_ascii_case("csv");
+    if !is_table && !format.eq_ignore_ascii_case("json") {
+        return Err(Error::invalid("format", format, "json or csv"));
+    }
     let span = choice.time.take().unwrap_or("all".into());
-    let layer = chosen(&visit.catalog(), &name, &choice)?;
+    let (layer, meter) = (chosen(&visit.catalog(), name, &choice)?, visit.meter.clone());
     let units = layer.units().map(String::from);
-    let meter = visit.meter.clone();
-    let work = move |layer: &Layer| meter.worked(layer.cost(), || layer.series(place, &span));
-    let found = visit.engine.analyse(layer, MEMORY, work).await?;
-    Ok(Json(Series { units, times: found.times, values: found.values }))
+    let work = move |layer: &Layer| meter.worked(layer.cost(), || read(layer, &span));
+    let mps_engine::Series { times, values, .. } = visit.engine.analyse(layer, memory, work).await?;
+    if !is_table {
+        return Ok(Json(Series { units, times, values }).into_response());
+    }
+    // Neither column can have a comma or a quote.
+    let row = |(time, value): (String, Option<f64>)| {
+        format!("{time},{}\r\n", value.map(|it| it.to_string()).unwrap_or_default())
+    };
+    let table = String::from_iter(
+        ["time,value\r\n".into()].into_iter().chain(times.into_iter().zip(values).map(row)),
+    );
+    Ok(([(CONTENT_TYPE, "text/csv; charset=utf-8")], table).into_response())
 }
 
 #[derive(IntoParams)]

@@ -10,7 +10,7 @@ const IMMUTABLE: HeaderValue = HeaderValue::from_static("public, max-age=3153600
 /// The `Cache-Control` of what is drawn of a stack, for a URL that has some `version` as its `v`.
 pub(super) fn cache_control(visit: &Visit, stack: &Stack, version: Option<&str>) -> HeaderValue {
     let usual = visit.max_age;
-    let seconds = stack.lifetime().map_or(usual, |lifetime| lifetime.min(usual)).as_secs();
+    let seconds = stack.max_age(usual).as_secs();
     let text = match version.map(|version| version == visit.catalog().version_of(stack)) {
         // An operator who allows no caching at all is obeyed.
         Some(true) if stack.is_immutable() && seconds > 0 => return IMMUTABLE,

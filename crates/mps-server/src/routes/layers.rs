@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use axum::Json;
-use mps_engine::{Choice, LayerDetail};
+use mps_engine::{Choice, LayerDetail, WindVector};
+use mps_projection::LatLon;
 use mps_raster::{Colormap, Style};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -55,7 +56,9 @@ struct LayerList {
 /// Every layer.
 #[utoipa::path(get, path = "/layers", tag = "layers", responses((status = 200, description = "The layers.", body = LayerList), Problem))]
 async fn list(visit: Visit) -> Result<Json<LayerList>, Problem> {
-    Ok(Json(LayerList { layers: details(&visit, visit.catalog().layers(), Style::default(), false).await? }))
+    Ok(Json(LayerList {
+        layers: details(&visit, visit.catalog().at_present().layers(), Style::default(), false).await?,
+    }))
 }
 
 /// One layer. The legend follows the style and the slice in the query.
@@ -83,6 +86,21 @@ struct PointValues {
     place: Place,
     /// One for each band, null for nodata. It is empty outside the source.
     values: Vec<Option<f64>>,
+    /// Only a wind or a current has this, where it has data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wind: Option<WindVector>,
+}
+
+/// The wind at a place, if the layer is one.
+pub(super) async fn wind_at(
+    visit: &Visit,
+    layer: &Arc<Layer>,
+    place: LatLon,
+) -> Result<Option<WindVector>, Error> {
+    match layer.is_wind() {
+        true => visit.engine.read_layers(vec![layer.clone()], move |layers| layers[0].wind(place)).await,
+        false => Ok(None),
+    }
 }
 
 /// The values of the source's own pixel at a place.
@@ -95,7 +113,8 @@ async fn point(
     query: Query,
 ) -> Result<Json<PointValues>, Problem> {
     let (layer, place) = (chosen(&visit.catalog(), &name, &query.choice()?)?, query.place()?);
-    Ok(Json(PointValues { place: place.into(), values: visit.engine.values(layer, place).await? }))
+    let wind = wind_at(&visit, &layer, place).await?;
+    Ok(Json(PointValues { place: place.into(), values: visit.engine.values(layer, place).await?, wind }))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -27,6 +27,7 @@ mod styles;
 mod tiles;
 mod viewer;
 mod views;
+mod wind;
 
 use std::sync::Arc;
 
@@ -59,6 +60,7 @@ fn routes() -> Routes {
         shapes::routes(),
         layers::routes(),
         analysis::routes(),
+        wind::routes(),
         features::routes(),
         styles::routes(),
         search::routes(),

@@ -72,8 +72,9 @@ async fn answer(
     let request = TileRequest::of_stack(&catalog, query.stack(&catalog, &layer)?, &frame, address, variant)?;
     let tile = reply.get(&request).await?;
     let cache_control = reply.cache_control(request.stack());
-    // The key of a live table changes with the time.
-    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && request.stack().lifetime().is_none()) {
+    // The key of a live table changes with the time, and so does that of the present.
+    let is_lasting = || request.stack().lifetime().is_none() && !request.stack().follows_clock();
+    if let Some(url) = url.path_and_query().filter(|_| tile.is_hit && is_lasting()) {
         visit.known_urls.remember(url.as_str(), &catalog, request.into_key(), cache_control.clone());
     }
     Ok(reply.found(tile, cache_control))

@@ -28,6 +28,8 @@ pub(super) struct Grid {
     scanning: u8,
     /// The points in each row, if they differ.
     lengths: Vec<u64>,
+    /// Whether the components of a vector are along its axes, and not east and north.
+    pub(super) has_own_axes: bool,
 }
 
 /// A grid as either edition describes it.
@@ -260,7 +262,14 @@ impl Grid {
                 ([spread(lon, east * step, width), rows], mapping)
             }
         };
-        Ok(Self { axes, mapping, scanning, lengths })
+        // The octet of the resolution and component flags.
+        let flags = match (edition, code) {
+            (1, _) => 17,
+            (_, Some(0 | 1 | 40 | 140)) => 55,
+            _ => 47,
+        };
+        let has_own_axes = section.octet(flags).is_some_and(|flags| flags & 8 != 0);
+        Ok(Self { axes, mapping, scanning, lengths, has_own_axes })
     }
 
     /// Its rows and its columns, once short rows are filled out.

@@ -76,7 +76,7 @@ pub(super) fn records(quantity: &Quantity, products: &[&Product]) -> Records {
         Key::new("member", None, Usage::IfSeveral, column(&|it| it.member)),
         Key::new(Key::RUN, None, Usage::IfNeeded, column(&|it| it.issued)),
     ];
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::with_capacity(products.len());
     if !products.iter().all(|it| seen.insert([it.time, it.level, it.member, it.issued].map(f64::to_bits))) {
         let mut add = |name: String, units: Option<&str>, values: Vec<f64>| {
             let differ = values.iter().any(|value| value.to_bits() != values[0].to_bits());
@@ -93,7 +93,13 @@ pub(super) fn records(quantity: &Quantity, products: &[&Product]) -> Records {
             add(format!("section{section}_octet{at}"), None, column(&of));
         }
     }
-    Records { axes: vec![0], calendar: Some(Calendar::Proleptic), times: column(&|it| it.time), keys }
+    Records {
+        axes: vec![0],
+        calendar: Some(Calendar::Proleptic),
+        times: column(&|it| it.time),
+        lengths: Vec::new(),
+        keys,
+    }
 }
 
 /// The section and the place of the octets in which messages of one time, level, member and run differ. Those that give

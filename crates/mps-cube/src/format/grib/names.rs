@@ -1,6 +1,7 @@
 //! The names and the units of variables, which a file has only as numbers. They are those of ecCodes.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::product::Quantity;
 use super::scan::Field;
@@ -31,7 +32,7 @@ pub(super) struct Name {
 }
 
 /// The name of each variable. Where several have one, each gets its surface, and then what else tells it apart.
-pub(super) fn of(variables: &[(&Quantity, &[Field])]) -> Vec<Name> {
+pub(super) fn of(variables: &[(&Quantity, &[Arc<Field>])]) -> Vec<Name> {
     let mut names = Vec::from_iter(variables.iter().map(|(quantity, fields)| usual(quantity, fields)));
     let process = |quantity: &Quantity| {
         quantity
@@ -60,7 +61,7 @@ pub(super) fn of(variables: &[(&Quantity, &[Field])]) -> Vec<Name> {
     names
 }
 
-fn usual(quantity: &Quantity, fields: &[Field]) -> Name {
+fn usual(quantity: &Quantity, fields: &[Arc<Field>]) -> Name {
     let Quantity { edition, centre, parameter: [discipline, table, number], surface, process, .. } =
         *quantity;
     let keys = match (edition, discipline) {

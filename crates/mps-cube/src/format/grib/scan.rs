@@ -20,6 +20,8 @@ const PADDING: u64 = 1 << 16;
 
 /// One map of values.
 pub(super) struct Field {
+    /// A number that no other field of its source has had.
+    pub(super) number: u64,
     pub(super) input: Input,
     /// Its message's offset and length, and its place among the fields of that.
     pub(super) message: [u64; 2],
@@ -29,20 +31,18 @@ pub(super) struct Field {
     pub(super) is_corrected: bool,
 }
 
-/// The edition and the section of each grid, with its number.
+/// What the files of a source share.
 #[derive(Default)]
-pub(super) struct Sections(HashMap<(u8, Vec<u8>), usize>);
+pub(super) struct Numbering {
+    /// The edition and the section of each grid, with its number.
+    pub(super) grids: HashMap<(u8, Vec<u8>), usize>,
+    fields: u64,
+}
 
-impl Sections {
-    fn number(&mut self, edition: u8, section: Vec<u8>) -> usize {
-        let next = self.0.len();
-        *self.0.entry((edition, section)).or_insert(next)
-    }
-
-    pub(super) fn in_order(self) -> Vec<(u8, Vec<u8>)> {
-        let mut all = Vec::from_iter(self.0);
-        all.sort_by_key(|(_, number)| *number);
-        all.into_iter().map(|(grid, _)| grid).collect()
+impl Numbering {
+    fn grid(&mut self, edition: u8, section: Vec<u8>) -> usize {
+        let next = self.grids.len();
+        *self.grids.entry((edition, section)).or_insert(next)
     }
 }
 
@@ -71,12 +71,13 @@ impl Window<'_> {
     }
 }
 
-/// Gives `see` the number of the grid and the quantity of each field.
+/// Gives `see` the number of the grid and the quantity of each field. It says whether the file is cut off.
 pub(super) fn fields(
     input: &Input,
-    grids: &mut Sections,
+    numbering: &mut Numbering,
     mut see: impl FnMut(usize, Quantity, Field),
-) -> Result<(), Error> {
+) -> Result<bool, Error> {
+    let mut is_cut_off = false;
     let (mut window, mut offset, mut counts) = (Window(input, 0, Vec::new()), 0, [0; 2]);
     loop {
         let mut start =
@@ -92,21 +93,20 @@ pub(super) fn fields(
         let whole = indicator
             .filter(|it| (least..=LONGEST_MESSAGE.min(input.size() - offset)).contains(&it.total_length));
         let Some(Indicator { edition, discipline, total_length: length }) = whole else {
-            super::super::warn_of_cut(input.name());
+            is_cut_off = true;
             break;
         };
         let end = offset + length;
-        let mut add =
-            |grid: &mut dyn FnMut() -> usize, (nth, is_corrected), product: Option<(Quantity, Product)>| {
-                counts[usize::from(product.is_some())] += 1;
-                if let Some((quantity, product)) = product {
-                    see(
-                        grid(),
-                        quantity,
-                        Field { input: input.clone(), message: [offset, length], nth, product, is_corrected },
-                    );
-                }
-            };
+        let mut add = |grid: &mut dyn FnMut(&mut Numbering) -> usize,
+                       (nth, is_corrected),
+                       product: Option<(Quantity, Product)>| {
+            counts[usize::from(product.is_some())] += 1;
+            if let Some((quantity, product)) = product {
+                numbering.fields += 1;
+                let (number, input, message) = (numbering.fields, input.clone(), [offset, length]);
+                see(grid(numbering), quantity, Field { number, input, message, nth, product, is_corrected });
+            }
+        };
         if edition == 1 {
             let product = window.section(offset + 8, 3, end)?;
             let has_grid = Octets(&product).octet(8).is_some_and(|flags| flags & 128 != 0);
@@ -123,7 +123,7 @@ pub(super) fn fields(
                 Octets(window.bytes(at, 11)?).octet(11) == Some(0)
             };
             add(
-                &mut || grids.number(edition, grid.clone()),
+                &mut |numbering| numbering.grid(edition, grid.clone()),
                 (0, is_corrected),
                 product::first(Octets(&product)),
             );
@@ -143,7 +143,9 @@ pub(super) fn fields(
                     5 => is_corrected = unpack::was_scaled_wrongly(Octets(window.bytes(at, 36)?)),
                     7 => {
                         add(
-                            &mut || *grid.get_or_insert_with(|| grids.number(edition, sections[3].clone())),
+                            &mut |numbering| {
+                                *grid.get_or_insert_with(|| numbering.grid(edition, sections[3].clone()))
+                            },
                             (nth, is_corrected),
                             product::second(
                                 discipline,
@@ -159,18 +161,20 @@ pub(super) fn fields(
         }
         offset = end;
     }
+    // A download may take the whole file's room at its start, and fill it with zeros.
+    is_cut_off |= offset >= 4 && window.bytes(offset - 4, 4)? == [0; 4];
     match counts {
         [0, 0] => Err(input.damaged("it has no whole message")),
         [_, 0] => {
             Err(Error::about(input.name(), "has only kinds of product that mps lacks. Convert it to NetCDF."))
         }
-        [0, _] => Ok(()),
+        [0, _] => Ok(is_cut_off),
         [unknown, _] => {
             tracing::warn!(
                 "{} has {unknown} fields of kinds of product that mps lacks, which are left out.",
                 input.name()
             );
-            Ok(())
+            Ok(is_cut_off)
         }
     }
 }

@@ -69,7 +69,7 @@ fn check_groups(input: &Input, file: &Hdf5File) -> Result<(), Error> {
     Ok(())
 }
 
-pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> {
+pub(crate) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> {
     let own = input.clone();
     // The library refuses a classic file that lacks any of the records which its header counts, so it is told of more
     // bytes than there are. With the top bit set there is no count, and the records are known by the length.
@@ -147,10 +147,7 @@ pub(super) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
         Some(file) => file.superblock().eof_address > input.size(),
         None => variables.iter().any(lacks_its_end),
     };
-    if is_cut_off {
-        super::warn_of_cut(input.name());
-    }
-    Ok(Dataset::new(input.name().into(), variables, is_cut_off))
+    Ok(Dataset::of_file(input, variables, is_cut_off))
 }
 
 fn dimension_name(path: &str) -> String {

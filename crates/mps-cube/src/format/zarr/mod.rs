@@ -40,9 +40,13 @@ pub struct Zarr {
 impl Zarr {
     /// The store that a path is, or is the root document of.
     pub fn folder_at(path: &Path) -> Option<&Path> {
-        let is_document = path.file_name().is_some_and(|name| ROOTS.iter().any(|root| name == *root));
-        let folder = if is_document { path.parent()? } else { path };
+        let folder = if Self::is_document(path) { path.parent()? } else { path };
         ROOTS.iter().any(|root| folder.join(root).is_file()).then_some(folder)
+    }
+
+    /// Whether a file's name is that of the document at the root of a store.
+    pub fn is_document(path: &Path) -> bool {
+        path.file_name().is_some_and(|name| ROOTS.iter().any(|root| name == *root))
     }
 
     /// The documents of a store on disk, one of which changes when it gains steps or is written anew.
@@ -219,7 +223,9 @@ impl Zarr {
             Ok(Dataset::new(store.folder.name().into(), variables, false))
         };
         let datasets = stores.iter().map(|store| catch_panic(store.folder.name(), || dataset(store)));
-        cf::cubes(&datasets.collect::<Result<Vec<_>, _>>()?, own, options)
+        let mut interpreter = cf::Interpreter::default();
+        let each = datasets.map(|dataset| interpreter.interpret(&dataset?, own, options));
+        cf::cubes(&Vec::from_iter(&each.collect::<Result<Vec<_>, _>>()?), own, options)
     }
 
     fn is_dimension(&self, path: &str) -> bool {

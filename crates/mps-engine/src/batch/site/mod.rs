@@ -38,7 +38,8 @@ impl<'a> Site<'a> {
     pub fn new(catalog: &'a Catalog, job: Job) -> Result<Self, Error> {
         check(&job)?;
         let mut choice = job.choice.clone();
-        let span = choice.time.take_if(|time| time == "all" || time.contains('/'));
+        let is_reduced = choice.reduce.as_ref().is_some_and(|text| !text.eq_ignore_ascii_case("none"));
+        let span = choice.time.take_if(|time| !is_reduced && (time == "all" || time.contains('/')));
         let stack = catalog.stack(&job.layer)?.chosen(&choice)?;
         let own = stack.layers().iter().filter(|layer| !layer.is_builtin()).map(|layer| layer.bounds());
         let ground = job.bbox.or_else(|| own.reduce(Bounds::union)).unwrap_or(Bounds::WORLD);

@@ -47,7 +47,7 @@ impl TileSet {
             let last = if is_imagery { last.min(detail) } else { last };
             sets.push(Self::new(site, layer, span, picture.unwrap_or(usual), last)?);
         }
-        if layer.is_styled() || layer.has_vectors() && !layer.is_builtin() {
+        if layer.is_styled() || layer.has_vectors() && !layer.is_builtin() && !layer.is_wind() {
             // A vector tile is shown 512 pixels wide.
             sets.push(Self::new(site, layer, span, Format::Mvt, last.saturating_sub(1).min(detail + 1))?);
         }

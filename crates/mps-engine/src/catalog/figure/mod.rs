@@ -9,7 +9,7 @@ use std::sync::Arc;
 use mps_cube::Choice;
 use mps_figure::{Contents, Description, Format, Key, Options, Page, Panel};
 use mps_projection::Frame;
-use mps_raster::Style;
+use mps_raster::{Canvas, Style};
 
 use self::surroundings::World;
 use super::{Catalog, Layer, Stack};
@@ -48,17 +48,53 @@ impl Stack {
     }
 }
 
+fn in_figure(stacks: Vec<(String, Stack)>, style: &Style) -> Result<Vec<(String, Stack)>, Error> {
+    stacks.into_iter().map(|(caption, stack)| Ok((caption, stack.in_figure(style)?))).collect()
+}
+
 impl Catalog {
     /// Draws a figure into a file. It blocks, and uses all of rayon's threads.
     pub fn write_figure(&self, figure: &Figure, out: &mut dyn Write) -> Result<Description, Error> {
-        let Figure { style, options, .. } = figure;
-        let frame = options.frame().map(|name| self.frame_or_code(name)).transpose()?;
-        let mut stacks = panels::stacks(figure)?;
-        stacks.iter_mut().try_for_each(|(_, stack)| stack.in_figure(style).map(|new| *stack = new))?;
-        let (first, world) = (&stacks[0].1, World::new(&self.opener)?);
+        let (stacks, world) = (in_figure(panels::stacks(figure)?, &figure.style)?, World::new(&self.opener)?);
+        let fonts = self.fonts.faces();
+        let page = Page::new(&self.contents(figure, &stacks, &world, &fonts)?, &figure.options)?;
+        page.write(figure.format, out)?;
+        Ok(page.description())
+    }
+
+    /// Draws a figure at each of its chosen times, with the same ground, colours and labels. `see` gets each picture with
+    /// the number of them all. It blocks, and uses all of rayon's threads.
+    pub fn animate<E: From<Error>>(
+        &self,
+        figure: &Figure,
+        mut see: impl FnMut(Canvas, usize) -> Result<(), E>,
+    ) -> Result<Description, E> {
+        let (frames, world) = (in_figure(panels::frames(figure)?, &figure.style)?, World::new(&self.opener)?);
+        let (fonts, alone) = (self.fonts.faces(), |stack: &Stack| [(String::new(), stack.clone())]);
+        let start = alone(&frames[0].1);
+        let first = Page::new(&self.contents(figure, &start, &world, &fonts)?, &figure.options)
+            .map_err(Error::from)?;
+        for (caption, stack) in &frames {
+            let (own, options) = (alone(stack), figure.options.with_caption(caption));
+            let page = first.next(&self.contents(figure, &own, &world, &fonts)?, &options);
+            see(page.and_then(|page| page.picture()).map_err(Error::from)?, frames.len())?;
+        }
+        Ok(first.description())
+    }
+
+    /// What a figure shows, given the layers of each panel with its caption.
+    fn contents<'a>(
+        &self,
+        Figure { style, options, .. }: &Figure,
+        stacks: &'a [(String, Stack)],
+        world: &'a World,
+        fonts: &'a mps_style::Fonts,
+    ) -> Result<Contents<'a>, Error> {
+        let (frame, first) =
+            (options.frame().map(|name| self.frame_or_code(name)).transpose()?, &stacks[0].1);
         first.check_format(Some(mps_raster::Format::Png))?;
         let (subject, mut panels) = (first.subject(), Vec::new());
-        for (caption, stack) in &stacks {
+        for (caption, stack) in stacks {
             panels.push(Panel { caption: caption.clone(), layers: stack.on_map(style)? });
         }
         let key = |layer: &Arc<Layer>| {
@@ -69,7 +105,7 @@ impl Catalog {
             Some(Key::new(legend, layer.title(), layer.composite().opacity))
         };
         let own_title = subject.content.cube().and_then(|cube| cube.title());
-        let contents = Contents {
+        Ok(Contents {
             subject: subject.on_map(style)?,
             bounds: subject.bounds(),
             frame,
@@ -80,11 +116,8 @@ impl Catalog {
             title: own_title.filter(|_| subject.spec.look.title.is_none()).unwrap_or(subject.title.clone()),
             subtitle: panels::subtitle(subject, options.panels()),
             credits: first.credits().into_iter().map(String::from).collect(),
-            fonts: &self.fonts.faces(),
-        };
-        let page = Page::new(&contents, options)?;
-        page.write(figure.format, out)?;
-        Ok(page.description())
+            fonts,
+        })
     }
 
     /// A frame by its id, or by a bare EPSG code.

@@ -11,7 +11,8 @@ use mps_input::Shelf;
 use mps_raster::{Error, Input, OpenOptions};
 use serde_json::Value;
 
-use super::{companions, formats, parts};
+use super::listing::companions;
+use super::{formats, parts};
 
 /// A program with the options that come before its files, and the name of what it makes.
 struct Conversion {

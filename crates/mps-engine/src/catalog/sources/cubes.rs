@@ -1,6 +1,6 @@
 //! Layers with further dimensions: cubes, dated GeoTIFFs and STAC catalogs.
 
-use mps_cube::{Cube, Stac};
+use mps_cube::{Cube, OpenFiles, Stac};
 use mps_raster::{Error, Input};
 
 use super::opened::{Opened, Source};
@@ -12,7 +12,14 @@ pub(super) fn each(cubes: Vec<Cube>) -> Vec<Opened> {
 }
 
 pub(super) fn files(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
-    mps_cube::open(&inputs, &request.source.cube, request.options).map(each)
+    with_open_files(request, |files| files.open(&inputs, &request.source.cube, request.options)).map(each)
+}
+
+fn with_open_files<T>(request: &OpenRequest, open: impl FnOnce(&mut OpenFiles) -> T) -> T {
+    match request.series {
+        Some(files) => open(&mut files.series.cubes()),
+        None => open(&mut OpenFiles::default()),
+    }
 }
 
 pub(super) fn rasters(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
@@ -25,8 +32,10 @@ pub(super) fn rasters(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<O
     let names = Vec::from_iter(
         inputs.iter().filter_map(|input| Some(input.path()?.file_name()?.to_string_lossy().into())),
     );
-    let cube = mps_cube::open_dated(inputs, dates, &source.cube, options)?;
-    Ok(vec![Opened::new(SourceKind::DatedRasters, Source::Values(cube)).of(&[], &names)])
+    let cube = with_open_files(request, |files| files.open_dated(&inputs, dates, &source.cube, options))?;
+    Ok(Vec::from_iter(
+        cube.map(|cube| Opened::new(SourceKind::DatedRasters, Source::Values(cube)).of(&[], &names)),
+    ))
 }
 
 pub(super) fn catalog(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {

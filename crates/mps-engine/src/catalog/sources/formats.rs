@@ -18,6 +18,12 @@ pub(super) struct Format {
     open: Open,
 }
 
+impl Format {
+    pub(super) fn is_cube(&self) -> bool {
+        self.names == mps_cube::FORMAT_NAMES
+    }
+}
+
 enum Open {
     /// Any number of files make one layer.
     Files(fn(Vec<Input>, &OpenRequest) -> Result<Vec<Opened>, Error>),
@@ -87,6 +93,12 @@ pub(super) fn recognise(input: &Input) -> Result<&'static Format, Error> {
 pub(super) fn open(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
     let Some((first, others)) = inputs.split_first() else {
         return Err(Error::Invalid("source is an empty list; name at least one file".into()));
+    };
+    let recognise = |input| {
+        request
+            .series
+            .and_then(|series| series.get(input))
+            .map_or_else(|| recognise(input), |it| Ok(it.format))
     };
     let format = recognise(first)?;
     for other in others {

@@ -5,24 +5,29 @@ mod cubes;
 mod database;
 mod features;
 mod formats;
+mod listing;
 mod opened;
 mod parts;
 mod request;
+mod series;
 #[cfg(test)]
 mod tests;
 mod tile_sets;
 mod zarr;
 
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use mps_cube::Zarr;
+use mps_cube::OpenFiles;
 use mps_raster::{Error, OpenOptions};
 use mps_storage::remote::{self, RemoteFile, Template, Wants};
 use xxhash_rust::xxh3::xxh3_64;
 
 pub(super) use self::database::Databases;
+use self::listing::Listed;
+pub(super) use self::listing::Listing;
 pub(super) use self::opened::{Opened, Source};
 use self::request::OpenRequest;
+pub(super) use self::series::{Series, SeriesFiles};
 pub(super) use self::tile_sets::vector_set;
 use super::caches::Caches;
 use crate::config::{Entry, LayerSpec, Location};
@@ -42,7 +47,7 @@ const STACK_THEM: &str = "Give each a layer, and ask for them as a stack: /tiles
 
 /// The layer of an entry, or one for each variable of a cube.
 pub(super) fn open(
-    entry: &Entry<LayerSpec>,
+    (entry, listing, series): (&Entry<LayerSpec>, Listing, Option<Arc<Series>>),
     options: &OpenOptions,
     caches: &Caches,
     databases: &mut Databases,
@@ -66,6 +71,7 @@ pub(super) fn open(
         options: &options,
         caches,
         remote_versions: &[],
+        series: None,
     };
     if source.locations.iter().any(|location| matches!(location, Location::Builtin(_))) {
         return Err(Error::Invalid(format!(
@@ -82,16 +88,23 @@ pub(super) fn open(
         let opened = tile_sets::upstream(template, &request)?;
         return Ok(vec![opened.of(&[], &[format!("{:x}", xxh3_64(url.as_bytes()))])]);
     }
+    let waits = series.as_ref().is_some_and(|series| series.waits());
     let mut paths = Vec::new();
-    for location in &source.locations {
-        paths.push(if let Location::Path(path) = location {
-            without_empty(expand(&entry.directory, path)?)
-        } else {
-            Vec::new()
-        });
+    for (location, listed) in source.locations.iter().zip(listing.0) {
+        match (location, listed?) {
+            (Location::Path(pattern), none) if none.is_empty() && !waits => {
+                let problem = "matches no file. Check the pattern, or serve with --watch if its files are still to come.";
+                return Err(Error::about(entry.directory.join(pattern).display(), problem));
+            }
+            (_, listed) => paths.push(without_empty(listed, waits)),
+        }
     }
-    if let Some(opened) = zarr::stores(&paths.concat(), &request)? {
+    let listed = Vec::from_iter(paths.iter().flatten());
+    if let Some(opened) = zarr::stores(&listed, &request)? {
         return Ok(opened);
+    }
+    if let Some(series) = series {
+        return open_series(entry, series, &listed, request);
     }
 
     let (remote, remote_versions): (Vec<_>, Vec<_>) =
@@ -102,8 +115,8 @@ pub(super) fn open(
     let (mut remote, mut inputs, mut files) = (remote.into_iter(), Vec::new(), Vec::new());
     for own in paths {
         inputs.extend(own.is_empty().then(|| remote.next()).flatten());
-        for path in own {
-            let (input, parts) = conversion::readable(&path, &options)?;
+        for file in own {
+            let (input, parts) = conversion::readable(&file.path, &options)?;
             files.extend(parts);
             inputs.push(input);
         }
@@ -113,23 +126,58 @@ pub(super) fn open(
     Ok(opened.into_iter().map(|opened| opened.of(&files, &remote_versions)).collect())
 }
 
-/// Leaves the empty files out of those of a glob, unless all are. The newest may be one that is just being written.
-fn without_empty(paths: Vec<PathBuf>) -> Vec<PathBuf> {
-    let is_empty = |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.len() == 0);
-    let (empty, others): (Vec<_>, Vec<_>) = paths.into_iter().partition(is_empty);
-    if others.is_empty() {
-        return empty;
+/// The layers of several files on disk. With none that can be shown yet, it is one layer that has no data.
+fn open_series(
+    entry: &Entry<LayerSpec>,
+    series: Arc<Series>,
+    listed: &[&Listed],
+    request: OpenRequest,
+) -> Result<Vec<Opened>, Error> {
+    let (all, cube) = (series.files(listed, request.options), &request.source.cube);
+    let files = Vec::from_iter(all.iter().filter_map(|(file, _)| file.clone().ok()));
+    // A mosaic that lacked a file would have a hole, but a series only lacks a time.
+    let has_times = cube.dates.is_some() || files.first().is_none_or(|file| file.format.is_cube());
+    for (error, is_new) in all.into_iter().filter_map(|(file, is_new)| Some((file.err()?, is_new))) {
+        match series.waits() && has_times {
+            true if is_new => tracing::warn!("{error} It is left out until it changes."),
+            true => {}
+            false => return Err(error),
+        }
     }
-    empty.iter().for_each(|path| tracing::warn!("{} is empty, and is left out.", path.display()));
-    others
+    let files = Arc::new(SeriesFiles::new(series, files));
+    let (inputs, request) =
+        (files.files.iter().map(|file| file.input.clone()), OpenRequest { series: Some(&files), ..request });
+    let opened = match files.files.is_empty() {
+        true => Vec::new(),
+        false => {
+            conversion::opened(inputs.collect(), request.options, |inputs| formats::open(inputs, &request))?
+        }
+    };
+    if opened.is_empty() {
+        tracing::warn!("the layer {:?} has no file yet, so its tiles are empty", entry.name);
+        let series = Some(Arc::new(SeriesFiles::new(files.series.clone(), Vec::new())));
+        return Ok(vec![Opened {
+            series,
+            ..Opened::new(SourceKind::Cube, Source::Values(OpenFiles::placeholder(cube)?))
+        }]);
+    }
+    let parts = Vec::from_iter(files.files.iter().flat_map(|file| file.parts.iter().cloned()));
+    let with_files = |opened: Opened| {
+        let has_slices = matches!(opened.kind, SourceKind::Cube | SourceKind::DatedRasters);
+        Opened { series: has_slices.then(|| files.clone()), ..opened.of(&parts, &[]) }
+    };
+    Ok(opened.into_iter().map(with_files).collect())
 }
 
-/// The files beside a source that are a part of it.
-pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
-    match Zarr::folder_at(path) {
-        Some(folder) => zarr::watched(folder),
-        None => [mps_raster::companions(path), mps_features::companions(path)].concat(),
+/// Leaves the empty files out of those of a glob. The newest may be one that is just being written. If all are empty,
+/// that is an error unless the layer `waits` for its files.
+fn without_empty(mut files: Vec<Listed>, waits: bool) -> Vec<Listed> {
+    if waits || files.iter().any(|file| !file.is_empty) {
+        for empty in files.extract_if(.., |file| file.is_empty) {
+            tracing::warn!("{} is empty, and is left out.", empty.path.display());
+        }
     }
+    files
 }
 
 fn raster_options(LayerSpec { source, look, .. }: &LayerSpec, shared: &OpenOptions) -> OpenOptions {
@@ -143,30 +191,4 @@ fn raster_options(LayerSpec { source, look, .. }: &LayerSpec, shared: &OpenOptio
         (options.style.colormap, options.style.rescale) = (None, None);
     }
     options
-}
-
-/// The files that a path or a glob names, in alphabetical order. A file's own name beats a pattern.
-pub(super) fn expand(directory: &Path, path: &Path) -> Result<Vec<PathBuf>, Error> {
-    let (literal, text) = (directory.join(path), path.to_string_lossy());
-    if literal.exists() || !text.contains(['*', '?', '[']) {
-        return Ok(vec![literal]);
-    }
-    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy())).join(path);
-    let lenient =
-        glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
-    let problem = |problem: String| Error::about(literal.display(), problem);
-    let matches = glob::glob_with(&pattern.to_string_lossy(), lenient)
-        .map_err(|error| problem(format!("is no glob: {}.", error.msg)))?;
-    let mut files: Vec<_> =
-        matches.collect::<Result<_, _>>().map_err(|error| problem(format!("cannot be listed: {error}.")))?;
-    // A pattern such as `scenes/*` also matches the world files beside the pictures.
-    let sidecars: std::collections::HashSet<_> = files
-        .iter()
-        .flat_map(|file| companions(file).into_iter().filter(move |other| other != file))
-        .collect();
-    files.retain(|file| (file.is_file() || Zarr::folder_at(file).is_some()) && !sidecars.contains(file));
-    if files.is_empty() {
-        return Err(problem("matches no file. Check the pattern.".into()));
-    }
-    Ok(files)
 }

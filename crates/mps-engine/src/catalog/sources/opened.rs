@@ -7,6 +7,7 @@ use mps_cube::Cube;
 use mps_features::FeatureSource;
 use mps_raster::Paint;
 
+use super::series::SeriesFiles;
 use crate::catalog::identity::{Deferred, NewKey, deferred};
 use crate::source_kind::SourceKind;
 
@@ -55,6 +56,8 @@ pub(in crate::catalog) struct Opened {
     /// See [`Paint::corrections`].
     pub(in crate::catalog) corrections: Deferred<Vec<String>>,
     pub(in crate::catalog) new_key: Option<NewKey>,
+    /// It is there if each slice is made of only some of the files.
+    pub(in crate::catalog) series: Option<Arc<SeriesFiles>>,
 }
 
 impl Opened {
@@ -64,7 +67,16 @@ impl Opened {
             if let Source::Values(cube) = &source { cube.variable().map(String::from) } else { None };
         let (versions, own) = (Vec::from_iter(variable), source.clone());
         let corrections = deferred(move || own.corrections());
-        Self { source, kind, attribution: None, files: Vec::new(), versions, corrections, new_key: None }
+        Self {
+            source,
+            kind,
+            attribution: None,
+            files: Vec::new(),
+            versions,
+            corrections,
+            new_key: None,
+            series: None,
+        }
     }
 
     /// The same with further corrections, which are found when a store first needs them.

@@ -8,7 +8,7 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 use serde_json::Value;
 
-use super::companions;
+use super::listing::companions;
 
 /// The extensions of the other files of MapInfo's formats and of GML.
 const BESIDE: [&str; 6] = ["dat", "map", "id", "mid", "xsd", "gfs"];

@@ -5,6 +5,7 @@ use std::path::Path;
 use mps_raster::{Error, OpenOptions};
 use mps_storage::remote::Headers;
 
+use super::series::SeriesFiles;
 use crate::catalog::caches::Caches;
 use crate::config::{LookSpec, SourceSpec};
 
@@ -21,6 +22,8 @@ pub(super) struct OpenRequest<'a> {
     pub(super) caches: &'a Caches,
     /// For each remote file, text that changes when the file does.
     pub(super) remote_versions: &'a [String],
+    /// What is known of its files, if they are several on disk.
+    pub(super) series: Option<&'a SeriesFiles>,
 }
 
 impl OpenRequest<'_> {

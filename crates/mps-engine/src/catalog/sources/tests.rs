@@ -62,6 +62,7 @@ fn open_file(path: &Path) -> Result<Opened, Error> {
         options: &OpenOptions::default(),
         caches: &caches,
         remote_versions: &[],
+        series: None,
     };
     formats::open(vec![Input::file(path)?], &request).map(|mut opened| opened.remove(0))
 }

@@ -8,6 +8,7 @@ use mps_raster::Error;
 use mps_storage::Folder;
 use walkdir::WalkDir;
 
+use super::listing::Listed;
 use super::opened::Opened;
 use super::request::OpenRequest;
 use super::{STACK_THEM, cubes};
@@ -70,9 +71,11 @@ fn is_store(url: &str) -> bool {
 }
 
 /// The layers of Zarr, if that is what a layer's paths and URLs are.
-pub(super) fn stores(paths: &[PathBuf], request: &OpenRequest) -> Result<Option<Vec<Opened>>, Error> {
+pub(super) fn stores(paths: &[&Listed], request: &OpenRequest) -> Result<Option<Vec<Opened>>, Error> {
     let OpenRequest { source, options, .. } = *request;
-    let local = Vec::from_iter(paths.iter().filter_map(|path| Zarr::folder_at(path)));
+    let local = Vec::from_iter(
+        paths.iter().filter(|file| file.is_zarr).filter_map(|file| Zarr::folder_at(&file.path)),
+    );
     let remote = source.urls().filter(|url| is_store(url)).map(|url| Folder::at(url, &request.headers()?));
     let folders =
         local.iter().map(|path| Ok(Folder::on_disk(path))).chain(remote).collect::<Result<Vec<_>, _>>()?;

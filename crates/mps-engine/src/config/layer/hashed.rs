@@ -3,7 +3,8 @@
 //! Stores know tiles by them, so every text here is a released format. Some of it reads like Rust, but it must not follow
 //! a type that is renamed.
 
-use mps_features::{Bins, LongEdges};
+use mps_cube::WindAxes;
+use mps_features::{Bins, LongEdges, Symbols};
 use mps_paint::{Blend, Classes, Stretch};
 use mps_raster::Terrain;
 use serde::Serialize;
@@ -67,4 +68,12 @@ pub(super) fn blend(spec: &LayerSpec) -> Value {
 /// The table itself is hashed with the layer's files.
 pub(super) fn join(spec: &LayerSpec) -> Value {
     json!(spec.source.join.as_ref().map(|join| [Some(&join.on), join.to.as_ref()]))
+}
+
+pub(super) fn wind_axes(spec: &LayerSpec) -> Value {
+    json!(spec.source.cube.wind_axes.map(|axes| if axes == WindAxes::Grid { "grid" } else { "earth" }))
+}
+
+pub(super) fn symbols(spec: &LayerSpec) -> Value {
+    json!(Some(spec.look.symbols).filter(|it| *it != Symbols::default()).map(Symbols::name))
 }

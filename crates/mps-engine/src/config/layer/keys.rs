@@ -1,5 +1,6 @@
 //! The table of a layer's keys. To add a key, add its row here and a field to [`LayerSpec`](super::LayerSpec).
 
+use mps_features::Symbols;
 use mps_paint::Blend;
 use mps_raster::{Product, read_text};
 use serde::Deserialize;
@@ -12,7 +13,7 @@ use super::scopes::*;
 use super::values::{self, set_terrain};
 use super::{RelationSpec, hashed};
 use crate::config::value_type::ValueType::{self, Flag, Number, OneOf, Quantity, Schema, Text, Texts};
-use crate::config::values::{crs_text, one_or_more, parsed, some_parsed};
+use crate::config::values::{crs_text, duration, one_or_more, parsed, some_parsed};
 
 const ORANGE: &str = r##""#ff6018""##;
 
@@ -32,6 +33,9 @@ pub(super) static KEYS: &[LayerKey] = &[
         "Whether only clients with a key may see the layer.",
         |spec, value| bool::deserialize(value).map(|it| spec.access.is_private = it))
         .with_default("false"),
+    LayerKey::new("max_age", Quantity, EXPIRING, NoPixels,
+        "How long clients may keep its tiles. The default is the `max_age` of `[cache]`.",
+        |spec, value| duration(value).map(|it| spec.access.max_age = Some(it))),
 
     LayerKey::new("bounds", Schema(|| values::numbers_schema(4)), BOUNDED, Hashed(hashed::bounds),
         "The extent in degrees: west, south, east, north. For a FILE it is `--bounds`.",
@@ -191,6 +195,37 @@ pub(super) static KEYS: &[LayerKey] = &[
         Hashed(|spec| hashed::list(&spec.source.cube.select.select)),
         "A value for each dimension, such as `{ level = 500 }`.",
         |spec, value| values::select(value).map(|it| spec.source.cube.select.select = it)),
+    LayerKey::new("reduce", OneOf(&["mean", "min", "max", "sum", "std", "none"]), PERIODS, Hashed(|spec| json!(spec.source.cube.select.reduce)),
+        "How the times of a period, which `time` gives as `START/END`, become one map.",
+        |spec, value| values::some(value).map(|it| spec.source.cube.select.reduce = it))
+        .with_default(r#""none""#)
+        .in_urls(UrlParameter::Slice(|choice, text| {
+            choice.reduce = Some(text.into());
+            Ok(())
+        })),
+    LayerKey::new("anomaly", Text, PERIODS, Hashed(|spec| json!(spec.source.cube.select.anomaly)),
+        "A period, as `START/END`. Its mean for the same calendar month is subtracted.",
+        |spec, value| some_parsed(value).map(|it| spec.source.cube.select.anomaly = it))
+        .in_urls(UrlParameter::Slice(|choice, text| {
+            choice.anomaly = Some(text.into());
+            Ok(())
+        })),
+    LayerKey::new("wind", Schema(values::wind_schema), COMPONENTS, Hashed(|spec| json!(spec.source.cube.wind)),
+        "The two variables of a wind or a current, such as `[\"u10\", \"v10\"]`. The layer's value is the speed.",
+        |spec, value| values::wind(value).map(|it| spec.source.cube.wind = Some(it))),
+    LayerKey::new("wind_axes", OneOf(&["earth", "grid"]), WINDS, Hashed(hashed::wind_axes),
+        "Whether the components are east and north, or along the grid. By default the file says.",
+        |spec, value| values::wind_axes(value).map(|it| spec.source.cube.wind_axes = Some(it))),
+    LayerKey::new("symbols", OneOf(&Symbols::NAMES), WINDS, Hashed(hashed::symbols),
+        "How the wind is drawn.",
+        |spec, value| parsed(value).map(|it| spec.look.symbols = it))
+        .with_default(r#""arrows""#)
+        .in_urls(Look),
+    LayerKey::new("shading", Flag, WINDS, Hashed(|spec| json!(spec.look.hides_shading.then_some(false))),
+        "Whether the speed is drawn in colours, beneath the symbols.",
+        |spec, value| values::flag(value).map(|it| spec.look.hides_shading = !it))
+        .with_default("true")
+        .in_urls(Look),
     LayerKey::new("dates", Text, DATED, Hashed(hashed::dates),
         "The pattern of the date in the files' names, such as `%Y%m%d`.",
         |spec, value| some_parsed(value).map(|it| spec.source.cube.dates = it)),

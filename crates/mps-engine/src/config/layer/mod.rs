@@ -20,7 +20,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use mps_cube::CubeOptions;
-use mps_features::{Bins, LongEdges, VectorStyle};
+use mps_features::{Bins, LongEdges, Symbols, VectorStyle};
 use mps_paint::{Composite, Scale};
 use mps_projection::{Bounds, Crs, Zoom};
 use mps_raster::{Encoding, Expression, Packing, Rgba, Style, Terrain};
@@ -60,6 +60,10 @@ pub(crate) struct SourceSpec {
     pub(crate) points: Option<PointsSpec>,
     pub(crate) long_edges: Option<LongEdges>,
     pub(crate) join: Option<JoinSpec>,
+    /// Whether it has turned out to be a wind, as it may without the key `wind`.
+    pub(crate) is_wind: bool,
+    /// If its folder is watched, the files that are still being written.
+    pub(crate) unfinished: Option<Vec<PathBuf>>,
 }
 
 /// A table whose columns become properties of a layer's features.
@@ -150,6 +154,8 @@ pub(crate) struct LookSpec {
     pub(crate) composite: Composite,
     pub(crate) under: Option<Under>,
     pub(crate) terrain: Terrain,
+    pub(crate) symbols: Symbols,
+    pub(crate) hides_shading: bool,
     pub(crate) simple: VectorStyle,
     /// `light`, `dark`, or the path of a MapLibre style.
     pub(crate) map_style: Option<PathBuf>,
@@ -158,10 +164,11 @@ pub(crate) struct LookSpec {
     pub(crate) color_by: Option<String>,
 }
 
-/// Who may see a layer.
+/// Who may see a layer, and how long they may keep it.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct AccessSpec {
     pub(crate) is_private: bool,
+    pub(crate) max_age: Option<Duration>,
     /// The name of the config's table, if this is one of several layers that it stands for.
     pub(crate) group: Option<String>,
 }

@@ -18,7 +18,8 @@ use crate::source_kind::SourceKind;
 pub(super) const STEP_PARAMETERS: [(&str, &str); 2] = [
     (
         "time",
-        "For a layer with times: one in ISO 8601, of which the nearest step is taken. The default is the latest.",
+        "For a layer with times: one in ISO 8601 or `now`, of which the nearest step is taken. The default is the \
+         latest. With `reduce` it is a period, as `START/END`.",
     ),
     ("sel", "For a layer with other dimensions: `NAME=VALUE`, such as `level=500`. It may be repeated."),
 ];

@@ -65,6 +65,10 @@ pub(super) const HEIGHTS: Scope = Scope::new("layers of heights", "terrain.md", 
 pub(super) const CUBES: Scope = Scope::new("cubes", "cubes.md", |kind, _| kind == Cube);
 pub(super) const DIMENSIONS: Scope =
     Scope::new("cubes and series", "cubes.md", |kind, _| matches!(kind, Cube | DatedRasters | Stac));
+pub(super) const PERIODS: Scope = Scope { page: "time.md#means-and-anomalies", ..DIMENSIONS };
+pub(super) const COMPONENTS: Scope = Scope { page: "wind.md", ..CUBES }.refused_by(|_| true);
+pub(super) const WINDS: Scope = Scope::new("winds and currents", "wind.md", |_, spec| spec.source.is_wind);
+pub(super) const EXPIRING: Scope = Scope { page: "time.md#the-present", ..ALL };
 pub(super) const DATED: Scope =
     Scope::new("files of rasters and cubes", "cubes.md#geotiffs-as-a-series", |kind, _| {
         matches!(kind, Cube | DatedRasters)
@@ -83,10 +87,16 @@ pub(super) const PICTURE_SETS: Scope = Scope {
 pub(super) const PACKED: Scope =
     Scope { page: "terrain.md#packed-heights", ..PICTURE_SETS }.refused_by(|_| false);
 
-pub(super) const SIMPLE_STYLE: Scope =
-    Scope::new("features, built-in lines and contours", "features.md#the-simple-style", |kind, spec| {
-        kind.is_features() || kind == Overlay || spec.look.terrain.product() == Product::Contours
-    });
+pub(super) const SIMPLE_STYLE: Scope = Scope::new(
+    "features, built-in lines, contours and winds",
+    "features.md#the-simple-style",
+    |kind, spec| {
+        kind.is_features()
+            || kind == Overlay
+            || spec.source.is_wind
+            || spec.look.terrain.product() == Product::Contours
+    },
+);
 pub(super) const THEMATIC: Scope =
     Scope::new("features", "features.md#colours-and-labels", |kind, _| kind.is_features());
 pub(super) const JOINED: Scope =

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use mps_cube::WindAxes;
 use mps_features::{Bins, Statistic};
 use mps_paint::Classes;
 use mps_raster::{Colormap, Rgba, Stop, Terrain};
@@ -87,6 +88,38 @@ pub(super) fn select(value: Value) -> Result<Vec<(String, String)>, Error> {
     };
     let Value::Table(table) = value else { return Err(form()) };
     table.into_iter().map(pair).collect()
+}
+
+/// A URL has it as text.
+pub(super) fn flag(value: Value) -> Result<bool, Error> {
+    match value {
+        Value::String(text) => {
+            let other = |_| Error::custom(format!("{text:.80?} must be true or false"));
+            text.to_ascii_lowercase().parse().map_err(other)
+        }
+        other => bool::deserialize(other),
+    }
+}
+
+pub(super) fn wind(value: Value) -> Result<[String; 2], Error> {
+    let names = match value {
+        Value::String(text) => Some(text.split(',').map(|name| name.trim().into()).collect()),
+        other => Vec::deserialize(other).ok(),
+    };
+    let form = || Error::custom("wind must be two variables, eastward first, such as [\"u10\", \"v10\"]");
+    names.and_then(|names| names.try_into().ok()).ok_or_else(form)
+}
+
+pub(super) fn wind_schema() -> serde_json::Value {
+    json!({"type": "array", "items": {"type": "string"}, "minItems": 2, "maxItems": 2})
+}
+
+pub(super) fn wind_axes(value: Value) -> Result<WindAxes, Error> {
+    match &*String::deserialize(value)?.to_ascii_lowercase() {
+        "earth" => Ok(WindAxes::Earth),
+        "grid" => Ok(WindAxes::Grid),
+        other => Err(Error::custom(format!("wind_axes is {other:.80?}, but it must be earth or grid"))),
+    }
 }
 
 pub(super) fn colormap(value: &Value) -> Result<Colormap, Error> {

@@ -16,7 +16,7 @@ use tokio::time::timeout;
 use super::health::Health;
 use super::key::KeyStem;
 use crate::metrics::Metrics;
-use crate::render::Rendered;
+use crate::render::{Class, Load, Rendered, Renderer};
 use crate::tiles::request::TileRequest;
 use crate::{Catalog, Error, Layer};
 
@@ -84,10 +84,20 @@ impl StoreCache {
     }
 
     /// The place of a tile, unless one of its layers has no fingerprint yet.
-    pub(crate) fn slot<'a>(self: &'a Arc<Self>, request: &'a TileRequest) -> Option<Slot<'a>> {
-        let slot = KeyStem::of(request).map(|stem| Slot { cache: self, request, stem });
-        self.metrics.store_skips.increment(slot.is_none().into());
-        slot
+    pub(crate) async fn slot<'a>(
+        self: &'a Arc<Self>,
+        request: &'a TileRequest,
+        renderer: &Renderer,
+    ) -> Result<Option<Slot<'a>>, Error> {
+        let layers = request.stack.layers();
+        let stem = match layers.iter().any(|layer| layer.is_series()).then(|| request.clone()) {
+            Some(own) => {
+                renderer.run(Load::new(Class::Query, layers, 0), move || Ok(KeyStem::of(&own))).await?
+            }
+            None => KeyStem::of(request),
+        };
+        self.metrics.store_skips.increment(stem.is_none().into());
+        Ok(stem.map(|stem| Slot { cache: self, request, stem }))
     }
 
     /// Waits for the writes in flight.

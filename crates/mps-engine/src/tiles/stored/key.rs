@@ -4,7 +4,7 @@ use mps_raster::{Format, Style};
 use mps_storage::store::ROOT;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::catalog::StoreKeys;
+use crate::catalog::{Stack, StoreKeys};
 use crate::fingerprint::Fingerprint;
 use crate::render::Rendered;
 use crate::tiles::request::TileRequest;
@@ -17,38 +17,56 @@ const LONGEST_NAME: usize = 32;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_');
 
-/// A tile's key without its extension, and then the one that the second release gave it, if that differs.
+/// A tile's key without its extension, and then those that earlier releases gave it, if they differ.
 pub(crate) struct KeyStem(Vec<String>);
 
 impl KeyStem {
     /// `None` while the fingerprint of one of the layers is not known, and for a live table, whose tiles are not stored.
+    /// It may block if a layer [is a series](crate::Layer::is_series).
     pub(crate) fn of(request: &TileRequest) -> Option<Self> {
         if request.stack.lifetime().is_some() {
             return None;
         }
-        let (mut starts, mut relabelled) = (vec![format!("{ROOT}/"); 2], None);
+        let (key, dotted) = (&request.key, |hash: Fingerprint| format!(".{hash}"));
+        // The keys by file, by the whole source, and as the second release had it.
+        let (mut starts, mut slices, mut relabelled) = ([0; 3].map(|_| format!("{ROOT}/")), Vec::new(), None);
+        let mut has_series = false;
         for layer in request.stack.layers() {
             let (name, StoreKeys { current, released, has_area_labels }) =
                 (Part::name_for(layer.name()), layer.identity.store_keys()?);
-            if has_area_labels && request.key.variant.format != Some(Format::Mvt) {
+            if has_area_labels && key.variant.format != Some(Format::Mvt) {
                 relabelled = Some(Fingerprint::of("area labels"));
             }
+            let by_file = layer.keys_by_file(&key.variant.style);
+            has_series |= by_file.is_some();
+            let own_slice = || Stack::new(vec![layer.clone()]).slices().unwrap_or(Fingerprint(0));
+            let [own, slice] = by_file.unwrap_or_else(|| [current, own_slice()]);
+            slices.push(slice);
             starts
                 .iter_mut()
-                .zip([current, released])
+                .zip([own, current, released])
                 .for_each(|(start, key)| *start += &format!("{name}.{key}/"));
         }
-        starts.dedup();
-        let (key, dotted) = (&request.key, |hash: Fingerprint| format!(".{hash}"));
-        let mut stem = Part::name_for(&key.frame);
-        stem.extend(request.frame_fingerprint.map(dotted));
-        stem += &format!("/{}{}", key.address, if key.variant.is_dense { "@2x" } else { "" });
-        let style = Some(&key.variant.style).filter(|style| **style != Style::default());
-        let hashes =
-            [style.map(Fingerprint::of_style), request.stack.slices(), request.stack.corrected_operands()];
-        let hashes = Vec::from_iter(hashes.into_iter().flatten().chain(relabelled));
-        stem.extend((!hashes.is_empty()).then(|| dotted(Fingerprint::of_all(hashes))));
-        Some(Self(starts.into_iter().map(|start| start + &stem).collect()))
+        let mut tile = Part::name_for(&key.frame);
+        tile.extend(request.frame_fingerprint.map(dotted));
+        tile += &format!("/{}{}", key.address, if key.variant.is_dense { "@2x" } else { "" });
+        let style =
+            Some(&key.variant.style).filter(|style| **style != Style::default()).map(Fingerprint::of_style);
+        let stem = |start: &String, slices: [Option<Fingerprint>; 2]| {
+            let hashes =
+                Vec::from_iter(style.into_iter().chain(slices.into_iter().flatten()).chain(relabelled));
+            [start.clone(), tile.clone()]
+                .into_iter()
+                .chain((!hashes.is_empty()).then(|| dotted(Fingerprint::of_all(hashes))))
+                .collect()
+        };
+        let by_file = has_series.then(|| stem(&starts[0], [Some(Fingerprint::of_all(slices)), None]));
+        let whole = starts[1..]
+            .iter()
+            .map(|start| stem(start, [request.stack.slices(), request.stack.corrected_operands()]));
+        let mut stems = Vec::<String>::from_iter(by_file.into_iter().chain(whole));
+        stems.dedup();
+        Some(Self(stems))
     }
 
     /// The key under which a rendered tile belongs.

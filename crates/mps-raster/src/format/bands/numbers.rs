@@ -13,6 +13,11 @@ pub trait Numbers: Send + Sync {
     /// The columns and the rows that are best read together.
     fn block_size(&self) -> [u32; 2];
 
+    /// The columns and the rows that share their decoding, if those are more than a block.
+    fn chunk_size(&self) -> [u32; 2] {
+        self.block_size()
+    }
+
     /// The values of an area, row by row.
     fn read(&self, area: Rect) -> Result<Vec<f64>, Error>;
 

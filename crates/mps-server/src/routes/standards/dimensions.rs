@@ -28,7 +28,9 @@ pub(super) fn chosen(
     stack.chosen(&choice).map_err(|error| {
         let mut dimensions = stack.layers().iter().flat_map(|layer| layer.dimensions()).map(|(it, _)| it);
         let faulty = dimensions.find(|dimension| dimension.fit(&choice).is_err()).map(|it| it.parameter());
-        let given = faulty.into_iter().chain(["expression", "terrain", "sel", "time"].map(String::from));
+        let given = faulty
+            .into_iter()
+            .chain(["expression", "terrain", "anomaly", "reduce", "sel", "time"].map(String::from));
         match given.into_iter().find(|name| query.text(name).is_some()) {
             Some(name) => Exception::new(code, name.to_ascii_uppercase(), error),
             None => error.into(),

@@ -11,6 +11,7 @@ use serde_json::{Map, Value, json};
 use super::exception::{Blame, Exception, INVALID};
 use crate::gate::Visit;
 use crate::routes::features;
+use crate::routes::layers::wind_at;
 use crate::routes::markup::{element, leaf};
 use crate::routes::parameters::Query;
 use crate::{Error, Layer, Stack};
@@ -93,13 +94,19 @@ pub(super) async fn reply(
 ) -> Result<Response, Error> {
     let (mut found, position) = (Vec::new(), Point::new(f64::from(column) + 0.5, f64::from(row) + 0.5));
     for (layer, place) in stack.layers().iter().filter_map(|layer| Some((layer, window.place(position)?))) {
-        if layer.has_vectors() {
+        if layer.has_vectors() && !layer.is_wind() {
             let (own, window) = (layer.clone(), window.clone());
             let picked =
                 visit.engine.read(stack.clone(), move |_| own.pick(&window, position, count)).await?;
             found.extend(picked.into_iter().map(|picked| Found::feature(layer.name(), picked)));
         } else {
             let values = visit.engine.values(layer.clone(), place).await?;
+            let bands = values.iter().zip(1..).map(|(value, band)| (format!("band_{band}"), *value));
+            let wind = wind_at(visit, layer, place).await?.into_iter().flat_map(|wind| {
+                [("east", wind.east), ("north", wind.north), ("direction", wind.direction)]
+                    .map(|(key, it)| (key.into(), Some(it)))
+            });
+            let values = Vec::from_iter(bands.chain(wind));
             found.extend(
                 (!values.is_empty()).then(|| Found::pixel(layer.name(), [place.lon(), place.lat()], &values)),
             );
@@ -118,8 +125,8 @@ pub(super) async fn reply(
 }
 
 impl<'a> Found<'a> {
-    fn pixel(layer: &'a str, position: [f64; 2], values: &[Option<f64>]) -> Self {
-        let bands = || values.iter().zip(1..).map(|(value, band)| (format!("band_{band}"), *value));
+    fn pixel(layer: &'a str, position: [f64; 2], values: &[(String, Option<f64>)]) -> Self {
+        let bands = || values.iter().cloned();
         let mut properties = Map::from_iter([("layer".to_owned(), Value::from(layer))]);
         properties.extend(bands().map(|(band, value)| (band, value.into())));
         let geometry = json!({ "type": "Point", "coordinates": position });

@@ -6,6 +6,7 @@ mod exception;
 mod extent;
 mod feature_info;
 mod ogc;
+mod provider;
 mod tilejson;
 mod wms;
 mod wmts;

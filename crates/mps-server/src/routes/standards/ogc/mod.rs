@@ -13,6 +13,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use self::link::Link;
+use crate::gate::Visit;
 use crate::routes::Routes;
 use crate::routes::links::Base;
 
@@ -39,14 +40,15 @@ pub(super) fn routes() -> Routes {
 
 #[derive(Serialize, ToSchema)]
 struct LandingPage {
-    title: &'static str,
-    description: &'static str,
+    title: String,
+    description: String,
     links: Vec<Link>,
 }
 
 /// The landing page.
 #[utoipa::path(get, path = "/ogc", tag = "ogc", responses((status = 200, description = "Links to the rest.", body = LandingPage)))]
-async fn landing_page(base: Base) -> Json<LandingPage> {
+async fn landing_page(visit: Visit, base: Base) -> Json<LandingPage> {
+    const DESCRIPTION: &str = "Map tiles in the frames of MPS and in the standard grids.";
     let (conformance, collections) = (base.link("/ogc/conformance"), base.link("/ogc/collections"));
     let links = vec![
         Link::new("self", base.link("/ogc")),
@@ -60,8 +62,8 @@ async fn landing_page(base: Base) -> Json<LandingPage> {
         Link::ogc("tiling-schemes", base.link("/ogc/tileMatrixSets")),
     ];
     Json(LandingPage {
-        title: "mps",
-        description: "Map tiles in the frames of MPS and in the standard grids.",
+        title: visit.identification.title.clone(),
+        description: visit.identification.description.clone().unwrap_or(DESCRIPTION.into()),
         links,
     })
 }

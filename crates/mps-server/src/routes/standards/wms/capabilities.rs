@@ -12,6 +12,7 @@ use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, XLINK, XSI, listed_frames};
+use crate::service::Identification;
 use crate::{Catalog, Error, Layer, Stack};
 
 const WMS: &str = "http://www.opengis.net/wms";
@@ -25,7 +26,12 @@ fn other_codes() -> impl Iterator<Item = u32> {
     [4326, 4258, 4269].into_iter().chain(BOXED).chain(25828..=25837).chain(32701..=32760)
 }
 
-pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Result<Vec<u8>, Error> {
+pub(super) fn document(
+    catalog: &Catalog,
+    base: &Base,
+    about: &Identification,
+    version: Version,
+) -> Result<Vec<u8>, Error> {
     let limits = [
         ("LayerLimit", Stack::MAX_LAYERS as u32),
         ("MaxWidth", Viewport::MAX_SIDE),
@@ -33,8 +39,10 @@ pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Resu
     ];
     let service = element("Service")
         .child(leaf("Name", version.pick("OGC:WMS", "WMS")))
-        .child(leaf("Title", "mps"))
+        .child(leaf("Title", &about.title))
+        .children(about.description.as_ref().map(|text| leaf("Abstract", text)))
         .child(resource(&base.link("/")))
+        .children(about.for_wms())
         .children(
             version.pick(None, Some(limits.map(|(name, limit)| leaf(name, limit)))).into_iter().flatten(),
         );
@@ -50,7 +58,7 @@ pub(super) fn document(catalog: &Catalog, base: &Base, version: Version) -> Resu
     let capability = element("Capability")
         .child(requests)
         .child(element("Exception").child(leaf("Format", version.pick("application/vnd.ogc.se_xml", "XML"))))
-        .child(root_layer(catalog, &url, version)?);
+        .child(root_layer(catalog, &about.title, &url, version)?);
     let root = match version {
         Version::V1_1 => element("WMT_MS_Capabilities").with("version", "1.1.1"),
         Version::V1_3 => element("WMS_Capabilities")
@@ -74,7 +82,7 @@ fn operation(name: &'static str, formats: impl IntoIterator<Item = &'static str>
 }
 
 /// The layer that holds all others, and from which they inherit their CRSs.
-fn root_layer(catalog: &Catalog, url: &str, version: Version) -> Result<Element, Error> {
+fn root_layer(catalog: &Catalog, title: &str, url: &str, version: Version) -> Result<Element, Error> {
     let code = |frame: &Frame| frame.definition().epsg;
     let frames = [listed_frames(catalog), Frame::ease_grids()].concat();
     let codes = BTreeSet::from_iter(frames.iter().filter_map(code).chain(other_codes()));
@@ -89,7 +97,7 @@ fn root_layer(catalog: &Catalog, url: &str, version: Version) -> Result<Element,
     let layers =
         catalog.layers().iter().map(|each| Work::check().map(|()| layer(each, &planes, url, version)));
     Ok(element("Layer")
-        .child(leaf("Title", "mps"))
+        .child(leaf("Title", title))
         .children(names.map(|name| leaf(version.pick("SRS", "CRS"), name)))
         .children(boxes(Bounds::WORLD, &[], version))
         .children(layers.collect::<Result<Vec<_>, _>>()?))

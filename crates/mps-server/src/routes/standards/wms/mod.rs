@@ -133,7 +133,8 @@ async fn operate(reply: &Reply, base: Base, query: &Query, version: Version) -> 
     match operation.to_ascii_lowercase().as_str() {
         "getcapabilities" => {
             let (visit, name) = (&reply.visit, base.naming(version.pick("WMS 1.1", "WMS 1.3")));
-            let write = move |catalog: &Catalog| capabilities::document(catalog, &base, version);
+            let about = visit.identification.clone();
+            let write = move |catalog: &Catalog| capabilities::document(catalog, &base, &about, version);
             let document = visit.capabilities.get_or_write(&visit.engine, (catalog, name), write).await?;
             Ok(([(CONTENT_TYPE, version.capabilities_type())], document).into_response())
         }

@@ -12,6 +12,7 @@ use crate::routes::markup::{Element, element, leaf};
 use crate::routes::standards::extent::Extent;
 use crate::routes::standards::feature_info::{InfoFormat, is_queryable};
 use crate::routes::standards::{STYLE, WEB_MERCATOR, XLINK, XSI, listed_frames};
+use crate::service::Identification;
 use crate::{Catalog, Error, Layer};
 
 const WMTS: &str = "http://www.opengis.net/wmts/1.0";
@@ -24,10 +25,15 @@ struct Set {
 }
 
 /// The document for one frame, or for the listed ones.
-pub(super) fn document(catalog: &Catalog, base: &Base, only: Option<Frame>) -> Result<Element, Error> {
+pub(super) fn document(
+    catalog: &Catalog,
+    base: &Base,
+    about: &Identification,
+    only: Option<Frame>,
+) -> Result<Element, Error> {
     let (title, folder) = match &only {
-        Some(frame) => (format!("mps: {}", frame.id()), format!("/wmts/{}", escaped(frame.id()))),
-        None => ("mps".into(), "/wmts".into()),
+        Some(frame) => (format!("{}: {}", about.title, frame.id()), format!("/wmts/{}", escaped(frame.id()))),
+        None => (about.title.clone(), "/wmts".into()),
     };
     let (own_path, key_value) = (format!("{folder}/WMTSCapabilities.xml"), base.link("/wmts?"));
     let operations = [
@@ -47,6 +53,7 @@ pub(super) fn document(catalog: &Catalog, base: &Base, only: Option<Frame>) -> R
         .children(sets.iter().map(Set::element).collect::<Result<Vec<_>, _>>()?);
     let identification = element("ows:ServiceIdentification")
         .child(leaf("ows:Title", title))
+        .children(about.description.as_ref().map(|text| leaf("ows:Abstract", text)))
         .child(leaf("ows:ServiceType", "OGC WMTS"))
         .child(leaf("ows:ServiceTypeVersion", VERSION));
     Ok(element("Capabilities")
@@ -57,6 +64,7 @@ pub(super) fn document(catalog: &Catalog, base: &Base, only: Option<Frame>) -> R
         .with("xsi:schemaLocation", format!("{WMTS} {SCHEMA}"))
         .with("version", VERSION)
         .child(identification)
+        .children(about.for_wmts())
         .child(element("ows:OperationsMetadata").children(operations))
         .child(contents)
         .child(element("ServiceMetadataURL").with("xlink:href", base.link(own_path))))
@@ -89,6 +97,8 @@ fn layer(layer: &Layer, sets: &[Set], base: &Base) -> Element {
     );
     let query = if query.is_empty() { String::new() } else { format!("?{}", query.join("&")) };
     let dimensions = layer.dimensions().map(|(dimension, usual)| {
+        // Clients send the default with every tile, and no one run has every time.
+        let usual = if dimension.is_automatic() { "default".into() } else { usual };
         element("Dimension")
             .child(leaf("ows:Identifier", dimension.parameter()))
             .children(dimension.units().map(|units| leaf("ows:UOM", units)))

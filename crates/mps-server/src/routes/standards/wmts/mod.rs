@@ -70,7 +70,8 @@ type Path<const N: usize> = Result<Segments<N>, Problem>;
 
 async fn describe(visit: &Visit, base: Base, only: Option<Frame>) -> Result<Response, Exception> {
     let name = base.naming(format_args!("WMTS {}", only.as_ref().map_or("", Frame::id)));
-    let write = move |catalog: &Catalog| Ok(capabilities::document(catalog, &base, only)?.xml(None));
+    let about = visit.identification.clone();
+    let write = move |catalog: &Catalog| Ok(capabilities::document(catalog, &base, &about, only)?.xml(None));
     let document = visit.capabilities.get_or_write(&visit.engine, (visit.catalog(), name), write).await?;
     Ok(([(CONTENT_TYPE, "application/xml")], document).into_response())
 }

@@ -1,0 +1,116 @@
+//! The files on disk that a layer's `source` names. A watched folder is listed twice a second, so each file is looked at once.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use mps_cube::Zarr;
+use mps_raster::Error;
+
+use super::zarr;
+use crate::catalog::snapshot::stamp;
+use crate::config::{Entry, LayerSpec, Location};
+use crate::fingerprint::Fingerprint;
+
+/// A file or a store, as it was when it was listed.
+pub(in crate::catalog) struct Listed {
+    pub(in crate::catalog) path: PathBuf,
+    /// `None` if there is no such file.
+    pub(in crate::catalog) stamp: Option<Fingerprint>,
+    pub(in crate::catalog) companions: Vec<PathBuf>,
+    is_file: bool,
+    pub(super) is_empty: bool,
+    /// Whether it is a folder of Zarr, or one of the documents in that.
+    pub(super) is_zarr: bool,
+}
+
+/// What each of a source's locations names. One that is no path names nothing.
+pub(in crate::catalog) struct Listing(pub(super) Vec<Result<Vec<Listed>, Error>>);
+
+impl Listing {
+    pub(in crate::catalog) fn of(entry: &Entry<LayerSpec>) -> Self {
+        let source = &entry.settings.source;
+        let list = |location: &Location| match location {
+            Location::Path(path) if is_glob(&entry.directory, path) => {
+                matches(&entry.directory, path, source.unfinished.as_deref().unwrap_or_default())
+            }
+            Location::Path(path) => Ok(vec![Listed::new(entry.directory.join(path), true)]),
+            Location::Url(_) | Location::Memory(_) | Location::Builtin(_) => Ok(Vec::new()),
+        };
+        Self(source.locations.iter().map(list).collect())
+    }
+
+    /// All the files. Opening the layer reports a glob that fails.
+    pub(in crate::catalog) fn files(&self) -> impl Iterator<Item = &Listed> {
+        self.0.iter().flatten().flatten()
+    }
+}
+
+impl Listed {
+    fn new(path: PathBuf, may_have_sidecars: bool) -> Self {
+        let file = path.metadata().ok();
+        let is_file = file.as_ref().is_some_and(|file| file.is_file());
+        let is_zarr = (!is_file || Zarr::is_document(&path)) && Zarr::folder_at(&path).is_some();
+        Self {
+            stamp: file.as_ref().map(stamp),
+            companions: if is_zarr || may_have_sidecars {
+                companions(&path)
+            } else {
+                mps_features::companions(&path)
+            },
+            is_empty: is_file && file.is_some_and(|file| file.len() == 0),
+            is_file,
+            is_zarr,
+            path,
+        }
+    }
+}
+
+/// The files beside a source that are a part of it.
+pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
+    match Zarr::folder_at(path) {
+        Some(folder) => zarr::watched(folder),
+        None => [mps_raster::companions(path), mps_features::companions(path)].concat(),
+    }
+}
+
+/// Whether a path is a pattern. A file's own name beats that.
+pub(super) fn is_glob(directory: &Path, path: &Path) -> bool {
+    path.to_string_lossy().contains(['*', '?', '[']) && !directory.join(path).exists()
+}
+
+/// The files that a glob matches, in alphabetical order, without some that are `unfinished`.
+fn matches(directory: &Path, path: &Path, unfinished: &[PathBuf]) -> Result<Vec<Listed>, Error> {
+    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy())).join(path);
+    let lenient =
+        glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
+    let problem = |problem: String| Error::about(directory.join(path).display(), problem);
+    let paths = glob::glob_with(&pattern.to_string_lossy(), lenient)
+        .map_err(|error| problem(format!("is no glob: {}.", error.msg)))?;
+    let (mut files, mut folders) = (Vec::new(), HashMap::<std::ffi::OsString, bool>::new());
+    for path in paths {
+        let path = path.map_err(|error| problem(format!("cannot be listed: {error}.")))?;
+        let folder = path.parent().unwrap_or(&path).as_os_str();
+        let has_sidecars = match folders.get(folder) {
+            Some(known) => *known,
+            None => *folders.entry(folder.into()).or_insert(has_sidecars(folder.as_ref())),
+        };
+        if !unfinished.contains(&path) {
+            files.push(Listed::new(path, has_sidecars));
+        }
+    }
+    // A pattern such as `scenes/*` also matches the world files beside the pictures.
+    let others = files.iter().flat_map(|file| file.companions.iter().filter(|other| **other != file.path));
+    let sidecars = HashSet::<PathBuf>::from_iter(others.cloned());
+    files.retain(|file| {
+        (file.is_file || file.is_zarr) && (sidecars.is_empty() || !sidecars.contains(&file.path))
+    });
+    Ok(files)
+}
+
+/// Whether a folder may have a raster's sidecar. If not, none is looked for beside each of its files.
+fn has_sidecars(folder: &Path) -> bool {
+    let entries = std::fs::read_dir(if folder.as_os_str().is_empty() { ".".as_ref() } else { folder });
+    entries.map_or(true, |entries| {
+        entries.flatten().any(|it| mps_raster::may_be_companion(it.file_name().as_ref()))
+    })
+}
