@@ -10,6 +10,7 @@ from pathlib import Path
 
 import cogs
 import datacubes
+import forecasts
 import guards
 import large
 import load
@@ -46,6 +47,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "rasterisers": rasterisers.rasterisers,
     "large": large.large,
     "cubes": datacubes.cubes,
+    "forecasts": forecasts.forecasts,
     "terrain": terrain.terrain,
     "figures": printing.figures,
     "viewer": viewing.viewer,

@@ -88,6 +88,8 @@ def write_site(folder: Path) -> Path:
     """Writes the sources, and gives the path of their config, which ends in its `[server]` table."""
     chance = random.Random(27)
     write_cube(folder / "cube.nc", 2, 1800, 3600)
+    with netCDF4.Dataset(folder / "cube.nc", "a") as cube:
+        cube.createVariable("v", "f4", ("time", "lat", "lon"))[:] = np.roll(cube["t"][:], 100, axis=2)
     write_cube(folder / "hourly.nc", 8760, 10, 20)
     rows, columns = np.indices((2048, 2048))
     place = {"crs": "EPSG:3413", "transform": rasterio.Affine(3000, 0, -3_072_000, 0, -3000, 3_072_000)}
@@ -98,7 +100,9 @@ def write_site(folder: Path) -> Path:
     (folder / "places.csv").write_text("\n".join(["name,lat,lon", *spots]))
     (folder / "scribble.json").write_bytes(scribble(chance, 20_000))
     config = ["cache.directory = 'cache'", "layers.places = { source = 'places.csv', label = 'name' }"]
-    config += [f"layers.{Path(name).stem}.source = '{name}'" for name in ["cube.nc", "hourly.nc", "dem.tif"]]
+    config += [f"layers.{Path(name).stem}.source = '{name}'" for name in ["hourly.nc", "dem.tif"]]
+    config += ["layers.cube = { source = 'cube.nc', variable = 't' }"]
+    config += ["layers.wind = { source = 'cube.nc', wind = ['t', 'v'] }"]
     config += ["layers.scribble.source = 'scribble.json'"]
     for nth in range(REGIONS):
         west, south = chance.uniform(-170, 160), chance.uniform(-80, 70)
@@ -153,6 +157,14 @@ def tiles() -> list[Case]:
     return [
         get(xyz, "a long expression", lambda it: f"/tiles/cube/{world}.png?expression={expression(it)}"),
         get(xyz, "a short expression", lambda it: f"/tiles/cube/{world}.png?expression=t*{it.random()}"),
+        get(
+            xyz, "a reduction", lambda it: f"/tiles/cube/{world}.png?reduce=std&anomaly=2020&expression=t*{it.random()}"
+        ),
+        get(
+            xyz,
+            "a long one",
+            lambda it: f"/tiles/hourly/{world}.png?reduce=mean&anomaly=2020&expression={expression(it)}",
+        ),
         get(xyz, "a full stack", lambda it: f"/tiles/{STACK}/{world}@2x.webp?{look(it)}"),
         get(xyz, "contours", lambda it: f"/tiles/dem/region-n90/3/3/3.mvt?terrain=contours&interval={it.random()}"),
         get(xyz, "vectors", lambda it: f"/tiles/{VECTORS}/world-e000/2/{it.randrange(4)}/{it.randint(1, 2)}.mvt"),
@@ -187,6 +199,7 @@ def pictures() -> list[Case]:
         get("/figure/{picture}", "a figure of a full stack", lambda it: f"/figure/{STACK}.png?{page(it)}"),
         get("/figure/{picture}", "the same as PDF", lambda it: f"/figure/{STACK}.pdf?{page(it)}"),
         get("/figure/{picture}", "a figure's panels", lambda it: f"/figure/cube.svg?{page(it)}&{PANELS}"),
+        get(static, "streamlines", lambda it: f"/map/wind.png?{window(it, 5)}&symbols=streamlines"),
         get(static, "a static map as PNG", lambda it: f"/map/earth.png?{window(it, 6)}"),
         get(static, "a static map as WebP", lambda it: f"/map/earth.webp?{window(it, 6)}"),
         get(static, "a static map of values", lambda it: f"/map/cube.tif?{window(it, 5)}&expression={expression(it)}"),
@@ -226,6 +239,13 @@ def analyses() -> list[Case]:
             "/layers/{layer}/series",
             "a series of an expression",
             lambda it: f"/layers/hourly/series?{place(it)}&expression={expression(it)}",
+        ),
+        post("/layers/{layer}/series", "an area's series", "/layers/hourly/series", lambda it: scribble(it, 100)),
+        post(
+            "/layers/{layer}/wind",
+            "many winds",
+            "/layers/wind/wind",
+            lambda it: b'{"places":' + pairs(it, 20_000, 90) + b"}",
         ),
         get("/layers/{layer}", "a stretch", lambda it: f"/layers/cube?expression={expression(it)}"),
         get(

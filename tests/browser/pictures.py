@@ -72,7 +72,7 @@ def main() -> None:
 
         source = Path(os.environ["MPS_CUBES"]) / "eraint_uvz.nc"
         with tempfile.NamedTemporaryFile("w", suffix=".toml") as config:
-            config.write(f'[layers.wind]\nsource = "{source}"\nexpression = "hypot(u, v)"\ncolormap = "magma"\n')
+            config.write(f'[layers.wind]\nsource = "{source}"\nwind = ["u", "v"]\nsymbols = "barbs"\n')
             config.flush()
             with serve("--config", config.name) as cube:
                 viewer = Viewer.open(window.new_page(), f"{cube.url}/?layers=wind,coastlines#3/90/0")

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import rasterio
 from PIL import Image
@@ -18,11 +19,29 @@ from harness import ROOT, binary, free_port, is_listening, write_certificate
 TASKS = dict(re.findall(r"^## (.+?)\n(.*?)(?=^## |\Z)", (ROOT / "docs/start.md").read_text(), re.M | re.S))
 
 
+def write_run(path: Path, hour: int) -> None:
+    """A made forecast, in which January's mean wind at 500 hPa drifts east."""
+    clock, steps = "hours since 2026-01-01", hour + np.arange(0, 24, 6)
+    with netCDF4.Dataset(Path(os.environ["MPS_CUBES"]) / "eraint_uvz.nc") as era, netCDF4.Dataset(path, "w") as run:
+        axes = [(name, era[name][:], era[name].units) for name in ("latitude", "longitude")]
+        for name, values, units in [("time", steps, clock), *axes]:
+            run.createDimension(name, len(values))
+            run.createVariable(name, "f8", name).units = units
+            run[name][:] = values
+        run.createVariable("forecast_reference_time", "f8").units = clock
+        run["forecast_reference_time"][...] = hour
+        for name in "uv":
+            era[name].set_auto_mask(False)
+            run.createVariable(name, "f4", ("time", "latitude", "longitude")).units = "m/s"
+            run[name][:] = [np.roll(era[name][0, 1], step, axis=1) for step in steps]
+
+
 def furnish(folder: Path) -> None:
     """Puts there the files that a reader is taken to have."""
     (folder / "mps").symlink_to(binary())
     (folder / "helsinki.pmtiles").symlink_to(Path(os.environ["MPS_STREETS"]) / "helsinki.pmtiles")
-    (folder / "forecast.nc").symlink_to(Path(os.environ["MPS_CUBES"]) / "eraint_uvz.nc")
+    for hour in (0, 6):
+        write_run(folder / f"run-{hour:02}.nc", hour)
     write_certificate(folder / "site")
     # Made mountains around the North Pole: noise whose strength falls with its frequency.
     frequency = np.hypot(np.fft.fftfreq(600)[:, None], np.fft.rfftfreq(600)) + 0.004
@@ -42,7 +61,7 @@ def performed(task: str, folder: Path) -> Iterator[str]:
         (folder / name).write_text(content)
     [commands] = re.findall(r"```sh\n(.*?)```", text, re.S)
     # The reader's other terminal starts once the server is up.
-    script = re.sub(r"^mps(?! check| seed).*", r"\g<0> & read -r", commands, flags=re.M) + "touch done; wait"
+    script = re.sub(r"^mps(?! check| seed| figure).*", r"\g<0> & read -r", commands, flags=re.M) + "touch done; wait"
     settings = {"PATH": f"{folder}:{os.environ['PATH']}", "MPS_LISTEN": f"127.0.0.1:{port}", "no_proxy": "*"}
     command, environment = ["bash", "-ec", script], os.environ | settings
     with subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.PIPE, start_new_session=True) as shell:

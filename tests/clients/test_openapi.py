@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, seed, settings
@@ -33,9 +34,16 @@ CASES = 40
 
 @pytest.fixture
 def server(tmp_path: Path) -> Iterator[Server]:
-    """The built-in layers, and one with times for the example of a series."""
+    """The built-in layers, and one with times and one of wind for the examples that need those."""
     Image.new("L", (8, 4), 7).save(tmp_path / "2020.tif")
-    (tmp_path / "mps.toml").write_text('[layers.ice]\nsource = "*.tif"\ndates = "%Y"')
+    with netCDF4.Dataset(tmp_path / "wind.nc", "w") as file:
+        for name, values in [("lat", [-45, 45]), ("lon", [-120, 0, 120])]:
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f8", name)[:] = values
+        for name in "uv":
+            file.createVariable(name, "f4", ("lat", "lon"))[:] = 3
+    layers = ['ice = { source = "*.tif", dates = "%Y" }', 'wind = { source = "wind.nc", wind = ["u", "v"] }']
+    (tmp_path / "mps.toml").write_text("\n".join(["[layers]", *layers]))
     with serve("--config", tmp_path / "mps.toml") as running:
         yield running
 

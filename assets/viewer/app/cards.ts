@@ -6,9 +6,11 @@ import { keyOfDimension } from "./choice.js";
 import { byId, make, setChildren } from "./dom.js";
 import * as format from "./format.js";
 import { keyOf } from "./legend.js";
+import type { Particles } from "./particles.js";
 import type { Settings } from "./settings.js";
 import { Timeline, timesOf } from "./timeline.js";
 import { nearestTime } from "./times.js";
+import { WindControls } from "./wind-controls.js";
 
 /** A dimension with more values than this is no list to choose from, so only some are offered, evenly spaced. */
 const MOST_OPTIONS = 2000;
@@ -21,7 +23,7 @@ const TERRAINS = {
   contours: "Contours",
 };
 
-export function addCards(map: MpsMap, settings: Settings): void {
+export function addCards(map: MpsMap, settings: Settings, particles: Particles): void {
   const [cards, together] = [new Map<string, Card>(), byId("together", HTMLInputElement)];
   const timed = (): LayerInfo[] =>
     settings.shown.map(({ info }) => info).filter((layer) => timesOf(settings, layer).length > 1);
@@ -38,7 +40,8 @@ export function addCards(map: MpsMap, settings: Settings): void {
       if (!layers.some((layer) => layer.name === name) && cards.delete(name)) card.timeline.play(false);
     const elements = layers.flatMap((layer) => {
       const card =
-        cards.get(layer.name) ?? new Card(map, settings, layer, (time) => chooseTime(layer.name, time));
+        cards.get(layer.name) ??
+        new Card(map, settings, particles, layer, (time) => chooseTime(layer.name, time));
       cards.set(layer.name, card);
       return card.update(layer) ? card.element : [];
     });
@@ -60,12 +63,14 @@ class Card {
     ...Object.entries(TERRAINS).map(([value, text]) => new Option(text, value)),
   );
   readonly #terrainRow = make("label", {}, "Show as", this.#terrain);
+  readonly #wind: WindControls;
   /** What the legend and the lists were made from. */
   #made: { detail?: LayerInfo | null; levels?: string } = {};
 
   constructor(
     map: MpsMap,
     private readonly settings: Settings,
+    particles: Particles,
     private layer: LayerInfo,
     chooseTime: (time: string) => void,
   ) {
@@ -76,7 +81,14 @@ class Card {
         rescale: "",
         terrain: this.#terrain.value === this.layer.terrain ? "" : this.#terrain.value,
       });
-    this.element.append(this.#legend, this.timeline.element, this.#levels, this.#terrainRow);
+    this.#wind = new WindControls(particles, layer.name, (changes) => this.#choose(changes));
+    this.element.append(
+      this.#legend,
+      this.timeline.element,
+      this.#levels,
+      this.#wind.element,
+      this.#terrainRow,
+    );
   }
 
   /** It says whether the card has anything to show. */
@@ -104,7 +116,8 @@ class Card {
         ? (text ?? "")
         : String(slice[select.name] ?? "");
     }
-    this.#terrainRow.hidden = !layer.terrain || !(layer.terrain in TERRAINS);
+    this.#wind.update(layer, wanted);
+    this.#terrainRow.hidden = !!layer.symbols || !layer.terrain || !(layer.terrain in TERRAINS);
     this.#terrain.value = wanted.terrain ?? layer.terrain ?? "";
     return !!(layer.legend ?? detail?.legend ?? layer.dimensions ?? layer.terrain);
   }
@@ -112,14 +125,22 @@ class Card {
   #list({ name, units, automatic, values = [] }: Dimension): HTMLElement[] {
     const text = (value: string | number): string =>
       units === "ISO8601" ? format.time(String(value)) : `${value} ${units ?? ""}`.trim();
+    const [isRun, heading] = [name === "reference_time", name === "reference_time" ? "run" : name];
     if (values.length < 2)
-      return automatic ? [] : values.map((value) => make("p", {}, make("span", {}, name), text(value)));
+      return automatic && !isRun
+        ? []
+        : values.map((value) => make("p", {}, make("span", {}, heading), text(value)));
     const offered = values.filter((_, nth) => nth % Math.ceil(values.length / MOST_OPTIONS) === 0);
     const options = offered.map((value) => new Option(text(value), String(value)));
-    if (automatic) options.unshift(new Option(name === "reference_time" ? "newest" : "automatic", ""));
+    if (automatic) options.unshift(new Option(isRun ? "newest" : "automatic", ""));
     const select = make("select", { name }, ...options);
-    select.onchange = () => this.#choose({ [keyOfDimension(name)]: select.value });
-    return [make("label", {}, name === "reference_time" ? "run" : name, select)];
+    // The time comes last, so that it gives way if the run lacks it.
+    select.onchange = () =>
+      this.#choose({
+        [keyOfDimension(name)]: select.value,
+        time: this.settings.wanted(this.layer).time ?? "",
+      });
+    return [make("label", {}, heading, select)];
   }
 
   #choose(changes: Record<string, string>): void {

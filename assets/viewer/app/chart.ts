@@ -5,7 +5,7 @@ import { daysOf } from "./times.js";
 
 const [WIDTH, HEIGHT] = [260, 70];
 
-/** A place's values through time, with a mark at the time that the map shows. Null if it has none. */
+/** Values through time, with a mark at the time or at the ends of the period that the map shows. Null if it has none. */
 export function chartOf({ times, values }: Series, now: string, units: string): HTMLElement | null {
   const known = values.filter((value) => value !== null);
   if (known.length === 0) return null;
@@ -23,7 +23,13 @@ export function chartOf({ times, values }: Series, now: string, units: string): 
   const picture = makeSvg(
     "svg",
     { viewBox: `-2 -2 ${WIDTH + 4} ${HEIGHT + 4}`, role: "img", "aria-label": label },
-    makeSvg("path", { class: "now", d: `M${x(now)} 0v${HEIGHT}` }),
+    makeSvg("path", {
+      class: "now",
+      d: now
+        .split("/")
+        .map((end) => `M${x(end)} 0v${HEIGHT}`)
+        .join(""),
+    }),
     makeSvg("path", { d: steps.join("") }),
   );
   const ends = (...texts: string[]): HTMLElement =>

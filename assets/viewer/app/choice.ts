@@ -44,6 +44,7 @@ export function choicesIn(
     const takes = (key: string): boolean =>
       keys.includes(key) ||
       dimensions.some((own) => keyOfDimension(own.name) === key) ||
+      (["reduce", "anomaly"].includes(key) && dimensions.some((own) => own.name === "time")) ||
       (layer === topmost && (TERRAIN_KEYS.includes(key) || key === "expression"));
     const entries = (isOwn: (prefix: string | undefined) => boolean): (readonly [string, string])[] =>
       pairs.flatMap(([parameter, given]) => {

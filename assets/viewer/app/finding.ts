@@ -1,15 +1,16 @@
-import type { LayerInfo, MpsMap, Picked, Place, Series } from "../client/index.js";
+import type { LayerInfo, MpsMap, Picked, Place, Series, Wind } from "../client/index.js";
 import { persistent } from "../client/latest.js";
 import { type Shown, versionedOf } from "../client/query.js";
 import { mayPass } from "../client/requests.js";
+import { AreaChart, wholeOutline } from "./area-chart.js";
 import { chartOf } from "./chart.js";
 import { fillList, make } from "./dom.js";
 import * as format from "./format.js";
+import { seriesOf, type ShownLayer, unitsOf, valuesOf } from "./series.js";
 import type { Settings } from "./settings.js";
 import { timesOf } from "./timeline.js";
 
-/** The steps in the chart of a series that is too long to be had whole. */
-const NEARBY = 48;
+const COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
 
 /** What one layer has at the popup's place. It is emptied whenever the layer changes, so it never has an old number. */
 export class Finding {
@@ -24,7 +25,8 @@ export class Finding {
     (error) => this.#say((error as Error).message),
     this.#life.signal,
   );
-  #shown: (Shown & { info: LayerInfo }) | null = null;
+  #shown: ShownLayer | null = null;
+  #areaCharts: AreaChart[] = [];
   /** All that its numbers depend on, and the same but for the time. */
   #keys = { values: "", series: "" };
   #series: Series | null = null;
@@ -39,11 +41,8 @@ export class Finding {
   }
 
   update(layer: LayerInfo): void {
-    const {
-      look: { units, expression },
-      ...rest
-    } = this.settings.of(layer);
-    const shown = { ...rest, look: { ...(units ? { units } : {}), expression } };
+    const shown = valuesOf(this.settings, layer);
+    for (const chart of this.#areaCharts) chart.update();
     const keyOf = (slice: Shown["slice"]): string =>
       JSON.stringify([versionedOf([{ ...shown, slice }]), this.settings.detailOf(layer)?.units]);
     const keys = { values: keyOf(shown.slice), series: keyOf({ ...shown.slice, time: "" }) };
@@ -70,16 +69,26 @@ export class Finding {
     if (!shown) return;
     const { name, slice, look, info } = shown;
     const [hasFeatures, isRaster] = [
-      info.formats.includes("mvt") && (slice.terrain ?? "contours") === "contours",
+      info.formats.includes("mvt") && !info.symbols && (slice.terrain ?? "contours") === "contours",
       !info.formats.includes("mvt") || !!info.terrain,
     ];
-    const [values, features] = await Promise.all([
-      isRaster ? server.values(name, place, slice, look) : null,
-      hasFeatures ? server.features(name, place, this.#zoom, slice, look) : [],
+    const pick = (zoom: number): Promise<Picked[]> => server.features(name, place, zoom, slice, look);
+    const [point, features] = await Promise.all([
+      isRaster ? server.point(name, place, slice, look) : null,
+      hasFeatures ? pick(this.#zoom) : [],
     ]);
     if (shown !== this.#shown) return;
-    const value = values ? [make("p", { className: "value" }, written(values, this.#units))] : [];
-    this.#body.replaceChildren(...value, ...described(features));
+    const { values, wind } = point ?? {};
+    this.#areaCharts = [];
+    const chartOver = (feature: Picked): HTMLElement => {
+      const chart = new AreaChart(server, this.settings, () => wholeOutline(pick, place, feature));
+      this.#areaCharts.push(chart);
+      return chart.element;
+    };
+    const value = values
+      ? [make("p", { className: "value" }, written(values, this.#units) + from(wind))]
+      : [];
+    this.#body.replaceChildren(...value, ...described(features, chartOver));
     this.element.hidden = !this.#body.hasChildNodes();
     if (!values?.length || this.#series?.times.includes(String(slice.time))) return;
     const series = await this.#fetchSeries(shown);
@@ -88,21 +97,18 @@ export class Finding {
   }
 
   get #units(): string {
-    const detail = this.#shown && this.settings.detailOf(this.#shown.info);
-    return detail?.legend?.units ?? detail?.units?.replace(/^1$/, "") ?? "";
+    return this.#shown ? unitsOf(this.settings, this.#shown.info) : "";
   }
 
-  /** Of a long series, the server gives only the steps nearby. Of a slope it gives none. */
-  async #fetchSeries({ name, slice, look, info }: Shown & { info: LayerInfo }): Promise<Series | null> {
-    const times = timesOf(this.settings, info);
-    if (times.length < 2) return null;
-    const near = times.slice(Math.max(times.indexOf(String(slice.time)) - NEARBY / 2, 0)).slice(0, NEARBY);
-    const ask = (time: string): Promise<Series | null> =>
-      this.map.server.series(name, this.place, { ...slice, time }, look).catch((error: unknown) => {
-        if (mayPass(error)) throw error;
-        return null;
-      });
-    return (await ask("all")) ?? ask(`${near[0]}/${near.at(-1)}`);
+  /** Of a slope the server gives no series. */
+  async #fetchSeries(shown: ShownLayer): Promise<Series | null> {
+    if (timesOf(this.settings, shown.info).length < 2) return null;
+    const ask = (slice: Shown["slice"], look: Shown["look"]): Promise<Series> =>
+      this.map.server.series(shown.name, this.place, slice, look);
+    return seriesOf(this.settings, shown, ask).catch((error: unknown) => {
+      if (mayPass(error)) throw error;
+      return null;
+    });
   }
 
   #drawChart(): void {
@@ -116,12 +122,19 @@ function written(values: (number | null)[], units: string): string {
   return `${values.map((value) => (value === null ? "–" : format.exact(value))).join(" · ")} ${units}`.trim();
 }
 
+/** Such as " from 225° (SW)". A calm has no direction. */
+function from(wind?: Wind): string {
+  const point = COMPASS[Math.round((wind?.direction ?? 0) / 22.5) % COMPASS.length];
+  return wind?.speed ? ` from ${Math.round(wind.direction) % 360}° (${point})` : "";
+}
+
 /** Each feature, with those that hold the place before those that are only near it. The first is open. */
-function described(features: readonly Picked[]): HTMLElement[] {
+function described(features: readonly Picked[], chartOver: (area: Picked) => HTMLElement): HTMLElement[] {
   const text = (value: unknown): string => (typeof value === "string" ? value : JSON.stringify(value));
   return features
     .toSorted((a, b) => Number(b.holds) - Number(a.holds))
-    .map(({ id, properties, layer, source_layer, holds }, nth) => {
+    .map((feature, nth) => {
+      const { id, properties, layer, source_layer, holds } = feature;
       const rows = Object.entries(properties).flatMap(([key, value]) =>
         value === null ? [] : [[key, text(value)] as const],
       );
@@ -133,6 +146,6 @@ function described(features: readonly Picked[]): HTMLElement[] {
       const list = make("dl");
       fillList(list, id === undefined || "id" in properties ? rows : [...rows, ["id", String(id)]]);
       const summary = make("summary", {}, heading, holds ? "" : make("small", {}, " nearby"));
-      return make("details", { open: nth === 0 }, summary, list);
+      return make("details", { open: nth === 0 }, summary, ...(holds ? [chartOver(feature)] : []), list);
     });
 }

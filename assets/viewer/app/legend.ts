@@ -1,12 +1,32 @@
 import type { Legend } from "../client/index.js";
-import { make } from "./dom.js";
+import { make, makeSvg } from "./dom.js";
 
 /** The characters of labels that fit along a legend's colours. */
 const ROOM = 26;
 const MOST_LISTED = 7;
 
-/** A layer's colours with their values: a swatch for each category, or a bar with round ticks. */
+/** What a layer's colours and symbols mean. */
 export function keyOf(legend: Legend): HTMLElement[] {
+  const symbols = legend.symbols
+    ? [make("div", { className: "symbols" }, ...legend.symbols.map(symbolOf))]
+    : [];
+  return [...(legend.stops.length > 0 ? colours(legend) : []), ...symbols];
+}
+
+function symbolOf({ label, lines, areas }: NonNullable<Legend["symbols"]>[number]): HTMLElement {
+  const path = (all: number[][][], end: string): string =>
+    all.map((own) => `M${own.join("L")}${end}`).join("");
+  const picture = makeSvg(
+    "svg",
+    { viewBox: "-20 -12 40 17", "aria-hidden": "true" },
+    makeSvg("path", { d: path(lines, "") }),
+    makeSvg("path", { d: path(areas, "z"), fill: "currentColor" }),
+  );
+  return make("span", {}, picture, label);
+}
+
+/** A swatch for each category, or a bar with round ticks. */
+function colours(legend: Legend): HTMLElement[] {
   if (legend.classes && !legend.ranges) return [swatches(legend)];
   const labels = ticks(legend);
   // The breaks between a few classes must all be told, so they go down the card if they do not fit across it.
@@ -30,12 +50,12 @@ function swatches({ stops, names, ticks }: Legend): HTMLElement {
 function bar({ stops, classes, log }: Legend): HTMLElement {
   const along = (value = 0): number => (log ? Math.log(value) : value);
   const [least, most] = [along(stops[0]?.value), along(stops.at(-1)?.value)];
-  const colours = stops.map(({ value, color }, nth) =>
+  const shades = stops.map(({ value, color }, nth) =>
     classes
       ? `${color} ${(100 * nth) / stops.length}% ${(100 * (nth + 1)) / stops.length}%`
       : `${color} ${(100 * (along(value) - least)) / (most - least || 1)}%`,
   );
-  return painted(make("div", { className: "ramp" }), `linear-gradient(to right, ${colours.join()})`);
+  return painted(make("div", { className: "ramp" }), `linear-gradient(to right, ${shades.join()})`);
 }
 
 /** The labels that have room. Each is centred on its tick, unless it would then stand out past an end. */

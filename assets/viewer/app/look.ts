@@ -73,7 +73,7 @@ export class LookControls {
     const [wanted, detail] = [this.settings.wanted((this.layer = layer)), this.settings.detailOf(layer)];
     const legend = (detail ?? layer).legend;
     const applies: Record<string, boolean> = {
-      colormap: !!legend,
+      colormap: !!legend?.stops.length,
       rescale: !!legend && (!legend.classes || !!legend.ranges),
       units: !!layer.other_units && !["slope", "aspect", "hillshade"].includes(wanted.terrain ?? ""),
     };

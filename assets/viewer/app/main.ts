@@ -15,6 +15,7 @@ import { addLayers, zoomTo } from "./layers.js";
 import { addNavigation } from "./navigation.js";
 import { dismiss, notify } from "./notice.js";
 import { Panels } from "./panels.js";
+import { Particles } from "./particles.js";
 import { Popup } from "./popup.js";
 import { addProjectionPanel } from "./projection.js";
 import { addReadout } from "./readout.js";
@@ -109,14 +110,14 @@ function addControls(map: MpsMap, stack: Stack, settings: Settings): Ruler {
   addNavigation(map);
   addLayers(map, stack, settings);
   addSaving(map, stack, settings);
-  addCards(map, settings);
+  addCards(map, settings, new Particles(map, settings));
   addCredits(map.server, stack);
   addProjectionPanel(map, panels);
   addUsePanel(map, stack, settings, panels);
   addReadout(map);
   addScaleBar(map, byId("scale"));
 
-  const [ruler, popup] = [new Ruler(map), new Popup(map, settings)];
+  const [ruler, popup] = [new Ruler(map, settings), new Popup(map, settings)];
   panels.onToggle("ruler", (isOpen) => {
     ruler.isOpen = isOpen;
     popup.show(null);

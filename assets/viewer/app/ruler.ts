@@ -1,11 +1,13 @@
-import { sizeOf } from "../client/geodesic.js";
+import { sizeOf, trace } from "../client/geodesic.js";
 import type { MpsMap, Place, Size } from "../client/index.js";
 import { persistent } from "../client/latest.js";
+import { AreaChart } from "./area-chart.js";
 import { byId, make } from "./dom.js";
 import * as format from "./format.js";
 import { notify } from "./notice.js";
 import { RulerDrawing } from "./ruler-drawing.js";
 import { sizeOn, sizeOnMercator } from "./scales.js";
+import type { Settings } from "./settings.js";
 
 /** Measures along the geodesic, and shows beside that what a ruler gives on this map and on Web Mercator. */
 export class Ruler {
@@ -15,7 +17,13 @@ export class Ruler {
   readonly #draws = new Set<() => void>();
   readonly #measure: () => void;
 
-  constructor(map: MpsMap) {
+  #chart: AreaChart | null = null;
+
+  constructor(
+    private readonly map: MpsMap,
+    private readonly settings: Settings,
+  ) {
+    settings.onChange(() => this.#chart?.update());
     const show = (onMap: Size | null): void => {
       const { places } = this.#drawing;
       byId("measure-rows").replaceChildren(...(places.length >= 2 ? rows(places, onMap) : []));
@@ -74,9 +82,20 @@ export class Ruler {
 
   #set(places: readonly Place[]): void {
     this.#drawing = new RulerDrawing(places);
+    const outline = (): Promise<object> => Promise.resolve(polygonOf(places));
+    this.#chart = places.length >= 3 ? new AreaChart(this.map.server, this.settings, outline) : null;
+    byId("ruler-chart").replaceChildren(...(this.#chart ? [this.#chart.element] : []));
     for (const draw of this.#draws) draw();
     this.#measure();
   }
+}
+
+/** The ground inside the geodesics between some places, as GeoJSON. */
+function polygonOf(places: readonly Place[]): object {
+  const ring = places.flatMap((from, nth) =>
+    trace(from, places[(nth + 1) % places.length] ?? from, 64).slice(1),
+  );
+  return { type: "Polygon", coordinates: [[...ring, ...ring.slice(0, 1)].map(({ lat, lon }) => [lon, lat])] };
 }
 
 function rows(places: readonly Place[], onMap: Size | null): HTMLElement[] {

@@ -10,6 +10,8 @@ import type { Stack } from "./stack.js";
 /** The keys that the browser applies, and that change nothing which the server says of a layer. */
 const LOCAL = ["opacity", "blend"];
 
+const MINUTE = 60_000;
+
 interface State {
   /** What the map shows, and what the user has asked for. They differ until the server has accepted that. */
   choice: Choice;
@@ -39,6 +41,7 @@ export class Settings {
       this.#changed();
       this.#update();
     });
+    setInterval(this.#update, MINUTE);
   }
 
   /** The layers that are drawn, without those whose time is not known yet. */
@@ -155,7 +158,8 @@ export class Settings {
   /** All that the description of a layer with a choice depends on. */
   #subjectOf(layer: LayerInfo, choice: Choice): string {
     const asked = Object.entries(choice).filter(([key, text]) => !this.#isLocal(layer, key, text));
-    return JSON.stringify([layer, asked.sort()]);
+    const present = /now/i.test(choice.time ?? "") && Math.floor(Date.now() / MINUTE);
+    return JSON.stringify([layer, asked.sort(), present]);
   }
 
   async #describeAll(): Promise<void> {

@@ -34,10 +34,12 @@ export class Timeline {
     const { time } = this.settings.of(layer).slice;
     this.#times = timesOf(this.settings, layer);
     this.element.hidden = this.#times.length === 0;
-    this.#play.hidden = this.#slider.hidden = this.#times.length < 2;
+    // A reduction has a period in place of a time.
+    const ends = String(time ?? "").split("/");
+    this.#play.hidden = this.#slider.hidden = this.#times.length < 2 || ends.length > 1;
     [this.#play.ariaLabel, this.#slider.ariaLabel] = [`Play ${layer.title}`, `Time of ${layer.title}`];
     Object.assign(this.#slider, { max: this.#times.length - 1, value: this.#times.indexOf(time ?? "") });
-    this.#slider.ariaValueText = this.#text.textContent = format.time(String(time ?? ""));
+    this.#slider.ariaValueText = this.#text.textContent = ends.map(format.time).join(" to ");
   }
 
   play(isPlaying: boolean): void {

@@ -21,7 +21,9 @@ export function tomlOf(shown: readonly LayerInfo[], choiceOf: (layer: LayerInfo)
     return [
       `[layers.${keyOf(name)}]`,
       builtin ? `source = ${quoted(`builtin:${name}`)}` : "# Keep this layer's source here.",
-      ...(variable ? [`variable = ${quoted(variable)}`] : []),
+      ...(variable
+        ? [layer.symbols ? "# Name its components in `wind`." : `variable = ${quoted(variable)}`]
+        : []),
       ...entries.filter((entry) => !isStep(entry)).map(([key, text]) => `${key} = ${valueOf(key, text)}`),
       ...(steps.length > 0 ? [`select = { ${steps.join(", ")} }`] : []),
       "",
@@ -32,6 +34,7 @@ export function tomlOf(shown: readonly LayerInfo[], choiceOf: (layer: LayerInfo)
 
 function valueOf(key: string, text: string): string {
   if (key === "rescale") return `[${text.split(",").map(Number).join(", ")}]`;
+  if (key === "shading") return text.toLowerCase();
   return NUMBERS.test(key) ? numberOrText(text) : quoted(text);
 }
 

@@ -30,5 +30,6 @@ export type {
   Picked,
   Series,
   Size,
+  Wind,
 } from "./replies.js";
 export type { Label, Layout } from "./types.js";

@@ -19,6 +19,17 @@ export interface Legend {
   log?: boolean;
   /** Whether the classes are ranges of a measured value, and not codes. */
   ranges?: boolean;
+  /** The symbols of a wind, in pixels from their middles. A layer that has only those has no stops. */
+  symbols?: { label: string; lines: [number, number][][]; areas: [number, number][][] }[];
+}
+
+/** A wind or a current at a place, in its layer's units. */
+export interface Wind {
+  east: number;
+  north: number;
+  speed: number;
+  /** Where it blows from, in degrees clockwise from true north. */
+  direction: number;
 }
 
 export interface LayerInfo {
@@ -50,6 +61,9 @@ export interface LayerInfo {
   variable?: string;
   /** What is made of its values as heights, or "none". Only a layer with one band of data has it. */
   terrain?: string;
+  /** How it is drawn, and whether its speed is drawn in colours. Only a wind or a current has these. */
+  symbols?: "arrows" | "barbs" | "streamlines" | "none";
+  shading?: boolean;
   /** Its dimensions beside those of the ground, if it has any. */
   dimensions?: Dimension[];
 }
@@ -58,7 +72,7 @@ export interface LayerInfo {
 export interface Dimension {
   name: string;
   units: string | null;
-  /** The value that is shown unless a slice picks another. */
+  /** The value that is shown unless a slice picks another. The time of a reduction is its period, as "FIRST/LAST". */
   default: string | number;
   /** Whether it need not be chosen. Each time then shows the step that has data, such as the newest run. */
   automatic?: boolean;

@@ -13,6 +13,7 @@ import type {
   Picked,
   Series,
   Viewport,
+  Wind,
 } from "./replies.js";
 import { fetchOk, parseExactly } from "./requests.js";
 
@@ -87,17 +88,44 @@ export class Server {
     });
   }
 
+  /** The same for the mean over the polygons of some GeoJSON, by true area. */
+  areaSeries(layer: string, area: object, slice: Slice = {}, look: Look = {}): Promise<Series> {
+    const request = { method: "POST", body: JSON.stringify(area) };
+    return this.#ask(`layers/${encodeURIComponent(layer)}/series`, chosen(layer, slice, look), request);
+  }
+
   /** One value for each band at a place, or none outside the layer. */
-  async values(
+  async values(layer: string, place: Place, slice: Slice = {}, look: Look = {}): Promise<(number | null)[]> {
+    return (await this.point(layer, place, slice, look)).values;
+  }
+
+  /** The same, with the wind there if the layer is one. */
+  point(
     layer: string,
     { lat, lon }: Place,
     slice: Slice = {},
     look: Look = {},
-  ): Promise<(number | null)[]> {
-    const route = `layers/${encodeURIComponent(layer)}/point`;
-    return (
-      await this.#ask<{ values: (number | null)[] }>(route, { lat, lon, ...chosen(layer, slice, look) })
-    ).values;
+  ): Promise<{ values: (number | null)[]; wind?: Wind }> {
+    return this.#ask(`layers/${encodeURIComponent(layer)}/point`, {
+      lat,
+      lon,
+      ...chosen(layer, slice, look),
+    });
+  }
+
+  /** A wind's eastward and northward component at each place, or null for no data. */
+  async winds(
+    layer: string,
+    places: readonly Place[],
+    slice: Slice = {},
+    look: Look = {},
+  ): Promise<(Pair | null)[]> {
+    const request = {
+      method: "POST",
+      body: JSON.stringify({ places: places.map(({ lat, lon }) => [lon, lat]) }),
+    };
+    const route = `layers/${encodeURIComponent(layer)}/wind`;
+    return (await this.#ask<{ winds: (Pair | null)[] }>(route, chosen(layer, slice, look), request)).winds;
   }
 
   /** The features within a few pixels of a place on a map of some zoom, topmost first. */

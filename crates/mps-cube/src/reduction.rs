@@ -194,7 +194,7 @@ impl Sums {
                     if new.is_finite() {
                         let gap = new - *mean;
                         *weights += weight;
-                        *mean += gap * weight / *weights;
+                        *mean += gap * (weight / *weights);
                         *squares += weight * gap * (new - *mean);
                     }
                 }
@@ -227,7 +227,7 @@ mod tests {
 
         #[test]
         fn each_reduction_is_its_formula_over_the_values_that_are_there(
-            steps in prop::collection::vec((prop::option::of(1e6..1e6 + 50.0), 1.0..31.0), 1..20),
+            steps in prop::collection::vec((prop::option::of(1e6..1e6_f64 + 50.0), 1.0..31.0_f64), 1..20),
         ) {
             let known = Vec::from_iter(steps.iter().filter_map(|(value, weight)| Some(((*value)?, *weight))));
             let (values, weight) = (known.iter().map(|it| it.0), known.iter().map(|it| it.1).sum::<f64>());
@@ -239,7 +239,7 @@ mod tests {
                 let mut sums = Sums::new(reduction, 1);
                 steps.iter().for_each(|(value, weight)| sums.add(0, &[value.unwrap_or(f64::NAN)], *weight));
                 let found = sums.finish()[0];
-                prop_assert!(if known.is_empty() { found.is_nan() } else { (found - expected).abs() < 1e-2 }, "{reduction:?}");
+                prop_assert!(if known.is_empty() { found.is_nan() } else { (found - expected).abs() < 1e-6 }, "{reduction:?}");
             }
         }
     }

@@ -36,7 +36,7 @@ pub use mps_input::{Error, Input, RangeReader, Work, decode_text, read_text};
 use mps_paint::pixel;
 pub use mps_paint::{
     BandStatistics, Canvas, Colormap, Data, Encoding, Expression, Format, GeoTiff, Histogram, Image, Legend,
-    Paint, Resampling, Rescale, Rgba, Slopes, Statistics, Stop, Style, draw, encode,
+    Paint, Resampling, Rescale, Rgba, Slopes, Statistics, Stop, Style, Symbol, draw, encode,
 };
 pub use options::{OpenOptions, Progress};
 pub use placement::companions::{companions, may_be_companion};

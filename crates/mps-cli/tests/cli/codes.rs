@@ -16,7 +16,7 @@ fn a_code_is_a_frame_on_every_route() {
         "/tiles/w/EPSG%3A3413/211.png",
         "/map/w.png?lat=80&lon=0&zoom=4&width=256&height=256&frame=EPSG:3413",
         "/wmts?service=WMTS&request=GetTile&version=1.0.0&layer=w&style=default&format=image/png&tilematrixset=EPSG:3413&tilematrix=3&tilerow=3&tilecol=3",
-        "/ogc/collections/w/map/tiles/EPSG:3413/3/3/3",
+        "/ogc/collections/w/map/tiles/EPSG:3413/3/3/3?f=png",
     ] {
         assert!(server.get(path).picture().get_pixel(128, 128)[0].abs_diff(RED[0]) < 3, "{path}");
     }

@@ -14,6 +14,8 @@ use crate::dataset::Variable;
 
 /// The values of all the times in some chunks that are read together. They must stay in the cache until each time is read.
 const GATHERED_VALUES: u64 = 1 << 21;
+/// The most cells that are read together. Their sums take up to 24 bytes each.
+const MOST_GATHERED_CELLS: u64 = 1 << 22;
 
 /// What one file has of a variable.
 pub(super) struct Part {
@@ -105,7 +107,8 @@ impl Numbers for Plane {
         let Part { variable, ground, .. } = &*self.part;
         let Some(chunk) = variable.chunk_shape() else { return self.block_size() };
         let each_way = (GATHERED_VALUES / variable.chunk_size()).isqrt().max(1);
-        ground.map(|axis| (chunk[axis] * each_way.min(256_u64.div_ceil(chunk[axis]))) as u32)
+        let [width, height] = ground.map(|axis| chunk[axis] * each_way.min(256_u64.div_ceil(chunk[axis])));
+        [width, height.min(MOST_GATHERED_CELLS / width).max(1)].map(|side| side as u32)
     }
 
     fn read(&self, area: Rect) -> Result<Vec<f64>, Error> {

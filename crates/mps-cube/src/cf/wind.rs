@@ -128,7 +128,8 @@ pub(super) fn describe(
             variable.text("long_name").and_then(|name| Some(format!(" at {}", name.split_once(" at ")?.1)));
         let noun = if kind(variable) == "wind" { "Wind" } else { "Current" };
         facts.title = Some(format!("{noun} speed{}", height.unwrap_or_default()));
-        (facts.style.colormap, facts.style.resampling) = (Some("cmo.speed".parse()?), None);
+        // Dark symbols show on all of these colours.
+        (facts.style.colormap, facts.style.resampling) = (Some("ylorrd".parse()?), None);
         facts.classes.clear();
     }
     Ok(())

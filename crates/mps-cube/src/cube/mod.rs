@@ -114,10 +114,18 @@ impl Cube {
         self.whole.facts.units.as_deref().filter(|_| self.expression.as_ref().is_none_or(keeps_them))
     }
 
-    /// Its dimensions, each with the label of the step that it is at.
+    /// Its dimensions, each with the label of the step that it is at. The time of a reduction is `FIRST/LAST`.
     pub fn dimensions(&self) -> impl Iterator<Item = (&Dimension, String)> {
         let shown = self.whole.facts.dimensions.iter().zip(self.whole.slicer.shown(&self.position.steps));
-        shown.map(|(dimension, nth)| (dimension, dimension.label(nth)))
+        let mut period = self.period().map(|ends| ends.join("/"));
+        shown.map(move |(dimension, nth)| (dimension, period.take().unwrap_or_else(|| dimension.label(nth))))
+    }
+
+    /// The labels of the times that its run has, if one has been chosen.
+    pub fn times_of_run(&self) -> Option<Vec<String>> {
+        let (time, _) = self.whole.facts.time().zip(self.position.run(&self.whole.facts))?;
+        let own = (0..time.values.len()).filter(|nth| self.whole.slicer.has(&self.position.at(*nth)));
+        Some(own.map(|nth| time.label(nth)).collect())
     }
 
     /// The latest value of the dimension of times with a name, such as `time` or `reference_time`.

@@ -129,6 +129,8 @@ impl Cube {
     pub(super) fn raster_of(&self, Band { numbers, georeference }: Band) -> Result<Arc<dyn Paint>, Error> {
         let mut options = self.whole.slicer.options().cloned().unwrap_or_default();
         (options.expression, options.bands, options.nodata, options.is_brief) = (None, None, None, true);
+        // The colours that the config gives the stored values may not suit these.
+        (options.style.colormap, options.style.rescale) = (None, None);
         open_numbers("the slice", vec![(self.title().unwrap_or_default(), numbers)], georeference, &options)
     }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use mps_raster::Error;
 
 use super::slicer::{CubeMetadata, Slicer, Step};
+use crate::dataset::Key;
 use crate::dimension::NOW;
 use crate::reduction::Reduction;
 use crate::{Choice, Dimension};
@@ -66,8 +67,10 @@ impl Position {
                 (Some(steps.end - 1), Some((reduction, steps)))
             }
             (Some(text), None) if text.eq_ignore_ascii_case(NOW) => (Some(time.present(has)), None),
-            (Some(text), None) if has_new_time => (Some(time.chosen(choice, text)?), None),
-            (Some(_), None) => (moved.steps[0], None),
+            (Some(text), None) => {
+                let asked = if has_new_time { time.chosen(choice, text)? } else { moved.times().start };
+                (Some(moved.in_run(facts, asked, has)?), None)
+            }
             // An earlier run ends before the latest time.
             (None, None) => {
                 let has_run = facts
@@ -81,6 +84,39 @@ impl Position {
         };
         (moved.steps[0], moved.reduction) = (step, reduction);
         Ok(moved)
+    }
+
+    /// Its run, if one has been chosen.
+    pub(super) fn run(&self, facts: &CubeMetadata) -> Option<String> {
+        let (runs, step) = facts.dimensions.iter().zip(&self.steps).find(|(it, _)| it.name == Key::RUN)?;
+        Some(runs.label((*step)?))
+    }
+
+    /// The time that is nearest to one that is asked for, among those which its run `has`. It must lie within them.
+    fn in_run(
+        &self,
+        facts: &CubeMetadata,
+        asked: usize,
+        has: impl Fn(usize) -> bool,
+    ) -> Result<usize, Error> {
+        let Some((run, time)) = self.run(facts).zip(facts.time()).filter(|_| !has(asked)) else {
+            return Ok(asked);
+        };
+        let own = Vec::from_iter((0..time.values.len()).filter(|nth| has(*nth)));
+        let gap = |nth: &usize| (time.values[*nth] - time.values[asked]).abs();
+        match own[..] {
+            [first, .., last] if (first..last).contains(&asked) => {
+                Ok(own.into_iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(asked))
+            }
+            [first, ..] => Err(Error::Invalid(format!(
+                "time is {}, but the run of {run} has the times from {} to {}",
+                time.label(asked),
+                time.label(first),
+                time.label(own[own.len() - 1])
+            ))),
+            // The run lacks the level or the member, so its maps are empty.
+            [] => Ok(asked),
+        }
     }
 
     /// Its steps at another time.

@@ -1,5 +1,6 @@
 //! A layer as `/layers` and a static site describe it.
 
+use mps_cube::{Cube, Dimension};
 use mps_paint::{Blend, Units};
 use mps_raster::{Format, Legend, Product, Style};
 use serde::Serialize;
@@ -87,7 +88,7 @@ pub(crate) struct DimensionDetail {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     #[schema(required = false)]
     pub(crate) automatic: bool,
-    /// Numbers, or times as text. The list of layers leaves them out.
+    /// Numbers, or times as text. The list of layers leaves them out. With a chosen run, the times are those that it has.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[schema(value_type = Vec<Value>, required = false)]
     pub(crate) values: Vec<Value>,
@@ -97,12 +98,17 @@ impl Catalog {
     /// The description of a layer in a request's style, with or without the values of its dimensions. It blocks if the
     /// layer [reads for its legend](Layer::reads_for_legend).
     pub fn describe(&self, layer: &Layer, style: &Style, has_values: bool) -> LayerDetail {
+        let labels = |dimension: &Dimension| match layer.content.cube().filter(|_| dimension.name() == "time")
+        {
+            _ if !has_values => Vec::new(),
+            cube => cube.and_then(Cube::times_of_run).unwrap_or_else(|| dimension.labels().collect()),
+        };
         let dimensions = layer.dimensions().map(|(dimension, usual)| DimensionDetail {
             name: dimension.name().into(),
             units: dimension.units().map(String::from),
             default: dimension.to_json(usual),
             automatic: dimension.is_automatic(),
-            values: dimension.labels().take_while(|_| has_values).map(|it| dimension.to_json(it)).collect(),
+            values: labels(dimension).into_iter().map(|it| dimension.to_json(it)).collect(),
         });
         let (legend, composite) = (layer.legend(style), layer.composite());
         let is_packed = matches!(layer.terrain(), Some(Product::Packed(_)));

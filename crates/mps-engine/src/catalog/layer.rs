@@ -118,7 +118,9 @@ impl Layer {
     pub fn legend(&self, style: &Style) -> Option<Legend> {
         let symbols = self.content.symbols().map(|symbols| symbols.wind.key());
         let mut legend = match (self.content.vectors_alone(), symbols.clone()) {
-            (Some(_), Some(symbols)) => return Some(Legend::of_symbols(symbols)),
+            (Some(_), Some(symbols)) => {
+                return Some(Legend::of_symbols(symbols).labelled(self.content.cube()?.title()));
+            }
             (Some(vectors), None) => vectors.legend.clone(),
             (None, _) => {
                 self.content.raster()?.legend(&self.style_under(style)).filter(|_| !self.is_placeholder())

@@ -25,7 +25,7 @@ pub(super) fn routes() -> Routes {
 #[derive(Deserialize, ToSchema)]
 struct WindPlaces {
     /// Each is a longitude and a latitude.
-    #[schema(max_items = 20_000, example = json!([[-20, 60], [0, 90]]))]
+    #[schema(max_items = 20_000)]
     places: Vec<[f64; 2]>,
 }
 
@@ -38,7 +38,7 @@ struct Winds {
 /// The wind at some places, interpolated between the source's cells.
 #[utoipa::path(post, path = "/layers/{layer}/wind", tag = "layers",
     params(("layer" = String, Path, description = "A layer of wind or of a current.", example = "wind"), SliceParameters),
-    request_body = WindPlaces,
+    request_body(content = WindPlaces, example = json!({"places": [[-20, 60], [0, 90]]})),
     responses((status = 200, description = "The vectors.", body = Winds), Problem))]
 async fn winds(
     visit: Visit,

@@ -1,6 +1,7 @@
 use std::f64::consts::PI;
 use std::fs;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;

@@ -21,6 +21,7 @@ fn sample(key: &LayerKey) -> String {
         ("rescale", _) => "[1, 2]".into(),
         ("tile_size", _) => "512".into(),
         ("select", _) => "{ level = 500 }".into(),
+        ("wind", _) => "['u', 'v']".into(),
         ("dates", _) => "'%Y%m'".into(),
         ("bin", _) => "{ grid = 'h3', level = 2 }".into(),
         ("classes", _) => "{ method = 'jenks', count = 4 }".into(),

@@ -1,11 +1,29 @@
 //! A legend as HTML that needs no script.
 
-use mps_raster::Legend;
+use mps_raster::{Legend, Symbol};
 
 use crate::routes::markup::{Element, element, leaf};
 
-/// A layer's colours with their values: a swatch for each category, or a bar with round ticks.
+/// What a layer's colours and symbols mean.
 pub(super) fn figure(title: &str, legend: &Legend) -> Element {
+    colours(title, legend).children(legend.symbols.iter().map(symbol))
+}
+
+fn symbol(Symbol { label, lines, areas, .. }: &Symbol) -> Element {
+    let path = |all: &[Vec<[f64; 2]>]| {
+        let step = |(nth, [x, y]): (usize, &[f64; 2])| format!("{}{x},{y}", if nth == 0 { "M" } else { "L" });
+        element("path")
+            .with("d", String::from_iter(all.iter().flat_map(|path| path.iter().enumerate().map(step))))
+    };
+    let picture =
+        element("svg").with("viewBox", "-20 -12 40 17").with("width", 40).with("stroke", "currentColor");
+    let picture =
+        picture.child(path(lines).with("fill", "none")).child(path(areas).with("fill", "currentColor"));
+    element("span").child(picture).text(label)
+}
+
+/// A swatch for each category, or a bar with round ticks.
+fn colours(title: &str, legend: &Legend) -> Element {
     let units = legend.units.as_ref().map(|units| format!(" ({units})")).unwrap_or_default();
     let figure = element("figure").child(leaf("figcaption", format!("{title}{units}")));
     let ticks = legend.ticks();
