@@ -56,6 +56,38 @@ need_mps() {
   export MPS_BINARY=${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps
 }
 
+# unpack_rust DIRECTORY: unpacks Debian's compiler with its ARM library. Installing it would conflict with rustup.
+unpack_rust() {
+  local options=(-o APT::Architectures::=amd64 -o APT::Architectures::=arm64 -o APT::Sandbox::User="$(id -un)")
+  options+=(-o Dir::State::Lists="$1/lists" -o Dir::Cache="$1/cache")
+  mkdir -p "$1/lists/partial" "$1/packages"
+  cd "$1/packages"
+  apt-get "${options[@]}" update -qq
+  needed() { apt-cache "${options[@]}" depends "$1" | grep -oP "Depends: \K$2.*"; }
+  local library package
+  library=$(needed libstd-rust-web-dev libstd)
+  apt-get "${options[@]}" download -qq rustc-web libstd-rust-web-dev{,:arm64} "$library"{,:arm64} "$(needed "$library" libllvm)"
+  for package in *.deb; do dpkg -x "$package" "$1"; done
+}
+
+# need_arm_rust: has Cargo use a compiler that can build for 64 bit ARM. After `rustup target add`, the usual one will do.
+need_arm_rust() {
+  [ ! -d "$(rustc --print target-libdir --target aarch64-unknown-linux-gnu)" ] || return 0
+  export RUSTC=$TOOLS/arm/usr/bin/rustc LD_LIBRARY_PATH=$TOOLS/arm/usr/lib/x86_64-linux-gnu
+  [ -x "$RUSTC" ] || (unpack_rust "$TOOLS/arm")
+}
+
+# need_conda NAME PACKAGE...: installs packages from conda-forge into $TOOLS/NAME, and puts their programs on PATH.
+need_conda() {
+  local prefix=$TOOLS/$1
+  shift
+  if [ ! -d "$prefix/conda-meta" ]; then
+    command -v micromamba >/dev/null || { echo "Install micromamba, which fetches $* from conda-forge." >&2 && exit 1; }
+    alone micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge --no-deps "$@"
+  fi
+  export PATH=$prefix/bin:$PATH
+}
+
 # need_files FOLDER: puts the files that tests/data/fetch.py lists for a folder into $INPUTS/FOLDER.
 need_files() {
   alone python3 "$ROOT/tests/data/fetch.py" "${MPS_SHARED:-$ROOT/../shared}" "$INPUTS" "$1"

@@ -70,8 +70,15 @@ const workers = await Promise.all(
   }),
 );
 
-const { outputFiles, metafile } = await build({
+const modules = /** @type {const} */ ({
   ...shared,
+  outdir: "dist",
+  format: "esm",
+  define: Object.fromEntries(workers.map(({ constant, text }) => [constant, JSON.stringify(text)])),
+});
+
+const { outputFiles, metafile } = await build({
+  ...modules,
   entryPoints: {
     mps: "client/index.ts",
     ...Object.fromEntries(Object.values(MODULES).map(({ name, entry }) => [name, entry])),
@@ -80,18 +87,23 @@ const { outputFiles, metafile } = await build({
     "viewer/style": "app/style.css",
     "viewer/icon": "app/icon.svg",
   },
-  outdir: "dist",
-  format: "esm",
-  define: Object.fromEntries(workers.map(({ constant, text }) => [constant, JSON.stringify(text)])),
   loader: { ".html": "copy", ".svg": "copy" },
   plugins: [separateModules],
 });
 
-for (const [path, { inputs }] of Object.entries(metafile.outputs)) {
-  const file = outputFiles.find((output) => output.path === join(process.cwd(), path));
+// A notebook's frame has no address to import from, so its viewer is one file with all the modules.
+const notebook = await build({
+  ...modules,
+  entryPoints: { "notebook/frame": "app/notebook/frame.ts", "notebook/widget": "app/notebook/widget.ts" },
+});
+
+for (const [path, { inputs }] of Object.entries({ ...metafile.outputs, ...notebook.metafile.outputs })) {
+  const file = [...outputFiles, ...notebook.outputFiles].find(
+    (output) => output.path === join(process.cwd(), path),
+  );
   if (!file) throw new Error(`esbuild did not make ${path}.`);
-  const worker = workers.find(({ name }) => path === `dist/${name}.js`);
-  const text = file.text + (await notices({ ...inputs, ...worker?.inputs }));
+  const held = workers.filter(({ name }) => [`dist/${name}.js`, "dist/notebook/frame.js"].includes(path));
+  const text = file.text + (await notices(held.reduce((all, own) => ({ ...all, ...own.inputs }), inputs)));
   await mkdir(dirname(path), { recursive: true });
   await writeFile(path, text);
   await writeFile(`${path}.gz`, gzipSync(text, { level: 9 }));

@@ -9,6 +9,23 @@ const DELAY_MILLISECONDS = 150;
 
 const OWN_PARAMETERS = ["layers", "frame", "layout", "compare", "together", "key"];
 
+/** The address of a page that has none of its own, such as a notebook's frame. */
+let inMemory: URL | null = null;
+
+/** Leaves the browser's address and history alone from now on. */
+export function keepInMemory(address: URL): void {
+  inMemory = address;
+}
+
+function here(): Pick<URL, "pathname" | "search" | "hash"> {
+  return inMemory ?? location;
+}
+
+function replace(address: string): void {
+  if (inMemory) inMemory = new URL(address, inMemory);
+  else history.replaceState(null, "", address);
+}
+
 export interface Choices {
   /** Bottom first. Null for those that the viewer shows by itself. */
   layers: readonly string[] | null;
@@ -24,7 +41,7 @@ export interface Choices {
 
 /** The view in `#zoom/lat/lon` or `#zoom/lat/lon/tilt`, or null if the address has none. */
 export function readView(): { centre: Place; zoom: number; tilt: number } | null {
-  const parts = location.hash.slice(1).split("/");
+  const parts = here().hash.slice(1).split("/");
   const [zoom = NaN, lat = NaN, lon = NaN, tilt = 0] = parts.map((part) =>
     part === "" ? NaN : Number(part),
   );
@@ -35,7 +52,7 @@ export function readView(): { centre: Place; zoom: number; tilt: number } | null
 function addressOf({ centre, zoom, tilt }: MpsMap): string {
   const degrees = [centre.lat, centre.lon].map((angle) => Number(angle.toFixed(decimalsAt(zoom))));
   const turn = Number(tilt.toFixed(2));
-  return `${location.pathname}${location.search}#${[Number(zoom.toFixed(2)), ...degrees, ...(turn ? [turn] : [])].join("/")}`;
+  return `${here().pathname}${here().search}#${[Number(zoom.toFixed(2)), ...degrees, ...(turn ? [turn] : [])].join("/")}`;
 }
 
 /** Makes a journey a step of the browser's history, so that Back returns from it. */
@@ -43,8 +60,9 @@ export async function travel(map: MpsMap, journey: () => Promise<void>): Promise
   const before = addressOf(map);
   await journey();
   if (addressOf(map) === before) return;
-  history.replaceState(null, "", before);
-  history.pushState(null, "", addressOf(map));
+  replace(before);
+  if (inMemory) replace(addressOf(map));
+  else history.pushState(null, "", addressOf(map));
 }
 
 /** Keeps the address and the map in step, both ways. */
@@ -52,7 +70,7 @@ export function followView(map: MpsMap, onError: (error: unknown) => void): void
   let timer: ReturnType<typeof setTimeout> | undefined;
   let written = 0;
   const write = (): void => {
-    history.replaceState(null, "", addressOf(map));
+    replace(addressOf(map));
     written = performance.now();
   };
   map.on("rest", () => {
@@ -73,16 +91,16 @@ export function layoutNamed(name: string | null): Layout {
 }
 
 export function readChoices(): Choices {
-  const query = new URLSearchParams(location.search);
+  const query = new URLSearchParams(here().search);
   // The list is split before it is decoded, since a layer's name may hold a comma.
-  const layers = /[?&]layers=([^&]*)/.exec(location.search)?.[1];
+  const layers = /[?&]layers=([^&]*)/.exec(here().search)?.[1];
   const decoded = (name: string): string => new URLSearchParams(`name=${name}`).get("name") ?? name;
   return {
     layers: layers?.split(",").filter(Boolean).map(decoded) ?? null,
     frame: query.get("frame"),
     layout: layoutNamed(query.get("layout")),
     compare: query.has("compare"),
-    key: keyIn(location.search),
+    key: keyIn(here().search),
     together: query.has("together"),
     settings: [...query].filter(([name]) => !OWN_PARAMETERS.includes(name)),
   };
@@ -99,9 +117,5 @@ export function writeChoices(changes: Partial<Choices>): void {
     ...settings.map(([name, value]) => suffixOf({ [name]: value }).slice(1)),
     key && `key=${encodeURIComponent(key)}`,
   ].filter(Boolean);
-  history.replaceState(
-    null,
-    "",
-    `${location.pathname}${query.length > 0 ? "?" : ""}${query.join("&")}${location.hash}`,
-  );
+  replace(`${here().pathname}${query.length > 0 ? "?" : ""}${query.join("&")}${here().hash}`);
 }

@@ -66,6 +66,12 @@ export class Settings {
     };
   }
 
+  /** Whether the map shows what has been asked for, or the server has refused that. */
+  isSettled({ name }: LayerInfo): boolean {
+    const { wanted, choice, isReady } = this.#stateOf(name);
+    return isReady && Object.keys({ ...wanted, ...choice }).every((key) => wanted[key] === choice[key]);
+  }
+
   /** What the controls show. */
   wanted({ name }: LayerInfo): Choice {
     return this.#stateOf(name).wanted;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use mps_raster::Format;
-use mps_server::{Export, Kind, PublicUrl, Site};
+use mps_server::{Catalog, Config, Error, Export, Kind, Progress, PublicUrl, Site, Tally};
 
 use crate::batch::{self, Tiles};
 use crate::sources::{self, Sources};
@@ -12,7 +12,7 @@ use crate::sources::{self, Sources};
 #[command(mut_arg("layer", |layer| layer.required_unless_present("site")))]
 pub(crate) struct Args {
     #[command(flatten)]
-    sources: Sources,
+    pub(crate) sources: Sources,
     #[command(flatten)]
     tiles: Tiles,
     /// jpg, png, webp, tif or mvt [default: jpg; for an overlay, png; for vector tiles, mvt]
@@ -32,9 +32,26 @@ pub(crate) struct Args {
     public_url: Option<PublicUrl>,
 }
 
+/// What writes the tiles of an export.
+pub(crate) type Work<'a> = &'a dyn Fn(Progress) -> Result<Tally, Error>;
+
 pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let is_dry = args.tiles.dry_run;
+    prepare(args, sources::open, |count, estimate, work| match is_dry {
+        true => batch::dry_run(count, estimate()?),
+        false => batch::run(count, work),
+    })
+}
+
+/// Plans the export of the layers that `open` gives. `finish` gets the count of its tiles, what estimates their bytes,
+/// and what writes them.
+pub(crate) fn prepare<T>(
+    args: Args,
+    open: impl FnOnce(&Config) -> anyhow::Result<Catalog>,
+    finish: impl FnOnce(u64, &dyn Fn() -> Result<u64, Error>, Work) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
     let (config, mut job) = args.tiles.job(&args.sources)?;
-    let catalog = sources::open(&config)?;
+    let catalog = open(&config)?;
     if job.layer.is_empty() {
         job.layer = Site::usual_layers(&catalog)?;
     }
@@ -43,14 +60,8 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     (export.overwrites, export.public_url) = (args.force, args.public_url);
     if args.site {
         let site = Site::new(&catalog, job)?;
-        return match args.tiles.dry_run {
-            true => batch::dry_run(site.count(), site.estimate()?),
-            false => batch::run(site.count(), |progress| site.write(&export, progress)),
-        };
+        return finish(site.count(), &|| site.estimate(), &|progress| site.write(&export, progress));
     }
     let plan = export.plan(&catalog, job)?;
-    match args.tiles.dry_run {
-        true => batch::dry_run(plan.count(), plan.estimate()?),
-        false => batch::run(plan.count(), |progress| export.run(&plan, progress)),
-    }
+    finish(plan.count(), &|| plan.estimate(), &|progress| export.run(&plan, progress))
 }

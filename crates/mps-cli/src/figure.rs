@@ -8,7 +8,7 @@ use anyhow::{Context, bail};
 use clap::{Arg, ArgMatches, Command};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use mps_raster::Canvas;
-use mps_server::{Catalog, Figure, FigureDescription, FigureFormat, FigureOptions};
+use mps_server::{Catalog, Config, Figure, FigureDescription, FigureFormat, FigureOptions};
 use tempfile::NamedTempFile;
 
 use crate::animation::{self, Encoder};
@@ -22,7 +22,7 @@ const LONGEST_FRAME: u32 = 4096;
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(flatten)]
-    sources: Sources,
+    pub(crate) sources: Sources,
     /// A layer, or a stack with commas, bottom first [default: your own layers, or else earth]
     #[arg(long)]
     layer: Option<String>,
@@ -99,7 +99,21 @@ impl Output {
     }
 }
 
-pub(crate) fn run(mut args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let is_json = args.json;
+    let (path, description) = draw(args, sources::open)?;
+    let line = match is_json {
+        true => serde_json::to_string(&description)?,
+        false => format!("Wrote {}, in {}.", path.display(), description.proj.unwrap_or(description.frame)),
+    };
+    Ok(writeln!(io::stdout(), "{line}")?)
+}
+
+/// Writes the figure of the layers that `open` gives, and says where and what it is.
+pub(crate) fn draw(
+    mut args: Args,
+    open: impl FnOnce(&Config) -> anyhow::Result<Catalog>,
+) -> anyhow::Result<(PathBuf, FigureDescription)> {
     let output = crate::render::output(args.output, if args.animate { "figure.gif" } else { "figure.png" })?;
     let (path, kind) = (output.display(), Output::of(&output, args.animate)?);
     if !(0.1..=50.0).contains(&args.fps) {
@@ -111,7 +125,7 @@ pub(crate) fn run(mut args: Args) -> anyhow::Result<()> {
     let longest = if args.animate { LONGEST_FRAME } else { FigureOptions::LONGEST };
     let options = FigureOptions::read(|name| args.parameters.0.get(name).map(String::as_str), longest)?;
     let (config, choice) = args.sources.config_and_choice(&args.slice)?;
-    let catalog = sources::open(&config)?;
+    let catalog = open(&config)?;
     if catalog.reads(&output) {
         bail!("{path} is a source. Write the figure to another file.");
     }
@@ -147,13 +161,7 @@ pub(crate) fn run(mut args: Args) -> anyhow::Result<()> {
             description.missing
         );
     }
-    match args.json {
-        true => writeln!(io::stdout(), "{}", serde_json::to_string(&description)?)?,
-        false => {
-            writeln!(io::stdout(), "Wrote {path}, in {}.", description.proj.unwrap_or(description.frame))?;
-        }
-    }
-    Ok(())
+    Ok((output, description))
 }
 
 /// Draws each frame with a progress bar, and gives it to the encoder that is started with the first.

@@ -4,6 +4,7 @@ mod allocator;
 mod animation;
 mod batch;
 mod check;
+mod control;
 mod export;
 mod figure;
 mod fit;
@@ -23,14 +24,16 @@ mod sources;
 mod store;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
   mps                                  Serve Blue Marble at http://127.0.0.1:8080
-  mps relief.jpg ice.tif               Serve your own files too
+  mps relief.jpg ice.tif --open        Serve your own files too, and open the browser
   mps --config mps.toml                Serve the layers of a config
   mps locate 52.13 -106.67 --zoom 10   Find a place's frame and tile
   mps render --lat 90 --lon 0 --zoom 3 -o arctic.png
@@ -83,6 +86,14 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Write the man pages into a directory
+    Man {
+        /// The directory, such as ~/.local/share/man/man1
+        directory: PathBuf,
+    },
+    /// Serve for the Python package, which sends commands on standard input
+    #[command(hide = true)]
+    Control(control::Args),
 }
 
 fn main() -> ExitCode {
@@ -119,6 +130,10 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Seed(args) => seed::run(args),
         Command::Prune(args) => prune::run(args),
         Command::Export(args) => export::run(args),
+        Command::Control(args) => control::run(args),
+        Command::Man { directory } => std::fs::create_dir_all(&directory)
+            .and_then(|()| clap_mangen::generate_to(Cli::command(), &directory))
+            .with_context(|| format!("{} cannot be written", directory.display())),
         Command::Schema => Ok(writeln!(io::stdout(), "{:#}", mps_server::Config::schema())?),
         Command::Completions { shell } => {
             let mut script = Vec::new();

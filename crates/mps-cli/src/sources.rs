@@ -58,6 +58,17 @@ impl Sources {
         Ok((self.config_with(&others)?, choice))
     }
 
+    /// Refuses what would open a layer anew, for a command that draws layers which are open.
+    pub(crate) fn check_unused(&self) -> anyhow::Result<()> {
+        if let Some((name, _)) = self.set.iter().find(|(name, _)| !SliceParameters::allows(name)) {
+            bail!("{name} cannot be set for a layer that is open. Give it when the layer is added.");
+        }
+        if !self.files.is_empty() || self.config.is_some() || self.max_picture.is_some() {
+            bail!("The layers are open already, so no file, `config` or `max_picture` can be given.");
+        }
+        Ok(())
+    }
+
     fn config_with(&self, settings: &[(String, String)]) -> anyhow::Result<Config> {
         if self.files.is_empty() && (self.bounds.is_some() || self.crs.is_some()) {
             bail!(

@@ -69,6 +69,18 @@ impl Reloader {
         (self.prepare)(config, &catalog).map(|()| catalog)
     }
 
+    /// The catalog that is being served.
+    pub fn catalog(&self) -> Arc<Catalog> {
+        self.engine.catalog()
+    }
+
+    /// Serves another catalog, with the keys of the first config. An error leaves the old one.
+    pub fn serve(&self, catalog: Catalog) -> Result<(), Error> {
+        (self.prepare)(&self.first, &catalog)?;
+        self.engine.catalog.store(Arc::new(catalog));
+        Ok(())
+    }
+
     /// Records a reload that failed and changed nothing, such as one whose config cannot be read.
     pub fn fail(&self, cause: impl Display) {
         self.count_failure(format_args!("config is still being served: {cause}"));

@@ -28,8 +28,9 @@ mod transfers;
 
 pub use mps_engine::{
     CacheConfig, Catalog, Choice, Config, Contact, Error, Export, Figure, FigureDescription, FigureFormat,
-    FigureOptions, Job, Kind, Layer, Listen, Picture, Plan, Progress, Prune, Pruned, PublicUrl, Reloader,
-    ServerConfig, Shard, Site, Size, SliceParameters, Snapshot, Stack, Tally, Tls, Zooms,
+    FigureOptions, Job, Kind, Layer, LayerDefinition, Listen, Picture, Plan, Progress, Prune, Pruned,
+    PublicUrl, Reloader, ServerConfig, Shard, Site, Size, SliceParameters, Snapshot, Stack, Tally, Tls,
+    Zooms,
 };
 pub use routes::Located;
 pub use server::Server;

@@ -68,7 +68,7 @@ impl SimpleStyle {
     /// Dark on a pale casing, with some keys of the user's, for the symbols of a wind. Their areas have the colour of
     /// their lines.
     pub fn wind(given: &VectorStyle) -> Self {
-        let mut style = Self::lines([20, 20, 20, 255], 1.1).cased([255, 255, 255, 130], 2.6).restyled(given);
+        let mut style = Self::lines([20, 20, 20, 255], 1.1).cased([255, 255, 255, 200], 2.6).restyled(given);
         (style.defaults.fill, style.defaults.fill_opacity) =
             (style.defaults.stroke, style.defaults.stroke_opacity.or(Some(1.0)));
         style

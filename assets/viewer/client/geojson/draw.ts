@@ -25,7 +25,9 @@ export class FeatureCanvas {
   #parts: readonly Parts[] = [];
   #shapes: Shape[] = [];
   #surfaces: Surface[] = [];
-  readonly #markers = new Map<string, HTMLCanvasElement>();
+  readonly #markers = new Map<string, ImageBitmap>();
+  /** The last marker that was drawn, which is nearly always the next one too. */
+  #marker: { style: Required<SimpleStyle>; picture: ImageBitmap } | null = null;
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
@@ -72,6 +74,7 @@ export class FeatureCanvas {
     const [{ canvas }, pen] = [this, this.canvas.getContext("2d")];
     sizeTo(canvas, host.view.stance);
     if (!pen) return;
+    this.#marker = null;
     pen.resetTransform();
     pen.clearRect(0, 0, canvas.width, canvas.height);
     pen.scale(devicePixelRatio, devicePixelRatio);
@@ -105,13 +108,19 @@ export class FeatureCanvas {
       pixel.y > stance.height + half
     )
       return;
+    pen.drawImage(this.#pictureOf(style, half), pixel.x - half, pixel.y - half, 2 * half, 2 * half);
+  }
+
+  #pictureOf(style: Required<SimpleStyle>, half: number): ImageBitmap {
+    const last = this.#marker;
+    if (last?.style.marker_color === style.marker_color && last.style.marker_radius === style.marker_radius)
+      return last.picture;
     const key = `${style.marker_color} ${style.marker_radius} ${devicePixelRatio}`;
-    let marker = this.#markers.get(key);
-    if (!marker) {
-      if (this.#markers.size >= MOST_MARKERS) this.#markers.clear();
-      this.#markers.set(key, (marker = markerOf(style, half)));
-    }
-    pen.drawImage(marker, pixel.x - half, pixel.y - half, 2 * half, 2 * half);
+    if (this.#markers.size >= MOST_MARKERS) this.#markers.clear();
+    const picture = this.#markers.get(key) ?? markerOf(style, half);
+    this.#markers.set(key, picture);
+    this.#marker = { style, picture };
+    return picture;
   }
 }
 
@@ -159,9 +168,9 @@ function discTest(centre: Place, reach: number): (place: Place) => boolean {
 }
 
 /** A disc with a white rim, in the middle of a square that is twice `half` pixels wide. */
-function markerOf({ marker_color, marker_radius }: Required<SimpleStyle>, half: number): HTMLCanvasElement {
+function markerOf({ marker_color, marker_radius }: Required<SimpleStyle>, half: number): ImageBitmap {
   const side = Math.ceil(2 * half * devicePixelRatio);
-  const canvas = Object.assign(document.createElement("canvas"), { width: side, height: side });
+  const canvas = new OffscreenCanvas(side, side);
   const pen = canvas.getContext("2d");
   pen?.scale(side / (2 * half), side / (2 * half));
   for (const [radius, fillStyle] of [
@@ -172,5 +181,5 @@ function markerOf({ marker_color, marker_radius }: Required<SimpleStyle>, half: 
     disc.arc(half, half, radius, 0, 2 * Math.PI);
     if (pen && marker_radius > 0) Object.assign(pen, { fillStyle }).fill(disc);
   }
-  return canvas;
+  return canvas.transferToImageBitmap();
 }

@@ -164,6 +164,11 @@ impl Catalog {
         Self { layers: layers.cloned().collect(), ..self.clone() }
     }
 
+    /// The same catalog, in which every layer needs a key. So do the built-in ones.
+    pub fn all_private(&self) -> Self {
+        self.hiding(|layer| !layer.is_private)
+    }
+
     /// The same catalog, in which the layers that `are_private` are so too.
     pub(crate) fn hiding(&self, are_private: impl Fn(&Layer) -> bool) -> Self {
         let hide = |layer: &Arc<Layer>| match are_private(layer) {

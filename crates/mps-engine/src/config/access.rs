@@ -111,6 +111,13 @@ pub struct InterimAccess {
 }
 
 impl Config {
+    /// Adds a key that opens every private layer.
+    pub fn add_key(&mut self, name: &str, secret: &str) {
+        let (secret, layers) = (Some(Secret(secret.into())), vec!["*".into()]);
+        let key = KeyConfig { secret, secret_env: None, layers, origins: Vec::new(), rate: None };
+        self.keys.push(Entry::new(name.into(), key));
+    }
+
     /// Applies its keys and its private layers to an `earlier` catalog. It cannot fail, so that no other fault in a
     /// config keeps a key from being revoked.
     pub fn interim_access(&self, earlier: &Catalog) -> InterimAccess {

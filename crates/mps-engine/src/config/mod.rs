@@ -49,6 +49,9 @@ pub struct Config {
     pub(crate) frames: Vec<Entry<FrameConfig>>,
     #[serde(deserialize_with = "values::in_order")]
     keys: Vec<Entry<access::KeyConfig>>,
+    /// Whether its file has a `listen`, be that the default address or not.
+    #[serde(skip)]
+    has_listen: bool,
 }
 
 /// A named table of the config, or a file on the command line.
@@ -221,6 +224,10 @@ impl Config {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let text = mps_raster::read_text(path, MAX_BYTES).map_err(|error| Error::Setup(error.to_string()))?;
         let mut config: Self = toml::from_str(&text).map_err(|error| fault(path, &text, &error))?;
+        config.has_listen = text.contains("listen")
+            && text
+                .parse::<toml::Table>()
+                .is_ok_and(|all| all.get("server").and_then(|it| it.get("listen")).is_some());
         config.layers.iter_mut().for_each(|layer| layer.found_in(path, &text));
         config.frames.iter_mut().for_each(|frame| frame.found_in(path, &text));
         config.keys.iter_mut().for_each(|key| key.found_in(path, &text));
@@ -240,6 +247,11 @@ impl Config {
             config.cache.store = Some(format!("file://{}", directory.join(store).display()));
         }
         Ok(config)
+    }
+
+    /// Whether its file says where to listen.
+    pub fn has_listen(&self) -> bool {
+        self.has_listen
     }
 
     /// Says that its folders are watched, so that a glob may match nothing yet. Globs leave out the files that are

@@ -80,7 +80,8 @@ impl Site<'_> {
             "places": files.add("places", "json", self.places().to_string().into()),
         });
         files.0.push(("site.json".into(), manifest.to_string().into()));
-        let (page, others): (Vec<_>, Vec<_>) = mps_assets::VIEWER.iter().partition(|file| file.path == PAGE);
+        let viewer = mps_assets::VIEWER.iter().filter(|file| !file.path.starts_with("notebook/"));
+        let (page, others): (Vec<_>, Vec<_>) = viewer.partition(|file| file.path == PAGE);
         files.0.extend(others.into_iter().map(|file| (file.path.into(), file.bytes.into())));
         let marked =
             |bytes| String::from_utf8_lossy(bytes).replacen("<html", "<html data-site", 1).into_bytes();
