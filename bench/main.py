@@ -14,6 +14,7 @@ import forecasts
 import guards
 import large
 import load
+import notebooks
 import printing
 import rasterio
 import rasterisers
@@ -51,6 +52,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "terrain": terrain.terrain,
     "figures": printing.figures,
     "viewer": viewing.viewer,
+    "python": notebooks.python,
     "start-up": rendering.start_up,
     "overload": load.overload,
     "costliest": limits.costliest,

@@ -2,12 +2,12 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tomllib
 from conftest import STREETS, Pages
 from driver import Place, Viewer, difference, pixels
 from files import LOWER, UPPER, write_several

@@ -70,7 +70,7 @@ def in_degrees(has_poles):
 
 
 def tripolar_place(lon, row):
-    """Parallels up to 60° N. North of that, rows are arcs between two poles on that parallel, and the last is a fold."""
+    """Parallels up to 60° N. North of that, rows are arcs between two poles on that parallel, the last a fold."""
     radius, edge = np.tan(np.radians(15)), np.arctanh(np.exp(1j * np.radians(lon)))
     cap = radius * np.tanh(edge.real + 1j * edge.imag * (90 - row) / 30)
     return (

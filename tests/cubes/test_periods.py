@@ -147,7 +147,7 @@ def test_too_long_a_period_is_refused_with_its_cure(tmp_path):
 
 
 def test_the_series_of_an_area_is_by_true_area(tmp_path):
-    """On a sphere the mean of sin(latitude) over a cap is (1 + sin(edge)) / 2. The ellipsoid changes it by under 0.1%."""
+    """On a sphere the mean of sin(latitude) over a cap is (1 + sin(edge)) / 2. The ellipsoid adds under 0.1%."""
     lat, lon, time = np.arange(-89.75, 90, 0.5), np.arange(0, 360, 2.0), xr.date_range("2020-01-01", periods=3)
     values = np.sin(np.radians(lat))[:, None] * np.array([1, 2, np.nan])[:, None, None] + 0 * lon
     coords = {"time": time, "lat": ("lat", lat, NORTH), "lon": ("lon", lon, EAST)}

@@ -63,8 +63,12 @@ impl Framing {
             ground.cap().is_some(),
         );
         ranked.sort_by_key(|frame| is_small && frame.id() != "atlas-transverse-mercator");
-        let mut framings = ranked.iter().map(|frame| Self::in_frame(ground, frame.balanced_for(&region)));
-        framings.find_map(Result::ok).ok_or_else(|| {
+        let mut framings =
+            ranked.iter().flat_map(|frame| Self::in_frame(ground, frame.balanced_for(&region)));
+        let best = framings.next();
+        let whole =
+            best.as_ref().filter(|best| best.has_wedge()).and_then(|_| framings.find(|it| !it.has_wedge()));
+        whole.or(best).ok_or_else(|| {
             Error::Invalid(
                 "no projection of that kind can show all of the ground; give a smaller bbox or another frame"
                     .into(),
@@ -133,6 +137,19 @@ impl Framing {
             map_scale: None,
             frame,
         })
+    }
+
+    /// Whether a pole is inside the map, with the gap behind it at which a cone is cut open.
+    fn has_wedge(&self) -> bool {
+        let (Extent { min, max }, behind) = (self.extent, self.frame.centre().lon() + 180.0);
+        let at = |lat: f64, lon: f64| self.frame.projection().forward(LatLon::clamped(lat, lon));
+        let is_inside = |at: Point| min.x < at.x && at.x < max.x && min.y < at.y && at.y < max.y;
+        let is_cut = |lat: f64| {
+            let sides = at(lat, behind - 1e-6).zip(at(lat, behind + 1e-6));
+            sides.is_some_and(|(west, east)| (west - east).length() > 1e-4 * (max - min).length())
+        };
+        let is_at = |pole: f64| at(pole, 0.0).is_some_and(is_inside) && is_cut(0.9 * pole);
+        self.shape == Shape::Box && !self.is_global && [90.0, -90.0].into_iter().any(is_at)
     }
 
     /// The map with a place at its middle, where a metre on paper is so many on the ground.
