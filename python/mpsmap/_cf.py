@@ -68,8 +68,8 @@ def _with_grid_mapping(dataset: xr.Dataset, name: Hashable, mapping: str) -> xr.
     # In CF's long form, "crs: x y", the mappings are the words before colons.
     wanted = [word[:-1] for word in mapping.split() if word.endswith(":")] or [mapping]
     # The axes still know their file after arithmetic, when the values no longer do.
-    sources = [own.encoding.get("source") for own in (variable, *dataset.coords.variables.values())]
-    for source in filter(lambda path: path and os.path.exists(path), dict.fromkeys(sources)):
+    sources = [str(own.encoding.get("source", "")) for own in (variable, *dataset.coords.variables.values())]
+    for source in filter(os.path.exists, dict.fromkeys(sources)):
         if missing := [own for own in wanted if own not in dataset.variables]:
             with contextlib.suppress(Exception), xr.open_dataset(source, decode_cf=False) as file:
                 dataset = dataset.assign({own: ((), 0, file[own].attrs) for own in missing})

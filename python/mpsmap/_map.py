@@ -31,7 +31,7 @@ class Map(View):
     Each source is added as `add` would, with the `keys`. In a notebook, a map that is a cell's last line shows the
     viewer, `height` pixels high, at the `centre` (latitude, longitude), the `zoom` and the `time`.
 
-    The server ends with `close()`, with a `with` block, when the map is no longer used, and when Python ends in any way.
+    The server ends with `close()`, with a `with` block, when the map is no longer used, and when Python ends or dies.
     It leaves no files, unless `cache` names a directory in which to keep the overviews and indexes of large files.
     """
 
@@ -156,7 +156,7 @@ class Map(View):
     def __repr__(self) -> str:
         return f"<mpsmap.Map of {', '.join(self.layers) or 'the Earth'}>" if self._end.alive else "<mpsmap.Map, closed>"
 
-    def _repr_mimebundle_(self, **options: object) -> object:
+    def _repr_mimebundle_(self, **options: Any) -> object:
         if not self._end.alive:
             return {"text/plain": repr(self)}
         try:

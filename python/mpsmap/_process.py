@@ -72,7 +72,7 @@ class Process:
                 stderr=subprocess.STDOUT,
                 env=_environment(),
                 start_new_session=True,
-                creationflags=subprocess.CREATE_NEW_PROCESS_GROUP if sys.platform == "win32" else 0,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             raise MpsError(f"{command[0]} cannot be started: {error}. Install mpsmap again.") from error

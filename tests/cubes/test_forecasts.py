@@ -210,7 +210,8 @@ def test_unchanged_files_are_not_read_again_and_keep_their_tiles(tmp_path, kind)
         return tmp_path / "runs" / path.name
 
     (tmp_path / "runs").mkdir()
-    first, keys = write(0), {"dates": "%Y%m%d%H"} if kind == "tif" else {"variable": "u"}
+    # A restart finds the stretch anew, and that of these GeoTIFFs would widen with each file.
+    first, keys = write(0), {"dates": "%Y%m%d%H", "rescale": [0, 200]} if kind == "tif" else {"variable": "u"}
     store, tile = ["--store", f"file://{tmp_path}/store"], f"{TILE}.png?time={iso(0)}"
     with watched(tmp_path, *store, **keys) as server:
         assert headers(server, tile)["X-Cache"] == "miss"

@@ -84,7 +84,12 @@ def test_fields_of_many_files_are_sorted_into_variables_with_times_levels_and_me
     with served(tmp_path, source="f*.grib2") as server:
         assert [it["name"] for it in get(server, "/layers")["layers"]] == ["it-t", "it-2t"]
         dimensions = {it["name"]: it["values"] for it in get(server, "/layers/it-t")["dimensions"]}
-        assert dimensions == {"time": [early[0]["time"], late[0]["time"]], "level": [500, 850], "member": [1, 2]}
+        assert dimensions == {
+            "time": [early[0]["time"], late[0]["time"]],
+            "level": [500, 850],
+            "member": [1, 2],
+            "reference_time": ["2007-03-23T12:00:00Z"],
+        }
         assert_has_the_points(server, "it-t", early[1], f"time={early[1]['time']}&sel=level=850,member=2")
         assert_has_the_points(server, "it-2t", late[4])
         assert point(server, "it-t", 0, 0, "expression=2t-t") == pytest.approx(2, abs=0.01)

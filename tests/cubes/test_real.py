@@ -25,7 +25,8 @@ FOLDER = Path(os.environ["MPS_CUBES"])
 def test_netcdf_has_xarrays_values(name, layers, x, y):
     data, chance = xr.load_dataset(FOLDER / f"{name}.nc"), np.random.default_rng(17)
     with serve(FOLDER / f"{name}.nc") as server:
-        assert [it["name"] for it in get(server, "/layers")["layers"] if not it["builtin"]] == list(layers)
+        own = [it["name"] for it in get(server, "/layers")["layers"] if not it["builtin"]]
+        assert own == list(layers) + [f"{name}-wind"] * ("u" in data)
         for nth, (lat, lon) in enumerate(seeded(1000)):
             layer, variable = list(layers.items())[nth % len(layers)]
             select = {key: float(chance.choice(data[key])) for key in data.dims if key not in (x, y)}

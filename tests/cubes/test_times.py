@@ -33,7 +33,10 @@ def test_a_forecast_is_for_its_start_plus_its_step(tmp_path, has_sum):
         data = data.assign_coords(valid_time=("step", [6, 36], {"standard_name": "time", "units": RUN["units"]}))
     data.to_netcdf(tmp_path / "a.nc")
     with served(tmp_path, source="a.nc") as server:
-        assert dimensions(server) == {"time": ["2021-12-31T18:00:00Z", "2022-01-02T00:00:00Z"]}
+        assert dimensions(server) == {
+            "time": ["2021-12-31T18:00:00Z", "2022-01-02T00:00:00Z"],
+            "reference_time": ["2021-12-31T12:00:00Z"],
+        }
         assert_has_cells(server, "it", GRID.place, query="time=2021-12-31T18:00")
 
 

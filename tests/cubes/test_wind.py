@@ -192,7 +192,7 @@ def test_a_figure_has_its_barbs_as_paths(tmp_path):
 @pytest.mark.parametrize("is_relative", [0, 1])
 def test_the_flag_of_grib_says_whether_components_are_along_the_grid(tmp_path, edition, is_relative):
     sample = f"polar_stereographic_pl_grib{edition}"
-    keys = {"Ni": 30, "Nj": 30, "uvRelativeToGrid": is_relative}
+    keys = {"Ni": 30, "Nj": 30, "resolutionAndComponentFlags": 8 * is_relative}
     keys |= {"latitudeOfFirstGridPointInDegrees": 70, "longitudeOfFirstGridPointInDegrees": 205, "jScansPositively": 1}
     keys |= {"orientationOfTheGridInDegrees": 250, "DxInMetres": 100_000, "DyInMetres": 100_000}
     keys |= {"LaDInDegrees": 60} if edition == 2 else {}

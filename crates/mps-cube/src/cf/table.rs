@@ -100,7 +100,7 @@ impl Table {
             let mix = |hash: u64, value: &f64| xxh3_64_with_seed(&value.to_le_bytes(), hash);
             let mut hashes = Vec::from_iter(table.times.iter().map(|time| mix(0, time)));
             keys.for_each(|key| {
-                hashes.iter_mut().zip(&key.values).for_each(|(hash, value)| *hash = mix(*hash, value))
+                hashes.iter_mut().zip(&key.values).for_each(|(hash, value)| *hash = mix(*hash, value));
             });
             hashes
         };

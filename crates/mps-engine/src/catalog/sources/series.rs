@@ -88,8 +88,9 @@ impl Series {
     /// any.
     pub(in crate::catalog) fn of(entry: &Entry<LayerSpec>, earlier: Option<Arc<Self>>) -> Option<Arc<Self>> {
         let source = &entry.settings.source;
-        let path = |location| if let &Location::Path(ref path) = location { Some(path) } else { None };
-        let paths = source.locations.iter().map(path).collect::<Option<Vec<_>>>()?;
+        let paths =
+            source.locations.iter().map(|it| if let Location::Path(path) = it { Some(path) } else { None });
+        let paths = paths.collect::<Option<Vec<_>>>()?;
         let has_glob = paths.iter().any(|path| is_glob(&entry.directory, path));
         if !has_glob && paths.len() < 2 {
             return None;

@@ -230,7 +230,7 @@ impl FeatureSource for Wind {
                 if !paths.is_empty() {
                     sheet.feature((layer, geometry), Appearance::default(), describe, |encoder| {
                         paths.iter().for_each(|path| {
-                            encoder.add_shares(geometry, path.iter().map(|at| to_shares.apply(*at)))
+                            encoder.add_shares(geometry, path.iter().map(|at| to_shares.apply(*at)));
                         });
                     });
                 }
