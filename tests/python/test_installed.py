@@ -84,7 +84,8 @@ def test_it_ends_with_its_block_and_when_it_is_dropped():
     assert not is_listening(port)
     with pytest.raises(mpsmap.MpsError, match="closed"):
         m.add(globe())
-    assert not is_listening(port_of(mpsmap.Map().url))
+    url = mpsmap.Map().url
+    assert not is_listening(port_of(url))
 
 
 def test_nothing_of_the_users_is_served_without_the_secret(m):
