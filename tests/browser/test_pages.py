@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 from conftest import Pages
 from driver import Viewer
+from files import write_several
 from playwright.sync_api import Page, expect
 
-from harness import Server
+from harness import Server, serve
 
 AXE = Path(os.environ["MPS_EXAMPLES"]) / "tests/node_modules/axe-core/axe.min.js"
 CROWDED = "?layers=earth,monthly,daily,plots,names,nowhere#8/88/-22/30"
@@ -93,9 +94,16 @@ def test_axe_finds_no_serious_fault_in_the_other_pages(pages: Pages, several: Se
     assert serious_faults(page) == []
 
 
-def test_every_example_of_the_docs_works_and_a_binary_reply_is_a_download(pages: Pages, several: Server) -> None:
+@pytest.fixture(scope="module")
+def with_wind(tmp_path_factory):
+    config = write_several(tmp_path_factory.mktemp("docs"))
+    with serve("--config", config, f"{os.environ['MPS_CUBES']}/eraint_uvz.nc") as server:
+        yield server
+
+
+def test_every_example_of_the_docs_works_and_a_binary_reply_is_a_download(pages: Pages, with_wind: Server) -> None:
     page, failed = pages.new(), []
-    page.goto(f"{several.url}/docs", wait_until="networkidle")
+    page.goto(f"{with_wind.url}/docs", wait_until="networkidle")
     for article in page.locator("article").all():
         article.locator("form").evaluate("(form) => form.requestSubmit()")
         if article.locator("output p").first.get_attribute("class") != "ok":

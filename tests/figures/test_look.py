@@ -88,7 +88,7 @@ def test_a_parameter_that_names_a_layer_beats_one_that_does_not(server):
     assert server.get(f"{tile}?time=2020-01-02&air.time=2020-01-01") == server.get(f"{tile}?time=2020-01-01")
     assert server.get(f"{tile}?zones.opacity=0.1&source=/etc/passwd") == server.get(tile)
     template = get(server, "/tiles/air-t/WebMercatorQuad/tilejson.json?air-t.opacity=0.4&stretch=log")["tiles"][0]
-    assert template.endswith("?stretch=log&air-t.opacity=0.4")
+    assert template.partition("?")[2].startswith("stretch=log&air-t.opacity=0.4&v=")
 
 
 @pytest.mark.parametrize(

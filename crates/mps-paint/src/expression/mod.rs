@@ -5,6 +5,7 @@ mod parse;
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use self::operations::{Operation, steps_of};
 use crate::{Error, Work};
@@ -26,10 +27,11 @@ const STEPS_IN_A_PIXEL: u32 = 64;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Expression {
-    text: String,
-    names: Vec<String>,
+    // The parts are shared, since a mean has a copy of its expression for each of thousands of times.
+    text: Arc<str>,
+    names: Arc<[String]>,
     /// Each formula, with its operands before its operations.
-    formulas: Vec<Vec<Step>>,
+    formulas: Arc<[Vec<Step>]>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -129,7 +131,7 @@ impl FromStr for Expression {
                 String::from_iter(text.chars().take(80))
             ))
         })?;
-        Ok(Self { text: text.trim().into(), names, formulas })
+        Ok(Self { text: text.trim().into(), names: names.into(), formulas: formulas.into() })
     }
 }
 

@@ -82,14 +82,15 @@ for (const form of document.forms) {
 }
 
 /**
- * The examples name the built-in layers, and a cube. Where this server lacks one, a layer of its own takes its place.
- * @param {{ name: string, formats: string[], dimensions?: { name: string }[] }[]} layers
+ * The examples name the built-in layers, a cube and a wind. Where this server lacks one, its own takes that place.
+ * @param {{ name: string, formats: string[], symbols?: string, dimensions?: { name: string }[] }[]} layers
  */
 function fitExamples(layers) {
   const standIns = {
     earth: layers[0],
     world: layers.find(({ formats }) => formats.includes("mvt")),
     ice: layers.find(({ dimensions }) => dimensions?.some(({ name }) => name === "time")),
+    wind: layers.find(({ symbols }) => symbols),
   };
   for (const [example, layer] of Object.entries(standIns)) {
     if (!layer || layers.some(({ name }) => name === example)) continue;
