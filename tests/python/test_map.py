@@ -94,10 +94,10 @@ def test_a_figure_is_a_file_and_shows_in_a_notebook(m):
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_figure_of_places_around_a_pole_has_no_wedge(m, side):
-    m.add(globe() * 0, colormap="viridis", rescale=(-2, -1))
+    m.add(globe().assign_coords(lat=np.linspace(-90, 90, 179)) * 0, colormap="viridis", rescale=(-2, -1))
     m.add(pd.DataFrame({"lat": [82.5 * side, 71.64 * side], "lon": [-62.35, 128.87]}), marker_radius=0)
     parts = ["title", "legend", "graticule", "scale", "credit", "inset", "base"]
-    pixels = np.asarray(Image.open(m.figure("a.png", without=parts, dpi=60)).convert("RGB"))
+    pixels = np.asarray(Image.open(m.figure("a.png", without=parts, dpi=60, size="180x240mm")).convert("RGB"))
     assert pixels[30:-30, 30:-30, 2].max() < 60
 
 

@@ -148,7 +148,9 @@ impl Framing {
             let sides = at(lat, behind - 1e-6).zip(at(lat, behind + 1e-6));
             sides.is_some_and(|(west, east)| (west - east).length() > 1e-4 * (max - min).length())
         };
-        let is_at = |pole: f64| at(pole, 0.0).is_some_and(is_inside) && is_cut(0.9 * pole);
+        // On most cones a pole is an arc, of which only a part may be in sight.
+        let is_seen = |pole: f64| (0..36).filter_map(|nth| at(pole, 10.0 * f64::from(nth))).any(is_inside);
+        let is_at = |pole: f64| is_seen(pole) && is_cut(0.9 * pole);
         self.shape == Shape::Box && !self.is_global && [90.0, -90.0].into_iter().any(is_at)
     }
 
