@@ -72,6 +72,8 @@ export class Popup {
 /** Puts the bubble on the side of a pixel that has room for it, within the part of the map that the bars and panels leave. */
 function position(pixel: Point | null): void {
   const [bubble, mark, room] = [byId("popup"), byId("popup-mark"), byId("controls")];
+  // Measuring anything would make the browser lay the page out, in every frame of a drag.
+  if (!pixel && bubble.hidden) return;
   const { clientWidth = 0, clientHeight = 0 } = bubble.parentElement ?? {};
   bubble.hidden = mark.hidden =
     !pixel || pixel.x < 0 || pixel.y < 0 || pixel.x > clientWidth || pixel.y > clientHeight;
