@@ -1,6 +1,7 @@
 //! The files on disk that a layer's `source` names. A watched folder is listed twice a second, so each file is looked at once.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use mps_cube::Zarr;
@@ -10,6 +11,8 @@ use super::zarr;
 use crate::catalog::snapshot::stamp;
 use crate::config::{Entry, LayerSpec, Location};
 use crate::fingerprint::Fingerprint;
+
+const WILDCARDS: [char; 3] = ['*', '?', '['];
 
 /// A file or a store, as it was when it was listed.
 pub(in crate::catalog) struct Listed {
@@ -75,29 +78,30 @@ pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
 
 /// Whether a path is a pattern. A file's own name beats that.
 pub(super) fn is_glob(directory: &Path, path: &Path) -> bool {
-    path.to_string_lossy().contains(['*', '?', '[']) && !directory.join(path).exists()
+    path.to_string_lossy().contains(WILDCARDS) && !directory.join(path).exists()
 }
 
 /// The files that a glob matches, in alphabetical order, without some that are `unfinished`.
 fn matches(directory: &Path, path: &Path, unfinished: &[PathBuf]) -> Result<Vec<Listed>, Error> {
-    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy())).join(path);
+    let problem = |problem: String| Error::about(directory.join(path).display(), problem);
+    let no_glob = |error: glob::PatternError| problem(format!("is no glob: {}.", error.msg));
     let lenient =
         glob::MatchOptions { case_sensitive: false, require_literal_leading_dot: true, ..Default::default() };
-    let problem = |problem: String| Error::about(directory.join(path).display(), problem);
-    let paths = glob::glob_with(&pattern.to_string_lossy(), lenient)
-        .map_err(|error| problem(format!("is no glob: {}.", error.msg)))?;
-    let (mut files, mut folders) = (Vec::new(), HashMap::<std::ffi::OsString, bool>::new());
-    for path in paths {
-        let path = path.map_err(|error| problem(format!("cannot be listed: {error}.")))?;
-        let folder = path.parent().unwrap_or(&path).as_os_str();
-        let has_sidecars = match folders.get(folder) {
-            Some(known) => *known,
-            None => *folders.entry(folder.into()).or_insert(has_sidecars(folder.as_ref())),
-        };
-        if !unfinished.contains(&path) {
-            files.push(Listed::new(path, has_sidecars));
-        }
-    }
+    // All of a folder is listed, which also tells whether it has any sidecars to look for.
+    let name = path.file_name().map(OsStr::to_string_lossy).filter(|it| it.contains(WILDCARDS) && it != "**");
+    let wanted = name.map(|name| glob::Pattern::new(&name)).transpose().map_err(no_glob)?;
+    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy()))
+        .join(if wanted.is_some() { path.with_file_name("*") } else { path.into() });
+    let paths = glob::glob_with(&pattern.to_string_lossy(), lenient).map_err(no_glob)?;
+    let paths = paths.collect::<Result<Vec<_>, _>>();
+    let paths = paths.map_err(|error| problem(format!("cannot be listed: {error}.")))?;
+    let has_sidecars = wanted.is_none() || paths.iter().any(|path| mps_raster::may_be_companion(path));
+    let is_wanted = |path: &PathBuf| {
+        let both = wanted.as_ref().zip(path.file_name());
+        both.is_none_or(|(wanted, name)| wanted.matches_with(&name.to_string_lossy(), lenient))
+    };
+    let paths = paths.into_iter().filter(|path| is_wanted(path) && !unfinished.contains(path));
+    let mut files = Vec::from_iter(paths.map(|path| Listed::new(path, has_sidecars)));
     // A pattern such as `scenes/*` also matches the world files beside the pictures.
     let others = files.iter().flat_map(|file| file.companions.iter().filter(|other| **other != file.path));
     let sidecars = HashSet::<PathBuf>::from_iter(others.cloned());
@@ -105,12 +109,4 @@ fn matches(directory: &Path, path: &Path, unfinished: &[PathBuf]) -> Result<Vec<
         (file.is_file || file.is_zarr) && (sidecars.is_empty() || !sidecars.contains(&file.path))
     });
     Ok(files)
-}
-
-/// Whether a folder may have a raster's sidecar. If not, none is looked for beside each of its files.
-fn has_sidecars(folder: &Path) -> bool {
-    let entries = std::fs::read_dir(if folder.as_os_str().is_empty() { ".".as_ref() } else { folder });
-    entries.map_or(true, |entries| {
-        entries.flatten().any(|it| mps_raster::may_be_companion(it.file_name().as_ref()))
-    })
 }
