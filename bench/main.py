@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
+import buildings
 import cogs
 import datacubes
 import forecasts
@@ -20,6 +21,7 @@ import rasterio
 import rasterisers
 import rendering
 import streets
+import unstructured
 import viewing
 import visit
 from matplotlib import rcParams
@@ -48,6 +50,8 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "rasterisers": rasterisers.rasterisers,
     "large": large.large,
     "cubes": datacubes.cubes,
+    "meshes": unstructured.unstructured,
+    "parquet": buildings.buildings,
     "forecasts": forecasts.forecasts,
     "terrain": terrain.terrain,
     "figures": printing.figures,

@@ -75,6 +75,8 @@ class Layers:
         keys, urls = {**given, **source.keys}, list[str]()
         if isinstance(style := keys.get("style"), str | os.PathLike) and style not in ("light", "dark"):
             keys["style"] = located(style)
+        if isinstance(grid := keys.get("grid"), str | os.PathLike):
+            keys["grid"] = located(grid)
         if source.content:
             keys |= self._offer(source.content, urls)
         if isinstance(join := keys.get("join"), Mapping) and isinstance(join.get("source"), str | os.PathLike):

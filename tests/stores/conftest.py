@@ -1,5 +1,6 @@
-"""A Redis and an S3 server on loopback, and a world in one colour."""
+"""Redis, S3, Azurite and a mock of Google's buckets on loopback, and a world in one colour."""
 
+import base64
 import os
 import subprocess
 import time
@@ -10,11 +11,14 @@ from typing import Any
 
 import boto3
 import pytest
+from azure.storage.blob import ContainerClient
+from google_storage import TOKEN, google_storage
 from PIL import Image
 
 from harness import Server, binary, free_port, service
 
 PASSWORD = "open-sesame"
+ACCOUNT, ACCOUNT_KEY = "maps", base64.b64encode(PASSWORD.encode()).decode()
 
 
 def mps(line: str) -> "subprocess.CompletedProcess[str]":
@@ -57,7 +61,11 @@ def folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     """Each test runs beside `mps.toml`, whose one layer has a name that needs escaping."""
     monkeypatch.chdir(tmp_path)
     for name in list(os.environ):
-        if name.upper().startswith(("AWS_", "MPS_")) and name != "MPS_BINARY" or name.upper().endswith("_PROXY"):
+        if (
+            name.upper().startswith(("AWS_", "AZURE_", "GOOGLE_", "MPS_"))
+            and name != "MPS_BINARY"
+            or name.upper().endswith("_PROXY")
+        ):
             monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     paint_world("red")
@@ -82,11 +90,45 @@ def bucket(folder: None, s3_endpoint: str, monkeypatch: pytest.MonkeyPatch) -> A
     return s3.create_bucket(Bucket=f"tiles-{time.monotonic_ns()}")
 
 
-@pytest.fixture(params=["redis", "s3"])
+@pytest.fixture
+def google(folder: None, monkeypatch: pytest.MonkeyPatch) -> Iterator[dict[str, dict[str, bytes]]]:
+    """The objects of each bucket, and the variables that lead mps to them."""
+    with google_storage() as (host, buckets):
+        monkeypatch.setenv("STORAGE_EMULATOR_HOST", host)
+        monkeypatch.setenv("GOOGLE_BEARER_TOKEN", TOKEN)
+        yield buckets
+
+
+@pytest.fixture(scope="session")
+def azurite() -> Iterator[str]:
+    port = free_port()
+    flags = ["--blobHost", "127.0.0.1", "--blobPort", str(port), "--inMemoryPersistence", "--skipApiVersionCheck"]
+    with service(
+        port, "env", f"AZURITE_ACCOUNTS={ACCOUNT}:{ACCOUNT_KEY}", "azurite-blob", "--disableTelemetry", *flags
+    ):
+        yield f"http://127.0.0.1:{port}/{ACCOUNT}"
+
+
+@pytest.fixture
+def container(folder: None, azurite: str, monkeypatch: pytest.MonkeyPatch) -> ContainerClient:
+    """A new container, and the variable that leads mps to it."""
+    settings = f"DefaultEndpointsProtocol=http;AccountName={ACCOUNT};AccountKey={ACCOUNT_KEY};BlobEndpoint={azurite};"
+    monkeypatch.setenv("AZURE_STORAGE_CONNECTION_STRING", settings)
+    client = ContainerClient.from_connection_string(settings, f"tiles-{time.monotonic_ns()}")
+    client.create_container()
+    return client
+
+
+@pytest.fixture(params=["redis", "s3", "gs", "az"])
 def store(folder: None, request: pytest.FixtureRequest) -> Iterator[str]:
     """The URL of an empty store of each kind."""
     if request.param == "s3":
         yield f"s3://{request.getfixturevalue('bucket').name}/some/prefix"
+    elif request.param == "gs":
+        request.getfixturevalue("google")
+        yield "gs://private/some/prefix"
+    elif request.param == "az":
+        yield f"az://{request.getfixturevalue('container').container_name}/some/prefix"
     else:
         port = free_port()
         with run_redis(port):

@@ -1,4 +1,4 @@
-"""Servers, seeds and pruning over Redis and S3."""
+"""Servers, seeds and pruning over Redis and buckets."""
 
 import io
 import itertools

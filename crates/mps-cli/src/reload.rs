@@ -1,4 +1,5 @@
-//! When `mps serve` reloads: at SIGHUP, and with `--watch` once files have changed and come to rest.
+//! When `mps serve` reloads: at SIGHUP, and with `--watch` once files have changed and come to rest. In between, it
+//! makes STAC searches again.
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -54,10 +55,12 @@ impl Reloads {
             loop {
                 // If this thread ended, no later reload would happen, and a revoked key would go on working.
                 let once = AssertUnwindSafe(|| {
+                    let refresh = || reloader.refresh(&runtime);
                     let change = if is_watching {
-                        self.watch()
+                        self.watch(refresh)
                     } else {
-                        self.hangups.1.recv().map(|()| None).unwrap_or_default()
+                        while self.hangups.1.recv_timeout(refresh().unwrap_or(Duration::MAX)).is_err() {}
+                        None
                     };
                     self.reload(change, &reloader, &runtime);
                 });
@@ -69,10 +72,11 @@ impl Reloads {
         std::thread::Builder::new().name("reload".into()).spawn(forever).map(drop)
     }
 
-    /// Waits for a change, or else for a SIGHUP.
-    fn watch(&self) -> Option<Change> {
+    /// Waits for a change, or else for a SIGHUP. Meanwhile it calls `refresh`.
+    fn watch(&self, refresh: impl Fn() -> Option<Duration>) -> Option<Change> {
         let (mut last, mut pause) = (self.loaded.clone(), POLL);
         while self.hangups.1.recv_timeout(pause).is_err() {
+            refresh();
             let start = Instant::now();
             let now = [Snapshot::of_files(self.file.clone()), Snapshot::of_config(&self.config)];
             if now != self.loaded

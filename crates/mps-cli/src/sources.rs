@@ -16,7 +16,7 @@ const WELL_KNOWN: [&str; 5] = ["earth", "coastlines", "graticule", "world", "nam
 
 #[derive(Clone, clap::Args)]
 pub(crate) struct Sources {
-    /// Pictures, GeoTIFFs, NetCDF, Zarr, GRIB, STAC, archives of raster or vector tiles, or files of features such as GeoJSON, Shapefiles and CSV. Each is a layer named after its stem
+    /// Pictures, GeoTIFFs, NetCDF, Zarr, GRIB, Kerchunk, STAC, archives of raster or vector tiles, or files of features such as GeoJSON, GeoParquet, Shapefiles and CSV. Each is a layer named after its stem
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A TOML config

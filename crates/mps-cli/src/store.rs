@@ -5,7 +5,7 @@ use mps_server::Config;
 
 #[derive(Clone, clap::Args)]
 pub(crate) struct Store {
-    /// A tile store: file://DIR, s3://BUCKET/PREFIX or redis://HOST:PORT, which with TLS is rediss://
+    /// A tile store: file://DIR, s3://BUCKET/PREFIX, gs://BUCKET/PREFIX, az://CONTAINER/PREFIX or redis://HOST:PORT, which with TLS is rediss://
     // The variable may hold a password, which --help would show.
     #[arg(long, env = "MPS_STORE", value_name = "URL", hide_env_values = true)]
     store: Option<String>,

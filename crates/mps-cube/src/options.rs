@@ -1,5 +1,7 @@
 //! What a user may say about a cube, beside what may be said of any raster.
 
+use mps_raster::Input;
+
 use crate::{Choice, DatePattern};
 
 /// Which of a source's variables, steps and files are meant.
@@ -8,6 +10,8 @@ use crate::{Choice, DatePattern};
 pub struct CubeOptions {
     /// The variable to show. With none, and no expression, each is a cube.
     pub variable: Option<String>,
+    /// The NetCDF file that describes the mesh, if the files of values do not.
+    pub grid: Option<Input>,
     /// The step that is shown unless a request picks another. The default is the latest time and the first of the rest.
     pub select: Choice,
     /// Where the names of files have their dates.

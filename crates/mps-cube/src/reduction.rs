@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use mps_projection::Rect;
-use mps_raster::{BlockCache, Chunks, Error, Numbers, Work};
+use mps_raster::{BlockCache, Chunks, Error, Expression, Numbers, Work, shared_overviews};
 
 use crate::cube::Band;
 
@@ -47,7 +47,7 @@ impl FromStr for Reduction {
 type Formula = dyn Fn(Vec<Vec<f64>>) -> Result<Vec<f64>, Error> + Send + Sync;
 
 /// A formula of the same cells of at least one band.
-pub(crate) struct Combined(pub(crate) Vec<Arc<dyn Numbers>>, pub(crate) Box<Formula>);
+pub(crate) struct Combined(Vec<Arc<dyn Numbers>>, Arc<Formula>);
 
 impl Combined {
     pub(crate) fn of_two(bands: [Arc<dyn Numbers>; 2], formula: fn(f64, f64) -> f64) -> Arc<dyn Numbers> {
@@ -56,7 +56,22 @@ impl Combined {
             first.iter_mut().zip(&both[0]).for_each(|(a, b)| *a = formula(*a, *b));
             Ok(first)
         };
-        Arc::new(Self(bands.into(), Box::new(each)))
+        Arc::new(Self(bands.into(), Arc::new(each)))
+    }
+
+    /// The nth formula of an expression, with a band for each of its names. One with no names has the cells of `like`.
+    pub(crate) fn of_formula(
+        expression: &Expression,
+        nth: usize,
+        operands: Vec<Arc<dyn Numbers>>,
+        like: impl FnOnce() -> Result<Arc<dyn Numbers>, Error>,
+    ) -> Result<Arc<dyn Numbers>, Error> {
+        let (bands, expression) =
+            (if operands.is_empty() { vec![like()?] } else { operands }, expression.clone());
+        let run = move |all: Vec<Vec<f64>>| {
+            expression.run(nth, &Vec::from_iter(all.iter().map(Vec::as_slice)), all[0].len())
+        };
+        Ok(Arc::new(Self(bands, Arc::new(run))))
     }
 }
 
@@ -75,6 +90,11 @@ impl Numbers for Combined {
 
     fn prefetch(&self, areas: &[Rect]) {
         self.0.iter().for_each(|band| band.prefetch(areas));
+    }
+
+    fn overviews(&self) -> Vec<([u32; 2], Arc<dyn Numbers>)> {
+        let each = shared_overviews(&self.0).into_iter();
+        each.map(|(size, bands)| (size, Arc::new(Self(bands, self.1.clone())) as _)).collect()
     }
 
     fn is_remote(&self) -> bool {
@@ -97,10 +117,9 @@ pub(crate) struct Reduced {
 impl Reduced {
     /// That of at least one band, each with its weight.
     pub(crate) fn band(steps: Vec<(Band, f64)>, reduction: Reduction, cache: &BlockCache) -> Band {
-        let georeference = steps[0].0.georeference.clone();
-        let size = [georeference.size().x as u32, georeference.size().y as u32];
+        let (placement, size) = (steps[0].0.placement.clone(), steps[0].0.placement.size());
         let steps = steps.into_iter().map(|(band, weight)| (band.numbers, weight)).collect();
-        Band { numbers: Arc::new(Self { steps, reduction, size, results: cache.chunks(true) }), georeference }
+        Band { numbers: Arc::new(Self { steps, reduction, size, results: cache.chunks(true) }), placement }
     }
 
     fn reduce(&self, chunk: Rect) -> Result<Vec<f64>, Error> {

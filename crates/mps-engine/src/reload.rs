@@ -1,12 +1,17 @@
 //! Giving a running server other layers and frames.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use tokio::runtime::Handle;
 
 use crate::{CacheConfig, Catalog, Config, Engine, Error, ServerConfig};
+
+/// A search is not made more often, whatever its `refresh`.
+const SHORTEST_REFRESH: Duration = Duration::from_secs(1);
 
 /// What else has to take a new config and its catalog. An error leaves the old ones.
 type Prepare = Box<dyn Fn(&Config, &Catalog) -> Result<(), Error> + Send + Sync>;
@@ -21,13 +26,28 @@ pub struct Reloader {
     first: Config,
     prepare: Prepare,
     interim: Option<Interim>,
+    served: Mutex<Served>,
+}
+
+/// The config whose layers are being served.
+struct Served {
+    config: Config,
+    since: Instant,
+    /// When each of its searches was last made again, by the layer's name.
+    searched: HashMap<String, Instant>,
+}
+
+impl Served {
+    fn new(config: &Config) -> Self {
+        Self { config: config.clone(), since: Instant::now(), searched: HashMap::new() }
+    }
 }
 
 impl Reloader {
     /// The reloader of an engine that was made with the config `first`. Each new catalog goes to `prepare` just
     /// before the engine, and an error there fails the reload.
     pub fn new(engine: Arc<Engine>, first: Config, prepare: Prepare) -> Self {
-        Self { engine, first, prepare, interim: None }
+        Self { served: Mutex::new(Served::new(&first)), engine, first, prepare, interim: None }
     }
 
     /// The same reloader, which first gives each new config and the old catalog to `interim`. What that changes, such as
@@ -51,6 +71,7 @@ impl Reloader {
         };
         let layers = catalog.layers().len();
         self.engine.catalog.store(Arc::new(catalog));
+        *self.served.lock().unwrap_or_else(PoisonError::into_inner) = Served::new(config);
         let settings = needing_a_restart(&self.first, config).join(", ");
         if !settings.is_empty() {
             tracing::warn!("these settings have changed, but take effect only at a restart: {settings}");
@@ -62,7 +83,34 @@ impl Reloader {
     fn open(&self, runtime: &Handle, config: &Config) -> Result<Catalog, Error> {
         let old = self.engine.catalog();
         self.interim.iter().for_each(|interim| interim(config, &old));
-        let catalog = old.reopen(config)?;
+        self.prepared(runtime, config, old.reopen(config)?)
+    }
+
+    /// Makes again each STAC search whose `refresh` has passed, and says how long it is until the next is due. A search
+    /// that fails keeps its items. It blocks, as [`Self::reload`] does.
+    pub fn refresh(&self, runtime: &Handle) -> Option<Duration> {
+        let Served { config, since, searched } =
+            &mut *self.served.lock().unwrap_or_else(PoisonError::into_inner);
+        let searches = config.layers.iter().filter(|entry| entry.settings.source.search.is_some());
+        let waits = searches.filter_map(|entry| {
+            let interval = entry.settings.source.refresh()?.max(SHORTEST_REFRESH);
+            let last = searched.entry(entry.name.clone()).or_insert(*since);
+            if last.elapsed() >= interval {
+                *last = Instant::now();
+                let found = self.engine.catalog().searched_again(entry);
+                match found.and_then(|found| found.map(|it| self.prepared(runtime, config, it)).transpose()) {
+                    Ok(found) => {
+                        found.into_iter().for_each(|catalog| self.engine.catalog.store(Arc::new(catalog)));
+                    }
+                    Err(error) => self.count_failure(format_args!("items are still being served: {error}")),
+                }
+            }
+            Some(interval.saturating_sub(last.elapsed()))
+        });
+        waits.min()
+    }
+
+    fn prepared(&self, runtime: &Handle, config: &Config, catalog: Catalog) -> Result<Catalog, Error> {
         if let Some(store) = &self.engine.tiles.store {
             runtime.block_on(store.identify(&catalog));
         }

@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cache;
 mod derived;
 mod format;
 mod geojson;
@@ -28,13 +29,14 @@ mod scale;
 mod source;
 mod style;
 
+pub use cache::VectorTileCache;
 pub use derived::{Bins, Points, Statistic, Symbols, Wind, contours, interior_point, label_points};
-pub use format::{FORMAT_NAMES, Join, LiveTable, companions, read_features, recognises};
+pub use format::{FORMAT_NAMES, Join, LiveTable, companions, is_parquet_part, read_features, recognises};
 pub use geojson::{GeoJson, LongEdges, Outline};
 pub use in_memory::features;
 pub use mvt::{
-    Chooser, Cluster, Cutting, Feature, Geometry, Picked, Property, Sheet, SourceGrid, VectorTileCache,
-    VectorTileSet, pick, vector_tile,
+    Chooser, Cluster, Cutting, Feature, Geometry, Picked, Property, Sheet, SourceGrid, VectorTileSet, pick,
+    vector_tile,
 };
 pub use open::{FileOptions, open_files};
 pub use source::{FeatureSource, SourceLayer};

@@ -9,7 +9,7 @@ use mps_projection::Crs;
 
 use crate::format::{self, beside, companions, read_with_progress};
 use crate::index::{self, Index};
-use crate::{FeatureSource, GeoJson, Join, LongEdges, features};
+use crate::{FeatureSource, GeoJson, Join, LongEdges, VectorTileCache, features};
 
 /// Files with fewer bytes are indexed about as quickly as a server starts, so that is done each time.
 const WORTH_KEEPING: u64 = 4 << 20;
@@ -39,18 +39,15 @@ pub struct FileOptions {
     pub remote_versions: Vec<String>,
     /// Where the indexes of large files are kept. The default is in the user's cache directory.
     pub cache_dir: Option<PathBuf>,
+    /// Where the parts of large files are kept once they are decoded.
+    pub cache: VectorTileCache,
     /// Called while an index is built, with the file's name, the parts that are done, and the parts in all.
     pub progress: Option<Progress>,
 }
 
 /// The features of files in any of the [formats](crate::FORMAT_NAMES).
 pub fn open_files(inputs: &[Input], options: &FileOptions) -> Result<Arc<dyn FeatureSource>, Error> {
-    if let [input] = inputs
-        && options.join.is_none()
-        && input.is_remote()
-        && input.size() >= WORTH_KEEPING
-        && let Some(table) = format::by_ranges(input, options.crs.as_ref())?
-    {
+    if let Some(table) = format::by_ranges(inputs, options)? {
         return Ok(Arc::new(table));
     }
     let shown = options.shown.to_lowercase();

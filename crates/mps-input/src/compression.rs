@@ -5,6 +5,9 @@ use std::io::Read;
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 use libdeflater::{CompressionLvl, Compressor};
 
+const DAMAGED: &str = "is cut off, damaged or of another format";
+const TOO_LONG: &str = "is longer than it may be";
+
 /// A way to compress a tile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,7 +43,12 @@ impl Compression {
 
     /// The bytes inflated. The error continues a sentence about them.
     pub fn inflate(self, packed: &[u8]) -> Result<Vec<u8>, &'static str> {
-        const DAMAGED: &str = "is cut off, damaged or of another format";
+        self.inflate_within(packed, Self::LARGEST)
+            .map_err(|error| if error == TOO_LONG { "takes more than 16 MiB" } else { error })
+    }
+
+    /// The same with another limit on the bytes.
+    pub fn inflate_within(self, packed: &[u8], most: u64) -> Result<Vec<u8>, &'static str> {
         let reader: Box<dyn Read> = match self {
             Self::None => Box::new(packed),
             Self::Gzip => Box::new(GzDecoder::new(packed)),
@@ -50,8 +58,8 @@ impl Compression {
         };
         // The size that a stream states may be false.
         let mut plain = Vec::new();
-        reader.take(Self::LARGEST + 1).read_to_end(&mut plain).map_err(|_| DAMAGED)?;
-        if plain.len() as u64 > Self::LARGEST { Err("takes more than 16 MiB") } else { Ok(plain) }
+        reader.take(most + 1).read_to_end(&mut plain).map_err(|_| DAMAGED)?;
+        if plain.len() as u64 > most { Err(TOO_LONG) } else { Ok(plain) }
     }
 }
 

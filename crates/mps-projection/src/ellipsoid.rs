@@ -45,6 +45,11 @@ impl Ellipsoid {
         std::f64::consts::PI * self.radius.powi(2) * (1.0 - e2) * (sin / (1.0 - e2 * sin * sin) + stretched)
     }
 
+    /// The square metres on it for each unit of area on the unit sphere, where the latitude has this sine.
+    pub fn area_per_steradian(self, sin_lat: f64) -> f64 {
+        (1.0 - self.e2()) * (self.radius / (1.0 - self.e2() * sin_lat * sin_lat)).powi(2)
+    }
+
     /// Where a place lies on the sphere that keeps its areas.
     pub fn to_authalic(self, place: LatLon) -> LatLon {
         LatLon::clamped(

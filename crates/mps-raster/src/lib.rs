@@ -24,10 +24,12 @@ mod quad;
 mod terrain;
 #[cfg(test)]
 mod testing;
+mod unstructured;
+mod vector3;
 mod vector_field;
 mod warp;
 
-pub use format::bands::Numbers;
+pub use format::bands::{Numbers, shared_overviews};
 pub use format::{recognises, remote_companions};
 pub use layer::distortion::DistortionMap;
 pub use layer::open::{BandFile, open, open_band, open_numbers, open_scenes};
@@ -43,5 +45,6 @@ pub use placement::companions::{companions, may_be_companion};
 pub use placement::georeference::Georeference;
 pub use pyramid::{BlockCache, Chunks};
 pub use terrain::{Packing, Product, Terrain};
+pub use unstructured::{Polygons, UnstructuredGrid};
 pub use vector_field::{ComponentAxes, VectorField};
 pub use warp::footprint;

@@ -8,12 +8,11 @@ use std::sync::Arc;
 use mps_paint::Flow;
 use mps_projection::{LatLon, Point, Rect};
 
+use crate::vector3::{Vector, cross, difference, dot, east_and_north, normalised, weighted};
 use crate::{BlockCache, Chunks, Error, Georeference, Numbers, Work};
 
 /// The pixels to each side of a cell's centre from which the direction of a grid's axis is found.
 const REACH: f64 = 0.25;
-
-type Vector = [f64; 3];
 
 /// What two components are measured along.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,7 +75,7 @@ impl VectorField {
             let weight = if right { across } else { 1.0 - across } * if below { down } else { 1.0 - down };
             let cell = self.cell(left as i64 + i64::from(right), top as i64 + i64::from(below));
             match self.vector(cell, recent)? {
-                Some(vector) => (sum, weights) = (combined((1.0, sum), (weight, vector)), weights + weight),
+                Some(vector) => (sum, weights) = (weighted([1.0, weight], [sum, vector]), weights + weight),
                 None if (right, below) == (across >= 0.5, down >= 0.5) => return Ok(None),
                 None => {}
             }
@@ -103,7 +102,7 @@ impl VectorField {
         let [x, y] = self.stored(cell, recent)?.map(f64::from);
         let centre = Point::new(f64::from(column) + 0.5, f64::from(row) + 0.5);
         let axes = (x + y).is_finite().then(|| self.axes_at(centre)).flatten();
-        let vector = axes.map(|[first, second]| combined((x, first), (y, second)));
+        let vector = axes.map(|axes| weighted([x, y], axes));
         recent.cells[slot] = Some((cell, vector));
         Ok(vector)
     }
@@ -133,7 +132,7 @@ impl VectorField {
         let along = |step: Point| {
             let [from, to] = [centre - step, centre + step]
                 .map(|end| self.georeference.place(end).unwrap_or(place).to_vector());
-            unit(combined((1.0, to), (-1.0, from)))
+            unit(difference(to, from))
         };
         let y = along(Point::new(0.0, REACH))?;
         // A row that is all at a pole has no direction, but the row beside it has.
@@ -141,7 +140,7 @@ impl VectorField {
             let inwards = if centre.y < 1.0 { REACH } else { -REACH };
             let [from, to] =
                 [-REACH, REACH].map(|x| self.georeference.place(centre + Point::new(x, inwards)));
-            unit(combined((1.0, to?.to_vector()), (-1.0, from?.to_vector())))
+            unit(difference(to?.to_vector(), from?.to_vector()))
         };
         let x =
             along(Point::new(REACH, 0.0)).or_else(beside)?.map(|term| if is_reversed { -term } else { term });
@@ -157,26 +156,7 @@ impl Flow for VectorField {
     }
 }
 
-fn east_and_north(place: LatLon) -> [Vector; 2] {
-    let [(sin_lat, cos_lat), (sin, cos)] =
-        [place.lat(), place.lon()].map(|angle| angle.to_radians().sin_cos());
-    [[-sin, cos, 0.0], [-sin_lat * cos, -sin_lat * sin, cos_lat]]
-}
-
-fn combined((a, first): (f64, Vector), (b, second): (f64, Vector)) -> Vector {
-    std::array::from_fn(|nth| a * first[nth] + b * second[nth])
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
 /// `None` for one that is too short to have a direction.
 fn unit(vector: Vector) -> Option<Vector> {
-    let length = dot(vector, vector).sqrt();
-    (length > 1e-12).then(|| vector.map(|term| term / length))
+    (dot(vector, vector) > 1e-24).then(|| normalised(vector))
 }

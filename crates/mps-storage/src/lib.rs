@@ -5,6 +5,7 @@
 pub mod archive;
 mod folder;
 pub mod postgis;
+mod references;
 pub mod remote;
 pub mod store;
 

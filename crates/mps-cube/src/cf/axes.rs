@@ -120,7 +120,7 @@ pub(super) fn data_variables(dataset: &Dataset) -> Vec<&Variable> {
         dataset.variables.iter().flat_map(named).map(|it| &it.name),
     );
     let is_data = |it: &&Variable| {
-        it.shape.len() >= 2
+        !it.shape.is_empty()
             && !serving.contains(&it.name)
             && !matches!(axis(it), Some(Axis::Longitude | Axis::Latitude))
     };

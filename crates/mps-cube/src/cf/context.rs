@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 
 use super::coordinates::Coordinates;
+use super::unstructured::Descriptions;
 use crate::dataset::Dataset;
 
 /// The most different warnings about one source.
@@ -15,12 +16,18 @@ pub(super) type Warnings = RefCell<HashSet<String>>;
 pub(super) struct Context<'a> {
     pub(super) dataset: &'a Dataset,
     pub(super) coordinates: Coordinates<'a>,
+    pub(super) unstructured: Descriptions<'a>,
     warnings: &'a Warnings,
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(dataset: &'a Dataset, warnings: &'a Warnings) -> Self {
-        Self { dataset, coordinates: Coordinates::new(dataset), warnings }
+    pub(super) fn new(dataset: &'a Dataset, grid_file: Option<&'a Dataset>, warnings: &'a Warnings) -> Self {
+        Self {
+            dataset,
+            coordinates: Coordinates::new(dataset),
+            unstructured: Descriptions::of(dataset, grid_file),
+            warnings,
+        }
     }
 
     /// Warns once of a problem, which continues a sentence about the dataset.

@@ -35,6 +35,8 @@ pub(super) struct Field {
     /// Those that the variable itself has. Once it is settled, time comes before them and the table's keys after.
     pub(super) dimensions: Vec<Dimension>,
     pub(super) table: Table,
+    /// The same variable in the coarser levels of a pyramid, finest first.
+    overviews: Vec<Self>,
     /// How it differs from what the second release made of it, apart from its grid and its numbers.
     pub(super) corrections: Vec<&'static str>,
     /// Whether that release misread any of its numbers, once they have been searched.
@@ -58,7 +60,9 @@ impl Field {
         let Some((grid, ground)) = grids.place(context, variable)? else { return Ok(None) };
         variable.check_chunks().map_err(|problem| refusal(&problem))?;
         let mut others = Vec::from_iter((0..variable.shape.len()).filter(|axis| !ground.contains(axis)));
-        if variable.shape.iter().any(|side| !(1..=LONGEST).contains(side)) {
+        // A list of cells has limits of its own.
+        let mut sides = (0..variable.shape.len()).filter(|axis| ground != [*axis; 2]);
+        if sides.any(|axis| !(1..=LONGEST).contains(&variable.shape[axis])) {
             return Err(refusal(&format!(
                 "has the shape {:?}; each side must be from 1 to {LONGEST}",
                 variable.shape
@@ -111,7 +115,26 @@ impl Field {
             others,
         };
         let (name, table) = (variable.name.replace('/', "-"), Table::new(part, records));
-        Ok(Some(Self { name, grid, dimensions, table, corrections, has_misread: OnceLock::new() }))
+        Ok(Some(Self {
+            name,
+            grid,
+            dimensions,
+            table,
+            overviews: Vec::new(),
+            corrections,
+            has_misread: OnceLock::new(),
+        }))
+    }
+
+    /// Takes a coarser copy as an overview, unless it has other ground, other steps or other units. It says which.
+    pub(super) fn add_overview(&mut self, copy: Self) -> bool {
+        let fits = copy.grid.placement.covers_the_same(&self.grid.placement)
+            && copy.grid.placement.count() < self.grid.placement.count()
+            && (&copy.dimensions, copy.table.calendar) == (&self.dimensions, self.table.calendar)
+            && copy.variable().text("units") == self.variable().text("units");
+        self.overviews.extend(fits.then_some(copy));
+        self.overviews.sort_by_key(|copy| std::cmp::Reverse(copy.grid.placement.count()));
+        fits
     }
 
     /// Adds the times of the same variable in another file.
@@ -128,6 +151,8 @@ impl Field {
             () => {
                 self.table.append(&other.table);
                 self.corrections.extend(&other.corrections);
+                self.overviews
+                    .retain_mut(|own| other.overviews.iter().any(|theirs| own.join(theirs).is_ok()));
                 return Ok(());
             }
         };
@@ -163,6 +188,7 @@ impl Field {
         self.corrections.dedup();
         self.dimensions.splice(0..0, settled.time);
         self.dimensions.extend(settled.keys);
+        self.overviews.iter_mut().for_each(Self::settle);
         // WMS has one elevation.
         self.dimensions.iter_mut().filter(|it| it.is_vertical).skip(1).for_each(|it| it.is_vertical = false);
     }
@@ -187,16 +213,20 @@ impl Field {
     }
 
     pub(super) fn describe(&self) -> String {
-        let (Part { source, variable, ground: [x, y], .. }, Grid { georeference, kind, .. }) =
+        let (Part { source, variable, ground: [x, y], .. }, Grid { placement, kind, .. }) =
             (&**self.table.first(), &*self.grid);
         let facts = [
-            Some(format!("{}×{}", variable.shape[*x], variable.shape[*y])),
+            Some(match [x, y].map(|axis| variable.shape[*axis]) {
+                [count, _] if x == y => format!("{count} values"),
+                [width, height] => format!("{width}×{height}"),
+            }),
             Some(kind.clone()),
-            Some(format!("bounds {}", georeference.bounds())),
+            Some(format!("bounds {}", placement.bounds())),
             Some(format!("{}{}", if self.is_packed() { "packed " } else { "" }, variable.kind)),
             variable.text("units").map(|units| format!("in {units}")),
             variable.chunk_shape().map(|shape| format!("chunks of {shape:?}")),
-            Some(format!("native zoom {}", georeference.max_zoom())),
+            (!self.overviews.is_empty()).then(|| format!("{} overviews", self.overviews.len())),
+            Some(format!("native zoom {}", placement.max_zoom())),
         ];
         format!("{} of {source}: {}", self.name, Vec::from_iter(facts.into_iter().flatten()).join(", "))
     }
@@ -242,6 +272,7 @@ impl Field {
                 part: self.table.first().clone(),
                 grid: grid.clone(),
                 sources: Vec::new(),
+                overviews: Vec::new(),
             });
         };
         let (part, mut row) = self.table.place(row);
@@ -263,17 +294,27 @@ impl Field {
                 .take(MOST_EXPERIMENTS as usize)
                 .collect();
         }
-        Arc::new(Plane { part: part.clone(), grid: grid.clone(), sources })
+        let overviews = self.overviews.iter().filter_map(|copy| {
+            let steps = copy.steps_like(self, steps).ok()?.ok().filter(|steps| copy.row(steps).is_some())?;
+            Some(copy.plane(&copy.grid, Some(&steps)))
+        });
+        Arc::new(Plane { part: part.clone(), grid: grid.clone(), sources, overviews: overviews.collect() })
     }
 
     /// Its steps at the same time and level as some of another variable. The inner error is for a value that it lacks.
     pub(super) fn beside(&self, lead: &Self, steps: &[Step]) -> Result<Result<Vec<Step>, Error>, Error> {
-        let unlike = |how: String| {
-            Error::Invalid(format!("the expression names {}, which has {how} than {}", self.name, lead.name))
-        };
-        if self.grid.hash != lead.grid.hash {
-            return Err(unlike("another grid".into()));
+        match self.grid.hash == lead.grid.hash {
+            true => self.steps_like(lead, steps),
+            false => Err(self.unlike(lead, "another grid")),
         }
+    }
+
+    fn unlike(&self, lead: &Self, how: &str) -> Error {
+        Error::Invalid(format!("the expression names {}, which has {how} than {}", self.name, lead.name))
+    }
+
+    /// The same on any grid.
+    fn steps_like(&self, lead: &Self, steps: &[Step]) -> Result<Result<Vec<Step>, Error>, Error> {
         let lacks = |own: &Dimension, label: String| {
             Error::Invalid(format!(
                 "the expression names {}, which lacks the {} {label}; it has {}",
@@ -292,7 +333,7 @@ impl Field {
                     .ok_or_else(|| lacks(own, theirs.label(nth)))),
                 None if own.is_automatic => Ok(Ok(None)),
                 None if own.values.len() == 1 => Ok(Ok(Some(0))),
-                None => Err(unlike(format!("one more dimension, {},", own.name))),
+                None => Err(self.unlike(lead, &format!("one more dimension, {},", own.name))),
             }
         };
         Ok(self.dimensions.iter().map(step).collect::<Result<Vec<_>, _>>()?.into_iter().collect())

@@ -1,18 +1,19 @@
-//! The cells of a variable on the ground, and the three ways in which they can be placed there.
+//! The cells of a variable on the ground, and the three ways in which rows and columns can be placed there.
 
 use mps_projection::{Affine, LatLon, Point, Rect};
-use mps_raster::{Error, Georeference};
+use mps_raster::{Error, Georeference, UnstructuredGrid};
 
 use super::cells::{Cells, Measure, Run};
 use super::locate::Pair;
 use super::mapping::Plane;
 use super::{Context, axes, placeholders, transform, uneven};
+use crate::placement::Placement;
 
 pub(super) struct Grid {
-    pub(super) georeference: Georeference,
+    pub(super) placement: Placement,
     /// The kind of grid that it is, in words.
     pub(super) kind: String,
-    /// Whether its columns are meridians and its rows are parallels.
+    /// Whether its x is east and its y is north everywhere.
     pub(super) is_graticule: bool,
     /// Two grids with one hash are the same.
     pub(super) hash: u64,
@@ -28,7 +29,19 @@ impl Grid {
     fn new(georeference: Georeference, kind: String, is_corrected: bool) -> Self {
         let (runs, corrections) =
             ([vec![Run::WHOLE], vec![Run::WHOLE]], Vec::from_iter(is_corrected.then(|| kind.clone())));
-        Self { georeference, kind, is_graticule: false, hash: 0, runs, is_placed: Vec::new(), corrections }
+        let placement = georeference.into();
+        Self { placement, kind, is_graticule: false, hash: 0, runs, is_placed: Vec::new(), corrections }
+    }
+
+    /// Its hash is a correction, since it may come from a file that is not among the layer's own.
+    pub(super) fn of_list(grid: UnstructuredGrid, kind: String, hash: u64, is_graticule: bool) -> Self {
+        let (runs, corrections) = ([vec![Run::WHOLE], vec![Run::WHOLE]], vec![format!("the cells {hash:x}")]);
+        let placement = Placement::Unstructured(grid);
+        Self { placement, kind, is_graticule, hash, runs, is_placed: Vec::new(), corrections }
+    }
+
+    pub(super) fn is_list(&self) -> bool {
+        matches!(self.placement, Placement::Unstructured(_))
     }
 
     /// Takes the value from each cell of an area that has no place.

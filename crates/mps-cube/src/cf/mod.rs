@@ -22,6 +22,7 @@ mod times;
 mod transform;
 mod uneven;
 mod units;
+mod unstructured;
 mod wind;
 
 use std::collections::HashMap;
@@ -36,6 +37,7 @@ use self::placement::Grids;
 use self::slicer::{Fields, Lead, named};
 use crate::cube::{CubeMetadata, Slicer};
 use crate::dataset::Dataset;
+use crate::format::netcdf;
 use crate::{Cube, CubeOptions};
 
 /// What the datasets of a source share: each grid is made once, and each warning is given once.
@@ -43,6 +45,8 @@ use crate::{Cube, CubeOptions};
 pub(crate) struct Interpreter {
     grids: Grids,
     warnings: Warnings,
+    /// That of [`CubeOptions::grid`], once it has been read.
+    grid_file: Option<Dataset>,
 }
 
 /// What one dataset has to show.
@@ -64,22 +68,37 @@ impl Interpreter {
         let asked = asked.chain(options.expression.iter().flat_map(Expression::names));
         let asked = Vec::from_iter(asked.map(|name| name.replace('/', "-")));
         let date = own.dates.as_ref().map(|pattern| pattern.time_in(&dataset.name)).transpose()?;
-        self.grids.start(dataset, options);
+        if let Some(input) = own.grid.as_ref().filter(|_| self.grid_file.is_none()) {
+            if !netcdf::recognises(&input.head(crate::format::HEAD)?) {
+                return Err(Error::about(input.name(), "is no NetCDF file, and so cannot be a `grid`."));
+            }
+            self.grid_file = Some(catch_panic(input.name(), || netcdf::open(input, &options.blocks))?);
+        }
+        self.grids.start(dataset, self.grid_file.is_some(), options);
         let mut found = Interpreted { name: dataset.name.clone(), fields: Vec::new(), unplaced: Vec::new() };
         // Variables that are asked for have room of their own, so that a store of hundreds can serve any one.
-        let (mut context, mut rooms) = (Context::new(dataset, &self.warnings), [MOST_STEPS; 2]);
-        for variable in axes::data_variables(dataset) {
+        let (mut context, mut rooms) =
+            (Context::new(dataset, self.grid_file.as_ref(), &self.warnings), [MOST_STEPS; 2]);
+        let (mut variables, mut copies) = (axes::data_variables(dataset), Vec::new());
+        variables.retain(|variable| !context.unstructured.has(variable));
+        for variable in variables {
             let name = variable.name.replace('/', "-");
             let is_asked = asked.iter().any(|it| it.eq_ignore_ascii_case(&name));
-            if variable.is_overview && !is_asked {
-                continue;
-            }
             let room = &mut rooms[usize::from(is_asked)];
             let new = || Field::new((&mut context, &mut self.grids), variable, room, date, options.nodata);
-            match catch_panic(&dataset.name, new) {
-                Ok(field) => found.fields.extend(field),
-                Err(error @ (Error::Upstream(_) | Error::Stopped)) => return Err(error),
-                Err(error) => found.unplaced.push((name, error)),
+            match (catch_panic(&dataset.name, new), variable.overview_of.as_ref().filter(|_| !is_asked)) {
+                (Err(error @ (Error::Upstream(_) | Error::Stopped)), _) => return Err(error),
+                (copy, Some(finest)) => copies.push((finest.replace('/', "-"), &variable.name, copy)),
+                (Ok(field), None) => found.fields.extend(field),
+                (Err(error), None) => found.unplaced.push((name, error)),
+            }
+        }
+        for (finest, name, copy) in copies {
+            let field = found.fields.iter_mut().find(|field| field.name == finest && !field.grid.is_list());
+            if field.is_some_and(|field| !copy.ok().flatten().is_some_and(|copy| field.add_overview(copy))) {
+                context.warn(format!(
+                    "has {name}, which lacks the ground or the steps of its finest level, and is not used."
+                ));
             }
         }
         Ok(found)
@@ -201,12 +220,12 @@ fn facts(field: &Field, options: &OpenOptions) -> Result<CubeMetadata, Error> {
         style,
         classes: names,
         is_single: true,
-        bounds: field.grid.georeference.bounds(),
-        max_zoom: field.grid.georeference.max_zoom(),
+        bounds: field.grid.placement.bounds(),
+        max_zoom: field.grid.placement.max_zoom(),
         is_remote: variable.is_remote(),
         descriptions: vec![field.describe()],
         cost: field.cost(),
-        cells: (field.grid.georeference.size().x * field.grid.georeference.size().y) as u64,
+        cells: field.grid.placement.count(),
         band: 0,
         wind: None,
     })

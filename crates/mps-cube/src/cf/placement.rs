@@ -11,6 +11,7 @@ use super::agreement::Laid;
 use super::grid::{Failure, Grid, of_lines, of_mesh, of_transform};
 use super::locate::{Index, Located, Pair};
 use super::mapping::{self, Plane};
+use super::unstructured::KnownGrids;
 use super::{Context, transform};
 use crate::dataset::{Dataset, MOST_DIMENSIONS, Variable};
 
@@ -26,6 +27,7 @@ pub(super) struct Grids {
     /// Those of the present dataset, by the names of what makes them. The flag says that the mesh gave the grid.
     by_names: HashMap<String, Result<(Arc<Grid>, bool), Failure>>,
     index: Index,
+    unstructured: KnownGrids,
 }
 
 /// All that may place one variable.
@@ -50,7 +52,8 @@ impl Evidence<'_> {
 }
 
 impl Grids {
-    pub(super) fn start(&mut self, dataset: &Dataset, options: &OpenOptions) {
+    pub(super) fn start(&mut self, dataset: &Dataset, has_grid_file: bool, options: &OpenOptions) {
+        self.unstructured.start(has_grid_file);
         self.given.clone_from(&options.crs);
         self.by_names.clear();
         self.index = Index::of(dataset);
@@ -84,6 +87,14 @@ impl Grids {
         if variable.shape.len() > MOST_DIMENSIONS {
             return Err(format!("it has more than {MOST_DIMENSIONS} dimensions, which is the limit").into());
         }
+        let known = (&mut self.unstructured, self.given.as_ref());
+        if let Some(placed) = context.unstructured.place(context, variable, known)? {
+            return Ok(Some(placed));
+        }
+        let lack = context.unstructured.lack(variable);
+        if variable.shape.len() < 2 {
+            return lack.map_or(Ok(None), |reason| Err(reason.into()));
+        }
         let Located { degrees, projected, mesh, lists_mesh } =
             self.index.locate(context.dataset, variable)?;
         let in_degrees = degrees.filter(|pair| pair.axes[0] != pair.axes[1]);
@@ -94,7 +105,8 @@ impl Grids {
         let mapping = mapping::of(context.dataset, variable, first.map(|pair| pair.own[0]));
         if first.is_none() && mapping.and_then(transform::of).is_none() {
             return match degrees {
-                Some(_) => Err("its places are a list, and no grid. Regrid it, as with `cdo remapnn`".to_owned().into()),
+                _ if let Some(reason) = lack => Err(reason.into()),
+                Some(_) => Err("its places are a list, and no grid. Give their cells as `bounds`, or regrid it, as with `cdo remapnn`".to_owned().into()),
                 None if variable.shape.iter().filter(|side| **side > 4).count() < 2 => Ok(None),
                 None => Err(format!(
                     "none of its dimensions ({}) has coordinates in degrees_east and degrees_north, or in a grid_mapping",

@@ -17,13 +17,17 @@ const GATHERED_VALUES: u64 = 1 << 21;
 /// The most cells that are read together. Their sums take up to 24 bytes each.
 const MOST_GATHERED_CELLS: u64 = 1 << 22;
 
+/// The values of a list of cells that are best read together.
+const LIST_BLOCK: u32 = 1 << 14;
+
 /// What one file has of a variable.
 pub(super) struct Part {
     pub(super) source: String,
     pub(super) input: Option<Input>,
     pub(super) variable: Variable,
     pub(super) packing: Packing,
-    /// The dimensions that are its columns and its rows, those of its records, and the others in their order.
+    /// The dimensions that are its columns and its rows, those of its records, and the others in their order. The first
+    /// two are the same for a list of cells.
     pub(super) ground: [usize; 2],
     pub(super) records: Vec<usize>,
     pub(super) others: Vec<usize>,
@@ -35,6 +39,8 @@ pub(super) struct Plane {
     /// The step of each of the variable's dimensions. With none, the slice is missing. With several, a cell has the
     /// first value that any of them gives it.
     pub(super) sources: Vec<Vec<u64>>,
+    /// The same slice in the coarser levels of a pyramid, finest first.
+    pub(super) overviews: Vec<Arc<Self>>,
 }
 
 impl Plane {
@@ -45,6 +51,9 @@ impl Plane {
             let Some(input) = input else { return variable.origin(*steps.first()?) };
             let mut hasher = Xxh3::new();
             hasher.update(variable.name.as_bytes());
+            if self.grid.is_list() {
+                hasher.update(&self.grid.hash.to_le_bytes());
+            }
             steps.iter().for_each(|step| hasher.update(&step.to_le_bytes()));
             Some((input.clone(), hasher.digest()))
         };
@@ -55,7 +64,7 @@ impl Plane {
     fn ranges(&self, steps: &[u64], area: Rect) -> Vec<Range<u64>> {
         let mut ranges = Vec::from_iter(steps.iter().map(|step| *step..step + 1));
         for (axis, (start, length)) in
-            self.part.ground.into_iter().zip([(area.x, area.width), (area.y, area.height)])
+            self.part.ground.into_iter().zip([(area.x, area.width), (area.y, area.height)]).rev()
         {
             ranges[axis] = start.into()..u64::from(start) + u64::from(length);
         }
@@ -96,6 +105,9 @@ impl Numbers for Plane {
     /// Whole chunks unless they are large. Of an array that has none, whole rows are quickest to read.
     fn block_size(&self) -> [u32; 2] {
         let Part { variable, ground, .. } = &*self.part;
+        if self.grid.is_list() {
+            return [LIST_BLOCK, 1];
+        }
         let Some(chunk) = variable.chunk_shape() else {
             let long = variable.shape[ground[0].max(ground[1])].min(4096) as u32;
             return if ground[0] > ground[1] { [long, (1 << 16) / long] } else { [(1 << 16) / long, long] };
@@ -106,6 +118,9 @@ impl Numbers for Plane {
     fn chunk_size(&self) -> [u32; 2] {
         let Part { variable, ground, .. } = &*self.part;
         let Some(chunk) = variable.chunk_shape() else { return self.block_size() };
+        if self.grid.is_list() {
+            return [chunk[ground[0]].clamp(LIST_BLOCK.into(), MOST_GATHERED_CELLS) as u32, 1];
+        }
         let each_way = (GATHERED_VALUES / variable.chunk_size()).isqrt().max(1);
         let [width, height] = ground.map(|axis| chunk[axis] * each_way.min(256_u64.div_ceil(chunk[axis])));
         [width, height.min(MOST_GATHERED_CELLS / width).max(1)].map(|side| side as u32)
@@ -139,6 +154,10 @@ impl Numbers for Plane {
         if self.is_remote() {
             self.part.variable.prefetch(&Vec::from_iter(boxes));
         }
+    }
+
+    fn overviews(&self) -> Vec<([u32; 2], Arc<dyn Numbers>)> {
+        self.overviews.iter().map(|plane| (plane.grid.placement.size(), plane.clone() as _)).collect()
     }
 
     fn is_remote(&self) -> bool {

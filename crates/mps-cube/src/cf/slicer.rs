@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mps_raster::{Error, Expression, Numbers, OpenOptions, Paint, open_numbers};
+use mps_raster::{Error, Expression, Numbers, OpenOptions, Paint};
 
 use super::corrections;
 use super::field::Field;
@@ -128,7 +128,7 @@ impl Slicer for Fields {
             let (name, field) = operand?;
             bands.push((name.clone(), self.plane_of(field, &steps)?));
         }
-        open_numbers(lead.source(), bands, lead.grid.georeference.clone(), &options)
+        lead.grid.placement.open(lead.source(), bands, &options)
     }
 
     fn band(&self, steps: &[Step], quantity: Quantity) -> Result<Band, Error> {
@@ -142,18 +142,12 @@ impl Slicer for Fields {
                         Err(_) if name.eq_ignore_ascii_case("b1") => self.own_values(&steps),
                         found => Ok(self.plane_of(&self.fields[found?], &steps)? as _),
                     };
-                    let mut bands = expression.names().iter().map(operand).collect::<Result<Vec<_>, _>>()?;
-                    if bands.is_empty() {
-                        bands.push(self.own_values(&steps)?);
-                    }
-                    let run = move |all: Vec<Vec<f64>>| {
-                        expression.run(0, &Vec::from_iter(all.iter().map(Vec::as_slice)), all[0].len())
-                    };
-                    Arc::new(Combined(bands, Box::new(run)))
+                    let operands = expression.names().iter().map(operand).collect::<Result<_, _>>()?;
+                    Combined::of_formula(&expression, 0, operands, || self.own_values(&steps))?
                 }
             },
         };
-        Ok(Band { numbers, georeference: self.lead().grid.georeference.clone() })
+        Ok(Band { numbers, placement: self.lead().grid.placement.clone() })
     }
 
     fn options(&self) -> Option<&OpenOptions> {

@@ -8,9 +8,17 @@ use crate::Dimension;
 use crate::dataset::{Key, Records, Usage, Variable};
 use crate::time::{Calendar, TimeUnit};
 
-/// The names of coordinates that count even if the variable does not list them. The first are WRF's.
-const UNLISTED: [&str; 7] =
-    ["XTIME", "Times", "valid_time", "forecast_reference_time", "reftime", "forecast_period", "step"];
+/// The names of coordinates that count even if the variable does not list them. The first are WRF's and MPAS's.
+const UNLISTED: [&str; 8] = [
+    "XTIME",
+    "Times",
+    "xtime",
+    "valid_time",
+    "forecast_reference_time",
+    "reftime",
+    "forecast_period",
+    "step",
+];
 const RUNS: [&str; 6] =
     ["forecast_reference_time", "reference_time", "reftime", "ref_time", "init_time", "initial_time"];
 const PERIODS: [&str; 5] = ["forecast_period", "step", "leadtime", "lead_time", "prediction_timedelta"];

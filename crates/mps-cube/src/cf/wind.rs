@@ -117,7 +117,7 @@ pub(super) fn describe(
     }
     let (axes, along) = match stated.filter(|_| !x.grid.is_graticule) {
         Some(WindAxes::Grid) => {
-            (ComponentAxes::Grid { is_reversed: x.grid.georeference.is_reversed() }, "the grid's axes")
+            (ComponentAxes::Grid { is_reversed: x.grid.placement.is_reversed() }, "the grid's axes")
         }
         _ => (ComponentAxes::Earth, "east and north"),
     };

@@ -12,7 +12,8 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use mps_input::SharedCache;
-use mps_raster::{Error, Expression, Paint, VectorField};
+use mps_paint::Flow;
+use mps_raster::{Error, Expression, Paint};
 
 use self::colours::Colours;
 pub use self::origins::Origins;
@@ -46,7 +47,7 @@ struct Kept {
     derived: SharedCache<String, Arc<dyn Paint>>,
     /// The means that anomalies are taken from.
     means: SharedCache<String, Band>,
-    flows: SharedCache<String, Arc<VectorField>>,
+    flows: SharedCache<String, Arc<dyn Flow>>,
 }
 
 /// A raster with further dimensions, which paints one slice of itself. Clones are cheap.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mps_paint::Flow;
 use mps_projection::{Bounds, LatLon, Point, Window, Zoom};
-use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Slopes, Statistics, Style, VectorField};
+use mps_raster::{Canvas, Data, Error, Expression, Legend, Paint, Slopes, Statistics, Style};
 
 use super::Cube;
 use super::slicer::Quantity;
@@ -46,7 +46,7 @@ impl Flow for Cube {
         let Some((wind, options)) = both else { return Ok(vec![None; places.len()]) };
         let open = || {
             let (x, y) = (self.band(Quantity::Component(0))?, self.band(Quantity::Component(1))?);
-            Ok(Arc::new(VectorField::new([x.numbers, y.numbers], x.georeference, wind.axes, &options.blocks)))
+            Ok(x.placement.flow([x.numbers, y.numbers], wind.axes, &options.blocks))
         };
         self.whole.kept.flows.get_or_make(&self.slice_key(), open)?.at(places)
     }

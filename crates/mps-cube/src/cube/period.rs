@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use mps_raster::{Error, Paint, open_numbers};
+use mps_raster::{Error, Paint};
 
 use super::Cube;
 use super::slicer::{Band, Quantity, Step};
@@ -103,10 +103,7 @@ impl Cube {
     pub(super) fn check_work(&self, times: usize) -> Result<(), Error> {
         let (facts, steps) = (&self.whole.facts, &self.position.steps);
         let cells = match facts.cells {
-            0 => {
-                let size = self.whole.slicer.band(steps, self.quantity())?.georeference.size();
-                (size.x * size.y) as u64
-            }
+            0 => self.whole.slicer.band(steps, self.quantity())?.placement.count(),
             known => known,
         };
         let (place, each) = (usize::from(facts.is_remote), cells.max(1) * self.operands());
@@ -126,12 +123,12 @@ impl Cube {
     }
 
     /// Some values as a raster like its other slices.
-    pub(super) fn raster_of(&self, Band { numbers, georeference }: Band) -> Result<Arc<dyn Paint>, Error> {
+    pub(super) fn raster_of(&self, Band { numbers, placement }: Band) -> Result<Arc<dyn Paint>, Error> {
         let mut options = self.whole.slicer.options().cloned().unwrap_or_default();
         (options.expression, options.bands, options.nodata, options.is_brief) = (None, None, None, true);
         // The colours that the config gives the stored values may not suit these.
         (options.style.colormap, options.style.rescale) = (None, None);
-        open_numbers("the slice", vec![(self.title().unwrap_or_default(), numbers)], georeference, &options)
+        placement.open("the slice", vec![(self.title().unwrap_or_default(), numbers)], &options)
     }
 
     /// A quantity of its slice. It reads no pixel.
@@ -219,7 +216,7 @@ impl Cube {
 }
 
 fn check_grids(bands: [&Band; 2]) -> Result<(), Error> {
-    let [one, other] = bands.map(|band| &band.georeference);
+    let [one, other] = bands.map(|band| &band.placement);
     if one.size() == other.size() && (one.bounds() == other.bounds() || one.covers_the_same(other)) {
         return Ok(());
     }

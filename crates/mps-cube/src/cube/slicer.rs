@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use mps_projection::{Bounds, Zoom};
-use mps_raster::{
-    ComponentAxes, Data, Error, Expression, Georeference, Input, Numbers, OpenOptions, Paint, Style,
-};
+use mps_raster::{ComponentAxes, Data, Error, Expression, Input, Numbers, OpenOptions, Paint, Style};
 
 use crate::Dimension;
+use crate::placement::Placement;
 
 /// A step of a dimension. It is `None` for an [automatic](Dimension::is_automatic) one that has not been chosen.
 pub(crate) type Step = Option<usize>;
@@ -16,7 +15,7 @@ pub(crate) type Step = Option<usize>;
 #[derive(Clone)]
 pub(crate) struct Band {
     pub(crate) numbers: Arc<dyn Numbers>,
-    pub(crate) georeference: Georeference,
+    pub(crate) placement: Placement,
 }
 
 /// A file, and a number that tells one of its maps from the others.

@@ -38,6 +38,8 @@ pub(crate) struct Dataset {
     /// What messages call it.
     pub(crate) name: String,
     pub(crate) variables: Vec<Variable>,
+    /// Those of a NetCDF file as a whole.
+    pub(crate) attributes: Map<String, Value>,
     /// Whether it ends before its data does.
     pub(crate) is_cut_off: bool,
     /// The file, if it is one.
@@ -49,7 +51,7 @@ pub(crate) struct Dataset {
 impl Dataset {
     pub(crate) fn new(name: String, variables: Vec<Variable>, is_cut_off: bool) -> Self {
         let by_name = variables.iter().enumerate().rev().map(|(nth, it)| (it.name.clone(), nth)).collect();
-        Self { name, variables, is_cut_off, input: None, by_name }
+        Self { name, variables, attributes: Map::new(), is_cut_off, input: None, by_name }
     }
 
     pub(crate) fn of_file(input: &Input, variables: Vec<Variable>, is_cut_off: bool) -> Self {
@@ -133,8 +135,8 @@ pub(crate) struct Variable {
     pub(crate) attributes: Map<String, Value>,
     /// The number in the cells that were never written, if the format has one and no attribute gives another.
     pub(crate) default_fill: Option<f64>,
-    /// Whether it is a coarser copy of another variable, and so is shown only if it is named.
-    pub(crate) is_overview: bool,
+    /// The name of the variable of which it is a coarser copy. It is then shown by itself only if it is named.
+    pub(crate) overview_of: Option<String>,
     /// The times and the keys of its maps, if the format has them as a table and not as coordinates.
     pub(crate) records: Option<Arc<Records>>,
     /// How the format's reader differs here from that of the second release.
@@ -163,7 +165,7 @@ impl Variable {
             kind,
             attributes,
             default_fill: None,
-            is_overview: false,
+            overview_of: None,
             records: None,
             correction: None,
             chunks: None,

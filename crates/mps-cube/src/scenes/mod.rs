@@ -1,19 +1,26 @@
 //! Series whose steps are files of rasters: dated GeoTIFFs, and the items of a STAC catalog.
 
-mod link;
+mod search;
 mod stac;
 
 use std::sync::Arc;
 
 use mps_projection::{Bounds, Zoom};
 use mps_raster::{BandFile, Error, Expression, Input, OpenOptions, Paint, open_band, open_scenes};
-use mps_storage::remote::Headers;
+use mps_storage::remote::{Headers, Link, Wants};
 
-use self::link::Link;
+pub use self::search::StacSearch;
 pub use self::stac::Stac;
 use crate::cube::{Band, CubeMetadata, Origin, Quantity, Slicer, Step};
 use crate::time::Calendar;
 use crate::{Cube, CubeOptions, DatePattern, Dimension, OpenFiles};
+
+/// No file is looked for beside an asset, since a catalog lists all that it has.
+const WANTS: Wants = Wants {
+    is_read_whole: |head| !mps_raster::recognises(head),
+    companions: |_| Vec::new(),
+    is_companion: |_| false,
+};
 
 /// A file of some of a scene's bands. See [`BandFile`].
 #[derive(Clone)]
@@ -35,7 +42,8 @@ struct Scenes {
 }
 
 fn files(scenes: &[Vec<Asset>], headers: &Headers) -> Result<Vec<Vec<BandFile>>, Error> {
-    let mut inputs = Link::open_all(scenes.iter().flatten().map(|asset| &asset.link), headers)?.into_iter();
+    let mut inputs =
+        Link::open_all(scenes.iter().flatten().map(|asset| &asset.link), headers, WANTS)?.into_iter();
     let mut file = |asset: &Asset| {
         let mut file = BandFile::from(inputs.next()?);
         (file.name, file.nodata) = (asset.name.clone(), asset.nodata);
@@ -71,7 +79,8 @@ impl Slicer for Scenes {
                     .into(),
             ));
         };
-        open_band(scene, &options).map(|(numbers, georeference)| Band { numbers, georeference })
+        open_band(scene, &options)
+            .map(|(numbers, georeference)| Band { numbers, placement: georeference.into() })
     }
 
     fn options(&self) -> Option<&OpenOptions> {

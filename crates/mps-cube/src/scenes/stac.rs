@@ -1,4 +1,4 @@
-//! A STAC item, a collection of items, or a static catalog.
+//! A STAC item, a collection of items, a static catalog, or the results of a search.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -6,18 +6,18 @@ use std::path::PathBuf;
 use mps_projection::Bounds;
 use mps_raster::{Error, Input, OpenOptions};
 use mps_storage::remote::Headers;
-use serde_json::Value;
+use serde_json::{Value, json};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{Asset, Link};
+use super::{Asset, Link, StacSearch, WANTS};
 use crate::time::Calendar;
 use crate::{Cube, CubeOptions};
 
 /// The most documents in a catalog, and the most bytes in one.
-const MOST_DOCUMENTS: usize = 10_000;
-const LARGEST: u64 = 64 << 20;
+pub(super) const MOST_DOCUMENTS: usize = 10_000;
+pub(super) const LARGEST: u64 = 64 << 20;
 /// The most pages of results that are followed.
-const MOST_PAGES: usize = 1000;
+pub(super) const MOST_PAGES: usize = 1000;
 /// The bytes at each end of some JSON in which its version is looked for.
 const SEARCHED: u64 = 1 << 20;
 /// The scenes of one pass of a satellite follow each other within so many seconds.
@@ -58,20 +58,14 @@ impl Stac {
     /// Reads some documents, each with its URL if it has one, and all that they link to as children, items and next pages.
     pub fn read(roots: Vec<(Input, Option<&str>)>, headers: Headers) -> Result<Self, Error> {
         let name = roots.first().map_or("the catalog", |(input, _)| input.name()).to_owned();
-        let link = |(input, url): (Input, Option<&str>)| {
-            (url.and_then(|url| url.parse().ok()).map_or_else(|| Link::Open(input.clone()), Link::Url), input)
-        };
+        let link = |(input, url): (Input, Option<&str>)| (Link::to_document(&input, url), input);
         let (mut open, mut waiting, mut seen) =
             (Vec::from_iter(roots.into_iter().map(link)), Vec::new(), HashSet::new());
         let (mut items, mut documents, mut hasher) = (Vec::new(), Vec::new(), Xxh3::new());
         let (mut pages, mut unfollowed) = (0, Vec::new());
         while !open.is_empty() {
             for (link, input) in open {
-                let text = mps_input::decode_text(input.name(), &input.read_all(LARGEST)?)?;
-                let parsed = serde_json::from_str(&mps_input::strict_json(&text));
-                let mut document: Value = parsed.map_err(|error| {
-                    Error::about(input.name(), format!("is not JSON: {error}. Correct it there."))
-                })?;
+                let (mut document, text) = parsed(input.name(), &input.read_all(LARGEST)?)?;
                 hasher.update(text.as_bytes());
                 documents.extend(input.path().map(PathBuf::from));
                 let features = document["features"].as_array().map(Vec::len);
@@ -108,7 +102,7 @@ impl Stac {
                 ));
             }
             let batch = Vec::from_iter(waiting.drain(..BATCH.min(waiting.len())));
-            open = batch.iter().cloned().zip(Link::open_all(batch.iter(), &headers)?).collect();
+            open = batch.iter().cloned().zip(Link::open_all(batch.iter(), &headers, WANTS)?).collect();
         }
         if let Some(first) = unfollowed.first() {
             tracing::warn!(
@@ -117,6 +111,18 @@ impl Stac {
             );
         }
         Ok(Self { name, items, documents, hash: hasher.digest(), headers })
+    }
+
+    /// Asks the STAC API at a URL for some items.
+    pub fn search(url: &str, search: &StacSearch, headers: Headers) -> Result<Self, Error> {
+        let ((name, items), mut hasher) = (search.run(url, &headers)?, Xxh3::new());
+        // The rest of a reply may differ each time.
+        for (_, item) in &items {
+            hasher.update(
+                json!([item["id"], item["bbox"], item["properties"], item["assets"]]).to_string().as_bytes(),
+            );
+        }
+        Ok(Self { name, items, documents: Vec::new(), hash: hasher.digest(), headers })
     }
 
     /// Text that changes when its documents do.
@@ -255,6 +261,15 @@ impl Stac {
             .filter(|scenes| !scenes.is_empty())
             .ok_or_else(|| choose(&format!("has no item with {wanted:?}")))
     }
+}
+
+/// The document with a name, and its text.
+pub(super) fn parsed(name: &str, bytes: &[u8]) -> Result<(Value, String), Error> {
+    let text = mps_input::decode_text(name, bytes)?;
+    let document = serde_json::from_str(&mps_input::strict_json(&text));
+    let document =
+        document.map_err(|error| Error::about(name, format!("is not JSON: {error}. Correct it there.")))?;
+    Ok((document, text))
 }
 
 /// The bands of an asset, as STAC 1.0 or 1.1 lists them. One that lists none has one with nothing of its own.

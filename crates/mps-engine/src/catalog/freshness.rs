@@ -21,6 +21,11 @@ impl Layer {
         self.content.cube()?.newest(dimension)
     }
 
+    /// After how long its STAC search is made again, if it is one.
+    fn search_interval(&self) -> Option<Duration> {
+        self.spec.source.search.as_ref().and(self.spec.source.refresh())
+    }
+
     /// Whether it stands for a folder that has no file yet.
     pub(crate) fn is_placeholder(&self) -> bool {
         self.identity.data.series.as_ref().is_some_and(|series| series.files.is_empty())
@@ -89,7 +94,13 @@ impl Stack {
         let limits = self.layers().iter().flat_map(|layer| {
             let own = layer.spec.access.max_age.unwrap_or(usual);
             let first_file = layer.is_placeholder().then_some(Duration::ZERO);
-            [Some(own), layer.lifetime(), layer.content.cube().and_then(Cube::time_left), first_file]
+            [
+                Some(own),
+                layer.lifetime(),
+                layer.search_interval(),
+                layer.content.cube().and_then(Cube::time_left),
+                first_file,
+            ]
         });
         limits.flatten().min().unwrap_or(usual)
     }

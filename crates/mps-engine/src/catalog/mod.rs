@@ -48,7 +48,7 @@ pub use self::snapshot::Snapshot;
 pub use self::stack::Stack;
 use self::vectors::DrawingResources;
 pub use self::wind::WindVector;
-use crate::config::Entry;
+use crate::config::{Entry, LayerSpec};
 use crate::fingerprint::Fingerprint;
 use crate::{Config, Error, LayerDefinition};
 
@@ -151,6 +151,19 @@ impl Catalog {
     pub(crate) fn replacing(&self, name: &str, new: &[Arc<Layer>]) -> Self {
         let stays = |old: &&Arc<Layer>| !old.answers_to(name) && new.iter().all(|new| new.name != old.name);
         Self { layers: self.layers.iter().filter(stays).chain(new).cloned().collect(), ..self.clone() }
+    }
+
+    /// The same catalog with an entry's search made again, unless that finds the same items.
+    pub(crate) fn searched_again(&self, entry: &Entry<LayerSpec>) -> Result<Option<Self>, Error> {
+        let (mut layers, mut is_changed) = (self.layers.clone(), false);
+        for new in self.opener.open(std::slice::from_ref(entry), &[])? {
+            let is_outdated =
+                |old: &&mut Arc<Layer>| old.name == new.name && old.identity.version != new.identity.version;
+            if let Some(old) = layers.iter_mut().find(is_outdated) {
+                (*old, is_changed) = (Arc::new(Layer { is_private: old.is_private, ..new }), true);
+            }
+        }
+        Ok(is_changed.then(|| Self { layers, ..self.clone() }))
     }
 
     /// Every layer: the built-in ones, then the user's in their order.

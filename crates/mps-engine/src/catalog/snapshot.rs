@@ -79,7 +79,7 @@ fn files(entry: &Entry<LayerSpec>, listing: &Listing) -> Vec<(PathBuf, Option<Fi
     let own = listing.files().flat_map(|file| {
         file.companions.iter().cloned().map(stamped).chain([(file.path.clone(), file.stamp)])
     });
-    own.chain(entry.joined_table().map(stamped)).collect()
+    own.chain([entry.joined_table(), entry.grid_file()].into_iter().flatten().map(stamped)).collect()
 }
 
 fn stamped(path: PathBuf) -> (PathBuf, Option<Fingerprint>) {

@@ -41,6 +41,13 @@ fn public_stem(text: &str) -> Option<String> {
     let url = url::Url::parse(text).ok()?;
     let file = percent_encoding::percent_decode_str(url.path().trim_end_matches('/').rsplit('/').next()?)
         .decode_utf8_lossy();
+    // A folder of Parquet in a bucket, such as `type=building/` or `buildings/*`.
+    if mps_storage::remote::is_bucket(text)
+        && (file.starts_with('*') || file.contains('=') && text.ends_with('/'))
+    {
+        let folder = text.rsplit('/').find(|part| !part.is_empty() && !part.starts_with('*'))?;
+        return folder.rsplit('=').next().map(String::from);
+    }
     let stem = file.rsplit_once('.').filter(|_| !text.contains('{')).map(|(stem, _)| stem);
     stem.or(url.host_str()).map(String::from)
 }

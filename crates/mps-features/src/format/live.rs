@@ -11,6 +11,7 @@ use serde_json::{Map, Value};
 
 use super::Table;
 use super::placing::{DeclaredCrs, is_wgs84};
+use crate::geojson::fault;
 use crate::{FeatureSource, Sheet, SourceLayer, VectorStyle};
 
 /// The pixels by which the database may simplify: a sixth of a vector tile's unit.
@@ -24,12 +25,57 @@ const STEPS: u32 = 16;
 pub(super) trait Rows: Send + Sync {
     /// Adds those in some boxes, or in no box all, simplified by up to a tolerance. Whether they are the rows
     /// themselves, and not dots that show where too many are.
-    fn fill(&self, boxes: &[[f64; 4]], tolerance: f64, table: &mut Table) -> Result<bool, Error>;
+    fn fill(
+        &self,
+        boxes: &[[f64; 4]],
+        tolerance: f64,
+        wanted: Wanted,
+        table: &mut Table,
+    ) -> Result<bool, Error>;
+
+    /// Whether reading waits for the network.
+    fn is_remote(&self) -> bool {
+        true
+    }
+}
+
+/// The properties that are needed. A source may give more.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted<'a> {
+    All,
+    /// Those that the layer's style may use.
+    Drawn,
+    /// The values of one, from all over the table. A large one may give a sample of its rows.
+    One(&'a str),
+}
+
+/// The CRS of a file that makes a claim and whose features have an extent, unless another is `given`.
+pub(super) fn chosen_crs(
+    name: &str,
+    claim: DeclaredCrs,
+    given: Option<&Crs>,
+    extent: Extent,
+) -> Result<Crs, Error> {
+    let is_degrees = fault(&[extent.min, extent.max]).is_none();
+    match (given, claim) {
+        (Some(given), DeclaredCrs::Named(own))
+            if own.is_geographic() && !given.is_geographic() && is_degrees =>
+        {
+            Ok(own)
+        }
+        (Some(given), _) => Ok(given.clone()),
+        (None, DeclaredCrs::Named(own)) => Ok(own),
+        _ if is_degrees => Crs::from_epsg(4326).map_err(|error| Error::about(name, error)),
+        _ => Err(Error::about(
+            name,
+            "has no CRS, and its coordinates are no degrees. Give theirs with `crs` or --crs.",
+        )),
+    }
 }
 
 /// A database, with the name that messages have for its table.
 impl Rows for (String, Arc<dyn RowReader>) {
-    fn fill(&self, boxes: &[[f64; 4]], tolerance: f64, table: &mut Table) -> Result<bool, Error> {
+    fn fill(&self, boxes: &[[f64; 4]], tolerance: f64, _: Wanted, table: &mut Table) -> Result<bool, Error> {
         for row in self.1.read(boxes, tolerance)? {
             Work::tick()?;
             let read = if row.geometry.is_empty() {
@@ -104,11 +150,17 @@ impl LiveTable {
     }
 
     /// The rows on some ground or on all, with the detail of a zoom.
-    fn read(&self, ground: Option<Extent>, zoom: f64) -> Result<Arc<dyn FeatureSource>, Error> {
+    fn read(
+        &self,
+        ground: Option<Extent>,
+        zoom: f64,
+        wanted: Wanted,
+    ) -> Result<Arc<dyn FeatureSource>, Error> {
         let tolerance = TOLERANCE * Grid::pixel_size(zoom) / self.crs.projection().metres_per_unit();
         let (boxes, mut table) =
             (ground.map_or(Some(Vec::new()), |ground| self.boxes(ground)), Table::default());
-        let fill = |boxes: Vec<_>| catch_panic(&self.name, || self.rows.fill(&boxes, tolerance, &mut table));
+        let fill =
+            |boxes: Vec<_>| catch_panic(&self.name, || self.rows.fill(&boxes, tolerance, wanted, &mut table));
         let is_whole = boxes.map_or(Ok(true), fill)?;
         if ground.is_none() && !is_whole {
             let problem = "is too large to go through for `color_by` or for a search. Download it.";
@@ -129,7 +181,8 @@ fn grid(Extent { min, max }: Extent) -> impl Iterator<Item = Point> {
 
 impl FeatureSource for LiveTable {
     fn cut(&self, name: &str, sheet: &mut Sheet) -> Result<(), Error> {
-        self.read(Some(sheet.encoder.reprojector.ground), sheet.window.zoom())?.cut(name, sheet)
+        let wanted = if sheet.describes() { Wanted::All } else { Wanted::Drawn };
+        self.read(Some(sheet.encoder.reprojector.ground), sheet.window.zoom(), wanted)?.cut(name, sheet)
     }
 
     fn source_layers(&self, name: &str) -> Result<Vec<SourceLayer>, Error> {
@@ -137,7 +190,7 @@ impl FeatureSource for LiveTable {
     }
 
     fn survey(&self, key: &str, see: &mut dyn FnMut(Value, Bounds)) -> Result<(), Error> {
-        self.read(None, 8.0)?.survey(key, see)
+        self.read(None, 8.0, Wanted::One(key))?.survey(key, see)
     }
 
     fn lifetime(&self) -> Option<Duration> {
@@ -172,6 +225,6 @@ impl FeatureSource for LiveTable {
     }
 
     fn is_remote(&self) -> bool {
-        true
+        self.rows.is_remote()
     }
 }

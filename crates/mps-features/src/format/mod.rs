@@ -13,6 +13,7 @@ mod join;
 mod json;
 mod kml;
 mod live;
+mod parquet;
 mod placing;
 mod rings;
 mod room;
@@ -28,21 +29,23 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use mps_input::{Error, Input, catch_panic, decode_text};
 use mps_projection::Crs;
 
-pub(crate) use self::flatgeobuf::by_ranges;
 pub use self::join::Join;
 pub use self::live::LiveTable;
+pub use self::parquet::is_parquet_part;
 use self::room::TableBudget;
 use self::table::Table;
-use crate::GeoJson;
+use crate::{FileOptions, GeoJson};
 
 /// The formats, for a message.
 pub const FORMAT_NAMES: &str =
-    "GeoJSON, TopoJSON, Shapefile, GeoPackage, FlatGeobuf, KML, GPX, CSV, or a zip of those";
+    "GeoJSON, TopoJSON, Shapefile, GeoPackage, FlatGeobuf, GeoParquet, KML, GPX, CSV, or a zip of those";
 
 /// The most bytes in a file that is read into memory.
 const LARGEST: u64 = 1 << 30;
 /// The most in one that becomes a tree several times its size, and in all that a zip inflates to.
 const LARGEST_TREE: u64 = 256 << 20;
+/// A FlatGeobuf file on another server that has fewer bytes is fetched whole.
+const LARGE_DOWNLOAD: u64 = 4 << 20;
 /// The most tables, objects or members that are read of one file.
 const MOST_TABLES: usize = 10_000;
 /// The bytes by which a format is known.
@@ -58,6 +61,7 @@ const FORMATS: &[Format] = &[
     Format { recognises: |head| head.starts_with(shapefile::MAGIC), read: shapefile::read },
     Format { recognises: geopackage::recognises, read: geopackage::read },
     Format { recognises: |head| head.starts_with(b"fgb\x03"), read: flatgeobuf::read },
+    Format { recognises: |head| head.starts_with(parquet::MAGIC), read: parquet::read },
     Format { recognises: |head| head.starts_with(archive::MAGIC), read: archive::read },
     Format { recognises: json::recognises, read: json::read },
     Format { recognises: |head| xml::has_root(head, "kml"), read: kml::read },
@@ -91,7 +95,7 @@ impl Source<'_> {
     }
 
     fn damaged(&self, cause: impl std::fmt::Display) -> Error {
-        self.refusal(format!("is cut off or damaged ({cause}). Copy or export it again."))
+        damaged(self.name, cause)
     }
 
     fn too_many_tables(&self, kind: &str) -> Error {
@@ -129,6 +133,10 @@ impl Source<'_> {
     }
 }
 
+fn damaged(name: &str, cause: impl std::fmt::Display) -> Error {
+    Error::about(name, format!("is cut off or damaged ({cause}). Copy or export it again."))
+}
+
 fn guessed_encoding(name: &str, cure: &str) -> &'static Encoding {
     tracing::warn!("{name} is not UTF-8, and is read as Windows-1252. If its letters look wrong, {cure}.");
     WINDOWS_1252
@@ -147,6 +155,19 @@ fn head_text(head: &[u8]) -> Option<Cow<'_, str>> {
 /// Whether a file that starts with these bytes is in one of the [formats](FORMAT_NAMES).
 pub fn recognises(head: &[u8]) -> bool {
     FORMATS.iter().any(|format| (format.recognises)(head))
+}
+
+/// Some files as a table that is read window by window, if they are large and have an index of their own.
+pub(crate) fn by_ranges(inputs: &[Input], options: &FileOptions) -> Result<Option<LiveTable>, Error> {
+    match inputs {
+        _ if options.join.is_some() => Ok(None),
+        [input]
+            if input.is_remote() && input.size() >= LARGE_DOWNLOAD && input.head(4)? != parquet::MAGIC =>
+        {
+            flatgeobuf::by_ranges(input, options.crs.as_ref())
+        }
+        _ => parquet::by_ranges(inputs, options),
+    }
 }
 
 /// The files beside a Shapefile that are a part of it, of those that exist. Its `.prj` is found as a raster's is.

@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use geozero::GeomProcessor;
 use geozero::error::{GeozeroError, Result as Processed};
 use mps_input::Error;
-use mps_projection::{Crs, Point};
+use mps_projection::{Crs, LatLon, Point};
 use serde_json::{Map, Value};
 
-use super::Source;
 use super::placing::{self, DeclaredCrs};
 use super::room::TableBudget;
+use super::{Source, damaged};
 use crate::GeoJson;
 use crate::geojson::{Kind, Part};
 
@@ -22,6 +22,8 @@ const DEEPEST: u32 = 32;
 
 pub(super) struct Table {
     file: GeoJson,
+    /// Whether the edges that it is given are great circles, which then get positions along them.
+    pub(super) has_great_circles: bool,
     /// The first part of the feature that is being read.
     first_part: usize,
     /// Where the path that is being read starts, and whether that is a ring.
@@ -40,6 +42,7 @@ impl Default for Table {
     fn default() -> Self {
         Self {
             file: GeoJson::default(),
+            has_great_circles: false,
             first_part: 0,
             start: 0,
             is_in_polygon: false,
@@ -114,8 +117,19 @@ impl Table {
         positions: impl IntoIterator<Item = [f64; 2]>,
     ) -> Processed<()> {
         positions.into_iter().try_for_each(|[x, y]| self.position(x, y))?;
+        if self.has_great_circles && kind != Kind::Points {
+            let given = self.file.positions.split_off(self.start);
+            let between = given.array_windows().flat_map(|[from, to]| great_circle(*from, *to));
+            between.chain(given.last().copied()).try_for_each(|at| self.position(at.x, at.y))?;
+        }
         self.end_path(kind);
         Ok(())
+    }
+
+    /// Adds a point with no properties, which stands for features that are too many to read.
+    pub(super) fn add_dot(&mut self, position: [f64; 2]) {
+        // Their callers give far fewer than a table has room for.
+        drop(self.path(Kind::Points, [position]).and_then(|()| self.end_feature(None, Map::new())));
     }
 
     /// Keeps quiet about doubts if they `are_told`. Features that are not will tell them.
@@ -196,6 +210,26 @@ impl Table {
     }
 }
 
+/// The start of an edge in degrees, and a position for each degree of the great circle to its end.
+fn great_circle(from: Point, to: Point) -> impl Iterator<Item = Point> {
+    let places = [from, to].map(|at| LatLon::clamped(at.y, at.x));
+    let (steps, [a, b]) = (places[0].arc_to(places[1]).ceil(), places.map(LatLon::to_vector));
+    let arc = places[0].arc_to(places[1]).to_radians();
+    let between = (1..steps as u32).map(move |step| {
+        let [first, second] = [steps - f64::from(step), step.into()].map(|part| (arc * part / steps).sin());
+        let [x, y, z] = [0, 1, 2].map(|axis| first * a[axis] + second * b[axis]);
+        Point::new(y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees())
+    });
+    [from].into_iter().chain(between)
+}
+
+/// Refuses so many collections within each other, if they are too many.
+pub(super) fn check_depth(depth: u32) -> Processed<()> {
+    (depth <= DEEPEST)
+        .then_some(())
+        .ok_or_else(|| GeozeroError::Geometry("its collections are nested too deeply".into()))
+}
+
 fn curved() -> Processed<()> {
     Err(GeozeroError::Geometry(
         "it has curves or surfaces. Straighten them: ogr2ogr -nlt CONVERT_TO_LINEAR OUT IN".into(),
@@ -237,9 +271,7 @@ impl GeomProcessor for Table {
 
     fn geometrycollection_begin(&mut self, _: usize, _: usize) -> Processed<()> {
         self.depth += 1;
-        (self.depth <= DEEPEST)
-            .then_some(())
-            .ok_or_else(|| GeozeroError::Geometry("its collections are nested too deeply".into()))
+        check_depth(self.depth)
     }
 
     fn geometrycollection_end(&mut self, _: usize) -> Processed<()> {
@@ -263,11 +295,16 @@ impl GeomProcessor for Table {
 impl Source<'_> {
     /// The error for what a table or one of geozero's readers has found.
     pub(super) fn faulty(&self, error: GeozeroError) -> Error {
-        match error {
-            GeozeroError::Geometry(why) | GeozeroError::Feature(why) => {
-                self.refusal(format!("cannot be read: {why}."))
-            }
-            other => self.damaged(other),
+        fault(self.name, error)
+    }
+}
+
+/// The same for the file with a name.
+pub(super) fn fault(name: &str, error: GeozeroError) -> Error {
+    match error {
+        GeozeroError::Geometry(why) | GeozeroError::Feature(why) => {
+            Error::about(name, format!("cannot be read: {why}."))
         }
+        other => damaged(name, other),
     }
 }

@@ -20,6 +20,11 @@ pub trait Chooser {
     /// A number for a feature of that source-layer, if it is wanted.
     fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32>;
 
+    /// Whether it wants every property. A source may otherwise leave out those that the layer's style does not name.
+    fn describes(&self) -> bool {
+        false
+    }
+
     /// Whether the features are for the simple style, which fills by the even-odd rule and draws round lines.
     ///
     /// Their ids and properties are then not read, and their paths are simplified to the picture's pixels. A path that

@@ -33,7 +33,7 @@ pub use self::paths::Geometry;
 pub(crate) use self::paths::clip_ring;
 pub use self::pick::{Picked, pick};
 use self::reprojector::Reprojector;
-pub use self::tileset::{SourceGrid, VectorTileCache, VectorTileSet};
+pub use self::tileset::{SourceGrid, VectorTileSet};
 use self::write::LayerWriter;
 use crate::FeatureSource;
 
@@ -84,6 +84,14 @@ impl<'a> Sheet<'a> {
     /// Whether it is to be written, and not drawn.
     pub(crate) fn is_tile(&self) -> bool {
         matches!(self.target, Target::Tile(_))
+    }
+
+    /// Whether it needs all properties, and not just those that a style may use.
+    pub(crate) fn describes(&self) -> bool {
+        match &self.target {
+            Target::Tile(_) => true,
+            Target::Picture(chooser, _) => chooser.describes(),
+        }
     }
 
     /// Whether it is for a picture in the [simple style](Chooser::is_simple_style).

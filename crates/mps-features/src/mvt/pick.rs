@@ -39,6 +39,10 @@ struct PickCollector<'a> {
 }
 
 impl Chooser for PickCollector<'_> {
+    fn describes(&self) -> bool {
+        true
+    }
+
     fn layer(&mut self, name: &str) -> Option<usize> {
         self.layers.push(name.into());
         Some(self.layers.len() - 1)

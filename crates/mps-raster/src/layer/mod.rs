@@ -14,7 +14,7 @@ mod probe;
 mod recipe;
 mod scene;
 mod stack;
-mod statistics;
+pub(crate) mod statistics;
 pub mod tileset;
 
 use std::sync::Arc;

@@ -6,7 +6,8 @@
 use mps_projection::{Affine, Crs, LatLon, Point};
 
 use super::georeference::Georeference;
-use super::mesh::{self, Mesh, Vector};
+use super::mesh::Mesh;
+use crate::vector3::{self, Vector};
 use crate::{Error, Work};
 
 /// The most points that the spline is solved for. More are thinned evenly.
@@ -49,7 +50,7 @@ pub(super) fn place(
         let pixel = Point::new((nth % (CELLS + 1)) as f64 * step.x, (nth / (CELLS + 1)) as f64 * step.y);
         let value @ [x, y, _] = spline.at(pixel * side.recip());
         let own = if is_polar {
-            mesh::place(value).map(|at| Point::new(at.lon(), at.lat()))?
+            vector3::place(value).map(|at| Point::new(at.lon(), at.lat()))?
         } else {
             Point::new(x, y)
         };

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::mesh::Vector;
+use crate::vector3::Vector;
 
 type Node = [isize; 2];
 

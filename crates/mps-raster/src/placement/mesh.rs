@@ -10,7 +10,7 @@ use mps_projection::{Ellipsoid, LatLon, Point, Projection};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-pub(super) type Vector = [f64; 3];
+use crate::vector3::{Vector, chord, dot, place};
 
 /// The cells along a patch's side.
 const PATCH: usize = 4;
@@ -30,21 +30,8 @@ pub(crate) struct Mesh {
     patches: RTree<GeomWithData<Rectangle<Vector>, [usize; 2]>>,
 }
 
-pub(super) fn place([x, y, z]: Vector) -> Option<LatLon> {
-    LatLon::new(z.atan2(x.hypot(y)).to_degrees(), y.atan2(x).to_degrees()).ok()
-}
-
 fn mix(a: Vector, b: Vector, share: f64) -> Vector {
     [0, 1, 2].map(|axis| a[axis] + (b[axis] - a[axis]) * share)
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn chord(a: Vector, b: Vector) -> f64 {
-    let gap = [0, 1, 2].map(|axis| a[axis] - b[axis]);
-    dot(gap, gap).sqrt()
 }
 
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

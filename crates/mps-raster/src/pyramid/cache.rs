@@ -129,14 +129,22 @@ pub struct Chunks<T> {
 }
 
 impl<T: Send + Sync + 'static> Chunks<T> {
+    fn key(&self, number: u64) -> Key {
+        Key { pyramid: self.id, steps: Steps::FULL, column: number, row: 0 }
+    }
+
+    pub(crate) fn contains(&self, number: u64) -> bool {
+        self.cache.contains(&self.key(number))
+    }
+
     /// The chunk with a number. If it is missing, one thread's `make` gives its bytes and itself.
     pub fn get_or_make(
         &self,
         number: u64,
         make: impl FnOnce() -> Result<(usize, T), Error>,
     ) -> Result<Arc<T>, Error> {
-        let key = Key { pyramid: self.id, steps: Steps::FULL, column: number, row: 0 };
-        self.cache.any(key, self.priority, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
+        self.cache
+            .any(self.key(number), self.priority, || make().map(|(bytes, chunk)| (bytes, Arc::new(chunk))))
     }
 }
 

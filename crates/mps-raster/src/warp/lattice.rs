@@ -10,7 +10,7 @@ use crate::placement::georeference::Georeference;
 const LARGEST: u32 = super::kernel::WIDEST as u32;
 
 /// A cell of this side that fails is projected pixel by pixel, which then costs less than its halves.
-const SMALLEST: u32 = 4;
+pub(super) const SMALLEST: u32 = 4;
 
 /// The error allowed at the test points, in window pixels. It keeps the error between them under 1/8.
 const TOLERANCE: f64 = 0.1;
@@ -22,7 +22,7 @@ const EDGE_TOLERANCE: f64 = 0.02;
 const SHRINK_RANGE: f64 = 2.0;
 
 /// Where the error of a quadratic through 0, ½ and 1 is near its greatest.
-const TEST_POINTS: [(f64, f64); 4] = [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)];
+pub(super) const TEST_POINTS: [(f64, f64); 4] = [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)];
 
 /// Pixels of a window that are all on the map, and where they lie in the source.
 #[derive(Debug, Clone, Copy)]
@@ -52,7 +52,7 @@ impl Lattice<'_> {
     fn cover(&mut self, rect: Rect) {
         let node = |nth: usize| at(rect, (nth % 3) as f64 / 2.0, (nth / 3) as f64 / 2.0);
         let nodes = all(|nth| self.window.place(node(nth)));
-        if nodes.is_none() && !(0..9).map(node).chain(probes(rect)).any(|probe| self.window.contains(probe)) {
+        if nodes.is_none() && is_off_the_map(self.window, rect) {
             return;
         }
         if let Some(places) = nodes {
@@ -65,7 +65,7 @@ impl Lattice<'_> {
             {
                 return;
             }
-            if let Some(cell) = self.fit(rect, places).filter(|_| self.is_on_the_map(rect)) {
+            if let Some(cell) = self.fit(rect, places).filter(|_| is_on_the_map(self.window, rect)) {
                 return self.keep(cell);
             }
         }
@@ -116,13 +116,6 @@ impl Lattice<'_> {
             .then(|| Cell { rect, surface, hull, shrink: shrink(per_pixel(0.5, 0.5)) })
     }
 
-    /// Whether no outline bulges into a rectangle between nodes that are all on the map.
-    fn is_on_the_map(&self, rect: Rect) -> bool {
-        let around = [-0.25, 0.5, 1.25];
-        let mut ring = around.into_iter().flat_map(|s| around.map(|t| at(rect, s, t)));
-        ring.all(|point| self.window.contains(point)) || probes(rect).all(|probe| self.window.contains(probe))
-    }
-
     /// Makes each pixel a cell, at a pole or an outline.
     fn cover_pixels(&mut self, rect: Rect) {
         const SIDE: usize = SMALLEST as usize + 1;
@@ -158,8 +151,20 @@ impl Lattice<'_> {
     }
 }
 
+/// Whether no outline bulges into a rectangle between nodes that are all on the map.
+pub(super) fn is_on_the_map(window: &Window, rect: Rect) -> bool {
+    let around = [-0.25, 0.5, 1.25];
+    let mut ring = around.into_iter().flat_map(|s| around.map(|t| at(rect, s, t)));
+    ring.all(|point| window.contains(point)) || probes(rect).all(|probe| window.contains(probe))
+}
+
+pub(super) fn is_off_the_map(window: &Window, rect: Rect) -> bool {
+    let nodes = (0..9).map(|nth| at(rect, f64::from(nth % 3) / 2.0, f64::from(nth / 3) / 2.0));
+    !nodes.chain(probes(rect)).any(|probe| window.contains(probe))
+}
+
 /// The window position at a share of the way across and down a rectangle.
-fn at(rect: Rect, s: f64, t: f64) -> Point {
+pub(super) fn at(rect: Rect, s: f64, t: f64) -> Point {
     rect.centre_of(s * f64::from(rect.width) - 0.5, t * f64::from(rect.height) - 0.5)
 }
 
@@ -179,7 +184,7 @@ fn shrink((across, down): (Point, Point)) -> Point {
 }
 
 /// The values at nine nodes, if each has one. The corners come first, since one of them is the likeliest to lack it.
-fn all<T: Copy>(at: impl Fn(usize) -> Option<T>) -> Option<[T; 9]> {
+pub(super) fn all<T: Copy>(at: impl Fn(usize) -> Option<T>) -> Option<[T; 9]> {
     let mut values = [at(0)?; 9];
     for nth in [8, 2, 6, 1, 3, 4, 5, 7] {
         values[nth] = at(nth)?;

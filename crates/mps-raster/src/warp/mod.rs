@@ -4,6 +4,7 @@
 //! every pixel. A cell picks the pyramid's copy for its own scale, reads the small patch under it, and
 //! hands that to a kernel.
 
+mod directions;
 mod footprint;
 mod kernel;
 mod lattice;
@@ -15,6 +16,7 @@ pub use footprint::footprint;
 use mps_projection::{Point, Window};
 use tracing::trace_span;
 
+pub(crate) use self::directions::each_direction;
 use self::kernel::{Job, Kernel};
 use self::lattice::Cell;
 pub(crate) use self::source::Source;

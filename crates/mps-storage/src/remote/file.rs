@@ -25,6 +25,9 @@ const GAP: u64 = 4;
 /// The most pages in one request.
 const LONGEST: u64 = 256;
 
+/// The most bytes in a file that has to be fetched whole.
+const LARGEST_WHOLE: u64 = 1 << 30;
+
 /// The most ETags that are remembered for one file.
 const MIRRORS: usize = 64;
 
@@ -56,7 +59,7 @@ impl File {
     ) -> Result<(Self, Bytes), Miss> {
         let ((head, version), whole) = match (origin.get(0..HEAD * PAGE).await, &origin) {
             (Err(Miss::NoRanges(start)), Origin::Http(web)) if is_read_whole(&start) => {
-                let (all, version) = web.whole().await?;
+                let (all, version) = web.whole(LARGEST_WHOLE).await?;
                 ((all.slice(..all.len().min((HEAD * PAGE) as usize)), version), Some(all))
             }
             (first, _) => (first?, None),

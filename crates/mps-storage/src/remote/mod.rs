@@ -3,18 +3,18 @@
 //! Requests run on a runtime of this module's own, and callers block until they end. So a source works the
 //! same in a command that has no runtime and on any thread of one that has.
 
+mod bucket;
 mod downloads;
 mod file;
 mod folder;
 mod headers;
 mod host;
+mod link;
+mod listing;
 mod name;
 mod open;
 mod origin;
 mod outcome;
-mod profile;
-mod region;
-mod s3;
 mod template;
 mod upstream;
 mod web;
@@ -23,12 +23,15 @@ mod wms;
 use std::sync::LazyLock;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
+pub use bucket::is_bucket;
+pub(crate) use bucket::{Cloud, Object};
 pub use downloads::DownloadCache;
-pub(crate) use folder::RemoteFolder;
+pub(crate) use folder::{RemoteFiles, RemoteFolder};
 pub use headers::Headers;
+pub use link::Link;
+pub use listing::partitions;
 use mps_input::{Error, Work};
-pub use open::{RemoteFile, Wants, open_files};
-pub(crate) use s3::object_store;
+pub use open::{RemoteFile, Wants, download, open_files};
 pub use template::Template;
 use tokio::runtime::{Builder, Runtime};
 pub use upstream::{Check, Upstream};

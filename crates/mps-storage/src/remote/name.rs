@@ -5,8 +5,10 @@ use percent_encoding::percent_decode_str;
 use reqwest::Url;
 
 /// A last part of a path that ends in one of these is the name of a file, and no key.
-const EXTENSIONS: [&str; 11] =
-    ["tif", "tiff", "cog", "pmtiles", "mbtiles", "jpg", "jpeg", "png", "webp", "geojson", "json"];
+const EXTENSIONS: [&str; 13] = [
+    "tif", "tiff", "cog", "pmtiles", "mbtiles", "jpg", "jpeg", "png", "webp", "geojson", "json", "parquet",
+    "nc",
+];
 
 /// Parses an `http://` or `https://` URL. The error does not quote it.
 pub(super) fn parse(url: &str) -> Result<Url, Error> {
@@ -15,7 +17,7 @@ pub(super) fn parse(url: &str) -> Result<Url, Error> {
     match url.scheme() {
         "http" | "https" => Ok(url),
         other => Err(Error::Invalid(format!(
-            "a source cannot be read over {other}://; give a path, or an https://, http:// or s3:// URL"
+            "a source cannot be read over {other}://; give a path, or an https://, http://, s3://, gs:// or az:// URL"
         ))),
     }
 }

@@ -7,7 +7,8 @@ use tokio::runtime::Runtime;
 use super::file::{File, failure};
 use super::origin::Origin;
 use super::outcome::Miss;
-use super::{DownloadCache, Headers, runtime, wait};
+use super::web::Web;
+use super::{DownloadCache, Headers, name, runtime, wait};
 
 /// A remote file that is open.
 pub struct RemoteFile {
@@ -28,7 +29,7 @@ pub struct Wants {
     pub is_companion: fn(&[u8]) -> bool,
 }
 
-/// Opens files at `https://`, `http://` and `s3://` URLs, side by side.
+/// Opens files on web servers and in buckets, side by side.
 pub fn open_files<'a>(
     urls: impl Iterator<Item = &'a str>,
     headers: &Headers,
@@ -52,6 +53,13 @@ pub fn open_files<'a>(
         );
     }
     Ok(files)
+}
+
+/// A whole reply of at most `limit` bytes from a web server, in one request. Messages call it `name`.
+pub fn download(url: &str, name: &str, headers: &Headers, limit: u64) -> Result<Vec<u8>, Error> {
+    let web = Web::new(name::parse(url)?, headers)?;
+    let fetched = wait(async move { web.whole(limit).await })?;
+    fetched.map(|(bytes, _)| bytes.into()).map_err(|miss| failure(name, &miss))
 }
 
 /// The file, and the extensions of the companions that could not be looked for.

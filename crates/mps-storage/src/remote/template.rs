@@ -45,7 +45,7 @@ impl Template {
         let has_row = has(Part::Row) || has(Part::RowFromSouth);
         match parts.len() {
             1 => Ok(None),
-            _ if url.to_ascii_lowercase().starts_with("s3:") => Err(Error::Invalid(
+            _ if super::is_bucket(&url) => Err(Error::Invalid(
                 "a URL template must be http:// or https://; give the bucket's web address".into(),
             )),
             _ if has(Part::Quadkey) || (has(Part::Zoom) && has(Part::Column) && has_row) => {

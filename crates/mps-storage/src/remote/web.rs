@@ -15,8 +15,6 @@ use super::outcome::{Miss, Version};
 
 /// How long the target of a redirect is asked in place of the URL. One that runs out sooner is asked for anew.
 const TARGET_LIFE: Duration = Duration::from_secs(300);
-/// The most bytes in a file that has to be fetched whole.
-const LARGEST_WHOLE: u64 = 1 << 30;
 
 pub(super) struct Web {
     host: Host,
@@ -63,13 +61,13 @@ impl Web {
     }
 
     /// All of the file, in one reply.
-    pub(super) async fn whole(&self) -> Result<(Bytes, Version), Miss> {
-        let reply = self.ask(None, LARGEST_WHOLE).await?;
+    pub(super) async fn whole(&self, limit: u64) -> Result<(Bytes, Version), Miss> {
+        let reply = self.ask(None, limit).await?;
         match reply.status {
             StatusCode::OK if reply.is_whole => {
                 Ok((reply.body.clone(), version(&reply, Some(reply.body.len() as u64))))
             }
-            StatusCode::OK => Err(Miss::Other(host::too_long(LARGEST_WHOLE))),
+            StatusCode::OK => Err(Miss::Other(host::too_long(limit))),
             status => Err(refusal(status)),
         }
     }

@@ -1,4 +1,4 @@
-//! Tiles as objects in S3.
+//! Tiles as objects in a bucket.
 
 use std::sync::Arc;
 
@@ -10,17 +10,18 @@ use object_store::{Attribute, Attributes, ObjectStore, ObjectStoreExt};
 
 use super::StoreError;
 use super::{Backend, Cause, Pending, ROOT};
-use crate::remote::{self, root_cause};
+use crate::remote::{Cloud, Object, root_cause};
 
 pub(super) struct Bucket {
+    cloud: &'static Cloud,
     objects: Arc<dyn ObjectStore>,
     prefix: Path,
 }
 
 impl Bucket {
     pub(super) fn new(url: &str) -> Result<Self, StoreError> {
-        let (objects, prefix) = remote::object_store(url)?;
-        Ok(Self { objects, prefix })
+        let Object { cloud, store: objects, key: prefix } = Object::at(url)?;
+        Ok(Self { cloud, objects, prefix })
     }
 
     fn path(&self, key: &str) -> object_store::Result<Path> {
@@ -31,21 +32,22 @@ impl Bucket {
     async fn read(&self, key: &str) -> object_store::Result<Bytes> {
         self.objects.get(&self.path(key)?).await?.bytes().await
     }
-}
 
-fn if_there<T>(result: object_store::Result<T>) -> Result<Option<T>, Cause> {
-    match result {
-        Err(object_store::Error::NotFound { .. }) => Ok(None),
-        result => result.map(Some).map_err(cause),
+    fn if_there<T>(&self, result: object_store::Result<T>) -> Result<Option<T>, Cause> {
+        match result {
+            Err(object_store::Error::NotFound { .. }) => Ok(None),
+            result => result.map(Some).map_err(|error| self.cause(error)),
+        }
     }
-}
 
-/// S3's code for a refusal, or else the innermost error. A whole reply may quote a key or a session's token.
-fn cause(error: object_store::Error) -> Cause {
-    let innermost = root_cause(&error);
-    let code = innermost.split_once("<Code>").and_then(|(_, rest)| rest.split('<').next());
-    let said = code.or(innermost.split(['<', '\n']).next()).unwrap_or_default().trim_end_matches([':', ' ']);
-    format!("{said}; check the bucket's name and the AWS_* variables")
+    /// The server's code for a refusal, or else the innermost error. A whole reply may quote a key or a session's token.
+    fn cause(&self, error: object_store::Error) -> Cause {
+        let innermost = root_cause(&error);
+        let code = innermost.split_once("<Code>").and_then(|(_, rest)| rest.split('<').next());
+        let said =
+            code.or(innermost.split(['<', '\n']).next()).unwrap_or_default().trim_end_matches([':', ' ']);
+        format!("{said}; check the bucket's name and {}", self.cloud.settings)
+    }
 }
 
 impl Backend for Bucket {
@@ -55,29 +57,39 @@ impl Backend for Bucket {
     }
 
     fn get<'a>(&'a self, keys: &'a [String]) -> Pending<'a, Option<Bytes>> {
-        let reads: FuturesUnordered<_> = keys.iter().map(|key| self.read(key).map(if_there)).collect();
+        let reads: FuturesUnordered<_> =
+            keys.iter().map(|key| self.read(key).map(|result| self.if_there(result))).collect();
         async { reads.try_filter_map(future::ok).try_next().await }.boxed()
     }
 
     fn contains<'a>(&'a self, key: &'a str) -> Pending<'a, bool> {
-        async { Ok(if_there(self.objects.head(&self.path(key).map_err(cause)?).await)?.is_some()) }.boxed()
+        async {
+            Ok(self
+                .if_there(self.objects.head(&self.path(key).map_err(|error| self.cause(error))?).await)?
+                .is_some())
+        }
+        .boxed()
     }
 
     fn put<'a>(&'a self, key: &'a str, bytes: Bytes, media_type: &'static str) -> Pending<'a, ()> {
         let options = Attributes::from_iter([(Attribute::ContentType, media_type)]).into();
         let write = async { self.objects.put_opts(&self.path(key)?, bytes.into(), options).await };
-        write.map(|written| written.map(drop).map_err(cause)).boxed()
+        write.map(|written| written.map(drop).map_err(|error| self.cause(error))).boxed()
     }
 
     fn list<'a>(&'a self, root: &'a str) -> BoxStream<'a, Result<String, Cause>> {
         let objects = stream::iter([self.path(root)]).map_ok(|root| self.objects.list(Some(&root)));
         let key = |path: &str| path[self.prefix.as_ref().len()..].trim_start_matches('/').to_owned();
-        objects.try_flatten().map_ok(move |object| key(object.location.as_ref())).map_err(cause).boxed()
+        objects
+            .try_flatten()
+            .map_ok(move |object| key(object.location.as_ref()))
+            .map_err(|error| self.cause(error))
+            .boxed()
     }
 
     fn remove<'a>(&'a self, keys: &'a [String]) -> Pending<'a, ()> {
         let paths: Vec<_> = keys.iter().map(|key| self.path(key)).collect();
         let removed = self.objects.delete_stream(stream::iter(paths).boxed());
-        removed.map(if_there).try_for_each(|_| future::ok(())).boxed()
+        removed.map(|result| self.if_there(result)).try_for_each(|_| future::ok(())).boxed()
     }
 }

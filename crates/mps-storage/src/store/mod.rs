@@ -74,14 +74,14 @@ impl Store {
         let (scheme, rest) = url.split_once("://").unwrap_or_default();
         let (name, backend): (_, Box<dyn Backend>) = match &*scheme.to_ascii_lowercase() {
             "file" if !rest.is_empty() => (url.into(), Box::new(Directory::new(rest.as_ref(), ROOT))),
-            "s3" => (url.into(), Box::new(bucket::Bucket::new(url)?)),
+            _ if crate::remote::is_bucket(url) => (url.into(), Box::new(bucket::Bucket::new(url)?)),
             "redis" | "rediss" => {
                 let redis = redis::Redis::new(url, patience)?;
                 (redis.name(), Box::new(redis))
             }
             // The URL is not quoted, since it may hold a password.
             _ => {
-                let forms = "file://DIR, s3://BUCKET/PREFIX or redis://HOST:PORT";
+                let forms = "file://DIR, s3://BUCKET/PREFIX, gs://BUCKET/PREFIX, az://CONTAINER/PREFIX or redis://HOST:PORT";
                 return Err(StoreError::Url(format!("the store must be {forms}")));
             }
         };
@@ -157,6 +157,7 @@ mod tests {
             "redis://:secret/@127.0.0.1",
             "redis://:secret@127.0.0.1/secret",
             "s3://me:secret@tiles",
+            "az://me:secret@tiles",
             "ftp://me:secret@127.0.0.1",
             "me:secret@127.0.0.1",
         ] {

@@ -34,7 +34,7 @@ thread_local! {
     static FAILURE: Cell<Option<Error>> = const { Cell::new(None) };
 }
 
-pub(super) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     // HDF5 may follow a block of anything, whose size is a power of two.
     matches!(head, [b'C', b'D', b'F', 1 | 2 | 5, ..])
         || [0, 512, 1024, 2048, 4096]
@@ -147,7 +147,10 @@ pub(crate) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
         Some(file) => file.superblock().eof_address > input.size(),
         None => variables.iter().any(lacks_its_end),
     };
-    Ok(Dataset::of_file(input, variables, is_cut_off))
+    let mut dataset = Dataset::of_file(input, variables, is_cut_off);
+    let own = &call(input, || file.root_group())?.attributes;
+    dataset.attributes.extend(own.iter().map(|it| (it.name.clone(), json(&it.value))));
+    Ok(dataset)
 }
 
 fn dimension_name(path: &str) -> String {
@@ -179,14 +182,14 @@ fn members<'a>(group: &'a NcGroup, path: &str, depth: usize) -> Vec<(String, &'a
         .collect()
 }
 
-/// A grid mapping's one value is often a character, and is never read.
+/// The one value of a grid mapping or of a mesh is often a character, and is never read.
 fn number_type(variable: &NcVariable) -> Option<NumberType> {
     let letter = match variable.dtype {
         NcType::Byte | NcType::Short | NcType::Int | NcType::Int64 => 'i',
         NcType::UByte | NcType::UShort | NcType::UInt | NcType::UInt64 => 'u',
         NcType::Float | NcType::Double => 'f',
         _ if variable.ndim() < 2
-            && ["grid_mapping_name", "spatial_ref", "crs_wkt"]
+            && ["grid_mapping_name", "spatial_ref", "crs_wkt", "cf_role"]
                 .iter()
                 .any(|key| variable.attribute(key).is_some()) =>
         {

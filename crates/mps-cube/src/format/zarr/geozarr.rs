@@ -57,7 +57,8 @@ pub(super) fn mark_overviews(variables: &mut [Variable], groups: &Groups) {
         }
         for mut all in copies.into_values() {
             all.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
-            all[1..].iter().for_each(|(_, nth)| variables[*nth].is_overview = true);
+            let finest = variables[all[0].1].name.clone();
+            all[1..].iter().for_each(|(_, nth)| variables[*nth].overview_of = Some(finest.clone()));
         }
     }
 }

@@ -49,6 +49,15 @@ impl Zarr {
         path.file_name().is_some_and(|name| ROOTS.iter().any(|root| name == *root))
     }
 
+    /// Whether a file that starts with these bytes is a document of Kerchunk's references.
+    pub fn is_references(head: &[u8]) -> bool {
+        let text: String = String::from_utf8_lossy(head).chars().filter(|c| c.is_ascii_graphic()).collect();
+        let has_document = [".zgroup\":", ".zarray\":", ".zattrs\":"].iter().any(|key| text.contains(key));
+        let is_first_version =
+            text.contains("\"refs\":{") || text.starts_with("{\"version\":1,\"templates\":");
+        text.starts_with('{') && (has_document || is_first_version) && !text.contains("\"features\":")
+    }
+
     /// The documents of a store on disk, one of which changes when it gains steps or is written anew.
     pub fn documents(folder: &Path) -> Vec<PathBuf> {
         let arrays = std::fs::read_dir(folder)

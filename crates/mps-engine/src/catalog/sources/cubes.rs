@@ -1,6 +1,6 @@
 //! Layers with further dimensions: cubes, dated GeoTIFFs and STAC catalogs.
 
-use mps_cube::{Cube, OpenFiles, Stac};
+use mps_cube::{Cube, OpenFiles, Stac, StacSearch};
 use mps_raster::{Error, Input};
 
 use super::opened::{Opened, Source};
@@ -39,8 +39,7 @@ pub(super) fn rasters(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<O
 }
 
 pub(super) fn catalog(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
-    let OpenRequest { source, options, .. } = *request;
-    let (mut urls, own) = (source.urls(), &source.cube);
+    let mut urls = request.source.urls();
     let stac = Stac::read(
         inputs
             .into_iter()
@@ -48,6 +47,16 @@ pub(super) fn catalog(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<O
             .collect(),
         request.headers()?,
     )?;
+    items(&stac, request)
+}
+
+pub(super) fn search(search: &StacSearch, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
+    let url = request.source.urls().next().filter(|_| request.source.locations.len() == 1);
+    items(&Stac::search(url.unwrap_or_default(), search, request.headers()?)?, request)
+}
+
+fn items(stac: &Stac, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
+    let (own, options) = (&request.source.cube, request.options);
     Ok(vec![
         Opened::new(SourceKind::Stac, Source::Values(stac.cube(own, options)?))
             .of(&stac.files(own, options), &[stac.version()]),

@@ -88,7 +88,7 @@ impl Databases {
         let corrections = Vec::from_iter(table.has_great_circles.then(|| "great circles".into()));
         let (name, extent, fields) = (table.name.clone(), table.extent, table.fields.clone());
         let mut live = LiveTable::new(name.clone(), Arc::new(table), crs);
-        (live.extent, live.fields, live.lifetime) = (extent, fields, source.database.refresh);
+        (live.extent, live.fields, live.lifetime) = (extent, fields, source.refresh());
         let versions = vec![format!("{name} {key}")];
         let opened =
             Opened::new(SourceKind::Database, Source::Features(Arc::new(live))).corrected(|| corrections);

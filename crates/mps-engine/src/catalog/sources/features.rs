@@ -52,6 +52,7 @@ fn of_files(inputs: &[Input], request: &OpenRequest) -> Result<Opened, Error> {
     (options.crs, options.long_edges) = (shared.crs.clone(), source.long_edges.unwrap_or_default());
     (options.cache_dir, options.progress) = (shared.cache_dir.clone(), shared.progress.clone());
     (options.shown, options.remote_versions) = (kept_properties.into(), remote_versions.to_vec());
+    options.cache = request.caches.vector_tiles.clone();
     if let Some((join, table)) = source.join.as_ref().zip(request.joined_table) {
         let (on, to) = (join.on.clone(), join.to.as_ref().unwrap_or(&join.on).clone());
         options.join = Some(Join { table: Input::file(table)?, on, to });

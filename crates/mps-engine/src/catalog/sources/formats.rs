@@ -1,12 +1,12 @@
 //! The formats that a source may have. A file is known by its content, whatever its name.
 
-use mps_cube::Stac;
+use mps_cube::{Stac, Zarr};
 use mps_raster::{Error, Input};
 use mps_storage::archive::read::{Archive, mbtiles, pmtiles, tilejson};
 
 use super::opened::Opened;
 use super::request::OpenRequest;
-use super::{STACK_THEM, cubes, features, tile_sets};
+use super::{STACK_THEM, cubes, features, tile_sets, zarr};
 
 /// The bytes by which a format is known.
 const HEAD: u64 = 16 << 10;
@@ -46,6 +46,7 @@ const FORMATS: &[Format] = &[
         open: Open::Files(cubes::files),
     },
     STAC,
+    Format { names: "Kerchunk", recognises: Zarr::is_references, open: Open::Files(zarr::references) },
     Format {
         names: "MBTiles",
         // A GeoPackage is SQLite too.

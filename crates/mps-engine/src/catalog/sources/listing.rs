@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 
 use mps_cube::Zarr;
 use mps_raster::Error;
+use walkdir::{DirEntry, WalkDir};
 
 use super::zarr;
 use crate::catalog::snapshot::stamp;
 use crate::config::{Entry, LayerSpec, Location};
 use crate::fingerprint::Fingerprint;
 
+/// The most files in a folder of Parquet.
+pub(super) const MOST_PARTS: usize = 10_000;
 const WILDCARDS: [char; 3] = ['*', '?', '['];
 
 /// A file or a store, as it was when it was listed.
@@ -26,20 +29,21 @@ pub(in crate::catalog) struct Listed {
     pub(super) is_zarr: bool,
 }
 
-/// What each of a source's locations names. One that is no path names nothing.
+/// What each of a source's paths names.
 pub(in crate::catalog) struct Listing(pub(super) Vec<Result<Vec<Listed>, Error>>);
 
 impl Listing {
     pub(in crate::catalog) fn of(entry: &Entry<LayerSpec>) -> Self {
         let source = &entry.settings.source;
-        let list = |location: &Location| match location {
-            Location::Path(path) if is_glob(&entry.directory, path) => {
-                matches(&entry.directory, path, source.unfinished.as_deref().unwrap_or_default())
-            }
-            Location::Path(path) => Ok(vec![Listed::new(entry.directory.join(path), true)]),
-            Location::Url(_) | Location::Memory(_) | Location::Builtin(_) => Ok(Vec::new()),
+        let list = |path: &PathBuf| match is_glob(&entry.directory, path) {
+            true => matches(&entry.directory, path, source.unfinished.as_deref().unwrap_or_default()),
+            false => parts(Listed::new(entry.directory.join(path), true)),
         };
-        Self(source.locations.iter().map(list).collect())
+        let paths = source
+            .locations
+            .iter()
+            .filter_map(|it| if let Location::Path(path) = it { Some(path) } else { None });
+        Self(paths.map(list).collect())
     }
 
     /// All the files. Opening the layer reports a glob that fails.
@@ -68,6 +72,35 @@ impl Listed {
     }
 }
 
+/// The files in a folder of Parquet, or else the file or the folder itself.
+fn parts(own: Listed) -> Result<Vec<Listed>, Error> {
+    if own.is_file || own.is_zarr {
+        return Ok(vec![own]);
+    }
+    let is_part = |path: &PathBuf| {
+        path.strip_prefix(&own.path)
+            .is_ok_and(|inner| mps_features::is_parquet_part(&inner.to_string_lossy()))
+            && path.is_file()
+    };
+    // Only partitions are entered, so that a folder which is named by mistake is not searched to its depth.
+    let is_entered = |it: &DirEntry| {
+        it.depth() == 0 || !it.file_type().is_dir() || it.file_name().to_string_lossy().contains('=')
+    };
+    let entries =
+        WalkDir::new(&own.path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_entered);
+    let parts =
+        Vec::from_iter(entries.flatten().map(DirEntry::into_path).filter(is_part).take(MOST_PARTS + 1));
+    if parts.len() > MOST_PARTS {
+        let problem = format!("has more than {MOST_PARTS} files, which is the limit. Name a folder in it.");
+        return Err(Error::about(own.path.display(), problem));
+    }
+    Ok(if parts.is_empty() {
+        vec![own]
+    } else {
+        parts.into_iter().map(|path| Listed::new(path, false)).collect()
+    })
+}
+
 /// The files beside a source that are a part of it.
 pub(super) fn companions(path: &Path) -> Vec<PathBuf> {
     match Zarr::folder_at(path) {
@@ -90,8 +123,11 @@ fn matches(directory: &Path, path: &Path, unfinished: &[PathBuf]) -> Result<Vec<
     // All of a folder is listed, which also tells whether it has any sidecars to look for.
     let name = path.file_name().map(OsStr::to_string_lossy).filter(|it| it.contains(WILDCARDS) && it != "**");
     let wanted = name.map(|name| glob::Pattern::new(&name)).transpose().map_err(no_glob)?;
-    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy()))
-        .join(if wanted.is_some() { path.with_file_name("*") } else { path.into() });
+    let pattern = Path::new(&glob::Pattern::escape(&directory.to_string_lossy())).join(if wanted.is_some() {
+        path.with_file_name("*")
+    } else {
+        path.into()
+    });
     let paths = glob::glob_with(&pattern.to_string_lossy(), lenient).map_err(no_glob)?;
     let paths = paths.collect::<Result<Vec<_>, _>>();
     let paths = paths.map_err(|error| problem(format!("cannot be listed: {error}.")))?;

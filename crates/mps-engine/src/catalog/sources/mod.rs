@@ -18,7 +18,7 @@ mod zarr;
 use std::sync::Arc;
 
 use mps_cube::OpenFiles;
-use mps_raster::{Error, OpenOptions};
+use mps_raster::{Error, Input, OpenOptions};
 use mps_storage::remote::{self, RemoteFile, Template, Wants};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -30,7 +30,7 @@ use self::request::OpenRequest;
 pub(super) use self::series::{Series, SeriesFiles};
 pub(super) use self::tile_sets::vector_set;
 use super::caches::Caches;
-use crate::config::{Entry, LayerSpec, Location};
+use crate::config::{Entry, LayerSpec, Location, SourceSpec};
 use crate::source_kind::SourceKind;
 
 /// What the formats need of a remote file.
@@ -62,7 +62,7 @@ pub(super) fn open(
             Opened::of_raster(SourceKind::Raster, raster.open(&options)?).of(&[], &[raster.version()]),
         ]);
     }
-    let joined_table = entry.joined_table();
+    let (joined_table, source) = (entry.joined_table(), &resolved(entry, caches)?);
     let request = OpenRequest {
         joined_table: joined_table.as_deref(),
         source,
@@ -78,6 +78,9 @@ pub(super) fn open(
             "a built-in layer must be its layer's only source. {STACK_THEM}"
         )));
     }
+    if let Some(search) = &source.search {
+        return cubes::search(search, &request);
+    }
     for url in source.urls() {
         let Some(template) = Template::parse(url)? else { continue };
         if source.locations.len() > 1 {
@@ -89,9 +92,16 @@ pub(super) fn open(
         return Ok(vec![opened.of(&[], &[format!("{:x}", xxh3_64(url.as_bytes()))])]);
     }
     let waits = series.as_ref().is_some_and(|series| series.waits());
-    let mut paths = Vec::new();
-    for (location, listed) in source.locations.iter().zip(listing.0) {
-        match (location, listed?) {
+    let (mut paths, mut listed) = (Vec::new(), listing.0.into_iter());
+    for location in &source.locations {
+        match (
+            location,
+            matches!(location, Location::Path(_))
+                .then(|| listed.next())
+                .flatten()
+                .transpose()?
+                .unwrap_or_default(),
+        ) {
             (Location::Path(pattern), none) if none.is_empty() && !waits => {
                 let problem = "matches no file. Check the pattern, or serve with --watch if its files are still to come.";
                 return Err(Error::about(entry.directory.join(pattern).display(), problem));
@@ -124,6 +134,33 @@ pub(super) fn open(
     let request = OpenRequest { remote_versions: &remote_versions, ..request };
     let opened = conversion::opened(inputs, &options, |inputs| formats::open(inputs, &request))?;
     Ok(opened.into_iter().map(|opened| opened.of(&files, &remote_versions)).collect())
+}
+
+/// An entry's source with its grid file open, and with the parts of a folder of Parquet in a bucket in place of the folder.
+fn resolved(entry: &Entry<LayerSpec>, caches: &Caches) -> Result<SourceSpec, Error> {
+    let mut source = entry.settings.source.clone();
+    source.cube.grid = match &source.grid {
+        Some(Location::Url(url)) => {
+            let headers = source.headers()?.with_downloads(caches.downloads.clone());
+            remote::open_files([&**url].into_iter(), &headers, WANTS)?.pop().map(|file| file.input)
+        }
+        _ => entry.grid_file().map(Input::file).transpose()?,
+    };
+    for location in std::mem::take(&mut source.locations) {
+        let folder = match &location {
+            Location::Url(url) if remote::is_bucket(url) && !url.to_ascii_lowercase().contains(".zarr") => {
+                ["/", "/*", "/*.parquet"].iter().find_map(|end| url.strip_suffix(end))
+            }
+            _ => None,
+        };
+        let parts =
+            folder.map(|url| remote::partitions(url, mps_features::is_parquet_part, listing::MOST_PARTS));
+        match parts.transpose()?.filter(|parts| !parts.is_empty()) {
+            Some(parts) => source.locations.extend(parts.into_iter().map(Location::Url)),
+            None => source.locations.push(location),
+        }
+    }
+    Ok(source)
 }
 
 /// The layers of several files on disk. With none that can be shown yet, it is one layer that has no data.

@@ -62,6 +62,8 @@ pub(in crate::catalog) struct Series {
     /// By path, each with the stamp of its state.
     known: Mutex<Known>,
     cubes: Mutex<OpenFiles>,
+    /// The state of the grid file that those were placed by.
+    grid: Option<Fingerprint>,
 }
 
 /// A series with the files that it had at one time.
@@ -97,7 +99,13 @@ impl Series {
         }
         let waits = has_glob
             && (earlier.is_some() || source.unfinished.is_some() || entry.settings.access.max_age.is_some());
-        let series = earlier.unwrap_or_default();
+        let grid = entry.grid_file().map(|path| crate::Snapshot::of_files([path]).fingerprint());
+        let grid = grid.or_else(|| {
+            if let Location::Url(url) = source.grid.as_ref()? { Some(Fingerprint::of(url)) } else { None }
+        });
+        let series = earlier
+            .filter(|it| it.grid == grid)
+            .unwrap_or_else(|| Arc::new(Self { grid, ..Self::default() }));
         series.cubes().waits = waits;
         Some(series)
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
 use mps_cube::Zarr;
-use mps_raster::Error;
+use mps_raster::{Error, Input};
 use mps_storage::Folder;
 use walkdir::WalkDir;
 
@@ -108,4 +108,18 @@ pub(super) fn stores(paths: &[&Listed], request: &OpenRequest) -> Result<Option<
         }
     });
     Ok(Some(layers.collect()))
+}
+
+/// The layers of some documents of Kerchunk's references, each of which is a store.
+pub(super) fn references(inputs: Vec<Input>, request: &OpenRequest) -> Result<Vec<Opened>, Error> {
+    let (mut urls, headers, own) = (request.source.urls(), request.headers()?, &request.source.cube);
+    let (mut stores, mut files) = (Vec::new(), Vec::new());
+    for input in inputs {
+        let (folder, paths) =
+            Folder::of_references(&input, input.is_remote().then(|| urls.next()).flatten(), &headers)?;
+        stores.push(Zarr::open(folder, own.variable.as_deref())?);
+        files.extend(paths);
+    }
+    let layers = cubes::each(Zarr::cubes(&stores, own, request.options)?);
+    Ok(layers.into_iter().map(|opened| opened.of(&files, &[])).collect())
 }

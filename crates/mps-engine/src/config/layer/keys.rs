@@ -11,7 +11,7 @@ use super::key::UrlParameter::Look;
 use super::key::{LayerKey, UrlParameter};
 use super::scopes::*;
 use super::values::{self, set_terrain};
-use super::{RelationSpec, hashed};
+use super::{RelationSpec, hashed, search};
 use crate::config::value_type::ValueType::{self, Flag, Number, OneOf, Quantity, Schema, Text, Texts};
 use crate::config::values::{crs_text, duration, one_or_more, parsed, some_parsed};
 
@@ -191,6 +191,9 @@ pub(super) static KEYS: &[LayerKey] = &[
     LayerKey::new("variable", Text, CUBES, Hashed(|spec| json!(spec.source.cube.variable)),
         "The variable to show. Without it, each variable is a layer.",
         |spec, value| values::some(value).map(|it| spec.source.cube.variable = it)),
+    LayerKey::new("grid", Text, MESHES, HashedByContent,
+        "The path or the URL of the NetCDF file that describes the mesh, as ICON and MPAS have.",
+        |spec, value| values::some(value).map(|it| spec.source.grid = it)),
     LayerKey::new("select", Schema(|| json!({"type": "object"})), DIMENSIONS,
         Hashed(|spec| hashed::list(&spec.source.cube.select.select)),
         "A value for each dimension, such as `{ level = 500 }`.",
@@ -232,6 +235,9 @@ pub(super) static KEYS: &[LayerKey] = &[
     LayerKey::new("assets", Texts, STAC, Hashed(|spec| hashed::list(&spec.source.cube.assets)),
         "The assets of each item that are its bands.",
         |spec, value| one_or_more(value).map(|it| spec.source.cube.assets = it)),
+    LayerKey::new("search", Schema(search::schema), SEARCHED, HashedByContent,
+        "The items to ask a STAC API for: `collections`, `bbox`, `dates` or `last`, `max_cloud_cover` and `max_items`.",
+        |spec, value| search::read(value).map(|it| spec.source.search = Some(it))),
     LayerKey::new("mosaic", Flag, STAC, Hashed(|spec| json!(spec.source.cube.mosaic)),
         "Whether the items are joined into one raster, whatever their times.",
         |spec, value| values::some(value).map(|it| spec.source.cube.mosaic = it)),
@@ -269,7 +275,7 @@ pub(super) static KEYS: &[LayerKey] = &[
     LayerKey::new("bin", Schema(values::bin_schema), POINTS, Hashed(hashed::bins),
         "The cells in which the points are gathered, such as `{ grid = \"h3\", level = 4 }`.",
         |spec, value| values::set_points(&mut spec.source, values::bin(value)?)),
-    LayerKey::new("surface", Text, POINTS, Hashed(|spec| json!(spec.source.surface())),
+    LayerKey::new("surface", Text, SURFACES, Hashed(|spec| json!(spec.source.surface())),
         "The property that is interpolated into a raster.",
         |spec, value| values::set_points(&mut spec.source, values::surface(value)?)),
 
@@ -284,9 +290,9 @@ pub(super) static KEYS: &[LayerKey] = &[
     LayerKey::new("query", Text, DATABASES, HashedByContent,
         "A `SELECT` with a column of geometry.",
         |spec, value| values::set_relation(&mut spec.source, RelationSpec::Query(String::deserialize(value)?))),
-    LayerKey::new("refresh", Quantity, DATABASES, NoPixels,
-        "How long tiles are kept, or `never` to keep them.",
-        |spec, value| values::refresh(value).map(|it| spec.source.database.refresh = it))
+    LayerKey::new("refresh", Quantity, REFRESHED, NoPixels,
+        "How long a database's tiles are kept, or `never` to keep them. A search is made again after it; its default is `1h`.",
+        |spec, value| values::refresh(value).map(|it| spec.source.refresh = Some(it)))
         .with_default(r#""60s""#),
     LayerKey::new("timeout", Quantity, DATABASES, NoPixels,
         "How long one query may take.",

@@ -10,6 +10,7 @@ mod keys;
 mod parameters;
 mod reading;
 mod scopes;
+mod search;
 mod setting;
 #[cfg(test)]
 mod tests;
@@ -19,7 +20,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use mps_cube::CubeOptions;
+use mps_cube::{CubeOptions, StacSearch};
 use mps_features::{Bins, LongEdges, Symbols, VectorStyle};
 use mps_paint::{Composite, Scale};
 use mps_projection::{Bounds, Crs, Zoom};
@@ -60,6 +61,11 @@ pub(crate) struct SourceSpec {
     pub(crate) points: Option<PointsSpec>,
     pub(crate) long_edges: Option<LongEdges>,
     pub(crate) join: Option<JoinSpec>,
+    /// The file that describes its mesh.
+    pub(crate) grid: Option<Location>,
+    pub(crate) search: Option<StacSearch>,
+    /// The key `refresh`, if it is given. Its own `None` is never.
+    refresh: Option<Option<Duration>>,
     /// Whether it has turned out to be a wind, as it may without the key `wind`.
     pub(crate) is_wind: bool,
     /// If its folder is watched, the files that are still being written.
@@ -107,19 +113,12 @@ pub(crate) struct DatabaseSpec {
     pub(crate) relation: Option<RelationSpec>,
     /// Whether it is one of several tables that the database lists, and so may be left out.
     pub(crate) is_optional: bool,
-    /// How long tiles are kept. `None` is for ever.
-    pub(crate) refresh: Option<Duration>,
     pub(crate) timeout: Duration,
 }
 
 impl Default for DatabaseSpec {
     fn default() -> Self {
-        Self {
-            relation: None,
-            is_optional: false,
-            refresh: Some(Duration::from_secs(60)),
-            timeout: Duration::from_secs(10),
-        }
+        Self { relation: None, is_optional: false, timeout: Duration::from_secs(10) }
     }
 }
 
@@ -210,6 +209,11 @@ impl SourceSpec {
         )
     }
 
+    /// How long the tiles of a database are kept, or after how long a search is made again. `None` is for ever.
+    pub(crate) fn refresh(&self) -> Option<Duration> {
+        self.refresh.unwrap_or(Some(Duration::from_secs(if self.search.is_some() { 3600 } else { 60 })))
+    }
+
     fn bins(&self) -> Option<&Bins> {
         if let Some(PointsSpec::Bins(bins)) = &self.points { Some(bins) } else { None }
     }
@@ -255,6 +259,15 @@ impl Entry<LayerSpec> {
     /// The file of the table that is joined to it.
     pub(crate) fn joined_table(&self) -> Option<PathBuf> {
         Some(self.directory.join(&self.settings.source.join.as_ref()?.source))
+    }
+
+    /// The file that describes its mesh, if that is on disk.
+    pub(crate) fn grid_file(&self) -> Option<PathBuf> {
+        if let Location::Path(path) = self.settings.source.grid.as_ref()? {
+            Some(self.directory.join(path))
+        } else {
+            None
+        }
     }
 
     pub(crate) fn map_style(&self) -> MapStyle {

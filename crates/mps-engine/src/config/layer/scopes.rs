@@ -63,6 +63,7 @@ pub(super) const INSERTED: Scope =
 pub(super) const HEIGHTS: Scope = Scope::new("layers of heights", "terrain.md", |kind, _| has_values(kind));
 
 pub(super) const CUBES: Scope = Scope::new("cubes", "cubes.md", |kind, _| kind == Cube);
+pub(super) const MESHES: Scope = Scope { name: "meshes", page: "meshes.md#a-separate-grid-file", ..CUBES };
 pub(super) const DIMENSIONS: Scope =
     Scope::new("cubes and series", "cubes.md", |kind, _| matches!(kind, Cube | DatedRasters | Stac));
 pub(super) const PERIODS: Scope = Scope { page: "time.md#means-and-anomalies", ..DIMENSIONS };
@@ -76,6 +77,8 @@ pub(super) const DATED: Scope =
 pub(super) const STAC: Scope =
     Scope::new("STAC catalogs", "cubes.md#geotiffs-as-a-series", |kind, _| kind == Stac);
 
+pub(super) const SEARCHED: Scope =
+    Scope { name: "STAC APIs", page: "cloud.md#a-stac-search", ..STAC }.refused_by(|_| true);
 pub(super) const TILE_SETS: Scope =
     Scope::new("tile sets", "tile-sources.md#tile-sets", |kind, _| is_tile_set(kind))
         .refused_by(|kind| !matches!(kind, Cube | Database | VectorTiles));
@@ -115,3 +118,9 @@ pub(super) const POINTS: Scope =
 pub(super) const DATABASES: Scope =
     Scope::new("a postgresql:// source", "features.md#postgis", |kind, _| kind == Database)
         .refused_by(|_| true);
+pub(super) const SURFACES: Scope = Scope { page: "grids.md#surfaces", ..POINTS };
+pub(super) const REFRESHED: Scope = Scope {
+    name: "a postgresql:// source, or a STAC search",
+    applies: |kind, spec| kind == Database || spec.source.search.is_some(),
+    ..DATABASES
+};

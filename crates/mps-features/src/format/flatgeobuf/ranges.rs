@@ -6,13 +6,10 @@ use std::ops::Range;
 use flatgeobuf::{ColumnType, FallibleStreamingIterator, FgbReader};
 use mps_input::{Error, Input, Work, catch_panic};
 use mps_projection::{Crs, Extent, Point};
-use serde_json::Map;
 
-use super::super::live::Rows;
-use super::super::placing::DeclaredCrs;
+use super::super::live::{Rows, Wanted, chosen_crs};
 use super::super::room::TableBudget;
 use super::super::{LiveTable, Table};
-use crate::geojson::{Kind, fault};
 
 /// The bytes of a node: its box, and the number of its first child or else the offset of its feature.
 const NODE: u64 = 40;
@@ -58,22 +55,8 @@ fn open(input: &Input, given: Option<&Crs>) -> Result<Option<LiveTable>, Error> 
         .scan(0, |start, width| Some(std::mem::replace(start, *start + width)..*start));
     let names = super::names_length(own).ok_or_else(|| input.damaged(super::SHARED))?;
     let file = Ranged { input: input.clone(), header: header.clone(), levels: levels.collect(), fan, names };
-    let Extent { min, max } = file.nodes(std::slice::from_ref(&(0..1)))?[0].extent;
-    let is_degrees = fault(&[min, max]).is_none();
-    let crs = match (given, super::claim(input.name(), own, given)?) {
-        (Some(given), DeclaredCrs::Named(own))
-            if own.is_geographic() && !given.is_geographic() && is_degrees =>
-        {
-            own
-        }
-        (Some(given), _) => given.clone(),
-        (None, DeclaredCrs::Named(own)) => own,
-        _ if is_degrees => Crs::from_epsg(4326).map_err(|error| Error::about(input.name(), error))?,
-        _ => {
-            let problem = "has no CRS, and its coordinates are no degrees. Give theirs with `crs` or --crs.";
-            return Err(Error::about(input.name(), problem));
-        }
-    };
+    let extent @ Extent { min, max } = file.nodes(std::slice::from_ref(&(0..1)))?[0].extent;
+    let crs = chosen_crs(input.name(), super::claim(input.name(), own, given)?, given, extent)?;
     let mut table = LiveTable::of_rows(input.name().into(), std::sync::Arc::new(file), crs);
     table.extent = Some([min.x, min.y, max.x, max.y]);
     table.fields.extend(own.columns().into_iter().flatten().filter_map(|column| {
@@ -167,14 +150,12 @@ impl Ranged {
 }
 
 impl Rows for Ranged {
-    fn fill(&self, boxes: &[[f64; 4]], _: f64, table: &mut Table) -> Result<bool, Error> {
+    fn fill(&self, boxes: &[[f64; 4]], _: f64, _: Wanted, table: &mut Table) -> Result<bool, Error> {
         let (nodes, ranges) = self.search(boxes)?;
         let Some(ranges) = ranges else {
             for Node { extent: Extent { min, max }, .. } in nodes {
                 Work::tick()?;
-                let dot = table.path(Kind::Points, [[min.x.midpoint(max.x), min.y.midpoint(max.y)]]);
-                dot.and_then(|()| table.end_feature(None, Map::new()))
-                    .map_err(|error| self.input.damaged(error))?;
+                table.add_dot([min.x.midpoint(max.x), min.y.midpoint(max.y)]);
             }
             return Ok(false);
         };

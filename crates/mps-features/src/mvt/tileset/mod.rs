@@ -13,7 +13,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use mps_input::{Compression, Error, SharedCache, TileReader, Work, catch_panic};
+use mps_input::{Compression, Error, TileReader, Work, catch_panic};
 use mps_projection::{Bounds, Extent, LatLon, Point, TileAddress, Zoom};
 
 use self::layout::Block;
@@ -21,6 +21,7 @@ pub use self::layout::SourceGrid;
 use self::source_tiles::{SourceTiles, Spread};
 use self::square::Square;
 use super::read::value_type;
+use crate::cache::{Key, VectorTileCache};
 use crate::{FeatureSource, Sheet, SourceLayer};
 
 /// The area of a tile, in source tiles, past which a coarser zoom is read. It is passed from about 70° on.
@@ -31,20 +32,6 @@ const MOST_SLIVERS: f64 = 48.0;
 const MOST_BELOW: usize = 64;
 /// The most points in all the source tiles under one tile.
 const MOST_POINTS: usize = 16_000_000;
-
-/// The decoded tiles of some sets, within one budget. Clones share them.
-#[derive(Clone)]
-pub struct VectorTileCache(Arc<SharedCache<(u64, TileAddress), Arc<Square>>>);
-
-impl VectorTileCache {
-    /// The budget of a set that is given no other cache.
-    pub const DEFAULT_BYTES: u64 = 128 << 20;
-
-    /// A cache of about so many bytes.
-    pub fn new(bytes: u64) -> Self {
-        Self(Arc::new(SharedCache::new(bytes, |square| square.bytes + 256)))
-    }
-}
 
 /// A set of vector tiles, and what is known of it. It is read only where it is looked at.
 #[derive(Clone)]
@@ -80,7 +67,7 @@ impl VectorTileSet {
             grid: SourceGrid::WebMercator,
             listed: Vec::new(),
             is_listed_only: false,
-            cache: VectorTileCache::new(VectorTileCache::DEFAULT_BYTES),
+            cache: VectorTileCache::default(),
             reader,
             number: NEXT.fetch_add(1, Ordering::Relaxed),
             sampled: OnceLock::new(),
@@ -110,7 +97,8 @@ impl VectorTileSet {
             Some((own, stored)) => Ok(Arc::new(self.decode(own, &stored, address)?.1)),
             None => Ok(Arc::default()),
         };
-        self.cache.0.get_or_make(&(self.number, address), read)
+        self.cache
+            .get_or_make(&Key::Tile(self.number, address), || read().map(|square| (square.bytes, square)))
     }
 
     /// The tile that has the features of one, with its bytes: that one, or else the leaf above it.
@@ -198,7 +186,7 @@ impl FeatureSource for VectorTileSet {
             return Ok(());
         }
         if self.reader.is_remote() {
-            wanted.retain(|address| !self.cache.0.contains(&(self.number, *address)));
+            wanted.retain(|address| !self.cache.contains(&Key::Tile(self.number, *address)));
             self.reader.prefetch(&wanted)?;
         }
         let (mut spreads, mut points) = (Vec::new(), 0);

@@ -8,7 +8,7 @@ mod selection;
 
 pub(crate) use derived::{Derived, Term};
 pub(crate) use numbers::ExternalBands;
-pub use numbers::Numbers;
+pub use numbers::{Numbers, shared_overviews};
 pub(crate) use pixels::{GREATEST, SelectedBands};
 pub(crate) use samples::{SampleType, Samples};
 pub(crate) use selection::Selection;

@@ -24,6 +24,11 @@ pub trait Numbers: Send + Sync {
     /// Says that these areas will be read next.
     fn prefetch(&self, _areas: &[Rect]) {}
 
+    /// Coarser copies of the same ground, finest first, each with its columns and rows.
+    fn overviews(&self) -> Vec<([u32; 2], Arc<dyn Numbers>)> {
+        Vec::new()
+    }
+
     /// Whether reading waits for the network.
     fn is_remote(&self) -> bool {
         false
@@ -31,22 +36,41 @@ pub trait Numbers: Send + Sync {
 }
 
 pub(crate) struct ExternalBands {
-    bands: Vec<Arc<dyn Numbers>>,
+    /// Those of each level.
+    bands: Vec<Vec<Arc<dyn Numbers>>>,
     meaning: BandMetadata,
-    level: [Level; 1],
+    levels: Vec<Level>,
 }
 
 impl ExternalBands {
     /// At least one band, each with its name.
     pub(crate) fn new(named: Vec<(String, Arc<dyn Numbers>)>, width: u64, height: u64) -> Self {
         let (names, bands): (Vec<_>, Vec<_>) = named.into_iter().unzip();
-        let [block_width, block_height] = bands[0].block_size();
         let meaning = BandMetadata {
             names: names.into_iter().enumerate().collect(),
             ..BandMetadata::of_floats(bands.len())
         };
-        Self { bands, meaning, level: [Level { width, height, block_width, block_height }] }
+        let full = ([width as u32, height as u32], bands.clone());
+        let level = |(size, bands): BandsOfSize| {
+            let [block_width, block_height] = bands[0].block_size();
+            (Level { width: size[0].into(), height: size[1].into(), block_width, block_height }, bands)
+        };
+        let (levels, bands) = [full].into_iter().chain(shared_overviews(&bands)).map(level).unzip();
+        Self { bands, meaning, levels }
     }
+}
+
+/// Columns and rows, with the bands that have them.
+type BandsOfSize = ([u32; 2], Vec<Arc<dyn Numbers>>);
+
+/// The sizes at which all of some bands have an overview, each with those overviews.
+pub fn shared_overviews(bands: &[Arc<dyn Numbers>]) -> Vec<BandsOfSize> {
+    let each = Vec::from_iter(bands.iter().map(|band| band.overviews()));
+    let of_size = |size: &[u32; 2]| {
+        let copies = each.iter().map(|own| Some(own.iter().find(|it| it.0 == *size)?.1.clone()));
+        Some((*size, copies.collect::<Option<_>>()?))
+    };
+    each.first().into_iter().flatten().filter_map(|(size, _)| of_size(size)).collect()
 }
 
 fn rect(Area { x, y, width, height }: Area) -> Rect {
@@ -59,24 +83,25 @@ impl Bands for ExternalBands {
     }
 
     fn levels(&self) -> &[Level] {
-        &self.level
+        &self.levels
     }
 
-    fn read(&self, _: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
-        let plane =
-            |nth| if wanted.contains(&nth) { self.bands[nth].read(rect(area)) } else { Ok(Vec::new()) };
+    fn read(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
+        let plane = |nth| {
+            if wanted.contains(&nth) { self.bands[level][nth].read(rect(area)) } else { Ok(Vec::new()) }
+        };
         Ok(Samples::of_floats(
             area,
-            (0..self.bands.len()).map(plane).collect::<Result<Vec<_>, _>>()?.into_iter(),
+            (0..self.meaning.count).map(plane).collect::<Result<Vec<_>, _>>()?.into_iter(),
         ))
     }
 
-    fn prefetch(&self, _: usize, areas: &[Area], wanted: &[usize]) {
+    fn prefetch(&self, level: usize, areas: &[Area], wanted: &[usize]) {
         let areas = Vec::from_iter(areas.iter().copied().map(rect));
-        wanted.iter().for_each(|nth| self.bands[*nth].prefetch(&areas));
+        wanted.iter().for_each(|nth| self.bands[level][*nth].prefetch(&areas));
     }
 
     fn is_remote(&self) -> bool {
-        self.bands.iter().any(|band| band.is_remote())
+        self.bands[0].iter().any(|band| band.is_remote())
     }
 }

@@ -4,6 +4,7 @@ use mps_projection::{Ellipsoid, LatLon, Point};
 
 use crate::placement::georeference::Georeference;
 use crate::pyramid::{Area, Level};
+use crate::vector3::solid_angle;
 use crate::{Error, Work};
 
 /// In a level of more pixels than this, the area of every [`STRIDE`]th in a row is measured, and the rest lie between.
@@ -112,12 +113,5 @@ fn area_of(corners @ [a, b, c, _]: [Point; 4]) -> f64 {
         let across = (1.0 - z * z).max(0.0).sqrt();
         [across * cos, across * sin, z]
     });
-    // Van Oosterom and Strackee's solid angle (1983), from differences, which keep the digits of a small triangle.
-    let triangle = |b: [f64; 3], c: [f64; 3]| {
-        let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-        let [u, v] = [b, c].map(|to| [0, 1, 2].map(|axis| to[axis] - a[axis]));
-        let normal = [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
-        2.0 * dot(a, normal).atan2(1.0 + dot(a, b) + dot(b, c) + dot(c, a))
-    };
-    (triangle(b, c) + triangle(c, d)).abs() * to_pole.to_degrees()
+    (solid_angle([a, b, c]) + solid_angle([a, c, d])).abs() * to_pole.to_degrees()
 }

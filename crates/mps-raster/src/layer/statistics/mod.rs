@@ -1,5 +1,6 @@
 //! Statistics of stored pixels, each weighted by its true area and by the share of it that is wanted.
 
+mod cells;
 mod ground;
 mod region;
 
@@ -8,6 +9,7 @@ use std::ops::ControlFlow;
 
 use mps_projection::{LatLon, Point};
 
+pub(crate) use self::cells::of_cells;
 use self::ground::Ground;
 use self::region::Region;
 use super::probe::Probe;
@@ -60,17 +62,28 @@ pub(super) fn of(probes: &[Probe], area: Option<&[Vec<Point>]>, bins: usize) -> 
             "the area has more than {most} pixels, which is the limit for statistics; post a smaller one, or give the source overviews"
         ))
     })?;
+    let bands = summed(count, bins, |see| visit(&parts, &region, see))?;
+    let reduction =
+        |part: &Part| part.probe.levels[0].width as f64 / part.probe.levels[part.level].width as f64;
+    Ok(Statistics::new(bands, parts.iter().filter(|part| part.pixels > 0).map(reduction).fold(1.0, f64::max)))
+}
+
+/// The statistics of so many bands. `visit` gives the band, the value and the square metres of each number, and is called
+/// twice.
+fn summed(
+    count: usize,
+    bins: usize,
+    visit: impl Fn(&mut dyn FnMut(usize, f64, f64)) -> Result<(), Error>,
+) -> Result<Vec<BandStatistics>, Error> {
     let mut sums = vec![Sums::default(); count];
-    visit(&parts, &region, |band, value, weight| sums[band].add(value, weight))?;
+    visit(&mut |band, value, weight| sums[band].add(value, weight))?;
     let mut bands = Vec::from_iter(sums.iter().map(|sums| sums.finish(bins)));
-    visit(&parts, &region, |band, value, weight| {
+    visit(&mut |band, value, weight| {
         let Sums { low, high, .. } = sums[band];
         bands[band].histogram.areas[(((value - low) / (high - low) * bins as f64) as usize).min(bins - 1)] +=
             weight;
     })?;
-    let reduction =
-        |part: &Part| part.probe.levels[0].width as f64 / part.probe.levels[part.level].width as f64;
-    Ok(Statistics::new(bands, parts.iter().filter(|part| part.pixels > 0).map(reduction).fold(1.0, f64::max)))
+    Ok(bands)
 }
 
 /// What is read of each file at a level. `None` if the blocks that a region touches have more than `most` pixels.

@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use mps_projection::Point;
+use mps_projection::{LatLon, Point};
 
 use super::ground::{Ground, is_upright, zone};
 use super::halves;
@@ -69,11 +69,29 @@ impl Region {
     /// What it has on the ground of an area. `None` if that is nothing.
     pub(super) fn near(&self, ground: &Ground, area: Area) -> Result<Option<Self>, Error> {
         Work::tick()?;
-        let Some((rings, [min, max])) =
-            self.0.as_ref().and_then(|rings| Some((rings, around(ground, area)?)))
-        else {
-            return Ok(Some(self.clone()));
-        };
+        match self.0.as_ref().and_then(|_| around(ground, area)) {
+            Some(corners) => self.near_box(corners),
+            None => Ok(Some(self.clone())),
+        }
+    }
+
+    pub(super) fn is_everything(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// The share that it has of a small triangle around a centre.
+    pub(super) fn share_of_triangle(&self, centre: LatLon, corners: [LatLon; 3]) -> f64 {
+        let Some(rings) = &self.0 else { return 1.0 };
+        let [a, b, c] = corners.map(|it| Point::new(centre.lon() + it.east_of(centre.lon()), it.lat()));
+        match [a, b, c].iter().any(|corner| (corner.x - centre.lon()).abs() > WIDEST) {
+            true => holds(rings, Point::new(centre.lon(), centre.lat())).into(),
+            false => share_within(rings, [a, b, c, c]).min(1.0),
+        }
+    }
+
+    /// What it has in a box of degrees.
+    pub(super) fn near_box(&self, [min, max]: [Point; 2]) -> Result<Option<Self>, Error> {
+        let Some(rings) = &self.0 else { return Ok(Some(self.clone())) };
         let (mut kept, mut inside) = (Vec::new(), 0.0);
         // A smaller area may be found in another turn, so what is near in any of the three is kept.
         for east in [-360.0, 0.0, 360.0] {
@@ -145,7 +163,7 @@ fn around(ground: &Ground, area: Area) -> Option<[Point; 2]> {
 }
 
 fn share(rings: &[Ring], ground: &Ground, x: i64, y: i64) -> Result<f64, Error> {
-    let Some(mut corners) = ground.corners(x, y) else { return Ok(0.0) };
+    let Some(corners) = ground.corners(x, y) else { return Ok(0.0) };
     if !is_upright(corners) && corners.iter().any(|corner| (corner.x - corners[0].x).abs() > WIDEST) {
         let step = |nth: u32| (f64::from(nth) + 0.5) / f64::from(SAMPLES);
         let samples = (0..SAMPLES * SAMPLES)
@@ -157,6 +175,11 @@ fn share(rings: &[Ring], ground: &Ground, x: i64, y: i64) -> Result<f64, Error> 
         }
         return Ok(f64::from(inside) / f64::from(SAMPLES * SAMPLES));
     }
+    Ok(share_within(rings, corners))
+}
+
+/// The share of a convex shape's true area that lies in some rings.
+fn share_within(rings: &[Ring], mut corners: [Point; 4]) -> f64 {
     if plain_area(&corners) < 0.0 {
         corners.reverse();
     }
@@ -171,7 +194,7 @@ fn share(rings: &[Ring], ground: &Ground, x: i64, y: i64) -> Result<f64, Error> 
     let cut = rings.iter().filter(|ring| ring.meets(pixel)).filter_map(|ring| within(&ring.points, corners));
     let share = cut.map(|ring| true_area(&ring)).sum::<f64>() / true_area(&corners);
     // A pixel that only touches the rings must not give their least or their greatest value.
-    Ok(if share > 1e-9 { share } else { 0.0 })
+    if share > 1e-9 { share } else { 0.0 }
 }
 
 fn edges(ring: &[Point]) -> impl Iterator<Item = [Point; 2]> {

@@ -1,31 +1,35 @@
 //! Where a file is that a document names.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
-use mps_raster::{Error, Input};
-use mps_storage::remote::{Headers, Wants, open_files};
+use mps_input::{Error, Input};
 use percent_encoding::percent_decode_str;
-use url::Url;
+use reqwest::Url;
 
-/// No file is looked for beside an asset, since a catalog lists all that it has.
-const WANTS: Wants = Wants {
-    is_read_whole: |head| !mps_raster::recognises(head),
-    companions: |_| Vec::new(),
-    is_companion: |_| false,
-};
+use super::{Headers, Wants, is_bucket, open_files};
 
+/// A file, which may not be open yet.
 #[derive(Clone)]
-pub(super) enum Link {
+#[non_exhaustive]
+pub enum Link {
+    /// One that is open.
     Open(Input),
+    /// One on disk.
     Path(PathBuf),
-    /// It may hold a secret.
+    /// One on another server. The URL may hold a secret.
     Url(Url),
 }
 
 impl Link {
+    /// A document that is open, from its URL if it has one.
+    pub fn to_document(input: &Input, url: Option<&str>) -> Self {
+        url.and_then(|url| url.parse().ok()).map_or_else(|| Self::Open(input.clone()), Self::Url)
+    }
+
     /// The file that a reference in this one means. A document on another server cannot mean a file on this disk.
-    pub(super) fn follow(&self, href: &str) -> Option<Self> {
-        let is_remote = |url: &Url| matches!(url.scheme(), "http" | "https" | "s3");
+    pub fn follow(&self, href: &str) -> Option<Self> {
+        let is_remote = |url: &Url| matches!(url.scheme(), "http" | "https") || is_bucket(url.as_str());
         let folder = match self {
             Self::Url(base) => return base.join(href).ok().filter(is_remote).map(Self::Url),
             Self::Open(input) => input.path()?.parent()?,
@@ -44,7 +48,7 @@ impl Link {
     }
 
     /// Text that is the same for two links to one file.
-    pub(super) fn key(&self) -> String {
+    pub fn key(&self) -> String {
         match self {
             Self::Open(input) => input.name().into(),
             Self::Path(path) => path.display().to_string(),
@@ -52,20 +56,23 @@ impl Link {
         }
     }
 
+    /// Its URL as a source's is written, in which a bucket's key is not percent-encoded.
+    pub(super) fn url(&self) -> Option<Cow<'_, str>> {
+        let Self::Url(url) = self else { return None };
+        Some(match url.as_str() {
+            url if is_bucket(url) => percent_decode_str(url).decode_utf8_lossy(),
+            url => url.into(),
+        })
+    }
+
     /// Opens some files, and the remote ones side by side.
-    pub(super) fn open_all<'a>(
+    pub fn open_all<'a>(
         links: impl Iterator<Item = &'a Self> + Clone,
         headers: &Headers,
+        wants: Wants,
     ) -> Result<Vec<Input>, Error> {
-        let urls = Vec::from_iter(links.clone().filter_map(|link| match link {
-            // A key in S3 is read as it is written.
-            Self::Url(url) if url.scheme() == "s3" => {
-                Some(percent_decode_str(url.as_str()).decode_utf8_lossy())
-            }
-            Self::Url(url) => Some(url.as_str().into()),
-            _ => None,
-        }));
-        let mut remote = open_files(urls.iter().map(|url| &**url), headers, WANTS)?.into_iter();
+        let urls = Vec::from_iter(links.clone().filter_map(Self::url));
+        let mut remote = open_files(urls.iter().map(|url| &**url), headers, wants)?.into_iter();
         let open = |link: &Self| match link {
             Self::Open(input) => Some(Ok(input.clone())),
             Self::Path(path) => Some(Input::file(path)),

@@ -8,7 +8,7 @@ use object_store::client::{
 
 #[derive(Debug, thiserror::Error)]
 #[error("has the bucket in the region {0}; set AWS_REGION={0}")]
-pub(super) struct OtherRegion(String);
+pub(crate) struct OtherRegion(String);
 
 /// Makes clients that fail with [`OtherRegion`] where a bucket is not in this one.
 #[derive(Debug)]
