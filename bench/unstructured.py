@@ -35,26 +35,25 @@ def write_curvilinear(path: Path) -> None:
 
 
 def write_mesh(path: Path) -> None:
-    """A million triangles over the whole Earth, with values at their nodes, which is what the peer draws."""
-    nodes = meshes.lattice(500_002)
+    """A million triangles over North America, with values at their nodes. The peer draws no global UGRID mesh."""
+    nodes = meshes.lattice(9_200_000)
+    lat, lon = meshes.degrees(nodes)
+    nodes = nodes[(lon > -130) & (lon < -65) & (lat > 15) & (lat < 60)]
+    faces = meshes.triangles(nodes)
+    # The hull also closes the region's back, and its concave side.
+    longest = np.linalg.norm(nodes[faces] - nodes[np.roll(faces, 1, axis=1)], axis=2).max(axis=1)
     on_nodes = {"mesh": "mesh", "location": "node"}
-    mesh = meshes.ugrid(nodes, meshes.triangles(nodes))
+    mesh = meshes.ugrid(nodes, faces[longest < 0.003])
     del mesh.corners.attrs["_FillValue"]
     mesh.assign(t=("node", field(*meshes.degrees(nodes)), on_nodes)).to_netcdf(path)
 
 
 def unstructured(work: Path) -> Iterator[Row]:
     mesh = sources.kept(work / "mesh.nc", write_mesh)
-    for name, source, tiles in [
-        (
-            "a curvilinear grid",
-            sources.kept(work / "curved.nc", write_curvilinear),
-            addresses((-115, 25, -80, 50), [3, 4, 5, 6, 7, 8] * 4),
-        ),
-        ("a mesh", mesh, addresses((-180, -80, 180, 80), [2, 3, 4, 5, 6, 7] * 4)),
-    ]:
+    tiles = addresses((-115, 25, -80, 50), [3, 4, 5, 6, 7, 8] * 4)
+    for name, source in [("a curvilinear grid", sources.kept(work / "curved.nc", write_curvilinear)), ("a mesh", mesh)]:
         ours = [f"/tiles/{source.stem}/WebMercatorQuad/{tile}.png?rescale=-30,30" for tile in tiles]
-        query = "variables=t&style=raster/viridis&colorscalerange=-30,30&width=256&height=256"
+        query = "variables=t&style=raster/viridis&colorscalerange=-30,30&width=256&height=256&f=png"
         theirs = [f"/tiles/WebMercatorQuad/{z}/{y}/{x}?{query}" for z, x, y in (tile.split("/") for tile in tiles)]
         port = free_port()
         peer = (os.environ["XPUBLISH_PYTHON"], HERE / "xpublish_peer.py", source, str(port))

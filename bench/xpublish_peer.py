@@ -1,4 +1,4 @@
-"""Serves one NetCDF file with xpublish-tiles, which needs a Python of its own. Its arguments are the file and a port."""
+"""Serves one NetCDF file with xpublish-tiles, in a Python of its own. Its arguments are the file and a port."""
 
 import sys
 

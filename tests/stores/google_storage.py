@@ -29,7 +29,8 @@ def listing(objects, query):
         for name in names[:PAGE]
     ]
     more = f"<NextContinuationToken>{escape(names[PAGE - 1])}</NextContinuationToken>" if names[PAGE:] else ""
-    return f"<ListBucketResult><IsTruncated>{str(bool(more)).lower()}</IsTruncated>{more}{''.join(entries)}</ListBucketResult>"
+    truncated = f"<IsTruncated>{str(bool(more)).lower()}</IsTruncated>"
+    return f"<ListBucketResult>{truncated}{more}{''.join(entries)}</ListBucketResult>"
 
 
 @contextmanager

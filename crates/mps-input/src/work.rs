@@ -65,6 +65,26 @@ impl Work {
         Self::new(is_wanted).enter(work)
     }
 
+    /// What `part` makes of each item, in their order, on at most so many new threads that share the current work.
+    ///
+    /// Rayon would not do: a thread that waits there takes up other work, which may wait in turn for what it was making.
+    pub fn side_by_side<T: Sync, U: Send>(items: &[T], threads: usize, part: impl Fn(&T) -> U + Sync) -> Vec<U> {
+        if threads < 2 || items.len() < 2 {
+            return items.iter().map(part).collect();
+        }
+        let whole = Self::current();
+        std::thread::scope(|scope| {
+            let shares = items.chunks(items.len().div_ceil(threads));
+            let threads = Vec::from_iter(
+                shares.map(|share| scope.spawn(|| whole.enter(|| Vec::from_iter(share.iter().map(&part))))),
+            );
+            threads
+                .into_iter()
+                .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .collect()
+        })
+    }
+
     /// Runs a part of this work on this thread.
     pub fn enter<T>(&self, part: impl FnOnce() -> T) -> T {
         /// A thread of rayon's takes up other work while it waits for the parts of its own.

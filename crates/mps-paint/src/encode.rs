@@ -4,9 +4,7 @@ use std::borrow::Cow;
 use std::io::Write;
 use std::str::FromStr;
 
-use libjpeg_turbo_rs::{PixelFormat, Subsampling};
-
-use crate::{Canvas, Error, Rgba, Work};
+use crate::{Canvas, Error, Rgba, Work, jpeg};
 
 /// A PNG of more pixels than this is written row by row, so that its work can stop. One call is quicker for a tile.
 const LARGE: usize = 1 << 20;
@@ -117,7 +115,7 @@ pub fn encode(mut canvas: Canvas, format: Format, encoding: Encoding) -> Result<
         Format::Png => png(&canvas).map_err(|error| error.to_string()),
         Format::Jpeg => {
             canvas.flatten(encoding.background);
-            jpeg(&canvas, quality).map_err(|error| error.to_string())
+            jpeg::encode(&canvas, quality)
         }
         Format::Webp => webp(&canvas, quality),
         Format::Tiff => return Err(Error::Invalid("a GeoTIFF needs a place; use `GeoTiff`".into())),
@@ -146,12 +144,6 @@ impl Canvas {
             }
         }
     }
-}
-
-fn jpeg(canvas: &Canvas, quality: u8) -> libjpeg_turbo_rs::Result<Vec<u8>> {
-    let (width, height) = (canvas.width() as usize, canvas.height() as usize);
-    let bytes = bytemuck::cast_slice(canvas.pixels());
-    libjpeg_turbo_rs::compress(bytes, width, height, PixelFormat::Rgba, quality, Subsampling::S420)
 }
 
 fn png(canvas: &Canvas) -> Result<Vec<u8>, png::EncodingError> {

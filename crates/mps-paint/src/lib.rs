@@ -13,6 +13,7 @@ mod device;
 mod display_list;
 mod draw;
 mod encode;
+mod jpeg;
 mod expression;
 mod flow;
 mod geotiff;

@@ -4,6 +4,7 @@
 //! halves both axes must either alias or blur there. This one has a copy for each pair of [`Steps`].
 //! Copies are made block by block, when a window first needs them, and live in the [`BlockCache`].
 
+mod averaged;
 mod block;
 mod cache;
 mod convolve;
@@ -35,6 +36,11 @@ use crate::pixel::Pixel;
 pub(crate) trait Raster<P>: Send + Sync {
     /// The stored resolutions, finest first. Each covers the same ground.
     fn levels(&self) -> &[Level];
+
+    /// Those that are not [averaged](Pyramid::with_averages) on request.
+    fn own_levels(&self) -> &[Level] {
+        self.levels()
+    }
 
     /// One block of a level. At the right and the bottom it may be padded to the full block size.
     fn block(&self, level: usize, column: u64, row: u64) -> Result<Arc<Block<P>>, Error>;
@@ -155,6 +161,12 @@ impl<P: Pixel> Pyramid<P> {
         Self::new(raster, self.edges, &self.cache)
     }
 
+    /// The same with coarse levels that are made on request, if it is large and has too few.
+    pub(crate) fn with_averages(&self) -> Self {
+        let raster = averaged::extended(self.raster.clone());
+        if raster.levels().len() == self.raster.levels().len() { self.clone() } else { self.with_raster(raster) }
+    }
+
     pub(crate) fn with_cache(&self, cache: &BlockCache) -> Self {
         Self { cache: cache.clone(), ..self.clone() }
     }
@@ -170,7 +182,11 @@ impl<P: Pixel> Pyramid<P> {
     /// The stored level from which nearest picks at a scale. Overviews serve only to save reads, since
     /// they may hold values that the source lacks.
     pub(crate) fn stored_for(&self, steps: Steps) -> Steps {
-        if self.raster.is_resident() { Steps::FULL } else { self.level_sizes.base(steps).0 }
+        let (mut base, mut level) = self.level_sizes.base(if self.raster.is_resident() { Steps::FULL } else { steps });
+        while level >= self.raster.own_levels().len() {
+            (base, level) = self.level_sizes.base(Steps::both(base.x - 1));
+        }
+        base
     }
 
     /// The coarsest stored level.

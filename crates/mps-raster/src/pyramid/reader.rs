@@ -172,7 +172,10 @@ impl<'a, P: Pixel> Reader<'a, P> {
         let usual = if raster.is_remote() { Priority::Usual } else { Priority::Passing };
         match level_sizes.stored(steps) {
             Some(level) if raster.is_resident() => raster.block(level, column, row),
-            Some(level) => cache.get_or_make(key, usual, || raster.block(level, column, row)),
+            Some(level) => {
+                let priority = if level < raster.own_levels().len() { usual } else { Priority::Dear };
+                cache.get_or_make(key, priority, || raster.block(level, column, row))
+            }
             None => {
                 // A block that is made of reduced ones stands for many stored ones, whose passing must not evict it.
                 let priority =

@@ -24,7 +24,7 @@ pub(crate) struct Survey<'a, P> {
 impl<'a, P: Pixel> Survey<'a, P> {
     /// Chooses the finest level that has at most `budget` pixels, or else blocks of the coarsest one.
     pub(crate) fn new(raster: &'a dyn Raster<P>, budget: u64) -> Self {
-        let levels = raster.levels();
+        let levels = raster.own_levels();
         let level = levels.iter().position(|level| level.pixels() <= budget).unwrap_or(levels.len() - 1);
         Self { raster, level, blocks: spread(levels[level], OVERDRAFT * budget) }
     }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use mps_projection::{Bounds, Ellipsoid, LatLon, Point, Rect, Window, Zoom};
 
+use super::search::Walks;
 use super::values::ValueList;
 use super::{Sample, UnstructuredGrid};
 use crate::layer::statistics;
 use crate::pixel::{Pixel, Value, Values, as_rgb, by_colormap};
 use crate::vector3::{self, Vector, east_and_north, normalised, weighted};
-use crate::warp::each_direction;
+use crate::warp::{Run, each_run};
 use crate::{
     Canvas, Colormap, Data, Error, Expression, Image, Legend, Numbers, OpenOptions, Paint, Rescale, Slopes,
     Statistics, Style,
@@ -53,10 +54,10 @@ impl CellLayer {
     fn planes(&self, window: &Window) -> Result<Vec<Vec<f32>>, Error> {
         let mut planes = vec![Vec::new(); self.bands.len()];
         for part in window.rect().parts(window.width(), ROWS) {
-            let (mut samples, mut hint) =
-                (vec![Sample::NONE; part.width as usize * part.height as usize], None);
-            let locate = |pixel: usize, direction| samples[pixel] = self.grid.locate(direction, &mut hint);
-            each_direction(&window.crop(part), |centre, radius| self.grid.misses(centre, radius), locate)?;
+            let mut samples = vec![Sample::NONE; part.width as usize * part.height as usize];
+            let mut walks = Walks::default();
+            let locate = |run: Run| self.grid.locate_run(&run, &mut walks, &mut samples[run.start..]);
+            each_run(&window.crop(part), |centre, radius| self.grid.misses(centre, radius), locate)?;
             for (plane, band) in planes.iter_mut().zip(&self.bands) {
                 plane.extend(self.values_of(band, &samples)?);
             }
@@ -71,7 +72,7 @@ impl CellLayer {
         let pixel = mps_projection::Grid::pixel_size(window.zoom()) / Ellipsoid::WGS84.radius();
         // The value of a face changes only at its edges, so the step must reach the next one.
         let reach = if self.grid.is_on_nodes() { 0.5 } else { 1.0 };
-        let locate = |nth: usize, direction: Vector| {
+        let mut locate = |nth: usize, direction: Vector| {
             samples[nth][4] = self.grid.locate(direction, &mut hint);
             let Some(axes) =
                 vector3::place(direction).map(east_and_north).filter(|_| !samples[nth][4].is_none())
@@ -86,7 +87,8 @@ impl CellLayer {
             }
             steps[nth] = (step.atan() * Ellipsoid::WGS84.radius()) as f32;
         };
-        each_direction(window, |centre, radius| self.grid.misses(centre, radius), locate)?;
+        let locate_all = |run: Run| run.directions.iter().zip(run.start..).for_each(|(at, nth)| locate(nth, *at));
+        each_run(window, |centre, radius| self.grid.misses(centre, radius), locate_all)?;
         let heights = self.values_of(&self.bands[0], samples.as_flattened())?;
         let rise = |(&[west, east, south, north, own], metres): (&[f32; 5], f32)| {
             // No data makes no cliff.

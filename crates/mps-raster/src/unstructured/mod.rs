@@ -6,6 +6,7 @@
 mod flow;
 mod healpix;
 mod layer;
+mod search;
 mod triangles;
 mod triangulation;
 mod values;
@@ -15,10 +16,12 @@ use std::sync::Arc;
 use mps_projection::{Bounds, Ellipsoid, Grid, LatLon, Projection, Zoom};
 
 use self::healpix::Healpix;
+use self::search::Walks;
 use self::triangles::Triangles;
 pub(crate) use self::values::{BLOCK, block_area};
 use crate::Error;
 use crate::vector3::{self, Vector};
+use crate::warp::Run;
 
 /// The pixels across a small cell at the zoom that shows all of a grid's detail. Its edges are then sharp.
 const PIXELS_IN_CELL: f64 = 8.0;
@@ -147,6 +150,16 @@ impl UnstructuredGrid {
                 grid.value_of(grid.cell_at(direction)).map_or(Sample::NONE, Sample::of_cell)
             }
             Cells::Mesh(mesh) => mesh.locate(direction, hint),
+        }
+    }
+
+    /// The same for each pixel of a run.
+    fn locate_run(&self, run: &Run, walks: &mut Walks, samples: &mut [Sample]) {
+        match &*self.cells {
+            Cells::Healpix(_) => {
+                samples.iter_mut().zip(run.directions).for_each(|(it, at)| *it = self.locate(*at, &mut None));
+            }
+            Cells::Mesh(mesh) => mesh.locate_run(run, walks, samples),
         }
     }
 

@@ -1,7 +1,6 @@
-//! A mesh as triangles on the sphere, and the search for the one that holds a place.
+//! A mesh as triangles on the sphere, with an R-tree of its faces.
 //!
-//! The search walks from the last triangle that was found towards the place. Where that is far, or a coast is in the
-//! way, it asks an R-tree of the faces.
+//! Triangles and nodes that are near on the ground are near in memory, however the file numbers them.
 
 use std::sync::Arc;
 
@@ -10,24 +9,24 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, ParentNode, RTree, RTreeNode};
 
 use super::triangulation::{NO_NEIGHBOUR, Triangle, find_neighbours, triangulate};
-use super::{Facet, Polygons, Sample, Visitor};
-use crate::vector3::{self, Vector, chord, normalised, volume, weighted};
-use crate::{Error, Work};
+use super::{Facet, Polygons, Visitor};
+use crate::vector3::{self, Vector, chord, normalised, weighted};
+use crate::Error;
 
 const MOST_TRIANGLES: usize = 1 << 26;
-/// A longer walk costs more than asking the tree.
-const MOST_STEPS: u32 = 24;
 /// More than a 32 bit float's rounding, by which each box is widened.
 const SLACK: f64 = 2e-7;
 
 /// A face's box, with the number of its first triangle.
-type Face = GeomWithData<Rectangle<[f32; 3]>, u32>;
+pub(super) type Face = GeomWithData<Rectangle<[f32; 3]>, u32>;
 
 pub(super) struct Triangles {
     nodes: Vec<Vector>,
+    /// The number that the file gives each node.
+    node_numbers: Vec<u32>,
     /// Those of one face follow each other.
-    triangles: Vec<Triangle>,
-    faces: RTree<Face>,
+    pub(super) triangles: Vec<Triangle>,
+    pub(super) faces: RTree<Face>,
     pub(super) is_on_nodes: bool,
     /// Where each value is given.
     pub(super) places: Vec<LatLon>,
@@ -36,37 +35,45 @@ pub(super) struct Triangles {
 
 impl Triangles {
     pub(super) fn new(polygons: Polygons) -> Result<Self, String> {
-        let Polygons { nodes: places, corners, counts, mut centres, is_on_nodes, plane } = polygons;
+        let Polygons { nodes: places, mut corners, counts, mut centres, is_on_nodes, plane } = polygons;
         let count = counts.iter().map(|count| usize::from(count.saturating_sub(2))).sum();
         if count > MOST_TRIANGLES {
             return Err(format!("its faces make {count} triangles, and the limit is {MOST_TRIANGLES}"));
         }
-        let nodes = Vec::from_iter(places.iter().map(|place| place.to_vector()));
-        let needs_centres = !is_on_nodes && centres.len() != counts.len();
-        if needs_centres {
-            centres.clear();
+        let unsorted = Vec::from_iter(places.iter().map(|place| place.to_vector()));
+        let node_numbers = in_z_order(unsorted.iter().copied());
+        let nodes = Vec::from_iter(node_numbers.iter().map(|node| unsorted[*node as usize]));
+        let mut renumbered = vec![0; nodes.len()];
+        node_numbers.iter().zip(0..).for_each(|(old, new)| renumbered[*old as usize] = new);
+        corners.iter_mut().for_each(|node| *node = renumbered[*node as usize]);
+        drop((unsorted, renumbered));
+
+        let ends = counts.iter().scan(0, |end, count| Some(*end + u32::from(*count)).inspect(|next| *end = *next));
+        let starts = Vec::from_iter([0].into_iter().chain(ends));
+        let ring_of = |face: u32| {
+            let [start, end] = [face, face + 1].map(|nth| starts[nth as usize] as usize);
+            corners.get(start..end).unwrap_or_default()
+        };
+        let vectors_of = |face| ring_of(face).iter().map(|node| nodes[*node as usize]);
+        let all = 0..counts.len() as u32;
+        if !is_on_nodes && centres.len() != counts.len() {
+            let sum = |face| vectors_of(face).fold([0.0; 3], |sum, node| weighted([1.0; 2], [sum, node]));
+            centres = all.clone().map(|face| vector3::place(sum(face)).unwrap_or(LatLon::clamped(0.0, 0.0))).collect();
         }
         let (mut triangles, mut faces) = (Vec::with_capacity(count), Vec::with_capacity(counts.len()));
-        let (mut rest, mut ring) = (&corners[..], Vec::new());
-        for (count, face) in counts.into_iter().zip(0..) {
-            let own = rest.split_off(..usize::from(count)).unwrap_or_default();
-            let (first, vectors) = (triangles.len(), own.iter().map(|node| nodes[*node as usize]));
-            own.clone_into(&mut ring);
+        let mut ring = Vec::new();
+        for face in in_z_order(all.map(|face| vectors_of(face).next().unwrap_or_default())) {
+            let first = triangles.len();
+            ring_of(face).clone_into(&mut ring);
             triangulate(face, &mut ring, &nodes, &mut triangles);
-            faces.extend(
-                (triangles.len() > first).then(|| Face::new(box_around(vectors.clone()), first as u32)),
-            );
-            if needs_centres {
-                let sum = vectors.fold([0.0; 3], |sum, node| weighted([1.0; 2], [sum, node]));
-                centres.push(vector3::place(sum).unwrap_or(LatLon::clamped(0.0, 0.0)));
-            }
+            faces.extend((triangles.len() > first).then(|| Face::new(box_around(vectors_of(face)), first as u32)));
         }
         if triangles.is_empty() {
             return Err("none of its faces has an area".into());
         }
         find_neighbours(&mut triangles, nodes.len());
         let places = if is_on_nodes { places } else { centres };
-        Ok(Self { nodes, triangles, faces: RTree::bulk_load(faces), is_on_nodes, places, plane })
+        Ok(Self { nodes, node_numbers, triangles, faces: RTree::bulk_load(faces), is_on_nodes, places, plane })
     }
 
     pub(super) fn count(&self) -> u32 {
@@ -74,8 +81,17 @@ impl Triangles {
     }
 
     #[inline(always)]
-    fn corners(&self, triangle: &Triangle) -> [Vector; 3] {
+    pub(super) fn corners(&self, triangle: &Triangle) -> [Vector; 3] {
         triangle.nodes.map(|node| self.nodes[node as usize])
+    }
+
+    /// The numbers of the values at its corners.
+    #[inline(always)]
+    pub(super) fn values(&self, triangle: &Triangle) -> [u32; 3] {
+        match self.is_on_nodes {
+            true => triangle.nodes.map(|node| self.node_numbers[node as usize]),
+            false => [triangle.face; 3],
+        }
     }
 
     /// The radians along the longest edge of a triangle.
@@ -111,49 +127,7 @@ impl Triangles {
         poles.chain(outer).reduce(Bounds::union).unwrap_or(Bounds::WORLD)
     }
 
-    /// The weight of each corner at a place, times some positive number. One is negative if the place is outside.
-    #[inline(always)]
-    fn weights(&self, triangle: &Triangle, place: Vector) -> [f64; 3] {
-        let [a, b, c] = self.corners(triangle);
-        [volume(place, b, c), volume(place, c, a), volume(place, a, b)]
-    }
-
-    #[inline]
-    pub(super) fn locate(&self, place: Vector, hint: &mut Option<u32>) -> Sample {
-        let found = hint.and_then(|start| self.walk(place, start)).or_else(|| self.search(place));
-        *hint = found.map(|(number, _)| number);
-        let Some((number, weights)) = found else { return Sample::NONE };
-        let (triangle, sum) = (&self.triangles[number as usize], weights.iter().sum::<f64>());
-        match self.is_on_nodes {
-            true => Sample { values: triangle.nodes, weights: weights.map(|weight| (weight / sum) as f32) },
-            false => Sample::of_cell(triangle.face),
-        }
-    }
-
-    #[inline(always)]
-    fn walk(&self, place: Vector, mut number: u32) -> Option<(u32, [f64; 3])> {
-        for _ in 0..MOST_STEPS {
-            let triangle = self.triangles.get(number as usize)?;
-            let weights @ [a, b, c] = self.weights(triangle, place);
-            let least = if a <= b && a <= c { 0 } else { 1 + usize::from(c < b) };
-            if weights[least] >= 0.0 {
-                return Some((number, weights));
-            }
-            number = triangle.neighbours[least];
-        }
-        None
-    }
-
-    fn search(&self, place: Vector) -> Option<(u32, [f64; 3])> {
-        // In a crumpled mesh, every box may hold the place.
-        let faces =
-            self.faces.locate_in_envelope_intersecting(AABB::from_point(place.map(|term| term as f32)));
-        let triangles = faces.take_while(|_| Work::tick().is_ok()).flat_map(|face| self.of_face(face));
-        let mut each = triangles.map(|(triangle, number)| (number, self.weights(triangle, place)));
-        each.find(|(_, weights)| weights.iter().all(|weight| *weight >= 0.0))
-    }
-
-    fn of_face(&self, face: &Face) -> impl Iterator<Item = (&Triangle, u32)> {
+    pub(super) fn of_face(&self, face: &Face) -> impl Iterator<Item = (&Triangle, u32)> {
         let rest = &self.triangles[face.data as usize..];
         rest.iter().take_while(|it| it.face == rest[0].face).zip(face.data..)
     }
@@ -186,7 +160,7 @@ impl Triangles {
             RTreeNode::Parent(inner) => self.traverse_node(inner, visitor, &near),
             RTreeNode::Leaf(face) => self.of_face(face).try_for_each(|(triangle, _)| {
                 let corners = self.corners(triangle);
-                let values = if self.is_on_nodes { triangle.nodes } else { [triangle.face; 3] };
+                let values = self.values(triangle);
                 let at = |weights| normalised(weighted(weights, corners));
                 // Large triangles bulge, and so their middle parts are larger than the others.
                 let radius = longest_edge(corners) * (1.0 + longest_edge(corners));
@@ -194,6 +168,18 @@ impl Triangles {
             }),
         })
     }
+}
+
+/// The numbers of some unit vectors, in the order in which Morton's curve passes them.
+fn in_z_order(vectors: impl Iterator<Item = Vector>) -> Vec<u32> {
+    // Each of 21 bits moves to three times its place.
+    let spread = |term: f64| {
+        let steps = [(32, 0x1f_0000_0000_ffff), (16, 0x1f_0000_ff00_00ff), (8, 0x100f_00f0_0f00_f00f), (4, 0x10c3_0c30_c30c_30c3), (2, 0x1249_2492_4924_9249)];
+        steps.iter().fold(((term + 1.0) * 1_048_575.0) as u64, |bits, (shift, mask)| (bits | bits << shift) & mask)
+    };
+    let mut keyed = Vec::from_iter(vectors.map(|[x, y, z]| spread(x) | spread(y) << 1 | spread(z) << 2).zip(0..));
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, number)| number).collect()
 }
 
 fn longest_edge([a, b, c]: [Vector; 3]) -> f64 {

@@ -13,16 +13,25 @@ const LARGEST: u32 = 64;
 /// The error allowed at the test points, in pixels. An error moves the edge between two cells of the source.
 const TOLERANCE: f64 = 0.02;
 
-/// Gives `see` the number and the direction of each pixel that is on the map, with neighbours one after the other. It
-/// leaves out the cells for whose centre and radius, in radians, `misses` is true.
-pub(crate) fn each_direction(
+/// Some pixels that lie side by side.
+pub(crate) struct Run<'a> {
+    /// The number of the first in its window.
+    pub(crate) start: usize,
+    pub(crate) directions: &'a [Vector],
+    /// Whether each is under the same pixel of the run before.
+    pub(crate) is_under_last: bool,
+}
+
+/// Gives `see` the pixels that are on the map. It leaves out the cells for whose centre and radius, in radians, `misses`
+/// is true.
+pub(crate) fn each_run(
     window: &Window,
     misses: impl Fn(Vector, f64) -> bool,
-    mut see: impl FnMut(usize, Vector),
+    mut see: impl FnMut(Run),
 ) -> Result<(), Error> {
+    let mut directions = Vec::new();
     let exact = |point| window.place(point).map(|place| place.to_vector());
-    let number =
-        |rect: Rect, x: u32, y: u32| (rect.y + y) as usize * window.width() as usize + (rect.x + x) as usize;
+    let number = |rect: Rect, y: u32| (rect.y + y) as usize * window.width() as usize + rect.x as usize;
     let mut open = Vec::from_iter(window.rect().parts(LARGEST, LARGEST));
     while let Some(rect) = open.pop() {
         Work::tick()?;
@@ -45,18 +54,18 @@ pub(crate) fn each_direction(
                 continue;
             }
             let share = |pixel: u32, side: u32| (f64::from(pixel) + 0.5) / f64::from(side);
+            let across = Vec::from_iter((0..rect.width).map(|x| quadratic(share(x, rect.width))));
             for y in 0..rect.height {
                 let row = row(&nodes, share(y, rect.height));
-                for step in 0..rect.width {
-                    let x = if y % 2 == 0 { step } else { rect.width - 1 - step };
-                    see(number(rect, x, y), normalised(weighted(quadratic(share(x, rect.width)), row)));
-                }
+                directions.clear();
+                directions.extend(across.iter().map(|weights| normalised(weighted(*weights, row))));
+                see(Run { start: number(rect, y), directions: &directions, is_under_last: y > 0 });
             }
         } else if rect.width.max(rect.height) <= SMALLEST {
             for pixel in rect.parts(1, 1) {
-                exact(pixel.centre_of(0.0, 0.0))
-                    .into_iter()
-                    .for_each(|direction| see(number(pixel, 0, 0), direction));
+                if let Some(direction) = exact(pixel.centre_of(0.0, 0.0)) {
+                    see(Run { start: number(pixel, 0), directions: &[direction], is_under_last: false });
+                }
             }
         } else {
             open.extend(rect.parts(rect.width.div_ceil(2), rect.height.div_ceil(2)));

@@ -1,10 +1,11 @@
 //! Cutting a window into cells that a quadratic can follow.
 
-use mps_projection::{Bounds, LatLon, Point, Rect, Window};
+use mps_projection::{Bounds, Ellipsoid, Grid, LatLon, Point, Rect, Window};
 
 use super::footprint;
 use super::surface::Surface;
 use crate::placement::georeference::Georeference;
+use crate::vector3::chord;
 
 /// The side of the largest cell.
 const LARGEST: u32 = super::kernel::WIDEST as u32;
@@ -20,6 +21,9 @@ const EDGE_TOLERANCE: f64 = 0.02;
 
 /// The most that a cell's shrinking may vary, since one reduced copy serves all of it.
 const SHRINK_RANGE: f64 = 2.0;
+
+/// The most that a pixel's shrinking along one axis of the source may be of that along the other, if the map stretches it.
+const LONGEST_PIXEL: f64 = 16.0;
 
 /// Where the error of a quadratic through 0, ½ and 1 is near its greatest.
 pub(super) const TEST_POINTS: [(f64, f64); 4] = [(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)];
@@ -79,8 +83,27 @@ impl Lattice<'_> {
     fn keep(&mut self, cell: Cell) {
         let (least, most) = cell.hull;
         if self.source.overlaps(least, most) {
-            self.cells.push(cell);
+            self.cells.push(Cell { shrink: self.widened(cell.shrink, (least + most) * 0.5), ..cell });
         }
+    }
+
+    /// The shrinking of a pixel at a source position, made no thinner than is worth reading.
+    ///
+    /// At the rim of an azimuthal map, a pixel is degrees long and metres wide. Where it lies along an axis of the source,
+    /// it would need a long strip of the finest level, though its neighbours that lie aslant are read from a coarse one. So
+    /// it is widened, but to no more than half of an ordinary pixel's ground. That leaves the pixels around a pole alone,
+    /// which are long only in the source.
+    fn widened(&self, shrink: Point, at: Point) -> Point {
+        let (thin, wanted) = (shrink.x.min(shrink.y), shrink.x.max(shrink.y) / LONGEST_PIXEL);
+        if wanted <= thin.max(1.0) {
+            return shrink;
+        }
+        let half = if shrink.x < shrink.y { Point::new(0.5, 0.0) } else { Point::new(0.0, 0.5) };
+        let Some((from, to)) = self.source.place(at - half).zip(self.source.place(at + half)) else { return shrink };
+        let metres = chord(from.to_vector(), to.to_vector()) * Ellipsoid::WGS84.radius();
+        let ordinary = Grid::pixel_size(self.window.zoom()) / self.window.pixel_ratio();
+        let least = wanted.min(ordinary / 2.0 / metres);
+        Point::new(shrink.x.max(least), shrink.y.max(least))
     }
 
     /// The cell through nine places, if it is exact enough.

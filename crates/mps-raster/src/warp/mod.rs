@@ -16,7 +16,7 @@ pub use footprint::footprint;
 use mps_projection::{Point, Window};
 use tracing::trace_span;
 
-pub(crate) use self::directions::each_direction;
+pub(crate) use self::directions::{Run, each_run};
 use self::kernel::{Job, Kernel};
 use self::lattice::Cell;
 pub(crate) use self::source::Source;

@@ -26,6 +26,7 @@ fn sample(key: &LayerKey) -> String {
         ("bin", _) => "{ grid = 'h3', level = 2 }".into(),
         ("classes", _) => "{ method = 'jenks', count = 4 }".into(),
         ("join", _) => "{ source = 'b.csv', on = 'c' }".into(),
+        ("search", _) => "{ collections = 'b' }".into(),
         ("opacity", _) => "0.5".into(),
         ("headers", _) => "{ X-Key = 'b' }".into(),
         (_, ValueType::Flag) => (key.default != Some("true")).to_string(),
