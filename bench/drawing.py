@@ -90,7 +90,7 @@ def drawing(work: Path) -> Iterator[Row]:
         ours, theirs = in_turn(
             partial(first_time, plain, mercator, true), partial(mapnik_time, work / "town", mercator)
         )
-        yield against("Labelled PNG tile in a style of ten rules", ours, "Mapnik", theirs, 3)
+        yield against("Labelled PNG tile in a style of ten rules", ours, "Mapnik", theirs, 6)
 
         size = statistics.mean(len(server.get(path)) for path in paths(true))
         first, again, cold, mapserver = in_turn(
@@ -100,7 +100,7 @@ def drawing(work: Path) -> Iterator[Row]:
             partial(peers.mapserver_time, earth, twelve_tiles(server), work),
             rounds=3,
         )
-    yield against("Labelled PNG tile of central Helsinki in bright.json", first, "MapServer", mapserver, 1.5)
+    yield against("Labelled PNG tile of central Helsinki in bright.json", first, "MapServer", mapserver, 2)
     yield Row(
         "The same once its labels are laid out; on a new server; its size",
         f"{ms(again)}; {ms(cold)}; {size / 1000:.0f} kB",

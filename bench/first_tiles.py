@@ -35,7 +35,10 @@ def write_fine_cube(path: Path) -> None:
 
 def wait(layer: str, config: Path) -> float:
     """The wall time of that tile on a server that has just started, with an empty cache directory."""
-    with tempfile.TemporaryDirectory() as empty, serve("--config", config, prefix=("env", f"XDG_CACHE_HOME={empty}")) as server:
+    with (
+        tempfile.TemporaryDirectory() as empty,
+        serve("--config", config, prefix=("env", f"XDG_CACHE_HOME={empty}")) as server,
+    ):
         start = time.perf_counter()
         server.get(f"/tiles/{layer}/world-e000/0/0/0.png")
         return time.perf_counter() - start

@@ -21,8 +21,7 @@ NINE = "earth,coastlines,borders,graticule,tissot,cores,names,distortion,grid-h3
 def keys(work: Path) -> Iterator[Row]:
     config = work / "keys.toml"
     config.write_text(f"server.rate = 200\nkeys.one = {{ secret = '{SECRET}', rate = 1_000_000 }}")
-    with serve("--config", config) as server:
-        yield load.against_nginx("The same with a key and a rate", server, work, f"?key={SECRET}", 1)
+    yield load.against_nginx("The same with a key and a rate", ["--config", config], work, f"?key={SECRET}")
 
     # With no rate, which would end the flood at its first picture.
     stills = [f"/map/{NINE}.png?lat=50&lon=%d&zoom=6&width=4096&height=4096"]

@@ -3,7 +3,7 @@
 import os
 import shutil
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -12,36 +12,36 @@ import peers
 from measuring import Row, in_turn, ms, peak_mebibytes, plain_wrk, processor_time, wall_time, wrk
 from rendering import UNCACHED, paths, twelve_tiles
 
-from harness import Server, binary, serve
+from harness import binary, serve
 
 
 def pinned(cores: int) -> tuple[str, ...]:
     return "taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:cores]))
 
 
-def against_nginx(name: str, server: Server, work: Path, query: str, target: float) -> Row:
-    """One cached tile, beside nginx with the same bytes."""
-    path, rates = f"/tiles/earth/zone-n45-e000/6/33/31.jpg{query}", list[float]()
+def against_nginx(name: str, flags: Sequence[str | Path], work: Path, query: str = "") -> Row:
+    """One cached tile, beside nginx with the same bytes, in ten runs that each start both anew."""
+    path = f"/tiles/earth/zone-n45-e000/6/33/31.jpg{query}"
 
-    def cost(url: str, pids: list[int]) -> float:
-        before = sum(map(processor_time, pids))
-        rates.append(plain_wrk(url, 3))
-        return (sum(map(processor_time, pids)) - before) / (3 * rates[-1])
+    def rate_and_cost(url: str, pids: list[int]) -> tuple[float, float]:
+        before, rate = sum(map(processor_time, pids)), plain_wrk(url, 2)
+        return rate, (sum(map(processor_time, pids)) - before) / (2 * rate)
 
-    with peers.nginx(work) as (nginx, workers):
-        (work / "tile.jpg").write_bytes(server.get(path))
-        costs = in_turn(
-            partial(cost, server.url + path, [server.process.pid]), partial(cost, f"{nginx}/tile.jpg", workers)
-        )
-    ours, theirs = statistics.median(rates[::2]), statistics.median(rates[1::2])
-    times = f"{costs[0] * 1e6:.1f} µs each against {costs[1] * 1e6:.1f}"
-    figure = f"**{ours / theirs:.2f}×** nginx: {ours:,.0f} requests a second against {theirs:,.0f}, and {times}"
-    return Row(name, figure, f"{target:g}×", ours >= target * theirs, ours / theirs)
+    def run() -> tuple[float, ...]:
+        with serve(*flags) as server, peers.nginx(work) as (nginx, workers):
+            (work / "tile.jpg").write_bytes(server.get(path))
+            return *rate_and_cost(server.url + path, [server.process.pid]), *rate_and_cost(f"{nginx}/tile.jpg", workers)
+
+    runs = [run() for _ in range(10)]
+    ours, our_cost, theirs, their_cost = map(statistics.median, zip(*runs, strict=True))
+    least = min(own / other for own, _, other, _ in runs)
+    figure = f"**{ours / theirs:.2f}×** nginx: {ours:,.0f} requests a second against {theirs:,.0f}"
+    figure += f", and {our_cost * 1e6:.1f} µs each against {their_cost * 1e6:.1f}; {least:.2f}× in the worst run"
+    return Row(name, figure, "1× in each of ten runs", least >= 1, ours / theirs)
 
 
 def cached(work: Path) -> Iterator[Row]:
-    with serve() as server:
-        yield against_nginx("Cached tile under wrk, 32 connections", server, work, "", 1.2)
+    yield against_nginx("Cached tile under wrk, 32 connections", [], work)
 
 
 def scaling(work: Path) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from pathlib import Path
 import buildings
 import cogs
 import datacubes
+import first_tiles
 import forecasts
 import guards
 import large
@@ -41,6 +42,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "keys": guards.keys,
     "scaling": load.scaling,
     "utm": cogs.utm,
+    "remote": cogs.remote,
     "world": cogs.world,
     "huge": guards.huge,
     "visit": visit.visit,
@@ -50,6 +52,7 @@ GROUPS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "rasterisers": rasterisers.rasterisers,
     "large": large.large,
     "cubes": datacubes.cubes,
+    "first-tiles": first_tiles.first_tiles,
     "meshes": unstructured.unstructured,
     "parquet": buildings.buildings,
     "forecasts": forecasts.forecasts,

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import deflate
 import numpy as np
 import rasterio
 from measuring import HERE, Tile, command_time
@@ -82,6 +83,25 @@ def gdal_time(source: Path, tiles: Sequence[Tile]) -> float:
         return (time.process_time() - start) / len(tiles)
 
 
+def libjpeg_time(files: Sequence[bytes], times: int = 50) -> float:
+    """The mean processor time to copy the pixels of a picture, and for Pillow's libjpeg-turbo to encode them."""
+    pictures, start = [Image.open(io.BytesIO(file)).convert("RGB") for file in files], time.process_time()
+    for picture in pictures * times:
+        picture.copy().save(io.BytesIO(), "JPEG", quality=85)
+    return (time.process_time() - start) / (times * len(pictures))
+
+
+def inflating_time(source: Path) -> float:
+    """The processor time of libdeflate for each compressed byte of a COG's blocks."""
+    with rasterio.open(source) as file:
+        items = [[f"BLOCK_{name}_{x}_{y}" for name in ("OFFSET", "SIZE")] for (y, x), _ in file.block_windows(1)]
+        spans = [[int(file.get_tag_item(item, "TIFF", 1)) for item in pair] for pair in items]
+    content, start = source.read_bytes(), time.process_time()
+    for offset, size in spans:
+        deflate.zlib_decompress(memoryview(content)[offset : offset + size], 512 * 512 * 3)
+    return (time.process_time() - start) / sum(size for _, size in spans)
+
+
 @contextmanager
 def nginx(work: Path) -> Iterator[tuple[str, list[int]]]:
     """Serves the files of a directory, and gives the URL and the processes that work."""
@@ -100,6 +120,8 @@ def titiler() -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
     settings = [
         "GDAL_CACHEMAX=200",
         "GDAL_DISABLE_READDIR_ON_OPEN=EMPTY_DIR",
+        "GDAL_HTTP_MERGE_CONSECUTIVE_RANGES=YES",
+        "GDAL_INGESTED_BYTES_AT_OPEN=32768",
         "VSI_CACHE=TRUE",
         "PYTHONWARNINGS=ignore",
     ]

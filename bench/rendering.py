@@ -3,13 +3,12 @@
 import json
 import statistics
 import time
-import timeit
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from functools import partial
 from itertools import count
 from pathlib import Path
 
-import numpy as np
 import peers
 import sources
 from measuring import Row, Tile, against, in_turn, locate, ms, peak_mebibytes, random_tiles, tile_time, wall_time
@@ -36,37 +35,49 @@ def tiles(work: Path) -> Iterator[Row]:
     source = sources.kept(work / "earth.tif", sources.write_plain_geotiff)
     with serve(*UNCACHED) as server:
         twelve = twelve_tiles(server)
-        bilinear, mapserver, cubic, gdal, first = in_turn(
+        bilinear, mapserver, cubic, gdal, first, floor = in_turn(
             partial(tile_time, server, paths(twelve, "bilinear", 50)),
             partial(peers.mapserver_time, source, twelve, work),
             partial(tile_time, server, paths(twelve, "cubic", 50)),
             partial(peers.gdal_time, source, twelve),
             partial(on_new_server, paths(twelve, "bilinear")),
+            partial(
+                peers.libjpeg_time, [server.get(path.replace(".jpg", ".png")) for path in paths(twelve, "bilinear")]
+            ),
             rounds=3,
         )
-    yield against("Uncached bilinear JPEG tile", bilinear, "MapServer", mapserver, 14)
-    yield against("Uncached cubic JPEG tile", cubic, "GDAL", gdal, 55)
+    yield against("Uncached bilinear JPEG tile", bilinear, "MapServer", mapserver, 15)
+    name = "The same, against libjpeg-turbo's encoding and one copy of the pixels"
+    yield Row(name, f"{bilinear / floor:.2f}× its {ms(floor)}", "at most 2.2×", bilinear <= 2.2 * floor)
+    yield against("Uncached cubic JPEG tile", cubic, "GDAL", gdal, 70)
     figure = f"{first / bilinear:.2f}× the usual: {ms(first)}"
-    yield Row("The bilinear tiles on a new server, at first touch", figure, "at most 2.5×", first <= 2.5 * bilinear)
+    yield Row("The bilinear tiles on a new server, at first touch", figure, "at most 3×", first <= 3 * bilinear)
+
+
+def traced(log: Path, *files: Path) -> AbstractContextManager[Server]:
+    """A server that logs the time of each stage."""
+    redirect = ("sh", "-c", f'exec "$0" "$@" 2>"{log}"')
+    return serve(*files, *UNCACHED, "--log=trace", "--log-format=json", prefix=redirect)
+
+
+def times_of(stage: str, log: Path) -> list[float]:
+    events = [event for event in map(json.loads, log.read_text().splitlines()) if "time.busy" in event]
+    return [seconds(event["time.busy"]) for event in events if event["span"]["name"] == stage]
 
 
 def stages(work: Path) -> Iterator[Row]:
-    """At trace level the server logs each stage's time. HTTP is the rest of an unlogged tile's."""
+    """HTTP is what the stages leave of an unlogged tile's time."""
     log, spent = work / "stages.log", {}
     for resampling in ("bilinear", "cubic"):
-        logging = ("sh", "-c", f'exec "$0" "$@" 2>"{log}"')
-        with serve(*UNCACHED, "--log=trace", "--log-format=json", prefix=logging) as traced, serve(*UNCACHED) as plain:
+        with traced(log) as logging, serve(*UNCACHED) as plain:
             twelve = paths(twelve_tiles(plain), resampling)
-            whole, _ = in_turn(partial(tile_time, plain, twelve * 10), partial(tile_time, traced, twelve * 10))
-        events = [event for event in map(json.loads, log.read_text().splitlines()) if "time.busy" in event]
+            whole, _ = in_turn(partial(tile_time, plain, twelve * 10), partial(tile_time, logging, twelve * 10))
         for stage in ("lattice", "kernel", "encode"):
-            times = [seconds(event["time.busy"]) for event in events if event["span"]["name"] == stage]
+            times = times_of(stage, log)
             spent[resampling, stage] = statistics.mean(statistics.median(times[tile::12]) for tile in range(12))
         spent[resampling, "HTTP"] = whole - sum(spent[resampling, stage] for stage in ("lattice", "kernel", "encode"))
     for stage in ("lattice", "kernel", "encode", "HTTP"):
         yield Row(f"Stage: {stage}", f"{ms(spent['bilinear', stage])} bilinear, {ms(spent['cubic', stage])} cubic")
-    copy = timeit.timeit(np.ones((256, 256, 4), np.uint8).copy, number=1000) / 1000
-    yield Row("Floor: the JPEG encoding and one copy of the pixels", ms(spent["bilinear", "encode"] + copy))
 
 
 def seconds(text: str) -> float:

@@ -83,7 +83,7 @@ def streets(_: Path) -> Iterator[Row]:
         connection.execute(insert, [FRAME_SRID, tiles[0].proj])
         ours = partial(tile_time, server, [tile.path("helsinki", ".mvt") for tile in tiles] * 20)
         mine, theirs = in_turn(ours, partial(postgis_time, connection, tables, tiles * 5))
-        yield against("Uncached vector tile of central Helsinki", mine, "PostGIS", theirs, 5)
+        yield against("Uncached vector tile of central Helsinki", mine, "PostGIS", theirs, 7)
 
         searches = [f"/search?q={quote(text)}" for text in ("s", "san", "tromso", "new york", "paris, us", "моск")]
         first = tile_time(server, searches[:1])

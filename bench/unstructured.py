@@ -62,8 +62,9 @@ def unstructured(work: Path) -> Iterator[Row]:
                 partial(tile_time, server, ours),
                 partial(request_time, f"http://127.0.0.1:{port}", process.pid, theirs),
             )
-            in_turn(*both, rounds=1)
+            first, _ = in_turn(*both, rounds=1)
             own, other = in_turn(*both, rounds=3)
         yield against(f"A tile of {name} of a million cells", own, "xpublish-tiles", other, 20)
+        yield Row("The same tiles on a new server", f"{ms(first)}, which is {other / first:.1f}× that peer's")
     [seconds] = in_turn(partial(wall_time, binary(), "check", mesh), rounds=3)
     yield Row("Reading and indexing that mesh", ms(seconds), "3 s", seconds <= 3)

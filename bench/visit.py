@@ -40,13 +40,13 @@ def windows(server: Server, endings: dict[str, str], zooms: range) -> Iterator[l
             yield new
 
 
-def waits(server: Server, path: list[list[str]]) -> list[float]:
+def waits(url: str, path: list[list[str]]) -> list[float]:
     """The wall time of each window, on the six connections that a browser has."""
     own = threading.local()
 
     def get(target: str) -> None:
         if not hasattr(own, "connection"):
-            own.connection = http.client.HTTPConnection(server.url.removeprefix("http://"))
+            own.connection = http.client.HTTPConnection(url.removeprefix("http://"))
         own.connection.request("GET", target, headers={"Accept-Encoding": "gzip"})
         reply = own.connection.getresponse()
         if reply.read() and reply.status != 200:
@@ -68,6 +68,7 @@ def visit(work: Path) -> Iterator[Row]:
         ("the 86400×43200 COG", [large], {large.stem: ""}, range(2, 11)),
     ]:
         with serve(*files) as server:
-            times = waits(server, list(windows(server, endings, zooms)))
-        figure = f"{ms(statistics.median(times))}; {ms(statistics.quantiles(times, n=100)[-1])}"
-        yield Row(f"A visit to {name}: a window's median; its p99", figure)
+            times = waits(server.url, list(windows(server, endings, zooms)))
+        slow = statistics.quantiles(times, n=100)[-1]
+        figure = f"{ms(statistics.median(times))}; {ms(slow)}"
+        yield Row(f"A visit to {name}: a window's median; its p99", figure, "p99 150 ms", slow <= 0.15)

@@ -8,7 +8,7 @@ import threading
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -102,6 +102,16 @@ def by_ranges(
     sent: list[tuple[str, int]] = []
 
     class Handler(BaseHTTPRequestHandler):
+        def do_HEAD(self) -> None:
+            wait()
+            path = folder / self.path[1:].split("?")[0]
+            if not path.is_file():
+                return self.send_error(missing)
+            self.send_response(200)
+            self.send_header("Accept-Ranges", "bytes")
+            self.send_header("Content-Length", str(path.stat().st_size))
+            self.end_headers()
+
         def do_GET(self) -> None:
             wait()
             path = self.path[1:].split("?")[0]
@@ -115,13 +125,19 @@ def by_ranges(
             self.send_response(206)
             self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{size}")
             self.send_header("Content-Length", str(len(part)))
-            self.end_headers()
-            self.wfile.write(part)
+            # A server that stops may not have waited for what it was reading ahead.
+            with suppress(ConnectionError):
+                self.end_headers()
+                self.wfile.write(part)
 
         def log_message(self, format: str, *_: object) -> None:
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    class FileServer(ThreadingHTTPServer):
+        # Past the usual five, a connection would wait for a second.
+        request_queue_size = 128
+
+    with FileServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}", sent

@@ -20,7 +20,7 @@ const LOG_EVERY: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub(crate) struct Tiles {
-    /// A layer, or a stack with commas, bottom first [default for a site: your own layers, over a base]
+    /// A layer, or a stack with commas, bottom first. Only `export --site` has a default: your own layers, over a base
     #[arg(long)]
     layer: Option<String>,
     /// A zoom such as 6, or a range such as 0-6

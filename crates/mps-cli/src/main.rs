@@ -12,6 +12,8 @@ mod grids;
 mod locate;
 mod logging;
 mod look;
+#[cfg(test)]
+mod manual;
 mod prune;
 mod rank;
 mod reload;

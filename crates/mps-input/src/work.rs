@@ -68,7 +68,11 @@ impl Work {
     /// What `part` makes of each item, in their order, on at most so many new threads that share the current work.
     ///
     /// Rayon would not do: a thread that waits there takes up other work, which may wait in turn for what it was making.
-    pub fn side_by_side<T: Sync, U: Send>(items: &[T], threads: usize, part: impl Fn(&T) -> U + Sync) -> Vec<U> {
+    pub fn side_by_side<T: Sync, U: Send>(
+        items: &[T],
+        threads: usize,
+        part: impl Fn(&T) -> U + Sync,
+    ) -> Vec<U> {
         if threads < 2 || items.len() < 2 {
             return items.iter().map(part).collect();
         }

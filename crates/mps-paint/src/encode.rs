@@ -173,7 +173,14 @@ fn png(canvas: &Canvas) -> Result<Vec<u8>, png::EncodingError> {
 }
 
 fn without_alpha(pixels: &[Rgba]) -> Vec<u8> {
-    Vec::from_iter(pixels.iter().map(|&Rgba([r, g, b, _])| [r, g, b])).into_flattened()
+    let mut colours = vec![[0; 3]; pixels.len()];
+    // With AVX2 or NEON the loop becomes shuffles.
+    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => {
+        for (colour, &Rgba([red, green, blue, _])) in colours.iter_mut().zip(pixels) {
+            *colour = [red, green, blue];
+        }
+    });
+    colours.into_flattened()
 }
 
 fn webp(canvas: &Canvas, quality: u8) -> Result<Vec<u8>, String> {

@@ -13,10 +13,10 @@ mod device;
 mod display_list;
 mod draw;
 mod encode;
-mod jpeg;
 mod expression;
 mod flow;
 mod geotiff;
+mod jpeg;
 mod map_area;
 mod paint;
 #[doc(hidden)]

@@ -13,6 +13,7 @@ mod export;
 mod files;
 mod http;
 mod keys;
+mod manual;
 mod overload;
 mod picking;
 mod rates;

@@ -121,10 +121,11 @@ impl Cursor<'_> {
     pub(super) fn block(&mut self, block: &Block, last_dc: &mut i32, Codes([dc, ac]): &Codes) {
         let (size, value) = sized(block.coefficients[0] - std::mem::replace(last_dc, block.coefficients[0]));
         self.put(dc[size], value);
-        let mut left = 0;
-        for (table, byte) in ZIGZAG_BITS.iter().zip((block.nonzero & !1).to_le_bytes()) {
-            left |= table[usize::from(byte)];
-        }
+        let bytes = (block.nonzero & !1).to_le_bytes();
+        let moved = |nth: usize| ZIGZAG_BITS[nth][usize::from(bytes[nth])];
+        // No bit is in two of them. With one operator throughout, the compiler would make a gather, which is far slower.
+        let mut left =
+            ((moved(0) + moved(1)) ^ (moved(2) + moved(3))) | ((moved(4) ^ moved(5)) + (moved(6) ^ moved(7)));
         let mut next = 1;
         while left != 0 {
             let nth = left.trailing_zeros() as usize;

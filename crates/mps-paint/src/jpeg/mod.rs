@@ -99,7 +99,10 @@ fn header(width: u16, height: u16, steps: &[[u8; 64]; 2]) -> Vec<u8> {
         segment(0xdb, &[&[id], &tables::ZIGZAG_ORDER.map(|nth| steps[nth])]);
     }
     // Each component has its id, its blocks across and down an MCU, and its table of steps.
-    segment(0xc0, &[&[8], &height.to_be_bytes(), &width.to_be_bytes(), &[3, 1, 0x22, 0, 2, 0x11, 1, 3, 0x11, 1]]);
+    segment(
+        0xc0,
+        &[&[8], &height.to_be_bytes(), &width.to_be_bytes(), &[3, 1, 0x22, 0, 2, 0x11, 1, 3, 0x11, 1]],
+    );
     for (both, id) in HUFFMAN.into_iter().zip(0..) {
         for ((counts, symbols), class) in both.into_iter().zip([0, 0x10]) {
             segment(0xc4, &[&[class | id], &counts[1..], symbols]);

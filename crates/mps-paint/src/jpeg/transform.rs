@@ -34,7 +34,8 @@ pub(super) struct Factors([[f32; 16]; 8]);
 impl Factors {
     /// Those for the steps of quantisation, which are given row by row.
     pub(super) fn new(steps: &[u8; 64]) -> Self {
-        let gains: [f32; 8] = std::array::from_fn(|k| if k == 0 { 1.0 } else { SQRT_2 * (k as f32 * PI / 16.0).cos() });
+        let gains: [f32; 8] =
+            std::array::from_fn(|k| if k == 0 { 1.0 } else { SQRT_2 * (k as f32 * PI / 16.0).cos() });
         let factor = |u: usize, v: usize| (8.0 * f32::from(steps[8 * v + u]) * gains[u] * gains[v]).recip();
         Self(std::array::from_fn(|u| std::array::from_fn(|lane| factor(u, lane / 2))))
     }
@@ -42,7 +43,13 @@ impl Factors {
 
 /// Makes the four blocks of luma and the two of chroma, from the MCU that some pixels start with.
 #[inline(always)]
-pub(super) fn mcu<S: Simd>(simd: S, pixels: &[Rgba], stride: usize, factors: &[Factors; 2], blocks: &mut [Block; 6]) {
+pub(super) fn mcu<S: Simd>(
+    simd: S,
+    pixels: &[Rgba],
+    stride: usize,
+    factors: &[Factors; 2],
+    blocks: &mut [Block; 6],
+) {
     let zero = f32x16::splat(simd, 0.0);
     let (mut chroma, pairs) = ([zero; 8], blocks.as_chunks_mut().0);
     for half in 0..2 {
@@ -54,7 +61,8 @@ pub(super) fn mcu<S: Simd>(simd: S, pixels: &[Rgba], stride: usize, factors: &[F
                 let own = red.mul_add(LUMA[0], green.mul_add(LUMA[1], blue * LUMA[2]));
                 (luma[y], blues, reds) = (own - 128.0, blues + (blue - own), reds + (red - own));
             }
-            let (even, odd) = (blues * (0.125 / (1.0 - LUMA[2]))).deinterleave(reds * (0.125 / (1.0 - LUMA[0])));
+            let (even, odd) =
+                (blues * (0.125 / (1.0 - LUMA[2]))).deinterleave(reds * (0.125 / (1.0 - LUMA[0])));
             chroma[4 * half + pair] = even + odd;
         }
         two_blocks(luma, &factors[0], &mut pairs[half]);
@@ -65,7 +73,10 @@ pub(super) fn mcu<S: Simd>(simd: S, pixels: &[Rgba], stride: usize, factors: &[F
 /// The red, green and blue of sixteen pixels.
 #[inline(always)]
 fn channels<S: Simd>(simd: S, pixels: &[Rgba]) -> [f32x16<S>; 3] {
-    let words = i32x16::load_array(simd, bytemuck::pod_read_unaligned::<[i32; 16]>(bytemuck::cast_slice(&pixels[..SIDE])).map(i32::from_le));
+    let words = i32x16::load_array(
+        simd,
+        bytemuck::pod_read_unaligned::<[i32; 16]>(bytemuck::cast_slice(&pixels[..SIDE])).map(i32::from_le),
+    );
     [(words & 0xff).to_float(), ((words >> 8) & 0xff).to_float(), ((words >> 16) & 0xff).to_float()]
 }
 
@@ -115,5 +126,14 @@ fn dct<S: Simd>([a, b, c, d, e, f, g, h]: [f32x16<S>; 8]) -> [f32x16<S>; 8] {
     let (low, high) = (low.mul_add(LESSER, shared), high.mul_add(GREATER, shared));
     let (plus, minus) = (differences[0] + middle, differences[0] - middle);
 
-    [outer + inner, plus + high, slope + bend, minus - low, outer - inner, minus + low, slope - bend, plus - high]
+    [
+        outer + inner,
+        plus + high,
+        slope + bend,
+        minus - low,
+        outer - inner,
+        minus + low,
+        slope - bend,
+        plus - high,
+    ]
 }

@@ -96,7 +96,7 @@ impl Cells {
     }
 
     /// Gives `visit` every pixel of some rows, from the left.
-    #[inline]
+    #[inline(always)]
     pub(super) fn runs(&self, rows: Range<i32>, mut visit: impl FnMut(Run)) {
         let width = self.width as i32;
         for y in rows {

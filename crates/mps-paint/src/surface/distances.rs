@@ -2,13 +2,14 @@
 //!
 //! Unlike a stroked path, that gives a pixel the same value in every window, and a halo, a gap or a blur for nothing.
 
+use fearless_simd::{Level, dispatch};
 use mps_projection::{Extent, Point};
 
 use super::Block;
 use super::ink::{Brush, Ink};
 
 /// The pixels of a row that are worked on at once, so that the loop has no branch and vectorises.
-const LANES: usize = 4;
+const LANES: usize = 8;
 
 /// What lies between two distances from a line or a point, in pixels.
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ impl<'a> Band<'a> {
             false => (f32::NEG_INFINITY, 2.0 * self.outer),
         };
         let (end, slope, most) = (self.outer + 0.5, (1.0 + self.blur).recip(), least(most, 1.0));
-        distances.map(|distance| greatest(least(least(end - distance, distance - start) * slope, most), 0.0))
+        each(|lane| greatest(least(least(end - distances[lane], distances[lane] - start) * slope, most), 0.0))
     }
 }
 
@@ -75,8 +76,12 @@ impl Distances {
         }
     }
 
-    #[inline]
-    pub(super) fn segment(&mut self, [a, b]: [Point; 2], ends: [End; 2]) {
+    pub(super) fn segment(&mut self, points: [Point; 2], ends: [End; 2]) {
+        dispatch!(Level::new(), _ => self.measure_segment(points, ends));
+    }
+
+    #[inline(always)]
+    fn measure_segment(&mut self, [a, b]: [Point; 2], ends: [End; 2]) {
         let is_round = matches!(ends, [End::Round, End::Round]);
         let reach = if is_round { self.half } else { 1.42 * (self.half + 0.5) };
         let Some(block) = self.within(Extent::between(a, b).grown(reach.into())) else { return };
@@ -151,8 +156,7 @@ impl Distances {
                     (f64::from((group * LANES) as i32) + 0.5 - origin.x) as f32,
                 );
                 let old = self.nearness[index];
-                self.nearness[index] =
-                    std::array::from_fn(|lane| greatest(limit - squared(x + lane as f32, y), old[lane]));
+                self.nearness[index] = each(|lane| greatest(limit - squared(x + lane as f32, y), old[lane]));
                 if !std::mem::replace(&mut self.is_touched[index], true) {
                     self.touched.push((row as u32, group as u32));
                 }
@@ -162,23 +166,33 @@ impl Distances {
 
     pub(super) fn lay(&mut self, bands: &[Band], ink: &mut Ink) {
         let limit = (self.half + 0.5).powi(2);
-        for (y, group) in self.touched.drain(..) {
+        dispatch!(Level::new(), _ => for (y, group) in self.touched.drain(..) {
             let index = y as usize * self.stride + group as usize;
             self.is_touched[index] = false;
             let nearness = std::mem::take(&mut self.nearness[index]);
-            if nearness != [0.0; LANES] {
-                let distances = nearness.map(|nearness| greatest(limit - nearness, 0.0).sqrt());
+            if nearness.iter().fold(0, |any, it| any | it.to_bits()) != 0 {
+                let distances = each(|lane| greatest(limit - nearness[lane], 0.0).sqrt());
                 for band in bands {
                     ink.lay_each(group as i32 * LANES as i32, y as i32, &band.brush, band.shares(distances));
                 }
             }
-        }
+        });
     }
 }
 
 /// The cosine of half the turn between two directions. A mitre is longer than the line is wide by its reciprocal.
 pub(super) fn half_cosine([from, to]: [Point; 2]) -> f32 {
     ((from + to).length() / 2.0) as f32
+}
+
+/// Unlike `array::from_fn`, this is always inlined, and so is compiled for each instruction set.
+#[inline(always)]
+fn each(value: impl Fn(usize) -> f32) -> [f32; LANES] {
+    let mut values = [0.0; LANES];
+    for (lane, own) in values.iter_mut().enumerate() {
+        *own = value(lane);
+    }
+    values
 }
 
 #[inline(always)]

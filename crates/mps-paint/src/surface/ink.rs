@@ -32,7 +32,7 @@ impl Ink {
         self.block
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn row(&mut self, y: i32, columns: Range<i32>) -> &mut [Rgba] {
         let Block { right, bottom, .. } = self.block;
         let canvas = self.canvas.get_or_insert_with(|| Canvas::new(right as u32, bottom as u32));
@@ -62,14 +62,16 @@ impl Ink {
     }
 
     /// Covers a share of its own of each pixel, from one on, as far as the canvas goes.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lay_each<const N: usize>(&mut self, x: i32, y: i32, brush: &Brush, shares: [f32; N]) {
         let pixels = self.row(y, x..self.block.right.min(x + N as i32));
         match (*brush, <&mut [Rgba; N]>::try_from(&mut *pixels)) {
             (Brush::Colour(colour), Ok(group))
                 if group.iter().fold(255, |all, pixel| all & pixel.0[3]) == 255 =>
             {
-                *group = std::array::from_fn(|lane| on_opaque(scaled(colour, shares[lane]), group[lane]));
+                for (pixel, share) in group.iter_mut().zip(shares) {
+                    *pixel = on_opaque(scaled(colour, share), *pixel);
+                }
             }
             (Brush::Colour(colour), _) => {
                 pixels.iter_mut().zip(shares).for_each(|(pixel, share)| lay(pixel, colour, share));

@@ -14,6 +14,7 @@ mod tests;
 use std::cell::Cell;
 
 use crate::{Canvas, Device, FillRule, GlyphInk, GlyphShape, MapArea, Rgba};
+use fearless_simd::{Level, dispatch};
 use mps_input::Work;
 use mps_projection::{Extent, Point, Window};
 
@@ -75,11 +76,11 @@ impl Surface {
     #[inline]
     pub fn shade(&mut self, corners: [Point; 4], mut shade: impl FnMut(Point) -> Rgba) {
         let Some(block) = Block::around(Extent::around(corners)).within(self.ink.block()) else { return };
-        for y in block.top..block.bottom {
+        dispatch!(Level::new(), _ => for y in block.top..block.bottom {
             for (pixel, x) in self.ink.row(y, block.left..block.right).iter_mut().zip(block.left..) {
                 ink::lay(pixel, shade(centre(x, y)), 1.0);
             }
-        }
+        });
     }
 
     /// The picture that it is of a window, with nothing off the map. `None` if nothing shows.
@@ -114,9 +115,11 @@ impl Device for Surface {
                 from = to;
             }
         }
-        cells.runs(cells.rows(), |run| {
-            self.ink.lay_run(run.y, run.columns, brush, covered(run.winding, rule));
-        });
+        dispatch!(Level::new(), _ => cells.runs(
+            cells.rows(),
+            #[inline(always)]
+            |run| self.ink.lay_run(run.y, run.columns, brush, covered(run.winding, rule)),
+        ));
         cells.clear();
     }
 

@@ -110,8 +110,11 @@ fn assemble<P: Pixel>(
     let sets = panels::sets(&files.iter().map(|file| &file.georeference).collect::<Vec<_>>());
     let complete = |source: &Source<P>, inputs: &[Input], name: &str, among| {
         let overviews = Overviews { name, inputs, corrections, among, resampling, options };
-        let pyramid =
-            if options.is_brief { source.pyramid.with_averages() } else { overviews.complete(&source.pyramid)? };
+        let pyramid = if options.is_brief {
+            source.pyramid.with_averages()
+        } else {
+            overviews.complete(&source.pyramid)?
+        };
         Ok::<_, Error>(Source::new(source.georeference.clone(), pyramid))
     };
     let source_of = |set: &Vec<panels::Panel>| {

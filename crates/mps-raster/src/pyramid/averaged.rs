@@ -76,7 +76,8 @@ impl<P: Pixel> Averaged<P> {
                 Work::check()?;
                 let (column, row) = block_of(part);
                 let block = self.finer.block(index, column, row)?;
-                let (image, left, right) = (block.image(), part.x as u64, part.x as u64 + u64::from(part.width));
+                let (image, left, right) =
+                    (block.image(), part.x as u64, part.x as u64 + u64::from(part.width));
                 let (first, last) = (holder(&xs, left), holder(&xs, right - 1));
                 let within = |x: u64| (x.clamp(left, right) - column * block_width) as usize;
                 for y in (part.y as u64..).take(part.height as usize) {
@@ -89,7 +90,9 @@ impl<P: Pixel> Averaged<P> {
                 }
             }
         }
-        let counts = ys.array_windows().flat_map(|[top, end]| xs.array_windows().map(move |[a, b]| (end - top) * (b - a)));
+        let counts = ys
+            .array_windows()
+            .flat_map(|[top, end]| xs.array_windows().map(move |[a, b]| (end - top) * (b - a)));
         let mean = |([x, y, z, alpha], count): ([f32; 4], u64)| match alpha > 0.0 {
             true => P::from_channels([x / alpha, y / alpha, z / alpha, alpha / count as f32]),
             false => P::zeroed(),
@@ -114,7 +117,11 @@ impl<P: Pixel> Raster<P> for Averaged<P> {
         let area = self.levels[level].area(column, row);
         let (left, top) = (area.x as u64, area.y as u64);
         let is_first = level == self.own_levels().len();
-        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(if is_first { THREADS } else { 1 });
+        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(if is_first {
+            THREADS
+        } else {
+            1
+        });
         let mut image = Image::new(area.width, area.height);
         let whole = mps_projection::Rect::sized(area.width, area.height);
         let lanes = Vec::from_iter(whole.parts(area.width.div_ceil(threads as u32), area.height));
@@ -124,7 +131,10 @@ impl<P: Pixel> Raster<P> for Averaged<P> {
         });
         for (lane, means) in lanes.into_iter().zip(means) {
             let means = means?;
-            image.rows_mut(lane).zip(means.chunks(lane.width as usize)).for_each(|(row, own)| row.copy_from_slice(own));
+            image
+                .rows_mut(lane)
+                .zip(means.chunks(lane.width as usize))
+                .for_each(|(row, own)| row.copy_from_slice(own));
         }
         Ok(Arc::new(Block::Pixels(image)))
     }
@@ -174,7 +184,8 @@ mod tests {
             let (block, area) = (raster.block(1, column, row).unwrap(), level.area(column, row));
             for (x, y) in (0..area.height).flat_map(|y| (0..area.width).map(move |x| (x, y))) {
                 let ([value, .., alpha], across) = (block.pixel(x, y).channels(), area.x + i64::from(x));
-                let centre = (across as f32 + 0.5) * 4403.0 / 550.0 + 3.0 * ((area.y + i64::from(y)) as f32 + 0.5) * 2101.0 / 263.0;
+                let centre = (across as f32 + 0.5) * 4403.0 / 550.0
+                    + 3.0 * ((area.y + i64::from(y)) as f32 + 0.5) * 2101.0 / 263.0;
                 match across {
                     ..12 => assert_eq!(alpha, 0.0),
                     12 => assert_eq!(alpha, 0.5),

@@ -164,7 +164,11 @@ impl<P: Pixel> Pyramid<P> {
     /// The same with coarse levels that are made on request, if it is large and has too few.
     pub(crate) fn with_averages(&self) -> Self {
         let raster = averaged::extended(self.raster.clone());
-        if raster.levels().len() == self.raster.levels().len() { self.clone() } else { self.with_raster(raster) }
+        if raster.levels().len() == self.raster.levels().len() {
+            self.clone()
+        } else {
+            self.with_raster(raster)
+        }
     }
 
     pub(crate) fn with_cache(&self, cache: &BlockCache) -> Self {
@@ -182,7 +186,8 @@ impl<P: Pixel> Pyramid<P> {
     /// The stored level from which nearest picks at a scale. Overviews serve only to save reads, since
     /// they may hold values that the source lacks.
     pub(crate) fn stored_for(&self, steps: Steps) -> Steps {
-        let (mut base, mut level) = self.level_sizes.base(if self.raster.is_resident() { Steps::FULL } else { steps });
+        let (mut base, mut level) =
+            self.level_sizes.base(if self.raster.is_resident() { Steps::FULL } else { steps });
         while level >= self.raster.own_levels().len() {
             (base, level) = self.level_sizes.base(Steps::both(base.x - 1));
         }

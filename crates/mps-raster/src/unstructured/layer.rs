@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use mps_projection::{Bounds, Ellipsoid, LatLon, Point, Rect, Window, Zoom};
 
-use super::search::Walks;
 use super::values::ValueList;
 use super::{Sample, UnstructuredGrid};
 use crate::layer::statistics;
@@ -12,8 +11,8 @@ use crate::pixel::{Pixel, Value, Values, as_rgb, by_colormap};
 use crate::vector3::{self, Vector, east_and_north, normalised, weighted};
 use crate::warp::{Run, each_run};
 use crate::{
-    Canvas, Colormap, Data, Error, Expression, Image, Legend, Numbers, OpenOptions, Paint, Rescale, Slopes,
-    Statistics, Style,
+    BlockCache, Canvas, Colormap, Data, Error, Expression, Image, Legend, Numbers, OpenOptions, Paint,
+    Rescale, Slopes, Statistics, Style,
 };
 
 /// The most rows of a window that are sampled at once. A sample takes 24 bytes.
@@ -24,6 +23,7 @@ struct CellLayer {
     /// One band, or red, green and blue.
     bands: Vec<ValueList>,
     configured: Style,
+    cache: BlockCache,
 }
 
 impl UnstructuredGrid {
@@ -31,7 +31,12 @@ impl UnstructuredGrid {
     pub fn open(&self, bands: Vec<Arc<dyn Numbers>>, options: &OpenOptions) -> Arc<dyn Paint> {
         let bands =
             bands.into_iter().map(|band| ValueList::new(band, self.count(), &options.blocks)).collect();
-        Arc::new(CellLayer { grid: self.clone(), bands, configured: options.style.clone() })
+        Arc::new(CellLayer {
+            grid: self.clone(),
+            bands,
+            configured: options.style.clone(),
+            cache: options.blocks.clone(),
+        })
     }
 }
 
@@ -54,10 +59,7 @@ impl CellLayer {
     fn planes(&self, window: &Window) -> Result<Vec<Vec<f32>>, Error> {
         let mut planes = vec![Vec::new(); self.bands.len()];
         for part in window.rect().parts(window.width(), ROWS) {
-            let mut samples = vec![Sample::NONE; part.width as usize * part.height as usize];
-            let mut walks = Walks::default();
-            let locate = |run: Run| self.grid.locate_run(&run, &mut walks, &mut samples[run.start..]);
-            each_run(&window.crop(part), |centre, radius| self.grid.misses(centre, radius), locate)?;
+            let samples = self.grid.samples(&window.crop(part), &self.cache)?;
             for (plane, band) in planes.iter_mut().zip(&self.bands) {
                 plane.extend(self.values_of(band, &samples)?);
             }
@@ -87,7 +89,8 @@ impl CellLayer {
             }
             steps[nth] = (step.atan() * Ellipsoid::WGS84.radius()) as f32;
         };
-        let locate_all = |run: Run| run.directions.iter().zip(run.start..).for_each(|(at, nth)| locate(nth, *at));
+        let locate_all =
+            |run: Run| run.directions.iter().zip(run.start..).for_each(|(at, nth)| locate(nth, *at));
         each_run(window, |centre, radius| self.grid.misses(centre, radius), locate_all)?;
         let heights = self.values_of(&self.bands[0], samples.as_flattened())?;
         let rise = |(&[west, east, south, north, own], metres): (&[f32; 5], f32)| {

@@ -6,12 +6,13 @@
 mod flow;
 mod healpix;
 mod layer;
+mod lookup;
 mod search;
 mod triangles;
 mod triangulation;
 mod values;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use mps_projection::{Bounds, Ellipsoid, Grid, LatLon, Projection, Zoom};
 
@@ -19,9 +20,9 @@ use self::healpix::Healpix;
 use self::search::Walks;
 use self::triangles::Triangles;
 pub(crate) use self::values::{BLOCK, block_area};
-use crate::Error;
 use crate::vector3::{self, Vector};
 use crate::warp::Run;
+use crate::{Chunks, Error};
 
 /// The pixels across a small cell at the zoom that shows all of a grid's detail. Its edges are then sharp.
 const PIXELS_IN_CELL: f64 = 8.0;
@@ -30,6 +31,8 @@ const PIXELS_IN_CELL: f64 = 8.0;
 #[derive(Clone)]
 pub struct UnstructuredGrid {
     cells: Arc<Cells>,
+    /// The samples of the windows that have been drawn.
+    windows: Arc<OnceLock<Chunks<Vec<Sample>>>>,
     bounds: Bounds,
     max_zoom: Zoom,
 }
@@ -117,7 +120,7 @@ impl UnstructuredGrid {
 
     fn new(bounds: Bounds, radians: f64, cells: Cells) -> Self {
         let zoom = Grid::zoom_for(radians * Ellipsoid::WGS84.radius() / PIXELS_IN_CELL);
-        Self { cells: Arc::new(cells), bounds, max_zoom: Zoom::nearest(zoom.ceil()) }
+        Self { cells: Arc::new(cells), windows: Arc::default(), bounds, max_zoom: Zoom::nearest(zoom.ceil()) }
     }
 
     /// The number of values.

@@ -6,7 +6,7 @@ use rstar::AABB;
 
 use super::Sample;
 use super::triangles::Triangles;
-use super::triangulation::{NO_NEIGHBOUR, Triangle};
+use super::triangulation::NO_NEIGHBOUR;
 use crate::Work;
 use crate::vector3::{Vector, volume};
 use crate::warp::Run;
@@ -14,13 +14,17 @@ use crate::warp::Run;
 /// A longer walk costs more than asking the tree.
 const MOST_STEPS: u32 = 24;
 
+/// A triangle's number, and the weights of its corners at a place.
+type Found = (u32, [f64; 3]);
+const NOT_FOUND: Found = (NO_NEIGHBOUR, [-1.0; 3]);
+
 /// The walks of the pixels of a run. Each starts where the pixel above it ended.
 #[derive(Default)]
 pub(super) struct Walks {
-    /// The triangle that each has reached, and the weights of its corners there.
-    reached: Vec<(u32, [f64; 3])>,
+    /// Where each has got to.
+    reached: Vec<Found>,
     /// The pixels that have not arrived.
-    open: Vec<u32>,
+    open: Vec<usize>,
 }
 
 /// The corner whose opposite edge a place is furthest beyond.
@@ -34,6 +38,12 @@ fn is_inside([a, b, c]: [f64; 3]) -> bool {
     (a >= 0.0) & (b >= 0.0) & (c >= 0.0)
 }
 
+/// The weight of each corner at a place, times some positive number. One is negative if the place is outside.
+#[inline(always)]
+fn weights_at(place: Vector, [a, b, c]: [Vector; 3]) -> [f64; 3] {
+    [volume(place, b, c), volume(place, c, a), volume(place, a, b)]
+}
+
 impl Triangles {
     /// The values at a place. A `hint` makes the next call quicker if its place is near.
     pub(super) fn locate(&self, place: Vector, hint: &mut Option<u32>) -> Sample {
@@ -44,26 +54,29 @@ impl Triangles {
 
     /// The values at each pixel of a run.
     ///
-    /// All its walks take a step in turn, without a branch. One walk at a time is slower by several times, since the
+    /// All its walks take a step in turn, without a branch. One walk at a time is several times slower, since the
     /// processor would wait for each triangle from memory, and could not foresee the last step.
     pub(super) fn locate_run(&self, run: &Run, Walks { reached, open }: &mut Walks, samples: &mut [Sample]) {
-        let places = run.directions;
-        let mut last = reached.first().map_or(NO_NEIGHBOUR, |(number, _)| *number);
+        let (places, mut last) = (run.directions, reached.first().unwrap_or(&NOT_FOUND).0);
         if !run.is_under_last {
             reached.clear();
-            reached.resize(places.len(), (NO_NEIGHBOUR, [-1.0; 3]));
+            reached.resize(places.len(), NOT_FOUND);
         }
         open.clear();
-        open.extend(0..places.len() as u32);
+        open.extend(0..places.len());
         for _ in 0..MOST_STEPS {
             let mut kept = 0;
             for nth in 0..open.len() {
                 let pixel = open[nth];
-                let (number, weights) = &mut reached[pixel as usize];
+                let (number, weights) = &mut reached[pixel];
                 let Some(triangle) = self.triangles.get(*number as usize) else { continue };
-                *weights = self.weights(triangle, places[pixel as usize]);
+                *weights = weights_at(places[pixel], self.corners(triangle));
                 let has_arrived = is_inside(*weights);
-                *number = std::hint::select_unpredictable(has_arrived, *number, triangle.neighbours[least(*weights)]);
+                *number = std::hint::select_unpredictable(
+                    has_arrived,
+                    *number,
+                    triangle.neighbours[least(*weights)],
+                );
                 open[kept] = pixel;
                 kept += usize::from(!has_arrived);
             }
@@ -77,15 +90,8 @@ impl Triangles {
         }
     }
 
-    /// The weight of each corner at a place, times some positive number. One is negative if the place is outside.
     #[inline(always)]
-    fn weights(&self, triangle: &Triangle, place: Vector) -> [f64; 3] {
-        let [a, b, c] = self.corners(triangle);
-        [volume(place, b, c), volume(place, c, a), volume(place, a, b)]
-    }
-
-    #[inline(always)]
-    fn sample(&self, (number, [a, b, c]): (u32, [f64; 3])) -> Sample {
+    fn sample(&self, (number, [a, b, c]): Found) -> Sample {
         let Some(triangle) = self.triangles.get(number as usize) else { return Sample::NONE };
         if !self.is_on_nodes {
             return Sample::of_cell(triangle.face);
@@ -94,14 +100,14 @@ impl Triangles {
         Sample { values: self.values(triangle), weights: [a, b, c].map(|weight| (weight * factor) as f32) }
     }
 
-    fn find(&self, place: Vector, start: u32) -> (u32, [f64; 3]) {
-        self.walk(place, start).or_else(|| self.search(place)).unwrap_or((NO_NEIGHBOUR, [-1.0; 3]))
+    fn find(&self, place: Vector, start: u32) -> Found {
+        self.walk(place, start).or_else(|| self.search(place)).unwrap_or(NOT_FOUND)
     }
 
-    fn walk(&self, place: Vector, mut number: u32) -> Option<(u32, [f64; 3])> {
+    fn walk(&self, place: Vector, mut number: u32) -> Option<Found> {
         for _ in 0..MOST_STEPS {
             let triangle = self.triangles.get(number as usize)?;
-            let weights = self.weights(triangle, place);
+            let weights = weights_at(place, self.corners(triangle));
             if is_inside(weights) {
                 return Some((number, weights));
             }
@@ -110,11 +116,13 @@ impl Triangles {
         None
     }
 
-    fn search(&self, place: Vector) -> Option<(u32, [f64; 3])> {
+    fn search(&self, place: Vector) -> Option<Found> {
         // In a crumpled mesh, every box may hold the place.
-        let faces = self.faces.locate_in_envelope_intersecting(AABB::from_point(place.map(|term| term as f32)));
+        let faces =
+            self.faces.locate_in_envelope_intersecting(AABB::from_point(place.map(|term| term as f32)));
         let triangles = faces.take_while(|_| Work::tick().is_ok()).flat_map(|face| self.of_face(face));
-        let mut each = triangles.map(|(triangle, number)| (number, self.weights(triangle, place)));
+        let mut each =
+            triangles.map(|(triangle, number)| (number, weights_at(place, self.corners(triangle))));
         each.find(|(_, weights)| is_inside(*weights))
     }
 }

@@ -10,8 +10,8 @@ use rstar::{AABB, ParentNode, RTree, RTreeNode};
 
 use super::triangulation::{NO_NEIGHBOUR, Triangle, find_neighbours, triangulate};
 use super::{Facet, Polygons, Visitor};
-use crate::vector3::{self, Vector, chord, normalised, weighted};
 use crate::Error;
+use crate::vector3::{self, Vector, chord, normalised, weighted};
 
 const MOST_TRIANGLES: usize = 1 << 26;
 /// More than a 32 bit float's rounding, by which each box is widened.
@@ -48,7 +48,8 @@ impl Triangles {
         corners.iter_mut().for_each(|node| *node = renumbered[*node as usize]);
         drop((unsorted, renumbered));
 
-        let ends = counts.iter().scan(0, |end, count| Some(*end + u32::from(*count)).inspect(|next| *end = *next));
+        let ends =
+            counts.iter().scan(0, |end, count| Some(*end + u32::from(*count)).inspect(|next| *end = *next));
         let starts = Vec::from_iter([0].into_iter().chain(ends));
         let ring_of = |face: u32| {
             let [start, end] = [face, face + 1].map(|nth| starts[nth as usize] as usize);
@@ -58,7 +59,10 @@ impl Triangles {
         let all = 0..counts.len() as u32;
         if !is_on_nodes && centres.len() != counts.len() {
             let sum = |face| vectors_of(face).fold([0.0; 3], |sum, node| weighted([1.0; 2], [sum, node]));
-            centres = all.clone().map(|face| vector3::place(sum(face)).unwrap_or(LatLon::clamped(0.0, 0.0))).collect();
+            centres = all
+                .clone()
+                .map(|face| vector3::place(sum(face)).unwrap_or(LatLon::clamped(0.0, 0.0)))
+                .collect();
         }
         let (mut triangles, mut faces) = (Vec::with_capacity(count), Vec::with_capacity(counts.len()));
         let mut ring = Vec::new();
@@ -66,14 +70,24 @@ impl Triangles {
             let first = triangles.len();
             ring_of(face).clone_into(&mut ring);
             triangulate(face, &mut ring, &nodes, &mut triangles);
-            faces.extend((triangles.len() > first).then(|| Face::new(box_around(vectors_of(face)), first as u32)));
+            faces.extend(
+                (triangles.len() > first).then(|| Face::new(box_around(vectors_of(face)), first as u32)),
+            );
         }
         if triangles.is_empty() {
             return Err("none of its faces has an area".into());
         }
         find_neighbours(&mut triangles, nodes.len());
         let places = if is_on_nodes { places } else { centres };
-        Ok(Self { nodes, node_numbers, triangles, faces: RTree::bulk_load(faces), is_on_nodes, places, plane })
+        Ok(Self {
+            nodes,
+            node_numbers,
+            triangles,
+            faces: RTree::bulk_load(faces),
+            is_on_nodes,
+            places,
+            plane,
+        })
     }
 
     pub(super) fn count(&self) -> u32 {
@@ -174,10 +188,19 @@ impl Triangles {
 fn in_z_order(vectors: impl Iterator<Item = Vector>) -> Vec<u32> {
     // Each of 21 bits moves to three times its place.
     let spread = |term: f64| {
-        let steps = [(32, 0x1f_0000_0000_ffff), (16, 0x1f_0000_ff00_00ff), (8, 0x100f_00f0_0f00_f00f), (4, 0x10c3_0c30_c30c_30c3), (2, 0x1249_2492_4924_9249)];
-        steps.iter().fold(((term + 1.0) * 1_048_575.0) as u64, |bits, (shift, mask)| (bits | bits << shift) & mask)
+        let steps = [
+            (32, 0x1f_0000_0000_ffff),
+            (16, 0x1f_0000_ff00_00ff),
+            (8, 0x100f_00f0_0f00_f00f),
+            (4, 0x10c3_0c30_c30c_30c3),
+            (2, 0x1249_2492_4924_9249),
+        ];
+        steps
+            .iter()
+            .fold(((term + 1.0) * 1_048_575.0) as u64, |bits, (shift, mask)| (bits | bits << shift) & mask)
     };
-    let mut keyed = Vec::from_iter(vectors.map(|[x, y, z]| spread(x) | spread(y) << 1 | spread(z) << 2).zip(0..));
+    let mut keyed =
+        Vec::from_iter(vectors.map(|[x, y, z]| spread(x) | spread(y) << 1 | spread(z) << 2).zip(0..));
     keyed.sort_unstable();
     keyed.into_iter().map(|(_, number)| number).collect()
 }

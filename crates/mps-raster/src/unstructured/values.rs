@@ -54,18 +54,20 @@ impl ValueList {
         }
         let wanted =
             Vec::from_iter((0..).zip(&is_wanted).filter_map(|(block, is_wanted)| is_wanted.then_some(block)));
-        let (mut found, mut held) = (vec![[f32::NAN; N]; samples.len()], vec![None; is_wanted.len()]);
+        let (mut found, mut held) =
+            (vec![[f32::NAN; N]; samples.len()], vec![None::<Arc<Vec<f32>>>; is_wanted.len()]);
         for blocks in wanted.chunks(HELD) {
             self.prefetch(blocks);
             held.fill(None);
             for block in blocks {
                 held[*block as usize] = Some(self.block(*block)?);
             }
+            let slices =
+                Vec::from_iter(held.iter().map(|block| block.as_deref().map_or(&[][..], Vec::as_slice)));
             for (found, sample) in found.iter_mut().zip(samples) {
                 for (found, value) in found.iter_mut().zip(sample.values) {
-                    if let Some(Some(block)) = held.get((value / BLOCK) as usize) {
-                        *found = block[(value % BLOCK) as usize];
-                    }
+                    let block = slices.get((value / BLOCK) as usize);
+                    *found = *block.and_then(|block| block.get((value % BLOCK) as usize)).unwrap_or(found);
                 }
             }
         }

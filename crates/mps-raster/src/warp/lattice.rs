@@ -99,7 +99,9 @@ impl Lattice<'_> {
             return shrink;
         }
         let half = if shrink.x < shrink.y { Point::new(0.5, 0.0) } else { Point::new(0.0, 0.5) };
-        let Some((from, to)) = self.source.place(at - half).zip(self.source.place(at + half)) else { return shrink };
+        let Some((from, to)) = self.source.place(at - half).zip(self.source.place(at + half)) else {
+            return shrink;
+        };
         let metres = chord(from.to_vector(), to.to_vector()) * Ellipsoid::WGS84.radius();
         let ordinary = Grid::pixel_size(self.window.zoom()) / self.window.pixel_ratio();
         let least = wanted.min(ordinary / 2.0 / metres);

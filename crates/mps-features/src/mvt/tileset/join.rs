@@ -58,7 +58,10 @@ impl Joins {
     pub(super) fn find(parts: &[Part], has_copies: bool) -> Self {
         let mut joins =
             Self { parents: (0..parts.len()).collect(), next: HashMap::new(), previous: HashMap::new() };
-        let (mut same, mut contacts) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
+        if parts.first().map(|part| part.square) == parts.last().map(|part| part.square) {
+            return joins;
+        }
+        let (mut same, mut contacts) = (HashMap::with_capacity(parts.len()), HashMap::<_, Vec<_>>::new());
         let has_ids = has_lasting_ids(parts);
         for (number, part @ Part { piece, .. }) in parts.iter().enumerate() {
             let by_id = piece.id.filter(|id| has_ids && *id != 0).map(|id| (id, piece.likeness));
@@ -154,14 +157,21 @@ impl Joins {
 
 /// Whether an id means one feature in every square. It does not where one is seen on unlike features in two.
 fn has_lasting_ids(parts: &[Part]) -> bool {
-    let mut seen = HashMap::<_, (usize, Vec<u64>)>::new();
-    parts.iter().all(|Part { piece, square, .. }| {
-        let Some(id) = piece.id else { return true };
-        let (first, likenesses) = seen.entry((id, piece.geometry)).or_insert((*square, Vec::new()));
-        if *first == *square && likenesses.len() < 8 {
-            likenesses.push(piece.likeness);
+    // The first part with each id, and apart from that the few others of its square that have it too.
+    let (mut firsts, mut others) = (HashMap::with_capacity(parts.len()), HashMap::<_, Vec<u64>>::new());
+    parts.iter().all(|part @ Part { piece, square, .. }| {
+        let Some(key) = piece.id.map(|id| (id, piece.geometry)) else { return true };
+        let first = *firsts.entry(key).or_insert(part);
+        if std::ptr::eq(first, part) {
+            return true;
         }
-        *first == *square || likenesses.contains(&piece.likeness)
+        if first.square != *square {
+            return first.piece.likeness == piece.likeness
+                || others.get(&key).is_some_and(|it| it.contains(&piece.likeness));
+        }
+        let likenesses = others.entry(key).or_default();
+        likenesses.extend((likenesses.len() < 7).then_some(piece.likeness));
+        true
     })
 }
 

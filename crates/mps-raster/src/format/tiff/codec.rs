@@ -55,6 +55,7 @@ pub(super) fn decode(ifd: &Ifd, order: ByteOrder, stored: Vec<u8>, shape: Shape)
 fn inflate(stored: &[u8], most: usize) -> Result<Vec<u8>, String> {
     let mut bytes = vec![0; most];
     let length = libdeflater::Decompressor::new().zlib_decompress(stored, &mut bytes);
+    tracing::trace!(inflated = stored.len(), "a block is decoded");
     bytes.truncate(length.map_err(|_| "a block is not valid Deflate")?);
     Ok(bytes)
 }

@@ -10,6 +10,7 @@ mod meaning;
 mod method;
 mod page;
 mod predictor;
+mod read_ahead;
 mod repair;
 mod shape;
 
@@ -23,6 +24,7 @@ use tiff_reader::constants::TAG_NEW_SUBFILE_TYPE;
 
 use self::file::File;
 use self::page::Page;
+use self::read_ahead::ReadAhead;
 use crate::format::bands::{BandMetadata, Bands, SampleType, Samples};
 use crate::placement::GeoreferenceHints;
 use crate::placement::companions::Companion;
@@ -54,6 +56,7 @@ pub(crate) struct Tiff {
     /// One sample of a block that is not stored.
     fill: Vec<u8>,
     is_remote: bool,
+    read_ahead: ReadAhead,
 }
 
 impl Tiff {
@@ -85,13 +88,32 @@ impl Tiff {
             meaning.sample.bytes_of(empty)
         };
         let levels = pages.iter().map(|(page, _)| page.level()).collect();
-        Ok((Self { meaning, levels, pages, fill, is_remote: input.is_remote() }, hints))
+        Ok((
+            Self {
+                meaning,
+                levels,
+                pages,
+                fill,
+                is_remote: input.is_remote(),
+                read_ahead: ReadAhead::default(),
+            },
+            hints,
+        ))
+    }
+
+    /// Starts to fetch the bytes of some areas, if the file is remote.
+    fn fetch(&self, level: usize, areas: &[Area], wanted: &[usize]) {
+        if self.is_remote {
+            let (page, mask) = &self.pages[level];
+            page.prefetch(areas, &self.planes(level, wanted));
+            mask.iter().for_each(|mask| mask.prefetch(areas, &[0]));
+        }
     }
 
     fn decode(&self, level: usize, area: Area, wanted: &[usize]) -> Result<Samples, Error> {
         let (page, mask) = &self.pages[level];
         // A block may be many strips, planes and a mask, which are best fetched together.
-        self.prefetch(level, &[area], wanted);
+        self.fetch(level, &[area], wanted);
         let stored = self.planes(level, wanted);
         // The planes are kept, and floats of 16 bits are widened. One chunk is decoded at a time.
         let kept = (page.bytes(area) * stored.len() as u64) << u8::from(self.meaning.is_half());
@@ -135,9 +157,9 @@ impl Bands for Tiff {
 
     fn prefetch(&self, level: usize, areas: &[Area], wanted: &[usize]) {
         if self.is_remote {
-            let (page, mask) = &self.pages[level];
-            page.prefetch(areas, &self.planes(level, wanted));
-            mask.iter().for_each(|mask| mask.prefetch(areas, &[0]));
+            // In requests of their own, so that the tile does not wait for them.
+            self.fetch(level, areas, wanted);
+            self.fetch(level, &self.read_ahead.around(level, self.levels[level], areas), wanted);
         }
     }
 

@@ -144,9 +144,9 @@ fn block<S: Simd>(simd: S, rows: &[&[u8]], start: usize) -> u8x16<S> {
 /// In each block, the weighted sum of its four taps, channel by channel.
 #[inline(always)]
 fn weigh<S: Simd>(taps: u8x64<S>, [first, last]: [i16x32<S>; 2]) -> i32x16<S> {
-    // Each channel of a tap beside the same one of the next, in 16 bits.
-    let beside = u8x64::from_fn(taps.token(), |byte| (byte % 16 / 4 + byte / 2 % 2 * 4) as u8);
-    (taps.swizzle_dyn_within_blocks(beside).bitcast::<i16x32<S>>() & 0xff).pairwise_dot_product(first)
-        + (taps.swizzle_dyn_within_blocks(beside + 8).bitcast::<i16x32<S>>() & 0xff)
-            .pairwise_dot_product(last)
+    // A lane has one channel of taps 0, 2, 1 and 3. So the low bytes of its halves are the first two, and the high ones the last.
+    let order = u8x64::from_fn(taps.token(), |byte| (byte % 16 / 4 + byte / 2 % 2 * 4 + byte % 2 * 8) as u8);
+    let halves = taps.swizzle_dyn_within_blocks(order).bitcast::<u16x32<S>>();
+    (halves & 0xff).bitcast::<i16x32<S>>().pairwise_dot_product(first)
+        + (halves >> 8).bitcast::<i16x32<S>>().pairwise_dot_product(last)
 }
