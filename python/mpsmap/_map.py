@@ -129,7 +129,7 @@ class Map(View):
     ) -> Path:
         """Writes the viewer with its tiles into a directory, for any static host, and gives its path.
 
-        `zoom` is the last zoom, or the first and the last. By default the site goes as deep as the layers have detail,
+        `zoom` is the last zoom; a site always starts at 0. By default it goes as deep as the layers have detail,
         within 3,000 tiles. The `options` are the flags of `mps export --site`, such as `time="all"` or `force=True`.
         """
         folder = _absolute(path)

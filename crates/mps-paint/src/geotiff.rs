@@ -103,7 +103,7 @@ impl<'a> GeoTiff<'a> {
             (None, None) => {
                 let id = self.frame.id();
                 return Err(Error::Invalid(format!(
-                    "{id} has no CRS that a GeoTIFF can name; choose another frame"
+                    "{id} has no CRS that a GeoTIFF can name; use the single layout, in another frame"
                 )));
             }
         };

@@ -52,6 +52,12 @@ async fn map(reply: Reply, Segments([name]): Segments<1>, query: Query) -> Resul
         None => (&*name, None),
     };
     let dense = name.strip_suffix("@2x").filter(|_| catalog.stack(name).is_err());
+    if let Some((layers, scale)) =
+        name.rsplit_once('@').filter(|_| dense.is_none() && catalog.stack(name).is_err())
+        && catalog.stack(layers).is_ok()
+    {
+        Err(Error::Invalid(format!("the scale after @ is {scale:?}, but it must be 2x")))?;
+    }
     let (stack, format) =
         (query.stack(&catalog, dense.unwrap_or(name))?, format.map(str::parse).transpose()?);
     let (layout, style) = (query.parsed("layout")?.unwrap_or_default(), query.style()?);

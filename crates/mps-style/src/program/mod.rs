@@ -64,7 +64,8 @@ impl Program {
         let state = state.map(|(name, entry)| (name.clone(), Value::from_json(&entry["default"]))).collect();
         let mut program = Self { state, ..Self::default() };
         for style_layer in &style.style_layers {
-            let refuse = |fault| format!("has a fault in the rule {}: {fault}", style_layer.members["id"]);
+            let refuse =
+                |fault| format!("has a fault in the style layer {}: {fault}", style_layer.members["id"]);
             let step = program.step(style_layer).map_err(refuse)?;
             program.steps.extend(step);
         }
@@ -126,7 +127,7 @@ impl Program {
             "circle" => Kind::Circle,
             "symbol" => Kind::Symbol,
             other => {
-                self.undrawn.insert(format!("{other} rules"));
+                self.undrawn.insert(format!("{other} layers"));
                 return Ok(None);
             }
         };

@@ -23,7 +23,9 @@ pub(super) fn check(kind: &str, group: &str, name: &str, value: &Value) -> Resul
         _ => None,
     });
     match found {
-        None => Err(format!("{name:?} is not a property of a {kind} rule. Correct it, or take it out.")),
+        None => {
+            Err(format!("{name:?} is not a property of a {kind} style layer. Correct it, or take it out."))
+        }
         Some((home, _)) if *home != group => Err(format!("{name:?} is in {group:?}. Move it to {home:?}.")),
         Some(_) if timed.is_some() => Ok(()),
         Some((_, wanted)) => check_value(wanted, value).map_err(|fault| format!("{name:?} {fault}")),

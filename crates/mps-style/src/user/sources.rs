@@ -74,7 +74,7 @@ pub(super) fn warn_of_dropped(path: &Path, origins: &Origins, style_layers: usiz
     let names: Vec<_> = dropped.map(|(name, _)| format!("{name:?}")).collect();
     if !names.is_empty() {
         tracing::warn!(
-            "{} has sources that mps does not serve: {}. They are left out, with {style_layers} of its rules. \
+            "{} has sources that mps does not serve: {}. They are left out, with {style_layers} of its style layers. \
              To show such data, make it a layer and stack the two.",
             path.display(),
             names.join(", ")

@@ -28,15 +28,18 @@ pub(super) fn read(listed: &[Value], origins: &Origins) -> Result<Vec<StyleLayer
     let mut by_id = HashMap::new();
     for (index, style_layer) in listed.iter().enumerate() {
         let Some((id, members)) = style_layer["id"].as_str().zip(style_layer.as_object()) else {
-            return Err(format!("has no \"id\" in rule {} of its \"layers\". Give it one.", index + 1));
+            return Err(format!(
+                "has no \"id\" in style layer {} of its \"layers\". Give it one.",
+                index + 1
+            ));
         };
         if by_id.insert(id, members).is_some() {
-            return Err(format!("has two rules with the id {id:?}. Rename one."));
+            return Err(format!("has two style layers with the id {id:?}. Rename one."));
         }
     }
     let mut style_layers = Vec::new();
     for members in listed.iter().filter_map(Value::as_object) {
-        let refuse = |fault| format!("has a fault in the rule {}: {fault}", members["id"]);
+        let refuse = |fault| format!("has a fault in the style layer {}: {fault}", members["id"]);
         style_layers
             .extend(resolve(members, &by_id).and_then(|members| check(members, origins)).map_err(refuse)?);
     }
@@ -50,8 +53,8 @@ fn resolve(
     let mut members = members.clone();
     if let Some(id) = members.shift_remove("ref") {
         let named = id.as_str().and_then(|id| by_id.get(id));
-        let named =
-            named.ok_or_else(|| format!("\"ref\" is {id}, which no rule has as its id. Correct it."))?;
+        let named = named
+            .ok_or_else(|| format!("\"ref\" is {id}, which no style layer has as its id. Correct it."))?;
         members.extend(SHARED.iter().filter_map(|&key| Some((key.to_owned(), named.get(key)?.clone()))));
     }
     Ok(members)
@@ -74,7 +77,7 @@ fn check(members: Map<String, Value>, origins: &Origins) -> Result<Option<StyleL
         };
         if matches!(kind.as_str(), "raster" | "hillshade" | "color-relief") {
             return Err(format!(
-                "a {kind} rule cannot draw features. Change its \"type\" or its \"source\"."
+                "a {kind} style layer cannot draw features. Change its \"type\" or its \"source\"."
             ));
         }
         if style_layer.origin == Origin::Layer && style_layer.text("source-layer").is_empty() {

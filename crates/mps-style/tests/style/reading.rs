@@ -44,7 +44,7 @@ fn faulty_rule_is_refused_with_its_id_and_the_cure() {
         (json!({"source": "osm"}), "Name one of the style's \"sources\""),
         (json!({"source-layer": null}), "no \"source-layer\""),
         (json!({"minzoom": "5"}), "from 0 to 24"),
-        (json!({"ref": "gone"}), "no rule has"),
+        (json!({"ref": "gone"}), "no style layer has"),
         (json!({"paint": []}), "not an object"),
         (json!({"paint": {"line-colour": "red"}}), "\"line-colour\" is not a property of a line rule"),
         (json!({"paint": {"line-cap": "round"}}), "Move it to \"layout\""),
@@ -65,8 +65,8 @@ fn faulty_rule_is_refused_with_its_id_and_the_cure() {
 #[test]
 fn rules_need_ids_of_their_own() {
     let road = rule("road", "line", json!({}));
-    assert!(refusal(&style_of(json!([road, road]))).contains("two rules with the id \"road\""));
-    assert!(refusal(&style_of(json!([road, 7]))).contains("no \"id\" in rule 2"));
+    assert!(refusal(&style_of(json!([road, road]))).contains("two style layers with the id \"road\""));
+    assert!(refusal(&style_of(json!([road, 7]))).contains("no \"id\" in style layer 2"));
 }
 
 #[test]
