@@ -22,7 +22,8 @@ def write_fine_cube(path: Path) -> None:
     lat, lon = ((np.arange(side) + 0.5) * span / side - span / 2 for side, span in zip(SHAPE, (180, 360), strict=True))
     noise = np.random.default_rng(36).normal(0, 0.05, SHAPE)
     field = 25 * np.cos(np.radians(3 * lat))[:, None] * np.sin(np.radians(4 * lon)) + noise
-    axes = {"time": ([0, 1], "days since 2020-01-01"), "lat": (lat, "degrees_north"), "lon": (lon, "degrees_east")}
+    days = (np.arange(2.0), "days since 2020-01-01")
+    axes = {"time": days, "lat": (lat, "degrees_north"), "lon": (lon, "degrees_east")}
     with netCDF4.Dataset(path, "w") as file:
         for name, (values, units) in axes.items():
             file.createDimension(name, len(values))

@@ -119,8 +119,9 @@ export class Affine {
   }
 
   apply({ x, y }: Point): Point {
-    const [a, b, c, d, e, f] = this.matrix;
-    return { x: a * x + c * y + e, y: b * x + d * y + f };
+    // Until it is optimised, taking an array apart needs an iterator. This runs for each node of a mesh.
+    const { matrix } = this;
+    return { x: matrix[0] * x + matrix[2] * y + matrix[4], y: matrix[1] * x + matrix[3] * y + matrix[5] };
   }
 
   /** This map, followed by another. */

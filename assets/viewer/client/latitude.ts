@@ -20,7 +20,8 @@ function series(...rows: [Series, Series, Series, Series]): Series {
 }
 
 function shifted(angle: number, terms: Series): number {
-  const [sin, cos] = [Math.sin(2 * angle), Math.cos(2 * angle)];
+  const sin = Math.sin(2 * angle);
+  const cos = Math.cos(2 * angle);
   // Clenshaw's sum needs no further sine.
   const third = terms[2] + 2 * cos * terms[3];
   const second = terms[1] + 2 * cos * third - terms[3];

@@ -52,13 +52,12 @@ export class Sheet {
     const { columns = 0, rows = 0 } = frame.grid.matrices[index] ?? {};
     const slots = new Map<number, Slot>();
     const [scale, , , , left, top] = this.toTiles.matrix;
+    let lastKey = NaN;
     // A little more than the box, for what curves out of it and for the texels that are mixed in at its edge.
     this.#boxes(mesh, (west, south, east, north) => {
       const spare = 0.004 + 0.02 * scale * (east - west);
-      const [first, last] = [
-        Math.floor(west * scale + left - spare),
-        Math.floor(east * scale + left + spare),
-      ];
+      const first = Math.floor(west * scale + left - spare);
+      const last = Math.floor(east * scale + left + spare);
       const bottom = Math.min(Math.floor(top - south * scale + spare), rows - 1);
       for (let y = Math.max(Math.floor(top - north * scale - spare), 0); y <= bottom; y++) {
         for (
@@ -67,7 +66,8 @@ export class Sheet {
           x++
         ) {
           const key = y * 2 ** 26 + x;
-          if (slots.has(key)) continue;
+          // Most cells lie in the same tile as the one before.
+          if (key === lastKey || slots.has((lastKey = key))) continue;
           if (slots.size >= MOST_TILES) return;
           const address = { frame, index, x: x - columns * Math.floor(x / columns), y };
           slots.set(key, earlier.get(key) ?? { x, y, address, tile: undefined });

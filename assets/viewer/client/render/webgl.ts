@@ -153,13 +153,15 @@ function programs(gl: WebGL2RenderingContext, blending: string): Program[] {
 
 /** The nodes of the two triangles in each cell of a mesh. */
 function triangles(columns: number, rows: number): Uint32Array {
-  const [nodes, corners] = [
-    new Uint32Array(6 * columns * rows),
-    [0, 1, columns + 1, 1, columns + 1, columns + 2],
-  ];
-  for (let nth = 0; nth < nodes.length; nth++) {
-    const cell = Math.floor(nth / 6);
-    nodes[nth] = cell + Math.floor(cell / columns) + (corners[nth % 6] ?? 0);
+  const nodes = new Uint32Array(6 * columns * rows);
+  const below = columns + 1;
+  for (let row = 0, at = 0; row < rows; row++) {
+    for (let node = row * below; node < row * below + columns; node++, at += 6) {
+      nodes[at] = node;
+      nodes[at + 1] = nodes[at + 3] = node + 1;
+      nodes[at + 2] = nodes[at + 4] = node + below;
+      nodes[at + 5] = node + below + 1;
+    }
   }
   return nodes;
 }

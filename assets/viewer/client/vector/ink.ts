@@ -38,12 +38,9 @@ export function drawLabel(
   const { text } = part;
   const { runs } = layText(spot, part, label.position);
   pen.globalAlpha = opacity * text.opacity;
-  const upright = runs.flatMap(({ words, x, y, angle }) =>
-    angle === 0 && typeof words !== "string" ? [{ row: words, x, y }] : [],
-  );
-  if (upright.length === runs.length) {
+  if (runs.every(isUprightRow)) {
     pen.resetTransform();
-    for (const { row, x, y } of upright) {
+    for (const { words: row, x, y } of runs) {
       const stamp = stampOf(text, row, density);
       pen.drawImage(
         stamp,
@@ -61,6 +58,10 @@ export function drawLabel(
       else writeRow(pen, method, words);
     }
   });
+}
+
+function isUprightRow(run: Pose & { words: Row | string }): run is Pose & { words: Row } {
+  return run.angle === 0 && typeof run.words !== "string";
 }
 
 /** Sets a pen to a text's look, and has `put` draw all the halos and then all the letters, so that no halo covers a letter. */

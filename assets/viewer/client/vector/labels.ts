@@ -71,7 +71,8 @@ export class Labels {
     pen.resetTransform();
     pen.clearRect(0, 0, element.width, element.height);
     for (const { label, opacity: own } of [...this.#leaving, ...this.#shown.toReversed()]) {
-      const [spot, opacity] = [move(label), own * (opacities[label.offer.height] ?? 1)];
+      const spot = move(label);
+      const opacity = own * (opacities[label.offer.height] ?? 1);
       if (spot) drawLabel(pen, label, spot, { opacity, density: devicePixelRatio });
     }
   }

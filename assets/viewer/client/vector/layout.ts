@@ -43,8 +43,8 @@ export function layText(spot: Spot, part: TextPart, position: number): Lettering
     words: row,
     ...moved(from, x + (justify - 0.5) * (width - row.width), y + row.middle - height / 2),
   }));
-  const [across, down] = [width + 2 * part.padding, height + 2 * part.padding];
-  return { runs, boxes: [boxed(moved(from, x, y), across, down)], fits: true };
+  const box = boxed(moved(from, x, y), width + 2 * part.padding, height + 2 * part.padding);
+  return { runs, boxes: [box], fits: true };
 }
 
 export function layIcon({ anchor, on }: Spot, icon: IconPart): Pose & Box {
@@ -57,13 +57,15 @@ export function layIcon({ anchor, on }: Spot, icon: IconPart): Pose & Box {
 
 /** A pose some pixels along and below another, in that one's own directions. */
 function moved({ x, y, angle }: Pose, along: number, below: number): Pose {
-  const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
+  const sin = Math.sin(angle);
+  const cos = Math.cos(angle);
   return { x: x + along * cos - below * sin, y: y + along * sin + below * cos, angle };
 }
 
 /** The upright box around a rectangle in a pose. */
 function boxed({ x, y, angle }: Pose, width: number, height: number): Pose & Box {
-  const [sin, cos] = [Math.abs(Math.sin(angle)), Math.abs(Math.cos(angle))];
+  const sin = Math.abs(Math.sin(angle));
+  const cos = Math.abs(Math.cos(angle));
   return {
     x,
     y,

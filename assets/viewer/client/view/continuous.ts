@@ -78,13 +78,16 @@ export class ContinuousView implements View {
   place(pixel: Point): Place | null {
     const turned = this.#steps[1].apply(this.#polynomial.at(this.#steps[0].apply(pixel)));
     const point = corrected(turned, this.#gradient);
-    const [x, y] = [point.x * this.factor, point.y];
+    const x = point.x * this.factor;
+    const { y } = point;
     const spread = 4 + this.conformity * (x * x + y * y);
     // The square of the cosine of half the arc from the centre.
     const near = 1 - (x * x + y * y) / spread;
     if (!(near >= 0)) return null;
     const scale = 2 * Math.sqrt(near / spread);
-    const [east, north, up] = [x * scale, y * scale, 2 * near - 1];
+    const east = x * scale;
+    const north = y * scale;
+    const up = 2 * near - 1;
     if (this.factor === 1) return this.aspect.place(east, north, up);
     const [lon, across] = [Math.atan2(east, up) / this.factor, Math.sqrt(east * east + up * up)];
     return Math.abs(lon) <= Math.PI

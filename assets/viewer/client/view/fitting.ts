@@ -55,8 +55,10 @@ export class Polynomial {
   /** The sum of (1 + growth·n)·termₙ·z²ⁿ, at the nearest point within its reach. */
   #sum({ x, y }: Point, growth: number): Point {
     const shrink = Math.min(1, (REACH * REACH) / (x * x + y * y));
-    const [real, imaginary] = [(x * x - y * y) * shrink, 2 * x * y * shrink];
-    let [a, b] = [0, 0];
+    const real = (x * x - y * y) * shrink;
+    const imaginary = 2 * x * y * shrink;
+    let a = 0;
+    let b = 0;
     for (let nth = this.terms.length - 1; nth >= 0; nth--) {
       const next = a * real - b * imaginary + (1 + growth * nth) * (this.terms[nth] ?? 0);
       b = a * imaginary + b * real;

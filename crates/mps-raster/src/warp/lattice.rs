@@ -253,6 +253,26 @@ mod tests {
         }
     }
 
+    #[test]
+    fn a_pixel_is_widened_at_the_rim_of_a_map_and_not_at_a_pole() {
+        let to_plane = Affine([1.0 / 240.0, 0.0, 0.0, -1.0 / 240.0, -180.0, 90.0]);
+        let source =
+            Georeference::new("", std::sync::Arc::new(PlateCarree), to_plane, 86_400, 43_200).unwrap();
+        let all = |id: &str, zoom: u8, columns: std::ops::Range<u32>| {
+            let (frame, zoom) = (Frame::from(id.parse::<FrameId>().unwrap()), Zoom::new(zoom).unwrap());
+            let tiles =
+                columns.clone().flat_map(|x| columns.clone().map(move |y| TileAddress { zoom, x, y }));
+            Vec::from_iter(tiles.flat_map(|tile| cells(&frame.tile(tile).unwrap(), &source)))
+        };
+        // A pixel of zoom 3 has the area of 42×42 of the source's, or more. At 16 to 1, its shorter side has 10.
+        assert!(all("region-n45-e000", 3, 0..8).iter().all(|cell| cell.shrink.x.min(cell.shrink.y) > 9.0));
+        // One of zoom 8 spans 1.3 rows, however many columns it does.
+        let polar = all("zone-n90", 8, 127..129);
+        assert!(
+            polar.iter().any(|cell| cell.shrink.x > 1000.0) && polar.iter().all(|cell| cell.shrink.y < 2.0)
+        );
+    }
+
     proptest! {
         #![proptest_config(seeded(200))]
 
