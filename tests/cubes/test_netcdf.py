@@ -300,7 +300,8 @@ def test_what_cannot_be_shown_is_refused_by_name(tmp_path):
         (globe(), {"expression": "t - q"}, 'no variable "q"'),
         (globe().drop_vars(["lat", "lon"]), {}, "variable t, which cannot be placed"),
         (polar.drop_vars("crs"), {}, "no grid_mapping"),
-        (polar.assign(crs=((), 0, {"grid_mapping_name": "healpix"})), {}, "healpix"),
+        (polar.assign(crs=((), 0, {"grid_mapping_name": "healpix"})), {}, "whether it is nested or ring"),
+        (polar.assign(crs=((), 0, {"grid_mapping_name": "dymaxion"})), {}, "dymaxion"),
         (shuffled, {}, "neither rise nor fall"),
     ]:
         data.to_netcdf(tmp_path / "a.nc")
