@@ -58,7 +58,7 @@ fn faulty_rule_is_refused_with_its_id_and_the_cure() {
         (json!({"filter": "class = 1"}), "square brackets"),
     ] {
         let message = refusal(&style_of(json!([rule("main road", "line", members)])));
-        assert!(message.contains("rule \"main road\"") && message.contains(cure), "{message}");
+        assert!(message.contains("style layer \"main road\"") && message.contains(cure), "{message}");
     }
 }
 
