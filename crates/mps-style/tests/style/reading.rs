@@ -46,7 +46,7 @@ fn faulty_rule_is_refused_with_its_id_and_the_cure() {
         (json!({"minzoom": "5"}), "from 0 to 24"),
         (json!({"ref": "gone"}), "no style layer has"),
         (json!({"paint": []}), "not an object"),
-        (json!({"paint": {"line-colour": "red"}}), "\"line-colour\" is not a property of a line rule"),
+        (json!({"paint": {"line-colour": "red"}}), "\"line-colour\" is not a property of a line style layer"),
         (json!({"paint": {"line-cap": "round"}}), "Move it to \"layout\""),
         (json!({"layout": {"line-cap": "flat"}}), "butt, round, square"),
         (json!({"paint": {"line-color": "ff0000"}}), "CSS colour"),
