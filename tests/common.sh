@@ -7,7 +7,7 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 TOOLS=${CARGO_TARGET_DIR:-$ROOT/target}/tools
 # So are the real data files that tests read.
 INPUTS=$TOOLS/inputs
-export PYTHONPATH=$ROOT/tests PYTHONDONTWRITEBYTECODE=1
+export PYTHONPATH=$ROOT/tests PYTHONPYCACHEPREFIX=$TOOLS/bytecode
 
 # alone COMMAND...: runs a command while no other suite does so, since two may run side by side.
 alone() {
@@ -27,14 +27,20 @@ need_apt() {
   alone "${root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qqy --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# need_python REQUIREMENTS: installs a requirements file into the suites' environment, and puts that on PATH.
+# need_python REQUIREMENTS: makes an environment of exactly those packages, and puts it on PATH.
+# Each file has its own, so that no suite passes on a package that another installed. uv links them all to one copy.
 need_python() {
-  if [ ! -x "$TOOLS/python/bin/pip" ]; then
+  local uv=$TOOLS/uv/bin/uv
+  if [ ! -x "$uv" ]; then
     python3 -c 'import ensurepip' 2>/dev/null || need_apt python3-venv
-    alone python3 -m venv "$TOOLS/python"
+    alone python3 -m venv "$TOOLS/uv"
+    alone "$TOOLS/uv/bin/pip" install --quiet --disable-pip-version-check 'uv>=0.8,<1'
   fi
-  alone "$TOOLS/python/bin/pip" install --quiet --disable-pip-version-check -r "$1"
-  export PATH=$TOOLS/python/bin:$PATH
+  export UV_CACHE_DIR=$TOOLS/uv/cache UV_PYTHON_DOWNLOADS=never VIRTUAL_ENV
+  VIRTUAL_ENV=$TOOLS/environments/$(basename "$(dirname "$1")")
+  alone "$uv" venv --quiet --allow-existing --python "$TOOLS/uv/bin/python" "$VIRTUAL_ENV"
+  alone "$uv" pip install --quiet --exact --requirements "$1"
+  export PATH=$VIRTUAL_ENV/bin:$PATH
 }
 
 # need_shapefiles: installs Natural Earth and GSHHG from conda-forge, and exports their directory as MPS_SHAPEFILES.
@@ -129,8 +135,10 @@ need_streets() {
   need_files data/streets
   [ "$script" -nt "$MPS_STREETS/helsinki.pmtiles" ] || return 0
   need_apt osmium-tool tilemaker
-  need_python "$ROOT/tests/data/requirements.txt"
-  alone python "$script" "$MPS_STREETS"
+  (
+    need_python "$ROOT/tests/data/requirements.txt"
+    alone python "$script" "$MPS_STREETS"
+  )
 }
 
 # check_server URL: fails unless the server there, whose URL ends in a slash, has a tile and the client library.
