@@ -64,7 +64,7 @@ impl Engine {
 
     /// The tile, if it is in memory.
     pub async fn cached(&self, key: &TileKey) -> Option<Tile> {
-        self.tiles.cached(key).await
+        self.tiles.cached(key)
     }
 
     /// A picture that is rendered for this request alone.
@@ -163,7 +163,7 @@ impl Engine {
 
     /// Every series, in Prometheus's text format.
     pub async fn report(&self) -> String {
-        self.metrics.cache_bytes.set(self.tiles.settled_size().await as f64);
+        self.metrics.cache_bytes.set(self.tiles.size() as f64);
         self.metrics.queue_depth.set(self.renderer.depth() as f64);
         self.metrics.oldest_job.set(self.metrics.running_jobs.oldest());
         self.metrics.report()

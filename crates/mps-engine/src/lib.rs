@@ -24,6 +24,7 @@
 //! An [`Engine`] puts the cache, the store and a bounded queue in front of that. Layers can be added to it and
 //! removed while it runs, as `examples/embed.rs` does with a [`MemoryRaster`].
 
+mod async_cache;
 mod batch;
 mod catalog;
 mod config;
@@ -37,6 +38,7 @@ mod render;
 mod source_kind;
 mod tiles;
 
+pub use async_cache::AsyncCache;
 pub use batch::{Export, Job, Kind, Plan, Progress, Prune, Pruned, Shard, Site, Tally, Zooms};
 pub use catalog::{Catalog, Figure, Fonts, Found, Layer, LayerDetail, Snapshot, Stack, WindVector};
 pub use config::{

@@ -1,10 +1,9 @@
 //! The capabilities documents that have been written. One has a box for every layer in many grids, which takes long.
 
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, Weak};
 
 use axum::body::Bytes;
-use moka::future::Cache;
-use moka::policy::EvictionPolicy;
+use mps_engine::AsyncCache;
 
 use crate::jobs::Jobs;
 use crate::{Catalog, Error};
@@ -22,8 +21,13 @@ type Key = (usize, String);
 /// The pointer keeps another catalog from getting that address.
 type Document = (Bytes, Weak<Catalog>);
 
-#[derive(Default)]
-pub(crate) struct CapabilitiesCache(OnceLock<Cache<Key, Document>>);
+pub(crate) struct CapabilitiesCache(AsyncCache<Key, Document>);
+
+impl Default for CapabilitiesCache {
+    fn default() -> Self {
+        Self(AsyncCache::new(CAPACITY, |(_, name), (bytes, _)| name.len() + bytes.len()))
+    }
+}
 
 impl CapabilitiesCache {
     /// The document of a catalog that has a `name`. Simultaneous requests for a missing one wait for a single `write`.
@@ -45,20 +49,7 @@ impl CapabilitiesCache {
             let bytes = engine.compute_within(memory(&catalog)?, move || write(&catalog)).await?;
             Ok::<_, Error>((bytes.into_boxed_slice().into(), pointer))
         };
-        Ok(self.cache().try_get_with(key, written).await.map_err(Arc::unwrap_or_clone)?.0)
-    }
-
-    fn cache(&self) -> &Cache<Key, Document> {
-        let weigh = |(_, name): &Key, (bytes, _): &Document| {
-            (name.len() + bytes.len()).try_into().unwrap_or(u32::MAX)
-        };
-        self.0.get_or_init(|| {
-            Cache::builder()
-                .eviction_policy(EvictionPolicy::lru())
-                .max_capacity(CAPACITY)
-                .weigher(weigh)
-                .build()
-        })
+        Ok(self.0.get_or_make(&key, written).await?.0)
     }
 }
 

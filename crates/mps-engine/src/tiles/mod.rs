@@ -12,15 +12,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub use self::url::escaped;
 pub use encoded::Encoded;
 pub(crate) use encoded::is_empty;
-use moka::future::Cache;
-use moka::policy::EvictionPolicy;
 pub use request::{TileKey, TileRequest, Variant};
 pub use tilejson::{GridDetail, Position, TileJson};
 
 use self::stored::StoreCache;
 use crate::metrics::Metrics;
 use crate::render::{Arrival, Load, Renderer};
-use crate::{CacheConfig, Error};
+use crate::{AsyncCache, CacheConfig, Error};
 
 /// What an entry costs beyond its picture: the key, the headers and the cache's own records.
 const ENTRY_BYTES: usize = 512;
@@ -35,7 +33,7 @@ pub struct Tile {
 }
 
 pub(crate) struct Tiles {
-    cache: Cache<TileKey, Encoded>,
+    cache: AsyncCache<TileKey, Encoded>,
     pub(crate) store: Option<Arc<StoreCache>>,
     renderer: Arc<Renderer>,
     metrics: Arc<Metrics>,
@@ -47,27 +45,22 @@ impl Tiles {
         renderer: Arc<Renderer>,
         metrics: Arc<Metrics>,
     ) -> Result<Self, Error> {
-        let weigher =
-            |_: &TileKey, tile: &Encoded| (tile.bytes.len() + ENTRY_BYTES).try_into().unwrap_or(u32::MAX);
-        let cache = Cache::builder()
-            .eviction_policy(EvictionPolicy::lru())
-            .max_capacity(config.memory.0)
-            .weigher(weigher);
+        let cache = AsyncCache::new(config.memory.0, |_, tile: &Encoded| tile.bytes.len() + ENTRY_BYTES);
         let store =
             config.store.as_deref().map(|url| StoreCache::new(url, config.store_timeout, metrics.clone()));
-        Ok(Self { cache: cache.build(), store: store.transpose()?, renderer, metrics })
+        Ok(Self { cache, store: store.transpose()?, renderer, metrics })
     }
 
     /// The tile, if it is in memory.
-    pub(crate) async fn cached(&self, key: &TileKey) -> Option<Tile> {
-        let encoded = self.cache.get(key).await?;
+    pub(crate) fn cached(&self, key: &TileKey) -> Option<Tile> {
+        let encoded = self.cache.get(key)?;
         self.metrics.cache_hits.increment(1);
         Some(Tile { encoded, is_hit: true })
     }
 
     /// The tile. Simultaneous requests for a missing one wait for a single render. A failure is not kept.
     pub(crate) async fn get_or_render(&self, request: &TileRequest) -> Result<Tile, Error> {
-        if let Some(tile) = self.cached(&request.key).await {
+        if let Some(tile) = self.cached(&request.key) {
             return Ok(tile);
         }
         self.metrics.cache_misses.increment(1);
@@ -104,14 +97,12 @@ impl Tiles {
             }
             Ok(encoded)
         };
-        let encoded =
-            self.cache.try_get_with_by_ref(&request.key, fetch).await.map_err(Arc::unwrap_or_clone)?;
+        let encoded = self.cache.get_or_make(&request.key, fetch).await?;
         Ok(Tile { encoded, is_hit: !was_rendered.into_inner() })
     }
 
-    /// The bytes in the cache, once what is due has been evicted.
-    pub(crate) async fn settled_size(&self) -> u64 {
-        self.cache.run_pending_tasks().await;
-        self.cache.weighted_size()
+    /// The bytes in the cache.
+    pub(crate) fn size(&self) -> u64 {
+        self.cache.weight()
     }
 }

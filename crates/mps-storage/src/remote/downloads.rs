@@ -2,16 +2,14 @@
 
 use std::pin::pin;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
-use moka::policy::EvictionPolicy;
-use moka::sync::Cache;
-use mps_input::{Error, Promise, Work};
+use mps_input::{Error, Lru, Promise, Work};
 
 /// What an entry takes beside its bytes.
-const OVERHEAD: u32 = 256;
+const OVERHEAD: usize = 256;
 
 /// How often a download asks whether anyone still wants it.
 const RECHECK: Duration = Duration::from_millis(50);
@@ -24,10 +22,7 @@ type Key = (u64, u64);
 
 /// The bytes that some remote sources have fetched, within one budget. Clones share them.
 #[derive(Clone)]
-pub struct DownloadCache {
-    bytes: u64,
-    kept: Arc<OnceLock<Cache<Key, Download>>>,
-}
+pub struct DownloadCache(Arc<Lru<Key, Download>>);
 
 impl DownloadCache {
     /// The bytes need only last until they are decoded.
@@ -37,21 +32,7 @@ impl DownloadCache {
 
     /// A cache of about so many bytes, and at least 16 MiB.
     pub fn new(bytes: u64) -> Self {
-        Self { bytes: bytes.max(Self::LEAST_BYTES), kept: Arc::default() }
-    }
-
-    fn kept(&self) -> &Cache<Key, Download> {
-        let weigh = |_: &Key, download: &Download| match download.0.outcome.get() {
-            Some(Ok(Some(bytes))) => OVERHEAD + bytes.len() as u32,
-            _ => OVERHEAD,
-        };
-        self.kept.get_or_init(|| {
-            Cache::builder()
-                .eviction_policy(EvictionPolicy::lru())
-                .max_capacity(self.bytes)
-                .weigher(weigh)
-                .build()
-        })
+        Self(Arc::new(Lru::new(bytes.max(Self::LEAST_BYTES))))
     }
 }
 
@@ -74,23 +55,21 @@ impl Downloads {
 
     /// The bytes that it shares with other sources.
     pub(super) fn budget(&self) -> u64 {
-        self.cache.bytes
+        self.cache.0.capacity()
     }
 
     /// The download of a part. The first to ask also gets the pending fetch, and must make it.
     pub(super) fn claim(&self, part: u64) -> (Download, Option<PendingFetch>) {
         let key = (self.generation.load(Ordering::Relaxed), part);
-        #[expect(clippy::unwrap_or_default, reason = "moka's `or_default` lets several threads insert")]
-        let entry = self.cache.kept().entry(key).or_insert_with(Download::default);
-        if entry.value().0.outcome.get().is_none() {
-            entry.value().readers().push(Work::current());
+        let fresh = Download::default();
+        let found = self.cache.0.get_or_insert(key, fresh.clone(), OVERHEAD);
+        let pending =
+            found.is_none().then(|| PendingFetch { cache: self.cache.clone(), key, download: fresh.clone() });
+        let download = found.unwrap_or(fresh);
+        if download.0.outcome.get().is_none() {
+            download.readers().push(Work::current());
         }
-        let pending = entry.is_fresh().then(|| PendingFetch {
-            cache: self.cache.clone(),
-            key,
-            download: entry.value().clone(),
-        });
-        (entry.into_value(), pending)
+        (download, pending)
     }
 
     /// Has every part fetched again when it is next wanted.
@@ -162,13 +141,13 @@ impl PendingFetch {
     /// Wakes those who wait. A failure reaches them and no one later.
     pub(super) fn end(&self, outcome: Outcome) {
         match &outcome {
-            // A new entry, since the cache weighs each only once.
-            Ok(_) => {
+            // A new entry, which does not hold on to the readers' work.
+            Ok(bytes) => {
                 let ended = Download::default();
                 ended.0.outcome.set(outcome.clone());
-                self.cache.kept().insert(self.key, ended);
+                self.cache.0.insert(self.key, ended, OVERHEAD + bytes.as_ref().map_or(0, Bytes::len));
             }
-            Err(_) => self.cache.kept().invalidate(&self.key),
+            Err(_) => drop(self.cache.0.remove(&self.key)),
         }
         self.download.0.outcome.set(outcome);
     }

@@ -1,8 +1,8 @@
 //! A glyph as pictures draw it: one field of distances serves every size, turn and halo.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use moka::sync::Cache;
+use mps_input::Lru;
 use mps_paint::{FontFile, GlyphShape};
 use mps_projection::{Extent, Point};
 use ttf_parser::{Face, GlyphId};
@@ -23,8 +23,13 @@ const MOST_SHAPES: u64 = 4096;
 type Key = (u64, u16);
 
 /// The shapes of the glyphs of some fonts.
-#[derive(Default)]
-pub(super) struct ShapeCache(OnceLock<Cache<Key, Option<Arc<Shape>>>>);
+pub(super) struct ShapeCache(Lru<Key, Option<Arc<Shape>>>);
+
+impl Default for ShapeCache {
+    fn default() -> Self {
+        Self(Lru::new(MOST_SHAPES))
+    }
+}
 
 /// Positions are ems to the right of and below the glyph's origin.
 pub(crate) struct Shape {
@@ -42,15 +47,21 @@ impl Shape {
 
     /// `None` for a space, and for a damaged glyph.
     pub(super) fn of(font: &Font, face: &Face, id: u16, cache: &ShapeCache) -> Option<Arc<Self>> {
-        cache.0.get_or_init(|| Cache::new(MOST_SHAPES)).get_with((font.hash, id), || {
-            let field =
-                Field::of(&outline::edges(face, GlyphId(id), SIZE / f32::from(face.units_per_em()))?, SPREAD);
-            let corner = |x: i32, y: i32| Point::new(x.into(), y.into()) * f64::from(SIZE).recip();
-            let (min, max) =
-                (corner(field.left, -field.top), corner(field.left + field.width, field.height - field.top));
-            (!field.levels.is_empty())
-                .then(|| Arc::new(Self { extent: Extent { min, max }, field, font: font.source(), id }))
+        cache.0.get(&(font.hash, id)).unwrap_or_else(|| {
+            let shape = Self::new(font, face, id);
+            cache.0.insert((font.hash, id), shape.clone(), 1);
+            shape
         })
+    }
+
+    fn new(font: &Font, face: &Face, id: u16) -> Option<Arc<Self>> {
+        let field =
+            Field::of(&outline::edges(face, GlyphId(id), SIZE / f32::from(face.units_per_em()))?, SPREAD);
+        let corner = |x: i32, y: i32| Point::new(x.into(), y.into()) * f64::from(SIZE).recip();
+        let (min, max) =
+            (corner(field.left, -field.top), corner(field.left + field.width, field.height - field.top));
+        (!field.levels.is_empty())
+            .then(|| Arc::new(Self { extent: Extent { min, max }, field, font: font.source(), id }))
     }
 }
 

@@ -1,14 +1,17 @@
 //! NetCDF: the classic formats, and version 4, which is HDF5.
 
 mod chunked;
+mod contiguous;
 mod dates;
 mod index;
+mod stored;
 
 use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hdf5_reader::{Hdf5File, RangeRequestStorage, SliceInfo, SliceInfoElem};
+use hdf5_reader::messages::layout::DataLayout;
+use hdf5_reader::{Hdf5File, RangeRequestStorage};
 use mps_input::{Work, catch_panic};
 use mps_raster::{BlockCache, Error, Input};
 use netcdf_reader::{
@@ -18,6 +21,8 @@ use netcdf_reader::{
 use serde_json::Value;
 
 use self::chunked::Chunked;
+use self::contiguous::Contiguous;
+use self::stored::Stored;
 use crate::dataset::{
     Array, Chunk, Dataset, MOST_VARIABLES, NumberType, Numbers, Variable, too_many_variables,
 };
@@ -124,14 +129,15 @@ pub(crate) fn open(input: &Input, cache: &BlockCache) -> Result<Dataset, Error> 
         {
             return Err(input.damaged(format!("{name:.80} does not fit its dimensions")));
         }
-        variables.push(match Chunked::new((input, hdf5, &dataset), kind, cache)? {
-            Some(array) => {
+        let stored = Stored { input: input.clone(), file: hdf5.clone(), dataset, kind };
+        variables.push(match stored.layout()? {
+            (Some(DataLayout::Chunked { address, chunk_indexing, .. }), filters) => {
+                let array = Chunked::new(stored, (address, chunk_indexing), filters, cache)?;
                 let shape = array.shape();
                 Variable::new(&name, sides, kind, attributes, Arc::new(array)).in_chunks(shape, cache)
             }
-            None => {
-                let array = Contiguous { input: input.clone(), dataset, kind };
-                Variable::new(&name, sides, kind, attributes, Arc::new(array))
+            (layout, _) => {
+                Variable::new(&name, sides, kind, attributes, Arc::new(Contiguous { stored, layout }))
             }
         });
     }
@@ -230,45 +236,6 @@ impl Array for Classic {
         let read = || self.file.read_variable_slice_as_f64(&self.name, &NcSliceInfo { selections });
         let numbers = call(&self.input, read)?.into_raw_vec_and_offset().0;
         Ok(Chunk::new(Numbers::Wide(numbers), ranges.iter().map(|range| range.end - range.start)))
-    }
-
-    fn is_remote(&self) -> bool {
-        self.input.is_remote()
-    }
-}
-
-/// An HDF5 dataset that has no chunks.
-struct Contiguous {
-    input: Input,
-    dataset: hdf5_reader::Dataset,
-    kind: NumberType,
-}
-
-impl Array for Contiguous {
-    fn read(&self, ranges: &[Range<u64>]) -> Result<Chunk, Error> {
-        let slice = |range: &Range<u64>| SliceInfoElem::Slice { start: range.start, end: range.end, step: 1 };
-        let selection = SliceInfo { selections: ranges.iter().map(slice).collect() };
-        macro_rules! read {
-            ($stored:ty, $kept:ident, $float:ty) => {{
-                let array = call(&self.input, || self.dataset.read_slice::<$stored>(&selection))?;
-                Numbers::$kept(
-                    array.into_raw_vec_and_offset().0.into_iter().map(|number| number as $float).collect(),
-                )
-            }};
-        }
-        let numbers = match (self.kind.letter, self.kind.size) {
-            ('i', 1) => read!(i8, Narrow, f32),
-            (_, 1) => read!(u8, Narrow, f32),
-            ('i', 2) => read!(i16, Narrow, f32),
-            (_, 2) => read!(u16, Narrow, f32),
-            ('i', 4) => read!(i32, Wide, f64),
-            ('u', 4) => read!(u32, Wide, f64),
-            (_, 4) => read!(f32, Narrow, f32),
-            ('i', _) => read!(i64, Wide, f64),
-            ('u', _) => read!(u64, Wide, f64),
-            _ => read!(f64, Wide, f64),
-        };
-        Ok(Chunk::new(numbers, ranges.iter().map(|range| range.end - range.start)))
     }
 
     fn is_remote(&self) -> bool {
