@@ -120,6 +120,24 @@ impl GeometryEncoder {
         self.drawn.points.extend(copies.filter(|at| self.reprojector.square.meets(Extent::around([*at]))));
     }
 
+    /// Adds some lines or rings in one pass, if the `extent` around them is small enough for their edges to stay straight.
+    /// `to_plane` places their points. The result says whether it did.
+    #[inline]
+    pub(super) fn add_straight<'a>(
+        &mut self,
+        (geometry, plane): (Geometry, Plane),
+        extent: Extent,
+        paths: impl Iterator<Item = &'a [Point]>,
+        to_plane: impl Fn(Point) -> Point,
+    ) -> bool {
+        let Some(fit) = self.reprojector.straight(plane, extent) else { return false };
+        for path in paths {
+            self.drawn.points.extend(path.iter().map(|point| fit.position(to_plane(*point))));
+            self.drawn.end_clipped(geometry, self.reprojector.square, &mut self.scratch.1);
+        }
+        true
+    }
+
     /// Adds what a line or a ring has in a patch, which comes with its box in the plane.
     pub(super) fn add(
         &mut self,
@@ -128,12 +146,11 @@ impl GeometryEncoder {
         (patch, window): (Patch, Extent),
         path: &[Point],
     ) {
-        let (parts, projected) = &mut self.scratch;
         let extent = Extent::around(path.iter().copied());
-        if let Some(fit) = self.reprojector.straight(plane, extent).filter(|_| window.holds(extent)) {
-            self.drawn.points.extend(path.iter().map(|point| fit.position(*point)));
-            return self.drawn.end_clipped(geometry, self.reprojector.square, projected);
+        if window.holds(extent) && self.add_straight((geometry, plane), extent, [path].into_iter(), |at| at) {
+            return;
         }
+        let (parts, projected) = &mut self.scratch;
         parts.clear();
         if geometry == Geometry::Lines && self.reprojector.keeps_pieces && !window.holds(extent) {
             parts.add_near(path, window, patch.sheet, self.reprojector.sampling().coarsest);

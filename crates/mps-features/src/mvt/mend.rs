@@ -10,8 +10,9 @@ use mps_projection::Point;
 type Unit = IntPoint<i32>;
 pub(super) type Contour = Vec<Unit>;
 
-/// The most points of a ring whose edges are tried against each other. A longer one is mended sooner.
-const FEW: usize = 96;
+/// The most points of a feature whose edges are tried against each other, and the most rings. A larger one is mended sooner.
+const FEW: usize = 128;
+const FEW_RINGS: usize = 12;
 
 /// Rings may have this many pairs of edges that could cross, and so many more for each edge. Mending takes time and
 /// memory for each crossing, and cannot be stopped.
@@ -32,9 +33,9 @@ impl PolygonRepairer {
     pub(super) fn mend(&mut self, rings: &mut Vec<Contour>, rule: FillRule) {
         match &mut rings[..] {
             // Most polygons are houses, which need nothing.
-            [ring] if (3..=FEW).contains(&ring.len()) && is_simple(ring) => {
-                if area(ring) < 0 {
-                    ring.reverse();
+            small if is_small(small) && is_valid(small) => {
+                if area(&small[0]) < 0 {
+                    small.iter_mut().for_each(|ring| ring.reverse());
                 }
             }
             rough if may_be_tangled(rough) => {
@@ -88,14 +89,63 @@ fn turn(a: Unit, b: Unit, c: Unit) -> i64 {
     i64::from(b.x - a.x) * i64::from(c.y - a.y) - i64::from(b.y - a.y) * i64::from(c.x - a.x)
 }
 
+fn is_small(rings: &[Contour]) -> bool {
+    (1..=FEW_RINGS).contains(&rings.len()) && rings.iter().map(Vec::len).sum::<usize>() <= FEW
+}
+
+/// Whether no rings touch, and each outer one is followed by its holes, which wind the other way.
+fn is_valid(rings: &[Contour]) -> bool {
+    if !rings.iter().all(|ring| ring.len() >= 3 && is_simple(ring)) {
+        return false;
+    }
+    let (mut outer, others) = (0, |nth: usize| rings.iter().enumerate().filter(move |(own, _)| *own != nth));
+    rings.len() == 1
+        || rings.iter().enumerate().all(|(nth, ring)| {
+            if (area(ring) < 0) == (area(&rings[0]) < 0) {
+                outer = nth;
+            }
+            others(nth).all(|(number, other)| {
+                surrounds(other, ring[0]) == (number == outer) && (number > nth || are_apart(ring, other))
+            })
+        })
+}
+
+fn edges(ring: &[Unit]) -> impl Iterator<Item = [Unit; 2]> {
+    ring.array_windows().copied().chain([[ring[ring.len() - 1], ring[0]]])
+}
+
+/// Whether a point that is not on a ring is inside it.
+fn surrounds(ring: &[Unit], point: Unit) -> bool {
+    let crosses =
+        |&[a, b]: &[Unit; 2]| (a.y > point.y) != (b.y > point.y) && (turn(a, b, point) > 0) == (b.y > a.y);
+    edges(ring).filter(crosses).count() % 2 == 1
+}
+
+/// Whether two rings neither cross nor touch.
+fn are_apart(ring: &[Unit], other: &[Unit]) -> bool {
+    let (least, most) = ring.iter().fold((ring[0], ring[0]), |(least, most), at| {
+        (Unit::new(least.x.min(at.x), least.y.min(at.y)), Unit::new(most.x.max(at.x), most.y.max(at.y)))
+    });
+    edges(other)
+        .all(|[a, b]| are_boxes_apart([a, b], [least, most]) || edges(ring).all(|edge| misses(a, b, &edge)))
+}
+
+#[inline]
+fn are_boxes_apart([a, b]: [Unit; 2], [c, d]: [Unit; 2]) -> bool {
+    let is_apart = |a: i32, b: i32, c: i32, d: i32| (a.max(b) < c.min(d)) | (c.max(d) < a.min(b));
+    is_apart(a.x, b.x, c.x, d.x) | is_apart(a.y, b.y, c.y, d.y)
+}
+
+/// Whether two edges have no point in common.
+#[inline]
+fn misses(a: Unit, b: Unit, &[c, d]: &[Unit; 2]) -> bool {
+    let parts = |a, b, c, d| turn(a, b, c).signum() * turn(a, b, d).signum() > 0;
+    are_boxes_apart([a, b], [c, d]) || parts(a, b, c, d) || parts(c, d, a, b)
+}
+
 /// Whether a ring neither crosses nor touches itself.
 fn is_simple(ring: &[Unit]) -> bool {
     let last = ring.len() - 1;
-    let parts = |a, b, c, d| turn(a, b, c).signum() * turn(a, b, d).signum() > 0;
-    let is_apart = |a: i32, b: i32, c: i32, d: i32| (a.max(b) < c.min(d)) | (c.max(d) < a.min(b));
-    let misses = |a: Unit, b: Unit, &[c, d]: &[Unit; 2]| {
-        is_apart(a.x, b.x, c.x, d.x) | is_apart(a.y, b.y, c.y, d.y) || parts(a, b, c, d) || parts(c, d, a, b)
-    };
     // An edge that doubles back touches the one after the next, except in a triangle.
     (last > 2 || turn(ring[0], ring[1], ring[2]) != 0)
         && ring[1..last].array_windows().all(|edge| misses(ring[last], ring[0], edge))
@@ -128,6 +178,40 @@ mod tests {
             (2048.0 + radius * angle.cos(), 2048.0 + radius * angle.sin())
         };
         assert!(!may_be_tangled(&ring(20_000, &wavy)));
+    }
+
+    /// Three squares of every size and winding on one diagonal: apart, touching, crossing and within each other.
+    #[test]
+    fn rings_that_pass_as_valid_are_what_the_overlay_makes_of_them() {
+        let spans = (0..6).flat_map(|low| (low + 1..6).map(move |high| (low * 10, high * 10)));
+        let squares = Vec::from_iter(spans.flat_map(|(low, high)| {
+            let ring = [(low, low), (high, low), (high, high), (low, high)].map(|(x, y)| Unit::new(x, y));
+            [Contour::from(ring), ring.into_iter().rev().collect()]
+        }));
+        // Each polygon's signed areas, in an order that does not depend on the input's.
+        let outline = |rings: &[Contour]| {
+            let areas = Vec::from_iter(rings.iter().map(|ring| area(ring)));
+            let mut polygons = Vec::from_iter(areas.chunk_by(|_, next| *next < 0).map(<[i128]>::to_vec));
+            polygons.iter_mut().for_each(|areas| areas.sort_unstable());
+            polygons.sort();
+            polygons
+        };
+        let (mut repairer, mut valid) = (PolygonRepairer::new(), 0);
+        for code in 0..squares.len().pow(3) {
+            let rings =
+                [0, 1, 2].map(|place| squares[code / squares.len().pow(place) % squares.len()].clone());
+            if !is_valid(&rings) {
+                continue;
+            }
+            valid += 1;
+            for rule in [FillRule::NonZero, FillRule::EvenOdd] {
+                let mut mended = rings.to_vec();
+                repairer.mend(&mut mended, rule);
+                assert_eq!(outline(&mended), outline(&repairer.0.simplify_source(&rings[..], rule).concat()));
+            }
+        }
+        // In either winding: three apart in 6 orders, one around two in 2, and a pair before or after a third in 2 × 2.
+        assert_eq!(valid, 2 * (6 + 2 + 4));
     }
 
     /// Every ring of up to six corners on a grid of 3×3, which has every way to touch.

@@ -61,21 +61,23 @@ impl Joins {
         if parts.first().map(|part| part.square) == parts.last().map(|part| part.square) {
             return joins;
         }
-        let (mut same, mut contacts) = (HashMap::with_capacity(parts.len()), HashMap::<_, Vec<_>>::new());
-        let has_ids = has_lasting_ids(parts);
-        for (number, part @ Part { piece, .. }) in parts.iter().enumerate() {
-            let by_id = piece.id.filter(|id| has_ids && *id != 0).map(|id| (id, piece.likeness));
-            let by_address = has_copies.then_some((0, std::ptr::from_ref(*piece).addr() as u64));
-            for key in by_id.into_iter().chain(by_address) {
-                let first = *same.entry(key).or_insert(number);
-                // What one tile keeps apart stays apart, and so keeps its order.
-                if parts[first].square != part.square {
-                    joins.unite(first, number);
-                }
+        let by_id = repeated_ids(parts).unwrap_or_default().into_iter().filter_map(|number| {
+            let piece = parts[number].piece;
+            Some((number, (piece.id.filter(|id| *id != 0)?, piece.likeness)))
+        });
+        let copies = parts.iter().take(if has_copies { parts.len() } else { 0 });
+        let by_address = copies.map(|part| (0, std::ptr::from_ref(part.piece).addr() as u64)).enumerate();
+        let mut same = HashMap::new();
+        for (number, key) in by_id.chain(by_address) {
+            let first = *same.entry(key).or_insert(number);
+            // What one tile keeps apart stays apart, and so keeps its order.
+            if parts[first].square != parts[number].square {
+                joins.unite(first, number);
             }
-            if piece.is_cut() {
-                contacts.entry((part.patch, piece.likeness)).or_default().extend(contacts_of(part, number));
-            }
+        }
+        let mut contacts = HashMap::<_, Vec<_>>::new();
+        for (number, part) in parts.iter().enumerate().filter(|(_, part)| part.piece.is_cut()) {
+            add_contacts(part, number, contacts.entry((part.patch, part.piece.likeness)).or_default());
         }
         contacts.into_values().for_each(|contacts| joins.match_up(parts, contacts));
         joins
@@ -155,28 +157,33 @@ impl Joins {
     }
 }
 
-/// Whether an id means one feature in every square. It does not where one is seen on unlike features in two.
-fn has_lasting_ids(parts: &[Part]) -> bool {
+/// The numbers of the parts whose id another has too, each after the first with that id.
+///
+/// `None` if an id does not mean one feature in every square, as when it is seen on unlike features in two.
+fn repeated_ids(parts: &[Part]) -> Option<Vec<usize>> {
     // The first part with each id, and apart from that the few others of its square that have it too.
     let (mut firsts, mut others) = (HashMap::with_capacity(parts.len()), HashMap::<_, Vec<u64>>::new());
-    parts.iter().all(|part @ Part { piece, square, .. }| {
-        let Some(key) = piece.id.map(|id| (id, piece.geometry)) else { return true };
-        let first = *firsts.entry(key).or_insert(part);
-        if std::ptr::eq(first, part) {
-            return true;
+    let mut repeated = Vec::new();
+    for (number, Part { piece, square, .. }) in parts.iter().enumerate() {
+        let Some(key) = piece.id.map(|id| (id, piece.geometry)) else { continue };
+        let first = *firsts.entry(key).or_insert(number);
+        if first == number {
+            continue;
         }
-        if first.square != *square {
-            return first.piece.likeness == piece.likeness
-                || others.get(&key).is_some_and(|it| it.contains(&piece.likeness));
+        repeated.extend([first, number]);
+        if parts[first].square == *square {
+            let likenesses = others.entry(key).or_default();
+            likenesses.extend((likenesses.len() < 7).then_some(piece.likeness));
+        } else if parts[first].piece.likeness != piece.likeness
+            && !others.get(&key)?.contains(&piece.likeness)
+        {
+            return None;
         }
-        let likenesses = others.entry(key).or_default();
-        likenesses.extend((likenesses.len() < 7).then_some(piece.likeness));
-        true
-    })
+    }
+    Some(repeated)
 }
 
-fn contacts_of(part: &Part, number: usize) -> Vec<Contact> {
-    let mut contacts = Vec::new();
+fn add_contacts(part: &Part, number: usize, contacts: &mut Vec<Contact>) {
     for (path, nth) in part.paths().zip(0..) {
         let mut add = |is_first, a: Point, b: Point| {
             let span = if a.x + a.y <= b.x + b.y { [a, b] } else { [b, a] };
@@ -194,7 +201,6 @@ fn contacts_of(part: &Part, number: usize) -> Vec<Contact> {
             [0.0, SIDE].into_iter().filter(|edge| on(*edge, a, b)).for_each(|edge| add(edge == SIDE, a, b));
         }
     }
-    contacts
 }
 
 /// Whether two stretches lie on one edge, and overlap by `least` or by half of the shorter.

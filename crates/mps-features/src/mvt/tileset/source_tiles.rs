@@ -141,7 +141,16 @@ impl SourceTiles {
                 };
                 points.filter(is_in).for_each(|point| encoder.add_point(plane, point));
             }
-            _ if numbers.len() == 1 => first.paths().for_each(|path| add(path, first.origin, encoder)),
+            _ if numbers.len() == 1 => {
+                let to_plane = |point: Point| spread.to_plane.apply(point + first.origin);
+                let extent =
+                    Extent::between(to_plane(first.piece.extent.min), to_plane(first.piece.extent.max));
+                if !(window.holds(extent)
+                    && encoder.add_straight((geometry, plane), extent, first.paths(), to_plane))
+                {
+                    first.paths().for_each(|path| add(path, first.origin, encoder));
+                }
+            }
             Geometry::Lines => chains(parts, numbers, joins).iter().for_each(|line| add(line, zero, encoder)),
             Geometry::Rings => {
                 let mut rings = Vec::new();

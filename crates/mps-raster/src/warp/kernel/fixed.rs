@@ -68,10 +68,10 @@ impl Plan {
     fn set<S: Simd, const N: usize>(&mut self, Located { starts, across, down }: Located<S>) {
         (starts.to_int::<i32x16<S>>() << 2).store_array(&mut self.starts);
         let weights = if N == 4 {
-            for (weight, lanes) in catmull_rom(down).into_iter().zip(&mut self.down) {
-                (weight * ONE.recip()).store_array(lanes);
+            for (weight, lanes) in catmull_rom(down, ONE.recip()).into_iter().zip(&mut self.down) {
+                weight.store_array(lanes);
             }
-            catmull_rom(across)
+            catmull_rom(across, 1.0)
         } else {
             let both = across * down;
             [both - across - down + 1.0, across - both, down - both, both]

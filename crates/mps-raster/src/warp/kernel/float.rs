@@ -64,7 +64,7 @@ impl Plan {
         starts.to_int::<i32x16<S>>().store_array(&mut self.starts);
         across.store_array(&mut self.across);
         down.store_array(&mut self.down);
-        for (weights, lanes) in catmull_rom(down).into_iter().zip(&mut self.rows) {
+        for (weights, lanes) in catmull_rom(down, 1.0).into_iter().zip(&mut self.rows) {
             weights.store_array(lanes);
         }
     }

@@ -14,8 +14,6 @@ mod single;
 #[cfg(test)]
 mod tests;
 
-use std::ops::{Add, Mul, Sub};
-
 use fearless_simd::{Level, f32x16, prelude::*};
 use mps_projection::Rect;
 
@@ -120,19 +118,12 @@ impl Kernel {
     }
 }
 
-/// The weights of the pixels at −1, 0, 1 and 2 for a position `t` from 0 to 1, or for a vector of them.
+/// The weights of the pixels at −1, 0, 1 and 2 for positions `t` from 0 to 1. They add up to `sum`.
 #[inline(always)]
-fn catmull_rom<T>(t: T) -> [T; 4]
-where
-    T: Copy
-        + Add<Output = T>
-        + Sub<Output = T>
-        + Mul<Output = T>
-        + Add<f32, Output = T>
-        + Mul<f32, Output = T>,
-{
-    let rest = t * -1.0 + 1.0;
-    let dip = t * rest * -0.5;
-    let (first, last) = (dip * rest, dip * t);
-    [first, rest - (first + first) + last, t - (last + last) + first, last]
+fn catmull_rom<S: Simd>(t: f32x16<S>, sum: f32) -> [f32x16<S>; 4] {
+    let outer = t.mul_add(sum / 2.0, -sum / 2.0) * t;
+    let last = outer * t;
+    let first = outer - last;
+    let third = t.mul_add(sum, last.mul_add(-2.0, first));
+    [first, f32x16::splat(t.token(), sum) - outer - third, third, last]
 }

@@ -1,6 +1,6 @@
 //! The plain kernel, one pixel at a time. It defines the result, and tests hold the others to it.
 
-use super::{Job, catmull_rom};
+use super::Job;
 use crate::pixel::{Pixel, mix};
 
 pub(super) fn fill<'a, P: Pixel, Q: Pixel>(job: Job<P>, rows: impl Iterator<Item = &'a mut [Q]>) {
@@ -31,6 +31,13 @@ fn sample<P: Pixel>(job: &Job<P>, x: f32, y: f32) -> [f32; 4] {
     } else {
         weigh([&taps[1][1..], &taps[2][1..]], [1.0 - across, across], [1.0 - down, down])
     }
+}
+
+/// The weights of the pixels at −1, 0, 1 and 2 for a position `t` from 0 to 1.
+pub(super) fn catmull_rom(t: f32) -> [f32; 4] {
+    let rest = 1.0 - t;
+    let [first, last] = [rest, t].map(|share| -0.5 * t * rest * share);
+    [first, rest - 2.0 * first + last, t - 2.0 * last + first, last]
 }
 
 fn weigh<P: Pixel, const N: usize>(taps: [&[P]; N], across: [f32; N], down: [f32; N]) -> [f32; 4] {

@@ -73,7 +73,7 @@ impl Plan {
     fn set<S: Simd, const N: usize>(&mut self, Located { starts, across, down }: Located<S>) {
         starts.to_int::<i32x16<S>>().store_array(&mut self.starts);
         across.store_array(&mut self.across);
-        let weights = if N == 4 { catmull_rom(down) } else { [down * -1.0 + 1.0, down, down, down] };
+        let weights = if N == 4 { catmull_rom(down, 1.0) } else { [down * -1.0 + 1.0, down, down, down] };
         for (weights, lanes) in weights.into_iter().zip(&mut self.rows).take(N) {
             weights.store_array(lanes);
         }

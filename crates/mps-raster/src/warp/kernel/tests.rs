@@ -1,7 +1,8 @@
 use mps_projection::{Point, Rect};
 use proptest::prelude::*;
 
-use super::{Job, Kernel, Surface, catmull_rom, scalar};
+use super::scalar::catmull_rom;
+use super::{Job, Kernel, Surface, scalar};
 use crate::pixel::{Patch, Pixel, Value, Values};
 use crate::testing::{levels, seeded};
 use crate::{Image, Rgba};
