@@ -46,14 +46,19 @@ impl Input {
     pub fn file(path: impl Into<PathBuf>) -> Result<Self, Error> {
         let path = path.into();
         let name = path.display().to_string();
-        let metadata =
-            File::open(&path).and_then(|file| file.metadata()).map_err(|error| unreadable(&name, &error))?;
+        let metadata = path.metadata().map_err(|error| unreadable(&name, &error))?;
         if metadata.is_dir() {
+            let files = path.join("*.tif");
             return Err(Error::about(
                 &name,
-                format!("is a directory. Name its files, as in \"{name}/*.tif\"."),
+                format!("is a directory. Name its files, as in \"{}\".", files.display()),
             ));
         }
+        #[cfg(unix)]
+        if std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type()) {
+            return Err(Error::about(&name, "is a pipe, which can be read only once. Save it to a file."));
+        }
+        File::open(&path).map_err(|error| unreadable(&name, &error))?;
         Ok(Self {
             id: unused_id(),
             name: name.into(),

@@ -278,7 +278,7 @@ fn no_secret_reaches_the_log_or_a_message() {
     eventually(|| server.process.try_wait().unwrap().is_some());
     let mut log = String::new();
     server.process.stderr.take().unwrap().read_to_string(&mut log).unwrap();
-    assert!(log.matches("key=…").count() == 4 && !log.contains("sesame"), "{log}");
+    assert!(log.matches("key=...").count() == 4 && !log.contains("sesame"), "{log}");
 
     for (table, phrase) in [
         ("[keys.a]\nsecret = sesame", "line 6"),

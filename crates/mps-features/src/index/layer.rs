@@ -108,7 +108,12 @@ impl FeatureSource for IndexedFeatures {
         if layers.iter().all(Option::is_none) {
             return Ok(());
         }
-        let field = |nth: usize| Some(&*header.fields.get(nth).filter(|_| self.costs[nth] <= allowance)?.0);
+        let is_read = |name: &str| layers.iter().flatten().any(|layer| sheet.reads(*layer, name));
+        let fields = header.fields.iter().zip(&self.costs);
+        let names = Vec::from_iter(
+            fields.map(|((name, _), cost)| (*cost <= allowance && is_read(name)).then_some(&**name)),
+        );
+        let field = |nth: usize| *names.get(nth)?;
         let cut = self.index.see(&query, |head, properties, seen| {
             let Some(layer) = layers.get(head.table as usize).copied().flatten() else { return Ok(()) };
             let (geometry, fault) = (Geometry::from(head.kind), Cell::new(Ok(())));

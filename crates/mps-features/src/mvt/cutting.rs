@@ -20,6 +20,11 @@ pub trait Chooser {
     /// A number for a feature of that source-layer, if it is wanted.
     fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32>;
 
+    /// Whether it looks at a property of that source-layer's features. A source need not decode the others.
+    fn reads(&self, _layer: usize, _key: &str) -> bool {
+        true
+    }
+
     /// Whether it wants every property. A source may otherwise leave out those that the layer's style does not name.
     fn describes(&self) -> bool {
         false

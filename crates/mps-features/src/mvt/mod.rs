@@ -94,6 +94,14 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    /// Whether a property of a source-layer's features is of any use to it.
+    pub(crate) fn reads(&self, layer: usize, key: &str) -> bool {
+        match &self.target {
+            Target::Tile(_) => true,
+            Target::Picture(chooser, _) => chooser.reads(layer, key),
+        }
+    }
+
     /// Whether it is for a picture in the [simple style](Chooser::is_simple_style).
     pub(crate) fn is_simple(&self) -> bool {
         self.encoder.reprojector.keeps_pieces

@@ -274,7 +274,8 @@ impl Reprojector {
         let first = node(path[0]);
         let mut from = first;
         put(first.1);
-        for to in path[1..].iter().map(|point| node(*point)).chain(is_ring.then_some(first)) {
+        let rest = path[1..].iter().map(|point| if *point == first.0 { first } else { node(*point) });
+        for to in rest.chain(is_ring.then_some(first)) {
             if !sampling.is_short(from, to) {
                 if Work::tick().is_err() {
                     break;

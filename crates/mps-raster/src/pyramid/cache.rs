@@ -91,9 +91,10 @@ impl BlockCache {
         self.any(key, priority, || make().map(|block| (block.bytes(), block)))
     }
 
-    /// A share of the cache, for the chunks of an array that another crate decodes.
-    pub fn chunks<T>(&self, is_remote: bool) -> Chunks<T> {
-        let priority = if is_remote { Priority::Usual } else { Priority::Shared };
+    /// A share of the cache, for the chunks of an array that another crate decodes. Chunks that are costly to make
+    /// again, such as remote ones, are kept longer.
+    pub fn chunks<T>(&self, is_costly: bool) -> Chunks<T> {
+        let priority = if is_costly { Priority::Usual } else { Priority::Shared };
         Chunks { priority, cache: self.clone(), id: unused_id(), kind: PhantomData }
     }
 

@@ -45,17 +45,23 @@ fn filter<S: Simd, P: Pixel, const OPAQUE: bool>(
                     *sum = load::<S, P, OPAQUE>(simd, patch, x, y.min(patch.height - 1));
                 }
             } else {
-                for (y, weights) in (top..).zip(weights) {
-                    sums.add(load::<S, P, OPAQUE>(simd, patch, x, y), weights);
-                }
+                sums = Sums::of(
+                    simd,
+                    weights,
+                    #[inline(always)]
+                    |y| load::<S, P, OPAQUE>(simd, patch, x, top + y),
+                );
             }
             columns[x..x + QUAD].copy_from_slice(&turned(sums.0));
         }
         for (x, (left, weights)) in (0..new_width).step_by(QUAD).zip(across.groups()) {
-            let mut sums = Sums::new(simd);
-            for (column, weights) in columns[left..].iter().zip(weights) {
-                sums.add(*column, weights);
-            }
+            let run = &columns[left..][..weights.len()];
+            let sums = Sums::of(
+                simd,
+                weights,
+                #[inline(always)]
+                |nth| run[nth],
+            );
             for (channels, y) in turned(sums.0).into_iter().zip(0..) {
                 // The last group may have fewer rows.
                 if let Some(rest) = new_rows.get_mut(y * new_width + x..(y + 1) * new_width) {
@@ -82,6 +88,28 @@ impl<S: Simd> Sums<S> {
     #[inline(always)]
     fn new(simd: S) -> Self {
         Self([f32x16::splat(simd, 0.0); QUAD])
+    }
+
+    /// The sums of one term for each set of weights.
+    #[inline(always)]
+    fn of(simd: S, weights: &[[f32; QUAD]], term: impl Fn(usize) -> f32x16<S>) -> Self {
+        let (mut sums, mut nth) = (Self::new(simd), 0);
+        // Each addition waits for the one before. Where a sum fills only one register, four are too few to hide that wait.
+        if size_of::<S::f32s>() == size_of::<f32x16<S>>() {
+            let mut odd = Self::new(simd);
+            for [first, second] in weights.as_chunks().0 {
+                sums.add(term(nth), first);
+                odd.add(term(nth + 1), second);
+                nth += 2;
+            }
+            for (sum, odd) in sums.0.iter_mut().zip(odd.0) {
+                *sum += odd;
+            }
+        }
+        for (nth, weights) in weights.iter().enumerate().skip(nth) {
+            sums.add(term(nth), weights);
+        }
+        sums
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! Cutting a window into cells that a quadratic can follow.
 
-use mps_projection::{Bounds, Ellipsoid, Grid, LatLon, Point, Rect, Window};
+use mps_projection::{Bounds, Ellipsoid, Grid, Point, Rect, Window};
 
 use super::footprint;
+use super::nodes::Nodes;
 use super::surface::Surface;
 use crate::placement::georeference::Georeference;
 use crate::vector3::chord;
@@ -41,7 +42,7 @@ pub(super) struct Cell {
 
 /// The cells of a window that show any of a source.
 pub(super) fn cells(window: &Window, source: &Georeference) -> Vec<Cell> {
-    let mut lattice = Lattice { window, source, cells: Vec::new() };
+    let mut lattice = Lattice { window, source, nodes: Nodes::new(window, source), cells: Vec::new() };
     window.rect().parts(LARGEST, LARGEST).for_each(|rect| lattice.cover(rect));
     lattice.cells
 }
@@ -49,13 +50,13 @@ pub(super) fn cells(window: &Window, source: &Georeference) -> Vec<Cell> {
 struct Lattice<'a> {
     window: &'a Window,
     source: &'a Georeference,
+    nodes: Nodes<'a>,
     cells: Vec<Cell>,
 }
 
 impl Lattice<'_> {
     fn cover(&mut self, rect: Rect) {
-        let node = |nth: usize| at(rect, (nth % 3) as f64 / 2.0, (nth / 3) as f64 / 2.0);
-        let nodes = all(|nth| self.window.place(node(nth)));
+        let nodes = all(|nth| self.nodes.place(node(rect, nth)));
         if nodes.is_none() && is_off_the_map(self.window, rect) {
             return;
         }
@@ -69,7 +70,7 @@ impl Lattice<'_> {
             {
                 return;
             }
-            if let Some(cell) = self.fit(rect, places).filter(|_| is_on_the_map(self.window, rect)) {
+            if let Some(cell) = self.fit(rect).filter(|_| is_on_the_map(self.window, rect)) {
                 return self.keep(cell);
             }
         }
@@ -108,9 +109,9 @@ impl Lattice<'_> {
         Point::new(shrink.x.max(least), shrink.y.max(least))
     }
 
-    /// The cell through nine places, if it is exact enough.
-    fn fit(&self, rect: Rect, places: [LatLon; 9]) -> Option<Cell> {
-        let nodes = all(|nth| self.source.position(places[nth]))?;
+    /// The cell through a rectangle's nine nodes, if it is exact enough.
+    fn fit(&self, rect: Rect) -> Option<Cell> {
+        let nodes = all(|nth| self.nodes.position(node(rect, nth)))?;
         let unwrapped = |position| self.source.beside(position, nodes[4]);
         let surface = Surface::through(std::array::from_fn(|row| {
             std::array::from_fn(|column| unwrapped(nodes[3 * row + column]))
@@ -129,8 +130,7 @@ impl Lattice<'_> {
         let tolerance =
             if self.source.covers(least) && self.source.covers(most) { TOLERANCE } else { EDGE_TOLERANCE };
         let is_exact = |&(s, t): &(f64, f64)| {
-            let exact = self.window.place(at(rect, s, t)).and_then(|place| self.source.position(place));
-            exact.is_some_and(|exact| {
+            self.nodes.position(at(rect, s, t)).is_some_and(|exact| {
                 let (error, (across, down)) = (unwrapped(exact) - surface.at(s, t), per_pixel(s, t));
                 // The error is taken back to window pixels by Cramer's rule.
                 Point::new(error.cross(down), across.cross(error)).length()
@@ -184,8 +184,12 @@ pub(super) fn is_on_the_map(window: &Window, rect: Rect) -> bool {
 }
 
 pub(super) fn is_off_the_map(window: &Window, rect: Rect) -> bool {
-    let nodes = (0..9).map(|nth| at(rect, f64::from(nth % 3) / 2.0, f64::from(nth / 3) / 2.0));
-    !nodes.chain(probes(rect)).any(|probe| window.contains(probe))
+    !(0..9).map(|nth| node(rect, nth)).chain(probes(rect)).any(|probe| window.contains(probe))
+}
+
+/// The window position of one of a rectangle's 3×3 nodes, which are counted row by row.
+fn node(rect: Rect, nth: usize) -> Point {
+    at(rect, (nth % 3) as f64 / 2.0, (nth / 3) as f64 / 2.0)
 }
 
 /// The window position at a share of the way across and down a rectangle.
@@ -219,7 +223,7 @@ pub(super) fn all<T: Copy>(at: impl Fn(usize) -> Option<T>) -> Option<[T; 9]> {
 
 #[cfg(test)]
 mod tests {
-    use mps_projection::{Affine, Crs, Frame, FrameId, PlateCarree, TileAddress, Zoom};
+    use mps_projection::{Affine, Crs, Frame, FrameId, LatLon, PlateCarree, TileAddress, Zoom};
     use proptest::prelude::*;
 
     use super::*;

@@ -8,6 +8,7 @@ mod directions;
 mod footprint;
 mod kernel;
 mod lattice;
+mod nodes;
 mod slopes;
 mod source;
 mod surface;

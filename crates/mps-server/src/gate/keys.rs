@@ -83,7 +83,7 @@ pub(crate) fn without_key(uri: &Uri) -> String {
         let mut starts = [0].into_iter().chain(part.match_indices('?').map(|(at, _)| at + 1));
         starts
             .find(|at| secret_in(&part[*at..]).is_some())
-            .map_or(part.into(), |at| format!("{}key=…", &part[..at]))
+            .map_or(part.into(), |at| format!("{}key=...", &part[..at]))
     };
     Vec::from_iter(target.split('&').map(shown)).join("&")
 }

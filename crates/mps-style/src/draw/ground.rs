@@ -63,6 +63,10 @@ impl Chooser for Sorter<'_> {
         self.plan.group(self.origin, name)
     }
 
+    fn reads(&self, layer: usize, key: &str) -> bool {
+        self.plan.groups[layer].read.has(key.as_bytes())
+    }
+
     fn is_simple_style(&self) -> bool {
         self.program.simple.is_some()
     }

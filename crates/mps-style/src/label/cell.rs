@@ -80,6 +80,10 @@ impl Chooser for Sorter<'_> {
         self.plan.group(self.origin, name)
     }
 
+    fn reads(&self, layer: usize, key: &str) -> bool {
+        self.plan.groups[layer].read.has(key.as_bytes())
+    }
+
     fn feature(&mut self, layer: usize, feature: &Feature) -> Option<u32> {
         let group = &self.plan.groups[layer];
         let style_layers =

@@ -146,7 +146,7 @@ impl Keys {
     }
 
     #[inline]
-    fn has(&self, key: &[u8]) -> bool {
+    pub(crate) fn has(&self, key: &[u8]) -> bool {
         self.is_all || self.names.iter().any(|name| name.as_bytes() == key)
     }
 

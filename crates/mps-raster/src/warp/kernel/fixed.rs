@@ -14,6 +14,9 @@ use crate::quad::{QUAD, spread, store};
 const PRECISION: u32 = 14;
 const ONE: f32 = (1 << PRECISION) as f32;
 
+/// What a channel loses when it is [`widened`]. The weights add up to 1, so a sum loses the same.
+const BIAS: i32 = 256;
+
 /// The taps and the weights of sixteen pixels. Lane 4·b + q has pixel 4·q + b, which is block b of quad q.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -105,9 +108,10 @@ impl Plan {
         ];
         let starts: [usize; 4] = std::array::from_fn(|block| self.starts[4 * block + Q] as u32 as usize);
         if N == 2 {
-            return (weigh(blocks(simd, &taps, starts), pairs) + (1 << (PRECISION - 1))) >> PRECISION;
+            return (weigh(blocks(simd, &taps, starts), pairs) + ((2 * BIAS + 1) << (PRECISION - 1)))
+                >> PRECISION;
         }
-        let mut sum = f32x16::splat(simd, 0.5);
+        let mut sum = f32x16::splat(simd, BIAS as f32 + 0.5);
         for (row, weights) in taps.into_iter().zip(&self.down) {
             let line: f32x16<S> = weigh(blocks(simd, &[row], starts), pairs).to_float();
             sum = line.mul_add(spread::<S, Q>(f32x16::load_array_ref(simd, weights)), sum);
@@ -141,12 +145,16 @@ fn block<S: Simd>(simd: S, rows: &[&[u8]], start: usize) -> u8x16<S> {
     }
 }
 
-/// In each block, the weighted sum of its four taps, channel by channel.
+/// In each block, the weighted sum of its four taps, channel by channel. Each tap counts as [`BIAS`] less than it is.
 #[inline(always)]
 fn weigh<S: Simd>(taps: u8x64<S>, [first, last]: [i16x32<S>; 2]) -> i32x16<S> {
-    // A lane has one channel of taps 0, 2, 1 and 3. So the low bytes of its halves are the first two, and the high ones the last.
-    let order = u8x64::from_fn(taps.token(), |byte| (byte % 16 / 4 + byte / 2 % 2 * 4 + byte % 2 * 8) as u8);
-    let halves = taps.swizzle_dyn_within_blocks(order).bitcast::<u16x32<S>>();
-    (halves & 0xff).bitcast::<i16x32<S>>().pairwise_dot_product(first)
-        + (halves >> 8).bitcast::<i16x32<S>>().pairwise_dot_product(last)
+    widened::<S, 0>(taps).pairwise_dot_product(first) + widened::<S, 2>(taps).pairwise_dot_product(last)
+}
+
+/// In each lane, one channel of tap `FIRST` and of the next, in 16 bits each. The upper byte is an alpha, which is 255.
+/// So one shuffle does it, where upper bytes of 0 would need a mask too.
+#[inline(always)]
+fn widened<S: Simd, const FIRST: usize>(taps: u8x64<S>) -> i16x32<S> {
+    let source = |byte: usize| if byte % 2 == 1 { 3 } else { 4 * (FIRST + byte / 2 % 2) + byte % 16 / 4 };
+    taps.swizzle_dyn_within_blocks(u8x64::from_fn(taps.token(), |byte| source(byte) as u8)).bitcast()
 }
