@@ -1,5 +1,6 @@
 """NetCDF as xarray writes it: the CF conventions, files that join, and files that are wrong."""
 
+import h5py
 import netCDF4
 import numpy as np
 import pytest
@@ -58,6 +59,39 @@ def test_storage(tmp_path, name):
     )
     with served(tmp_path, source="a.nc") as server:
         assert_as_xarray_reads(server, xr.load_dataset(tmp_path / "a.nc").t)
+
+
+def with_dataset(path, **options):
+    """A file whose variable `t` is written by h5py with these options."""
+    lat, lon = np.arange(-85.0, 90, 10), np.arange(-175.0, 180, 10)
+    xr.Dataset(coords={"lat": lat, "lon": lon}).to_netcdf(path)
+    with h5py.File(path, "a") as file:
+        dataset = file.create_dataset("t", (18, 36), **options)
+        for axis, name in enumerate(("lat", "lon")):
+            dataset.dims[axis].attach_scale(file[name])
+
+
+@pytest.mark.parametrize("layout", [h5py.h5d.COMPACT, h5py.h5d.CONTIGUOUS])
+@pytest.mark.parametrize("kind", ["i1", ">u2", "<i4", ">f4", ">i8", "<f8"])
+def test_a_dataset_without_chunks(tmp_path, layout, kind):
+    values, properties = np.arange(18 * 36).reshape(18, 36) % 101, h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    properties.set_layout(layout)
+    with_dataset(tmp_path / "a.nc", dtype=kind, data=values, dcpl=properties)
+    with served(tmp_path, source="a.nc") as server:
+        for row, column in [(0, 0), (3, 20), (17, 35)]:
+            assert point(server, "it", 10 * row - 85, 10 * column - 175) == values[row, column]
+
+
+def test_a_dataset_that_was_never_written_has_its_fill_value(tmp_path):
+    with_dataset(tmp_path / "a.nc", dtype=">f4", fillvalue=7.5)
+    with served(tmp_path, source="a.nc") as server:
+        assert point(server, "it", 5, 5) == 7.5
+
+
+def test_numbers_in_another_file_are_refused(tmp_path):
+    np.ones(18 * 36, "f4").tofile(tmp_path / "raw")
+    with_dataset(tmp_path / "a.nc", dtype="f4", external=[(str(tmp_path / "raw"), 0, 18 * 36 * 4)])
+    assert "keeps t in other files" in refusal(tmp_path, source="a.nc")
 
 
 def test_axes_are_known_by_their_attributes_in_any_order_and_direction(tmp_path):

@@ -19,6 +19,10 @@ const TOLERANCE: f64 = 0.3;
 /// What is smaller than this many tolerances would be simplified away, and is drawn as a speck.
 const SPECK: f64 = 2.0;
 
+/// The records that are brought into the processor's cache at once. The order of drawing jumps about in memory, and the
+/// processor can wait for many of those jumps in the time of one.
+const LOADED_TOGETHER: usize = 32;
+
 /// What a window needs.
 pub(super) struct WindowQuery {
     pub(super) visible: Visible,
@@ -106,9 +110,16 @@ impl Index {
             detail: levels::of_size(TOLERANCE * query.pixel),
         };
         let mut seen = VisibleParts::default();
+        let (mut loaded, mut next) = (0, 0);
         for shape in
             chosen.chunk_by(|a, b| a.head.order[0] == b.head.order[0]).take_while(|_| Work::tick().is_ok())
         {
+            next += shape.len();
+            if next > loaded {
+                let end = chosen.len().min(next + LOADED_TOGETHER);
+                chosen[loaded..end].iter().for_each(|record| record.load());
+                loaded = end;
+            }
             seen.vertices.clear();
             seen.paths.clear();
             seen.count = 0;

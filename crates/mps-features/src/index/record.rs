@@ -101,6 +101,12 @@ impl<'a> Record<'a> {
         Ok(Some(Self { head, clusters: Reader(rest.counted()?), properties: rest.blob()?, run: rest }))
     }
 
+    /// Reads it and its first bytes, only so that they are in the processor's cache.
+    #[inline]
+    pub(super) fn load(&self) {
+        std::hint::black_box((self.head, [self.clusters, self.run].map(|bytes| bytes.0.first().copied())));
+    }
+
     /// What it stands for at a level.
     pub(super) fn cluster(&self, depth: Level) -> Result<Cluster, Fault> {
         let (Head { kind, extent, mass, ends: [first, _], .. }, mut rest) = (self.head, self.clusters);

@@ -22,6 +22,18 @@ fn a_missing_file_is_named() {
     assert!(message.starts_with("gone/a.tif does not exist"), "{message}");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_pipe_is_refused_without_waiting_for_it_and_a_directory_gets_an_example() {
+    let folder = tempfile::tempdir().unwrap();
+    let (pipe, name) = (folder.path().join("pipe"), folder.path().display());
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    assert!(Input::file(pipe).err().unwrap().to_string().contains("is a pipe"));
+    for directory in [format!("{name}"), format!("{name}/")] {
+        assert!(Input::file(directory).err().unwrap().to_string().contains(&format!("\"{name}/*.tif\"")));
+    }
+}
+
 #[test]
 fn nothing_inflates_past_the_limit() {
     let zeros = |count: u64| Compression::Gzip.inflate(&gzip(&vec![0; count as usize]));
