@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -14,21 +13,11 @@ from files import LOWER, UPPER, write_several
 from PIL import Image
 from playwright.sync_api import expect
 
-from harness import Floats, Server, serve
+from blends import BLENDS
+from harness import Server, serve
 
 HERE = Place(60, 0)
 # The W3C's formulas, of the backdrop and the source.
-BLENDS: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "normal": lambda b, s: s,
-    "multiply": lambda b, s: b * s,
-    "screen": lambda b, s: b + s - b * s,
-    "overlay": lambda b, s: np.where(b <= 0.5, 2 * b * s, 1 - 2 * (1 - b) * (1 - s)),
-    "soft-light": lambda b, s: np.where(
-        s <= 0.5,
-        b - (1 - 2 * s) * b * (1 - b),
-        b + (2 * s - 1) * (np.where(b <= 0.25, ((16 * b - 12) * b + 4) * b, np.sqrt(b)) - b),
-    ),
-}
 
 
 def opened(pages: Pages, server: Server, query: str, view: str = "5/60/0") -> Viewer:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from blends import BLENDS
 from figures import BARE, box, figure, get, picture, refusal, run, text_of, write_cube, write_features
 from harness import serve
 
@@ -15,17 +16,6 @@ VIEW = "lat=30&lon=10&zoom=3&width=96&height=96"
 TILE = "WebMercatorQuad/2/2/1.png"
 WMS = "/wms?SERVICE=WMS&VERSION=1.3.0&FORMAT=image/png"
 # W3C, Compositing and Blending Level 1, section 10.1. `b` is the backdrop and `s` the source.
-BLENDS = {
-    "normal": lambda b, s: s,
-    "multiply": lambda b, s: b * s,
-    "screen": lambda b, s: b + s - b * s,
-    "overlay": lambda b, s: np.where(b <= 0.5, 2 * b * s, 1 - 2 * (1 - b) * (1 - s)),
-    "soft-light": lambda b, s: np.where(
-        s <= 0.5,
-        b - (1 - 2 * s) * b * (1 - b),
-        b + (2 * s - 1) * (np.where(b <= 0.25, ((16 * b - 12) * b + 4) * b, np.sqrt(b)) - b),
-    ),
-}
 
 
 @pytest.fixture(scope="module")
