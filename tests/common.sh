@@ -55,11 +55,18 @@ need_shapefiles() {
 }
 
 # need_mps [PROFILE]: builds the binary and exports its path as MPS_BINARY, unless that names one already.
+# Each suite has its own link to it, because a build in another suite may move or replace Cargo's.
 need_mps() {
   local profile=${1:-dev}
   [ -z "${MPS_BINARY:-}" ] || return 0
-  cargo build --quiet --locked --manifest-path "$ROOT/Cargo.toml" --workspace --bin mps --profile "$profile"
-  export MPS_BINARY=${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps
+  export MPS_BINARY
+  MPS_BINARY=$TOOLS/binaries/$(basename "$(realpath "$(dirname "$0")")")/mps
+  mkdir -p "${MPS_BINARY%/*}"
+  (
+    flock 9
+    cargo build --quiet --locked --manifest-path "$ROOT/Cargo.toml" --workspace --bin mps --profile "$profile"
+    ln -f "${CARGO_TARGET_DIR:-$ROOT/target}/${profile/dev/debug}/mps" "$MPS_BINARY"
+  ) 9>"$TOOLS/lock"
 }
 
 # unpack_rust DIRECTORY: unpacks Debian's compiler with its ARM library. Installing it would conflict with rustup.
