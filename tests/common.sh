@@ -3,6 +3,7 @@
 set -euo pipefail
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+SUITE=$(basename "$(realpath "$(dirname "$0")")")
 # Installed tools are kept between runs, beside what Cargo builds.
 TOOLS=${CARGO_TARGET_DIR:-$ROOT/target}/tools
 # So are the real data files that tests read.
@@ -59,8 +60,7 @@ need_shapefiles() {
 need_mps() {
   local profile=${1:-dev}
   [ -z "${MPS_BINARY:-}" ] || return 0
-  export MPS_BINARY
-  MPS_BINARY=$TOOLS/binaries/$(basename "$(realpath "$(dirname "$0")")")/mps
+  export MPS_BINARY=$TOOLS/binaries/$SUITE/mps
   mkdir -p "${MPS_BINARY%/*}"
   (
     flock 9
