@@ -17,7 +17,6 @@ from blends import BLENDS
 from harness import Server, serve
 
 HERE = Place(60, 0)
-# The W3C's formulas, of the backdrop and the source.
 
 
 def opened(pages: Pages, server: Server, query: str, view: str = "5/60/0") -> Viewer:

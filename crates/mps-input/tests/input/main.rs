@@ -3,6 +3,7 @@
 
 mod bytes;
 mod caches;
+mod lru;
 mod text;
 
 /// Cases that are the same in every run.
